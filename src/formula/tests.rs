@@ -1,0 +1,148 @@
+use super::*;
+use crate::testing::{assert_close, noise, seeded};
+use proptest::prelude::*;
+use std::f64::consts::PI;
+
+fn formula(text: &str) -> Formula {
+    Formula::parse(text, &COORDINATES).unwrap()
+}
+
+#[test]
+fn operators_bind_as_in_mathematics() {
+    for (text, expected) in [
+        ("-x^2", -9.0),
+        ("2^-1", 0.5),
+        ("2^3^2", 512.0),
+        ("2**3 * x", 24.0),
+        ("2 * x ** 2", 18.0),
+        ("2^-x*4", 0.5),
+        ("1/2", 0.5),
+        ("1 - 2 - x", -4.0),
+        ("12 / x / 2", 2.0),
+        ("1.5e1 + .5", 15.5),
+        ("0 < y < 1", 1.0),
+        ("0 < x < 1", 0.0),
+        ("0 < 2 < 1", 0.0),
+        ("x > 1 && y > 1 || z == 0", 1.0),
+        ("not x < 1 and y <= 0.5", 1.0),
+        ("if(y > 1, ln(-1), max(x, 4))", 4.0),
+        ("SIN(Pi / 2) − 2 · y", 0.0),
+        ("atan2(x, 0)", PI / 2.0),
+    ] {
+        assert_close(formula(text).value(&[3.0, 0.5]), expected, 1e-15);
+    }
+}
+
+#[test]
+fn an_undefined_operand_is_never_hidden() {
+    for text in ["max(ln(-x), 0)", "sqrt(-x) > 0", "if(ln(-x), 1, 2)", "ln(-x)^0"] {
+        assert!(formula(text).value(&[1.0]).is_nan(), "{text}");
+    }
+}
+
+#[test]
+fn mistakes_are_named_with_their_remedy() {
+    let deep = format!("{}1{}", "(".repeat(5000), ")".repeat(5000));
+    for (text, message) in [
+        ("0,5", "decimal comma"),
+        ("sin(0,5)", "decimal comma"),
+        ("2x", "a product needs `*`"),
+        ("x = 1", "write `==`"),
+        ("sqr(x)", "did you mean `sqrt`"),
+        ("w", "the variables here are x, y, z"),
+        ("(x + 1", "ends where `)`"),
+        ("min(x)", "`min` takes 2"),
+        ("", "ends where a number"),
+        ("1e999", "not a finite number"),
+        (&deep, "limit of 200"),
+        (&"-".repeat(5000), "limit of 200"),
+    ] {
+        let error = Formula::parse(text, &COORDINATES).unwrap_err().to_string();
+        assert!(error.contains(message), "{error}");
+    }
+}
+
+#[test]
+fn equality_forgives_rounding_in_any_unit() {
+    for unit in [1e-9, 1.0, 1e9] {
+        let circle = formula(&format!("x^2 + y^2 == {unit:e}^2"));
+        let on = |radius: f64| circle.forgiving_value(&[0.6 * radius, 0.8 * radius], 1e-7 * unit);
+        assert_eq!((on(unit * (1.0 + 1e-9)), on(unit * (1.0 + 1e-5))), (1.0, 0.0));
+    }
+    assert_eq!(formula("x > 0").forgiving_value(&[1e-17], 1e-9), 0.0);
+}
+
+#[test]
+fn a_survey_sees_what_samples_miss() {
+    let triangle = [[0.0, 0.0], [1.0, 0.0], [1.0, 1.0]];
+    let survey = |text| formula(text).survey(&triangle);
+    assert!(survey("x + exp(-1e8 * (x - 0.3)^2)").unresolved > 0.99);
+    assert_eq!(survey("x * y^2 + z").degree(), Some(3));
+    assert_eq!(survey("if(x > y, x, sin(y))").degree(), Some(1));
+    assert_eq!(survey("sin(x) / (2 + y)").unresolved, 0.0);
+    assert_eq!(survey("x > 0.25").switch.unwrap().corners[..3], [-0.25, 0.75, 0.75]);
+}
+
+fn any_formula(unary: &'static str, binary: &'static str) -> impl Strategy<Value = String> {
+    let pick = |list: &'static str| prop::sample::select(list.split(' ').collect::<Vec<_>>());
+    let leaf = pick("x y z x y 0 1 2 3 0.5 40").prop_map(String::from);
+    leaf.prop_recursive(4, 24, 3, move |inner| {
+        prop_oneof![
+            (pick(unary), inner.clone()).prop_map(|(f, a)| format!("{f}({a})")),
+            (pick(binary), inner.clone(), inner).prop_map(|(form, a, b)| {
+                form.replace('A', &format!("({a})")).replace('B', &format!("({b})"))
+            }),
+        ]
+    })
+}
+
+proptest! {
+    #![proptest_config(seeded(3000))]
+
+    #[test]
+    fn no_text_makes_a_formula_panic(text in "([-+*/^(),<>=!&| .e0-9xyz]|sin|if|max|é|\\PC){0,24}") {
+        match Formula::parse(&text, &COORDINATES) {
+            Ok(formula) => {
+                let (plain, sloped) = (formula.value(&[0.3]), formula.forgiving_value(&[0.3], 0.0));
+                prop_assert!(plain == sloped || (plain.is_nan() && sloped.is_nan()));
+                formula.survey(&[[0.0], [1.0]]);
+            }
+            Err(error) => prop_assert!(error.to_string().contains("at character")),
+        }
+    }
+
+    #[test]
+    fn a_survey_encloses_every_value(
+        text in any_formula(
+            "- ! abs sign floor ceil sqrt exp ln sin cos tan asin acos atan sinh cosh tanh",
+            "A+B A-B A*B A/B A^B min(A,B) max(A,B) hypot(A,B) atan2(A,B) A<B A&&B A||B if(x>y,A,B)",
+        ),
+        seed: u64,
+        size in prop::sample::select(vec![3.0, 0.3, 0.01]),
+    ) {
+        let corner = |c: usize| [0, 1, 2].map(|i| 4.0 * noise(seed, i) - 2.0 + size * noise(seed, 3 * c + i + 3));
+        let corners = [0, 1, 2, 3].map(corner);
+        let formula = formula(&text);
+        let (low, high) = formula.survey(&corners).range();
+        for sample in 0..20 {
+            let weights = [0, 1, 2, 3].map(|c| noise(seed, 100 + 4 * sample + c).powi(3));
+            let total: f64 = weights.iter().sum();
+            let point = [0, 1, 2].map(|i| (0..4).map(|c| weights[c] * corners[c][i] / total).sum());
+            let value = formula.value(&point);
+            let slack = 1e-9 * (1.0 + value.abs());
+            let inside = low - slack <= value && value <= high + slack;
+            prop_assert!(inside || !value.is_finite(), "{value} is outside [{low}, {high}]");
+        }
+    }
+
+    #[test]
+    fn gradients_match_difference_quotients(
+        text in any_formula("- sin cos atan tanh", "A+B A-B A*sin(B) A/(2+sin(B)) hypot(A,1) \
+            (2+sin(A))^sin(B) ln(2+sin(A)) exp(sin(A)) sqrt(2+sin(A)) asin(sin(A)/2) \
+            acos(sin(A)/2) tan(sin(A)) sinh(sin(A)) cosh(sin(A)) atan2(A,2+sin(B))"),
+    ) {
+        let formula = formula(&text.replace("40", "1.5"));
+        let quotient = (formula.value(&[0.3 + 1e-6, 0.7]) - formula.value(&[0.3 - 1e-6, 0.7])) / 2e-6;
+        assert_close(formula.gradient(&[0.3, 0.7])[0], quotient, 1e-6);
+    }
+}

@@ -1,0 +1,39 @@
+//! Many short lists in two flat arrays.
+
+/// One list of items for each of the keys `0..len`.
+#[derive(Clone, Debug, Default)]
+pub struct Lists<T> {
+    /// List `i` is `items[starts[i]..starts[i + 1]]`.
+    pub starts: Vec<u32>,
+    pub items: Vec<T>,
+}
+
+impl<T: Copy + Default> Lists<T> {
+    /// Sorts (key, item) pairs into lists by counting, and keeps their order within each list.
+    pub fn gather(len: usize, pairs: impl Iterator<Item = (u32, T)> + Clone) -> Self {
+        let mut starts = vec![0u32; len + 2];
+        pairs.clone().for_each(|(key, _)| starts[key as usize + 2] += 1);
+        for i in 2..starts.len() {
+            starts[i] += starts[i - 1];
+        }
+        let mut items = vec![T::default(); starts[len + 1] as usize];
+        pairs.for_each(|(key, item)| {
+            let next = &mut starts[key as usize + 1];
+            items[*next as usize] = item;
+            *next += 1;
+        });
+        starts.pop();
+        Self { starts, items }
+    }
+}
+
+impl<T> Lists<T> {
+    pub fn len(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    #[inline]
+    pub fn of(&self, key: usize) -> &[T] {
+        &self.items[self.starts[key] as usize..self.starts[key + 1] as usize]
+    }
+}

@@ -1,0 +1,255 @@
+//! From lists of vertices and elements to a checked first mesh.
+
+use super::geometry::{self, Point};
+use super::{BoundarySide, Corners, Group, Mesh, Origin, Slot, bisect, connect, hilbert};
+use crate::error::{Error, Result, refuse};
+use crate::{parallel, text};
+use rayon::prelude::*;
+use std::sync::Arc;
+
+/// A mesh as a file or a generator gives it. Vertex numbers must be in range.
+#[derive(Default)]
+pub struct Sketch<const D: usize> {
+    pub vertices: Vec<Point<D>>,
+    /// An element may be listed more than once.
+    pub cells: Vec<Corners<u32, D>>,
+    /// Members that are not on the boundary are ignored.
+    pub side_groups: Vec<Group<[u32; D]>>,
+    pub cell_groups: Vec<Group<u32>>,
+    /// Supplies `curved`, `circles` and `notes`.
+    pub origin: Origin,
+}
+
+impl<const D: usize> Mesh<D> {
+    /// Makes a mesh from vertices and from elements of `D + 1` vertex numbers, counted from zero.
+    ///
+    /// ```
+    /// let corners = vec![[0.0, 0.0], [2.0, 0.0], [2.0, 1.0], [0.0, 1.0]];
+    /// let mesh = insula::Mesh::new(corners, [[0, 1, 2], [0, 2, 3]])?;
+    /// assert_eq!(mesh.measure(), 2.0);
+    /// # Ok::<(), insula::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If an element is degenerate or overlaps its neighbour, or three share a side.
+    pub fn new(
+        vertices: Vec<[f64; D]>,
+        elements: impl IntoIterator<Item = impl AsRef<[u32]>>,
+    ) -> Result<Self> {
+        let cell = |(index, corners): (usize, &[u32])| {
+            if corners.len() != D + 1 || corners.iter().any(|&v| v as usize >= vertices.len()) {
+                refuse!("element {index} needs {} vertex numbers below {}", D + 1, vertices.len());
+            }
+            Ok(Corners::from_fn(|i| corners[i]))
+        };
+        let cells = elements.into_iter().enumerate().map(|(i, e)| cell((i, e.as_ref())));
+        let cells = cells.collect::<Result<_>>()?;
+        Sketch { vertices, cells, ..Sketch::default() }.build()
+    }
+
+    fn check_overlaps(&self) -> Result<()> {
+        let folded = parallel::select(self.sides.len(), |side| {
+            let points = self.side_points(side);
+            let height = |slot: Slot| {
+                let apex = self.vertices[self.cells[slot.cell()][slot.corner()] as usize];
+                geometry::dot(geometry::area_vector(&points), geometry::sub(apex, points[0]))
+            };
+            let [a, b] = self.sides[side];
+            b != Slot::NONE && (height(a) > 0.0) == (height(b) > 0.0)
+        });
+        if let Some(&side) = folded.first() {
+            let place = text::point(&self.side_centre(side as usize));
+            refuse!("two elements overlap at their common side near {place}; mesh the body again");
+        }
+        Ok(())
+    }
+
+    /// The boundary side with these vertices, by its place in `boundary`.
+    fn find_boundary_side(&self, corners: [u32; D]) -> Option<u32> {
+        self.around.of(corners[0] as usize).iter().find_map(|slot| {
+            let cell = &self.cells[slot.cell()];
+            let mut others = (0..=D).filter(|&i| !corners.contains(&cell[i]));
+            let corner = others.next().filter(|_| others.next().is_none())?;
+            let index = self.boundary_index(self.side_opposite(Slot::new(slot.cell(), corner)))?;
+            Some(index as u32)
+        })
+    }
+
+    /// The body of each element, where bodies are connected through sides, and their number.
+    fn find_bodies(&self) -> (Vec<u32>, usize) {
+        let mut body_of = vec![u32::MAX; self.cells.len()];
+        let (mut bodies, mut stack) = (0, Vec::new());
+        for seed in 0..self.cells.len() {
+            if body_of[seed] != u32::MAX {
+                continue;
+            }
+            body_of[seed] = bodies;
+            stack.push(seed);
+            while let Some(cell) = stack.pop() {
+                for next in (0..=D).filter_map(|corner| self.across(Slot::new(cell, corner))) {
+                    if std::mem::replace(&mut body_of[next.cell()], bodies) != bodies {
+                        stack.push(next.cell());
+                    }
+                }
+            }
+            bodies += 1;
+        }
+        (body_of, bodies as usize)
+    }
+
+    /// Gives each fan of elements at a vertex its own copy. No heat passes through a point or
+    /// an edge in space, so the temperature must be free to differ there.
+    fn separate_pinches(&mut self) {
+        let mut on_boundary = vec![false; self.vertices.len()];
+        for entry in &self.boundary {
+            self.side_vertices(entry.side as usize).map(|v| on_boundary[v as usize] = true);
+        }
+        let later_fans = |vertex: usize| {
+            let slots = if on_boundary[vertex] { self.around.of(vertex) } else { &[] };
+            let (mut seen, mut fans) = (vec![false; slots.len()], Vec::new());
+            for seed in 0..slots.len() {
+                if !std::mem::replace(&mut seen[seed], true) {
+                    fans.push(self.fan(slots, seed, &mut seen));
+                }
+            }
+            fans.into_iter().skip(1).map(move |fan| (vertex, fan))
+        };
+        let fans: Vec<_> =
+            (0..self.vertices.len()).into_par_iter().flat_map_iter(later_fans).collect();
+        for (vertex, fan) in &fans {
+            let copy = self.vertices.len() as u32;
+            self.vertices.push(self.vertices[*vertex]);
+            fan.iter().for_each(|slot| self.cells[slot.cell()][slot.corner()] = copy);
+        }
+        if !fans.is_empty() {
+            self.around = connect::corners_around(self.vertices.len(), &self.cells);
+        }
+    }
+
+    /// Those of the corners at one vertex that are joined to `slots[seed]` through sides.
+    fn fan(&self, slots: &[Slot], seed: usize, seen: &mut [bool]) -> Vec<Slot> {
+        let (mut fan, mut done) = (vec![slots[seed]], 0);
+        while let Some(&slot) = fan.get(done) {
+            for next in (0..=D).filter_map(|corner| self.across(Slot::new(slot.cell(), corner))) {
+                if let Ok(k) = slots.binary_search_by_key(&next.cell(), |slot| slot.cell())
+                    && !std::mem::replace(&mut seen[k], true)
+                {
+                    fan.push(slots[k]);
+                }
+            }
+            done += 1;
+        }
+        fan
+    }
+}
+
+impl<const D: usize> Sketch<D> {
+    pub fn build(self) -> Result<Mesh<D>> {
+        const { assert!(D == 2 || D == 3, "meshes have two or three dimensions") };
+        let [low, high] = self.check_cells()?;
+        let extent = geometry::norm(geometry::sub(high, low));
+        let (cells, cell_number) = self.sorted_cells(low, high);
+        let start = |&cell| bisect::start(cell, &self.vertices, extent);
+        let (mut cells, tags): (Vec<_>, _) = cells.par_iter().map(start).unzip();
+        let (vertices, former) = connect::renumber(&self.vertices, &mut cells);
+        let connect::Connection { around, cell_sides, sides, boundary, overfull } =
+            connect::connect(vertices.len(), &cells);
+        if let Some(slot) = overfull {
+            let side = cells[slot.cell()].without(slot.corner()).map(|v| vertices[v as usize]);
+            let place = text::point(&geometry::centroid(&side));
+            refuse!(
+                "three or more elements share the side at {place}; remove the overlapping ones"
+            );
+        }
+        let boundary = boundary
+            .into_iter()
+            .zip(0..)
+            .map(|(side, ancestor)| BoundarySide { side, ancestor })
+            .collect();
+        let (ancestors, origin) = ((0..cells.len() as u32).collect(), Arc::default());
+        let mut mesh =
+            Mesh { vertices, cells, tags, ancestors, around, cell_sides, sides, boundary, origin };
+        mesh.check_overlaps()?;
+
+        let mut vertex_number = vec![None; self.vertices.len()];
+        former.iter().zip(0..).for_each(|(&old, new)| vertex_number[old as usize] = Some(new));
+        let find_side = |corners: &[u32; D]| {
+            let corners = corners.map(|vertex| vertex_number[vertex as usize]);
+            let used = corners.iter().all(Option::is_some);
+            used.then(|| mesh.find_boundary_side(corners.map(Option::unwrap_or_default)))?
+        };
+        let side_groups = translate(&self.side_groups, find_side);
+        let cell_groups = translate(&self.cell_groups, |&cell| Some(cell_number[cell as usize]));
+        let ((body_of, bodies), crack) =
+            rayon::join(|| mesh.find_bodies(), || mesh.crack_warning());
+        mesh.separate_pinches();
+        let mut origin =
+            Origin { side_groups, cell_groups, body_of, bodies, extent, ..self.origin };
+        origin.notes.extend(crack);
+        mesh.origin = Arc::new(origin);
+        Ok(mesh)
+    }
+
+    fn simplex(&self, cell: Corners<u32, D>) -> geometry::Simplex<D> {
+        cell.map(|vertex| self.vertices[vertex as usize])
+    }
+
+    /// Checks each element by itself, and returns the bounding box.
+    fn check_cells(&self) -> Result<[Point<D>; 2]> {
+        if self.cells.is_empty() || self.cells.len() > Mesh::<D>::MAX_ELEMENTS {
+            refuse!("a mesh needs between 1 and {} elements", text::count(Mesh::<D>::MAX_ELEMENTS));
+        }
+        let fault = |cell| {
+            let simplex = self.simplex(cell);
+            let cause = if !simplex.as_flattened().iter().all(|x| x.abs() <= 1e30) {
+                "has a coordinate that is not a number between -1e30 and 1e30"
+            } else if geometry::diameter(&simplex) < 1e-30 || geometry::quality(&simplex) < 1e-12 {
+                "is degenerate: it has no area or volume to speak of"
+            } else {
+                return None;
+            };
+            let corners: Vec<_> = simplex.iter().map(|corner| text::point(corner)).collect();
+            Some(format!("the element {} {cause}; mesh the body again", corners.join(" ")))
+        };
+        if let Some(message) = self.cells.par_iter().copied().find_map_first(fault) {
+            return Err(Error::input(message));
+        }
+        let mut used = vec![false; self.vertices.len()];
+        self.cells.iter().flat_map(|cell| cell.iter()).for_each(|&v| used[v as usize] = true);
+        Ok(geometry::bounds(self.vertices.iter().zip(used).filter(|v| v.1).map(|v| *v.0)))
+    }
+
+    /// The distinct elements along a Hilbert curve, and the new number of each listed one.
+    fn sorted_cells(&self, low: Point<D>, high: Point<D>) -> (Vec<Corners<u32, D>>, Vec<u32>) {
+        let width = geometry::magnitude(&[geometry::sub(high, low)]);
+        let mut keyed = parallel::map(self.cells.len(), |index| {
+            let mut cell = self.cells[index];
+            cell.sort_unstable();
+            let centre = geometry::sub(geometry::centroid(&self.simplex(cell)), low);
+            (hilbert::key(geometry::scale(1.0 / width, centre)), cell, index as u32)
+        });
+        keyed.par_sort_unstable();
+        let (mut cells, mut numbers) = (Vec::with_capacity(keyed.len()), vec![0; keyed.len()]);
+        for (_, cell, index) in keyed {
+            if cells.last() != Some(&cell) {
+                cells.push(cell);
+            }
+            numbers[index as usize] = cells.len() as u32 - 1;
+        }
+        (cells, numbers)
+    }
+}
+
+/// The groups with their members as the mesh numbers them, each once.
+fn translate<T: Sync>(
+    groups: &[Group<T>],
+    number: impl Fn(&T) -> Option<u32> + Sync,
+) -> Vec<Group<u32>> {
+    let translated = groups.iter().map(|group| {
+        let mut members: Vec<u32> = group.members.par_iter().filter_map(&number).collect();
+        members.par_sort_unstable();
+        members.dedup();
+        group.with_members(members)
+    });
+    translated.collect()
+}

@@ -1,0 +1,148 @@
+//! Vectors and simplices. Everything is computed from differences of vertices, so that tiny
+//! elements far from the origin keep their accuracy.
+
+use super::Corners;
+use std::array::from_fn;
+
+pub type Point<const D: usize> = [f64; D];
+
+/// The corners of an element.
+pub type Simplex<const D: usize> = Corners<Point<D>, D>;
+
+#[inline]
+pub fn sub<const D: usize>(a: Point<D>, b: Point<D>) -> Point<D> {
+    from_fn(|i| a[i] - b[i])
+}
+
+#[inline]
+pub fn scale<const D: usize>(factor: f64, a: Point<D>) -> Point<D> {
+    from_fn(|i| factor * a[i])
+}
+
+/// `a + factor * b`
+#[inline]
+pub fn add_scaled<const D: usize>(a: Point<D>, factor: f64, b: Point<D>) -> Point<D> {
+    from_fn(|i| a[i] + factor * b[i])
+}
+
+#[inline]
+pub fn dot<const D: usize>(a: Point<D>, b: Point<D>) -> f64 {
+    (1..D).fold(a[0] * b[0], |sum, i| sum + a[i] * b[i])
+}
+
+#[inline]
+pub fn square<const D: usize>(a: Point<D>) -> f64 {
+    dot(a, a)
+}
+
+#[inline]
+pub fn norm<const D: usize>(a: Point<D>) -> f64 {
+    square(a).sqrt()
+}
+
+pub fn unit<const D: usize>(a: Point<D>) -> Point<D> {
+    scale(1.0 / norm(a), a)
+}
+
+/// `a` in another dimension: cut short, or filled up with zeros.
+#[inline]
+pub fn resize<const D: usize>(a: &[f64]) -> Point<D> {
+    from_fn(|i| a.get(i).copied().unwrap_or(0.0))
+}
+
+#[inline]
+pub fn cross(a: Point<3>, b: Point<3>) -> Point<3> {
+    [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
+}
+
+/// The point with the barycentric coordinates `weight`. A coordinate that all corners share
+/// comes out exactly.
+#[inline]
+pub fn combine<const D: usize>(corners: &[Point<D>], weight: impl Fn(usize) -> f64) -> Point<D> {
+    let step = |sum, i: usize| add_scaled(sum, weight(i), sub(corners[i], corners[0]));
+    add_scaled(corners[0], 1.0, (1..corners.len()).fold([0.0; D], step))
+}
+
+#[inline]
+pub fn centroid<const D: usize>(corners: &[Point<D>]) -> Point<D> {
+    combine(corners, |_| 1.0 / corners.len() as f64)
+}
+
+/// The pairs of corners of a simplex that has `count` of them.
+#[inline]
+pub fn edges(count: usize) -> impl Iterator<Item = (usize, usize)> {
+    const EDGES: [(usize, usize); 6] = [(0, 1), (0, 2), (1, 2), (0, 3), (1, 3), (2, 3)];
+    EDGES.into_iter().take(count * (count - 1) / 2)
+}
+
+/// The length of the longest edge.
+pub fn diameter<const D: usize>(corners: &[Point<D>]) -> f64 {
+    let squares = edges(corners.len()).map(|(i, j)| square(sub(corners[i], corners[j])));
+    squares.fold(0.0, f64::max).sqrt()
+}
+
+/// The lowest and the highest corner of the smallest box around the points.
+pub fn bounds<const D: usize>(points: impl IntoIterator<Item = Point<D>>) -> [Point<D>; 2] {
+    points.into_iter().fold([[f64::INFINITY; D], [f64::NEG_INFINITY; D]], |[low, high], p| {
+        [from_fn(|i| low[i].min(p[i])), from_fn(|i| high[i].max(p[i]))]
+    })
+}
+
+/// The largest coordinate in size, which sets how finely positions can be told apart.
+pub fn magnitude<const D: usize>(points: &[Point<D>]) -> f64 {
+    points.as_flattened().iter().fold(0.0, |largest, x| x.abs().max(largest))
+}
+
+/// A normal of a side, of either sign, whose length is the measure of the side.
+#[inline]
+pub fn area_vector<const D: usize>(side: &[Point<D>; D]) -> Point<D> {
+    let edge = |i: usize| resize(&sub(side[i], side[0]));
+    let second = if D == 2 { [0.0, 0.0, 1.0] } else { scale(0.5, edge(D - 1)) };
+    resize(&cross(edge(1), second))
+}
+
+/// The volume of an element and the gradients of its barycentric coordinates.
+#[derive(Clone, Copy)]
+pub struct Shape<const D: usize> {
+    pub volume: f64,
+    pub gradients: Corners<Point<D>, D>,
+}
+
+impl<const D: usize> Shape<D> {
+    #[inline]
+    pub fn of(simplex: &Simplex<D>) -> Self {
+        let edges: [Point<3>; D] = from_fn(|i| resize(&sub(simplex[i + 1], simplex[0])));
+        let cofactors: [Point<D>; D] = match D {
+            2 => {
+                from_fn(|i| resize(&[[edges[1][1], -edges[1][0]], [-edges[0][1], edges[0][0]]][i]))
+            }
+            _ => from_fn(|i| resize(&cross(edges[(i + 1) % D], edges[(i + 2) % D]))),
+        };
+        let determinant = dot(resize(&edges[0]), cofactors[0]);
+        let inverse = 1.0 / determinant;
+        let first = cofactors.iter().fold([0.0; D], |sum, &cofactor| sub(sum, cofactor));
+        let gradient = |i: usize| scale(inverse, if i == 0 { first } else { cofactors[i - 1] });
+        let volume = determinant.abs() * if D == 2 { 0.5 } else { 1.0 / 6.0 };
+        Self { volume, gradients: Corners::from_fn(gradient) }
+    }
+
+    /// The gradient of the affine function with these values at the corners.
+    #[inline]
+    pub fn gradient(&self, values: &Corners<f64, D>) -> Point<D> {
+        (1..=D).fold([0.0; D], |sum, i| add_scaled(sum, values[i] - values[0], self.gradients[i]))
+    }
+}
+
+/// The vectors from the centroid to the corners.
+#[inline]
+pub fn spokes<const D: usize>(simplex: &Simplex<D>) -> Simplex<D> {
+    let local = simplex.map(|corner| sub(corner, simplex[0]));
+    let centre = centroid(&local);
+    local.map(|corner| sub(corner, centre))
+}
+
+/// volume / diameter^D, scaled to be 1 for the regular simplex.
+pub fn quality<const D: usize>(simplex: &Simplex<D>) -> f64 {
+    let regular = if D == 2 { 3f64.sqrt() / 4.0 } else { 2f64.sqrt() / 12.0 };
+    Shape::of(simplex).volume / (regular * diameter(simplex).powi(D as i32))
+}

@@ -1,0 +1,219 @@
+//! Conforming simplicial meshes in two and three dimensions, and their refinement.
+//!
+//! Elements follow a space-filling curve, and vertices and sides are numbered in the order in
+//! which the elements first touch them. Neighbours in space are thus neighbours in memory.
+
+mod bisect;
+mod build;
+mod closure;
+mod connect;
+mod corners;
+mod cracks;
+pub(crate) mod geometry;
+mod gmsh;
+mod hilbert;
+mod polygon;
+mod refine;
+mod shapes;
+#[cfg(test)]
+pub(crate) mod tests;
+
+pub(crate) use corners::Corners;
+pub(crate) use gmsh::read as read_gmsh;
+pub(crate) use refine::Refinement;
+pub(crate) use shapes::BuiltIn;
+
+use crate::lists::Lists;
+use crate::parallel;
+use bisect::Tag;
+use geometry::{Point, Shape, Simplex};
+use std::sync::Arc;
+
+/// A conforming mesh of triangles (`D` = 2) or tetrahedra (`D` = 3).
+///
+/// Making a mesh checks it and renumbers its vertices and elements.
+#[derive(Clone, Debug)]
+pub struct Mesh<const D: usize> {
+    pub(crate) vertices: Vec<Point<D>>,
+    /// The order of an element's vertices is refinement state, not orientation.
+    pub(crate) cells: Vec<Corners<u32, D>>,
+    tags: Vec<Tag>,
+    /// The element of the first mesh that each element lies in.
+    pub(crate) ancestors: Vec<u32>,
+    /// The element corners at each vertex.
+    pub(crate) around: Lists<Slot>,
+    /// The side opposite each corner.
+    pub(crate) cell_sides: Vec<Corners<u32, D>>,
+    /// The corners opposite each side. On the boundary the second is [`Slot::NONE`].
+    pub(crate) sides: Vec<[Slot; 2]>,
+    /// Sorted by side.
+    pub(crate) boundary: Vec<BoundarySide>,
+    pub(crate) origin: Arc<Origin>,
+}
+
+/// A mesh whose dimension is only known at run time.
+#[derive(Clone, Debug)]
+pub(crate) enum AnyMesh {
+    Plane(Mesh<2>),
+    Solid(Mesh<3>),
+}
+
+/// One corner of one element.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Slot(u32);
+
+impl Slot {
+    pub const NONE: Self = Self(u32::MAX);
+
+    #[inline]
+    pub fn new(cell: usize, corner: usize) -> Self {
+        Self((cell << 2 | corner) as u32)
+    }
+
+    #[inline]
+    pub fn cell(self) -> usize {
+        (self.0 >> 2) as usize
+    }
+
+    #[inline]
+    pub fn corner(self) -> usize {
+        (self.0 & 3) as usize
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct BoundarySide {
+    pub side: u32,
+    /// Its place in the boundary of the first mesh, which carries parts and groups.
+    pub ancestor: u32,
+}
+
+/// What a mesh and all its refinements share.
+#[derive(Debug, Default)]
+pub(crate) struct Origin {
+    /// Groups of boundary sides of the first mesh.
+    pub side_groups: Vec<Group<u32>>,
+    /// Groups of elements of the first mesh.
+    pub cell_groups: Vec<Group<u32>>,
+    /// The connected body that each element of the first mesh belongs to.
+    pub body_of: Vec<u32>,
+    pub bodies: usize,
+    /// The diagonal of the bounding box.
+    pub extent: f64,
+    /// The mesh only approximates a curved body.
+    pub curved: bool,
+    /// New boundary vertices move to the nearest of the circles of these radii about zero.
+    pub circles: Vec<f64>,
+    /// What the user should know about how the mesh was read.
+    pub notes: Vec<String>,
+}
+
+/// A physical group of a mesh file, or a named part of a built-in shape.
+#[derive(Clone, Debug)]
+pub(crate) struct Group<T> {
+    pub number: i64,
+    pub name: Option<String>,
+    pub members: Vec<T>,
+}
+
+impl<T> Group<T> {
+    /// The name, or else the number.
+    pub fn label(&self) -> String {
+        self.name.clone().unwrap_or_else(|| self.number.to_string())
+    }
+
+    pub fn with_members<U>(&self, members: Vec<U>) -> Group<U> {
+        Group { number: self.number, name: self.name.clone(), members }
+    }
+}
+
+impl<const D: usize> Mesh<D> {
+    /// The most elements that 32-bit indices allow in every table.
+    pub(crate) const MAX_ELEMENTS: usize = 250_000_000;
+
+    /// The coordinates of the vertices.
+    pub fn vertices(&self) -> &[[f64; D]] {
+        &self.vertices
+    }
+
+    /// The `D + 1` vertex numbers of each element, in no particular orientation.
+    pub fn elements(&self) -> impl ExactSizeIterator<Item = &[u32]> {
+        self.cells.iter().map(|cell| &cell[..])
+    }
+
+    /// The area or volume.
+    pub fn measure(&self) -> f64 {
+        parallel::sum(self.cells.len(), |cell| self.shape(cell).volume)
+    }
+
+    /// The unknowns of the dual problem: sides plus elements.
+    pub(crate) fn dofs(&self) -> usize {
+        self.sides.len() + self.cells.len()
+    }
+
+    #[inline]
+    pub(crate) fn simplex(&self, cell: usize) -> Simplex<D> {
+        self.cells[cell].map(|vertex| self.vertices[vertex as usize])
+    }
+
+    #[inline]
+    pub(crate) fn shape(&self, cell: usize) -> Shape<D> {
+        Shape::of(&self.simplex(cell))
+    }
+
+    #[inline]
+    pub(crate) fn side_opposite(&self, slot: Slot) -> usize {
+        self.cell_sides[slot.cell()][slot.corner()] as usize
+    }
+
+    /// The corner that faces `slot` across its side, unless that is on the boundary.
+    #[inline]
+    pub(crate) fn across(&self, slot: Slot) -> Option<Slot> {
+        let [first, second] = self.sides[self.side_opposite(slot)];
+        (second != Slot::NONE).then_some(if first == slot { second } else { first })
+    }
+
+    /// The first element at a side, which is the only one on the boundary.
+    #[inline]
+    pub(crate) fn owner(&self, side: usize) -> usize {
+        self.sides[side][0].cell()
+    }
+
+    #[inline]
+    pub(crate) fn side_vertices(&self, side: usize) -> [u32; D] {
+        let slot = self.sides[side][0];
+        self.cells[slot.cell()].without(slot.corner())
+    }
+
+    #[inline]
+    pub(crate) fn side_points(&self, side: usize) -> [Point<D>; D] {
+        self.side_vertices(side).map(|vertex| self.vertices[vertex as usize])
+    }
+
+    pub(crate) fn side_centre(&self, side: usize) -> Point<D> {
+        geometry::centroid(&self.side_points(side))
+    }
+
+    pub(crate) fn side_measure(&self, side: usize) -> f64 {
+        geometry::norm(geometry::area_vector(&self.side_points(side)))
+    }
+
+    /// The unit normal that points out of the side's owner.
+    pub(crate) fn normal(&self, side: usize) -> Point<D> {
+        let slot = self.sides[side][0];
+        geometry::scale(-1.0, geometry::unit(self.shape(slot.cell()).gradients[slot.corner()]))
+    }
+
+    /// The place of a side in `boundary`.
+    pub(crate) fn boundary_index(&self, side: usize) -> Option<usize> {
+        self.boundary.binary_search_by_key(&(side as u32), |entry| entry.side).ok()
+    }
+
+    #[inline]
+    pub(crate) fn body(&self, cell: usize) -> usize {
+        match self.origin.bodies {
+            1 => 0,
+            _ => self.origin.body_of[self.ancestors[cell] as usize] as usize,
+        }
+    }
+}

@@ -1,0 +1,169 @@
+//! Conforming refinement, which makes a new mesh and says how it lies in the old one.
+
+use super::bisect::Tag;
+use super::closure::{self, Midpoints};
+use super::{BoundarySide, Corners, Group, Mesh, Origin, Slot, connect, geometry};
+use crate::parallel;
+use rayon::prelude::*;
+use std::sync::Arc;
+
+/// A refined mesh, and where its parts come from.
+pub struct Refinement<const D: usize> {
+    pub mesh: Mesh<D>,
+    /// The old element that each element lies in.
+    pub parents: Vec<u32>,
+    /// The old side that each boundary side lies in.
+    pub boundary_parents: Vec<u32>,
+    /// How many marked elements were too small to be cut accurately.
+    pub spared: usize,
+}
+
+impl<const D: usize> Mesh<D> {
+    /// Halves every edge.
+    #[must_use]
+    pub fn refine_uniformly(&self) -> Self {
+        self.refine(&(0..self.cells.len() as u32).collect::<Vec<_>>(), D).mesh.into_first()
+    }
+
+    /// This mesh as a first mesh, so that boundary parts and materials can follow its elements.
+    fn into_first(mut self) -> Self {
+        let old = &*self.origin;
+        let inherit = |groups: &[Group<u32>], ancestors: &[u32]| {
+            let heirs = |group: &Group<u32>| {
+                let member = |i: usize| group.members.binary_search(&ancestors[i]).is_ok();
+                group.with_members(parallel::select(ancestors.len(), member))
+            };
+            groups.iter().map(heirs).collect()
+        };
+        let side_ancestors: Vec<u32> = self.boundary.iter().map(|entry| entry.ancestor).collect();
+        self.origin = Arc::new(Origin {
+            side_groups: inherit(&old.side_groups, &side_ancestors),
+            cell_groups: inherit(&old.cell_groups, &self.ancestors),
+            body_of: (0..self.cells.len()).map(|cell| self.body(cell) as u32).collect(),
+            circles: old.circles.clone(),
+            notes: old.notes.clone(),
+            ..*old
+        });
+        self.boundary.iter_mut().zip(0..).for_each(|(entry, index)| entry.ancestor = index);
+        self.ancestors = (0..self.cells.len() as u32).collect();
+        self
+    }
+
+    /// Bisects each marked element `bisections` times, and others as conformity demands.
+    pub(crate) fn refine(&self, marked: &[u32], bisections: usize) -> Refinement<D> {
+        let fit: Vec<u32> =
+            marked.par_iter().copied().filter(|&cell| self.can_cut(cell as usize)).collect();
+        let (midpoints, pieces) = closure::close(self, &fit, bisections);
+        let (mut cells, tags, parents) = self.children(&midpoints, &pieces);
+        drop(pieces);
+
+        let mut vertices = Vec::with_capacity(self.vertices.len() + midpoints.ends().len());
+        vertices.extend_from_slice(&self.vertices);
+        for ends in midpoints.ends() {
+            vertices.push(geometry::centroid(&ends.map(|end| vertices[end as usize])));
+        }
+        let ((vertices, former), ancestors) = rayon::join(
+            || connect::renumber(&vertices, &mut cells),
+            || parallel::map(parents.len(), |cell| self.ancestors[parents[cell] as usize]),
+        );
+        let connect::Connection { around, cell_sides, sides, boundary, .. } =
+            connect::connect(vertices.len(), &cells);
+
+        let inherit = |&side: &u32| {
+            let slot = sides[side as usize][0];
+            let corners = cells[slot.cell()].without(slot.corner()).map(|v| former[v as usize]);
+            let parent = self.side_holding(corners, parents[slot.cell()] as usize, &midpoints);
+            let index = self.boundary_index(parent).expect("bisection keeps the mesh conforming");
+            (BoundarySide { side, ..self.boundary[index] }, parent as u32)
+        };
+        let (boundary, boundary_parents) =
+            boundary.par_iter().with_min_len(1024).map(inherit).unzip();
+        let origin = self.origin.clone();
+        let mut mesh =
+            Mesh { vertices, cells, tags, ancestors, around, cell_sides, sides, boundary, origin };
+        mesh.snap_to_circles(|vertex| former[vertex] as usize >= self.vertices.len());
+        Refinement { mesh, parents, boundary_parents, spared: marked.len() - fit.len() }
+    }
+
+    /// Whether midpoints keep ten good bits, and volumes stay far from underflow.
+    fn can_cut(&self, cell: usize) -> bool {
+        let simplex = self.simplex(cell);
+        let resolution = 4096.0 * f64::EPSILON * geometry::magnitude(&simplex);
+        geometry::diameter(&simplex) > resolution.max(1e-24 * self.origin.extent)
+    }
+
+    /// The new elements with their tags and parents. They take their parent's place in the order.
+    fn children(
+        &self,
+        midpoints: &Midpoints,
+        pieces: &[u32],
+    ) -> (Vec<Corners<u32, D>>, Vec<Tag>, Vec<u32>) {
+        let blocks = parallel::map_blocks(pieces.len(), |block| {
+            (pieces[block.clone()].iter().map(|&count| count as usize).sum::<usize>(), block)
+        });
+        let lengths = || blocks.iter().map(|block| block.0);
+        let total = lengths().sum();
+        let mut cells = parallel::map(total, |_| Corners::default());
+        let (mut tags, mut parents) = (vec![self.tags[0]; total], vec![0; total]);
+        let targets = (
+            parallel::split(&mut cells, lengths()),
+            parallel::split(&mut tags, lengths()),
+            parallel::split(&mut parents, lengths()),
+            &blocks,
+        );
+        targets.into_par_iter().for_each(|(cells, tags, parents, (_, block))| {
+            let mut next = 0;
+            for parent in block.clone() {
+                let mut emit = |cell, tag| {
+                    (cells[next], tags[next], parents[next]) = (cell, tag, parent as u32);
+                    next += 1;
+                };
+                match pieces[parent] {
+                    1 => emit(self.cells[parent], self.tags[parent]),
+                    _ => leaves(self.cells[parent], self.tags[parent], midpoints, &mut emit),
+                }
+            }
+        });
+        (cells, tags, parents)
+    }
+
+    /// The side of `parent` in which these old and new vertices lie.
+    fn side_holding(&self, corners: [u32; D], parent: usize, midpoints: &Midpoints) -> usize {
+        let unused =
+            |&old: &u32| !corners.iter().any(|&corner| midpoints.descends_from(corner, old));
+        let corner = self.cells[parent].iter().position(unused);
+        self.side_opposite(Slot::new(parent, corner.expect("bisection keeps the mesh conforming")))
+    }
+
+    fn snap_to_circles(&mut self, is_new: impl Fn(usize) -> bool) {
+        if self.origin.circles.is_empty() {
+            return;
+        }
+        for index in 0..self.boundary.len() {
+            let corners =
+                self.side_vertices(self.boundary[index].side as usize).map(|v| v as usize);
+            for vertex in corners.into_iter().filter(|&vertex| is_new(vertex)) {
+                let radius = geometry::norm(self.vertices[vertex]);
+                let nearer =
+                    |a: f64, b: f64| if (a - radius).abs() < (b - radius).abs() { a } else { b };
+                let circle = self.origin.circles.iter().copied().fold(f64::INFINITY, nearer);
+                self.vertices[vertex] = geometry::scale(circle / radius, self.vertices[vertex]);
+            }
+        }
+    }
+}
+
+fn leaves<const D: usize>(
+    cell: Corners<u32, D>,
+    tag: Tag,
+    midpoints: &Midpoints,
+    emit: &mut impl FnMut(Corners<u32, D>, Tag),
+) {
+    match midpoints.find(cell[0], cell[tag.far_end::<D>()]) {
+        Some(new) => {
+            let (children, tag) = tag.children(&cell, new);
+            children.into_iter().for_each(|child| leaves(child, tag, midpoints, emit));
+        }
+        None => emit(cell, tag),
+    }
+}
