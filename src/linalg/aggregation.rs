@@ -1,0 +1,93 @@
+//! One step of coarsening by smoothed aggregation.
+
+use super::{Link, Rows, Sparse};
+use crate::parallel;
+
+/// A link is strong if it has this share of the heaviest weight nearby. The odd value keeps the
+/// weights of regular meshes off the threshold, where rounding would decide.
+const STRENGTH: f64 = 0.1237;
+
+/// The damping of the Jacobi step that smooths the prolongation.
+const DAMPING: f64 = 2.0 / 3.0;
+
+const FREE: u32 = u32::MAX;
+
+/// The way to the next coarser graph.
+pub struct Coarsening {
+    /// Its entries are positive and each row sums to one.
+    pub prolongation: Sparse,
+    pub restriction: Sparse,
+}
+
+/// The coarsening of `fine`, and the links of the Galerkin matrix PᵀAP.
+pub fn coarsen(fine: &Sparse) -> (Coarsening, Sparse) {
+    let heaviest = parallel::map(fine.len(), |i| {
+        fine.row(i).iter().fold(0.0, |most: f64, link| most.max(link.weight))
+    });
+    let (aggregate, count) = aggregate(fine, &heaviest);
+    let prolongation = Sparse::from_rows(fine.len(), count, |i, row| {
+        let strong = || fine.row(i).iter().filter(|link| link.weight > STRENGTH * heaviest[i]);
+        let total: f64 = strong().map(|link| link.weight).sum();
+        row.add(aggregate[i], if total > 0.0 { 1.0 - DAMPING } else { 1.0 });
+        let share = DAMPING / total;
+        strong().for_each(|link| row.add(aggregate[link.to as usize], share * link.weight));
+    });
+    // Row i of −AP is Σ_j w_ij (P_j − P_i).
+    let pulled = |i: usize, row: &mut super::sparse::RowBuilder| {
+        let own = Link { to: i as u32, weight: -fine.gather(i, |_| 1.0) };
+        for link in fine.row(i).iter().chain([&own]) {
+            prolongation
+                .row(link.to as usize)
+                .iter()
+                .for_each(|p| row.add(p.to, link.weight * p.weight));
+        }
+    };
+    let (restriction, pulled) = rayon::join(
+        || prolongation.transpose(count),
+        || Sparse::from_rows(fine.len(), count, pulled),
+    );
+    let coarse = Sparse::from_rows(count, count, |c, row| {
+        for r in restriction.row(c) {
+            for link in pulled.row(r.to as usize) {
+                row.add(link.to, if link.to as usize == c { 0.0 } else { r.weight * link.weight });
+            }
+        }
+    });
+    (Coarsening { prolongation, restriction }, coarse)
+}
+
+/// The aggregate of each unknown, and their number. An unknown whose strong neighbours are all
+/// free founds one with them; each of the rest joins that of its heaviest neighbour.
+fn aggregate(fine: &Sparse, heaviest: &[f64]) -> (Vec<u32>, usize) {
+    let strong = |i: usize| {
+        let strong = move |link: &&Link| {
+            link.weight > STRENGTH * heaviest[i].max(heaviest[link.to as usize])
+        };
+        fine.row(i).iter().filter(strong).map(|link| link.to as usize)
+    };
+    let (mut founded, mut count) = (vec![FREE; fine.len()], 0);
+    for i in 0..fine.len() {
+        if founded[i] == FREE && strong(i).all(|j| founded[j] == FREE) && strong(i).next().is_some()
+        {
+            strong(i).chain([i]).for_each(|j| founded[j] = count);
+            count += 1;
+        }
+    }
+    let mut aggregate = parallel::map(fine.len(), |i| {
+        if founded[i] != FREE {
+            return founded[i];
+        }
+        let candidates = fine
+            .row(i)
+            .iter()
+            .filter(|link| founded[link.to as usize] != FREE && link.weight > 0.0);
+        let best = candidates
+            .reduce(|best, link| if link.weight > 1.000_001 * best.weight { link } else { best });
+        best.map_or(FREE, |link| founded[link.to as usize])
+    });
+    for alone in aggregate.iter_mut().filter(|number| **number == FREE) {
+        *alone = count;
+        count += 1;
+    }
+    (aggregate, count as usize)
+}

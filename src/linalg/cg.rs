@@ -1,0 +1,56 @@
+//! Preconditioned conjugate gradients.
+
+use crate::parallel;
+use rayon::prelude::*;
+
+/// A symmetric positive semi-definite matrix A with a preconditioner B ≈ A⁻¹.
+pub trait Preconditioned {
+    /// y = Ax. Returns xᵀy.
+    fn apply(&self, x: &[f64], y: &mut [f64]) -> f64;
+
+    /// z = Br. Returns rᵀz.
+    fn precondition(&mut self, r: &[f64], z: &mut [f64]) -> f64;
+}
+
+/// Improves `x`, whose residual is `r`, until rᵀBr ≈ ‖error‖²_A is below `goal(initial rᵀBr)`
+/// or `steps_left` is used up. Returns the last rᵀBr.
+pub fn conjugate_gradients(
+    system: &mut impl Preconditioned,
+    x: &mut [f64],
+    r: &mut [f64],
+    [direction, work]: &mut [Vec<f64>; 2],
+    goal: impl FnOnce(f64) -> f64,
+    steps_left: &mut usize,
+) -> f64 {
+    let mut error = system.precondition(r, direction);
+    let (goal, mut contraction) = (goal(error), None);
+    while error > goal && *steps_left > 0 {
+        *steps_left -= 1;
+        let curvature = system.apply(direction, work);
+        if curvature.is_nan() || curvature <= 0.0 {
+            break;
+        }
+        let (length, block) = (error / curvature, parallel::block_len(x.len()));
+        let blocks = (
+            x.par_chunks_mut(block),
+            r.par_chunks_mut(block),
+            direction.par_chunks(block),
+            work.par_chunks(block),
+        );
+        blocks.into_par_iter().for_each(|(x, r, direction, product)| {
+            x.iter_mut().zip(direction).for_each(|(x, p)| *x += length * p);
+            r.iter_mut().zip(product).for_each(|(r, q)| *r -= length * q);
+        });
+        // The last cycle would only confirm what the rate so far predicts.
+        if let Some(predicted) =
+            contraction.map(|factor: f64| factor * error).filter(|&e| e <= goal)
+        {
+            return predicted;
+        }
+        let next = system.precondition(r, work);
+        let factor = next / error;
+        parallel::update(direction, |i, p| *p = work[i] + factor * *p);
+        (error, contraction) = (next, Some(factor));
+    }
+    error.abs()
+}

@@ -1,0 +1,128 @@
+//! Sparse rows with 32-bit indices, built in parallel.
+
+use crate::lists::Lists;
+use crate::parallel;
+use rayon::prelude::*;
+
+/// One entry of a row, in 12 bytes.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(C, packed(4))]
+pub struct Link {
+    pub weight: f64,
+    pub to: u32,
+}
+
+/// A matrix that hands out its rows.
+pub trait Rows: Sync {
+    fn len(&self) -> usize;
+
+    fn row(&self, i: usize) -> &[Link];
+
+    /// Σ_j w_ij x(j)
+    #[inline]
+    fn gather(&self, i: usize, x: impl Fn(usize) -> f64) -> f64 {
+        // Adding to −0 is exact, so the compiler drops the first addition.
+        self.row(i).iter().fold(-0.0, |sum, link| sum + link.weight * x(link.to as usize))
+    }
+}
+
+impl<R: Rows> Rows for &R {
+    fn len(&self) -> usize {
+        (**self).len()
+    }
+
+    #[inline]
+    fn row(&self, i: usize) -> &[Link] {
+        (**self).row(i)
+    }
+}
+
+/// Compressed rows, with the entries of a row in no particular order.
+pub type Sparse = Lists<Link>;
+
+impl Rows for Sparse {
+    fn len(&self) -> usize {
+        Lists::len(self)
+    }
+
+    #[inline]
+    fn row(&self, i: usize) -> &[Link] {
+        self.of(i)
+    }
+}
+
+/// Collects one row, and adds up entries in the same column.
+pub struct RowBuilder {
+    sums: Vec<f64>,
+    /// The last row, counted from one, that had an entry in each column.
+    seen_in: Vec<u32>,
+    row: u32,
+    columns: Vec<u32>,
+    count: usize,
+}
+
+impl RowBuilder {
+    #[inline]
+    pub fn add(&mut self, to: u32, weight: f64) {
+        // Whether a column is new is unpredictable, so there is no branch on it.
+        self.sums[to as usize] += weight;
+        self.columns[self.count] = to;
+        self.count += usize::from(self.seen_in[to as usize] != self.row);
+        self.seen_in[to as usize] = self.row;
+    }
+
+    /// Appends the row, without entries that are zero but for rounding, and starts the next.
+    fn finish(&mut self, links: &mut Vec<Link>) {
+        let columns = &self.columns[..self.count];
+        let noise = 1e-13 * columns.iter().map(|&to| self.sums[to as usize].abs()).sum::<f64>();
+        let (first, mut kept) = (links.len(), 0);
+        links.resize(first + columns.len(), Link::default());
+        for &to in columns {
+            let weight = std::mem::take(&mut self.sums[to as usize]);
+            links[first + kept] = Link { weight, to };
+            kept += usize::from(weight.abs() > noise);
+        }
+        links.truncate(first + kept);
+        (self.row, self.count) = (self.row + 1, 0);
+    }
+}
+
+impl Sparse {
+    /// The matrix whose row `i` is what `fill(i, _)` adds.
+    pub fn from_rows(
+        rows: usize,
+        columns: usize,
+        fill: impl Fn(usize, &mut RowBuilder) + Sync,
+    ) -> Self {
+        let builder = || RowBuilder {
+            sums: vec![0.0; columns],
+            seen_in: vec![0; columns],
+            row: 1,
+            columns: vec![0; columns + 1],
+            count: 0,
+        };
+        let mut starts = vec![0; rows + 1];
+        // Rows do not depend on each other, so the result is the same however they are shared out.
+        let share = rows.div_ceil(2 * rayon::current_num_threads()).max(512);
+        let pieces = starts[1..].par_chunks_mut(share).enumerate().map(|(piece, lengths)| {
+            let (mut row, mut links) = (builder(), Vec::with_capacity(8 * lengths.len()));
+            for (i, length) in lengths.iter_mut().enumerate() {
+                let before = links.len();
+                fill(piece * share + i, &mut row);
+                row.finish(&mut links);
+                *length = (links.len() - before) as u32;
+            }
+            links
+        });
+        let pieces: Vec<Vec<Link>> = pieces.collect();
+        (1..=rows).for_each(|i| starts[i] += starts[i - 1]);
+        Self { starts, items: parallel::concat(&pieces) }
+    }
+
+    pub fn transpose(&self, columns: usize) -> Self {
+        let entries = (0..self.len()).flat_map(|i| {
+            self.row(i).iter().map(move |link| (link.to, Link { to: i as u32, ..*link }))
+        });
+        Self::sort(columns, entries)
+    }
+}

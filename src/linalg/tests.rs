@@ -1,0 +1,81 @@
+use super::*;
+use crate::testing::{assert_close, noise};
+
+/// The five-point Laplacian of an n × n grid.
+fn grid(n: usize) -> Sparse {
+    Sparse::from_rows(n * n, n * n, |i, row| {
+        let (x, y) = (i % n, i / n);
+        for (exists, j) in [
+            (x > 0, i.wrapping_sub(1)),
+            (x + 1 < n, i + 1),
+            (y > 0, i.wrapping_sub(n)),
+            (y + 1 < n, i + n),
+        ] {
+            if exists {
+                row.add(j as u32, 1.0);
+            }
+        }
+    })
+}
+
+struct Cycled(Operator<Sparse>, Multigrid);
+
+/// The grid with springs along its first row, set after others that must leave no trace.
+fn sprung_grid(n: usize) -> Cycled {
+    let (mut operator, mut multigrid) = (Operator::new(grid(n)), Multigrid::new(grid(n)));
+    multigrid.set_springs((0..n * n).map(|i| (i as u32, 5.0)).collect()).unwrap();
+    multigrid.set_springs((0..n as u32).map(|i| (i, 1.0)).collect()).unwrap();
+    (0..n).for_each(|i| operator.set_spring(i, 1.0));
+    Cycled(operator, multigrid)
+}
+
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+impl Preconditioned for Cycled {
+    fn apply(&self, x: &[f64], y: &mut [f64]) -> f64 {
+        self.0.apply(x, y)
+    }
+
+    fn precondition(&mut self, r: &[f64], z: &mut [f64]) -> f64 {
+        self.1.cycle(r, z);
+        dot(r, z)
+    }
+}
+
+#[test]
+fn the_cycle_is_symmetric() {
+    let mut system = sprung_grid(150);
+    let [a, b] =
+        [1, 2].map(|seed| (0..150 * 150).map(|i| noise(seed, i) - 0.5).collect::<Vec<_>>());
+    let (mut of_a, mut of_b) = (a.clone(), b.clone());
+    assert!(system.precondition(&a, &mut of_a) > 0.0 && system.precondition(&b, &mut of_b) > 0.0);
+    assert_close(dot(&of_a, &b), dot(&of_b, &a), 1e-9);
+}
+
+#[test]
+fn cg_finds_the_exact_parabola_in_a_bounded_number_of_steps() {
+    for n in [10, 80, 400] {
+        let (mut x, mut r, mut steps_left) = (vec![0.0; n * n], vec![1.0; n * n], 25);
+        let work = &mut [x.clone(), x.clone()];
+        conjugate_gradients(
+            &mut sprung_grid(n),
+            &mut x,
+            &mut r,
+            work,
+            |initial| 1e-18 * initial,
+            &mut steps_left,
+        );
+        assert!(steps_left > 0);
+        // Row k passes the load of the n − k rows from k on to the row before it.
+        assert_close(x[n * n - 1], (n * (n + 1) / 2) as f64, 1e-8);
+    }
+}
+
+#[test]
+fn a_singular_system_is_recognised() {
+    let entries = |corner| [(0, 0, 1.0), (0, 1, 2.0), (1, 0, 2.0), (1, 1, corner)];
+    assert_eq!(solve_by_lu(&entries(0.0), &[4.0, 4.0]), Some(vec![2.0, 1.0]));
+    assert_eq!(solve_by_lu(&entries(4.0), &[4.0, 4.0]), None);
+}
