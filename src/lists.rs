@@ -10,7 +10,7 @@ pub struct Lists<T> {
 
 impl<T: Copy + Default> Lists<T> {
     /// Sorts (key, item) pairs into lists by counting, and keeps their order within each list.
-    pub fn gather(len: usize, pairs: impl Iterator<Item = (u32, T)> + Clone) -> Self {
+    pub fn sort(len: usize, pairs: impl Iterator<Item = (u32, T)> + Clone) -> Self {
         let mut starts = vec![0u32; len + 2];
         pairs.clone().for_each(|(key, _)| starts[key as usize + 2] += 1);
         for i in 2..starts.len() {

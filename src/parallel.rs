@@ -23,6 +23,15 @@ pub fn map<T: Send>(n: usize, f: impl Fn(usize) -> T + Sync + Send) -> Vec<T> {
     (0..n).into_par_iter().with_min_len(2048).map(f).collect()
 }
 
+/// `f(i)` for each `i` in `0..n`, or the first error. For work that is costly or uneven.
+pub fn try_map<T: Send, E: Send>(
+    n: usize,
+    f: impl Fn(usize) -> Result<T, E> + Sync + Send,
+) -> Result<Vec<T>, E> {
+    let results: Vec<_> = (0..n).into_par_iter().map(f).collect();
+    results.into_iter().collect()
+}
+
 /// The `i` in `0..n` that pass the test, ascending.
 pub fn select(n: usize, test: impl Fn(usize) -> bool + Sync) -> Vec<u32> {
     let passing = |block: Range<usize>| block.filter(|&i| test(i)).map(|i| i as u32).collect();
@@ -38,7 +47,32 @@ pub fn add_up<const K: usize>(terms: impl IntoIterator<Item = [f64; K]>) -> [f64
 
 /// Σ `f(i)` over `0..n`, for `K` sums at once.
 pub fn sums<const K: usize>(n: usize, f: impl Fn(usize) -> [f64; K] + Sync) -> [f64; K] {
-    add_up(map_blocks(n, |block| add_up(block.map(&f))))
+    let blocks = map_blocks(n, |block| pairwise(block, &f));
+    pairwise(0..blocks.len(), &|block| blocks[block])
+}
+
+/// Summing halves keeps the rounding error near one unit, however many terms there are.
+fn pairwise<const K: usize>(range: Range<usize>, f: &impl Fn(usize) -> [f64; K]) -> [f64; K] {
+    if range.len() <= 32 {
+        return add_up(range.map(f));
+    }
+    let middle = range.start + range.len() / 2;
+    add_up([pairwise(range.start..middle, f), pairwise(middle..range.end, f)])
+}
+
+/// Σ `f(i, &mut data[i])`, as accurately as [`sums`].
+pub fn fill_and_sum<T: Send, const K: usize>(
+    data: &mut [T],
+    f: impl Fn(usize, &mut T) -> [f64; K] + Sync,
+) -> [f64; K] {
+    let blocks = with_blocks(data, |first, block| {
+        let runs = block.chunks_mut(32).zip((first..).step_by(32));
+        let runs: Vec<_> = runs
+            .map(|(run, first)| add_up(run.iter_mut().zip(first..).map(|(x, i)| f(i, x))))
+            .collect();
+        pairwise(0..runs.len(), &|run| runs[run])
+    });
+    pairwise(0..blocks.len(), &|block| blocks[block])
 }
 
 /// Σ `f(i)` over `0..n`.
@@ -81,9 +115,9 @@ pub fn update<T: Send>(data: &mut [T], f: impl Fn(usize, &mut T) + Sync) {
 }
 
 /// Joins `pieces` into one vector.
-pub fn concat<T: Copy + Default + Send + Sync>(pieces: &[&[T]]) -> Vec<T> {
-    let mut whole = vec![T::default(); pieces.iter().map(|piece| piece.len()).sum()];
-    let targets = split(&mut whole, pieces.iter().map(|piece| piece.len()));
+pub fn concat<T: Copy + Default + Send + Sync>(pieces: &[Vec<T>]) -> Vec<T> {
+    let mut whole = map(pieces.iter().map(Vec::len).sum(), |_| T::default());
+    let targets = split(&mut whole, pieces.iter().map(Vec::len));
     (targets.into_par_iter().zip(pieces)).for_each(|(target, piece)| target.copy_from_slice(piece));
     whole
 }

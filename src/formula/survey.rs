@@ -269,11 +269,15 @@ impl Value for Survey {
             Unary::Ln | Unary::Log10 => {
                 self.clamped(0.0, f64::INFINITY).apply(f, [0.0; 2], self.within_factor(2.0))
             }
-            Unary::Sin | Unary::Cos if width > TAU => Self::rough(-1.0, 1.0, self.switch),
-            Unary::Sin => {
-                self.apply(f, [FRAC_PI_2, -FRAC_PI_2].map(|p| next(p, TAU)), width <= 3.0)
+            // Gauss rules follow two periods, though no chord does.
+            Unary::Sin | Unary::Cos if width > 3.0 => {
+                match width <= 2.0 * TAU && self.unresolved == 0.0 {
+                    true => Self::smooth(-1.0, 1.0),
+                    false => Self::rough(-1.0, 1.0, self.switch),
+                }
             }
-            Unary::Cos => self.apply(f, [0.0, PI].map(|p| next(p, TAU)), width <= 3.0),
+            Unary::Sin => self.apply(f, [FRAC_PI_2, -FRAC_PI_2].map(|p| next(p, TAU)), true),
+            Unary::Cos => self.apply(f, [0.0, PI].map(|p| next(p, TAU)), true),
             Unary::Tan => self.unary(Unary::Sin).binary(Binary::Divide, self.unary(Unary::Cos)),
             Unary::Asin | Unary::Acos => {
                 self.clamped(-1.0, 1.0).apply(f, [0.0; 2], width <= 1.0 - self.magnitude())

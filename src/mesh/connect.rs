@@ -46,7 +46,7 @@ pub fn corners_around<const D: usize>(vertices: usize, cells: &[Corners<u32, D>]
     let corners = cells.iter().enumerate().flat_map(|(cell, vertices)| {
         (0..=D).map(move |corner| (vertices[corner], Slot::new(cell, corner)))
     });
-    Lists::gather(vertices, corners)
+    Lists::sort(vertices, corners)
 }
 
 pub fn connect<const D: usize>(vertices: usize, cells: &[Corners<u32, D>]) -> Connection<D> {

@@ -50,3 +50,9 @@ impl<T, const D: usize> DerefMut for Corners<T, D> {
         unsafe { std::slice::from_raw_parts_mut(std::ptr::from_mut(self).cast(), D + 1) }
     }
 }
+
+impl<T, const D: usize> AsRef<[T]> for Corners<T, D> {
+    fn as_ref(&self) -> &[T] {
+        self
+    }
+}

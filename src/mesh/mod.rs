@@ -19,7 +19,7 @@ mod shapes;
 pub(crate) mod tests;
 
 pub(crate) use corners::Corners;
-pub(crate) use gmsh::read as read_gmsh;
+pub(crate) use gmsh::parse as parse_gmsh;
 pub(crate) use refine::Refinement;
 pub(crate) use shapes::BuiltIn;
 
@@ -177,6 +177,12 @@ impl<const D: usize> Mesh<D> {
     #[inline]
     pub(crate) fn owner(&self, side: usize) -> usize {
         self.sides[side][0].cell()
+    }
+
+    /// 1 if the side's normal points out of this element, and −1 if into it.
+    #[inline]
+    pub(crate) fn orientation(&self, side: usize, cell: usize) -> f64 {
+        [-1.0, 1.0][usize::from(self.owner(side) == cell)]
     }
 
     #[inline]

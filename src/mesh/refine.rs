@@ -14,8 +14,6 @@ pub struct Refinement<const D: usize> {
     pub parents: Vec<u32>,
     /// The old side that each boundary side lies in.
     pub boundary_parents: Vec<u32>,
-    /// How many marked elements were too small to be cut accurately.
-    pub spared: usize,
 }
 
 impl<const D: usize> Mesh<D> {
@@ -49,7 +47,8 @@ impl<const D: usize> Mesh<D> {
         self
     }
 
-    /// Bisects each marked element `bisections` times, and others as conformity demands.
+    /// Bisects each marked element `bisections` times, if it can be cut, and others as
+    /// conformity demands.
     pub(crate) fn refine(&self, marked: &[u32], bisections: usize) -> Refinement<D> {
         let fit: Vec<u32> =
             marked.par_iter().copied().filter(|&cell| self.can_cut(cell as usize)).collect();
@@ -82,11 +81,11 @@ impl<const D: usize> Mesh<D> {
         let mut mesh =
             Mesh { vertices, cells, tags, ancestors, around, cell_sides, sides, boundary, origin };
         mesh.snap_to_circles(|vertex| former[vertex] as usize >= self.vertices.len());
-        Refinement { mesh, parents, boundary_parents, spared: marked.len() - fit.len() }
+        Refinement { mesh, parents, boundary_parents }
     }
 
     /// Whether midpoints keep ten good bits, and volumes stay far from underflow.
-    fn can_cut(&self, cell: usize) -> bool {
+    pub(crate) fn can_cut(&self, cell: usize) -> bool {
         let simplex = self.simplex(cell);
         let resolution = 4096.0 * f64::EPSILON * geometry::magnitude(&simplex);
         geometry::diameter(&simplex) > resolution.max(1e-24 * self.origin.extent)

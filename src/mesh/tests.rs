@@ -183,8 +183,7 @@ fn bisection_stops_where_midpoints_lose_their_digits() {
     let spared = (0..200).find(|_| {
         let at_corner = |cell: usize| mesh.simplex(cell).contains(&[1.0, 1.0]);
         let refined = mesh.refine(&crate::parallel::select(mesh.cells.len(), at_corner), 1);
-        mesh = refined.mesh;
-        refined.spared > 0
+        std::mem::replace(&mut mesh, refined.mesh).cells.len() == mesh.cells.len()
     });
     assert!(spared.is_some_and(|round| round > 70));
     assert!((0..mesh.cells.len()).all(|cell| geometry::quality(&mesh.simplex(cell)) > 0.5));

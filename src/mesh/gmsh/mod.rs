@@ -83,18 +83,14 @@ impl<const D: usize> Mesh<D> {
     /// # Errors
     /// If the file is unreadable or damaged, or holds no valid mesh of dimension `D`.
     pub fn read_gmsh(path: impl AsRef<Path>) -> Result<Self> {
-        let mesh: Box<dyn Any> = match read(path.as_ref())? {
+        let (bytes, name) = (text::read_file(path.as_ref())?, path.as_ref().display());
+        let mesh: Box<dyn Any> = match parse(&bytes).map_err(|error| error.at(&name))? {
             AnyMesh::Plane(mesh) => Box::new(mesh),
             AnyMesh::Solid(mesh) => Box::new(mesh),
         };
-        let other = |_| Error::input(format!("the mesh is not {D}D")).at(path.as_ref().display());
+        let other = |_| Error::input(format!("the mesh is not {D}D")).at(name);
         mesh.downcast().map(|mesh| *mesh).map_err(other)
     }
-}
-
-pub fn read(path: &Path) -> Result<AnyMesh> {
-    let contents = contents(&text::read_file(path)?);
-    contents.and_then(assemble::mesh).map_err(|error| error.at(path.display()))
 }
 
 pub fn parse(bytes: &[u8]) -> Result<AnyMesh> {

@@ -1,0 +1,46 @@
+//! Conical product Gauss rules on segments, triangles and tetrahedra. All weights are positive.
+
+use faer::{Mat, Side};
+use std::sync::OnceLock;
+
+/// The most points along one direction.
+pub const MAX_ORDER: usize = 8;
+
+/// Barycentric coordinates, and a weight. The weights of a rule sum to one.
+pub type Node = ([f64; 4], f64);
+
+/// The rule with `order` points along each direction of a simplex with this many corners. It is
+/// exact up to degree 2·`order` − 1.
+pub fn rule(corners: usize, order: usize) -> &'static [Node] {
+    static RULES: [[OnceLock<Vec<Node>>; MAX_ORDER]; 3] =
+        [const { [const { OnceLock::new() }; MAX_ORDER] }; 3];
+    RULES[corners - 2][order - 1].get_or_init(|| {
+        // Each simplex is a cone over the one before, whose sections grow like t^(apex − 1).
+        (1..corners).fold(vec![([1.0, 0.0, 0.0, 0.0], 1.0)], |base: Vec<Node>, apex| {
+            let lift = |(t, weight): (f64, f64)| {
+                base.iter().map(move |node| {
+                    (
+                        std::array::from_fn(|i| if i == apex { 1.0 - t } else { t * node.0[i] }),
+                        weight * node.1,
+                    )
+                })
+            };
+            jacobi(order, apex as f64 - 1.0).into_iter().flat_map(lift).collect()
+        })
+    })
+}
+
+/// Gauss nodes and weights for the weight t^β on (0, 1), from the eigenvectors of the matrix of
+/// the three-term recurrence (Golub and Welsch).
+fn jacobi(order: usize, beta: f64) -> Vec<(f64, f64)> {
+    let recurrence = Mat::from_fn(order, order, |i, j| {
+        let (k, s) = (i as f64, 2.0 * i as f64 + beta);
+        match i.checked_sub(j) {
+            Some(0) if beta > 0.0 => beta * beta / (s * (s + 2.0)),
+            Some(1) => 2.0 * k * (k + beta) / (s * (s * s - 1.0).sqrt()),
+            _ => 0.0,
+        }
+    });
+    let eigen = recurrence.self_adjoint_eigen(Side::Lower).expect("the matrix is small and finite");
+    (0..order).map(|i| ((1.0 + eigen.S()[i]) / 2.0, eigen.U()[(0, i)].powi(2))).collect()
+}

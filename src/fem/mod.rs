@@ -1,0 +1,12 @@
+//! Finite element fields, the stiffness matrix and quadrature.
+
+mod adaptive;
+mod fields;
+mod gauss;
+mod stiffness;
+#[cfg(test)]
+mod tests;
+
+pub use adaptive::{Average, Effort, Integrand, shrink};
+pub use fields::{CrField, LocalFlux, P1Field, RtField, mean_of_abs};
+pub use stiffness::Stiffness;

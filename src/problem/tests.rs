@@ -1,0 +1,61 @@
+use super::*;
+use crate::formula::{COORDINATES, Formula};
+use crate::mesh::tests::random_mesh;
+
+fn lshape() -> ProblemBuilder<2> {
+    Problem::builder(Mesh::lshape(), 3.0)
+}
+
+fn with_source(text: &str) -> ProblemBuilder<2> {
+    let mut builder = lshape();
+    builder.source = Data::formula(Formula::parse(text, &COORDINATES).unwrap(), "f");
+    builder
+}
+
+#[test]
+fn ill_posed_and_ill_defined_problems_are_refused_with_the_reason() {
+    let islands = Problem::builder(random_mesh::<2>(1, 2), 1.0);
+    for (builder, message) in [
+        (lshape().dirichlet(Region::matching(|_| true), |_| 0.0), "no side is insulated"),
+        (islands.neumann(Region::matching(|[x, _]| x > 3.9), |_| 0.0), "only Neumann sides"),
+        (lshape().neumann(Region::matching(|[x, _]| x > 5.0), |_| 0.0), "matches no boundary side"),
+        (lshape().neumann(Region::group("lft"), |_| 0.0), "the groups are `left` (1), `right` (2)"),
+        (
+            lshape().neumann(Region::group("top"), |_| 0.0).dirichlet(Region::group(4), |_| 0.0),
+            "conflicts",
+        ),
+        (lshape().dirichlet(Region::group("top"), |[x, _]| x.abs().ln()), "not finite at (0, 1)"),
+        (lshape().conductivity(|[x, _]| x), "must be positive"),
+        (Problem::builder(Mesh::lshape(), 0.0), "must be positive"),
+        (with_source("ln(x)"), "f is undefined, and so not finite, at (-0."),
+        (with_source("1 / 0"), "f is not finite"),
+        (with_source("1 / x"), "square-integrable"),
+        (with_source("1 / (x - 0.3)"), "not finite"),
+        (with_source("1 / (x^2 + y^2)"), "square-integrable"),
+    ] {
+        let error = builder.build().map(drop).expect_err(message).to_string();
+        assert!(error.contains(message), "{error}");
+    }
+}
+
+#[test]
+fn integrable_and_removable_singularities_are_accepted() {
+    for text in
+        ["hypot(x, y)^-0.5", "ln(abs(x))", "sin(x) / x", "x / hypot(x, y)", "abs(x - 0.3)^-0.25"]
+    {
+        assert!(with_source(text).build().is_ok(), "{text}");
+    }
+}
+
+#[test]
+fn a_part_that_ends_within_a_side_is_noted() {
+    let problem = |end: f64| {
+        lshape()
+            .neumann(Region::matching(move |[x, y]| y == 1.0 && x > end), |_| 0.0)
+            .build()
+            .unwrap()
+    };
+    assert_eq!(problem(0.5).notes().count(), 0);
+    assert!(problem(0.3).notes().any(|note| note.contains("within the side at (0.25, 1)")));
+    assert_eq!(problem(0.3).part_sizes(), [(1, 0.5), (15, 7.5)]);
+}
