@@ -1,0 +1,208 @@
+//! Guaranteed bounds on the minimal energy, and the indicators that they are made of.
+
+mod exact;
+mod layer;
+mod walls;
+
+pub use exact::{ExactErrors, exact_errors};
+pub use layer::{Direction, Layer};
+
+use crate::fem::P1Field;
+use crate::mesh::geometry::{self, Point, Shape, dot};
+use crate::parallel;
+use crate::problem::{Discrete, Given, Projection};
+use crate::solve::{AdmissibleFlux, Solution};
+use std::f64::consts::PI;
+use walls::WallTerms;
+
+pub struct Estimate {
+    /// The conforming temperature v.
+    pub v: P1Field,
+    /// Each element's share of `primal` − `lower`: η²_A,T, with data errors where there are any.
+    pub elements: Vec<f64>,
+    pub walls: WallTerms,
+    /// I(v), raised by the allowances for quadrature and rounding.
+    pub primal: f64,
+    /// D(z_h)
+    pub dual: f64,
+    pub lower: f64,
+    pub eta_a2: f64,
+    /// Bounds that are this close differ by rounding alone.
+    pub noise: f64,
+    /// Why the bounds are not certified, if they are not.
+    pub doubt: Option<&'static str>,
+    pub measure: f64,
+    pub mean_temperature: f64,
+    /// The least volume/diameter^D, relative to the regular simplex.
+    pub min_quality: f64,
+}
+
+/// Bounds the error of `solution`.
+pub fn estimate<const D: usize>(discrete: &Discrete<D>, solution: &Solution) -> Estimate {
+    let Solution { u, flux, .. } = solution;
+    let conforming = |mut v: P1Field| {
+        discrete.nodal.iter().for_each(|&(vertex, value)| v.0[vertex as usize] = value);
+        evaluate(discrete, v, flux, parallel::max(u.0.len(), |side| u.0[side].abs()))
+    };
+    let plain = conforming(u.node_average(&discrete.mesh, |cell| discrete.conductivity(cell)));
+    if plain.walls.eta_b2 <= plain.eta_a2 {
+        return plain;
+    }
+    // With little mass, 1/m magnifies the small error that averaging makes on Γ_I.
+    let traced = conforming(walls::with_averaged_trace(discrete, u, plain.v.clone()));
+    if traced.primal < plain.primal { traced } else { plain }
+}
+
+/// What the data that are not constant on each element or side add to the bounds.
+struct DataErrors {
+    /// (element, its share of the oscillation, the error of quadrature) for each Neumann side.
+    sides: Vec<(usize, f64, f64)>,
+    /// Turns an error in the heat put in into one in the energy.
+    temperature: f64,
+    resolved: bool,
+}
+
+impl DataErrors {
+    fn new<const D: usize>(discrete: &Discrete<D>, hottest: f64) -> Self {
+        let (mesh, d) = (&discrete.mesh, D as f64);
+        let side = |given: &Given<D>| {
+            let cell = mesh.owner(given.side);
+            let trace = (1.0 / (PI * PI) + 2.0 / (d * PI)) / mesh.shape(cell).volume;
+            let oscillation = geometry::diameter(&mesh.simplex(cell))
+                * trace.sqrt()
+                * given.measure
+                * given.data.deviation;
+            (cell, oscillation, given.measure * given.data.error)
+        };
+        let sizes = |measure: f64, data: &Projection<D>| {
+            [measure * data.error, measure * (data.mean.abs() + data.deviation)]
+        };
+        let inside = parallel::sums(discrete.source.len(), |cell| {
+            sizes(mesh.shape(cell).volume, &discrete.source[cell])
+        });
+        let [error, size] = parallel::add_up(
+            discrete.neumann.iter().map(|given| sizes(given.measure, &given.data)).chain([inside]),
+        );
+        // Heat that quadrature missed warms a body that can only shed it through insulation.
+        let trapped = discrete.dirichlet.is_empty() || mesh.origin.bodies > 1;
+        let warming =
+            if trapped { error * discrete.problem.mass / discrete.wall_area.powi(2) } else { 0.0 };
+        Self {
+            sides: discrete.neumann.iter().map(side).collect(),
+            temperature: hottest + warming,
+            resolved: error <= 0.01 * size,
+        }
+    }
+
+    /// The oscillation and the error of quadrature that the Neumann sides give an element.
+    fn of_sides(&self, cell: usize) -> [f64; 2] {
+        let from = self.sides.partition_point(|side| side.0 < cell);
+        parallel::add_up(
+            self.sides[from..]
+                .iter()
+                .take_while(|side| side.0 == cell)
+                .map(|side| [side.1, side.2]),
+        )
+    }
+}
+
+/// The mean of f·v, for an affine v with this mean and gradient.
+fn product<const D: usize>(f: &Projection<D>, mean: f64, gradient: Point<D>) -> f64 {
+    f.mean * mean + dot(f.moment, gradient)
+}
+
+fn evaluate<const D: usize>(
+    discrete: &Discrete<D>,
+    v: P1Field,
+    flux: &AdmissibleFlux,
+    hottest: f64,
+) -> Estimate {
+    let (mesh, problem) = (&discrete.mesh, discrete.problem);
+    let mut errors = DataErrors::new(discrete, hottest);
+    errors.sides.retain(|side| side.1 + side.2 > 0.0);
+    let varying = !discrete.source.is_empty() || !errors.sides.is_empty();
+
+    let mut elements = vec![0.0; mesh.cells.len()];
+    let sums = parallel::fill_and_sum(&mut elements, |cell, indicator| {
+        let (simplex, k, values) =
+            (mesh.simplex(cell), discrete.conductivity(cell), v.on_cell(mesh, cell));
+        let shape = Shape::of(&simplex);
+        let (gradient, mean) =
+            (shape.gradient(&values), values.iter().sum::<f64>() / (D + 1) as f64);
+        let z = flux.local(mesh, cell, &simplex, shape.volume);
+        let energy = |field: Point<D>, variance: f64| {
+            shape.volume / (2.0 * k) * (geometry::square(field) + variance)
+        };
+        // η²_A,T = ½‖k∇v − z‖²/k, with the whole of z and not just its mean.
+        let eta2 = energy(geometry::add_scaled(z.mean, -k, gradient), z.variance);
+        let (mut heating, mut width, mut quadrature) = (discrete.heat[cell] * mean, eta2, 0.0);
+        if varying {
+            let [mut oscillation, mut error] = errors.of_sides(cell);
+            if let Some(f) = discrete.source.get(cell) {
+                heating = shape.volume * product(f, mean, gradient);
+                oscillation +=
+                    geometry::diameter(&simplex) / PI * shape.volume.sqrt() * f.deviation;
+                error += shape.volume * f.error;
+            }
+            quadrature = error * errors.temperature;
+            width = (eta2.sqrt() + oscillation / (2.0 * k).sqrt()).powi(2) + 3.0 * quadrature;
+        }
+        *indicator = width;
+        let stored = energy(geometry::scale(k, gradient), 0.0);
+        [
+            stored,
+            energy(z.mean, z.variance),
+            heating,
+            heating.abs(),
+            eta2,
+            width,
+            quadrature,
+            shape.volume,
+            shape.volume * mean,
+        ]
+    });
+    let [stored, dissipated, heating, heating_size, eta_a2, width, quadrature, measure, integral] =
+        sums;
+
+    let [inflow, inflow_size] = parallel::sums(discrete.neumann.len(), |i| {
+        let (given, cell) = (&discrete.neumann[i], mesh.owner(discrete.neumann[i].side));
+        let mean = v.on_side(mesh, given.side).iter().sum::<f64>() / D as f64;
+        let inflow = given.measure
+            * product(&given.data, mean, mesh.shape(cell).gradient(&v.on_cell(mesh, cell)));
+        [inflow, inflow.abs()]
+    });
+    let walls = WallTerms::new(discrete, &v, flux);
+    let dirichlet_size: f64 =
+        discrete.dirichlet.iter().map(|given| (flux.0[given.side] * given.data.mean).abs()).sum();
+    let rounding =
+        16.0 * f64::EPSILON * (stored + walls.primal + heating_size + inflow_size + dirichlet_size);
+    let primal = stored + walls.primal - heating - inflow + quadrature + rounding;
+
+    let doubts = [
+        (mesh.origin.curved, "the mesh only approximates a curved boundary"),
+        (
+            problem.conductivity_sampled,
+            "the conductivity varies within an element of the first mesh",
+        ),
+        (
+            discrete.dirichlet_misfit > 1e-12 * hottest,
+            "the Dirichlet value is not continuous and affine on each side",
+        ),
+        (!errors.resolved, "the data vary too fast for quadrature on this mesh"),
+    ];
+    Estimate {
+        primal,
+        dual: discrete.dirichlet_work(flux) - dissipated - walls.dual,
+        lower: primal - (width + walls.eta_b2 + 2.0 * rounding),
+        doubt: doubts.into_iter().find(|doubt| doubt.0).map(|doubt| doubt.1),
+        mean_temperature: integral / measure,
+        min_quality: 1.0
+            / parallel::max(mesh.cells.len(), |cell| 1.0 / geometry::quality(&mesh.simplex(cell))),
+        v,
+        elements,
+        walls,
+        eta_a2,
+        noise: 4.0 * rounding,
+        measure,
+    }
+}

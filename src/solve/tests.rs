@@ -1,0 +1,157 @@
+use super::*;
+use crate::mesh::tests::random_mesh;
+use crate::mesh::{Mesh, geometry};
+use crate::problem::{Problem, Region};
+use crate::testing::{assert_close, noise, seeded};
+use proptest::prelude::*;
+
+/// Up to three obtuse bodies with data of any sign or none, and a mass from 1e-8 to 1e8.
+fn random_problem<const D: usize>(seed: u64, dirichlet: bool, levels: usize) -> Problem<D> {
+    let pick = |index: usize, count: usize| (noise(seed, 1000 + index) * count as f64) as usize;
+    let bodies = 1 + pick(0, 3);
+    let mesh = (0..levels).fold(random_mesh::<D>(seed, bodies), |mesh, _| mesh.refine_uniformly());
+    let data = |index: usize| {
+        let c: [f64; 5] = std::array::from_fn(|k| 2.0 * noise(seed, 2000 + 5 * index + k) - 1.0);
+        let kind = pick(10 + index, 5);
+        move |p: [f64; D]| match kind {
+            0 => 0.0,
+            1 => c[0],
+            2 => p[1] - 0.535,
+            _ => c[0] * c[0] * c[1] + (5.0 * (c[2] * p[0] + c[3] * p[1] + c[4] * p[D - 1])).sin(),
+        }
+    };
+    let exponent = [-8.0, 8.0, 16.0 * noise(seed, 3000) - 8.0, 4.0 * noise(seed, 3000) - 2.0]
+        [pick(1, 5).min(3)];
+    let mut builder = Problem::builder(mesh, 10f64.powf(exponent)).source(data(0));
+    if dirichlet {
+        builder = builder.dirichlet(Region::matching(|p| p[1] < 0.1 && p[0] < 3.9), data(1));
+    }
+    if pick(2, 2) == 0 {
+        builder = builder.neumann(Region::matching(|p| p[1] > 0.95), data(2));
+    }
+    if pick(3, 4) == 0 {
+        builder = builder.conductivity(|p| if p[1] > 0.5 { 1e4 } else { 1.0 });
+    }
+    if pick(4, 8) == 0 {
+        builder = builder.even_insulation();
+    }
+    builder.build().unwrap()
+}
+
+fn assert_admissible<const D: usize>(discrete: &Discrete<D>, flux: &AdmissibleFlux) {
+    let size: f64 = flux.0.iter().map(|flux| flux.abs()).sum();
+    for (cell, heat) in discrete.heat.iter().enumerate() {
+        let defect = flux.outflows(&discrete.mesh, cell).iter().sum::<f64>() + heat;
+        assert!(defect.abs() <= 1e-14 * size, "div z + f = {defect:e} in element {cell}");
+    }
+    for given in &discrete.neumann {
+        assert_eq!(flux.0[given.side], given.measure * given.data.mean);
+    }
+}
+
+fn check_optimality<const D: usize>(seed: u64, dirichlet: bool, levels: usize) {
+    let problem = random_problem::<D>(seed, dirichlet, levels);
+    let discrete = Discrete::new(&problem, problem.mesh.clone()).unwrap();
+    let Solution { flux, energies, work, .. } =
+        solve(&discrete, &Options::default(), None).unwrap();
+    assert_admissible(&discrete, &flux);
+    assert!(work.converged, "{} steps, {energies:?}", work.newton_steps);
+    let size = energies.scale + energies.primal.abs() + 1e-10;
+    assert!(
+        energies.gap <= 1e-10 * size && (energies.primal - energies.dual).abs() <= 1e-9 * size,
+        "{energies:?}"
+    );
+}
+
+proptest! {
+    #![proptest_config(seeded(200))]
+
+    #[test]
+    fn the_discrete_gap_vanishes_on_random_plane_problems(seed: u64, dirichlet: bool, levels in 0..4usize) {
+        check_optimality::<2>(seed, dirichlet, levels);
+    }
+
+    #[test]
+    fn the_discrete_gap_vanishes_on_random_solid_problems(seed: u64, dirichlet: bool, levels in 0..2usize) {
+        check_optimality::<3>(seed, dirichlet, levels);
+    }
+
+    #[test]
+    fn a_solve_that_is_cut_off_still_gives_an_admissible_flux(seed: u64, dirichlet: bool, max_steps in 0..3usize) {
+        let problem = random_problem::<2>(seed, dirichlet, 2);
+        let discrete = Discrete::new(&problem, problem.mesh.clone()).unwrap();
+        let optimum = solve(&discrete, &Options::default(), None).unwrap().energies;
+        let Solution { flux, energies, .. } = solve(&discrete, &Options { max_steps, ..Options::default() }, None).unwrap();
+        assert_admissible(&discrete, &flux);
+        let slack = 1e-9 * (optimum.scale + energies.scale + energies.gap);
+        prop_assert!(energies.dual - slack <= optimum.primal && optimum.dual <= energies.primal + slack);
+        prop_assert!((energies.primal - energies.dual - energies.gap).abs() <= slack);
+    }
+}
+
+fn mixed_lshape(mass: f64, levels: usize) -> Problem<2> {
+    let mesh = (0..levels).fold(Mesh::lshape(), |mesh, _| mesh.refine_uniformly());
+    let builder = Problem::builder(mesh, mass).source(|[x, _]| 1.0 + x);
+    let builder =
+        builder.dirichlet(Region::matching(|[x, y]| y == 0.0 && x > 0.0), |[x, _]| 0.1 * x);
+    builder.neumann(Region::group("bottom"), |_| 0.1).build().unwrap()
+}
+
+#[test]
+fn the_marini_flux_of_the_solution_has_continuous_normal_components() {
+    let problem = mixed_lshape(0.3, 3);
+    let discrete = Discrete::new(&problem, problem.mesh.clone()).unwrap();
+    let (mesh, solution) = (&discrete.mesh, solve(&discrete, &Options::default(), None).unwrap());
+    for (side, slots) in mesh.sides.iter().enumerate() {
+        for cell in slots.iter().map(|slot| slot.cell()).filter(|&cell| cell < mesh.cells.len()) {
+            let (shape, offset) = (
+                mesh.shape(cell),
+                geometry::sub(mesh.side_centre(side), geometry::centroid(&mesh.simplex(cell))),
+            );
+            let z = geometry::add_scaled(
+                solution.u.gradient(mesh, cell, &shape),
+                -discrete.heat[cell] / shape.volume / 2.0,
+                offset,
+            );
+            assert_close(
+                geometry::dot(z, mesh.normal(side)) * mesh.side_measure(side),
+                solution.flux.0[side],
+                1e-7,
+            );
+        }
+    }
+}
+
+#[test]
+fn the_papers_algorithm_satisfies_the_kkt_conditions_and_agrees_with_the_hybridised_one() {
+    for mass in [0.05, 3.0] {
+        let problem = mixed_lshape(mass, 2);
+        let discrete = Discrete::new(&problem, problem.mesh.clone()).unwrap();
+        let (kkt, _) = saddle::solve(&discrete, 1.0, 1e-10).unwrap();
+        let mut stationarity = mass * kkt.mu;
+        for (wall, multipliers) in discrete.walls.iter().zip(&kkt.multipliers) {
+            for (sign, multiplier) in [1.0, -1.0].into_iter().zip(multipliers) {
+                let slack = kkt.mu + sign * kkt.flux.0[wall.side] / wall.measure;
+                assert!(
+                    slack >= -1e-12 && *multiplier <= 1e-12 && (slack * multiplier).abs() <= 1e-12
+                );
+                stationarity += wall.measure * multiplier;
+            }
+        }
+        assert_close(stationarity, 0.0, 1e-12);
+
+        let marini = kkt.temperature(&discrete);
+        for method in
+            [Method::Multigrid, Method::Cholesky, Method::Paper { alpha: 10.0, tolerance: 1e-10 }]
+        {
+            let solution =
+                solve(&discrete, &Options { method, ..Options::default() }, None).unwrap();
+            assert_close(solution.energies.primal, solution.energies.dual, 1e-12);
+            assert_close(solution.energies.mu, kkt.mu, 1e-8);
+            for side in 0..marini.0.len() {
+                assert_close(solution.u.0[side], marini.0[side], 1e-8);
+                assert_close(solution.flux.0[side], kkt.flux.0[side], 1e-7);
+            }
+        }
+    }
+}
