@@ -1,0 +1,162 @@
+//! Reading values the way people write them, and saying what is wrong with one.
+
+use super::tree::{Node, Value};
+use crate::error::{Error, Result};
+use crate::formula::{COORDINATES, Formula};
+use crate::problem::Data;
+use crate::text;
+use std::fmt::Display;
+use std::ops::RangeInclusive;
+
+impl Node {
+    /// What messages call this value.
+    pub fn label(&self) -> String {
+        format!("{}: `{}`", self.place, text::excerpt(&self.key))
+    }
+
+    pub fn error(&self, complaint: impl Display) -> Error {
+        Error::input(format!("{} {complaint}", self.label()))
+    }
+
+    /// The error for a value that is not what it `must_be`.
+    pub fn wrong(&self, must_be: impl Display) -> Error {
+        let found = match &self.value {
+            Value::Bool(value) => value.to_string(),
+            Value::Number(value) if value.is_finite() => text::brief(*value, 12),
+            Value::Number(_) => "not finite".into(),
+            Value::Text(value) => format!("\"{}\"", text::excerpt(value)),
+            Value::List(items) => format!("a list of {}", items.len()),
+            Value::Table(_) => "a table".into(),
+        };
+        self.error(format!("is {found}, but must be {must_be}"))
+    }
+
+    /// What is under `key`, or else an error that shows an `example` of it.
+    pub fn need(&self, key: &str, example: &str) -> Result<&Node> {
+        self.get(key).ok_or_else(|| {
+            Error::input(format!("{}: `{key}` is missing; add, for example, {example}", self.place))
+        })
+    }
+
+    /// Reads what is under `key`, if anything is.
+    pub fn optional<T>(
+        &self,
+        key: &str,
+        read: impl FnOnce(&Node) -> Result<T>,
+    ) -> Result<Option<T>> {
+        self.get(key).map(read).transpose()
+    }
+
+    pub fn formula(&self, variables: &[&str]) -> Result<Formula> {
+        match &self.value {
+            Value::Number(value) if value.is_finite() => Ok(Formula::number(*value)),
+            Value::Bool(value) if &*self.key == "where" => Ok(Formula::number(f64::from(*value))),
+            Value::Text(text) => Formula::parse(text, variables).map_err(|error| self.error(error)),
+            _ => Err(self.wrong("a finite number or a formula in quotes")),
+        }
+    }
+
+    /// A function of x, y and z.
+    pub fn data<const D: usize>(&self) -> Result<Data<D>> {
+        Ok(Data::formula(self.formula(&COORDINATES)?, self.label()))
+    }
+
+    /// A finite number, which may be written as a formula such as "1/4".
+    pub fn number(&self) -> Result<f64> {
+        Some(self.formula(&[])?.value(&[]))
+            .filter(|value| value.is_finite())
+            .ok_or_else(|| self.wrong("a finite number"))
+    }
+
+    pub fn positive(&self) -> Result<f64> {
+        Some(self.number()?).filter(|&value| value > 0.0).ok_or_else(|| self.wrong("positive"))
+    }
+
+    pub fn share(&self) -> Result<f64> {
+        Some(self.number()?)
+            .filter(|value| (0.0..=1.0).contains(value))
+            .ok_or_else(|| self.wrong("from 0 to 1"))
+    }
+
+    /// A whole number, which may be written as `3.0` or `1e6`.
+    pub fn count(&self, range: RangeInclusive<usize>) -> Result<usize> {
+        let whole = Some(self.number()?).filter(|value| value.fract() == 0.0 && *value >= 0.0);
+        whole.map(|value| value as usize).filter(|count| range.contains(count)).ok_or_else(|| {
+            match range.end() {
+                &usize::MAX => self.wrong(format!("a whole number, {} or more", range.start())),
+                end => self.wrong(format!("a whole number from {} to {end}", range.start())),
+            }
+        })
+    }
+
+    pub fn flag(&self) -> Result<bool> {
+        let spellings = [
+            ("true", true),
+            ("false", false),
+            ("yes", true),
+            ("no", false),
+            ("on", true),
+            ("off", false),
+            ("1", true),
+            ("0", false),
+        ];
+        match self.value {
+            Value::Bool(value) => Ok(value),
+            _ => self.choice(&spellings).map_err(|_| self.wrong("true or false")),
+        }
+    }
+
+    pub fn text(&self) -> Result<String> {
+        match &self.value {
+            Value::Text(text) => Ok(text.clone()),
+            Value::Number(value) if value.is_finite() => Ok(value.to_string()),
+            _ => Err(self.wrong("text in quotes")),
+        }
+    }
+
+    /// A name or a title: one line of text.
+    pub fn name(&self) -> Result<String> {
+        let name = self.text()?.trim().to_string();
+        let unprintable = |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
+        match name.is_empty() || name.chars().count() > 200 || name.contains(unprintable) {
+            true => Err(self.wrong("one line of 1 to 200 printable characters")),
+            false => Ok(name),
+        }
+    }
+
+    /// One of the named options, whatever the case, hyphens and spaces.
+    pub fn choice<T: Copy>(&self, options: &[(&str, T)]) -> Result<T> {
+        let word = self.text().unwrap_or_default().to_lowercase().replace(['-', '_', ' '], "");
+        let word = word.replace('ö', "o").replace("oe", "o").replace("disc", "disk");
+        options.iter().find(|option| option.0 == word).map(|option| option.1).ok_or_else(|| {
+            let names = || options.iter().map(|option| option.0);
+            let hint =
+                text::nearest(&word, names()).map(|name| format!("; did you mean \"{name}\"?"));
+            self.wrong(format!(
+                "one of {}{}",
+                names().collect::<Vec<_>>().join(", "),
+                hint.unwrap_or_default()
+            ))
+        })
+    }
+
+    /// A list of exactly `count` values.
+    pub fn tuple(&self, count: usize, things: &str) -> Result<&[Node]> {
+        match &self.value {
+            Value::List(items) if items.len() == count => Ok(items),
+            _ => Err(self.wrong(format!("a list of {count} {things}"))),
+        }
+    }
+
+    pub fn pair(&self) -> Result<[f64; 2]> {
+        let items = self.tuple(2, "numbers with decimal points, such as [0.5, 1]")?;
+        Ok([items[0].number()?, items[1].number()?])
+    }
+
+    /// The items of a list that is not empty, or else the single value.
+    pub fn one_or_more(&self) -> Result<&[Node]> {
+        Some(self.items())
+            .filter(|items| !items.is_empty())
+            .ok_or_else(|| self.wrong("one value, or a list of one or more"))
+    }
+}
