@@ -1,0 +1,16 @@
+//! Results as text and pictures. Nothing here touches the disk: everything returns bytes.
+
+mod axis;
+mod chart;
+pub mod fields;
+pub mod figures;
+pub mod findings;
+pub mod html;
+pub mod latex;
+pub mod pictures;
+mod raster;
+pub mod results;
+mod scene;
+mod svg;
+pub mod tables;
+pub mod vtu;

@@ -1,0 +1,140 @@
+//! Paints triangles into an image with a depth buffer. A picture made this way has the same size
+//! for a thousand elements as for ten million, and hides exactly the hidden faces.
+
+use base64::Engine;
+
+/// The number of steps of the colour scale.
+const BANDS: usize = 96;
+
+const GREY: [u8; 3] = [222, 222, 222];
+
+/// The colour at `share` of the scale: viridis, which is safe for colour-blind readers.
+pub fn colour(share: f64) -> [u8; 3] {
+    colorous::VIRIDIS.eval_continuous(share).into_array()
+}
+
+pub struct Triangle {
+    /// x and y in pixels, and nearness to the eye.
+    pub corners: [[f64; 3]; 3],
+    /// From 0 to 1 on the colour scale; `None` paints it grey.
+    pub values: Option<[f64; 3]>,
+    /// From 0 for black to 1 for the full colour.
+    pub light: f64,
+}
+
+#[derive(Clone, Copy)]
+struct Pixel {
+    colour: [u8; 3],
+    /// How the face is lit, with the top bit for grey. It changes at the edges of the body.
+    face: u8,
+    nearness: f32,
+}
+
+pub struct Raster {
+    size: [usize; 2],
+    pixels: Vec<Pixel>,
+    palette: [[u8; 3]; BANDS],
+    /// The width of mesh lines in pixels; zero for none.
+    pub line_width: f64,
+}
+
+impl Raster {
+    pub fn new(size: [usize; 2]) -> Self {
+        let blank = Pixel { colour: [255; 3], face: 0, nearness: f32::NEG_INFINITY };
+        let palette = std::array::from_fn(|band| colour((band as f64 + 0.5) / BANDS as f64));
+        Self { size, pixels: vec![blank; size[0] * size[1]], palette, line_width: 0.0 }
+    }
+
+    pub fn paint(&mut self, triangle: &Triangle) {
+        let p = triangle.corners;
+        let centres = |k: usize| {
+            let (low, high) =
+                (p[0][k].min(p[1][k]).min(p[2][k]), p[0][k].max(p[1][k]).max(p[2][k]));
+            (low - 0.5).ceil() as usize..((high + 0.5) as usize).min(self.size[k])
+        };
+        let (columns, rows) = (centres(0), centres(1));
+        let area =
+            (p[1][0] - p[0][0]) * (p[2][1] - p[0][1]) - (p[1][1] - p[0][1]) * (p[2][0] - p[0][0]);
+        if columns.is_empty() || rows.is_empty() || area == 0.0 {
+            return;
+        }
+        let gradients = [0, 1, 2].map(|i| {
+            [p[(i + 1) % 3][1] - p[(i + 2) % 3][1], p[(i + 2) % 3][0] - p[(i + 1) % 3][0]]
+                .map(|d| d / area)
+        });
+        let heights = gradients.map(|[x, y]| 1.0 / (x * x + y * y).sqrt());
+        // Lines fade where they crowd, so that the colour still shows.
+        let ink = if self.line_width > 0.0 {
+            (0.2 + 0.03 * area.abs().sqrt() / self.line_width).min(0.55)
+        } else {
+            0.0
+        };
+        let face = (127.0 * triangle.light) as u8 | if triangle.values.is_none() { 128 } else { 0 };
+        for row in rows {
+            for column in columns.clone() {
+                let weight = |i: usize| {
+                    let on_edge = p[(i + 1) % 3];
+                    gradients[i][0] * (column as f64 + 0.5 - on_edge[0])
+                        + gradients[i][1] * (row as f64 + 0.5 - on_edge[1])
+                };
+                let weights = [weight(0), weight(1), weight(2)];
+                let blend = |values: [f64; 3]| {
+                    weights[0] * values[0] + weights[1] * values[1] + weights[2] * values[2]
+                };
+                let (pixel, nearness) = (
+                    &mut self.pixels[row * self.size[0] + column],
+                    blend(p.map(|corner| corner[2])) as f32,
+                );
+                if weights.iter().any(|&weight| weight < -1e-9) || nearness < pixel.nearness {
+                    continue;
+                }
+                let to_edge = (0..3).map(|i| weights[i] * heights[i]).fold(f64::INFINITY, f64::min);
+                // Few shades of line keep the file small.
+                let cover = ((0.5 + self.line_width / 2.0 - to_edge).clamp(0.0, 1.0) * ink * 12.0
+                    + 0.5) as u8;
+                let light = triangle.light * (1.0 - f64::from(cover) / 12.0);
+                let base = triangle.values.map_or(GREY, |values| {
+                    self.palette[((blend(values) * BANDS as f64) as usize).min(BANDS - 1)]
+                });
+                *pixel = Pixel {
+                    colour: base.map(|channel| (f64::from(channel) * light) as u8),
+                    face,
+                    nearness,
+                };
+            }
+        }
+    }
+
+    /// Darkens the silhouette, the creases and the steps in depth, given in pixels.
+    pub fn outline(&mut self) {
+        let width = self.size[0];
+        for i in 0..self.pixels.len().saturating_sub(width + 1) {
+            let own = self.pixels[i];
+            let differs = |other: Pixel| {
+                other.face.abs_diff(own.face) > 3
+                    || (other.nearness - own.nearness).abs() > 0.02 * width as f32
+            };
+            if differs(self.pixels[i + 1]) || differs(self.pixels[i + width]) {
+                self.pixels[i].colour = [50; 3];
+            }
+        }
+    }
+
+    /// The image as a data address.
+    pub fn into_address(self) -> String {
+        let mut bytes = Vec::new();
+        let mut encoder = png::Encoder::new(&mut bytes, self.size[0] as u32, self.size[1] as u32);
+        encoder.set_color(png::ColorType::Rgb);
+        encoder.set_filter(png::Filter::NoFilter);
+        let data: Vec<u8> = self.pixels.iter().flat_map(|pixel| pixel.colour).collect();
+        encoder
+            .write_header()
+            .and_then(|mut writer| writer.write_image_data(&data))
+            .expect("the image is not empty");
+        data_address("image/png", &bytes)
+    }
+}
+
+pub fn data_address(kind: &str, bytes: &[u8]) -> String {
+    format!("data:{kind};base64,{}", base64::engine::general_purpose::STANDARD.encode(bytes))
+}
