@@ -34,7 +34,7 @@ pub enum StopReason {
     NothingMarked,
     /// All marked elements are too small to be bisected in floating point.
     Precision,
-    /// The next level would not fit in memory.
+    /// The next level, or the gap asked for, would not fit in memory.
     Memory,
     /// The observer or the user ended it.
     Interrupted,
@@ -72,11 +72,19 @@ impl Stop {
 
     pub(super) fn reached<const D: usize>(&self, level: &Level<D>) -> Option<StopReason> {
         let record = level.record();
+        // Even at the best rate, and with a tenth of the unknowns that this predicts.
+        let needed =
+            |gap: f64| 0.1 * record.dofs as f64 * (record.width() / gap).powf(D as f64 / 2.0);
+        let out_of_reach =
+            |gap: f64| needed(gap).min(self.dof_limit() as f64) > self.affordable_dofs as f64;
+        let hopeless =
+            record.dofs > 100_000 && self.max_level.is_none() && self.gap.is_some_and(out_of_reach);
         let reasons = [
             (self.gap.is_some_and(|gap| record.width() <= gap), StopReason::Gap),
             (record.level >= self.level_limit(), StopReason::MaxLevel),
             (record.dofs >= self.dof_limit(), StopReason::MaxDofs),
             (record.width() <= level.estimate.noise, StopReason::Exact),
+            (hopeless, StopReason::Memory),
         ];
         reasons.into_iter().find(|reason| reason.0).map(|reason| reason.1)
     }

@@ -8,5 +8,5 @@ mod stiffness;
 mod tests;
 
 pub use adaptive::{Average, Effort, Integrand, shrink};
-pub use fields::{CrField, LocalFlux, P1Field, RtField, mean_of_abs};
+pub use fields::{CrField, P1Field, RtField, mean_of_abs};
 pub use stiffness::Stiffness;

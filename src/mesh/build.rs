@@ -101,8 +101,9 @@ impl<const D: usize> Mesh<D> {
     /// an edge in space, so the temperature must be free to differ there.
     fn separate_pinches(&mut self) {
         let mut on_boundary = vec![false; self.vertices.len()];
-        for entry in &self.boundary {
-            self.side_vertices(entry.side as usize).map(|v| on_boundary[v as usize] = true);
+        for vertex in self.boundary.iter().flat_map(|entry| self.side_vertices(entry.side as usize))
+        {
+            on_boundary[vertex as usize] = true;
         }
         let later_fans = |vertex: usize| {
             let slots = if on_boundary[vertex] { self.around.of(vertex) } else { &[] };

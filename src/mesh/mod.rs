@@ -210,6 +210,15 @@ impl<const D: usize> Mesh<D> {
         geometry::scale(-1.0, geometry::unit(self.shape(slot.cell()).gradients[slot.corner()]))
     }
 
+    /// The vertices of a side, in an order that turns counterclockwise about its normal.
+    pub(crate) fn outward_vertices(&self, side: usize) -> [u32; D] {
+        let mut vertices = self.side_vertices(side);
+        if geometry::dot(geometry::area_vector(&self.side_points(side)), self.normal(side)) < 0.0 {
+            vertices.swap(0, 1);
+        }
+        vertices
+    }
+
     /// The place of a side in `boundary`.
     pub(crate) fn boundary_index(&self, side: usize) -> Option<usize> {
         self.boundary.binary_search_by_key(&(side as u32), |entry| entry.side).ok()

@@ -1,0 +1,102 @@
+//! The `insula` command: arguments, progress and exit status.
+
+mod arguments;
+mod printout;
+mod progress;
+
+use crate::config::Config;
+use crate::error::{Error, ErrorKind, Result};
+use crate::study::{self, Progress, Study};
+use arguments::{Arguments, EXAMPLES};
+use clap::Parser;
+use progress::Display;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+/// Runs the `insula` command with the arguments of this process.
+pub fn command_line() -> ExitCode {
+    let arguments = Arguments::parse();
+    let Some(config) = &arguments.config else {
+        let line = |(name, text): &(&str, &str)| {
+            format!("{name:8} {}\n", text.lines().next().unwrap_or("").trim_start_matches("# "))
+        };
+        let chosen =
+            EXAMPLES.iter().find(|example| Some(example.0) == arguments.example.as_deref());
+        print(
+            &chosen.map_or_else(
+                || EXAMPLES.iter().map(line).collect(),
+                |example| example.1.to_string(),
+            ),
+        );
+        return ExitCode::SUCCESS;
+    };
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(arguments.threads.map_or(0, usize::from))
+        .build();
+    let pool = pool.map_err(|cause| {
+        Error::computation(format!("cannot start the threads: {cause}; lower --threads"))
+    });
+    ExitCode::from(
+        pool.and_then(|pool| pool.install(|| run(&arguments, config)))
+            .unwrap_or_else(|error| complain(&error)),
+    )
+}
+
+/// A closed pipe is no reason to fail.
+fn print(text: &str) {
+    _ = std::io::stdout().write_all(text.as_bytes());
+}
+
+fn warn(warnings: &[String]) {
+    warnings.iter().for_each(|warning| _ = writeln!(std::io::stderr(), "warning: {warning}"));
+}
+
+/// Prints an error, and returns its exit status.
+fn complain(error: &Error) -> u8 {
+    _ = writeln!(std::io::stderr(), "error: {error}");
+    if error.kind() == ErrorKind::Input { 2 } else { 1 }
+}
+
+fn default_folder(config: &Path) -> PathBuf {
+    let stem =
+        config.file_stem().filter(|stem| !stem.as_encoded_bytes().iter().all(|&byte| byte == b'.'));
+    Path::new("results").join(stem.unwrap_or("study".as_ref()))
+}
+
+fn run(arguments: &Arguments, path: &Path) -> Result<u8> {
+    let say = |text: String| {
+        if !arguments.quiet {
+            print(&text)
+        }
+    };
+    let config = Config::load(path, &arguments.set)?;
+    let study = Study::plan(&config)?;
+    warn(&study.notes());
+    if arguments.check {
+        say(printout::check(&config));
+        return Ok(0);
+    }
+
+    let out = arguments.out.clone().unwrap_or_else(|| default_folder(path));
+    let mut display = Display::start(study.share(arguments.shard).count(), arguments.quiet);
+    let results = study.run(&out, arguments.resume, arguments.shard, &mut display)?;
+    let interrupted = display.interrupted();
+    drop(display);
+
+    say(printout::results(&results.cases));
+    say(match arguments.shard {
+        Some(_) => format!(
+            "\nWhen all shards are done, run with --resume to join them in {}.\n",
+            out.display()
+        ),
+        None if interrupted => format!(
+            "\nInterrupted; --resume goes on. The results so far: {}\n",
+            out.join(study::REPORT).display()
+        ),
+        None => format!("\nResults: {}\n", out.join(study::REPORT).display()),
+    });
+    warn(&results.warnings);
+    let status = results.failures.iter().map(complain).max().unwrap_or(0);
+    Ok(if interrupted { progress::INTERRUPTED } else { status })
+}

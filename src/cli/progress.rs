@@ -1,0 +1,95 @@
+//! A progress bar on a terminal, and plain lines elsewhere.
+
+use crate::afem::Record;
+use crate::study::{Job, Progress};
+use crate::text;
+use indicatif::{ProgressBar, ProgressStyle};
+use std::io::{IsTerminal, Write};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+/// The exit status after Ctrl-C, as shells have it.
+pub const INTERRUPTED: u8 = 130;
+
+/// The steps of the bar for each run.
+const STEPS: u64 = 1000;
+
+static STOP_REQUESTED: AtomicBool = AtomicBool::new(false);
+
+pub struct Display {
+    /// Hidden unless there is a terminal.
+    bar: ProgressBar,
+    lines: bool,
+    done: u64,
+}
+
+impl Display {
+    pub fn start(runs: usize, quiet: bool) -> Self {
+        // The first Ctrl-C or SIGTERM ends the study after the level at hand, the second at once.
+        _ = ctrlc::set_handler(|| {
+            if STOP_REQUESTED.swap(true, Relaxed) {
+                std::process::exit(INTERRUPTED.into());
+            }
+            _ = writeln!(
+                std::io::stderr(),
+                "\nStopping after this level; interrupt again to quit at once."
+            );
+        });
+        let terminal = std::io::stderr().is_terminal()
+            && std::env::var_os("TERM").is_none_or(|name| name != "dumb");
+        let bar = if terminal && !quiet {
+            ProgressBar::new(STEPS * runs as u64)
+        } else {
+            ProgressBar::hidden()
+        };
+        bar.set_style(
+            ProgressStyle::with_template("{elapsed:>3} {bar:20} {wide_msg}")
+                .expect("the template is valid"),
+        );
+        Self { lines: bar.is_hidden() && !quiet, bar, done: 0 }
+    }
+
+    fn show(&self, share: f64, message: String) {
+        if self.lines {
+            _ = writeln!(std::io::stderr(), "{message}");
+        }
+        self.bar.set_position(self.done * STEPS + (share.min(1.0) * STEPS as f64) as u64);
+        self.bar.set_message(message);
+    }
+}
+
+impl Drop for Display {
+    fn drop(&mut self) {
+        self.bar.finish_and_clear();
+    }
+}
+
+impl Progress for Display {
+    fn skipped(&mut self, job: &Job) {
+        self.show(1.0, format!("{}: skipped, already finished", job.name()));
+        self.done += 1;
+    }
+
+    fn level(&mut self, job: &Job, record: &Record) {
+        let by_gap = job.stop.gap.map_or(0.0, |gap| gap / record.width());
+        let by_level = (record.level as f64 - job.stop.level_limit() as f64).exp2();
+        let share = by_gap.max(by_level).max(record.dofs as f64 / job.stop.dof_limit() as f64);
+        self.show(
+            share,
+            format!(
+                "{}: level {}, {} dofs, gap {:.2e}",
+                job.name(),
+                record.level,
+                text::count(record.dofs),
+                record.gap
+            ),
+        );
+    }
+
+    fn ended(&mut self, _: &Job) {
+        self.done += 1;
+    }
+
+    fn interrupted(&self) -> bool {
+        STOP_REQUESTED.load(Relaxed)
+    }
+}

@@ -1,0 +1,5 @@
+//! The `insula` command.
+
+fn main() -> std::process::ExitCode {
+    insula::command_line()
+}

@@ -1,0 +1,177 @@
+//! The output folder, and which of its files are ours.
+//!
+//! New results grow in stages under `partial/`, and replace the earlier ones only when all of
+//! them are on the disk. The manifest lists what we wrote; nothing else is replaced or removed.
+
+use super::stage::{self, Journal, Stage, failure};
+use crate::error::{Result, refuse};
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeSet;
+use std::fs::{self, File, TryLockError};
+use std::path::{Path, PathBuf};
+
+pub const MANIFEST: &str = "insula-manifest.toml";
+pub const PARTIAL: &str = "partial";
+
+/// The layout of result folders that this version writes. It opens all up to this one.
+const FORMAT: u32 = 1;
+
+#[derive(Serialize, Deserialize)]
+struct Manifest {
+    format: u32,
+    #[serde(default)]
+    version: String,
+    #[serde(default)]
+    files: BTreeSet<String>,
+}
+
+pub struct Folder {
+    root: PathBuf,
+    /// Paths relative to the root, with `/` between their parts.
+    ours: BTreeSet<String>,
+    _lock: Option<File>,
+}
+
+impl Folder {
+    /// Opens or makes the folder, unless one of the `planned` files would replace a foreign one.
+    /// Only shards may have it open together.
+    pub fn open(root: &Path, shard: bool, planned: &[String]) -> Result<Self> {
+        fs::create_dir_all(root).map_err(failure(root))?;
+        // Some systems cannot lock a folder. There, keeping two studies apart is up to the user.
+        let lock = File::open(root).ok();
+        if let Some(Err(TryLockError::WouldBlock)) =
+            lock.as_ref().map(|lock| if shard { lock.try_lock_shared() } else { lock.try_lock() })
+        {
+            refuse!(
+                "{}: another Insula is writing to this folder; wait for it, or choose another --out",
+                root.display()
+            );
+        }
+        let manifest = read_manifest(&root.join(MANIFEST))?;
+        let (fresh, ours) = (manifest.is_none(), manifest.unwrap_or_default());
+        let folder = Self { root: root.into(), ours, _lock: lock };
+        folder.refuse_foreign(planned)?;
+        if fresh {
+            folder.install(&folder.draft_manifest("first", &folder.ours)?)?;
+        }
+        Ok(folder)
+    }
+
+    pub fn path(&self, relative: &str) -> PathBuf {
+        self.root.join(relative)
+    }
+
+    pub fn stage_path(&self, name: &str) -> PathBuf {
+        self.root.join(PARTIAL).join(name)
+    }
+
+    pub fn stage(&self, name: &str) -> Result<Stage> {
+        Stage::fresh(self.stage_path(name))
+    }
+
+    /// Starts a file in its final place, if there is no earlier one to protect.
+    pub fn live(&mut self, name: &str) -> Result<Option<Journal>> {
+        if self.path(name).symlink_metadata().is_ok() {
+            return Ok(None);
+        }
+        self.ours.insert(name.into());
+        self.install(&self.draft_manifest("live", &self.ours)?)?;
+        Journal::create(self.path(name)).map(Some)
+    }
+
+    /// Moves the staged files to their places, in order, and removes every other file of ours
+    /// that is not `kept`. All that needs room on the disk is done before the first move.
+    pub fn commit(
+        mut self,
+        moves: &[(PathBuf, String)],
+        kept: Vec<String>,
+        first_to_go: &str,
+    ) -> Result<()> {
+        let targets: Vec<String> = moves.iter().map(|entry| entry.1.clone()).collect();
+        self.refuse_foreign(&targets)?;
+        let current: BTreeSet<String> = targets.iter().chain(&kept).cloned().collect();
+        for target in targets.iter().map(|target| self.path(target)) {
+            let parent = target.parent().unwrap_or(&self.root);
+            fs::create_dir_all(parent).map_err(failure(parent))?;
+        }
+        self.ours.extend(targets.iter().cloned());
+        let (during, after) =
+            (self.draft_manifest("during", &self.ours)?, self.draft_manifest("after", &current)?);
+        self.install(&during)?;
+        // A run that is half replaced when the power fails must not look finished.
+        for target in targets.iter().filter(|target| target.ends_with(first_to_go)) {
+            stage::remove(&self.root, target)?;
+        }
+        for (from, to) in moves {
+            let to = self.path(to);
+            to.parent()
+                .map_or(Ok(()), fs::create_dir_all)
+                .and_then(|()| fs::rename(from, &to))
+                .map_err(failure(&to))?;
+        }
+        self.ours.difference(&current).try_for_each(|stale| stage::remove(&self.root, stale))?;
+        self.install(&after)?;
+        for entry in fs::read_dir(self.path(PARTIAL)).into_iter().flatten().flatten() {
+            Stage::clear(&entry.path())?;
+        }
+        _ = fs::remove_dir(self.path(PARTIAL));
+        Ok(())
+    }
+
+    fn refuse_foreign(&self, paths: &[String]) -> Result<()> {
+        for relative in paths {
+            let mut folders =
+                Path::new(relative).ancestors().skip(1).map(|folder| self.root.join(folder));
+            let path = self.path(relative);
+            let foreign = path
+                .symlink_metadata()
+                .is_ok_and(|found| found.is_dir() || !self.ours.contains(relative));
+            if let Some(path) = folders.find(|folder| folder.is_file()).or(foreign.then_some(path))
+            {
+                refuse!(
+                    "{}: Insula did not write this and will not replace it; move it away, or choose another --out",
+                    path.display()
+                );
+            }
+        }
+        Ok(())
+    }
+
+    /// Writes a manifest into a stage of its own, which no other process uses.
+    fn draft_manifest(&self, purpose: &str, files: &BTreeSet<String>) -> Result<PathBuf> {
+        let manifest =
+            Manifest { format: FORMAT, version: crate::VERSION.into(), files: files.clone() };
+        let text = toml::to_string_pretty(&manifest).expect("a manifest is valid TOML");
+        let unique = std::hash::BuildHasher::hash_one(&std::hash::RandomState::new(), purpose);
+        let mut stage = self.stage(&format!("manifest-{unique:x}"))?;
+        stage.write(
+            MANIFEST,
+            format!("# The files that Insula wrote here. It touches no others.\n{text}").as_bytes(),
+        )?;
+        Ok(stage.path().into())
+    }
+
+    fn install(&self, draft: &Path) -> Result<()> {
+        fs::rename(draft.join(MANIFEST), self.path(MANIFEST))
+            .map_err(failure(&self.path(MANIFEST)))?;
+        Stage::clear(draft)
+    }
+}
+
+fn read_manifest(path: &Path) -> Result<Option<BTreeSet<String>>> {
+    if path.symlink_metadata().is_err() {
+        return Ok(None);
+    }
+    match toml::from_str::<Manifest>(&crate::text::decode(&crate::text::read_file(path)?)) {
+        Ok(manifest) if manifest.format <= FORMAT => Ok(Some(manifest.files)),
+        Ok(Manifest { format, .. }) => refuse!(
+            "{}: the folder has format {format}, and this Insula knows formats up to {FORMAT}; upgrade it, or choose another --out",
+            path.display()
+        ),
+        Err(cause) => refuse!(
+            "{}: the manifest is damaged ({}); restore it, or choose another --out",
+            path.display(),
+            cause.message()
+        ),
+    }
+}
