@@ -25,6 +25,18 @@ impl<T: Copy + Default> Lists<T> {
         starts.pop();
         Self { starts, items }
     }
+
+    /// For each key, `item(i, k)` for all i and k with `rows[i][k]` equal to it, ascending.
+    pub fn invert(
+        len: usize,
+        rows: &[impl AsRef<[u32]>],
+        item: impl Fn(usize, usize) -> T + Copy,
+    ) -> Self {
+        let pairs = rows.iter().enumerate().flat_map(|(i, row)| {
+            row.as_ref().iter().enumerate().map(move |(k, &key)| (key, item(i, k)))
+        });
+        Self::sort(len, pairs)
+    }
 }
 
 impl<T> Lists<T> {

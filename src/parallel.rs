@@ -1,78 +1,130 @@
 //! Parallel loops whose results do not depend on the number of threads.
 //!
-//! Work is cut into blocks by its size alone, and partial sums are added in block order.
+//! Work is cut into blocks by its size alone, and partial sums are added in block order. Rayon
+//! sees whole blocks through one function that is not generic, which keeps builds short and
+//! leaves each inner loop a plain `for`.
 
 use rayon::prelude::*;
 use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
 
 /// The length of the blocks that `0..n` is cut into.
 pub fn block_len(n: usize) -> usize {
-    let blocks = (n / 4096).clamp(1, 16).next_power_of_two();
+    let blocks = (n / 2048).clamp(1, 16).next_power_of_two();
     n.div_ceil(blocks).clamp(1, 1 << 15)
+}
+
+fn run(tasks: usize, task: &(dyn Fn(usize) + Sync)) {
+    match tasks {
+        1 => task(0),
+        _ => (0..tasks).into_par_iter().with_max_len(1).for_each(task),
+    }
+}
+
+/// `f(item)` for a few items that are each much work.
+pub fn each<T: Send, R: Send>(
+    items: impl IntoIterator<Item = T>,
+    f: impl Fn(T) -> R + Sync,
+) -> Vec<R> {
+    let slots: Vec<_> = items.into_iter().map(|item| Mutex::new((Some(item), None))).collect();
+    run(slots.len(), &|task| {
+        let mut slot = slots[task].lock().unwrap_or_else(PoisonError::into_inner);
+        slot.1 = slot.0.take().map(&f);
+    });
+    slots.into_iter().filter_map(|slot| slot.into_inner().ok()?.1).collect()
+}
+
+fn ranges(n: usize, len: usize) -> impl Iterator<Item = Range<usize>> {
+    (0..n).step_by(len).map(move |first| first..n.min(first + len))
 }
 
 /// `f(block)` for each block of `0..n`.
 pub fn map_blocks<T: Send>(n: usize, f: impl Fn(Range<usize>) -> T + Sync) -> Vec<T> {
-    let len = block_len(n);
-    let block = |b: usize| f(b * len..n.min((b + 1) * len));
-    (0..n.div_ceil(len)).into_par_iter().map(block).collect()
+    each(ranges(n, block_len(n)), f)
+}
+
+/// Calls `f(first index, block)` on each block of `data`.
+pub fn with_blocks<T: Send, R: Send>(
+    data: &mut [T],
+    f: impl Fn(usize, &mut [T]) -> R + Sync,
+) -> Vec<R> {
+    let len = block_len(data.len());
+    each(data.chunks_mut(len).enumerate(), |(number, block)| f(number * len, block))
 }
 
 /// `f(i)` for each `i` in `0..n`.
-pub fn map<T: Send>(n: usize, f: impl Fn(usize) -> T + Sync + Send) -> Vec<T> {
-    (0..n).into_par_iter().with_min_len(2048).map(f).collect()
+pub fn map<T: Send>(n: usize, f: impl Fn(usize) -> T + Sync) -> Vec<T> {
+    let mut values = Vec::with_capacity(n);
+    with_blocks(&mut values.spare_capacity_mut()[..n], |first, block| {
+        for (k, value) in block.iter_mut().enumerate() {
+            value.write(f(first + k));
+        }
+    });
+    // SAFETY: the blocks cover `0..n`, and each has written all its entries.
+    unsafe { values.set_len(n) };
+    values
 }
 
 /// `f(i)` for each `i` in `0..n`, or the first error. For work that is costly or uneven.
 pub fn try_map<T: Send, E: Send>(
     n: usize,
-    f: impl Fn(usize) -> Result<T, E> + Sync + Send,
+    f: impl Fn(usize) -> Result<T, E> + Sync,
 ) -> Result<Vec<T>, E> {
-    let results: Vec<_> = (0..n).into_par_iter().map(f).collect();
-    results.into_iter().collect()
+    let pieces = each(ranges(n, n.div_ceil(256).max(1)), |range| {
+        range.map(&f).collect::<Result<Vec<T>, E>>()
+    });
+    pieces.into_iter().try_fold(Vec::with_capacity(n), |mut all, piece| {
+        all.extend(piece?);
+        Ok(all)
+    })
 }
 
 /// The `i` in `0..n` that pass the test, ascending.
 pub fn select(n: usize, test: impl Fn(usize) -> bool + Sync) -> Vec<u32> {
-    let passing = |block: Range<usize>| block.filter(|&i| test(i)).map(|i| i as u32).collect();
-    map_blocks::<Vec<u32>>(n, passing).concat()
+    let passing = |block: Range<usize>| {
+        let (mut found, mut count) = (vec![0; block.len()], 0);
+        for i in block {
+            found[count] = i as u32;
+            count += usize::from(test(i));
+        }
+        found[..count].to_vec()
+    };
+    map_blocks(n, passing).concat()
 }
 
 /// Adds up `K` sums at once.
 #[inline]
 pub fn add_up<const K: usize>(terms: impl IntoIterator<Item = [f64; K]>) -> [f64; K] {
-    let add = |sum: [f64; K], term: [f64; K]| std::array::from_fn(|k| sum[k] + term[k]);
-    terms.into_iter().fold([0.0; K], add)
+    let mut sums = [0.0; K];
+    for term in terms {
+        for k in 0..K {
+            sums[k] += term[k];
+        }
+    }
+    sums
+}
+
+/// Summing in three stages keeps the rounding error near one unit, however many terms there are.
+#[inline]
+fn staged_sum<const K: usize>(n: usize, mut term: impl FnMut(usize) -> [f64; K]) -> [f64; K] {
+    let mut total = [0.0; K];
+    for outer in ranges(n, 1024) {
+        let mut subtotal = [0.0; K];
+        for first in outer.step_by(32) {
+            subtotal = add_up([subtotal, add_up((first..n.min(first + 32)).map(&mut term))]);
+        }
+        total = add_up([total, subtotal]);
+    }
+    total
+}
+
+fn total<const K: usize>(blocks: Vec<[f64; K]>) -> [f64; K] {
+    staged_sum(blocks.len(), |block| blocks[block])
 }
 
 /// Σ `f(i)` over `0..n`, for `K` sums at once.
 pub fn sums<const K: usize>(n: usize, f: impl Fn(usize) -> [f64; K] + Sync) -> [f64; K] {
-    let blocks = map_blocks(n, |block| pairwise(block, &f));
-    pairwise(0..blocks.len(), &|block| blocks[block])
-}
-
-/// Summing halves keeps the rounding error near one unit, however many terms there are.
-fn pairwise<const K: usize>(range: Range<usize>, f: &impl Fn(usize) -> [f64; K]) -> [f64; K] {
-    if range.len() <= 32 {
-        return add_up(range.map(f));
-    }
-    let middle = range.start + range.len() / 2;
-    add_up([pairwise(range.start..middle, f), pairwise(middle..range.end, f)])
-}
-
-/// Σ `f(i, &mut data[i])`, as accurately as [`sums`].
-pub fn fill_and_sum<T: Send, const K: usize>(
-    data: &mut [T],
-    f: impl Fn(usize, &mut T) -> [f64; K] + Sync,
-) -> [f64; K] {
-    let blocks = with_blocks(data, |first, block| {
-        let runs = block.chunks_mut(32).zip((first..).step_by(32));
-        let runs: Vec<_> = runs
-            .map(|(run, first)| add_up(run.iter_mut().zip(first..).map(|(x, i)| f(i, x))))
-            .collect();
-        pairwise(0..runs.len(), &|run| runs[run])
-    });
-    pairwise(0..blocks.len(), &|block| blocks[block])
+    total(map_blocks(n, |block| staged_sum(block.len(), |k| f(block.start + k))))
 }
 
 /// Σ `f(i)` over `0..n`.
@@ -82,18 +134,10 @@ pub fn sum(n: usize, f: impl Fn(usize) -> f64 + Sync) -> f64 {
 
 /// The largest of zero and the `f(i)` over `0..n`.
 pub fn max(n: usize, f: impl Fn(usize) -> f64 + Sync) -> f64 {
-    let largest = map_blocks(n, |block| block.map(&f).fold(0.0, f64::max));
-    largest.into_iter().fold(0.0, f64::max)
-}
-
-/// Calls `f(first index, block)` on each block of `data`.
-pub fn with_blocks<T: Send, R: Send>(
-    data: &mut [T],
-    f: impl Fn(usize, &mut [T]) -> R + Sync,
-) -> Vec<R> {
-    let len = block_len(data.len());
-    let blocks = data.par_chunks_mut(len).enumerate();
-    blocks.map(|(b, block)| f(b * len, block)).collect()
+    let larger = |a: f64, b: f64| if b > a { b } else { a };
+    map_blocks(n, |block| block.fold(0.0, |most, i| larger(most, f(i))))
+        .into_iter()
+        .fold(0.0, larger)
 }
 
 /// Calls `f(i, &mut data[i])` for each `i`, and adds up what it returns.
@@ -101,16 +145,17 @@ pub fn update_and_sum<T: Send, const K: usize>(
     data: &mut [T],
     f: impl Fn(usize, &mut T) -> [f64; K] + Sync,
 ) -> [f64; K] {
-    add_up(with_blocks(data, |first, block| {
-        add_up(block.iter_mut().enumerate().map(|(i, x)| f(first + i, x)))
+    total(with_blocks(data, |first, block| {
+        staged_sum(block.len(), |k| f(first + k, &mut block[k]))
     }))
 }
 
 /// Calls `f(i, &mut data[i])` for each `i`.
 pub fn update<T: Send>(data: &mut [T], f: impl Fn(usize, &mut T) + Sync) {
-    update_and_sum(data, |i, x| {
-        f(i, x);
-        []
+    with_blocks(data, |first, block| {
+        for (k, value) in block.iter_mut().enumerate() {
+            f(first + k, value);
+        }
     });
 }
 
@@ -118,7 +163,7 @@ pub fn update<T: Send>(data: &mut [T], f: impl Fn(usize, &mut T) + Sync) {
 pub fn concat<T: Copy + Default + Send + Sync>(pieces: &[Vec<T>]) -> Vec<T> {
     let mut whole = map(pieces.iter().map(Vec::len).sum(), |_| T::default());
     let targets = split(&mut whole, pieces.iter().map(Vec::len));
-    (targets.into_par_iter().zip(pieces)).for_each(|(target, piece)| target.copy_from_slice(piece));
+    each(targets.into_iter().zip(pieces), |(target, piece)| target.copy_from_slice(piece));
     whole
 }
 

@@ -32,10 +32,10 @@ impl Default for Strategy {
         Self {
             uniform: false,
             marking: Marking::Dorfler,
-            theta_elements: 0.6,
+            theta_elements: 0.4,
             theta_sides: 0.0,
             side_indicator: SideIndicator::Gap,
-            bisections: 2,
+            bisections: 3,
         }
     }
 }

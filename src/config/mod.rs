@@ -65,7 +65,7 @@ fn defaults() -> String {
         "mesh = {{}}
         problem = {{ source = 0, conductivity = 1, insulation = 'optimal' }}
         stop = {{}}
-        output = {{ plots = true, fields = true, levels = [5, 15, 25], view = [-60, 25] }}
+        output = {{ plots = true, fields = true, levels = [5, 15, 25], view = [-50, 22] }}
         [solver]
         method = 'multigrid'
         algebraic_share = {algebraic_share}

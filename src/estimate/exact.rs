@@ -19,7 +19,7 @@ pub struct ExactErrors {
     pub discrete_error: f64,
     /// η²_gap,h(Π^cr u, Π^rt z), from the interpolants alone.
     pub discrete_gap: f64,
-    /// The sum of the next four, which the a priori identity equates with `discrete_error`.
+    /// The sum of the next five, which the a priori identity equates with `discrete_error`.
     pub a_priori_sum: f64,
     /// ½‖Π_h z − Π_h Π^rt z‖²
     pub projection_term: f64,
@@ -29,10 +29,13 @@ pub struct ExactErrors {
     pub flux_term: f64,
     /// (‖π_h u‖₁² − ‖u‖₁²)/(2m)
     pub norm_term: f64,
+    /// (m/2)‖z·n‖²_∞ + (z·n, u) + ‖u‖₁²/(2m). It is zero if u is optimal on the meshed body, so
+    /// the paper lacks it, but not where the mesh only approximates a curved boundary.
+    pub geometry_term: f64,
     /// ρ²_tot(v, z_h), the true error of the pair that the bounds come from.
     pub total_error: f64,
     pub gap: f64,
-    /// (f_h − f, v − u) + (g_h − g, v − u), by which `total_error` exceeds the gap.
+    /// (f_h − f, v − u) + (g_h − g, v − u), by which `total_error` exceeds `gap` + `geometry_term`.
     pub data_term: f64,
 }
 
@@ -154,18 +157,20 @@ pub fn exact_errors<const D: usize>(
         let means = known.average(&corners, side_effort, |x| {
             let (value, q) = (u.value(&x), flux(x));
             largest.set(q.abs().max(largest.get()));
-            [value.abs(), q * (u_cr.0[side] - value), q * v_here(x)]
+            [value.abs(), q * (u_cr.0[side] - value), q * v_here(x), q * value]
         })?;
-        let [size, trace, work] = means.map(|mean| discrete.walls[i].measure * mean);
+        let [size, trace, work, own_work] = means.map(|mean| discrete.walls[i].measure * mean);
         let v_size = discrete.walls[i].measure * mean_of_abs(v.on_side(mesh, side))[0];
-        Ok(([size, trace, work + z_h.0[side] * u_cr.0[side], v_size], largest.get()))
+        Ok(([size, trace, work + z_h.0[side] * u_cr.0[side], v_size, own_work], largest.get()))
     })?;
-    let [u_norm, trace_term, work, v_norm] = parallel::sums(walls.len(), |i| walls[i].0);
+    let [u_norm, trace_term, work, v_norm, own_work] = parallel::sums(walls.len(), |i| walls[i].0);
     let mu = walls.iter().map(|wall| wall.1).fold(0.0, f64::max);
     let (of_flux, of_norm) =
         (|mu: f64| mass * mu * mu / 2.0, |norm: f64| norm * norm / (2.0 * mass));
     let flux_term = of_flux(discrete.largest_flux(&z_rt)) - of_flux(mu);
     let norm_term = of_norm(discrete.trace_norm(&u_cr.0)) - of_norm(u_norm);
+
+    let geometry_term = of_flux(mu) + own_work + of_norm(u_norm);
 
     Ok(ExactErrors {
         level,
@@ -174,7 +179,8 @@ pub fn exact_errors<const D: usize>(
         discrete_error: known.discrete_distance(&u_cr, z_h)
             + known.discrete_distance(&solution.u, &z_rt),
         discrete_gap: known.discrete_distance(&u_cr, &z_rt),
-        a_priori_sum: projection_term + trace_term + flux_term + norm_term,
+        a_priori_sum: projection_term + trace_term + flux_term + norm_term + geometry_term,
+        geometry_term,
         projection_term,
         trace_term,
         flux_term,

@@ -123,7 +123,7 @@ fn evaluate<const D: usize>(
     let varying = !discrete.source.is_empty() || !errors.sides.is_empty();
 
     let mut elements = vec![0.0; mesh.cells.len()];
-    let sums = parallel::fill_and_sum(&mut elements, |cell, indicator| {
+    let sums = parallel::update_and_sum(&mut elements, |cell, indicator| {
         let (simplex, k, values) =
             (mesh.simplex(cell), discrete.conductivity(cell), v.on_cell(mesh, cell));
         let shape = Shape::of(&simplex);

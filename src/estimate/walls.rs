@@ -34,7 +34,7 @@ impl WallTerms {
         let mut indicators = vec![0.0; walls.len()];
         let [primal, dual] = match discrete.even_thickness() {
             // ‖v‖²/(2h) + h‖z·n‖²/2 + (z·n, v) = ‖v + h z·n‖²/(2h)
-            Some(h) => parallel::fill_and_sum(&mut indicators, |i, indicator| {
+            Some(h) => parallel::update_and_sum(&mut indicators, |i, indicator| {
                 let (area, v, q) = side(i);
                 let energy = |values: [f64; D]| area * mean_of_square(values) / (2.0 * h);
                 *indicator = energy(v.map(|v| v + h * q));
@@ -42,7 +42,7 @@ impl WallTerms {
             }),
             None => {
                 let mu = discrete.largest_flux(flux);
-                let [norm] = parallel::fill_and_sum(&mut indicators, |i, indicator| {
+                let [norm] = parallel::update_and_sum(&mut indicators, |i, indicator| {
                     let (area, v, q) = side(i);
                     let [size, mean] = mean_of_abs(v);
                     *indicator = area * (mu * size + q * mean).max(0.0);

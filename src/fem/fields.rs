@@ -18,13 +18,13 @@ pub struct P1Field(pub Vec<f64>);
 pub struct RtField(pub Vec<f64>);
 
 impl CrField {
-    #[inline]
+    #[inline(always)]
     fn local<const D: usize>(&self, mesh: &Mesh<D>, cell: usize) -> Corners<f64, D> {
         mesh.cell_sides[cell].map(|side| self.0[side as usize])
     }
 
     /// The basis function of the side opposite corner i is 1 − Dλ_i.
-    #[inline]
+    #[inline(always)]
     pub fn gradient<const D: usize>(
         &self,
         mesh: &Mesh<D>,
@@ -34,7 +34,7 @@ impl CrField {
         geometry::scale(-(D as f64), shape.gradient(&self.local(mesh, cell)))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn mean<const D: usize>(&self, mesh: &Mesh<D>, cell: usize) -> f64 {
         self.local(mesh, cell).iter().sum::<f64>() / (D + 1) as f64
     }
@@ -84,7 +84,7 @@ impl CrField {
 }
 
 impl P1Field {
-    #[inline]
+    #[inline(always)]
     pub fn on_cell<const D: usize>(&self, mesh: &Mesh<D>, cell: usize) -> Corners<f64, D> {
         mesh.cells[cell].map(|vertex| self.0[vertex as usize])
     }
@@ -117,14 +117,14 @@ pub struct LocalFlux<const D: usize> {
 
 impl RtField {
     /// The flux out of an element through each of its sides.
-    #[inline]
+    #[inline(always)]
     pub fn outflows<const D: usize>(&self, mesh: &Mesh<D>, cell: usize) -> Corners<f64, D> {
         mesh.cell_sides[cell]
             .map(|side| mesh.orientation(side as usize, cell) * self.0[side as usize])
     }
 
     /// The basis function of the side opposite the corner p_i is (x − p_i)/(D|T|).
-    #[inline]
+    #[inline(always)]
     pub fn local<const D: usize>(
         &self,
         mesh: &Mesh<D>,
@@ -135,7 +135,7 @@ impl RtField {
         let (outflows, spokes) = (self.outflows(mesh, cell), geometry::spokes(simplex));
         let scale = 1.0 / (D as f64 * volume);
         let mean =
-            (0..=D).fold([0.0; D], |sum, i| add_scaled(sum, -scale * outflows[i], spokes[i]));
+            (0..D + 1).fold([0.0; D], |sum, i| add_scaled(sum, -scale * outflows[i], spokes[i]));
         let slope = scale * outflows.iter().sum::<f64>();
         let spread = spokes.iter().map(|&spoke| geometry::square(spoke)).sum::<f64>();
         LocalFlux {

@@ -14,7 +14,7 @@ impl<const D: usize> Rows for Stiffness<D> {
         self.0.len()
     }
 
-    #[inline]
+    #[inline(always)]
     fn row(&self, side: usize) -> &[Link] {
         self.0[side].as_flattened()
     }
@@ -47,13 +47,13 @@ impl<const D: usize> Stiffness<D> {
     }
 
     /// (Ku)_S, from differences, so that a large constant in u costs no accuracy.
-    #[inline]
+    #[inline(always)]
     pub fn product(&self, side: usize, u: &[f64]) -> f64 {
         self.gather(side, |other| u[side] - u[other])
     }
 
     /// What one element (`half` is 0 or 1) contributes to (Ku)_S and to the diagonal.
-    #[inline]
+    #[inline(always)]
     pub fn half_product(&self, side: usize, half: usize, u: &[f64]) -> [f64; 2] {
         parallel::add_up(
             self.0[side][half]

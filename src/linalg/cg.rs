@@ -1,7 +1,6 @@
 //! Preconditioned conjugate gradients.
 
 use crate::parallel;
-use rayon::prelude::*;
 
 /// A symmetric positive semi-definite matrix A with a preconditioner B ≈ A⁻¹.
 pub trait Preconditioned {
@@ -31,15 +30,10 @@ pub fn conjugate_gradients(
             break;
         }
         let (length, block) = (error / curvature, parallel::block_len(x.len()));
-        let blocks = (
-            x.par_chunks_mut(block),
-            r.par_chunks_mut(block),
-            direction.par_chunks(block),
-            work.par_chunks(block),
-        );
-        blocks.into_par_iter().for_each(|(x, r, direction, product)| {
-            x.iter_mut().zip(direction).for_each(|(x, p)| *x += length * p);
-            r.iter_mut().zip(product).for_each(|(r, q)| *r -= length * q);
+        let blocks = x.chunks_mut(block).zip(r.chunks_mut(block)).zip((0..).step_by(block));
+        parallel::each(blocks, |((x, r), first)| {
+            x.iter_mut().zip(&direction[first..]).for_each(|(x, p)| *x += length * p);
+            r.iter_mut().zip(&work[first..]).for_each(|(r, q)| *r -= length * q);
         });
         // The last cycle would only confirm what the rate so far predicts.
         if let Some(predicted) =

@@ -2,6 +2,7 @@
 
 use super::Rows;
 use crate::parallel;
+use std::hint::select_unpredictable;
 
 /// (Ax)_i = Σ_j w_ij (x_i − x_j) + spring_i x_i, on the unknowns that are not held at zero.
 ///
@@ -19,18 +20,21 @@ struct Diagonal {
 }
 
 impl Diagonal {
-    /// Half the weight that leaves the block is added, so that the smoother always converges.
-    #[inline]
-    fn of(links: &impl Rows, i: usize, spring: f64, block: usize) -> Self {
-        let first = i - i % block;
-        let leaving =
-            links.row(i).iter().filter(|link| (link.to as usize).wrapping_sub(first) >= block);
-        let value = links.gather(i, |_| 1.0) + spring;
-        let damped = value + 0.5 * leaving.map(|link| link.weight.abs()).sum::<f64>();
+    /// Half the weight that leaves the block (`len` rows from `first`) is added, so that the smoother always converges.
+    #[inline(always)]
+    fn of(links: &impl Rows, i: usize, spring: f64, first: usize, len: usize) -> Self {
+        let (mut value, mut leaving) = (spring, 0.0);
+        for link in links.row(i) {
+            value += link.weight;
+            if (link.to as usize).wrapping_sub(first) >= len {
+                leaving += link.weight.abs();
+            }
+        }
+        let damped = value + 0.5 * leaving;
         Self { value, inverse: if damped > 0.0 { 1.0 / damped } else { 0.0 } }
     }
 
-    #[inline]
+    #[inline(always)]
     fn unless_held(self, value: f64) -> f64 {
         if self.inverse == 0.0 { 0.0 } else { value }
     }
@@ -38,8 +42,12 @@ impl Diagonal {
 
 impl<R: Rows> Operator<R> {
     pub fn new(links: R) -> Self {
-        let block = parallel::block_len(links.len());
-        let diagonal = parallel::map(links.len(), |i| Diagonal::of(&links, i, 0.0, block));
+        let mut diagonal = parallel::map(links.len(), |_| Diagonal { value: 0.0, inverse: 0.0 });
+        parallel::with_blocks(&mut diagonal, |first, block| {
+            for k in 0..block.len() {
+                block[k] = Diagonal::of(&links, first + k, 0.0, first, block.len());
+            }
+        });
         Self { links, diagonal }
     }
 
@@ -49,7 +57,8 @@ impl<R: Rows> Operator<R> {
 
     /// Frees unknown `i` and gives it this spring.
     pub fn set_spring(&mut self, i: usize, spring: f64) {
-        self.diagonal[i] = Diagonal::of(&self.links, i, spring, parallel::block_len(self.len()));
+        let len = parallel::block_len(self.len());
+        self.diagonal[i] = Diagonal::of(&self.links, i, spring, i - i % len, len);
     }
 
     pub fn hold(&mut self, i: usize) {
@@ -61,7 +70,7 @@ impl<R: Rows> Operator<R> {
         (self.diagonal[i].inverse != 0.0).then_some(self.diagonal[i].value)
     }
 
-    #[inline]
+    #[inline(always)]
     fn product(&self, i: usize, x: &[f64]) -> f64 {
         self.diagonal[i].value * x[i] - self.links.gather(i, |j| x[j])
     }
@@ -88,11 +97,11 @@ impl<R: Rows> Operator<R> {
     /// One forward sweep for Ax = b, starting from zero.
     pub fn sweep_forward(&self, b: &[f64], x: &mut [f64]) {
         parallel::with_blocks(x, |first, block| {
-            block.fill(0.0);
             for k in 0..block.len() {
                 let i = first + k;
-                let pull =
-                    self.links.gather(i, |j| *block.get(j.wrapping_sub(first)).unwrap_or(&0.0));
+                // All that is not yet updated in this block reads the zero at k, without a branch.
+                block[k] = 0.0;
+                let pull = self.links.gather(i, |j| block[j.wrapping_sub(first).min(k)]);
                 block[k] = (b[i] + pull) * self.diagonal[i].inverse;
             }
         });
@@ -101,15 +110,16 @@ impl<R: Rows> Operator<R> {
     /// One backward sweep for Ax = b, from `old` to `new`. Returns bᵀ·`new`.
     pub fn sweep_backward(&self, b: &[f64], old: &[f64], new: &mut [f64]) -> f64 {
         let products = parallel::with_blocks(new, |first, block| {
-            block.copy_from_slice(&old[first..first + block.len()]);
             let mut product = 0.0;
             for k in (0..block.len()).rev() {
                 let i = first + k;
                 let Diagonal { value, inverse } = self.diagonal[i];
                 let rest = old[i] + (b[i] - value * old[i]) * inverse;
-                let pull = self
-                    .links
-                    .gather(i, |j| *block.get(j.wrapping_sub(first)).unwrap_or_else(|| &old[j]));
+                let pull = self.links.gather(i, |j| {
+                    let place = j.wrapping_sub(first);
+                    let updated = (k < place) & (place < block.len());
+                    *select_unpredictable(updated, &block[place.min(block.len() - 1)], &old[j])
+                });
                 block[k] = rest + pull * inverse;
                 product += b[i] * block[k];
             }

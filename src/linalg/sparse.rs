@@ -2,7 +2,6 @@
 
 use crate::lists::Lists;
 use crate::parallel;
-use rayon::prelude::*;
 
 /// One entry of a row, in 12 bytes.
 #[derive(Clone, Copy, Debug, Default)]
@@ -19,7 +18,7 @@ pub trait Rows: Sync {
     fn row(&self, i: usize) -> &[Link];
 
     /// Σ_j w_ij x(j)
-    #[inline]
+    #[inline(always)]
     fn gather(&self, i: usize, x: impl Fn(usize) -> f64) -> f64 {
         // Adding to −0 is exact, so the compiler drops the first addition.
         self.row(i).iter().fold(-0.0, |sum, link| sum + link.weight * x(link.to as usize))
@@ -31,7 +30,7 @@ impl<R: Rows> Rows for &R {
         (**self).len()
     }
 
-    #[inline]
+    #[inline(always)]
     fn row(&self, i: usize) -> &[Link] {
         (**self).row(i)
     }
@@ -45,7 +44,7 @@ impl Rows for Sparse {
         Lists::len(self)
     }
 
-    #[inline]
+    #[inline(always)]
     fn row(&self, i: usize) -> &[Link] {
         self.of(i)
     }
@@ -62,7 +61,7 @@ pub struct RowBuilder {
 }
 
 impl RowBuilder {
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, to: u32, weight: f64) {
         // Whether a column is new is unpredictable, so there is no branch on it.
         self.sums[to as usize] += weight;
@@ -104,17 +103,18 @@ impl Sparse {
         let mut starts = vec![0; rows + 1];
         // Rows do not depend on each other, so the result is the same however they are shared out.
         let share = rows.div_ceil(2 * rayon::current_num_threads()).max(512);
-        let pieces = starts[1..].par_chunks_mut(share).enumerate().map(|(piece, lengths)| {
-            let (mut row, mut links) = (builder(), Vec::with_capacity(8 * lengths.len()));
-            for (i, length) in lengths.iter_mut().enumerate() {
-                let before = links.len();
-                fill(piece * share + i, &mut row);
-                row.finish(&mut links);
-                *length = (links.len() - before) as u32;
-            }
-            links
-        });
-        let pieces: Vec<Vec<Link>> = pieces.collect();
+        let pieces =
+            parallel::each(starts[1..].chunks_mut(share).enumerate(), |(piece, lengths)| {
+                let (mut row, mut links) = (builder(), Vec::with_capacity(8 * lengths.len()));
+                for (i, length) in lengths.iter_mut().enumerate() {
+                    let before = links.len();
+                    fill(piece * share + i, &mut row);
+                    row.finish(&mut links);
+                    *length = (links.len() - before) as u32;
+                }
+                links
+            });
+
         (1..=rows).for_each(|i| starts[i] += starts[i - 1]);
         Self { starts, items: parallel::concat(&pieces) }
     }

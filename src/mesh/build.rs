@@ -4,7 +4,7 @@ use super::geometry::{self, Point};
 use super::{BoundarySide, Corners, Group, Mesh, Origin, Slot, bisect, connect, hilbert};
 use crate::error::{Error, Result, refuse};
 use crate::{parallel, text};
-use rayon::prelude::*;
+use rayon::slice::ParallelSliceMut;
 use std::sync::Arc;
 
 /// A mesh as a file or a generator gives it. Vertex numbers must be in range.
@@ -68,7 +68,7 @@ impl<const D: usize> Mesh<D> {
     fn find_boundary_side(&self, corners: [u32; D]) -> Option<u32> {
         self.around.of(corners[0] as usize).iter().find_map(|slot| {
             let cell = &self.cells[slot.cell()];
-            let mut others = (0..=D).filter(|&i| !corners.contains(&cell[i]));
+            let mut others = (0..D + 1).filter(|&i| !corners.contains(&cell[i]));
             let corner = others.next().filter(|_| others.next().is_none())?;
             let index = self.boundary_index(self.side_opposite(Slot::new(slot.cell(), corner)))?;
             Some(index as u32)
@@ -86,7 +86,7 @@ impl<const D: usize> Mesh<D> {
             body_of[seed] = bodies;
             stack.push(seed);
             while let Some(cell) = stack.pop() {
-                for next in (0..=D).filter_map(|corner| self.across(Slot::new(cell, corner))) {
+                for next in (0..D + 1).filter_map(|corner| self.across(Slot::new(cell, corner))) {
                     if std::mem::replace(&mut body_of[next.cell()], bodies) != bodies {
                         stack.push(next.cell());
                     }
@@ -115,8 +115,10 @@ impl<const D: usize> Mesh<D> {
             }
             fans.into_iter().skip(1).map(move |fan| (vertex, fan))
         };
-        let fans: Vec<_> =
-            (0..self.vertices.len()).into_par_iter().flat_map_iter(later_fans).collect();
+        let fans = parallel::map_blocks(self.vertices.len(), |block| {
+            block.flat_map(later_fans).collect::<Vec<_>>()
+        })
+        .concat();
         for (vertex, fan) in &fans {
             let copy = self.vertices.len() as u32;
             self.vertices.push(self.vertices[*vertex]);
@@ -131,7 +133,8 @@ impl<const D: usize> Mesh<D> {
     fn fan(&self, slots: &[Slot], seed: usize, seen: &mut [bool]) -> Vec<Slot> {
         let (mut fan, mut done) = (vec![slots[seed]], 0);
         while let Some(&slot) = fan.get(done) {
-            for next in (0..=D).filter_map(|corner| self.across(Slot::new(slot.cell(), corner))) {
+            for next in (0..D + 1).filter_map(|corner| self.across(Slot::new(slot.cell(), corner)))
+            {
                 if let Ok(k) = slots.binary_search_by_key(&next.cell(), |slot| slot.cell())
                     && !std::mem::replace(&mut seen[k], true)
                 {
@@ -150,8 +153,9 @@ impl<const D: usize> Sketch<D> {
         let [low, high] = self.check_cells()?;
         let extent = geometry::norm(geometry::sub(high, low));
         let (cells, cell_number) = self.sorted_cells(low, high);
-        let start = |&cell| bisect::start(cell, &self.vertices, extent);
-        let (mut cells, tags): (Vec<_>, _) = cells.par_iter().map(start).unzip();
+        let started =
+            parallel::map(cells.len(), |i| bisect::start(cells[i], &self.vertices, extent));
+        let (mut cells, tags): (Vec<_>, _) = started.into_iter().unzip();
         let (vertices, former) = connect::renumber(&self.vertices, &mut cells);
         let connect::Connection { around, cell_sides, sides, boundary, overfull } =
             connect::connect(vertices.len(), &cells);
@@ -212,7 +216,10 @@ impl<const D: usize> Sketch<D> {
             let corners: Vec<_> = simplex.iter().map(|corner| text::point(corner)).collect();
             Some(format!("the element {} {cause}; mesh the body again", corners.join(" ")))
         };
-        if let Some(message) = self.cells.par_iter().copied().find_map_first(fault) {
+        let faults = parallel::map_blocks(self.cells.len(), |block| {
+            self.cells[block].iter().copied().find_map(fault)
+        });
+        if let Some(message) = faults.into_iter().flatten().next() {
             return Err(Error::input(message));
         }
         let mut used = vec![false; self.vertices.len()];
@@ -242,13 +249,10 @@ impl<const D: usize> Sketch<D> {
 }
 
 /// The groups with their members as the mesh numbers them, each once.
-fn translate<T: Sync>(
-    groups: &[Group<T>],
-    number: impl Fn(&T) -> Option<u32> + Sync,
-) -> Vec<Group<u32>> {
+fn translate<T>(groups: &[Group<T>], number: impl Fn(&T) -> Option<u32>) -> Vec<Group<u32>> {
     let translated = groups.iter().map(|group| {
-        let mut members: Vec<u32> = group.members.par_iter().filter_map(&number).collect();
-        members.par_sort_unstable();
+        let mut members: Vec<u32> = group.members.iter().filter_map(&number).collect();
+        members.sort_unstable();
         members.dedup();
         group.with_members(members)
     });

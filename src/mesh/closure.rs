@@ -121,13 +121,14 @@ impl<const D: usize> Closure<'_, D> {
     /// Queues each element that holds a newly cut edge: those with all the `support` corners.
     fn alert(&mut self, cell: usize, support: u8) {
         let mesh = self.mesh;
-        let spans =
-            |vertex: u32| (0..=D).any(|i| support >> i & 1 == 1 && mesh.cells[cell][i] == vertex);
+        let spans = |vertex: u32| {
+            (0..D + 1).any(|i| support >> i & 1 == 1 && mesh.cells[cell][i] == vertex)
+        };
         self.ring.clear();
         self.ring.push(cell);
         let mut done = 0;
         while let Some(&member) = self.ring.get(done) {
-            for corner in (0..=D).filter(|&corner| !spans(mesh.cells[member][corner])) {
+            for corner in (0..D + 1).filter(|&corner| !spans(mesh.cells[member][corner])) {
                 let next = mesh.across(Slot::new(member, corner)).map(Slot::cell);
                 let next = next.filter(|next| !self.ring.contains(next));
                 self.ring.extend(next);

@@ -5,7 +5,7 @@ use super::geometry::Point;
 use super::{Corners, Slot};
 use crate::lists::Lists;
 use crate::parallel;
-use rayon::prelude::*;
+
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 pub struct Connection<const D: usize> {
@@ -43,10 +43,7 @@ pub fn renumber<const D: usize>(
 
 /// The element corners at each vertex.
 pub fn corners_around<const D: usize>(vertices: usize, cells: &[Corners<u32, D>]) -> Lists<Slot> {
-    let corners = cells.iter().enumerate().flat_map(|(cell, vertices)| {
-        (0..=D).map(move |corner| (vertices[corner], Slot::new(cell, corner)))
-    });
-    Lists::sort(vertices, corners)
+    Lists::invert(vertices, cells, Slot::new)
 }
 
 pub fn connect<const D: usize>(vertices: usize, cells: &[Corners<u32, D>]) -> Connection<D> {
@@ -56,8 +53,9 @@ pub fn connect<const D: usize>(vertices: usize, cells: &[Corners<u32, D>]) -> Co
     let facing = |cell: usize, corner: usize| Slot(facing[cell][corner].load(Relaxed));
     // A side belongs to the earlier of its elements; `NONE` comes after all of them.
     let owns = |cell: usize, corner: usize| facing(cell, corner) > Slot::new(cell, corner);
-    let owned_before =
-        |cell: usize, end: usize| (0..=D).filter(|&i| (i < end) & owns(cell, i)).count();
+    let owned_before = |cell: usize, end: usize| {
+        (0..D + 1).map(|i| usize::from((i < end) & owns(cell, i))).sum::<usize>()
+    };
 
     let mut first_side = parallel::map(cells.len(), |cell| owned_before(cell, D + 1) as u32);
     let mut total = 0;
@@ -69,15 +67,14 @@ pub fn connect<const D: usize>(vertices: usize, cells: &[Corners<u32, D>]) -> Co
         })
     });
 
-    let mut sides =
-        vec![[0; 2]; total as usize].into_iter().map(|pair| pair.map(Slot)).collect::<Vec<_>>();
+    let mut sides = parallel::map(total as usize, |_| [Slot::NONE; 2]);
     let block = parallel::block_len(cells.len());
     let start = |cell: usize| *first_side.get(cell).unwrap_or(&total) as usize;
     let lengths = (0..cells.len()).step_by(block).map(|cell| start(cell + block) - start(cell));
-    parallel::split(&mut sides, lengths).into_par_iter().enumerate().for_each(|(b, sides)| {
+    parallel::each(parallel::split(&mut sides, lengths).into_iter().enumerate(), |(b, sides)| {
         let mut next = 0;
         for cell in b * block..cells.len().min((b + 1) * block) {
-            for corner in 0..=D {
+            for corner in 0..D + 1 {
                 if let Some(side) = sides.get_mut(next) {
                     *side = [Slot::new(cell, corner), facing(cell, corner)];
                 }

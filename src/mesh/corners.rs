@@ -8,20 +8,20 @@ use std::ops::{Deref, DerefMut};
 pub struct Corners<T, const D: usize>([T; D], T);
 
 impl<T, const D: usize> Corners<T, D> {
-    #[inline]
+    #[inline(always)]
     pub fn from_fn(mut f: impl FnMut(usize) -> T) -> Self {
         Self(std::array::from_fn(&mut f), f(D))
     }
 }
 
 impl<T: Copy, const D: usize> Corners<T, D> {
-    #[inline]
+    #[inline(always)]
     pub fn map<U>(&self, mut f: impl FnMut(T) -> U) -> Corners<U, D> {
         Corners::from_fn(|i| f(self[i]))
     }
 
     /// The values at all corners but one.
-    #[inline]
+    #[inline(always)]
     pub fn without(&self, corner: usize) -> [T; D] {
         std::array::from_fn(|i| self[i + usize::from(i >= corner)])
     }
@@ -36,7 +36,7 @@ impl<T: Default, const D: usize> Default for Corners<T, D> {
 impl<T, const D: usize> Deref for Corners<T, D> {
     type Target = [T];
 
-    #[inline]
+    #[inline(always)]
     fn deref(&self) -> &[T] {
         // SAFETY: `repr(C)` lays the D + 1 values of one type out in a row, without padding.
         unsafe { std::slice::from_raw_parts(std::ptr::from_ref(self).cast(), D + 1) }
@@ -44,7 +44,7 @@ impl<T, const D: usize> Deref for Corners<T, D> {
 }
 
 impl<T, const D: usize> DerefMut for Corners<T, D> {
-    #[inline]
+    #[inline(always)]
     fn deref_mut(&mut self) -> &mut [T] {
         // SAFETY: as in `deref`, and the borrow is exclusive.
         unsafe { std::slice::from_raw_parts_mut(std::ptr::from_mut(self).cast(), D + 1) }

@@ -3,21 +3,22 @@
 
 use super::Mesh;
 use super::geometry::{self, Point};
-use crate::text;
-use rayon::prelude::*;
+use crate::{parallel, text};
 
 impl<const D: usize> Mesh<D> {
     /// A warning if the centre of some boundary side lies on another one.
     pub(super) fn crack_warning(&self) -> Option<String> {
-        let sides = || self.boundary.par_iter().map(|entry| entry.side as usize);
-        let mut centres: Vec<_> = sides().map(|side| (self.side_centre(side), side)).collect();
+        let side = |index: usize| self.boundary[index].side as usize;
+        let mut centres = parallel::map(self.boundary.len(), |index| {
+            (self.side_centre(side(index)), side(index))
+        });
         arrange(&mut centres, 0);
-        let covers_another = |&side: &usize| {
+        let covers_another = |side: usize| {
             let (corners, slot) = (self.side_points(side), self.sides[side][0]);
             let reach = 1e-6 * geometry::diameter(&corners);
             let (simplex, shape) = (self.simplex(slot.cell()), self.shape(slot.cell()));
             let on_side = |point: Point<D>| {
-                (0..=D).all(|i| {
+                (0..D + 1).all(|i| {
                     let from_side = geometry::sub(point, simplex[(i + 1) % (D + 1)]);
                     let height = geometry::dot(geometry::unit(shape.gradients[i]), from_side);
                     height > -reach && (i != slot.corner() || height < reach)
@@ -27,8 +28,8 @@ impl<const D: usize> Mesh<D> {
             let near = [low.map(|x| x - reach), high.map(|x| x + reach)];
             any_within(&centres, 0, &near, &|&(centre, other)| other != side && on_side(centre))
         };
-        let cracked: Vec<usize> = sides().filter(covers_another).collect();
-        let place = text::point(&self.side_centre(*cracked.first()?));
+        let cracked = parallel::select(self.boundary.len(), |index| covers_another(side(index)));
+        let place = text::point(&self.side_centre(side(*cracked.first()? as usize)));
         Some(format!(
             "boundary sides lie on each other ({} found, the first at {place}). Hanging or \
              duplicated nodes there act as an insulated crack; if none is meant, merge them \

@@ -9,33 +9,33 @@ pub type Point<const D: usize> = [f64; D];
 /// The corners of an element.
 pub type Simplex<const D: usize> = Corners<Point<D>, D>;
 
-#[inline]
+#[inline(always)]
 pub fn sub<const D: usize>(a: Point<D>, b: Point<D>) -> Point<D> {
     from_fn(|i| a[i] - b[i])
 }
 
-#[inline]
+#[inline(always)]
 pub fn scale<const D: usize>(factor: f64, a: Point<D>) -> Point<D> {
     from_fn(|i| factor * a[i])
 }
 
 /// `a + factor * b`
-#[inline]
+#[inline(always)]
 pub fn add_scaled<const D: usize>(a: Point<D>, factor: f64, b: Point<D>) -> Point<D> {
     from_fn(|i| a[i] + factor * b[i])
 }
 
-#[inline]
+#[inline(always)]
 pub fn dot<const D: usize>(a: Point<D>, b: Point<D>) -> f64 {
     (1..D).fold(a[0] * b[0], |sum, i| sum + a[i] * b[i])
 }
 
-#[inline]
+#[inline(always)]
 pub fn square<const D: usize>(a: Point<D>) -> f64 {
     dot(a, a)
 }
 
-#[inline]
+#[inline(always)]
 pub fn norm<const D: usize>(a: Point<D>) -> f64 {
     square(a).sqrt()
 }
@@ -45,31 +45,31 @@ pub fn unit<const D: usize>(a: Point<D>) -> Point<D> {
 }
 
 /// `a` in another dimension: cut short, or filled up with zeros.
-#[inline]
+#[inline(always)]
 pub fn resize<const D: usize>(a: &[f64]) -> Point<D> {
     from_fn(|i| a.get(i).copied().unwrap_or(0.0))
 }
 
-#[inline]
+#[inline(always)]
 pub fn cross(a: Point<3>, b: Point<3>) -> Point<3> {
     [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
 }
 
 /// The point with the barycentric coordinates `weight`. A coordinate that all corners share
 /// comes out exactly.
-#[inline]
+#[inline(always)]
 pub fn combine<const D: usize>(corners: &[Point<D>], weight: impl Fn(usize) -> f64) -> Point<D> {
     let step = |sum, i: usize| add_scaled(sum, weight(i), sub(corners[i], corners[0]));
     add_scaled(corners[0], 1.0, (1..corners.len()).fold([0.0; D], step))
 }
 
-#[inline]
+#[inline(always)]
 pub fn centroid<const D: usize>(corners: &[Point<D>]) -> Point<D> {
     combine(corners, |_| 1.0 / corners.len() as f64)
 }
 
 /// The pairs of corners of a simplex that has `count` of them.
-#[inline]
+#[inline(always)]
 pub fn edges(count: usize) -> impl Iterator<Item = (usize, usize)> {
     const EDGES: [(usize, usize); 6] = [(0, 1), (0, 2), (1, 2), (0, 3), (1, 3), (2, 3)];
     EDGES.into_iter().take(count * (count - 1) / 2)
@@ -94,7 +94,7 @@ pub fn magnitude<const D: usize>(points: &[Point<D>]) -> f64 {
 }
 
 /// A normal of a side, of either sign, whose length is the measure of the side.
-#[inline]
+#[inline(always)]
 pub fn area_vector<const D: usize>(side: &[Point<D>; D]) -> Point<D> {
     let edge = |i: usize| resize(&sub(side[i], side[0]));
     let second = if D == 2 { [0.0, 0.0, 1.0] } else { scale(0.5, edge(D - 1)) };
@@ -109,7 +109,7 @@ pub struct Shape<const D: usize> {
 }
 
 impl<const D: usize> Shape<D> {
-    #[inline]
+    #[inline(always)]
     pub fn of(simplex: &Simplex<D>) -> Self {
         let edges: [Point<3>; D] = from_fn(|i| resize(&sub(simplex[i + 1], simplex[0])));
         let cofactors: [Point<D>; D] = match D {
@@ -127,14 +127,15 @@ impl<const D: usize> Shape<D> {
     }
 
     /// The gradient of the affine function with these values at the corners.
-    #[inline]
+    #[inline(always)]
     pub fn gradient(&self, values: &Corners<f64, D>) -> Point<D> {
-        (1..=D).fold([0.0; D], |sum, i| add_scaled(sum, values[i] - values[0], self.gradients[i]))
+        (1..D + 1)
+            .fold([0.0; D], |sum, i| add_scaled(sum, values[i] - values[0], self.gradients[i]))
     }
 }
 
 /// The vectors from the centroid to the corners.
-#[inline]
+#[inline(always)]
 pub fn spokes<const D: usize>(simplex: &Simplex<D>) -> Simplex<D> {
     let local = simplex.map(|corner| sub(corner, simplex[0]));
     let centre = centroid(&local);

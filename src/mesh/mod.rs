@@ -65,17 +65,17 @@ pub(crate) struct Slot(u32);
 impl Slot {
     pub const NONE: Self = Self(u32::MAX);
 
-    #[inline]
+    #[inline(always)]
     pub fn new(cell: usize, corner: usize) -> Self {
         Self((cell << 2 | corner) as u32)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn cell(self) -> usize {
         (self.0 >> 2) as usize
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn corner(self) -> usize {
         (self.0 & 3) as usize
     }
@@ -151,47 +151,47 @@ impl<const D: usize> Mesh<D> {
         self.sides.len() + self.cells.len()
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn simplex(&self, cell: usize) -> Simplex<D> {
         self.cells[cell].map(|vertex| self.vertices[vertex as usize])
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn shape(&self, cell: usize) -> Shape<D> {
         Shape::of(&self.simplex(cell))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn side_opposite(&self, slot: Slot) -> usize {
         self.cell_sides[slot.cell()][slot.corner()] as usize
     }
 
     /// The corner that faces `slot` across its side, unless that is on the boundary.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn across(&self, slot: Slot) -> Option<Slot> {
         let [first, second] = self.sides[self.side_opposite(slot)];
         (second != Slot::NONE).then_some(if first == slot { second } else { first })
     }
 
     /// The first element at a side, which is the only one on the boundary.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn owner(&self, side: usize) -> usize {
         self.sides[side][0].cell()
     }
 
     /// 1 if the side's normal points out of this element, and −1 if into it.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn orientation(&self, side: usize, cell: usize) -> f64 {
         [-1.0, 1.0][usize::from(self.owner(side) == cell)]
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn side_vertices(&self, side: usize) -> [u32; D] {
         let slot = self.sides[side][0];
         self.cells[slot.cell()].without(slot.corner())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn side_points(&self, side: usize) -> [Point<D>; D] {
         self.side_vertices(side).map(|vertex| self.vertices[vertex as usize])
     }
@@ -224,7 +224,7 @@ impl<const D: usize> Mesh<D> {
         self.boundary.binary_search_by_key(&(side as u32), |entry| entry.side).ok()
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn body(&self, cell: usize) -> usize {
         match self.origin.bodies {
             1 => 0,

@@ -4,7 +4,7 @@ use super::bisect::Tag;
 use super::closure::{self, Midpoints};
 use super::{BoundarySide, Corners, Group, Mesh, Origin, Slot, connect, geometry};
 use crate::parallel;
-use rayon::prelude::*;
+
 use std::sync::Arc;
 
 /// A refined mesh, and where its parts come from.
@@ -50,8 +50,8 @@ impl<const D: usize> Mesh<D> {
     /// Bisects each marked element `bisections` times, if it can be cut, and others as
     /// conformity demands.
     pub(crate) fn refine(&self, marked: &[u32], bisections: usize) -> Refinement<D> {
-        let fit: Vec<u32> =
-            marked.par_iter().copied().filter(|&cell| self.can_cut(cell as usize)).collect();
+        let mut fit = parallel::select(marked.len(), |i| self.can_cut(marked[i] as usize));
+        fit.iter_mut().for_each(|i| *i = marked[*i as usize]);
         let (midpoints, pieces) = closure::close(self, &fit, bisections);
         let (mut cells, tags, parents) = self.children(&midpoints, &pieces);
         drop(pieces);
@@ -68,7 +68,8 @@ impl<const D: usize> Mesh<D> {
         let connect::Connection { around, cell_sides, sides, boundary, .. } =
             connect::connect(vertices.len(), &cells);
 
-        let inherit = |&side: &u32| {
+        let inherit = |index: usize| {
+            let side = boundary[index];
             let slot = sides[side as usize][0];
             let corners = cells[slot.cell()].without(slot.corner()).map(|v| former[v as usize]);
             let parent = self.side_holding(corners, parents[slot.cell()] as usize, &midpoints);
@@ -76,7 +77,7 @@ impl<const D: usize> Mesh<D> {
             (BoundarySide { side, ..self.boundary[index] }, parent as u32)
         };
         let (boundary, boundary_parents) =
-            boundary.par_iter().with_min_len(1024).map(inherit).unzip();
+            parallel::map(boundary.len(), inherit).into_iter().unzip();
         let origin = self.origin.clone();
         let mut mesh =
             Mesh { vertices, cells, tags, ancestors, around, cell_sides, sides, boundary, origin };
@@ -104,13 +105,11 @@ impl<const D: usize> Mesh<D> {
         let total = lengths().sum();
         let mut cells = parallel::map(total, |_| Corners::default());
         let (mut tags, mut parents) = (vec![self.tags[0]; total], vec![0; total]);
-        let targets = (
-            parallel::split(&mut cells, lengths()),
-            parallel::split(&mut tags, lengths()),
-            parallel::split(&mut parents, lengths()),
-            &blocks,
-        );
-        targets.into_par_iter().for_each(|(cells, tags, parents, (_, block))| {
+        let targets = parallel::split(&mut cells, lengths())
+            .into_iter()
+            .zip(parallel::split(&mut tags, lengths()))
+            .zip(parallel::split(&mut parents, lengths()));
+        parallel::each(targets.zip(&blocks), |(((cells, tags), parents), (_, block))| {
             let mut next = 0;
             for parent in block.clone() {
                 let mut emit = |cell, tag| {

@@ -69,7 +69,7 @@ impl Style {
                 last = [x, y];
             }
         }
-        let fill = if self.open { "white" } else { self.colour };
+        let fill = if self.open { "none" } else { self.colour };
         svg.raw(format_args!(r#"<path d="{path}" fill="{fill}" stroke="{}"/>"#, self.colour));
     }
 }

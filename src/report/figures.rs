@@ -165,7 +165,7 @@ fn identities(name: &str, levels: &[ExactErrors], dimension: usize) -> [Figure; 
         let line = |(index, (label, value)): (usize, &Column)| {
             // What is zero but for rounding would only stretch the axis.
             let visible =
-                levels.iter().filter(|errors| value(errors).abs() > 1e-5 * columns[0].1(errors));
+                levels.iter().filter(|errors| value(errors).abs() > 1e-7 * columns[0].1(errors));
             let style =
                 if index == 1 { Style::numbered(index).open() } else { Style::numbered(index) };
             Series {
@@ -184,18 +184,20 @@ fn identities(name: &str, levels: &[ExactErrors], dimension: usize) -> [Figure; 
         Chart { title: format!("{name}: {title}"), x: DOFS, y: ("squared error", Log), series }
             .draw()
     };
-    let a_priori: [Column; 6] = [
+    let a_priori: [Column; 7] = [
         ("discrete total error", |errors| errors.discrete_error),
         ("discrete gap", |errors| errors.discrete_gap),
         ("projection term", |errors| errors.projection_term),
         ("|trace term|", |errors| errors.trace_term),
         ("|flux term|", |errors| errors.flux_term),
         ("|norm term|", |errors| errors.norm_term),
+        ("geometry term", |errors| errors.geometry_term),
     ];
-    let total: [Column; 3] = [
+    let total: [Column; 4] = [
         ("total error", |errors| errors.total_error),
         ("gap", |errors| errors.gap),
         ("|data term|", |errors| errors.data_term),
+        ("geometry term", |errors| errors.geometry_term),
     ];
     [
         ("a-priori.svg", chart("error of the canonical interpolants", &a_priori)),

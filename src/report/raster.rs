@@ -20,13 +20,15 @@ pub struct Triangle {
     pub values: Option<[f64; 3]>,
     /// From 0 for black to 1 for the full colour.
     pub light: f64,
+    /// The unit normal, by which creases are found.
+    pub normal: [f64; 3],
 }
 
 #[derive(Clone, Copy)]
 struct Pixel {
     colour: [u8; 3],
-    /// How the face is lit, with the top bit for grey. It changes at the edges of the body.
-    face: u8,
+    /// The normal in hundredths, reversed on grey faces so that their rim is outlined too.
+    normal: [i8; 3],
     nearness: f32,
 }
 
@@ -40,7 +42,7 @@ pub struct Raster {
 
 impl Raster {
     pub fn new(size: [usize; 2]) -> Self {
-        let blank = Pixel { colour: [255; 3], face: 0, nearness: f32::NEG_INFINITY };
+        let blank = Pixel { colour: [255; 3], normal: [0; 3], nearness: f32::NEG_INFINITY };
         let palette = std::array::from_fn(|band| colour((band as f64 + 0.5) / BANDS as f64));
         Self { size, pixels: vec![blank; size[0] * size[1]], palette, line_width: 0.0 }
     }
@@ -69,7 +71,9 @@ impl Raster {
         } else {
             0.0
         };
-        let face = (127.0 * triangle.light) as u8 | if triangle.values.is_none() { 128 } else { 0 };
+        let normal = triangle
+            .normal
+            .map(|n| (n * if triangle.values.is_some() { 100.0 } else { -100.0 }) as i8);
         for row in rows {
             for column in columns.clone() {
                 let weight = |i: usize| {
@@ -98,24 +102,25 @@ impl Raster {
                 });
                 *pixel = Pixel {
                     colour: base.map(|channel| (f64::from(channel) * light) as u8),
-                    face,
+                    normal,
                     nearness,
                 };
             }
         }
     }
 
-    /// Darkens the silhouette, the creases and the steps in depth, given in pixels.
+    /// Draws the creases and the steps in depth, in a grey that shows on the whole scale.
     pub fn outline(&mut self) {
         let width = self.size[0];
         for i in 0..self.pixels.len().saturating_sub(width + 1) {
             let own = self.pixels[i];
             let differs = |other: Pixel| {
-                other.face.abs_diff(own.face) > 3
-                    || (other.nearness - own.nearness).abs() > 0.02 * width as f32
+                let turn: u32 =
+                    (0..3).map(|k| u32::from(own.normal[k].abs_diff(other.normal[k])).pow(2)).sum();
+                turn > 45 * 45 || (other.nearness - own.nearness).abs() > 0.02 * width as f32
             };
             if differs(self.pixels[i + 1]) || differs(self.pixels[i + width]) {
-                self.pixels[i].colour = [50; 3];
+                self.pixels[i].colour = [170; 3];
             }
         }
     }

@@ -10,6 +10,9 @@ const PANEL: f64 = 480.0;
 const MARGIN: f64 = 20.0;
 const TOP: f64 = 40.0;
 
+/// The direction of the light, which stands to the upper left of the eye.
+const LAMP: Point<3> = [-0.45, -0.6, 0.66];
+
 /// No picture is larger than this many bytes.
 const MAX_BYTES: usize = 1_900_000;
 
@@ -60,12 +63,10 @@ impl Camera {
         self.axes.map(|axis| dot(axis, geometry::sub(point, self.origin)))
     }
 
-    /// How bright a face is in a light from the upper left; `None` if it is turned away.
-    fn light(&self, corners: &[Point<3>; 3]) -> Option<f64> {
-        let normal =
-            self.axes.map(|axis| dot(axis, geometry::unit(geometry::area_vector(corners))));
-        (normal[2] > 0.0)
-            .then(|| 0.7 + 0.3 * dot(normal, geometry::unit([-0.45, -0.6, 0.66])).max(-0.3))
+    /// The unit normal of a face, as seen.
+    fn normal(&self, corners: &[Point<3>; 3]) -> Point<3> {
+        let normal = geometry::unit(geometry::area_vector(corners));
+        self.axes.map(|axis| dot(axis, normal))
     }
 }
 
@@ -114,7 +115,9 @@ impl<F: Fn(&mut dyn FnMut(Face))> Scene<F> {
         raster.line_width = if self.mesh_lines { 0.45 * self.density } else { 0.0 };
         for (view, camera) in cameras.iter().enumerate() {
             (self.faces)(&mut |(corners, values)| {
-                if let Some(light) = if solid { camera.light(&corners) } else { Some(1.0) } {
+                let normal = if solid { camera.normal(&corners) } else { [0.0, 0.0, 1.0] };
+                if normal[2] > 0.0 {
+                    let light = if solid { 0.72 + 0.28 * dot(normal, LAMP).max(-0.3) } else { 1.0 };
                     let corners =
                         corners.map(|corner| geometry::scale(self.density, place(view, corner)));
                     let corners =
@@ -123,6 +126,7 @@ impl<F: Fn(&mut dyn FnMut(Face))> Scene<F> {
                         corners,
                         values: values.map(|values| values.map(|value| axis.position(value))),
                         light,
+                        normal,
                     });
                 }
             });

@@ -80,7 +80,7 @@ row!(Record, "convergence.csv":
 row!(Timings, "timings.csv": level, dofs, seconds, mark, refine, project, setup, solve, estimate);
 row!(ExactErrors, "exact.csv":
     level, dofs, discrete_error, discrete_gap, a_priori_sum, projection_term, trace_term, flux_term,
-    norm_term, total_error, gap, data_term);
+    norm_term, geometry_term, total_error, gap, data_term);
 row!(GroupMass, "groups.csv": group, measure, insulated_measure, mass);
 
 /// Lines of cells as CSV.

@@ -61,7 +61,7 @@ pub fn volume<const D: usize>(level: &Level<D>) -> Result<Vec<u8>> {
         {
             vertices.swap(0, 1);
         }
-        (0..=D).map(move |corner| u64::from(vertices[corner]))
+        (0..D + 1).map(move |corner| u64::from(vertices[corner]))
     };
     let flux = parallel::map(count, |cell| {
         level.solution.flux.local(mesh, cell, &mesh.simplex(cell), mesh.shape(cell).volume).mean

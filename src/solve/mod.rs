@@ -139,9 +139,11 @@ pub fn solve<const D: usize>(
     let allowed = start.as_ref().map_or(0.0, |start| options.algebraic_share * start.expected_gap);
     let mut amplification = start.as_ref().map_or(1.0, |start| start.amplification);
     let mut newton = Newton::new(&system, linear, start.map(|start| start.u));
-    let mut caution = 1.0;
+    let (mut exact, mut caution) = (0.0, 1.0);
     loop {
-        let exact = system.full_accuracy(&newton.u.0);
+        if newton.error > allowed / amplification && newton.steps > 0 {
+            exact = system.full_accuracy(&newton.u.0);
+        }
         let goal = (allowed / amplification).max(exact) / caution;
         let exhausted = newton.steps >= MAX_NEWTON_STEPS
             || newton.linear.steps_left == 0

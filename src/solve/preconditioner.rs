@@ -30,11 +30,7 @@ impl<const D: usize> Preconditioner<D> {
         let (sides, vertices) = (mesh.sides.len(), mesh.vertices.len());
         let transfer = || {
             let vertices_of = parallel::map(sides, |side| mesh.side_vertices(side));
-            let pairs = vertices_of
-                .iter()
-                .zip(0..)
-                .flat_map(|(corners, side)| corners.iter().map(move |&vertex| (vertex, side)));
-            (Lists::sort(vertices, pairs), vertices_of)
+            (Lists::invert(vertices, &vertices_of, |side, _| side as u32), vertices_of)
         };
         let (multigrid, (sides_at, vertices_of)) =
             rayon::join(|| Multigrid::new(stiffness.conforming(mesh)), transfer);

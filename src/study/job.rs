@@ -146,20 +146,20 @@ impl Writer<'_> {
         self.status.doubt = level.estimate.doubt.map(String::from);
         let flow = listener(record)?;
         if let Some(u) = &body.exact_temperature {
-            self.append(&[exact_errors(
-                record.level,
-                &level.discrete,
-                &level.solution,
-                &level.estimate,
-                u,
-            )?])?;
+            let errors =
+                exact_errors(record.level, &level.discrete, &level.solution, &level.estimate, u)?;
+            self.append(&[errors])?;
+            let defect = (errors.total_error - errors.gap - errors.data_term).abs();
+            if record.certified && defect > 0.01 * errors.gap + 1e4 * level.estimate.noise {
+                self.remark(
+                    "the error identity fails, so `exact.temperature` does not solve this problem",
+                );
+            }
         }
-        if !level.solution.work.converged && self.status.remarks.is_empty() {
-            let consequence = "the bounds hold, but include the algebraic error";
-            self.status.remarks.push(format!(
-                "the solver stopped short, first on level {}; {consequence}",
-                record.level
-            ));
+        if !level.solution.work.converged {
+            self.remark(
+                "the solver stopped short on some level; the bounds hold, but include its error",
+            );
         }
         let drawn = output.levels.contains(&record.level);
         if output.plots && drawn {
@@ -171,6 +171,12 @@ impl Writer<'_> {
             self.frame(level)?;
         }
         Ok(flow)
+    }
+
+    fn remark(&mut self, remark: &str) {
+        if !self.status.remarks.iter().any(|known| known == remark) {
+            self.status.remarks.push(remark.into());
+        }
     }
 
     fn draw<const D: usize>(

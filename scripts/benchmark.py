@@ -1,0 +1,236 @@
+"""Measure Insula beside NGSolve, and print the tables of docs/performance.md. Linux only.
+
+    python3 scripts/benchmark.py [--repeats N] [--no-peer] [--tune]
+
+It builds Insula and installs the peer under target/. Gmsh needs the system's libGLU (Debian:
+libglu1-mesa, libxcursor1, libxinerama1, libxft2). All work is held to two cores. Each time is
+the least of the repeats, and the two programs take turns, so that only ratios matter.
+"""
+
+import argparse
+import csv
+import json
+import os
+import subprocess
+import sys
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")).resolve()
+WORK = TARGET / "benchmark"
+PYTHON = WORK / "venv" / "bin" / "python"
+STAGES = ["mark", "refine", "project", "setup", "solve", "estimate"]
+HOUSE_ENERGY = -0.25643279
+
+# One CG step in 2D moves at least this much for each side: four passes over a row of 48 bytes
+# and five over its diagonal of 16, 26 over vectors of 8, and 16 for the transfers; then for each
+# third of a vertex, three passes over 4.5 links of 12 bytes, and 200 for the rest of the cycle.
+BYTES_PER_SIDE_AND_STEP = 4 * 48 + 5 * 16 + 26 * 8 + 16 + (3 * 4.5 * 12 + 200) / 3
+
+# The shipped configs with the default run in place of theirs.
+LSHAPE = ("theta", "run=[{}]")
+FICHERA = ("fichera", "run=[{}]")
+HOUSE = (
+    "house",
+    "case=[{}]",
+    "mesh.file=house.msh",
+    "boundary={kind='neumann', group='fixed', value=0.2}",
+    "stop.max_level=0",
+)
+
+Row = dict[str, str]
+
+
+@dataclass
+class Run:
+    seconds: float
+    peak_bytes: int
+    levels: list[Row]
+    summary: list[Row]
+
+
+def measure(command: list[str | Path]) -> tuple[float, int, str]:
+    """Wall time, peak resident memory and output of a process."""
+    start = time.perf_counter()
+    with subprocess.Popen(command, cwd=WORK, stdout=subprocess.PIPE, text=True) as process:
+        assert process.stdout is not None
+        output = process.stdout.read()
+        _, status, usage = os.wait4(process.pid, 0)
+    if status != 0:
+        sys.exit(f"failed: {command}")
+    return time.perf_counter() - start, 1024 * usage.ru_maxrss, output
+
+
+def table(name: str) -> list[Row]:
+    with (WORK / "out" / name).open() as file:
+        return list(csv.DictReader(file))
+
+
+def insula(study: tuple[str, ...], *settings: str, threads: int = 2) -> Run:
+    command: list[str | Path] = [TARGET / "release" / "insula", ROOT / f"configs/{study[0]}.toml"]
+    command += ["--quiet", "--out", "out", "--threads", str(threads)]
+    for setting in (*study[1:], "output.plots=false", "output.fields=false", *settings):
+        command += ["--set", setting]
+    seconds, peak, _ = measure(command)
+    levels = [a | b for a, b in zip(table("convergence.csv"), table("timings.csv"), strict=True)]
+    return Run(seconds, peak, levels, table("summary.csv"))
+
+
+def peer(*arguments: str) -> dict[str, float]:
+    seconds, peak, output = measure([PYTHON, ROOT / "scripts/ngsolve_peer.py", *arguments])
+    result: dict[str, float] = json.loads(output.splitlines()[-1])
+    return result | {"process": seconds, "peak": peak}
+
+
+def prepare() -> None:
+    WORK.mkdir(parents=True, exist_ok=True)
+    subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=ROOT, check=True)
+    subprocess.run([sys.executable, "-m", "venv", WORK / "venv"], check=True)
+    requirements = ROOT / "scripts/requirements-peer.txt"
+    subprocess.run([PYTHON, "-m", "pip", "install", "-q", "-r", requirements], check=True)
+    if not (WORK / "house.msh").exists():
+        measure([PYTHON, ROOT / "scripts/make_house.py", "0.0385", "house.msh", "--merged"])
+    os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:2])
+
+
+def fastest(runs: list[Run]) -> Run:
+    return min(runs, key=lambda run: run.seconds)
+
+
+def show(*cells: str) -> None:
+    print("| " + " | ".join(cells) + " |", flush=True)
+
+
+def heading(*cells: str) -> None:
+    print()
+    show(*cells)
+    show(*["---"] * len(cells))
+
+
+def race(work: str, target: str, study: tuple[str, ...], job: list[str], repeats: int) -> Run:
+    """Show one comparison with the peer, if there is a `job` for it, and one between threads."""
+    two, one, theirs = [], [], []
+    for _ in range(repeats):
+        for _ in range(3):
+            two.append(insula(study))
+            one.append(insula(study, threads=1))
+        theirs += [peer(*job)] if job else []
+    ours, alone = fastest(two), fastest(one)
+    if theirs:
+        best = min(theirs, key=lambda result: result["seconds"])
+        show(
+            work,
+            target,
+            f"{best['seconds'] / ours.seconds:.1f}×",
+            f"{ours.seconds:.2f} s and {ours.peak_bytes / 1e6:.0f} MB against "
+            f"{best['seconds']:.1f} s and {best['peak'] / 1e6:.0f} MB",
+        )
+    show(
+        f"{work}: two threads against one",
+        "1.5× (1.8×)",
+        f"{alone.seconds / ours.seconds:.2f}×",
+        f"{ours.seconds:.2f} s against {alone.seconds:.2f} s",
+    )
+    return ours
+
+
+def scaling(repeats: int) -> Run:
+    """Show how time and memory grow in 2D."""
+    runs = [insula(LSHAPE, "stop.gap=1e-12", "stop.max_dofs=1e7") for _ in range(repeats)]
+    costs = []
+    for size in (1e6, 1e7):
+        # Levels take two, three or four CG steps, so each size averages its last two levels.
+        last = next(k for k, level in enumerate(runs[0].levels) if int(level["dofs"]) >= size)
+        pair = (last - 1, last)
+        seconds = sum(min(float(run.levels[k]["seconds"]) for run in runs) for k in pair)
+        costs.append(1e9 * seconds / sum(int(runs[0].levels[k]["dofs"]) for k in pair))
+    run, dofs = fastest(runs), int(runs[0].levels[-1]["dofs"])
+    details = f"{costs[0]:.0f} ns, then {costs[1]:.0f} ns"
+    show("Time per dof, 1 to 10 million", "1.3× (flat)", f"{costs[1] / costs[0]:.2f}×", details)
+    details = f"{run.peak_bytes / 1e9:.2f} GB at {dofs:,} dofs"
+    show("Peak memory per dof in 2D", "400 B (200 B)", f"{run.peak_bytes / dofs:.0f} B", details)
+    return run
+
+
+def solid() -> Run:
+    run = insula(FICHERA, "stop.max_dofs=5e6")
+    steps = [int(level["cg_steps"]) for level in run.levels if int(level["dofs"]) > 20_000]
+    dofs = int(run.levels[-1]["dofs"])
+    show(
+        "Adaptive 3D to 5 million dofs",
+        "bounded CG steps",
+        f"{min(steps)} to {max(steps)} a level",
+        f"{run.seconds:.1f} s and {run.peak_bytes / dofs:.0f} B per dof at {dofs:,} dofs",
+    )
+    return run
+
+
+def stages(runs: dict[str, Run]) -> None:
+    heading("Share of the process", *STAGES, "input and output")
+    for name, run in runs.items():
+        times = [sum(float(level[stage]) for level in run.levels) for stage in STAGES]
+        show(name, *[f"{100 * t / run.seconds:.0f} %" for t in [*times, run.seconds - sum(times)]])
+
+
+def inner_loop(repeats: int) -> None:
+    """One CG step is the difference between solves that are cut off after 2 and after 12."""
+    study = (*LSHAPE, "mesh.size=0.0015", "stop.max_level=0", "problem.mass=30")
+    solves = []
+    for steps in (2, 12):
+        levels = [insula(study, f"solver.max_steps={steps}").levels[0] for _ in range(repeats)]
+        solves.append(min(levels, key=lambda level: float(level["solve"])))
+    seconds = (float(solves[1]["solve"]) - float(solves[0]["solve"])) / 10
+    sides = int(solves[0]["dofs"]) - int(solves[0]["elements"])
+    used = BYTES_PER_SIDE_AND_STEP * sides / seconds
+    available = float(measure([PYTHON, ROOT / "scripts/bandwidth.py"])[2])
+    heading("Sides", "One CG step", "Its traffic", "Memory bandwidth", "Share")
+    rates = [f"{rate / 1e9:.1f} GB/s" for rate in (used, available)]
+    show(f"{sides:,}", f"{1e3 * seconds:.0f} ms", *rates, f"{100 * used / available:.0f} %")
+
+
+def tune() -> None:
+    """The time to a common gap for each θ and depth, relative to the best."""
+    thetas = [0.2, 0.3, 0.4, 0.5, 0.6]
+    sweep = (f"run.theta_elements={thetas}", "run.bisections=[1, 2, 3]")
+    heading("Time to one gap", "bisections", *[f"θ = {theta}" for theta in thetas])
+    for name, study in [
+        ("Mixed L-shape", (*LSHAPE, "stop.gap=3e-5")),
+        ("Fichera corner", (*FICHERA, "stop.gap=2e-2", "stop.max_dofs=1e7")),
+        ("House", ("house", "case=[{}]", "stop.gap=2e-4", "stop.max_dofs=1e7")),
+    ]:
+        rounds = [insula(study, *sweep).summary for _ in range(2)]
+        costs = [
+            min(float(r["seconds_to_gap"]) for r in runs) for runs in zip(*rounds, strict=True)
+        ]
+        for depth in range(3):
+            show(name, str(depth + 1), *[f"{cost / min(costs):.2f}" for cost in costs[depth::3]])
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--no-peer", action="store_true", help="leave out NGSolve")
+    parser.add_argument("--tune", action="store_true", help="compare θ and depth instead")
+    arguments = parser.parse_args()
+    prepare()
+    if arguments.tune:
+        return tune()
+
+    jobs = [[], []] if arguments.no_peer else [["lshape", "1e-5"], ["house", "house.msh"]]
+    heading("Work", "Target (aim)", "Measured", "Details")
+    study = (*LSHAPE, "stop.gap=1e-5")
+    lshape = race("Mixed L-shape to gap 1e-5", "10× (30×)", study, jobs[0], arguments.repeats)
+    house = race("House from its file", "8× (20×)", HOUSE, jobs[1], arguments.repeats)
+    if abs(float(house.levels[0]["discrete_primal"]) - HOUSE_ENERGY) > 1e-7:
+        sys.exit("the discrete energy of the house is wrong, or Gmsh made another mesh")
+    large, fichera = scaling(arguments.repeats), solid()
+    stages({"L-shape": lshape, "L-shape, 10 million": large, "House": house, "Fichera": fichera})
+    inner_loop(arguments.repeats)
+
+
+if __name__ == "__main__":
+    main()

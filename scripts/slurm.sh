@@ -1,0 +1,27 @@
+#!/usr/bin/env bash
+# Spreads the runs of a study over a Slurm job array, and joins them when the array has ended.
+#
+#   scripts/slurm.sh SHARDS CONFIG.toml OUT [more flags for insula]
+#
+# OUT must be on a file system that all nodes see. INSULA names the binary if it is not on the
+# PATH, and CPUS the cores for each shard (2). SBATCH_PARTITION, SBATCH_TIMELIMIT and the other
+# variables of sbatch apply as usual. Submitting again takes up what is unfinished.
+set -euo pipefail
+
+if [[ ${1:-} == --task ]]; then
+    shift
+    exec "$@" --shard "$SLURM_ARRAY_TASK_ID/$SLURM_ARRAY_TASK_COUNT"
+elif [[ ${1:-} == --join ]]; then
+    shift
+    exec "$@"
+elif (($# < 3)); then
+    sed -n '2,8s/^# \?//p' "$0" >&2
+    exit 2
+fi
+
+cpus=${CPUS:-2}
+study=("${INSULA:-insula}" "$2" --out "$3" --resume --threads "$cpus" "${@:4}")
+"${study[@]}" --check --quiet
+array=$(sbatch --parsable --job-name insula --cpus-per-task "$cpus" --array "1-$1" "$0" --task "${study[@]}")
+join=$(sbatch --parsable --job-name insula-join --cpus-per-task "$cpus" --dependency "afterany:${array%%;*}" "$0" --join "${study[@]}")
+echo "Job ${array%%;*} computes the shards, and job ${join%%;*} joins them in $3."

@@ -1,0 +1,9 @@
+//! The product as users meet it: the binary, its input files and its output folder.
+
+mod bounds;
+mod folder;
+mod input;
+mod manual;
+mod paper;
+mod support;
+mod workbench;

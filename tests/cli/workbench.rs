@@ -1,0 +1,118 @@
+//! Sweeps, rankings, the layer of insulation and the report.
+
+use crate::support::*;
+
+#[test]
+fn the_theta_sweep_ranks_its_runs_and_names_the_best() {
+    let scratch = Scratch::shipped("theta");
+    let printout = scratch.expect(0, &["--set", "stop.gap=1e-3"]);
+    let (summary, levels) =
+        (scratch.table("out/summary.csv"), scratch.table("out/convergence.csv"));
+    for run in &summary {
+        let own = of_run(&levels, "mixed", run.text("run"));
+        let [.., before, last] = &own[..] else { panic!("each run refines") };
+        assert_eq!(
+            (run.text("stop"), run.get("common_gap"), run.get("primal")),
+            ("gap", 1e-3, last.get("primal"))
+        );
+        assert!((before.get("dofs")..=last.get("dofs")).contains(&run.get("dofs_to_gap")));
+        for cost in ["dofs", "cumulative_dofs", "seconds"] {
+            let cheaper = summary.iter().filter(|other| {
+                other.get(&format!("{cost}_to_gap")) < run.get(&format!("{cost}_to_gap"))
+            });
+            assert_eq!(run.get(&format!("rank_{cost}")), 1.0 + cheaper.count() as f64);
+        }
+    }
+    let best = summary.iter().find(|run| run.get("rank_dofs") == 1.0).unwrap();
+    let verdict = format!("the best run by dofs is {}", best.text("run"));
+    let report = scratch.read("out/report.html");
+    assert!(
+        printout.contains(&verdict) && scratch.read("out/mixed/ranking.svg").contains("(best)")
+    );
+    assert!(report.find(&verdict).unwrap() < report.find("<img").unwrap());
+    assert!(
+        !report.contains("=\"http")
+            && report.contains("type=\"range\"")
+            && report.contains(env!("CARGO_PKG_VERSION"))
+    );
+    assert_eq!(
+        scratch.read("out/convergence.tex").matches("\\begin{tabular}").count(),
+        summary.len()
+    );
+    scratch.check_drawings();
+}
+
+#[test]
+fn the_mass_sweep_shows_a_certified_gain() {
+    let scratch = Scratch::shipped("mass");
+    scratch.expect(0, &["--set", "stop.gap=5e-4"]);
+    let gains = scratch.table("out/gain.csv");
+    for gain in &gains {
+        assert!(gain.get("gain_lower") > 0.0 && gain.text("certified") == "true");
+        // With f = 1 the energy is −|Ω|/2 times the mean temperature.
+        assert_within(
+            gain.get("energy_optimal"),
+            -1.5 * gain.get("mean_temperature_optimal"),
+            3e-3,
+        );
+    }
+    assert!(gains.is_sorted_by(|a, b| a.get("energy_optimal") > b.get("energy_optimal")
+        && a.get("bare_share") >= b.get("bare_share")));
+    ["energy", "temperature", "bare", "gain"]
+        .into_iter()
+        .for_each(|name| assert!(scratch.path(&format!("out/lshape/mass-{name}.svg")).exists()));
+    scratch.check_drawings();
+}
+
+#[test]
+fn the_layer_holds_the_whole_mass_in_any_direction() {
+    let scratch = Scratch::new(
+        "mesh.polygon = [[-1, -1], [1, -1], [1, 1], [-1, 1]]\nproblem = { mass = 3, source = 1 }\nstop.gap = 1e-4",
+    );
+    for (layer, star) in [
+        ("layer={}", false),
+        ("layer.centre=[0, 0]", true),
+        ("layer.field=['5 * x', '5 * y']", true),
+    ] {
+        scratch.expect(0, &["--set", layer, "--set", "output.plots=false"]);
+        let sides = scratch.table("out/default/adaptive/thickness.csv");
+        assert_within(
+            sides
+                .iter()
+                .map(|side| side.get("thickness") * side.get("k_dot_n") * side.get("measure"))
+                .sum(),
+            3.0,
+            1e-12,
+        );
+        for side in sides {
+            // u = 1/3 + m/16 − r²/4 and μ = 1/2, and on this square x·n = 1.
+            let radius = side.get("x").hypot(side.get("y"));
+            let along_normal = 2.0 * (1.0 / 3.0 + 3.0 / 16.0 - radius * radius / 4.0);
+            assert_within(
+                side.get("thickness"),
+                along_normal * if star { radius } else { 1.0 },
+                5e-3,
+            );
+        }
+    }
+}
+
+#[test]
+fn a_cold_body_still_gets_finite_figures_and_all_its_mass() {
+    let scratch = Scratch::new(
+        "mesh.shape = 'cube'\nproblem.mass = 2\n[[case]]\nname = 'solid'\n[[case]]\nname = 'plane'\nmesh.shape = 'disk'",
+    );
+    scratch.expect(0, &[]);
+    assert_within(
+        scratch.table("out/groups.csv").iter().map(|group| group.get("mass")).sum(),
+        4.0,
+        1e-13,
+    );
+    assert!(
+        scratch
+            .table("out/summary.csv")
+            .iter()
+            .all(|run| run.text("stop") == "exact" && run.text("rate").is_empty())
+    );
+    scratch.check_drawings();
+}
