@@ -14,6 +14,7 @@ import os
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -63,19 +64,19 @@ def measure(command: list[str | Path]) -> tuple[float, int, str]:
     return time.perf_counter() - start, 1024 * usage.ru_maxrss, output
 
 
-def table(name: str) -> list[Row]:
-    with (WORK / "out" / name).open() as file:
+def table(out: str, name: str) -> list[Row]:
+    with (WORK / out / name).open() as file:
         return list(csv.DictReader(file))
 
 
-def insula(study: tuple[str, ...], *settings: str, threads: int = 2) -> Run:
+def insula(study: tuple[str, ...], *settings: str, threads: int = 2, out: str = "out") -> Run:
     command: list[str | Path] = [TARGET / "release" / "insula", ROOT / f"configs/{study[0]}.toml"]
-    command += ["--quiet", "--out", "out", "--threads", str(threads)]
+    command += ["--quiet", "--out", out, "--threads", str(threads)]
     for setting in (*study[1:], "output.plots=false", "output.fields=false", *settings):
         command += ["--set", setting]
     seconds, peak, _ = measure(command)
-    levels = [a | b for a, b in zip(table("convergence.csv"), table("timings.csv"), strict=True)]
-    return Run(seconds, peak, levels, table("summary.csv"))
+    rows = zip(table(out, "convergence.csv"), table(out, "timings.csv"), strict=True)
+    return Run(seconds, peak, [a | b for a, b in rows], table(out, "summary.csv"))
 
 
 def peer(*arguments: str) -> dict[str, float]:
@@ -134,6 +135,18 @@ def race(work: str, target: str, study: tuple[str, ...], job: list[str], repeats
         f"{ours.seconds:.2f} s against {alone.seconds:.2f} s",
     )
     return ours
+
+
+def ceiling(study: tuple[str, ...], repeats: int) -> None:
+    """Show what a second core gives work that needs no cooperation, on this machine just now."""
+    alone, pairs = [], []
+    for _ in range(3 * repeats):
+        alone.append(insula(study, threads=1).seconds)
+        with ThreadPoolExecutor(2) as pool:
+            runs = pool.map(lambda out: insula(study, threads=1, out=out), ["out", "beside"])
+            pairs.append(max(run.seconds for run in runs))
+    details = f"{min(pairs):.2f} s for both against {min(alone):.2f} s for one"
+    show("Two separate processes against one", "", f"{2 * min(alone) / min(pairs):.2f}×", details)
 
 
 def scaling(repeats: int) -> Run:
@@ -227,6 +240,7 @@ def main() -> None:
     house = race("House from its file", "8× (20×)", HOUSE, jobs[1], arguments.repeats)
     if abs(float(house.levels[0]["discrete_primal"]) - HOUSE_ENERGY) > 1e-7:
         sys.exit("the discrete energy of the house is wrong, or Gmsh made another mesh")
+    ceiling(study, arguments.repeats)
     large, fichera = scaling(arguments.repeats), solid()
     stages({"L-shape": lshape, "L-shape, 10 million": large, "House": house, "Fichera": fichera})
     inner_loop(arguments.repeats)

@@ -2,6 +2,7 @@
 
 use crate::error::{Error, Result, refuse};
 use std::borrow::Cow;
+use std::io::Read;
 use std::path::Path;
 
 /// The bytes of an input file.
@@ -10,7 +11,21 @@ pub fn read_file(path: &Path) -> Result<Vec<u8>> {
         refuse!("{}: this is a folder, not a file", path.display());
     }
     let unreadable = |cause| Error::input(format!("{}: cannot read it: {cause}", path.display()));
-    std::fs::read(path).map_err(unreadable)
+    if path.is_file() {
+        return std::fs::read(path).map_err(unreadable);
+    }
+    // A pipe or a device may never end.
+    let mut bytes = Vec::new();
+    std::fs::File::open(path)
+        .and_then(|file| file.take(1 << 26).read_to_end(&mut bytes))
+        .map_err(unreadable)?;
+    if bytes.len() == 1 << 26 {
+        refuse!(
+            "{}: more than 64 MiB come from this pipe or device; save them to a file",
+            path.display()
+        );
+    }
+    Ok(bytes)
 }
 
 /// Decodes UTF-8 or UTF-16, with or without a byte-order mark. A line that is not UTF-8 is read

@@ -104,3 +104,9 @@ impl<'a, const D: usize> Level<'a, D> {
         Ok((refinement.mesh, start))
     }
 }
+
+impl<const D: usize> std::fmt::Debug for Level<'_, D> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Level").field("record", &self.record).finish_non_exhaustive()
+    }
+}

@@ -44,6 +44,7 @@ pub struct Afem<'a, const D: usize> {
 }
 
 /// What a run leaves.
+#[derive(Debug)]
 #[non_exhaustive]
 pub struct Outcome<'a, const D: usize> {
     /// One record for each level.
@@ -81,6 +82,12 @@ impl<'a, const D: usize> Afem<'a, D> {
     /// Ends the run on the first level with at least this many sides plus elements.
     pub fn stop_at_dofs(mut self, dofs: usize) -> Self {
         self.stop.max_dofs = Some(dofs);
+        self
+    }
+
+    /// Sets how often a marked element is bisected, from 1 to 6. The default is 3.
+    pub fn bisections(mut self, count: usize) -> Self {
+        self.strategy.bisections = count.clamp(1, 6);
         self
     }
 

@@ -71,6 +71,8 @@ fn group_names(group: &Node) -> Result<Vec<String>> {
     group.one_or_more()?.iter().map(Node::text).collect()
 }
 
+type Kind<const D: usize> = fn(Data<D>) -> Condition<D>;
+
 fn part<const D: usize>(entry: &Node) -> Result<(Region<D>, Part<D>)> {
     let (region, name) = match (entry.get("where"), entry.get("group")) {
         (Some(test), None) => (Region::formula(test.data()?), test.text().unwrap_or_default()),
@@ -84,7 +86,7 @@ fn part<const D: usize>(entry: &Node) -> Result<(Region<D>, Part<D>)> {
     };
     let value =
         entry.optional("value", Node::data)?.unwrap_or_else(|| Data::number(0.0, "the value"));
-    let kinds: [(&str, fn(Data<D>) -> Condition<D>); 3] = [
+    let kinds: [(&str, Kind<D>); 3] = [
         ("dirichlet", Condition::Dirichlet),
         ("neumann", Condition::Neumann),
         ("insulated", |_| Condition::Insulated),

@@ -1,5 +1,6 @@
 //! Guaranteed bounds on the minimal energy, and the indicators that they are made of.
 
+mod data;
 mod exact;
 mod layer;
 mod walls;
@@ -10,8 +11,9 @@ pub use layer::{Direction, Layer};
 use crate::fem::P1Field;
 use crate::mesh::geometry::{self, Point, Shape, dot};
 use crate::parallel;
-use crate::problem::{Discrete, Given, Projection};
+use crate::problem::{Discrete, Projection};
 use crate::solve::{AdmissibleFlux, Solution};
+use data::DataErrors;
 use std::f64::consts::PI;
 use walls::WallTerms;
 
@@ -53,59 +55,6 @@ pub fn estimate<const D: usize>(discrete: &Discrete<D>, solution: &Solution) -> 
     if traced.primal < plain.primal { traced } else { plain }
 }
 
-/// What the data that are not constant on each element or side add to the bounds.
-struct DataErrors {
-    /// (element, its share of the oscillation, the error of quadrature) for each Neumann side.
-    sides: Vec<(usize, f64, f64)>,
-    /// Turns an error in the heat put in into one in the energy.
-    temperature: f64,
-    resolved: bool,
-}
-
-impl DataErrors {
-    fn new<const D: usize>(discrete: &Discrete<D>, hottest: f64) -> Self {
-        let (mesh, d) = (&discrete.mesh, D as f64);
-        let side = |given: &Given<D>| {
-            let cell = mesh.owner(given.side);
-            let trace = (1.0 / (PI * PI) + 2.0 / (d * PI)) / mesh.shape(cell).volume;
-            let oscillation = geometry::diameter(&mesh.simplex(cell))
-                * trace.sqrt()
-                * given.measure
-                * given.data.deviation;
-            (cell, oscillation, given.measure * given.data.error)
-        };
-        let sizes = |measure: f64, data: &Projection<D>| {
-            [measure * data.error, measure * (data.mean.abs() + data.deviation)]
-        };
-        let inside = parallel::sums(discrete.source.len(), |cell| {
-            sizes(mesh.shape(cell).volume, &discrete.source[cell])
-        });
-        let [error, size] = parallel::add_up(
-            discrete.neumann.iter().map(|given| sizes(given.measure, &given.data)).chain([inside]),
-        );
-        // Heat that quadrature missed warms a body that can only shed it through insulation.
-        let trapped = discrete.dirichlet.is_empty() || mesh.origin.bodies > 1;
-        let warming =
-            if trapped { error * discrete.problem.mass / discrete.wall_area.powi(2) } else { 0.0 };
-        Self {
-            sides: discrete.neumann.iter().map(side).collect(),
-            temperature: hottest + warming,
-            resolved: error <= 0.01 * size,
-        }
-    }
-
-    /// The oscillation and the error of quadrature that the Neumann sides give an element.
-    fn of_sides(&self, cell: usize) -> [f64; 2] {
-        let from = self.sides.partition_point(|side| side.0 < cell);
-        parallel::add_up(
-            self.sides[from..]
-                .iter()
-                .take_while(|side| side.0 == cell)
-                .map(|side| [side.1, side.2]),
-        )
-    }
-}
-
 /// The mean of f·v, for an affine v with this mean and gradient.
 fn product<const D: usize>(f: &Projection<D>, mean: f64, gradient: Point<D>) -> f64 {
     f.mean * mean + dot(f.moment, gradient)
@@ -118,9 +67,9 @@ fn evaluate<const D: usize>(
     hottest: f64,
 ) -> Estimate {
     let (mesh, problem) = (&discrete.mesh, discrete.problem);
-    let mut errors = DataErrors::new(discrete, hottest);
-    errors.sides.retain(|side| side.1 + side.2 > 0.0);
-    let varying = !discrete.source.is_empty() || !errors.sides.is_empty();
+    let errors = DataErrors::new(discrete, hottest);
+
+    let varying = !discrete.source.is_empty() || errors.on_sides();
 
     let mut elements = vec![0.0; mesh.cells.len()];
     let sums = parallel::update_and_sum(&mut elements, |cell, indicator| {

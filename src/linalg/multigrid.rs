@@ -15,8 +15,6 @@ pub struct Multigrid {
     levels: Vec<Level>,
     coarsest: Operator<Sparse>,
     factor: Option<Cholesky>,
-    /// The unknowns with a spring on each level, the coarsest included.
-    sprung: Vec<Vec<u32>>,
 }
 
 struct Level {
@@ -40,29 +38,17 @@ impl Multigrid {
             let operator = Operator::new(std::mem::replace(&mut links, coarse));
             levels.push(Level { operator, coarsening, smoothed, below });
         }
-        let sprung = vec![Vec::new(); levels.len() + 1];
-        Self { levels, coarsest: Operator::new(links), factor: None, sprung }
+
+        Self { levels, coarsest: Operator::new(links), factor: None }
     }
 
-    /// Replaces all springs. Each connected part of the graph needs at least one.
-    pub fn set_springs(&mut self, mut springs: Vec<(u32, f64)>) -> Result<()> {
-        for (depth, sprung) in self.sprung.iter_mut().enumerate() {
-            let (operator, coarsening) = match self.levels.get_mut(depth) {
-                Some(level) => (&mut level.operator, Some(&level.coarsening)),
-                None => (&mut self.coarsest, None),
-            };
-            sprung.drain(..).for_each(|i| operator.set_spring(i as usize, 0.0));
-            springs.sort_by_key(|spring| spring.0);
-            let mut below = Vec::new();
-            for same in springs.chunk_by(|a, b| a.0 == b.0) {
-                let (i, total) = (same[0].0, same.iter().map(|spring| spring.1).sum());
-                operator.set_spring(i as usize, total);
-                sprung.push(i);
-                let shares = coarsening.map_or(&[][..], |c| c.prolongation.row(i as usize));
-                below.extend(shares.iter().map(|share| (share.to, share.weight * total)));
-            }
-            springs = below;
+    /// Sets the spring of each unknown. Each connected part of the graph needs one above zero.
+    pub fn set_springs(&mut self, mut springs: Vec<f64>) -> Result<()> {
+        for Level { operator, coarsening: Coarsening { restriction, .. }, .. } in &mut self.levels {
+            operator.reset(|i| springs[i]);
+            springs = parallel::map(restriction.len(), |c| restriction.gather(c, |i| springs[i]));
         }
+        self.coarsest.reset(|i| springs[i]);
         self.factor = Some(Cholesky::new(&self.coarsest)?);
         Ok(())
     }

@@ -41,14 +41,20 @@ impl Diagonal {
 }
 
 impl<R: Rows> Operator<R> {
+    /// Everything is held until the first [`reset`](Self::reset).
     pub fn new(links: R) -> Self {
-        let mut diagonal = parallel::map(links.len(), |_| Diagonal { value: 0.0, inverse: 0.0 });
-        parallel::with_blocks(&mut diagonal, |first, block| {
+        let diagonal = parallel::map(links.len(), |_| Diagonal { value: 0.0, inverse: 0.0 });
+        Self { links, diagonal }
+    }
+
+    /// Frees all unknowns and gives them these springs.
+    pub fn reset(&mut self, spring: impl Fn(usize) -> f64 + Sync) {
+        parallel::with_blocks(&mut self.diagonal, |first, block| {
             for k in 0..block.len() {
-                block[k] = Diagonal::of(&links, first + k, 0.0, first, block.len());
+                block[k] =
+                    Diagonal::of(&self.links, first + k, spring(first + k), first, block.len());
             }
         });
-        Self { links, diagonal }
     }
 
     pub fn len(&self) -> usize {

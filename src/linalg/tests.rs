@@ -23,9 +23,10 @@ struct Cycled(Operator<Sparse>, Multigrid);
 /// The grid with springs along its first row, set after others that must leave no trace.
 fn sprung_grid(n: usize) -> Cycled {
     let (mut operator, mut multigrid) = (Operator::new(grid(n)), Multigrid::new(grid(n)));
-    multigrid.set_springs((0..n * n).map(|i| (i as u32, 5.0)).collect()).unwrap();
-    multigrid.set_springs((0..n as u32).map(|i| (i, 1.0)).collect()).unwrap();
-    (0..n).for_each(|i| operator.set_spring(i, 1.0));
+    let spring = |i: usize| f64::from(i < n);
+    multigrid.set_springs(vec![5.0; n * n]).unwrap();
+    multigrid.set_springs((0..n * n).map(spring).collect()).unwrap();
+    operator.reset(spring);
     Cycled(operator, multigrid)
 }
 

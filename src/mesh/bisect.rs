@@ -56,18 +56,23 @@ pub fn start<const D: usize>(
         let length = geometry::square(geometry::scale(1.0 / extent, edge)) as f32;
         (length.to_bits(), a.min(b), a.max(b))
     };
-    let longest = geometry::edges(D + 1).max_by_key(|&(i, j)| rank(cell[i], cell[j]));
-    let (i, j) = longest.expect("a simplex has edges");
-    let mut others = (0..=D).filter(|&k| k != i && k != j).map(|k| cell[k]);
-    let (a, b) = (cell[i], cell[j]);
+    let mut ranks = [[(0, 0, 0); 4]; 4];
+    let (mut a, mut b) = (0, 1);
+    for (k, l) in geometry::edges(D + 1) {
+        ranks[k][l] = rank(cell[k], cell[l]);
+        ranks[l][k] = ranks[k][l];
+        (a, b) = if ranks[k][l] > ranks[a][b] { (k, l) } else { (a, b) };
+    }
+    let mut others = (0..=D).filter(|&k| k != a && k != b);
+
     let c = others.next().expect("a simplex has a third corner");
-    let ordered = |corners: [u32; 4]| Corners::from_fn(|k| corners[k]);
+    let ordered = |corners: [usize; 4]| Corners::from_fn(|k| cell[corners[k]]);
     let Some(d) = others.next() else {
         return (ordered([a, c, b, b]), Tag(2));
     };
-    let mark = |apex: u32| {
-        let ranks = [rank(c, d), rank(apex, d), rank(apex, c)];
-        (0..3u8).max_by_key(|&k| ranks[usize::from(k)]).expect("a face has edges")
+    let mark = |apex: usize| {
+        let opposite = [ranks[c][d], ranks[apex][d], ranks[apex][c]];
+        (0..3u8).max_by_key(|&k| opposite[usize::from(k)]).expect("a face has edges")
     };
     match (mark(a), mark(b)) {
         // Marked edges in one plane are Maubach's type 2.

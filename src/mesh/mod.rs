@@ -4,6 +4,7 @@
 //! which the elements first touch them. Neighbours in space are thus neighbours in memory.
 
 mod bisect;
+mod bodies;
 mod build;
 mod closure;
 mod connect;

@@ -2,7 +2,8 @@
 
 use super::axis::Scale::{self, Linear, Log};
 use super::chart::{Chart, Series, Style};
-use super::findings::{self, Ranking};
+use super::gain;
+use super::ranking::Ranking;
 use super::results::{CaseResult, RunResult};
 use super::svg::{self, Anchor, COLOURS, Svg};
 use crate::afem::Record;
@@ -283,10 +284,7 @@ pub fn of_sweep(cases: &[CaseResult]) -> Vec<Figure> {
         Vec::from(lines)
     };
     let mut figures = vec![
-        (
-            "mass-energy.svg",
-            chart("minimal energy", ("energy", Linear), compared(findings::energy)),
-        ),
+        ("mass-energy.svg", chart("minimal energy", ("energy", Linear), compared(gain::energy))),
         (
             "mass-temperature.svg",
             chart(
@@ -304,7 +302,7 @@ pub fn of_sweep(cases: &[CaseResult]) -> Vec<Figure> {
             ),
         ),
     ];
-    let gains = findings::gains(cases);
+    let gains = gain::gains(cases);
     let bound = |k: usize, label: &str, style| Series {
         label: label.into(),
         style,

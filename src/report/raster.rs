@@ -65,12 +65,14 @@ impl Raster {
                 .map(|d| d / area)
         });
         let heights = gradients.map(|[x, y]| 1.0 / (x * x + y * y).sqrt());
-        // Lines fade where they crowd, so that the colour still shows.
+        // Lines fade where they crowd, so that the colour still shows, and then blur into a shade.
+        let width = area.abs().sqrt();
         let ink = if self.line_width > 0.0 {
-            (0.2 + 0.03 * area.abs().sqrt() / self.line_width).min(0.55)
+            (0.2 + 0.03 * width / self.line_width).min(0.55)
         } else {
             0.0
         };
+        let blurred = width < 4.0;
         let normal = triangle
             .normal
             .map(|n| (n * if triangle.values.is_some() { 100.0 } else { -100.0 }) as i8);
@@ -93,9 +95,13 @@ impl Raster {
                     continue;
                 }
                 let to_edge = (0..3).map(|i| weights[i] * heights[i]).fold(f64::INFINITY, f64::min);
+                let cover = if blurred {
+                    1.0 - 0.15 * width
+                } else {
+                    0.5 + self.line_width / 2.0 - to_edge
+                };
                 // Few shades of line keep the file small.
-                let cover = ((0.5 + self.line_width / 2.0 - to_edge).clamp(0.0, 1.0) * ink * 12.0
-                    + 0.5) as u8;
+                let cover = (cover.clamp(0.0, 1.0) * ink * 12.0 + 0.5) as u8;
                 let light = triangle.light * (1.0 - f64::from(cover) / 12.0);
                 let base = triangle.values.map_or(GREY, |values| {
                     self.palette[((blend(values) * BANDS as f64) as usize).min(BANDS - 1)]

@@ -1,6 +1,7 @@
 //! CSV files, at full precision, and the way back from them.
 
-use super::findings::{self, Ranking};
+use super::gain;
+use super::ranking::Ranking;
 use super::results::{CaseResult, GroupMass, RunResult};
 use crate::afem::{Marking, Record, Timings};
 use crate::estimate::ExactErrors;
@@ -193,13 +194,13 @@ pub fn summary(cases: &[CaseResult]) -> Vec<u8> {
 
 /// One line for each mass that was solved with optimal and with even insulation.
 pub fn gains(cases: &[CaseResult]) -> Vec<u8> {
-    let line = |gain: findings::Gain| {
+    let line = |gain: gain::Gain| {
         let [lower, upper] = gain.bounds();
         vec![
             ("case", gain.family.to_string().show()),
             ("mass", gain.optimal.mass.show()),
-            ("energy_optimal", findings::energy(gain.optimal).show()),
-            ("energy_even", findings::energy(gain.even).show()),
+            ("energy_optimal", gain::energy(gain.optimal).show()),
+            ("energy_even", gain::energy(gain.even).show()),
             ("gain", ((lower + upper) / 2.0).show()),
             ("gain_lower", lower.show()),
             ("gain_upper", upper.show()),
@@ -209,5 +210,5 @@ pub fn gains(cases: &[CaseResult]) -> Vec<u8> {
             ("bare_share", gain.optimal.bare_share.show()),
         ]
     };
-    named_cells(findings::gains(cases).into_iter().map(line).collect())
+    named_cells(gain::gains(cases).into_iter().map(line).collect())
 }

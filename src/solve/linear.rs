@@ -82,7 +82,8 @@ impl<'a, const D: usize> LinearSolver<'a, D> {
             true => Preconditioner::Direct(None),
             false => Preconditioner::auxiliary(&system.discrete.mesh, &system.stiffness),
         };
-        let operator = Operator::new(&system.stiffness);
+        let mut operator = Operator::new(&system.stiffness);
+        operator.reset(|_| 0.0);
         let zeros = || vec![0.0; system.load.len()];
         let matrix = Matrix {
             system,

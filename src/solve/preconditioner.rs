@@ -56,11 +56,13 @@ impl<const D: usize> Preconditioner<D> {
                 Ok(())
             }
             Self::Auxiliary(auxiliary) => {
-                let shares = |&(side, spring): &(usize, f64)| {
-                    auxiliary.vertices_of[side].map(|vertex| (vertex, spring / D as f64))
-                };
-                let springs = springs.iter().flat_map(shares).collect();
-                auxiliary.multigrid.set_springs(springs)
+                let mut shares = vec![0.0; auxiliary.load.len()];
+                for &(side, spring) in springs {
+                    auxiliary.vertices_of[side]
+                        .iter()
+                        .for_each(|&vertex| shares[vertex as usize] += spring / D as f64);
+                }
+                auxiliary.multigrid.set_springs(shares)
             }
         }
     }

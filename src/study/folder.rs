@@ -82,7 +82,7 @@ impl Folder {
     /// Moves the staged files to their places, in order, and removes every other file of ours
     /// that is not `kept`. All that needs room on the disk is done before the first move.
     pub fn commit(
-        mut self,
+        &mut self,
         moves: &[(PathBuf, String)],
         kept: Vec<String>,
         first_to_go: &str,
@@ -110,9 +110,14 @@ impl Folder {
                 .map_err(failure(&to))?;
         }
         self.ours.difference(&current).try_for_each(|stale| stage::remove(&self.root, stale))?;
-        self.install(&after)?;
-        for entry in fs::read_dir(self.path(PARTIAL)).into_iter().flatten().flatten() {
-            Stage::clear(&entry.path())?;
+        self.install(&after)
+    }
+
+    /// Removes the stages whose names pass the test.
+    pub fn clear_stages(&self, test: impl Fn(&str) -> bool) -> Result<()> {
+        let stages = fs::read_dir(self.path(PARTIAL)).into_iter().flatten().flatten();
+        for stage in stages.filter(|stage| test(&stage.file_name().to_string_lossy())) {
+            Stage::clear(&stage.path())?;
         }
         _ = fs::remove_dir(self.path(PARTIAL));
         Ok(())

@@ -25,7 +25,7 @@ impl Job<'_> {
     }
 
     pub fn stage_name(&self) -> String {
-        self.folder.replace('/', "+")
+        format!("{}+{}", self.folder.replace('/', "+"), &self.fingerprint[..8])
     }
 
     /// The folder of the case, and that of its `[[case]]` table. They differ in a sweep.

@@ -11,8 +11,11 @@ use crate::report::figures::{self, Figure};
 use crate::report::html::{Gallery, Report};
 use crate::report::results::{CaseResult, GroupMass, RunResult};
 use crate::report::tables::{self, Row};
-use crate::report::{findings, latex};
+use crate::report::{gain, latex};
 
+use std::collections::HashSet;
+
+const STAGE: &str = "study";
 const SUMMARY: &str = "summary.csv";
 const GAINS: &str = "gain.csv";
 const LATEX: &str = "convergence.tex";
@@ -37,13 +40,13 @@ const MAX_SHOWN: usize = 8;
 
 /// Writes the tables, charts and report, and then replaces the folder's earlier results.
 pub fn publish(
-    folder: Folder,
+    mut folder: Folder,
     config: &Config,
     jobs: &[Job],
     cases: &[CaseResult],
     warnings: &[String],
 ) -> Result<()> {
-    let mut stage = folder.stage("study")?;
+    let mut stage = folder.stage(STAGE)?;
     let runs = || cases.iter().flat_map(|result| &result.runs);
     stage.write(Record::FILE, &tables::joined(cases, |run| &run.records))?;
     stage.write(Timings::FILE, &tables::joined(cases, |run| &run.timings))?;
@@ -57,7 +60,7 @@ pub fn publish(
     if runs().any(|run| !run.exact.is_empty()) {
         stage.write(ExactErrors::FILE, &tables::joined(cases, |run| &run.exact))?;
     }
-    if !findings::gains(cases).is_empty() {
+    if !gain::gains(cases).is_empty() {
         stage.write(GAINS, &tables::gains(cases))?;
     }
 
@@ -112,7 +115,12 @@ pub fn publish(
     }
     moves.extend(stage.files.iter().map(|file| (stage.path().join(file), file.clone())));
     drop(stage);
-    folder.commit(&moves, kept, STATUS)
+    folder.commit(&moves, kept, STATUS)?;
+    // A study that was stopped may have been started with the wrong flags, so it spares the
+    // stages of other settings.
+    let finished = runs().all(|run| run.status.finished);
+    let own: HashSet<String> = jobs.iter().map(Job::stage_name).collect();
+    folder.clear_stages(|name| finished || name == STAGE || own.contains(name))
 }
 
 /// At most [`MAX_SHOWN`] items, spread from the first to the last.

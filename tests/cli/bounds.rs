@@ -83,13 +83,16 @@ fn rough_and_oscillating_sources_are_enclosed_from_the_coarsest_level_on() {
     ];
     for (text, f) in sources {
         let config = |shape| slab(shape, &format!("mass = 0.5\nsource = '{text}'"), "0");
-        assert_converges_to(&config("square"), &[], slab_energy(0.5, f, |_| 1.0), 0.1);
-        assert_converges_to(
-            &config("cube"),
-            &["--set", "stop.max_dofs=1000"],
-            slab_energy(0.5, f, |_| 1.0),
-            1e3,
-        );
+        let energy = slab_energy(0.5, f, |_| 1.0);
+        assert_converges_to(&config("square"), &[], energy, 0.1);
+        // In space, quadrature cannot vouch for a pole along a whole face, and says so.
+        for level in Scratch::new(config("cube")).levels(&["--set", "stop.max_dofs=1000"]) {
+            assert!(
+                (level.get("lower")..level.get("primal")).contains(&energy),
+                "{text}: {level:?}"
+            );
+            assert!(level.text("certified") == "true" || text == "x^-0.25", "{text}: {level:?}");
+        }
     }
 }
 

@@ -120,10 +120,10 @@ fn shards_join_into_the_same_files_as_one_process() {
 
 #[test]
 fn a_failed_run_does_not_take_the_others_with_it() {
-    // The paper's algorithm meets a singular system where the heat adds up to nothing.
+    // The paper's algorithm meets a singular system where the heat almost adds up to nothing.
     let runs = "[[run]]\nname = 'paper'\nsolver.method = 'paper'\n[[run]]\nname = 'default'";
     let scratch = Scratch::new(format!(
-        "mesh.shape = 'square'\nproblem = {{ mass = 1, source = 'x - 0.5' }}\nstop.max_level = 2\n{runs}"
+        "mesh.shape = 'square'\nproblem = {{ mass = 10, source = 'x - 0.45' }}\nstop.max_level = 2\n{runs}"
     ));
     assert!(scratch.expect(1, &[]).contains("not globally convergent"));
     let stops: Vec<_> =
@@ -199,4 +199,12 @@ fn a_failed_write_leaves_the_earlier_results_whole() {
         scratch.expect(0, &["--resume", "--set", "problem.source=2"]).matches("skipped").count(),
         6
     );
+}
+
+#[test]
+fn a_study_that_does_not_finish_spares_the_shards_of_other_settings() {
+    let scratch = Scratch::new(STUDY);
+    scratch.expect(0, &["--shard", "1/1"]);
+    scratch.expect(1, &["--resume", "--set", "problem.source=1e154", "--set", "problem.mass=1e9"]);
+    assert_eq!(scratch.expect(0, &["--resume"]).matches("skipped").count(), 6);
 }

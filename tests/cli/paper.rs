@@ -14,14 +14,17 @@ fn the_lshape_study_has_the_papers_rates_and_the_known_energies() {
         for run in ["uniform", "elements", "sides", "sides-paper"] {
             let levels = of_run(&rows, case, run);
             assert!(levels.last().unwrap().get("dofs") >= 1e5);
-            // The paper's side indicator wastes unknowns early, and is still catching up here.
-            if run != "sides-paper" {
-                assert_within(
-                    rate(&levels, "gap"),
-                    if (case, run) == ("mixed", "uniform") { -1.0 / 3.0 } else { -1.0 },
-                    0.1,
-                );
-            }
+            let expected = match (case, run) {
+                ("mixed", "uniform") => -1.0 / 3.0 - 0.1..-1.0 / 3.0 + 0.1,
+                // The paper's side indicator wastes unknowns early, and is still catching up.
+                (_, "sides-paper") => -1.2..-0.9,
+                _ => -1.1..-0.9,
+            };
+            assert!(
+                expected.contains(&rate(&levels, "gap")),
+                "{case}, {run}: {}",
+                rate(&levels, "gap")
+            );
             for level in levels {
                 assert!(
                     level.get("dual") <= known[1]

@@ -1,0 +1,48 @@
+//! Printing bounds so that they stay bounds.
+
+use crate::text::brief;
+
+/// An interval to the digits that its width deserves, rounded outwards so that it still holds.
+pub fn interval(lower: f64, upper: f64) -> [String; 2] {
+    let size = lower.abs().max(upper.abs());
+    if size < 1e-200 {
+        return [lower, upper].map(|bound| format!("{bound:e}").replace("e0", ""));
+    }
+    let exponent = ((upper - lower).log10().floor() - 1.0).max(size.log10().floor() - 13.0) as i32;
+    let show = |steps: f64| match exponent {
+        -16..=0 if size >= 1e-4 => {
+            format!("{:.*}", -exponent as usize, steps * 10f64.powi(exponent) + 0.0)
+        }
+        _ => brief(steps * 10f64.powi(exponent), 15),
+    };
+    [(lower, -1.0), (upper, 1.0)].map(|(bound, outwards)| {
+        let nearest = (bound / 10f64.powi(exponent)).round();
+        let holds = show(nearest).parse().is_ok_and(|shown: f64| outwards * (shown - bound) >= 0.0);
+        show(if holds { nearest } else { nearest + outwards })
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use proptest::prelude::*;
+
+    #[test]
+    fn an_interval_shows_two_digits_of_its_width() {
+        assert_eq!(interval(-0.360_045_72, -0.360_031_27), ["-0.360046", "-0.360031"]);
+        assert_eq!(interval(0.0, 0.0), ["0", "0"]);
+    }
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded(2000))]
+
+        #[test]
+        fn a_printed_interval_contains_the_computed_one(digits in -1.0..1.0, size in -30..30, width in -17.0..2.0) {
+            let lower: f64 = digits * 10f64.powi(size);
+            let upper = lower + lower.abs() * 10f64.powf(width);
+            let [from, to] = interval(lower, upper).map(|bound| bound.parse::<f64>().unwrap());
+            prop_assert!(from <= lower && upper <= to);
+            prop_assert!(to - from <= 1.3 * (upper - lower) + 1e-12 * lower.abs());
+        }
+    }
+}
