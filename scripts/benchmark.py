@@ -36,6 +36,7 @@ FICHERA = ("fichera", "run=[{}]")
 HOUSE = (
     "house",
     "case=[{}]",
+    "run=[{}]",
     "mesh.file=house.msh",
     "boundary={kind='neumann', group='fixed', value=0.2}",
     "stop.max_level=0",
@@ -203,22 +204,24 @@ def inner_loop(repeats: int) -> None:
     show(f"{sides:,}", f"{1e3 * seconds:.0f} ms", *rates, f"{100 * used / available:.0f} %")
 
 
-def tune() -> None:
-    """The time to a common gap for each θ and depth, relative to the best."""
+def tune(repeats: int) -> None:
+    """The time, and the cumulative dofs, to a common gap, relative to the best setting."""
     thetas = [0.2, 0.3, 0.4, 0.5, 0.6]
     sweep = (f"run.theta_elements={thetas}", "run.bisections=[1, 2, 3]")
     heading("Time to one gap", "bisections", *[f"θ = {theta}" for theta in thetas])
     for name, study in [
-        ("Mixed L-shape", (*LSHAPE, "stop.gap=3e-5")),
-        ("Fichera corner", (*FICHERA, "stop.gap=2e-2", "stop.max_dofs=1e7")),
-        ("House", ("house", "case=[{}]", "stop.gap=2e-4", "stop.max_dofs=1e7")),
+        ("Mixed L-shape", (*LSHAPE, "stop.gap=1e-4")),
+        ("Fichera corner", (*FICHERA, "stop.gap=3e-2", "stop.max_dofs=1e7")),
+        ("House, all insulated", ("house", "case=[{}]", "stop.gap=3e-4", "stop.max_dofs=1e7")),
     ]:
-        rounds = [insula(study, *sweep).summary for _ in range(2)]
-        costs = [
-            min(float(r["seconds_to_gap"]) for r in runs) for runs in zip(*rounds, strict=True)
+        rounds = list(zip(*[insula(study, *sweep).summary for _ in range(repeats)], strict=True))
+        times = [min(float(run["seconds_to_gap"]) for run in runs) for runs in rounds]
+        work = [float(runs[0]["cumulative_dofs_to_gap"]) for runs in rounds]
+        cells = [
+            f"{t / min(times):.2f} ({w / min(work):.2f})" for t, w in zip(times, work, strict=True)
         ]
         for depth in range(3):
-            show(name, str(depth + 1), *[f"{cost / min(costs):.2f}" for cost in costs[depth::3]])
+            show(name, str(depth + 1), *cells[depth::3])
 
 
 def main() -> None:
@@ -231,7 +234,7 @@ def main() -> None:
     arguments = parser.parse_args()
     prepare()
     if arguments.tune:
-        return tune()
+        return tune(arguments.repeats)
 
     jobs = [[], []] if arguments.no_peer else [["lshape", "1e-5"], ["house", "house.msh"]]
     heading("Work", "Target (aim)", "Measured", "Details")

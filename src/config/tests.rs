@@ -93,6 +93,7 @@ fn each_mistake_names_its_line_and_a_remedy() {
         ("source = x + 1", 5, "formulas in quotes"),
         ("source = nan", 5, "must be a finite number"),
         ("source = \"sqrt(x)\"", 5, "not finite, at (-0."),
+        ("$MeshFormat", 5, "this looks like a mesh"),
         ("mass = 4", 5, "give each key once"),
         ("conductivity = 0", 5, "must be positive"),
         ("[stop]\ngap = -1", 6, "is -1, but must be positive"),

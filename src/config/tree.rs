@@ -213,6 +213,9 @@ fn syntax_remedy(line: &str, cause: &str) -> &'static str {
         _ if cause.contains("duplicate") => {
             "give each key once; a table that repeats is written as [[name]]"
         }
+        line if line.starts_with('$') => {
+            "this looks like a mesh; name it as `file` under [mesh] in a config"
+        }
         line if line.contains(['“', '”', '„', '‘', '’']) => {
             "use straight quotes, not typographic ones"
         }

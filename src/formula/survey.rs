@@ -270,7 +270,7 @@ impl Value for Survey {
                 self.clamped(0.0, f64::INFINITY).apply(f, [0.0; 2], self.within_factor(2.0))
             }
             // Gauss rules follow two periods, though no chord does.
-            Unary::Sin | Unary::Cos if width > 3.0 => {
+            Unary::Sin | Unary::Cos if width > 3.5 => {
                 match width <= 2.0 * TAU && self.unresolved == 0.0 {
                     true => Self::smooth(-1.0, 1.0),
                     false => Self::rough(-1.0, 1.0, self.switch),
