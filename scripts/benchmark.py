@@ -32,7 +32,7 @@ BYTES_PER_SIDE_AND_STEP = 4 * 48 + 5 * 16 + 26 * 8 + 16 + (3 * 4.5 * 12 + 200) /
 
 # The shipped configs with the default run in place of theirs.
 LSHAPE = ("theta", "run=[{}]")
-FICHERA = ("fichera", "run=[{}]")
+FICHERA = ("fichera", "case=[{}]", "run=[{}]")
 HOUSE = (
     "house",
     "case=[{}]",
@@ -95,6 +95,11 @@ def prepare() -> None:
     if not (WORK / "house.msh").exists():
         measure([PYTHON, ROOT / "scripts/make_house.py", "0.0385", "house.msh", "--merged"])
     os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:2])
+
+
+def stolen_seconds() -> float:
+    """The processor time that the host has withheld from this virtual machine so far."""
+    return int(Path("/proc/stat").read_text().split()[8]) / os.sysconf("SC_CLK_TCK")
 
 
 def fastest(runs: list[Run]) -> Run:
@@ -224,6 +229,20 @@ def tune(repeats: int) -> None:
             show(name, str(depth + 1), *cells[depth::3])
 
 
+def compare(repeats: int, with_peer: bool) -> None:
+    jobs = [["lshape", "1e-5"], ["house", "house.msh"]] if with_peer else [[], []]
+    heading("Work", "Target (aim)", "Measured", "Details")
+    study = (*LSHAPE, "stop.gap=1e-5")
+    lshape = race("Mixed L-shape to gap 1e-5", "10× (30×)", study, jobs[0], repeats)
+    house = race("House from its file", "8× (20×)", HOUSE, jobs[1], repeats)
+    if abs(float(house.levels[0]["discrete_primal"]) - HOUSE_ENERGY) > 1e-7:
+        sys.exit("the discrete energy of the house is wrong, or Gmsh made another mesh")
+    ceiling(study, repeats)
+    large, fichera = scaling(repeats), solid()
+    stages({"L-shape": lshape, "L-shape, 10 million": large, "House": house, "Fichera": fichera})
+    inner_loop(repeats)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
@@ -233,20 +252,13 @@ def main() -> None:
     parser.add_argument("--tune", action="store_true", help="compare θ and depth instead")
     arguments = parser.parse_args()
     prepare()
+    start, stolen = time.perf_counter(), stolen_seconds()
     if arguments.tune:
-        return tune(arguments.repeats)
-
-    jobs = [[], []] if arguments.no_peer else [["lshape", "1e-5"], ["house", "house.msh"]]
-    heading("Work", "Target (aim)", "Measured", "Details")
-    study = (*LSHAPE, "stop.gap=1e-5")
-    lshape = race("Mixed L-shape to gap 1e-5", "10× (30×)", study, jobs[0], arguments.repeats)
-    house = race("House from its file", "8× (20×)", HOUSE, jobs[1], arguments.repeats)
-    if abs(float(house.levels[0]["discrete_primal"]) - HOUSE_ENERGY) > 1e-7:
-        sys.exit("the discrete energy of the house is wrong, or Gmsh made another mesh")
-    ceiling(study, arguments.repeats)
-    large, fichera = scaling(arguments.repeats), solid()
-    stages({"L-shape": lshape, "L-shape, 10 million": large, "House": house, "Fichera": fichera})
-    inner_loop(arguments.repeats)
+        tune(arguments.repeats)
+    else:
+        compare(arguments.repeats, not arguments.no_peer)
+    share = (stolen_seconds() - stolen) / (2 * (time.perf_counter() - start))
+    print(f"\nThe host withheld {100 * share:.1f} % of the cores' time. Above 5 %, measure again.")
 
 
 if __name__ == "__main__":

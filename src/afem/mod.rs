@@ -117,6 +117,7 @@ impl<'a, const D: usize> Afem<'a, D> {
         mut observe: impl FnMut(&Level<D>) -> ControlFlow<()>,
     ) -> Result<Outcome<'a, D>> {
         let (mut mesh, mut start) = (self.problem.mesh.clone(), None);
+        let depth = self.strategy.depth::<D>();
         let (mut records, mut time) = (Vec::new(), Timings::default());
         loop {
             let discrete = timed(&mut time.project, || Discrete::new(self.problem, mesh))?;
@@ -131,9 +132,8 @@ impl<'a, const D: usize> Afem<'a, D> {
             }
 
             let marked = checked(timed(&mut time.mark, || mark(&level)), &level)?;
-            (mesh, start) = match timed(&mut time.refine, || {
-                level.refine(&marked, self.strategy.depth::<D>(), &self.stop)
-            }) {
+            let next = timed(&mut time.refine, || level.refine(&marked, depth, &self.stop));
+            (mesh, start) = match next {
                 Ok((mesh, start)) => (Arc::new(mesh), Some(start)),
                 Err(reason) => return Ok(Outcome { records, last: level, reason }),
             };

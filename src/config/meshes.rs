@@ -105,6 +105,11 @@ fn refined<const D: usize>(mut mesh: Mesh<D>, size: Option<&Node>) -> Result<Arc
         let dofs = mesh.dofs() as f64 * (D as f64 * levels).exp2();
         memory::check(dofs * memory::BYTES_PER_DOF)
             .map_err(|shortage| node.error(format!("is too small: {shortage}")))?;
+        if dofs > Mesh::<D>::MAX_ELEMENTS as f64 {
+            return Err(
+                node.error("is too small: it gives more than the limit of 250 million dofs")
+            );
+        }
         (0..levels as usize).for_each(|_| mesh = mesh.refine_uniformly());
     }
     Ok(Arc::new(mesh))

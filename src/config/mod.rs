@@ -176,6 +176,12 @@ fn read_cases(table: &Node, runs: Vec<Run>, meshes: &mut Meshes, room: usize) ->
             text::count(MAX_RUNS)
         );
     }
+    let printed = runs.iter().any(|run| matches!(run.solver.method, solve::Method::Paper { .. }));
+    if printed && variants.iter().any(|(_, (_, kind))| *kind == Insulation::Even) {
+        return Err(insulations.error(
+            "is \"even\", which the paper's algorithm cannot solve; choose another `method`",
+        ));
+    }
     let exact = table.get("exact");
     if let Some(exact) = exact.filter(|exact| {
         variants.len() > 1

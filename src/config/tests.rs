@@ -95,6 +95,7 @@ fn each_mistake_names_its_line_and_a_remedy() {
         ("source = \"sqrt(x)\"", 5, "not finite, at (-0."),
         ("$MeshFormat", 5, "this looks like a mesh"),
         ("mass = 4", 5, "give each key once"),
+        ("insulation = 'even'\n[solver]\nmethod = 'paper'", 5, "choose another `method`"),
         ("conductivity = 0", 5, "must be positive"),
         ("[stop]\ngap = -1", 6, "is -1, but must be positive"),
         ("[stop]\nmax_level = 2.5", 6, "a whole number"),

@@ -126,7 +126,8 @@ pub fn solve<const D: usize>(
         balance::balance(&system, &mut u.0);
         let flux = Repair::new(discrete).admissible_flux(&system, &u);
         let energies = DiscreteEnergies::of(discrete, &u, &flux);
-        let work = Work { newton_steps, converged: true, ..Work::default() };
+        let converged = energies.gap <= 1e-10 * energies.scale + 1e5 * system.full_accuracy(&u.0);
+        let work = Work { newton_steps, converged, ..Work::default() };
         return Ok(Solution { u, flux, energies, work, amplification: 1.0 });
     }
     let direct = options.method == Method::Cholesky || discrete.mesh.sides.len() <= SMALL;
@@ -139,6 +140,8 @@ pub fn solve<const D: usize>(
     let allowed = start.as_ref().map_or(0.0, |start| options.algebraic_share * start.expected_gap);
     let mut amplification = start.as_ref().map_or(1.0, |start| start.amplification);
     let mut newton = Newton::new(&system, linear, start.map(|start| start.u));
+    // The repair, which is the real test, is tried once the iteration's own error says that it
+    // will pass. `exact` is the error that counts as none, and `caution` aims below even that.
     let (mut exact, mut caution) = (0.0, 1.0);
     loop {
         if newton.error > allowed / amplification && newton.steps > 0 {

@@ -76,7 +76,7 @@ fn check_prints_the_parts_with_their_measures() {
     let line = |name: &str| {
         printout
             .lines()
-            .find(|line| line.contains(name))
+            .rfind(|line| line.contains(name))
             .unwrap()
             .split_whitespace()
             .rev()

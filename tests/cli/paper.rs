@@ -126,10 +126,11 @@ fn the_house_accounts_for_its_mass_with_either_sign_of_the_flux() {
 
 #[test]
 fn on_the_fichera_corner_adaptivity_has_the_best_rate_in_bounded_steps() {
-    let rows = Scratch::shipped("fichera").levels(&[]);
+    let rows = Scratch::shipped("fichera").levels(&["--set", "case=[{ name = 'mixed' }]"]);
     let [uniform, adaptive] = ["uniform", "adaptive"].map(|run| of_run(&rows, "mixed", run));
     assert_within(rate(&adaptive, "gap"), -2.0 / 3.0, 0.1);
-    assert!(rate(&uniform, "gap") > -0.4);
+    // Along the edges u grows like r^(2/3), which limits uniform refinement to the rate −4/9.
+    assert_within(rate(&uniform, "gap"), -4.0 / 9.0, 0.1);
     assert!(
         adaptive.iter().all(|level| level.get("min_quality") > 0.2 && level.get("cg_steps") < 30.0)
     );
