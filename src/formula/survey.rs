@@ -217,7 +217,8 @@ impl Survey {
     /// The angle of the point (`x`, `self`), which jumps across the negative x axis.
     fn angle(self, x: Self) -> Self {
         let turned = |quotient: Self, by: f64| quotient.unary(Unary::Atan).add(Self::number(by));
-        let (above, below) = (self.low >= 0.0, self.high <= 0.0);
+        // The axis itself belongs to the upper side, and a rough function may rest on it.
+        let (above, below) = (self.low >= 0.0, self.high <= 0.0 && self.unresolved == 0.0);
         let (steep, flat) = (self.low * self.high > 0.0, x.low * x.high > 0.0);
         if steep && !(flat && x.magnitude() > self.magnitude()) {
             let quotient = x.binary(Binary::Divide, self).unary(Unary::Negate);

@@ -80,6 +80,7 @@ fn a_survey_sees_what_samples_miss() {
     assert_eq!(survey("x * y^2 + z").degree(), Some(3));
     assert_eq!(survey("if(x > y, x, sin(y))").degree(), Some(1));
     assert_eq!(survey("sin(3.14 * x + 0.001) > 0").degree(), Some(0));
+    assert_eq!(survey("atan2(min(x - 0.5, 0), -1)").range(), (-PI, PI));
     assert_eq!(survey("sin(x) / (2 + y)").unresolved, 0.0);
     assert_eq!(survey("x > 0.25").switch.unwrap().corners[..3], [-0.25, 0.75, 0.75]);
 }
