@@ -87,6 +87,10 @@ impl<const D: usize> Problem<D> {
         }
     }
 
+    pub(crate) fn least_conductivity(&self) -> f64 {
+        self.conductivities.iter().copied().reduce(f64::min).unwrap_or(1.0)
+    }
+
     pub(crate) fn condition(&self, ancestor: u32) -> &Condition<D> {
         &self.parts[self.part_of[ancestor as usize] as usize].condition
     }

@@ -32,7 +32,7 @@ use system::System;
 const SMALL: usize = 400;
 
 /// A solve that has not converged by then returns what it has.
-const MAX_NEWTON_STEPS: usize = 500;
+const MAX_NEWTON_STEPS: usize = 2000;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Method {

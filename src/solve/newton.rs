@@ -2,7 +2,8 @@
 //!
 //! Plain steps are fast, but they may raise the energy, and they can cycle. A watchdog keeps the
 //! best iterate. When plain steps stop improving on it, the iteration goes back to it and takes
-//! steps with an exact line search, which converge because the energy is convex.
+//! rounds of a descent method, which ends because each round finds the least energy for some
+//! states, lower than all before.
 
 use super::balance;
 use super::descent::{self, Line};
@@ -11,8 +12,15 @@ use super::system::System;
 use crate::error::Result;
 use crate::fem::CrField;
 
-/// How many plain steps in a row may fail to improve on the best iterate.
-const PATIENCE: usize = 4;
+/// After this many steps in a row that fail to improve on the best iterate, no bare side is
+/// freed until all others have the right sign.
+const WARY: usize = 2;
+
+/// After this many, the first iterate with the right signs ends the plain steps.
+const PATIENCE: usize = 6;
+
+/// After this many, any does.
+const LIMIT: usize = 30;
 
 pub struct Newton<'a, const D: usize> {
     system: &'a System<'a, D>,
@@ -29,8 +37,10 @@ pub struct Newton<'a, const D: usize> {
     forcing: f64,
     best: Option<Vec<f64>>,
     failures: usize,
-    /// How many safeguarded steps are due, and how many the next fallback will order.
-    safe_steps: (usize, usize),
+    /// How many rounds of descent are due, and how many the next fallback will order.
+    rounds: (usize, usize),
+    /// Whether a line search has cut the last step short, so that its round goes on.
+    blocked: bool,
 }
 
 fn sign(value: f64) -> i8 {
@@ -55,7 +65,7 @@ impl<'a, const D: usize> Newton<'a, D> {
             .collect();
         let mu = discrete.trace_norm(&u.0) / system.mass;
         let forcing = if warm { 1e-10 } else { 1e-4 };
-        let (error, safe_steps) = (f64::INFINITY, (0, 1));
+        let (error, rounds) = (f64::INFINITY, (0, 1));
         Self {
             system,
             linear,
@@ -68,7 +78,8 @@ impl<'a, const D: usize> Newton<'a, D> {
             forcing,
             best: None,
             failures: 0,
-            safe_steps,
+            rounds,
+            blocked: false,
         }
     }
 
@@ -82,12 +93,15 @@ impl<'a, const D: usize> Newton<'a, D> {
                 .solve_even(&mut self.u.0, thickness, |initial| goal.max(1e-20 * initial))?;
             return Ok(());
         }
-        if self.solved {
+        if self.blocked {
+            // Freeing bare sides before the round is over would undo the block, again and again.
+            self.adopt_signs();
+        } else if self.solved {
             self.watch();
-            if self.safe_steps.0 > 0 { self.settle() } else { self.update_states() }
+            if self.rounds.0 > 0 { self.settle() } else { self.update_states() }
         }
         let floating = self.floating_body();
-        let before = (self.safe_steps.0 > 0).then(|| self.u.0.clone());
+        let before = (self.rounds.0 > 0).then(|| self.u.0.clone());
         let forcing = self.forcing;
         let goal = |initial: f64| (0.5 * goal).max(forcing * initial);
         let linear_error =
@@ -95,14 +109,15 @@ impl<'a, const D: usize> Newton<'a, D> {
         let violation = descent::violation(self.system, &self.u.0, &self.states, self.mu);
         (self.error, self.solved) = (linear_error + violation, true);
         // While the states are still wrong, an accurate solve is wasted.
-        self.forcing = if violation > linear_error && self.failures < 2 { 1e-3 } else { 1e-10 };
+        self.forcing = if violation > linear_error && self.failures < WARY { 1e-3 } else { 1e-10 };
         if let Some(before) = before {
-            self.u.0 = Line::new(self.system, &before, &self.u.0).minimum();
-            self.safe_steps.0 -= 1;
-            (self.best, self.failures, self.forcing) = (None, 0, 1e-10);
-            if self.safe_steps.0 == 0 {
-                self.settle();
+            self.blocked = self.has_wrong_signs();
+            if self.blocked {
+                self.u.0 = Line::new(self.system, &before, &self.u.0).minimum();
+            } else {
+                self.rounds.0 -= 1;
             }
+            (self.best, self.failures, self.forcing) = (None, 0, 1e-10);
         }
         Ok(())
     }
@@ -110,14 +125,23 @@ impl<'a, const D: usize> Newton<'a, D> {
     /// Lowers the energy by cheap steps, after which the states are the signs of `u` and each
     /// body can shed its heat.
     pub fn settle(&mut self) {
-        let (discrete, u) = (self.system.discrete, &mut self.u.0);
-        if discrete.even_thickness().is_none() {
-            descent::relax(self.system, u);
+        if self.system.discrete.even_thickness().is_none() && !std::mem::take(&mut self.blocked) {
+            descent::relax(self.system, &mut self.u.0);
         }
-        balance::balance(self.system, u);
+        balance::balance(self.system, &mut self.u.0);
+        self.adopt_signs();
+    }
+
+    fn adopt_signs(&mut self) {
+        let (discrete, u) = (self.system.discrete, &self.u.0);
         self.states = discrete.walls.iter().map(|wall| sign(u[wall.side])).collect();
         (self.mu, self.solved, self.error) =
             (discrete.trace_norm(u) / self.system.mass, false, f64::INFINITY);
+    }
+
+    fn has_wrong_signs(&self) -> bool {
+        let mut sides = self.system.discrete.walls.iter().zip(&self.states);
+        sides.any(|(wall, &state)| sign(self.u.0[wall.side]) * state < 0)
     }
 
     /// Keeps the best iterate, and goes back to it when patience runs out.
@@ -125,11 +149,11 @@ impl<'a, const D: usize> Newton<'a, D> {
         let worse = |best: &Vec<f64>| Line::new(self.system, best, &self.u.0).change() >= 0.0;
         if !self.best.as_ref().is_some_and(worse) {
             (self.best, self.failures) = (Some(self.u.0.clone()), 0);
-        } else if self.failures < PATIENCE {
+        } else if self.failures < if self.has_wrong_signs() { LIMIT } else { PATIENCE } {
             self.failures += 1;
         } else {
             self.u.0 = self.best.take().expect("an iterate was better");
-            self.safe_steps = (self.safe_steps.1, 2 * self.safe_steps.1);
+            self.rounds = (self.rounds.1, 2 * self.rounds.1);
         }
     }
 
@@ -137,20 +161,17 @@ impl<'a, const D: usize> Newton<'a, D> {
     /// exceeds μ takes the sign of the heat that leaves through it.
     fn update_states(&mut self) {
         let (discrete, u) = (self.system.discrete, &self.u.0);
-        if self.mu < 0.0 {
-            return self.settle();
-        }
+        // A negative μ would free every side at once.
+        let wary = (self.mu < 0.0 || self.failures >= WARY) && self.has_wrong_signs();
+        // Reversing the flux changes u by about this much, so a side beyond it is not bare.
+        let reach =
+            2.0 * self.mu * discrete.mesh.origin.extent / discrete.problem.least_conductivity();
         for (wall, state) in discrete.walls.iter().zip(&mut self.states) {
             let outflow = self.system.residual(wall.side, u);
-            // Reversing the flux changes u by about this much, so a side beyond it is not bare.
-            let reach = || {
-                2.0 * self.mu * discrete.mesh.origin.extent
-                    / discrete.conductivity(discrete.mesh.owner(wall.side))
-            };
             *state = match *state {
-                0 if outflow.abs() > self.mu * wall.measure => sign(outflow),
+                0 if !wary && outflow.abs() > self.mu * wall.measure => sign(outflow),
                 state if f64::from(state) * u[wall.side] >= 0.0 => state,
-                state if u[wall.side].abs() > reach() => -state,
+                state if !wary && u[wall.side].abs() > reach => -state,
                 _ => 0,
             };
         }

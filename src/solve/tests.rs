@@ -155,3 +155,10 @@ fn the_papers_algorithm_satisfies_the_kkt_conditions_and_agrees_with_the_hybridi
         }
     }
 }
+
+#[test]
+fn problems_that_need_the_safeguards_converge() {
+    check_optimality::<2>(343_322_775_345_258_494, true, 3);
+    check_optimality::<3>(11_457_720_296_813_758_260, true, 0);
+    check_optimality::<2>(4_318_254_227_897_737_305, true, 0);
+}
