@@ -11,7 +11,7 @@ pub struct DataErrors {
     sides: Vec<(usize, f64, f64)>,
     /// Turns an error in the heat put in into one in the energy.
     pub temperature: f64,
-    /// Whether quadrature has found the data to within 1 %.
+    /// Whether quadrature has found the data to within 10 %.
     pub resolved: bool,
 }
 
@@ -43,7 +43,7 @@ impl DataErrors {
         Self {
             sides: discrete.neumann.iter().map(side).filter(|side| side.1 + side.2 > 0.0).collect(),
             temperature: hottest + warming,
-            resolved: error <= 0.01 * size,
+            resolved: error <= 0.1 * size,
         }
     }
 

@@ -278,3 +278,17 @@ fn results_depend_neither_on_place_nor_on_unit() {
         }
     }
 }
+
+#[test]
+fn a_round_heater_in_a_solid_gives_its_heat_and_is_certified_once_resolved() {
+    let config = "mesh.shape = 'cube'\nstop.max_dofs = 2e4
+        problem = { mass = 50, source = '(x - 0.4)^2 + (y - 0.6)^2 + (z - 0.5)^2 < 0.04' }";
+    // With this much insulation no side is bare, so the heat leaves evenly through all six faces.
+    let mu = 4.0 / 3.0 * PI * 0.008 / 6.0;
+    let levels = Scratch::new(config).levels(&[]);
+    for level in &levels {
+        assert_within(level.get("mu"), mu, 2e-3 * mu);
+        assert!(level.get("lower") < -25.0 * mu * mu, "{level:?}");
+    }
+    assert_eq!(levels.last().unwrap().text("certified"), "true");
+}
