@@ -192,7 +192,7 @@ pub fn of_study(cases: &[CaseResult]) -> Vec<String> {
     let sentence = |gain: &Gain| {
         let [lower, upper] = interval(gain.bounds()[0], gain.bounds()[1]);
         format!(
-            "In {}, optimal insulation gains most over even insulation at the mass {}: it lowers the energy by {lower} to {upper} ({}), or {:.1} %.",
+            "In {}, the relative gain of optimal over even insulation is largest at the mass {}: it lowers the energy by {lower} to {upper} ({}), or {:.1} %.",
             gain.family,
             brief(gain.optimal.mass, 4),
             if gain.certified() { "certified" } else { "not certified" },
