@@ -69,7 +69,7 @@ impl Record {
             measure: estimate.measure,
             primal: estimate.primal,
             dual: estimate.dual,
-            gap: estimate.eta_a2 + estimate.walls.eta_b2,
+            gap: estimate.gap(),
             eta_a2: estimate.eta_a2,
             eta_b2: estimate.walls.eta_b2,
             eta_b2_paper: estimate.walls.paper_indicators.iter().sum(),
@@ -83,7 +83,7 @@ impl Record {
             mass: discrete.problem.mass,
             mean_temperature: estimate.mean_temperature,
             bare_share: bare.fold(0.0, |area, wall| area + wall.0.measure) / discrete.wall_area,
-            min_quality: estimate.min_quality,
+            min_quality: discrete.mesh.min_quality(),
         }
     }
 

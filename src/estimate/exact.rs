@@ -185,7 +185,7 @@ pub fn exact_errors<const D: usize>(
         trace_term,
         flux_term,
         norm_term,
-        gap: estimate.eta_a2 + estimate.walls.eta_b2,
+        gap: estimate.gap(),
         total_error: inside_error
             + of_flux(mu)
             + of_flux(solution.energies.mu)

@@ -35,16 +35,22 @@ pub struct Estimate {
     pub doubt: Option<&'static str>,
     pub measure: f64,
     pub mean_temperature: f64,
-    /// The least volume/diameter^D, relative to the regular simplex.
-    pub min_quality: f64,
+}
+
+impl Estimate {
+    pub fn gap(&self) -> f64 {
+        self.eta_a2 + self.walls.eta_b2
+    }
 }
 
 /// Bounds the error of `solution`.
 pub fn estimate<const D: usize>(discrete: &Discrete<D>, solution: &Solution) -> Estimate {
     let Solution { u, flux, .. } = solution;
+    let hottest = parallel::max(u.0.len(), |side| u.0[side].abs());
+    let errors = DataErrors::new(discrete, hottest);
     let conforming = |mut v: P1Field| {
         discrete.nodal.iter().for_each(|&(vertex, value)| v.0[vertex as usize] = value);
-        evaluate(discrete, v, flux, parallel::max(u.0.len(), |side| u.0[side].abs()))
+        evaluate(discrete, v, flux, &errors, hottest)
     };
     let plain = conforming(u.node_average(&discrete.mesh, |cell| discrete.conductivity(cell)));
     if plain.walls.eta_b2 <= plain.eta_a2 {
@@ -64,11 +70,10 @@ fn evaluate<const D: usize>(
     discrete: &Discrete<D>,
     v: P1Field,
     flux: &AdmissibleFlux,
+    errors: &DataErrors,
     hottest: f64,
 ) -> Estimate {
     let (mesh, problem) = (&discrete.mesh, discrete.problem);
-    let errors = DataErrors::new(discrete, hottest);
-
     let varying = !discrete.source.is_empty() || errors.on_sides();
 
     let mut elements = vec![0.0; mesh.cells.len()];
@@ -145,8 +150,7 @@ fn evaluate<const D: usize>(
         lower: primal - (width + walls.eta_b2 + 2.0 * rounding),
         doubt: doubts.into_iter().find(|doubt| doubt.0).map(|doubt| doubt.1),
         mean_temperature: integral / measure,
-        min_quality: 1.0
-            / parallel::max(mesh.cells.len(), |cell| 1.0 / geometry::quality(&mesh.simplex(cell))),
+
         v,
         elements,
         walls,

@@ -147,6 +147,11 @@ impl<const D: usize> Mesh<D> {
         parallel::sum(self.cells.len(), |cell| self.shape(cell).volume)
     }
 
+    /// The least volume/diameter^D of an element, relative to the regular simplex.
+    pub(crate) fn min_quality(&self) -> f64 {
+        1.0 / parallel::max(self.cells.len(), |cell| 1.0 / geometry::quality(&self.simplex(cell)))
+    }
+
     /// The unknowns of the dual problem: sides plus elements.
     pub(crate) fn dofs(&self) -> usize {
         self.sides.len() + self.cells.len()

@@ -43,6 +43,13 @@ pub struct Given<const D: usize> {
     pub data: Projection<D>,
 }
 
+impl<const D: usize> Given<D> {
+    /// The integral over the side: on Γ_N, the heat that flows in.
+    pub fn integral(&self) -> f64 {
+        self.measure * self.data.mean
+    }
+}
+
 impl<'a, const D: usize> Discrete<'a, D> {
     /// Projects the data onto `mesh`, which is the first mesh or a refinement of it.
     pub fn new(problem: &'a Problem<D>, mesh: Arc<Mesh<D>>) -> Result<Self> {

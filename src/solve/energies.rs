@@ -54,11 +54,8 @@ impl DiscreteEnergies {
                 [primal, dual, slack + mismatch]
             }
         };
-        let inflow: f64 = discrete
-            .neumann
-            .iter()
-            .map(|given| given.measure * given.data.mean * u.0[given.side])
-            .sum();
+        let inflow: f64 =
+            discrete.neumann.iter().map(|given| given.integral() * u.0[given.side]).sum();
         Self {
             primal: stored + primal_wall - heating - inflow,
             dual: discrete.dirichlet_work(flux) - dissipated - dual_wall,

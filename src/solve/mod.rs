@@ -124,7 +124,7 @@ pub fn solve<const D: usize>(
         let (iterate, newton_steps) = saddle::solve(discrete, alpha, tolerance)?;
         let mut u = iterate.temperature(discrete);
         balance::balance(&system, &mut u.0);
-        let flux = Repair::new(discrete).admissible_flux(&system, &u);
+        let flux = Repair::new(&system).admissible_flux(&system, &u);
         let energies = DiscreteEnergies::of(discrete, &u, &flux);
         let converged = energies.gap <= 1e-10 * energies.scale + 1e5 * system.full_accuracy(&u.0);
         let work = Work { newton_steps, converged, ..Work::default() };
@@ -133,7 +133,7 @@ pub fn solve<const D: usize>(
     let direct = options.method == Method::Cholesky || discrete.mesh.sides.len() <= SMALL;
     let (linear, repair) = rayon::join(
         || LinearSolver::new(&system, direct, options.max_steps),
-        || Repair::new(discrete),
+        || Repair::new(&system),
     );
     let setup = clock.elapsed();
 

@@ -7,7 +7,7 @@
 use super::system::{CompensatedSum, System};
 use crate::fem::{CrField, RtField};
 use crate::parallel;
-use crate::problem::{Discrete, Wall};
+use crate::problem::Wall;
 
 /// A flux with div z = −f_h in each element and z·n = g_h on Γ_N, up to rounding. Only a repair
 /// can make one, and the estimator takes nothing else.
@@ -34,7 +34,8 @@ const STAY: u8 = 4;
 const UNREACHED: u8 = 5;
 
 impl Repair {
-    pub fn new<const D: usize>(discrete: &Discrete<D>) -> Self {
+    pub fn new<const D: usize>(system: &System<D>) -> Self {
+        let discrete = system.discrete;
         let (mesh, cells) = (&discrete.mesh, discrete.mesh.cells.len());
         // The spare last entries stand for the outside, and take writes that would need a branch.
         let mut forest = Self { order: vec![[0; 2]; cells + 1], exits: vec![UNREACHED; cells + 1] };
@@ -50,8 +51,8 @@ impl Repair {
             let slot = mesh.sides[given.side][0];
             reach(&mut forest, slot.cell(), slot.corner() as u8, cells);
         }
-        let mut roots = vec![Some((0.0, 0)); mesh.origin.bodies];
-        discrete.dirichlet.iter().for_each(|given| roots[mesh.body(mesh.owner(given.side))] = None);
+        let mut roots: Vec<_> =
+            system.trapped_heat.iter().map(|heat| heat.and(Some((0.0, 0)))).collect();
         for wall in &discrete.walls {
             let larger = |root: (f64, usize)| {
                 if wall.measure > 1.001 * root.0 { (wall.measure, wall.side) } else { root }
@@ -88,10 +89,7 @@ impl Repair {
             // The element that conducts better takes more of the jump.
             if other == 0.0 { out } else { out - (out + back) * own / (own + other) }
         }));
-        discrete
-            .neumann
-            .iter()
-            .for_each(|given| flux.0[given.side] = given.measure * given.data.mean);
+        discrete.neumann.iter().for_each(|given| flux.0[given.side] = given.integral());
         fix_walls(system, &u.0, &mut flux.0);
 
         let cells = mesh.cells.len();

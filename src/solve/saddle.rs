@@ -77,7 +77,7 @@ fn fixed_part<const D: usize>(discrete: &Discrete<D>) -> (Vec<(usize, usize, f64
     let mut entries = vec![(mu, mu, discrete.problem.mass)];
     let mut prescribed = vec![false; sides];
     for given in &discrete.neumann {
-        (prescribed[given.side], load[given.side]) = (true, given.measure * given.data.mean);
+        (prescribed[given.side], load[given.side]) = (true, given.integral());
         entries.push((given.side, given.side, 1.0));
     }
     discrete.dirichlet.iter().for_each(|given| load[given.side] = given.data.mean);

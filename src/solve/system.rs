@@ -24,18 +24,13 @@ impl<'a, const D: usize> System<'a, D> {
         let mut load = parallel::map(mesh.sides.len(), |side| {
             share(mesh.sides[side][0]) + share(mesh.sides[side][1])
         });
-        discrete
-            .neumann
-            .iter()
-            .for_each(|given| load[given.side] += given.measure * given.data.mean);
+        discrete.neumann.iter().for_each(|given| load[given.side] += given.integral());
 
         let mut sums = vec![Some(CompensatedSum::of(0.0)); mesh.origin.bodies];
         discrete.dirichlet.iter().for_each(|given| sums[mesh.body(mesh.owner(given.side))] = None);
         if sums.iter().any(Option::is_some) {
-            let inflows = discrete
-                .neumann
-                .iter()
-                .map(|given| (mesh.owner(given.side), given.measure * given.data.mean));
+            let inflows =
+                discrete.neumann.iter().map(|given| (mesh.owner(given.side), given.integral()));
             for (cell, heat) in discrete.heat.iter().copied().enumerate().chain(inflows) {
                 sums[mesh.body(cell)].iter_mut().for_each(|sum| sum.add(heat));
             }

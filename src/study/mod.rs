@@ -89,12 +89,14 @@ impl<'a> Study<'a> {
 
         let mut results = Results { cases: Vec::new(), failures: Vec::new(), warnings: Vec::new() };
         for job in self.share(shard) {
-            if let Some(earlier) =
-                stored(&folder, job).filter(|earlier| resume && earlier.status.finished)
-            {
+            let earlier = resume.then(|| stored(&folder, job)).flatten();
+            if let Some(earlier) = earlier.filter(|earlier| earlier.status.finished) {
                 tell(&tables::lines(&job.case.name, &job.run.name, &earlier.records))?;
                 progress.skipped(job);
-            } else if !progress.interrupted() {
+                results.add(job, Some(earlier));
+                continue;
+            }
+            if !progress.interrupted() {
                 let mut listener = |record: &Record| {
                     tell(&tables::lines(
                         &job.case.name,
