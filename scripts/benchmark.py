@@ -116,7 +116,7 @@ def heading(*cells: str) -> None:
     show(*["---"] * len(cells))
 
 
-def race(work: str, target: str, study: tuple[str, ...], job: list[str], repeats: int) -> Run:
+def race(work: str, study: tuple[str, ...], job: list[str], repeats: int) -> Run:
     """Show one comparison with the peer, if there is a `job` for it, and one between threads."""
     two, one, theirs = [], [], []
     for _ in range(repeats):
@@ -129,14 +129,12 @@ def race(work: str, target: str, study: tuple[str, ...], job: list[str], repeats
         best = min(theirs, key=lambda result: result["seconds"])
         show(
             work,
-            target,
             f"{best['seconds'] / ours.seconds:.1f}×",
             f"{ours.seconds:.2f} s and {ours.peak_bytes / 1e6:.0f} MB against "
             f"{best['seconds']:.1f} s and {best['peak'] / 1e6:.0f} MB",
         )
     show(
         f"{work}: two threads against one",
-        "1.5× (1.8×)",
         f"{alone.seconds / ours.seconds:.2f}×",
         f"{ours.seconds:.2f} s against {alone.seconds:.2f} s",
     )
@@ -152,7 +150,7 @@ def ceiling(study: tuple[str, ...], repeats: int) -> None:
             runs = pool.map(lambda out: insula(study, threads=1, out=out), ["out", "beside"])
             pairs.append(max(run.seconds for run in runs))
     details = f"{min(pairs):.2f} s for both against {min(alone):.2f} s for one"
-    show("Two separate processes against one", "", f"{2 * min(alone) / min(pairs):.2f}×", details)
+    show("Two separate processes against one", f"{2 * min(alone) / min(pairs):.2f}×", details)
 
 
 def scaling(repeats: int) -> Run:
@@ -167,9 +165,9 @@ def scaling(repeats: int) -> Run:
         costs.append(1e9 * seconds / sum(int(runs[0].levels[k]["dofs"]) for k in pair))
     run, dofs = fastest(runs), int(runs[0].levels[-1]["dofs"])
     details = f"{costs[0]:.0f} ns, then {costs[1]:.0f} ns"
-    show("Time per dof, 1 to 10 million", "1.3× (flat)", f"{costs[1] / costs[0]:.2f}×", details)
+    show("Time per dof, 1 to 10 million", f"{costs[1] / costs[0]:.2f}×", details)
     details = f"{run.peak_bytes / 1e9:.2f} GB at {dofs:,} dofs"
-    show("Peak memory per dof in 2D", "400 B (200 B)", f"{run.peak_bytes / dofs:.0f} B", details)
+    show("Peak memory per dof in 2D", f"{run.peak_bytes / dofs:.0f} B", details)
     return run
 
 
@@ -179,8 +177,7 @@ def solid() -> Run:
     dofs = int(run.levels[-1]["dofs"])
     show(
         "Adaptive 3D to 5 million dofs",
-        "bounded CG steps",
-        f"{min(steps)} to {max(steps)} a level",
+        f"{min(steps)} to {max(steps)} CG steps a level",
         f"{run.seconds:.1f} s and {run.peak_bytes / dofs:.0f} B per dof at {dofs:,} dofs",
     )
     return run
@@ -231,10 +228,10 @@ def tune(repeats: int) -> None:
 
 def compare(repeats: int, with_peer: bool) -> None:
     jobs = [["lshape", "1e-5"], ["house", "house.msh"]] if with_peer else [[], []]
-    heading("Work", "Target (aim)", "Measured", "Details")
+    heading("Work", "Measured", "Details")
     study = (*LSHAPE, "stop.gap=1e-5")
-    lshape = race("Mixed L-shape to gap 1e-5", "10× (30×)", study, jobs[0], repeats)
-    house = race("House from its file", "8× (20×)", HOUSE, jobs[1], repeats)
+    lshape = race("Mixed L-shape to gap 1e-5", study, jobs[0], repeats)
+    house = race("House from its file", HOUSE, jobs[1], repeats)
     if abs(float(house.levels[0]["discrete_primal"]) - HOUSE_ENERGY) > 1e-7:
         sys.exit("the discrete energy of the house is wrong, or Gmsh made another mesh")
     ceiling(study, repeats)

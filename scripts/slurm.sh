@@ -21,7 +21,17 @@ fi
 
 cpus=${CPUS:-2}
 study=("${INSULA:-insula}" "$2" --out "$3" --resume --threads "$cpus" "${@:4}")
-"${study[@]}" --check --quiet
+
+# Mistakes in the config show here and now. Whether a run fits is for its own node to say.
+if ! complaints=$("${study[@]}" --check --quiet 2>&1); then
+    if [[ $complaints != *"GB of memory, and "*" GB are available"* ]]; then
+        echo "$complaints" >&2
+        exit 2
+    fi
+    complaints="The study needs more memory than this node has. Each job checks its own."
+fi
+[[ -z $complaints ]] || echo "$complaints" >&2
+
 array=$(sbatch --parsable --job-name insula --cpus-per-task "$cpus" --array "1-$1" "$0" --task "${study[@]}")
 join=$(sbatch --parsable --job-name insula-join --cpus-per-task "$cpus" --dependency "afterany:${array%%;*}" "$0" --join "${study[@]}")
 echo "Job ${array%%;*} computes the shards, and job ${join%%;*} joins them in $3."

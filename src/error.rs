@@ -1,6 +1,8 @@
-//! The one error type of the crate.
+//! The one error type of the crate, and the places in the input that errors point to.
 
 use std::fmt;
+use std::ops::Range;
+use std::sync::Arc;
 
 /// Whose fault an [`Error`] is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,9 +21,32 @@ pub enum ErrorKind {
 pub struct Error {
     kind: ErrorKind,
     message: String,
+    span: Option<Span>,
 }
 
 pub(crate) type Result<T> = std::result::Result<T, Error>;
+
+/// A text that the user wrote: a config, an override or a formula.
+#[derive(PartialEq)]
+pub(crate) struct Source {
+    /// The file, if the text is one.
+    pub path: Option<String>,
+    pub text: String,
+}
+
+/// Some bytes of a [`Source`].
+#[derive(Clone, PartialEq)]
+pub(crate) struct Span {
+    pub source: Arc<Source>,
+    pub range: Range<usize>,
+}
+
+/// What messages call an input, and where it was written.
+#[derive(Clone, Debug)]
+pub(crate) struct Label {
+    pub name: String,
+    pub span: Option<Span>,
+}
 
 impl Error {
     /// Whose fault this is.
@@ -30,8 +55,7 @@ impl Error {
     }
 
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        let message = message.into();
-        Self { kind, message }
+        Self { kind, message: message.into(), span: None }
     }
 
     pub(crate) fn input(message: impl Into<String>) -> Self {
@@ -44,7 +68,15 @@ impl Error {
 
     /// Puts `place` in front of the message.
     pub(crate) fn at(self, place: impl fmt::Display) -> Self {
-        Self::new(self.kind, format!("{place}: {}", self.message))
+        Self { message: format!("{place}: {}", self.message), ..self }
+    }
+
+    pub(crate) fn pointing_to(self, span: Option<Span>) -> Self {
+        Self { span, ..self }
+    }
+
+    pub(crate) fn span(&self) -> Option<&Span> {
+        self.span.as_ref()
     }
 }
 
@@ -55,6 +87,36 @@ impl fmt::Display for Error {
 }
 
 impl std::error::Error for Error {}
+
+impl fmt::Debug for Span {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "bytes {:?}", self.range)
+    }
+}
+
+impl Label {
+    /// The error whose message is this label followed by the `complaint`.
+    pub fn error(&self, complaint: impl fmt::Display) -> Error {
+        Error::input(format!("{self} {complaint}")).pointing_to(self.span.clone())
+    }
+
+    /// Says that `error` is about this input.
+    pub fn blame(&self, error: Error) -> Error {
+        error.at(self).pointing_to(self.span.clone())
+    }
+}
+
+impl<T: Into<String>> From<T> for Label {
+    fn from(name: T) -> Self {
+        Self { name: name.into(), span: None }
+    }
+}
+
+impl fmt::Display for Label {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.name)
+    }
+}
 
 /// Returns from the function with an input error.
 macro_rules! refuse {

@@ -74,7 +74,7 @@ impl Record {
             eta_b2: estimate.walls.eta_b2,
             eta_b2_paper: estimate.walls.paper_indicators.iter().sum(),
             lower: estimate.lower,
-            certified: estimate.doubt.is_none(),
+            certified: estimate.uncertified.is_none(),
             discrete_primal: solution.energies.primal,
             discrete_dual: solution.energies.dual,
             mu: solution.energies.mu,

@@ -30,6 +30,7 @@ Exit status: 0 done, 1 a computation or a write failed, 2 bad input, 130 interru
 /// elements with a guaranteed error bound.
 #[derive(Parser)]
 #[command(name = "insula", version, after_help = AFTER_HELP, arg_required_else_help = true)]
+#[command(args_override_self = true)]
 pub struct Arguments {
     /// The study to run
     #[arg(value_name = "CONFIG.toml", required_unless_present_any = ["example", "list_examples"])]

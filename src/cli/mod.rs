@@ -1,6 +1,7 @@
 //! The `insula` command: arguments, progress and exit status.
 
 mod arguments;
+mod diagnostic;
 mod printout;
 mod progress;
 
@@ -54,7 +55,7 @@ fn warn(warnings: &[String]) {
 
 /// Prints an error, and returns its exit status.
 fn complain(error: &Error) -> u8 {
-    _ = writeln!(std::io::stderr(), "error: {error}");
+    _ = writeln!(std::io::stderr(), "{}", diagnostic::render(error));
     if error.kind() == ErrorKind::Input { 2 } else { 1 }
 }
 
@@ -86,12 +87,21 @@ fn run(arguments: &Arguments, path: &Path) -> Result<u8> {
 
     say(printout::results(&results.cases));
     say(match arguments.shard {
+        Some(_) if interrupted || !results.failures.is_empty() => {
+            "\nThis shard did not finish; run it again with --resume.\n".into()
+        }
         Some(_) => format!(
             "\nWhen all shards are done, run with --resume to join them in {}.\n",
             out.display()
         ),
         None if interrupted => format!(
             "\nInterrupted; --resume goes on. The results so far: {}\n",
+            out.join(study::REPORT).display()
+        ),
+        None if !results.failures.is_empty() => format!(
+            "\n{} of {} runs failed. What was computed before that: {}\n",
+            results.failures.len(),
+            study.jobs.len(),
             out.join(study::REPORT).display()
         ),
         None => format!("\nResults: {}\n", out.join(study::REPORT).display()),

@@ -1,11 +1,13 @@
 //! The tables that describe the physics of a case.
 
-use super::tree::Node;
+use super::tree::{Node, Value};
 use crate::error::{Result, refuse};
 use crate::estimate::Direction;
 use crate::formula::{COORDINATES, Formula};
 use crate::mesh::Mesh;
-use crate::problem::{Condition, Data, Part, Problem, ProblemBuilder, Region};
+use crate::problem::{
+    Condition, Data, GroupKey, Groups, Material, Part, Problem, ProblemBuilder, Region,
+};
 use std::sync::Arc;
 
 /// A problem, and what else is known about it. The cases of a sweep over the mass share one.
@@ -50,19 +52,20 @@ impl<const D: usize> Body<D> {
         for material in case.all("material") {
             let group = material.need("group", "group = \"steel\"")?;
             let conductivity = material.need("conductivity", "conductivity = 50")?.data()?;
-            builder.materials.push((group_names(group)?, group.label(), conductivity));
+            builder.materials.push(Material { groups: groups(group)?, conductivity });
         }
         let problem = builder.build()?;
-        let direction = case.optional("layer", direction)?.unwrap_or_default();
+        let direction =
+            case.optional("layer", |table| direction(table, &problem.mesh))?.unwrap_or_default();
         direction.check(&problem)?;
         let exact = case.get("exact").and_then(|exact| exact.get("temperature"));
+        let mut exact_temperature = None;
         if let Some(exact) = exact {
             let mesh = &problem.mesh;
-            exact
-                .data()?
-                .check(mesh.cells.len(), |cell| (mesh.simplex(cell), mesh.shape(cell).volume))?;
+            let mut data = exact.data()?.placed_on(mesh);
+            data.check(mesh.cells.len(), |cell| (mesh.simplex(cell), mesh.shape(cell).volume))?;
+            exact_temperature = data.as_formula().cloned();
         }
-        let exact_temperature = exact.map(|exact| exact.formula(&COORDINATES)).transpose()?;
         Ok(Arc::new(Self { problem, direction, exact_temperature }))
     }
 }
@@ -71,14 +74,23 @@ fn group_names(group: &Node) -> Result<Vec<String>> {
     group.one_or_more()?.iter().map(Node::text).collect()
 }
 
+fn groups(list: &Node) -> Result<Groups> {
+    let key = |node: &Node| match node.value {
+        Value::Number(number) if number.fract() == 0.0 => Ok(GroupKey::Number(number as i64)),
+        _ => node.text().map(GroupKey::Name),
+    };
+    Ok(Groups {
+        keys: list.one_or_more()?.iter().map(key).collect::<Result<_>>()?,
+        label: list.label(),
+    })
+}
+
 type Kind<const D: usize> = fn(Data<D>) -> Condition<D>;
 
 fn part<const D: usize>(entry: &Node) -> Result<(Region<D>, Part<D>)> {
     let (region, name) = match (entry.get("where"), entry.get("group")) {
         (Some(test), None) => (Region::formula(test.data()?), test.text().unwrap_or_default()),
-        (None, Some(group)) => {
-            (Region::groups(group_names(group)?, group.label()), group_names(group)?.join(" + "))
-        }
+        (None, Some(group)) => (Region::groups(groups(group)?), group_names(group)?.join(" + ")),
         _ => refuse!(
             "{}: [[boundary]] needs exactly one of `where` and `group`, such as where = \"x == 0\"",
             entry.place
@@ -99,7 +111,7 @@ fn part<const D: usize>(entry: &Node) -> Result<(Region<D>, Part<D>)> {
     Ok((region, Part { name, condition }))
 }
 
-fn direction<const D: usize>(table: &Node) -> Result<Direction<D>> {
+fn direction<const D: usize>(table: &Node, mesh: &Mesh<D>) -> Result<Direction<D>> {
     let from_centre = |(node, axis): (&Node, &str)| {
         let formula = Formula::parse(&format!("{axis} - {:e}", node.number()?), &COORDINATES)?;
         Ok(Data::formula(formula, node.label()))
@@ -110,9 +122,14 @@ fn direction<const D: usize>(table: &Node) -> Result<Direction<D>> {
             centre.tuple(D, "coordinates")?.iter().zip(COORDINATES).map(from_centre).collect(),
             centre,
         ),
-        (None, Some(field)) => {
-            (field.tuple(D, "formulas")?.iter().map(Node::data).collect(), field)
-        }
+        (None, Some(field)) => (
+            field
+                .tuple(D, "formulas")?
+                .iter()
+                .map(|node| Ok(node.data()?.placed_on(mesh)))
+                .collect(),
+            field,
+        ),
         (Some(_), Some(field)) => {
             return Err(field.error("and `centre` exclude each other; keep one"));
         }

@@ -1,8 +1,9 @@
 //! The `[mesh]` table.
 
-use super::tree::{BODIES, Node, Value};
+use super::precedence::BODIES;
+use super::tree::{Node, Value};
 use crate::error::{Error, Result};
-use crate::mesh::{AnyMesh, BuiltIn, Mesh, geometry, parse_gmsh};
+use crate::mesh::{AnyMesh, BuiltIn, Mesh, geometry, read};
 use crate::{memory, parallel, text};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -46,9 +47,11 @@ impl<'a> Meshes<'a> {
             "polygon" => (AnyMesh::Plane(polygon(body, table)?), None),
             _ => {
                 let path = self.find(body)?;
-                let bytes = text::read_file(&path).map_err(|error| error.at(&body.place))?;
+                let bytes = text::read_file(&path).map_err(|error| {
+                    error.at(&body.place).pointing_to(body.place.of_value.clone())
+                })?;
                 hash = XxHash3_128::oneshot(&bytes);
-                (parse_gmsh(&bytes).map_err(|error| error.at(path.display()))?, table.get("size"))
+                (read::parse(&bytes, &path)?, table.get("size"))
             }
         };
         let mesh = match mesh {
@@ -67,10 +70,10 @@ impl<'a> Meshes<'a> {
         let mut candidates =
             vec![self.folder.join(&written), self.folder.join(written.replace('\\', "/"))];
         // A shell completes paths from where the user stands.
-        candidates.extend(file.place.starts_with("--set").then(|| PathBuf::from(&written)));
+        candidates.extend(file.place.is_override().then(|| PathBuf::from(&written)));
         let path = candidates.iter().find(|path| path.exists()).unwrap_or(&candidates[0]);
         let bytes = path.metadata().map_or(0, |metadata| metadata.len());
-        memory::check(8.0 * bytes as f64)
+        memory::check(read::BYTES_PER_FILE_BYTE * bytes as f64)
             .map_err(|shortage| file.error(format!("is too large: {shortage}")))?;
         Ok(path.clone())
     }
@@ -93,7 +96,9 @@ fn polygon(outline: &Node, table: &Node) -> Result<Mesh<2>> {
     let size = table.optional("size", Node::positive)?;
     let size = size
         .unwrap_or_else(|| geometry::diameter(&geometry::bounds(corners.iter().copied())) / 10.0);
-    Mesh::polygon(&corners, &holes, size).map_err(|error: Error| error.at(&outline.place))
+    Mesh::polygon(&corners, &holes, size).map_err(|error: Error| {
+        error.at(&outline.place).pointing_to(outline.place.of_value.clone())
+    })
 }
 
 /// Halves all edges until none is longer than `size`.

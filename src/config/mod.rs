@@ -2,6 +2,7 @@
 
 mod body;
 mod meshes;
+mod precedence;
 mod run;
 mod schema;
 mod sweep;
@@ -19,10 +20,11 @@ use crate::error::{Result, refuse};
 use crate::problem::{Data, Insulation, MASS_VARIABLES};
 use crate::{solve, text};
 use meshes::{Meshes, SharedMesh};
+use precedence::merged;
 use std::collections::HashMap;
 use std::path::Path;
 use sweep::{MAX_RUNS, Sweep};
-use tree::Node;
+use tree::{Node, Place};
 
 pub struct Config {
     pub title: String,
@@ -55,6 +57,17 @@ pub struct Output {
     pub levels: Vec<usize>,
     /// The azimuth and elevation that solids are seen from, in degrees.
     pub view: [f64; 2],
+    /// Reference lines for the chart of the gap.
+    pub slopes: Vec<Slope>,
+}
+
+/// A rate that theory predicts.
+#[derive(Clone, Debug)]
+pub struct Slope {
+    /// Negative.
+    pub value: f64,
+    /// As it was written, without its sign.
+    pub written: String,
 }
 
 /// What the file may leave out, as a config with one run.
@@ -62,23 +75,14 @@ fn defaults() -> String {
     let Strategy { theta_elements, theta_sides, bisections, .. } = Strategy::default();
     let solve::Options { algebraic_share, max_steps, .. } = solve::Options::default();
     format!(
-        "mesh = {{}}
-        problem = {{ source = 0, conductivity = 1, insulation = 'optimal' }}
-        stop = {{}}
-        output = {{ plots = true, fields = true, levels = [5, 15, 25], view = [-50, 22] }}
-        [solver]
-        method = 'multigrid'
-        algebraic_share = {algebraic_share}
-        max_steps = {max_steps}
-        alpha = 1
-        tolerance = 1e-10
-        [run]
-        refine = 'adaptive'
-        marking = 'dorfler'
-        theta_elements = {theta_elements}
-        theta_sides = {theta_sides}
-        side_indicator = 'gap'
-        bisections = {bisections}"
+        "{{ mesh = {{}},
+        problem = {{ source = 0, conductivity = 1, insulation = 'optimal' }},
+        stop = {{}},
+        output = {{ plots = true, fields = true, levels = [5, 15, 25], view = [-50, 22] }},
+        solver = {{ method = 'multigrid', algebraic_share = {algebraic_share},
+        max_steps = {max_steps}, alpha = 1, tolerance = 1e-10 }},
+        run = {{ refine = 'adaptive', marking = 'dorfler', theta_elements = {theta_elements},
+        theta_sides = {theta_sides}, side_indicator = 'gap', bisections = {bisections} }} }}"
     )
 }
 
@@ -94,27 +98,36 @@ impl Config {
     }
 
     fn parse(source: &str, path: &Path, assignments: &[String]) -> Result<Self> {
-        let mut written = Node::parse(source.trim_end_matches('\u{1a}'), |line| {
-            format!("{}:{line}", path.display())
-        })?;
+        let file = path.display().to_string();
+        let mut written = Node::parse_file(source.trim_end_matches('\u{1a}'), &file)?;
         schema::check(&written)?;
-        assignments.iter().try_for_each(|assignment| written.set(assignment))?;
-        schema::check(&written)?;
-
-        let defaults = Node::parse(&defaults(), |_| path.display().to_string())?;
-        if written.all("run").is_empty() {
-            written.remove(&["run"]);
+        for assignment in assignments {
+            precedence::apply_override(&mut written, assignment)?;
+            schema::check(&written)?;
         }
-        let mut root = defaults.merged(&written);
-        root.items_mut("run").iter_mut().for_each(|run| *run = defaults.all("run")[0].merged(run));
+
+        let defaults = Node::parse_value(&defaults(), "", &Place::named(&file));
+        let defaults = defaults.expect("the defaults are valid TOML");
+        let complete_runs = |scope: &mut Node| {
+            if scope.get("run").is_some() && scope.all("run").is_empty() {
+                scope.insert(defaults.all("run")[0].clone());
+            }
+            scope
+                .all_mut("run")
+                .iter_mut()
+                .for_each(|run| *run = merged(&defaults.all("run")[0], run));
+        };
+        let mut root = merged(&defaults, &written);
+        complete_runs(&mut root);
+        root.all_mut("case").iter_mut().for_each(complete_runs);
 
         let mut general = root.clone();
-        ["title", "run", "case"].into_iter().for_each(|key| general.remove(&[key]));
+        ["title", "run", "case"].into_iter().for_each(|key| general.remove(key));
         let mut meshes = Meshes::new(path.parent().unwrap_or(Path::new("")));
         let (mut cases, mut names) = (Vec::new(), HashMap::new());
-        let tables = root.all("case").iter().map(|case| general.merged(case));
+        let tables = root.all("case").iter().map(|case| merged(&general, case));
         for table in tables.chain(root.all("case").is_empty().then(|| general.clone())) {
-            let runs = read_runs(root.all("run"), &table)?;
+            let runs = read_runs(table.get("run").map_or(root.all("run"), Node::items), &table)?;
             let before = cases.len();
             cases.extend(read_cases(
                 &table,
@@ -200,14 +213,11 @@ fn read_cases(table: &Node, runs: Vec<Run>, meshes: &mut Meshes, room: usize) ->
         SharedMesh::Solid(mesh) => AnyBody::Solid(Body::read(table, mesh, first_mass)?),
     };
     let mut essence = table.clone();
-    for path in [
-        &["stop"][..],
-        &["solver"],
-        &["mesh", "file"],
-        &["problem", "mass"],
-        &["problem", "insulation"],
-    ] {
-        essence.remove(path);
+    ["stop", "solver", "run"].into_iter().for_each(|key| essence.remove(key));
+    for (table, key) in
+        [("mesh", "file"), ("problem", "mass"), ("problem", "insulation"), ("output", "slopes")]
+    {
+        essence.all_mut(table).iter_mut().for_each(|table| table.remove(key));
     }
     let description = format!(
         "{:x}",
@@ -247,5 +257,16 @@ fn read_output(table: &Node) -> Result<Output> {
             .map(|level| level.count(0..=usize::MAX))
             .collect::<Result<_>>()?,
         view: field("view")?.pair()?,
+        slopes: table.all("slopes").iter().map(read_slope).collect::<Result<_>>()?,
     })
+}
+
+fn read_slope(node: &Node) -> Result<Slope> {
+    let value = node.number()?;
+    if !(-20.0..0.0).contains(&value) {
+        return Err(node.wrong("a negative rate above -20, such as \"-1/3\""));
+    }
+    let written = node.text()?;
+    let written = written.trim().strip_prefix(['-', '−']).map(text::excerpt);
+    Ok(Slope { value, written: written.unwrap_or_else(|| text::brief(-value, 3)) })
 }

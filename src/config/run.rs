@@ -1,5 +1,6 @@
 //! The `[[run]]`, `[stop]` and `[solver]` tables.
 
+use super::precedence::merged;
 use super::sweep::Sweep;
 use super::tree::Node;
 use crate::afem::{Marking, SideIndicator, Stop, Strategy};
@@ -20,7 +21,7 @@ pub struct Run {
 pub fn expand(table: &Node, case: &Node) -> Result<Vec<Run>> {
     let inherited = |key: &str| {
         let general = case.need(key, "a table")?;
-        Ok(table.get(key).map_or_else(|| general.clone(), |own| general.merged(own)))
+        Ok(table.get(key).map_or_else(|| general.clone(), |own| merged(general, own)))
     };
     let (stop_table, solver) = (inherited("stop")?, read_solver(&inherited("solver")?)?);
     let field = |key| table.need(key, "a value");

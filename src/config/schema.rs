@@ -21,7 +21,7 @@ pub const TABLES: &[(&str, &[&str])] = &[
     ("layer", &["centre", "field"]),
     ("stop", &["gap", "max_level", "max_dofs"]),
     ("solver", &["method", "algebraic_share", "max_steps", "alpha", "tolerance"]),
-    ("output", &["plots", "fields", "levels", "view"]),
+    ("output", &["plots", "fields", "levels", "view", "slopes"]),
     (
         "run",
         &[
@@ -40,7 +40,7 @@ pub const TABLES: &[(&str, &[&str])] = &[
         "case",
         &[
             "name", "mesh", "problem", "boundary", "material", "exact", "layer", "stop", "solver",
-            "output",
+            "output", "run",
         ],
     ),
 ];
@@ -50,6 +50,10 @@ const REPEATED: [&str; 4] = ["boundary", "material", "run", "case"];
 
 fn keys(table: &str) -> Option<&'static [&'static str]> {
     TABLES.iter().find(|entry| entry.0 == table).map(|entry| entry.1)
+}
+
+pub fn is_table(key: &str) -> bool {
+    keys(key).is_some()
 }
 
 fn header(table: &str) -> String {
@@ -73,9 +77,9 @@ pub fn check(table: &Node) -> Result<()> {
                 (_, Some(nearest)) => format!("did you mean `{nearest}`?"),
                 _ => format!("the keys there are {}", known.join(", ")),
             };
-            return Err(
-                child.error(format!("is an unknown key in {}; {remedy}", header(&table.key)))
-            );
+            let error =
+                child.error(format!("is an unknown key in {}; {remedy}", header(&table.key)));
+            return Err(error.pointing_to(child.place.of_key.clone()));
         }
         if REPEATED.contains(&&*child.key) {
             child.items().iter().try_for_each(check)?;

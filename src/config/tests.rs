@@ -1,4 +1,6 @@
 use super::*;
+use crate::testing::seeded;
+use proptest::prelude::*;
 
 const BASE: &str = "[mesh]\nshape = \"lshape\"\n[problem]\nmass = 3\n";
 
@@ -140,6 +142,10 @@ fn each_mistake_names_its_line_and_a_remedy() {
         ("stop.gp=1", "did you mean `gap`?"),
         ("stop", "KEY=VALUE"),
         ("problem.mass.x=1", "a table"),
+        ("case.c.problem.mass=1", "reaches no [[case]]"),
+        ("boundary.2.value=1", "reaches no [[boundary]]"),
+        ("run.uniform.stop.gap=1", "reaches no [[run]]"),
+        ("problem.mass=1\nsource = 2", "`mass`"),
     ] {
         let message = parse("", &[assignment]).map(drop).unwrap_err().to_string();
         assert!(message.starts_with("--set") && message.contains(remedy), "{message}");
@@ -156,5 +162,69 @@ fn the_reference_lists_every_key() {
                 "{table}.{key} is not in docs/config.md"
             );
         }
+    }
+}
+
+#[test]
+fn a_choice_may_have_an_underscore() {
+    let root = Node::parse_file("kind = 'Heat-Flow'", "c.toml").unwrap();
+    assert_eq!(root.all("kind")[0].choice(&[("mass", 1), ("heat_flow", 2)]).unwrap(), 2);
+}
+
+/// For each of two cases: `max_level` in each of two runs, and the value of its boundary part.
+type Settings = [([usize; 2], usize); 2];
+
+fn settings(config: &Config) -> Settings {
+    [0, 1].map(|index| {
+        let case = &config.cases[index];
+        let AnyBody::Plane(body) = &case.body else { panic!("the body is plane") };
+        let value = match &body.problem.parts[0].condition {
+            crate::problem::Condition::Neumann(data) => data.constant().unwrap() as usize,
+            _ => panic!("the part is a Neumann part"),
+        };
+        ([0, 1].map(|run| case.runs[run].stop.level_limit()), value)
+    })
+}
+
+proptest! {
+    #![proptest_config(seeded(300))]
+
+    /// Wherever the file gives a key, an override sets it in all that it addresses, and in
+    /// nothing else. The resolved config says the same.
+    #[test]
+    fn an_override_takes_effect_exactly_in_its_scope(
+        given in prop::collection::vec(any::<bool>(), 7),
+        overrides in prop::collection::vec((0..4usize, 0..4usize, any::<bool>()), 1..5),
+    ) {
+        let limit = |k: usize| if given[k] { format!("stop.max_level = {k}") } else { String::new() };
+        let part = |k: usize| format!("boundary = [{{ kind = 'neumann', group = 'top', value = {k} }}]");
+        let own_part = |k: usize| if given[k] { part(k) } else { String::new() };
+        let text = format!(
+            "mesh.shape = 'square'\nproblem.mass = 1\n{}\n{}
+            [[case]]\nname = 'a'\n{}\n{}\n[[case]]\nname = 'b'\n{}\n{}
+            [[run]]\n{}\n[[run]]\nrefine = 'uniform'\n{}",
+            limit(0), part(0), limit(1), own_part(5), limit(2), own_part(6), limit(3), limit(4)
+        );
+        let load = |text: &str, assignments: &[String]| Config::parse(text, Path::new("c.toml"), assignments).unwrap();
+        let mut expected = settings(&load(&text, &[]));
+        let mut assignments = Vec::new();
+        for (value, (case, run, of_boundary)) in (10..).zip(overrides) {
+            let in_cases = ["", "case.", "case.a.", "case.2."][case];
+            let key = match of_boundary {
+                true => ["boundary.value", "boundary.1.value", "boundary.top.value", "boundary.value"][run].into(),
+                false => format!("{}stop.max_level", ["", "run.", "run.1.", "run.uniform."][run]),
+            };
+            assignments.push(format!("{in_cases}{key}={value}"));
+            let addressed = |choice: usize| (0..2).filter(move |index| choice < 2 || choice - 2 == *index);
+            for case in addressed(case) {
+                match of_boundary {
+                    true => expected[case].1 = value,
+                    false => addressed(run).for_each(|run| expected[case].0[run] = value),
+                }
+            }
+        }
+        let config = load(&text, &assignments);
+        prop_assert_eq!(settings(&config), expected);
+        prop_assert_eq!(settings(&load(&config.resolved, &[])), expected);
     }
 }

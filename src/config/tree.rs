@@ -1,7 +1,9 @@
 //! A config as a tree whose values remember where they were written.
 
-use crate::error::{Error, Result, refuse};
+use crate::error::{Error, Result, Source, Span};
 use crate::text;
+use std::fmt;
+use std::ops::Range;
 use std::sync::Arc;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
@@ -11,8 +13,7 @@ pub struct Node {
     pub value: Value,
     /// The key that it stands under, such as `mass`.
     pub key: Arc<str>,
-    /// File and line, or the `--set` argument.
-    pub place: Arc<str>,
+    pub place: Place,
 }
 
 #[derive(Clone, Debug)]
@@ -24,27 +25,72 @@ pub enum Value {
     Table(Vec<Node>),
 }
 
-/// The keys of `[mesh]` that each describe a whole body.
-pub const BODIES: [&str; 3] = ["shape", "file", "polygon"];
+/// Where a value was written. A default has a name only.
+#[derive(Clone, Debug)]
+pub struct Place {
+    /// File and line, or the `--set` argument.
+    name: Arc<str>,
+    pub of_key: Option<Span>,
+    pub of_value: Option<Span>,
+}
+
+impl Place {
+    pub fn named(name: &str) -> Self {
+        Self { name: name.into(), of_key: None, of_value: None }
+    }
+
+    /// Whether the value comes from the command line and not from the file.
+    pub fn is_override(&self) -> bool {
+        self.name.starts_with("--set")
+    }
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.name)
+    }
+}
 
 impl Node {
-    /// Parses TOML. `place` names a line, counted from one.
-    pub fn parse(source: &str, place: impl Fn(usize) -> String) -> Result<Self> {
-        let breaks: Vec<usize> = source.match_indices('\n').map(|(offset, _)| offset).collect();
-        let line = |offset: usize| breaks.partition_point(|&end| end < offset);
-        let root = DeTable::parse(source).map_err(|error| {
-            let line = line(error.span().map_or(0, |span| span.start));
-            let written = source.split('\n').nth(line).unwrap_or_default().trim();
-            let (cause, remedy) =
-                (error.message().trim_end(), syntax_remedy(written, error.message()));
-            Error::input(format!(
-                "{}: {cause}, in `{}`; {remedy}",
-                place(line + 1),
-                text::excerpt(written)
-            ))
+    /// Parses the TOML of the file with this name.
+    pub fn parse_file(text: &str, name: &str) -> Result<Self> {
+        let source = Arc::new(Source { path: Some(name.into()), text: text.into() });
+        let span = |range: Range<usize>| Some(Span { source: source.clone(), range });
+        let breaks: Vec<usize> = text.match_indices('\n').map(|(offset, _)| offset).collect();
+        let line = |offset: usize| 1 + breaks.partition_point(|&end| end < offset);
+        let root = DeTable::parse(text).map_err(|error| {
+            let range = error.span().unwrap_or_default();
+            let line = line(range.start);
+            let written = text.split('\n').nth(line - 1).unwrap_or_default().trim();
+            let message = format!(
+                "{name}:{line}: {}, in `{}`; {}",
+                error.message().trim_end(),
+                text::excerpt(written),
+                syntax_remedy(written, error.message())
+            );
+            Error::input(message).pointing_to(span(range))
         })?;
+        let place = |key: Range<usize>, value: Range<usize>| Place {
+            name: format!("{name}:{}", line(value.start)).into(),
+            of_key: span(key),
+            of_value: span(value).filter(|span| !span.range.is_empty()),
+        };
         let root = Spanned::new(0..0, DeValue::Table(root.into_inner()));
-        Ok(convert(&root, "".into(), &|offset| place(line(offset) + 1).into()))
+        Ok(convert(&root, "".into(), 0..0, &place))
+    }
+
+    /// One value for `key`, if `text` is one in TOML.
+    pub fn parse_value(text: &str, key: &str, place: &Place) -> Option<Self> {
+        let value = DeValue::parse(text).ok()?;
+        Some(convert(&value, key.into(), 0..0, &|_, _| place.clone()))
+    }
+
+    pub fn table(key: &str, children: Vec<Node>, place: &Place) -> Self {
+        Self { value: Value::Table(children), key: key.into(), place: place.clone() }
+    }
+
+    pub fn is_table(&self) -> bool {
+        matches!(self.value, Value::Table(_))
     }
 
     pub fn children(&self) -> &[Node] {
@@ -56,6 +102,11 @@ impl Node {
 
     pub fn get(&self, key: &str) -> Option<&Node> {
         self.children().iter().find(|child| &*child.key == key)
+    }
+
+    pub fn get_mut(&mut self, key: &str) -> Option<&mut Node> {
+        let Value::Table(children) = &mut self.value else { return None };
+        children.iter_mut().find(|child| &*child.key == key)
     }
 
     /// The items of a list, or else the value itself.
@@ -71,106 +122,33 @@ impl Node {
         self.get(key).map_or(&[], Node::items)
     }
 
-    pub fn items_mut(&mut self, key: &str) -> &mut [Node] {
-        let Value::Table(children) = &mut self.value else { return &mut [] };
-        match children.iter_mut().find(|child| &*child.key == key) {
+    pub fn all_mut(&mut self, key: &str) -> &mut [Node] {
+        match self.get_mut(key) {
             Some(Node { value: Value::List(items), .. }) => items,
             Some(child) => std::slice::from_mut(child),
             None => &mut [],
         }
     }
 
-    /// Removes what is at the end of `path`, in every item of the lists on the way.
-    pub fn remove(&mut self, path: &[&str]) {
-        match (path, &mut self.value) {
-            ([key], Value::Table(children)) => children.retain(|child| &*child.key != *key),
-            ([key, rest @ ..], _) => {
-                self.items_mut(key).iter_mut().for_each(|item| item.remove(rest))
-            }
-            ([], _) => {}
+    /// Puts `child` into this table, in place of one with the same key.
+    pub fn insert(&mut self, child: Node) {
+        if let Some(existing) = self.get_mut(&child.key) {
+            *existing = child;
+        } else if let Value::Table(children) = &mut self.value {
+            children.push(child);
         }
     }
 
-    /// Lays `other` over this. Tables merge key by key, and anything else is replaced.
-    pub fn merge(&mut self, other: &Node) {
-        let (Value::Table(own), Value::Table(new)) = (&mut self.value, &other.value) else {
-            return self.clone_from(other);
-        };
-        if &*other.key == "mesh" && BODIES.iter().any(|key| other.get(key).is_some()) {
-            own.retain(|child| &*child.key == "size");
-        }
-        for child in new {
-            match own.iter_mut().find(|existing| existing.key == child.key) {
-                Some(existing) => existing.merge(child),
-                None => own.push(child.clone()),
-            }
-        }
-        self.place = other.place.clone();
-    }
-
-    pub fn merged(&self, other: &Node) -> Node {
-        let mut merged = self.clone();
-        merged.merge(other);
-        merged
-    }
-
-    /// Applies `KEY=VALUE` so that it wins over the file, its cases and its runs.
-    pub fn set(&mut self, assignment: &str) -> Result<()> {
-        let place = format!("--set {}", text::excerpt(assignment));
-        let Some((path, written)) =
-            assignment.split_once('=').filter(|(path, _)| path.split('.').count() <= 8)
-        else {
-            refuse!("{place}: write KEY=VALUE, such as stop.max_dofs=1e5");
-        };
-        let path: Vec<&str> = path.split('.').map(str::trim).collect();
-        let parsed =
-            Self::parse(&format!("\"{}\" = {written}", path[path.len() - 1]), |_| place.clone());
-        let node =
-            parsed.ok().and_then(|root| root.children().first().cloned()).unwrap_or_else(|| Node {
-                value: Value::Text(written.trim().into()),
-                key: path[path.len() - 1].into(),
-                place: place.into(),
-            });
-        let outdone = match path[..] {
-            ["mesh", key] if BODIES.contains(&key) => &path[..1],
-            _ => &path[..],
-        };
-        for owner in ["case", "run"] {
-            self.remove(&[&[owner], outdone].concat());
-        }
-        self.insert(&path[..path.len() - 1], &node);
-        Ok(())
-    }
-
-    /// Puts `node` into the table at `path`. In a list of tables, the next part of the path may
-    /// choose one by its name or its position from 1; otherwise it goes into all of them.
-    fn insert(&mut self, path: &[&str], node: &Node) {
-        let table = |key: Arc<str>, children| Node {
-            value: Value::Table(children),
-            key,
-            place: node.place.clone(),
-        };
-        let [key, rest @ ..] = path else {
-            return self.merge(&table(self.key.clone(), vec![node.clone()]));
-        };
-        if self.all(key).is_empty() {
-            self.merge(&table(self.key.clone(), vec![table((*key).into(), Vec::new())]));
-        }
-        let items = self.items_mut(key);
-        let named = |i: &usize| {
-            let name = items[*i].get("name").and_then(|name| name.text().ok());
-            rest.first()
-                .is_some_and(|part| name.as_deref() == Some(part) || part.parse() == Ok(i + 1))
-        };
-        match (0..items.len()).find(named) {
-            Some(i) => items[i].insert(&rest[1..], node),
-            None => items.iter_mut().for_each(|item| item.insert(rest, node)),
+    pub fn remove(&mut self, key: &str) {
+        if let Value::Table(children) = &mut self.value {
+            children.retain(|child| &*child.key != key);
         }
     }
 
     pub fn to_toml(&self) -> toml::Value {
         match &self.value {
             Value::Bool(value) => (*value).into(),
+            // Whole numbers up to here are exact in both types.
             Value::Number(value) if value.fract() == 0.0 && value.abs() < 1e15 => {
                 (*value as i64).into()
             }
@@ -184,7 +162,13 @@ impl Node {
     }
 }
 
-fn convert(parsed: &Spanned<DeValue>, key: Arc<str>, place: &impl Fn(usize) -> Arc<str>) -> Node {
+/// `place` takes the bytes of a key and those of its value.
+fn convert(
+    parsed: &Spanned<DeValue>,
+    key: Arc<str>,
+    key_bytes: Range<usize>,
+    place: &impl Fn(Range<usize>, Range<usize>) -> Place,
+) -> Node {
     let value = match parsed.get_ref() {
         DeValue::Boolean(value) => Value::Bool(*value),
         DeValue::Integer(value) => Value::Number(
@@ -194,16 +178,18 @@ fn convert(parsed: &Spanned<DeValue>, key: Arc<str>, place: &impl Fn(usize) -> A
         DeValue::String(value) => Value::Text(value.to_string()),
         DeValue::Datetime(value) => Value::Text(value.to_string()),
         DeValue::Array(items) => {
-            Value::List(items.iter().map(|item| convert(item, key.clone(), place)).collect())
+            let item = |item| convert(item, key.clone(), key_bytes.clone(), place);
+            Value::List(items.iter().map(item).collect())
         }
-        DeValue::Table(table) => Value::Table(
-            table
-                .iter()
-                .map(|(key, value)| convert(value, key.get_ref().as_ref().into(), place))
-                .collect(),
-        ),
+        DeValue::Table(table) => {
+            let mut children = Vec::new();
+            for (key, value) in table {
+                children.push(convert(value, key.get_ref().as_ref().into(), key.span(), place));
+            }
+            Value::Table(children)
+        }
     };
-    Node { value, key, place: place(parsed.span().start) }
+    Node { value, key, place: place(key_bytes, parsed.span()) }
 }
 
 /// What to do about a line that is not TOML.

@@ -1,7 +1,7 @@
 //! Reading values the way people write them, and saying what is wrong with one.
 
 use super::tree::{Node, Value};
-use crate::error::{Error, Result};
+use crate::error::{Error, Label, Result, Span};
 use crate::formula::{COORDINATES, Formula};
 use crate::problem::Data;
 use crate::text;
@@ -10,12 +10,13 @@ use std::ops::RangeInclusive;
 
 impl Node {
     /// What messages call this value.
-    pub fn label(&self) -> String {
-        format!("{}: `{}`", self.place, text::excerpt(&self.key))
+    pub fn label(&self) -> Label {
+        let name = format!("{}: `{}`", self.place, text::excerpt(&self.key));
+        Label { name, span: self.place.of_value.clone() }
     }
 
     pub fn error(&self, complaint: impl Display) -> Error {
-        Error::input(format!("{} {complaint}", self.label()))
+        self.label().error(complaint)
     }
 
     /// The error for a value that is not what it `must_be`.
@@ -35,6 +36,7 @@ impl Node {
     pub fn need(&self, key: &str, example: &str) -> Result<&Node> {
         self.get(key).ok_or_else(|| {
             Error::input(format!("{}: `{key}` is missing; add, for example, {example}", self.place))
+                .pointing_to(self.place.of_value.clone())
         })
     }
 
@@ -51,9 +53,23 @@ impl Node {
         match &self.value {
             Value::Number(value) if value.is_finite() => Ok(Formula::number(*value)),
             Value::Bool(value) if &*self.key == "where" => Ok(Formula::number(f64::from(*value))),
-            Value::Text(text) => Formula::parse(text, variables).map_err(|error| self.error(error)),
+            Value::Text(text) => {
+                Formula::parse(text, variables).map_err(|error| self.error_within(error))
+            }
             _ => Err(self.wrong("a finite number or a formula in quotes")),
         }
+    }
+
+    /// An error in this text, with its caret moved to where the text stands in the config.
+    fn error_within(&self, inner: Error) -> Error {
+        let moved = inner.span().zip(self.place.of_value.as_ref()).and_then(|(inner, outer)| {
+            // Escapes in the text leave the caret under all of it.
+            let written = outer.source.text.get(outer.range.clone())?;
+            let start = outer.range.start + written.find(&inner.source.text)?;
+            let range = start + inner.range.start..start + inner.range.end;
+            Some(Span { source: outer.source.clone(), range })
+        });
+        self.error(&inner).pointing_to(moved.or(self.place.of_value.clone()))
     }
 
     /// A function of x, y and z.
@@ -126,18 +142,23 @@ impl Node {
 
     /// One of the named options, whatever the case, hyphens and spaces.
     pub fn choice<T: Copy>(&self, options: &[(&str, T)]) -> Result<T> {
-        let word = self.text().unwrap_or_default().to_lowercase().replace(['-', '_', ' '], "");
-        let word = word.replace('ö', "o").replace("oe", "o").replace("disc", "disk");
-        options.iter().find(|option| option.0 == word).map(|option| option.1).ok_or_else(|| {
-            let names = || options.iter().map(|option| option.0);
-            let hint =
-                text::nearest(&word, names()).map(|name| format!("; did you mean \"{name}\"?"));
-            self.wrong(format!(
-                "one of {}{}",
-                names().collect::<Vec<_>>().join(", "),
-                hint.unwrap_or_default()
-            ))
-        })
+        let plain = |word: &str| {
+            let word = word.to_lowercase().replace(['-', '_', ' '], "");
+            word.replace('ö', "o").replace("oe", "o").replace("disc", "disk")
+        };
+        let word = plain(&self.text().unwrap_or_default());
+        options.iter().find(|option| plain(option.0) == word).map(|option| option.1).ok_or_else(
+            || {
+                let names = || options.iter().map(|option| option.0);
+                let hint =
+                    text::nearest(&word, names()).map(|name| format!("; did you mean \"{name}\"?"));
+                self.wrong(format!(
+                    "one of {}{}",
+                    names().collect::<Vec<_>>().join(", "),
+                    hint.unwrap_or_default()
+                ))
+            },
+        )
     }
 
     /// A list of exactly `count` values.

@@ -3,7 +3,7 @@
 
 use super::Estimate;
 use crate::error::{Error, Result};
-use crate::fem::{CrField, Effort, Integrand, RtField, mean_of_abs, shrink};
+use crate::fem::{CrField, Effort, Integrand, RtField, mean_of_abs};
 use crate::formula::Formula;
 use crate::mesh::geometry::{self, Point, dot, square, sub};
 use crate::problem::Discrete;
@@ -51,7 +51,7 @@ impl<const D: usize> Known<'_, D> {
         effort: Effort,
         values: impl Fn(Point<D>) -> [f64; K],
     ) -> Result<[f64; K]> {
-        let integrand = Integrand { values, survey: |_: &[Point<D>]| None, controlled: 1 };
+        let integrand = Integrand { values, enclosure: |_: &[Point<D>]| None, controlled: 1 };
         let fault = |point: Point<D>| {
             Error::input(format!(
                 "the exact temperature or its gradient is not finite at {}",
@@ -65,8 +65,10 @@ impl<const D: usize> Known<'_, D> {
     fn normal_flux(&self, side: usize) -> impl Fn(Point<D>) -> f64 {
         let (mesh, cell) = (&self.discrete.mesh, self.discrete.mesh.owner(side));
         let conormal = geometry::scale(self.discrete.conductivity(cell), mesh.normal(side));
-        let (centre, inward) =
-            (geometry::centroid(&mesh.simplex(cell)), shrink(&mesh.simplex(cell), 0.0).1);
+        let simplex = mesh.simplex(cell);
+        let centre = geometry::centroid(&simplex);
+        let rounding = 16.0 * f64::EPSILON * geometry::magnitude(&simplex);
+        let inward = (rounding / geometry::diameter(&simplex)).min(0.01);
         move |point| {
             dot(conormal, self.u.gradient(&geometry::combine(&[point, centre], |_| inward)))
         }

@@ -1,6 +1,6 @@
 //! The layer of insulation that a temperature calls for.
 
-use crate::error::{Result, refuse};
+use crate::error::{Label, Result};
 use crate::fem::CrField;
 use crate::mesh::Mesh;
 use crate::mesh::geometry::{self, Point};
@@ -13,7 +13,7 @@ pub enum Direction<const D: usize> {
     #[default]
     Normal,
     /// One function for each component. The field need not have unit length.
-    Field { components: Vec<Data<D>>, label: String },
+    Field { components: Vec<Data<D>>, label: Label },
 }
 
 /// The insulation on one side.
@@ -35,19 +35,17 @@ impl<const D: usize> Direction<D> {
         let Self::Field { components, label } = self else {
             return Ok((normal, 1.0));
         };
-        let values: Vec<f64> = components
-            .iter()
-            .map(|data| data.forgiving_value(point, 0.0))
-            .collect::<Result<_>>()?;
+        let values: Vec<f64> =
+            components.iter().map(|data| data.finite_value(point)).collect::<Result<_>>()?;
         let direction = geometry::unit(geometry::resize(&values));
         let slant = geometry::dot(direction, normal);
         if slant.is_nan() || slant <= 1e-6 {
-            refuse!(
-                "{label} is not transversal at {}: k·n is {} there, but must be positive on every \
+            return Err(label.error(format!(
+                "is not transversal at {}: k·n is {} there, but must be positive on every \
                  insulated side; choose a field that points out of the body",
                 text::point(&point),
                 text::brief(if slant.abs() > 1e-12 { slant } else { 0.0 }, 3)
-            );
+            )));
         }
         Ok((direction, slant))
     }

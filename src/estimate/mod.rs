@@ -1,10 +1,13 @@
 //! Guaranteed bounds on the minimal energy, and the indicators that they are made of.
 
+mod certificate;
+mod curved;
 mod data;
 mod exact;
 mod layer;
 mod walls;
 
+pub use certificate::Uncertified;
 pub use exact::{ExactErrors, exact_errors};
 pub use layer::{Direction, Layer};
 
@@ -32,7 +35,7 @@ pub struct Estimate {
     /// Bounds that are this close differ by rounding alone.
     pub noise: f64,
     /// Why the bounds are not certified, if they are not.
-    pub doubt: Option<&'static str>,
+    pub uncertified: Option<Uncertified>,
     pub measure: f64,
     pub mean_temperature: f64,
 }
@@ -73,7 +76,7 @@ fn evaluate<const D: usize>(
     errors: &DataErrors,
     hottest: f64,
 ) -> Estimate {
-    let (mesh, problem) = (&discrete.mesh, discrete.problem);
+    let mesh = &discrete.mesh;
     let varying = !discrete.source.is_empty() || errors.on_sides();
 
     let mut elements = vec![0.0; mesh.cells.len()];
@@ -130,25 +133,25 @@ fn evaluate<const D: usize>(
         discrete.dirichlet.iter().map(|given| (flux.0[given.side] * given.data.mean).abs()).sum();
     let rounding =
         16.0 * f64::EPSILON * (stored + walls.primal + heating_size + inflow_size + dirichlet_size);
+    // To first order, missing u_D costs the miss times the heat that passes.
+    let passing: f64 = discrete.dirichlet.iter().map(|given| flux.0[given.side].abs()).sum();
+    let met = certificate::meets_dirichlet_value(discrete, hottest);
+    let rounding = rounding + if met { discrete.dirichlet_misfit * passing } else { 0.0 };
     let primal = stored + walls.primal - heating - inflow + quadrature + rounding;
+    let lower = primal - (width + walls.eta_b2 + 2.0 * rounding);
 
-    let doubts = [
-        (mesh.origin.curved, "the mesh only approximates a curved boundary"),
-        (
-            problem.conductivity_sampled,
-            "the conductivity varies within an element of the first mesh",
-        ),
-        (
-            discrete.dirichlet_misfit > 1e-12 * hottest,
-            "the Dirichlet value is not continuous and affine on each side",
-        ),
-        (!errors.resolved, "the data vary too fast for quadrature on this mesh"),
-    ];
+    let mut below = 0.0;
+    let mut above = 0.0;
+    for error in curved::errors(discrete, &v, flux) {
+        elements[error.cell] += error.below + error.above;
+        below += error.below;
+        above += error.above;
+    }
     Estimate {
-        primal,
+        primal: primal + above,
         dual: discrete.dirichlet_work(flux) - dissipated - walls.dual,
-        lower: primal - (width + walls.eta_b2 + 2.0 * rounding),
-        doubt: doubts.into_iter().find(|doubt| doubt.0).map(|doubt| doubt.1),
+        lower: lower - below,
+        uncertified: certificate::check(discrete, hottest, errors.resolved),
         mean_temperature: integral / measure,
 
         v,

@@ -2,9 +2,12 @@
 //! along jumps and kinks, and bisects where that is not enough.
 
 use super::gauss;
-use crate::formula::Survey;
-use crate::mesh::geometry::{self, Point};
+use crate::formula::Enclosure;
+use crate::mesh::geometry::{self, Interior, Point};
 use std::collections::BinaryHeap;
+
+/// Polynomials up to this degree, and their squares, are integrated exactly.
+pub const EXACT_DEGREE: usize = gauss::MAX_ORDER - 1;
 
 /// Below this share of the simplex, a piece is not cut further.
 const SMALLEST: f64 = 1e-24;
@@ -13,7 +16,7 @@ const SMALLEST: f64 = 1e-24;
 pub struct Integrand<F, S> {
     pub values: F,
     /// Describes what the functions are made from, on a piece; `None` if nothing is known.
-    pub survey: S,
+    pub enclosure: S,
     /// The first so many functions share a unit, and their errors are controlled.
     pub controlled: usize,
 }
@@ -54,19 +57,10 @@ struct Piece<const D: usize, const K: usize> {
     cut: Option<(usize, usize, f64)>,
 }
 
-/// The corners moved towards the centroid by this share, or by as much as rounding requires.
-/// What happens exactly on the rim of a simplex does not matter to an integral.
-pub fn shrink<const D: usize>(corners: &[Point<D>], share: f64) -> ([Point<D>; 4], f64) {
-    let rounding = 16.0 * f64::EPSILON * geometry::magnitude(corners) / geometry::diameter(corners);
-    let (share, centre) = (share.max(rounding).min(0.01), geometry::centroid(corners));
-    let moved = |i: usize| geometry::combine(&[corners[i % corners.len()], centre], |_| share);
-    (std::array::from_fn(moved), share)
-}
-
 impl<F, S> Integrand<F, S> {
     /// The averages over a simplex, or else a point where a function is not finite.
     ///
-    /// The result is exact if the survey finds a polynomial p, and the functions are products of
+    /// The result is exact if the enclosure finds a polynomial p, and the functions are products of
     /// two factors that are each p or affine.
     pub fn average<const D: usize, const K: usize>(
         &self,
@@ -75,7 +69,7 @@ impl<F, S> Integrand<F, S> {
     ) -> Result<Average<D, K>, Point<D>>
     where
         F: Fn(Point<D>) -> [f64; K],
-        S: Fn(&[Point<D>]) -> Option<Survey>,
+        S: Fn(&[Point<D>]) -> Option<Enclosure>,
     {
         let count = corners.len();
         let whole = self.piece(corners, 1.0, effort)?;
@@ -91,7 +85,10 @@ impl<F, S> Integrand<F, S> {
             worst.pop().filter(|_| pieces.len() < effort.pieces && !settled(error, size))
         {
             let parent = pieces[index];
-            let (i, j, t) = parent.cut.unwrap_or_else(|| longest_edge(&parent.corners[..count]));
+            let (i, j, t) = parent.cut.unwrap_or_else(|| {
+                let (i, j) = geometry::longest_edge(&parent.corners[..count]);
+                (i, j, 0.5)
+            });
             let new = geometry::combine(&[parent.corners[i], parent.corners[j]], |_| t);
             (error, size) = (error - parent.error, size - parent.values[0].abs());
             pieces.push(parent);
@@ -128,7 +125,7 @@ impl<F, S> Integrand<F, S> {
     ) -> Result<Piece<D, K>, Point<D>>
     where
         F: Fn(Point<D>) -> [f64; K],
-        S: Fn(&[Point<D>]) -> Option<Survey>,
+        S: Fn(&[Point<D>]) -> Option<Enclosure>,
     {
         let gauss = |order: usize| {
             gauss::rule(corners.len(), order).iter().try_fold(
@@ -143,10 +140,14 @@ impl<F, S> Integrand<F, S> {
                 },
             )
         };
-        let (inner, shrunk) = shrink(corners, 1e-9);
-        let survey = (self.survey)(&inner[..corners.len()]);
-        let unresolved = survey.map_or(0.0, |survey| survey.unresolved);
-        let degree = survey.and_then(|survey| survey.degree()).filter(|&d| d < gauss::MAX_ORDER);
+        let whole = (self.enclosure)(corners);
+        // A jump on the rim, or within rounding of it, is no reason to cut the piece.
+        let interior = Interior::of(corners);
+        let rough = whole.is_some_and(|whole| whole.unresolved > 0.0);
+        let enclosure = if rough { (self.enclosure)(interior.corners()) } else { whole };
+        let unresolved = enclosure.map_or(0.0, |enclosure| enclosure.unresolved);
+        let degree =
+            enclosure.and_then(|enclosure| enclosure.degree()).filter(|&d| d <= EXACT_DEGREE);
         let (mut values, mut error) = (gauss(degree.unwrap_or(1).max(1) + 1)?, 0.0);
         for order in [3, 4, 6].into_iter().filter(|_| degree.is_none()) {
             let coarse = std::mem::replace(&mut values, gauss(order)?);
@@ -155,12 +156,16 @@ impl<F, S> Integrand<F, S> {
                 break;
             }
         }
-        // A pole on the rim shows only in a survey of the whole piece.
-        let unbounded = unresolved > 0.0
-            && (self.survey)(corners).is_some_and(|whole| !whole.unresolved.is_finite());
+        let unbounded =
+            unresolved > 0.0 && whole.is_some_and(|whole| whole.unresolved.is_infinite());
         error +=
             if unbounded { unresolved.min(values[0].abs() + effort.scale) } else { unresolved };
-        let cut = survey.and_then(|survey| cut_along_switch(&survey, corners.len(), shrunk));
+        if let Some((whole, inner)) = whole.zip(enclosure) {
+            // What only the rim holds is missed by all points, and counts as error.
+            let beyond = (whole.high - inner.high).max(0.0) + (inner.low - whole.low).max(0.0);
+            error += if whole.unresolved.is_finite() { interior.rim_share() * beyond } else { 0.0 };
+        }
+        let cut = enclosure.and_then(|enclosure| cut_along_switch(&enclosure, &interior));
         let corners = std::array::from_fn(|i| corners[i % corners.len()]);
         Ok(Piece {
             corners,
@@ -173,21 +178,18 @@ impl<F, S> Integrand<F, S> {
     }
 }
 
-fn longest_edge<const D: usize>(corners: &[Point<D>]) -> (usize, usize, f64) {
-    let length = |(i, j): (usize, usize)| geometry::square(geometry::sub(corners[i], corners[j]));
-    let longer = |best, edge| if length(edge) > 1.000_001 * length(best) { edge } else { best };
-    let (i, j) = geometry::edges(corners.len()).fold((0, 1), longer);
-    (i, j, 0.5)
-}
-
 /// Where an edge enters the thin slab that holds a nearly flat jump or kink, if one does.
-fn cut_along_switch(survey: &Survey, count: usize, shrunk: f64) -> Option<(usize, usize, f64)> {
-    let switch = survey.switch?;
-    let mean = switch.corners[..count].iter().sum::<f64>() / count as f64;
-    let value = |i: usize| mean + (switch.corners[i] - mean) / (1.0 - shrunk);
+fn cut_along_switch<const D: usize>(
+    enclosure: &Enclosure,
+    interior: &Interior<D>,
+) -> Option<(usize, usize, f64)> {
+    let switch = enclosure.switch?;
+    let count = interior.corners().len();
+    let values = interior.extend(switch.corners);
+    let value = |i: usize| values[i];
     let range =
         geometry::edges(count).map(|(i, j)| (value(i) - value(j)).abs()).fold(0.0, f64::max);
-    let margin = switch.radius + 0.1 * shrunk * range;
+    let margin = switch.radius + 0.01 * interior.rim_share() * range;
     let crossing = |level: f64| {
         geometry::edges(count).find_map(|(i, j)| {
             let (a, b) = (value(i) - level, value(j) - level);

@@ -7,6 +7,6 @@ mod stiffness;
 #[cfg(test)]
 mod tests;
 
-pub use adaptive::{Average, Effort, Integrand, shrink};
+pub use adaptive::{Average, EXACT_DEGREE, Effort, Integrand};
 pub use fields::{CrField, P1Field, RtField, mean_of_abs};
 pub use stiffness::Stiffness;

@@ -14,7 +14,7 @@ fn average<const D: usize>(text: &str, corners: &[Point<D>], pieces: usize) -> A
     let formula = Formula::parse(text, &COORDINATES).unwrap();
     let integrand = Integrand {
         values: |point: Point<D>| [formula.value(&point)],
-        survey: |corners: &[Point<D>]| Some(formula.survey(corners)),
+        enclosure: |corners: &[Point<D>]| Some(formula.enclose(corners)),
         controlled: 1,
     };
     integrand.average(corners, Effort { tolerance: 1e-10, scale: 0.0, pieces }).unwrap()

@@ -1,22 +1,28 @@
 //! Formulas such as `exp(-x^2) * (y > 0)`, compiled to a postfix program.
 //!
-//! One program runs on three kinds of value: numbers, numbers with a gradient ([`slope`]) and
-//! descriptions of a function on a whole simplex ([`survey`]).
+//! One program runs on several kinds of value: numbers, numbers with a gradient ([`dual`]),
+//! enclosures on a whole simplex ([`enclosure`]), and those that decide a [`selector`].
 
+mod dual;
+mod enclosure;
 mod operations;
 mod parse;
-mod slope;
-mod survey;
+mod selector;
 #[cfg(test)]
 mod tests;
+mod vocabulary;
 
-pub use survey::Survey;
+pub use enclosure::Enclosure;
+pub use selector::{Selector, Verdict};
 
 use crate::error::Result;
 use operations::{Binary, Unary};
 
 /// The names of the coordinates.
 pub const COORDINATES: [&str; 3] = ["x", "y", "z"];
+
+/// Most formulas need no deeper stack, and are then evaluated without allocating.
+const USUAL_DEPTH: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Step {
@@ -36,12 +42,27 @@ trait Value: Copy {
     fn choose(self, then: Self, otherwise: Self) -> Self;
 }
 
-/// A parsed formula.
+/// Steps that leave one value on a stack.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Formula {
+struct Program {
     steps: Vec<Step>,
     /// The most values that are on the stack at once.
     depth: usize,
+}
+
+/// A parsed formula.
+#[derive(Clone, Debug)]
+pub struct Formula {
+    /// As it was written, which shows a tolerance such as that in `1 - 1e-8`.
+    written: Vec<Step>,
+    /// With its constant parts computed.
+    program: Program,
+}
+
+impl PartialEq for Formula {
+    fn eq(&self, other: &Self) -> bool {
+        self.program == other.program
+    }
 }
 
 impl Formula {
@@ -55,53 +76,103 @@ impl Formula {
         Self::from_steps(vec![Step::Number(value)])
     }
 
-    fn from_steps(steps: Vec<Step>) -> Self {
-        let (mut height, mut depth) = (0, 0);
-        for step in &steps {
-            match step {
-                Step::Number(_) | Step::Variable(_) => height += 1,
-                Step::Unary(_) => {}
-                Step::Binary(_) => height -= 1,
-                Step::Choose => height -= 2,
-            }
-            depth = usize::max(depth, height);
-        }
-        Self { steps, depth }
+    fn from_steps(written: Vec<Step>) -> Self {
+        Self { program: Program::new(fold_constants(&written)), written }
     }
 
     /// The value, if it depends on no variable.
     pub fn constant(&self) -> Option<f64> {
-        let varies = self.steps.iter().any(|s| matches!(s, Step::Variable(_)));
+        let varies = self.program.steps.iter().any(|step| matches!(step, Step::Variable(_)));
         (!varies).then(|| self.value(&[]))
     }
 
     /// The value for the given variables. Missing ones are zero, as `z` is in the plane.
     pub fn value(&self, variables: &[f64]) -> f64 {
-        self.run(|i| variables.get(i).copied().unwrap_or(0.0))
+        self.program.run(|i| variables.get(i).copied().unwrap_or(0.0))
+    }
+
+    /// The formula in the coordinates (s, t) of the plane `origin` + s `axes[0]` + t `axes[1]`.
+    pub fn on_plane(&self, origin: [f64; 3], axes: [[f64; 3]; 2]) -> Self {
+        let substitute = |step: &Step| {
+            let &Step::Variable(coordinate) = step else { return vec![*step] };
+            let mut steps = vec![Step::Number(origin[coordinate])];
+            for (variable, axis) in axes.iter().enumerate() {
+                steps.extend([
+                    Step::Number(axis[coordinate]),
+                    Step::Variable(variable),
+                    Step::Binary(Binary::Multiply),
+                    Step::Binary(Binary::Add),
+                ]);
+            }
+            steps
+        };
+        Self::from_steps(self.written.iter().flat_map(substitute).collect())
+    }
+}
+
+impl Step {
+    /// How many values the step takes from the stack. It puts one back.
+    fn operands(self) -> usize {
+        match self {
+            Self::Number(_) | Self::Variable(_) => 0,
+            Self::Unary(_) => 1,
+            Self::Binary(_) => 2,
+            Self::Choose => 3,
+        }
+    }
+}
+
+/// The same function, with each operation on numbers alone replaced by its result.
+fn fold_constants(written: &[Step]) -> Vec<Step> {
+    let mut steps = Vec::new();
+    for &step in written {
+        let result = match (&steps[..], step) {
+            ([.., Step::Number(a)], Step::Unary(f)) => Some(a.unary(f)),
+            ([.., Step::Number(a), Step::Number(b)], Step::Binary(f)) => Some(a.binary(f, *b)),
+            _ => None,
+        };
+        if result.is_some() {
+            steps.truncate(steps.len() - step.operands());
+        }
+        steps.push(result.map_or(step, Step::Number));
+    }
+    steps
+}
+
+impl Program {
+    fn new(steps: Vec<Step>) -> Self {
+        let mut height = 0;
+        let mut depth = 0;
+        for step in &steps {
+            height = height + 1 - step.operands();
+            depth = usize::max(depth, height);
+        }
+        Self { steps, depth }
     }
 
     #[inline]
     fn run<V: Value>(&self, variable: impl Fn(usize) -> V) -> V {
         let zero = V::number(0.0);
-        let (mut small, mut large);
-        let stack: &mut [V] = if self.depth <= 8 {
-            small = [zero; 8];
-            &mut small
+        let mut usual;
+        let mut deep;
+        let stack: &mut [V] = if self.depth <= USUAL_DEPTH {
+            usual = [zero; USUAL_DEPTH];
+            &mut usual
         } else {
-            large = vec![zero; self.depth];
-            &mut large
+            deep = vec![zero; self.depth];
+            &mut deep
         };
-        let mut n = 0;
+        let mut height = 0;
         for &step in &self.steps {
-            let (taken, result) = match step {
-                Step::Number(value) => (0, V::number(value)),
-                Step::Variable(i) => (0, variable(i)),
-                Step::Unary(operation) => (1, stack[n - 1].unary(operation)),
-                Step::Binary(operation) => (2, stack[n - 2].binary(operation, stack[n - 1])),
-                Step::Choose => (3, stack[n - 3].choose(stack[n - 2], stack[n - 1])),
+            let first = height - step.operands();
+            stack[first] = match step {
+                Step::Number(value) => V::number(value),
+                Step::Variable(i) => variable(i),
+                Step::Unary(operation) => stack[first].unary(operation),
+                Step::Binary(operation) => stack[first].binary(operation, stack[first + 1]),
+                Step::Choose => stack[first].choose(stack[first + 1], stack[first + 2]),
             };
-            stack[n - taken] = result;
-            n = n - taken + 1;
+            height = first + 1;
         }
         stack[0]
     }

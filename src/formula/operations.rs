@@ -1,6 +1,7 @@
 //! The operations of a formula, and what they do to numbers.
 
 use super::Value;
+use std::cmp::Ordering;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Unary {
@@ -43,13 +44,26 @@ pub enum Binary {
 
 /// A comparison, as its truth where the left side is less, equal and greater.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Comparison(pub [bool; 3]);
+pub struct Comparison {
+    pub less: bool,
+    pub equal: bool,
+    pub greater: bool,
+}
 
 impl Comparison {
+    pub const LESS: Self = Self { less: true, equal: false, greater: false };
+    pub const AT_MOST: Self = Self { less: true, equal: true, greater: false };
+    pub const EQUAL: Self = Self { less: false, equal: true, greater: false };
+    pub const UNEQUAL: Self = Self { less: true, equal: false, greater: true };
+    pub const AT_LEAST: Self = Self { less: false, equal: true, greater: true };
+    pub const GREATER: Self = Self { less: false, equal: false, greater: true };
+
     /// The truth, given left minus right.
-    pub fn of(self, difference: f64) -> f64 {
+    fn of(self, difference: f64) -> f64 {
         match difference.partial_cmp(&0.0) {
-            Some(order) => f64::from(self.0[(order as i8 + 1) as usize]),
+            Some(Ordering::Less) => f64::from(self.less),
+            Some(Ordering::Equal) => f64::from(self.equal),
+            Some(Ordering::Greater) => f64::from(self.greater),
             None => f64::NAN,
         }
     }

@@ -1,79 +1,24 @@
 //! From the text of a formula to its postfix program, by precedence climbing.
 
-use super::Step;
-use super::operations::{Binary, Comparison, Unary};
-use crate::error::{Error, Result, refuse};
+use super::operations::{Binary, Unary};
+use super::vocabulary::{self, EXTENSIONS, MODULES, NAMES, Name, OPERATORS, Operator, Precedence};
+use super::{COORDINATES, Step};
+use crate::error::{Error, Result, Source, Span, refuse};
 use crate::text;
-use std::f64::consts::{E, PI};
+use std::sync::Arc;
 
+/// Deeper formulas could overflow the stack of the parser.
 const MAX_NESTING: usize = 200;
+
+/// Far more than anyone types, and still evaluated in under a millisecond.
 const MAX_LENGTH: usize = 100_000;
-
-/// How tightly each kind of operator binds.
-const COMPARISON: u8 = 3;
-const SIGN: u8 = 6;
-const POWER: u8 = 7;
-
-const fn compare(less: bool, equal: bool, greater: bool) -> Binary {
-    Binary::Compare(Comparison([less, equal, greater]))
-}
-
-/// Each symbol comes before those that it starts with.
-const OPERATORS: &[(&[&str], u8, Binary)] = &[
-    (&["||", "or"], 1, Binary::Or),
-    (&["&&", "and"], 2, Binary::And),
-    (&["<=", "≤"], COMPARISON, compare(true, true, false)),
-    (&[">=", "≥"], COMPARISON, compare(false, true, true)),
-    (&["=="], COMPARISON, compare(false, true, false)),
-    (&["!=", "≠"], COMPARISON, compare(true, false, true)),
-    (&["<"], COMPARISON, compare(true, false, false)),
-    (&[">"], COMPARISON, compare(false, false, true)),
-    (&["+"], 4, Binary::Add),
-    (&["-", "−"], 4, Binary::Subtract),
-    (&["**", "^"], POWER, Binary::Power),
-    (&["*", "·", "×"], 5, Binary::Multiply),
-    (&["/"], 5, Binary::Divide),
-];
-
-/// Constants, and functions by the step that applies them.
-const NAMES: &[(&str, Step)] = &[
-    ("pi", Step::Number(PI)),
-    ("π", Step::Number(PI)),
-    ("e", Step::Number(E)),
-    ("true", Step::Number(1.0)),
-    ("false", Step::Number(0.0)),
-    ("abs", Step::Unary(Unary::Abs)),
-    ("sign", Step::Unary(Unary::Sign)),
-    ("floor", Step::Unary(Unary::Floor)),
-    ("ceil", Step::Unary(Unary::Ceil)),
-    ("sqrt", Step::Unary(Unary::Sqrt)),
-    ("exp", Step::Unary(Unary::Exp)),
-    ("ln", Step::Unary(Unary::Ln)),
-    ("log", Step::Unary(Unary::Ln)),
-    ("log10", Step::Unary(Unary::Log10)),
-    ("sin", Step::Unary(Unary::Sin)),
-    ("cos", Step::Unary(Unary::Cos)),
-    ("tan", Step::Unary(Unary::Tan)),
-    ("asin", Step::Unary(Unary::Asin)),
-    ("acos", Step::Unary(Unary::Acos)),
-    ("atan", Step::Unary(Unary::Atan)),
-    ("sinh", Step::Unary(Unary::Sinh)),
-    ("cosh", Step::Unary(Unary::Cosh)),
-    ("tanh", Step::Unary(Unary::Tanh)),
-    ("min", Step::Binary(Binary::Min)),
-    ("max", Step::Binary(Binary::Max)),
-    ("pow", Step::Binary(Binary::Power)),
-    ("hypot", Step::Binary(Binary::Hypot)),
-    ("atan2", Step::Binary(Binary::Atan2)),
-    ("if", Step::Choose),
-];
 
 pub fn parse(text: &str, variables: &[&str]) -> Result<Vec<Step>> {
     if text.len() > MAX_LENGTH {
         refuse!("the formula is longer than the limit of {MAX_LENGTH} characters");
     }
     let mut parser = Parser { text, rest: text, variables, steps: Vec::new() };
-    parser.expression(0, 0)?;
+    parser.conditional(0)?;
     match parser.peek() {
         None => Ok(parser.steps),
         Some(_) => Err(parser.unexpected("an operator")),
@@ -82,6 +27,7 @@ pub fn parse(text: &str, variables: &[&str]) -> Result<Vec<Step>> {
 
 struct Parser<'a> {
     text: &'a str,
+    /// What has not been read yet.
     rest: &'a str,
     variables: &'a [&'a str],
     steps: Vec<Step>,
@@ -91,17 +37,38 @@ fn in_word(c: char) -> bool {
     c.is_alphabetic() || c.is_ascii_digit() || c == '_'
 }
 
-impl Parser<'_> {
-    /// Parses operators that bind at least as tightly as `weakest`.
-    fn expression(&mut self, weakest: u8, nesting: usize) -> Result<()> {
+impl<'a> Parser<'a> {
+    /// An expression, C's `condition ? a : b`, or Python's `a if condition else b`.
+    fn conditional(&mut self, nesting: usize) -> Result<()> {
+        let start = self.steps.len();
+        self.expression(Precedence::Or, nesting)?;
+        if self.eat(&["?"]) {
+            self.conditional(nesting + 1)?;
+            self.expect(":", "`:`")?;
+        } else if self.eat(&["if"]) {
+            let first_branch = self.steps.len() - start;
+            self.expression(Precedence::Or, nesting + 1)?;
+            self.steps[start..].rotate_left(first_branch);
+            self.expect("else", "`else`")?;
+        } else {
+            return Ok(());
+        }
+        self.conditional(nesting + 1)?;
+        self.steps.push(Step::Choose);
+        Ok(())
+    }
+
+    /// Operands joined by operators that bind at least as tightly as `loosest`.
+    fn expression(&mut self, loosest: Precedence, nesting: usize) -> Result<()> {
         if nesting > MAX_NESTING {
             return Err(self.error(format!("nested deeper than the limit of {MAX_NESTING}")));
         }
         self.operand(nesting + 1)?;
         // `a < b < c` means `a < b && b < c`, which needs the steps of `b` again.
         let mut middle = None;
-        while let Some((strength, operation)) = self.operator(weakest) {
-            let repeated = middle.take().filter(|_| strength == COMPARISON);
+        while let Some(operator) = self.operator(loosest) {
+            let compares = operator.precedence == Precedence::Comparison;
+            let repeated = middle.take().filter(|_| compares);
             if let Some(steps) = repeated.clone() {
                 self.steps.extend_from_within(steps);
             }
@@ -109,34 +76,32 @@ impl Parser<'_> {
                 return Err(self.error("too many chained comparisons; join them with &&"));
             }
             let start = self.steps.len();
-            let right = if strength == POWER { SIGN } else { strength + 1 };
-            self.expression(right, nesting + 1)?;
-            middle = (strength == COMPARISON).then_some(start..self.steps.len());
-            self.push(Step::Binary(operation));
+            self.expression(operator.right, nesting + 1)?;
+            middle = compares.then_some(start..self.steps.len());
+            self.steps.push(Step::Binary(operator.operation));
             if repeated.is_some() {
-                self.push(Step::Binary(Binary::And));
+                self.steps.push(Step::Binary(Binary::And));
             }
         }
         Ok(())
     }
 
-    fn operator(&mut self, weakest: u8) -> Option<(u8, Binary)> {
-        let mut allowed = OPERATORS.iter().filter(|operator| operator.1 >= weakest);
-        let found = allowed.find(|operator| self.eat(operator.0))?;
-        Some((found.1, found.2))
+    fn operator(&mut self, loosest: Precedence) -> Option<&'static Operator> {
+        let mut allowed = OPERATORS.iter().filter(|operator| operator.precedence >= loosest);
+        allowed.find(|operator| self.eat(operator.spellings))
     }
 
     fn operand(&mut self, nesting: usize) -> Result<()> {
         if self.eat(&["-", "−"]) {
-            self.expression(SIGN, nesting)?;
-            self.push(Step::Unary(Unary::Negate));
+            self.expression(Precedence::Sign, nesting)?;
+            self.steps.push(Step::Unary(Unary::Negate));
         } else if self.eat(&["+"]) {
-            self.expression(SIGN, nesting)?;
-        } else if self.eat(&["!", "not"]) {
-            self.expression(COMPARISON, nesting)?;
-            self.push(Step::Unary(Unary::Not));
+            self.expression(Precedence::Sign, nesting)?;
+        } else if self.eat(&["!", "~", "not", "Not"]) {
+            self.expression(Precedence::Comparison, nesting)?;
+            self.steps.push(Step::Unary(Unary::Not));
         } else if self.eat(&["("]) {
-            self.expression(0, nesting)?;
+            self.conditional(nesting)?;
             self.expect(")", "`)`")?;
         } else {
             match self.peek() {
@@ -152,54 +117,73 @@ impl Parser<'_> {
         match fast_float2::parse_partial::<f64, _>(self.rest) {
             Ok((value, len)) if value.is_finite() => {
                 self.rest = &self.rest[len..];
-                self.push(Step::Number(value));
+                self.steps.push(Step::Number(value));
                 Ok(())
             }
             _ => Err(self.error("this is not a finite number")),
         }
     }
 
+    /// The letters and digits that come next.
+    fn word(&self) -> &'a str {
+        &self.rest[..self.rest.find(|c| !in_word(c)).unwrap_or(self.rest.len())]
+    }
+
     fn name(&mut self, nesting: usize) -> Result<()> {
-        let len = self.rest.find(|c| !in_word(c)).unwrap_or(self.rest.len());
-        let name = self.rest[..len].to_lowercase();
-        let variable = self.variables.iter().position(|known| *known == name);
-        let known = NAMES.iter().find(|known| known.0 == name);
-        let Some(step) = variable.map(Step::Variable).or(known.map(|known| known.1)) else {
+        self.rest = MODULES.iter().find_map(|m| self.rest.strip_prefix(m)).unwrap_or(self.rest);
+        let word = self.word();
+        let name = word.to_lowercase();
+        if let Some(variable) = self.variables.iter().position(|known| *known == name) {
+            self.rest = &self.rest[word.len()..];
+            return self.variable(variable);
+        }
+        let Some(known) = NAMES.iter().find(|known| known.spellings.contains(&&name[..])) else {
             return Err(self.unknown(&name));
         };
-        self.rest = &self.rest[len..];
-        let arguments = match step {
-            Step::Number(_) | Step::Variable(_) => 0,
-            Step::Unary(_) => 1,
-            Step::Binary(_) => 2,
-            Step::Choose => 3,
-        };
-        let takes = |symbol| format!("`{symbol}` (`{name}` takes {arguments} in brackets)");
-        for opening in ["(", ",", ","].into_iter().take(arguments) {
-            self.expect(opening, &takes(opening))?;
-            self.expression(0, nesting)?;
+        self.rest = &self.rest[word.len()..];
+        self.call(&name, known, nesting)
+    }
+
+    /// A variable, or a component of the point `x` as FEniCS numbers them.
+    fn variable(&mut self, mut variable: usize) -> Result<()> {
+        if self.variables == COORDINATES && variable == 0 && self.eat(&["["]) {
+            let Some(axis) = ["0", "1", "2"].into_iter().position(|digit| self.eat(&[digit]))
+            else {
+                return Err(self.error("x[0], x[1] and x[2] are x, y and z, and there is no other"));
+            };
+            self.expect("]", "`]`")?;
+            variable = axis;
         }
-        if arguments > 0 {
-            self.expect(")", &takes(")"))?;
-        }
-        self.push(step);
+        self.steps.push(Step::Variable(variable));
         Ok(())
     }
 
-    /// Appends a step, and computes it at once if its operands are numbers.
-    fn push(&mut self, step: Step) {
-        use super::Value;
-        let (taken, step) = match (&self.steps[..], step) {
-            // A chain may repeat the right operand of a comparison.
-            (_, Step::Binary(Binary::Compare(_))) => (0, step),
-            ([.., Step::Number(a)], Step::Unary(f)) => (1, Step::Number(a.unary(f))),
-            ([.., Step::Number(a), Step::Number(b)], Step::Binary(f)) => {
-                (2, Step::Number(a.binary(f, *b)))
+    fn call(&mut self, name: &str, known: &Name, nesting: usize) -> Result<()> {
+        let takes = |symbol| format!("`{symbol}` (`{name}` takes {} in brackets)", known.arguments);
+        for opening in ["(", ",", ","].into_iter().take(known.arguments) {
+            self.expect(opening, &takes(opening))?;
+            self.conditional(nesting)?;
+        }
+        let extension = EXTENSIONS.iter().find(|extension| extension.name == name);
+        match extension.filter(|_| self.peek() == Some(',')) {
+            Some(_) if self.at_decimal_comma() => {
+                return Err(self.error(format!(
+                    "this comma may part two arguments of `{name}` or be a decimal comma; put a \
+                     space after it, or write a decimal point"
+                )));
             }
-            _ => (0, step),
-        };
-        self.steps.truncate(self.steps.len() - taken);
-        self.steps.push(step);
+            Some(extension) => {
+                self.eat(&[","]);
+                self.steps.extend(extension.before);
+                self.conditional(nesting)?;
+                self.steps.extend(extension.after);
+            }
+            None => self.steps.extend(known.steps),
+        }
+        if known.arguments > 0 {
+            self.expect(")", &takes(")"))?;
+        }
+        Ok(())
     }
 
     fn peek(&mut self) -> Option<char> {
@@ -219,18 +203,35 @@ impl Parser<'_> {
     }
 
     fn expect(&mut self, symbol: &str, wanted: &str) -> Result<()> {
-        match self.eat(&[symbol]) {
-            true => Ok(()),
-            false => Err(self.unexpected(wanted)),
-        }
+        if self.eat(&[symbol]) { Ok(()) } else { Err(self.unexpected(wanted)) }
+    }
+
+    /// Whether a comma follows that has nothing but digits on either side.
+    fn at_decimal_comma(&self) -> bool {
+        let in_token = |c: char| in_word(c) || c == '.';
+        let whole_number = |token: Option<&str>| {
+            token.is_some_and(|t| !t.is_empty() && t.bytes().all(|byte| byte.is_ascii_digit()))
+        };
+        let Some(after) = self.rest.strip_prefix(',') else { return false };
+        whole_number(self.done().rsplit(|c| !in_token(c)).next())
+            && whole_number(after.split(|c| !in_token(c)).next())
     }
 
     fn unknown(&self, name: &str) -> Error {
-        let known = self.variables.iter().copied();
-        let remedy = match text::nearest(name, known.chain(NAMES.iter().map(|known| known.0))) {
-            Some(nearest) => format!("did you mean `{nearest}`?"),
-            None if self.variables.is_empty() => "no variable can be used here".into(),
-            None => format!("the variables here are {}", self.variables.join(", ")),
+        let own_names = NAMES.iter().map(|known| known.spellings[0]);
+        // More than a slip of the finger away, a name is more likely another function.
+        let is_slip = |known: &&str| strsim::osa_distance(name, known) <= 1 + name.len() / 8;
+        let nearest = text::nearest(name, self.variables.iter().copied().chain(own_names));
+        let remedy = if let Some(respelling) = vocabulary::respelling(name) {
+            respelling.into()
+        } else if self.rest[self.word().len()..].starts_with('.') {
+            "leave out the module, and write such as exp(x)".into()
+        } else if let Some(nearest) = nearest.filter(is_slip) {
+            format!("did you mean `{nearest}`?")
+        } else if self.variables.is_empty() {
+            "no variable can be used here".into()
+        } else {
+            format!("the variables here are {}", self.variables.join(", "))
         };
         self.error(format!("unknown name `{}`; {remedy}", text::excerpt(name)))
     }
@@ -239,14 +240,26 @@ impl Parser<'_> {
         let Some(found) = self.peek() else {
             return self.error(format!("the formula ends where {wanted} should follow"));
         };
-        let after_digit = self.done().ends_with(|c: char| c.is_ascii_digit());
+        let is_digit = |c: char| c.is_ascii_digit();
+        let between_digits =
+            || self.done().ends_with(is_digit) && self.rest[1..].starts_with(is_digit);
+        let indexed =
+            || ["(1)", "(2)", "(3)", "(:", "(1,", "(2,"].iter().any(|i| self.rest.starts_with(i));
         let remedy = match found {
-            ',' if after_digit && self.rest[1..].starts_with(|c: char| c.is_ascii_digit()) => {
+            ',' if between_digits() => {
                 "; write a decimal point instead of a decimal comma, and no thousands separator"
             }
+            ',' if wanted.starts_with("`)` (`m") || wanted.contains("hypot") => {
+                "; nest it for more, as in max(a, max(b, c))"
+            }
             '=' => "; write `==` to compare",
-            '&' | '|' => "; write `&&` for and, `||` for or, and abs(x) for |x|",
+            '|' => "; write abs(x) for |x|",
+            '%' => "; write a - b * floor(a / b) for a % b",
+            '/' => "; write floor(a / b) for a // b",
+            '@' => "; write the formula alone, such as 1 + x^2",
             '²' | '³' => "; write powers with `^`",
+            '[' | '{' => "; use round brackets, and x, y and z for the coordinates",
+            '(' if indexed() => "; write x, y and z for the coordinates",
             c if in_word(c) || c == '(' => "; a product needs `*`",
             _ => "",
         };
@@ -258,8 +271,17 @@ impl Parser<'_> {
         &self.text[..self.text.len() - self.rest.len()]
     }
 
+    /// The error at the word or symbol that comes next.
     fn error(&self, cause: impl std::fmt::Display) -> Error {
-        let (formula, column) = (text::excerpt(self.text), self.done().chars().count() + 1);
+        let formula = text::excerpt(self.text);
+        let column = self.done().chars().count() + 1;
+        let start = self.done().len();
+        let symbol = self.rest.chars().next().map_or(0, char::len_utf8);
+        let span = Span {
+            source: Arc::new(Source { path: None, text: self.text.into() }),
+            range: start..start + self.word().len().max(symbol),
+        };
         Error::input(format!("in \"{formula}\" at character {column}: {cause}"))
+            .pointing_to(Some(span))
     }
 }

@@ -48,7 +48,16 @@ fn mistakes_are_named_with_their_remedy() {
         ("sin(0,5)", "decimal comma"),
         ("2x", "a product needs `*`"),
         ("x = 1", "write `==`"),
-        ("sqr(x)", "did you mean `sqrt`"),
+        ("sqr(x)", "a^2 for the square"),
+        ("sqtr(x)", "did you mean `sqrt`"),
+        ("scipy.exp(x)", "leave out the module"),
+        ("np.heaviside(x, 0)", "such as (a > 0)"),
+        ("log(2,5)", "put a space after it"),
+        ("max(x, y, z)", "nest it"),
+        ("x(1) + x(2)", "write x, y and z"),
+        ("x[3]", "there is no other"),
+        ("|x|", "abs(x)"),
+        ("@(x, y) x", "the formula alone"),
         ("w", "the variables here are x, y, z"),
         ("(x + 1", "ends where `)`"),
         ("min(x)", "`min` takes 2"),
@@ -62,27 +71,88 @@ fn mistakes_are_named_with_their_remedy() {
     }
 }
 
+/// Expected values are those that Python, MATLAB and C give at (3, 0.5).
 #[test]
-fn equality_forgives_rounding_in_any_unit() {
-    for unit in [1e-9, 1.0, 1e9] {
-        let circle = formula(&format!("x^2 + y^2 == {unit:e}^2"));
-        let on = |radius: f64| circle.forgiving_value(&[0.6 * radius, 0.8 * radius], 1e-7 * unit);
-        assert_eq!((on(unit * (1.0 + 1e-9)), on(unit * (1.0 + 1e-5))), (1.0, 0.0));
+fn formulas_from_other_languages_keep_their_meaning() {
+    for (text, expected) in [
+        ("np.sin(np.pi * x[1]) + math.exp(0) + std::pow(x[0], 2)", 11.0),
+        ("x.^2 .* y ./ 2 + 2.^x + 1./y", 12.25),
+        ("x > 5 ? 1 : y < 1 ? 2 : 3", 2.0),
+        ("10 if x > 5 else 20 if y > 5 else x + 1", 4.0),
+        ("2 * (x if y < 1 else 0)", 6.0),
+        ("near(x[0], 3) && on_boundary", 1.0),
+        ("near(x[1],0,1e-14) + 2 * near(y, 0.4, 0.2)", 2.0),
+        ("np.where((x > 1) & ~(y > 1), np.maximum(x, 7), 0)", 7.0),
+        ("x < 1 | y ~= 1", 1.0),
+        ("ufl.conditional(And(gt(x, 1), lt(y, 1)), 4, 5)", 4.0),
+        ("log(x + 97, 10) + log(x,3) + np.log2(8)", 6.0),
+        ("np.arctan2(0, -1) + np.square(x)", PI + 9.0),
+    ] {
+        assert_close(formula(text).value(&[3.0, 0.5]), expected, 1e-15);
     }
-    assert_eq!(formula("x > 0").forgiving_value(&[1e-17], 1e-9), 0.0);
+}
+
+/// Whether `text` selects the piece of the line x = `at` from y = 0 to y = `unit`.
+fn selects(text: &str, at: f64, unit: f64) -> Verdict {
+    let selectors = formula(text).selectors().unwrap();
+    selectors[0].judge(&[[at, 0.0], [at, unit]], [1.0, 0.0], 1e-6 * unit)
 }
 
 #[test]
-fn a_survey_sees_what_samples_miss() {
+fn a_comparison_forgives_noise_in_any_unit() {
+    for unit in [1e-9, 1.0, 1e9] {
+        for (form, on_line) in [("x^2 == L^2", true), ("0 < x < L", false), ("x / L >= 1", true)] {
+            let text = form.replace('L', &format!("{unit:e}"));
+            let near = selects(&text, unit * (1.0 - 1e-7), unit);
+            let inside = selects(&text, unit * (1.0 - 1e-5), unit);
+            assert_eq!([near, inside], [on_line, !on_line].map(Verdict::Uniform), "{text}");
+        }
+    }
+    assert_eq!(selects("2 * x > 0", 1e-17, 1.0), Verdict::Uniform(false));
+}
+
+#[test]
+fn a_written_tolerance_is_never_forgiven() {
+    for (text, at) in [
+        ("x < 1e-8", 0.0),
+        ("x < 10^-12", 0.0),
+        ("x - 1e-8 < 0", 0.0),
+        ("x / 1000 < 1e-4 * 1e-9", 0.0),
+        ("x < DOLFIN_EPS", 0.0),
+        ("x > 1 - DOLFIN_EPS", 1.0),
+        ("abs(x - 1) < 1e-8", 1.0),
+        ("x > 0.99999999", 1.0),
+        ("x > pi / 3 - 1e-9", PI / 3.0),
+        ("x * (1 + 1e-9) > 2", 2.0),
+        ("x^2 > (2 * (1 - 1e-10))^2", 2.0),
+    ] {
+        assert_eq!(selects(text, at, 1.0), Verdict::Uniform(true), "{text}");
+    }
+    assert_eq!(selects("x <= 1e-9", 1e-7, 1.0), Verdict::Uniform(false));
+}
+
+#[test]
+fn only_comparisons_select() {
+    for text in ["x - 1", "x", "not x", "x == 0 or 1", "x == 0 and y", "x * (y > 0)"] {
+        assert!(formula(text).selectors().is_none(), "{text}");
+    }
+    for (text, count) in [("true", 1), ("(x > 0) * (y > 0)", 1), ("x < 0 or y < 0 or z < 0", 3)] {
+        assert_eq!(formula(text).selectors().unwrap().len(), count, "{text}");
+    }
+}
+
+#[test]
+fn an_enclosure_sees_what_samples_miss() {
     let triangle = [[0.0, 0.0], [1.0, 0.0], [1.0, 1.0]];
-    let survey = |text| formula(text).survey(&triangle);
-    assert!(survey("x + exp(-1e8 * (x - 0.3)^2)").unresolved > 0.99);
-    assert_eq!(survey("x * y^2 + z").degree(), Some(3));
-    assert_eq!(survey("if(x > y, x, sin(y))").degree(), Some(1));
-    assert_eq!(survey("sin(3.14 * x + 0.001) > 0").degree(), Some(0));
-    assert_eq!(survey("atan2(min(x - 0.5, 0), -1)").range(), (-PI, PI));
-    assert_eq!(survey("sin(x) / (2 + y)").unresolved, 0.0);
-    assert_eq!(survey("x > 0.25").switch.unwrap().corners[..3], [-0.25, 0.75, 0.75]);
+    let enclosure = |text| formula(text).enclose(&triangle);
+    assert!(enclosure("x + exp(-1e8 * (x - 0.3)^2)").unresolved > 0.99);
+    assert_eq!(enclosure("x * y^2 + z").degree(), Some(3));
+    assert_eq!(enclosure("if(x > y, x, sin(y))").degree(), Some(1));
+    assert_eq!(enclosure("sin(3.14 * x + 0.001) > 0").degree(), Some(0));
+    let angle = enclosure("atan2(min(x - 0.5, 0), -1)");
+    assert_eq!([angle.low, angle.high], [-PI, PI]);
+    assert_eq!(enclosure("sin(x) / (2 + y)").unresolved, 0.0);
+    assert_eq!(enclosure("x > 0.25").switch.unwrap().corners[..3], [-0.25, 0.75, 0.75]);
 }
 
 fn any_formula(unary: &'static str, binary: &'static str) -> impl Strategy<Value = String> {
@@ -102,19 +172,24 @@ proptest! {
     #![proptest_config(seeded(3000))]
 
     #[test]
-    fn no_text_makes_a_formula_panic(text in "([-+*/^(),<>=!&| .e0-9xyz]|sin|if|max|é|\\PC){0,24}") {
+    fn no_text_makes_a_formula_panic(text in "([-+*/^(),<>=!&|?:~ .e0-9xyz]|sin|if|else|max|log|np.|é|\\PC){0,24}") {
         match Formula::parse(&text, &COORDINATES) {
             Ok(formula) => {
-                let (plain, sloped) = (formula.value(&[0.3]), formula.forgiving_value(&[0.3], 0.0));
-                prop_assert!(plain == sloped || (plain.is_nan() && sloped.is_nan()));
-                formula.survey(&[[0.0], [1.0]]);
+                let folded = formula.value(&[0.3]);
+                let coordinate = |axis| dual::Dual::coordinate(&[0.3], axis);
+                let written = Program::new(formula.written.clone()).run(coordinate).value;
+                prop_assert!(folded == written || (folded.is_nan() && written.is_nan()));
+                for selector in formula.selectors().unwrap_or_default() {
+                    selector.judge(&[[0.0, 0.0], [1.0, 0.0]], [0.0, 1.0], 1e-6);
+                }
+                formula.enclose(&[[0.0], [1.0]]);
             }
             Err(error) => prop_assert!(error.to_string().contains("at character")),
         }
     }
 
     #[test]
-    fn a_survey_encloses_every_value(
+    fn an_enclosure_encloses_every_value(
         text in any_formula(
             "- ! abs sign floor ceil sqrt exp ln sin cos tan asin acos atan sinh cosh tanh",
             "A+B A-B A*B A/B A^B min(A,B) max(A,B) hypot(A,B) atan2(A,B) A<B A&&B A||B if(x>y,A,B)",
@@ -125,7 +200,7 @@ proptest! {
         let corner = |c: usize| [0, 1, 2].map(|i| 4.0 * noise(seed, i) - 2.0 + size * noise(seed, 3 * c + i + 3));
         let corners = [0, 1, 2, 3].map(corner);
         let formula = formula(&text);
-        let (low, high) = formula.survey(&corners).range();
+        let Enclosure { low, high, .. } = formula.enclose(&corners);
         for sample in 0..20 {
             let weights = [0, 1, 2, 3].map(|c| noise(seed, 100 + 4 * sample + c).powi(3));
             let total: f64 = weights.iter().sum();

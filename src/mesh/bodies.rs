@@ -1,6 +1,6 @@
 //! Which elements hang together.
 
-use super::{Mesh, Slot, connect};
+use super::{Mesh, Slot, Split, connect, geometry};
 use crate::parallel;
 
 impl<const D: usize> Mesh<D> {
@@ -56,6 +56,24 @@ impl<const D: usize> Mesh<D> {
         if !fans.is_empty() {
             self.around = connect::corners_around(self.vertices.len(), &self.cells);
         }
+    }
+
+    /// The midpoints of the edges along which a solid touches itself, as two cubes do that share
+    /// an edge and are joined at both its ends. Each such midpoint is a pinch, so splitting there
+    /// gives each fan of elements its own edges, which bisection and the temperature need.
+    pub(super) fn pinched_edges(&self) -> Vec<Split<D>> {
+        let mut edges = Vec::new();
+        for entry in self.boundary.iter().filter(|_| D == 3) {
+            let corners = self.side_vertices(entry.side as usize);
+            let ends =
+                |(i, j): (usize, usize)| [corners[i].min(corners[j]), corners[i].max(corners[j])];
+            edges.extend(geometry::edges(D).map(ends));
+        }
+        edges.sort_unstable();
+        let pinched = edges.chunk_by(|a, b| a == b).filter(|sides| sides.len() > 2);
+        let midpoint =
+            |ends: [u32; 2]| geometry::centroid(&ends.map(|v| self.vertices[v as usize]));
+        pinched.map(|sides| Split { ends: sides[0], point: midpoint(sides[0]) }).collect()
     }
 
     /// Those of the corners at one vertex that are joined to `slots[seed]` through sides.

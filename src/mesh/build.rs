@@ -9,14 +9,14 @@ use std::sync::Arc;
 
 /// A mesh as a file or a generator gives it. Vertex numbers must be in range.
 #[derive(Default)]
-pub struct Sketch<const D: usize> {
+pub struct RawMesh<const D: usize> {
     pub vertices: Vec<Point<D>>,
     /// An element may be listed more than once.
     pub cells: Vec<Corners<u32, D>>,
     /// Members that are not on the boundary are ignored.
     pub side_groups: Vec<Group<[u32; D]>>,
     pub cell_groups: Vec<Group<u32>>,
-    /// Supplies `curved`, `circles` and `notes`.
+    /// Its groups of sides and elements, its bodies and its extent are filled in.
     pub origin: Origin,
 }
 
@@ -44,10 +44,10 @@ impl<const D: usize> Mesh<D> {
         };
         let cells = elements.into_iter().enumerate().map(|(i, e)| cell((i, e.as_ref())));
         let cells = cells.collect::<Result<_>>()?;
-        Sketch { vertices, cells, ..Sketch::default() }.build()
+        RawMesh { vertices, cells, ..RawMesh::default() }.build()
     }
 
-    fn check_overlaps(&self) -> Result<()> {
+    fn check_folds(&self) -> Result<()> {
         let folded = parallel::select(self.sides.len(), |side| {
             let points = self.side_points(side);
             let height = |slot: Slot| {
@@ -76,11 +76,21 @@ impl<const D: usize> Mesh<D> {
     }
 }
 
-impl<const D: usize> Sketch<D> {
+impl<const D: usize> RawMesh<D> {
     pub fn build(self) -> Result<Mesh<D>> {
+        let mut mesh = self.connect()?;
+        let unfused = mesh.check_contacts()?;
+        Arc::make_mut(&mut mesh.origin).notes.extend(unfused);
+        let pinched = mesh.pinched_edges();
+        if pinched.is_empty() { Ok(mesh) } else { mesh.split_edges(&pinched) }
+    }
+
+    /// Checks and numbers the elements, and finds their sides and bodies.
+    pub(super) fn connect(self) -> Result<Mesh<D>> {
         const { assert!(D == 2 || D == 3, "meshes have two or three dimensions") };
         let [low, high] = self.check_cells()?;
-        let extent = geometry::norm(geometry::sub(high, low));
+        let widths = geometry::resize(&geometry::sub(high, low));
+        let extent = geometry::norm(widths);
         let (cells, cell_number) = self.sorted_cells(low, high);
         let started =
             parallel::map(cells.len(), |i| bisect::start(cells[i], &self.vertices, extent));
@@ -103,7 +113,7 @@ impl<const D: usize> Sketch<D> {
         let (ancestors, origin) = ((0..cells.len() as u32).collect(), Arc::default());
         let mut mesh =
             Mesh { vertices, cells, tags, ancestors, around, cell_sides, sides, boundary, origin };
-        mesh.check_overlaps()?;
+        mesh.check_folds()?;
 
         let mut vertex_number = vec![None; self.vertices.len()];
         former.iter().zip(0..).for_each(|(&old, new)| vertex_number[old as usize] = Some(new));
@@ -112,15 +122,25 @@ impl<const D: usize> Sketch<D> {
             let used = corners.iter().all(Option::is_some);
             used.then(|| mesh.find_boundary_side(corners.map(Option::unwrap_or_default)))?
         };
-        let side_groups = translate(&self.side_groups, find_side);
+        let mut side_groups = translate(&self.side_groups, find_side);
+        for (group, listed) in side_groups.iter_mut().zip(&self.side_groups) {
+            let inner = listed.members.iter().filter(|side| find_side(side).is_none());
+            let measure =
+                |side: &[u32; D]| geometry::measure(&side.map(|v| self.vertices[v as usize]));
+            group.inner_measure += inner.map(measure).sum::<f64>();
+        }
         let cell_groups = translate(&self.cell_groups, |&cell| Some(cell_number[cell as usize]));
-        let ((body_of, bodies), crack) =
-            rayon::join(|| mesh.find_bodies(), || mesh.crack_warning());
+        let (body_of, bodies) = mesh.find_bodies();
         mesh.separate_pinches();
-        let mut origin =
-            Origin { side_groups, cell_groups, body_of, bodies, extent, ..self.origin };
-        origin.notes.extend(crack);
-        mesh.origin = Arc::new(origin);
+        mesh.origin = Arc::new(Origin {
+            side_groups,
+            cell_groups,
+            body_of,
+            bodies,
+            widths,
+            extent,
+            ..self.origin
+        });
         Ok(mesh)
     }
 

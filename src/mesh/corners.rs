@@ -56,3 +56,9 @@ impl<T, const D: usize> AsRef<[T]> for Corners<T, D> {
         self
     }
 }
+
+impl<T, const D: usize> AsMut<[T]> for Corners<T, D> {
+    fn as_mut(&mut self) -> &mut [T] {
+        self
+    }
+}

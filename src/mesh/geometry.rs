@@ -147,3 +147,77 @@ pub fn quality<const D: usize>(simplex: &Simplex<D>) -> f64 {
     let regular = if D == 2 { 3f64.sqrt() / 4.0 } else { 2f64.sqrt() / 12.0 };
     Shape::of(simplex).volume / (regular * diameter(simplex).powi(D as i32))
 }
+
+/// The least height of a corner over the opposite side.
+pub fn thickness<const D: usize>(simplex: &Simplex<D>) -> f64 {
+    let steepest = Shape::of(simplex).gradients.iter().map(|&g| square(g)).fold(0.0, f64::max);
+    1.0 / steepest.sqrt()
+}
+
+/// The length, area or volume of a simplex with one to four corners; 1 for a point.
+pub fn measure<const D: usize>(corners: &[Point<D>]) -> f64 {
+    let edge = |i: usize| resize::<3>(&sub(corners[i], corners[0]));
+    match corners.len() {
+        1 => 1.0,
+        2 => norm(edge(1)),
+        3 => norm(cross(edge(1), edge(2))) / 2.0,
+        _ => dot(cross(edge(1), edge(2)), edge(3)).abs() / 6.0,
+    }
+}
+
+/// A simplex of two to four corners without a rim as thick as the rounding of its coordinates.
+/// What a formula does there cannot be told from the same with the vertices rounded otherwise.
+#[derive(Clone, Copy)]
+pub struct Interior<const D: usize> {
+    corners: [Point<D>; 4],
+    count: usize,
+    /// The barycentric coordinate of each corner on the inner edge of the opposite rim.
+    shares: [f64; 4],
+}
+
+impl<const D: usize> Interior<D> {
+    /// A few roundings of a coordinate, and as many of a formula's constants.
+    const RIM: f64 = 32.0 * f64::EPSILON;
+
+    /// No barycentric coordinate loses more than this, however tiny the simplex.
+    const MAX_SHARE: f64 = 0.01;
+
+    pub fn of(corners: &[Point<D>]) -> Self {
+        let count = corners.len();
+        let thickness = Self::RIM * magnitude(corners);
+        let size = (count - 1) as f64 * measure(corners);
+        let shares: [f64; 4] = from_fn(|j| {
+            let side: [Point<D>; 3] = from_fn(|k| corners[(j + 1 + k) % count]);
+            let share = thickness * measure(&side[..count - 1]) / size;
+            if j < count { share.min(Self::MAX_SHARE) } else { 0.0 }
+        });
+        let moved = |i: usize| {
+            let corner = corners[i % count];
+            let towards = |sum, j: usize| add_scaled(sum, shares[j], sub(corners[j], corner));
+            add_scaled(corner, 1.0, (0..count).fold([0.0; D], towards))
+        };
+        Self { corners: from_fn(moved), count, shares }
+    }
+
+    /// The share of the simplex that the rim takes, at most.
+    pub fn rim_share(&self) -> f64 {
+        (self.count - 1) as f64 * self.shares.iter().sum::<f64>()
+    }
+
+    /// The values at the corners of the simplex, of the affine function with these at ours.
+    pub fn extend(&self, values: [f64; 4]) -> [f64; 4] {
+        let shift: f64 = (0..self.count).map(|j| self.shares[j] * values[j]).sum();
+        values.map(|value| (value - shift) / (1.0 - self.shares.iter().sum::<f64>()))
+    }
+
+    pub fn corners(&self) -> &[Point<D>] {
+        &self.corners[..self.count]
+    }
+}
+
+/// The two corners of the longest edge. Of edges that differ only by rounding, it is the first.
+pub fn longest_edge<const D: usize>(corners: &[Point<D>]) -> (usize, usize) {
+    let length = |(i, j): (usize, usize)| square(sub(corners[i], corners[j]));
+    let longer = |best, edge| if length(edge) > 1.000_001 * length(best) { edge } else { best };
+    edges(corners.len()).fold((0, 1), longer)
+}

@@ -8,21 +8,24 @@ mod bodies;
 mod build;
 mod closure;
 mod connect;
+mod contact;
 mod corners;
-mod cracks;
 pub(crate) mod geometry;
-mod gmsh;
 mod hilbert;
+mod origin;
 mod polygon;
+pub(crate) mod read;
 mod refine;
 mod shapes;
+mod split;
 #[cfg(test)]
 pub(crate) mod tests;
 
 pub(crate) use corners::Corners;
-pub(crate) use gmsh::parse as parse_gmsh;
+pub(crate) use origin::{Group, Origin, Plane};
 pub(crate) use refine::Refinement;
 pub(crate) use shapes::BuiltIn;
+pub(crate) use split::Split;
 
 use crate::lists::Lists;
 use crate::parallel;
@@ -89,45 +92,6 @@ pub(crate) struct BoundarySide {
     pub ancestor: u32,
 }
 
-/// What a mesh and all its refinements share.
-#[derive(Debug, Default)]
-pub(crate) struct Origin {
-    /// Groups of boundary sides of the first mesh.
-    pub side_groups: Vec<Group<u32>>,
-    /// Groups of elements of the first mesh.
-    pub cell_groups: Vec<Group<u32>>,
-    /// The connected body that each element of the first mesh belongs to.
-    pub body_of: Vec<u32>,
-    pub bodies: usize,
-    /// The diagonal of the bounding box.
-    pub extent: f64,
-    /// The mesh only approximates a curved body.
-    pub curved: bool,
-    /// New boundary vertices move to the nearest of the circles of these radii about zero.
-    pub circles: Vec<f64>,
-    /// What the user should know about how the mesh was read.
-    pub notes: Vec<String>,
-}
-
-/// A physical group of a mesh file, or a named part of a built-in shape.
-#[derive(Clone, Debug)]
-pub(crate) struct Group<T> {
-    pub number: i64,
-    pub name: Option<String>,
-    pub members: Vec<T>,
-}
-
-impl<T> Group<T> {
-    /// The name, or else the number.
-    pub fn label(&self) -> String {
-        self.name.clone().unwrap_or_else(|| self.number.to_string())
-    }
-
-    pub fn with_members<U>(&self, members: Vec<U>) -> Group<U> {
-        Group { number: self.number, name: self.name.clone(), members }
-    }
-}
-
 impl<const D: usize> Mesh<D> {
     /// The most elements that 32-bit indices allow in every table.
     pub(crate) const MAX_ELEMENTS: usize = 250_000_000;
@@ -150,6 +114,14 @@ impl<const D: usize> Mesh<D> {
     /// The least volume/diameter^D of an element, relative to the regular simplex.
     pub(crate) fn min_quality(&self) -> f64 {
         1.0 / parallel::max(self.cells.len(), |cell| 1.0 / geometry::quality(&self.simplex(cell)))
+    }
+
+    /// How far the vertices of an element may be from where they were meant: what single
+    /// precision does to the body, but never a noticeable share of the element's thickness.
+    pub(crate) fn position_noise(&self, cell: usize) -> f64 {
+        let simplex = self.simplex(cell);
+        let noise = (1e-6 * self.origin.extent).min(1e-3 * geometry::thickness(&simplex));
+        noise + 8.0 * f64::EPSILON * geometry::magnitude(&simplex)
     }
 
     /// The unknowns of the dual problem: sides plus elements.

@@ -1,6 +1,6 @@
 //! Meshes a polygon with holes by Delaunay refinement.
 
-use super::build::Sketch;
+use super::build::RawMesh;
 use super::geometry::{self, Point, dot, square, sub};
 use super::{Corners, Group, Mesh};
 use crate::error::{Error, Result, refuse};
@@ -74,10 +74,10 @@ impl Mesh<2> {
                 .map(|i| [path[i], path[(i + 1) % path.len()]].map(|v| v as u32))
                 .collect();
             let name = if k == 0 { "outer".into() } else { format!("hole{k}") };
-            side_groups.push(Group { number: k as i64 + 1, name: Some(name), members });
+            side_groups.push(Group::new(k as i64 + 1, Some(name), members));
             first += ring.len();
         }
-        Sketch { vertices, cells, side_groups, ..Sketch::default() }.build()
+        RawMesh { vertices, cells, side_groups, ..RawMesh::default() }.build()
     }
 }
 

@@ -38,9 +38,7 @@ impl<const D: usize> Mesh<D> {
             side_groups: inherit(&old.side_groups, &side_ancestors),
             cell_groups: inherit(&old.cell_groups, &self.ancestors),
             body_of: (0..self.cells.len()).map(|cell| self.body(cell) as u32).collect(),
-            circles: old.circles.clone(),
-            notes: old.notes.clone(),
-            ..*old
+            ..old.clone()
         });
         self.boundary.iter_mut().zip(0..).for_each(|(entry, index)| entry.ancestor = index);
         self.ancestors = (0..self.cells.len() as u32).collect();
@@ -141,11 +139,7 @@ impl<const D: usize> Mesh<D> {
             let corners =
                 self.side_vertices(self.boundary[index].side as usize).map(|v| v as usize);
             for vertex in corners.into_iter().filter(|&vertex| is_new(vertex)) {
-                let radius = geometry::norm(self.vertices[vertex]);
-                let nearer =
-                    |a: f64, b: f64| if (a - radius).abs() < (b - radius).abs() { a } else { b };
-                let circle = self.origin.circles.iter().copied().fold(f64::INFINITY, nearer);
-                self.vertices[vertex] = geometry::scale(circle / radius, self.vertices[vertex]);
+                self.vertices[vertex] = self.origin.snap(self.vertices[vertex]);
             }
         }
     }

@@ -1,8 +1,8 @@
 //! The built-in bodies.
 
-use super::build::Sketch;
+use super::build::RawMesh;
 use super::geometry::{self, Point};
-use super::{AnyMesh, Corners, Group, Mesh, gmsh};
+use super::{AnyMesh, Corners, Group, Mesh, read};
 use std::array::from_fn;
 use std::f64::consts::TAU;
 
@@ -38,7 +38,8 @@ impl BuiltIn {
             }
             Self::Cube => AnyMesh::Solid(Mesh::unit_box()),
             Self::Fichera => AnyMesh::Solid(notched_box([1.0; 3])),
-            Self::House => gmsh::parse(include_bytes!("house.msh")).expect("the house is valid"),
+            Self::House => read::parse(include_bytes!("house.msh"), "house.msh".as_ref())
+                .expect("the house is valid"),
         }
     }
 }
@@ -90,16 +91,16 @@ fn grid<const D: usize>(low: f64, count: usize, keep: impl Fn(Point<D>) -> bool)
     let ends = [low, low + 0.5 * count as f64];
     let face =
         |centre: Point<D>| (0..2 * D).find(|k| centre[k / 2] == ends[k % 2]).unwrap_or(2 * D);
-    with_side_groups(Sketch { vertices, cells, ..Sketch::default() }, names, face)
+    with_side_groups(RawMesh { vertices, cells, ..RawMesh::default() }, names, face)
 }
 
 /// Joins concentric rings, given by radius and number of vertices, with triangles.
 fn rings(rings: &[(f64, u32)], names: &[&str]) -> Mesh<2> {
-    let mut sketch = Sketch::default();
+    let mut raw = RawMesh::default();
     for (ring, &(radius, count)) in rings.iter().enumerate() {
-        let first = sketch.vertices.len() as u32;
+        let first = raw.vertices.len() as u32;
         let angles = (0..count).map(|k| TAU * f64::from(k) / f64::from(count));
-        sketch.vertices.extend(angles.map(|angle| [radius * angle.cos(), radius * angle.sin()]));
+        raw.vertices.extend(angles.map(|angle| [radius * angle.cos(), radius * angle.sin()]));
         let Some(&(_, inside)) = rings[..ring].last() else { continue };
         let (inner, outer) = (|i: u32| first - inside + i % inside, |k: u32| first + k % count);
         let (mut i, mut k) = (0, 0);
@@ -109,27 +110,27 @@ fn rings(rings: &[(f64, u32)], names: &[&str]) -> Mesh<2> {
             let corners =
                 [inner(i), outer(k), if outer_first { outer(k + 1) } else { inner(i + 1) }];
             if corners[0] != corners[2] {
-                sketch.cells.push(Corners::from_fn(|c| corners[c]));
+                raw.cells.push(Corners::from_fn(|c| corners[c]));
             }
             *(if outer_first { &mut k } else { &mut i }) += 1;
         }
     }
-    sketch.origin.curved = true;
-    sketch.origin.circles = vec![rings[0].0, rings[rings.len() - 1].0];
-    with_side_groups(sketch, names, |centre| usize::from(geometry::norm(centre) < 0.75))
+    raw.origin.curved = true;
+    raw.origin.circles = vec![rings[0].0, rings[rings.len() - 1].0];
+    with_side_groups(raw, names, |centre| usize::from(geometry::norm(centre) < 0.75))
 }
 
 /// Builds the mesh and sorts its boundary sides into the named groups by their centres.
 fn with_side_groups<const D: usize>(
-    sketch: Sketch<D>,
+    raw: RawMesh<D>,
     names: &[&str],
     group: impl Fn(Point<D>) -> usize,
 ) -> Mesh<D> {
-    let mut mesh = sketch.build().expect("built-in shapes are valid");
+    let mut mesh = raw.build().expect("built-in shapes are valid");
     let groups = names.iter().enumerate().map(|(k, name)| {
         let inside = mesh.boundary.iter().filter(|b| group(mesh.side_centre(b.side as usize)) == k);
         let members = inside.map(|b| b.ancestor).collect();
-        Group { number: k as i64 + 1, name: Some(name.to_string()), members }
+        Group::new(k as i64 + 1, Some(name.to_string()), members)
     });
     let groups = groups.filter(|group| !group.members.is_empty()).collect();
     std::sync::Arc::get_mut(&mut mesh.origin).expect("the mesh is new").side_groups = groups;

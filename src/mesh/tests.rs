@@ -25,6 +25,41 @@ pub fn random_mesh<const D: usize>(seed: u64, bodies: usize) -> Mesh<D> {
     Mesh::new(vertices, cells).unwrap()
 }
 
+/// Random cubes of a 3 × 3 × 3 grid, which touch each other in faces, edges and points.
+fn random_voxels(seed: u64, filled: f64) -> Mesh<3> {
+    let vertices = (0..64).map(|i| [i % 4, i / 4 % 4, i / 16].map(f64::from)).collect();
+    let cubes = (0..27).filter(|&i| i == 13 || noise(seed, i as usize) < filled);
+    let cells = cubes.flat_map(|i: u32| {
+        let first = i % 3 + 4 * (i / 3 % 3) + 16 * (i / 9);
+        let steps = [[1, 4], [1, 16], [4, 1], [4, 16], [16, 1], [16, 4]];
+        steps.map(|[a, b]| [first, first + a, first + a + b, first + 21])
+    });
+    Mesh::new(vertices, cells).unwrap()
+}
+
+/// The unit box, and a scaled and shifted copy that shares no vertex number with it.
+fn two_boxes<const D: usize>(size: f64, shift: &[f64]) -> crate::error::Result<Mesh<D>> {
+    let unit = Mesh::<D>::unit_box();
+    let moved =
+        unit.vertices.iter().map(|&p| geometry::add_scaled(geometry::resize(shift), size, p));
+    let copies = unit.cells.iter().map(|cell| cell.map(|v| v + unit.vertices.len() as u32));
+    Mesh::new(
+        unit.vertices.iter().copied().chain(moved).collect(),
+        unit.cells.iter().copied().chain(copies),
+    )
+}
+
+#[test]
+fn a_copy_on_or_inside_a_body_is_refused_and_one_next_to_it_is_noted() {
+    for (size, shift) in [(1.0, [0.0; 3]), (0.01, [0.3, 0.4, 0.6]), (5.0, [-2.0; 3])] {
+        assert!(two_boxes::<2>(size, &shift).is_err() && two_boxes::<3>(size, &shift).is_err());
+    }
+    for (gap, notes) in [(-1e-9, 1), (0.0, 1), (1e-3, 1), (0.5, 0)] {
+        assert_eq!(two_boxes::<2>(0.7, &[1.0 + gap]).unwrap().origin.notes.len(), notes);
+        assert_eq!(two_boxes::<3>(0.7, &[1.0 + gap]).unwrap().origin.notes.len(), notes);
+    }
+}
+
 fn random_marks<const D: usize>(mesh: &Mesh<D>, seed: u64, share: f64) -> Vec<u32> {
     (0..mesh.cells.len() as u32).filter(|&cell| noise(seed, cell as usize) < share).collect()
 }
@@ -63,7 +98,7 @@ fn check_refinement<const D: usize>(seed: u64, share: f64, bisections: usize) {
         let offset = sub(mesh.side_centre(entry.side as usize), first.side_centre(old));
         assert_close(geometry::dot(offset, first.normal(old)), 0.0, 1e-12);
     }
-    assert_eq!(mesh.crack_warning(), None);
+    assert_eq!(mesh.check_contacts().unwrap(), None);
     // Bisection makes at most 4 shapes of each triangle, and 72 of each tetrahedron.
     for ancestor in 0..first.cells.len() as u32 {
         let family = (0..mesh.cells.len()).filter(|&cell| mesh.ancestors[cell] == ancestor);
@@ -90,6 +125,27 @@ proptest! {
     fn bisection_keeps_conformity_measure_parts_and_shapes(seed: u64, share in 0.01..1.0, depth in 1..=3usize) {
         check_refinement::<2>(seed, share, depth);
         check_refinement::<3>(seed, share, depth);
+    }
+
+    #[test]
+    fn bodies_that_touch_themselves_stay_conforming_and_apart(seed: u64, filled in 0.4..0.9) {
+        let mut mesh = random_voxels(seed, filled);
+        let surface = |mesh: &Mesh<3>| inherited_measures(mesh, mesh.boundary.len()).iter().sum::<f64>();
+        let first = surface(&mesh);
+        for round in 0..4 {
+            mesh = mesh.refine(&random_marks(&mesh, seed ^ round, 0.1), 2).mesh;
+            assert_close(surface(&mesh), first, 1e-12);
+            prop_assert!(mesh.pinched_edges().is_empty());
+        }
+    }
+
+    /// Two unit boxes overlap exactly if they are less than 1 apart along every axis.
+    #[test]
+    fn overlapping_boxes_are_refused_and_no_others(shift in [-1.3..1.3f64, -1.3..1.3, -1.3..1.3]) {
+        prop_assume!(shift.iter().all(|x| (x.abs() - 1.0).abs() > 1e-4));
+        let overlap = |axes: usize| shift[..axes].iter().all(|x| x.abs() < 1.0);
+        prop_assert_eq!(two_boxes::<2>(1.0, &shift).is_err(), overlap(2));
+        prop_assert_eq!(two_boxes::<3>(1.0, &shift).is_err(), overlap(3));
     }
 
     #[test]

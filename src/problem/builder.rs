@@ -1,8 +1,9 @@
 //! Putting a problem together, and refusing one that is ill-posed.
 
-use super::{Condition, Data, Insulation, Part, Problem, Region, region};
+use super::{Condition, Conductivities, Data, Insulation, Material, Part, Problem, Region};
+use super::{jump, region};
 use crate::error::{Result, refuse};
-use crate::mesh::{Mesh, geometry};
+use crate::mesh::Mesh;
 use crate::{parallel, text};
 use std::sync::Arc;
 
@@ -19,8 +20,7 @@ pub struct ProblemBuilder<const D: usize> {
     insulation: Insulation,
     pub(crate) source: Data<D>,
     pub(crate) conductivity: Data<D>,
-    /// Groups of elements, the label of their list, and their conductivity.
-    pub(crate) materials: Vec<(Vec<String>, String, Data<D>)>,
+    pub(crate) materials: Vec<Material<D>>,
     pub(crate) parts: Vec<(Region<D>, Part<D>)>,
     /// Where the boundary conditions were given, for messages about them as a whole.
     pub(crate) label: String,
@@ -99,10 +99,12 @@ impl<const D: usize> ProblemBuilder<D> {
     /// # Errors
     /// If a region is empty or conflicts with another, a datum is not finite or out of range,
     /// no side is insulated, or a body has only Neumann sides.
-    pub fn build(self) -> Result<Problem<D>> {
+    pub fn build(mut self) -> Result<Problem<D>> {
         let mut notes = Vec::new();
-        let part_of = self.assign_parts(&mut notes)?;
-        let (conductivities, varying) = self.conductivities()?;
+        self = self.placed_on_mesh();
+        self.mesh = region::fit_mesh(&self.mesh, self.parts.iter().map(|entry| &entry.0))?;
+        let (part_of, approximate_parts) = self.assign_parts(&mut notes)?;
+        let conductivities = Conductivities::new(&self.mesh, &self.conductivity, &self.materials)?;
         let Self { mesh, insulation, mut source, .. } = self;
         let mut parts: Vec<_> = self.parts.into_iter().map(|entry| entry.1).collect();
         parts.push(Part { name: "the rest".into(), condition: Condition::Insulated });
@@ -117,8 +119,7 @@ impl<const D: usize> ProblemBuilder<D> {
                 })?;
             }
         }
-        let conductivity_sampled = varying.is_some();
-        notes.extend(varying);
+        notes.extend(conductivities.sampled.clone());
         let mut problem = Problem {
             mesh,
             mass: 0.0,
@@ -127,87 +128,60 @@ impl<const D: usize> ProblemBuilder<D> {
             parts,
             part_of,
             conductivities,
-            conductivity_sampled,
+            approximate_parts,
+            dirichlet_jump: None,
             notes,
         };
         problem
             .check_posedness()
             .map_err(|error| error.at(format!("{} is ill-posed", self.label)))?;
-        problem.check_dirichlet_vertices()?;
+        problem.dirichlet_jump = problem.check_dirichlet_values()?;
+        problem.notes.extend(problem.infinite_energy());
         problem.mass = problem.evaluate_mass(&self.mass)?;
         Ok(problem)
     }
 
-    fn assign_parts(&self, notes: &mut Vec<String>) -> Result<Vec<u32>> {
-        let mut part_of = vec![self.parts.len() as u32; self.mesh.boundary.len()];
-        for ((region, part), number) in self.parts.iter().zip(0..) {
-            for index in region.sides(&self.mesh, notes)? {
-                match self.parts.get(part_of[index as usize] as usize) {
-                    None => part_of[index as usize] = number,
-                    Some((_, earlier)) if earlier.condition == part.condition => {}
-                    Some((other, _)) => refuse!(
-                        "{} conflicts with {}: both select the side at {}, with different \
-                         conditions; narrow one of them",
-                        region.label(),
-                        other.label(),
-                        text::point(
-                            &self
-                                .mesh
-                                .side_centre(self.mesh.boundary[index as usize].side as usize)
-                        )
-                    ),
-                }
+    /// Lets the formulas see the coordinates of the file that the mesh came from.
+    fn placed_on_mesh(mut self) -> Self {
+        let mesh = &*self.mesh;
+        self.source = self.source.placed_on(mesh);
+        self.conductivity = self.conductivity.placed_on(mesh);
+        for material in &mut self.materials {
+            material.conductivity = material.conductivity.clone().placed_on(mesh);
+        }
+        for (region, part) in &mut self.parts {
+            *region = region.clone().placed_on(mesh);
+            if let Condition::Dirichlet(data) | Condition::Neumann(data) = &mut part.condition {
+                *data = data.clone().placed_on(mesh);
             }
         }
-        Ok(part_of)
+        self
     }
 
-    /// The conductivity of each element, and a note if it varies within one.
-    fn conductivities(&self) -> Result<(Vec<f64>, Option<String>)> {
-        if self.materials.is_empty() && self.conductivity.constant() == Some(1.0) {
-            return Ok((Vec::new(), None));
-        }
-        let centre = |cell: usize| geometry::centroid(&self.mesh.simplex(cell));
-        let mut chosen: Vec<Option<&Data<D>>> = vec![None; self.mesh.cells.len()];
-        for (names, label, data) in &self.materials {
-            let cells = region::members(&self.mesh.origin.cell_groups, names, "element");
-            for cell in cells.map_err(|error| error.at(label))? {
-                if let Some(other) =
-                    chosen[cell as usize].replace(data).filter(|&other| other != data)
-                {
-                    let place = text::point(&centre(cell as usize));
-                    refuse!(
-                        "{} conflicts with {} on the element at {place}; keep one of them",
-                        data.label,
-                        other.label
-                    );
+    /// The part of each boundary side, and whether one of them only approximates its region.
+    fn assign_parts(&self, notes: &mut Vec<String>) -> Result<(Vec<u32>, bool)> {
+        let mut part_of = vec![self.parts.len() as u32; self.mesh.boundary.len()];
+        let mut approximate = false;
+        for ((region, part), number) in self.parts.iter().zip(0..) {
+            let sides = region.sides(&self.mesh, notes)?;
+            approximate |= sides.approximate;
+            for index in sides.chosen.into_iter().map(|index| index as usize) {
+                match self.parts.get(part_of[index] as usize) {
+                    None => part_of[index] = number,
+                    Some((_, earlier)) if earlier.condition == part.condition => {}
+                    Some((other, _)) => {
+                        let centre = self.mesh.side_centre(self.mesh.boundary[index].side as usize);
+                        return Err(region.label().error(format!(
+                            "conflicts with {}: both select the side at {}, with different \
+                             conditions; narrow one of them",
+                            other.label(),
+                            text::point(&centre)
+                        )));
+                    }
                 }
             }
         }
-        let data = |cell: usize| chosen[cell].unwrap_or(&self.conductivity);
-        let values = parallel::try_map(chosen.len(), |cell| {
-            let value = data(cell).forgiving_value(centre(cell), 0.0)?;
-            if !(1e-30..=1e30).contains(&value) {
-                let (label, place) = (&data(cell).label, text::point(&centre(cell)));
-                refuse!(
-                    "{label} is {} at {place}, but must be positive, from 1e-30 to 1e30",
-                    text::brief(value, 6)
-                );
-            }
-            Ok(value)
-        })?;
-        let varying = parallel::select(chosen.len(), |cell| {
-            !data(cell).is_constant_on(&self.mesh.simplex(cell))
-        });
-        let note = varying.first().map(|&cell| {
-            format!(
-                "{} varies within the element at {}. Each element of the first mesh takes the \
-                 value at its centroid, so the bounds are not certified for the formula",
-                data(cell as usize).label,
-                text::point(&centre(cell as usize))
-            )
-        });
-        Ok((values, note))
+        Ok((part_of, approximate))
     }
 }
 
@@ -239,17 +213,18 @@ impl<const D: usize> Problem<D> {
         Ok(())
     }
 
-    /// Quadrature never looks at vertices, but the node average takes u_D there.
-    fn check_dirichlet_vertices(&self) -> Result<()> {
+    /// Checks u_D at the vertices, where quadrature never looks, and returns where it jumps.
+    fn check_dirichlet_values(&self) -> Result<Option<[f64; D]>> {
+        let mut sides = Vec::new();
         for entry in &self.mesh.boundary {
             if let Condition::Dirichlet(data) = self.condition(entry.ancestor) {
-                let corners = self.mesh.side_points(entry.side as usize);
-                corners
-                    .into_iter()
-                    .try_for_each(|corner| data.forgiving_value(corner, 0.0).map(drop))?;
+                for corner in self.mesh.side_points(entry.side as usize) {
+                    data.finite_value(corner)?;
+                }
+                sides.push((entry.side as usize, data));
             }
         }
-        Ok(())
+        Ok(jump::find(&self.mesh, &sides))
     }
 
     /// The value of a formula in the [`MASS_VARIABLES`].
@@ -262,7 +237,9 @@ impl<const D: usize> Problem<D> {
         let mass = formula.value([insulated, boundary, self.mesh.measure()]);
         if !(1e-100..=1e100).contains(&mass) {
             let found = if mass.is_finite() { text::brief(mass, 6) } else { "not finite".into() };
-            refuse!("{} is {found}, but must be positive, from 1e-100 to 1e100", formula.label);
+            return Err(formula
+                .label
+                .error(format!("is {found}, but must be positive, from 1e-100 to 1e100")));
         }
         Ok(mass)
     }

@@ -1,9 +1,10 @@
 //! A function given by the user, and what the method needs of it on a simplex.
 
-use crate::error::{Error, Result, refuse};
-use crate::fem::{Average, Effort, Integrand, shrink};
-use crate::formula::{Formula, Survey};
+use crate::error::{Error, Label, Result};
+use crate::fem::{Average, Effort, Integrand};
+use crate::formula::{Enclosure, Formula};
 use crate::mesh::geometry::{self, Point, sub};
+use crate::mesh::{Mesh, Plane};
 use crate::{parallel, text};
 use std::fmt;
 use std::sync::Arc;
@@ -24,7 +25,7 @@ enum Function<const D: usize> {
 pub struct Data<const D: usize> {
     function: Function<D>,
     /// What messages call it, with its file and line if it has them.
-    pub label: String,
+    pub label: Label,
     constant: Option<f64>,
     /// Its typical size, which errors are measured against.
     scale: f64,
@@ -43,7 +44,7 @@ pub struct Projection<const D: usize> {
 }
 
 impl<const D: usize> Data<D> {
-    pub fn formula(formula: Formula, label: impl Into<String>) -> Self {
+    pub fn formula(formula: Formula, label: impl Into<Label>) -> Self {
         let constant = formula.constant();
         Self { function: Function::Formula(formula), label: label.into(), constant, scale: 0.0 }
     }
@@ -72,13 +73,27 @@ impl<const D: usize> Data<D> {
         }
     }
 
-    /// The value, where comparisons in a formula forgive the point being off by `slack`.
-    pub fn forgiving_value(&self, point: Point<D>, slack: f64) -> Result<f64> {
-        let value = match &self.function {
-            Function::Formula(formula) => formula.forgiving_value(&point, slack),
-            Function::Closure(f) => f(point),
-        };
-        if value.is_finite() { Ok(value) } else { Err(self.not_finite(point)) }
+    pub fn finite_value(&self, point: Point<D>) -> Result<f64> {
+        Some(self.value(point))
+            .filter(|value| value.is_finite())
+            .ok_or_else(|| self.not_finite(point))
+    }
+
+    pub fn as_formula(&self) -> Option<&Formula> {
+        match &self.function {
+            Function::Formula(formula) => Some(formula),
+            Function::Closure(_) => None,
+        }
+    }
+
+    /// The same function, with a formula in the coordinates of the file that `mesh` came from.
+    pub fn placed_on(self, mesh: &Mesh<D>) -> Self {
+        match (self.as_formula(), mesh.origin.plane) {
+            (Some(formula), Some(Plane { origin, axes })) => {
+                Self::formula(formula.on_plane(origin, axes), self.label)
+            }
+            _ => self,
+        }
     }
 
     pub fn not_finite(&self, point: Point<D>) -> Error {
@@ -88,26 +103,12 @@ impl<const D: usize> Data<D> {
             _ if value.is_infinite() => "not finite",
             _ => "too large to compute with",
         };
-        Error::input(format!(
-            "{} is {fault} at {place}; change it there, for example with if(…)",
-            self.label
-        ))
+        self.label.error(format!("is {fault} at {place}; change it there, for example with if(…)"))
     }
 
-    pub fn survey(&self, corners: &[Point<D>]) -> Option<Survey> {
-        match &self.function {
-            Function::Formula(formula) => Some(formula.survey(corners)),
-            Function::Closure(_) => None,
-        }
-    }
-
-    /// Whether the function takes one value inside a simplex. A closure is only sampled.
-    pub fn is_constant_on(&self, corners: &[Point<D>]) -> bool {
-        let inner = &shrink(corners, 1e-6).0[..corners.len()];
-        let sampled = || {
-            inner.iter().all(|&point| self.value(point) == self.value(geometry::centroid(corners)))
-        };
-        self.survey(inner).map_or_else(sampled, |survey| survey.degree() == Some(0))
+    /// What the function does on a simplex. Of a closure nothing is known.
+    pub fn enclose(&self, corners: &[Point<D>]) -> Option<Enclosure> {
+        self.as_formula().map(|formula| formula.enclose(corners))
     }
 
     /// The effort for each of `count` simplices.
@@ -126,8 +127,11 @@ impl<const D: usize> Data<D> {
             let difference = self.value(point) - reference(point);
             [difference, difference * difference]
         };
-        let integrand =
-            Integrand { values, survey: |piece: &[Point<D>]| self.survey(piece), controlled: 1 };
+        let integrand = Integrand {
+            values,
+            enclosure: |piece: &[Point<D>]| self.enclose(piece),
+            controlled: 1,
+        };
         integrand.average(corners, effort).map_err(|point| self.not_finite(point))
     }
 
@@ -147,24 +151,23 @@ impl<const D: usize> Data<D> {
             };
         }
         let effort = Effort::shared(1e-3, 0.0, count);
-        let surveyed = parallel::try_map(count, |i| {
+        let sizes = parallel::try_map(count, |i| {
             let (corners, measure) = simplex(i);
             let Average { values: [mean, square], unbounded, .. } =
                 self.distance(corners.as_ref(), |_| 0.0, effort)?;
             let pole = unbounded.map(|([_, square], point)| (measure * square, point));
             Ok(([1.0, mean.abs(), square].map(|value| measure * value), pole))
         })?;
-        let [measure, size, energy] = parallel::add_up(surveyed.iter().map(|entry| entry.0));
+        let [measure, size, energy] = parallel::add_up(sizes.iter().map(|entry| entry.0));
         // The last pieces at an integrable singularity hold next to nothing of ∫f².
-        let poles = || surveyed.iter().filter_map(|entry| entry.1);
+        let poles = || sizes.iter().filter_map(|entry| entry.1);
         if let Some((_, point)) = poles().max_by(|a, b| a.0.total_cmp(&b.0))
             && poles().map(|pole| pole.0).sum::<f64>() > 0.4 * energy
         {
-            refuse!(
-                "{} is not finite near {}: it grows too fast there to be square-integrable",
-                self.label,
+            return Err(self.label.error(format!(
+                "is not finite near {}: it grows too fast there to be square-integrable",
                 text::point(&point)
-            );
+            )));
         }
         self.scale = size / measure;
         Ok(())
@@ -183,8 +186,11 @@ impl<const D: usize> Data<D> {
             let (f, x) = (self.value(point) - offset, geometry::resize::<3>(&sub(point, centre)));
             [f, f * x[0] / diameter, f * x[1] / diameter, f * x[2] / diameter, f * f]
         };
-        let integrand =
-            Integrand { values, survey: |piece: &[Point<D>]| self.survey(piece), controlled: 4 };
+        let integrand = Integrand {
+            values,
+            enclosure: |piece: &[Point<D>]| self.enclose(piece),
+            controlled: 4,
+        };
         let average = integrand.average(corners, effort).map_err(|point| self.not_finite(point))?;
         let [mean, .., square] = average.values;
         Ok(Projection {
@@ -204,6 +210,6 @@ impl<const D: usize> PartialEq for Data<D> {
 
 impl<const D: usize> fmt::Debug for Data<D> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.label)
+        f.write_str(&self.label.name)
     }
 }

@@ -3,8 +3,8 @@
 use super::data::Projection;
 use super::{Condition, Data, Insulation, Problem};
 use crate::error::Result;
-use crate::fem::RtField;
-use crate::mesh::geometry::{self, Point};
+use crate::fem::{EXACT_DEGREE, RtField};
+use crate::mesh::geometry::{self, Interior, Point};
 use crate::mesh::{Mesh, Slot};
 use crate::parallel;
 use std::sync::Arc;
@@ -97,7 +97,7 @@ impl<'a, const D: usize> Discrete<'a, D> {
 
     #[inline]
     pub fn conductivity(&self, cell: usize) -> f64 {
-        self.problem.conductivity(&self.mesh, cell)
+        self.problem.conductivities.of(&self.mesh, cell)
     }
 
     /// The thickness of the insulation, if it is spread evenly.
@@ -159,12 +159,12 @@ fn nodal_values<const D: usize>(
     corners.sort_by_key(|corner| corner.0);
     corners.dedup_by_key(|corner| corner.0);
     let value = |(vertex, data): (u32, &Data<D>)| {
-        Ok((vertex, data.forgiving_value(mesh.vertices[vertex as usize], 0.0)?))
+        Ok((vertex, data.finite_value(mesh.vertices[vertex as usize])?))
     };
     corners.into_iter().map(value).collect()
 }
 
-/// The root mean square distance on one side between u_D and the interpolant of `nodal`.
+/// The distance on one side between u_D and the interpolant of `nodal`.
 fn misfit<const D: usize>(
     mesh: &Mesh<D>,
     (side, data): (usize, &Data<D>),
@@ -182,7 +182,18 @@ fn misfit<const D: usize>(
         .fold([0.0; D], |sum, i| geometry::add_scaled(sum, values[i] - values[0], gradients[i]));
     let interpolant =
         |point: Point<D>| values[0] + geometry::dot(slope, geometry::sub(point, corners[0]));
-    let distance = data.distance(&corners, interpolant, data.effort(count))?;
     let rounding = 8.0 * f64::EPSILON * geometry::magnitude(&corners) * geometry::norm(slope);
-    Ok(distance.values[1].sqrt() + distance.error - rounding)
+    let interior = Interior::of(&corners);
+    let distance = match data.enclose(interior.corners()) {
+        // Gauss points prove it for a polynomial, and are all that a closure allows.
+        Some(enclosure) if enclosure.degree().is_none_or(|degree| degree > EXACT_DEGREE) => {
+            let values: Vec<f64> = interior.corners().iter().copied().map(interpolant).collect();
+            enclosure.distance_from(&values)
+        }
+        _ => {
+            let distance = data.distance(&corners, interpolant, data.effort(count))?;
+            distance.values[1].sqrt() + distance.error
+        }
+    };
+    Ok(distance - rounding)
 }

@@ -1,9 +1,13 @@
 //! The insulation problem: a body, its data and its boundary parts.
 
 mod builder;
+mod conductivity;
 mod data;
 mod discrete;
+mod groups;
+mod jump;
 mod region;
+mod selection;
 #[cfg(test)]
 mod tests;
 
@@ -11,10 +15,13 @@ pub use builder::ProblemBuilder;
 pub use region::Region;
 
 pub(crate) use builder::MASS_VARIABLES;
+pub(crate) use conductivity::Material;
 pub(crate) use data::{Data, Projection};
 pub(crate) use discrete::{Discrete, Given, Wall};
+pub(crate) use groups::{GroupKey, Groups};
 
 use crate::mesh::Mesh;
+use conductivity::Conductivities;
 use std::sync::Arc;
 
 /// An optimal insulation problem, checked and ready to solve.
@@ -34,10 +41,11 @@ pub struct Problem<const D: usize> {
     pub(crate) parts: Vec<Part<D>>,
     /// The part of each boundary side of the first mesh.
     pub(crate) part_of: Vec<u32>,
-    /// For each element of the first mesh; empty if it is one everywhere.
-    conductivities: Vec<f64>,
-    /// The conductivity is not constant on some element, so another problem is being solved.
-    pub(crate) conductivity_sampled: bool,
+    /// Whether a part ends within a side, so that another problem is being solved.
+    pub(crate) approximate_parts: bool,
+    pub(crate) conductivities: Conductivities,
+    /// A point where the Dirichlet value jumps.
+    pub(crate) dirichlet_jump: Option<[f64; D]>,
     notes: Vec<String>,
 }
 
@@ -78,17 +86,15 @@ impl<const D: usize> Problem<D> {
         self.mesh.origin.notes.iter().chain(&self.notes).map(String::as_str)
     }
 
-    /// The conductivity of an element of `mesh`, which is the first mesh or a refinement of it.
-    #[inline]
-    pub(crate) fn conductivity(&self, mesh: &Mesh<D>, cell: usize) -> f64 {
-        match self.conductivities.is_empty() {
-            true => 1.0,
-            false => self.conductivities[mesh.ancestors[cell] as usize],
-        }
-    }
-
-    pub(crate) fn least_conductivity(&self) -> f64 {
-        self.conductivities.iter().copied().reduce(f64::min).unwrap_or(1.0)
+    /// The sentence that says so, if the minimal energy is infinite.
+    pub(crate) fn infinite_energy(&self) -> Option<String> {
+        self.dirichlet_jump.map(|point| {
+            format!(
+                "The minimal energy is infinite, since the Dirichlet value jumps at {}. Make it \
+                 continuous, or make one of the parts a Robin part, with a finite heat transfer.",
+                crate::text::point(&point)
+            )
+        })
     }
 
     pub(crate) fn condition(&self, ancestor: u32) -> &Condition<D> {

@@ -1,10 +1,17 @@
-//! Choosing boundary sides and elements of the first mesh.
+//! Choosing boundary sides of the first mesh, and cutting the mesh so that they are whole.
 
-use super::Data;
-use crate::error::{Result, refuse};
+use super::selection::{Cut, Selection};
+use super::{Data, Groups};
+use crate::error::{Label, Result};
+use crate::mesh::Mesh;
 use crate::mesh::geometry::{self, Point};
-use crate::mesh::{Group, Mesh};
 use crate::{parallel, text};
+use std::sync::Arc;
+
+/// Each round cuts a side along one line. A test with more lines in a side, or with more cuts
+/// than this in all, oscillates rather than marks a part.
+const MAX_ROUNDS: usize = 40;
+const MAX_CUTS: usize = 100_000;
 
 /// A part of the boundary, as whole sides of the first mesh.
 #[derive(Clone, Debug)]
@@ -12,14 +19,22 @@ pub struct Region<const D: usize>(Choice<D>);
 
 #[derive(Clone, Debug)]
 enum Choice<const D: usize> {
-    Groups { names: Vec<String>, label: String },
-    Matching(Data<D>),
+    Groups(Groups),
+    Test(Data<D>),
+}
+
+/// The sides of one region.
+pub(super) struct Sides {
+    /// By their place in the boundary.
+    pub chosen: Vec<u32>,
+    /// Whether a formula changes within a side, so that these are not what it describes.
+    pub approximate: bool,
 }
 
 impl<const D: usize> Region<D> {
     /// The sides in the physical group with this name or number.
     pub fn group(name: impl ToString) -> Self {
-        Self::groups(vec![name.to_string()], format!("the group `{}`", name.to_string()))
+        Self::groups(Groups::called(name.to_string()))
     }
 
     /// The sides whose midpoint passes the test.
@@ -27,100 +42,129 @@ impl<const D: usize> Region<D> {
         Self::formula(Data::closure(move |point| f64::from(test(point)), "a boundary test"))
     }
 
-    pub(crate) fn groups(names: Vec<String>, label: String) -> Self {
-        Self(Choice::Groups { names, label })
+    pub(crate) fn groups(groups: Groups) -> Self {
+        Self(Choice::Groups(groups))
     }
 
     pub(crate) fn formula(test: Data<D>) -> Self {
-        Self(Choice::Matching(test))
+        Self(Choice::Test(test))
     }
 
-    pub(super) fn label(&self) -> &str {
+    pub(super) fn label(&self) -> &Label {
         match &self.0 {
-            Choice::Groups { label, .. } | Choice::Matching(Data { label, .. }) => label,
+            Choice::Groups(Groups { label, .. }) | Choice::Test(Data { label, .. }) => label,
         }
     }
 
-    /// The chosen sides, by their place in the boundary.
-    pub(super) fn sides(&self, mesh: &Mesh<D>, notes: &mut Vec<String>) -> Result<Vec<u32>> {
-        let test = match &self.0 {
-            Choice::Groups { names, label } => {
-                return members(&mesh.origin.side_groups, names, "boundary side")
-                    .map_err(|error| error.at(label));
-            }
-            Choice::Matching(test) => test,
-        };
-        let verdicts = parallel::try_map(mesh.boundary.len(), |index| {
-            let corners = mesh.side_points(mesh.boundary[index].side as usize);
-            let (centre, rounding) =
-                (geometry::centroid(&corners), 8.0 * f64::EPSILON * geometry::magnitude(&corners));
-            let slack =
-                (1e-6 * mesh.origin.extent).min(1e-3 * geometry::diameter(&corners)) + rounding;
-            let passes =
-                |point: Point<D>| test.forgiving_value(point, slack).map(|value| value != 0.0);
-            let chosen = passes(centre)?;
-            let differs = |&corner: &Point<D>| {
-                passes(geometry::combine(&[corner, centre], |_| 0.05))
-                    .is_ok_and(|near| near != chosen)
-            };
-            Ok((chosen, corners.iter().any(differs).then_some(centre)))
-        })?;
-        let chosen = parallel::select(verdicts.len(), |index| verdicts[index].0);
-        if chosen.is_empty() {
-            let [low, high] =
-                geometry::bounds(mesh.vertices.iter().copied()).map(|corner| text::point(&corner));
-            refuse!(
-                "{} matches no boundary side. It is tested at the midpoints of the sides, and \
-                 the body spans {low} to {high}; {}",
-                test.label,
-                listing(&mesh.origin.side_groups)
-            );
+    /// The same region, with a formula in the coordinates of the file that `mesh` came from.
+    pub(super) fn placed_on(self, mesh: &Mesh<D>) -> Self {
+        match self.0 {
+            Choice::Test(test) => Self(Choice::Test(test.placed_on(mesh))),
+            Choice::Groups(_) => self,
         }
-        notes.extend(verdicts.iter().find_map(|verdict| verdict.1).map(|centre| {
+    }
+
+    /// What the region selects, if it is given by a formula.
+    fn selection(&self, mesh: &Mesh<D>) -> Result<Option<Selection<D>>> {
+        let Choice::Test(test) = &self.0 else { return Ok(None) };
+        let Some(formula) = test.as_formula() else { return Ok(None) };
+        let Some(selectors) = formula.selectors() else {
+            return Err(test.label.error(
+                "is not a comparison; write such as `x == 1`, and a whole comparison on each \
+                 side of `and` and `or`",
+            ));
+        };
+        Selection::new(mesh, test, &selectors).map(Some)
+    }
+
+    pub(super) fn sides(&self, mesh: &Mesh<D>, notes: &mut Vec<String>) -> Result<Sides> {
+        let test = match &self.0 {
+            Choice::Groups(groups) => {
+                return Ok(Sides { chosen: groups.sides(mesh, notes)?, approximate: false });
+            }
+            Choice::Test(test) => test,
+        };
+        let selection = self.selection(mesh)?.unwrap_or_else(|| by_midpoints(mesh, test));
+        let label = &test.label;
+        let remedy = "put vertices where the part should end, or give it a group in the mesh";
+        if selection.chosen.is_empty() {
+            let [low, high] = geometry::bounds(mesh.vertices.iter().copied());
+            return Err(label.error(match selection.changes_at {
+                Some(centre) => format!(
+                    "matches no boundary side as a whole, only some of that at {}; {remedy}",
+                    text::point(&centre)
+                ),
+                None => format!(
+                    "matches no boundary side. The body spans {} to {}; {}",
+                    text::point(&low),
+                    text::point(&high),
+                    super::groups::listing(&mesh.origin.side_groups)
+                ),
+            }));
+        }
+        notes.extend(selection.changes_at.map(|centre| {
+            let place = text::point(&centre);
+            format!("{label} changes within the side at {place}, which goes wholly with its midpoint; {remedy}")
+        }));
+        notes.extend(selection.wide_tolerance_at.map(|centre| {
             format!(
-                "{} changes within the side at {}, which goes wholly with its midpoint; put a \
-                 vertex where the part should end",
-                test.label,
+                "{label} changes close to a corner, within the side at {}. That is taken for a \
+                 tolerance, and the side goes wholly with its midpoint; if it is meant, {remedy}",
                 text::point(&centre)
             )
         }));
-        Ok(chosen)
+        notes.extend(selection.idle_alternative.map(|number| {
+            format!("{label} has an alternative, number {number}, that matches no boundary side")
+        }));
+        // A closure promises no more than its midpoints.
+        let approximate = selection.changes_at.is_some() && test.as_formula().is_some();
+        Ok(Sides { chosen: selection.chosen, approximate })
     }
 }
 
-/// The members of the groups with these names or numbers, ascending.
-pub(super) fn members(groups: &[Group<u32>], names: &[String], member: &str) -> Result<Vec<u32>> {
-    let mut members = Vec::new();
-    for name in names {
-        let called = |is_it: &dyn Fn(&Group<u32>) -> bool| {
-            groups.iter().filter(|group| is_it(group)).collect::<Vec<_>>()
-        };
-        let mut found = called(&|group| group.name.as_ref() == Some(name));
-        if found.is_empty() {
-            found = called(&|group| group.number.to_string() == *name);
-        }
-        let name = text::excerpt(name);
-        if found.is_empty() {
-            refuse!("there is no group `{name}` of {member}s; {}", listing(groups));
-        } else if found.iter().all(|group| group.members.is_empty()) {
-            refuse!(
-                "the group `{name}` holds no {member}; it is empty, or an interface inside the body"
-            );
-        }
-        found.iter().for_each(|group| members.extend(&group.members));
-    }
-    members.sort_unstable();
-    members.dedup();
-    Ok(members)
-}
-
-fn listing(groups: &[Group<u32>]) -> String {
-    let show = |group: &Group<u32>| match &group.name {
-        Some(name) => format!("`{name}` ({})", group.number),
-        None => group.number.to_string(),
+/// The sides whose midpoint passes a test that can only be sampled.
+fn by_midpoints<const D: usize>(mesh: &Mesh<D>, test: &Data<D>) -> Selection<D> {
+    let corners = |index: usize| mesh.side_points(mesh.boundary[index].side as usize);
+    let passes = |point: Point<D>| test.value(point) != 0.0;
+    let changes = |index: usize| {
+        let centre = geometry::centroid(&corners(index));
+        // Far enough from the corner to stay clear of a tolerance in the test.
+        let near = |corner| geometry::combine(&[corner, centre], |_| 0.05);
+        corners(index).into_iter().any(|corner| passes(near(corner)) != passes(centre))
     };
-    match groups {
-        [] => "the mesh has no such groups".into(),
-        _ => format!("the groups are {}", groups.iter().map(show).collect::<Vec<_>>().join(", ")),
+    let count = mesh.boundary.len();
+    let changing = parallel::select(count, changes);
+    Selection {
+        chosen: parallel::select(count, |index| passes(geometry::centroid(&corners(index)))),
+        changes_at: changing.first().map(|&index| geometry::centroid(&corners(index as usize))),
+        ..Selection::default()
     }
+}
+
+/// The mesh with new vertices where the regions end within a side, as far as that is possible.
+pub(super) fn fit_mesh<'a, const D: usize>(
+    given: &Arc<Mesh<D>>,
+    regions: impl Iterator<Item = &'a Region<D>> + Clone,
+) -> Result<Arc<Mesh<D>>> {
+    let mut mesh = given.clone();
+    let mut total = 0;
+    for _ in 0..MAX_ROUNDS {
+        let mut cuts: Vec<Cut<D>> = Vec::new();
+        for region in regions.clone() {
+            cuts.extend(region.selection(&mesh)?.into_iter().flat_map(|found| found.cuts));
+        }
+        // A cut close to a vertex may turn out to be a tolerance once the others are made.
+        let best = cuts.iter().map(|cut| cut.share).fold(0.0, f64::max);
+        let fair = cuts.iter().filter(|cut| cut.share >= 0.01 * best);
+        let splits: Vec<_> = fair.map(|cut| cut.split).collect();
+        total += splits.len();
+        if splits.is_empty() {
+            return Ok(mesh);
+        }
+        match mesh.split_edges(&splits) {
+            Ok(finer) if total <= MAX_CUTS => mesh = Arc::new(finer),
+            _ => break,
+        }
+    }
+    Ok(given.clone())
 }

@@ -7,6 +7,7 @@ use super::ranking::Ranking;
 use super::results::{CaseResult, RunResult};
 use super::svg::{self, Anchor, COLOURS, Svg};
 use crate::afem::Record;
+use crate::config::{Case, Slope};
 use crate::estimate::ExactErrors;
 use crate::problem::Insulation;
 
@@ -37,10 +38,7 @@ pub fn of_case(result: &CaseResult) -> Vec<Figure> {
         if runs.len() > MAX_SERIES { format!(" (first {MAX_SERIES} runs)") } else { String::new() };
     let (runs, name) = (&runs[..runs.len().min(MAX_SERIES)], &result.case.name);
     let mut figures = vec![
-        (
-            "gap.svg",
-            gap(format!("{name}: primal-dual gap{shown}"), runs, result.case.body.dimension()),
-        ),
+        ("gap.svg", gap(format!("{name}: primal-dual gap{shown}"), runs, result.case)),
         (
             "energy.svg",
             energy(
@@ -61,64 +59,51 @@ fn of_levels(run: &RunResult, value: impl Fn(&Record) -> f64) -> Vec<[f64; 2]> {
     run.records.iter().map(|record| [record.dofs as f64, value(record)]).collect()
 }
 
-/// A line of slope −p/q beside the last stretch of the series: `offset` times their lowest
-/// points, or their highest if that is above one.
+/// A reference line beside the last stretch of the series: `offset` times their lowest points,
+/// or their highest if that is above one.
 fn guide<'a>(
     index: usize,
-    (p, q): (u8, u8),
+    slope: &Slope,
     series: impl Iterator<Item = &'a Series> + Clone,
     offset: f64,
 ) -> Series {
-    let (slope, points) =
-        (f64::from(p) / f64::from(q), || series.clone().flat_map(|series| &series.points));
+    let points = || series.clone().flat_map(|series| &series.points);
     let (first, last) = points()
         .fold((f64::INFINITY, 0.0), |(low, high), point| (point[0].min(low), point[0].max(high)));
     let from = first.max(last / 200.0);
     let constants = points()
         .filter(|point| point[0] >= from / 2.0 && point[1] > 0.0)
-        .map(|point| point[1] * point[0].powf(slope));
+        .map(|point| point[1] * point[0].powf(-slope.value));
     let constant = constants.reduce(if offset > 1.0 { f64::max } else { f64::min }).unwrap_or(0.0);
-    let label = if q == 1 { format!("slope −{p}") } else { format!("slope −{p}/{q}") };
     Series {
-        label,
+        label: format!("slope −{}", slope.written),
         style: Style::guide(index),
-        points: [from, last].map(|x| [x, offset * constant * x.powf(-slope)]).to_vec(),
+        points: [from, last].map(|x| [x, offset * constant * x.powf(slope.value)]).to_vec(),
     }
 }
 
-/// The best rate of the gap, 2/d, as a fraction.
-fn optimal_rate(dimension: usize) -> (u8, u8) {
-    if dimension == 2 { (1, 1) } else { (2, 3) }
+/// The best rate that the gap can have: −2/d.
+fn optimal_rate(dimension: usize) -> Slope {
+    let written = if dimension == 2 { "1" } else { "2/3" };
+    Slope { value: -2.0 / dimension as f64, written: written.into() }
 }
 
-fn gap(title: String, runs: &[&RunResult], dimension: usize) -> String {
+fn gap(title: String, runs: &[&RunResult], case: &Case) -> String {
     let line = |(index, run): (usize, &&RunResult)| Series {
-        label: run.run.name.clone(),
+        label: run.label(),
         style: Style::numbered(index),
         points: of_levels(run, |record| record.gap),
     };
     let mut series: Vec<_> = runs.iter().enumerate().map(line).collect();
-    let mut guides = Vec::new();
     if runs.iter().any(|run| run.records.len() > 1) {
-        guides.push(guide(0, optimal_rate(dimension), series.iter(), 0.45));
+        let optimal = optimal_rate(case.body.dimension());
+        let mut guides = vec![guide(0, &optimal, series.iter(), 0.45)];
+        let others = case.output.slopes.iter().filter(|slope| slope.value != optimal.value);
+        guides.extend(
+            (1..).zip(others).map(|(index, slope)| guide(index, slope, series.iter(), 1.6)),
+        );
+        series.extend(guides);
     }
-    // A singularity slows uniform refinement down to a simple fraction.
-    let reduced = runs.iter().zip(&series).filter(|(run, _)| run.run.strategy.uniform).find_map(
-        |(run, line)| {
-            let rate = run.rate().filter(|rate| *rate > 0.12 - 2.0 / dimension as f64)?;
-            let distance = |&(p, q): &(u8, u8)| (f64::from(p) / f64::from(q) + rate).abs();
-            let fraction = [(2, 9), (1, 3), (1, 2), (2, 3)]
-                .into_iter()
-                .min_by(|a, b| distance(a).total_cmp(&distance(b)));
-            Some(guide(
-                1,
-                fraction.filter(|fraction| distance(fraction) < 0.08)?,
-                [line].into_iter(),
-                1.6,
-            ))
-        },
-    );
-    series.extend(guides.into_iter().chain(reduced));
     Chart { title, x: DOFS, y: ("gap", Log), series }.draw()
 }
 
@@ -136,7 +121,7 @@ fn energy(title: String, runs: &[&RunResult], exact: Option<f64>) -> String {
     for (index, run) in runs.iter().enumerate() {
         let style = Style::numbered(index);
         series.push(Series {
-            label: run.run.name.clone(),
+            label: run.label(),
             style,
             points: of_levels(run, |record| record.primal),
         });
@@ -181,7 +166,7 @@ fn identities(name: &str, levels: &[ExactErrors], dimension: usize) -> [Figure; 
             .map(line)
             .filter(|series| !series.points.is_empty())
             .collect();
-        series.push(guide(0, optimal_rate(dimension), series.iter(), 2.5));
+        series.push(guide(0, &optimal_rate(dimension), series.iter(), 2.5));
         Chart { title: format!("{name}: {title}"), x: DOFS, y: ("squared error", Log), series }
             .draw()
     };

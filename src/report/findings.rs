@@ -5,7 +5,7 @@ use super::interval::interval;
 use super::ranking::{Entry, Ranking};
 use super::results::{CaseResult, RunResult};
 use crate::afem::Record;
-
+use crate::config::with_body;
 use crate::text::{self, brief};
 
 /// A header and rows of text, for people to read.
@@ -35,7 +35,7 @@ pub fn run_table(result: &CaseResult) -> Table {
             format!("{:.2} s", run.seconds()),
             run.status.stop.clone(),
         ];
-        [vec![run.run.name.clone()], numbers, rest.to_vec()].concat()
+        [vec![run.label()], numbers, rest.to_vec()].concat()
     };
     let header = vec!["run", "dofs", "lower", "upper", "certified", "gap", "rate", "time", "stop"];
     Table { header, rows: result.runs.iter().map(row).collect() }
@@ -98,10 +98,34 @@ fn yes_or_no(answer: bool) -> String {
     if answer { "yes" } else { "no" }.into()
 }
 
+/// What became of a run that did not finish.
+fn shortfall(run: &RunResult) -> Option<String> {
+    let name = &run.run.name;
+    let reached = match run.records.last() {
+        Some(last) => format!("Its numbers are those of level {}", last.level),
+        None => "It has no results".into(),
+    };
+    match &run.status.error {
+        Some(error) => Some(format!("The run {name} failed: {error}. {reached}.")),
+        None if run.status.finished => None,
+        None => Some(format!("The run {name} did not finish. {reached}.")),
+    }
+}
+
 /// What one case shows, in sentences.
 pub fn of_case(result: &CaseResult) -> Vec<String> {
-    let mut found = Vec::new();
-    if let Some((run, last)) = result.sharpest() {
+    let mut found: Vec<_> = result.runs.iter().filter_map(shortfall).collect();
+    let (bodies, infinite) = with_body!(&result.case.body, body => {
+        (body.problem.mesh.origin.bodies, body.problem.infinite_energy())
+    });
+    if bodies > 1 {
+        found.push(format!(
+            "The mesh has {bodies} separate bodies. They share the mass, and exchange no heat."
+        ));
+    }
+    if let Some(infinite) = infinite {
+        found.push(infinite);
+    } else if let Some((run, last)) = result.sharpest() {
         let [lower, upper] = interval(last.lower, last.primal);
         found.push(match (last.certified, &run.status.doubt) {
             (true, _) => format!("The minimal energy lies in [{lower}, {upper}], certified."),

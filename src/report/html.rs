@@ -139,7 +139,7 @@ impl Report<'_> {
             self.cases.iter().flat_map(|result| result.runs.iter().map(move |run| (result, run)));
         runs.map(|(result, run)| {
             folded(
-                &format!("{}, {}", result.case.name, run.run.name),
+                &format!("{}, {}", result.case.name, run.label()),
                 &table(&findings::level_table(run)),
             )
         })

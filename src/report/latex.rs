@@ -39,7 +39,7 @@ pub fn tables(cases: &[CaseResult]) -> String {
     {
         let table = findings::level_table(run);
         let (count, columns) = (table.rows.len(), table.header.len());
-        let title = format!("Case {}, run {}", escape(&result.case.name), escape(&run.run.name));
+        let title = format!("Case {}, run {}", escape(&result.case.name), escape(&run.label()));
         _ = write!(out, "\n\\begin{{center}}\n\\begin{{tabular}}{{{}}}\n", "r".repeat(columns));
         _ = write!(
             out,

@@ -55,6 +55,15 @@ pub struct CaseResult<'a> {
 }
 
 impl RunResult<'_> {
+    /// The name of the run, which says so if it did not finish.
+    pub fn label(&self) -> String {
+        match self.status.error {
+            Some(_) => format!("{} (failed)", self.run.name),
+            None if self.status.finished => self.run.name.clone(),
+            None => format!("{} (unfinished)", self.run.name),
+        }
+    }
+
     /// The rate of the gap against the unknowns.
     pub fn rate(&self) -> Option<f64> {
         fitted_rate(self.records.iter().map(|record| (record.dofs, record.gap)))

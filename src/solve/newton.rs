@@ -165,7 +165,7 @@ impl<'a, const D: usize> Newton<'a, D> {
         let wary = (self.mu < 0.0 || self.failures >= WARY) && self.has_wrong_signs();
         // Reversing the flux changes u by about this much, so a side beyond it is not bare.
         let reach =
-            2.0 * self.mu * discrete.mesh.origin.extent / discrete.problem.least_conductivity();
+            2.0 * self.mu * discrete.mesh.origin.extent / discrete.problem.conductivities.least();
         for (wall, state) in discrete.walls.iter().zip(&mut self.states) {
             let outflow = self.system.residual(wall.side, u);
             *state = match *state {

@@ -143,7 +143,7 @@ impl Writer<'_> {
         self.append(std::slice::from_ref(record))?;
         self.append(&[level.timings])?;
         self.status.levels += 1;
-        self.status.doubt = level.estimate.doubt.map(String::from);
+        self.status.doubt = level.estimate.uncertified.map(|reason| reason.to_string());
         let flow = listener(record)?;
         if let Some(u) = &body.exact_temperature {
             let errors =

@@ -140,7 +140,7 @@ fn gallery(result: &CaseResult, run: &RunResult) -> Gallery {
         .into_iter()
         .skip(usize::from(!solid));
     Gallery {
-        heading: format!("{}, {}", result.case.name, run.run.name),
+        heading: format!("{}, {}", result.case.name, run.label()),
         frames: run.status.files.iter().filter_map(frame).collect(),
         pictures: pictures
             .filter_map(|(description, file)| Some((description, read(file)?)))

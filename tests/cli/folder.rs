@@ -125,7 +125,11 @@ fn a_failed_run_does_not_take_the_others_with_it() {
     let scratch = Scratch::new(format!(
         "mesh.shape = 'square'\nproblem = {{ mass = 10, source = 'x - 0.45' }}\nstop.max_level = 2\n{runs}"
     ));
-    assert!(scratch.expect(1, &[]).contains("not globally convergent"));
+    let printout = scratch.expect(1, &[]);
+    for words in ["not globally convergent", "paper (failed)", "1 of 2 runs failed"] {
+        assert!(printout.contains(words), "{printout}");
+    }
+    assert!(scratch.read("out/convergence.tex").contains("paper (failed)"));
     let stops: Vec<_> =
         scratch.table("out/summary.csv").iter().map(|run| run.text("stop").to_string()).collect();
     assert_eq!(stops, ["failed", "max_level"]);

@@ -107,3 +107,41 @@ fn under_a_cap_on_memory_too_much_work_ends_with_a_message() {
     assert!(capped(1, "stop.max_level=60").contains("more memory than is available"));
     assert_eq!(scratch.table("out/summary.csv")[0].text("stop"), "memory");
 }
+
+#[test]
+fn a_mistake_is_shown_in_its_line_with_a_caret() {
+    let config = |line: &str| format!("mesh.shape = 'square'\nproblem.mass = 1\n{line}\n");
+    for (line, under) in [
+        ("problem.source = \"π + sqr(x)\"", "                      ^^^"),
+        ("problem.sorce = 1", "        ^^^^^"),
+        ("stop.gap = -1", "           ^^"),
+        ("problem.source = 'ln(-x)'", "                 ^^^^^^^^"),
+    ] {
+        let message = Scratch::new(config(line)).expect(2, &[]);
+        assert!(message.contains(&format!("3 | {line}\n  | {under}\n")), "{message}");
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn the_slurm_script_submits_what_only_the_login_node_cannot_hold() {
+    use std::os::unix::fs::PermissionsExt;
+    if !repository("scripts").exists() {
+        return; // The packaged crate has no scripts.
+    }
+    let scratch = Scratch::new("mesh.shape = 'lshape'\nproblem.mass = 3");
+    scratch.write("sbatch", "#!/bin/sh\necho \"$@\" >> submitted; echo 7");
+    std::fs::set_permissions(scratch.path("sbatch"), PermissionsExt::from_mode(0o755)).unwrap();
+    let submit = |status: i32, assignment: &str| {
+        let mut script = std::process::Command::new(repository("scripts/slurm.sh"));
+        script.args(["2", "study.toml", "out", "--quiet", "--threads", "8", "--set", assignment]);
+        script.env("INSULA", env!("CARGO_BIN_EXE_insula"));
+        script.env("PATH", format!("{}:/usr/bin:/bin", scratch.path("").display()));
+        printed(status, script.current_dir(scratch.path("")).output().unwrap())
+    };
+    assert!(
+        submit(2, "stop.max_dof=1").contains("did you mean") && !scratch.path("submitted").exists()
+    );
+    assert!(submit(0, "stop.max_dofs=1e13").contains("Each job checks its own"));
+    assert_eq!(scratch.read("submitted").lines().count(), 2);
+}

@@ -1,9 +1,11 @@
 //! The product as users meet it: the binary, its input files and its output folder.
 
 mod bounds;
+mod certificate;
 mod folder;
 mod input;
 mod manual;
+mod meshes;
 mod paper;
 mod support;
 mod workbench;

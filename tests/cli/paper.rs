@@ -53,6 +53,11 @@ fn the_lshape_study_has_the_papers_rates_and_the_known_energies() {
     }
     scratch.check_drawings();
 
+    // Only the config says which rate uniform refinement should have.
+    assert!(scratch.read("out/mixed/gap.svg").contains("slope −1/3"));
+    scratch.expect(0, &["--set", "output.slopes=[]", "--set", "stop.max_dofs=1e4"]);
+    assert_eq!(scratch.read("out/mixed/gap.svg").matches("slope −").count(), 1);
+
     // The sum of the paper's side indicators grows, where the true η²_B falls.
     let uniform = of_run(&rows, "insulated", "uniform");
     assert_within(rate(&uniform, "eta_b2_paper"), 0.5, 0.05);

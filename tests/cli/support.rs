@@ -74,6 +74,14 @@ impl Scratch {
         self.table("out/convergence.csv")
     }
 
+    /// The measure that `--check` gives the first boundary part of this kind.
+    #[track_caller]
+    pub fn measure_of(&self, kind: &str) -> f64 {
+        let printout = self.expect(0, &["--check"]);
+        let line = printout.lines().find(|line| line.contains(&format!("  {kind}  ")));
+        line.and_then(|line| line.rsplit(' ').next()?.parse().ok()).expect(&printout)
+    }
+
     #[track_caller]
     pub fn table(&self, relative: &str) -> Vec<Row> {
         let rows = rows(&self.read(relative));

@@ -1,6 +1,6 @@
 //! What a formula does on a whole simplex, found by interval and affine arithmetic.
 //!
-//! Sampling can step over a narrow spike or a thin layer. A survey cannot, so it tells the
+//! Sampling can step over a narrow spike or a thin layer. An enclosure cannot, so it tells the
 //! quadrature where its points are not to be trusted, and where a jump or a kink lies.
 
 use super::operations::{Binary, Comparison, Unary};
@@ -20,9 +20,9 @@ pub struct Affine {
 
 /// A description of a function on a simplex.
 #[derive(Clone, Copy, Debug)]
-pub struct Survey {
-    low: f64,
-    high: f64,
+pub struct Enclosure {
+    pub low: f64,
+    pub high: f64,
     affine: Affine,
     degree: u8,
     /// How far the function may be from one so smooth that a few samples resolve it.
@@ -32,15 +32,17 @@ pub struct Survey {
 }
 
 impl Formula {
-    /// Surveys the simplex with these two to four corners.
-    pub fn survey<const D: usize>(&self, corners: &[[f64; D]]) -> Survey {
-        self.run(|axis| {
-            let corner = |i: usize| corners.get(i).unwrap_or(&corners[0]);
-            let corners = from_fn(|i| corner(i).get(axis).copied().unwrap_or(0.0));
-            let (low, high) = extremes(corners);
-            let affine = Affine { corners, radius: 0.0 };
-            Survey { affine, degree: 1, ..Survey::smooth(low, high) }.tidy()
-        })
+    /// Encloses the formula on the simplex with these two to four corners.
+    pub fn enclose<const D: usize>(&self, corners: &[[f64; D]]) -> Enclosure {
+        self.program.run(|axis| Enclosure::coordinate(corners, axis))
+    }
+}
+
+impl Affine {
+    /// The values at the corners, if the function is affine up to rounding.
+    pub(super) fn exact(self) -> Option<[f64; 4]> {
+        let (low, high) = extremes(self.corners);
+        (self.radius <= 16.0 * f64::EPSILON * (high - low)).then_some(self.corners)
     }
 }
 
@@ -58,7 +60,31 @@ fn times(a: f64, b: f64) -> f64 {
     if a == 0.0 || b == 0.0 { 0.0 } else { a * b }
 }
 
-impl Survey {
+impl Enclosure {
+    pub(super) fn coordinate<const D: usize>(corners: &[[f64; D]], axis: usize) -> Self {
+        let corner = |i: usize| corners.get(i).unwrap_or(&corners[0]);
+        let corners = from_fn(|i| corner(i).get(axis).copied().unwrap_or(0.0));
+        let (low, high) = extremes(corners);
+        let affine = Affine { corners, radius: 0.0 };
+        Self { affine, degree: 1, ..Self::smooth(low, high) }.tidy()
+    }
+
+    /// The value, if the function has only one.
+    pub fn constant(&self) -> Option<f64> {
+        (self.low == self.high).then_some(self.low)
+    }
+
+    /// How far the function may be from the affine one with these values at the corners.
+    pub fn distance_from(&self, values: &[f64]) -> f64 {
+        let mut by_range: f64 = 0.0;
+        let mut by_corners: f64 = 0.0;
+        for (value, corner) in values.iter().zip(self.affine.corners) {
+            by_range = by_range.max(self.high - value).max(value - self.low);
+            by_corners = by_corners.max((corner - value).abs());
+        }
+        by_range.min(by_corners + self.affine.radius)
+    }
+
     /// The degree, if the function is a polynomial on this simplex.
     pub fn degree(&self) -> Option<usize> {
         (self.degree < NO_POLYNOMIAL && self.unresolved == 0.0).then_some(self.degree.into())
@@ -95,7 +121,7 @@ impl Survey {
         self
     }
 
-    fn magnitude(&self) -> f64 {
+    pub fn magnitude(&self) -> f64 {
         self.low.abs().max(self.high.abs())
     }
 
@@ -184,9 +210,13 @@ impl Survey {
 
     /// The comparison of this with zero. Touching zero is a set of no measure.
     fn compare(self, comparison: Comparison) -> Self {
-        let [less, equal, greater] = comparison.0.map(f64::from);
+        let Comparison { less, equal, greater } = comparison;
+        let [less, equal, greater] = [less, equal, greater].map(f64::from);
         match (self.low < 0.0, self.high > 0.0) {
             (false, false) => Self::number(equal),
+            (true, false) if less == equal => Self::number(less),
+            (false, true) if greater == equal => Self::number(greater),
+            // A function with a kink may rest at zero.
             _ if self.unresolved > 0.0 && self.low <= 0.0 && self.high >= 0.0 => {
                 Self::rough(0.0, 1.0, self.zero_set())
             }
@@ -197,8 +227,8 @@ impl Survey {
         }
     }
 
-    fn truth(self) -> Self {
-        self.compare(Comparison([true, false, true]))
+    pub(super) fn truth(self) -> Self {
+        self.compare(Comparison::UNEQUAL)
     }
 
     fn max(self, other: Self) -> Self {
@@ -233,7 +263,7 @@ impl Survey {
     }
 }
 
-impl Value for Survey {
+impl Value for Enclosure {
     fn number(value: f64) -> Self {
         match value.is_finite() {
             true => Self { degree: 0, ..Self::smooth(value, value) },
@@ -255,8 +285,8 @@ impl Value for Survey {
                 Self { low: size.low.max(0.0), ..size }.tidy()
             }
             Unary::Sign => {
-                let positive = self.compare(Comparison([false, false, true]));
-                positive.subtract(self.compare(Comparison([true, false, false])))
+                let positive = self.compare(Comparison::GREATER);
+                positive.subtract(self.compare(Comparison::LESS))
             }
             Unary::Floor if self.unresolved == 0.0 && high <= low.floor() + 1.0 => {
                 Self::number(low.floor())
@@ -291,7 +321,7 @@ impl Value for Survey {
     }
 
     fn binary(self, operation: Binary, other: Self) -> Self {
-        let negate = |survey: Self| survey.unary(Unary::Negate);
+        let negate = |enclosure: Self| enclosure.unary(Unary::Negate);
         match operation {
             _ if self.low == self.high && other.low == other.high => {
                 Self::number(self.low.binary(operation, other.low))
@@ -326,12 +356,5 @@ impl Value for Survey {
                 truth.switch,
             ),
         }
-    }
-}
-
-#[cfg(test)]
-impl Survey {
-    pub(super) fn range(&self) -> (f64, f64) {
-        (self.low, self.high)
     }
 }

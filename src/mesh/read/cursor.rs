@@ -1,4 +1,4 @@
-//! Reads the numbers and lines of a Gmsh file, as text or in binary, and knows where it is.
+//! Reads the numbers and lines of a mesh file, as text or in binary, and knows where it is.
 
 use crate::error::{Error, Result};
 use crate::text;

@@ -1,5 +1,6 @@
 use super::*;
-use crate::testing::{assert_close, seeded};
+use crate::mesh::geometry;
+use crate::testing::{assert_close, noise, seeded};
 use proptest::prelude::*;
 
 /// The rectangle (0, 2) × (0, 1) as one quadrilateral and two triangles of opposite orientation.
@@ -69,6 +70,10 @@ fn version_2_binary(big_endian: bool) -> Vec<u8> {
     let nodes = ("Nodes", "3\n", fields("i1 0 0 0  i2 2 0 0  i3 0 1 0"));
     let elements = ("Elements", "2\n", fields("i1 i1 i2 i1 i5 i1 i1 i2  i2 i1 i0 i2 i1 i2 i3"));
     file("2.2", Some(big_endian), &[nodes, elements])
+}
+
+fn parse(bytes: &[u8]) -> Result<AnyMesh> {
+    super::parse(bytes, "part.dat".as_ref())
 }
 
 fn plane(bytes: &[u8]) -> Mesh<2> {
@@ -152,9 +157,9 @@ fn faults_are_named_with_their_place() {
         ("20 50 60", "20 50 61", "node 61"),
         ("20 50 60", "10 20 30", "degenerate"),
         ("20 50 60", "20 30 50", "overlap"),
-        ("5 3 2 1 1", "5 5 2 1 1", "hexahedra"),
-        ("60 2 1 0", "60 2 1 1", "a surface with z from 0 to 1"),
-        ("$MeshFormat", "solid", "no $MeshFormat"),
+        ("5 3 2 1 1", "5 94 2 1 1", "element type 94 is not supported"),
+        ("60 2 1 0", "60 2 1 1", "a surface that is not plane"),
+        ("$MeshFormat", "mesh", "no $MeshFormat"),
     ] {
         let error = parse(VERSION_2.replacen(from, to, 1).as_bytes()).unwrap_err().to_string();
         assert!(error.contains(message), "{error}");
@@ -167,6 +172,108 @@ fn every_truncated_file_is_refused() {
         for len in 0..bytes.len() - 1 {
             assert!(parse(&bytes[..len]).is_err(), "{len} bytes");
         }
+    }
+}
+
+#[test]
+fn a_foreign_format_is_named_with_its_conversion() {
+    for (start, file, name, command) in [
+        ("ISO-10303-21;\nHEADER;", "a.msh", "STEP", "gmsh -3 a.msh"),
+        ("solid part\n facet normal 0 0 1", "a.dat", "STL", "Merge \"a.dat\""),
+        ("\0\0\0\0", "a.STL", "STL", "gmsh -3 part.geo"),
+        ("<?xml version=\"1.0\"?><VTKFile type=", "a", "VTU", "meshio convert"),
+        ("** comment\n*Heading\n*Node", "a", "Abaqus", "meshio convert"),
+        ("lc = 0.1;\nPoint(1) = {0, 0, 0, lc};", "a", ".geo", "gmsh -3 a"),
+        ("(0 \"GAMBIT to Fluent File\")\n(2 3)", "a.msh", "Fluent", "--input-format ansys"),
+    ] {
+        let error = super::parse(start.as_bytes(), file.as_ref()).unwrap_err().to_string();
+        assert!(error.contains(name) && error.contains(command), "{error}");
+    }
+}
+
+/// A file of version 2 with these nodes, and elements as their type, group and nodes.
+fn listed(nodes: &[[f64; 3]], elements: &[(u8, u8, Vec<usize>)]) -> Vec<u8> {
+    let node = |(tag, [x, y, z]): (usize, &[f64; 3])| format!("\n{tag} {x:e} {y:e} {z:e}");
+    let element = |(kind, group, nodes): &(u8, u8, Vec<usize>)| {
+        let nodes: String = nodes.iter().map(|node| format!(" {node}")).collect();
+        format!("\n1 {kind} 1 {group}{nodes}")
+    };
+    let nodes =
+        format!("{}{}", nodes.len(), nodes.iter().enumerate().map(node).collect::<String>());
+    let elements =
+        format!("{}{}", elements.len(), elements.iter().map(element).collect::<String>());
+    file("2.2", None, &[("Nodes", &nodes, Vec::new()), ("Elements", &elements, Vec::new())])
+}
+
+/// The box (0, 3)³ as hexahedra, prisms and pyramids, with its nodes in any order, the inner
+/// ones moved by up to `shake`, and its floor in the group 2.
+fn mixed_box(seed: u64, shake: f64) -> Vec<u8> {
+    let mut order: Vec<usize> = (0..64).collect();
+    order.sort_by(|&a, &b| noise(seed, a).total_cmp(&noise(seed, b)));
+    let mut nodes = vec![[0.0; 3]; 64];
+    for (i, &number) in order.iter().enumerate() {
+        let grid = [i % 4, i / 4 % 4, i / 16];
+        let shake = if grid.iter().all(|k| k % 3 != 0) { shake } else { 0.0 };
+        nodes[number] =
+            [0, 1, 2].map(|a| grid[a] as f64 + shake * (noise(seed, 99 + 3 * i + a) - 0.5));
+    }
+    let mut elements = Vec::new();
+    for cube in 0..27 {
+        let first = cube % 3 + 4 * (cube / 3 % 3) + 16 * (cube / 9);
+        let corners = [0, 1, 5, 4, 16, 17, 21, 20].map(|step| order[first + step]);
+        let pick = |which: &[usize]| which.iter().map(|&k| corners[k]).collect::<Vec<_>>();
+        if cube % 9 == 0 {
+            elements
+                .extend([[0, 1, 2, 4, 5, 6], [0, 2, 3, 4, 6, 7]].map(|prism| (6, 1, pick(&prism))));
+            continue;
+        } else if noise(seed, 500 + cube) < 0.5 {
+            elements.push((5, 1, corners.to_vec()));
+        } else {
+            nodes.push(geometry::centroid(&corners.map(|node| nodes[node])));
+            let pyramid = |face: &&[usize]| (7, 1, [pick(face), vec![nodes.len() - 1]].concat());
+            elements.extend(kind::Figure::Hexahedron.faces().iter().map(pyramid));
+        }
+        elements.extend((cube < 9).then(|| (3, 2, pick(&[0, 1, 2, 3]))));
+    }
+    listed(&nodes, &elements)
+}
+
+#[test]
+fn a_warped_face_on_the_boundary_is_a_curved_one() {
+    let corner = |k: usize| [(k + 1) / 2 % 2, k / 2 % 2, k / 4].map(|i| i as f64);
+    let mut nodes: Vec<_> = (0..8).map(corner).collect();
+    nodes[6][2] = 1.1;
+    let Ok(AnyMesh::Solid(mesh)) = parse(&listed(&nodes, &[(5, 1, (0..8).collect())])) else {
+        panic!()
+    };
+    assert!(mesh.origin.curved && mesh.origin.notes[0].contains("not plane"));
+}
+
+proptest! {
+    #![proptest_config(seeded(100))]
+
+    #[test]
+    fn solids_are_cut_into_a_conforming_mesh(seed: u64, shake in 0.0..0.6) {
+        let AnyMesh::Solid(mesh) = parse(&mixed_box(seed, shake)).unwrap() else { panic!() };
+        let area = |index: u32| mesh.side_measure(mesh.boundary[index as usize].side as usize);
+        assert_close(mesh.measure(), 27.0, 1e-13);
+        assert_close((0..mesh.boundary.len() as u32).map(area).sum(), 54.0, 1e-13);
+        assert_close(mesh.origin.side_groups[0].members.iter().copied().map(area).sum(), 8.0, 1e-13);
+        prop_assert!(!mesh.origin.curved && mesh.origin.notes.is_empty());
+    }
+
+    #[test]
+    fn a_rectangle_in_any_plane_keeps_its_area_and_its_coordinates(seed: u64) {
+        let random = |k: usize| [0, 1, 2].map(|axis| noise(seed, 3 * k + axis) - 0.5);
+        let s = geometry::unit(random(0));
+        let t = geometry::unit(geometry::cross(s, random(1)));
+        let at = |[a, b]: [f64; 2]| geometry::add_scaled(geometry::add_scaled(random(2), a, s), b, t);
+        let nodes = [[0.0, 0.0], [2.0, 0.0], [2.0, 1.0], [0.0, 1.0]].map(|p| at(p).map(|x| f64::from(x as f32)));
+        let mesh = plane(&listed(&nodes, &[(3, 1, vec![0, 1, 2, 3])]));
+        assert_close(mesh.measure(), 2.0, 1e-6);
+        let crate::mesh::Plane { origin, axes } = mesh.origin.plane.unwrap();
+        let z = crate::formula::Formula::parse("z", &crate::formula::COORDINATES).unwrap().on_plane(origin, axes);
+        assert_close(z.value(&geometry::centroid(&mesh.vertices)), at([1.0, 0.5])[2], 1e-6);
     }
 }
 

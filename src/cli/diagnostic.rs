@@ -1,0 +1,23 @@
+//! Errors as the terminal shows them: with the offending line and a caret, as cargo does.
+
+use crate::error::{Error, Span};
+use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+
+/// Longer lines, such as a polygon's, are cut to this width around the caret.
+const WIDTH: usize = 100;
+
+pub fn render(error: &Error) -> String {
+    let Some(Span { source, range }) = error.span() else {
+        return format!("error: {error}");
+    };
+    let text = &source.text;
+    let start = text.floor_char_boundary(range.start);
+    // Of a value over many lines, the first says enough.
+    let line_end = text[start..].find('\n').map_or(text.len(), |offset| start + offset);
+    let end = text.floor_char_boundary(range.end).clamp(start, line_end);
+    let snippet = Snippet::source(text)
+        .path(source.path.as_deref())
+        .annotation(AnnotationKind::Primary.span(start..end));
+    let report = [Level::ERROR.primary_title(error.to_string()).element(snippet)];
+    Renderer::plain().term_width(WIDTH).render(&report)
+}

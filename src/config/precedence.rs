@@ -1,0 +1,212 @@
+//! Which value wins where a key is given more than once. From the weakest to the strongest:
+//! the default, the top level of the file, the case, the run, and each `--set` in its turn.
+//!
+//! An override is written into the tree at its own level and at every stronger one below it. The
+//! tree then says by itself what is in force, and can be saved as a config.
+
+use super::tree::{Node, Place, Value};
+use crate::error::{Error, Result, Source, Span, refuse};
+use crate::text;
+use std::sync::Arc;
+
+/// The keys of `[mesh]` that each describe a whole body.
+pub const BODIES: [&str; 3] = ["shape", "file", "polygon"];
+
+/// The lists of tables that a case inherits or replaces as a whole.
+const LISTS: [&str; 3] = ["boundary", "material", "run"];
+
+/// The tables that a run may override.
+const OF_RUNS: [&str; 2] = ["stop", "solver"];
+
+/// No key lies deeper than `case.NAME.run.NAME.stop.gap`; this leaves room to say so.
+const MAX_PARTS: usize = 8;
+
+/// `strong` laid over `weak`. Tables merge key by key, and anything else is replaced.
+pub fn merged(weak: &Node, strong: &Node) -> Node {
+    if !(weak.is_table() && strong.is_table()) {
+        return strong.clone();
+    }
+    let mut result = Node { place: strong.place.clone(), ..weak.clone() };
+    if BODIES.iter().any(|key| strong.get(key).is_some()) {
+        remove_body(&mut result);
+    }
+    for child in strong.children() {
+        result
+            .insert(result.get(&child.key).map_or_else(|| child.clone(), |own| merged(own, child)));
+    }
+    result
+}
+
+fn remove_body(mesh: &mut Node) {
+    BODIES.into_iter().chain(["holes"]).for_each(|key| mesh.remove(key));
+}
+
+/// Applies `KEY=VALUE`, or refuses it if it would change no case.
+pub fn apply_override(root: &mut Node, assignment: &str) -> Result<()> {
+    let mut place = Place::named(&format!("--set {}", text::excerpt(assignment)));
+    let parts = assignment.split_once('=');
+    let Some((key, written)) = parts.filter(|(key, _)| key.split('.').count() <= MAX_PARTS) else {
+        refuse!("{place}: write KEY=VALUE, such as stop.max_dofs=1e5");
+    };
+    let source = Arc::new(Source { path: None, text: assignment.into() });
+    place.of_key = Some(Span { source: source.clone(), range: 0..key.len() });
+    place.of_value = Some(Span { source, range: key.len() + 1..assignment.len() });
+
+    let path: Vec<&str> = key.split('.').map(str::trim).collect();
+    let (key, path) = path.split_last().expect("a split has a part");
+    let value = Node::parse_value(written.trim(), key, &place).unwrap_or_else(|| Node {
+        value: Value::Text(written.trim().into()),
+        key: (*key).into(),
+        place,
+    });
+    set(root, path, &value)
+}
+
+/// Puts `value` into the tables at `path`. A table is set key by key, unless it is an entry for
+/// a list, or empty.
+fn set(root: &mut Node, path: &[&str], value: &Node) -> Result<()> {
+    let is_entry = &*value.key == "case" || LISTS.contains(&&*value.key);
+    if !is_entry && !value.children().is_empty() {
+        let path = [path, &[&*value.key]].concat();
+        let (bodies, others): (Vec<_>, Vec<_>) =
+            value.children().iter().partition(|child| BODIES.contains(&&*child.key));
+        if let [_, second, ..] = bodies[..] {
+            return Err(second.error("is a second body; give only one"));
+        }
+        // A new body comes first, since it removes the holes of the old one.
+        return bodies.into_iter().chain(others).try_for_each(|child| set(root, &path, child));
+    }
+    let reached = match path {
+        ["case", rest @ ..] => set_in_cases(root, rest, value),
+        _ => set_everywhere(root, path, value),
+    };
+    if reached {
+        return Ok(());
+    }
+    let list = path.iter().rfind(|part| LISTS.contains(part) || **part == "case").unwrap_or(&"");
+    let message = format!(
+        "{}: `{}` reaches no [[{list}]] that is in use; choose one by its name or by its \
+         position from 1, as --check lists them",
+        value.place,
+        text::excerpt(&path.join("."))
+    );
+    Err(Error::input(message).pointing_to(value.place.of_key.clone()))
+}
+
+/// Sets the value at the top level, and in each case that would hide it. Says whether any case
+/// has it then.
+fn set_everywhere(root: &mut Node, path: &[&str], value: &Node) -> bool {
+    let table = path.first().copied().unwrap_or(&value.key);
+    let has_own = |case: &Node| case.get(table).is_some();
+    let cases = root.all("case");
+    let inherited = cases.is_empty() || !cases.iter().all(has_own) || !LISTS.contains(&table);
+    let may_add = inherited && cases.iter().all(|case| case.all(table).is_empty());
+    let mut reached = set_in_scope(root, path, value, may_add) && inherited;
+    for case in root.all_mut("case") {
+        if has_own(case) {
+            reached |= set_in_scope(case, path, value, false);
+        } else {
+            set_in_runs(case, path, value);
+        }
+    }
+    reached
+}
+
+/// Sets the value in the cases that `path` begins by choosing.
+fn set_in_cases(root: &mut Node, path: &[&str], value: &Node) -> bool {
+    if root.all("case").is_empty() {
+        root.insert(Node::table("case", Vec::new(), &value.place));
+    }
+    let general = root.clone();
+    let (cases, path) = choose(root.all_mut("case"), path);
+    let table = path.first().copied().unwrap_or(&value.key);
+    let mut reached = false;
+    for case in cases {
+        // The case needs its own copy of a list before one entry can differ.
+        let hidden_by_run = OF_RUNS.contains(&table)
+            && general.all("run").iter().any(|run| run.get(table).is_some());
+        let list = if hidden_by_run { "run" } else { table };
+        if let Some(inherited) = general.get(list).filter(|_| LISTS.contains(&list))
+            && case.get(list).is_none()
+        {
+            case.insert(inherited.clone());
+        }
+        reached |= set_in_scope(case, path, value, true);
+    }
+    reached
+}
+
+/// Sets the value at the top level or in one case, and in the runs there. An empty list gets its
+/// first entry if that `may_add`.
+fn set_in_scope(scope: &mut Node, path: &[&str], value: &Node, may_add: bool) -> bool {
+    let Some((list, rest)) = path.split_first().filter(|(first, _)| LISTS.contains(first)) else {
+        write(scope, path, value);
+        set_in_runs(scope, path, value);
+        return true;
+    };
+    if scope.all(list).is_empty() && (may_add || *list == "run") {
+        scope.insert(Node::table(list, Vec::new(), &value.place));
+    }
+    let (entries, rest) = choose(scope.all_mut(list), rest);
+    let reached = !entries.is_empty();
+    entries.into_iter().for_each(|entry| write(entry, rest, value));
+    reached
+}
+
+fn set_in_runs(scope: &mut Node, path: &[&str], value: &Node) {
+    let table = path.first().copied().unwrap_or(&value.key);
+    for run in scope.all_mut("run") {
+        if OF_RUNS.contains(&table) && run.get(table).is_some() {
+            write(run, path, value);
+        }
+    }
+}
+
+/// The entries that `path` begins by choosing, and the rest of it. A key chooses all.
+fn choose<'a, 'p>(
+    entries: &'a mut [Node],
+    path: &'p [&'p str],
+) -> (Vec<&'a mut Node>, &'p [&'p str]) {
+    let Some((&choice, rest)) = path.split_first() else {
+        return (entries.iter_mut().collect(), path);
+    };
+    let by_name = entries.iter().any(|entry| name_of(entry) == choice);
+    if !by_name && super::schema::is_table(choice) {
+        return (entries.iter_mut().collect(), path);
+    }
+    let is_chosen = |(position, entry): &(usize, &mut Node)| match by_name {
+        true => name_of(entry) == choice,
+        false => choice.parse() == Ok(*position),
+    };
+    ((1..).zip(entries).filter(is_chosen).map(|(_, entry)| entry).collect(), rest)
+}
+
+/// What the output calls an entry of a list.
+fn name_of(entry: &Node) -> String {
+    let text = |key: &str| match entry.get(key).map(|node| &node.value) {
+        Some(Value::Text(text)) => Some(text.trim().to_string()),
+        // The number of a group would pass for a position.
+        Some(Value::Number(number)) if key == "name" => Some(number.to_string()),
+        _ => None,
+    };
+    text("name")
+        .or(text("group"))
+        .or(text("refine"))
+        .unwrap_or_else(|| if &*entry.key == "run" { "adaptive" } else { "default" }.into())
+}
+
+/// Puts `value` into the table at `path` below `table`, which is made if need be.
+fn write(table: &mut Node, path: &[&str], value: &Node) {
+    let [key, rest @ ..] = path else {
+        if BODIES.contains(&&*value.key) {
+            remove_body(table);
+        }
+        return table.insert(value.clone());
+    };
+    if !table.get(key).is_some_and(Node::is_table) {
+        table.insert(Node::table(key, Vec::new(), &value.place));
+    }
+    if let Some(inner) = table.get_mut(key) {
+        write(inner, rest, value);
+    }
+}

@@ -1,0 +1,242 @@
+//! Formulas that select boundary sides, decided on a whole piece of a side at once.
+//!
+//! The vertices of a mesh carry noise, so `x == 1` must hold on a side at x = 0.9999999999, and
+//! `x < 1` must fail there. A comparison therefore takes a side that lies along its level set,
+//! within a slack, to lie in it. For an inequality the slack stays below the last digit of any
+//! number in it, so `x < 1e-8` and `x > 1 - 1e-8` mean what they say.
+
+use super::dual::Dual;
+use super::enclosure::Enclosure;
+use super::operations::{Binary, Comparison, Unary};
+use super::{Formula, Program, Step, Value};
+
+/// A side runs along a level set if the sine of the angle between them is below this. A chord
+/// that stays within the slack of its arc does.
+const PARALLEL: f64 = 0.01;
+
+/// The share of a written tolerance that may be forgiven.
+const FORGIVEN_SHARE: f64 = 0.25;
+
+/// The 16th and 17th digit of a number are rounding, not a tolerance.
+const ROUNDING: f64 = 4e-15;
+
+/// A factor with at most four digits, such as 2 or 1e-3, is a unit and not a tolerance.
+const PLAIN_FACTOR: f64 = 1e-4;
+
+/// One alternative of a test: what stands between its outermost `or`s.
+pub struct Selector(Program);
+
+/// What a selector says about a piece of a side.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Verdict {
+    /// It holds almost everywhere on the piece, or almost nowhere.
+    Uniform(bool),
+    /// It may change within the piece.
+    Open {
+        /// The values at the corners of an affine function that is zero where it may change, if
+        /// that is along a plane.
+        plane: Option<[f64; 4]>,
+    },
+    /// It has no value at the centre of the piece.
+    Undefined,
+}
+
+impl Formula {
+    /// The alternatives of the formula, or `None` if it is not made of comparisons.
+    pub fn selectors(&self) -> Option<Vec<Selector>> {
+        if Program::new(self.written.clone()).run(|_| Kind::Continuous) == Kind::Continuous {
+            return None;
+        }
+        let mut selectors = Vec::new();
+        let mut open = vec![&self.written[..]];
+        while let Some(steps) = open.pop() {
+            match steps.split_last() {
+                Some((Step::Binary(Binary::Or), operands)) => {
+                    let (left, right) = operands.split_at(start_of_last_value(operands));
+                    open.extend([right, left]);
+                }
+                _ => selectors.push(Selector(Program::new(steps.to_vec()))),
+            }
+        }
+        Some(selectors)
+    }
+}
+
+/// Where the steps begin that compute the top of the stack.
+fn start_of_last_value(steps: &[Step]) -> usize {
+    let mut start = steps.len();
+    let mut missing = 1;
+    while missing > 0 {
+        start -= 1;
+        missing = missing - 1 + steps[start].operands();
+    }
+    start
+}
+
+impl Selector {
+    /// The verdict on the piece with these corners, of a side with this unit normal whose
+    /// position may be off by `slack`. A single corner is a point.
+    pub fn judge<const D: usize>(
+        &self,
+        corners: &[[f64; D]],
+        normal: [f64; D],
+        slack: f64,
+    ) -> Verdict {
+        let mean = |axis: usize| corners.iter().map(|corner| corner[axis]).sum::<f64>();
+        let centre: [f64; D] = std::array::from_fn(|axis| mean(axis) / corners.len() as f64);
+        let normal = std::array::from_fn(|axis| normal.get(axis).copied().unwrap_or(0.0));
+        let result = self.0.run(|axis| OnSide {
+            range: Enclosure::coordinate(corners, axis),
+            centre: Dual::coordinate(&centre, axis),
+            last_digit: f64::INFINITY,
+            side: Some(Side { normal, slack }),
+        });
+        let truth = result.range.truth();
+        match truth.constant() {
+            _ if result.centre.value.is_nan() => Verdict::Undefined,
+            Some(value) => Verdict::Uniform(value != 0.0),
+            None => Verdict::Open { plane: truth.switch.and_then(|switch| switch.exact()) },
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Side {
+    normal: [f64; 3],
+    slack: f64,
+}
+
+/// A function on a piece of a side.
+#[derive(Clone, Copy)]
+struct OnSide {
+    range: Enclosure,
+    centre: Dual,
+    /// The least change that one unit in the last digit of a written number makes to the value.
+    last_digit: f64,
+    /// `None` for a constant.
+    side: Option<Side>,
+}
+
+/// One unit in the last digit of the shortest decimal form of `value`. Zero has no digits.
+fn last_digit(value: f64) -> f64 {
+    if value == 0.0 {
+        return f64::INFINITY;
+    }
+    let written = format!("{:e}", value.abs());
+    let (digits, exponent) = written.split_once('e').unwrap_or_default();
+    let decimals = digits.len().saturating_sub("0.".len()) as i32;
+    let exponent: i32 = exponent.parse().unwrap_or(0);
+    10f64.powi(exponent - decimals).max(ROUNDING * value.abs())
+}
+
+/// `last_digit` after a function with this derivative.
+fn carried(last_digit: f64, derivative: f64) -> f64 {
+    let change = last_digit * derivative.abs();
+    if change > 0.0 { change } else { f64::INFINITY }
+}
+
+impl OnSide {
+    /// Whether this difference of the two sides of a comparison counts as zero on the piece.
+    fn counts_as_zero(&self, comparison: Comparison) -> bool {
+        let Some(Side { normal, slack }) = self.side else { return false };
+        let gradient = self.centre.gradient;
+        let slope = gradient.iter().map(|g| g * g).sum::<f64>().sqrt();
+        let across: f64 = (0..3).map(|i| gradient[i] * normal[i]).sum();
+        let parallel = across.abs() >= slope * (1.0 - PARALLEL * PARALLEL / 2.0);
+
+        let mut reach = slack * slope;
+        if comparison.less != comparison.greater {
+            reach = reach.min(FORGIVEN_SHARE * self.last_digit);
+        }
+        parallel && reach.is_finite() && self.range.magnitude() <= reach
+    }
+
+    /// `last_digit` as an operand of a product, a quotient or a power with `other`.
+    fn last_digit_as_factor(&self, other: &Self) -> f64 {
+        let plain = self.last_digit >= PLAIN_FACTOR * self.centre.value.abs();
+        let unit = plain && self.side.is_none() && other.side.is_some();
+        if unit { f64::INFINITY } else { self.last_digit }
+    }
+}
+
+impl Value for OnSide {
+    fn number(value: f64) -> Self {
+        Self {
+            range: Enclosure::number(value),
+            centre: Dual::number(value),
+            last_digit: last_digit(value),
+            side: None,
+        }
+    }
+
+    fn unary(self, operation: Unary) -> Self {
+        Self {
+            range: self.range.unary(operation),
+            centre: self.centre.unary(operation),
+            last_digit: carried(self.last_digit, operation.derivative(self.centre.value)),
+            side: self.side,
+        }
+    }
+
+    fn binary(self, operation: Binary, other: Self) -> Self {
+        if let Binary::Compare(comparison) = operation
+            && self.binary(Binary::Subtract, other).counts_as_zero(comparison)
+        {
+            return Self::number(f64::from(comparison.equal));
+        }
+        let [own_digit, other_digit] = match operation {
+            Binary::Multiply | Binary::Divide | Binary::Power => {
+                [self.last_digit_as_factor(&other), other.last_digit_as_factor(&self)]
+            }
+            _ => [self.last_digit, other.last_digit],
+        };
+        let [by_self, by_other] = operation.derivatives(self.centre.value, other.centre.value);
+        Self {
+            range: self.range.binary(operation, other.range),
+            centre: self.centre.binary(operation, other.centre),
+            last_digit: carried(own_digit, by_self).min(carried(other_digit, by_other)),
+            side: self.side.or(other.side),
+        }
+    }
+
+    fn choose(self, then: Self, otherwise: Self) -> Self {
+        Self {
+            range: self.range.choose(then.range, otherwise.range),
+            centre: self.centre.choose(then.centre, otherwise.centre),
+            last_digit: then.last_digit.min(otherwise.last_digit),
+            side: self.side.or(then.side).or(otherwise.side),
+        }
+    }
+}
+
+/// How a value depends on the position.
+#[derive(Clone, Copy, PartialEq, PartialOrd, Eq, Ord)]
+enum Kind {
+    Constant,
+    /// Through comparisons alone.
+    Test,
+    Continuous,
+}
+
+impl Value for Kind {
+    fn number(_: f64) -> Self {
+        Self::Constant
+    }
+
+    fn unary(self, _: Unary) -> Self {
+        self
+    }
+
+    fn binary(self, operation: Binary, other: Self) -> Self {
+        match operation {
+            Binary::Compare(_) => Self::Test,
+            // As in `x == 0 or 1`, which holds everywhere.
+            Binary::Or if self != other => Self::Continuous,
+            _ => self.max(other),
+        }
+    }
+
+    fn choose(self, then: Self, otherwise: Self) -> Self {
+        self.max(then).max(otherwise)
+    }
+}

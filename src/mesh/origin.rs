@@ -1,0 +1,76 @@
+//! What a mesh and all its refinements know about the body: its groups, parts and shape.
+
+use super::geometry::{self, Point};
+
+#[derive(Clone, Debug, Default)]
+pub struct Origin {
+    /// Groups of boundary sides of the first mesh.
+    pub side_groups: Vec<Group<u32>>,
+    /// Groups of elements of the first mesh.
+    pub cell_groups: Vec<Group<u32>>,
+    /// The groups of points, and those of edges in space. They only serve to explain why a name
+    /// cannot be used.
+    pub lower_groups: [Vec<Group<u32>>; 2],
+    /// The connected body that each element of the first mesh belongs to.
+    pub body_of: Vec<u32>,
+    pub bodies: usize,
+    /// The edges of the bounding box.
+    pub widths: Point<3>,
+    /// Its diagonal.
+    pub extent: f64,
+    /// The mesh only approximates a curved body.
+    pub curved: bool,
+    /// The boundary stands for the circles of these radii about zero.
+    pub circles: Vec<f64>,
+    /// Where a plane mesh lies in its file, unless that is at a constant z.
+    pub plane: Option<Plane>,
+    /// What the user should know about how the mesh was read.
+    pub notes: Vec<String>,
+}
+
+/// The points `origin` + s `axes[0]` + t `axes[1]`, with orthonormal axes.
+#[derive(Clone, Copy, Debug)]
+pub struct Plane {
+    pub origin: Point<3>,
+    pub axes: [Point<3>; 2],
+}
+
+/// A physical group of a mesh file, or a named part of a built-in shape.
+#[derive(Clone, Debug)]
+pub struct Group<T> {
+    pub number: i64,
+    pub name: Option<String>,
+    pub members: Vec<T>,
+    /// The measure of the sides that the file lists but that are not on the boundary.
+    pub inner_measure: f64,
+    /// What the file shows about why it lists no members, with the remedy.
+    pub why_empty: Option<&'static str>,
+}
+
+impl Origin {
+    /// The point of the true boundary that stands for this one on the boundary of the mesh.
+    pub fn snap<const D: usize>(&self, point: Point<D>) -> Point<D> {
+        let radius = geometry::norm(point);
+        let distance = |circle: &f64| (circle - radius).abs();
+        match self.circles.iter().min_by(|a, b| distance(a).total_cmp(&distance(b))) {
+            Some(circle) => geometry::scale(circle / radius, point),
+            None => point,
+        }
+    }
+}
+
+impl<T> Group<T> {
+    pub fn new(number: i64, name: Option<String>, members: Vec<T>) -> Self {
+        Self { number, name, members, inner_measure: 0.0, why_empty: None }
+    }
+
+    /// The name, or else the number.
+    pub fn label(&self) -> String {
+        self.name.clone().unwrap_or_else(|| self.number.to_string())
+    }
+
+    pub fn with_members<U>(&self, members: Vec<U>) -> Group<U> {
+        let Self { number, inner_measure, why_empty, .. } = *self;
+        Group { number, name: self.name.clone(), members, inner_measure, why_empty }
+    }
+}

@@ -1,0 +1,253 @@
+//! From the contents of a file to a mesh.
+
+use super::contents::{Block, Contents, Id};
+use super::kind::{Figure, Kind};
+use super::plane::{self, Position};
+use super::simplices::{self, SolidCutter};
+use crate::error::{Error, Result, refuse};
+use crate::mesh::build::RawMesh;
+use crate::mesh::geometry::{self, Point, cross, dot, sub};
+use crate::mesh::{AnyMesh, Corners, Group, Mesh};
+use std::collections::{BTreeMap, HashMap};
+
+pub fn mesh(contents: Contents) -> Result<AnyMesh> {
+    match contents.dimension() {
+        3 => assemble(contents).map(AnyMesh::Solid),
+        2 => assemble(contents).map(AnyMesh::Plane),
+        _ => refuse!(
+            "there are no triangles, quadrilaterals or solid elements; the file may be truncated, \
+             or the body is in no physical group, so that Gmsh left it out"
+        ),
+    }
+}
+
+/// Node tags, which may be sparse and in any order, with their place in the file.
+struct NodeIndex(Vec<(i64, u32)>);
+
+impl NodeIndex {
+    fn new(tags: &[i64]) -> Result<Self> {
+        let mut sorted: Vec<_> = tags.iter().copied().zip(0..).collect();
+        sorted.sort_unstable();
+        match sorted.windows(2).find(|pair| pair[0].0 == pair[1].0) {
+            Some(pair) => refuse!("node {} is defined twice in $Nodes", pair[0].0),
+            None => Ok(Self(sorted)),
+        }
+    }
+
+    fn place(&self, tag: i64) -> Result<u32> {
+        // Most files number their nodes from one.
+        let usual = self.0.get(tag.wrapping_sub(1) as usize).filter(|entry| entry.0 == tag);
+        let search = || self.0.binary_search_by_key(&tag, |entry| entry.0).ok().map(|i| &self.0[i]);
+        match usual.or_else(search) {
+            Some(&(_, place)) => Ok(place),
+            None => Err(Error::input(format!("an element uses node {tag}, which the file lacks"))),
+        }
+    }
+}
+
+/// A mesh in the making.
+#[derive(Default)]
+struct Assembly<const D: usize> {
+    points: Vec<Point<3>>,
+    cells: Vec<Corners<u32, D>>,
+    side_groups: BTreeMap<i64, Vec<[u32; D]>>,
+    cell_groups: BTreeMap<i64, Vec<u32>>,
+    cutter: SolidCutter,
+    /// How far the digits of the file may have moved a node.
+    resolution: f64,
+    /// The highest order of an element.
+    order: usize,
+    curved: bool,
+    /// For each face that is not plane, by its sorted nodes: the groups of the elements at it.
+    warped: HashMap<Vec<u32>, Vec<Vec<i64>>>,
+}
+
+fn assemble<const D: usize>(mut contents: Contents) -> Result<Mesh<D>> {
+    let index = NodeIndex::new(&contents.node_tags)?;
+    let points = std::mem::take(&mut contents.points);
+    let mut assembly =
+        Assembly::<D> { resolution: resolution(&points), points, ..Assembly::default() };
+    let mut lower_groups = vec![BTreeMap::<i64, Vec<u32>>::new(); D - 1];
+    for Block { kind, mut groups, nodes } in std::mem::take(&mut contents.blocks) {
+        groups.sort_unstable();
+        groups.dedup();
+        let dimension = kind.figure.dimension();
+        if dimension + 1 < D {
+            lower_groups[dimension].extend(groups.iter().map(|&group| (group, Vec::new())));
+        } else if dimension <= D {
+            let nodes: Vec<u32> =
+                nodes.iter().map(|&tag| index.place(tag)).collect::<Result<_>>()?;
+            for element in nodes.chunks(kind.nodes) {
+                match dimension == D {
+                    true => assembly.add_element(kind, element, &groups),
+                    false => assembly.add_side(&element[..kind.figure.corners()], &groups),
+                }
+            }
+        }
+    }
+
+    let mut raw = RawMesh::<D>::default();
+    raw.origin.notes = std::mem::take(&mut contents.notes);
+    raw.origin.notes.extend(assembly.notes_on_shape());
+    raw.origin.curved = assembly.curved || assembly.has_warped_surface();
+    raw.vertices = assembly.points.iter().map(|point| geometry::resize(point)).collect();
+    if D == 2 {
+        let corners = assembly.cells.iter().flat_map(|cell| cell.iter());
+        let used: Vec<_> = corners.map(|&node| assembly.points[node as usize]).collect();
+        let position = plane::find(&used)?;
+        raw.origin.notes.extend(position.note());
+        if let Position::In(plane) = position {
+            raw.origin.plane = Some(plane);
+            let flattened = |point: &Point<3>| geometry::resize(&position.coordinates(*point));
+            raw.vertices = assembly.points.iter().map(flattened).collect();
+        }
+    }
+    for (dimension, groups) in lower_groups.into_iter().enumerate() {
+        raw.origin.lower_groups[dimension] = named(groups, &contents, dimension);
+    }
+    raw.cells = assembly.cells;
+    raw.side_groups = named(assembly.side_groups, &contents, D - 1);
+    raw.cell_groups = named(assembly.cell_groups, &contents, D);
+    raw.build()
+}
+
+impl<const D: usize> Assembly<D> {
+    fn add_side(&mut self, corners: &[u32], groups: &[i64]) {
+        for group in groups {
+            let members = self.side_groups.entry(*group).or_default();
+            let side = |nodes: &[u32]| std::array::from_fn(|i| nodes[i]);
+            match corners.len() == D {
+                true => members.push(side(corners)),
+                false => members.extend(simplices::of_face(corners).iter().map(|half| side(half))),
+            }
+        }
+    }
+
+    fn add_element(&mut self, kind: Kind, nodes: &[u32], groups: &[i64]) {
+        let corners = &nodes[..kind.figure.corners()];
+        let first = self.cells.len() as u32;
+        let cell = |nodes: &[u32]| Corners::from_fn(|i| nodes[i]);
+        match kind.figure {
+            Figure::Triangle | Figure::Tetrahedron => self.cells.push(cell(corners)),
+            Figure::Quadrilateral => {
+                let halves = simplices::of_quadrilateral(corners, &self.points);
+                self.cells.extend(halves.iter().map(|half| cell(half)));
+            }
+            solid => {
+                let pieces = self.cutter.tetrahedra(solid, corners, &mut self.points);
+                self.cells.extend(pieces.iter().map(|piece| cell(piece)));
+                self.note_warped_faces(solid, corners, groups);
+            }
+        }
+        for group in groups {
+            self.cell_groups.entry(*group).or_default().extend(first..self.cells.len() as u32);
+        }
+        self.order = self.order.max(kind.order);
+        self.curved = self.curved || (kind.order > 1 && self.is_curved(kind, nodes));
+    }
+
+    /// How far a node may be from an edge or a face of this size, and still count as on it.
+    fn straightness(&self, size: f64) -> f64 {
+        // Meshers place nodes to about 1e-8 of an edge. A thousandth is a bulge in any file.
+        self.resolution.clamp(1e-7 * size, 1e-3 * size)
+    }
+
+    fn is_off_face(&self, face: [u32; 3], node: u32) -> bool {
+        let corners = face.map(|node| self.points[node as usize]);
+        let offset = sub(self.points[node as usize], corners[0]);
+        let height = dot(geometry::unit(geometry::area_vector(&corners)), offset);
+        let size = geometry::diameter(&corners);
+        size.is_finite() && height.abs() > self.straightness(size)
+    }
+
+    /// Whether a node of an edge is off every line between two corners, or one of a face is off
+    /// every face.
+    fn is_curved(&self, kind: Kind, nodes: &[u32]) -> bool {
+        let point = |i: usize| self.points[nodes[i] as usize];
+        let off_line = |node: usize, a: usize, b: usize| {
+            let edge = sub(point(b), point(a));
+            let length = geometry::norm(edge);
+            let distance = geometry::norm(cross(edge, sub(point(node), point(a)))) / length;
+            length.is_finite() && distance > self.straightness(length)
+        };
+        let corners = kind.figure.corners();
+        let off_edges = |node| (0..corners).all(|a| (0..a).all(|b| off_line(node, a, b)));
+        let off_faces = |node: usize| {
+            let mut faces = kind.figure.faces().iter();
+            faces.all(|face| self.is_off_face([0, 1, 2].map(|i| nodes[face[i]]), nodes[node]))
+        };
+        let [mut on_edges, mut on_faces] = kind.nodes_on_edges_and_faces();
+        on_edges.any(off_edges) || on_faces.any(off_faces)
+    }
+
+    fn note_warped_faces(&mut self, solid: Figure, corners: &[u32], groups: &[i64]) {
+        for face in solid.faces().iter().filter(|face| face.len() == 4) {
+            let mut nodes: Vec<u32> = face.iter().map(|&i| corners[i]).collect();
+            if self.is_off_face([nodes[0], nodes[1], nodes[2]], nodes[3]) {
+                nodes.sort_unstable();
+                self.warped.entry(nodes).or_default().push(groups.to_vec());
+            }
+        }
+    }
+
+    /// Whether cutting a face in two has changed the body or one of its groups. Within a group,
+    /// each face has two elements.
+    fn has_warped_surface(&self) -> bool {
+        self.warped.values().any(|owners| {
+            owners.iter().any(|groups| owners.iter().filter(|other| *other == groups).count() == 1)
+        })
+    }
+
+    fn notes_on_shape(&self) -> Vec<String> {
+        let uncertified = "so bounds for the straight-sided mesh are not certified";
+        let mut notes = Vec::new();
+        if self.order > 1 {
+            let curved = if self.curved {
+                format!("; they are curved, {uncertified}")
+            } else {
+                String::new()
+            };
+            notes.push(format!(
+                "only the corners of the elements of order {} are used{curved}",
+                self.order
+            ));
+        }
+        if self.has_warped_surface() {
+            notes.push(format!(
+                "quadrilaterals on the boundary or between groups are not plane, {uncertified}"
+            ));
+        }
+        notes
+    }
+}
+
+/// How far rounding may have moved a node off a line or a plane, if the file was written with
+/// six decimals, as by Netgen, or in single precision.
+fn resolution(points: &[Point<3>]) -> f64 {
+    let coordinates = || points.as_flattened().iter();
+    if coordinates().all(|x| (x * 1e6 - (x * 1e6).round()).abs() < 1e-4) {
+        4e-6
+    } else if coordinates().all(|&x| f64::from(x as f32) == x) {
+        4.0 * f64::from(f32::EPSILON) * geometry::magnitude(points)
+    } else {
+        0.0
+    }
+}
+
+/// The groups of one dimension that have members or a name.
+fn named<T>(
+    mut members: BTreeMap<i64, Vec<T>>,
+    contents: &Contents,
+    dimension: usize,
+) -> Vec<Group<T>> {
+    let id = |number| Id { dimension: dimension as i64, number };
+    for named in contents.group_names.keys().filter(|named| **named == id(named.number)) {
+        members.entry(named.number).or_default();
+    }
+    let group = |(number, members): (i64, Vec<T>)| {
+        let name = contents.group_names.get(&id(number)).filter(|name| !name.is_empty());
+        let why_empty = contents.why_empty[dimension].filter(|_| members.is_empty());
+        Group { why_empty, ..Group::new(number, name.cloned(), members) }
+    };
+    members.into_iter().map(group).collect()
+}

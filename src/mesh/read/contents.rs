@@ -1,0 +1,57 @@
+//! What a mesh file says, whatever its format.
+
+use super::kind::Kind;
+use std::collections::BTreeMap;
+
+/// An entity or a physical group of Gmsh.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Id {
+    pub dimension: i64,
+    pub number: i64,
+}
+
+#[derive(Default)]
+pub struct Contents {
+    pub group_names: BTreeMap<Id, String>,
+    pub node_tags: Vec<i64>,
+    pub points: Vec<[f64; 3]>,
+    pub blocks: Vec<Block>,
+    /// By dimension: the likely reason if a named group has no members, with the remedy.
+    pub why_empty: [Option<&'static str>; 4],
+    pub notes: Vec<String>,
+}
+
+/// Elements of one kind that are in the same physical groups.
+pub struct Block {
+    pub kind: Kind,
+    pub groups: Vec<i64>,
+    /// `kind.nodes` node tags for each element, corners first.
+    pub nodes: Vec<i64>,
+}
+
+impl Contents {
+    /// The highest dimension of an element.
+    pub fn dimension(&self) -> usize {
+        let filled = self.blocks.iter().filter(|block| !block.nodes.is_empty());
+        filled.map(|block| block.kind.figure.dimension()).max().unwrap_or(0)
+    }
+}
+
+/// Sorts elements that come one by one, each with at most one group, into blocks.
+#[derive(Default)]
+pub struct BlockIndex(BTreeMap<(Kind, Option<i64>), usize>);
+
+impl BlockIndex {
+    pub fn block<'a>(
+        &mut self,
+        blocks: &'a mut Vec<Block>,
+        kind: Kind,
+        group: Option<i64>,
+    ) -> &'a mut Block {
+        let index = *self.0.entry((kind, group)).or_insert_with(|| {
+            blocks.push(Block { kind, groups: group.into_iter().collect(), nodes: Vec::new() });
+            blocks.len() - 1
+        });
+        &mut blocks[index]
+    }
+}

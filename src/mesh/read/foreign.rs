@@ -1,0 +1,125 @@
+//! Formats that we do not read, and the command that converts each.
+
+use crate::error::Error;
+use std::path::Path;
+
+struct Format {
+    name: &'static str,
+    /// Text in lower case that a line near the start of such a file begins with.
+    marks: &'static [&'static str],
+    /// For binary files, which have no such line.
+    extensions: &'static [&'static str],
+    /// With FILE for the path.
+    remedy: &'static str,
+}
+
+const BY_MESHIO: &str = "convert it with `meshio convert --output-format gmsh22 FILE part.msh`";
+const BY_GMSH: &str = "convert it with `gmsh FILE -save -format msh41 -o part.msh`";
+const MESH_IT: &str = "it is a geometry and not yet a mesh, so mesh it with `gmsh -3 FILE -o \
+                       part.msh`, or with -2 for a plane body";
+
+const FORMATS: &[Format] = &[
+    Format {
+        name: "an ANSYS Fluent mesh",
+        marks: &["(0 \"", "(1 \"", "(2 2)", "(2 3)", "(10 ("],
+        extensions: &["cas"],
+        remedy: "meshio writes that by default for the ending .msh, so pass it \
+                 file_format=\"gmsh22\", or run `meshio convert --input-format ansys \
+                 --output-format gmsh22 FILE part.msh`",
+    },
+    Format {
+        name: "a STEP file",
+        marks: &["iso-10303"],
+        extensions: &["step", "stp"],
+        remedy: MESH_IT,
+    },
+    Format { name: "an IGES file", marks: &[], extensions: &["iges", "igs"], remedy: MESH_IT },
+    Format {
+        name: "an OpenCASCADE file",
+        marks: &["cascade topology", "dbrep_"],
+        extensions: &["brep"],
+        remedy: MESH_IT,
+    },
+    Format {
+        name: "a Gmsh script (.geo)",
+        marks: &["setfactory", "point(", "point (", "rectangle(", "box(", "merge \""],
+        extensions: &["geo", "geo_unrolled"],
+        remedy: MESH_IT,
+    },
+    Format {
+        name: "an STL file",
+        marks: &["solid", "facet normal"],
+        extensions: &["stl"],
+        remedy: "it holds only the surface, so write `Merge \"FILE\"; Surface Loop(1) = {1}; \
+                 Volume(1) = {1};` into part.geo and run `gmsh -3 part.geo -o part.msh`",
+    },
+    Format {
+        name: "a VTK or VTU file",
+        marks: &["<vtkfile", "# vtk datafile"],
+        extensions: &["vtu", "vtk"],
+        remedy: BY_MESHIO,
+    },
+    Format {
+        name: "an Abaqus input file",
+        marks: &["*heading", "*node", "*part"],
+        extensions: &["inp"],
+        remedy: BY_MESHIO,
+    },
+    Format { name: "an XDMF file", marks: &["<xdmf"], extensions: &["xdmf"], remedy: BY_MESHIO },
+    Format { name: "a DOLFIN XML mesh", marks: &["<dolfin"], extensions: &[], remedy: BY_MESHIO },
+    Format { name: "a Netgen mesh", marks: &["mesh3d"], extensions: &["vol"], remedy: BY_MESHIO },
+    Format { name: "an Exodus file", marks: &[], extensions: &["e", "exo"], remedy: BY_MESHIO },
+    Format {
+        name: "a Medit mesh",
+        marks: &["meshversionformatted"],
+        extensions: &["meshb"],
+        remedy: BY_MESHIO,
+    },
+    Format { name: "a MED file", marks: &[], extensions: &["med"], remedy: BY_MESHIO },
+    Format { name: "a CGNS file", marks: &[], extensions: &["cgns"], remedy: BY_GMSH },
+    Format { name: "an I-deas universal file", marks: &[], extensions: &["unv"], remedy: BY_GMSH },
+    Format {
+        name: "a Nastran file",
+        marks: &["begin bulk"],
+        extensions: &["bdf", "nas"],
+        remedy: BY_GMSH,
+    },
+    Format {
+        name: "in Gmsh's old MSH 1",
+        marks: &["$nod\n", "$nod\r"],
+        extensions: &[],
+        remedy: BY_GMSH,
+    },
+    Format {
+        name: "an archive",
+        marks: &["pk\u{3}\u{4}", "bzh9"],
+        extensions: &["zip", "xz", "bz2", "zst", "7z"],
+        remedy: "unpack it, since only gzip is read as it is",
+    },
+];
+
+/// Comments and headers may push the telling line this far down.
+const SEARCHED_BYTES: usize = 4096;
+
+/// The error for a file that is in none of our formats.
+pub fn refusal(bytes: &[u8], path: &Path) -> Error {
+    let start = String::from_utf8_lossy(&bytes[..bytes.len().min(SEARCHED_BYTES)]).to_lowercase();
+    let lines: Vec<&str> = start.split_inclusive(['\n', '>']).map(str::trim_start).collect();
+    let name = path.to_string_lossy().to_lowercase();
+    let extension = name.trim_end_matches(".gz").rsplit('.').next().unwrap_or_default();
+
+    let has_mark = |mark: &&str| lines.iter().any(|line| line.starts_with(mark));
+    let by_content = FORMATS.iter().find(|format| format.marks.iter().any(has_mark));
+    let by_name = || FORMATS.iter().find(|format| format.extensions.contains(&extension));
+    let message = match by_content.or_else(by_name) {
+        Some(Format { name, remedy, .. }) => {
+            format!("this is {name}, which Insula does not read; {remedy}")
+        }
+        None if bytes.trim_ascii().is_empty() => "the file is empty; save or copy it again".into(),
+        None => format!(
+            "there is no $MeshFormat section, and it is no FreeFEM mesh; save it from Gmsh as MSH \
+             4.1 or 2.2, or {BY_MESHIO}"
+        ),
+    };
+    Error::input(message.replace("FILE", &path.to_string_lossy()))
+}

@@ -1,0 +1,145 @@
+//! The kinds of element in mesh files, with their corners in Gmsh's order.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Figure {
+    Point,
+    Line,
+    Triangle,
+    Quadrilateral,
+    Tetrahedron,
+    Pyramid,
+    Prism,
+    Hexahedron,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Kind {
+    pub figure: Figure,
+    pub order: usize,
+    /// Corners, then the nodes on edges, then those on faces and inside.
+    pub nodes: usize,
+}
+
+impl Figure {
+    pub fn dimension(self) -> usize {
+        match self {
+            Self::Point => 0,
+            Self::Line => 1,
+            Self::Triangle | Self::Quadrilateral => 2,
+            _ => 3,
+        }
+    }
+
+    pub fn corners(self) -> usize {
+        match self {
+            Self::Point => 1,
+            Self::Line => 2,
+            Self::Triangle => 3,
+            Self::Quadrilateral | Self::Tetrahedron => 4,
+            Self::Pyramid => 5,
+            Self::Prism => 6,
+            Self::Hexahedron => 8,
+        }
+    }
+
+    /// The faces of a solid, all turning the same way when seen from outside.
+    pub fn faces(self) -> &'static [&'static [usize]] {
+        match self {
+            Self::Tetrahedron => &[&[0, 2, 1], &[0, 1, 3], &[1, 2, 3], &[2, 0, 3]],
+            Self::Pyramid => &[&[0, 3, 2, 1], &[0, 1, 4], &[1, 2, 4], &[2, 3, 4], &[3, 0, 4]],
+            Self::Prism => &[&[0, 2, 1], &[3, 4, 5], &[0, 1, 4, 3], &[1, 2, 5, 4], &[2, 0, 3, 5]],
+            Self::Hexahedron => &[
+                &[0, 3, 2, 1],
+                &[4, 5, 6, 7],
+                &[0, 1, 5, 4],
+                &[1, 2, 6, 5],
+                &[2, 3, 7, 6],
+                &[3, 0, 4, 7],
+            ],
+            _ => &[],
+        }
+    }
+
+    /// The number of edges of a plane figure, or by Euler's formula of a solid.
+    pub fn edges(self) -> usize {
+        match self.dimension() {
+            3 => self.corners() + self.faces().len() - 2,
+            _ => self.corners(),
+        }
+    }
+}
+
+impl Kind {
+    pub fn straight(figure: Figure) -> Self {
+        Self { figure, order: 1, nodes: figure.corners() }
+    }
+
+    /// The element type that Gmsh gives this number.
+    pub fn of_gmsh(number: i64) -> Option<Self> {
+        use Figure::*;
+        let kind = |figure, order, nodes| Self { figure, order, nodes };
+        Some(match number {
+            15 => Self::straight(Point),
+            1 => Self::straight(Line),
+            8 => kind(Line, 2, 3),
+            26 => kind(Line, 3, 4),
+            27 => kind(Line, 4, 5),
+            28 => kind(Line, 5, 6),
+            2 => Self::straight(Triangle),
+            9 => kind(Triangle, 2, 6),
+            20 => kind(Triangle, 3, 9),
+            21 => kind(Triangle, 3, 10),
+            22 => kind(Triangle, 4, 12),
+            23 => kind(Triangle, 4, 15),
+            24 => kind(Triangle, 5, 15),
+            25 => kind(Triangle, 5, 21),
+            3 => Self::straight(Quadrilateral),
+            16 => kind(Quadrilateral, 2, 8),
+            10 => kind(Quadrilateral, 2, 9),
+            39 => kind(Quadrilateral, 3, 12),
+            36 => kind(Quadrilateral, 3, 16),
+            40 => kind(Quadrilateral, 4, 16),
+            37 => kind(Quadrilateral, 4, 25),
+            41 => kind(Quadrilateral, 5, 20),
+            38 => kind(Quadrilateral, 5, 36),
+            4 => Self::straight(Tetrahedron),
+            11 => kind(Tetrahedron, 2, 10),
+            137 => kind(Tetrahedron, 3, 16),
+            29 => kind(Tetrahedron, 3, 20),
+            32 => kind(Tetrahedron, 4, 22),
+            30 => kind(Tetrahedron, 4, 35),
+            33 => kind(Tetrahedron, 5, 28),
+            31 => kind(Tetrahedron, 5, 56),
+            7 => Self::straight(Pyramid),
+            19 => kind(Pyramid, 2, 13),
+            14 => kind(Pyramid, 2, 14),
+            125 => kind(Pyramid, 3, 21),
+            118 => kind(Pyramid, 3, 30),
+            6 => Self::straight(Prism),
+            18 => kind(Prism, 2, 15),
+            13 => kind(Prism, 2, 18),
+            111 => kind(Prism, 3, 24),
+            90 => kind(Prism, 3, 40),
+            5 => Self::straight(Hexahedron),
+            17 => kind(Hexahedron, 2, 20),
+            12 => kind(Hexahedron, 2, 27),
+            99 => kind(Hexahedron, 3, 32),
+            92 => kind(Hexahedron, 3, 64),
+            100 => kind(Hexahedron, 4, 44),
+            93 => kind(Hexahedron, 4, 125),
+            _ => return None,
+        })
+    }
+
+    /// The nodes that follow the corners: first those on edges, then those on faces.
+    pub fn nodes_on_edges_and_faces(self) -> [std::ops::Range<usize>; 2] {
+        let inner = self.order - 1;
+        let on_face = |face: &&[usize]| match face.len() {
+            3 => inner * inner.saturating_sub(1) / 2,
+            _ => inner * inner,
+        };
+        let edges_end = self.figure.corners() + self.figure.edges() * inner;
+        let faces_end = edges_end + self.figure.faces().iter().map(on_face).sum::<usize>();
+        [self.figure.corners()..edges_end, edges_end..faces_end.min(self.nodes)]
+    }
+}

@@ -1,0 +1,76 @@
+//! Reading mesh files. Each format fills in [`Contents`], which [`assemble`] makes a mesh of.
+
+mod assemble;
+mod contents;
+mod cursor;
+mod foreign;
+mod freefem;
+mod gmsh;
+mod kind;
+mod plane;
+mod simplices;
+#[cfg(test)]
+mod tests;
+
+use super::{AnyMesh, Mesh};
+use crate::error::{Error, Result, refuse};
+use crate::{memory, text};
+use contents::Contents;
+use std::any::Any;
+use std::io::Read;
+use std::path::Path;
+
+/// The memory that reading a file needs, for each of its bytes.
+pub const BYTES_PER_FILE_BYTE: f64 = 8.0;
+
+const GZIP_MARK: [u8; 2] = [0x1f, 0x8b];
+
+impl<const D: usize> Mesh<D> {
+    /// Reads a mesh file: Gmsh's MSH 2 or 4.1 as text or in binary, or FreeFEM's MSH. Any of
+    /// them may be gzipped.
+    ///
+    /// # Errors
+    /// If the file is unreadable or damaged, or holds no valid mesh of dimension `D`.
+    pub fn read_gmsh(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let mesh: Box<dyn Any> = match parse(&text::read_file(path)?, path)? {
+            AnyMesh::Plane(mesh) => Box::new(mesh),
+            AnyMesh::Solid(mesh) => Box::new(mesh),
+        };
+        let other = |_| Error::input(format!("the mesh is not {D}D")).at(path.display());
+        mesh.downcast().map(|mesh| *mesh).map_err(other)
+    }
+}
+
+/// The mesh in the `bytes` of the file at `path`.
+pub fn parse(bytes: &[u8], path: &Path) -> Result<AnyMesh> {
+    contents(bytes, path).and_then(assemble::mesh).map_err(|error| error.at(path.display()))
+}
+
+fn contents(bytes: &[u8], path: &Path) -> Result<Contents> {
+    let unzipped = bytes.starts_with(&GZIP_MARK).then(|| unzip(bytes)).transpose()?;
+    let bytes = unzipped.as_deref().unwrap_or(bytes);
+    let decoded = text::utf16(bytes).map(|_| text::decode(bytes));
+    let bytes = text::without_mark(decoded.as_ref().map_or(bytes, |text| text.as_bytes()));
+    if gmsh::recognises(bytes) {
+        gmsh::read(bytes)
+    } else if freefem::recognises(bytes) {
+        freefem::read(bytes)
+    } else {
+        Err(foreign::refusal(bytes, path))
+    }
+}
+
+fn unzip(zipped: &[u8]) -> Result<Vec<u8>> {
+    let limit = (memory::available() / BYTES_PER_FILE_BYTE) as u64;
+    let mut bytes = Vec::new();
+    if let Err(cause) =
+        flate2::read::MultiGzDecoder::new(zipped).take(limit).read_to_end(&mut bytes)
+    {
+        refuse!("the gzip file is truncated or damaged ({cause}); save or copy it again");
+    }
+    if bytes.len() as u64 == limit {
+        refuse!("the gzip file unpacks to more than the available memory can read");
+    }
+    Ok(bytes)
+}

@@ -1,0 +1,126 @@
+//! The conductivity of each element of the first mesh, and the proof that it is constant there.
+
+use super::{Data, Groups};
+use crate::error::Result;
+use crate::mesh::geometry::{self, Interior};
+use crate::mesh::{Mesh, Slot};
+use crate::{parallel, text};
+use std::ops::RangeInclusive;
+
+/// Beyond this, products of conductivities and measures could leave the range of floating point.
+const RANGE: RangeInclusive<f64> = 1e-30..=1e30;
+
+/// On a side itself, `a * (x <= 1) + b * (x >= 1)` adds up the materials that meet there.
+const SUM_ON_SIDE: f64 = 4.0;
+
+/// Groups of elements with their own conductivity.
+#[derive(Clone, Debug)]
+pub struct Material<const D: usize> {
+    pub groups: Groups,
+    pub conductivity: Data<D>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Conductivities {
+    /// For each element of the first mesh; empty if it is one everywhere.
+    values: Vec<f64>,
+    /// The warning if it varies within an element, so that another problem is being solved.
+    pub sampled: Option<String>,
+}
+
+impl Conductivities {
+    pub fn new<const D: usize>(
+        mesh: &Mesh<D>,
+        general: &Data<D>,
+        materials: &[Material<D>],
+    ) -> Result<Self> {
+        if materials.is_empty() && general.constant() == Some(1.0) {
+            return Ok(Self::default());
+        }
+        let centre = |cell: usize| geometry::centroid(&mesh.simplex(cell));
+        let own = assign(mesh, materials)?;
+        let data = |cell: usize| own[cell].unwrap_or(general);
+        let values = parallel::try_map(mesh.cells.len(), |cell| {
+            let value = data(cell).finite_value(centre(cell))?;
+            if RANGE.contains(&value) {
+                return Ok(value);
+            }
+            Err(data(cell).label.error(format!(
+                "is {} at {}, but must be positive, from 1e-30 to 1e30",
+                text::brief(value, 6),
+                text::point(&centre(cell))
+            )))
+        })?;
+        let varying =
+            parallel::select(values.len(), |cell| !is_constant(mesh, cell, data(cell), &values));
+        let sampled = varying.first().map(|&cell| {
+            format!(
+                "{} varies within the element at {}. Each element of the first mesh takes the \
+                 value at its centroid, so the bounds are not certified for the formula; put \
+                 vertices where the materials meet",
+                data(cell as usize).label,
+                text::point(&centre(cell as usize))
+            )
+        });
+        Ok(Self { values, sampled })
+    }
+
+    /// The conductivity of an element of `mesh`, which is the first mesh or a refinement of it.
+    #[inline]
+    pub fn of<const D: usize>(&self, mesh: &Mesh<D>, cell: usize) -> f64 {
+        if self.values.is_empty() { 1.0 } else { self.values[mesh.ancestors[cell] as usize] }
+    }
+
+    pub fn least(&self) -> f64 {
+        self.values.iter().copied().reduce(f64::min).unwrap_or(1.0)
+    }
+}
+
+/// The conductivity that the materials give each element, if any.
+fn assign<'a, const D: usize>(
+    mesh: &Mesh<D>,
+    materials: &'a [Material<D>],
+) -> Result<Vec<Option<&'a Data<D>>>> {
+    let mut own = vec![None; mesh.cells.len()];
+    for Material { groups, conductivity } in materials {
+        for cell in groups.cells(mesh)?.into_iter().map(|cell| cell as usize) {
+            if let Some(other) = own[cell].replace(conductivity).filter(|&k| k != conductivity) {
+                return Err(conductivity.label.error(format!(
+                    "conflicts with {} on the element at {}; keep one of them",
+                    other.label,
+                    text::point(&geometry::centroid(&mesh.simplex(cell)))
+                )));
+            }
+        }
+    }
+    Ok(own)
+}
+
+/// Whether `data` has one value on the whole element, up to the rounding of its vertices.
+fn is_constant<const D: usize>(
+    mesh: &Mesh<D>,
+    cell: usize,
+    data: &Data<D>,
+    values: &[f64],
+) -> bool {
+    let simplex = mesh.simplex(cell);
+    let interior = Interior::of(&simplex);
+    let Some(whole) = data.enclose(&simplex) else {
+        return interior.corners().iter().all(|&corner| data.value(corner) == values[cell]);
+    };
+    if whole.constant().is_some() {
+        return true;
+    }
+    // A neighbour's material may reach into the rim. A layer of another one may not lie there,
+    // since with enough contrast it matters however thin it is.
+    let rim_is_plain = |corner: usize| {
+        let slot = Slot::new(cell, corner);
+        let on_side = data.value(mesh.side_centre(mesh.side_opposite(slot)));
+        let beyond = values[mesh.across(slot).map_or(cell, Slot::cell)];
+        let usual = values[cell].min(beyond)..=SUM_ON_SIDE * values[cell].max(beyond);
+        // Where strict comparisons meet, all of them fail.
+        on_side == 0.0 || usual.contains(&on_side)
+    };
+    let inside = data.enclose(interior.corners()).and_then(|inside| inside.constant());
+    inside.is_some() && (0..=D).all(rim_is_plain)
+}

@@ -1,0 +1,142 @@
+//! Finding the groups of a mesh that the user names, or saying why one cannot be used.
+
+use crate::error::{Label, Result, refuse};
+use crate::mesh::{Group, Mesh};
+use crate::text;
+use std::fmt;
+
+/// How the user refers to a group. Each kind falls back on the other.
+#[derive(Clone, Debug)]
+pub enum GroupKey {
+    Number(i64),
+    Name(String),
+    /// Text that may have been a number. It must not fit two groups.
+    Either(String),
+}
+
+/// One or more groups, taken together.
+#[derive(Clone, Debug)]
+pub struct Groups {
+    pub keys: Vec<GroupKey>,
+    pub label: Label,
+}
+
+impl fmt::Display for GroupKey {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Number(number) => write!(f, "{number}"),
+            Self::Name(name) | Self::Either(name) => f.write_str(name),
+        }
+    }
+}
+
+impl GroupKey {
+    fn find<'a>(&self, groups: &'a [Group<u32>]) -> Result<Vec<&'a Group<u32>>> {
+        let text = self.to_string();
+        let named: Vec<_> = groups.iter().filter(|g| g.name.as_ref() == Some(&text)).collect();
+        let numbered: Vec<_> = groups.iter().filter(|g| g.number.to_string() == text).collect();
+        Ok(match self {
+            _ if named.is_empty() => numbered,
+            _ if numbered.is_empty() => named,
+            Self::Number(_) => numbered,
+            Self::Either(_) if named[0].number != numbered[0].number => refuse!(
+                "`{text}` is the name of one group and the number of another; {}",
+                listing(groups)
+            ),
+            _ => named,
+        })
+    }
+}
+
+impl Groups {
+    pub fn called(name: String) -> Self {
+        Self { label: format!("the group `{name}`").into(), keys: vec![GroupKey::Either(name)] }
+    }
+
+    /// The boundary sides in the groups, ascending.
+    pub fn sides<const D: usize>(
+        &self,
+        mesh: &Mesh<D>,
+        notes: &mut Vec<String>,
+    ) -> Result<Vec<u32>> {
+        let groups = self.find(mesh, D - 1).map_err(|error| self.label.blame(error))?;
+        for group in groups.iter().filter(|group| group.inner_measure > 0.0) {
+            notes.push(format!(
+                "{}: the group `{}` also has sides of {} {} inside the body, which get no condition",
+                self.label,
+                group.label(),
+                if D == 2 { "length" } else { "area" },
+                text::brief(group.inner_measure, 7)
+            ));
+        }
+        Ok(members(&groups))
+    }
+
+    /// The elements in the groups, ascending.
+    pub fn cells<const D: usize>(&self, mesh: &Mesh<D>) -> Result<Vec<u32>> {
+        Ok(members(&self.find(mesh, D).map_err(|error| self.label.blame(error))?))
+    }
+
+    fn find<'a, const D: usize>(
+        &self,
+        mesh: &'a Mesh<D>,
+        dimension: usize,
+    ) -> Result<Vec<&'a Group<u32>>> {
+        let things = |dimension: usize| match D - dimension {
+            0 => "elements",
+            1 => "boundary sides",
+            _ if dimension == 0 => "points",
+            _ => "edges",
+        };
+        let of_dimension = |dimension: usize| match D - dimension {
+            0 => &mesh.origin.cell_groups,
+            1 => &mesh.origin.side_groups,
+            _ => &mesh.origin.lower_groups[dimension],
+        };
+        let wanted = things(dimension);
+        let mut all = Vec::new();
+        for key in &self.keys {
+            let name = text::excerpt(&key.to_string());
+            let found = key.find(of_dimension(dimension))?;
+            let Some(first) = found.first() else {
+                let has_it =
+                    |&other: &usize| key.find(of_dimension(other)).is_ok_and(|g| !g.is_empty());
+                let instead =
+                    (0..=D).find(has_it).map(|other| format!(", but one of {}", things(other)));
+                refuse!(
+                    "there is no group `{name}` of {wanted}{}; {}",
+                    instead.unwrap_or_default(),
+                    listing(of_dimension(dimension))
+                );
+            };
+            if found.iter().all(|group| group.members.is_empty()) {
+                let cause = match first.why_empty {
+                    _ if first.inner_measure > 0.0 => "it is an interface inside the body",
+                    Some(cause) => cause,
+                    None => "the file names it, but lists nothing in it",
+                };
+                refuse!("the group `{name}` holds no {wanted}: {cause}");
+            }
+            all.extend(found);
+        }
+        Ok(all)
+    }
+}
+
+fn members(groups: &[&Group<u32>]) -> Vec<u32> {
+    let mut members: Vec<u32> = groups.iter().flat_map(|group| &group.members).copied().collect();
+    members.sort_unstable();
+    members.dedup();
+    members
+}
+
+pub fn listing(groups: &[Group<u32>]) -> String {
+    let show = |group: &Group<u32>| match &group.name {
+        Some(name) => format!("`{name}` ({})", group.number),
+        None => group.number.to_string(),
+    };
+    match groups {
+        [] => "the mesh has no such groups".into(),
+        _ => format!("the groups are {}", groups.iter().map(show).collect::<Vec<_>>().join(", ")),
+    }
+}

@@ -1,0 +1,93 @@
+//! Finds jumps of the Dirichlet value. No temperature of finite energy can take them.
+
+use super::Data;
+use crate::mesh::Mesh;
+use crate::mesh::geometry::{self, Interior, Point};
+use crate::parallel;
+
+/// The two distances from a jump at which it is measured, as shares of a side. Between them a
+/// continuous r^α falls by more than a tenth, for any α above 0.01.
+const FAR: f64 = 1e-6;
+const NEAR: f64 = 1e-11;
+
+/// A jump below this share of the range of the values is put down to the noise of the vertices.
+const LEAST_JUMP: f64 = 1e-6;
+
+/// The way to a point from one side.
+struct Approach<'a, const D: usize> {
+    data: &'a Data<D>,
+    from: Point<D>,
+}
+
+/// A point where the values on these sides jump: within one, or from one to the next.
+pub fn find<const D: usize>(mesh: &Mesh<D>, sides: &[(usize, &Data<D>)]) -> Option<Point<D>> {
+    let at_centres = sides.iter().map(|&(side, data)| [data.value(mesh.side_centre(side))]);
+    let [[low], [high]] = geometry::bounds(at_centres);
+    let least = LEAST_JUMP * (high - low) + 1e-12 * low.abs().max(high.abs());
+
+    // In space, a jump at a single point has finite energy, and one along an edge has not.
+    let mut rims = Vec::new();
+    for &(side, data) in sides {
+        for left_out in 0..D {
+            let mut rim = mesh.side_vertices(side).to_vec();
+            rim.remove(left_out);
+            rim.sort_unstable();
+            rims.push((rim, Approach { data, from: mesh.side_centre(side) }));
+        }
+    }
+    rims.sort_by(|a, b| a.0.cmp(&b.0));
+    for pair in rims.windows(2).filter(|pair| pair[0].0 == pair[1].0) {
+        let ends: Vec<_> = pair[0].0.iter().map(|&vertex| mesh.vertices[vertex as usize]).collect();
+        // Off the middle, where two values that differ along an edge would often cross.
+        let point = geometry::combine(&ends, |_| 0.382);
+        if jumps(point, [&pair[0].1, &pair[1].1], least) {
+            return Some(point);
+        }
+    }
+
+    let within = |&(side, data): &(usize, &Data<D>)| {
+        let interior = Interior::of(&mesh.side_points(side));
+        let edge = |(i, j): (usize, usize)| [interior.corners()[i], interior.corners()[j]];
+        geometry::edges(D).find_map(|ends| jump_on_segment(data, edge(ends), least))
+    };
+    let found = parallel::map_blocks(sides.len(), |block| sides[block].iter().find_map(within));
+    found.into_iter().flatten().next()
+}
+
+/// Whether the values on two ways to a point stay apart by more than `least`.
+fn jumps<const D: usize>(point: Point<D>, ways: [&Approach<D>; 2], least: f64) -> bool {
+    let difference = |share: f64| {
+        let [a, b] =
+            ways.map(|way| way.data.value(geometry::combine(&[point, way.from], |_| share)));
+        (a - b).abs()
+    };
+    difference(NEAR) > least && difference(NEAR) > 0.9 * difference(FAR)
+}
+
+/// Follows the roughest half of the segment down to a point, and tests that.
+fn jump_on_segment<const D: usize>(
+    data: &Data<D>,
+    segment: [Point<D>; 2],
+    least: f64,
+) -> Option<Point<D>> {
+    let roughness =
+        |piece: &[Point<D>; 2]| data.enclose(piece).map_or(0.0, |range| range.unresolved);
+    let mut piece = segment;
+    while geometry::diameter(&piece) > 0.1 * NEAR * geometry::diameter(&segment) {
+        let middle = geometry::centroid(&piece);
+        if roughness(&piece) <= least || piece.contains(&middle) {
+            return None;
+        }
+        let halves = [[piece[0], middle], [middle, piece[1]]];
+        match halves.map(|half| roughness(&half)) {
+            // It breaks in the middle itself.
+            [0.0, 0.0] => piece = [middle; 2],
+            [first, second] => piece = halves[usize::from(second > first)],
+        }
+    }
+    let point = geometry::centroid(&piece);
+    let length = geometry::sub(segment[1], segment[0]);
+    let [before, after] =
+        [-1.0, 1.0].map(|way| Approach { data, from: geometry::add_scaled(point, way, length) });
+    jumps(point, [&before, &after], least).then_some(point)
+}

@@ -1,0 +1,283 @@
+//! The boundary sides that a formula selects, proved side by side with interval arithmetic.
+//!
+//! A tolerance such as that in `y > 0.999` reaches a little way round the corner, onto the next
+//! face. That strip is not meant, and is left out. Any other change within a side is meant, and
+//! the side must be cut there.
+
+use super::Data;
+use crate::error::Result;
+use crate::formula::{Selector, Verdict};
+use crate::lists::Lists;
+use crate::mesh::geometry::{self, Interior, Point, dot, sub};
+use crate::mesh::{Mesh, Split};
+use crate::parallel;
+use std::collections::VecDeque;
+
+/// A strip round a corner is a tolerance up to this share of the body's width, as in
+/// `y > 0.999` on the unit square.
+const TOLERANCE: f64 = 1.5e-3;
+
+/// Up to this share, as in `y > 0.99`, it is still taken for one, with a warning.
+const WIDE_TOLERANCE: f64 = 1.5e-2;
+
+/// Where the boundary is flat, only the noise of the vertices and tolerances of its size are
+/// left out: this share of the body's extent.
+const FLAT_TOLERANCE: f64 = 1e-5;
+
+/// Sides meet in a corner if the cosine between their normals is below this, which is 30°.
+const CORNER: f64 = 0.866;
+
+/// A side is not cut closer to a vertex than this share of an edge, which would leave slivers.
+const LEAST_CUT: f64 = 1e-6;
+
+/// The angle of the chords that stand for an arc. They stay within the noise of a vertex.
+const CHORD_ANGLE: f64 = 1e-3;
+
+/// What one formula selects on a mesh.
+#[derive(Default)]
+pub struct Selection<const D: usize> {
+    /// The sides whose centre it selects, by their place in the boundary.
+    pub chosen: Vec<u32>,
+    /// The centre of a side within which it changes.
+    pub changes_at: Option<Point<D>>,
+    /// Where to cut such sides, as far as that is possible.
+    pub cuts: Vec<Cut<D>>,
+    /// The centre of a side of which a wide strip was left out.
+    pub wide_tolerance_at: Option<Point<D>>,
+    /// The first alternative, counted from one, that selects nothing.
+    pub idle_alternative: Option<usize>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Cut<const D: usize> {
+    pub split: Split<D>,
+    /// The share of the edge that the shorter piece has.
+    pub share: f64,
+}
+
+/// What a selector does on one side.
+enum Finding<const D: usize> {
+    Uniform,
+    WideTolerance,
+    Changes(Vec<Cut<D>>),
+}
+
+/// The result of a search for a place where the verdict differs from that at the centre.
+enum Dissent<const D: usize> {
+    None,
+    At(Point<D>),
+    Undecided,
+}
+
+impl<const D: usize> Selection<D> {
+    pub fn new(mesh: &Mesh<D>, test: &Data<D>, selectors: &[Selector]) -> Result<Self> {
+        let count = mesh.boundary.len();
+        let corners = parallel::map(count, |i| mesh.side_vertices(mesh.boundary[i].side as usize));
+        let sides_at = Lists::invert(mesh.vertices.len(), &corners, |index, _| index as u32);
+
+        let mut selection = Self::default();
+        let mut chosen = vec![false; count];
+        let mut wholly_chosen = vec![false; count];
+        let mut changes = Vec::new();
+        for (number, selector) in (1..).zip(selectors) {
+            let side = |index: usize| Side::new(mesh, index, test, selector);
+            let at_centre = parallel::try_map(count, |index| {
+                let side = side(index);
+                side.holds_at(side.centre)
+            })?;
+            let findings =
+                parallel::try_map(count, |index| side(index).examine(&at_centre, &sides_at))?;
+            if !at_centre.contains(&true) {
+                selection.idle_alternative.get_or_insert(number);
+            }
+            for (index, finding) in findings.into_iter().enumerate() {
+                chosen[index] |= at_centre[index];
+                wholly_chosen[index] |= at_centre[index] && !matches!(finding, Finding::Changes(_));
+                match finding {
+                    Finding::Uniform => {}
+                    Finding::WideTolerance => {
+                        selection.wide_tolerance_at = Some(side(index).centre)
+                    }
+                    Finding::Changes(cuts) => changes.push((index, cuts)),
+                }
+            }
+        }
+        for (index, cuts) in changes.into_iter().filter(|(index, _)| !wholly_chosen[*index]) {
+            selection
+                .changes_at
+                .get_or_insert(mesh.side_centre(mesh.boundary[index].side as usize));
+            selection.cuts.extend(cuts);
+        }
+        selection.chosen = parallel::select(count, |index| chosen[index]);
+        Ok(selection)
+    }
+}
+
+/// One selector on one boundary side.
+struct Side<'a, const D: usize> {
+    mesh: &'a Mesh<D>,
+    test: &'a Data<D>,
+    selector: &'a Selector,
+    /// Its place in the boundary.
+    index: usize,
+    vertices: [u32; D],
+    corners: [Point<D>; D],
+    centre: Point<D>,
+    normal: Point<D>,
+    slack: f64,
+}
+
+impl<'a, const D: usize> Side<'a, D> {
+    /// The most pieces that one search looks at. On a segment they isolate a point; on a triangle
+    /// they can only follow a line for some ten generations.
+    const MAX_PIECES: usize = if D == 2 { 20_000 } else { 1_000 };
+
+    fn new(mesh: &'a Mesh<D>, index: usize, test: &'a Data<D>, selector: &'a Selector) -> Self {
+        let side = mesh.boundary[index].side as usize;
+        Self {
+            mesh,
+            test,
+            selector,
+            index,
+            vertices: mesh.side_vertices(side),
+            corners: mesh.side_points(side),
+            centre: mesh.side_centre(side),
+            normal: mesh.normal(side),
+            slack: mesh.position_noise(mesh.owner(side)),
+        }
+    }
+
+    /// The verdict on a piece of the side, or of the circle that the side stands for.
+    fn judge(&self, piece: &[Point<D>]) -> Verdict {
+        if self.mesh.origin.circles.is_empty() {
+            return self.selector.judge(piece, self.normal, self.slack);
+        }
+        let on_circle: Vec<_> = piece.iter().map(|&point| self.mesh.origin.snap(point)).collect();
+        self.selector.judge(&on_circle, geometry::unit(geometry::centroid(piece)), self.slack)
+    }
+
+    fn holds_at(&self, point: Point<D>) -> Result<bool> {
+        match self.judge(&[point]) {
+            Verdict::Uniform(holds) => Ok(holds),
+            _ => Err(self.test.not_finite(point)),
+        }
+    }
+
+    fn examine(&self, at_centre: &[bool], sides_at: &Lists<u32>) -> Result<Finding<D>> {
+        let holds = at_centre[self.index];
+        if self.mesh.origin.circles.is_empty()
+            && self.judge(&self.corners) == Verdict::Uniform(holds)
+        {
+            return Ok(Finding::Uniform);
+        }
+        let margins = |tolerance: f64| {
+            std::array::from_fn(|corner| {
+                let neighbours = sides_at.of(self.vertices[corner] as usize).iter();
+                let dissenting = neighbours.filter(|&&other| at_centre[other as usize] != holds);
+                dissenting.map(|&other| self.margin(corner, other, tolerance)).fold(0.0, f64::max)
+            })
+        };
+        let narrow = margins(TOLERANCE);
+        let wide = margins(WIDE_TOLERANCE);
+        let dissent = self.search(self.core(narrow), holds)?;
+        if matches!(dissent, Dissent::None) {
+            return Ok(Finding::Uniform);
+        }
+        if wide != narrow && matches!(self.search(self.core(wide), holds)?, Dissent::None) {
+            return Ok(Finding::WideTolerance);
+        }
+        let mut cuts = match dissent {
+            Dissent::At(point) if D == 2 => vec![self.cut_before(point, holds)?],
+            _ => self.cuts_along_plane(narrow),
+        };
+        cuts.retain(|cut| cut.share >= LEAST_CUT);
+        Ok(Finding::Changes(cuts))
+    }
+
+    /// How far, as a share of its way to the centre, a corner must move to clear the tolerance
+    /// around the boundary side `other`.
+    fn margin(&self, corner: usize, other: u32, tolerance: f64) -> f64 {
+        let origin = &self.mesh.origin;
+        let inwards = sub(self.centre, self.corners[corner]);
+        let normal = self.mesh.normal(self.mesh.boundary[other as usize].side as usize);
+        let mut share = FLAT_TOLERANCE * origin.extent / geometry::norm(inwards);
+        if dot(normal, self.normal) < CORNER {
+            let width: f64 = (0..D).map(|axis| normal[axis].abs() * origin.widths[axis]).sum();
+            share = share.max(tolerance * width / dot(inwards, normal).abs());
+        }
+        // The middle of the side is always examined.
+        share.min(0.9)
+    }
+
+    /// The side with its corners moved towards the centre by these shares.
+    fn core(&self, margins: [f64; D]) -> [Point<D>; D] {
+        std::array::from_fn(|i| geometry::combine(&[self.corners[i], self.centre], |_| margins[i]))
+    }
+
+    /// Bisects the pieces that are undecided, down to the rounding of the coordinates.
+    fn search(&self, core: [Point<D>; D], holds: bool) -> Result<Dissent<D>> {
+        let interior = Interior::of(&core);
+        let resolution = 64.0 * f64::EPSILON * geometry::magnitude(&core);
+        let longest_chord = match self.mesh.origin.circles[..] {
+            [] => f64::INFINITY,
+            _ => CHORD_ANGLE * geometry::norm(self.centre),
+        };
+        let mut open: VecDeque<[Point<D>; D]> =
+            [std::array::from_fn(|i| interior.corners()[i])].into();
+        for _ in 0..Self::MAX_PIECES {
+            let Some(piece) = open.pop_front() else { return Ok(Dissent::None) };
+            let size = geometry::diameter(&piece);
+            let centre = geometry::centroid(&piece);
+            match self.judge(&piece) {
+                _ if size > longest_chord => {}
+                Verdict::Uniform(verdict) if verdict == holds => continue,
+                Verdict::Uniform(_) => return Ok(Dissent::At(centre)),
+                Verdict::Undefined => return Err(self.test.not_finite(centre)),
+                Verdict::Open { .. } if size <= resolution => continue,
+                Verdict::Open { .. } => {}
+            }
+            let (i, j) = geometry::longest_edge(&piece);
+            for moved in [i, j] {
+                let mut half = piece;
+                half[moved] = geometry::centroid(&[piece[i], piece[j]]);
+                open.push_back(half);
+            }
+        }
+        Ok(Dissent::Undecided)
+    }
+
+    /// The cut of a segment where the verdict changes, between its centre and `dissenting`.
+    fn cut_before(&self, mut dissenting: Point<D>, holds: bool) -> Result<Cut<D>> {
+        let mut agreeing = self.centre;
+        for _ in 0..f64::MANTISSA_DIGITS {
+            let middle = geometry::centroid(&[agreeing, dissenting]);
+            if self.holds_at(middle)? == holds { agreeing = middle } else { dissenting = middle }
+        }
+        let along =
+            geometry::diameter(&[self.corners[0], agreeing]) / geometry::diameter(&self.corners);
+        Ok(self.cut((0, 1), along))
+    }
+
+    /// The cuts of the edges that cross the plane in which the verdict may change, if it is one.
+    fn cuts_along_plane(&self, margins: [f64; D]) -> Vec<Cut<D>> {
+        let Verdict::Open { plane: Some(on_core) } = self.judge(&self.core(margins)) else {
+            return Vec::new();
+        };
+        // on_core_i = (1 − margin_i) height_i + margin_i mean
+        let sum: f64 = (0..D).map(|i| on_core[i] / (1.0 - margins[i])).sum();
+        let mean = sum / (0..D).map(|i| 1.0 / (1.0 - margins[i])).sum::<f64>();
+        let height = |i: usize| (on_core[i] - margins[i] * mean) / (1.0 - margins[i]);
+        let crossing = geometry::edges(D).filter(|&(i, j)| height(i) * height(j) < 0.0);
+        crossing.map(|(i, j)| self.cut((i, j), height(i) / (height(i) - height(j)))).collect()
+    }
+
+    /// The cut at the share `along` of the way from one corner to another.
+    fn cut(&self, (from, to): (usize, usize), along: f64) -> Cut<D> {
+        let point = geometry::combine(&[self.corners[from], self.corners[to]], |_| along);
+        let ends = [self.vertices[from], self.vertices[to]];
+        Cut {
+            split: Split { ends, point: self.mesh.origin.snap(point) },
+            share: along.min(1.0 - along),
+        }
+    }
+}
