@@ -1,5 +1,6 @@
 //! The one error type of the crate, and the places in the input that errors point to.
 
+use crate::record::Record;
 use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
@@ -22,6 +23,7 @@ pub struct Error {
     kind: ErrorKind,
     message: String,
     span: Option<Span>,
+    records: Vec<Record>,
 }
 
 pub(crate) type Result<T> = std::result::Result<T, Error>;
@@ -54,8 +56,17 @@ impl Error {
         self.kind
     }
 
+    /// The levels that a run had finished before it failed. Their bounds hold.
+    pub fn records(&self) -> &[Record] {
+        &self.records
+    }
+
+    pub(crate) fn after(self, records: Vec<Record>) -> Self {
+        Self { records, ..self }
+    }
+
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self { kind, message: message.into(), span: None }
+        Self { kind, message: message.into(), span: None, records: Vec::new() }
     }
 
     pub(crate) fn input(message: impl Into<String>) -> Self {

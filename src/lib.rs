@@ -11,35 +11,61 @@
 #![doc = include_str!("../examples/own_marking.rs")]
 //! ```
 //!
+//! [`ProblemBuilder`] shows formulas and real walls, and `Study` runs a whole config file.
 //! Loops run on the current [rayon] thread pool, and no result depends on its size.
+//!
+//! # Features
+//!
+//! `study` adds configs and reports, and `cli` the `insula` command. Both are on by default.
+//! Without them, only the numerics are built.
+
+// What only the reports and the command read is not worth a condition on each field.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod afem;
+#[cfg(feature = "cli")]
 mod cli;
+#[cfg(feature = "study")]
 mod config;
 mod error;
 mod estimate;
 mod fem;
 mod formula;
+#[doc(hidden)]
+pub mod kernels;
+mod layer;
 mod linalg;
 mod lists;
 mod mark;
 mod memory;
 mod mesh;
+mod newton;
 mod parallel;
 mod problem;
+mod record;
+#[cfg(feature = "study")]
 mod report;
 mod solve;
+#[cfg(feature = "study")]
 mod study;
+mod sums;
 #[cfg(test)]
 mod testing;
 mod text;
+mod verify;
 
-pub use afem::{Afem, Level, Outcome, Record, StopReason};
+pub use afem::{Afem, Level, Outcome, SideIndicator, StopReason};
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::command_line;
 pub use error::{Error, ErrorKind};
-pub use mark::dorfler;
-pub use mesh::Mesh;
-pub use problem::{Problem, ProblemBuilder, Region};
+pub use estimate::Uncertified;
+pub use mark::{Marking, dorfler};
+pub use mesh::{Block, Mesh, MeshBuilder};
+pub use problem::{Condition, Data, Groups, Insulation, Problem, ProblemBuilder, Region, Wall};
+pub use record::Record;
+pub use solve::Solver;
+#[cfg(feature = "study")]
+pub use study::{RunSummary, Study};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -5,6 +5,33 @@ use crate::parallel;
 /// Indicators this close count as equal, so that their place and not rounding decides.
 const TIE: f64 = 1e-9;
 
+/// A sum that misses θ times the total by less than this share has reached it.
+const SUM_ROUNDING: f64 = 1e-13;
+
+/// A rule that chooses indicators, given θ from 0 (none) to 1 (all).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Marking {
+    /// The fewest that sum to θ times the total, as by [`dorfler`].
+    Dorfler,
+    /// Those that reach 1 − θ times the largest.
+    Maximum,
+}
+
+impl Marking {
+    /// What configs and tables call each rule.
+    pub(crate) const NAMES: [(&str, Self); 2] =
+        [("dorfler", Self::Dorfler), ("maximum", Self::Maximum)];
+
+    /// The chosen indicators, as ascending indices.
+    pub fn mark(self, indicators: &[f64], theta: f64) -> Vec<usize> {
+        match self {
+            Self::Dorfler => dorfler(indicators, theta),
+            Self::Maximum => maximum(indicators, theta),
+        }
+    }
+}
+
 /// A set of least size whose indicators sum to at least θ times the total (Dörfler marking), as
 /// ascending indices. Among equal indicators the earlier are taken. The time is linear.
 ///
@@ -13,7 +40,7 @@ const TIE: f64 = 1e-9;
 /// ```
 pub fn dorfler(indicators: &[f64], theta: f64) -> Vec<usize> {
     let total = parallel::sum(indicators.len(), |i| indicators[i]);
-    let mut missing = theta.min(1.0) * total * (1.0 - 1e-13);
+    let mut missing = theta.min(1.0) * total * (1.0 - SUM_ROUNDING);
     // All that are smaller than this sum to less than may be left out.
     let floor = ((total - missing) / indicators.len() as f64).max(f64::MIN_POSITIVE);
     let large = |block: std::ops::Range<usize>| {
@@ -21,7 +48,9 @@ pub fn dorfler(indicators: &[f64], theta: f64) -> Vec<usize> {
     };
     let mut values: Vec<f64> = parallel::concat(&parallel::map_blocks(indicators.len(), large));
 
-    let (mut open, mut count, mut least) = (&mut values[..], 0, f64::INFINITY);
+    let mut open = &mut values[..];
+    let mut count = 0;
+    let mut least = f64::INFINITY;
     while missing > 0.0 && !open.is_empty() {
         let (larger, pivot, smaller) =
             open.select_nth_unstable_by(open.len() / 2, |a, b| b.total_cmp(a));
@@ -29,7 +58,9 @@ pub fn dorfler(indicators: &[f64], theta: f64) -> Vec<usize> {
         if sum >= missing {
             open = larger;
         } else {
-            (missing, count, least) = (missing - sum - *pivot, count + larger.len() + 1, *pivot);
+            missing = missing - sum - *pivot;
+            count += larger.len() + 1;
+            least = *pivot;
             open = smaller;
         }
     }
@@ -37,12 +68,16 @@ pub fn dorfler(indicators: &[f64], theta: f64) -> Vec<usize> {
     let mut marked = at_least(indicators, least);
     let tied = |&i: &usize| indicators[i] <= least * (1.0 + TIE);
     let mut places = count - marked.iter().filter(|i| !tied(i)).count();
-    marked.retain(|i| !tied(i) || places.checked_sub(1).map(|left| places = left).is_some());
+    marked.retain(|i| {
+        let takes_a_place = tied(i) && places > 0;
+        places -= usize::from(takes_a_place);
+        takes_a_place || !tied(i)
+    });
     marked
 }
 
 /// All indicators that reach 1 − θ times the largest, so that a larger θ marks more here too.
-pub fn maximum(indicators: &[f64], theta: f64) -> Vec<usize> {
+fn maximum(indicators: &[f64], theta: f64) -> Vec<usize> {
     let largest = parallel::max(indicators.len(), |i| indicators[i]);
     if theta > 0.0 {
         at_least(indicators, ((1.0 - theta) * largest).max(f64::MIN_POSITIVE))

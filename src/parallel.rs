@@ -4,14 +4,21 @@
 //! sees whole blocks through one function that is not generic, which keeps builds short and
 //! leaves each inner loop a plain `for`.
 
+use crate::sums::{Summand, add_up};
 use rayon::prelude::*;
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
 /// The length of the blocks that `0..n` is cut into.
 pub fn block_len(n: usize) -> usize {
-    let blocks = (n / 2048).clamp(1, 16).next_power_of_two();
-    n.div_ceil(blocks).clamp(1, 1 << 15)
+    /// Shorter blocks cost more to hand to a thread than to compute.
+    const SHORTEST: usize = 2048;
+    /// Longer blocks leave the cache between two passes.
+    const LONGEST: usize = 1 << 15;
+    /// Between the two, few blocks keep the smoother close to Gauss–Seidel.
+    const USUAL_COUNT: usize = 16;
+    let blocks = (n / SHORTEST).clamp(1, USUAL_COUNT).next_power_of_two();
+    n.div_ceil(blocks).clamp(1, LONGEST)
 }
 
 fn run(tasks: usize, task: &(dyn Fn(usize) + Sync)) {
@@ -26,12 +33,17 @@ pub fn each<T: Send, R: Send>(
     items: impl IntoIterator<Item = T>,
     f: impl Fn(T) -> R + Sync,
 ) -> Vec<R> {
-    let slots: Vec<_> = items.into_iter().map(|item| Mutex::new((Some(item), None))).collect();
-    run(slots.len(), &|task| {
-        let mut slot = slots[task].lock().unwrap_or_else(PoisonError::into_inner);
-        slot.1 = slot.0.take().map(&f);
+    struct Task<T, R> {
+        item: Option<T>,
+        result: Option<R>,
+    }
+    let task = |item| Mutex::new(Task { item: Some(item), result: None });
+    let tasks: Vec<_> = items.into_iter().map(task).collect();
+    run(tasks.len(), &|index| {
+        let mut task = tasks[index].lock().unwrap_or_else(PoisonError::into_inner);
+        task.result = task.item.take().map(&f);
     });
-    slots.into_iter().filter_map(|slot| slot.into_inner().ok()?.1).collect()
+    tasks.into_iter().filter_map(|task| task.into_inner().ok()?.result).collect()
 }
 
 fn ranges(n: usize, len: usize) -> impl Iterator<Item = Range<usize>> {
@@ -92,44 +104,28 @@ pub fn select(n: usize, test: impl Fn(usize) -> bool + Sync) -> Vec<u32> {
     map_blocks(n, passing).concat()
 }
 
-/// Adds up `K` sums at once.
-#[inline]
-pub fn add_up<const K: usize>(terms: impl IntoIterator<Item = [f64; K]>) -> [f64; K] {
-    let mut sums = [0.0; K];
-    for term in terms {
-        for k in 0..K {
-            sums[k] += term[k];
-        }
-    }
-    sums
-}
-
 /// Summing in three stages keeps the rounding error near one unit, however many terms there are.
 #[inline]
-fn staged_sum<const K: usize>(n: usize, mut term: impl FnMut(usize) -> [f64; K]) -> [f64; K] {
-    let mut total = [0.0; K];
-    for outer in ranges(n, 1024) {
-        let mut subtotal = [0.0; K];
-        for first in outer.step_by(32) {
-            subtotal = add_up([subtotal, add_up((first..n.min(first + 32)).map(&mut term))]);
+fn staged_sum<S: Summand>(n: usize, mut term: impl FnMut(usize) -> S) -> S {
+    const STAGE: usize = 32;
+    let mut total = S::ZERO;
+    for outer in ranges(n, STAGE * STAGE) {
+        let mut subtotal = S::ZERO;
+        for first in outer.step_by(STAGE) {
+            subtotal = subtotal.plus(add_up((first..n.min(first + STAGE)).map(&mut term)));
         }
-        total = add_up([total, subtotal]);
+        total = total.plus(subtotal);
     }
     total
 }
 
-fn total<const K: usize>(blocks: Vec<[f64; K]>) -> [f64; K] {
+fn total<S: Summand>(blocks: Vec<S>) -> S {
     staged_sum(blocks.len(), |block| blocks[block])
 }
 
-/// Σ `f(i)` over `0..n`, for `K` sums at once.
-pub fn sums<const K: usize>(n: usize, f: impl Fn(usize) -> [f64; K] + Sync) -> [f64; K] {
-    total(map_blocks(n, |block| staged_sum(block.len(), |k| f(block.start + k))))
-}
-
 /// Σ `f(i)` over `0..n`.
-pub fn sum(n: usize, f: impl Fn(usize) -> f64 + Sync) -> f64 {
-    sums(n, |i| [f(i)])[0]
+pub fn sum<S: Summand>(n: usize, f: impl Fn(usize) -> S + Sync) -> S {
+    total(map_blocks(n, |block| staged_sum(block.len(), |k| f(block.start + k))))
 }
 
 /// The largest of zero and the `f(i)` over `0..n`.
@@ -141,10 +137,10 @@ pub fn max(n: usize, f: impl Fn(usize) -> f64 + Sync) -> f64 {
 }
 
 /// Calls `f(i, &mut data[i])` for each `i`, and adds up what it returns.
-pub fn update_and_sum<T: Send, const K: usize>(
+pub fn update_and_sum<T: Send, S: Summand>(
     data: &mut [T],
-    f: impl Fn(usize, &mut T) -> [f64; K] + Sync,
-) -> [f64; K] {
+    f: impl Fn(usize, &mut T) -> S + Sync,
+) -> S {
     total(with_blocks(data, |first, block| {
         staged_sum(block.len(), |k| f(first + k, &mut block[k]))
     }))

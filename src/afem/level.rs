@@ -1,11 +1,12 @@
 //! One solved and estimated mesh.
 
-use super::{Record, Stop, StopReason, Timings};
+use super::timings::Timings;
 use crate::error::{Error, Result};
-use crate::estimate::Estimate;
+use crate::estimate::{Estimate, Uncertified};
 use crate::mesh::Mesh;
 use crate::problem::Discrete;
-use crate::solve::{Solution, Start};
+use crate::record::Record;
+use crate::solve::Solution;
 
 /// One level of a run: its mesh, fields and indicators.
 pub struct Level<'a, const D: usize> {
@@ -24,23 +25,52 @@ impl<'a, const D: usize> Level<'a, D> {
         estimate: Estimate,
         timings: Timings,
     ) -> Result<Self> {
-        let record = Record::new(level, &discrete, &solution, &estimate);
+        let record = Record {
+            level,
+            elements: discrete.mesh.cells.len(),
+            dofs: discrete.mesh.dofs(),
+            measure: estimate.measure,
+            primal: estimate.primal,
+            dual: estimate.dual,
+            gap: estimate.gap(),
+            eta_a2: estimate.eta_a2,
+            eta_b2: estimate.eta_b2,
+            eta_b2_paper: crate::sums::add_up(estimate.paper_indicators.iter().copied()),
+            lower: estimate.lower,
+            certified: estimate.uncertified.is_none(),
+            discrete_primal: solution.energies.primal + estimate.reference_energy,
+            discrete_dual: solution.energies.dual + estimate.reference_energy,
+            mu: solution.energies.mu,
+            newton_steps: solution.work.newton_steps,
+            cg_steps: solution.work.cg_steps,
+            mass: discrete.problem.mass,
+            mean_temperature: estimate.mean_temperature,
+            bare_share: discrete.exchange.bare_share(&solution.drops),
+            min_quality: discrete.mesh.min_quality(),
+        };
         if !record.is_finite() {
             return Err(Error::computation(format!(
                 "the energies overflow on level {level}; rescale the data or the unit of length"
             )));
         }
-        let Timings { mark, refine, project, solve, estimate: estimating, .. } = timings;
-        let (seconds, setup) =
-            (mark + refine + project + solve + estimating, solution.work.setup.as_secs_f64());
-        let timings =
-            Timings { level, dofs: record.dofs, seconds, setup, solve: solve - setup, ..timings };
+        let timings = timings.completed(level, record.dofs, solution.setup.as_secs_f64());
         Ok(Self { discrete, solution, estimate, timings, record })
     }
 
     /// The bounds and counts.
     pub fn record(&self) -> &Record {
         &self.record
+    }
+
+    /// Why the bounds are not guaranteed, if they are not.
+    pub fn uncertified(&self) -> Option<Uncertified> {
+        self.estimate.uncertified
+    }
+
+    /// The distance between the bounds, relative to the energy that the flux dissipates in the
+    /// body and its walls. It depends neither on the units nor on the zero of temperature.
+    pub fn relative_gap(&self) -> f64 {
+        self.estimate.width / self.estimate.dissipation.max(f64::MIN_POSITIVE)
     }
 
     /// The mesh.
@@ -50,58 +80,49 @@ impl<'a, const D: usize> Level<'a, D> {
 
     /// The continuous temperature v at each vertex. Its energy is the upper bound.
     pub fn temperature(&self) -> &[f64] {
-        &self.estimate.v.0
+        &self.estimate.temperature.0
     }
 
-    /// Each element's share of `primal` − `lower`: η²_A,T, with the oscillation of the data.
+    /// The value of v at a point, unless that is outside the mesh. It has no error bound.
+    pub fn temperature_at(&self, point: [f64; D]) -> Option<f64> {
+        let cell = self.mesh().locate(point)?;
+        Some(self.estimate.temperature.affine(self.mesh(), cell)(point))
+    }
+
+    /// The mean on each element of the flux z ≈ k∇u, which gives the lower bound. Heat flows
+    /// against it.
+    pub fn flux(&self) -> impl ExactSizeIterator<Item = [f64; D]> {
+        let mesh = self.mesh();
+        (0..mesh.cells.len()).map(move |cell| {
+            self.solution.flux.local(mesh, cell, &mesh.simplex(cell), mesh.shape(cell).volume).mean
+        })
+    }
+
+    /// Each element's share of `primal` − `lower`: η²_A,T, with the oscillation of the data and
+    /// the share of its Robin sides.
     pub fn element_indicators(&self) -> &[f64] {
-        &self.estimate.elements
+        &self.estimate.element_indicators
     }
 
     /// Each insulated side's share of the gap, in the order of [`insulated_sides`](Self::insulated_sides).
     pub fn side_indicators(&self) -> &[f64] {
-        &self.estimate.walls.indicators
+        &self.estimate.side_indicators
     }
 
     /// The element and the vertices of each insulated side.
     pub fn insulated_sides(&self) -> impl ExactSizeIterator<Item = (usize, [u32; D])> {
-        self.discrete
-            .walls
-            .iter()
-            .map(|wall| (self.mesh().owner(wall.side), self.mesh().side_vertices(wall.side)))
+        let sides = self.discrete.exchange.insulated().iter();
+        sides.map(|side| (self.mesh().owner(side.side), self.mesh().side_vertices(side.side)))
     }
 
     /// The thickness of the insulation along the normal, in the same order.
     pub fn thickness(&self) -> impl ExactSizeIterator<Item = f64> {
-        self.discrete.depths(&self.solution.u.0)
+        self.discrete.exchange.thickness(&self.solution.drops).into_iter()
     }
 
-    /// The next mesh and the start for its solve, or else why there is none.
-    pub(super) fn refine(
-        &self,
-        marked: &[u32],
-        bisections: usize,
-        stop: &Stop,
-    ) -> std::result::Result<(Mesh<D>, Start), StopReason> {
-        let Record { elements, dofs, .. } = self.record;
-        let affordable = |dofs: usize| {
-            if dofs <= stop.affordable_dofs.min(Mesh::<D>::MAX_ELEMENTS) {
-                Ok(())
-            } else {
-                Err(StopReason::Memory)
-            }
-        };
-        if marked.is_empty() {
-            return Err(StopReason::NothingMarked);
-        }
-        affordable(dofs + marked.len() * ((1 << bisections) - 1) * dofs / elements)?;
-        let refinement = self.mesh().refine(marked, bisections);
-        if refinement.mesh.cells.len() == elements {
-            return Err(StopReason::Precision);
-        }
-        affordable(refinement.mesh.dofs())?;
-        let start = self.solution.carry(&self.discrete, &refinement, self.record.width());
-        Ok((refinement.mesh, start))
+    /// The mean on a side of the Crouzeix–Raviart temperature.
+    pub(crate) fn side_temperature(&self, side: usize) -> f64 {
+        self.solution.u.0[side] + self.discrete.problem.reference
     }
 }
 

@@ -1,21 +1,25 @@
 //! When a run ends.
 
-use super::Level;
+use super::level::Level;
 use std::fmt;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+/// With no limit given, a run takes about a second. With some other limit, it still ends.
+const DOFS_WITHOUT_LIMITS: usize = 200_000;
+const DOFS_BESIDE_LIMITS: usize = 10_000_000;
+const LEVELS: usize = 1000;
+
+/// From this many dofs on, the rate has settled enough to call a gap out of reach.
+const DOFS_FOR_FORECAST: usize = 100_000;
+
+/// The forecast takes the best rate, and then only this share of the dofs that it predicts.
+const FORECAST_MARGIN: f64 = 0.1;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Stop {
     pub gap: Option<f64>,
+    pub relative_gap: Option<f64>,
     pub max_level: Option<usize>,
     pub max_dofs: Option<usize>,
-    /// A level with more unknowns would not fit in memory, and is not started.
-    pub affordable_dofs: usize,
-}
-
-impl Default for Stop {
-    fn default() -> Self {
-        Self { gap: None, max_level: None, max_dofs: None, affordable_dofs: usize::MAX }
-    }
 }
 
 /// Why a run ended.
@@ -57,35 +61,45 @@ impl fmt::Display for StopReason {
 }
 
 impl Stop {
-    /// The limits that apply when the user gives none.
+    pub fn has_gap(&self) -> bool {
+        self.gap.is_some() || self.relative_gap.is_some()
+    }
+
     pub fn dof_limit(&self) -> usize {
-        self.max_dofs.unwrap_or(if self.gap.is_some() || self.max_level.is_some() {
-            10_000_000
-        } else {
-            200_000
-        })
+        let limited = self.has_gap() || self.max_level.is_some();
+        self.max_dofs.unwrap_or(if limited { DOFS_BESIDE_LIMITS } else { DOFS_WITHOUT_LIMITS })
     }
 
     pub fn level_limit(&self) -> usize {
-        self.max_level.unwrap_or(1000)
+        self.max_level.unwrap_or(LEVELS)
     }
 
-    pub(super) fn reached<const D: usize>(&self, level: &Level<D>) -> Option<StopReason> {
+    /// By what factor the bounds must still come closer; infinite if no gap is asked for.
+    pub fn distance_to_gap<const D: usize>(&self, level: &Level<D>) -> f64 {
+        let absolute = self.gap.map(|gap| level.record().width() / gap);
+        let relative = self.relative_gap.map(|gap| level.relative_gap() / gap);
+        absolute.into_iter().chain(relative).fold(f64::INFINITY, f64::min)
+    }
+
+    pub(super) fn reached<const D: usize>(
+        &self,
+        level: &Level<D>,
+        affordable_dofs: usize,
+    ) -> Option<StopReason> {
         let record = level.record();
-        // Even at the best rate, and with a tenth of the unknowns that this predicts.
-        let needed =
-            |gap: f64| 0.1 * record.dofs as f64 * (record.width() / gap).powf(D as f64 / 2.0);
-        let out_of_reach =
-            |gap: f64| needed(gap).min(self.dof_limit() as f64) > self.affordable_dofs as f64;
-        let hopeless =
-            record.dofs > 100_000 && self.max_level.is_none() && self.gap.is_some_and(out_of_reach);
+        let distance = self.distance_to_gap(level);
+        let needed = FORECAST_MARGIN * record.dofs as f64 * distance.powf(D as f64 / 2.0);
+        let out_of_reach = self.has_gap()
+            && self.max_level.is_none()
+            && record.dofs > DOFS_FOR_FORECAST
+            && needed.min(self.dof_limit() as f64) > affordable_dofs as f64;
         let reasons = [
-            (self.gap.is_some_and(|gap| record.width() <= gap), StopReason::Gap),
-            (record.level >= self.level_limit(), StopReason::MaxLevel),
-            (record.dofs >= self.dof_limit(), StopReason::MaxDofs),
-            (record.width() <= level.estimate.noise, StopReason::Exact),
-            (hopeless, StopReason::Memory),
+            (StopReason::Gap, distance <= 1.0 || self.gap.is_some_and(|gap| record.width() <= gap)),
+            (StopReason::MaxLevel, record.level >= self.level_limit()),
+            (StopReason::MaxDofs, record.dofs >= self.dof_limit()),
+            (StopReason::Exact, level.estimate.width <= level.estimate.noise),
+            (StopReason::Memory, out_of_reach),
         ];
-        reasons.into_iter().find(|reason| reason.0).map(|reason| reason.1)
+        reasons.into_iter().find_map(|(reason, applies)| applies.then_some(reason))
     }
 }

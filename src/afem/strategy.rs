@@ -1,7 +1,7 @@
 //! The built-in ways to choose what is refined.
 
-use super::Level;
-use crate::mark;
+use super::level::Level;
+use crate::mark::Marking;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Strategy {
@@ -15,18 +15,17 @@ pub struct Strategy {
     pub bisections: usize,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Marking {
-    Dorfler,
-    Maximum,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
+/// What insulated sides are marked by.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum SideIndicator {
+    /// Their share of the gap.
     Gap,
+    /// The paper's (m z·n + |S|⟨v⟩)²/(2m), which does not tend to zero.
     Paper,
 }
 
+/// The fastest in 2D, by the table in `docs/performance.md`.
 impl Default for Strategy {
     fn default() -> Self {
         Self {
@@ -50,17 +49,14 @@ impl Strategy {
         if self.uniform {
             return (0..level.record().elements).collect();
         }
-        let rule = match self.marking {
-            Marking::Dorfler => mark::dorfler,
-            Marking::Maximum => mark::maximum,
-        };
         let side_indicators = match self.side_indicator {
             SideIndicator::Gap => level.side_indicators(),
-            SideIndicator::Paper => &level.estimate.walls.paper_indicators,
+            SideIndicator::Paper => &level.estimate.paper_indicators,
         };
-        let mut marked = rule(level.element_indicators(), self.theta_elements);
-        let sides = rule(side_indicators, self.theta_sides).into_iter();
-        marked.extend(sides.map(|i| level.mesh().owner(level.discrete.walls[i].side)));
+        let insulated = level.discrete.exchange.insulated();
+        let mut marked = self.marking.mark(level.element_indicators(), self.theta_elements);
+        let sides = self.marking.mark(side_indicators, self.theta_sides);
+        marked.extend(sides.into_iter().map(|i| level.mesh().owner(insulated[i].side)));
         marked
     }
 }

@@ -1,6 +1,8 @@
 use super::*;
+use crate::error::Result;
 use crate::testing::assert_close;
-use crate::{Mesh, Region};
+use crate::{Mesh, Problem, Region};
+use std::ops::ControlFlow;
 
 /// u = 3x/4 − x²/2 on the unit square, with min I = −5/48.
 fn slab() -> Problem<2> {
@@ -33,7 +35,8 @@ fn the_last_level_shows_the_exact_temperature_and_thickness() {
 
 #[test]
 fn a_run_says_why_it_ended() {
-    let (problem, go_on) = (slab(), |_: &Level<2>| ControlFlow::Continue(()));
+    let problem = slab();
+    let go_on = |_: &Level<2>| ControlFlow::Continue(());
     let afem = Afem::new(&problem);
     let reason = |outcome: Result<Outcome<2>>| outcome.unwrap().reason;
     assert_eq!(reason(afem.clone().stop_at_level(2).run()), StopReason::MaxLevel);
@@ -49,19 +52,11 @@ fn a_run_says_why_it_ended() {
             .collect()
     };
     assert_eq!(reason(afem.run_with(at_corner, go_on)), StopReason::Precision);
-    let small = Afem { stop: Stop { affordable_dofs: 500, ..Stop::default() }, ..afem.clone() };
-    assert_eq!(reason(small.run()), StopReason::Memory);
+    assert_eq!(reason(afem.clone().memory_limit(150e3).run()), StopReason::Memory);
     let cold = Problem::builder(Mesh::lshape(), 1.0).build().unwrap();
     assert_eq!(reason(Afem::new(&cold).run()), StopReason::Exact);
     assert!(
         afem.run_with(|_| vec![8], go_on)
             .is_err_and(|error| error.to_string().contains("element 8 is marked"))
     );
-}
-
-#[test]
-fn a_rate_is_fitted_to_the_last_levels() {
-    let points = [(10, 5.0), (1000, 1e-2), (4000, 2.5e-3), (16_000, 6.25e-4)];
-    assert_close(fitted_rate(points).unwrap(), -1.0, 1e-12);
-    assert_eq!((fitted_rate([]), fitted_rate([(10, 1.0), (40, 0.5)])), (None, None));
 }

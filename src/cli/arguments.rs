@@ -2,18 +2,40 @@
 
 use crate::study::Shard;
 use clap::Parser;
+use clap::builder::PossibleValuesParser;
 use std::path::PathBuf;
 
-/// The configs that ship inside the binary. The first line of each says what it does.
-pub const EXAMPLES: [(&str, &str); 7] = [
-    ("lshape", include_str!("../../configs/lshape.toml")),
-    ("annulus", include_str!("../../configs/annulus.toml")),
-    ("house", include_str!("../../configs/house.toml")),
-    ("fichera", include_str!("../../configs/fichera.toml")),
-    ("theta", include_str!("../../configs/theta.toml")),
-    ("mass", include_str!("../../configs/mass.toml")),
-    ("plate", include_str!("../../configs/plate.toml")),
-];
+/// A config that ships inside the binary. Its first line says what it does.
+#[derive(Clone, Copy)]
+pub struct Example {
+    pub name: &'static str,
+    pub text: &'static str,
+}
+
+macro_rules! examples {
+    ($($name:literal),*) => {
+        &[$(Example { name: $name, text: include_str!(concat!("../../configs/", $name, ".toml")) }),*]
+    };
+}
+
+pub const EXAMPLES: &[Example] = examples!(
+    "lshape",
+    "annulus",
+    "house",
+    "fichera",
+    "theta",
+    "mass",
+    "plate",
+    "wall",
+    "benchmarks"
+);
+
+impl Example {
+    pub fn listing(&self) -> String {
+        let first_line = self.text.lines().next().unwrap_or_default();
+        format!("{:10} {}\n", self.name, first_line.trim_start_matches("# "))
+    }
+}
 
 const AFTER_HELP: &str = "\
 Examples:
@@ -63,7 +85,7 @@ pub struct Arguments {
     #[arg(long, exclusive = true)]
     pub list_examples: bool,
     /// Print a built-in config
-    #[arg(long, value_name = "NAME", exclusive = true, value_parser = EXAMPLES.map(|example| example.0))]
+    #[arg(long, value_name = "NAME", exclusive = true, value_parser = PossibleValuesParser::new(EXAMPLES.iter().map(|example| example.name)))]
     pub example: Option<String>,
 }
 

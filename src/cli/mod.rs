@@ -7,7 +7,7 @@ mod progress;
 
 use crate::config::Config;
 use crate::error::{Error, ErrorKind, Result};
-use crate::study::{self, Progress, Study};
+use crate::study::{self, Progress, Schedule};
 use arguments::{Arguments, EXAMPLES};
 use clap::Parser;
 use progress::Display;
@@ -19,17 +19,10 @@ use std::process::ExitCode;
 pub fn command_line() -> ExitCode {
     let arguments = Arguments::parse();
     let Some(config) = &arguments.config else {
-        let line = |(name, text): &(&str, &str)| {
-            format!("{name:8} {}\n", text.lines().next().unwrap_or("").trim_start_matches("# "))
-        };
-        let chosen =
-            EXAMPLES.iter().find(|example| Some(example.0) == arguments.example.as_deref());
-        print(
-            &chosen.map_or_else(
-                || EXAMPLES.iter().map(line).collect(),
-                |example| example.1.to_string(),
-            ),
-        );
+        match EXAMPLES.iter().find(|example| Some(example.name) == arguments.example.as_deref()) {
+            Some(example) => print(example.text),
+            None => EXAMPLES.iter().for_each(|example| print(&example.listing())),
+        }
         return ExitCode::SUCCESS;
     };
     let pool = rayon::ThreadPoolBuilder::new()
@@ -72,16 +65,16 @@ fn run(arguments: &Arguments, path: &Path) -> Result<u8> {
         }
     };
     let config = Config::load(path, &arguments.set)?;
-    let study = Study::plan(&config)?;
-    warn(&study.notes());
+    let schedule = Schedule::new(&config)?;
+    warn(&study::notes(&config));
     if arguments.check {
         say(printout::check(&config));
         return Ok(0);
     }
 
     let out = arguments.out.clone().unwrap_or_else(|| default_folder(path));
-    let mut display = Display::start(study.share(arguments.shard).count(), arguments.quiet);
-    let results = study.run(&out, arguments.resume, arguments.shard, &mut display)?;
+    let mut display = Display::start(schedule.share(arguments.shard).count(), arguments.quiet);
+    let results = schedule.run(&out, arguments.resume, arguments.shard, &mut display)?;
     let interrupted = display.interrupted();
     drop(display);
 
@@ -101,7 +94,7 @@ fn run(arguments: &Arguments, path: &Path) -> Result<u8> {
         None if !results.failures.is_empty() => format!(
             "\n{} of {} runs failed. What was computed before that: {}\n",
             results.failures.len(),
-            study.jobs.len(),
+            schedule.jobs.len(),
             out.join(study::REPORT).display()
         ),
         None => format!("\nResults: {}\n", out.join(study::REPORT).display()),

@@ -1,8 +1,10 @@
 //! What the command prints: the check of a config, and the results.
 
-use crate::config::{Case, Config, with_body};
-use crate::problem::Problem;
-use crate::report::findings::{self, Table};
+use crate::config::{Case, Config, with_setup};
+use crate::mesh::Group;
+use crate::problem::{PartSize, Problem};
+use crate::report::findings;
+use crate::report::overview::{self, Table};
 use crate::report::results::CaseResult;
 use crate::text::{self, brief};
 
@@ -31,12 +33,12 @@ pub fn results(cases: &[CaseResult]) -> String {
         format!(
             "\nCase {}\n{}{}",
             result.case.name,
-            table(&findings::run_table(result)),
+            table(&overview::run_table(result)),
             sentences(findings::of_case(result))
         )
     };
     let mut text: String = cases.iter().map(case).collect();
-    let gains = findings::gain_table(cases);
+    let gains = overview::gain_table(cases);
     if !gains.rows.is_empty() {
         text += &format!(
             "\nOptimal against even insulation\n{}{}",
@@ -52,7 +54,7 @@ pub fn check(config: &Config) -> String {
         let mut masses: Vec<_> = cases.iter().map(|case| brief(case.mass, 7)).collect();
         masses.dedup();
         let runs: Vec<_> = cases[0].runs.iter().map(|run| &run.name[..]).collect();
-        let body = with_body!(&cases[0].body, body => parts(&body.problem));
+        let body = with_setup!(&cases[0].setup, setup => parts(&setup.problem));
         format!(
             "Case {}\n{body}  mass: {}\n  runs: {}\n\n",
             cases[0].family,
@@ -65,47 +67,45 @@ pub fn check(config: &Config) -> String {
 }
 
 fn parts<const D: usize>(problem: &Problem<D>) -> String {
-    let (mesh, origin) = (&problem.mesh, &problem.mesh.origin);
+    let mesh = &problem.mesh;
     let [cells, size, side_size] =
         if D == 2 { ["triangles", "area", "length"] } else { ["tetrahedra", "volume", "area"] };
-    let bodies =
-        if origin.bodies == 1 { "1 body".into() } else { format!("{} bodies", origin.bodies) };
-    let row = |name: String, kind: &str, (count, measure): (usize, f64)| {
+    let bodies = match mesh.origin.bodies {
+        1 => "1 body".into(),
+        count => format!("{count} bodies"),
+    };
+    let row = |name: String, kind: &str, count: usize, measure: f64| {
         vec![name, kind.into(), text::count(count), brief(measure, 12)]
     };
-    let parts = problem.parts.iter().zip(problem.part_sizes()).filter(|(_, size)| size.0 > 0);
-    let parts =
-        parts.map(|(part, size)| row(part.name.clone(), part.condition.kind(), size)).collect();
-
-    let mut groups = Vec::new();
-    let side_measure = |index: u32| mesh.side_measure(mesh.boundary[index as usize].side as usize);
-    let measures: [&dyn Fn(u32) -> f64; 2] =
-        [&side_measure, &|cell| mesh.shape(cell as usize).volume];
-    for ((list, kind), measure) in
-        [(&origin.side_groups, "boundary sides"), (&origin.cell_groups, "elements")]
-            .into_iter()
-            .zip(measures)
-    {
-        for group in list {
-            let name = group.name.as_ref().map_or_else(
-                || group.number.to_string(),
-                |name| format!("{name} ({})", group.number),
-            );
-            groups.push(row(
-                name,
-                kind,
-                (group.members.len(), group.members.iter().map(|&member| measure(member)).sum()),
-            ));
-        }
+    let mut parts =
+        Table { header: vec!["boundary part", "kind", "sides", side_size], rows: Vec::new() };
+    for (part, PartSize { sides, measure }) in problem.parts_in_use() {
+        parts.rows.push(row(part.name.clone(), part.kind.name(), sides, measure));
     }
-    let groups = Some(Table { header: vec!["group", "of", "count", "measure"], rows: groups })
-        .filter(|groups| !groups.rows.is_empty());
+
+    let mut groups = Table { header: vec!["group", "of", "count", "measure"], rows: Vec::new() };
+    let mut list = |group: &Group<u32>, kind: &str, measure: &dyn Fn(usize) -> f64| {
+        let name = match &group.name {
+            Some(name) => format!("{name} ({})", group.number),
+            None => group.number.to_string(),
+        };
+        let total = group.members.iter().map(|&member| measure(member as usize)).sum();
+        groups.rows.push(row(name, kind, group.members.len(), total));
+    };
+    for group in &mesh.origin.side_groups {
+        list(group, "boundary sides", &|index| {
+            mesh.side_measure(mesh.boundary[index].side as usize)
+        });
+    }
+    for group in &mesh.origin.cell_groups {
+        list(group, "elements", &|cell| mesh.shape(cell).volume);
+    }
     format!(
         "  {} {cells} in {bodies}, {size} {}, {} dofs\n{}{}",
         text::count(mesh.cells.len()),
         brief(mesh.measure(), 12),
         text::count(mesh.dofs()),
-        table(&Table { header: vec!["boundary part", "kind", "sides", side_size], rows: parts }),
-        groups.as_ref().map(table).unwrap_or_default()
+        table(&parts),
+        if groups.rows.is_empty() { String::new() } else { table(&groups) }
     )
 }

@@ -1,7 +1,6 @@
 //! A progress bar on a terminal, and plain lines elsewhere.
 
-use crate::afem::Record;
-use crate::study::{Job, Progress};
+use crate::study::{Finished, Job, Progress};
 use crate::text;
 use indicatif::{ProgressBar, ProgressStyle};
 use std::io::{IsTerminal, Write};
@@ -69,10 +68,11 @@ impl Progress for Display {
         self.done += 1;
     }
 
-    fn level(&mut self, job: &Job, record: &Record) {
-        let by_gap = job.stop.gap.map_or(0.0, |gap| gap / record.width());
-        let by_level = (record.level as f64 - job.stop.level_limit() as f64).exp2();
-        let share = by_gap.max(by_level).max(record.dofs as f64 / job.stop.dof_limit() as f64);
+    fn level(&mut self, job: &Job, &Finished { record, distance_to_gap }: &Finished) {
+        let stop = &job.run.stop;
+        let by_level = (record.level as f64 - stop.level_limit() as f64).exp2();
+        let by_dofs = record.dofs as f64 / stop.dof_limit() as f64;
+        let share = distance_to_gap.recip().max(by_level).max(by_dofs);
         self.show(
             share,
             format!(

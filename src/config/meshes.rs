@@ -1,13 +1,17 @@
 //! The `[mesh]` table.
 
-use super::precedence::BODIES;
-use super::tree::{Node, Value};
-use crate::error::{Error, Result};
-use crate::mesh::{AnyMesh, BuiltIn, Mesh, geometry, read};
+use super::schema::{BlockTable, MeshTable};
+use super::tree::Node;
+use crate::error::Result;
+use crate::mesh::{AnyMesh, Block, BuiltIn, Mesh, geometry, read};
 use crate::{memory, parallel, text};
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use twox_hash::XxHash3_128;
+
+/// Without a `size`, a polygon gets about this many edges across.
+const EDGES_ACROSS: f64 = 10.0;
 
 /// A first mesh, which the cases that use it share.
 #[derive(Clone)]
@@ -16,50 +20,70 @@ pub enum SharedMesh {
     Solid(Arc<Mesh<3>>),
 }
 
+#[derive(Clone)]
+pub struct FirstMesh {
+    pub mesh: SharedMesh,
+    /// Zero if it comes from no file.
+    pub file_hash: u128,
+}
+
 /// Makes each mesh once.
 pub struct Meshes<'a> {
     /// What paths are relative to.
     folder: &'a Path,
-    made: Vec<(String, SharedMesh, u128)>,
+    /// By their table, as TOML.
+    made: HashMap<String, FirstMesh>,
 }
 
 impl<'a> Meshes<'a> {
     pub fn new(folder: &'a Path) -> Self {
-        Self { folder, made: Vec::new() }
+        Self { folder, made: HashMap::new() }
     }
 
-    /// The mesh, and a hash of the file that it came from.
-    pub fn get(&mut self, table: &Node) -> Result<(SharedMesh, u128)> {
-        let description = table.to_toml().to_string();
-        if let Some((_, mesh, hash)) = self.made.iter().find(|made| made.0 == description) {
-            return Ok((mesh.clone(), *hash));
+    pub fn get(&mut self, node: &Node) -> Result<FirstMesh> {
+        let description = node.to_toml().to_string();
+        if !self.made.contains_key(&description) {
+            self.made.insert(description.clone(), self.make(node)?);
         }
-        let given: Vec<&Node> = BODIES.iter().filter_map(|key| table.get(key)).collect();
-        let [body] = given[..] else {
-            return Err(given.last().unwrap_or(&table).error("must be given exactly one of `shape`, `file` and `polygon`, such as shape = \"lshape\""));
-        };
-        if let Some(holes) = table.get("holes").filter(|_| &*body.key != "polygon") {
+        Ok(self.made[&description].clone())
+    }
+
+    fn make(&self, node: &Node) -> Result<FirstMesh> {
+        let table = MeshTable::of(node);
+        if let Some(holes) = table.holes.get().filter(|_| table.polygon.get().is_none()) {
             return Err(holes.error("needs a `polygon`; remove it, or give the outline"));
         }
-        let mut hash = 0;
-        let (mesh, size) = match &*body.key {
-            "shape" => (body.choice(&BuiltIn::NAMES)?.mesh(), table.get("size")),
-            "polygon" => (AnyMesh::Plane(polygon(body, table)?), None),
+        let mut file_hash = 0;
+        let bodies =
+            [table.shape, table.file, table.polygon, table.blocks].map(|entry| entry.get());
+        let mesh = match bodies {
+            [Some(shape), None, None, None] => shape.choice(&BuiltIn::NAMES)?.mesh(),
+            [None, Some(file), None, None] => {
+                let path = self.find(file)?;
+                let bytes = text::read_file(&path).map_err(|error| file.locate(error))?;
+                file_hash = XxHash3_128::oneshot(&bytes);
+                read::parse(&bytes, &path)?
+            }
+            [None, None, Some(outline), None] => AnyMesh::Plane(polygon(outline, &table)?),
+            [None, None, None, Some(list)] => {
+                match BlockTable::of(&list.one_or_more()?[0]).from.all().len() {
+                    3 => AnyMesh::Solid(blocks(list)?),
+                    _ => AnyMesh::Plane(blocks(list)?),
+                }
+            }
             _ => {
-                let path = self.find(body)?;
-                let bytes = text::read_file(&path).map_err(|error| {
-                    error.at(&body.place).pointing_to(body.place.of_value.clone())
-                })?;
-                hash = XxHash3_128::oneshot(&bytes);
-                (read::parse(&bytes, &path)?, table.get("size"))
+                return Err(bodies.into_iter().flatten().last().unwrap_or(node).error(
+                    "must be given exactly one of `shape`, `file`, `polygon` and `blocks`, such as \
+                     shape = \"lshape\"",
+                ));
             }
         };
+        let size = table.size.get().filter(|_| table.polygon.get().is_none());
         let mesh = match mesh {
             AnyMesh::Plane(mesh) => SharedMesh::Plane(refined(mesh, size)?),
             AnyMesh::Solid(mesh) => SharedMesh::Solid(refined(mesh, size)?),
         };
-        self.made.push((description, mesh.clone(), hash));
-        Ok((mesh, hash))
+        Ok(FirstMesh { mesh, file_hash })
     }
 
     fn find(&self, file: &Node) -> Result<PathBuf> {
@@ -79,43 +103,45 @@ impl<'a> Meshes<'a> {
     }
 }
 
-fn polygon(outline: &Node, table: &Node) -> Result<Mesh<2>> {
-    let ring = |node: &Node| match &node.value {
-        Value::List(corners)
-            if corners.iter().all(|corner| matches!(corner.value, Value::List(_))) =>
-        {
-            corners.iter().map(Node::pair).collect()
+fn polygon(outline: &Node, table: &MeshTable) -> Result<Mesh<2>> {
+    let ring = |node: &Node, must_be: &str| -> Result<Vec<[f64; 2]>> {
+        if !(node.is_list() && node.items().iter().all(Node::is_list)) {
+            return Err(node.wrong(must_be));
         }
-        _ if &*node.key == "holes" => {
-            Err(node.wrong("a list of polygons, such as [[[1, 1], [2, 1], [1, 2]]]"))
-        }
-        _ => Err(node.wrong("a list of corners, such as [[0, 0], [1, 0], [0, 1]]")),
+        node.items().iter().map(Node::point).collect()
     };
-    let corners: Vec<[f64; 2]> = ring(outline)?;
-    let holes: Vec<_> = table.all("holes").iter().map(ring).collect::<Result<_>>()?;
-    let size = table.optional("size", Node::positive)?;
-    let size = size
-        .unwrap_or_else(|| geometry::diameter(&geometry::bounds(corners.iter().copied())) / 10.0);
-    Mesh::polygon(&corners, &holes, size).map_err(|error: Error| {
-        error.at(&outline.place).pointing_to(outline.place.of_value.clone())
-    })
+    let corners = ring(outline, "a list of corners, such as [[0, 0], [1, 0], [0, 1]]")?;
+    let hole = |node| ring(node, "a list of polygons, such as [[[1, 1], [2, 1], [1, 2]]]");
+    let holes: Vec<_> = table.holes.all().iter().map(hole).collect::<Result<_>>()?;
+    let extent = geometry::diameter(&geometry::bounds(corners.iter().copied()));
+    let size = table.size.read(Node::positive)?.unwrap_or(extent / EDGES_ACROSS);
+    Mesh::polygon(&corners, &holes, size).map_err(|error| outline.locate(error))
+}
+
+fn blocks<const D: usize>(list: &Node) -> Result<Mesh<D>> {
+    let mut blocks = Vec::new();
+    for table in list.items().iter().map(BlockTable::of) {
+        let from = table.from.need("[0, 0]")?.point()?;
+        let to = table.to.need("[1, 0.2]")?.point()?;
+        blocks.push(Block::new(&table.group.need("\"brick\"")?.name()?, from, to));
+    }
+    Mesh::blocks(&blocks).map_err(|error| list.locate(error))
 }
 
 /// Halves all edges until none is longer than `size`.
 fn refined<const D: usize>(mut mesh: Mesh<D>, size: Option<&Node>) -> Result<Arc<Mesh<D>>> {
-    if let Some(node) = size {
-        let longest =
-            parallel::max(mesh.cells.len(), |cell| geometry::diameter(&mesh.simplex(cell)));
-        let levels = ((longest / node.positive()?).log2() - 1e-9).ceil().max(0.0);
-        let dofs = mesh.dofs() as f64 * (D as f64 * levels).exp2();
-        memory::check(dofs * memory::BYTES_PER_DOF)
-            .map_err(|shortage| node.error(format!("is too small: {shortage}")))?;
-        if dofs > Mesh::<D>::MAX_ELEMENTS as f64 {
-            return Err(
-                node.error("is too small: it gives more than the limit of 250 million dofs")
-            );
-        }
-        (0..levels as usize).for_each(|_| mesh = mesh.refine_uniformly());
+    let Some(node) = size else { return Ok(Arc::new(mesh)) };
+    let longest = parallel::max(mesh.cells.len(), |cell| geometry::diameter(&mesh.simplex(cell)));
+    // An edge that is `size` up to rounding is not longer.
+    let levels = ((longest / node.positive()?).log2() - 1e-9).ceil().max(0.0);
+    let dofs = mesh.dofs() as f64 * (D as f64 * levels).exp2();
+    memory::check(dofs * memory::BYTES_PER_DOF)
+        .map_err(|shortage| node.error(format!("is too small: {shortage}")))?;
+    if dofs > Mesh::<D>::MAX_ELEMENTS as f64 {
+        return Err(node.error("is too small: it gives more than the limit of 250 million dofs"));
+    }
+    for _ in 0..levels as usize {
+        mesh = mesh.refine_uniformly();
     }
     Ok(Arc::new(mesh))
 }

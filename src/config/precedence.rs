@@ -4,16 +4,17 @@
 //! An override is written into the tree at its own level and at every stronger one below it. The
 //! tree then says by itself what is in force, and can be saved as a config.
 
+use super::schema::{self, CASE};
 use super::tree::{Node, Place, Value};
 use crate::error::{Error, Result, Source, Span, refuse};
 use crate::text;
 use std::sync::Arc;
 
 /// The keys of `[mesh]` that each describe a whole body.
-pub const BODIES: [&str; 3] = ["shape", "file", "polygon"];
+const BODIES: [&str; 4] = ["shape", "file", "polygon", "blocks"];
 
 /// The lists of tables that a case inherits or replaces as a whole.
-const LISTS: [&str; 3] = ["boundary", "material", "run"];
+const LISTS: [&str; 4] = ["boundary", "material", "quantity", "run"];
 
 /// The tables that a run may override.
 const OF_RUNS: [&str; 2] = ["stop", "solver"];
@@ -65,7 +66,7 @@ pub fn apply_override(root: &mut Node, assignment: &str) -> Result<()> {
 /// Puts `value` into the tables at `path`. A table is set key by key, unless it is an entry for
 /// a list, or empty.
 fn set(root: &mut Node, path: &[&str], value: &Node) -> Result<()> {
-    let is_entry = &*value.key == "case" || LISTS.contains(&&*value.key);
+    let is_entry = [CASE, "blocks"].contains(&&*value.key) || LISTS.contains(&&*value.key);
     if !is_entry && !value.children().is_empty() {
         let path = [path, &[&*value.key]].concat();
         let (bodies, others): (Vec<_>, Vec<_>) =
@@ -76,14 +77,17 @@ fn set(root: &mut Node, path: &[&str], value: &Node) -> Result<()> {
         // A new body comes first, since it removes the holes of the old one.
         return bodies.into_iter().chain(others).try_for_each(|child| set(root, &path, child));
     }
+    if path.contains(&"blocks") {
+        refuse!("{}: `blocks` can only be set as a whole list", value.place);
+    }
     let reached = match path {
-        ["case", rest @ ..] => set_in_cases(root, rest, value),
+        [CASE, rest @ ..] => set_in_cases(root, rest, value),
         _ => set_everywhere(root, path, value),
     };
     if reached {
         return Ok(());
     }
-    let list = path.iter().rfind(|part| LISTS.contains(part) || **part == "case").unwrap_or(&"");
+    let list = path.iter().rfind(|part| LISTS.contains(part) || **part == CASE).unwrap_or(&"");
     let message = format!(
         "{}: `{}` reaches no [[{list}]] that is in use; choose one by its name or by its \
          position from 1, as --check lists them",
@@ -98,11 +102,11 @@ fn set(root: &mut Node, path: &[&str], value: &Node) -> Result<()> {
 fn set_everywhere(root: &mut Node, path: &[&str], value: &Node) -> bool {
     let table = path.first().copied().unwrap_or(&value.key);
     let has_own = |case: &Node| case.get(table).is_some();
-    let cases = root.all("case");
+    let cases = root.all(CASE);
     let inherited = cases.is_empty() || !cases.iter().all(has_own) || !LISTS.contains(&table);
     let may_add = inherited && cases.iter().all(|case| case.all(table).is_empty());
     let mut reached = set_in_scope(root, path, value, may_add) && inherited;
-    for case in root.all_mut("case") {
+    for case in root.all_mut(CASE) {
         if has_own(case) {
             reached |= set_in_scope(case, path, value, false);
         } else {
@@ -114,11 +118,11 @@ fn set_everywhere(root: &mut Node, path: &[&str], value: &Node) -> bool {
 
 /// Sets the value in the cases that `path` begins by choosing.
 fn set_in_cases(root: &mut Node, path: &[&str], value: &Node) -> bool {
-    if root.all("case").is_empty() {
-        root.insert(Node::table("case", Vec::new(), &value.place));
+    if root.all(CASE).is_empty() {
+        root.insert(Node::table(CASE, Vec::new(), &value.place));
     }
     let general = root.clone();
-    let (cases, path) = choose(root.all_mut("case"), path);
+    let (cases, path) = choose(root.all_mut(CASE), path);
     let table = path.first().copied().unwrap_or(&value.key);
     let mut reached = false;
     for case in cases {
@@ -171,7 +175,7 @@ fn choose<'a, 'p>(
         return (entries.iter_mut().collect(), path);
     };
     let by_name = entries.iter().any(|entry| name_of(entry) == choice);
-    if !by_name && super::schema::is_table(choice) {
+    if !by_name && schema::is_table(choice) {
         return (entries.iter_mut().collect(), path);
     }
     let is_chosen = |(position, entry): &(usize, &mut Node)| match by_name {

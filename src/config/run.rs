@@ -1,99 +1,134 @@
 //! The `[[run]]`, `[stop]` and `[solver]` tables.
 
 use super::precedence::merged;
+use super::schema::{CaseTable, Entry, RunTable, SolverTable, StopTable};
 use super::sweep::Sweep;
 use super::tree::Node;
-use crate::afem::{Marking, SideIndicator, Stop, Strategy};
-use crate::error::{Result, refuse};
-use crate::solve::{Method, Options};
+use crate::afem::{Afem, MAX_BISECTIONS, SideIndicator, Stop, Strategy};
+use crate::error::{Label, Result};
+use crate::mark::Marking;
+use crate::problem::Problem;
+use crate::solve::{Options, Solver};
 
 #[derive(Clone, Debug)]
 pub struct Run {
     pub name: String,
     pub strategy: Strategy,
     pub stop: Stop,
-    pub solver: Options,
+    pub options: Options,
     /// Where the limits were given.
-    pub stop_place: String,
+    pub limits: Label,
+}
+
+impl Run {
+    /// The run on a problem, stated as a user of the library would.
+    pub fn afem<'a, const D: usize>(&self, problem: &'a Problem<D>) -> Afem<'a, D> {
+        let Strategy { uniform, marking, theta_elements, theta_sides, side_indicator, bisections } =
+            self.strategy;
+        let Options { solver, algebraic_share, max_steps } = self.options;
+        let Stop { gap, relative_gap, max_level, max_dofs } = self.stop;
+        let mut afem = Afem::new(problem)
+            .marking(marking)
+            .theta(theta_elements)
+            .theta_sides(theta_sides, side_indicator)
+            .bisections(bisections)
+            .solver(solver)
+            .algebraic_share(algebraic_share)
+            .max_cg_steps(max_steps);
+        if uniform {
+            afem = afem.uniform();
+        }
+        if let Some(gap) = gap {
+            afem = afem.stop_at_gap(gap);
+        }
+        if let Some(gap) = relative_gap {
+            afem = afem.stop_at_relative_gap(gap);
+        }
+        if let Some(level) = max_level {
+            afem = afem.stop_at_level(level);
+        }
+        if let Some(dofs) = max_dofs {
+            afem = afem.stop_at_dofs(dofs);
+        }
+        afem
+    }
 }
 
 /// The runs that one `[[run]]` table, with its defaults filled in, stands for in a case.
-pub fn expand(table: &Node, case: &Node) -> Result<Vec<Run>> {
-    let inherited = |key: &str| {
-        let general = case.need(key, "a table")?;
-        Ok(table.get(key).map_or_else(|| general.clone(), |own| merged(general, own)))
+pub fn expand(table: &RunTable, case: &CaseTable) -> Result<Vec<Run>> {
+    let in_force = |general: Entry, own: Entry| match own.get() {
+        Some(own) => merged(general.value(), own),
+        None => general.value().clone(),
     };
-    let (stop_table, solver) = (inherited("stop")?, read_solver(&inherited("solver")?)?);
-    let field = |key| table.need(key, "a value");
-    let uniform = field("refine")?.choice(&[("adaptive", false), ("uniform", true)])?;
-    let side_indicator = field("side_indicator")?
-        .choice(&[("gap", SideIndicator::Gap), ("paper", SideIndicator::Paper)])?;
-    let name = table
-        .optional("name", Node::name)?
-        .unwrap_or(if uniform { "uniform" } else { "adaptive" }.into());
-    let strategy = Strategy { uniform, side_indicator, ..Strategy::default() };
-    let limits = stop_table.get("max_dofs").or(stop_table.get("max_level")).unwrap_or(&stop_table);
+    let stop_node = in_force(case.stop, table.stop);
+    let stop = StopTable::of(&stop_node);
+    let place = &stop.max_dofs.get().or(stop.max_level.get()).unwrap_or(&stop_node).place;
+
+    let uniform = table.refine.value().choice(&[("adaptive", false), ("uniform", true)])?;
+    let indicators = [("gap", SideIndicator::Gap), ("paper", SideIndicator::Paper)];
+    let side_indicator = table.side_indicator.value().choice(&indicators)?;
+    let default_name = if uniform { "uniform" } else { "adaptive" };
     let run = Run {
-        name: String::new(),
-        strategy,
-        stop: read_stop(&stop_table)?,
-        solver,
-        stop_place: limits.place.to_string(),
+        name: table.name.read(Node::name)?.unwrap_or(default_name.into()),
+        strategy: Strategy { uniform, side_indicator, ..Strategy::default() },
+        stop: read_stop(&stop)?,
+        options: read_solver(&SolverTable::of(&in_force(case.solver, table.solver)))?,
+        limits: Label { name: place.to_string(), span: place.of_value.clone() },
     };
 
-    let markings = [("dorfler", Marking::Dorfler), ("maximum", Marking::Maximum)];
-    let variants = Sweep::of(run.clone())
-        .over(field("marking")?, "", |run, value| {
-            value.choice(&markings).map(|marking| run.strategy.marking = marking)
+    let sweep = Sweep::of(run.strategy)
+        .over(table.marking.value(), "", |strategy, value| {
+            value.choice(&Marking::NAMES).map(|marking| strategy.marking = marking)
         })?
-        .over(field("theta_elements")?, "thetaT=", |run, value| {
-            value.share().map(|theta| run.strategy.theta_elements = theta)
+        .over(table.theta_elements.value(), "thetaT=", |strategy, value| {
+            value.share().map(|theta| strategy.theta_elements = theta)
         })?
-        .over(field("theta_sides")?, "thetaS=", |run, value| {
-            value.share().map(|theta| run.strategy.theta_sides = theta)
+        .over(table.theta_sides.value(), "thetaS=", |strategy, value| {
+            value.share().map(|theta| strategy.theta_sides = theta)
         })?
-        .over(field("bisections")?, "bisections=", |run, value| {
-            value.count(1..=6).map(|count| run.strategy.bisections = count)
+        .over(table.bisections.value(), "bisections=", |strategy, value| {
+            value.count(1..=MAX_BISECTIONS).map(|count| strategy.bisections = count)
         })?;
     if uniform {
-        return Ok(vec![Run { name, ..run }]);
+        return Ok(vec![run]);
     }
-    let named = variants
-        .into_iter()
-        .map(|(suffix, run)| Run { name: format!("{name} {suffix}").trim().into(), ..run });
-    let runs: Vec<Run> =
-        named.filter(|run| run.strategy.theta_elements + run.strategy.theta_sides > 0.0).collect();
+    let mut runs = Vec::new();
+    for variant in sweep.variants {
+        if variant.value.theta_elements + variant.value.theta_sides > 0.0 {
+            runs.push(Run {
+                name: variant.name(&run.name),
+                strategy: variant.value,
+                ..run.clone()
+            });
+        }
+    }
     if runs.is_empty() {
-        refuse!(
-            "{} and `theta_sides` are both 0, so nothing would be refined; raise one of them",
-            field("theta_elements")?.label()
-        );
+        let complaint =
+            "and `theta_sides` are both 0, so nothing would be refined; raise one of them";
+        return Err(table.theta_elements.value().error(complaint));
     }
     Ok(runs)
 }
 
-fn read_stop(table: &Node) -> Result<Stop> {
+fn read_stop(table: &StopTable) -> Result<Stop> {
     Ok(Stop {
-        gap: table.optional("gap", Node::positive)?,
-        max_level: table.optional("max_level", |level| level.count(0..=usize::MAX))?,
-        max_dofs: table.optional("max_dofs", |dofs| dofs.count(1..=usize::MAX))?,
-        ..Stop::default()
+        gap: table.gap.read(Node::positive)?,
+        relative_gap: table.relative_gap.read(Node::positive)?,
+        max_level: table.max_level.read(|level| level.count(0..=usize::MAX))?,
+        max_dofs: table.max_dofs.read(|dofs| dofs.count(1..=usize::MAX))?,
     })
 }
 
-fn read_solver(table: &Node) -> Result<Options> {
-    let field = |key| table.need(key, "a value");
-    let paper = Method::Paper {
-        alpha: field("alpha")?.positive()?,
-        tolerance: field("tolerance")?.positive()?,
+fn read_solver(table: &SolverTable) -> Result<Options> {
+    let paper = Solver::Paper {
+        alpha: table.alpha.value().positive()?,
+        tolerance: table.tolerance.value().positive()?,
     };
+    let solvers =
+        [("multigrid", Solver::Multigrid), ("cholesky", Solver::Cholesky), ("paper", paper)];
     Ok(Options {
-        method: field("method")?.choice(&[
-            ("multigrid", Method::Multigrid),
-            ("cholesky", Method::Cholesky),
-            ("paper", paper),
-        ])?,
-        algebraic_share: field("algebraic_share")?.share()?,
-        max_steps: field("max_steps")?.count(1..=usize::MAX)?,
+        solver: table.method.value().choice(&solvers)?,
+        algebraic_share: table.algebraic_share.value().share()?,
+        max_steps: table.max_steps.value().count(1..=usize::MAX)?,
     })
 }

@@ -1,91 +1,225 @@
-//! Which keys there are. Anything else is a mistake, and is never ignored.
+//! Every key of a config, declared once with its default. Anything else is a mistake, and is
+//! never ignored.
 
-use super::tree::{Node, Value};
-use crate::error::Result;
+use super::tree::{Node, Place};
+use crate::afem::Strategy;
+use crate::error::{Error, Result};
+use crate::solve::Options;
 use crate::text;
 
-/// The keys of each table. The top level has the empty name.
-pub const TABLES: &[(&str, &[&str])] = &[
-    (
-        "",
-        &[
-            "title", "mesh", "problem", "boundary", "material", "exact", "layer", "stop", "solver",
-            "output", "run", "case",
-        ],
-    ),
-    ("mesh", &["shape", "file", "polygon", "holes", "size"]),
-    ("problem", &["mass", "source", "conductivity", "insulation"]),
-    ("boundary", &["name", "kind", "where", "group", "value"]),
-    ("material", &["group", "conductivity"]),
-    ("exact", &["temperature", "energy"]),
-    ("layer", &["centre", "field"]),
-    ("stop", &["gap", "max_level", "max_dofs"]),
-    ("solver", &["method", "algebraic_share", "max_steps", "alpha", "tolerance"]),
-    ("output", &["plots", "fields", "levels", "view", "slopes"]),
-    (
-        "run",
-        &[
-            "name",
-            "refine",
-            "marking",
-            "theta_elements",
-            "theta_sides",
-            "side_indicator",
-            "bisections",
-            "stop",
-            "solver",
-        ],
-    ),
-    (
-        "case",
-        &[
-            "name", "mesh", "problem", "boundary", "material", "exact", "layer", "stop", "solver",
-            "output", "run",
-        ],
-    ),
-];
+/// A key of a table, and what it may hold.
+#[derive(Clone, Copy)]
+pub struct Entry<'a> {
+    table: &'a Node,
+    key: &'static str,
+}
 
-/// The tables that may be given several times.
-const REPEATED: [&str; 4] = ["boundary", "material", "run", "case"];
+pub struct Table {
+    /// Empty for the top level.
+    pub name: &'static str,
+    /// Whether it may be given several times, as `[[name]]`.
+    repeats: bool,
+    /// With `r#` before those that are keywords of Rust.
+    keys: &'static [&'static str],
+    /// Keys with their defaults in TOML.
+    defaults: fn() -> Vec<(&'static str, String)>,
+}
 
-fn keys(table: &str) -> Option<&'static [&'static str]> {
-    TABLES.iter().find(|entry| entry.0 == table).map(|entry| entry.1)
+/// Declares a struct with one [`Entry`] for each key of a table, and the list [`TABLES`]. A key
+/// that nothing reads is then a warning of the compiler.
+macro_rules! tables {
+    ($($type:ident = $name:literal, repeats: $repeats:literal { $($key:ident $(= $default:expr)?,)* })*) => {
+        $(
+            pub struct $type<'a> {
+                $(pub $key: Entry<'a>,)*
+            }
+
+            impl<'a> $type<'a> {
+                pub fn of(table: &'a Node) -> Self {
+                    Self { $($key: Entry { table, key: plain(stringify!($key)) },)* }
+                }
+            }
+        )*
+
+        pub const TABLES: &[Table] = &[$(Table {
+            name: $name,
+            repeats: $repeats,
+            keys: &[$(stringify!($key)),*],
+            defaults: || vec![$($((stringify!($key), $default.to_string()),)?)*],
+        }),*];
+    };
+}
+
+tables! {
+    CaseTable = "case", repeats: true {
+        name, mesh, problem, boundary, material, exact, layer, quantity, stop, solver, output, run,
+    }
+    MeshTable = "mesh", repeats: false {
+        shape, file, polygon, blocks, holes, size,
+    }
+    BlockTable = "blocks", repeats: true {
+        group, from, to,
+    }
+    ProblemTable = "problem", repeats: false {
+        mass,
+        source = 0,
+        conductivity = 1,
+        insulation = "'optimal'",
+        ambient, heat_transfer, insulation_conductivity, min_thickness,
+    }
+    BoundaryTable = "boundary", repeats: true {
+        name, kind, r#where, group, value,
+        ambient, heat_transfer, insulation_conductivity, min_thickness,
+    }
+    MaterialTable = "material", repeats: true {
+        group, conductivity,
+    }
+    ExactTable = "exact", repeats: false {
+        temperature, energy,
+    }
+    LayerTable = "layer", repeats: false {
+        centre, field,
+    }
+    QuantityTable = "quantity", repeats: true {
+        name, kind, at,
+    }
+    StopTable = "stop", repeats: false {
+        gap, relative_gap, max_level, max_dofs,
+    }
+    SolverTable = "solver", repeats: false {
+        method = "'multigrid'",
+        algebraic_share = Options::default().algebraic_share,
+        max_steps = Options::default().max_steps,
+        alpha = 1,
+        tolerance = "1e-10",
+    }
+    OutputTable = "output", repeats: false {
+        plots = true,
+        fields = true,
+        levels = "[5, 15, 25]",
+        view = "[-50, 22]",
+        slopes, heat_unit,
+    }
+    RunTable = "run", repeats: true {
+        name,
+        refine = "'adaptive'",
+        marking = "'dorfler'",
+        theta_elements = Strategy::default().theta_elements,
+        theta_sides = Strategy::default().theta_sides,
+        side_indicator = "'gap'",
+        bisections = Strategy::default().bisections,
+        stop, solver,
+    }
+}
+
+/// The top level has the keys of a case, with these in place of its name.
+pub const TITLE: &str = "title";
+pub const CASE: &str = "case";
+
+/// The tables that the top level always has.
+const ALWAYS: [&str; 6] = ["mesh", "problem", "stop", "output", "solver", "run"];
+
+fn plain(key: &'static str) -> &'static str {
+    key.trim_start_matches("r#")
+}
+
+impl<'a> Entry<'a> {
+    pub fn get(self) -> Option<&'a Node> {
+        self.table.get(self.key)
+    }
+
+    /// The value, or else an error that shows an `example` of one.
+    pub fn need(self, example: &str) -> Result<&'a Node> {
+        self.get().ok_or_else(|| {
+            let Self { table: Node { place, .. }, key } = self;
+            let message =
+                format!("{place}: `{key}` is missing; add, for example, {key} = {example}");
+            Error::input(message).pointing_to(place.of_value.clone())
+        })
+    }
+
+    /// The value of a key that has a default.
+    pub fn value(self) -> &'a Node {
+        self.get().expect("the defaults are filled in")
+    }
+
+    /// Reads the value, if there is one.
+    pub fn read<T>(self, read: impl FnOnce(&'a Node) -> Result<T>) -> Result<Option<T>> {
+        self.get().map(read).transpose()
+    }
+
+    /// The items of a list, or the single value, or nothing.
+    pub fn all(self) -> &'a [Node] {
+        self.table.all(self.key)
+    }
+
+    pub fn key(self) -> &'static str {
+        self.key
+    }
+}
+
+fn table(name: &str) -> Option<&'static Table> {
+    TABLES.iter().find(|table| table.name == name)
 }
 
 pub fn is_table(key: &str) -> bool {
-    keys(key).is_some()
+    table(key).is_some()
 }
 
-fn header(table: &str) -> String {
-    match table {
-        "" => "the top level, before any table".into(),
-        _ if REPEATED.contains(&table) => format!("[[{table}]]"),
-        _ => format!("[{table}]"),
+/// The keys of the table with this name, or of the top level for the empty name.
+pub fn keys(name: &str) -> Vec<&'static str> {
+    if name.is_empty() {
+        let of_case = keys(CASE).into_iter().filter(|&key| key != "name");
+        return [TITLE].into_iter().chain(of_case).chain([CASE]).collect();
+    }
+    table(name).map_or(Vec::new(), |table| table.keys.iter().copied().map(plain).collect())
+}
+
+/// What a file may leave out, as a config with one run.
+pub fn defaults(place: &Place) -> Node {
+    let of_table = |name: &str| {
+        let defaults = table(name).map_or(Vec::new(), |table| (table.defaults)());
+        let parse = |(key, text): &(&str, String)| Node::parse_value(text, key, place);
+        Node::table(name, defaults.iter().filter_map(parse).collect(), place)
+    };
+    Node::table("", ALWAYS.map(of_table).into(), place)
+}
+
+fn header(name: &str) -> String {
+    match table(name) {
+        None => "the top level, before any table".into(),
+        Some(Table { repeats: true, .. }) => format!("[[{name}]]"),
+        Some(_) => format!("[{name}]"),
     }
 }
 
-pub fn check(table: &Node) -> Result<()> {
-    if !matches!(table.value, Value::Table(_)) {
-        return Err(table.wrong(format!("a table, written {}", header(&table.key))));
+/// Refuses unknown keys in `node` and below it.
+pub fn check(node: &Node) -> Result<()> {
+    if !node.is_table() {
+        return Err(node.wrong(format!("a table, written {}", header(&node.key))));
     }
-    let known = keys(&table.key).unwrap_or_default();
-    for child in table.children() {
+    let known = keys(&node.key);
+    for child in node.children() {
         if !known.contains(&&*child.key) {
-            let home = TABLES.iter().find(|entry| entry.1.contains(&&*child.key));
-            let remedy = match (home, text::nearest(&child.key, known.iter().copied())) {
-                (Some((home, _)), _) => format!("it belongs in {}", header(home)),
-                (_, Some(nearest)) => format!("did you mean `{nearest}`?"),
-                _ => format!("the keys there are {}", known.join(", ")),
-            };
-            let error =
-                child.error(format!("is an unknown key in {}; {remedy}", header(&table.key)));
-            return Err(error.pointing_to(child.place.of_key.clone()));
+            return Err(unknown_key(child, &node.key, &known));
         }
-        if REPEATED.contains(&&*child.key) {
-            child.items().iter().try_for_each(check)?;
-        } else if keys(&child.key).is_some() {
-            check(child)?;
+        match table(&child.key) {
+            Some(Table { repeats: true, .. }) => child.items().iter().try_for_each(check)?,
+            Some(_) => check(child)?,
+            None => {}
         }
     }
     Ok(())
+}
+
+fn unknown_key(node: &Node, parent: &str, known: &[&str]) -> Error {
+    let names = [""].into_iter().chain(TABLES.iter().map(|table| table.name));
+    let homes: Vec<_> = names.filter(|name| keys(name).contains(&&*node.key)).map(header).collect();
+    let remedy = match text::nearest(&node.key, known.iter().copied()) {
+        _ if !homes.is_empty() => format!("it belongs in {}", homes.join(" or ")),
+        Some(nearest) => format!("did you mean `{nearest}`?"),
+        None => format!("the keys there are {}", known.join(", ")),
+    };
+    let error = node.error(format!("is an unknown key in {}; {remedy}", header(parent)));
+    error.pointing_to(node.place.of_key.clone())
 }

@@ -7,12 +7,21 @@ use crate::text;
 /// The most runs in one study, over all its cases.
 pub const MAX_RUNS: usize = 10_000;
 
-/// Variants of a setting, each with the words that tell it from the others.
-pub struct Sweep<T>(Vec<(String, T)>);
+/// One combination of the values in the lists.
+#[derive(Clone)]
+pub struct Variant<T> {
+    pub value: T,
+    /// What tells it from the others, such as `m=0.5` and `even`.
+    pub words: Vec<String>,
+}
+
+pub struct Sweep<T> {
+    pub variants: Vec<Variant<T>>,
+}
 
 impl<T: Clone> Sweep<T> {
-    pub fn of(base: T) -> Self {
-        Self(vec![(String::new(), base)])
+    pub fn of(value: T) -> Self {
+        Self { variants: vec![Variant { value, words: Vec::new() }] }
     }
 
     /// Combines each variant with each value of `node`. A value from a list is named by
@@ -24,34 +33,37 @@ impl<T: Clone> Sweep<T> {
         apply: impl Fn(&mut T, &Node) -> Result<()>,
     ) -> Result<Self> {
         let values = node.one_or_more()?;
-        if self.0.len() * values.len() > MAX_RUNS {
+        if self.variants.len() * values.len() > MAX_RUNS {
             return Err(node.error(format!(
                 "makes the sweep larger than the limit of {} runs; shorten a list",
                 text::count(MAX_RUNS)
             )));
         }
         let mut variants = Vec::new();
-        for (words, base) in self.0 {
+        for base in self.variants {
             for value in values {
                 let mut variant = base.clone();
-                apply(&mut variant, value)?;
-                let words = match (&node.value, value.number()) {
-                    (Value::List(_), Ok(number)) => {
-                        format!("{words} {prefix}{}", text::brief(number, 6))
-                    }
-                    (Value::List(_), _) => format!(
-                        "{words} {prefix}{}",
-                        text::excerpt(&value.text()?.replace(' ', "").to_lowercase())
-                    ),
-                    _ => words.clone(),
-                };
-                variants.push((words.trim().to_string(), variant));
+                apply(&mut variant.value, value)?;
+                if matches!(node.value, Value::List(_)) {
+                    variant.words.push(format!("{prefix}{}", word_for(value)?));
+                }
+                variants.push(variant);
             }
         }
-        Ok(Self(variants))
+        Ok(Self { variants })
     }
+}
 
-    pub fn into_iter(self) -> impl Iterator<Item = (String, T)> {
-        self.0.into_iter()
+fn word_for(value: &Node) -> Result<String> {
+    match value.number_or_infinity() {
+        Ok(number) => Ok(text::brief(number, 6)),
+        Err(_) => Ok(text::excerpt(&value.text()?.replace(' ', "").to_lowercase())),
+    }
+}
+
+impl<T> Variant<T> {
+    /// `base`, followed by the words.
+    pub fn name(&self, base: &str) -> String {
+        format!("{base} {}", self.words.join(" ")).trim().into()
     }
 }

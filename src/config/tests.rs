@@ -97,7 +97,18 @@ fn each_mistake_names_its_line_and_a_remedy() {
         ("source = \"sqrt(x)\"", 5, "not finite, at (-0."),
         ("$MeshFormat", 5, "this looks like a mesh"),
         ("mass = 4", 5, "give each key once"),
-        ("insulation = 'even'\n[solver]\nmethod = 'paper'", 5, "choose another `method`"),
+        ("heat_transfer = -1", 5, "must be from 1e-30"),
+        ("min_thickness = 1", 4, "alone needs 8"),
+        ("ambient = 1\n[exact]\ntemperature = 'x'", 7, "give `energy` alone"),
+        ("[[boundary]]\nkind = 'robin'\ngroup = 1", 6, "needs a finite `heat_transfer`"),
+        ("[[boundary]]\nkind = 'robin'\ngroup = 1\nvalue = 20", 8, "as `ambient`"),
+        ("[[boundary]]\nkind = 'neumann'\ngroup = 1\nambient = 20", 8, "has no meaning"),
+        ("[[quantity]]\nkind = 'temperature'\nat = [0.5, -0.5]", 7, "outside the first mesh"),
+        (
+            "[[case]]\nmesh.blocks = [{ group = 'a', from = [0, 0], to = [1, 0] }]",
+            6,
+            "block 1 is flat",
+        ),
         ("conductivity = 0", 5, "must be positive"),
         ("[stop]\ngap = -1", 6, "is -1, but must be positive"),
         ("[stop]\nmax_level = 2.5", 6, "a whole number"),
@@ -116,7 +127,7 @@ fn each_mistake_names_its_line_and_a_remedy() {
         ("[[boundary]]\nkind = 'neumann'", 5, "exactly one of `where` and `group`"),
         ("[[boundary]]\nkind = 'neumann'\nwhere = 'x == 2'", 7, "matches no boundary side"),
         ("[[boundary]]\nkind = 'neumann'\ngroup = 'west'", 7, "the groups are `left` (1)"),
-        ("[[boundary]]\nkind = 'neumann'\nwhere = 'x < 2'", 5, "ill-posed: no side is insulated"),
+        ("[[boundary]]\nkind = 'neumann'\nwhere = 'x < 2'", 7, "ill-posed: no side is insulated"),
         (
             "[[boundary]]\nkind = 'neumann'\ngroup = 1\n[[boundary]]\nkind = 'dirichlet'\nwhere = 'x == -1'",
             10,
@@ -155,8 +166,8 @@ fn each_mistake_names_its_line_and_a_remedy() {
 #[test]
 fn the_reference_lists_every_key() {
     let reference = include_str!("../../docs/config.md");
-    for (table, keys) in schema::TABLES {
-        for key in keys.iter().filter(|key| !schema::TABLES.iter().any(|entry| entry.0 == **key)) {
+    for table in schema::TABLES.iter().map(|table| table.name).chain([""]) {
+        for key in schema::keys(table).into_iter().filter(|key| !schema::is_table(key)) {
             assert!(
                 reference.contains(&format!("`{key}`")),
                 "{table}.{key} is not in docs/config.md"
@@ -177,9 +188,9 @@ type Settings = [([usize; 2], usize); 2];
 fn settings(config: &Config) -> Settings {
     [0, 1].map(|index| {
         let case = &config.cases[index];
-        let AnyBody::Plane(body) = &case.body else { panic!("the body is plane") };
-        let value = match &body.problem.parts[0].condition {
-            crate::problem::Condition::Neumann(data) => data.constant().unwrap() as usize,
+        let AnySetup::Plane(setup) = &case.setup else { panic!("the body is plane") };
+        let value = match &setup.problem.parts[0].kind {
+            crate::problem::Kind::Neumann(data) => data.as_constant().unwrap() as usize,
             _ => panic!("the part is a Neumann part"),
         };
         ([0, 1].map(|run| case.runs[run].stop.level_limit()), value)

@@ -93,6 +93,10 @@ impl Node {
         matches!(self.value, Value::Table(_))
     }
 
+    pub fn is_list(&self) -> bool {
+        matches!(self.value, Value::List(_))
+    }
+
     pub fn children(&self) -> &[Node] {
         match &self.value {
             Value::Table(children) => children,

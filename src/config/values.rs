@@ -8,11 +8,24 @@ use crate::text;
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 
+/// A longer name fits no heading.
+const MAX_NAME_LENGTH: usize = 200;
+
 impl Node {
     /// What messages call this value.
     pub fn label(&self) -> Label {
-        let name = format!("{}: `{}`", self.place, text::excerpt(&self.key));
+        self.label_for(&self.key)
+    }
+
+    /// What messages call a key that this table lacks.
+    pub fn label_for(&self, key: &str) -> Label {
+        let name = format!("{}: `{}`", self.place, text::excerpt(key));
         Label { name, span: self.place.of_value.clone() }
+    }
+
+    /// Says that `error` arises here.
+    pub fn locate(&self, error: Error) -> Error {
+        error.at(&self.place).pointing_to(self.place.of_value.clone())
     }
 
     pub fn error(&self, complaint: impl Display) -> Error {
@@ -30,23 +43,6 @@ impl Node {
             Value::Table(_) => "a table".into(),
         };
         self.error(format!("is {found}, but must be {must_be}"))
-    }
-
-    /// What is under `key`, or else an error that shows an `example` of it.
-    pub fn need(&self, key: &str, example: &str) -> Result<&Node> {
-        self.get(key).ok_or_else(|| {
-            Error::input(format!("{}: `{key}` is missing; add, for example, {example}", self.place))
-                .pointing_to(self.place.of_value.clone())
-        })
-    }
-
-    /// Reads what is under `key`, if anything is.
-    pub fn optional<T>(
-        &self,
-        key: &str,
-        read: impl FnOnce(&Node) -> Result<T>,
-    ) -> Result<Option<T>> {
-        self.get(key).map(read).transpose()
     }
 
     pub fn formula(&self, variables: &[&str]) -> Result<Formula> {
@@ -74,7 +70,7 @@ impl Node {
 
     /// A function of x, y and z.
     pub fn data<const D: usize>(&self) -> Result<Data<D>> {
-        Ok(Data::formula(self.formula(&COORDINATES)?, self.label()))
+        Ok(Data::from(self.formula(&COORDINATES)?).called(self.label()))
     }
 
     /// A finite number, which may be written as a formula such as "1/4".
@@ -82,6 +78,15 @@ impl Node {
         Some(self.formula(&[])?.value(&[]))
             .filter(|value| value.is_finite())
             .ok_or_else(|| self.wrong("a finite number"))
+    }
+
+    /// A number, or TOML's `inf`.
+    pub fn number_or_infinity(&self) -> Result<f64> {
+        match &self.value {
+            Value::Number(f64::INFINITY) => Ok(f64::INFINITY),
+            Value::Text(text) if text == "inf" => Ok(f64::INFINITY),
+            _ => self.number(),
+        }
     }
 
     pub fn positive(&self) -> Result<f64> {
@@ -134,8 +139,13 @@ impl Node {
     pub fn name(&self) -> Result<String> {
         let name = self.text()?.trim().to_string();
         let unprintable = |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
-        match name.is_empty() || name.chars().count() > 200 || name.contains(unprintable) {
-            true => Err(self.wrong("one line of 1 to 200 printable characters")),
+        match name.is_empty()
+            || name.chars().count() > MAX_NAME_LENGTH
+            || name.contains(unprintable)
+        {
+            true => {
+                Err(self.wrong(format!("one line of 1 to {MAX_NAME_LENGTH} printable characters")))
+            }
             false => Ok(name),
         }
     }
@@ -169,9 +179,13 @@ impl Node {
         }
     }
 
-    pub fn pair(&self) -> Result<[f64; 2]> {
-        let items = self.tuple(2, "numbers with decimal points, such as [0.5, 1]")?;
-        Ok([items[0].number()?, items[1].number()?])
+    pub fn point<const N: usize>(&self) -> Result<[f64; N]> {
+        let items = self.tuple(N, "numbers with decimal points")?;
+        let mut point = [0.0; N];
+        for (coordinate, item) in point.iter_mut().zip(items) {
+            *coordinate = item.number()?;
+        }
+        Ok(point)
     }
 
     /// The items of a list that is not empty, or else the single value.

@@ -1,5 +1,6 @@
 //! Whether the bounds of a level are guaranteed.
 
+use super::data::DataErrors;
 use crate::problem::Discrete;
 use std::fmt;
 
@@ -43,23 +44,20 @@ impl fmt::Display for Uncertified {
 }
 
 /// The first reason that applies, if any.
-pub fn check<const D: usize>(
-    discrete: &Discrete<D>,
-    hottest: f64,
-    resolved: bool,
-) -> Option<Uncertified> {
+pub fn check<const D: usize>(discrete: &Discrete<D>, errors: &DataErrors) -> Option<Uncertified> {
     let problem = discrete.problem;
     let reasons = [
         (Uncertified::DirichletJump, problem.dirichlet_jump.is_some()),
         (Uncertified::CurvedBoundary, discrete.mesh.origin.curved),
         (Uncertified::PartEndsWithinSide, problem.approximate_parts),
         (Uncertified::VaryingConductivity, problem.conductivities.sampled.is_some()),
-        (Uncertified::DirichletNotMet, !meets_dirichlet_value(discrete, hottest)),
-        (Uncertified::UnresolvedData, !resolved),
+        (Uncertified::DirichletNotMet, !meets_dirichlet_value(discrete, errors)),
+        (Uncertified::UnresolvedData, !errors.are_resolved()),
     ];
     reasons.into_iter().find_map(|(reason, applies)| applies.then_some(reason))
 }
 
-pub fn meets_dirichlet_value<const D: usize>(discrete: &Discrete<D>, hottest: f64) -> bool {
-    discrete.dirichlet_misfit <= DIRICHLET_ROUNDING * hottest
+pub fn meets_dirichlet_value<const D: usize>(discrete: &Discrete<D>, errors: &DataErrors) -> bool {
+    let hottest = errors.hottest + discrete.problem.reference.abs();
+    discrete.dirichlet_interpolant.misfit <= DIRICHLET_ROUNDING * hottest
 }

@@ -1,65 +1,114 @@
 //! The errors that come from projecting and integrating the data.
 
+use crate::fem::CrField;
 use crate::mesh::geometry;
 use crate::parallel;
-use crate::problem::{Discrete, Given, Projection};
+use crate::problem::{DataSide, Discrete, Projection};
+use crate::sums::{Summand, add_up, named_sums};
 use std::f64::consts::PI;
+
+/// Beyond this share of the data, the error of quadrature is no longer a small correction.
+const MAX_UNRESOLVED: f64 = 0.1;
+
+named_sums! {
+    /// What the data on one element and on its Neumann sides are known to within.
+    pub struct LocalError {
+        /// The norm of f − f_h and g − g_h against ‖∇v‖ on the element.
+        oscillation,
+        /// The heat that quadrature may have missed.
+        missed_heat,
+    }
+}
+
+named_sums! {
+    struct Heat {
+        missed,
+        size,
+    }
+}
 
 /// What the data that are not constant on each element or side add to the bounds.
 pub struct DataErrors {
-    /// (element, its share of the oscillation, the error of quadrature) for each Neumann side.
-    sides: Vec<(usize, f64, f64)>,
+    /// For each Neumann side with an error, its element and that error.
+    sides: Vec<(usize, LocalError)>,
+    /// The largest temperature in size.
+    pub hottest: f64,
     /// Turns an error in the heat put in into one in the energy.
     pub temperature: f64,
-    /// Whether quadrature has found the data to within 10 %.
-    pub resolved: bool,
+    pub missed_heat: f64,
+    /// ∫|f| + ∫|g|, from above.
+    pub heat_size: f64,
 }
 
 impl DataErrors {
-    pub fn new<const D: usize>(discrete: &Discrete<D>, hottest: f64) -> Self {
-        let (mesh, d) = (&discrete.mesh, D as f64);
-        let side = |given: &Given<D>| {
+    pub fn new<const D: usize>(discrete: &Discrete<D>, u: &CrField) -> Self {
+        let mesh = &discrete.mesh;
+        let of_side = |given: &DataSide<D>| {
             let cell = mesh.owner(given.side);
-            let trace = (1.0 / (PI * PI) + 2.0 / (d * PI)) / mesh.shape(cell).volume;
-            let oscillation = geometry::diameter(&mesh.simplex(cell))
-                * trace.sqrt()
-                * given.measure
-                * given.data.deviation;
-            (cell, oscillation, given.measure * given.data.error)
+            // The trace inequality on a simplex.
+            let trace = (1.0 / (PI * PI) + 2.0 / (D as f64 * PI)) / mesh.shape(cell).volume;
+            let constant = geometry::diameter(&mesh.simplex(cell)) * trace.sqrt();
+            let oscillation = constant * given.measure * given.data.deviation;
+            (cell, LocalError { oscillation, missed_heat: given.measure * given.data.error })
         };
-        let sizes = |measure: f64, data: &Projection<D>| {
-            [measure * data.error, measure * (data.mean.abs() + data.deviation)]
+        let sides = discrete.neumann.iter().map(of_side);
+
+        let heat = |measure: f64, data: &Projection<D>| Heat {
+            missed: measure * data.error,
+            size: measure * (data.mean.abs() + data.deviation),
         };
-        let inside = parallel::sums(discrete.source.len(), |cell| {
-            sizes(mesh.shape(cell).volume, &discrete.source[cell])
-        });
-        let [error, size] = parallel::add_up(
-            discrete.neumann.iter().map(|given| sizes(given.measure, &given.data)).chain([inside]),
-        );
-        // Heat that quadrature missed warms a body that can only shed it through insulation.
+        let inside = match &discrete.source[..] {
+            [] => Heat {
+                missed: 0.0,
+                size: parallel::sum(discrete.heat.len(), |cell| discrete.heat[cell].abs()),
+            },
+            source => {
+                parallel::sum(source.len(), |cell| heat(mesh.shape(cell).volume, &source[cell]))
+            }
+        };
+        let total = add_up(discrete.neumann.iter().map(|given| heat(given.measure, &given.data)))
+            .plus(inside);
+
+        // Heat that quadrature missed warms a body that can only shed it through its walls.
+        let exchange = &discrete.exchange;
         let trapped = discrete.dirichlet.is_empty() || mesh.origin.bodies > 1;
-        let warming =
-            if trapped { error * discrete.problem.mass / discrete.wall_area.powi(2) } else { 0.0 };
+        let conductance = add_up((0..exchange.sides.len()).map(|i| exchange.even_conductance(i)));
+        let warming = if trapped && conductance > 0.0 { total.missed / conductance } else { 0.0 };
+        let hottest = parallel::max(u.0.len(), |side| u.0[side].abs());
         Self {
-            sides: discrete.neumann.iter().map(side).filter(|side| side.1 + side.2 > 0.0).collect(),
+            sides: sides.filter(|(_, error)| error.oscillation + error.missed_heat > 0.0).collect(),
+            hottest,
             temperature: hottest + warming,
-            resolved: error <= 0.1 * size,
+            missed_heat: total.missed,
+            heat_size: total.size,
         }
     }
 
-    /// Whether any Neumann side has an error.
-    pub fn on_sides(&self) -> bool {
-        !self.sides.is_empty()
+    pub fn are_resolved(&self) -> bool {
+        self.missed_heat <= MAX_UNRESOLVED * self.heat_size
     }
 
-    /// The oscillation and the error of quadrature that the Neumann sides give an element.
-    pub fn of_sides(&self, cell: usize) -> [f64; 2] {
-        let from = self.sides.partition_point(|side| side.0 < cell);
-        parallel::add_up(
-            self.sides[from..]
-                .iter()
-                .take_while(|side| side.0 == cell)
-                .map(|side| [side.1, side.2]),
-        )
+    /// Whether any element has an error.
+    pub fn exist<const D: usize>(&self, discrete: &Discrete<D>) -> bool {
+        !(self.sides.is_empty() && discrete.source.is_empty())
+    }
+
+    pub fn of<const D: usize>(
+        &self,
+        discrete: &Discrete<D>,
+        cell: usize,
+        volume: f64,
+    ) -> LocalError {
+        let first = self.sides.partition_point(|&(owner, _)| owner < cell);
+        let own = self.sides[first..].iter().take_while(|&&(owner, _)| owner == cell);
+        let inside = discrete.source.get(cell).map(|f| {
+            // The Poincaré inequality on a convex set.
+            let constant = geometry::diameter(&discrete.mesh.simplex(cell)) / PI;
+            LocalError {
+                oscillation: constant * volume.sqrt() * f.deviation,
+                missed_heat: volume * f.error,
+            }
+        });
+        add_up(own.map(|&(_, error)| error).chain(inside))
     }
 }

@@ -4,6 +4,7 @@
 use super::gauss;
 use crate::formula::Enclosure;
 use crate::mesh::geometry::{self, Interior, Point};
+use crate::sums::add_up;
 use std::collections::BinaryHeap;
 
 /// Polynomials up to this degree, and their squares, are integrated exactly.
@@ -41,8 +42,15 @@ pub struct Average<const D: usize, const K: usize> {
     pub values: [f64; K],
     /// An estimate from above of the error in the controlled values.
     pub error: f64,
-    /// What the pieces contribute on which the integrand may be unbounded, and where one is.
-    pub unbounded: Option<([f64; K], Point<D>)>,
+    pub pole: Option<Pole<D, K>>,
+}
+
+/// The pieces on which the integrand may be unbounded.
+#[derive(Clone, Copy)]
+pub struct Pole<const D: usize, const K: usize> {
+    /// What they contribute to the averages.
+    pub values: [f64; K],
+    pub place: Point<D>,
 }
 
 #[derive(Clone, Copy)]
@@ -76,7 +84,7 @@ impl<F, S> Integrand<F, S> {
         let (mut error, mut size) = (whole.error, whole.values[0].abs());
         let settled = |error: f64, size: f64| error <= effort.tolerance * effort.scale.max(size);
         if settled(error, size) && !whole.unbounded {
-            return Ok(Average { values: whole.values, error, unbounded: None });
+            return Ok(Average { values: whole.values, error, pole: None });
         }
         // Single precision lets errors tie that differ only by rounding.
         let urgency = |piece: &Piece<D, K>| ((piece.error / whole.error) as f32).to_bits();
@@ -109,11 +117,10 @@ impl<F, S> Integrand<F, S> {
         let unbounded = || pieces.iter().filter(|piece| piece.unbounded);
         let place = unbounded().next().map(|piece| geometry::centroid(&piece.corners[..count]));
         Ok(Average {
-            values: crate::parallel::add_up(pieces.iter().map(|piece| piece.values)),
+            values: add_up(pieces.iter().map(|piece| piece.values)),
             error: pieces.iter().map(|piece| piece.error).sum(),
-            unbounded: place.map(|place| {
-                (crate::parallel::add_up(unbounded().map(|piece| piece.values)), place)
-            }),
+            pole: place
+                .map(|place| Pole { values: add_up(unbounded().map(|piece| piece.values)), place }),
         })
     }
 

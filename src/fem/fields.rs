@@ -46,7 +46,7 @@ impl CrField {
         weight: impl Fn(usize) -> f64 + Sync,
     ) -> P1Field {
         P1Field(parallel::map(mesh.vertices.len(), |vertex| {
-            let [sum, total] = parallel::add_up(mesh.around.of(vertex).iter().map(|slot| {
+            let [sum, total] = crate::sums::add_up(mesh.around.of(vertex).iter().map(|slot| {
                 let (sides, weight) = (self.local(mesh, slot.cell()), weight(slot.cell()));
                 [weight * (sides.iter().sum::<f64>() - D as f64 * sides[slot.corner()]), weight]
             }));
@@ -146,8 +146,14 @@ impl RtField {
     }
 }
 
-/// The exact means of |v| and of v on a side, for the affine v with these values at its corners.
-pub fn mean_of_abs<const D: usize>(values: [f64; D]) -> [f64; 2] {
+/// The mean of v² on a side, for the affine v with these values at its corners.
+pub fn mean_of_square<const D: usize>(values: [f64; D]) -> f64 {
+    let [sum, squares] = crate::sums::add_up(values.map(|v| [v, v * v]));
+    (sum * sum + squares) / (D * (D + 1)) as f64
+}
+
+/// The exact mean of |v|, likewise.
+pub fn mean_of_abs<const D: usize>(values: [f64; D]) -> f64 {
     let mean = values.iter().sum::<f64>() / D as f64;
     // Where v changes sign, one corner is alone on its side of zero, on a small simplex whose
     // edges are the shares v_i/(v_i − v_j) of the long ones.
@@ -155,10 +161,10 @@ pub fn mean_of_abs<const D: usize>(values: [f64; D]) -> [f64; 2] {
         values[i] != 0.0 && (0..D).all(|j| j == i || values[j] * values[i].signum() <= 0.0)
     };
     let Some(i) = (0..D).find(alone) else {
-        return [mean.abs(), mean];
+        return mean.abs();
     };
     let share: f64 =
         (0..D).filter(|&j| j != i).map(|j| values[i] / (values[i] - values[j])).product();
     let tip = share * values[i] / D as f64;
-    [tip.abs() + (mean - tip).abs(), mean]
+    tip.abs() + (mean - tip).abs()
 }

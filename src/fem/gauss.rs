@@ -1,6 +1,6 @@
 //! Conical product Gauss rules on segments, triangles and tetrahedra. All weights are positive.
 
-use faer::{Mat, Side};
+use nalgebra_sparse::na::DMatrix;
 use std::sync::OnceLock;
 
 /// The most points along one direction.
@@ -33,7 +33,7 @@ pub fn rule(corners: usize, order: usize) -> &'static [Node] {
 /// Gauss nodes and weights for the weight t^β on (0, 1), from the eigenvectors of the matrix of
 /// the three-term recurrence (Golub and Welsch).
 fn jacobi(order: usize, beta: f64) -> Vec<(f64, f64)> {
-    let recurrence = Mat::from_fn(order, order, |i, j| {
+    let recurrence = DMatrix::from_fn(order, order, |i, j| {
         let (k, s) = (i as f64, 2.0 * i as f64 + beta);
         match i.checked_sub(j) {
             Some(0) if beta > 0.0 => beta * beta / (s * (s + 2.0)),
@@ -41,6 +41,8 @@ fn jacobi(order: usize, beta: f64) -> Vec<(f64, f64)> {
             _ => 0.0,
         }
     });
-    let eigen = recurrence.self_adjoint_eigen(Side::Lower).expect("the matrix is small and finite");
-    (0..order).map(|i| ((1.0 + eigen.S()[i]) / 2.0, eigen.U()[(0, i)].powi(2))).collect()
+    // Only the lower triangle is read.
+    let eigen = recurrence.symmetric_eigen();
+    let node = |i: usize| ((1.0 + eigen.eigenvalues[i]) / 2.0, eigen.eigenvectors[(0, i)].powi(2));
+    (0..order).map(node).collect()
 }

@@ -8,5 +8,5 @@ mod stiffness;
 mod tests;
 
 pub use adaptive::{Average, EXACT_DEGREE, Effort, Integrand};
-pub use fields::{CrField, P1Field, RtField, mean_of_abs};
+pub use fields::{CrField, P1Field, RtField, mean_of_abs, mean_of_square};
 pub use stiffness::Stiffness;

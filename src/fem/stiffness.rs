@@ -2,8 +2,9 @@
 
 use crate::linalg::{Link, Rows, Sparse};
 use crate::mesh::geometry::dot;
-use crate::mesh::{Mesh, Slot};
+use crate::mesh::{Corners, Mesh, Slot};
 use crate::parallel;
+use crate::sums::add_up;
 
 /// For each side, its links to the D other sides of each of its two elements. Rows of one
 /// length need no offsets, and the halves give the flux on either side of a side.
@@ -42,24 +43,34 @@ impl<const D: usize> Stiffness<D> {
         }))
     }
 
-    pub fn diagonal(&self, side: usize) -> f64 {
-        self.gather(side, |_| 1.0)
+    /// What one element of a side (`half` is 0 or 1) contributes to (Ku)_S.
+    #[inline(always)]
+    pub fn half_laplacian(&self, side: usize, half: usize, u: &[f64]) -> f64 {
+        add_up(self.0[side][half].iter().map(|link| link.weight * (u[side] - u[link.to as usize])))
     }
 
-    /// (Ku)_S, from differences, so that a large constant in u costs no accuracy.
+    /// What it contributes to the diagonal.
     #[inline(always)]
-    pub fn product(&self, side: usize, u: &[f64]) -> f64 {
-        self.gather(side, |other| u[side] - u[other])
+    pub fn half_degree(&self, side: usize, half: usize) -> f64 {
+        add_up(self.0[side][half].iter().map(|link| link.weight))
     }
 
-    /// What one element (`half` is 0 or 1) contributes to (Ku)_S and to the diagonal.
-    #[inline(always)]
-    pub fn half_product(&self, side: usize, half: usize, u: &[f64]) -> [f64; 2] {
-        parallel::add_up(
-            self.0[side][half]
-                .iter()
-                .map(|link| [link.weight * (u[side] - u[link.to as usize]), link.weight]),
-        )
+    /// The weights between the sides of an element, with zeros on the diagonal.
+    pub fn links(&self, mesh: &Mesh<D>, cell: usize) -> Corners<Corners<f64, D>, D> {
+        Corners::from_fn(|i| {
+            let (side, half) = place(mesh, Slot::new(cell, i));
+            let weight = |j: usize| self.0[side][half][j - usize::from(j > i)].weight;
+            Corners::from_fn(|j| if j == i { 0.0 } else { weight(j) })
+        })
+    }
+
+    pub fn set_links(&mut self, mesh: &Mesh<D>, cell: usize, links: &Corners<Corners<f64, D>, D>) {
+        for i in 0..=D {
+            let (side, half) = place(mesh, Slot::new(cell, i));
+            for (link, weight) in self.0[side][half].iter_mut().zip(links[i].without(i)) {
+                link.weight = weight;
+            }
+        }
     }
 
     /// The conforming P1 stiffness matrix. On each element it is K/D², with each corner standing
@@ -67,8 +78,8 @@ impl<const D: usize> Stiffness<D> {
     pub fn conforming(&self, mesh: &Mesh<D>) -> Sparse {
         Sparse::from_rows(mesh.vertices.len(), mesh.vertices.len(), |vertex, row| {
             for &slot in mesh.around.of(vertex) {
-                let side = mesh.side_opposite(slot);
-                let links = &self.0[side][usize::from(mesh.sides[side][0] != slot)];
+                let (side, half) = place(mesh, slot);
+                let links = &self.0[side][half];
                 for (other, link) in
                     mesh.cells[slot.cell()].without(slot.corner()).into_iter().zip(links)
                 {
@@ -77,4 +88,11 @@ impl<const D: usize> Stiffness<D> {
             }
         })
     }
+}
+
+/// The side opposite a corner, and the half of its row that belongs to the corner's element.
+#[inline(always)]
+fn place<const D: usize>(mesh: &Mesh<D>, slot: Slot) -> (usize, usize) {
+    let side = mesh.side_opposite(slot);
+    (side, usize::from(mesh.sides[side][0] != slot))
 }

@@ -63,13 +63,13 @@ fn rough_integrands_lie_within_the_reported_error() {
 
 #[test]
 fn the_mean_of_abs_is_exact_where_the_sign_changes() {
-    assert_eq!(mean_of_abs([-1.0, 3.0]), [1.25, 1.0]);
+    assert_eq!(mean_of_abs([-1.0, 3.0]), 1.25);
     for values in
         [[1.0, -2.0, 0.5], [0.0, 1.0, -1.0], [-1.0, -2.0, 0.0], [0.0, 0.0, 2.0], [1.0, 2.0, 3.0]]
     {
         let text =
             format!("abs({} * (1 - x - y) + {} * x + {} * y)", values[0], values[1], values[2]);
-        assert_close(mean_of_abs(values)[0], average(&text, &TRIANGLE, 100).values[0], 1e-12);
+        assert_close(mean_of_abs(values), average(&text, &TRIANGLE, 100).values[0], 1e-12);
     }
 }
 
@@ -104,7 +104,7 @@ fn check_affine_function<const D: usize>(seed: u64) {
     let (stiffness, energy) =
         (Stiffness::new(&mesh, |_| 3.0), 3.0 * mesh.measure() * geometry::square(gradient));
     assert_close(
-        (0..u.0.len()).map(|side| u.0[side] * stiffness.product(side, &u.0)).sum(),
+        (0..u.0.len()).map(|side| u.0[side] * stiffness.laplacian(side, &u.0)).sum(),
         energy,
         1e-11,
     );

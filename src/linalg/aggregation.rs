@@ -1,5 +1,6 @@
 //! One step of coarsening by smoothed aggregation.
 
+use super::sparse::RowBuilder;
 use super::{Link, Rows, Sparse};
 use crate::parallel;
 
@@ -32,28 +33,33 @@ pub fn coarsen(fine: &Sparse) -> (Coarsening, Sparse) {
         let share = DAMPING / total;
         strong().for_each(|link| row.add(aggregate[link.to as usize], share * link.weight));
     });
+    let (restriction, coarse) = galerkin_product(fine, &prolongation, count);
+    (Coarsening { prolongation, restriction }, coarse)
+}
+
+/// Pᵀ and the links of PᵀAP, for a prolongation P with `count` columns.
+pub fn galerkin_product(fine: &Sparse, prolongation: &Sparse, count: usize) -> (Sparse, Sparse) {
     // Row i of −AP is Σ_j w_ij (P_j − P_i).
-    let pulled = |i: usize, row: &mut super::sparse::RowBuilder| {
-        let own = Link { to: i as u32, weight: -fine.gather(i, |_| 1.0) };
+    let row_of_product = |i: usize, row: &mut RowBuilder| {
+        let own = Link { to: i as u32, weight: -fine.degree(i) };
         for link in fine.row(i).iter().chain([&own]) {
-            prolongation
-                .row(link.to as usize)
-                .iter()
-                .for_each(|p| row.add(p.to, link.weight * p.weight));
+            for entry in prolongation.row(link.to as usize) {
+                row.add(entry.to, link.weight * entry.weight);
+            }
         }
     };
-    let (restriction, pulled) = rayon::join(
+    let (restriction, product) = rayon::join(
         || prolongation.transpose(count),
-        || Sparse::from_rows(fine.len(), count, pulled),
+        || Sparse::from_rows(fine.len(), count, row_of_product),
     );
     let coarse = Sparse::from_rows(count, count, |c, row| {
         for r in restriction.row(c) {
-            for link in pulled.row(r.to as usize) {
+            for link in product.row(r.to as usize) {
                 row.add(link.to, if link.to as usize == c { 0.0 } else { r.weight * link.weight });
             }
         }
     });
-    (Coarsening { prolongation, restriction }, coarse)
+    (restriction, coarse)
 }
 
 /// The aggregate of each unknown, and their number. An unknown whose strong neighbours are all

@@ -11,40 +11,65 @@ pub trait Preconditioned {
     fn precondition(&mut self, r: &[f64], z: &mut [f64]) -> f64;
 }
 
-/// Improves `x`, whose residual is `r`, until rᵀBr ≈ ‖error‖²_A is below `goal(initial rᵀBr)`
-/// or `steps_left` is used up. Returns the last rᵀBr.
-pub fn conjugate_gradients(
-    system: &mut impl Preconditioned,
-    x: &mut [f64],
-    r: &mut [f64],
-    [direction, work]: &mut [Vec<f64>; 2],
-    goal: impl FnOnce(f64) -> f64,
-    steps_left: &mut usize,
-) -> f64 {
-    let mut error = system.precondition(r, direction);
-    let (goal, mut contraction) = (goal(error), None);
-    while error > goal && *steps_left > 0 {
-        *steps_left -= 1;
-        let curvature = system.apply(direction, work);
-        if curvature.is_nan() || curvature <= 0.0 {
-            break;
-        }
-        let (length, block) = (error / curvature, parallel::block_len(x.len()));
-        let blocks = x.chunks_mut(block).zip(r.chunks_mut(block)).zip((0..).step_by(block));
-        parallel::each(blocks, |((x, r), first)| {
-            x.iter_mut().zip(&direction[first..]).for_each(|(x, p)| *x += length * p);
-            r.iter_mut().zip(&work[first..]).for_each(|(r, q)| *r -= length * q);
-        });
-        // The last cycle would only confirm what the rate so far predicts.
-        if let Some(predicted) =
-            contraction.map(|factor: f64| factor * error).filter(|&e| e <= goal)
-        {
-            return predicted;
-        }
-        let next = system.precondition(r, work);
-        let factor = next / error;
-        parallel::update(direction, |i, p| *p = work[i] + factor * *p);
-        (error, contraction) = (next, Some(factor));
+/// The vectors of the method, and a count of the steps over all its solves.
+pub struct ConjugateGradients {
+    direction: Vec<f64>,
+    /// A times the direction, and then B times the residual.
+    work: Vec<f64>,
+    steps: usize,
+    max_steps: usize,
+}
+
+impl ConjugateGradients {
+    pub fn new(unknowns: usize, max_steps: usize) -> Self {
+        Self { direction: vec![0.0; unknowns], work: vec![0.0; unknowns], steps: 0, max_steps }
     }
-    error.abs()
+
+    pub fn steps(&self) -> usize {
+        self.steps
+    }
+
+    pub fn is_exhausted(&self) -> bool {
+        self.steps >= self.max_steps
+    }
+
+    /// Improves `x`, whose residual is `r`, until rᵀBr ≈ ‖error‖²_A is below `goal(initial rᵀBr)`
+    /// or the steps are used up. Returns the last rᵀBr.
+    pub fn solve(
+        &mut self,
+        system: &mut impl Preconditioned,
+        x: &mut [f64],
+        r: &mut [f64],
+        goal: impl FnOnce(f64) -> f64,
+    ) -> f64 {
+        let mut error = system.precondition(r, &mut self.direction);
+        let goal = goal(error);
+        let mut contraction = None;
+        while error > goal && !self.is_exhausted() {
+            self.steps += 1;
+            let Self { direction, work, .. } = self;
+            let curvature = system.apply(direction, work);
+            if curvature.is_nan() || curvature <= 0.0 {
+                break;
+            }
+            let length = error / curvature;
+            let block = parallel::block_len(x.len());
+            let blocks = x.chunks_mut(block).zip(r.chunks_mut(block)).zip((0..).step_by(block));
+            parallel::each(blocks, |((x, r), first)| {
+                x.iter_mut().zip(&direction[first..]).for_each(|(x, p)| *x += length * p);
+                r.iter_mut().zip(&work[first..]).for_each(|(r, q)| *r -= length * q);
+            });
+            // The last cycle would only confirm what the rate so far predicts.
+            let predicted = contraction.map(|factor: f64| factor * error);
+            if let Some(predicted) = predicted.filter(|&predicted| predicted <= goal) {
+                return predicted;
+            }
+            let next = system.precondition(r, work);
+            let factor = next / error;
+            parallel::update(direction, |i, p| *p = work[i] + factor * *p);
+            error = next;
+            contraction = Some(factor);
+        }
+        error.abs()
+    }
 }

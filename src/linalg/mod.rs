@@ -1,6 +1,6 @@
 //! Sparse linear algebra for weighted graph Laplacians, which is what every stiffness matrix is.
 
-mod aggregation;
+pub mod aggregation;
 mod cg;
 mod direct;
 mod multigrid;
@@ -9,7 +9,7 @@ mod sparse;
 #[cfg(test)]
 mod tests;
 
-pub use cg::{Preconditioned, conjugate_gradients};
+pub use cg::{ConjugateGradients, Preconditioned};
 pub use direct::{Cholesky, solve_by_lu};
 pub use multigrid::Multigrid;
 pub use operator::Operator;

@@ -1,6 +1,6 @@
-//! Algebraic multigrid for a graph Laplacian whose springs change from solve to solve.
+//! Algebraic multigrid for a graph Laplacian whose reactions change from solve to solve.
 //!
-//! The hierarchy is built once, for the Laplacian without springs. Springs are then handed down
+//! The hierarchy is built once, for the Laplacian without reactions. Reactions are then handed down
 //! as Pᵀd, the lumped form of the Galerkin term Pᵀ diag(d) P, which needs no new set-up.
 
 use super::aggregation::{Coarsening, coarsen};
@@ -10,6 +10,9 @@ use crate::parallel;
 
 /// Graphs up to this size are solved directly.
 const COARSEST: usize = 300;
+
+/// Coarsening that keeps more than this share of the unknowns has run out of strong links.
+const STAGNATION: f64 = 0.9;
 
 pub struct Multigrid {
     levels: Vec<Level>,
@@ -21,8 +24,15 @@ struct Level {
     operator: Operator<Sparse>,
     coarsening: Coarsening,
     smoothed: Vec<f64>,
-    /// A right-hand side and a solution for each of two visits to the next level.
-    below: [Vec<f64>; 4],
+    first_visit: Visit,
+    second_visit: Visit,
+}
+
+/// A right-hand side and a solution on the next coarser level.
+#[derive(Clone)]
+struct Visit {
+    load: Vec<f64>,
+    solution: Vec<f64>,
 }
 
 impl Multigrid {
@@ -30,32 +40,36 @@ impl Multigrid {
         let mut levels = Vec::new();
         while links.len() > COARSEST {
             let (coarsening, coarse) = coarsen(&links);
-            if 10 * coarse.len() > 9 * links.len() {
+            if coarse.len() as f64 > STAGNATION * links.len() as f64 {
                 break;
             }
-            let (smoothed, below) =
-                (vec![0.0; links.len()], std::array::from_fn(|_| vec![0.0; coarse.len()]));
-            let operator = Operator::new(std::mem::replace(&mut links, coarse));
-            levels.push(Level { operator, coarsening, smoothed, below });
+            let visit = Visit { load: vec![0.0; coarse.len()], solution: vec![0.0; coarse.len()] };
+            levels.push(Level {
+                smoothed: vec![0.0; links.len()],
+                operator: Operator::new(std::mem::replace(&mut links, coarse)),
+                coarsening,
+                first_visit: visit.clone(),
+                second_visit: visit,
+            });
         }
-
         Self { levels, coarsest: Operator::new(links), factor: None }
     }
 
-    /// Sets the spring of each unknown. Each connected part of the graph needs one above zero.
-    pub fn set_springs(&mut self, mut springs: Vec<f64>) -> Result<()> {
+    /// Sets the reaction of each unknown. Each connected part of the graph needs one above zero.
+    pub fn set_reactions(&mut self, mut reactions: Vec<f64>) -> Result<()> {
         for Level { operator, coarsening: Coarsening { restriction, .. }, .. } in &mut self.levels {
-            operator.reset(|i| springs[i]);
-            springs = parallel::map(restriction.len(), |c| restriction.gather(c, |i| springs[i]));
+            operator.reset(|i| reactions[i]);
+            reactions =
+                parallel::map(restriction.len(), |c| restriction.gather(c, |i| reactions[i]));
         }
-        self.coarsest.reset(|i| springs[i]);
+        self.coarsest.reset(|i| reactions[i]);
         self.factor = Some(Cholesky::new(&self.coarsest)?);
         Ok(())
     }
 
     /// x ≈ A⁻¹b by one W-cycle, which is symmetric and positive definite in b.
     pub fn cycle(&mut self, b: &[f64], x: &mut [f64]) {
-        cycle(&mut self.levels, self.factor.as_ref().expect("the springs are set"), b, x);
+        cycle(&mut self.levels, self.factor.as_ref().expect("the reactions are set"), b, x);
     }
 }
 
@@ -63,7 +77,9 @@ fn cycle(levels: &mut [Level], coarsest: &Cholesky, b: &[f64], x: &mut [f64]) {
     let Some((level, deeper)) = levels.split_first_mut() else {
         return coarsest.solve(b, x);
     };
-    let Level { operator, coarsening, smoothed, below: [load, solution, residual, update] } = level;
+    let Level { operator, coarsening, smoothed, first_visit, second_visit } = level;
+    let Visit { load, solution } = first_visit;
+    let Visit { load: residual, solution: update } = second_visit;
     operator.sweep_forward(b, smoothed);
     operator.residual(b, smoothed, x);
     parallel::update(load, |c, load| *load = coarsening.restriction.gather(c, |i| x[i]));

@@ -1,10 +1,10 @@
-//! A graph Laplacian with springs and held unknowns, and its Gauss–Seidel smoother.
+//! A graph Laplacian with reaction terms and fixed unknowns, and its Gauss–Seidel smoother.
 
 use super::Rows;
 use crate::parallel;
 use std::hint::select_unpredictable;
 
-/// (Ax)_i = Σ_j w_ij (x_i − x_j) + spring_i x_i, on the unknowns that are not held at zero.
+/// (Ax)_i = Σ_j w_ij (x_i − x_j) + reaction_i x_i, on the unknowns that are not fixed at zero.
 ///
 /// The smoother is Gauss–Seidel within the fixed blocks of [`parallel`] and Jacobi between them.
 pub struct Operator<R> {
@@ -15,15 +15,16 @@ pub struct Operator<R> {
 #[derive(Clone, Copy)]
 struct Diagonal {
     value: f64,
-    /// What the smoother multiplies a residual by; zero for a held unknown.
+    /// What the smoother multiplies a residual by; zero for a fixed unknown.
     inverse: f64,
 }
 
 impl Diagonal {
-    /// Half the weight that leaves the block (`len` rows from `first`) is added, so that the smoother always converges.
+    /// Half the weight that leaves the block, of `len` rows from `first`, is added so that the
+    /// smoother always converges.
     #[inline(always)]
-    fn of(links: &impl Rows, i: usize, spring: f64, first: usize, len: usize) -> Self {
-        let (mut value, mut leaving) = (spring, 0.0);
+    fn of(links: &impl Rows, i: usize, reaction: f64, first: usize, len: usize) -> Self {
+        let (mut value, mut leaving) = (reaction, 0.0);
         for link in links.row(i) {
             value += link.weight;
             if (link.to as usize).wrapping_sub(first) >= len {
@@ -35,24 +36,24 @@ impl Diagonal {
     }
 
     #[inline(always)]
-    fn unless_held(self, value: f64) -> f64 {
+    fn unless_fixed(self, value: f64) -> f64 {
         if self.inverse == 0.0 { 0.0 } else { value }
     }
 }
 
 impl<R: Rows> Operator<R> {
-    /// Everything is held until the first [`reset`](Self::reset).
+    /// Everything is fixed until the first [`reset`](Self::reset).
     pub fn new(links: R) -> Self {
         let diagonal = parallel::map(links.len(), |_| Diagonal { value: 0.0, inverse: 0.0 });
         Self { links, diagonal }
     }
 
-    /// Frees all unknowns and gives them these springs.
-    pub fn reset(&mut self, spring: impl Fn(usize) -> f64 + Sync) {
+    /// Frees all unknowns and gives them these reactions.
+    pub fn reset(&mut self, reaction: impl Fn(usize) -> f64 + Sync) {
         parallel::with_blocks(&mut self.diagonal, |first, block| {
             for k in 0..block.len() {
                 block[k] =
-                    Diagonal::of(&self.links, first + k, spring(first + k), first, block.len());
+                    Diagonal::of(&self.links, first + k, reaction(first + k), first, block.len());
             }
         });
     }
@@ -61,19 +62,23 @@ impl<R: Rows> Operator<R> {
         self.diagonal.len()
     }
 
-    /// Frees unknown `i` and gives it this spring.
-    pub fn set_spring(&mut self, i: usize, spring: f64) {
+    /// Frees unknown `i` and gives it this reaction.
+    pub fn set_reaction(&mut self, i: usize, reaction: f64) {
         let len = parallel::block_len(self.len());
-        self.diagonal[i] = Diagonal::of(&self.links, i, spring, i - i % len, len);
+        self.diagonal[i] = Diagonal::of(&self.links, i, reaction, i - i % len, len);
     }
 
-    pub fn hold(&mut self, i: usize) {
+    pub fn fix(&mut self, i: usize) {
         self.diagonal[i].inverse = 0.0;
     }
 
-    /// The diagonal entry, unless the unknown is held.
-    pub fn diagonal(&self, i: usize) -> Option<f64> {
-        (self.diagonal[i].inverse != 0.0).then_some(self.diagonal[i].value)
+    #[inline(always)]
+    pub fn is_fixed(&self, i: usize) -> bool {
+        self.diagonal[i].inverse == 0.0
+    }
+
+    pub fn diagonal(&self, i: usize) -> f64 {
+        self.diagonal[i].value
     }
 
     #[inline(always)]
@@ -83,21 +88,20 @@ impl<R: Rows> Operator<R> {
 
     /// y = Ax. Returns xᵀy.
     pub fn apply(&self, x: &[f64], y: &mut [f64]) -> f64 {
-        let [energy] = parallel::update_and_sum(y, |i, y| {
-            *y = self.diagonal[i].unless_held(self.product(i, x));
-            [*y * x[i]]
-        });
-        energy
+        parallel::update_and_sum(y, |i, y| {
+            *y = self.diagonal[i].unless_fixed(self.product(i, x));
+            *y * x[i]
+        })
     }
 
     /// r = b − Ax
     pub fn residual(&self, b: &[f64], x: &[f64], r: &mut [f64]) {
-        parallel::update(r, |i, r| *r = self.diagonal[i].unless_held(b[i] - self.product(i, x)));
+        parallel::update(r, |i, r| *r = self.diagonal[i].unless_fixed(b[i] - self.product(i, x)));
     }
 
-    /// x += correction, except where held.
+    /// x += correction, except where fixed.
     pub fn correct(&self, x: &mut [f64], correction: impl Fn(usize) -> f64 + Sync) {
-        parallel::update(x, |i, x| *x += self.diagonal[i].unless_held(correction(i)));
+        parallel::update(x, |i, x| *x += self.diagonal[i].unless_fixed(correction(i)));
     }
 
     /// One forward sweep for Ax = b, starting from zero.

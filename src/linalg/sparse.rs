@@ -3,6 +3,9 @@
 use crate::lists::Lists;
 use crate::parallel;
 
+/// An entry below this share of its row is the rounding of zero, as across a right angle.
+const ROUNDING: f64 = 1e-13;
+
 /// One entry of a row, in 12 bytes.
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C, packed(4))]
@@ -22,6 +25,19 @@ pub trait Rows: Sync {
     fn gather(&self, i: usize, x: impl Fn(usize) -> f64) -> f64 {
         // Adding to −0 is exact, so the compiler drops the first addition.
         self.row(i).iter().fold(-0.0, |sum, link| sum + link.weight * x(link.to as usize))
+    }
+
+    /// The diagonal entry of the Laplacian with these links.
+    #[inline(always)]
+    fn degree(&self, i: usize) -> f64 {
+        self.gather(i, |_| 1.0)
+    }
+
+    /// Row `i` of the Laplacian times `x`. It is summed from differences, so that a large
+    /// constant in `x` costs no accuracy.
+    #[inline(always)]
+    fn laplacian(&self, i: usize, x: &[f64]) -> f64 {
+        self.gather(i, |j| x[i] - x[j])
     }
 }
 
@@ -73,7 +89,7 @@ impl RowBuilder {
     /// Appends the row, without entries that are zero but for rounding, and starts the next.
     fn finish(&mut self, links: &mut Vec<Link>) {
         let columns = &self.columns[..self.count];
-        let noise = 1e-13 * columns.iter().map(|&to| self.sums[to as usize].abs()).sum::<f64>();
+        let noise = ROUNDING * columns.iter().map(|&to| self.sums[to as usize].abs()).sum::<f64>();
         let (first, mut kept) = (links.len(), 0);
         links.resize(first + columns.len(), Link::default());
         for &to in columns {

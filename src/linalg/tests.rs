@@ -20,13 +20,13 @@ fn grid(n: usize) -> Sparse {
 
 struct Cycled(Operator<Sparse>, Multigrid);
 
-/// The grid with springs along its first row, set after others that must leave no trace.
-fn sprung_grid(n: usize) -> Cycled {
+/// The grid with reactions along its first row, set after others that must leave no trace.
+fn grounded_grid(n: usize) -> Cycled {
     let (mut operator, mut multigrid) = (Operator::new(grid(n)), Multigrid::new(grid(n)));
-    let spring = |i: usize| f64::from(i < n);
-    multigrid.set_springs(vec![5.0; n * n]).unwrap();
-    multigrid.set_springs((0..n * n).map(spring).collect()).unwrap();
-    operator.reset(spring);
+    let reaction = |i: usize| f64::from(i < n);
+    multigrid.set_reactions(vec![5.0; n * n]).unwrap();
+    multigrid.set_reactions((0..n * n).map(reaction).collect()).unwrap();
+    operator.reset(reaction);
     Cycled(operator, multigrid)
 }
 
@@ -47,7 +47,7 @@ impl Preconditioned for Cycled {
 
 #[test]
 fn the_cycle_is_symmetric() {
-    let mut system = sprung_grid(150);
+    let mut system = grounded_grid(150);
     let [a, b] =
         [1, 2].map(|seed| (0..150 * 150).map(|i| noise(seed, i) - 0.5).collect::<Vec<_>>());
     let (mut of_a, mut of_b) = (a.clone(), b.clone());
@@ -58,17 +58,10 @@ fn the_cycle_is_symmetric() {
 #[test]
 fn cg_finds_the_exact_parabola_in_a_bounded_number_of_steps() {
     for n in [10, 80, 400] {
-        let (mut x, mut r, mut steps_left) = (vec![0.0; n * n], vec![1.0; n * n], 25);
-        let work = &mut [x.clone(), x.clone()];
-        conjugate_gradients(
-            &mut sprung_grid(n),
-            &mut x,
-            &mut r,
-            work,
-            |initial| 1e-18 * initial,
-            &mut steps_left,
-        );
-        assert!(steps_left > 0);
+        let mut x = vec![0.0; n * n];
+        let mut cg = ConjugateGradients::new(n * n, 25);
+        cg.solve(&mut grounded_grid(n), &mut x, &mut vec![1.0; n * n], |initial| 1e-18 * initial);
+        assert!(!cg.is_exhausted());
         // Row k passes the load of the n − k rows from k on to the row before it.
         assert_close(x[n * n - 1], (n * (n + 1) / 2) as f64, 1e-8);
     }
@@ -76,7 +69,17 @@ fn cg_finds_the_exact_parabola_in_a_bounded_number_of_steps() {
 
 #[test]
 fn a_singular_system_is_recognised() {
-    let entries = |corner| [(0, 0, 1.0), (0, 1, 2.0), (1, 0, 2.0), (1, 1, corner)];
+    let entries = |corner| {
+        let values = vec![1.0, 2.0, 2.0, corner];
+        nalgebra_sparse::CooMatrix::try_from_triplets(
+            2,
+            2,
+            vec![0, 0, 1, 1],
+            vec![0, 1, 0, 1],
+            values,
+        )
+        .unwrap()
+    };
     assert_eq!(solve_by_lu(&entries(0.0), &[4.0, 4.0]), Some(vec![2.0, 1.0]));
     assert_eq!(solve_by_lu(&entries(4.0), &[4.0, 4.0]), None);
 }

@@ -21,32 +21,6 @@ pub struct RawMesh<const D: usize> {
 }
 
 impl<const D: usize> Mesh<D> {
-    /// Makes a mesh from vertices and from elements of `D + 1` vertex numbers, counted from zero.
-    ///
-    /// ```
-    /// let corners = vec![[0.0, 0.0], [2.0, 0.0], [2.0, 1.0], [0.0, 1.0]];
-    /// let mesh = insula::Mesh::new(corners, [[0, 1, 2], [0, 2, 3]])?;
-    /// assert_eq!(mesh.measure(), 2.0);
-    /// # Ok::<(), insula::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// If an element is degenerate or overlaps its neighbour, or three share a side.
-    pub fn new(
-        vertices: Vec<[f64; D]>,
-        elements: impl IntoIterator<Item = impl AsRef<[u32]>>,
-    ) -> Result<Self> {
-        let cell = |(index, corners): (usize, &[u32])| {
-            if corners.len() != D + 1 || corners.iter().any(|&v| v as usize >= vertices.len()) {
-                refuse!("element {index} needs {} vertex numbers below {}", D + 1, vertices.len());
-            }
-            Ok(Corners::from_fn(|i| corners[i]))
-        };
-        let cells = elements.into_iter().enumerate().map(|(i, e)| cell((i, e.as_ref())));
-        let cells = cells.collect::<Result<_>>()?;
-        RawMesh { vertices, cells, ..RawMesh::default() }.build()
-    }
-
     fn check_folds(&self) -> Result<()> {
         let folded = parallel::select(self.sides.len(), |side| {
             let points = self.side_points(side);

@@ -3,7 +3,9 @@
 //! Elements follow a space-filling curve, and vertices and sides are numbered in the order in
 //! which the elements first touch them. Neighbours in space are thus neighbours in memory.
 
+mod arrays;
 mod bisect;
+mod blocks;
 mod bodies;
 mod build;
 mod closure;
@@ -20,6 +22,9 @@ mod shapes;
 mod split;
 #[cfg(test)]
 pub(crate) mod tests;
+
+pub use arrays::MeshBuilder;
+pub use blocks::Block;
 
 pub(crate) use corners::Corners;
 pub(crate) use origin::{Group, Origin, Plane};
@@ -122,6 +127,24 @@ impl<const D: usize> Mesh<D> {
         let simplex = self.simplex(cell);
         let noise = (1e-6 * self.origin.extent).min(1e-3 * geometry::thickness(&simplex));
         noise + 8.0 * f64::EPSILON * geometry::magnitude(&simplex)
+    }
+
+    /// An element that holds the point, up to the noise of its vertices.
+    pub(crate) fn locate(&self, point: Point<D>) -> Option<usize> {
+        let outside = |cell: usize| {
+            let simplex = self.simplex(cell);
+            let shape = Shape::of(&simplex);
+            let beyond_side = |i: usize| {
+                let from_side = geometry::sub(point, simplex[(i + 1) % (D + 1)]);
+                -geometry::dot(geometry::unit(shape.gradients[i]), from_side)
+            };
+            (0..=D).map(beyond_side).fold(f64::NEG_INFINITY, f64::max)
+        };
+        let distances = parallel::map(self.cells.len(), outside);
+        let nearest =
+            (0..self.cells.len()).min_by(|&a, &b| distances[a].total_cmp(&distances[b]))?;
+        let is_finite = point.iter().all(|x| x.is_finite());
+        (is_finite && distances[nearest] <= self.position_noise(nearest)).then_some(nearest)
     }
 
     /// The unknowns of the dual problem: sides plus elements.

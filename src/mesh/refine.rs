@@ -12,7 +12,7 @@ pub struct Refinement<const D: usize> {
     pub mesh: Mesh<D>,
     /// The old element that each element lies in.
     pub parents: Vec<u32>,
-    /// The old side that each boundary side lies in.
+    /// The place in the old boundary of the side that each boundary side lies in.
     pub boundary_parents: Vec<u32>,
 }
 
@@ -72,7 +72,7 @@ impl<const D: usize> Mesh<D> {
             let corners = cells[slot.cell()].without(slot.corner()).map(|v| former[v as usize]);
             let parent = self.side_holding(corners, parents[slot.cell()] as usize, &midpoints);
             let index = self.boundary_index(parent).expect("bisection keeps the mesh conforming");
-            (BoundarySide { side, ..self.boundary[index] }, parent as u32)
+            (BoundarySide { side, ..self.boundary[index] }, index as u32)
         };
         let (boundary, boundary_parents) =
             parallel::map(boundary.len(), inherit).into_iter().unzip();

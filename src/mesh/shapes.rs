@@ -2,9 +2,10 @@
 
 use super::build::RawMesh;
 use super::geometry::{self, Point};
-use super::{AnyMesh, Corners, Group, Mesh, read};
+use super::{AnyMesh, BoundarySide, Corners, Group, Mesh, read};
 use std::array::from_fn;
 use std::f64::consts::TAU;
+use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum BuiltIn {
@@ -31,23 +32,56 @@ impl BuiltIn {
     pub fn mesh(self) -> AnyMesh {
         match self {
             Self::Lshape => AnyMesh::Plane(Mesh::lshape()),
-            Self::Square => AnyMesh::Plane(Mesh::unit_box()),
-            Self::Disk => AnyMesh::Plane(rings(&[(0.0, 1), (0.5, 8), (1.0, 16)], &["outer"])),
-            Self::Annulus => {
-                AnyMesh::Plane(rings(&[(0.5, 16), (0.75, 24), (1.0, 32)], &["outer", "inner"]))
-            }
-            Self::Cube => AnyMesh::Solid(Mesh::unit_box()),
-            Self::Fichera => AnyMesh::Solid(notched_box([1.0; 3])),
-            Self::House => read::parse(include_bytes!("house.msh"), "house.msh".as_ref())
-                .expect("the house is valid"),
+            Self::Square => AnyMesh::Plane(Mesh::square()),
+            Self::Disk => AnyMesh::Plane(Mesh::disk()),
+            Self::Annulus => AnyMesh::Plane(Mesh::annulus()),
+            Self::Cube => AnyMesh::Solid(Mesh::cube()),
+            Self::Fichera => AnyMesh::Solid(Mesh::fichera()),
+            Self::House => AnyMesh::Solid(Mesh::house()),
         }
     }
 }
 
 impl Mesh<2> {
-    /// The paper's L-shape, (−1, 1)² without [0, 1] × [−1, 0], in 24 triangles.
+    /// The paper's L-shape, (−1, 1)² without [0, 1] × [−1, 0], in 24 triangles. Its groups are
+    /// those of the [square](Self::square), and `notch`.
     pub fn lshape() -> Self {
         notched_box([1.0, -1.0])
+    }
+
+    /// (0, 1)², with the groups `left`, `right`, `bottom` and `top`.
+    pub fn square() -> Self {
+        Self::unit_box()
+    }
+
+    /// The unit disk, with the group `outer`. New boundary vertices land on the circle.
+    pub fn disk() -> Self {
+        rings(&[Ring::new(0.0, 1), Ring::new(0.5, 8), Ring::new(1.0, 16)])
+    }
+
+    /// The paper's annulus with the radii 1/2 and 1, and the groups `outer` and `inner`.
+    pub fn annulus() -> Self {
+        rings(&[Ring::new(0.5, 16), Ring::new(0.75, 24), Ring::new(1.0, 32)])
+    }
+}
+
+impl Mesh<3> {
+    /// (0, 1)³, with the groups `left` and `right` (x), `front` and `back` (y), `bottom` and `top` (z).
+    pub fn cube() -> Self {
+        Self::unit_box()
+    }
+
+    /// (−1, 1)³ without [0, 1]³. Its groups are those of the [cube](Self::cube), and `notch`.
+    pub fn fichera() -> Self {
+        notched_box([1.0; 3])
+    }
+
+    /// A house with a garage, with the groups `walls`, `roofs`, `windows`, `doors` and `floor`.
+    pub fn house() -> Self {
+        match read::parse(include_bytes!("house.msh"), "house.msh".as_ref()) {
+            Ok(AnyMesh::Solid(mesh)) => mesh,
+            _ => unreachable!("the house is a valid solid"),
+        }
     }
 }
 
@@ -55,6 +89,34 @@ impl<const D: usize> Mesh<D> {
     /// The unit square or cube.
     pub(crate) fn unit_box() -> Self {
         grid(0.0, 2, |_| true)
+    }
+
+    /// Sorts the boundary sides into a group for each face of the bounding box, and `notch`.
+    pub(super) fn with_box_groups(self) -> Self {
+        let names = match D {
+            2 => &["left", "right", "bottom", "top", "notch"][..],
+            _ => &["left", "right", "front", "back", "bottom", "top", "notch"][..],
+        };
+        let ends = geometry::bounds(self.vertices.iter().copied());
+        let lies_on = |centre: Point<D>, face: usize| centre[face / 2] == ends[face % 2][face / 2];
+        self.with_side_groups(names, |centre| {
+            (0..2 * D).find(|&face| lies_on(centre, face)).unwrap_or(2 * D)
+        })
+    }
+
+    /// Sorts the boundary sides into the named groups by their centres.
+    fn with_side_groups(mut self, names: &[&str], group_of: impl Fn(Point<D>) -> usize) -> Self {
+        let group = |(index, name): (usize, &&str)| {
+            let belongs =
+                |entry: &&BoundarySide| group_of(self.side_centre(entry.side as usize)) == index;
+            let members =
+                self.boundary.iter().filter(belongs).map(|entry| entry.ancestor).collect();
+            Group::new(index as i64 + 1, Some(name.to_string()), members)
+        };
+        let groups =
+            names.iter().enumerate().map(group).filter(|group| !group.members.is_empty()).collect();
+        Arc::make_mut(&mut self.origin).side_groups = groups;
+        self
     }
 }
 
@@ -84,55 +146,56 @@ fn grid<const D: usize>(low: f64, count: usize, keep: impl Fn(Point<D>) -> bool)
             })
         }));
     }
-    let names = match D {
-        2 => &["left", "right", "bottom", "top", "notch"][..],
-        _ => &["left", "right", "front", "back", "bottom", "top", "notch"][..],
-    };
-    let ends = [low, low + 0.5 * count as f64];
-    let face =
-        |centre: Point<D>| (0..2 * D).find(|k| centre[k / 2] == ends[k % 2]).unwrap_or(2 * D);
-    with_side_groups(RawMesh { vertices, cells, ..RawMesh::default() }, names, face)
+    let mesh = RawMesh { vertices, cells, ..RawMesh::default() }.build();
+    mesh.expect("built-in shapes are valid").with_box_groups()
 }
 
-/// Joins concentric rings, given by radius and number of vertices, with triangles.
-fn rings(rings: &[(f64, u32)], names: &[&str]) -> Mesh<2> {
+/// Vertices at equal angles on a circle about zero.
+#[derive(Clone, Copy)]
+struct Ring {
+    radius: f64,
+    count: u32,
+}
+
+impl Ring {
+    fn new(radius: f64, count: u32) -> Self {
+        Self { radius, count }
+    }
+}
+
+/// Joins concentric rings, from the inside out, with triangles.
+fn rings(rings: &[Ring]) -> Mesh<2> {
     let mut raw = RawMesh::default();
-    for (ring, &(radius, count)) in rings.iter().enumerate() {
+    for (index, &Ring { radius, count }) in rings.iter().enumerate() {
         let first = raw.vertices.len() as u32;
         let angles = (0..count).map(|k| TAU * f64::from(k) / f64::from(count));
         raw.vertices.extend(angles.map(|angle| [radius * angle.cos(), radius * angle.sin()]));
-        let Some(&(_, inside)) = rings[..ring].last() else { continue };
-        let (inner, outer) = (|i: u32| first - inside + i % inside, |k: u32| first + k % count);
-        let (mut i, mut k) = (0, 0);
-        while i < inside || k < count {
+        let Some(&Ring { count: inner_count, .. }) = rings[..index].last() else { continue };
+        let inner = |step: u32| first - inner_count + step % inner_count;
+        let outer = |step: u32| first + step % count;
+        let mut inner_step = 0;
+        let mut outer_step = 0;
+        while inner_step < inner_count || outer_step < count {
+            let mut corners = [inner(inner_step), outer(outer_step), 0];
             // Advance on the ring whose next edge has its middle at the lesser angle.
-            let outer_first = i == inside || (2 * k + 1) * inside <= (2 * i + 1) * count;
-            let corners =
-                [inner(i), outer(k), if outer_first { outer(k + 1) } else { inner(i + 1) }];
-            if corners[0] != corners[2] {
-                raw.cells.push(Corners::from_fn(|c| corners[c]));
+            if inner_step == inner_count
+                || (2 * outer_step + 1) * inner_count <= (2 * inner_step + 1) * count
+            {
+                outer_step += 1;
+                corners[2] = outer(outer_step);
+            } else {
+                inner_step += 1;
+                corners[2] = inner(inner_step);
             }
-            *(if outer_first { &mut k } else { &mut i }) += 1;
+            if corners[0] != corners[2] {
+                raw.cells.push(Corners::from_fn(|i| corners[i]));
+            }
         }
     }
+    let radii = [rings[0].radius, rings[rings.len() - 1].radius];
     raw.origin.curved = true;
-    raw.origin.circles = vec![rings[0].0, rings[rings.len() - 1].0];
-    with_side_groups(raw, names, |centre| usize::from(geometry::norm(centre) < 0.75))
-}
-
-/// Builds the mesh and sorts its boundary sides into the named groups by their centres.
-fn with_side_groups<const D: usize>(
-    raw: RawMesh<D>,
-    names: &[&str],
-    group: impl Fn(Point<D>) -> usize,
-) -> Mesh<D> {
-    let mut mesh = raw.build().expect("built-in shapes are valid");
-    let groups = names.iter().enumerate().map(|(k, name)| {
-        let inside = mesh.boundary.iter().filter(|b| group(mesh.side_centre(b.side as usize)) == k);
-        let members = inside.map(|b| b.ancestor).collect();
-        Group::new(k as i64 + 1, Some(name.to_string()), members)
-    });
-    let groups = groups.filter(|group| !group.members.is_empty()).collect();
-    std::sync::Arc::get_mut(&mut mesh.origin).expect("the mesh is new").side_groups = groups;
-    mesh
+    raw.origin.circles = radii.to_vec();
+    let is_inner = |centre| geometry::norm(centre) < (radii[0] + radii[1]) / 2.0;
+    let mesh = raw.build().expect("built-in shapes are valid");
+    mesh.with_side_groups(&["outer", "inner"], |centre| usize::from(is_inner(centre)))
 }

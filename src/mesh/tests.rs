@@ -25,6 +25,51 @@ pub fn random_mesh<const D: usize>(seed: u64, bodies: usize) -> Mesh<D> {
     Mesh::new(vertices, cells).unwrap()
 }
 
+/// Random boxes with their faces at a few positions, some of them close together. The measure
+/// of each group and of the boundary is counted cell by cell.
+fn check_blocks<const D: usize>(seed: u64, count: usize, least_quality: f64) {
+    const FACES: [f64; 5] = [0.0, 0.04, 0.5, 0.8, 0.85];
+    let span = |block: usize, axis: usize| {
+        let first = (4.0 * noise(seed, 6 * block + axis)) as usize;
+        first..first + 1 + ((4 - first) as f64 * noise(seed, 6 * block + axis + 3)) as usize
+    };
+    let block = |number: usize| {
+        let from = std::array::from_fn(|axis| FACES[span(number, axis).start]);
+        Block::<D>::new(
+            &number.to_string(),
+            from,
+            std::array::from_fn(|axis| FACES[span(number, axis).end]),
+        )
+    };
+    let mesh = Mesh::blocks(&(0..count).map(block).collect::<Vec<_>>()).unwrap();
+
+    let owner =
+        |cell: [usize; D]| (0..count).rfind(|&b| (0..D).all(|a| span(b, a).contains(&cell[a])));
+    let mut measures = vec![0.0; count];
+    let mut surface = 0.0;
+    for number in 0..4usize.pow(D as u32) {
+        let cell: [usize; D] = std::array::from_fn(|axis| (number >> (2 * axis)) & 3);
+        let Some(block) = owner(cell) else { continue };
+        let widths = cell.map(|k| FACES[k + 1] - FACES[k]);
+        let measure: f64 = widths.iter().product();
+        measures[block] += measure;
+        for (axis, step) in (0..D).flat_map(|axis| [(axis, -1), (axis, 1)]) {
+            let mut next = cell;
+            next[axis] = cell[axis].wrapping_add_signed(step);
+            surface += if owner(next).is_none() { measure / widths[axis] } else { 0.0 };
+        }
+    }
+    for (group, expected) in mesh.origin.cell_groups.iter().zip(measures) {
+        assert_close(
+            group.members.iter().map(|&cell| mesh.shape(cell as usize).volume).sum(),
+            expected,
+            1e-12,
+        );
+    }
+    assert_close(inherited_measures(&mesh, mesh.boundary.len()).iter().sum(), surface, 1e-12);
+    assert!(mesh.min_quality() > least_quality, "{}", mesh.min_quality());
+}
+
 /// Random cubes of a 3 × 3 × 3 grid, which touch each other in faces, edges and points.
 fn random_voxels(seed: u64, filled: f64) -> Mesh<3> {
     let vertices = (0..64).map(|i| [i % 4, i / 4 % 4, i / 16].map(f64::from)).collect();
@@ -146,6 +191,12 @@ proptest! {
         let overlap = |axes: usize| shift[..axes].iter().all(|x| x.abs() < 1.0);
         prop_assert_eq!(two_boxes::<2>(1.0, &shift).is_err(), overlap(2));
         prop_assert_eq!(two_boxes::<3>(1.0, &shift).is_err(), overlap(3));
+    }
+
+    #[test]
+    fn blocks_fill_their_union_with_fair_elements(seed: u64, count in 1..5usize) {
+        check_blocks::<2>(seed, count, 0.1);
+        check_blocks::<3>(seed, count, 0.02);
     }
 
     #[test]

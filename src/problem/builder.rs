@@ -1,223 +1,256 @@
 //! Putting a problem together, and refusing one that is ill-posed.
 
-use super::{Condition, Conductivities, Data, Insulation, Material, Part, Problem, Region};
+use super::conductivity::{Conductivities, Material};
+use super::{Condition, Data, Groups, Insulation, Kind, PartSize, Problem, Region, Wall};
 use super::{jump, region};
-use crate::error::{Result, refuse};
+use crate::error::Result;
 use crate::mesh::Mesh;
 use crate::{parallel, text};
 use std::sync::Arc;
 
-/// What a formula for the mass may use: |Γ_I|, |∂Ω| and |Ω|.
-pub const MASS_VARIABLES: [&str; 3] = ["insulated_area", "boundary_area", "volume"];
-
 /// Collects the data of a [`Problem`].
+///
+/// ```
+/// use insula::{Condition, Data, Insulation, Mesh, Problem, Region, Wall};
+///
+/// let outdoors = Wall::new().ambient(-5.0).heat_transfer(25.0).insulation_conductivity(0.04);
+/// let room = Wall::new().ambient(20.0).heat_transfer(8.0);
+/// let problem = Problem::builder(Mesh::square(), 0.0)
+///     .insulation(Insulation::of_mass_formula("0.1 * insulated_area")?.wall(outdoors))
+///     .with_conductivity(1.5)
+///     .with_source(Data::formula("100 * (x > 0.5)")?)
+///     .boundary(Region::formula("x == 0")?, Condition::robin(room))
+///     .build()?;
+/// assert!((problem.mass() - 0.3).abs() < 1e-15);
+/// # Ok::<(), insula::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct ProblemBuilder<const D: usize> {
     mesh: Arc<Mesh<D>>,
-    /// A formula in the [`MASS_VARIABLES`].
-    mass: Data<3>,
     insulation: Insulation,
-    pub(crate) source: Data<D>,
-    pub(crate) conductivity: Data<D>,
-    pub(crate) materials: Vec<Material<D>>,
-    pub(crate) parts: Vec<(Region<D>, Part<D>)>,
-    /// Where the boundary conditions were given, for messages about them as a whole.
-    pub(crate) label: String,
+    source: Data<D>,
+    conductivity: Data<D>,
+    materials: Vec<Material<D>>,
+    regions: Vec<Region<D>>,
+    /// One for each region.
+    conditions: Vec<Condition<D>>,
+}
+
+/// The part of each boundary side, and whether one of them only approximates its region.
+struct Assignment {
+    part_of: Vec<u32>,
+    approximate: bool,
 }
 
 impl<const D: usize> Problem<D> {
     /// Starts from a body that has no heat source, conductivity one, and this mass of insulation
     /// for its whole boundary.
     pub fn builder(mesh: Mesh<D>, mass: f64) -> ProblemBuilder<D> {
-        ProblemBuilder::new(Arc::new(mesh), Data::number(mass, "the mass"))
+        ProblemBuilder::new(Arc::new(mesh), Insulation::of_mass(mass))
     }
 }
 
 impl<const D: usize> ProblemBuilder<D> {
-    pub(crate) fn new(mesh: Arc<Mesh<D>>, mass: Data<3>) -> Self {
+    /// As [`Problem::builder`], for a mesh that several problems share.
+    pub fn new(mesh: Arc<Mesh<D>>, insulation: Insulation) -> Self {
         Self {
             mesh,
-            mass,
-            insulation: Insulation::Optimal,
-            source: Data::number(0.0, "the source"),
-            conductivity: Data::number(1.0, "the conductivity"),
+            insulation,
+            source: Data::constant(0.0),
+            conductivity: Data::constant(1.0),
             materials: Vec::new(),
-            parts: Vec::new(),
-            label: "the problem".into(),
+            regions: Vec::new(),
+            conditions: Vec::new(),
         }
     }
 
-    /// Sets the heat source f.
-    ///
-    /// A closure can only be sampled. The first mesh must be fine enough for 13 points in a
-    /// triangle, or 35 in a tetrahedron, to notice each of its features. The same goes for the
-    /// boundary data.
-    pub fn source(mut self, f: impl Fn([f64; D]) -> f64 + Send + Sync + 'static) -> Self {
-        self.source = Data::closure(f, "the source");
-        self
+    /// Sets the heat source f to a constant, a formula or a closure.
+    pub fn with_source(self, f: impl Into<Data<D>>) -> Self {
+        Self { source: f.into().called("the source"), ..self }
     }
 
     /// Sets the conductivity k, which must be constant on each element of the first mesh for
     /// the bounds to be certified.
-    pub fn conductivity(mut self, k: impl Fn([f64; D]) -> f64 + Send + Sync + 'static) -> Self {
-        self.conductivity = Data::closure(k, "the conductivity");
+    pub fn with_conductivity(self, k: impl Into<Data<D>>) -> Self {
+        Self { conductivity: k.into().called("the conductivity"), ..self }
+    }
+
+    /// Gives the elements of some groups of the mesh their own conductivity.
+    pub fn material(mut self, groups: impl Into<Groups>, k: impl Into<Data<D>>) -> Self {
+        let conductivity = k.into().called("the conductivity of a material");
+        self.materials.push(Material { groups: groups.into(), conductivity });
         self
     }
 
-    /// Holds a part of the boundary at the temperature u_D.
+    /// Puts a condition on a part of the boundary. The rest is insulated.
+    pub fn boundary(mut self, region: Region<D>, condition: Condition<D>) -> Self {
+        self.regions.push(region);
+        self.conditions.push(condition);
+        self
+    }
+
+    /// Replaces the mass, the way it is spread, and the wall.
+    pub fn insulation(self, insulation: Insulation) -> Self {
+        Self { insulation, ..self }
+    }
+
+    /// Sets the heat source f to a [closure](Data::closure).
+    pub fn source(self, f: impl Fn([f64; D]) -> f64 + Send + Sync + 'static) -> Self {
+        self.with_source(Data::closure(f))
+    }
+
+    /// Sets the [conductivity](Self::with_conductivity) k to a [closure](Data::closure).
+    pub fn conductivity(self, k: impl Fn([f64; D]) -> f64 + Send + Sync + 'static) -> Self {
+        self.with_conductivity(Data::closure(k))
+    }
+
+    /// Holds a part of the boundary at the temperature u_D, given by a [closure](Data::closure).
     pub fn dirichlet(
         self,
         region: Region<D>,
         u_d: impl Fn([f64; D]) -> f64 + Send + Sync + 'static,
     ) -> Self {
-        self.part(region, Condition::Dirichlet(Data::closure(u_d, "the Dirichlet value")))
+        self.boundary(region, Condition::dirichlet(Data::closure(u_d)))
     }
 
-    /// Lets the heat g = k∇u·n flow in through a part of the boundary.
+    /// Lets the heat g = k∇u·n, given by a [closure](Data::closure), flow in through a part of
+    /// the boundary.
     pub fn neumann(
         self,
         region: Region<D>,
         g: impl Fn([f64; D]) -> f64 + Send + Sync + 'static,
     ) -> Self {
-        self.part(region, Condition::Neumann(Data::closure(g, "the Neumann value")))
+        self.boundary(region, Condition::neumann(Data::closure(g)))
     }
 
     /// Spreads the insulation evenly instead of optimally, for comparison.
-    pub fn even_insulation(mut self) -> Self {
-        self.insulation = Insulation::Even;
-        self
+    pub fn even_insulation(self) -> Self {
+        Self { insulation: self.insulation.even(), ..self }
     }
 
-    fn part(mut self, region: Region<D>, condition: Condition<D>) -> Self {
-        self.parts.push((region, Part { name: condition.kind().into(), condition }));
-        self
-    }
-
-    /// Checks the data and makes the problem.
+    /// Checks the data and makes the problem. Where a formula ends a part within a side, the
+    /// mesh is cut there.
     ///
     /// # Errors
     /// If a region is empty or conflicts with another, a datum is not finite or out of range,
-    /// no side is insulated, or a body has only Neumann sides.
+    /// the mass does not fit the insulated sides, or a body has only Neumann sides.
     pub fn build(mut self) -> Result<Problem<D>> {
+        self.place_formulas();
+        self.mesh = region::fit_mesh(&self.mesh, &self.regions)?;
         let mut notes = Vec::new();
-        self = self.placed_on_mesh();
-        self.mesh = region::fit_mesh(&self.mesh, self.parts.iter().map(|entry| &entry.0))?;
-        let (part_of, approximate_parts) = self.assign_parts(&mut notes)?;
+        let Assignment { part_of, approximate } = self.assign_parts(&mut notes)?;
+        self.conditions.push(Condition::insulated(Wall::default()).named("the rest"));
+        self.check_bodies(&part_of)?;
         let conductivities = Conductivities::new(&self.mesh, &self.conductivity, &self.materials)?;
-        let Self { mesh, insulation, mut source, .. } = self;
-        let mut parts: Vec<_> = self.parts.into_iter().map(|entry| entry.1).collect();
-        parts.push(Part { name: "the rest".into(), condition: Condition::Insulated });
-
-        source.check(mesh.cells.len(), |cell| (mesh.simplex(cell), mesh.shape(cell).volume))?;
-        for (index, part) in parts.iter_mut().enumerate() {
-            if let Condition::Dirichlet(data) | Condition::Neumann(data) = &mut part.condition {
-                let chosen = parallel::select(part_of.len(), |i| part_of[i] as usize == index);
-                let side = |i: usize| mesh.boundary[chosen[i] as usize].side as usize;
-                data.check(chosen.len(), |i| {
-                    (mesh.side_points(side(i)), mesh.side_measure(side(i)))
-                })?;
-            }
-        }
         notes.extend(conductivities.sampled.clone());
-        let mut problem = Problem {
-            mesh,
-            mass: 0.0,
-            insulation,
-            source,
-            parts,
-            part_of,
+        self.check_data(&part_of)?;
+        let dirichlet_jump = self.check_dirichlet_values(&part_of)?;
+
+        let mut part_sizes = vec![PartSize::default(); self.conditions.len()];
+        for (entry, &part) in self.mesh.boundary.iter().zip(&part_of) {
+            part_sizes[part as usize].sides += 1;
+            part_sizes[part as usize].measure += self.mesh.side_measure(entry.side as usize);
+        }
+        let mut body = Problem {
+            mesh: self.mesh,
+            source: self.source,
             conductivities,
-            approximate_parts,
-            dirichlet_jump: None,
+            parts: self.conditions.into(),
+            part_of: part_of.into(),
+            part_sizes: part_sizes.into(),
+            approximate_parts: approximate,
+            dirichlet_jump,
+            insulation: Insulation::of_mass(0.0),
+            mass: 0.0,
+            reference: 0.0,
             notes,
         };
-        problem
-            .check_posedness()
-            .map_err(|error| error.at(format!("{} is ill-posed", self.label)))?;
-        problem.dirichlet_jump = problem.check_dirichlet_values()?;
-        problem.notes.extend(problem.infinite_energy());
-        problem.mass = problem.evaluate_mass(&self.mass)?;
-        Ok(problem)
+        body.notes.extend(body.infinite_energy());
+        body.with_insulation(self.insulation)
     }
 
     /// Lets the formulas see the coordinates of the file that the mesh came from.
-    fn placed_on_mesh(mut self) -> Self {
-        let mesh = &*self.mesh;
-        self.source = self.source.placed_on(mesh);
-        self.conductivity = self.conductivity.placed_on(mesh);
-        for material in &mut self.materials {
-            material.conductivity = material.conductivity.clone().placed_on(mesh);
+    fn place_formulas(&mut self) {
+        let of_materials = self.materials.iter_mut().map(|material| &mut material.conductivity);
+        let of_conditions = self.conditions.iter_mut().filter_map(|part| part.kind.data_mut());
+        let of_regions = self.regions.iter_mut().filter_map(Region::test_mut);
+        let general = [&mut self.source, &mut self.conductivity].into_iter();
+        for data in general.chain(of_materials).chain(of_conditions).chain(of_regions) {
+            data.place_on(&self.mesh);
         }
-        for (region, part) in &mut self.parts {
-            *region = region.clone().placed_on(mesh);
-            if let Condition::Dirichlet(data) | Condition::Neumann(data) = &mut part.condition {
-                *data = data.clone().placed_on(mesh);
-            }
-        }
-        self
     }
 
-    /// The part of each boundary side, and whether one of them only approximates its region.
-    fn assign_parts(&self, notes: &mut Vec<String>) -> Result<(Vec<u32>, bool)> {
-        let mut part_of = vec![self.parts.len() as u32; self.mesh.boundary.len()];
+    fn assign_parts(&self, notes: &mut Vec<String>) -> Result<Assignment> {
+        let rest = self.regions.len();
+        let mut part_of = vec![rest as u32; self.mesh.boundary.len()];
         let mut approximate = false;
-        for ((region, part), number) in self.parts.iter().zip(0..) {
+        for (part, region) in self.regions.iter().enumerate() {
             let sides = region.sides(&self.mesh, notes)?;
             approximate |= sides.approximate;
             for index in sides.chosen.into_iter().map(|index| index as usize) {
-                match self.parts.get(part_of[index] as usize) {
-                    None => part_of[index] = number,
-                    Some((_, earlier)) if earlier.condition == part.condition => {}
-                    Some((other, _)) => {
-                        let centre = self.mesh.side_centre(self.mesh.boundary[index].side as usize);
-                        return Err(region.label().error(format!(
-                            "conflicts with {}: both select the side at {}, with different \
-                             conditions; narrow one of them",
-                            other.label(),
-                            text::point(&centre)
-                        )));
-                    }
+                let earlier = part_of[index] as usize;
+                if earlier == rest {
+                    part_of[index] = part as u32;
+                } else if self.conditions[earlier].kind != self.conditions[part].kind {
+                    let centre = self.mesh.side_centre(self.mesh.boundary[index].side as usize);
+                    return Err(region.label().error(format!(
+                        "conflicts with {}: both select the side at {}, with different \
+                         conditions; narrow one of them",
+                        self.regions[earlier].label(),
+                        text::point(&centre)
+                    )));
                 }
             }
         }
-        Ok((part_of, approximate))
+        Ok(Assignment { part_of, approximate })
     }
-}
 
-impl<const D: usize> Problem<D> {
-    fn check_posedness(&self) -> Result<()> {
+    /// Refuses a body whose temperature nothing fixes.
+    fn check_bodies(&self, part_of: &[u32]) -> Result<()> {
         let mesh = &self.mesh;
-        if !mesh
-            .boundary
-            .iter()
-            .any(|entry| *self.condition(entry.ancestor) == Condition::Insulated)
-        {
-            refuse!(
-                "no side is insulated, so the mass has nowhere to go; leave part of the boundary insulated"
-            );
-        }
-        let body = |side: u32| mesh.body(mesh.owner(side as usize));
+        let sides = || mesh.boundary.iter().map(|entry| entry.side as usize).zip(part_of);
         let mut cooled = vec![false; mesh.origin.bodies];
-        for entry in &mesh.boundary {
-            cooled[body(entry.side)] |=
-                !matches!(self.condition(entry.ancestor), Condition::Neumann(_));
+        for (side, &part) in sides() {
+            let neumann = matches!(self.conditions[part as usize].kind, Kind::Neumann(_));
+            cooled[mesh.body(mesh.owner(side))] |= !neumann;
         }
-        if let Some(entry) = mesh.boundary.iter().find(|entry| !cooled[body(entry.side)]) {
-            refuse!(
-                "the body at {} has only Neumann sides, so nothing fixes its temperature; give it \
-                 an insulated or a Dirichlet side",
-                text::point(&mesh.side_centre(entry.side as usize))
-            );
+        match sides().find(|&(side, _)| !cooled[mesh.body(mesh.owner(side))]) {
+            None => Ok(()),
+            Some((side, &part)) => Err(self.regions[part as usize].label().error(format!(
+                "leaves the body at {} with only Neumann sides, which is ill-posed: no side is \
+                 insulated or at a given temperature; make one so",
+                text::point(&mesh.side_centre(side))
+            ))),
+        }
+    }
+
+    /// Checks that the data are square-integrable, and the values of the walls in range.
+    fn check_data(&mut self, part_of: &[u32]) -> Result<()> {
+        let mesh = &self.mesh;
+        self.source.check(mesh.cells.len(), |cell| mesh.simplex(cell))?;
+        for (part, (condition, region)) in self.conditions.iter_mut().zip(&self.regions).enumerate()
+        {
+            match &mut condition.kind {
+                Kind::Dirichlet(data) | Kind::Neumann(data) => {
+                    let own =
+                        parallel::select(part_of.len(), |index| part_of[index] as usize == part);
+                    let side = |i: usize| mesh.boundary[own[i] as usize].side as usize;
+                    data.check(own.len(), |i| mesh.side_points(side(i)))?;
+                }
+                Kind::Insulated(wall) | Kind::Robin(wall) => {
+                    wall.check().map_err(|error| region.label().blame(error))?;
+                }
+            }
         }
         Ok(())
     }
 
     /// Checks u_D at the vertices, where quadrature never looks, and returns where it jumps.
-    fn check_dirichlet_values(&self) -> Result<Option<[f64; D]>> {
+    fn check_dirichlet_values(&self, part_of: &[u32]) -> Result<Option<[f64; D]>> {
         let mut sides = Vec::new();
-        for entry in &self.mesh.boundary {
-            if let Condition::Dirichlet(data) = self.condition(entry.ancestor) {
+        for (entry, &part) in self.mesh.boundary.iter().zip(part_of) {
+            if let Kind::Dirichlet(data) = &self.conditions[part as usize].kind {
                 for corner in self.mesh.side_points(entry.side as usize) {
                     data.finite_value(corner)?;
                 }
@@ -225,22 +258,5 @@ impl<const D: usize> Problem<D> {
             }
         }
         Ok(jump::find(&self.mesh, &sides))
-    }
-
-    /// The value of a formula in the [`MASS_VARIABLES`].
-    pub(crate) fn evaluate_mass(&self, formula: &Data<3>) -> Result<f64> {
-        let [insulated, boundary] = parallel::add_up(self.parts.iter().zip(self.part_sizes()).map(
-            |(part, (_, measure))| {
-                [if part.condition == Condition::Insulated { measure } else { 0.0 }, measure]
-            },
-        ));
-        let mass = formula.value([insulated, boundary, self.mesh.measure()]);
-        if !(1e-100..=1e100).contains(&mass) {
-            let found = if mass.is_finite() { text::brief(mass, 6) } else { "not finite".into() };
-            return Err(formula
-                .label
-                .error(format!("is {found}, but must be positive, from 1e-100 to 1e100")));
-        }
-        Ok(mass)
     }
 }

@@ -1,14 +1,12 @@
 //! The conductivity of each element of the first mesh, and the proof that it is constant there.
 
+use super::wall::MATERIAL_RANGE;
 use super::{Data, Groups};
 use crate::error::Result;
 use crate::mesh::geometry::{self, Interior};
 use crate::mesh::{Mesh, Slot};
 use crate::{parallel, text};
-use std::ops::RangeInclusive;
-
-/// Beyond this, products of conductivities and measures could leave the range of floating point.
-const RANGE: RangeInclusive<f64> = 1e-30..=1e30;
+use std::sync::Arc;
 
 /// On a side itself, `a * (x <= 1) + b * (x >= 1)` adds up the materials that meet there.
 const SUM_ON_SIDE: f64 = 4.0;
@@ -23,7 +21,7 @@ pub struct Material<const D: usize> {
 #[derive(Clone, Debug, Default)]
 pub struct Conductivities {
     /// For each element of the first mesh; empty if it is one everywhere.
-    values: Vec<f64>,
+    values: Arc<[f64]>,
     /// The warning if it varies within an element, so that another problem is being solved.
     pub sampled: Option<String>,
 }
@@ -34,7 +32,7 @@ impl Conductivities {
         general: &Data<D>,
         materials: &[Material<D>],
     ) -> Result<Self> {
-        if materials.is_empty() && general.constant() == Some(1.0) {
+        if materials.is_empty() && general.as_constant() == Some(1.0) {
             return Ok(Self::default());
         }
         let centre = |cell: usize| geometry::centroid(&mesh.simplex(cell));
@@ -42,7 +40,7 @@ impl Conductivities {
         let data = |cell: usize| own[cell].unwrap_or(general);
         let values = parallel::try_map(mesh.cells.len(), |cell| {
             let value = data(cell).finite_value(centre(cell))?;
-            if RANGE.contains(&value) {
+            if MATERIAL_RANGE.contains(&value) {
                 return Ok(value);
             }
             Err(data(cell).label.error(format!(
@@ -62,7 +60,7 @@ impl Conductivities {
                 text::point(&centre(cell as usize))
             )
         });
-        Ok(Self { values, sampled })
+        Ok(Self { values: values.into(), sampled })
     }
 
     /// The conductivity of an element of `mesh`, which is the first mesh or a refinement of it.

@@ -2,9 +2,10 @@
 
 use crate::error::{Error, Label, Result};
 use crate::fem::{Average, Effort, Integrand};
-use crate::formula::{Enclosure, Formula};
+use crate::formula::{COORDINATES, Enclosure, Formula};
 use crate::mesh::geometry::{self, Point, sub};
 use crate::mesh::{Mesh, Plane};
+use crate::sums::{add_up, named_sums};
 use crate::{parallel, text};
 use std::fmt;
 use std::sync::Arc;
@@ -12,20 +13,28 @@ use std::sync::Arc;
 /// The relative accuracy that data are integrated to. What is left widens the bounds.
 const TOLERANCE: f64 = 1e-8;
 
-type Closure<const D: usize> = Arc<dyn Fn(Point<D>) -> f64 + Send + Sync>;
+/// The same for the first look at a function, which only finds its size.
+const CHECK_TOLERANCE: f64 = 1e-3;
+
+/// The last pieces at an integrable singularity hold next to nothing of ∫f². Where they hold more
+/// than this share, the integral has not converged.
+const POLE_SHARE: f64 = 0.4;
+
+/// A value this many times the typical size is the top of a spike.
+const SPIKE: f64 = 100.0;
 
 #[derive(Clone)]
 enum Function<const D: usize> {
-    Formula(Formula),
-    Closure(Closure<D>),
+    Formula(Arc<Formula>),
+    Closure(Arc<dyn Fn(Point<D>) -> f64 + Send + Sync>),
 }
 
-/// A function of position.
+/// A function of position: a constant, a formula or a closure. A number converts into one.
 #[derive(Clone)]
 pub struct Data<const D: usize> {
     function: Function<D>,
     /// What messages call it, with its file and line if it has them.
-    pub label: Label,
+    pub(crate) label: Label,
     constant: Option<f64>,
     /// Its typical size, which errors are measured against.
     scale: f64,
@@ -43,81 +52,99 @@ pub struct Projection<const D: usize> {
     pub error: f64,
 }
 
+impl<const D: usize> Projection<D> {
+    /// The mean of f·v, for an affine v with this mean and gradient.
+    pub fn times(&self, mean: f64, gradient: Point<D>) -> f64 {
+        self.mean * mean + geometry::dot(self.moment, gradient)
+    }
+}
+
 impl<const D: usize> Data<D> {
-    pub fn formula(formula: Formula, label: impl Into<Label>) -> Self {
-        let constant = formula.constant();
-        Self { function: Function::Formula(formula), label: label.into(), constant, scale: 0.0 }
+    /// The same value everywhere.
+    pub fn constant(value: f64) -> Self {
+        Formula::number(value).into()
     }
 
-    pub fn number(value: f64, label: &str) -> Self {
-        Self::formula(Formula::number(value), label)
+    /// A formula in `x`, `y` and `z`, written as in a config. Interval arithmetic finds its
+    /// spikes and jumps, however narrow.
+    ///
+    /// # Errors
+    /// If the text is not such a formula.
+    pub fn formula(text: &str) -> Result<Self> {
+        Formula::parse(text, &COORDINATES).map(Self::from)
     }
 
-    pub fn closure(f: impl Fn(Point<D>) -> f64 + Send + Sync + 'static, label: &str) -> Self {
+    /// A closure, which can only be sampled. The first mesh must be fine enough for 13 points in
+    /// a triangle, or 35 in a tetrahedron, to notice each of its features. A certificate takes
+    /// that on trust.
+    pub fn closure(f: impl Fn([f64; D]) -> f64 + Send + Sync + 'static) -> Self {
         Self {
             function: Function::Closure(Arc::new(f)),
-            label: label.into(),
+            label: "".into(),
             constant: None,
             scale: 0.0,
         }
     }
 
-    pub fn constant(&self) -> Option<f64> {
+    /// Gives the function a label for messages, unless it has one.
+    pub(crate) fn called(self, label: impl Into<Label>) -> Self {
+        if self.label.name.is_empty() { Self { label: label.into(), ..self } } else { self }
+    }
+
+    pub(crate) fn as_constant(&self) -> Option<f64> {
         self.constant
     }
 
-    pub fn value(&self, point: Point<D>) -> f64 {
-        match &self.function {
-            Function::Formula(formula) => formula.value(&point),
-            Function::Closure(f) => f(point),
-        }
-    }
-
-    pub fn finite_value(&self, point: Point<D>) -> Result<f64> {
-        Some(self.value(point))
-            .filter(|value| value.is_finite())
-            .ok_or_else(|| self.not_finite(point))
-    }
-
-    pub fn as_formula(&self) -> Option<&Formula> {
+    pub(crate) fn as_formula(&self) -> Option<&Formula> {
         match &self.function {
             Function::Formula(formula) => Some(formula),
             Function::Closure(_) => None,
         }
     }
 
-    /// The same function, with a formula in the coordinates of the file that `mesh` came from.
-    pub fn placed_on(self, mesh: &Mesh<D>) -> Self {
-        match (self.as_formula(), mesh.origin.plane) {
-            (Some(formula), Some(Plane { origin, axes })) => {
-                Self::formula(formula.on_plane(origin, axes), self.label)
-            }
-            _ => self,
+    /// Lets a formula see the coordinates of the file that `mesh` came from.
+    pub(crate) fn place_on(&mut self, mesh: &Mesh<D>) {
+        if let (Some(formula), Some(Plane { origin, axes })) =
+            (self.as_formula(), mesh.origin.plane)
+        {
+            self.function = Function::Formula(Arc::new(formula.on_plane(origin, axes)));
         }
     }
 
-    pub fn not_finite(&self, point: Point<D>) -> Error {
-        let (value, place) = (self.value(point), text::point(&point));
-        let fault = match value {
-            _ if value.is_nan() => "undefined, and so not finite,",
-            _ if value.is_infinite() => "not finite",
+    pub(crate) fn value(&self, point: Point<D>) -> f64 {
+        match &self.function {
+            Function::Formula(formula) => formula.value(&point),
+            Function::Closure(f) => f(point),
+        }
+    }
+
+    pub(crate) fn finite_value(&self, point: Point<D>) -> Result<f64> {
+        let value = self.value(point);
+        if value.is_finite() { Ok(value) } else { Err(self.not_finite(point)) }
+    }
+
+    pub(crate) fn not_finite(&self, point: Point<D>) -> Error {
+        let fault = match self.value(point) {
+            value if value.is_nan() => "undefined, and so not finite,",
+            value if value.is_infinite() => "not finite",
             _ => "too large to compute with",
         };
+        let place = text::point(&point);
         self.label.error(format!("is {fault} at {place}; change it there, for example with if(…)"))
     }
 
     /// What the function does on a simplex. Of a closure nothing is known.
-    pub fn enclose(&self, corners: &[Point<D>]) -> Option<Enclosure> {
+    pub(crate) fn enclose(&self, corners: &[Point<D>]) -> Option<Enclosure> {
         self.as_formula().map(|formula| formula.enclose(corners))
     }
 
     /// The effort for each of `count` simplices.
-    pub fn effort(&self, count: usize) -> Effort {
+    pub(crate) fn effort(&self, count: usize) -> Effort {
         Effort::shared(TOLERANCE, self.scale, count)
     }
 
     /// The means of f − `reference` and of its square, for an affine reference.
-    pub fn distance(
+    pub(crate) fn distance(
         &self,
         corners: &[Point<D>],
         reference: impl Fn(Point<D>) -> f64,
@@ -127,89 +154,117 @@ impl<const D: usize> Data<D> {
             let difference = self.value(point) - reference(point);
             [difference, difference * difference]
         };
-        let integrand = Integrand {
-            values,
-            enclosure: |piece: &[Point<D>]| self.enclose(piece),
-            controlled: 1,
-        };
+        let enclosure = |piece: &[Point<D>]| self.enclose(piece);
+        let integrand = Integrand { values, enclosure, controlled: 1 };
         integrand.average(corners, effort).map_err(|point| self.not_finite(point))
     }
 
-    /// Checks that the function is finite and square-integrable on `count` simplices, given by
-    /// their corners and measure, and learns its typical size.
-    pub fn check<S: AsRef<[Point<D>]>>(
+    /// Checks that the function is finite and square-integrable on `count` simplices, and learns
+    /// its typical size.
+    pub(crate) fn check<S: AsRef<[Point<D>]>>(
         &mut self,
         count: usize,
-        simplex: impl Fn(usize) -> (S, f64) + Sync,
+        simplex: impl Fn(usize) -> S + Sync,
     ) -> Result<()> {
-        if let Some(value) = self.constant {
-            let fine = (value * value).is_finite() || count == 0;
-            return if fine {
-                Ok(())
-            } else {
-                Err(self.not_finite(geometry::centroid(simplex(0).0.as_ref())))
-            };
+        named_sums! {
+            struct Integrals {
+                of_one,
+                of_size,
+                of_square,
+                of_square_at_poles,
+            }
         }
-        let effort = Effort::shared(1e-3, 0.0, count);
-        let sizes = parallel::try_map(count, |i| {
-            let (corners, measure) = simplex(i);
-            let Average { values: [mean, square], unbounded, .. } =
+        if let Some(value) = self.constant {
+            if (value * value).is_finite() || count == 0 {
+                return Ok(());
+            }
+            return Err(self.not_finite(geometry::centroid(simplex(0).as_ref())));
+        }
+        let effort = Effort::shared(CHECK_TOLERANCE, 0.0, count);
+        let pieces = parallel::try_map(count, |i| {
+            let corners = simplex(i);
+            let measure = geometry::measure(corners.as_ref());
+            let Average { values: [mean, square], pole, .. } =
                 self.distance(corners.as_ref(), |_| 0.0, effort)?;
-            let pole = unbounded.map(|([_, square], point)| (measure * square, point));
-            Ok(([1.0, mean.abs(), square].map(|value| measure * value), pole))
+            let integrals = Integrals {
+                of_one: measure,
+                of_size: measure * mean.abs(),
+                of_square: measure * square,
+                of_square_at_poles: pole.map_or(0.0, |pole| measure * pole.values[1]),
+            };
+            Ok((integrals, pole.map(|pole| pole.place)))
         })?;
-        let [measure, size, energy] = parallel::add_up(sizes.iter().map(|entry| entry.0));
-        // The last pieces at an integrable singularity hold next to nothing of ∫f².
-        let poles = || sizes.iter().filter_map(|entry| entry.1);
-        if let Some((_, point)) = poles().max_by(|a, b| a.0.total_cmp(&b.0))
-            && poles().map(|pole| pole.0).sum::<f64>() > 0.4 * energy
+        let total = add_up(pieces.iter().map(|(integrals, _)| *integrals));
+        let worst = pieces
+            .iter()
+            .max_by(|(a, _), (b, _)| a.of_square_at_poles.total_cmp(&b.of_square_at_poles));
+        if let Some((_, Some(place))) = worst
+            && total.of_square_at_poles > POLE_SHARE * total.of_square
         {
             return Err(self.label.error(format!(
                 "is not finite near {}: it grows too fast there to be square-integrable",
-                text::point(&point)
+                text::point(place)
             )));
         }
-        self.scale = size / measure;
+        self.scale = total.of_size / total.of_one;
         Ok(())
     }
 
-    pub fn project(&self, corners: &[Point<D>], effort: Effort) -> Result<Projection<D>> {
+    pub(crate) fn project(&self, corners: &[Point<D>], effort: Effort) -> Result<Projection<D>> {
         if let Some(mean) = self.constant {
             return Ok(Projection { mean, moment: [0.0; D], deviation: 0.0, error: 0.0 });
         }
-        let (centre, diameter) = (geometry::centroid(corners), geometry::diameter(corners));
-        // Subtracting a value spares the variance from cancellation. One far above the typical
-        // size would be the top of a spike, and cause it instead.
-        let usual = |value: &f64| value.abs() <= 100.0 * self.scale;
-        let offset = Some(self.value(centre)).filter(usual).unwrap_or(0.0);
+        let centre = geometry::centroid(corners);
+        let diameter = geometry::diameter(corners);
+        // Subtracting a value spares the variance from cancellation, but a spike would cause it.
+        let offset = Some(self.value(centre)).filter(|value| value.abs() <= SPIKE * self.scale);
+        let offset = offset.unwrap_or(0.0);
         let values = |point| {
-            let (f, x) = (self.value(point) - offset, geometry::resize::<3>(&sub(point, centre)));
-            [f, f * x[0] / diameter, f * x[1] / diameter, f * x[2] / diameter, f * f]
+            let f = self.value(point) - offset;
+            let [x, y, z] = geometry::resize(&sub(point, centre));
+            [f, f * x / diameter, f * y / diameter, f * z / diameter, f * f]
         };
-        let integrand = Integrand {
-            values,
-            enclosure: |piece: &[Point<D>]| self.enclose(piece),
-            controlled: 4,
-        };
+        let enclosure = |piece: &[Point<D>]| self.enclose(piece);
+        let integrand = Integrand { values, enclosure, controlled: 4 };
         let average = integrand.average(corners, effort).map_err(|point| self.not_finite(point))?;
-        let [mean, .., square] = average.values;
+        let [mean, moments @ .., square] = average.values;
         Ok(Projection {
             mean: offset + mean,
-            moment: std::array::from_fn(|i| diameter * average.values[1 + i]),
+            moment: std::array::from_fn(|axis| diameter * moments[axis]),
             deviation: (square - mean * mean).max(0.0).sqrt(),
             error: average.error,
         })
     }
 }
 
+impl<const D: usize> From<f64> for Data<D> {
+    fn from(value: f64) -> Self {
+        Self::constant(value)
+    }
+}
+
+#[doc(hidden)]
+impl<const D: usize> From<Formula> for Data<D> {
+    fn from(formula: Formula) -> Self {
+        let constant = formula.constant();
+        Self {
+            function: Function::Formula(Arc::new(formula)),
+            label: "".into(),
+            constant,
+            scale: 0.0,
+        }
+    }
+}
+
+/// Formulas are equal if they compute the same steps. No closure equals anything.
 impl<const D: usize> PartialEq for Data<D> {
     fn eq(&self, other: &Self) -> bool {
-        matches!((&self.function, &other.function), (Function::Formula(a), Function::Formula(b)) if a == b)
+        self.as_formula().is_some_and(|formula| Some(formula) == other.as_formula())
     }
 }
 
 impl<const D: usize> fmt::Debug for Data<D> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.label.name)
+        f.debug_tuple("Data").field(&self.label.name).finish()
     }
 }

@@ -7,18 +7,31 @@ use std::fmt;
 
 /// How the user refers to a group. Each kind falls back on the other.
 #[derive(Clone, Debug)]
-pub enum GroupKey {
+enum GroupKey {
     Number(i64),
     Name(String),
     /// Text that may have been a number. It must not fit two groups.
     Either(String),
 }
 
-/// One or more groups, taken together.
+/// One or more physical groups of a mesh, taken together. A name or a number converts into one.
 #[derive(Clone, Debug)]
+#[must_use]
 pub struct Groups {
-    pub keys: Vec<GroupKey>,
-    pub label: Label,
+    keys: Vec<GroupKey>,
+    pub(crate) label: Label,
+}
+
+impl From<&str> for Groups {
+    fn from(name: &str) -> Self {
+        Self::of(GroupKey::Name(name.into()))
+    }
+}
+
+impl From<i64> for Groups {
+    fn from(number: i64) -> Self {
+        Self::of(GroupKey::Number(number))
+    }
 }
 
 impl fmt::Display for GroupKey {
@@ -49,12 +62,22 @@ impl GroupKey {
 }
 
 impl Groups {
-    pub fn called(name: String) -> Self {
-        Self { label: format!("the group `{name}`").into(), keys: vec![GroupKey::Either(name)] }
+    /// These groups and the `others`.
+    pub fn and(mut self, others: impl Into<Groups>) -> Self {
+        self.keys.extend(others.into().keys);
+        self
+    }
+
+    pub(super) fn name_or_number(text: String) -> Self {
+        Self::of(GroupKey::Either(text))
+    }
+
+    fn of(key: GroupKey) -> Self {
+        Self { label: format!("the group `{key}`").into(), keys: vec![key] }
     }
 
     /// The boundary sides in the groups, ascending.
-    pub fn sides<const D: usize>(
+    pub(super) fn sides<const D: usize>(
         &self,
         mesh: &Mesh<D>,
         notes: &mut Vec<String>,
@@ -73,7 +96,7 @@ impl Groups {
     }
 
     /// The elements in the groups, ascending.
-    pub fn cells<const D: usize>(&self, mesh: &Mesh<D>) -> Result<Vec<u32>> {
+    pub(super) fn cells<const D: usize>(&self, mesh: &Mesh<D>) -> Result<Vec<u32>> {
         Ok(members(&self.find(mesh, D).map_err(|error| self.label.blame(error))?))
     }
 

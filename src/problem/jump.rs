@@ -56,12 +56,13 @@ pub fn find<const D: usize>(mesh: &Mesh<D>, sides: &[(usize, &Data<D>)]) -> Opti
 
 /// Whether the values on two ways to a point stay apart by more than `least`.
 fn jumps<const D: usize>(point: Point<D>, ways: [&Approach<D>; 2], least: f64) -> bool {
-    let difference = |share: f64| {
-        let [a, b] =
-            ways.map(|way| way.data.value(geometry::combine(&[point, way.from], |_| share)));
-        (a - b).abs()
-    };
-    difference(NEAR) > least && difference(NEAR) > 0.9 * difference(FAR)
+    let [near, far] = [NEAR, FAR].map(|share| {
+        ways.map(|way| way.data.value(geometry::combine(&[point, way.from], |_| share)))
+    });
+    let apart = |[a, b]: [f64; 2]| (a - b).abs();
+    // At a cusp, both values are still on the move, and differ only by the error in the point.
+    let moved = (near[0] - far[0]).abs().min((near[1] - far[1]).abs());
+    apart(near) > least.max(moved).max(0.9 * apart(far))
 }
 
 /// Follows the roughest half of the segment down to a point, and tests that.

@@ -13,7 +13,7 @@ use std::sync::Arc;
 const MAX_ROUNDS: usize = 40;
 const MAX_CUTS: usize = 100_000;
 
-/// A part of the boundary, as whole sides of the first mesh.
+/// A part of the boundary.
 #[derive(Clone, Debug)]
 pub struct Region<const D: usize>(Choice<D>);
 
@@ -34,20 +34,29 @@ pub(super) struct Sides {
 impl<const D: usize> Region<D> {
     /// The sides in the physical group with this name or number.
     pub fn group(name: impl ToString) -> Self {
-        Self::groups(Groups::called(name.to_string()))
+        Self::groups(Groups::name_or_number(name.to_string()))
+    }
+
+    /// The sides in any of these groups.
+    pub fn groups(groups: impl Into<Groups>) -> Self {
+        Self(Choice::Groups(groups.into()))
     }
 
     /// The sides whose midpoint passes the test.
     pub fn matching(test: impl Fn([f64; D]) -> bool + Send + Sync + 'static) -> Self {
-        Self::formula(Data::closure(move |point| f64::from(test(point)), "a boundary test"))
+        Self::of_test(Data::closure(move |point| f64::from(test(point))))
     }
 
-    pub(crate) fn groups(groups: Groups) -> Self {
-        Self(Choice::Groups(groups))
+    /// The part on which a comparison such as `"x == 0 and y < 0.3"` holds, as `where` in a config.
+    ///
+    /// # Errors
+    /// If the text is not a formula in `x`, `y` and `z`.
+    pub fn formula(text: &str) -> Result<Self> {
+        Data::formula(text).map(Self::of_test)
     }
 
-    pub(crate) fn formula(test: Data<D>) -> Self {
-        Self(Choice::Test(test))
+    pub(crate) fn of_test(test: Data<D>) -> Self {
+        Self(Choice::Test(test.called("a boundary test")))
     }
 
     pub(super) fn label(&self) -> &Label {
@@ -56,11 +65,10 @@ impl<const D: usize> Region<D> {
         }
     }
 
-    /// The same region, with a formula in the coordinates of the file that `mesh` came from.
-    pub(super) fn placed_on(self, mesh: &Mesh<D>) -> Self {
-        match self.0 {
-            Choice::Test(test) => Self(Choice::Test(test.placed_on(mesh))),
-            Choice::Groups(_) => self,
+    pub(super) fn test_mut(&mut self) -> Option<&mut Data<D>> {
+        match &mut self.0 {
+            Choice::Test(test) => Some(test),
+            Choice::Groups(_) => None,
         }
     }
 
@@ -142,15 +150,15 @@ fn by_midpoints<const D: usize>(mesh: &Mesh<D>, test: &Data<D>) -> Selection<D> 
 }
 
 /// The mesh with new vertices where the regions end within a side, as far as that is possible.
-pub(super) fn fit_mesh<'a, const D: usize>(
+pub(super) fn fit_mesh<const D: usize>(
     given: &Arc<Mesh<D>>,
-    regions: impl Iterator<Item = &'a Region<D>> + Clone,
+    regions: &[Region<D>],
 ) -> Result<Arc<Mesh<D>>> {
     let mut mesh = given.clone();
     let mut total = 0;
     for _ in 0..MAX_ROUNDS {
         let mut cuts: Vec<Cut<D>> = Vec::new();
-        for region in regions.clone() {
+        for region in regions {
             cuts.extend(region.selection(&mesh)?.into_iter().flat_map(|found| found.cuts));
         }
         // A cut close to a vertex may turn out to be a tolerance once the others are made.

@@ -1,5 +1,5 @@
 use super::*;
-use crate::formula::{COORDINATES, Formula};
+use crate::mesh::Mesh;
 use crate::mesh::tests::random_mesh;
 
 fn lshape() -> ProblemBuilder<2> {
@@ -7,9 +7,7 @@ fn lshape() -> ProblemBuilder<2> {
 }
 
 fn with_source(text: &str) -> ProblemBuilder<2> {
-    let mut builder = lshape();
-    builder.source = Data::formula(Formula::parse(text, &COORDINATES).unwrap(), "f");
-    builder
+    lshape().with_source(Data::formula(text).unwrap())
 }
 
 #[test]
@@ -27,8 +25,17 @@ fn ill_posed_and_ill_defined_problems_are_refused_with_the_reason() {
         (lshape().dirichlet(Region::group("top"), |[x, _]| x.abs().ln()), "not finite at (0, 1)"),
         (lshape().conductivity(|[x, _]| x), "must be positive"),
         (Problem::builder(Mesh::lshape(), 0.0), "must be positive"),
-        (with_source("ln(x)"), "f is undefined, and so not finite, at (-0."),
-        (with_source("1 / 0"), "f is not finite"),
+        (lshape().insulation(Insulation::none()), "is missing"),
+        (
+            lshape().insulation(Insulation::of_mass(1.0).wall(Wall::new().heat_transfer(0.0))),
+            "heat transfer",
+        ),
+        (
+            lshape().boundary(Region::group("top"), Condition::robin(Wall::new())),
+            "finite `heat_transfer`",
+        ),
+        (with_source("ln(x)"), "source is undefined, and so not finite, at (-0."),
+        (with_source("1 / 0"), "source is not finite"),
         (with_source("1 / x"), "square-integrable"),
         (with_source("1 / (x - 0.3)"), "not finite"),
         (with_source("1 / (x^2 + y^2)"), "square-integrable"),
@@ -57,5 +64,7 @@ fn a_part_that_ends_within_a_side_is_noted() {
     };
     assert_eq!(problem(0.5).notes().count(), 0);
     assert!(problem(0.3).notes().any(|note| note.contains("within the side at (0.25, 1)")));
-    assert_eq!(problem(0.3).part_sizes(), [(1, 0.5), (15, 7.5)]);
+    let sizes: Vec<_> =
+        problem(0.3).part_sizes.iter().map(|size| (size.sides, size.measure)).collect();
+    assert_eq!(sizes, [(1, 0.5), (15, 7.5)]);
 }

@@ -3,10 +3,10 @@
 use super::results::GroupMass;
 use super::tables::{self, Cell};
 use crate::afem::Level;
-use crate::estimate::Layer;
 use crate::formula::COORDINATES;
-use crate::mesh::geometry;
-use crate::problem::Condition;
+use crate::layer::Layer;
+use crate::mesh::{Group, geometry};
+use crate::sums::{Summand, add_up, named_sums};
 
 /// One line for each insulated side.
 pub fn thickness_csv<const D: usize>(level: &Level<D>, layers: &[Layer<D>]) -> Vec<u8> {
@@ -16,10 +16,11 @@ pub fn thickness_csv<const D: usize>(level: &Level<D>, layers: &[Layer<D>]) -> V
     let scalars = ["measure", "temperature", "thickness", "k_dot_n", "mass"].map(String::from);
     let header: Vec<String> = axes("").chain(scalars).chain(axes("n")).chain(axes("k")).collect();
     let line = |layer: &Layer<D>| {
-        let (side, normal) = (layer.side, mesh.normal(layer.side));
+        let side = layer.side;
+        let normal = mesh.normal(side);
         let scalars = [
             mesh.side_measure(side),
-            level.solution.u.0[side],
+            level.side_temperature(side),
             layer.thickness,
             geometry::dot(layer.direction, normal),
             layer.mass,
@@ -33,43 +34,55 @@ pub fn thickness_csv<const D: usize>(level: &Level<D>, layers: &[Layer<D>]) -> V
     tables::csv([header].into_iter().chain(layers.iter().map(line)))
 }
 
+named_sums! {
+    struct Totals {
+        measure,
+        insulated_measure,
+        mass,
+    }
+}
+
 /// The mass on each group of the mesh, on each insulated part of the config, and on the rest.
 pub fn group_masses<const D: usize>(level: &Level<D>, layers: &[Layer<D>]) -> Vec<GroupMass> {
-    let (mesh, problem) = (level.mesh(), level.discrete.problem);
-    // The measure, the insulated measure and the mass of each boundary side of the first mesh.
-    let mut totals = vec![[0.0; 3]; problem.part_of.len()];
-    let mut layers = layers.iter().peekable();
-    for entry in &mesh.boundary {
-        let measure = mesh.side_measure(entry.side as usize);
-        let own = layers
-            .next_if(|layer| layer.side == entry.side as usize)
-            .map_or([measure, 0.0, 0.0], |layer| [measure, measure, layer.mass]);
-        totals[entry.ancestor as usize] =
-            geometry::add_scaled(totals[entry.ancestor as usize], 1.0, own);
-    }
-    let mut groups: Vec<(String, Vec<u32>)> = mesh
-        .origin
-        .side_groups
-        .iter()
-        .map(|group| (group.label(), group.members.clone()))
-        .collect();
-    let sides = |test: &dyn Fn(usize) -> bool| {
+    let totals = of_first_sides(level, layers);
+    let problem = level.discrete.problem;
+    let sides_where = |test: &dyn Fn(usize) -> bool| {
         (0..totals.len() as u32).filter(|&side| test(side as usize)).collect()
     };
-    for (number, part) in problem.parts[..problem.parts.len() - 1].iter().enumerate() {
-        if part.condition == Condition::Insulated && groups.iter().all(|group| group.0 != part.name)
-        {
-            groups
-                .push((part.name.clone(), sides(&|side| problem.part_of[side] as usize == number)));
+
+    let mut groups = problem.mesh.origin.side_groups.clone();
+    let (_rest, named_parts) = problem.parts.split_last().expect("the rest is a part");
+    for (number, part) in named_parts.iter().enumerate() {
+        if part.kind.is_insulated() && groups.iter().all(|group| group.label() != part.name) {
+            let sides = sides_where(&|side| problem.part_of[side] as usize == number);
+            groups.push(Group::new(0, Some(part.name.clone()), sides));
         }
     }
     let mut grouped = vec![false; totals.len()];
-    groups.iter().flat_map(|group| &group.1).for_each(|&side| grouped[side as usize] = true);
-    groups.push(("(no group)".into(), sides(&|side| !grouped[side])));
-    let sum = |(group, sides): (String, Vec<u32>)| {
-        let [measure, insulated_measure, mass] =
-            crate::parallel::add_up(sides.iter().map(|&side| totals[side as usize]));
-        GroupMass { group, measure, insulated_measure, mass }
+    groups.iter().flat_map(|group| &group.members).for_each(|&side| grouped[side as usize] = true);
+    groups.push(Group::new(0, Some("(no group)".into()), sides_where(&|side| !grouped[side])));
+
+    let sum = |group: &Group<u32>| {
+        let Totals { measure, insulated_measure, mass } =
+            add_up(group.members.iter().map(|&side| totals[side as usize]));
+        GroupMass { group: group.label(), measure, insulated_measure, mass }
     };
-    groups.into_iter().filter(|group| !group.1.is_empty()).map(sum).collect()
+    groups.iter().filter(|group| !group.members.is_empty()).map(sum).collect()
+}
+
+/// The totals over what has become of each boundary side of the first mesh.
+fn of_first_sides<const D: usize>(level: &Level<D>, layers: &[Layer<D>]) -> Vec<Totals> {
+    let mesh = level.mesh();
+    let mut totals = vec![Totals::ZERO; level.discrete.problem.part_of.len()];
+    let mut layers = layers.iter().peekable();
+    for entry in &mesh.boundary {
+        let total = &mut totals[entry.ancestor as usize];
+        let measure = mesh.side_measure(entry.side as usize);
+        total.measure += measure;
+        if let Some(layer) = layers.next_if(|layer| layer.side == entry.side as usize) {
+            total.insulated_measure += measure;
+            total.mass += layer.mass;
+        }
+    }
+    totals
 }

@@ -1,51 +1,55 @@
 //! What optimal insulation gains over even insulation.
 
-use super::results::CaseResult;
-use crate::afem::Record;
-use crate::problem::Insulation;
-
-/// The middle of the bounds.
-pub fn energy(record: &Record) -> f64 {
-    (record.lower + record.primal) / 2.0
-}
+use super::interval::Bounds;
+use super::results::{Best, CaseResult};
+use crate::config::Case;
 
 /// One mass of insulation, placed optimally and evenly.
 pub struct Gain<'a> {
-    pub family: &'a str,
-    pub optimal: &'a Record,
-    pub even: &'a Record,
+    /// The optimal one.
+    pub case: &'a Case,
+    pub optimal: Best<'a>,
+    pub even: Best<'a>,
 }
 
 impl Gain<'_> {
-    /// Bounds on how far optimising lowers the energy. It never raises it.
-    pub fn bounds(&self) -> [f64; 2] {
-        [
-            (self.even.lower - self.optimal.primal).max(0.0),
-            (self.even.primal - self.optimal.lower).max(0.0),
-        ]
-    }
-
-    pub fn certified(&self) -> bool {
-        self.optimal.certified && self.even.certified
+    /// On how far optimising lowers the energy. It never raises it.
+    pub fn bounds(&self) -> Bounds {
+        let optimal = self.optimal.bounds;
+        let even = self.even.bounds;
+        Bounds {
+            lower: (even.lower - optimal.upper).max(0.0),
+            upper: (even.upper - optimal.lower).max(0.0),
+            certified: optimal.certified && even.certified,
+        }
     }
 
     /// The gain that is sure, relative to the even energy.
     pub fn share(&self) -> f64 {
-        self.bounds()[0] / energy(self.even).abs().max(f64::MIN_POSITIVE)
+        self.bounds().lower / self.even.bounds.middle().abs().max(f64::MIN_POSITIVE)
+    }
+
+    /// The name of the case, with what is swept in it besides the mass.
+    pub fn name(&self) -> String {
+        let mut name = self.case.family.clone();
+        for parameter in &self.case.parameters[1..] {
+            name += &format!(" {}={}", parameter.name, crate::text::brief(parameter.value, 6));
+        }
+        name
     }
 }
 
 pub fn gains<'a>(cases: &'a [CaseResult]) -> Vec<Gain<'a>> {
-    let with = |insulation| cases.iter().filter(move |result| result.case.insulation == insulation);
     let gain = |optimal: &'a CaseResult| {
-        let even = with(Insulation::Even).find(|even| {
-            even.case.mass == optimal.case.mass && even.case.description == optimal.case.description
-        })?;
-        Some(Gain {
-            family: &optimal.case.family,
-            optimal: optimal.sharpest()?.1,
-            even: even.sharpest()?.1,
-        })
+        let Case { description, parameters, .. } = optimal.case;
+        let is_partner = |other: &&CaseResult| {
+            other.case.even
+                && other.case.parameters == *parameters
+                && other.case.description == *description
+        };
+        let even = cases.iter().find(is_partner)?;
+        Some(Gain { case: optimal.case, optimal: optimal.sharpest()?, even: even.sharpest()? })
     };
-    with(Insulation::Optimal).filter_map(gain).collect()
+    let finite = cases.iter().filter(|result| result.infinite_energy().is_none());
+    finite.filter(|result| !result.case.even).filter_map(gain).collect()
 }

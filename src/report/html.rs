@@ -1,7 +1,8 @@
 //! The report: one page that holds everything it shows, with the findings first.
 
 use super::figures::Figure;
-use super::findings::{self, Table};
+use super::findings;
+use super::overview::{self, Table};
 use super::raster::data_address;
 use super::results::CaseResult;
 use super::svg::escape;
@@ -10,19 +11,35 @@ use crate::config::Config;
 /// The pictures of one run.
 pub struct Gallery {
     pub heading: String,
-    /// Levels with their picture, ascending.
-    pub frames: Vec<(usize, Vec<u8>)>,
-    /// Pictures of the last level, each with a description.
-    pub pictures: Vec<(&'static str, Vec<u8>)>,
+    /// By ascending level.
+    pub frames: Vec<Frame>,
+    /// Of the last level.
+    pub pictures: Vec<Picture>,
     pub solid: bool,
+}
+
+pub struct Frame {
+    pub level: usize,
+    pub svg: Vec<u8>,
+}
+
+pub struct Picture {
+    pub description: &'static str,
+    pub svg: Vec<u8>,
+}
+
+/// The charts of one case or of one sweep.
+#[derive(Clone)]
+pub struct Charts {
+    pub heading: String,
+    pub figures: Vec<Figure>,
 }
 
 pub struct Report<'a> {
     pub config: &'a Config,
     pub cases: &'a [CaseResult<'a>],
     pub warnings: &'a [String],
-    /// Charts under their headings.
-    pub figures: Vec<(&'a str, &'a [Figure])>,
+    pub charts: Vec<Charts>,
     pub galleries: Vec<Gallery>,
 }
 
@@ -72,7 +89,7 @@ impl Report<'_> {
         let sections = || {
             sections
                 .iter()
-                .filter(|section| !section.1.is_empty())
+                .filter(|(_, content)| !content.is_empty())
                 .map(|(name, content)| (name.to_lowercase(), name, content))
         };
         let links: String =
@@ -102,22 +119,22 @@ impl Report<'_> {
             .iter()
             .map(|warning| format!("<p class=\"warning\">{}</p>\n", escape(warning)))
             .collect();
-        let gains = findings::gain_table(self.cases);
+        let gains = overview::gain_table(self.cases);
         if !gains.rows.is_empty() {
             html += &(list(&findings::of_study(self.cases)) + &table(&gains));
         }
         let of_case = |result: &CaseResult| {
             tag("h3", &result.case.name)
                 + &list(&findings::of_case(result))
-                + &table(&findings::run_table(result))
+                + &table(&overview::run_table(result))
         };
         let cases: String = self.cases.iter().map(of_case).collect();
         html + &if gains.rows.len() > 2 { folded("The bounds of each case", &cases) } else { cases }
     }
 
     fn charts(&self) -> String {
-        let group = |&(heading, figures): &(&str, &[Figure])| {
-            let show = |(name, svg): &Figure| {
+        let group = |Charts { heading, figures }: &Charts| {
+            let show = |Figure { name, svg }: &Figure| {
                 let description = format!("{heading}: {}", name.trim_end_matches(".svg"));
                 image(
                     &description,
@@ -131,7 +148,7 @@ impl Report<'_> {
                 figures.iter().map(show).collect::<String>()
             )
         };
-        self.figures.iter().filter(|group| !group.1.is_empty()).map(group).collect()
+        self.charts.iter().filter(|charts| !charts.figures.is_empty()).map(group).collect()
     }
 
     fn tables(&self) -> String {
@@ -140,7 +157,7 @@ impl Report<'_> {
         runs.map(|(result, run)| {
             folded(
                 &format!("{}, {}", result.case.name, run.label()),
-                &table(&findings::level_table(run)),
+                &table(&overview::level_table(run)),
             )
         })
         .collect()
@@ -150,7 +167,7 @@ impl Report<'_> {
 fn gallery(gallery: &Gallery) -> String {
     let mut content = String::new();
     if let Some(last) = gallery.frames.len().checked_sub(1) {
-        let frame = |(index, (level, svg)): (usize, &(usize, Vec<u8>))| {
+        let frame = |(index, Frame { level, svg }): (usize, &Frame)| {
             let attributes =
                 format!(" data-level=\"{level}\"{}", if index == last { "" } else { " hidden" });
             image(&format!("mesh and temperature on level {level}"), svg, &attributes)
@@ -158,12 +175,13 @@ fn gallery(gallery: &Gallery) -> String {
         content += &format!(
             "<div class=\"slider\"><label>Level <input type=\"range\" min=\"0\" max=\"{last}\" value=\"{last}\"> \
              <output>{}</output></label>\n{}</div>\n",
-            gallery.frames[last].0,
+            gallery.frames[last].level,
             gallery.frames.iter().enumerate().map(frame).collect::<String>()
         );
     }
     let class = if gallery.solid { " class=\"wide\"" } else { "" };
-    content
-        .extend(gallery.pictures.iter().map(|(description, svg)| image(description, svg, class)));
+    content.extend(
+        gallery.pictures.iter().map(|Picture { description, svg }| image(description, svg, class)),
+    );
     format!("{}<div class=\"figures\">\n{content}</div>\n", tag("h3", &gallery.heading))
 }

@@ -1,6 +1,6 @@
 //! Convergence tables for LaTeX. They need no package.
 
-use super::findings;
+use super::overview;
 use super::results::CaseResult;
 use std::fmt::Write;
 
@@ -37,8 +37,9 @@ pub fn tables(cases: &[CaseResult]) -> String {
     for (result, run) in
         cases.iter().flat_map(|result| result.runs.iter().map(move |run| (result, run)))
     {
-        let table = findings::level_table(run);
-        let (count, columns) = (table.rows.len(), table.header.len());
+        let table = overview::level_table(run);
+        let count = table.rows.len();
+        let columns = table.header.len();
         let title = format!("Case {}, run {}", escape(&result.case.name), escape(&run.label()));
         _ = write!(out, "\n\\begin{{center}}\n\\begin{{tabular}}{{{}}}\n", "r".repeat(columns));
         _ = write!(

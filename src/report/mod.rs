@@ -1,6 +1,6 @@
 //! Results as text and pictures. Nothing here touches the disk: everything returns bytes.
 
-mod axis;
+mod canvas;
 mod chart;
 pub mod fields;
 pub mod figures;
@@ -9,11 +9,16 @@ pub mod gain;
 pub mod html;
 mod interval;
 pub mod latex;
+pub mod overview;
 pub mod pictures;
 mod ranking;
 mod raster;
+mod rate;
 pub mod results;
+mod scale;
 mod scene;
+mod style;
+pub mod summary;
 mod svg;
 pub mod tables;
 pub mod vtu;

@@ -2,7 +2,8 @@
 
 use super::scene::{Face, Lines, Scene};
 use crate::afem::Level;
-use crate::estimate::Layer;
+use crate::config::View;
+use crate::layer::Layer;
 use crate::mesh::Mesh;
 use crate::mesh::geometry::{self, Point, resize};
 use crate::text;
@@ -27,8 +28,8 @@ pub enum Kind {
 pub struct Painter<'a, const D: usize> {
     pub level: &'a Level<'a, D>,
     /// The case and the run.
-    pub name: &'a str,
-    pub view: [f64; 2],
+    pub name: String,
+    pub view: View,
 }
 
 fn segments<const D: usize>(
@@ -43,9 +44,10 @@ fn segments<const D: usize>(
 
 impl<const D: usize> Painter<'_, D> {
     fn scene<F>(&self, subject: &str, quantity: &'static str, views: usize, faces: F) -> Scene<F> {
-        let (record, mesh) = (self.level.record(), self.level.mesh());
+        let record = self.level.record();
+        let mesh = self.level.mesh();
         let views = (0..if D == 2 { 0 } else { views })
-            .map(|k| [self.view[0] + 180.0 * k as f64, self.view[1]])
+            .map(|k| View { azimuth: self.view.azimuth + 180.0 * k as f64, ..self.view })
             .collect();
         // The first mesh has the same outline in fewer pieces, unless the boundary is curved.
         let outlined =
@@ -87,15 +89,19 @@ impl<const D: usize> Painter<'_, D> {
         }
     }
 
-    fn corners(&self, vertices: [u32; 3]) -> [Point<3>; 3] {
-        vertices.map(|vertex| resize(&self.level.mesh().vertices[vertex as usize]))
+    fn face(&self, vertices: [u32; 3], values: Option<[f64; 3]>) -> Face {
+        Face {
+            corners: vertices.map(|vertex| resize(&self.level.mesh().vertices[vertex as usize])),
+            values,
+        }
     }
 
     pub fn temperature(&self, kind: Kind) -> String {
-        let (mesh, v) = (self.level.mesh(), self.level.temperature());
+        let mesh = self.level.mesh();
+        let v = self.level.temperature();
         let faces = |paint: &mut dyn FnMut(Face)| {
             self.each_face(|vertices, _| {
-                paint((self.corners(vertices), Some(vertices.map(|vertex| v[vertex as usize]))))
+                paint(self.face(vertices, Some(vertices.map(|vertex| v[vertex as usize]))))
             });
         };
         let mut scene =
@@ -131,26 +137,29 @@ impl<const D: usize> Painter<'_, D> {
                 .map(|i| [layers[i].thickness; 3])
         };
         let faces = |paint: &mut dyn FnMut(Face)| {
-            self.each_face(|vertices, side| paint((self.corners(vertices), thickness(side))))
+            self.each_face(|vertices, side| paint(self.face(vertices, thickness(side))))
         };
         let mut scene = self.scene("insulation, ", "thickness of the insulation", 2, faces);
         if layers.len() < self.level.mesh().boundary.len() {
-            scene.caption = "grey: given temperature or flux".into();
+            scene.caption = "grey: no insulated side".into();
         }
         scene.draw()
     }
 
     /// The layer as a band around a plane body.
     fn layer_around(&self, layers: &[Layer<D>]) -> String {
-        let (mesh, discrete) = (self.level.mesh(), &self.level.discrete);
+        let mesh = self.level.mesh();
+        let discrete = &self.level.discrete;
         let thickest = layers.iter().map(|layer| layer.thickness).fold(0.0, f64::max);
-        let factor: f64 =
-            text::brief(LAYER_SHARE * mesh.origin.extent / thickest, 2).parse().unwrap_or(1.0);
+        let factor = text::brief(LAYER_SHARE * mesh.origin.extent / thickest, 2);
+        let factor = factor.parse().ok().filter(|factor: &f64| factor.is_finite()).unwrap_or(1.0);
         let point = |vertex: u32| resize::<3>(&mesh.vertices[vertex as usize]);
         let faces = |paint: &mut dyn FnMut(Face)| {
             let mut outer_corner = HashMap::new();
             for layer in layers {
-                let (ends, values) = (mesh.side_vertices(layer.side), Some([layer.thickness; 3]));
+                let ends = mesh.side_vertices(layer.side);
+                let mut paint =
+                    |corners| paint(Face { corners, values: Some([layer.thickness; 3]) });
                 let outer = |vertex| {
                     geometry::add_scaled(
                         point(vertex),
@@ -158,29 +167,32 @@ impl<const D: usize> Painter<'_, D> {
                         resize(&layer.direction),
                     )
                 };
-                paint(([point(ends[0]), point(ends[1]), outer(ends[1])], values));
-                paint(([point(ends[0]), outer(ends[1]), outer(ends[0])], values));
+                paint([point(ends[0]), point(ends[1]), outer(ends[1])]);
+                paint([point(ends[0]), outer(ends[1]), outer(ends[0])]);
                 // A wedge closes the band where two sides meet at an angle.
                 for vertex in ends {
                     if let Some(other) = outer_corner.insert(vertex, outer(vertex)) {
-                        paint(([point(vertex), other, outer(vertex)], values));
+                        paint([point(vertex), other, outer(vertex)]);
                     }
                 }
             }
-            self.each_face(|vertices, _| paint((self.corners(vertices), None)));
+            self.each_face(|vertices, _| paint(self.face(vertices, None)));
         };
         let mut scene = self.scene("insulation, ", "thickness of the insulation", 1, faces);
         scene.caption = format!("layer drawn at {} × its thickness", text::brief(factor, 2));
-        let parts = [
-            ("Dirichlet", r##"stroke="#d55e00" stroke-width="4""##, &discrete.dirichlet),
-            ("Neumann", r##"stroke="#000" stroke-width="4""##, &discrete.neumann),
-        ];
-        for (label, style, sides) in parts.into_iter().filter(|part| !part.2.is_empty()) {
-            scene.lines.push(Lines {
-                label,
-                style,
-                segments: segments(mesh, sides.iter().map(|given| given.side)),
-            });
+        for (kind, label, style) in [
+            ("dirichlet", "Dirichlet", r##"stroke="#d55e00" stroke-width="4""##),
+            ("neumann", "Neumann", r##"stroke="#000" stroke-width="4""##),
+            ("robin", "Robin", r##"stroke="#cc79a7" stroke-width="4""##),
+        ] {
+            let own = mesh
+                .boundary
+                .iter()
+                .filter(|entry| discrete.problem.kind(entry.ancestor).name() == kind);
+            let segments = segments(mesh, own.map(|entry| entry.side as usize));
+            if !segments.is_empty() {
+                scene.lines.push(Lines { label, style, segments });
+            }
         }
         scene.draw()
     }

@@ -1,8 +1,11 @@
 //! What the reports are made from.
 
-use crate::afem::{Record, Timings, fitted_rate};
-use crate::config::{Case, Run};
-use crate::estimate::ExactErrors;
+use super::interval::Bounds;
+use super::rate::fitted_rate;
+use crate::afem::Timings;
+use crate::config::{Case, Run, with_setup};
+use crate::record::Record;
+use crate::verify::ExactErrors;
 use serde::{Deserialize, Serialize};
 use std::path::PathBuf;
 
@@ -18,7 +21,8 @@ pub struct Status {
     /// A `StopReason`, or `failed`.
     pub stop: String,
     /// Why the last level is not certified.
-    pub doubt: Option<String>,
+    #[serde(rename = "doubt")]
+    pub uncertified: Option<String>,
     /// Why the run failed.
     pub error: Option<String>,
     /// What deserves a warning.
@@ -36,6 +40,17 @@ pub struct GroupMass {
     pub mass: f64,
 }
 
+/// A number that the config asks for, on the last level.
+#[derive(Clone, Debug, Default)]
+pub struct Quantity {
+    pub name: String,
+    /// `None` at a point that the curved boundary has left outside the mesh.
+    pub value: Option<f64>,
+    pub lower: Option<f64>,
+    pub upper: Option<f64>,
+    pub certified: bool,
+}
+
 pub struct RunResult<'a> {
     pub run: &'a Run,
     pub status: Status,
@@ -47,6 +62,7 @@ pub struct RunResult<'a> {
     pub timings: Vec<Timings>,
     pub exact: Vec<ExactErrors>,
     pub groups: Vec<GroupMass>,
+    pub quantities: Vec<Quantity>,
 }
 
 pub struct CaseResult<'a> {
@@ -54,7 +70,48 @@ pub struct CaseResult<'a> {
     pub runs: Vec<RunResult<'a>>,
 }
 
-impl RunResult<'_> {
+/// The best that the runs of a case know.
+#[derive(Clone, Copy)]
+pub struct Best<'a> {
+    /// On the minimal energy, from all levels of all runs.
+    pub bounds: Bounds,
+    /// The run that ended with the closest bounds, and its last level.
+    pub run: &'a RunResult<'a>,
+    pub last: &'a Record,
+}
+
+/// The heat that flows between the two temperatures of a case that has no others and no source.
+pub struct HeatFlow {
+    pub cold: f64,
+    pub warm: f64,
+    pub bounds: Bounds,
+}
+
+fn bounds_of(record: &Record) -> Bounds {
+    Bounds { lower: record.lower, upper: record.primal, certified: record.certified }
+}
+
+/// What all certified levels say together, or else what `last` says.
+fn best_bounds<'a>(records: impl Iterator<Item = &'a Record>, last: &Record) -> Bounds {
+    let certified = records.filter(|record| record.certified).map(bounds_of);
+    certified.reduce(Bounds::meet).unwrap_or(bounds_of(last))
+}
+
+impl<'a> RunResult<'a> {
+    pub fn not_started(run: &'a Run, folder: String) -> Self {
+        Self {
+            run,
+            status: Status { stop: "not_started".into(), ..Status::default() },
+            folder,
+            location: PathBuf::new(),
+            records: Vec::new(),
+            timings: Vec::new(),
+            exact: Vec::new(),
+            groups: Vec::new(),
+            quantities: Vec::new(),
+        }
+    }
+
     /// The name of the run, which says so if it did not finish.
     pub fn label(&self) -> String {
         match self.status.error {
@@ -62,6 +119,11 @@ impl RunResult<'_> {
             None if self.status.finished => self.run.name.clone(),
             None => format!("{} (unfinished)", self.run.name),
         }
+    }
+
+    /// On the minimal energy, from all levels.
+    pub fn bounds(&self) -> Option<Bounds> {
+        self.records.last().map(|last| best_bounds(self.records.iter(), last))
     }
 
     /// The rate of the gap against the unknowns.
@@ -74,12 +136,26 @@ impl RunResult<'_> {
     }
 }
 
-impl<'a> CaseResult<'a> {
-    /// The run that ended with the closest bounds, certified ones first, and its last level.
-    pub fn sharpest(&self) -> Option<(&RunResult<'a>, &Record)> {
+impl CaseResult<'_> {
+    pub fn sharpest(&self) -> Option<Best<'_>> {
         let ends = self.runs.iter().filter_map(|run| Some((run, run.records.last()?)));
-        ends.min_by(|(_, a), (_, b)| {
+        let (run, last) = ends.min_by(|(_, a), (_, b)| {
             b.certified.cmp(&a.certified).then(a.width().total_cmp(&b.width()))
-        })
+        })?;
+        let bounds = best_bounds(self.runs.iter().flat_map(|run| &run.records), last);
+        Some(Best { bounds, run, last })
+    }
+
+    /// The sentence that says so, if the minimal energy is infinite.
+    pub fn infinite_energy(&self) -> Option<String> {
+        with_setup!(&self.case.setup, setup => setup.problem.infinite_energy())
+    }
+}
+
+impl HeatFlow {
+    /// The energy is homogeneous of degree 2 in ΔT, and its derivative is the heat: Q = 2E/ΔT.
+    pub fn of(case: &Case, energy: Bounds) -> Option<Self> {
+        let [cold, warm] = with_setup!(&case.setup, setup => setup.problem.two_temperatures())?;
+        Some(Self { cold, warm, bounds: energy.times(2.0 / (warm - cold)) })
     }
 }

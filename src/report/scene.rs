@@ -1,8 +1,9 @@
 //! Lays out a picture of a body: one or two views, line work, a colour bar and a key.
 
-use super::axis::{Axis, Scale};
 use super::raster::{self, Raster, Triangle};
+use super::scale::{Extent, Scale};
 use super::svg::{self, Anchor, INK, Svg};
+use crate::config::View;
 use crate::mesh::geometry::{self, Point, cross, dot};
 
 /// The longer side of one view.
@@ -13,11 +14,18 @@ const TOP: f64 = 40.0;
 /// The direction of the light, which stands to the upper left of the eye.
 const LAMP: Point<3> = [-0.45, -0.6, 0.66];
 
+/// A plane body is seen from above, with x to the right.
+const FROM_ABOVE: View = View { azimuth: -90.0, elevation: 90.0 };
+
 /// No picture is larger than this many bytes.
 const MAX_BYTES: usize = 1_900_000;
 
-/// A triangle of the body, with its values or without.
-pub type Face = ([Point<3>; 3], Option<[f64; 3]>);
+/// A triangle of the body. Without values it is grey.
+#[derive(Clone, Copy)]
+pub struct Face {
+    pub corners: [Point<3>; 3],
+    pub values: Option<[f64; 3]>,
+}
 
 /// Line segments in the plane that are drawn as vectors.
 pub struct Lines {
@@ -35,8 +43,8 @@ pub struct Scene<F> {
     pub quantity: &'static str,
     /// Hands each face to its argument. Those of a solid turn counterclockwise seen from outside.
     pub faces: F,
-    /// Azimuth and elevation in degrees for each view of a solid; empty for a plane body.
-    pub views: Vec<[f64; 2]>,
+    /// Empty for a plane body.
+    pub views: Vec<View>,
     pub mesh_lines: bool,
     pub lines: Vec<Lines>,
     /// Pixels for each unit of the SVG.
@@ -51,8 +59,9 @@ struct Camera {
 }
 
 impl Camera {
-    fn new(view: Option<[f64; 2]>, origin: Point<3>) -> Self {
-        let [azimuth, elevation] = view.unwrap_or([-90.0, 90.0]).map(f64::to_radians);
+    fn new(view: View, origin: Point<3>) -> Self {
+        let azimuth = view.azimuth.to_radians();
+        let elevation = view.elevation.to_radians();
         let eye =
             [azimuth.cos() * elevation.cos(), azimuth.sin() * elevation.cos(), elevation.sin()];
         let right = [-azimuth.sin(), azimuth.cos(), 0.0];
@@ -70,6 +79,29 @@ impl Camera {
     }
 }
 
+/// The views side by side, each in a panel of its own.
+struct Layout {
+    cameras: Vec<Camera>,
+    /// The middle of what each camera sees.
+    centres: Vec<Point<3>>,
+    /// Units of the SVG for each unit of length.
+    scale: f64,
+    panel: [f64; 2],
+}
+
+impl Layout {
+    fn size(&self) -> [f64; 2] {
+        [self.panel[0] * self.cameras.len() as f64, self.panel[1]]
+    }
+
+    /// Where a point appears in one view, and how near it is.
+    fn place(&self, view: usize, point: Point<3>) -> Point<3> {
+        let seen = geometry::sub(self.cameras[view].see(point), self.centres[view]);
+        let [right, down, nearness] = geometry::scale(self.scale, seen);
+        [right + self.panel[0] * (view as f64 + 0.5), down + self.panel[1] / 2.0, nearness]
+    }
+}
+
 impl<F: Fn(&mut dyn FnMut(Face))> Scene<F> {
     pub fn draw(mut self) -> String {
         loop {
@@ -77,93 +109,107 @@ impl<F: Fn(&mut dyn FnMut(Face))> Scene<F> {
             if picture.len() <= MAX_BYTES {
                 return picture;
             }
+            // That halves the pixels. Mesh lines as vectors cannot shrink, so they go.
             self.density *= 0.7;
             self.lines.retain(|lines| lines.segments.len() < 5000);
         }
     }
 
     fn attempt(&self) -> String {
-        let (solid, mut origin, mut range) =
-            (!self.views.is_empty(), None, [f64::INFINITY, f64::NEG_INFINITY]);
-        (self.faces)(&mut |(corners, values)| {
-            origin = origin.or(Some(corners[0]));
-            values
-                .iter()
-                .flatten()
-                .for_each(|&value| range = [range[0].min(value), range[1].max(value)]);
-        });
-        let axis = Axis::over(Scale::Linear, range.into_iter(), 0.0);
-        let views = self.views.iter().copied().map(Some).chain((!solid).then_some(None));
-        let cameras: Vec<_> =
-            views.map(|view| Camera::new(view, origin.unwrap_or_default())).collect();
-        let frames: Vec<_> = cameras.iter().map(|camera| self.frame(camera)).collect();
-        let extent =
-            |k: usize| frames.iter().map(|[low, high]| high[k] - low[k]).fold(0.0, f64::max);
-        let scale = if cameras.len() > 1 { 0.85 } else { 1.0 } * PANEL / extent(0).max(extent(1));
-        let panel = [(scale * extent(0)).max(200.0) + MARGIN, (scale * extent(1)).max(200.0) + 8.0]
-            .map(f64::ceil);
-        let size = [panel[0] * cameras.len() as f64, panel[1]];
-        let place = |view: usize, point: Point<3>| {
-            let seen = geometry::scale(
-                scale,
-                geometry::sub(cameras[view].see(point), geometry::centroid(&frames[view])),
-            );
-            [seen[0] + panel[0] * (view as f64 + 0.5), seen[1] + panel[1] / 2.0, seen[2]]
-        };
+        let colours = self.colour_scale();
+        let layout = self.layout();
+        let [width, height] = layout.size();
 
-        let mut raster = Raster::new(size.map(|length| (length * self.density).ceil() as usize));
+        let mut svg = Svg::default();
+        let [image_width, image_height] =
+            layout.size().map(|length| (length * self.density).ceil() / self.density);
+        svg.raw(format_args!(r#"<g transform="translate({} {TOP})">"#, MARGIN / 2.0));
+        svg.raw(format_args!(
+            r#"<image width="{image_width:.2}" height="{image_height:.2}" preserveAspectRatio="none" xlink:href="{}"/>"#,
+            self.paint(&layout, &colours).into_address()
+        ));
+        for Lines { style, segments, .. } in &self.lines {
+            let data = path(segments.iter().map(|ends| ends.map(|end| layout.place(0, end))));
+            svg.raw(format_args!(r#"<path fill="none" {style} d="{data}"/>"#));
+        }
+        svg.raw("</g>");
+        let bar_end = self.colour_bar(&mut svg, &colours, width + 1.5 * MARGIN, height);
+        let width = bar_end.max(self.key(&mut svg, TOP + height + 16.0));
+        let has_key =
+            !self.caption.is_empty() || self.lines.iter().any(|lines| !lines.label.is_empty());
+        svg.title(width, &self.title);
+        svg.finish([width, TOP + height + if has_key { 34.0 } else { 14.0 }], &self.title)
+    }
+
+    fn colour_scale(&self) -> Extent {
+        let mut least = f64::INFINITY;
+        let mut most = f64::NEG_INFINITY;
+        (self.faces)(&mut |face| {
+            for value in face.values.into_iter().flatten() {
+                least = least.min(value);
+                most = most.max(value);
+            }
+        });
+        Extent::over(Scale::Linear, [least, most].into_iter(), 0.0)
+    }
+
+    fn layout(&self) -> Layout {
+        // A point of the body, so that one far from zero keeps its digits.
+        let mut origin = None;
+        (self.faces)(&mut |face| _ = origin.get_or_insert(face.corners[0]));
+        let views = if self.views.is_empty() { &[FROM_ABOVE][..] } else { &self.views };
+        let cameras: Vec<_> =
+            views.iter().map(|&view| Camera::new(view, origin.unwrap_or_default())).collect();
+        let frames: Vec<_> = cameras.iter().map(|camera| self.frame(camera)).collect();
+        let extent = |axis: usize| {
+            frames.iter().map(|[low, high]| high[axis] - low[axis]).fold(0.0, f64::max)
+        };
+        let scale = if cameras.len() > 1 { 0.85 } else { 1.0 } * PANEL / extent(0).max(extent(1));
+        // A thin body still leaves room for its title and its colour bar.
+        let room = |axis: usize| (scale * extent(axis)).max(200.0);
+        Layout {
+            panel: [room(0) + MARGIN, room(1) + 8.0].map(f64::ceil),
+            centres: frames.iter().map(|frame| geometry::centroid(frame)).collect(),
+            cameras,
+            scale,
+        }
+    }
+
+    fn paint(&self, layout: &Layout, colours: &Extent) -> Raster {
+        let solid = !self.views.is_empty();
+        let mut raster =
+            Raster::new(layout.size().map(|length| (length * self.density).ceil() as usize));
         raster.line_width = if self.mesh_lines { 0.45 * self.density } else { 0.0 };
-        for (view, camera) in cameras.iter().enumerate() {
-            (self.faces)(&mut |(corners, values)| {
+        for (view, camera) in layout.cameras.iter().enumerate() {
+            (self.faces)(&mut |Face { corners, values }| {
                 let normal = if solid { camera.normal(&corners) } else { [0.0, 0.0, 1.0] };
-                if normal[2] > 0.0 {
-                    let light = if solid { 0.72 + 0.28 * dot(normal, LAMP).max(-0.3) } else { 1.0 };
-                    let corners =
-                        corners.map(|corner| geometry::scale(self.density, place(view, corner)));
-                    let corners =
-                        corners.map(|[x, y, nearness]| [x, y, if solid { nearness } else { 0.0 }]);
-                    raster.paint(&Triangle {
-                        corners,
-                        values: values.map(|values| values.map(|value| axis.position(value))),
-                        light,
-                        normal,
-                    });
+                if normal[2] <= 0.0 {
+                    return;
                 }
+                let in_pixels = |corner| {
+                    let [x, y, nearness] =
+                        geometry::scale(self.density, layout.place(view, corner));
+                    [x, y, if solid { nearness } else { 0.0 }]
+                };
+                raster.paint(&Triangle {
+                    corners: corners.map(in_pixels),
+                    values: values
+                        .map(|values| values.map(|value| colours.share(colours.coordinate(value)))),
+                    light: if solid { 0.72 + 0.28 * dot(normal, LAMP).max(-0.3) } else { 1.0 },
+                    normal,
+                });
             });
         }
         if solid {
             raster.outline();
         }
-
-        let mut svg = Svg::default();
-        let [width, height] = size.map(|length| (length * self.density).ceil() / self.density);
-        svg.raw(format_args!(r#"<g transform="translate({} {TOP})">"#, MARGIN / 2.0));
-        svg.raw(format_args!(r#"<image width="{width:.2}" height="{height:.2}" preserveAspectRatio="none" xlink:href="{}"/>"#, raster.into_address()));
-        for lines in &self.lines {
-            svg.raw(format_args!(
-                r#"<path fill="none" {} d="{}"/>"#,
-                lines.style,
-                path(lines.segments.iter().map(|ends| ends.map(|end| place(0, end))))
-            ));
-        }
-        svg.raw("</g>");
-        let width = self
-            .colour_bar(&mut svg, &axis, size[0] + 1.5 * MARGIN, size[1])
-            .max(self.key(&mut svg, TOP + size[1] + 16.0));
-        let rows =
-            if self.caption.is_empty() && self.lines.iter().all(|lines| lines.label.is_empty()) {
-                0.0
-            } else {
-                1.0
-            };
-        svg.title(width, &self.title);
-        svg.finish([width, TOP + size[1] + 14.0 + 20.0 * rows], &self.title)
+        raster
     }
 
     /// The corners of the box around what a camera sees.
     fn frame(&self, camera: &Camera) -> [Point<3>; 2] {
         let mut frame = geometry::bounds([]);
-        (self.faces)(&mut |(corners, _)| {
+        (self.faces)(&mut |Face { corners, .. }| {
             let [low, high] = geometry::bounds(corners.map(|corner| camera.see(corner)));
             frame = [
                 std::array::from_fn(|k| frame[0][k].min(low[k])),
@@ -174,8 +220,9 @@ impl<F: Fn(&mut dyn FnMut(Face))> Scene<F> {
     }
 
     /// Draws the colour bar from `left` on, and returns where it ends.
-    fn colour_bar(&self, svg: &mut Svg, axis: &Axis, left: f64, room: f64) -> f64 {
-        let (top, height) = (TOP + 0.08 * room, 0.84 * room);
+    fn colour_bar(&self, svg: &mut Svg, colours: &Extent, left: f64, room: f64) -> f64 {
+        let top = TOP + 0.08 * room;
+        let height = 0.84 * room;
         let stop = |k: u8| {
             let [r, g, b] = raster::colour(f64::from(k) / 16.0);
             format!(
@@ -187,14 +234,23 @@ impl<F: Fn(&mut dyn FnMut(Face))> Scene<F> {
             r#"<linearGradient id="scale" x1="0" y1="1" x2="0" y2="0">{}</linearGradient>"#,
             (0..=16).map(stop).collect::<String>()
         ));
-        svg.rectangle([left, top], [16.0, height], "url(#scale)", INK);
-        let ticks = axis.ticks(9);
-        for tick in &ticks {
-            let y = top + height * (1.0 - tick.position);
-            svg.line(&[[left + 16.0, y], [left + 20.0, y]], INK, 0.8, "");
-            svg.markup([left + 24.0, y], Anchor::Start, &tick.label, "");
+        svg.raw(format_args!(
+            r#"<rect x="{left:.1}" y="{top:.1}" width="16" height="{height:.1}" fill="url(#scale)" stroke="{INK}"/>"#
+        ));
+        for tick in colours.ticks() {
+            let y = top + height * (1.0 - colours.share(tick));
+            svg.raw(format_args!(
+                r#"<path d="M{:.1} {y:.1}h4" stroke="{INK}" stroke-width="0.8"/>"#,
+                left + 16.0
+            ));
+            svg.markup(
+                [left + 24.0, y],
+                Anchor::Start,
+                &svg::raise_exponents(&colours.label(tick), 1.0),
+                "",
+            );
         }
-        let right = left + 36.0 + ticks.iter().map(|tick| tick.width).fold(0.0, f64::max);
+        let right = left + 36.0 + colours.label_width();
         svg.upright_text([right, top + height / 2.0], self.quantity);
         right + 18.0
     }

@@ -1,17 +1,34 @@
-//! The little of SVG that the figures need.
+//! The frame of every figure, and the little of SVG that the pictures of bodies need.
 
 use std::fmt::Write;
 
 pub const INK: &str = "#222222";
+pub const FONT: &str = "Helvetica, Arial, sans-serif";
 pub const FONT_SIZE: f64 = 13.0;
-
-/// The palette of Okabe and Ito without its yellow, which is faint on white.
-pub const COLOURS: [&str; 7] =
-    ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"];
 
 /// Text that stays text in XML and HTML.
 pub fn escape(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+}
+
+/// Markup with each `10^{-3}` in it set as a power, for a drawing that is `zoom` times as large.
+pub fn raise_exponents(markup: &str, zoom: f64) -> String {
+    let mut pieces = markup.split("10^{");
+    let mut raised = pieces.next().unwrap_or_default().to_string();
+    let is_exponent = |text: &str| text.chars().all(|c| c.is_ascii_digit() || c == '−');
+    for piece in pieces {
+        match piece.split_once('}').filter(|(exponent, _)| is_exponent(exponent)) {
+            Some((exponent, rest)) => {
+                _ = write!(
+                    raised,
+                    r#"10<tspan dy="{}" font-size="73%">{exponent}</tspan>{rest}"#,
+                    -5.0 * zoom
+                )
+            }
+            None => _ = write!(raised, "10^{{{piece}"),
+        }
+    }
+    raised
 }
 
 /// A width that `text` does not exceed in common sans-serif fonts.
@@ -42,7 +59,6 @@ pub fn fit(text: &str, width: f64) -> String {
 pub enum Anchor {
     Start,
     Middle,
-    End,
 }
 
 #[derive(Default)]
@@ -56,7 +72,7 @@ impl Svg {
 
     /// Text whose markup is already escaped, centred vertically on `y`.
     pub fn markup(&mut self, [x, y]: [f64; 2], anchor: Anchor, markup: &str, attributes: &str) {
-        let anchor = ["start", "middle", "end"][anchor as usize];
+        let anchor = ["start", "middle"][anchor as usize];
         let y = y + 0.35 * FONT_SIZE;
         self.raw(format_args!(
             r#"<text x="{x:.1}" y="{y:.1}" text-anchor="{anchor}"{attributes}>{markup}</text>"#
@@ -87,32 +103,12 @@ impl Svg {
         );
     }
 
-    pub fn line(&mut self, points: &[[f64; 2]], colour: &str, width: f64, dashes: &str) {
-        let points: Vec<_> = points.iter().map(|[x, y]| format!("{x:.1},{y:.1}")).collect();
-        let dashes = if dashes.is_empty() {
-            String::new()
-        } else {
-            format!(r#" stroke-dasharray="{dashes}""#)
-        };
-        self.raw(format_args!(r#"<polyline points="{}" fill="none" stroke="{colour}" stroke-width="{width}"{dashes}/>"#, points.join(" ")));
-    }
-
-    pub fn rectangle(
-        &mut self,
-        [x, y]: [f64; 2],
-        [width, height]: [f64; 2],
-        fill: &str,
-        stroke: &str,
-    ) {
-        self.raw(format_args!(r#"<rect x="{x:.1}" y="{y:.1}" width="{width:.1}" height="{height:.1}" fill="{fill}" stroke="{stroke}"/>"#));
-    }
-
     /// The finished document, on white.
     pub fn finish(self, [width, height]: [f64; 2], title: &str) -> String {
         format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" xmlns:xlink=\"http://www.w3.org/1999/xlink\" \
              width=\"{width:.0}\" height=\"{height:.0}\" viewBox=\"0 0 {width:.0} {height:.0}\" \
-             font-family=\"Helvetica, Arial, sans-serif\" font-size=\"{FONT_SIZE}\" fill=\"{INK}\" \
+             font-family=\"{FONT}\" font-size=\"{FONT_SIZE}\" fill=\"{INK}\" \
              stroke-linejoin=\"round\">\n<title>{}</title>\n\
              <rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n{}</svg>\n",
             escape(title),

@@ -2,10 +2,10 @@
 
 use crate::afem::Level;
 use crate::error::{Error, ErrorKind, Result};
-use crate::estimate::Layer;
+use crate::layer::Layer;
 use crate::mesh::geometry::{self, Point};
 use crate::parallel;
-use crate::problem::Condition;
+use crate::problem::Kind;
 use vtkio::model::{
     Attribute, Attributes, ByteOrder, CellType, Cells, DataSet, IOBuffer, UnstructuredGridPiece,
     Version, VertexNumbers, Vtk,
@@ -50,10 +50,12 @@ fn file<const D: usize>(
 }
 
 pub fn volume<const D: usize>(level: &Level<D>) -> Result<Vec<u8>> {
-    let (mesh, count) = (level.mesh(), level.mesh().cells.len());
+    let mesh = level.mesh();
+    let count = mesh.cells.len();
     // VTK wants positive orientation, which is what an outward side gives after its opposite corner.
     let oriented = |cell: usize| {
-        let (mut vertices, simplex) = (mesh.cells[cell], mesh.simplex(cell));
+        let mut vertices = mesh.cells[cell];
+        let simplex = mesh.simplex(cell);
         if geometry::dot(
             geometry::area_vector(&simplex.without(0)),
             geometry::sub(simplex[1], simplex[0]),
@@ -63,9 +65,7 @@ pub fn volume<const D: usize>(level: &Level<D>) -> Result<Vec<u8>> {
         }
         (0..D + 1).map(move |corner| u64::from(vertices[corner]))
     };
-    let flux = parallel::map(count, |cell| {
-        level.solution.flux.local(mesh, cell, &mesh.simplex(cell), mesh.shape(cell).volume).mean
-    });
+    let flux: Vec<_> = level.flux().collect();
     let cell = vec![
         vectors("flux", &flux),
         scalars("indicator", level.element_indicators().to_vec()),
@@ -76,7 +76,8 @@ pub fn volume<const D: usize>(level: &Level<D>) -> Result<Vec<u8>> {
 }
 
 pub fn boundary<const D: usize>(level: &Level<D>, layers: &[Layer<D>]) -> Result<Vec<u8>> {
-    let (mesh, problem) = (level.mesh(), level.discrete.problem);
+    let mesh = level.mesh();
+    let problem = level.discrete.problem;
     let sides: Vec<usize> = mesh.boundary.iter().map(|entry| entry.side as usize).collect();
     let corners: Vec<u32> = sides.iter().flat_map(|&side| mesh.outward_vertices(side)).collect();
     let mut used = corners.clone();
@@ -85,13 +86,14 @@ pub fn boundary<const D: usize>(level: &Level<D>, layers: &[Layer<D>]) -> Result
     let connectivity =
         corners.iter().map(|vertex| used.partition_point(|other| other < vertex) as u64).collect();
 
-    let wall = |side: usize| layers.binary_search_by_key(&side, |layer| layer.side).ok();
+    let layer_of = |side: usize| layers.binary_search_by_key(&side, |layer| layer.side).ok();
     let of_sides =
         |value: &dyn Fn(usize) -> f64| sides.iter().map(|&side| value(side)).collect::<Vec<_>>();
-    let kind = |ancestor| match problem.condition(ancestor) {
-        Condition::Insulated => 0,
-        Condition::Dirichlet(_) => 1,
-        Condition::Neumann(_) => 2,
+    let kind = |ancestor| match problem.kind(ancestor) {
+        Kind::Insulated(_) => 0,
+        Kind::Dirichlet(_) => 1,
+        Kind::Neumann(_) => 2,
+        Kind::Robin(_) => 3,
     };
     // Parts are numbered from 1 as in the config, and 0 is the rest.
     let part = |ancestor: u32| {
@@ -100,19 +102,21 @@ pub fn boundary<const D: usize>(level: &Level<D>, layers: &[Layer<D>]) -> Result
     let of_ancestors = |value: &dyn Fn(u32) -> i32| {
         mesh.boundary.iter().map(|entry| value(entry.ancestor)).collect::<Vec<_>>()
     };
-    let directions: Vec<_> =
-        sides.iter().map(|&side| wall(side).map_or([0.0; D], |i| layers[i].direction)).collect();
+    let directions: Vec<_> = sides
+        .iter()
+        .map(|&side| layer_of(side).map_or([0.0; D], |i| layers[i].direction))
+        .collect();
     let cell = vec![
-        scalars("thickness", of_sides(&|side| wall(side).map_or(0.0, |i| layers[i].thickness))),
+        scalars("thickness", of_sides(&|side| layer_of(side).map_or(0.0, |i| layers[i].thickness))),
         vectors("direction", &directions),
-        scalars("side_temperature", of_sides(&|side| level.solution.u.0[side])),
+        scalars("side_temperature", of_sides(&|side| level.side_temperature(side))),
         scalars(
             "normal_flux",
             of_sides(&|side| level.solution.flux.0[side] / mesh.side_measure(side)),
         ),
         scalars(
             "indicator",
-            of_sides(&|side| wall(side).map_or(0.0, |i| level.side_indicators()[i])),
+            of_sides(&|side| layer_of(side).map_or(0.0, |i| level.side_indicators()[i])),
         ),
         scalars("kind", of_ancestors(&kind)),
         scalars("part", of_ancestors(&part)),

@@ -3,50 +3,67 @@
 //! However early the iteration stops, the flux that comes out is admissible, so the bounds
 //! computed from it hold.
 
-mod balance;
-mod descent;
 mod energies;
-mod linear;
-mod newton;
-mod preconditioner;
+mod forest;
+mod hybrid;
 mod repair;
 mod saddle;
-mod system;
+mod solution;
 #[cfg(test)]
 mod tests;
 
 pub use energies::DiscreteEnergies;
 pub use repair::AdmissibleFlux;
+pub use solution::{Solution, Start};
 
 use crate::error::Result;
-use crate::fem::CrField;
-use crate::mesh::Refinement;
+use crate::fem::Stiffness;
+use crate::linalg::Multigrid;
+use crate::newton::{self, Accuracy, CoarseSpace, LinearSolver, Minimum, Work};
+use crate::parallel;
 use crate::problem::Discrete;
-use linear::LinearSolver;
-use newton::Newton;
+use hybrid::Hybrid;
 use repair::Repair;
-use std::time::{Duration, Instant};
-use system::System;
+use solution::Pair;
+use std::time::Instant;
 
-/// Systems with at most this many sides are factorised, whatever the method.
+/// Up to this many sides, factorising is faster than setting up a multigrid.
 const SMALL: usize = 400;
 
-/// A solve that has not converged by then returns what it has.
-const MAX_NEWTON_STEPS: usize = 2000;
-
+/// How the discrete problem on each level is solved.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Method {
+#[non_exhaustive]
+pub enum Solver {
     /// Safeguarded Newton on the hybridised system, with multigrid-preconditioned CG.
     Multigrid,
     /// The same with a sparse Cholesky factorisation in each step.
     Cholesky,
-    /// The paper's algorithm as printed, on the saddle-point system.
-    Paper { alpha: f64, tolerance: f64 },
+    /// The paper's algorithm as printed, on the saddle-point system. It is slow, and can break down.
+    Paper {
+        /// The paper's α, which is positive.
+        alpha: f64,
+        /// It stops when the side fluxes change by less, in the Euclidean norm.
+        tolerance: f64,
+    },
+}
+
+impl Solver {
+    /// The memory that a level needs. Factorisations fill in, and more so in space.
+    pub(crate) fn bytes_per_dof(self, dimension: usize) -> f64 {
+        let measured_factor = match (self, dimension) {
+            (Self::Multigrid, _) => 1.0,
+            (Self::Cholesky, 2) => 3.0,
+            (Self::Cholesky, _) => 12.0,
+            (Self::Paper { .. }, 2) => 30.0,
+            (Self::Paper { .. }, _) => 150.0,
+        };
+        measured_factor * crate::memory::BYTES_PER_DOF
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Options {
-    pub method: Method,
+    pub solver: Solver,
     /// The share of the expected gap that the algebraic error may have; zero for full accuracy.
     pub algebraic_share: f64,
     /// The most CG steps on one level.
@@ -55,59 +72,7 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { method: Method::Multigrid, algebraic_share: 0.02, max_steps: 20_000 }
-    }
-}
-
-/// What one level hands to the next.
-pub struct Start {
-    u: CrField,
-    /// The gap that the level will presumably reach.
-    expected_gap: f64,
-    amplification: f64,
-}
-
-pub struct Solution {
-    pub u: CrField,
-    pub flux: AdmissibleFlux,
-    pub energies: DiscreteEnergies,
-    pub work: Work,
-    /// How much larger the discrete gap was than the iteration's own measure of its error.
-    amplification: f64,
-}
-
-#[derive(Clone, Copy, Default)]
-pub struct Work {
-    pub newton_steps: usize,
-    pub cg_steps: usize,
-    /// Whether the accuracy asked for was reached.
-    pub converged: bool,
-    /// The time for the matrix and the preconditioner.
-    pub setup: Duration,
-}
-
-impl Solution {
-    /// The start for the next level, given the gap on this one.
-    pub fn carry<const D: usize>(
-        &self,
-        discrete: &Discrete<D>,
-        refinement: &Refinement<D>,
-        gap: f64,
-    ) -> Start {
-        let mut u = self.u.refine(&discrete.mesh, refinement);
-        // Insulated sides keep their state, which is the sign of their value.
-        for (entry, &parent) in refinement.mesh.boundary.iter().zip(&refinement.boundary_parents) {
-            let (value, before) = (&mut u.0[entry.side as usize], self.u.0[parent as usize]);
-            if *value * before <= 0.0 {
-                *value = before;
-            }
-        }
-        let growth = refinement.mesh.dofs() as f64 / discrete.mesh.dofs() as f64;
-        Start {
-            u,
-            expected_gap: gap * growth.powf(-2.0 / D as f64),
-            amplification: self.amplification,
-        }
+        Self { solver: Solver::Multigrid, algebraic_share: 0.02, max_steps: 20_000 }
     }
 }
 
@@ -119,57 +84,44 @@ pub fn solve<const D: usize>(
     start: Option<Start>,
 ) -> Result<Solution> {
     let clock = Instant::now();
-    let system = System::new(discrete);
-    if let Method::Paper { alpha, tolerance } = options.method {
-        let (iterate, newton_steps) = saddle::solve(discrete, alpha, tolerance)?;
-        let mut u = iterate.temperature(discrete);
-        balance::balance(&system, &mut u.0);
-        let flux = Repair::new(&system).admissible_flux(&system, &u);
-        let energies = DiscreteEnergies::of(discrete, &u, &flux);
-        let converged = energies.gap <= 1e-10 * energies.scale + 1e5 * system.full_accuracy(&u.0);
-        let work = Work { newton_steps, converged, ..Work::default() };
-        return Ok(Solution { u, flux, energies, work, amplification: 1.0 });
+    let mesh = &*discrete.mesh;
+    let stiffness = Stiffness::new(mesh, |cell| discrete.conductivity(cell));
+    let coarse_space = || {
+        let multigrid = || Multigrid::new(stiffness.conforming(mesh));
+        let vertices_of = || parallel::map(mesh.sides.len(), |side| mesh.side_vertices(side));
+        CoarseSpace::new(mesh.vertices.len(), multigrid, vertices_of)
+    };
+    let iterative = options.solver == Solver::Multigrid && mesh.sides.len() > SMALL;
+    let (coarse, repair) = rayon::join(|| iterative.then(coarse_space), || Repair::new(discrete));
+    let hybrid = Hybrid::new(discrete, stiffness);
+    if let Solver::Paper { alpha, tolerance } = options.solver {
+        let minimum = as_printed(&hybrid, &repair, alpha, tolerance)?;
+        return Ok(Solution::new(discrete, minimum, Default::default()));
     }
-    let direct = options.method == Method::Cholesky || discrete.mesh.sides.len() <= SMALL;
-    let (linear, repair) = rayon::join(
-        || LinearSolver::new(&system, direct, options.max_steps),
-        || Repair::new(&system),
-    );
+    let linear = LinearSolver::new(&hybrid.system, coarse, options.max_steps);
     let setup = clock.elapsed();
 
-    let allowed = start.as_ref().map_or(0.0, |start| options.algebraic_share * start.expected_gap);
-    let mut amplification = start.as_ref().map_or(1.0, |start| start.amplification);
-    let mut newton = Newton::new(&system, linear, start.map(|start| start.u));
-    // The repair, which is the real test, is tried once the iteration's own error says that it
-    // will pass. `exact` is the error that counts as none, and `caution` aims below even that.
-    let (mut exact, mut caution) = (0.0, 1.0);
-    loop {
-        if newton.error > allowed / amplification && newton.steps > 0 {
-            exact = system.full_accuracy(&newton.u.0);
-        }
-        let goal = (allowed / amplification).max(exact) / caution;
-        let exhausted = newton.steps >= MAX_NEWTON_STEPS
-            || newton.linear.steps_left == 0
-            || newton.error.is_nan();
-        if newton.error > goal && !exhausted {
-            newton.step(goal)?;
-            continue;
-        }
-        let error = newton.error;
-        newton.settle();
-        let flux = repair.admissible_flux(&system, &newton.u);
-        let energies = DiscreteEnergies::of(discrete, &newton.u, &flux);
-        let converged = energies.gap <= allowed.max(1e5 * exact + 1e-13 * energies.scale);
-        if error > exact {
-            // Aim a little beyond what would just have been enough, since a miss costs a repair.
-            amplification = (2.0 * energies.gap / error).clamp(1.0, 1e12);
-        } else {
-            caution *= 100.0;
-        }
-        if converged || exhausted || caution > 1e6 {
-            let cg_steps = options.max_steps - newton.linear.steps_left;
-            let work = Work { newton_steps: newton.steps, cg_steps, converged, setup };
-            return Ok(Solution { u: newton.u, flux, energies, work, amplification });
-        }
-    }
+    let accuracy = Accuracy {
+        gap: start.as_ref().map_or(0.0, |start| options.algebraic_share * start.expected_gap),
+        amplification: start.as_ref().map_or(1.0, |start| start.amplification),
+    };
+    let check = |x: &[f64]| Pair::check(&hybrid, &repair, x);
+    let minimum = newton::minimise(linear, start.map(|start| start.x), accuracy, check)?;
+    Ok(Solution::new(discrete, minimum, setup))
+}
+
+fn as_printed<const D: usize>(
+    hybrid: &Hybrid<D>,
+    repair: &Repair,
+    alpha: f64,
+    tolerance: f64,
+) -> Result<Minimum<Pair>> {
+    let iterate = saddle::solve(hybrid.discrete, alpha, tolerance)?;
+    let mut x = iterate.hybrid_unknowns(hybrid.discrete);
+    newton::balance(&hybrid.system, &mut x);
+    let checked = Pair::check(hybrid, repair, &x);
+    // An LU factorisation of the saddle-point system keeps ten digits of the energy.
+    let converged = checked.gap <= 1e-10 * checked.scale + 1e5 * hybrid.system.full_accuracy(&x);
+    let work = Work { newton_steps: iterate.steps, cg_steps: 0, converged };
+    Ok(Minimum { x, checked: checked.result, work, amplification: 1.0 })
 }

@@ -1,13 +1,15 @@
-//! From any temperature to an admissible flux.
+//! From any unknowns to an admissible flux.
 //!
 //! The Marini formula z = k∇u − (f/D)(x − x_T) has normal jumps equal to the algebraic residual.
 //! Here the fluxes are made single-valued and fixed on Γ_N and Γ_I, where a residual divided by
 //! a tiny |S| would inflate μ. One sweep over a spanning forest then restores div z = −f.
 
-use super::system::{CompensatedSum, System};
-use crate::fem::{CrField, RtField};
+use super::forest::Forest;
+use super::hybrid::Hybrid;
+use crate::fem::RtField;
 use crate::parallel;
-use crate::problem::Wall;
+use crate::problem::Discrete;
+use crate::sums::CompensatedSum;
 
 /// A flux with div z = −f_h in each element and z·n = g_h on Γ_N, up to rounding. Only a repair
 /// can make one, and the estimator takes nothing else.
@@ -21,134 +23,118 @@ impl std::ops::Deref for AdmissibleFlux {
     }
 }
 
-/// A breadth-first forest on the elements, rooted in Γ_D or in one element of each other body.
-/// Tiny elements are many steps deep, so little is routed through them.
 pub struct Repair {
-    /// Each element with its parent, parents first. The parent of a root is one past the last.
-    order: Vec<[u32; 2]>,
-    /// The corner of each element opposite its way out; [`STAY`] for a root inside a body.
-    exits: Vec<u8>,
+    forest: Forest,
+    /// For each body without a Dirichlet side: the heat that its other sides must pass.
+    heat_to_shed: Vec<Option<f64>>,
 }
-
-const STAY: u8 = 4;
-const UNREACHED: u8 = 5;
 
 impl Repair {
-    pub fn new<const D: usize>(system: &System<D>) -> Self {
-        let discrete = system.discrete;
-        let (mesh, cells) = (&discrete.mesh, discrete.mesh.cells.len());
-        // The spare last entries stand for the outside, and take writes that would need a branch.
-        let mut forest = Self { order: vec![[0; 2]; cells + 1], exits: vec![UNREACHED; cells + 1] };
-        forest.exits[cells] = STAY;
-        let mut count = 0;
-        let mut reach = |forest: &mut Self, cell: usize, exit: u8, parent: usize| {
-            let new = forest.exits[cell] == UNREACHED;
-            forest.order[count] = [cell as u32, parent as u32];
-            forest.exits[cell] = std::hint::select_unpredictable(new, exit, forest.exits[cell]);
-            count += usize::from(new);
-        };
-        for given in &discrete.dirichlet {
-            let slot = mesh.sides[given.side][0];
-            reach(&mut forest, slot.cell(), slot.corner() as u8, cells);
-        }
-        let mut roots: Vec<_> =
-            system.trapped_heat.iter().map(|heat| heat.and(Some((0.0, 0)))).collect();
-        for wall in &discrete.walls {
-            let larger = |root: (f64, usize)| {
-                if wall.measure > 1.001 * root.0 { (wall.measure, wall.side) } else { root }
-            };
-            roots[wall.body] = roots[wall.body].map(larger);
-        }
-        roots
-            .into_iter()
-            .flatten()
-            .for_each(|(_, side)| reach(&mut forest, mesh.owner(side), STAY, cells));
-        for done in 0..cells {
-            let cell = forest.order[done][0] as usize;
-            for &side in mesh.cell_sides[cell].iter() {
-                let [first, second] = mesh.sides[side as usize];
-                let next = std::hint::select_unpredictable(first.cell() == cell, second, first);
-                reach(&mut forest, next.cell().min(cells), next.corner() as u8, cell);
+    pub fn new<const D: usize>(discrete: &Discrete<D>) -> Self {
+        let outlets = || discrete.dirichlet.iter().map(|given| given.side);
+        let heat_to_shed = discrete.heat_of_bodies_without(outlets());
+        // Any other body is rooted at its largest side, since tiny elements should be leaves.
+        let mut largest = vec![None; heat_to_shed.len()];
+        for side in discrete.exchange.sides.iter().filter(|side| heat_to_shed[side.body].is_some())
+        {
+            let best = largest[side.body].get_or_insert(side);
+            // The margin keeps rounding from choosing between equal sides.
+            if side.measure > 1.001 * best.measure {
+                *best = side;
             }
         }
-        forest.order.pop();
-        forest
+        let roots = largest.into_iter().flatten().map(|side| discrete.mesh.owner(side.side));
+        Self { forest: Forest::new(&discrete.mesh, outlets(), roots), heat_to_shed }
     }
 
-    pub fn admissible_flux<const D: usize>(
-        &self,
-        system: &System<D>,
-        u: &CrField,
-    ) -> AdmissibleFlux {
-        let (discrete, mesh) = (system.discrete, &system.discrete.mesh);
-        let mut flux = RtField(parallel::map(mesh.sides.len(), |side| {
-            let [(out, own), (back, other)] = [0, 1].map(|half| {
-                let [product, diagonal] = system.stiffness.half_product(side, half, &u.0);
-                (product - discrete.heat_share(mesh.sides[side][half]), diagonal)
-            });
-            // The element that conducts better takes more of the jump.
-            if other == 0.0 { out } else { out - (out + back) * own / (own + other) }
-        }));
+    pub fn admissible_flux<const D: usize>(&self, hybrid: &Hybrid<D>, x: &[f64]) -> AdmissibleFlux {
+        let discrete = hybrid.discrete;
+        let mut flux = averaged_flux(hybrid, x);
         discrete.neumann.iter().for_each(|given| flux.0[given.side] = given.integral());
-        fix_walls(system, &u.0, &mut flux.0);
-
-        let cells = mesh.cells.len();
-        let missing =
-            |cell: usize| -discrete.heat[cell] - flux.outflows(mesh, cell).iter().sum::<f64>();
-        let mut defects =
-            parallel::map(cells + 1, |cell| if cell < cells { missing(cell) } else { 0.0 });
-        // What reaches a root inside a body is rounding, and stays there.
-        self.order
-            .iter()
-            .rev()
-            .for_each(|&[cell, parent]| defects[parent as usize] += defects[cell as usize]);
-        parallel::update(&mut flux.0, |side, flux| {
-            let [out, back] = mesh.sides[side].map(|slot| {
-                let cell = slot.cell().min(cells);
-                f64::from(usize::from(self.exits[cell]) == slot.corner()) * defects[cell]
-            });
-            *flux += out - back;
-        });
+        self.bound_and_balance(hybrid, x, &mut flux.0);
+        self.forest.restore_divergence(&discrete.mesh, &discrete.heat, &mut flux);
         AdmissibleFlux(flux)
+    }
+
+    /// Sets the fluxes on Γ_I to what `x` calls for, such that each body can shed its heat.
+    fn bound_and_balance<const D: usize>(&self, hybrid: &Hybrid<D>, x: &[f64], flux: &mut [f64]) {
+        let exchange = &hybrid.discrete.exchange;
+        let mu = hybrid.system.norm(x) / hybrid.system.mass;
+        for side in exchange.free() {
+            let limit = mu * side.weight();
+            flux[side.side] = match x[side.side] {
+                0.0 => flux[side.side].max(-limit).min(limit),
+                drop => -drop.signum() * limit,
+            };
+        }
+
+        // Bare sides take a body's defect at no cost, as far as they have room below the bound.
+        let defects = self.defects(hybrid.discrete, flux);
+        let room = |(index, side): (usize, &crate::problem::ExchangeSide)| {
+            let is_bare = index < exchange.free().len() && x[side.side] == 0.0;
+            let room = mu * side.weight() - defects[side.body].signum() * flux[side.side];
+            if is_bare { room.max(0.0) } else { 0.0 }
+        };
+        let rooms: Vec<f64> = exchange.sides.iter().enumerate().map(room).collect();
+        spread(hybrid.discrete, &defects, &rooms, 1.0, flux);
+
+        // The rest goes as through an even layer.
+        let defects = self.defects(hybrid.discrete, flux);
+        let conductances: Vec<f64> =
+            (0..exchange.sides.len()).map(|i| exchange.even_conductance(i)).collect();
+        spread(hybrid.discrete, &defects, &conductances, f64::INFINITY, flux);
+    }
+
+    /// What the flux into each body without a Dirichlet side lacks.
+    fn defects<const D: usize>(&self, discrete: &Discrete<D>, flux: &[f64]) -> Vec<f64> {
+        let mut inflows = vec![CompensatedSum::default(); self.heat_to_shed.len()];
+        for (inflow, heat) in inflows.iter_mut().zip(&self.heat_to_shed) {
+            inflow.add(heat.unwrap_or(0.0));
+        }
+        discrete.exchange.sides.iter().for_each(|side| inflows[side.body].add(flux[side.side]));
+        let defect =
+            |(inflow, heat): (CompensatedSum, &Option<f64>)| heat.map_or(0.0, |_| -inflow.total());
+        inflows.into_iter().zip(&self.heat_to_shed).map(defect).collect()
     }
 }
 
-/// Sets the fluxes on Γ_I to what `u` calls for, such that each body can shed its heat.
-fn fix_walls<const D: usize>(system: &System<D>, u: &[f64], flux: &mut [f64]) {
-    let (discrete, walls) = (system.discrete, &system.discrete.walls);
-    let (mu, even) = (discrete.trace_norm(u) / system.mass, discrete.even_thickness());
-    for wall in walls {
-        let (value, limit) = (u[wall.side], mu * wall.measure);
-        flux[wall.side] = match even {
-            Some(thickness) => -value * wall.measure / thickness,
-            None if value == 0.0 => flux[wall.side].max(-limit).min(limit),
-            None => -value.signum() * limit,
-        };
+/// Adds each body's defect to its insulated and Robin sides in proportion to their `shares`, but
+/// no more than `limit` times a share.
+fn spread<const D: usize>(
+    discrete: &Discrete<D>,
+    defects: &[f64],
+    shares: &[f64],
+    limit: f64,
+    flux: &mut [f64],
+) {
+    let sides = || discrete.exchange.sides.iter().zip(shares);
+    let mut totals = vec![0.0; defects.len()];
+    sides().for_each(|(side, share)| totals[side.body] += share);
+    for (side, share) in sides().filter(|(side, _)| totals[side.body] > 0.0) {
+        flux[side.side] += share * (defects[side.body] / totals[side.body]).clamp(-limit, limit);
     }
-    // Bare sides take a body's defect at no cost, as far as they have room below μ. The rest is
-    // spread evenly. After `balance` it is rounding.
-    for bare_only in [true, false] {
-        let mut defects: Vec<_> = system
-            .trapped_heat
-            .iter()
-            .map(|heat| heat.map(|heat| CompensatedSum::of(-heat)))
-            .collect();
-        walls.iter().for_each(|wall| {
-            defects[wall.body].iter_mut().for_each(|sum| sum.add(-flux[wall.side]))
+}
+
+/// On each side, a mean of the fluxes that its two elements give it. The element that conducts
+/// better takes more of the jump.
+fn averaged_flux<const D: usize>(hybrid: &Hybrid<D>, x: &[f64]) -> RtField {
+    let Hybrid { discrete, system, extra_loads } = hybrid;
+    let mesh = &discrete.mesh;
+    let average = |side: usize, first: f64, second: f64| {
+        let [own, other] = [0, 1].map(|half| system.matrix.half_degree(side, half));
+        if other == 0.0 { first } else { first - (first + second) * own / (own + other) }
+    };
+    let mut flux = parallel::map(mesh.sides.len(), |side| {
+        let [first, second] = [0, 1].map(|half| {
+            system.matrix.half_laplacian(side, half, x)
+                - discrete.heat_share(mesh.sides[side][half])
         });
-        let defects: Vec<f64> =
-            defects.into_iter().map(|sum| sum.map_or(0.0, CompensatedSum::total)).collect();
-        let room = |wall: &Wall, flux: f64| match bare_only {
-            true if u[wall.side] != 0.0 || even.is_some() => 0.0,
-            true => (mu * wall.measure - defects[wall.body].signum() * flux).max(0.0),
-            false => wall.measure,
-        };
-        let mut rooms = vec![0.0; defects.len()];
-        walls.iter().for_each(|wall| rooms[wall.body] += room(wall, flux[wall.side]));
-        for wall in walls.iter().filter(|wall| rooms[wall.body] > 0.0) {
-            let share = defects[wall.body] / rooms[wall.body];
-            flux[wall.side] += room(wall, flux[wall.side])
-                * if bare_only { share.clamp(-1.0, 1.0) } else { share };
-        }
+        average(side, first, second)
+    });
+    for &(slot, extra) in extra_loads {
+        let side = mesh.side_opposite(slot);
+        let is_first = mesh.sides[side][0] == slot;
+        flux[side] -= if is_first { average(side, extra, 0.0) } else { average(side, 0.0, extra) };
     }
+    RtField(flux)
 }

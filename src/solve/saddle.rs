@@ -2,12 +2,17 @@
 //! a zero start, with the temperature from the inverse Marini formula. It has no safeguard.
 
 use crate::error::{Error, Result};
-use crate::fem::{CrField, RtField};
+use crate::fem::RtField;
 use crate::linalg::solve_by_lu;
 use crate::mesh::geometry::{self, dot};
 use crate::problem::Discrete;
+use nalgebra_sparse::CooMatrix;
 
+/// It settles in a dozen steps, or not at all.
 const MAX_STEPS: usize = 100;
+
+/// The signs in the two constraints γμ ± z·n ≥ 0 of a side.
+pub const SIGNS: [f64; 2] = [1.0, -1.0];
 
 /// The unknowns of the KKT system.
 pub struct Iterate {
@@ -19,112 +24,153 @@ pub struct Iterate {
         expect(dead_code, reason = "only the test of the KKT conditions reads it")
     )]
     pub mu: f64,
-    /// Λ⁺ and Λ⁻ on each insulated side.
+    /// Λ⁺ and Λ⁻ on each side that shares the free mass.
     pub multipliers: Vec<[f64; 2]>,
-    /// Whether each constraint μ ± z·n ≥ 0 was imposed as an equation.
+    /// Whether each constraint was imposed as an equation.
     active: Vec<[bool; 2]>,
+    pub steps: usize,
 }
 
-const SIGNS: [f64; 2] = [1.0, -1.0];
+/// Where the unknowns stand: the fluxes first, then ū, μ, and Λ⁺ and Λ⁻ of each side in turn.
+#[derive(Clone, Copy)]
+struct Layout {
+    first_mean: usize,
+    mu: usize,
+    len: usize,
+}
 
-/// Returns the last iterate and the number of steps.
+impl Layout {
+    fn of<const D: usize>(discrete: &Discrete<D>) -> Self {
+        let first_mean = discrete.mesh.sides.len();
+        let mu = first_mean + discrete.mesh.cells.len();
+        Self { first_mean, mu, len: mu + 1 + 2 * discrete.exchange.free().len() }
+    }
+
+    fn multiplier(self, side: usize, constraint: usize) -> usize {
+        self.mu + 1 + 2 * side + constraint
+    }
+}
+
 pub fn solve<const D: usize>(
     discrete: &Discrete<D>,
     alpha: f64,
     tolerance: f64,
-) -> Result<(Iterate, usize)> {
-    let failure = |cause: &str| {
+) -> Result<Iterate> {
+    let failure = |cause: String| {
         Error::computation(format!(
             "the paper's algorithm {cause}. It is not globally convergent; the default solver.method is"
         ))
     };
-    let (sides, walls) = (discrete.mesh.sides.len(), &discrete.walls);
-    let (fixed_entries, load) = fixed_part(discrete);
-    let (mu, first_multiplier) = (sides + discrete.mesh.cells.len(), load.len() - 2 * walls.len());
-    let mut x = vec![0.0; load.len()];
+    let free = discrete.exchange.free();
+    let layout = Layout::of(discrete);
+    let Layout { first_mean, mu, .. } = layout;
+    let (fixed_rows, load) = fixed_part(discrete, layout);
+    let mut x = vec![0.0; layout.len];
     for step in 1..=MAX_STEPS {
-        let (mut entries, mut active) = (fixed_entries.clone(), vec![[false; 2]; walls.len()]);
-        for (i, wall) in walls.iter().enumerate() {
+        let mut matrix = fixed_rows.clone();
+        let mut active = vec![[false; 2]; free.len()];
+        for (i, side) in free.iter().enumerate() {
             for (k, sign) in SIGNS.into_iter().enumerate() {
-                let row = first_multiplier + 2 * i + k;
-                active[i][k] = x[row] + alpha * (x[mu] + sign * x[wall.side] / wall.measure) < 0.0;
-                // The printed row of an active side, scaled by |S|/α.
-                match active[i][k] {
-                    true => entries.extend([(row, wall.side, -sign), (row, mu, -wall.measure)]),
-                    false => entries.push((row, row, 1.0)),
+                let row = layout.multiplier(i, k);
+                active[i][k] = x[row] + alpha * (x[mu] + sign * x[side.side] / side.weight()) < 0.0;
+                if active[i][k] {
+                    // The printed row, scaled by γ|S|/α.
+                    matrix.push(row, side.side, -sign);
+                    matrix.push(row, mu, -side.weight());
+                } else {
+                    matrix.push(row, row, 1.0);
                 }
             }
         }
-        let next = solve_by_lu(&entries, &load)
-            .ok_or_else(|| failure(&format!("met a singular system in step {step}")))?;
-        let change: f64 = (0..sides).map(|side| (next[side] - x[side]).powi(2)).sum();
+        let next = solve_by_lu(&matrix, &load)
+            .ok_or_else(|| failure(format!("met a singular system in step {step}")))?;
+        let change: f64 = (0..first_mean).map(|side| (next[side] - x[side]).powi(2)).sum();
         x = next;
         if change.sqrt() <= tolerance && step > 1 {
-            let multipliers = x[first_multiplier..].as_chunks().0.to_vec();
-            let (flux, means) = (RtField(x[..sides].to_vec()), x[sides..mu].to_vec());
-            return Ok((Iterate { flux, means, mu: x[mu], multipliers, active }, step));
+            return Ok(Iterate {
+                flux: RtField(x[..first_mean].to_vec()),
+                means: x[first_mean..mu].to_vec(),
+                mu: x[mu],
+                multipliers: x[mu + 1..].as_chunks().0.to_vec(),
+                active,
+                steps: step,
+            });
         }
     }
-    Err(failure(&format!("did not settle in {MAX_STEPS} steps")))
+    Err(failure(format!("did not settle in {MAX_STEPS} steps")))
 }
 
-/// The rows that do not depend on the active sets, and the right-hand side. The unknowns are
-/// the fluxes, ū, μ, and Λ⁺ and Λ⁻ of each insulated side.
-fn fixed_part<const D: usize>(discrete: &Discrete<D>) -> (Vec<(usize, usize, f64)>, Vec<f64>) {
-    let (mesh, sides) = (&discrete.mesh, discrete.mesh.sides.len());
-    let mu = sides + mesh.cells.len();
-    let mut load = vec![0.0; mu + 1 + 2 * discrete.walls.len()];
-    let mut entries = vec![(mu, mu, discrete.problem.mass)];
-    let mut prescribed = vec![false; sides];
+/// The rows that do not depend on the active sets, and the right-hand side.
+fn fixed_part<const D: usize>(
+    discrete: &Discrete<D>,
+    layout: Layout,
+) -> (CooMatrix<f64>, Vec<f64>) {
+    let Discrete { mesh, exchange, .. } = discrete;
+    let mut matrix = CooMatrix::new(layout.len, layout.len);
+    let mut load = vec![0.0; layout.len];
+    let mut prescribed = vec![false; mesh.sides.len()];
     for given in &discrete.neumann {
-        (prescribed[given.side], load[given.side]) = (true, given.integral());
-        entries.push((given.side, given.side, 1.0));
+        prescribed[given.side] = true;
+        matrix.push(given.side, given.side, 1.0);
+        load[given.side] = given.integral();
     }
     discrete.dirichlet.iter().for_each(|given| load[given.side] = given.data.mean);
+    for side in &exchange.sides {
+        matrix.push(side.side, side.side, side.law.resistance() / side.measure);
+        load[side.side] = side.law.ambient;
+    }
     for cell in 0..mesh.cells.len() {
         // The basis function of the side opposite p_i has the mean ±(x_T − p_i)/(D|T|).
         let spokes = geometry::spokes(&mesh.simplex(cell));
         let factor = 1.0 / (discrete.conductivity(cell) * (D * D) as f64 * mesh.shape(cell).volume);
-        let local = mesh.cell_sides[cell]
-            .map(|side| (side as usize, mesh.orientation(side as usize, cell)));
-        load[sides + cell] = -discrete.heat[cell];
-        for (i, &(row, sign)) in local.iter().enumerate() {
-            entries.push((sides + cell, row, sign));
-            if !prescribed[row] {
-                entries.push((row, sides + cell, sign));
-                let mass = |(j, &(column, other)): (usize, &(usize, f64))| {
-                    (row, column, sign * other * factor * dot(spokes[i], spokes[j]))
-                };
-                entries.extend(local.iter().enumerate().map(mass));
+        let sides = mesh.cell_sides[cell].map(|side| side as usize);
+        let signs = sides.map(|side| mesh.orientation(side, cell));
+        let mean = layout.first_mean + cell;
+        load[mean] = -discrete.heat[cell];
+        for i in 0..=D {
+            matrix.push(mean, sides[i], signs[i]);
+            if prescribed[sides[i]] {
+                continue;
+            }
+            matrix.push(sides[i], mean, signs[i]);
+            for j in 0..=D {
+                matrix.push(
+                    sides[i],
+                    sides[j],
+                    signs[i] * signs[j] * factor * dot(spokes[i], spokes[j]),
+                );
             }
         }
     }
-    for (i, wall) in discrete.walls.iter().enumerate() {
+    matrix.push(layout.mu, layout.mu, discrete.newton_mass());
+    for (i, side) in exchange.free().iter().enumerate() {
         for (k, sign) in SIGNS.into_iter().enumerate() {
-            let column = mu + 1 + 2 * i + k;
-            entries.extend([(wall.side, column, sign), (mu, column, wall.measure)]);
+            matrix.push(side.side, layout.multiplier(i, k), sign);
+            matrix.push(layout.mu, layout.multiplier(i, k), side.weight());
         }
     }
-    (entries, load)
+    (matrix, load)
 }
 
 impl Iterate {
-    /// u = ū + Π_h z·(x − x_T)/k, which is continuous at the centres of the sides.
-    pub fn temperature<const D: usize>(&self, discrete: &Discrete<D>) -> CrField {
-        let mesh = &discrete.mesh;
-        let mut u = crate::parallel::map(mesh.sides.len(), |side| {
-            let (cell, simplex) = (mesh.owner(side), mesh.simplex(mesh.owner(side)));
+    /// The unknowns of the hybridised system. Inside they are u = ū + Π_h z·(x − x_T)/k, which is
+    /// continuous at the centres of the sides.
+    pub fn hybrid_unknowns<const D: usize>(&self, discrete: &Discrete<D>) -> Vec<f64> {
+        let Discrete { mesh, exchange, .. } = discrete;
+        let mut x = crate::parallel::map(mesh.sides.len(), |side| {
+            let cell = mesh.owner(side);
+            let simplex = mesh.simplex(cell);
             let mean = self.flux.local(mesh, cell, &simplex, mesh.shape(cell).volume).mean;
             let spoke = geometry::spokes(&simplex)[mesh.sides[side][0].corner()];
             self.means[cell] - dot(mean, spoke) / (D as f64 * discrete.conductivity(cell))
         });
         // Where the formula gives a known value up to rounding, that value is taken.
-        discrete.dirichlet.iter().for_each(|given| u[given.side] = given.data.mean);
-        for ((wall, active), [plus, minus]) in
-            discrete.walls.iter().zip(&self.active).zip(&self.multipliers)
-        {
-            u[wall.side] = if *active == [false; 2] { 0.0 } else { minus - plus };
+        discrete.dirichlet.iter().for_each(|given| x[given.side] = given.data.mean);
+        exchange.fixed().iter().for_each(|side| x[side.side] = 0.0);
+        for (i, side) in exchange.free().iter().enumerate() {
+            let [plus, minus] = self.multipliers[i];
+            x[side.side] = if self.active[i].contains(&true) { minus - plus } else { 0.0 };
         }
-        CrField(u)
+        x
     }
 }

@@ -1,12 +1,12 @@
 use super::*;
 use crate::mesh::tests::random_mesh;
 use crate::mesh::{Mesh, geometry};
-use crate::problem::{Problem, Region};
+use crate::problem::{Condition, Insulation, Problem, ProblemBuilder, Region, Wall};
 use crate::testing::{assert_close, noise, seeded};
 use proptest::prelude::*;
 
 /// Up to three obtuse bodies with data of any sign or none, and a mass from 1e-8 to 1e8.
-fn random_problem<const D: usize>(seed: u64, dirichlet: bool, levels: usize) -> Problem<D> {
+fn random_problem<const D: usize>(seed: u64, dirichlet: bool, levels: usize) -> ProblemBuilder<D> {
     let pick = |index: usize, count: usize| (noise(seed, 1000 + index) * count as f64) as usize;
     let bodies = 1 + pick(0, 3);
     let mesh = (0..levels).fold(random_mesh::<D>(seed, bodies), |mesh, _| mesh.refine_uniformly());
@@ -35,7 +35,34 @@ fn random_problem<const D: usize>(seed: u64, dirichlet: bool, levels: usize) -> 
     if pick(4, 8) == 0 {
         builder = builder.even_insulation();
     }
-    builder.build().unwrap()
+    builder
+}
+
+/// The same with a wall of random numbers over many decades, and perhaps a part with another.
+fn with_random_laws<const D: usize>(builder: ProblemBuilder<D>, seed: u64) -> ProblemBuilder<D> {
+    let draw = |index: usize| noise(seed, 4000 + index);
+    let decades = |index: usize, count: f64| 10f64.powf(count * (2.0 * draw(index) - 1.0));
+    let wall = |first: usize| {
+        Wall::new()
+            .ambient([0.0, 293.15, 3.0 * draw(first)][(3.0 * draw(first + 1)) as usize])
+            .heat_transfer(if draw(first + 2) < 0.3 {
+                f64::INFINITY
+            } else {
+                decades(first + 3, 5.0)
+            })
+            .insulation_conductivity(decades(first + 4, 2.0))
+    };
+    let least = if draw(0) < 0.5 { 0.0 } else { decades(1, 2.0) };
+    let free = if draw(2) < 0.1 && least > 0.0 { 0.0 } else { decades(3, 5.0) };
+    let insulation =
+        Insulation::of_mass_formula(&format!("{:e} * insulated_area", least + free)).unwrap();
+    let builder = builder.insulation(insulation.wall(wall(10).min_thickness(least)));
+    let middle = Region::matching(|p: [f64; D]| (0.15..0.6).contains(&p[1]));
+    match (3.0 * draw(4)) as usize {
+        0 => builder.boundary(middle, Condition::robin(wall(20).heat_transfer(decades(5, 5.0)))),
+        1 => builder.boundary(middle, Condition::insulated(wall(20))),
+        _ => builder,
+    }
 }
 
 fn assert_admissible<const D: usize>(discrete: &Discrete<D>, flux: &AdmissibleFlux) {
@@ -50,7 +77,11 @@ fn assert_admissible<const D: usize>(discrete: &Discrete<D>, flux: &AdmissibleFl
 }
 
 fn check_optimality<const D: usize>(seed: u64, dirichlet: bool, levels: usize) {
-    let problem = random_problem::<D>(seed, dirichlet, levels);
+    assert_zero_gap(random_problem::<D>(seed, dirichlet, levels));
+}
+
+fn assert_zero_gap<const D: usize>(builder: ProblemBuilder<D>) {
+    let problem = builder.build().unwrap();
     let discrete = Discrete::new(&problem, problem.mesh.clone()).unwrap();
     let Solution { flux, energies, work, .. } =
         solve(&discrete, &Options::default(), None).unwrap();
@@ -77,8 +108,15 @@ proptest! {
     }
 
     #[test]
-    fn a_solve_that_is_cut_off_still_gives_an_admissible_flux(seed: u64, dirichlet: bool, max_steps in 0..3usize) {
-        let problem = random_problem::<2>(seed, dirichlet, 2);
+    fn the_discrete_gap_vanishes_for_random_laws(seed: u64, dirichlet: bool, levels in 0..3usize) {
+        assert_zero_gap(with_random_laws(random_problem::<2>(seed, dirichlet, levels), seed));
+        assert_zero_gap(with_random_laws(random_problem::<3>(seed, dirichlet, levels / 2), seed));
+    }
+
+    #[test]
+    fn a_solve_that_is_cut_off_still_gives_an_admissible_flux(seed: u64, dirichlet: bool, real_walls: bool, max_steps in 0..3usize) {
+        let builder = random_problem::<2>(seed, dirichlet, 2);
+        let problem = if real_walls { with_random_laws(builder, seed) } else { builder }.build().unwrap();
         let discrete = Discrete::new(&problem, problem.mesh.clone()).unwrap();
         let optimum = solve(&discrete, &Options::default(), None).unwrap().energies;
         let Solution { flux, energies, .. } = solve(&discrete, &Options { max_steps, ..Options::default() }, None).unwrap();
@@ -87,6 +125,14 @@ proptest! {
         prop_assert!(energies.dual - slack <= optimum.primal && optimum.dual <= energies.primal + slack);
         prop_assert!((energies.primal - energies.dual - energies.gap).abs() <= slack);
     }
+}
+
+/// An ambient temperature of 293 makes the unknowns jump where the temperature does not.
+#[test]
+fn a_far_ambient_temperature_costs_no_accuracy() {
+    let seed = 117_129_904_727_830_979;
+    assert_zero_gap(with_random_laws(random_problem::<2>(seed, false, 1), seed));
+    assert_zero_gap(with_random_laws(random_problem::<3>(seed, false, 0), seed));
 }
 
 fn mixed_lshape(mass: f64, levels: usize) -> Problem<2> {
@@ -101,7 +147,8 @@ fn mixed_lshape(mass: f64, levels: usize) -> Problem<2> {
 fn the_marini_flux_of_the_solution_has_continuous_normal_components() {
     let problem = mixed_lshape(0.3, 3);
     let discrete = Discrete::new(&problem, problem.mesh.clone()).unwrap();
-    let (mesh, solution) = (&discrete.mesh, solve(&discrete, &Options::default(), None).unwrap());
+    let mesh = &discrete.mesh;
+    let solution = solve(&discrete, &Options::default(), None).unwrap();
     for (side, slots) in mesh.sides.iter().enumerate() {
         for cell in slots.iter().map(|slot| slot.cell()).filter(|&cell| cell < mesh.cells.len()) {
             let (shape, offset) = (
@@ -127,29 +174,29 @@ fn the_papers_algorithm_satisfies_the_kkt_conditions_and_agrees_with_the_hybridi
     for mass in [0.05, 3.0] {
         let problem = mixed_lshape(mass, 2);
         let discrete = Discrete::new(&problem, problem.mesh.clone()).unwrap();
-        let (kkt, _) = saddle::solve(&discrete, 1.0, 1e-10).unwrap();
+        let kkt = saddle::solve(&discrete, 1.0, 1e-10).unwrap();
         let mut stationarity = mass * kkt.mu;
-        for (wall, multipliers) in discrete.walls.iter().zip(&kkt.multipliers) {
-            for (sign, multiplier) in [1.0, -1.0].into_iter().zip(multipliers) {
-                let slack = kkt.mu + sign * kkt.flux.0[wall.side] / wall.measure;
+        for (side, multipliers) in discrete.exchange.free().iter().zip(&kkt.multipliers) {
+            for (sign, multiplier) in saddle::SIGNS.into_iter().zip(multipliers) {
+                let slack = kkt.mu + sign * kkt.flux.0[side.side] / side.measure;
                 assert!(
                     slack >= -1e-12 && *multiplier <= 1e-12 && (slack * multiplier).abs() <= 1e-12
                 );
-                stationarity += wall.measure * multiplier;
+                stationarity += side.measure * multiplier;
             }
         }
         assert_close(stationarity, 0.0, 1e-12);
 
-        let marini = kkt.temperature(&discrete);
-        for method in
-            [Method::Multigrid, Method::Cholesky, Method::Paper { alpha: 10.0, tolerance: 1e-10 }]
+        let marini = kkt.hybrid_unknowns(&discrete);
+        for solver in
+            [Solver::Multigrid, Solver::Cholesky, Solver::Paper { alpha: 10.0, tolerance: 1e-10 }]
         {
             let solution =
-                solve(&discrete, &Options { method, ..Options::default() }, None).unwrap();
+                solve(&discrete, &Options { solver, ..Options::default() }, None).unwrap();
             assert_close(solution.energies.primal, solution.energies.dual, 1e-12);
             assert_close(solution.energies.mu, kkt.mu, 1e-8);
-            for side in 0..marini.0.len() {
-                assert_close(solution.u.0[side], marini.0[side], 1e-8);
+            for side in 0..marini.len() {
+                assert_close(solution.u.0[side], marini[side], 1e-8);
                 assert_close(solution.flux.0[side], kkt.flux.0[side], 1e-7);
             }
         }

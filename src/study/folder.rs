@@ -25,6 +25,12 @@ struct Manifest {
     files: BTreeSet<String>,
 }
 
+/// A staged file, and its place relative to the root.
+pub struct Move {
+    pub from: PathBuf,
+    pub to: String,
+}
+
 pub struct Folder {
     root: PathBuf,
     /// Paths relative to the root, with `/` between their parts.
@@ -48,8 +54,8 @@ impl Folder {
             );
         }
         let manifest = read_manifest(&root.join(MANIFEST))?;
-        let (fresh, ours) = (manifest.is_none(), manifest.unwrap_or_default());
-        let folder = Self { root: root.into(), ours, _lock: lock };
+        let fresh = manifest.is_none();
+        let folder = Self { root: root.into(), ours: manifest.unwrap_or_default(), _lock: lock };
         folder.refuse_foreign(planned)?;
         if fresh {
             folder.install(&folder.draft_manifest("first", &folder.ours)?)?;
@@ -81,13 +87,8 @@ impl Folder {
 
     /// Moves the staged files to their places, in order, and removes every other file of ours
     /// that is not `kept`. All that needs room on the disk is done before the first move.
-    pub fn commit(
-        &mut self,
-        moves: &[(PathBuf, String)],
-        kept: Vec<String>,
-        first_to_go: &str,
-    ) -> Result<()> {
-        let targets: Vec<String> = moves.iter().map(|entry| entry.1.clone()).collect();
+    pub fn commit(&mut self, moves: &[Move], kept: Vec<String>, first_to_go: &str) -> Result<()> {
+        let targets: Vec<String> = moves.iter().map(|entry| entry.to.clone()).collect();
         self.refuse_foreign(&targets)?;
         let current: BTreeSet<String> = targets.iter().chain(&kept).cloned().collect();
         for target in targets.iter().map(|target| self.path(target)) {
@@ -95,14 +96,14 @@ impl Folder {
             fs::create_dir_all(parent).map_err(failure(parent))?;
         }
         self.ours.extend(targets.iter().cloned());
-        let (during, after) =
-            (self.draft_manifest("during", &self.ours)?, self.draft_manifest("after", &current)?);
+        let during = self.draft_manifest("during", &self.ours)?;
+        let after = self.draft_manifest("after", &current)?;
         self.install(&during)?;
         // A run that is half replaced when the power fails must not look finished.
         for target in targets.iter().filter(|target| target.ends_with(first_to_go)) {
             stage::remove(&self.root, target)?;
         }
-        for (from, to) in moves {
+        for Move { from, to } in moves {
             let to = self.path(to);
             to.parent()
                 .map_or(Ok(()), fs::create_dir_all)

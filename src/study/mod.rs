@@ -1,174 +1,97 @@
 //! A study: every run of every case of a config, computed into one output folder.
 
+mod compute;
+mod drawings;
+mod files;
 mod folder;
 mod job;
 mod plan;
 mod publish;
+mod remarks;
+mod schedule;
 mod stage;
+mod stored;
 
-pub use plan::Job;
-pub use publish::REPORT;
+pub(crate) use compute::Finished;
+pub(crate) use files::REPORT;
+pub(crate) use job::Job;
+pub(crate) use schedule::{Progress, Schedule, Shard, notes};
 
-use crate::afem::Record;
-use crate::config::{Config, with_body};
-use crate::error::{Error, Result};
-use crate::report::results::{CaseResult, RunResult, Status};
-use crate::report::tables::{self, Row};
-use folder::Folder;
-use std::ops::ControlFlow;
+use crate::config::Config;
+use crate::error::Result;
+use crate::record::Record;
 use std::path::Path;
 
-/// One of several processes that share the runs between them.
-#[derive(Clone, Copy, Debug)]
-pub struct Shard {
-    /// From 1 to `count`.
-    pub index: usize,
-    pub count: usize,
+/// A whole config, checked and ready to run as the `insula` command would.
+///
+/// ```no_run
+/// let study = insula::Study::load("configs/lshape.toml", &["stop.max_dofs=1e4"])?;
+/// for run in study.run("results/lshape")? {
+///     println!("{}, {}: {} levels", run.case, run.run, run.records.len());
+/// }
+/// # Ok::<(), insula::Error>(())
+/// ```
+pub struct Study {
+    config: Config,
 }
 
-/// Follows a study as it goes.
-pub trait Progress {
-    /// A run is kept from an earlier start.
-    fn skipped(&mut self, job: &Job);
-    fn level(&mut self, job: &Job, record: &Record);
-    fn ended(&mut self, job: &Job);
-    fn interrupted(&self) -> bool;
-}
-
-pub struct Study<'a> {
-    config: &'a Config,
-    pub jobs: Vec<Job<'a>>,
-}
-
-pub struct Results<'a> {
-    /// A shard has only its own runs here.
-    pub cases: Vec<CaseResult<'a>>,
-    pub failures: Vec<Error>,
-    /// About single runs.
+/// What became of one run of one case.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct RunSummary {
+    /// The name of the case.
+    pub case: String,
+    /// The name of the run.
+    pub run: String,
+    /// One for each level that was finished.
+    pub records: Vec<Record>,
+    /// Why the run failed, if it did.
+    pub error: Option<String>,
+    /// What deserves a warning.
     pub warnings: Vec<String>,
 }
 
-impl<'a> Study<'a> {
-    pub fn plan(config: &'a Config) -> Result<Self> {
-        Ok(Self { config, jobs: plan::jobs(config)? })
+impl Study {
+    /// Reads a config file, and applies overrides that are written as for `--set`.
+    ///
+    /// # Errors
+    /// For any mistake in the config, its meshes or the overrides.
+    pub fn load(path: impl AsRef<Path>, overrides: &[&str]) -> Result<Self> {
+        let overrides: Vec<String> = overrides.iter().map(|text| text.to_string()).collect();
+        Config::load(path.as_ref(), &overrides).map(|config| Self { config })
     }
 
-    /// The warnings about meshes and data, each once.
+    /// Warnings about the meshes and the data that do not stop a run.
     pub fn notes(&self) -> Vec<String> {
-        let mut notes = Vec::new();
-        for case in &self.config.cases {
-            let own: Vec<&str> = with_body!(&case.body, body => body.problem.notes().collect());
-            for note in own {
-                if !notes.iter().any(|known| known == note) {
-                    notes.push(note.to_string());
-                }
-            }
-        }
-        notes
+        notes(&self.config)
     }
 
-    /// The jobs of a shard, or all.
-    pub fn share(&self, shard: Option<Shard>) -> impl Iterator<Item = &Job<'a>> {
-        let Shard { index, count } = shard.unwrap_or(Shard { index: 1, count: 1 });
-        self.jobs.iter().skip(index - 1).step_by(count)
-    }
+    /// Computes all runs, and writes the tables, figures and report into the folder `out`. A run
+    /// that fails says so in its summary, and the others go on.
+    ///
+    /// # Errors
+    /// If a run is sure to exceed the memory, or the folder cannot be written.
+    pub fn run(&self, out: impl AsRef<Path>) -> Result<Vec<RunSummary>> {
+        struct Silence;
+        impl Progress for Silence {}
 
-    /// Computes the runs. Unless this is a shard, the results then replace those in `out`, also
-    /// after an interruption or when runs have failed.
-    pub fn run(
-        &self,
-        out: &Path,
-        resume: bool,
-        shard: Option<Shard>,
-        progress: &mut dyn Progress,
-    ) -> Result<Results<'a>> {
-        let mut folder = Folder::open(out, shard.is_some(), &plan::planned_files(&self.jobs))?;
-        let mut live = if shard.is_none() { folder.live(Record::FILE)? } else { None };
-        let mut tell = |lines: &[u8]| live.as_mut().map_or(Ok(()), |journal| journal.append(lines));
-        tell(&tables::header::<Record>())?;
-
-        let mut results = Results { cases: Vec::new(), failures: Vec::new(), warnings: Vec::new() };
-        for job in self.share(shard) {
-            let earlier = resume.then(|| stored(&folder, job)).flatten();
-            if let Some(earlier) = earlier.filter(|earlier| earlier.status.finished) {
-                tell(&tables::lines(&job.case.name, &job.run.name, &earlier.records))?;
-                progress.skipped(job);
-                results.add(job, Some(earlier));
-                continue;
-            }
-            if !progress.interrupted() {
-                let mut listener = |record: &Record| {
-                    tell(&tables::lines(
-                        &job.case.name,
-                        &job.run.name,
-                        std::slice::from_ref(record),
-                    ))?;
-                    progress.level(job, record);
-                    Ok(if progress.interrupted() {
-                        ControlFlow::Break(())
-                    } else {
-                        ControlFlow::Continue(())
-                    })
-                };
-                let failure = job::compute(job, folder.stage(&job.stage_name())?, &mut listener)?;
-                results.failures.extend(failure.map(|error| error.at(job.name())));
-                progress.ended(job);
-            }
-            results.add(job, stored(&folder, job));
+        let results = Schedule::new(&self.config)?.run(out.as_ref(), false, None, &mut Silence)?;
+        let mut summaries = Vec::new();
+        for result in results.cases {
+            summaries.extend(result.runs.into_iter().map(|run| RunSummary {
+                case: result.case.name.clone(),
+                run: run.run.name.clone(),
+                records: run.records,
+                error: run.status.error,
+                warnings: run.status.remarks,
+            }));
         }
-        drop(live);
-        if shard.is_none() {
-            let unfinished = results
-                .cases
-                .iter()
-                .flat_map(|result| &result.runs)
-                .filter(|run| !run.status.finished)
-                .count();
-            let incomplete = (unfinished > 0).then(|| {
-                format!(
-                    "{unfinished} of {} runs did not finish; --resume takes them up",
-                    self.jobs.len()
-                )
-            });
-            let failures = results.failures.iter().map(Error::to_string);
-            let warnings: Vec<_> = incomplete
-                .into_iter()
-                .chain(failures)
-                .chain(self.notes())
-                .chain(results.warnings.clone())
-                .collect();
-            publish::publish(folder, self.config, &self.jobs, &results.cases, &warnings)?;
-        }
-        Ok(results)
+        Ok(summaries)
     }
 }
 
-/// The most complete result of a job, whether staged or from an earlier study.
-fn stored<'a>(folder: &Folder, job: &Job<'a>) -> Option<RunResult<'a>> {
-    let places = [folder.path(&job.folder), folder.stage_path(&job.stage_name())];
-    places
-        .into_iter()
-        .filter_map(|place| job::load(job, place))
-        .max_by_key(|run| (run.status.finished, run.records.len()))
-}
-
-impl<'a> Results<'a> {
-    fn add(&mut self, job: &Job<'a>, result: Option<RunResult<'a>>) {
-        let result = result.unwrap_or_else(|| RunResult {
-            run: job.run,
-            status: Status { stop: "not_started".into(), ..Status::default() },
-            folder: job.folder.clone(),
-            location: Default::default(),
-            records: Vec::new(),
-            timings: Vec::new(),
-            exact: Vec::new(),
-            groups: Vec::new(),
-        });
-        self.warnings
-            .extend(result.status.remarks.iter().map(|remark| format!("{}: {remark}", job.name())));
-        match self.cases.last_mut().filter(|last| std::ptr::eq(last.case, job.case)) {
-            Some(last) => last.runs.push(result),
-            None => self.cases.push(CaseResult { case: job.case, runs: vec![result] }),
-        }
+impl std::fmt::Debug for Study {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Study").field("title", &self.config.title).finish_non_exhaustive()
     }
 }

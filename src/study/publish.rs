@@ -1,38 +1,21 @@
 //! The files that cover the whole study, and the move of all results into place.
 
-use super::folder::Folder;
-use super::job::{FRAMES, INSULATION, STATUS, TEMPERATURE};
-use super::plan::Job;
-use crate::afem::{Record, Timings};
+use super::files::{
+    FRAMES, GAINS, INSULATION, LATEX, REPORT, RESOLVED, STATUS, SUMMARY, TEMPERATURE,
+};
+use super::folder::{Folder, Move};
+use super::job::Job;
+use super::plan::{case_folder, family_folder};
+use super::stage::Stage;
 use crate::config::Config;
 use crate::error::Result;
-use crate::estimate::ExactErrors;
-use crate::report::figures::{self, Figure};
-use crate::report::html::{Gallery, Report};
-use crate::report::results::{CaseResult, GroupMass, RunResult};
+use crate::report::html::{Charts, Frame, Gallery, Picture, Report};
+use crate::report::results::{CaseResult, RunResult};
 use crate::report::tables::{self, Row};
-use crate::report::{gain, latex};
-
+use crate::report::{figures, gain, latex, summary};
 use std::collections::HashSet;
 
 const STAGE: &str = "study";
-const SUMMARY: &str = "summary.csv";
-const GAINS: &str = "gain.csv";
-const LATEX: &str = "convergence.tex";
-const RESOLVED: &str = "resolved.toml";
-pub const REPORT: &str = "report.html";
-
-pub const FILES: [&str; 9] = [
-    Record::FILE,
-    Timings::FILE,
-    ExactErrors::FILE,
-    GroupMass::FILE,
-    SUMMARY,
-    GAINS,
-    LATEX,
-    RESOLVED,
-    REPORT,
-];
 
 /// The report shows the charts of this many cases and the pictures of this many runs, evenly
 /// picked. The folders hold them all.
@@ -47,104 +30,123 @@ pub fn publish(
     warnings: &[String],
 ) -> Result<()> {
     let mut stage = folder.stage(STAGE)?;
+    write_tables(&mut stage, cases)?;
+    let resolved = format!("# Paths are relative to the original config.\n{}", config.resolved);
+    stage.write(RESOLVED, resolved.as_bytes())?;
+    let charts = write_charts(&mut stage, cases)?;
+    let report = Report { config, cases, warnings, charts, galleries: galleries(cases) };
+    stage.write(REPORT, report.page().as_bytes())?;
+
     let runs = || cases.iter().flat_map(|result| &result.runs);
-    stage.write(Record::FILE, &tables::joined(cases, |run| &run.records))?;
-    stage.write(Timings::FILE, &tables::joined(cases, |run| &run.timings))?;
-    stage.write(GroupMass::FILE, &tables::joined(cases, |run| &run.groups))?;
-    stage.write(SUMMARY, &tables::summary(cases))?;
-    stage.write(LATEX, latex::tables(cases).as_bytes())?;
-    stage.write(
-        RESOLVED,
-        format!("# Paths are relative to the original config.\n{}", config.resolved).as_bytes(),
-    )?;
-    if runs().any(|run| !run.exact.is_empty()) {
-        stage.write(ExactErrors::FILE, &tables::joined(cases, |run| &run.exact))?;
-    }
-    if !gain::gains(cases).is_empty() {
-        stage.write(GAINS, &tables::gains(cases))?;
-    }
-
-    // For each sweep and then each case: its name, its folder and its charts.
-    let plotted = |result: &&CaseResult| result.case.output.plots;
-    let folders = |result: &CaseResult| {
-        jobs.iter()
-            .find(|job| std::ptr::eq(job.case, result.case))
-            .map_or([""; 2], Job::case_folders)
-    };
-    let families =
-        cases.chunk_by(|a, b| a.case.family == b.case.family).filter(|family| plotted(&&family[0]));
-    let sweeps: Vec<(&str, _, Vec<Figure>)> = families
-        .map(|family| {
-            (&family[0].case.family[..], folders(&family[0])[1], figures::of_sweep(family))
-        })
-        .collect();
-    let charts: Vec<_> = cases
-        .iter()
-        .filter(plotted)
-        .map(|result| (&result.case.name[..], folders(result)[0], figures::of_case(result)))
-        .collect();
-    for (_, case_folder, figures) in sweeps.iter().chain(&charts) {
-        figures.iter().try_for_each(|(name, svg)| {
-            stage.write(&format!("{case_folder}/{name}"), svg.as_bytes())
-        })?;
-    }
-
-    let pictured = cases
-        .iter()
-        .filter(plotted)
-        .flat_map(|result| result.runs.iter().map(move |run| (result, run)));
-    let pictured: Vec<_> = pictured.filter(|(_, run)| !run.records.is_empty()).collect();
-    let figures = sweeps
-        .iter()
-        .chain(some(&charts))
-        .map(|(name, _, figures)| (*name, &figures[..]))
-        .collect();
-    let galleries = some(&pictured).map(|(result, run)| gallery(result, run)).collect();
-    stage
-        .write(REPORT, Report { config, cases, warnings, figures, galleries }.page().as_bytes())?;
-
-    let (mut moves, mut kept) = (Vec::new(), Vec::new());
+    let mut moves = Vec::new();
+    let mut kept = Vec::new();
     for run in runs().filter(|run| !run.status.fingerprint.is_empty()) {
         for file in run.status.files.iter().map(String::as_str).chain([STATUS]) {
-            let target = format!("{}/{file}", run.folder);
-            match run.location == folder.path(&run.folder) {
-                true => kept.push(target),
-                false => moves.push((run.location.join(file), target)),
+            let to = format!("{}/{file}", run.folder);
+            if run.location == folder.path(&run.folder) {
+                kept.push(to);
+            } else {
+                moves.push(Move { from: run.location.join(file), to });
             }
         }
     }
-    moves.extend(stage.files.iter().map(|file| (stage.path().join(file), file.clone())));
+    moves.extend(
+        stage.files.iter().map(|file| Move { from: stage.path().join(file), to: file.clone() }),
+    );
     drop(stage);
     folder.commit(&moves, kept, STATUS)?;
     // A study that was stopped may have been started with the wrong flags, so it spares the
     // stages of other settings.
     let finished = runs().all(|run| run.status.finished);
-    let own: HashSet<String> = jobs.iter().map(Job::stage_name).collect();
+    let own: HashSet<String> = jobs.iter().map(|job| job.stage_name(&job.fingerprint)).collect();
     folder.clear_stages(|name| finished || name == STAGE || own.contains(name))
 }
 
+fn write_tables(stage: &mut Stage, cases: &[CaseResult]) -> Result<()> {
+    fn join<'a, R: Row + 'a>(
+        stage: &mut Stage,
+        cases: &'a [CaseResult],
+        rows: impl Fn(&'a RunResult) -> &'a [R],
+    ) -> Result<()> {
+        stage.write(R::FILE, &tables::joined(cases, rows))
+    }
+    let runs = || cases.iter().flat_map(|result| &result.runs);
+    join(stage, cases, |run| &run.records)?;
+    join(stage, cases, |run| &run.timings)?;
+    join(stage, cases, |run| &run.groups)?;
+    if runs().any(|run| !run.exact.is_empty()) {
+        join(stage, cases, |run| &run.exact)?;
+    }
+    if runs().any(|run| !run.quantities.is_empty()) {
+        join(stage, cases, |run| &run.quantities)?;
+    }
+    if !gain::gains(cases).is_empty() {
+        stage.write(GAINS, &summary::of_gains(cases))?;
+    }
+    stage.write(SUMMARY, &summary::of_runs(cases))?;
+    stage.write(LATEX, latex::tables(cases).as_bytes())
+}
+
+/// Writes the charts of each sweep and of each case, and returns those for the report.
+fn write_charts(stage: &mut Stage, cases: &[CaseResult]) -> Result<Vec<Charts>> {
+    let mut write = |folder: &str, charts: &Charts| {
+        let file = |name: &str| format!("{folder}/{name}");
+        charts
+            .figures
+            .iter()
+            .try_for_each(|figure| stage.write(&file(figure.name), figure.svg.as_bytes()))
+    };
+    let mut of_sweeps = Vec::new();
+    let mut of_cases = Vec::new();
+    for family in cases
+        .chunk_by(|a, b| a.case.family == b.case.family)
+        .filter(|family| family[0].case.output.plots)
+    {
+        let charts =
+            Charts { heading: family[0].case.family.clone(), figures: figures::of_sweep(family) };
+        write(family_folder(&family[0].runs[0].folder), &charts)?;
+        of_sweeps.push(charts);
+        for result in family {
+            let charts =
+                Charts { heading: result.case.name.clone(), figures: figures::of_case(result) };
+            write(case_folder(&result.runs[0].folder), &charts)?;
+            of_cases.push(charts);
+        }
+    }
+    of_sweeps.extend(spread(&of_cases).cloned());
+    Ok(of_sweeps)
+}
+
 /// At most [`MAX_SHOWN`] items, spread from the first to the last.
-fn some<T>(items: &[T]) -> impl Iterator<Item = &T> {
+fn spread<T>(items: &[T]) -> impl Iterator<Item = &T> {
     let count = items.len().min(MAX_SHOWN);
     (0..count).map(move |k| &items[k * (items.len() - 1) / (count - 1).max(1)])
+}
+
+fn galleries(cases: &[CaseResult]) -> Vec<Gallery> {
+    let mut pictured = Vec::new();
+    for result in cases.iter().filter(|result| result.case.output.plots) {
+        pictured.extend(
+            result.runs.iter().filter(|run| !run.records.is_empty()).map(|run| (result, run)),
+        );
+    }
+    spread(&pictured).map(|(result, run)| gallery(result, run)).collect()
 }
 
 fn gallery(result: &CaseResult, run: &RunResult) -> Gallery {
     let read = |file: &str| std::fs::read(run.location.join(file)).ok();
     let frame = |file: &String| {
-        Some((file.strip_prefix(FRAMES)?.strip_suffix(".svg")?.parse().ok()?, read(file)?))
+        let level = file.strip_prefix(FRAMES)?.strip_suffix(".svg")?.parse().ok()?;
+        Some(Frame { level, svg: read(file)? })
     };
-    let solid = result.case.body.dimension() == 3;
+    let picture = |description, file| Some(Picture { description, svg: read(file)? });
+    let solid = result.case.setup.dimension() == 3;
     // The slider's last frame already shows the temperature of a plane body.
-    let pictures = [("surface temperature", TEMPERATURE), ("insulation", INSULATION)]
-        .into_iter()
-        .skip(usize::from(!solid));
+    let temperature = picture("surface temperature", TEMPERATURE).filter(|_| solid);
     Gallery {
         heading: format!("{}, {}", result.case.name, run.label()),
         frames: run.status.files.iter().filter_map(frame).collect(),
-        pictures: pictures
-            .filter_map(|(description, file)| Some((description, read(file)?)))
-            .collect(),
+        pictures: temperature.into_iter().chain(picture("insulation", INSULATION)).collect(),
         solid,
     }
 }

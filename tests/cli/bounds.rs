@@ -37,6 +37,8 @@ fn assert_converges_to(config: &str, flags: &[&str], energy: f64, closeness: f64
 
 const SQUARE: &str = "mesh.polygon = [[-1, -1], [1, -1], [1, 1], [-1, 1]]\nproblem.source = 1\nstop.max_dofs = 2e4\n";
 
+/// On (−1, 1)² with m ≥ 8/3, u = 1/3 + m/16 − |x|²/4 and min I = −1/3 − m/8. On the slab with
+/// m = 1, u = 3x/4 − x²/2 and min I = −5/48.
 #[test]
 fn every_level_contains_the_closed_form_energy() {
     for mass in [8.0 / 3.0, 3.0, 1e8] {
@@ -51,6 +53,7 @@ fn every_level_contains_the_closed_form_energy() {
     assert_converges_to(&slab("cube", "mass = 1\nsource = 1", "0"), &[], -5.0 / 48.0, 2e-2);
 }
 
+/// [`slab_energy`] in closed form: −1/6 + 1/(8(1 + m)).
 #[test]
 fn the_bounds_stay_sharp_with_almost_no_insulation() {
     assert_converges_to(
@@ -61,6 +64,7 @@ fn the_bounds_stay_sharp_with_almost_no_insulation() {
     );
 }
 
+/// u = (1 − r²)/4 + m/(4π), and min I = −π/16 − m/8.
 #[test]
 fn the_disk_tends_to_its_energy_without_being_certified() {
     let levels = Scratch::new("mesh.shape = 'disk'\nproblem = { mass = 2, source = 1 }\nstop.max_level = 5\nrun.refine = 'uniform'").levels(&[]);
@@ -133,6 +137,7 @@ fn an_oscillating_inflow_is_enclosed() {
     );
 }
 
+/// The energies are those of `every_level_contains_the_closed_form_energy`.
 #[test]
 fn a_solver_that_is_cut_off_still_encloses_the_energy() {
     for steps in ["solver.max_steps=1", "solver.max_steps=2"] {

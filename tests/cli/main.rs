@@ -7,5 +7,7 @@ mod input;
 mod manual;
 mod meshes;
 mod paper;
+mod released;
 mod support;
+mod walls;
 mod workbench;

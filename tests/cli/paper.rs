@@ -7,9 +7,8 @@ fn the_lshape_study_has_the_papers_rates_and_the_known_energies() {
     let scratch = Scratch::shipped("lshape");
     let printout = scratch.expect(0, &[]);
     let rows = scratch.table("out/convergence.csv");
-    for (case, known) in
-        [("insulated", [-0.360_045_7, -0.360_031_2]), ("mixed", [-0.398_908_5, -0.398_899_1])]
-    {
+    // An independent code of order 4 encloses the energies to these ten digits. The rates are the paper's.
+    for (case, known) in [("insulated", -0.360_045_609_1), ("mixed", -0.398_905_272_9)] {
         assert!(printout.contains(&format!("Case {case}")));
         for run in ["uniform", "elements", "sides", "sides-paper"] {
             let levels = of_run(&rows, case, run);
@@ -26,11 +25,7 @@ fn the_lshape_study_has_the_papers_rates_and_the_known_energies() {
                 rate(&levels, "gap")
             );
             for level in levels {
-                assert!(
-                    level.get("dual") <= known[1]
-                        && known[0] <= level.get("primal")
-                        && level.text("certified") == "true"
-                );
+                level.assert_encloses(known);
                 assert_within(
                     level.get("eta_a2") + level.get("eta_b2"),
                     level.get("primal") - level.get("dual"),
@@ -98,6 +93,7 @@ fn on_the_annulus_the_identities_hold_and_the_energies_converge() {
         );
     }
     assert_within(rate(&errors, "discrete_gap"), -1.0, 0.05);
+    // The paper's closed forms: −ln²2 (2 + π ln 2)/9 for the energy, and (2/3) ln 2 for μ.
     let last = levels.last().unwrap();
     ["primal", "dual"]
         .into_iter()
@@ -141,33 +137,32 @@ fn on_the_fichera_corner_adaptivity_has_the_best_rate_in_bounded_steps() {
     );
 }
 
+/// The expected values are those of the interior-point solver Clarabel for the discrete dual problem.
 #[test]
-fn every_solver_finds_the_discrete_optimum_of_an_independent_solver() {
+fn a_solver_finds_the_discrete_optimum_and_only_the_papers_may_fail_instead() {
     let scratch = Scratch::new("");
-    for expected in
-        rows(&std::fs::read_to_string(repository("tests/data/cases/expected.csv")).unwrap())
-    {
-        let config = repository("tests/data/cases").join(expected.text("config"));
-        let unsafeguarded =
-            ["insulated.toml", "mixed.toml", "solid.toml"].contains(&expected.text("config"));
-        for method in ["multigrid", "cholesky", "paper"]
-            .into_iter()
-            .filter(|&method| method != "paper" || unsafeguarded)
-        {
+    let table = std::fs::read_to_string(repository("tests/data/cases/expected.csv")).unwrap();
+    for expected in rows(&table) {
+        let name = expected.text("config");
+        for method in ["multigrid", "cholesky", "paper"] {
             let mut command = scratch.binary();
-            command.arg(&config).args(LEAN).args([
-                "--out",
-                "out",
-                "--set",
-                &format!("solver.method={method}"),
-            ]);
-            printed(0, command.output().unwrap());
+            command.arg(repository("tests/data/cases").join(name)).args(LEAN);
+            command.args(["--out", "out", "--set", &format!("solver.method={method}")]);
+            let output = command.output().unwrap();
+            // The paper's algorithm has no safeguard. It must manage the paper's kind of problem.
+            let may_fail = method == "paper"
+                && !["insulated.toml", "mixed.toml", "solid.toml"].contains(&name);
+            if may_fail && !output.status.success() {
+                assert!(printed(1, output).contains("not globally convergent"), "{name}");
+                continue;
+            }
+            printed(0, output);
             let [level] = &scratch.table("out/convergence.csv")[..] else { panic!("level 0 only") };
-            let (energy, mu) = (expected.get("discrete_energy"), expected.get("mu"));
+            let energy = expected.get("discrete_energy");
             assert_eq!(level.get("elements"), expected.get("elements"));
             assert_within(level.get("discrete_primal"), energy, 1e-8 * energy.abs().max(1.0));
             assert_within(level.get("discrete_dual"), energy, 1e-8 * energy.abs().max(1.0));
-            assert_within(level.get("mu"), mu, 1e-4 * mu.max(1.0));
+            assert_within(level.get("mu"), expected.get("mu"), 1e-4 * expected.get("mu").max(1.0));
         }
     }
 }

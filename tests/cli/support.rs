@@ -91,15 +91,7 @@ impl Scratch {
 
     /// Every file below a folder, with its bytes.
     pub fn files(&self, relative: &str) -> BTreeMap<String, Vec<u8>> {
-        let mut files = BTreeMap::new();
-        for entry in std::fs::read_dir(self.path(relative)).unwrap().map(Result::unwrap) {
-            let name = format!("{relative}/{}", entry.file_name().to_str().unwrap());
-            match entry.path().is_dir() {
-                true => files.extend(self.files(&name)),
-                false => drop(files.insert(name, std::fs::read(entry.path()).unwrap())),
-            }
-        }
-        files
+        files_below(self.0.path(), relative)
     }
 
     /// Checks that each SVG and VTU file is well-formed, and each picture under 2 MB and finite.
@@ -123,6 +115,20 @@ impl Scratch {
             );
         }
     }
+}
+
+/// Every file below a folder of `root`, with its bytes.
+pub fn files_below(root: &Path, folder: &str) -> BTreeMap<String, Vec<u8>> {
+    let mut files = BTreeMap::new();
+    for entry in std::fs::read_dir(root.join(folder)).unwrap().map(Result::unwrap) {
+        let name = format!("{folder}/{}", entry.file_name().to_str().unwrap());
+        if entry.path().is_dir() {
+            files.extend(files_below(root, &name));
+        } else {
+            files.insert(name, std::fs::read(entry.path()).unwrap());
+        }
+    }
+    files
 }
 
 #[track_caller]

@@ -12,6 +12,8 @@ mod simplices;
 #[cfg(test)]
 mod tests;
 
+pub(super) use simplices::of_face as triangles_of_face;
+
 use super::{AnyMesh, Mesh};
 use crate::error::{Error, Result, refuse};
 use crate::{memory, text};

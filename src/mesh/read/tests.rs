@@ -240,7 +240,7 @@ fn mixed_box(seed: u64, shake: f64) -> Vec<u8> {
 
 #[test]
 fn a_warped_face_on_the_boundary_is_a_curved_one() {
-    let corner = |k: usize| [(k + 1) / 2 % 2, k / 2 % 2, k / 4].map(|i| i as f64);
+    let corner = |k: usize| [k.div_ceil(2) % 2, k / 2 % 2, k / 4].map(|i| i as f64);
     let mut nodes: Vec<_> = (0..8).map(corner).collect();
     nodes[6][2] = 1.1;
     let Ok(AnyMesh::Solid(mesh)) = parse(&listed(&nodes, &[(5, 1, (0..8).collect())])) else {

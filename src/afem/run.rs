@@ -1,0 +1,129 @@
+//! The loop itself.
+
+use super::level::Level;
+use super::settings::Afem;
+use super::stop::StopReason;
+use super::timings::{Timings, timed};
+use crate::error::{Result, refuse};
+use crate::estimate::estimate;
+use crate::mesh::Mesh;
+use crate::problem::Discrete;
+use crate::record::Record;
+use crate::solve::{Start, solve};
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+/// What a run leaves.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Outcome<'a, const D: usize> {
+    /// One record for each level.
+    pub records: Vec<Record>,
+    /// The finest level, with its mesh and fields.
+    pub last: Level<'a, D>,
+    /// Why the run ended.
+    pub reason: StopReason,
+}
+
+/// What a level starts from.
+struct Next<const D: usize> {
+    mesh: Arc<Mesh<D>>,
+    start: Option<Start>,
+}
+
+impl<'a, const D: usize> Afem<'a, D> {
+    /// Runs the loop.
+    ///
+    /// # Errors
+    /// If a setting is out of range, or the data are not finite at a point that only a finer
+    /// level looks at, or overflow. The error keeps the [records](crate::Error::records) so far.
+    pub fn run(&self) -> Result<Outcome<'a, D>> {
+        self.run_with(|level| self.mark(level), |_| ControlFlow::Continue(()))
+    }
+
+    /// The elements that the settings mark on a level, for use in [`run_with`](Self::run_with).
+    pub fn mark(&self, level: &Level<D>) -> Vec<usize> {
+        self.strategy.mark(level)
+    }
+
+    /// Runs the loop with your own rule: `mark` returns the elements to refine. `observe` sees
+    /// each level first, and can end the run.
+    ///
+    /// # Errors
+    /// As for [`run`](Self::run), and if `mark` returns an element that does not exist.
+    pub fn run_with(
+        &self,
+        mark: impl FnMut(&Level<D>) -> Vec<usize>,
+        observe: impl FnMut(&Level<D>) -> ControlFlow<()>,
+    ) -> Result<Outcome<'a, D>> {
+        self.check()?;
+        let mut records = Vec::new();
+        match self.adapt(mark, observe, &mut records) {
+            Ok((last, reason)) => Ok(Outcome { records, last, reason }),
+            Err(error) => Err(error.after(records)),
+        }
+    }
+
+    fn adapt(
+        &self,
+        mut mark: impl FnMut(&Level<D>) -> Vec<usize>,
+        mut observe: impl FnMut(&Level<D>) -> ControlFlow<()>,
+        records: &mut Vec<Record>,
+    ) -> Result<(Level<'a, D>, StopReason)> {
+        let mut next = Next { mesh: self.problem.mesh.clone(), start: None };
+        let mut time = Timings::default();
+        loop {
+            let discrete = timed(&mut time.project, || Discrete::new(self.problem, next.mesh))?;
+            let solution = timed(&mut time.solve, || solve(&discrete, &self.options, next.start))?;
+            let estimate = timed(&mut time.estimate, || estimate(&discrete, &solution));
+            let level = Level::new(records.len(), discrete, solution, estimate, time)?;
+            records.push(level.record().clone());
+
+            let interrupted = observe(&level).is_break().then_some(StopReason::Interrupted);
+            if let Some(reason) = self.stop.reached(&level, self.affordable_dofs()).or(interrupted)
+            {
+                return Ok((level, reason));
+            }
+
+            let marked = checked(timed(&mut time.mark, || mark(&level)), &level)?;
+            next = match timed(&mut time.refine, || self.refine(&level, &marked)) {
+                Ok(next) => next,
+                Err(reason) => return Ok((level, reason)),
+            };
+        }
+    }
+
+    /// The next mesh and the start for its solve, or else why there is none.
+    fn refine(&self, level: &Level<D>, marked: &[u32]) -> std::result::Result<Next<D>, StopReason> {
+        if marked.is_empty() {
+            return Err(StopReason::NothingMarked);
+        }
+        let Record { elements, dofs, .. } = *level.record();
+        let affordable = self.affordable_dofs().min(Mesh::<D>::MAX_ELEMENTS);
+        let depth = self.strategy.depth::<D>();
+        let new_elements = marked.len() * ((1 << depth) - 1);
+        if dofs + new_elements * dofs / elements > affordable {
+            return Err(StopReason::Memory);
+        }
+        let refinement = level.mesh().refine(marked, depth);
+        if refinement.mesh.cells.len() == elements {
+            return Err(StopReason::Precision);
+        }
+        if refinement.mesh.dofs() > affordable {
+            return Err(StopReason::Memory);
+        }
+        let start = level.solution.carry(&level.discrete, &refinement, level.estimate.width);
+        Ok(Next { mesh: Arc::new(refinement.mesh), start: Some(start) })
+    }
+}
+
+/// The marked elements, each once and in order.
+fn checked<const D: usize>(mut marked: Vec<usize>, level: &Level<D>) -> Result<Vec<u32>> {
+    marked.sort();
+    marked.dedup();
+    let count = level.record().elements;
+    if let Some(element) = marked.last().filter(|&&element| element >= count) {
+        refuse!("element {element} is marked, but level {} has only {count}", level.record().level);
+    }
+    Ok(marked.into_iter().map(|element| element as u32).collect())
+}

@@ -1,0 +1,158 @@
+//! The settings of one adaptive run.
+
+use super::stop::Stop;
+use super::strategy::{SideIndicator, Strategy};
+use crate::error::{Result, refuse};
+use crate::mark::Marking;
+use crate::problem::Problem;
+use crate::solve::{self, Solver};
+
+/// Six bisections halve each edge of a tetrahedron twice, which is as far as one level should go.
+pub const MAX_BISECTIONS: usize = 6;
+
+/// The settings of one adaptive run.
+///
+/// ```
+/// use insula::{Afem, Mesh, Problem};
+///
+/// let problem = Problem::builder(Mesh::lshape(), 3.0).with_source(1.0).build()?;
+/// let outcome = Afem::new(&problem).theta(0.5).stop_at_gap(1e-3).run()?;
+/// let record = outcome.last.record();
+/// // An independent code of order 4 encloses the minimum to these ten digits.
+/// let minimum = -0.360_045_609_1;
+/// assert!(record.certified && record.lower <= minimum && minimum <= record.primal);
+/// # Ok::<(), insula::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Afem<'a, const D: usize> {
+    pub(super) problem: &'a Problem<D>,
+    pub(super) strategy: Strategy,
+    pub(super) stop: Stop,
+    pub(super) options: solve::Options,
+    /// In bytes.
+    pub(super) memory: f64,
+}
+
+impl<'a, const D: usize> Afem<'a, D> {
+    /// A run with Dörfler marking. It ends at 200,000 unknowns if no limit is set, and at
+    /// 10 million if only other limits are.
+    pub fn new(problem: &'a Problem<D>) -> Self {
+        Self {
+            problem,
+            strategy: Strategy::default(),
+            stop: Stop::default(),
+            options: solve::Options::default(),
+            memory: f64::INFINITY,
+        }
+    }
+
+    /// Ends the run once `primal` − `lower` is at most this.
+    pub fn stop_at_gap(mut self, gap: f64) -> Self {
+        self.stop.gap = Some(gap);
+        self
+    }
+
+    /// Ends the run once the [relative gap](crate::Level::relative_gap) is at most this.
+    pub fn stop_at_relative_gap(mut self, gap: f64) -> Self {
+        self.stop.relative_gap = Some(gap);
+        self
+    }
+
+    /// Ends the run on this level. Level 0 is the problem's own mesh.
+    pub fn stop_at_level(mut self, level: usize) -> Self {
+        self.stop.max_level = Some(level);
+        self
+    }
+
+    /// Ends the run on the first level with at least this many sides plus elements.
+    pub fn stop_at_dofs(mut self, dofs: usize) -> Self {
+        self.stop.max_dofs = Some(dofs);
+        self
+    }
+
+    /// Ends the run before a level that would need more than this many bytes.
+    pub fn memory_limit(mut self, bytes: f64) -> Self {
+        self.memory = bytes;
+        self
+    }
+
+    /// Halves every edge on each level, instead of marking.
+    pub fn uniform(mut self) -> Self {
+        self.strategy.uniform = true;
+        self
+    }
+
+    /// Sets the rule that marks elements and sides.
+    pub fn marking(mut self, marking: Marking) -> Self {
+        self.strategy.marking = marking;
+        self
+    }
+
+    /// Sets θ for the elements, from 0 (none) to 1 (all). The default is 0.4.
+    pub fn theta(mut self, theta: f64) -> Self {
+        self.strategy.theta_elements = theta;
+        self
+    }
+
+    /// Also marks insulated sides, with this θ and by this indicator. By default none are.
+    pub fn theta_sides(mut self, theta: f64, indicator: SideIndicator) -> Self {
+        self.strategy.theta_sides = theta;
+        self.strategy.side_indicator = indicator;
+        self
+    }
+
+    /// Sets how often a marked element is bisected, from 1 to 6. The default is 3.
+    pub fn bisections(mut self, count: usize) -> Self {
+        self.strategy.bisections = count.clamp(1, MAX_BISECTIONS);
+        self
+    }
+
+    /// Sets how each level is solved.
+    pub fn solver(mut self, solver: Solver) -> Self {
+        self.options.solver = solver;
+        self
+    }
+
+    /// Stops each solve from level 1 on once its error is this share of the expected gap. The
+    /// default is 0.02.
+    pub fn algebraic_share(mut self, share: f64) -> Self {
+        self.options.algebraic_share = share;
+        self
+    }
+
+    /// Solves each level to full accuracy, and not just until the algebraic error is small
+    /// beside the gap. The bounds hold either way.
+    pub fn full_accuracy(self) -> Self {
+        self.algebraic_share(0.0)
+    }
+
+    /// Limits the conjugate gradient steps on one level. The bounds hold when it cuts a solve short.
+    pub fn max_cg_steps(mut self, steps: usize) -> Self {
+        self.options.max_steps = steps;
+        self
+    }
+
+    pub(super) fn check(&self) -> Result<()> {
+        for (name, share) in [
+            ("θ", self.strategy.theta_elements),
+            ("θ for sides", self.strategy.theta_sides),
+            ("the algebraic share", self.options.algebraic_share),
+        ] {
+            if !(0.0..=1.0).contains(&share) {
+                refuse!("{name} is {share}, but must be from 0 to 1");
+            }
+        }
+        match self.options.solver {
+            Solver::Paper { alpha, tolerance } if !(alpha > 0.0 && tolerance > 0.0) => {
+                refuse!("the paper's algorithm needs a positive alpha and tolerance")
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// The most unknowns that a level may have.
+    pub(super) fn affordable_dofs(&self) -> usize {
+        (self.memory / self.options.solver.bytes_per_dof(D)) as usize
+    }
+}

@@ -1,0 +1,217 @@
+//! A `[[case]]` table, and the cases that its sweeps stand for.
+
+use super::meshes::{Meshes, SharedMesh};
+use super::output::Output;
+use super::run::Run;
+use super::schema::{BoundaryTable, CaseTable, ExactTable, MeshTable, OutputTable, ProblemTable};
+use super::setup::{self, AnySetup, Setup, with_setup};
+use super::sweep::{MAX_RUNS, Sweep};
+use super::tree::{Node, Value};
+use super::wall;
+use crate::error::{Error, Result};
+use crate::problem::{Data, Insulation, MASS_VARIABLES, Wall};
+use crate::text;
+use twox_hash::XxHash3_128;
+
+pub struct Case {
+    pub name: String,
+    /// The name of the `[[case]]` table.
+    pub family: String,
+    /// What tells this case from the others of a sweep; empty outside of one.
+    pub variant: String,
+    pub setup: AnySetup,
+    pub mass: f64,
+    pub even: bool,
+    /// The mass, and each number of a wall that is swept.
+    pub parameters: Vec<Parameter>,
+    pub exact_energy: Option<f64>,
+    pub output: Output,
+    pub runs: Vec<Run>,
+    /// A hash that differs whenever the mesh or the data do, but for the `parameters` and `even`.
+    pub description: String,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Parameter {
+    /// Its key, after the name of its part if it belongs to one.
+    pub name: String,
+    pub value: f64,
+}
+
+/// One value from each list of a case.
+#[derive(Clone)]
+struct Choice {
+    /// The `[[boundary]]` tables.
+    boundary: Vec<Node>,
+    mass: Insulation,
+    wall: Wall,
+    even: bool,
+    swept: Vec<Parameter>,
+}
+
+impl Choice {
+    fn insulation(&self) -> Insulation {
+        let insulation = self.mass.clone().wall(self.wall);
+        if self.even { insulation.even() } else { insulation }
+    }
+}
+
+/// The cases that `node` stands for, if they need at most `room` runs.
+pub fn expand(node: &Node, runs: Vec<Run>, meshes: &mut Meshes, room: usize) -> Result<Vec<Case>> {
+    let table = CaseTable::of(node);
+    let sweep = sweep(&table)?;
+    if sweep.variants.len() * runs.len() > room {
+        return Err(table.problem.value().locate(Error::input(format!(
+            "cases times runs exceed the limit of {} for a sweep; shorten a list",
+            text::count(MAX_RUNS)
+        ))));
+    }
+    let exact = table.exact.get();
+    if let Some(exact) = exact.filter(|_| sweep.variants.len() > 1) {
+        return Err(
+            exact.error("belongs to one problem, not to a sweep; give it in a case of its own")
+        );
+    }
+    let exact_energy =
+        exact.map(|exact| ExactTable::of(exact).energy.read(Node::number)).transpose()?.flatten();
+    let own_name = table.name.read(Node::name)?;
+    let family = own_name.clone().unwrap_or("default".into());
+    let output = Output::read(&OutputTable::of(table.output.value()))?;
+    let first_mesh = meshes.get(table.mesh.value())?;
+    let description = describe(node, first_mesh.file_hash);
+
+    let mut cases: Vec<Case> = Vec::new();
+    let mut last_boundary = None;
+    for variant in sweep.variants {
+        let choice = &variant.value;
+        let boundary = Node {
+            value: Value::List(choice.boundary.clone()),
+            key: table.boundary.key().into(),
+            ..node.clone()
+        };
+        let same_boundary = last_boundary.replace(boundary.to_toml()) == Some(boundary.to_toml());
+        let setup = match cases.last().filter(|_| same_boundary) {
+            Some(last) => last.setup.with_insulation(choice.insulation())?,
+            None => {
+                let mut node = node.clone();
+                node.insert(boundary);
+                read_setup(&CaseTable::of(&node), &first_mesh.mesh, choice.insulation())?
+            }
+        };
+        check_exact_temperature(exact, &setup)?;
+        let mass = with_setup!(&setup, setup => setup.problem.mass());
+        let mut parameters = vec![Parameter { name: "mass".into(), value: mass }];
+        parameters.extend(choice.swept.iter().cloned());
+        cases.push(Case {
+            name: if variant.words.is_empty() {
+                family.clone()
+            } else {
+                variant.name(own_name.as_deref().unwrap_or(""))
+            },
+            family: family.clone(),
+            variant: variant.name(""),
+            setup,
+            mass,
+            even: choice.even,
+            parameters,
+            exact_energy,
+            output: output.clone(),
+            runs: runs.clone(),
+            description: description.clone(),
+        });
+    }
+    Ok(cases)
+}
+
+fn read_setup(table: &CaseTable, mesh: &SharedMesh, insulation: Insulation) -> Result<AnySetup> {
+    Ok(match mesh {
+        SharedMesh::Plane(mesh) => AnySetup::Plane(Setup::read(table, mesh.clone(), insulation)?),
+        SharedMesh::Solid(mesh) => AnySetup::Solid(Setup::read(table, mesh.clone(), insulation)?),
+    })
+}
+
+/// Lists in `[[boundary]]` vary slowest, since each of their values needs a problem of its own.
+fn sweep(case: &CaseTable) -> Result<Sweep<Choice>> {
+    let problem_node = case.problem.value();
+    let problem = ProblemTable::of(problem_node);
+    let missing_mass = problem_node.label_for(problem.mass.key());
+    let mut sweep = Sweep::of(Choice {
+        boundary: case.boundary.all().to_vec(),
+        mass: Insulation::none().labelled(missing_mass),
+        wall: Wall::new(),
+        even: false,
+        swept: Vec::new(),
+    });
+    for (index, part) in case.boundary.all().iter().map(BoundaryTable::of).enumerate() {
+        for list in wall::of_boundary(&part)
+            .iter()
+            .filter_map(|key| key.entry.get())
+            .filter(|node| node.is_list())
+        {
+            let name = format!("{}.{}", setup::part_name(&part)?, list.key);
+            sweep = sweep.over(list, &format!("{name}="), |choice, value| {
+                choice.boundary[index].insert(value.clone());
+                choice
+                    .swept
+                    .push(Parameter { name: name.clone(), value: value.number_or_infinity()? });
+                Ok(())
+            })?;
+        }
+    }
+    if let Some(masses) = problem.mass.get() {
+        sweep = sweep.over(masses, "m=", |choice, value| {
+            choice.mass =
+                Insulation::of(Data::from(value.formula(&MASS_VARIABLES)?).called(value.label()));
+            Ok(())
+        })?;
+    }
+    for key in wall::of_problem(&problem) {
+        let Some(values) = key.entry.get() else { continue };
+        sweep = sweep.over(values, &format!("{}=", values.key), |choice, value| {
+            choice.wall = key.set(choice.wall, value)?;
+            let parameter =
+                Parameter { name: values.key.to_string(), value: value.number_or_infinity()? };
+            choice.swept.extend(values.is_list().then_some(parameter));
+            Ok(())
+        })?;
+    }
+    sweep.over(problem.insulation.value(), "", |choice, value| {
+        value.choice(&[("optimal", false), ("even", true)]).map(|even| choice.even = even)
+    })
+}
+
+fn check_exact_temperature(exact: Option<&Node>, setup: &AnySetup) -> Result<()> {
+    match exact.and_then(|exact| ExactTable::of(exact).temperature.get()) {
+        Some(node) if !with_setup!(setup, setup => setup.problem.has_papers_law()) => Err(node.error(
+            "checks the paper's error identities, which need optimal insulation and no `ambient`, \
+             `heat_transfer`, `insulation_conductivity` or `min_thickness`; give `energy` alone",
+        )),
+        _ => Ok(()),
+    }
+}
+
+/// Leaves out what a run's fingerprint has by value, so that a list can grow without changing
+/// its other cases, and what changes no file of a run.
+fn describe(node: &Node, file_hash: u128) -> String {
+    let case = CaseTable::of(node);
+    let problem = ProblemTable::of(case.problem.value());
+    let mut essence = node.clone();
+    [case.stop, case.solver, case.run].into_iter().for_each(|entry| essence.remove(entry.key()));
+    let lists = wall::of_problem(&problem)
+        .map(|key| key.entry)
+        .into_iter()
+        .filter(|entry| entry.get().is_some_and(Node::is_list));
+    let of_problem = [problem.mass, problem.insulation]
+        .into_iter()
+        .chain(lists)
+        .map(|entry| (case.problem, entry));
+    let others = [
+        (case.mesh, MeshTable::of(case.mesh.value()).file),
+        (case.output, OutputTable::of(case.output.value()).slopes),
+        (case.output, OutputTable::of(case.output.value()).heat_unit),
+    ];
+    for (table, entry) in of_problem.chain(others) {
+        essence.all_mut(table.key()).iter_mut().for_each(|table| table.remove(entry.key()));
+    }
+    format!("{:x}", XxHash3_128::oneshot(format!("{file_hash} {}", essence.to_toml()).as_bytes()))
+}

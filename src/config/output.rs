@@ -1,0 +1,70 @@
+//! The `[output]` table.
+
+use super::schema::OutputTable;
+use super::tree::Node;
+use crate::error::Result;
+use crate::text;
+
+/// A steeper line would leave any chart at once.
+const STEEPEST: f64 = -20.0;
+
+#[derive(Clone, Debug)]
+pub struct Output {
+    pub plots: bool,
+    pub fields: bool,
+    /// The levels whose mesh is drawn.
+    pub levels: Vec<usize>,
+    pub view: View,
+    /// Reference lines for the chart of the gap.
+    pub slopes: Vec<Slope>,
+    heat_unit: Option<String>,
+}
+
+/// Where a solid is seen from, in degrees.
+#[derive(Clone, Copy, Debug)]
+pub struct View {
+    pub azimuth: f64,
+    pub elevation: f64,
+}
+
+/// A rate that theory predicts.
+#[derive(Clone, Debug)]
+pub struct Slope {
+    /// Negative.
+    pub value: f64,
+    /// As it was written, without its sign.
+    pub written: String,
+}
+
+impl Output {
+    pub(super) fn read(table: &OutputTable) -> Result<Self> {
+        let [azimuth, elevation] = table.view.value().point()?;
+        Ok(Self {
+            plots: table.plots.value().flag()?,
+            fields: table.fields.value().flag()?,
+            levels: table
+                .levels
+                .all()
+                .iter()
+                .map(|level| level.count(0..=usize::MAX))
+                .collect::<Result<_>>()?,
+            view: View { azimuth, elevation },
+            slopes: table.slopes.all().iter().map(read_slope).collect::<Result<_>>()?,
+            heat_unit: table.heat_unit.read(Node::name)?,
+        })
+    }
+
+    /// What follows a heat flow in the findings.
+    pub fn heat_suffix(&self) -> String {
+        self.heat_unit.as_ref().map_or_else(String::new, |unit| format!(" {unit}"))
+    }
+}
+
+fn read_slope(node: &Node) -> Result<Slope> {
+    let value = node.number()?;
+    if !(STEEPEST..0.0).contains(&value) {
+        return Err(node.wrong(format!("a negative rate above {STEEPEST}, such as \"-1/3\"")));
+    }
+    let written = node.text()?.trim().strip_prefix(['-', '−']).map(text::excerpt);
+    Ok(Slope { value, written: written.unwrap_or_else(|| text::brief(-value, 3)) })
+}

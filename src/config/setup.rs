@@ -1,0 +1,219 @@
+//! The tables that describe the physics of a case, stated through the library's builders.
+
+use super::schema::{
+    BoundaryTable, CaseTable, ExactTable, LayerTable, MaterialTable, ProblemTable, QuantityTable,
+};
+use super::tree::{Node, Value};
+use super::wall;
+use crate::error::{Error, Result};
+use crate::formula::{COORDINATES, Formula};
+use crate::layer::Direction;
+use crate::mesh::Mesh;
+use crate::problem::{Condition, Data, Groups, Insulation, Problem, ProblemBuilder, Region, Wall};
+use crate::text;
+use std::sync::Arc;
+
+/// A problem, and what else is known or asked about it.
+#[derive(Clone)]
+pub struct Setup<const D: usize> {
+    pub problem: Problem<D>,
+    pub direction: Direction<D>,
+    pub exact_temperature: Option<Arc<Formula>>,
+    pub probes: Arc<[Probe<D>]>,
+}
+
+/// A point whose temperature is asked for.
+pub struct Probe<const D: usize> {
+    pub name: String,
+    pub at: [f64; D],
+}
+
+#[derive(Clone)]
+pub enum AnySetup {
+    Plane(Setup<2>),
+    Solid(Setup<3>),
+}
+
+/// Runs code that is generic over the dimension on an [`AnySetup`].
+macro_rules! with_setup {
+    ($any:expr, $setup:ident => $code:expr) => {
+        match $any {
+            $crate::config::AnySetup::Plane($setup) => $code,
+            $crate::config::AnySetup::Solid($setup) => $code,
+        }
+    };
+}
+pub(crate) use with_setup;
+
+impl AnySetup {
+    pub fn dimension(&self) -> usize {
+        if matches!(self, Self::Plane(_)) { 2 } else { 3 }
+    }
+
+    pub(super) fn with_insulation(&self, insulation: Insulation) -> Result<Self> {
+        let mut copy = self.clone();
+        with_setup!(&mut copy, setup => setup.problem = setup.problem.with_insulation(insulation)?);
+        Ok(copy)
+    }
+}
+
+impl<const D: usize> Setup<D> {
+    pub(super) fn read(
+        case: &CaseTable,
+        mesh: Arc<Mesh<D>>,
+        insulation: Insulation,
+    ) -> Result<Self> {
+        let table = ProblemTable::of(case.problem.value());
+        let mut builder = ProblemBuilder::new(mesh, insulation)
+            .with_source(table.source.value().data()?)
+            .with_conductivity(table.conductivity.value().data()?);
+        for node in case.boundary.all() {
+            let table = BoundaryTable::of(node);
+            builder = builder.boundary(region(node, &table)?, condition(&table)?);
+        }
+        for material in case.material.all().iter().map(MaterialTable::of) {
+            let groups = groups(material.group.need("\"steel\"")?)?;
+            builder = builder.material(groups, material.conductivity.need("50")?.data()?);
+        }
+        let problem = builder.build()?;
+
+        let mesh = &problem.mesh;
+        let direction =
+            case.layer.read(|layer| direction(&LayerTable::of(layer), mesh))?.unwrap_or_default();
+        direction.check(&problem)?;
+        let exact = case.exact.get().and_then(|exact| ExactTable::of(exact).temperature.get());
+        let probes = case.quantity.all().iter().map(|node| probe(&QuantityTable::of(node), mesh));
+        Ok(Self {
+            direction,
+            exact_temperature: exact
+                .map(|node| exact_temperature(node, mesh))
+                .transpose()?
+                .flatten(),
+            probes: probes.collect::<Result<_>>()?,
+            problem,
+        })
+    }
+}
+
+fn groups(list: &Node) -> Result<Groups> {
+    let one = |node: &Node| match node.value {
+        Value::Number(number) if number.fract() == 0.0 => Ok(Groups::from(number as i64)),
+        _ => node.text().map(|name| Groups::from(&name[..])),
+    };
+    let nodes = list.one_or_more()?;
+    let mut groups = one(&nodes[0])?;
+    for node in &nodes[1..] {
+        groups = groups.and(one(node)?);
+    }
+    groups.label = list.label();
+    Ok(groups)
+}
+
+fn region<const D: usize>(node: &Node, table: &BoundaryTable) -> Result<Region<D>> {
+    match (table.r#where.get(), table.group.get()) {
+        (Some(test), None) => Ok(Region::of_test(test.data()?)),
+        (None, Some(group)) => Ok(Region::groups(groups(group)?)),
+        _ => Err(node.locate(Error::input(
+            "[[boundary]] needs exactly one of `where` and `group`, such as where = \"x == 0\"",
+        ))),
+    }
+}
+
+/// What the output calls a part.
+pub(super) fn part_name(table: &BoundaryTable) -> Result<String> {
+    let selectors = table.r#where.all().iter().chain(table.group.all());
+    let written: Vec<String> = selectors.map(|node| node.text().unwrap_or_default()).collect();
+    Ok(table.name.read(Node::name)?.unwrap_or_else(|| text::excerpt(&written.join(" + "))))
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Dirichlet,
+    Neumann,
+    Robin,
+    Insulated,
+}
+
+fn condition<const D: usize>(table: &BoundaryTable) -> Result<Condition<D>> {
+    let kinds = [
+        ("dirichlet", Kind::Dirichlet),
+        ("neumann", Kind::Neumann),
+        ("robin", Kind::Robin),
+        ("insulated", Kind::Insulated),
+    ];
+    let kind_node = table.kind.need("\"dirichlet\"")?;
+    let kind = kind_node.choice(&kinds)?;
+    let has_wall = matches!(kind, Kind::Robin | Kind::Insulated);
+    let misplaced = |node: &Node, instead: &str| {
+        let kind = kind_node.text().unwrap_or_default();
+        node.error(format!(
+            "has no meaning on a side of the kind \"{kind}\"; {instead}, or change `kind`"
+        ))
+    };
+    if let Some(value) = table.value.get().filter(|_| has_wall) {
+        return Err(misplaced(value, "give the temperature outside as `ambient`"));
+    }
+    let mut wall = Wall::new();
+    for key in wall::of_boundary(table) {
+        match key.entry.get() {
+            Some(node) if !has_wall || (key.of_insulation && kind == Kind::Robin) => {
+                return Err(misplaced(node, "remove it"));
+            }
+            Some(node) => wall = key.set(wall, node)?,
+            None => {}
+        }
+    }
+    let value = table.value.read(Node::data)?.unwrap_or(Data::constant(0.0));
+    let condition = match kind {
+        Kind::Dirichlet => Condition::dirichlet(value),
+        Kind::Neumann => Condition::neumann(value),
+        Kind::Robin => Condition::robin(wall),
+        Kind::Insulated => Condition::insulated(wall),
+    };
+    Ok(condition.named(part_name(table)?).labelled(kind_node.label()))
+}
+
+fn direction<const D: usize>(table: &LayerTable, mesh: &Mesh<D>) -> Result<Direction<D>> {
+    let mut components = Vec::new();
+    let node = match (table.centre.get(), table.field.get()) {
+        (None, None) => return Ok(Direction::Normal),
+        (Some(_), Some(field)) => {
+            return Err(field.error("and `centre` exclude each other; keep one"));
+        }
+        (Some(centre), None) => {
+            for (axis, coordinate) in COORDINATES.into_iter().zip(centre.point::<D>()?) {
+                components.push(
+                    Data::formula(&format!("{axis} - {coordinate:e}"))?.called(centre.label()),
+                );
+            }
+            centre
+        }
+        (None, Some(field)) => {
+            for node in field.tuple(D, "formulas")? {
+                let mut component = node.data()?;
+                component.place_on(mesh);
+                components.push(component);
+            }
+            field
+        }
+    };
+    Ok(Direction::Field { components, label: node.label() })
+}
+
+fn exact_temperature<const D: usize>(node: &Node, mesh: &Mesh<D>) -> Result<Option<Arc<Formula>>> {
+    let mut data = node.data()?;
+    data.place_on(mesh);
+    data.check(mesh.cells.len(), |cell| mesh.simplex(cell))?;
+    Ok(data.as_formula().cloned().map(Arc::new))
+}
+
+fn probe<const D: usize>(table: &QuantityTable, mesh: &Mesh<D>) -> Result<Probe<D>> {
+    table.kind.need("\"temperature\"")?.choice(&[("temperature", ())])?;
+    let node = table.at.need("[0.5, 0.5]")?;
+    let at = node.point()?;
+    if mesh.locate(at).is_none() {
+        return Err(node.error(format!("is {}, which is outside the first mesh", text::point(&at))));
+    }
+    let name = table.name.read(Node::name)?.unwrap_or_else(|| text::point(&at));
+    Ok(Probe { name, at })
+}

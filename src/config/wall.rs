@@ -1,0 +1,46 @@
+//! The four numbers of a wall, which `[problem]` and `[[boundary]]` have in common.
+
+use super::schema::{BoundaryTable, Entry, ProblemTable};
+use super::tree::Node;
+use crate::error::Result;
+use crate::problem::Wall;
+
+/// One of the numbers in one table.
+#[derive(Clone, Copy)]
+pub struct WallKey<'a> {
+    pub entry: Entry<'a>,
+    /// Whether it describes the insulation, and so means nothing on a Robin part.
+    pub of_insulation: bool,
+    setter: fn(Wall, f64) -> Wall,
+}
+
+pub fn of_problem<'a>(table: &ProblemTable<'a>) -> [WallKey<'a>; 4] {
+    keys(table.ambient, table.heat_transfer, table.insulation_conductivity, table.min_thickness)
+}
+
+pub fn of_boundary<'a>(table: &BoundaryTable<'a>) -> [WallKey<'a>; 4] {
+    keys(table.ambient, table.heat_transfer, table.insulation_conductivity, table.min_thickness)
+}
+
+fn keys<'a>(
+    ambient: Entry<'a>,
+    heat_transfer: Entry<'a>,
+    conductivity: Entry<'a>,
+    min_thickness: Entry<'a>,
+) -> [WallKey<'a>; 4] {
+    [
+        WallKey { entry: ambient, of_insulation: false, setter: Wall::ambient },
+        WallKey { entry: heat_transfer, of_insulation: false, setter: Wall::heat_transfer },
+        WallKey { entry: conductivity, of_insulation: true, setter: Wall::insulation_conductivity },
+        WallKey { entry: min_thickness, of_insulation: true, setter: Wall::min_thickness },
+    ]
+}
+
+impl WallKey<'_> {
+    /// `wall` with this number set to `value`.
+    pub fn set(&self, wall: Wall, value: &Node) -> Result<Wall> {
+        let wall = (self.setter)(wall, value.number_or_infinity()?);
+        wall.check().map_err(|error| value.label().blame(error))?;
+        Ok(wall)
+    }
+}

@@ -1,0 +1,160 @@
+//! The bounds that a continuous temperature and an admissible flux give.
+
+use super::certificate::{self, Uncertified};
+use super::data::DataErrors;
+use super::{curved, elements};
+use crate::fem::{P1Field, RtField};
+use crate::parallel;
+use crate::problem::{Discrete, ExchangeSide};
+use crate::solve::AdmissibleFlux;
+use crate::sums::add_up;
+
+/// What rounding may do to an energy, relative to the size of its terms. Each term takes a dozen
+/// operations, and the sums are staged so that they add next to nothing.
+const ROUNDING: f64 = 16.0 * f64::EPSILON;
+
+pub struct Estimate {
+    /// The conforming temperature v.
+    pub temperature: P1Field,
+    /// Each element's share of `width`: η²_A,T, with its Robin sides and the errors of its data.
+    pub element_indicators: Vec<f64>,
+    /// Each insulated side's share of the gap.
+    pub side_indicators: Vec<f64>,
+    /// The paper's indicator on the same sides.
+    pub paper_indicators: Vec<f64>,
+    /// I(v), raised by the allowances for quadrature and rounding.
+    pub primal: f64,
+    /// D(z_h)
+    pub dual: f64,
+    pub lower: f64,
+    /// `primal` − `lower`, without what the zero of temperature adds to it.
+    pub width: f64,
+    pub eta_a2: f64,
+    pub eta_b2: f64,
+    /// The quadratic part of −D(z_h).
+    pub dissipation: f64,
+    /// What the reference temperature adds to every energy.
+    pub reference_energy: f64,
+    /// Bounds that are this close differ by rounding alone.
+    pub noise: f64,
+    pub uncertified: Option<Uncertified>,
+    pub measure: f64,
+    pub mean_temperature: f64,
+}
+
+impl Estimate {
+    /// The bounds with all temperatures counted from the reference.
+    pub(super) fn new<const D: usize>(
+        discrete: &Discrete<D>,
+        v: P1Field,
+        flux: &AdmissibleFlux,
+        errors: &DataErrors,
+    ) -> Self {
+        let Discrete { mesh, exchange, .. } = discrete;
+        let (inside, mut element_indicators) = elements::terms(discrete, &v, flux, errors);
+        let boundary = exchange.terms(|side| v.on_side(mesh, side), flux);
+        let eta_b2 = parallel::sum(boundary.gaps.len(), |i| boundary.gaps[i]);
+        let [inflow, inflow_size] = parallel::sum(discrete.neumann.len(), |i| {
+            let given = &discrete.neumann[i];
+            let cell = mesh.owner(given.side);
+            let mean = v.on_side(mesh, given.side).iter().sum::<f64>() / D as f64;
+            let gradient = mesh.shape(cell).gradient(&v.on_cell(mesh, cell));
+            let inflow = given.measure * given.data.times(mean, gradient);
+            [inflow, inflow.abs()]
+        });
+        let [work, work_size] = add_up(discrete.boundary_work(flux).map(|work| [work, work.abs()]));
+
+        let size = inside.stored + boundary.energy + inside.heating_size + inflow_size + work_size;
+        let rounding = ROUNDING * size + dirichlet_allowance(discrete, flux, errors);
+        let energy = inside.stored + boundary.energy - inside.heating - inflow;
+        let mut primal = energy + inside.quadrature + rounding;
+        let mut lower = primal - (inside.width + eta_b2 + 2.0 * rounding);
+        for error in curved::errors(discrete, &v, flux) {
+            element_indicators[error.cell] += error.below + error.above;
+            lower -= error.below;
+            primal += error.above;
+        }
+
+        let mut side_indicators = boundary.gaps;
+        let insulated = exchange.insulated().len();
+        for (side, gap) in
+            exchange.sides[insulated..].iter().zip(side_indicators.split_off(insulated))
+        {
+            element_indicators[mesh.owner(side.side)] += gap;
+        }
+        Self {
+            paper_indicators: paper_indicators(discrete, &v, flux),
+            temperature: v,
+            element_indicators,
+            side_indicators,
+            primal,
+            dual: work - inside.dissipated - boundary.dissipation,
+            lower,
+            width: primal - lower,
+            eta_a2: inside.eta_a2,
+            eta_b2,
+            dissipation: inside.dissipated + boundary.dissipation,
+            reference_energy: 0.0,
+            noise: 4.0 * rounding,
+            uncertified: certificate::check(discrete, errors),
+            measure: inside.measure,
+            mean_temperature: inside.temperature / inside.measure,
+        }
+    }
+
+    /// The same in the user's temperatures. The energies move by the reference times the heat put
+    /// in, which is only known up to quadrature, rounding and the geometry.
+    pub(super) fn with_reference<const D: usize>(
+        mut self,
+        discrete: &Discrete<D>,
+        errors: &DataErrors,
+    ) -> Self {
+        let reference = discrete.problem.reference;
+        if reference == 0.0 {
+            return self;
+        }
+        let unknown_heat =
+            errors.missed_heat + ROUNDING * errors.heat_size + curved::missed_heat(discrete);
+        let allowance = reference.abs() * unknown_heat;
+        self.reference_energy = discrete.reference_energy();
+        self.primal += self.reference_energy + allowance;
+        self.lower += self.reference_energy - allowance;
+        self.dual += self.reference_energy;
+        self.mean_temperature += reference;
+        parallel::update(&mut self.temperature.0, |_, v| *v += reference);
+        self
+    }
+
+    pub fn gap(&self) -> f64 {
+        self.eta_a2 + self.eta_b2
+    }
+}
+
+/// To first order, missing u_D by rounding costs the miss times the heat that passes.
+fn dirichlet_allowance<const D: usize>(
+    discrete: &Discrete<D>,
+    flux: &RtField,
+    errors: &DataErrors,
+) -> f64 {
+    if !certificate::meets_dirichlet_value(discrete, errors) {
+        return 0.0;
+    }
+    let passing: f64 = discrete.dirichlet.iter().map(|given| flux.0[given.side].abs()).sum();
+    discrete.dirichlet_interpolant.misfit * passing
+}
+
+/// (m z·n + |S|⟨v − u∞⟩)²/(2m) on each insulated side.
+fn paper_indicators<const D: usize>(
+    discrete: &Discrete<D>,
+    v: &P1Field,
+    flux: &RtField,
+) -> Vec<f64> {
+    let mass = discrete.problem.mass;
+    let insulated = discrete.exchange.insulated();
+    parallel::map(insulated.len(), |i| {
+        let ExchangeSide { side, measure, law, .. } = insulated[i];
+        let excess = v.on_side(&discrete.mesh, side).iter().sum::<f64>() / D as f64 - law.ambient;
+        let misfit = mass * (flux.0[side] / measure) + measure * excess;
+        if mass > 0.0 { misfit.powi(2) / (2.0 * mass) } else { 0.0 }
+    })
+}

@@ -1,0 +1,96 @@
+//! The hot kernels one by one, for `benches/`. This is not part of the stable interface.
+
+use crate::fem::Stiffness;
+use crate::linalg::{Multigrid, Rows, Sparse, aggregation};
+use crate::mesh::Mesh;
+use crate::problem::{Discrete, Problem};
+use crate::solve::{self, Solution};
+use nalgebra_sparse::{CooMatrix, CsrMatrix};
+use std::hint::black_box;
+
+/// A solved problem, with all that the kernels start from.
+pub struct Workload<'a, const D: usize> {
+    discrete: Discrete<'a, D>,
+    solution: Solution,
+    stiffness: Stiffness<D>,
+    conforming: Sparse,
+    prolongation: Sparse,
+    aggregates: usize,
+}
+
+impl<'a, const D: usize> Workload<'a, D> {
+    pub fn new(problem: &'a Problem<D>) -> Result<Self, crate::Error> {
+        let discrete = Discrete::new(problem, problem.mesh.clone())?;
+        let solution = solve::solve(&discrete, &solve::Options::default(), None)?;
+        let stiffness = Stiffness::new(&discrete.mesh, |_| 1.0);
+        let conforming = stiffness.conforming(&discrete.mesh);
+        let (coarsening, coarse) = aggregation::coarsen(&conforming);
+        let prolongation = coarsening.prolongation;
+        Ok(Self {
+            discrete,
+            solution,
+            stiffness,
+            conforming,
+            prolongation,
+            aggregates: coarse.len(),
+        })
+    }
+
+    fn mesh(&self) -> &Mesh<D> {
+        &self.discrete.mesh
+    }
+
+    pub fn project(&self) {
+        black_box(Discrete::new(self.discrete.problem, self.discrete.mesh.clone()).is_ok());
+    }
+
+    pub fn assemble(&self) {
+        black_box(Stiffness::new(self.mesh(), |_| 1.0));
+    }
+
+    pub fn set_up_multigrid(&self) {
+        black_box(Multigrid::new(self.stiffness.conforming(self.mesh())));
+    }
+
+    pub fn solve(&self) {
+        black_box(solve::solve(&self.discrete, &solve::Options::default(), None).is_ok());
+    }
+
+    pub fn estimate(&self) {
+        black_box(crate::estimate::estimate(&self.discrete, &self.solution));
+    }
+
+    /// Bisects every tenth element three times.
+    pub fn refine(&self) {
+        let marked: Vec<u32> = (0..self.mesh().cells.len() as u32).step_by(10).collect();
+        black_box(self.mesh().refine(&marked, 3));
+    }
+
+    /// PᵀAP on the finest level of the multigrid.
+    pub fn galerkin_product(&self) {
+        black_box(aggregation::galerkin_product(
+            &self.conforming,
+            &self.prolongation,
+            self.aggregates,
+        ));
+    }
+
+    /// A and P of that product, in the form of nalgebra-sparse.
+    pub fn galerkin_factors(&self) -> [CsrMatrix<f64>; 2] {
+        let rows = self.conforming.len();
+        let mut laplacian = CooMatrix::new(rows, rows);
+        let mut prolongation = CooMatrix::new(rows, self.aggregates);
+        for i in 0..rows {
+            laplacian.push(i, i, self.conforming.degree(i));
+            self.conforming
+                .row(i)
+                .iter()
+                .for_each(|link| laplacian.push(i, link.to as usize, -link.weight));
+            self.prolongation
+                .row(i)
+                .iter()
+                .for_each(|link| prolongation.push(i, link.to as usize, link.weight));
+        }
+        [&laplacian, &prolongation].map(CsrMatrix::from)
+    }
+}

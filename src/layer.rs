@@ -1,0 +1,98 @@
+//! The layer of insulation, laid along the normal or along another field.
+
+use crate::afem::Level;
+use crate::error::{Label, Result};
+use crate::mesh::Mesh;
+use crate::mesh::geometry::{self, Point};
+use crate::problem::{Data, Problem};
+use crate::text;
+
+/// A field whose cosine with the normal is below this runs along the boundary.
+const LEAST_SLANT: f64 = 1e-6;
+
+/// The field is checked this share of the way from each corner to the centre, since a star
+/// centre may be a corner itself.
+const CORNER_DISTANCE: f64 = 1e-9;
+
+/// The direction in which the insulation is laid: the field that the paper calls k.
+#[derive(Clone, Debug, Default)]
+pub enum Direction<const D: usize> {
+    #[default]
+    Normal,
+    /// One function for each component. The field need not have unit length.
+    Field { components: Vec<Data<D>>, label: Label },
+}
+
+/// The insulation on one side.
+#[derive(Clone, Copy)]
+pub struct Layer<const D: usize> {
+    pub side: usize,
+    /// A unit vector, at the centre of the side.
+    pub direction: Point<D>,
+    /// Along the direction.
+    pub thickness: f64,
+    /// |S| times the thickness along the normal. These add up to m.
+    pub mass: f64,
+}
+
+impl<const D: usize> Direction<D> {
+    /// The unit direction at a point of a side, which must point out of the body.
+    fn at(&self, mesh: &Mesh<D>, side: usize, point: Point<D>) -> Result<Point<D>> {
+        let normal = mesh.normal(side);
+        let Self::Field { components, label } = self else { return Ok(normal) };
+        let values: Vec<f64> =
+            components.iter().map(|data| data.finite_value(point)).collect::<Result<_>>()?;
+        let direction = geometry::unit(geometry::resize(&values));
+        let slant = geometry::dot(direction, normal);
+        if slant > LEAST_SLANT {
+            return Ok(direction);
+        }
+        Err(label.error(format!(
+            "is not transversal at {}: k·n is {} there, but must be positive on every insulated \
+             side; choose a field that points out of the body",
+            text::point(&point),
+            text::brief(if slant < -LEAST_SLANT { slant } else { 0.0 }, 3)
+        )))
+    }
+
+    /// Checks the field at the centre and near the corners of each insulated side.
+    pub fn check(&self, problem: &Problem<D>) -> Result<()> {
+        if matches!(self, Self::Normal) {
+            return Ok(());
+        }
+        let mesh = &problem.mesh;
+        for entry in
+            mesh.boundary.iter().filter(|entry| problem.kind(entry.ancestor).is_insulated())
+        {
+            let side = entry.side as usize;
+            let centre = mesh.side_centre(side);
+            self.at(mesh, side, centre)?;
+            for corner in mesh.side_points(side) {
+                self.at(mesh, side, geometry::combine(&[corner, centre], |_| CORNER_DISTANCE))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The layer on each insulated side.
+    pub fn layer(&self, level: &Level<D>) -> Result<Vec<Layer<D>>> {
+        let mesh = level.mesh();
+        let mut layers = Vec::new();
+        for (side, along_normal) in
+            level.discrete.exchange.insulated().iter().zip(level.thickness())
+        {
+            let direction = self.at(mesh, side.side, mesh.side_centre(side.side))?;
+            let slant = match self {
+                Self::Normal => 1.0,
+                Self::Field { .. } => geometry::dot(direction, mesh.normal(side.side)),
+            };
+            layers.push(Layer {
+                side: side.side,
+                direction,
+                thickness: along_normal / slant,
+                mass: along_normal * side.measure,
+            });
+        }
+        Ok(layers)
+    }
+}

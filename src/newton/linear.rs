@@ -1,0 +1,238 @@
+//! One Newton system: (K + wwᵀ/M)x = b, where w has the weight of each coefficient times the
+//! sign of its state, and x_j = 0 where that is bare.
+//!
+//! The rank-one term is never assembled. If a body floats, with no unknown fixed, summing its
+//! equations gives μ = wᵀx/M, and the term becomes a load. Otherwise the preconditioner takes
+//! it in by the Sherman–Morrison formula.
+
+use super::preconditioner::{CoarseSpace, Preconditioner, Reaction};
+use super::system::System;
+use crate::error::Result;
+use crate::linalg::{ConjugateGradients, Operator, Preconditioned, Rows};
+use crate::parallel;
+
+/// The anchor of a floating body, as a share of its unknown's diagonal entry. It must make the
+/// preconditioner regular, and change it little otherwise.
+const ANCHOR: f64 = 0.01;
+
+/// A mass below this share of wᵀBw would be lost in the rounding of their sum.
+const LEAST_MASS: f64 = 1e-13;
+
+/// What a coefficient is taken to be in one Newton step.
+#[derive(Clone, Copy, PartialEq)]
+pub enum State {
+    Negative = -1,
+    /// It gets no insulation, and is zero.
+    Bare = 0,
+    Positive = 1,
+}
+
+impl State {
+    pub fn of(value: f64) -> Self {
+        match value {
+            _ if value > 0.0 => Self::Positive,
+            _ if value < 0.0 => Self::Negative,
+            _ => Self::Bare,
+        }
+    }
+
+    pub fn sign(self) -> f64 {
+        f64::from(self as i8)
+    }
+}
+
+/// A body with no unknown fixed and no coefficient bare.
+#[derive(Clone, Copy)]
+pub struct Floating {
+    pub body: usize,
+    /// The sum of w over the body.
+    pub weight: f64,
+    /// The μ that carries its heat away.
+    pub mu: f64,
+}
+
+/// The entries of a vector that are not zero.
+#[derive(Clone, Default)]
+struct SparseVector(Vec<(usize, f64)>);
+
+impl SparseVector {
+    fn dot(&self, x: &[f64]) -> f64 {
+        self.0.iter().map(|&(index, value)| value * x[index]).sum()
+    }
+
+    fn add_to(&self, factor: f64, y: &mut [f64]) {
+        self.0.iter().for_each(|&(index, value)| y[index] += factor * value);
+    }
+}
+
+pub struct LinearSolver<'a, R, const N: usize> {
+    matrix: NewtonMatrix<'a, R, N>,
+    residual: Vec<f64>,
+    cg: ConjugateGradients,
+    /// What the matrix was last set up for.
+    states: Option<Vec<State>>,
+}
+
+struct NewtonMatrix<'a, R, const N: usize> {
+    system: &'a System<'a, R>,
+    operator: Operator<&'a R>,
+    preconditioner: Preconditioner<N>,
+    /// Empty while a body floats.
+    w: SparseVector,
+    /// Bw
+    response: Vec<f64>,
+    /// M + wᵀBw
+    compliance: f64,
+    /// A reaction on a floating body that only the preconditioner has.
+    anchor: Option<Reaction>,
+}
+
+impl<R: Rows, const N: usize> Preconditioned for NewtonMatrix<'_, R, N> {
+    fn apply(&self, x: &[f64], y: &mut [f64]) -> f64 {
+        let mut energy = self.operator.apply(x, y);
+        if let Some(Reaction { index, strength }) = self.anchor {
+            y[index] -= strength * x[index];
+            energy -= strength * x[index] * x[index];
+        }
+        let mu = self.w.dot(x) / self.system.mass;
+        self.w.add_to(mu, y);
+        energy + self.system.mass * mu * mu
+    }
+
+    fn precondition(&mut self, r: &[f64], z: &mut [f64]) -> f64 {
+        let product = self.preconditioner.apply(&self.operator, r, z);
+        if self.w.0.is_empty() {
+            return product;
+        }
+        let factor = self.w.dot(z) / self.compliance;
+        parallel::update_and_sum(z, |i, z| {
+            *z -= factor * self.response[i];
+            r[i] * *z
+        })
+    }
+}
+
+impl<'a, R: Rows, const N: usize> LinearSolver<'a, R, N> {
+    /// Without a `coarse` space, each matrix is factorised.
+    pub fn new(
+        system: &'a System<'a, R>,
+        coarse: Option<CoarseSpace<N>>,
+        max_steps: usize,
+    ) -> Self {
+        let unknowns = system.load.len();
+        let mut operator = Operator::new(&system.matrix);
+        operator.reset(|_| 0.0);
+        let matrix = NewtonMatrix {
+            system,
+            operator,
+            preconditioner: Preconditioner::new(coarse),
+            w: SparseVector::default(),
+            response: vec![0.0; unknowns],
+            compliance: 0.0,
+            anchor: None,
+        };
+        let cg = ConjugateGradients::new(unknowns, max_steps);
+        Self { matrix, residual: vec![0.0; unknowns], cg, states: None }
+    }
+
+    pub(super) fn system(&self) -> &'a System<'a, R> {
+        self.matrix.system
+    }
+
+    pub(super) fn cg(&self) -> &ConjugateGradients {
+        &self.cg
+    }
+
+    /// Moves `x` towards the solution for these states, of which `floating` is the only floating
+    /// body, and updates the guess `mu`. Returns the squared energy error, which is below
+    /// `goal(initial error)` unless the steps have run out.
+    pub(super) fn solve(
+        &mut self,
+        x: &mut [f64],
+        mu: &mut f64,
+        states: &[State],
+        floating: Option<Floating>,
+        goal: impl FnOnce(f64) -> f64,
+    ) -> Result<f64> {
+        let system = self.matrix.system;
+        let mut w = SparseVector::default();
+        let mut bare = Vec::new();
+        for (coefficient, &state) in system.coefficients.iter().zip(states) {
+            match state {
+                State::Bare => bare.push(coefficient.index),
+                _ => w.0.push((coefficient.index, state.sign() * coefficient.weight)),
+            }
+        }
+        bare.iter().for_each(|&index| x[index] = 0.0);
+        if self.states.as_deref() != Some(states) {
+            self.fix(&bare, floating)?;
+            self.set_rank_one(if floating.is_some() { SparseVector::default() } else { w.clone() });
+            self.states = Some(states.to_vec());
+        }
+        if !self.matrix.w.0.is_empty() {
+            // With little mass, wᵀx/M is wild after the states change. Bring it back to the guess.
+            let NewtonMatrix { response, compliance, .. } = &self.matrix;
+            let length = (system.mass * *mu - w.dot(x)) / compliance;
+            parallel::update(x, |i, x| *x += length * response[i]);
+        }
+        *mu = floating.map_or_else(|| w.dot(x) / system.mass, |floating| floating.mu);
+
+        let operator = &self.matrix.operator;
+        parallel::update(&mut self.residual, |i, r| {
+            *r = if operator.is_fixed(i) { 0.0 } else { system.residual(i, x) };
+        });
+        w.add_to(-*mu, &mut self.residual);
+        let error = self.cg.solve(&mut self.matrix, x, &mut self.residual, goal);
+
+        match floating {
+            Some(Floating { body, weight, .. }) => {
+                let constant = (system.mass * *mu - w.dot(x)) / weight;
+                system.shift(x, |other| if other == body { constant } else { 0.0 });
+            }
+            None => *mu = w.dot(x) / system.mass,
+        }
+        Ok(error)
+    }
+
+    /// Fixes the `bare` coefficients, frees the others, and anchors the floating body.
+    fn fix(&mut self, bare: &[usize], floating: Option<Floating>) -> Result<()> {
+        let NewtonMatrix { system, operator, preconditioner, anchor, .. } = &mut self.matrix;
+        let diagonal = |index: usize| system.matrix.degree(index);
+        for coefficient in &system.coefficients {
+            operator.set_reaction(coefficient.index, 0.0);
+        }
+        let stiffest = |Floating { body, .. }| {
+            let own = system.coefficients.iter().filter(|c| c.body == body).map(|c| c.index);
+            // The margin keeps rounding from choosing between equal ones.
+            own.reduce(
+                |best, other| if diagonal(other) > 1.001 * diagonal(best) { other } else { best },
+            )
+        };
+        let anchored = floating.and_then(stiffest);
+        *anchor = anchored.map(|index| Reaction { index, strength: ANCHOR * diagonal(index) });
+
+        let mut reactions = Vec::new();
+        if let Some(Reaction { index, strength }) = *anchor {
+            operator.set_reaction(index, strength);
+            // A coarse correction meets the anchor and the unknown's own links in series.
+            reactions
+                .push(Reaction { index, strength: 1.0 / (1.0 / strength + 1.0 / diagonal(index)) });
+        }
+        for index in system.fixed.iter().map(|fixed| fixed.index).chain(bare.iter().copied()) {
+            operator.fix(index);
+            reactions.push(Reaction { index, strength: diagonal(index) });
+        }
+        preconditioner.update(operator, &reactions)
+    }
+
+    fn set_rank_one(&mut self, w: SparseVector) {
+        let NewtonMatrix { system, operator, preconditioner, response, .. } = &mut self.matrix;
+        if !w.0.is_empty() {
+            self.residual.fill(0.0);
+            w.add_to(1.0, &mut self.residual);
+            let product = preconditioner.apply(operator, &self.residual, response);
+            self.matrix.compliance = product + system.mass.max(LEAST_MASS * product);
+        }
+        self.matrix.w = w;
+    }
+}

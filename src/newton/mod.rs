@@ -1,0 +1,20 @@
+//! A safeguarded semi-smooth Newton method for
+//!
+//! minimise ½xᵀKx − bᵀx + (Σ w_j|x_j|)²/(2M),
+//!
+//! where K is a graph Laplacian and some unknowns are fixed. It sees a [`System`] and a
+//! [`CoarseSpace`], and knows neither the mesh, nor the element, nor the boundary law.
+
+mod balance;
+mod descent;
+mod driver;
+mod iteration;
+mod linear;
+mod preconditioner;
+mod system;
+
+pub use balance::balance;
+pub use driver::{Accuracy, Checked, Minimum, Work, minimise};
+pub use linear::LinearSolver;
+pub use preconditioner::CoarseSpace;
+pub use system::{Coefficient, Fixed, System};

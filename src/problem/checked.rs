@@ -1,0 +1,199 @@
+//! A problem whose data have been checked.
+
+use super::conductivity::Conductivities;
+use super::law::{Law, MASS_ROUNDING};
+use super::{Condition, Data, Insulation, Kind};
+use crate::error::Result;
+use crate::mesh::Mesh;
+use crate::text;
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+/// Beyond this, the square of a norm over the mass could leave the range of floating point.
+const MASS_RANGE: RangeInclusive<f64> = 1e-100..=1e100;
+
+/// An optimal insulation problem, checked and ready to solve. Its copies share their data.
+///
+/// With a mass m of insulation on the boundary part Γ_I, the temperature minimises
+///
+/// I(v) = ½(k∇v, ∇v) + ‖v‖²<sub>L¹(Γ_I)</sub>/(2m) − (f, v) − (g, v)<sub>Γ_N</sub>
+///
+/// among all v that equal u_D on Γ_D. A [`Wall`](crate::Wall) adds convection, an ambient
+/// temperature and a least thickness to the second term. [`Problem::builder`] makes one.
+#[derive(Clone, Debug)]
+pub struct Problem<const D: usize> {
+    pub(crate) mesh: Arc<Mesh<D>>,
+    pub(crate) source: Data<D>,
+    pub(crate) conductivities: Conductivities,
+    /// The last part is what no region selects.
+    pub(crate) parts: Arc<[Condition<D>]>,
+    /// The part of each boundary side of the first mesh.
+    pub(crate) part_of: Arc<[u32]>,
+    pub(crate) part_sizes: Arc<[PartSize]>,
+    /// Whether a part ends within a side, so that another problem is being solved.
+    pub(crate) approximate_parts: bool,
+    /// A point where the Dirichlet value jumps.
+    pub(crate) dirichlet_jump: Option<[f64; D]>,
+    pub(crate) insulation: Insulation,
+    pub(crate) mass: f64,
+    /// The solver counts temperatures from this one, so that kelvins cost it no digits.
+    pub(crate) reference: f64,
+    pub(super) notes: Vec<String>,
+}
+
+/// A boundary part on the first mesh.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct PartSize {
+    pub sides: usize,
+    pub measure: f64,
+}
+
+impl<const D: usize> Problem<D> {
+    /// Warnings about the mesh and the data that do not stop a solve.
+    pub fn notes(&self) -> impl Iterator<Item = &str> {
+        self.mesh.origin.notes.iter().chain(&self.notes).map(String::as_str)
+    }
+
+    /// The mass of insulation.
+    pub fn mass(&self) -> f64 {
+        self.mass
+    }
+
+    /// The same body with other insulation. This is cheap, as a sweep needs it to be.
+    ///
+    /// # Errors
+    /// If a value is out of range, the mass is too little for the least thickness or has nowhere
+    /// to go, or a Robin part has no heat transfer coefficient.
+    pub fn with_insulation(&self, insulation: Insulation) -> Result<Self> {
+        insulation.wall.check()?;
+        let mut problem = Self { insulation, ..self.clone() };
+        problem.reference = problem.choose_reference();
+        for (part, _) in problem.parts_in_use() {
+            if matches!(part.kind, Kind::Robin(_))
+                && problem.law(&part.kind).is_some_and(|law| law.resistance() == 0.0)
+            {
+                return Err(part.label.error(
+                    "is \"robin\", which needs a finite `heat_transfer`; without a resistance it \
+                     is a Dirichlet part",
+                ));
+            }
+        }
+        problem.mass = problem.checked_mass()?;
+        Ok(problem)
+    }
+
+    pub(crate) fn kind(&self, ancestor: u32) -> &Kind<D> {
+        &self.parts[self.part_of[ancestor as usize] as usize].kind
+    }
+
+    /// The parts that have sides.
+    pub(crate) fn parts_in_use(&self) -> impl Iterator<Item = (&Condition<D>, PartSize)> {
+        self.parts.iter().zip(self.part_sizes.iter().copied()).filter(|(_, size)| size.sides > 0)
+    }
+
+    /// The law of an insulated or Robin part, before an even layer is added to it.
+    pub(crate) fn law(&self, kind: &Kind<D>) -> Option<Law> {
+        let general = self.insulation.wall;
+        match kind {
+            Kind::Insulated(wall) => Some(Law::insulated(wall.or(general), self.reference)),
+            Kind::Robin(wall) => Some(Law::robin(wall.or(general), self.reference)),
+            Kind::Dirichlet(_) | Kind::Neumann(_) => None,
+        }
+    }
+
+    /// Whether the problem is of the paper's kind, for which its error identities hold.
+    pub(crate) fn has_papers_law(&self) -> bool {
+        let mut laws = self.parts_in_use().filter_map(|(part, _)| self.law(&part.kind));
+        let optimal = !self.insulation.even && self.mass > 0.0;
+        optimal && self.reference == 0.0 && laws.all(|law| law == Law::PAPER)
+    }
+
+    /// The lower and the higher temperature, if there are just two given and no heat is put in.
+    /// The minimal energy is then half their difference times the heat that flows between them.
+    pub(crate) fn two_temperatures(&self) -> Option<[f64; 2]> {
+        let mut given = Vec::new();
+        for (part, _) in self.parts_in_use() {
+            match &part.kind {
+                Kind::Insulated(wall) | Kind::Robin(wall) => {
+                    given.push(wall.or(self.insulation.wall).ambient.unwrap_or(0.0));
+                }
+                Kind::Dirichlet(u_d) => given.push(u_d.as_constant()?),
+                Kind::Neumann(g) if g.as_constant() == Some(0.0) => {}
+                Kind::Neumann(_) => return None,
+            }
+        }
+        given.sort_by(f64::total_cmp);
+        given.dedup();
+        given.try_into().ok().filter(|_| self.source.as_constant() == Some(0.0))
+    }
+
+    /// The sentence that says so, if the minimal energy is infinite.
+    pub(crate) fn infinite_energy(&self) -> Option<String> {
+        self.dirichlet_jump.map(|point| {
+            format!(
+                "The minimal energy is infinite, since the Dirichlet value jumps at {}. Make it \
+                 continuous, or make one of the parts a Robin part, with a finite heat transfer.",
+                text::point(&point)
+            )
+        })
+    }
+
+    /// The ambient temperature of the last insulated or Robin part, which is usually the rest of
+    /// the boundary. Without one, it is a Dirichlet value.
+    fn choose_reference(&self) -> f64 {
+        let ambient = |(part, _): (&Condition<D>, PartSize)| match part.kind {
+            Kind::Insulated(wall) | Kind::Robin(wall) => {
+                Some(wall.or(self.insulation.wall).ambient.unwrap_or(0.0))
+            }
+            _ => None,
+        };
+        let dirichlet_value = || {
+            self.mesh.boundary.iter().find_map(|entry| match self.kind(entry.ancestor) {
+                Kind::Dirichlet(u_d) => {
+                    Some(u_d.value(self.mesh.side_points(entry.side as usize)[0]))
+                }
+                _ => None,
+            })
+        };
+        self.parts_in_use().filter_map(ambient).last().or_else(dirichlet_value).unwrap_or(0.0)
+    }
+
+    fn checked_mass(&self) -> Result<f64> {
+        let mut boundary_area = 0.0;
+        let mut insulated_area = 0.0;
+        let mut least = 0.0;
+        let mut resists_without_mass = true;
+        for (part, size) in self.parts_in_use() {
+            boundary_area += size.measure;
+            if let Some(law) = self.law(&part.kind).filter(|_| part.kind.is_insulated()) {
+                insulated_area += size.measure;
+                least += size.measure * law.fixed_thickness;
+                resists_without_mass &= law.resistance() > 0.0;
+            }
+        }
+        let Data { label, .. } = &self.insulation.mass;
+        let mass = self.insulation.mass.value([insulated_area, boundary_area, self.mesh.measure()]);
+        let found = if mass.is_finite() { text::brief(mass, 13) } else { "not finite".into() };
+        if self.insulation.absent && insulated_area > 0.0 {
+            return Err(label.error("is missing, but some sides are insulated; add, for example, mass = 1 under [problem]"));
+        }
+        if !(MASS_RANGE.contains(&mass) || (mass == 0.0 && resists_without_mass)) {
+            return Err(
+                label.error(format!("is {found}, but must be positive, from 1e-100 to 1e100"))
+            );
+        }
+        if mass < least * (1.0 - MASS_ROUNDING) {
+            return Err(label.error(format!(
+                "is {found}, but `min_thickness` alone needs {}; give at least that mass",
+                text::brief(least, 13)
+            )));
+        }
+        if mass > 0.0 && insulated_area == 0.0 {
+            return Err(label.error(format!(
+                "is {found}, which is ill-posed: no side is insulated, so it has nowhere to go; \
+                 leave part of the boundary insulated, or leave the mass out"
+            )));
+        }
+        Ok(mass)
+    }
+}

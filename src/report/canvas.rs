@@ -1,0 +1,70 @@
+//! A drawing area of plotters that ends up as one of our SVG documents.
+
+use super::svg::{self, FONT, FONT_SIZE, Svg};
+use plotters::coord::Shift;
+use plotters::prelude::*;
+use plotters::style::text_anchor::{HPos, Pos, VPos};
+
+/// plotters places everything on whole pixels, so it draws this many times as large.
+const ZOOM: f64 = 5.0;
+
+/// Its SVG backend divides each font size by this.
+const FONT_FACTOR: f64 = 1.24;
+
+pub const INK: RGBColor = RGBColor(0x22, 0x22, 0x22);
+
+/// The palette of Okabe and Ito without its yellow, which is faint on white.
+pub const COLOURS: [RGBColor; 7] = [
+    RGBColor(0x00, 0x72, 0xb2),
+    RGBColor(0xd5, 0x5e, 0x00),
+    RGBColor(0x00, 0x9e, 0x73),
+    RGBColor(0xcc, 0x79, 0xa7),
+    RGBColor(0xe6, 0x9f, 0x00),
+    RGBColor(0x56, 0xb4, 0xe9),
+    BLACK,
+];
+
+pub type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
+pub type Drawn<T = ()> = Result<T, DrawingAreaErrorKind<std::io::Error>>;
+
+/// A length of the document in the pixels of plotters.
+pub fn pixels(length: f64) -> i32 {
+    (ZOOM * length).round() as i32
+}
+
+pub fn at(x: f64, y: f64) -> (i32, i32) {
+    (pixels(x), pixels(y))
+}
+
+pub fn stroke(colour: RGBColor, width: f64) -> ShapeStyle {
+    colour.stroke_width(pixels(width) as u32)
+}
+
+pub fn font(style: FontStyle) -> TextStyle<'static> {
+    FontDesc::new(FontFamily::Name(FONT), ZOOM * FONT_FACTOR * FONT_SIZE, style).color(&INK)
+}
+
+/// Text that is centred vertically on its place.
+pub fn write(area: &Area, text: &str, place: (i32, i32), anchor: HPos, style: FontStyle) -> Drawn {
+    area.draw_text(text, &font(style).pos(Pos::new(anchor, VPos::Center)), place)
+}
+
+/// The document of this width and height that `draw` fills below the title.
+pub fn document(size: [f64; 2], title: &str, draw: impl FnOnce(&Area) -> Drawn) -> String {
+    let mut drawn = String::new();
+    let [width, height] = size.map(|length| pixels(length) as u32);
+    let area = SVGBackend::with_string(&mut drawn, (width, height)).into_drawing_area();
+    draw(&area).and_then(|()| area.present()).expect("a string takes any drawing");
+    drop(area);
+
+    let (_, content) =
+        drawn.trim_end().trim_end_matches("</svg>").split_once('>').unwrap_or_default();
+    let mut svg = Svg::default();
+    svg.title(size[0], title);
+    svg.raw(format_args!(
+        r#"<g transform="scale({})">{}</g>"#,
+        1.0 / ZOOM,
+        svg::raise_exponents(content, ZOOM)
+    ));
+    svg.finish(size, title)
+}

@@ -1,0 +1,150 @@
+//! Gaps, energies and errors against the degrees of freedom.
+
+use crate::config::{Case, Slope};
+use crate::record::Record;
+use crate::report::chart::{Axis, Chart, Series};
+use crate::report::results::RunResult;
+use crate::report::style::Style;
+use crate::text;
+use crate::verify::ExactErrors;
+
+/// A reference line runs along the last factor of this in dofs.
+const GUIDE_SPAN: f64 = 200.0;
+
+/// A term below this share of the error is zero but for rounding, and would stretch the axis.
+const NEGLIGIBLE: f64 = 1e-7;
+
+/// Where a reference line goes: this many times below all series, or above them.
+enum Beside {
+    Below(f64),
+    Above(f64),
+}
+
+fn against_dofs(title: String, y: Axis, series: Vec<Series>) -> String {
+    Chart { title, x: Axis::log("degrees of freedom N"), y, series }.draw()
+}
+
+fn of_levels(run: &RunResult, value: impl Fn(&Record) -> f64) -> Vec<[f64; 2]> {
+    run.records.iter().map(|record| [record.dofs as f64, value(record)]).collect()
+}
+
+fn guide(index: usize, slope: &Slope, series: &[Series], beside: Beside) -> Series {
+    let points = || series.iter().flat_map(|series| &series.points);
+    let [[first, _], [last, _]] = crate::mesh::geometry::bounds(points().copied());
+    let from = first.max(last / GUIDE_SPAN);
+    let near = points().filter(|&&[x, y]| x >= from / 2.0 && y > 0.0);
+    let constants = near.map(|&[x, y]| y / x.powf(slope.value));
+    let constant = match beside {
+        Beside::Below(factor) => constants.fold(f64::INFINITY, f64::min) / factor,
+        Beside::Above(factor) => constants.fold(0.0, f64::max) * factor,
+    };
+    Series {
+        label: format!("slope −{}", slope.written),
+        style: Style::guide(index),
+        points: [from, last].map(|x| [x, constant * x.powf(slope.value)]).to_vec(),
+    }
+}
+
+/// The best rate that the gap can have: −2/d.
+fn optimal_rate(case: &Case) -> Slope {
+    let dimension = case.setup.dimension();
+    Slope {
+        value: -2.0 / dimension as f64,
+        written: if dimension == 2 { "1" } else { "2/3" }.into(),
+    }
+}
+
+pub fn gap(title: String, runs: &[&RunResult], case: &Case) -> String {
+    let line = |(index, run): (usize, &&RunResult)| Series {
+        label: run.label(),
+        style: Style::numbered(index),
+        points: of_levels(run, |record| record.gap),
+    };
+    let mut series: Vec<_> = runs.iter().enumerate().map(line).collect();
+    if runs.iter().any(|run| run.records.len() > 1) {
+        let optimal = optimal_rate(case);
+        let mut guides = vec![guide(0, &optimal, &series, Beside::Below(2.2))];
+        for slope in case.output.slopes.iter().filter(|slope| slope.value != optimal.value) {
+            guides.push(guide(guides.len(), slope, &series, Beside::Above(1.6)));
+        }
+        series.extend(guides);
+    }
+    against_dofs(title, Axis::log("gap"), series)
+}
+
+pub fn energy(title: String, runs: &[&RunResult], case: &Case) -> String {
+    let records = || runs.iter().flat_map(|run| &run.records);
+    // With oscillating data, D(z) is no bound.
+    let differs = |record: &Record| (record.lower - record.dual).abs() > 1e-3 * record.width();
+    let shows_lower = records().all(|record| record.certified) && records().any(differs);
+    let below = |record: &Record| if shows_lower { record.lower } else { record.dual };
+
+    let mut series = Vec::new();
+    for (index, run) in runs.iter().enumerate() {
+        let style = Style::numbered(index);
+        series.push(Series {
+            label: run.label(),
+            style,
+            points: of_levels(run, |record| record.primal),
+        });
+        series.push(Series {
+            label: String::new(),
+            style: style.open(),
+            points: of_levels(run, below),
+        });
+    }
+    let key = |label: &str, style| Series { label: label.into(), style, points: Vec::new() };
+    series.push(key("primal I(v)", Style::numbered(0).grey()));
+    series.push(key(
+        if shows_lower { "lower bound" } else { "dual D(z)" },
+        Style::numbered(0).grey().open(),
+    ));
+    series.extend(case.exact_energy.map(|exact| Series {
+        label: format!("exact {}", text::brief(exact, 7).replace('-', "−")),
+        style: Style::guide(1),
+        points: of_levels(runs[0], |_| exact),
+    }));
+    against_dofs(title, Axis::linear("energy"), series)
+}
+
+/// A column of `exact.csv`, with its label.
+struct Column(&'static str, fn(&ExactErrors) -> f64);
+
+pub fn a_priori(case: &Case, levels: &[ExactErrors]) -> String {
+    let columns = [
+        Column("discrete total error", |errors| errors.discrete_error),
+        Column("discrete gap", |errors| errors.discrete_gap),
+        Column("projection term", |errors| errors.projection_term),
+        Column("|trace term|", |errors| errors.trace_term),
+        Column("|flux term|", |errors| errors.flux_term),
+        Column("|norm term|", |errors| errors.norm_term),
+        Column("geometry term", |errors| errors.geometry_term),
+    ];
+    identity(case, "error of the canonical interpolants", levels, &columns)
+}
+
+pub fn total_error(case: &Case, levels: &[ExactErrors]) -> String {
+    let columns = [
+        Column("total error", |errors| errors.total_error),
+        Column("gap", |errors| errors.gap),
+        Column("|data term|", |errors| errors.data_term),
+        Column("geometry term", |errors| errors.geometry_term),
+    ];
+    identity(case, "true error and gap", levels, &columns)
+}
+
+/// The first column is the error. The second may lie on top of it, and so is drawn open.
+fn identity(case: &Case, subject: &str, levels: &[ExactErrors], columns: &[Column]) -> String {
+    let Column(_, error) = columns[0];
+    let mut series = Vec::new();
+    for (index, Column(label, value)) in columns.iter().enumerate() {
+        let visible = levels.iter().filter(|level| value(level).abs() > NEGLIGIBLE * error(level));
+        let points: Vec<_> = visible.map(|level| [level.dofs as f64, value(level).abs()]).collect();
+        let style = if index == 1 { Style::numbered(index).open() } else { Style::numbered(index) };
+        if !points.is_empty() {
+            series.push(Series { label: label.to_string(), style, points });
+        }
+    }
+    series.push(guide(0, &optimal_rate(case), &series, Beside::Above(2.5)));
+    against_dofs(format!("{}: {subject}", case.name), Axis::log("squared error"), series)
+}

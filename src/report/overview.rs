@@ -1,0 +1,98 @@
+//! Tables for people to read, in the terminal, the report and LaTeX.
+
+use super::gain::{Gain, gains};
+use super::interval::{Bounds, interval};
+use super::results::{CaseResult, HeatFlow, RunResult};
+use crate::text::{self, brief};
+
+pub struct Table {
+    pub header: Vec<&'static str>,
+    pub rows: Vec<Vec<String>>,
+}
+
+fn or_dash(cell: Option<String>) -> String {
+    cell.unwrap_or("-".into())
+}
+
+fn yes_or_no(answer: bool) -> String {
+    if answer { "yes" } else { "no" }.into()
+}
+
+fn percent(share: f64) -> String {
+    format!("{:.1} %", 100.0 * share)
+}
+
+/// One line for each run of a case, with the best bounds of all its levels.
+pub fn run_table(result: &CaseResult) -> Table {
+    let is_finite = result.infinite_energy().is_none();
+    let row = |run: &RunResult| {
+        let last = run.records.last();
+        let bounds = run.bounds().filter(|_| is_finite);
+        let [lower, upper] = bounds.map_or([None, None], |bounds| bounds.written().map(Some));
+        vec![
+            run.label(),
+            or_dash(last.map(|last| text::count(last.dofs))),
+            or_dash(lower),
+            or_dash(upper),
+            yes_or_no(bounds.is_some_and(|bounds| bounds.certified)),
+            or_dash(last.map(|last| format!("{:.2e}", last.gap))),
+            or_dash(run.rate().map(|rate| format!("{rate:.2}"))),
+            format!("{:.2} s", run.seconds()),
+            run.status.stop.clone(),
+        ]
+    };
+    let header = vec!["run", "dofs", "lower", "upper", "certified", "gap", "rate", "time", "stop"];
+    Table { header, rows: result.runs.iter().map(row).collect() }
+}
+
+/// One line for each level of a run.
+pub fn level_table(run: &RunResult) -> Table {
+    let mut rows = Vec::new();
+    for (index, record) in run.records.iter().enumerate() {
+        let before = run.records[..index].last();
+        let rate = before.map(|before| {
+            (record.gap / before.gap).ln() / (record.dofs as f64 / before.dofs as f64).ln()
+        });
+        let [lower, upper] = interval(record.lower, record.primal);
+        rows.push(vec![
+            record.level.to_string(),
+            text::count(record.dofs),
+            lower,
+            upper,
+            yes_or_no(record.certified),
+            format!("{:.2e}", record.gap),
+            or_dash(rate.filter(|rate| rate.is_finite()).map(|rate| format!("{rate:.2}"))),
+        ]);
+    }
+    Table { header: vec!["level", "dofs", "lower", "upper", "certified", "gap", "rate"], rows }
+}
+
+/// One line for each pair of optimal and even insulation: in heat if all have a [`HeatFlow`], and
+/// otherwise in energy.
+pub fn gain_table(cases: &[CaseResult]) -> Table {
+    let gains = gains(cases);
+    let in_heat = gains.iter().all(|gain| HeatFlow::of(gain.case, gain.bounds()).is_some());
+    let row = |gain: &Gain| {
+        let heat = |energy: Bounds| HeatFlow::of(gain.case, energy).filter(|_| in_heat);
+        let shown = |energy: Bounds| heat(energy).map_or(energy, |heat| heat.bounds);
+        let unit = if in_heat { gain.case.output.heat_suffix() } else { String::new() };
+        let [lower, upper] = shown(gain.bounds()).written();
+        vec![
+            gain.name(),
+            brief(gain.case.mass, 5),
+            brief(shown(gain.optimal.bounds).middle(), 5) + &unit,
+            brief(shown(gain.even.bounds).middle(), 5) + &unit,
+            format!("{lower} to {upper}{unit}"),
+            yes_or_no(gain.bounds().certified),
+            percent(gain.share()),
+            percent(gain.optimal.last.bare_share),
+        ]
+    };
+    let [optimal, even] = if in_heat {
+        ["optimal heat flow", "even heat flow"]
+    } else {
+        ["optimal energy", "even energy"]
+    };
+    let header = vec!["case", "mass", optimal, even, "gain", "certified", "relative gain", "bare"];
+    Table { header, rows: gains.iter().map(row).collect() }
+}

@@ -1,0 +1,125 @@
+//! The range that an axis or a colour bar shows, and how its numbers are written.
+
+use plotters::coord::ranged1d::Ranged;
+use plotters::coord::types::RangedCoordf64;
+use std::ops::Range;
+
+/// The most labels along one axis.
+pub const MAX_LABELS: usize = 9;
+
+/// Numbers of this size are written out, and others with a power of ten.
+const PLAIN: Range<f64> = 1e-3..1e6;
+
+/// Values that differ by less than this share of their size are one value.
+const SAME: f64 = 1e-10;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Scale {
+    Linear,
+    Log,
+}
+
+/// What one axis shows. plotters sees the values in units of 10^`exponent`.
+pub struct Extent {
+    pub scale: Scale,
+    pub range: Range<f64>,
+    exponent: i32,
+}
+
+impl Scale {
+    pub fn shows(self, value: f64) -> bool {
+        value.is_finite() && (self == Self::Linear || value > 0.0)
+    }
+}
+
+impl Extent {
+    /// Covers the values, with this share of their range as a margin at each end.
+    pub fn over(scale: Scale, values: impl Iterator<Item = f64>, margin: f64) -> Self {
+        let shown = values.filter(|&value| scale.shows(value));
+        let positions =
+            shown.map(|value| [if scale == Scale::Log { value.log10() } else { value }]);
+        let [[low], [high]] = match crate::mesh::geometry::bounds(positions) {
+            [[low], [high]] if low > high => [[0.0], [1.0]],
+            ends => ends,
+        };
+        let mut pad = margin * (high - low);
+        if scale == Scale::Log {
+            // Only powers of ten have labels, and there should be two.
+            let narrow = high.floor() - low.ceil() < 1.0;
+            let [low, high] = if narrow { [low.floor(), high.floor() + 1.0] } else { [low, high] };
+            pad = margin * (high - low);
+            return Self {
+                scale,
+                range: 10f64.powf(low - pad)..10f64.powf(high + pad),
+                exponent: 0,
+            };
+        }
+        if high - low <= SAME * high.abs() {
+            pad = if high == 0.0 { 0.5 } else { 0.05 * high.abs() };
+        }
+        let size = (low - pad).abs().max((high + pad).abs());
+        let exponent = if PLAIN.contains(&size) {
+            0
+        } else {
+            (size.log10().floor() as i32).max(f64::MIN_10_EXP)
+        };
+        let unit = 10f64.powi(exponent);
+        Self { scale, range: (low - pad) / unit..(high + pad) / unit, exponent }
+    }
+
+    pub fn coordinate(&self, value: f64) -> f64 {
+        value / 10f64.powi(self.exponent)
+    }
+
+    /// From 0 to 1 along a linear scale.
+    pub fn share(&self, coordinate: f64) -> f64 {
+        (coordinate - self.range.start) / (self.range.end - self.range.start)
+    }
+
+    /// The coordinates that get labels on a linear scale.
+    pub fn ticks(&self) -> Vec<f64> {
+        RangedCoordf64::from(self.range.clone()).key_points(MAX_LABELS)
+    }
+
+    /// Two to nine times each power of ten on a logarithmic scale, if there is room.
+    pub fn minor_ticks(&self) -> Vec<f64> {
+        let decades = self.range.start.log10().floor() as i32..self.range.end.log10().ceil() as i32;
+        if self.scale == Scale::Linear || decades.len() > MAX_LABELS {
+            return Vec::new();
+        }
+        let ticks = decades
+            .flat_map(|decade| (2..=9).map(move |digit| f64::from(digit) * 10f64.powi(decade)));
+        ticks.filter(|tick| self.range.contains(tick)).collect()
+    }
+
+    /// The label at a coordinate, with an exponent written as `^{-3}`.
+    pub fn label(&self, coordinate: f64) -> String {
+        let text = match self.scale {
+            Scale::Log => format!("10^{{{}}}", coordinate.log10().round() + 0.0),
+            Scale::Linear => {
+                let step = self.ticks().windows(2).next().map_or(1.0, |pair| pair[1] - pair[0]);
+                // A step of 0.0999… has one decimal.
+                let decimals = -(1.01 * step).log10().floor().min(0.0) as usize;
+                match self.exponent {
+                    _ if coordinate.abs() < step / 2.0 => "0".into(),
+                    0 => format!("{coordinate:.decimals$}"),
+                    exponent => format!("{coordinate:.decimals$}·10^{{{exponent}}}"),
+                }
+            }
+        };
+        text.replace('-', "−")
+    }
+
+    /// A width that no label exceeds.
+    pub fn label_width(&self) -> f64 {
+        let labelled = if self.scale == Scale::Log {
+            vec![self.range.start, self.range.end]
+        } else {
+            self.ticks()
+        };
+        let width = |coordinate| {
+            super::svg::text_width(&self.label(coordinate).replace(['^', '{', '}'], ""))
+        };
+        labelled.into_iter().map(width).fold(0.0, f64::max)
+    }
+}

@@ -1,0 +1,152 @@
+//! Computing one run into a stage.
+
+use super::drawings::Drawings;
+use super::files::STATUS;
+use super::job::Job;
+use super::remarks;
+use super::stage::{Journal, Stage};
+use crate::afem::{Level, Outcome, StopReason};
+use crate::config::{Setup, with_setup};
+use crate::error::{Error, ErrorKind, Result};
+use crate::record::Record;
+use crate::report::fields;
+use crate::report::results::{Quantity, Status};
+use crate::report::tables::{self, Row};
+use crate::verify::exact_errors;
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
+use std::ops::ControlFlow;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+/// A level whose rows are on the disk.
+pub struct Finished<'a> {
+    pub record: &'a Record,
+    /// By what factor the bounds must still come closer.
+    pub distance_to_gap: f64,
+}
+
+/// Hears of each level, and can end the run.
+pub type Listener<'a> = &'a mut dyn FnMut(Finished) -> Result<ControlFlow<()>>;
+
+/// Computes a run, and returns why it failed if it did. Only a failure to write is an error here.
+pub fn compute(job: &Job, stage: Stage, listener: Listener) -> Result<Option<Error>> {
+    let mut runner = Runner {
+        job,
+        stage,
+        journals: HashMap::new(),
+        drawings: Drawings::new(job),
+        status: Status::default(),
+    };
+    let run =
+        AssertUnwindSafe(|| with_setup!(&job.case.setup, setup => runner.run(setup, listener)));
+    let bug = |_| Err(Error::computation("an internal error, which is a bug in Insula"));
+    let failure = catch_unwind(run).unwrap_or_else(bug).err();
+    let Runner { mut stage, mut status, .. } = runner;
+    if let Some(error) = &failure {
+        if error.kind() == ErrorKind::Output {
+            return Err(error.clone());
+        }
+        status.error = Some(error.to_string());
+    }
+    if status.stop.is_empty() {
+        status.stop = "failed".into();
+    }
+    status.fingerprint = job.fingerprint.clone();
+    status.files = stage.files.clone();
+    stage.write(
+        STATUS,
+        toml::to_string_pretty(&status).expect("a status is valid TOML").as_bytes(),
+    )?;
+    Ok(failure)
+}
+
+struct Runner<'a> {
+    job: &'a Job<'a>,
+    stage: Stage,
+    /// By file name.
+    journals: HashMap<&'static str, Journal>,
+    drawings: Drawings<'a>,
+    status: Status,
+}
+
+impl Runner<'_> {
+    fn run<const D: usize>(&mut self, setup: &Setup<D>, listener: Listener) -> Result<()> {
+        let afem = self.job.afem(setup);
+        let mut failure = None;
+        let observe = |level: &Level<D>| {
+            self.level(setup, level, &mut *listener).unwrap_or_else(|error| {
+                failure = Some(error);
+                ControlFlow::Break(())
+            })
+        };
+        let outcome = afem.run_with(|level| afem.mark(level), observe)?;
+        failure.map_or(Ok(()), Err)?;
+        self.last_level(setup, &outcome.last)?;
+        self.conclude(&outcome)
+    }
+
+    fn level<const D: usize>(
+        &mut self,
+        setup: &Setup<D>,
+        level: &Level<D>,
+        listener: Listener,
+    ) -> Result<ControlFlow<()>> {
+        let record = level.record();
+        self.append(std::slice::from_ref(record))?;
+        self.append(&[level.timings])?;
+        self.status.levels += 1;
+        self.status.uncertified = level.uncertified().map(|reason| reason.to_string());
+        let flow = listener(Finished {
+            record,
+            distance_to_gap: self.job.run.stop.distance_to_gap(level),
+        })?;
+        if let Some(u) = &setup.exact_temperature {
+            let errors = exact_errors(level, u)?;
+            self.append(&[errors])?;
+            self.remark(remarks::on_identity(level, &errors));
+        }
+        self.remark(remarks::on_solver(level));
+        self.drawings.of_level(&mut self.stage, level)?;
+        Ok(flow)
+    }
+
+    fn last_level<const D: usize>(&mut self, setup: &Setup<D>, level: &Level<D>) -> Result<()> {
+        let layers = setup.direction.layer(level)?;
+        self.append(&fields::group_masses(level, &layers))?;
+        for probe in setup.probes.iter() {
+            let value = level.temperature_at(probe.at);
+            self.append(&[Quantity { name: probe.name.clone(), value, ..Quantity::default() }])?;
+        }
+        self.drawings.of_last_level(&mut self.stage, level, &layers)
+    }
+
+    /// Notes how the run ended. Running out of memory is a failure, though its files are whole.
+    fn conclude<const D: usize>(&mut self, outcome: &Outcome<D>) -> Result<()> {
+        self.status.finished =
+            !matches!(outcome.reason, StopReason::Interrupted | StopReason::Memory);
+        self.status.stop = outcome.reason.to_string();
+        self.status.remarks.extend(remarks::on_ending(outcome, &self.job.run.stop));
+        if outcome.reason == StopReason::Memory {
+            let why = "the limits in [stop] need more memory than is available; loosen them";
+            return Err(Error::computation(remarks::stopped(outcome.last.record(), why)));
+        }
+        Ok(())
+    }
+
+    fn append<R: Row>(&mut self, rows: &[R]) -> Result<()> {
+        let journal = match self.journals.entry(R::FILE) {
+            Entry::Occupied(open) => open.into_mut(),
+            Entry::Vacant(place) => {
+                let journal = place.insert(self.stage.journal(R::FILE)?);
+                journal.append(&tables::header::<R>())?;
+                journal
+            }
+        };
+        journal.append(&tables::lines(&self.job.case.name, &self.job.run.name, rows))
+    }
+
+    fn remark(&mut self, remark: Option<String>) {
+        let new = remark.filter(|remark| !self.status.remarks.contains(remark));
+        self.status.remarks.extend(new);
+    }
+}

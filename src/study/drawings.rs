@@ -1,0 +1,73 @@
+//! Which pictures and fields a run writes, and when.
+
+use super::files::{BOUNDARY, FRAMES, INSULATION, TEMPERATURE, THICKNESS, VOLUME};
+use super::job::Job;
+use super::stage::Stage;
+use crate::afem::Level;
+use crate::error::Result;
+use crate::layer::Layer;
+use crate::report::pictures::{Kind, Painter};
+use crate::report::{fields, vtu};
+
+pub struct Drawings<'a> {
+    job: &'a Job<'a>,
+    /// The unknowns of the last level that has a frame in the slider.
+    framed_dofs: usize,
+}
+
+impl<'a> Drawings<'a> {
+    pub fn new(job: &'a Job<'a>) -> Self {
+        Self { job, framed_dofs: 0 }
+    }
+
+    pub fn of_level<const D: usize>(&mut self, stage: &mut Stage, level: &Level<D>) -> Result<()> {
+        let output = &self.job.case.output;
+        let record = level.record();
+        let asked_for = output.levels.contains(&record.level);
+        if output.plots && asked_for {
+            let picture = self.painter(level).temperature(Kind::Mesh);
+            stage.write(&format!("mesh-{:02}.svg", record.level), picture.as_bytes())?;
+        }
+        if output.plots && (asked_for || record.dofs >= 2 * self.framed_dofs) {
+            self.frame(stage, level)?;
+        }
+        Ok(())
+    }
+
+    pub fn of_last_level<const D: usize>(
+        &mut self,
+        stage: &mut Stage,
+        level: &Level<D>,
+        layers: &[Layer<D>],
+    ) -> Result<()> {
+        let output = &self.job.case.output;
+        if output.plots {
+            if self.framed_dofs < level.record().dofs {
+                self.frame(stage, level)?;
+            }
+            stage.write(
+                TEMPERATURE,
+                self.painter(level).temperature(Kind::Temperature).as_bytes(),
+            )?;
+        }
+        if output.plots && !layers.is_empty() {
+            stage.write(INSULATION, self.painter(level).insulation(layers).as_bytes())?;
+        }
+        if output.fields {
+            stage.write(THICKNESS, &fields::thickness_csv(level, layers))?;
+            stage.write(VOLUME, &vtu::volume(level)?)?;
+            stage.write(BOUNDARY, &vtu::boundary(level, layers)?)?;
+        }
+        Ok(())
+    }
+
+    fn frame<const D: usize>(&mut self, stage: &mut Stage, level: &Level<D>) -> Result<()> {
+        self.framed_dofs = level.record().dofs;
+        let picture = self.painter(level).temperature(Kind::Frame);
+        stage.write(&format!("{FRAMES}{:02}.svg", level.record().level), picture.as_bytes())
+    }
+
+    fn painter<'l, const D: usize>(&self, level: &'l Level<D>) -> Painter<'l, D> {
+        Painter { level, name: self.job.name(), view: self.job.case.output.view }
+    }
+}

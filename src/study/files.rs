@@ -1,0 +1,36 @@
+//! The names of the files in a result folder.
+
+use crate::afem::Timings;
+use crate::record::Record;
+use crate::report::results::{GroupMass, Quantity};
+use crate::report::tables::Row;
+use crate::verify::ExactErrors;
+
+/// Written last, so that a run with this file is whole.
+pub const STATUS: &str = "status.toml";
+pub const TEMPERATURE: &str = "temperature.svg";
+pub const INSULATION: &str = "insulation.svg";
+pub const FRAMES: &str = "frames/";
+pub const THICKNESS: &str = "thickness.csv";
+pub const VOLUME: &str = "volume.vtu";
+pub const BOUNDARY: &str = "boundary.vtu";
+
+pub const SUMMARY: &str = "summary.csv";
+pub const GAINS: &str = "gain.csv";
+pub const LATEX: &str = "convergence.tex";
+pub const RESOLVED: &str = "resolved.toml";
+pub const REPORT: &str = "report.html";
+
+/// The tables that each run has, and that the study joins.
+const TABLES: [&str; 5] =
+    [Record::FILE, Timings::FILE, ExactErrors::FILE, GroupMass::FILE, Quantity::FILE];
+
+/// What a run may write whatever its levels.
+pub fn of_run() -> impl Iterator<Item = &'static str> {
+    TABLES.into_iter().chain([STATUS, TEMPERATURE, INSULATION, THICKNESS, VOLUME, BOUNDARY])
+}
+
+/// What a study may write at the top of its folder.
+pub fn of_study() -> impl Iterator<Item = &'static str> {
+    TABLES.into_iter().chain([SUMMARY, GAINS, LATEX, RESOLVED, REPORT])
+}

@@ -1,0 +1,157 @@
+//! Working through the jobs of a study: all of them, a share, or those that are left.
+
+use super::compute::{Finished, compute};
+use super::folder::Folder;
+use super::job::Job;
+use super::{plan, publish, stored};
+use crate::config::{Config, with_setup};
+use crate::error::{Error, Result};
+use crate::record::Record;
+use crate::report::results::{CaseResult, RunResult};
+use crate::report::tables::{self, Row};
+use std::ops::ControlFlow;
+use std::path::Path;
+
+/// One of several processes that share the runs between them.
+#[derive(Clone, Copy, Debug)]
+pub struct Shard {
+    /// From 1 to `count`.
+    pub index: usize,
+    pub count: usize,
+}
+
+/// Follows a study as it goes.
+pub trait Progress {
+    /// A run is kept from an earlier start.
+    fn skipped(&mut self, _job: &Job) {}
+
+    fn level(&mut self, _job: &Job, _level: &Finished) {}
+
+    fn ended(&mut self, _job: &Job) {}
+
+    fn interrupted(&self) -> bool {
+        false
+    }
+}
+
+pub struct Schedule<'a> {
+    config: &'a Config,
+    pub jobs: Vec<Job<'a>>,
+}
+
+#[derive(Default)]
+pub struct Results<'a> {
+    /// A shard has only its own runs here.
+    pub cases: Vec<CaseResult<'a>>,
+    pub failures: Vec<Error>,
+    /// About single runs.
+    pub warnings: Vec<String>,
+}
+
+impl<'a> Schedule<'a> {
+    pub fn new(config: &'a Config) -> Result<Self> {
+        Ok(Self { config, jobs: plan::jobs(config)? })
+    }
+
+    /// The jobs of a shard, or all.
+    pub fn share(&self, shard: Option<Shard>) -> impl Iterator<Item = &Job<'a>> {
+        let Shard { index, count } = shard.unwrap_or(Shard { index: 1, count: 1 });
+        self.jobs.iter().skip(index - 1).step_by(count)
+    }
+
+    /// Computes the runs. Unless this is a shard, the results then replace those in `out`, also
+    /// after an interruption or when runs have failed.
+    pub fn run(
+        &self,
+        out: &Path,
+        resume: bool,
+        shard: Option<Shard>,
+        progress: &mut dyn Progress,
+    ) -> Result<Results<'a>> {
+        let mut folder = Folder::open(out, shard.is_some(), &plan::planned_files(&self.jobs))?;
+        let mut live = if shard.is_none() { folder.live(Record::FILE)? } else { None };
+        let mut tell = |lines: &[u8]| live.as_mut().map_or(Ok(()), |journal| journal.append(lines));
+        tell(&tables::header::<Record>())?;
+
+        let mut results = Results::default();
+        for job in self.share(shard) {
+            let lines = |records: &[Record]| tables::lines(&job.case.name, &job.run.name, records);
+            if let Some(earlier) = resume.then(|| stored::finished(&folder, job)).flatten() {
+                tell(&lines(&earlier.records))?;
+                progress.skipped(job);
+                results.add(job, earlier);
+                continue;
+            }
+            if !progress.interrupted() {
+                let mut listener = |level: Finished| {
+                    tell(&lines(std::slice::from_ref(level.record)))?;
+                    progress.level(job, &level);
+                    Ok(if progress.interrupted() {
+                        ControlFlow::Break(())
+                    } else {
+                        ControlFlow::Continue(())
+                    })
+                };
+                let failure =
+                    compute(job, folder.stage(&job.stage_name(&job.fingerprint))?, &mut listener)?;
+                results.failures.extend(failure.map(|error| error.at(job.name())));
+                progress.ended(job);
+            }
+            let not_started = || RunResult::not_started(job.run, job.folder.clone());
+            results.add(job, stored::latest(&folder, job).unwrap_or_else(not_started));
+        }
+        drop(live);
+        if shard.is_none() {
+            publish::publish(
+                folder,
+                self.config,
+                &self.jobs,
+                &results.cases,
+                &self.warnings(&results),
+            )?;
+        }
+        Ok(results)
+    }
+
+    /// All that the report warns of, the gravest first.
+    fn warnings(&self, results: &Results) -> Vec<String> {
+        let runs = results.cases.iter().flat_map(|result| &result.runs);
+        let unfinished = runs.filter(|run| !run.status.finished).count();
+        let mut warnings = Vec::new();
+        if unfinished > 0 {
+            warnings.push(format!(
+                "{unfinished} of {} runs did not finish; --resume takes them up",
+                self.jobs.len()
+            ));
+        }
+        warnings.extend(results.failures.iter().map(Error::to_string));
+        warnings.extend(notes(self.config));
+        warnings.extend(results.warnings.iter().cloned());
+        warnings
+    }
+}
+
+/// The warnings about meshes and data, each once.
+pub fn notes(config: &Config) -> Vec<String> {
+    let mut notes: Vec<String> = Vec::new();
+    for case in &config.cases {
+        let own: Vec<&str> = with_setup!(&case.setup, setup => setup.problem.notes().collect());
+        for note in own {
+            if !notes.iter().any(|known| known == note) {
+                notes.push(note.into());
+            }
+        }
+    }
+    notes
+}
+
+impl<'a> Results<'a> {
+    fn add(&mut self, job: &Job<'a>, result: RunResult<'a>) {
+        self.warnings
+            .extend(result.status.remarks.iter().map(|remark| format!("{}: {remark}", job.name())));
+        match self.cases.last_mut().filter(|last| last.case.name == job.case.name) {
+            Some(last) => last.runs.push(result),
+            None => self.cases.push(CaseResult { case: job.case, runs: vec![result] }),
+        }
+    }
+}

@@ -1,0 +1,47 @@
+//! What users stored with version 0.1.0 still opens whole: a config, and its result folder.
+
+use crate::support::*;
+
+/// A copy of the config and of the folder that version 0.1.0 wrote from it.
+fn stored() -> Scratch {
+    let scratch = Scratch::new("");
+    let source = repository("tests/data/release-0.1.0");
+    for (path, bytes) in files_below(&source, ".") {
+        scratch.write(&path, bytes);
+    }
+    scratch
+}
+
+#[test]
+fn resuming_keeps_the_runs_that_were_right_and_repeats_the_one_that_was_not() {
+    let scratch = stored();
+    let before = scratch.table("out/convergence.csv");
+    let printout = scratch.expect(0, &["--resume"]);
+    assert_eq!(printout.matches("skipped").count(), 2, "{printout}");
+    let after = scratch.table("out/convergence.csv");
+    for case in ["plate optimal", "plate even"] {
+        assert_eq!(of_run(&after, case, "marked"), of_run(&before, case, "marked"));
+    }
+    let certified = |rows: &[Row]| of_run(rows, "contact", "marked")[0].text("certified") == "true";
+    assert!(certified(&before) && !certified(&after));
+}
+
+#[test]
+fn a_new_run_has_every_file_and_column_and_the_same_discrete_solution() {
+    let scratch = stored();
+    let before = scratch.files("out");
+    let first_levels =
+        || scratch.table("out/convergence.csv").into_iter().filter(|row| row.get("level") == 0.0);
+    let old_levels: Vec<_> = first_levels().collect();
+    scratch.expect(0, &[]);
+    let after = scratch.files("out");
+    for (path, bytes) in before {
+        let header = bytes.split(|&byte| byte == b'\n').next().unwrap();
+        assert!(after[&path].starts_with(header) || !path.ends_with(".csv"), "{path}");
+    }
+    for (old, new) in old_levels.iter().zip(first_levels()) {
+        for column in ["dofs", "mass", "dual", "discrete_primal", "mu", "bare_share"] {
+            assert_within(new.get(column), old.get(column), 1e-9);
+        }
+    }
+}
