@@ -20,7 +20,7 @@ pub struct Workload<'a, const D: usize> {
 
 impl<'a, const D: usize> Workload<'a, D> {
     pub fn new(problem: &'a Problem<D>) -> Result<Self, crate::Error> {
-        let discrete = Discrete::new(problem, problem.mesh.clone())?;
+        let discrete = Discrete::first(problem)?;
         let solution = solve::solve(&discrete, &solve::Options::default(), None)?;
         let stiffness = Stiffness::new(&discrete.mesh, |_| 1.0);
         let conforming = stiffness.conforming(&discrete.mesh);
@@ -41,7 +41,7 @@ impl<'a, const D: usize> Workload<'a, D> {
     }
 
     pub fn project(&self) {
-        black_box(Discrete::new(self.discrete.problem, self.discrete.mesh.clone()).is_ok());
+        black_box(Discrete::first(self.discrete.problem).is_ok());
     }
 
     pub fn assemble(&self) {

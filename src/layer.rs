@@ -4,6 +4,7 @@ use crate::afem::Level;
 use crate::error::{Label, Result};
 use crate::mesh::Mesh;
 use crate::mesh::geometry::{self, Point};
+use crate::problem::ExchangeSide;
 use crate::problem::{Data, Problem};
 use crate::text;
 
@@ -95,4 +96,23 @@ impl<const D: usize> Direction<D> {
         }
         Ok(layers)
     }
+}
+
+/// The share of the free mass that the layer of the continuous temperature puts elsewhere than
+/// that of the Crouzeix–Raviart one. Both tend to the optimal layer.
+pub fn misplaced_share<const D: usize>(level: &Level<D>) -> f64 {
+    let exchange = &level.discrete.exchange;
+    let free = exchange.free();
+    let mu = level.record().mu;
+    let drop_under_v = |side: &ExchangeSide| {
+        let values = level.estimate.temperature.on_side(level.mesh(), side.side);
+        let excess = values.map(|v| v - level.discrete.problem.reference - side.law.ambient);
+        let fixed_drop = side.law.resistance() * side.law.gamma() * mu;
+        excess.iter().map(|v| (v.abs() - fixed_drop).max(0.0)).sum::<f64>() / D as f64
+    };
+    let drops: Vec<f64> = free.iter().map(drop_under_v).collect();
+    let layers = level.thickness().zip(exchange.thickness(&drops));
+    let moved: f64 =
+        free.iter().zip(layers).map(|(side, (a, b))| side.measure * (a - b).abs()).sum();
+    if free.is_empty() || mu == 0.0 { 0.0 } else { moved / (2.0 * exchange.free_mass) }
 }

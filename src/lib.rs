@@ -64,7 +64,7 @@ pub use mark::{Marking, dorfler};
 pub use mesh::{Block, Mesh, MeshBuilder};
 pub use problem::{Condition, Data, Groups, Insulation, Problem, ProblemBuilder, Region, Wall};
 pub use record::Record;
-pub use solve::Solver;
+pub use solve::{Solver, UpperBound};
 #[cfg(feature = "study")]
 pub use study::{RunSummary, Study};
 

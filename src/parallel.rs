@@ -94,7 +94,8 @@ pub fn try_map<T: Send, E: Send>(
 /// The `i` in `0..n` that pass the test, ascending.
 pub fn select(n: usize, test: impl Fn(usize) -> bool + Sync) -> Vec<u32> {
     let passing = |block: Range<usize>| {
-        let (mut found, mut count) = (vec![0; block.len()], 0);
+        let mut found = vec![0; block.len()];
+        let mut count = 0;
         for i in block {
             found[count] = i as u32;
             count += usize::from(test(i));

@@ -61,7 +61,8 @@ impl<const D: usize> Known<'_, D> {
         effort: Effort,
         values: impl Fn(Point<D>) -> [f64; K],
     ) -> Result<[f64; K]> {
-        let integrand = Integrand { values, enclosure: |_: &[Point<D>]| None, controlled: 1 };
+        let integrand =
+            Integrand { formula: None, values: |point, _| values(point), controlled: 1 };
         let fault = |point: Point<D>| {
             Error::input(format!(
                 "the exact temperature or its gradient is not finite at {}",

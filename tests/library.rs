@@ -70,13 +70,13 @@ fn a_missing_certificate_has_its_reason() {
 
 #[test]
 fn an_error_keeps_the_levels_before_it() {
-    // Only a finer level has a vertex at y = 1/8.
+    // Only level 1 looks at y = 1/8, the middle of one of its sides.
     let u_d = |[_, y]: [f64; 2]| if y == 0.125 { f64::NAN } else { y };
     let problem =
         Problem::builder(Mesh::square(), 1.0).dirichlet(Region::group("left"), u_d).build();
     let error = Afem::new(&problem.unwrap()).uniform().run().unwrap_err();
     assert!(error.to_string().contains("(0, 0.125)"), "{error}");
-    assert_eq!(error.records().len(), 2);
+    assert_eq!(error.records().len(), 1);
 }
 
 /// 1/8 + 0.2/0.8 + 0.1/0.04 + 1/25 = 2.915 in series pass 25/2.915 through each square metre.

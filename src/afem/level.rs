@@ -4,6 +4,7 @@ use super::timings::Timings;
 use crate::error::{Error, Result};
 use crate::estimate::{Estimate, Uncertified};
 use crate::mesh::Mesh;
+use crate::parallel;
 use crate::problem::Discrete;
 use crate::record::Record;
 use crate::solve::Solution;
@@ -14,6 +15,8 @@ pub struct Level<'a, const D: usize> {
     pub(crate) solution: Solution,
     pub(crate) estimate: Estimate,
     pub(crate) timings: Timings,
+    /// The elements that are too small to bisect, ascending.
+    pub(crate) stuck: Vec<u32>,
     record: Record,
 }
 
@@ -54,7 +57,8 @@ impl<'a, const D: usize> Level<'a, D> {
             )));
         }
         let timings = timings.completed(level, record.dofs, solution.setup.as_secs_f64());
-        Ok(Self { discrete, solution, estimate, timings, record })
+        let stuck = parallel::select(record.elements, |cell| !discrete.mesh.can_cut(cell));
+        Ok(Self { discrete, solution, estimate, timings, stuck, record })
     }
 
     /// The bounds and counts.
@@ -118,6 +122,13 @@ impl<'a, const D: usize> Level<'a, D> {
     /// The thickness of the insulation along the normal, in the same order.
     pub fn thickness(&self) -> impl ExactSizeIterator<Item = f64> {
         self.discrete.exchange.thickness(&self.solution.drops).into_iter()
+    }
+
+    /// The part of the distance between the bounds that refinement can still lower.
+    pub(crate) fn open_width(&self) -> f64 {
+        let stuck: f64 =
+            self.stuck.iter().map(|&cell| self.element_indicators()[cell as usize]).sum();
+        (self.estimate.width - stuck).max(0.0)
     }
 
     /// The mean on a side of the Crouzeix–Raviart temperature.

@@ -1,10 +1,12 @@
 //! The adaptive loop: solve, estimate, mark, refine. It does no input or output.
 
+mod forecast;
 mod level;
 mod run;
 mod settings;
 mod stop;
 mod strategy;
+mod stuck;
 #[cfg(test)]
 mod tests;
 mod timings;
@@ -14,6 +16,7 @@ pub use run::Outcome;
 pub use settings::Afem;
 pub use stop::StopReason;
 pub use strategy::SideIndicator;
+pub(crate) use stuck::{Cause, Stuck};
 
 pub(crate) use settings::MAX_BISECTIONS;
 pub(crate) use stop::Stop;

@@ -1,5 +1,6 @@
 //! The loop itself.
 
+use super::forecast::Forecast;
 use super::level::Level;
 use super::settings::Afem;
 use super::stop::StopReason;
@@ -7,7 +8,7 @@ use super::timings::{Timings, timed};
 use crate::error::{Result, refuse};
 use crate::estimate::estimate;
 use crate::mesh::Mesh;
-use crate::problem::Discrete;
+use crate::problem::{Discrete, Known, Quadrature};
 use crate::record::Record;
 use crate::solve::{Start, solve};
 use std::ops::ControlFlow;
@@ -29,6 +30,8 @@ pub struct Outcome<'a, const D: usize> {
 struct Next<const D: usize> {
     mesh: Arc<Mesh<D>>,
     start: Option<Start>,
+    known: Known<D>,
+    quadrature: Quadrature,
 }
 
 impl<'a, const D: usize> Afem<'a, D> {
@@ -70,14 +73,23 @@ impl<'a, const D: usize> Afem<'a, D> {
         mut observe: impl FnMut(&Level<D>) -> ControlFlow<()>,
         records: &mut Vec<Record>,
     ) -> Result<(Level<'a, D>, StopReason)> {
-        let mut next = Next { mesh: self.problem.mesh.clone(), start: None };
+        let mut forecast = Forecast::new(self.options.algebraic_share == 0.0);
+        let mut next = Next {
+            mesh: self.problem.mesh.clone(),
+            start: None,
+            known: Known::default(),
+            quadrature: forecast.first_quadrature(),
+        };
         let mut time = Timings::default();
         loop {
-            let discrete = timed(&mut time.project, || Discrete::new(self.problem, next.mesh))?;
-            let solution = timed(&mut time.solve, || solve(&discrete, &self.options, next.start))?;
+            let Next { mesh, start, known, quadrature } = next;
+            let discrete =
+                timed(&mut time.project, || Discrete::new(self.problem, mesh, known, quadrature))?;
+            let solution = timed(&mut time.solve, || solve(&discrete, &self.options, start))?;
             let estimate = timed(&mut time.estimate, || estimate(&discrete, &solution));
             let level = Level::new(records.len(), discrete, solution, estimate, time)?;
             records.push(level.record().clone());
+            forecast.learn(&level);
 
             let interrupted = observe(&level).is_break().then_some(StopReason::Interrupted);
             if let Some(reason) = self.stop.reached(&level, self.affordable_dofs()).or(interrupted)
@@ -86,7 +98,7 @@ impl<'a, const D: usize> Afem<'a, D> {
             }
 
             let marked = checked(timed(&mut time.mark, || mark(&level)), &level)?;
-            next = match timed(&mut time.refine, || self.refine(&level, &marked)) {
+            next = match timed(&mut time.refine, || self.refine(&level, &marked, &forecast)) {
                 Ok(next) => next,
                 Err(reason) => return Ok((level, reason)),
             };
@@ -94,7 +106,12 @@ impl<'a, const D: usize> Afem<'a, D> {
     }
 
     /// The next mesh and the start for its solve, or else why there is none.
-    fn refine(&self, level: &Level<D>, marked: &[u32]) -> std::result::Result<Next<D>, StopReason> {
+    fn refine(
+        &self,
+        level: &Level<D>,
+        marked: &[u32],
+        forecast: &Forecast,
+    ) -> std::result::Result<Next<D>, StopReason> {
         if marked.is_empty() {
             return Err(StopReason::NothingMarked);
         }
@@ -112,8 +129,13 @@ impl<'a, const D: usize> Afem<'a, D> {
         if refinement.mesh.dofs() > affordable {
             return Err(StopReason::Memory);
         }
-        let start = level.solution.carry(&level.discrete, &refinement, level.estimate.width);
-        Ok(Next { mesh: Arc::new(refinement.mesh), start: Some(start) })
+        let expected_gap = forecast.gap(level, refinement.mesh.dofs());
+        Ok(Next {
+            start: Some(level.solution.carry(&level.discrete, &refinement, expected_gap)),
+            known: level.discrete.known_on(&refinement),
+            quadrature: forecast.quadrature(level, expected_gap),
+            mesh: Arc::new(refinement.mesh),
+        })
     }
 }
 

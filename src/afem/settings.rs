@@ -5,7 +5,7 @@ use super::strategy::{SideIndicator, Strategy};
 use crate::error::{Result, refuse};
 use crate::mark::Marking;
 use crate::problem::Problem;
-use crate::solve::{self, Solver};
+use crate::solve::{self, Solver, UpperBound};
 
 /// Six bisections halve each edge of a tetrahedron twice, which is as far as one level should go.
 pub const MAX_BISECTIONS: usize = 6;
@@ -30,8 +30,6 @@ pub struct Afem<'a, const D: usize> {
     pub(super) strategy: Strategy,
     pub(super) stop: Stop,
     pub(super) options: solve::Options,
-    /// In bytes.
-    pub(super) memory: f64,
 }
 
 impl<'a, const D: usize> Afem<'a, D> {
@@ -43,7 +41,6 @@ impl<'a, const D: usize> Afem<'a, D> {
             strategy: Strategy::default(),
             stop: Stop::default(),
             options: solve::Options::default(),
-            memory: f64::INFINITY,
         }
     }
 
@@ -73,7 +70,7 @@ impl<'a, const D: usize> Afem<'a, D> {
 
     /// Ends the run before a level that would need more than this many bytes.
     pub fn memory_limit(mut self, bytes: f64) -> Self {
-        self.memory = bytes;
+        self.options.memory = bytes;
         self
     }
 
@@ -114,6 +111,12 @@ impl<'a, const D: usize> Afem<'a, D> {
         self
     }
 
+    /// Sets which temperature gives the upper bound. By default it is minimised.
+    pub fn upper_bound(mut self, upper_bound: UpperBound) -> Self {
+        self.options.upper_bound = upper_bound;
+        self
+    }
+
     /// Stops each solve from level 1 on once its error is this share of the expected gap. The
     /// default is 0.02.
     pub fn algebraic_share(mut self, share: f64) -> Self {
@@ -121,7 +124,7 @@ impl<'a, const D: usize> Afem<'a, D> {
         self
     }
 
-    /// Solves each level to full accuracy, and not just until the algebraic error is small
+    /// Solves each level and integrates its data to full accuracy, and not just until the error is small
     /// beside the gap. The bounds hold either way.
     pub fn full_accuracy(self) -> Self {
         self.algebraic_share(0.0)
@@ -153,6 +156,6 @@ impl<'a, const D: usize> Afem<'a, D> {
 
     /// The most unknowns that a level may have.
     pub(super) fn affordable_dofs(&self) -> usize {
-        (self.memory / self.options.solver.bytes_per_dof(D)) as usize
+        (self.options.memory / self.options.solver.bytes_per_dof(D)) as usize
     }
 }

@@ -14,6 +14,9 @@ const DOFS_FOR_FORECAST: usize = 100_000;
 /// The forecast takes the best rate, and then only this share of the dofs that it predicts.
 const FORECAST_MARGIN: f64 = 0.1;
 
+/// Unless a size is asked for, a run ends when all but this share of its gap is stuck.
+const LEAST_OPEN_SHARE: f64 = 0.001;
+
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Stop {
     pub gap: Option<f64>,
@@ -36,7 +39,8 @@ pub enum StopReason {
     Exact,
     /// The marking rule chose nothing.
     NothingMarked,
-    /// All marked elements are too small to be bisected in floating point.
+    /// All marked elements, or those that hold nearly all of the gap, are too small to be bisected
+    /// in floating point.
     Precision,
     /// The next level, or the gap asked for, would not fit in memory.
     Memory,
@@ -93,11 +97,15 @@ impl Stop {
             && self.max_level.is_none()
             && record.dofs > DOFS_FOR_FORECAST
             && needed.min(self.dof_limit() as f64) > affordable_dofs as f64;
+        let is_stuck = self.max_dofs.is_none()
+            && self.max_level.is_none()
+            && level.open_width() < LEAST_OPEN_SHARE * level.estimate.width;
         let reasons = [
             (StopReason::Gap, distance <= 1.0 || self.gap.is_some_and(|gap| record.width() <= gap)),
             (StopReason::MaxLevel, record.level >= self.level_limit()),
             (StopReason::MaxDofs, record.dofs >= self.dof_limit()),
             (StopReason::Exact, level.estimate.width <= level.estimate.noise),
+            (StopReason::Precision, is_stuck),
             (StopReason::Memory, out_of_reach),
         ];
         reasons.into_iter().find_map(|(reason, applies)| applies.then_some(reason))

@@ -2,6 +2,7 @@
 
 use super::level::Level;
 use crate::mark::Marking;
+use std::borrow::Cow;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Strategy {
@@ -44,7 +45,7 @@ impl Strategy {
         if self.uniform { D } else { self.bisections }
     }
 
-    /// The marked elements, and those at marked sides.
+    /// The marked elements, and those at marked sides. Elements too small to bisect do not compete.
     pub fn mark<const D: usize>(&self, level: &Level<D>) -> Vec<usize> {
         if self.uniform {
             return (0..level.record().elements).collect();
@@ -54,7 +55,9 @@ impl Strategy {
             SideIndicator::Paper => &level.estimate.paper_indicators,
         };
         let insulated = level.discrete.exchange.insulated();
-        let mut marked = self.marking.mark(level.element_indicators(), self.theta_elements);
+        let mut indicators = Cow::from(level.element_indicators());
+        level.stuck.iter().for_each(|&cell| indicators.to_mut()[cell as usize] = 0.0);
+        let mut marked = self.marking.mark(&indicators, self.theta_elements);
         let sides = self.marking.mark(side_indicators, self.theta_sides);
         marked.extend(sides.into_iter().map(|i| level.mesh().owner(insulated[i].side)));
         marked

@@ -8,7 +8,7 @@ use crate::afem::{Afem, MAX_BISECTIONS, SideIndicator, Stop, Strategy};
 use crate::error::{Label, Result};
 use crate::mark::Marking;
 use crate::problem::Problem;
-use crate::solve::{Options, Solver};
+use crate::solve::{Options, Solver, UpperBound};
 
 #[derive(Clone, Debug)]
 pub struct Run {
@@ -25,7 +25,7 @@ impl Run {
     pub fn afem<'a, const D: usize>(&self, problem: &'a Problem<D>) -> Afem<'a, D> {
         let Strategy { uniform, marking, theta_elements, theta_sides, side_indicator, bisections } =
             self.strategy;
-        let Options { solver, algebraic_share, max_steps } = self.options;
+        let Options { solver, upper_bound, algebraic_share, max_steps, .. } = self.options;
         let Stop { gap, relative_gap, max_level, max_dofs } = self.stop;
         let mut afem = Afem::new(problem)
             .marking(marking)
@@ -33,6 +33,7 @@ impl Run {
             .theta_sides(theta_sides, side_indicator)
             .bisections(bisections)
             .solver(solver)
+            .upper_bound(upper_bound)
             .algebraic_share(algebraic_share)
             .max_cg_steps(max_steps);
         if uniform {
@@ -126,9 +127,16 @@ fn read_solver(table: &SolverTable) -> Result<Options> {
     };
     let solvers =
         [("multigrid", Solver::Multigrid), ("cholesky", Solver::Cholesky), ("paper", paper)];
+    let upper_bounds = [
+        ("minimised", UpperBound::Minimised),
+        ("minimized", UpperBound::Minimised),
+        ("average", UpperBound::Average),
+    ];
     Ok(Options {
+        upper_bound: table.upper_bound.value().choice(&upper_bounds)?,
         solver: table.method.value().choice(&solvers)?,
         algebraic_share: table.algebraic_share.value().share()?,
         max_steps: table.max_steps.value().count(1..=usize::MAX)?,
+        ..Options::default()
     })
 }

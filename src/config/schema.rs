@@ -88,6 +88,7 @@ tables! {
     }
     SolverTable = "solver", repeats: false {
         method = "'multigrid'",
+        upper_bound = "'minimised'",
         algebraic_share = Options::default().algebraic_share,
         max_steps = Options::default().max_steps,
         alpha = 1,

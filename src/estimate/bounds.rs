@@ -37,6 +37,8 @@ pub struct Estimate {
     pub reference_energy: f64,
     /// Bounds that are this close differ by rounding alone.
     pub noise: f64,
+    /// What a unit of heat that quadrature misses may do to an energy.
+    pub temperature_scale: f64,
     pub uncertified: Option<Uncertified>,
     pub measure: f64,
     pub mean_temperature: f64,
@@ -96,6 +98,7 @@ impl Estimate {
             dissipation: inside.dissipated + boundary.dissipation,
             reference_energy: 0.0,
             noise: 4.0 * rounding,
+            temperature_scale: errors.temperature,
             uncertified: certificate::check(discrete, errors),
             measure: inside.measure,
             mean_temperature: inside.temperature / inside.measure,
@@ -104,17 +107,13 @@ impl Estimate {
 
     /// The same in the user's temperatures. The energies move by the reference times the heat put
     /// in, which is only known up to quadrature, rounding and the geometry.
-    pub(super) fn with_reference<const D: usize>(
-        mut self,
-        discrete: &Discrete<D>,
-        errors: &DataErrors,
-    ) -> Self {
+    pub(super) fn with_reference<const D: usize>(mut self, discrete: &Discrete<D>) -> Self {
         let reference = discrete.problem.reference;
         if reference == 0.0 {
             return self;
         }
-        let unknown_heat =
-            errors.missed_heat + ROUNDING * errors.heat_size + curved::missed_heat(discrete);
+        let heat = discrete.sharp_heat_input;
+        let unknown_heat = heat.missed + ROUNDING * heat.size + curved::missed_heat(discrete);
         let allowance = reference.abs() * unknown_heat;
         self.reference_energy = discrete.reference_energy();
         self.primal += self.reference_energy + allowance;

@@ -52,7 +52,7 @@ pub fn check<const D: usize>(discrete: &Discrete<D>, errors: &DataErrors) -> Opt
         (Uncertified::PartEndsWithinSide, problem.approximate_parts),
         (Uncertified::VaryingConductivity, problem.conductivities.sampled.is_some()),
         (Uncertified::DirichletNotMet, !meets_dirichlet_value(discrete, errors)),
-        (Uncertified::UnresolvedData, !errors.are_resolved()),
+        (Uncertified::UnresolvedData, !discrete.heat_input.is_resolved()),
     ];
     reasons.into_iter().find_map(|(reason, applies)| applies.then_some(reason))
 }

@@ -3,12 +3,9 @@
 use crate::fem::CrField;
 use crate::mesh::geometry;
 use crate::parallel;
-use crate::problem::{DataSide, Discrete, Projection};
-use crate::sums::{Summand, add_up, named_sums};
+use crate::problem::{DataSide, Discrete};
+use crate::sums::{add_up, named_sums};
 use std::f64::consts::PI;
-
-/// Beyond this share of the data, the error of quadrature is no longer a small correction.
-const MAX_UNRESOLVED: f64 = 0.1;
 
 named_sums! {
     /// What the data on one element and on its Neumann sides are known to within.
@@ -20,13 +17,6 @@ named_sums! {
     }
 }
 
-named_sums! {
-    struct Heat {
-        missed,
-        size,
-    }
-}
-
 /// What the data that are not constant on each element or side add to the bounds.
 pub struct DataErrors {
     /// For each Neumann side with an error, its element and that error.
@@ -35,9 +25,6 @@ pub struct DataErrors {
     pub hottest: f64,
     /// Turns an error in the heat put in into one in the energy.
     pub temperature: f64,
-    pub missed_heat: f64,
-    /// ∫|f| + ∫|g|, from above.
-    pub heat_size: f64,
 }
 
 impl DataErrors {
@@ -48,44 +35,26 @@ impl DataErrors {
             // The trace inequality on a simplex.
             let trace = (1.0 / (PI * PI) + 2.0 / (D as f64 * PI)) / mesh.shape(cell).volume;
             let constant = geometry::diameter(&mesh.simplex(cell)) * trace.sqrt();
-            let oscillation = constant * given.measure * given.data.deviation;
+            let oscillation = constant * given.measure * given.data.oscillation();
             (cell, LocalError { oscillation, missed_heat: given.measure * given.data.error })
         };
         let sides = discrete.neumann.iter().map(of_side);
-
-        let heat = |measure: f64, data: &Projection<D>| Heat {
-            missed: measure * data.error,
-            size: measure * (data.mean.abs() + data.deviation),
-        };
-        let inside = match &discrete.source[..] {
-            [] => Heat {
-                missed: 0.0,
-                size: parallel::sum(discrete.heat.len(), |cell| discrete.heat[cell].abs()),
-            },
-            source => {
-                parallel::sum(source.len(), |cell| heat(mesh.shape(cell).volume, &source[cell]))
-            }
-        };
-        let total = add_up(discrete.neumann.iter().map(|given| heat(given.measure, &given.data)))
-            .plus(inside);
 
         // Heat that quadrature missed warms a body that can only shed it through its walls.
         let exchange = &discrete.exchange;
         let trapped = discrete.dirichlet.is_empty() || mesh.origin.bodies > 1;
         let conductance = add_up((0..exchange.sides.len()).map(|i| exchange.even_conductance(i)));
-        let warming = if trapped && conductance > 0.0 { total.missed / conductance } else { 0.0 };
+        let warming = if trapped && conductance > 0.0 {
+            discrete.heat_input.missed / conductance
+        } else {
+            0.0
+        };
         let hottest = parallel::max(u.0.len(), |side| u.0[side].abs());
         Self {
             sides: sides.filter(|(_, error)| error.oscillation + error.missed_heat > 0.0).collect(),
             hottest,
             temperature: hottest + warming,
-            missed_heat: total.missed,
-            heat_size: total.size,
         }
-    }
-
-    pub fn are_resolved(&self) -> bool {
-        self.missed_heat <= MAX_UNRESOLVED * self.heat_size
     }
 
     /// Whether any element has an error.
@@ -105,7 +74,7 @@ impl DataErrors {
             // The Poincaré inequality on a convex set.
             let constant = geometry::diameter(&discrete.mesh.simplex(cell)) / PI;
             LocalError {
-                oscillation: constant * volume.sqrt() * f.deviation,
+                oscillation: constant * volume.sqrt() * f.oscillation(),
                 missed_heat: volume * f.error,
             }
         });

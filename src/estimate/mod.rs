@@ -6,6 +6,8 @@ mod certificate;
 mod curved;
 mod data;
 mod elements;
+#[cfg(test)]
+mod tests;
 
 pub use bounds::Estimate;
 pub use certificate::Uncertified;
@@ -18,12 +20,16 @@ use data::DataErrors;
 pub fn estimate<const D: usize>(discrete: &Discrete<D>, solution: &Solution) -> Estimate {
     let Solution { u, flux, .. } = solution;
     let errors = DataErrors::new(discrete, u);
+    if let Some(minimiser) = &solution.minimiser {
+        return Estimate::new(discrete, minimiser.v.clone(), flux, &errors)
+            .with_reference(discrete);
+    }
     let plain = Estimate::new(discrete, average::over_elements(discrete, u), flux, &errors);
     if plain.eta_b2 <= plain.eta_a2 {
-        return plain.with_reference(discrete, &errors);
+        return plain.with_reference(discrete);
     }
     // With little mass, 1/m magnifies the small error that averaging makes on Γ_I.
     let v = average::along_boundary(discrete, u, plain.temperature.clone());
     let traced = Estimate::new(discrete, v, flux, &errors);
-    if traced.primal < plain.primal { traced } else { plain }.with_reference(discrete, &errors)
+    if traced.primal < plain.primal { traced } else { plain }.with_reference(discrete)
 }

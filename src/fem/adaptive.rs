@@ -2,7 +2,7 @@
 //! along jumps and kinks, and bisects where that is not enough.
 
 use super::gauss;
-use crate::formula::Enclosure;
+use crate::formula::{Enclosure, Formula, LANES};
 use crate::mesh::geometry::{self, Interior, Point};
 use crate::sums::add_up;
 use std::collections::BinaryHeap;
@@ -14,10 +14,11 @@ pub const EXACT_DEGREE: usize = gauss::MAX_ORDER - 1;
 const SMALLEST: f64 = 1e-24;
 
 /// `K` functions to average together.
-pub struct Integrand<F, S> {
+pub struct Integrand<'a, F> {
+    /// What the functions are made from, if that is known.
+    pub formula: Option<&'a Formula>,
+    /// The functions at a point, given the value of the formula there.
     pub values: F,
-    /// Describes what the functions are made from, on a piece; `None` if nothing is known.
-    pub enclosure: S,
     /// The first so many functions share a unit, and their errors are controlled.
     pub controlled: usize,
 }
@@ -27,6 +28,8 @@ pub struct Effort {
     /// The error aimed at, relative to the larger of `scale` and the result.
     pub tolerance: f64,
     pub scale: f64,
+    /// An error that is small enough in any case.
+    pub allowed: f64,
     /// The most pieces to cut one simplex into.
     pub pieces: usize,
 }
@@ -34,7 +37,12 @@ pub struct Effort {
 impl Effort {
     /// For each of `count` simplices: the fewer they are, the more pieces each may take.
     pub fn shared(tolerance: f64, scale: f64, count: usize) -> Self {
-        Self { tolerance, scale, pieces: (200_000 / count.max(1)).clamp(48, 20_000) }
+        Self { tolerance, scale, allowed: 0.0, pieces: (200_000 / count.max(1)).clamp(48, 20_000) }
+    }
+
+    /// The error aimed at for a result of this size.
+    pub fn goal(&self, size: f64) -> f64 {
+        self.allowed.max(self.tolerance * self.scale.max(size))
     }
 }
 
@@ -42,6 +50,9 @@ pub struct Average<const D: usize, const K: usize> {
     pub values: [f64; K],
     /// An estimate from above of the error in the controlled values.
     pub error: f64,
+    /// The mean square of what may lie between the points of quadrature, away from poles.
+    pub hidden_square: f64,
+    pub pieces: usize,
     pub pole: Option<Pole<D, K>>,
 }
 
@@ -57,18 +68,19 @@ pub struct Pole<const D: usize, const K: usize> {
 struct Piece<const D: usize, const K: usize> {
     corners: [Point<D>; 4],
     share: f64,
-    /// Already weighted by the share, as is the error.
+    /// Already weighted by the share, as are the next two.
     values: [f64; K],
     error: f64,
+    hidden_square: f64,
     unbounded: bool,
     /// Two corners, and how far from the first to the second the next cut lies.
     cut: Option<(usize, usize, f64)>,
 }
 
-impl<F, S> Integrand<F, S> {
+impl<F> Integrand<'_, F> {
     /// The averages over a simplex, or else a point where a function is not finite.
     ///
-    /// The result is exact if the enclosure finds a polynomial p, and the functions are products of
+    /// The result is exact if the formula is a polynomial p, and the functions are products of
     /// two factors that are each p or affine.
     pub fn average<const D: usize, const K: usize>(
         &self,
@@ -76,19 +88,21 @@ impl<F, S> Integrand<F, S> {
         effort: Effort,
     ) -> Result<Average<D, K>, Point<D>>
     where
-        F: Fn(Point<D>) -> [f64; K],
-        S: Fn(&[Point<D>]) -> Option<Enclosure>,
+        F: Fn(Point<D>, Option<f64>) -> [f64; K],
     {
         let count = corners.len();
         let whole = self.piece(corners, 1.0, effort)?;
-        let (mut error, mut size) = (whole.error, whole.values[0].abs());
-        let settled = |error: f64, size: f64| error <= effort.tolerance * effort.scale.max(size);
+        let mut error = whole.error;
+        let mut size = whole.values[0].abs();
+        let settled = |error: f64, size: f64| error <= effort.goal(size);
         if settled(error, size) && !whole.unbounded {
-            return Ok(Average { values: whole.values, error, pole: None });
+            let Piece { values, hidden_square, .. } = whole;
+            return Ok(Average { values, error, hidden_square, pieces: 1, pole: None });
         }
         // Single precision lets errors tie that differ only by rounding.
         let urgency = |piece: &Piece<D, K>| ((piece.error / whole.error) as f32).to_bits();
-        let (mut pieces, mut worst) = (vec![whole], BinaryHeap::from([(0, 0)]));
+        let mut pieces = vec![whole];
+        let mut worst = BinaryHeap::from([(0, 0)]);
         while let Some((_, index)) =
             worst.pop().filter(|_| pieces.len() < effort.pieces && !settled(error, size))
         {
@@ -119,9 +133,39 @@ impl<F, S> Integrand<F, S> {
         Ok(Average {
             values: add_up(pieces.iter().map(|piece| piece.values)),
             error: pieces.iter().map(|piece| piece.error).sum(),
+            hidden_square: pieces.iter().map(|piece| piece.hidden_square).sum(),
+            pieces: pieces.len(),
             pole: place
                 .map(|place| Pole { values: add_up(unbounded().map(|piece| piece.values)), place }),
         })
+    }
+
+    /// The Gauss rule of this order, or else a point where a function is not finite.
+    fn gauss<const D: usize, const K: usize>(
+        &self,
+        corners: &[Point<D>],
+        order: usize,
+    ) -> Result<[f64; K], Point<D>>
+    where
+        F: Fn(Point<D>, Option<f64>) -> [f64; K],
+    {
+        let mut sums = [0.0; K];
+        for nodes in gauss::rule(corners.len(), order).chunks(LANES) {
+            let mut points = [corners[0]; LANES];
+            for (point, (coordinates, _)) in points.iter_mut().zip(nodes) {
+                *point = geometry::combine(corners, |i| coordinates[i]);
+            }
+            let sampled = self.formula.map(|formula| formula.values(&points));
+            for (lane, (_, weight)) in nodes.iter().enumerate() {
+                let values =
+                    (self.values)(points[lane], sampled.as_ref().map(|sampled| sampled[lane]));
+                if !values.iter().all(|value| value.is_finite()) {
+                    return Err(points[lane]);
+                }
+                sums = std::array::from_fn(|k| sums[k] + weight * values[k]);
+            }
+        }
+        Ok(sums)
     }
 
     fn piece<const D: usize, const K: usize>(
@@ -131,35 +175,28 @@ impl<F, S> Integrand<F, S> {
         effort: Effort,
     ) -> Result<Piece<D, K>, Point<D>>
     where
-        F: Fn(Point<D>) -> [f64; K],
-        S: Fn(&[Point<D>]) -> Option<Enclosure>,
+        F: Fn(Point<D>, Option<f64>) -> [f64; K],
     {
-        let gauss = |order: usize| {
-            gauss::rule(corners.len(), order).iter().try_fold(
-                [0.0; K],
-                |sum, (coordinates, weight)| {
-                    let point = geometry::combine(corners, |i| coordinates[i]);
-                    let values = (self.values)(point);
-                    let finite = values.iter().all(|value| value.is_finite());
-                    finite
-                        .then(|| std::array::from_fn(|k| sum[k] + weight * values[k]))
-                        .ok_or(point)
-                },
-            )
-        };
-        let whole = (self.enclosure)(corners);
+        let whole = self.formula.map(|formula| formula.enclose(corners));
         // A jump on the rim, or within rounding of it, is no reason to cut the piece.
         let interior = Interior::of(corners);
-        let rough = whole.is_some_and(|whole| whole.unresolved > 0.0);
-        let enclosure = if rough { (self.enclosure)(interior.corners()) } else { whole };
+        let enclosure = match self.formula {
+            Some(formula) if whole.is_some_and(may_break_on_rim) => {
+                Some(formula.enclose(interior.corners()))
+            }
+            _ => whole,
+        };
         let unresolved = enclosure.map_or(0.0, |enclosure| enclosure.unresolved);
         let degree =
             enclosure.and_then(|enclosure| enclosure.degree()).filter(|&d| d <= EXACT_DEGREE);
-        let (mut values, mut error) = (gauss(degree.unwrap_or(1).max(1) + 1)?, 0.0);
-        for order in [3, 4, 6].into_iter().filter(|_| degree.is_none()) {
-            let coarse = std::mem::replace(&mut values, gauss(order)?);
+        let mut values = self.gauss(corners, degree.unwrap_or(1).max(1) + 1)?;
+        let mut error = 0.0;
+        // If nothing at all is resolved, the range is the error, and no higher order helps.
+        let is_all_rough = enclosure.is_some_and(|range| unresolved >= range.high - range.low);
+        for order in [3, 4, 6].into_iter().filter(|_| degree.is_none() && !is_all_rough) {
+            let coarse = std::mem::replace(&mut values, self.gauss(corners, order)?);
             error = (0..self.controlled).map(|k| (values[k] - coarse[k]).abs()).sum();
-            if error <= unresolved.max(0.5 * effort.tolerance * effort.scale.max(values[0].abs())) {
+            if error <= unresolved.max(0.5 * effort.goal(values[0].abs())) {
                 break;
             }
         }
@@ -172,17 +209,30 @@ impl<F, S> Integrand<F, S> {
             let beyond = (whole.high - inner.high).max(0.0) + (inner.low - whole.low).max(0.0);
             error += if whole.unresolved.is_finite() { interior.rim_share() * beyond } else { 0.0 };
         }
-        let cut = enclosure.and_then(|enclosure| cut_along_switch(&enclosure, &interior));
+        let cut = enclosure.and_then(|enclosure| {
+            cut_along_switch(&enclosure, &interior)
+                .or_else(|| cut_across_layer(&enclosure, corners.len()))
+        });
         let corners = std::array::from_fn(|i| corners[i % corners.len()]);
         Ok(Piece {
             corners,
             share,
             values: values.map(|value| share * value),
             error: share * error,
+            hidden_square: if unbounded { 0.0 } else { share * unresolved * unresolved },
             unbounded,
             cut,
         })
     }
+}
+
+/// Whether leaving out the rim could make the formula smooth, or would move a plane cut.
+fn may_break_on_rim(enclosure: Enclosure) -> bool {
+    let Some(switch) = enclosure.switch else { return enclosure.unresolved.is_infinite() };
+    let [[low], [high]] = geometry::bounds(switch.corners.map(|value| [value]));
+    let is_curved = switch.radius > 1e-6 * (high - low);
+    let is_crossed = low < -2.0 * switch.radius && high > 2.0 * switch.radius;
+    enclosure.unresolved > 0.0 && !(is_curved && is_crossed && enclosure.unresolved.is_finite())
 }
 
 /// Where an edge enters the thin slab that holds a nearly flat jump or kink, if one does.
@@ -203,6 +253,15 @@ fn cut_along_switch<const D: usize>(
             (a.min(b) < -margin && a.max(b) > margin).then(|| (i, j, a / (a - b)))
         })
     };
-    let flat = switch.radius < 0.05 * range;
+    let flat = switch.radius < 0.1 * range;
     flat.then(|| crossing(1.5 * switch.radius).or_else(|| crossing(-1.5 * switch.radius)))?
+}
+
+/// The middle of the edge that crosses most of a nearly flat layer, if there is one. The pieces
+/// then become thin, and their number grows only with the logarithm of its steepness.
+fn cut_across_layer(enclosure: &Enclosure, count: usize) -> Option<(usize, usize, f64)> {
+    let across = enclosure.layer?;
+    let rise = |&(i, j): &(usize, usize)| across[i].abs_diff(across[j]);
+    let (i, j) = geometry::edges(count).max_by_key(rise)?;
+    Some((i, j, 0.5))
 }

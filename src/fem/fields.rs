@@ -47,7 +47,8 @@ impl CrField {
     ) -> P1Field {
         P1Field(parallel::map(mesh.vertices.len(), |vertex| {
             let [sum, total] = crate::sums::add_up(mesh.around.of(vertex).iter().map(|slot| {
-                let (sides, weight) = (self.local(mesh, slot.cell()), weight(slot.cell()));
+                let sides = self.local(mesh, slot.cell());
+                let weight = weight(slot.cell());
                 [weight * (sides.iter().sum::<f64>() - D as f64 * sides[slot.corner()]), weight]
             }));
             sum / total
@@ -61,10 +62,7 @@ impl CrField {
             let [first, second] = fine.sides[side];
             let second = if second == Slot::NONE { first } else { second };
             let parent = |slot: Slot| parents[slot.cell()] as usize;
-            let uncut = |slot: &Slot| {
-                let sibling = |cell: usize| parents.get(cell) == Some(&parents[slot.cell()]);
-                !(sibling(slot.cell() + 1) | sibling(slot.cell().wrapping_sub(1)))
-            };
+            let uncut = |slot: &Slot| refinement.is_uncut(slot.cell());
             if let Some(slot) = [first, second].into_iter().find(uncut) {
                 return self.0[mesh.cell_sides[parent(slot)][slot.corner()] as usize];
             }
@@ -99,7 +97,8 @@ impl P1Field {
         mesh: &Mesh<D>,
         cell: usize,
     ) -> impl Fn(Point<D>) -> f64 + use<D> {
-        let (values, corner) = (self.on_cell(mesh, cell), mesh.simplex(cell)[0]);
+        let values = self.on_cell(mesh, cell);
+        let corner = mesh.simplex(cell)[0];
         let gradient = mesh.shape(cell).gradient(&values);
         move |point| values[0] + geometry::dot(gradient, geometry::sub(point, corner))
     }
@@ -132,7 +131,8 @@ impl RtField {
         simplex: &Simplex<D>,
         volume: f64,
     ) -> LocalFlux<D> {
-        let (outflows, spokes) = (self.outflows(mesh, cell), geometry::spokes(simplex));
+        let outflows = self.outflows(mesh, cell);
+        let spokes = geometry::spokes(simplex);
         let scale = 1.0 / (D as f64 * volume);
         let mean =
             (0..D + 1).fold([0.0; D], |sum, i| add_scaled(sum, -scale * outflows[i], spokes[i]));

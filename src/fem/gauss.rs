@@ -34,7 +34,8 @@ pub fn rule(corners: usize, order: usize) -> &'static [Node] {
 /// the three-term recurrence (Golub and Welsch).
 fn jacobi(order: usize, beta: f64) -> Vec<(f64, f64)> {
     let recurrence = DMatrix::from_fn(order, order, |i, j| {
-        let (k, s) = (i as f64, 2.0 * i as f64 + beta);
+        let k = i as f64;
+        let s = 2.0 * i as f64 + beta;
         match i.checked_sub(j) {
             Some(0) if beta > 0.0 => beta * beta / (s * (s + 2.0)),
             Some(1) => 2.0 * k * (k + beta) / (s * (s * s - 1.0).sqrt()),

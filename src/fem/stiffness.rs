@@ -29,11 +29,12 @@ impl<const D: usize> Stiffness<D> {
                 if slot == Slot::NONE {
                     return [Link { weight: 0.0, to: side as u32 }; D];
                 }
-                let (cell, corner) = (slot.cell(), slot.corner());
+                let cell = slot.cell();
+                let corner = slot.corner();
                 let shape = mesh.shape(cell);
                 let factor = -conductivity(cell) * (D * D) as f64 * shape.volume;
-                let (gradients, sides) =
-                    (shape.gradients.without(corner), mesh.cell_sides[cell].without(corner));
+                let gradients = shape.gradients.without(corner);
+                let sides = mesh.cell_sides[cell].without(corner);
                 std::array::from_fn(|k| Link {
                     weight: factor * dot(shape.gradients[corner], gradients[k]),
                     to: sides[k],

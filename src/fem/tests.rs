@@ -13,11 +13,13 @@ const TETRAHEDRON: [Point<3>; 4] = [[0.0; 3], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0], 
 fn average<const D: usize>(text: &str, corners: &[Point<D>], pieces: usize) -> Average<D, 1> {
     let formula = Formula::parse(text, &COORDINATES).unwrap();
     let integrand = Integrand {
-        values: |point: Point<D>| [formula.value(&point)],
-        enclosure: |corners: &[Point<D>]| Some(formula.enclose(corners)),
+        formula: Some(&formula),
+        values: |_, value: Option<f64>| [value.unwrap()],
         controlled: 1,
     };
-    integrand.average(corners, Effort { tolerance: 1e-10, scale: 0.0, pieces }).unwrap()
+    integrand
+        .average(corners, Effort { tolerance: 1e-10, scale: 0.0, allowed: 0.0, pieces })
+        .unwrap()
 }
 
 #[test]
@@ -77,7 +79,8 @@ fn the_mean_of_abs_is_exact_where_the_sign_changes() {
 fn check_integration_by_parts<const D: usize>(seed: u64) {
     let mesh = random_mesh::<D>(seed, 1);
     let random = |seed| (0..mesh.sides.len()).map(|side| noise(seed, side) - 0.5).collect();
-    let (v, y) = (CrField(random(seed ^ 1)), RtField(random(seed ^ 2)));
+    let v = CrField(random(seed ^ 1));
+    let y = RtField(random(seed ^ 2));
     let inside = (0..mesh.cells.len()).map(|cell| {
         let shape = mesh.shape(cell);
         let flux = y.local(&mesh, cell, &mesh.simplex(cell), shape.volume);
@@ -101,8 +104,8 @@ fn check_affine_function<const D: usize>(seed: u64) {
         .zip(&mesh.vertices)
         .for_each(|(v, &point)| assert_close(*v, dot(gradient, point), 1e-13));
 
-    let (stiffness, energy) =
-        (Stiffness::new(&mesh, |_| 3.0), 3.0 * mesh.measure() * geometry::square(gradient));
+    let stiffness = Stiffness::new(&mesh, |_| 3.0);
+    let energy = 3.0 * mesh.measure() * geometry::square(gradient);
     assert_close(
         (0..u.0.len()).map(|side| u.0[side] * stiffness.laplacian(side, &u.0)).sum(),
         energy,

@@ -6,6 +6,7 @@
 use super::operations::{Binary, Comparison, Unary};
 use super::{Formula, Value};
 use std::array::from_fn;
+use std::cmp::Ordering;
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 /// Stands for the degree of anything but a polynomial of modest degree.
@@ -29,6 +30,8 @@ pub struct Enclosure {
     pub unresolved: f64,
     /// The function jumps or kinks where this one is zero.
     pub switch: Option<Affine>,
+    /// The function changes steeply with an affine one that has these values at the corners.
+    pub layer: Option<[u8; 4]>,
 }
 
 impl Formula {
@@ -93,7 +96,15 @@ impl Enclosure {
     /// Some smooth function with values in this range.
     fn smooth(low: f64, high: f64) -> Self {
         let affine = Affine { corners: [(low + high) / 2.0; 4], radius: (high - low) / 2.0 };
-        Self { low, high, affine, degree: NO_POLYNOMIAL, unresolved: 0.0, switch: None }
+        Self {
+            low,
+            high,
+            affine,
+            degree: NO_POLYNOMIAL,
+            unresolved: 0.0,
+            switch: None,
+            layer: None,
+        }
     }
 
     /// Any function with values in this range.
@@ -142,9 +153,13 @@ impl Enclosure {
         let (a, b) = (self.low, self.high);
         let (low, high) = extremes([a, b, turns[0].clamp(a, b), turns[1].clamp(a, b)].map(&f));
         if !gentle || self.unresolved > 0.0 || !(high - low).is_finite() {
-            return Self::rough(low, high, self.switch);
+            return Self {
+                layer: self.layer.or_else(|| self.layer_coordinates()),
+                ..Self::rough(low, high, self.switch)
+            };
         }
-        let (start, slope) = (f(a), (f(b) - f(a)) / (b - a));
+        let start = f(a);
+        let slope = (f(b) - f(a)) / (b - a);
         let chord = |x: f64| start + slope * (x - a);
         let (under, over) =
             extremes([0.0, 0.2, 0.5, 0.8].map(|t| a + t * (b - a)).map(|x| f(x) - chord(x)));
@@ -155,19 +170,54 @@ impl Enclosure {
         Self { affine, ..Self::smooth(low, high) }.tidy()
     }
 
+    /// The values at the corners, from 0 to 240, if this is nearly affine.
+    fn layer_coordinates(&self) -> Option<[u8; 4]> {
+        let (low, high) = extremes(self.affine.corners);
+        let is_flat = self.affine.radius < 0.1 * (high - low) && self.unresolved == 0.0;
+        is_flat.then(|| {
+            self.affine.corners.map(|value| (240.0 * (value - low) / (high - low)).round() as u8)
+        })
+    }
+
+    /// The layer of a sum or a product: that of the one operand that is rough, or else of the
+    /// one that is no polynomial.
+    fn common_layer(&self, other: &Self) -> Option<[u8; 4]> {
+        let difficulty = |of: &Self| (of.unresolved > 0.0, of.degree().is_none());
+        match difficulty(self).cmp(&difficulty(other)) {
+            Ordering::Greater => self.layer,
+            Ordering::Less => other.layer,
+            // Of two layers, the one that varies more goes first.
+            Ordering::Equal if self.layer.is_some() && other.layer.is_some() => {
+                if self.high - self.low >= other.high - other.low {
+                    self.layer
+                } else {
+                    other.layer
+                }
+            }
+            Ordering::Equal => None,
+        }
+    }
+
     fn add(self, other: Self) -> Self {
         let (low, high) = extremes([self.low + other.low, self.high + other.high]);
         let affine = Affine {
             corners: from_fn(|i| self.affine.corners[i] + other.affine.corners[i]),
             radius: self.affine.radius + other.affine.radius,
         };
-        let (degree, switch) = (self.degree.max(other.degree), self.switch.or(other.switch));
+        let degree = self.degree.max(other.degree);
+        let switch = self.switch.or(other.switch);
         let unresolved = self.unresolved + other.unresolved;
-        Self { low, high, affine, degree, unresolved, switch }.tidy()
+        let layer = self.common_layer(&other);
+        Self { low, high, affine, degree, unresolved, switch, layer }.tidy()
     }
 
     fn subtract(self, other: Self) -> Self {
-        self.add(other.multiply(Self::number(-1.0)))
+        self.add(other.negate())
+    }
+
+    fn negate(self) -> Self {
+        let affine = Affine { corners: self.affine.corners.map(|value| -value), ..self.affine };
+        Self { low: -self.high, high: -self.low, affine, ..self }
     }
 
     fn multiply(self, other: Self) -> Self {
@@ -182,11 +232,31 @@ impl Enclosure {
         let unresolved =
             times(self.unresolved, other.magnitude()) + times(other.unresolved, self.magnitude());
         let affine = Affine { corners: from_fn(linear), radius: radius + spread_a * spread_b };
-        let (degree, switch) = (self.degree + other.degree, self.switch.or(other.switch));
-        Self { low, high, affine, degree, unresolved, switch }.tidy()
+        let degree = self.degree + other.degree;
+        let switch = self.switch.or(other.switch);
+        let layer = self.common_layer(&other);
+        Self { low, high, affine, degree, unresolved, switch, layer }.tidy()
+    }
+
+    /// The square of the deviation from the middle is not negative, which halves its radius.
+    fn square(self) -> Self {
+        let (low, high) = extremes(self.affine.corners);
+        let middle = (low + high) / 2.0;
+        let half_square = ((high - low) / 2.0 + self.affine.radius).powi(2) / 2.0;
+        let affine = Affine {
+            corners: self.affine.corners.map(|value| middle * (2.0 * value - middle) + half_square),
+            radius: 2.0 * middle.abs() * self.affine.radius + half_square,
+        };
+        let unresolved = 2.0 * times(self.unresolved, self.magnitude());
+        let least = 0f64.clamp(self.low, self.high);
+        let (low, high) = (least * least, self.magnitude() * self.magnitude());
+        Self { low, high, affine, degree: 2 * self.degree, unresolved, ..self }.tidy()
     }
 
     fn power(self, exponent: f64) -> Self {
+        if exponent == 2.0 && self.degree().is_none_or(|degree| degree <= 8) {
+            return self.square();
+        }
         let whole = exponent.fract() == 0.0;
         let polynomial = self.degree().map(|degree| degree as f64 * exponent);
         if whole && (0.0..=8.0).contains(&exponent) && polynomial.is_none_or(|d| d <= 16.0) {
@@ -198,6 +268,9 @@ impl Enclosure {
         let base = if whole { self } else { self.clamped(0.0, f64::INFINITY) };
         if exponent < 0.0 && base.low <= 0.0 && base.high >= 0.0 {
             return Self::unbounded();
+        }
+        if exponent == 0.5 {
+            return base.apply(f64::sqrt, [0.0; 2], base.within_factor(2.0));
         }
         let gentle = base.within_factor((1.0 / exponent.abs()).exp().min(2.0));
         base.apply(|x| x.powf(exponent), [0.0; 2], gentle)
@@ -236,11 +309,13 @@ impl Enclosure {
         match (difference.low < 0.0, difference.high > 0.0) {
             (false, _) => self,
             (_, false) => other,
-            _ => Self::rough(
-                self.low.max(other.low),
-                self.high.max(other.high),
-                difference.zero_set(),
-            ),
+            _ => {
+                let (low, high) = (self.low.max(other.low), self.high.max(other.high));
+                // It is the one that is mostly larger, plus a bump where the other is.
+                let bump = difference.high.min(-difference.low);
+                let unresolved = bump + self.unresolved + other.unresolved;
+                Self { unresolved, ..Self::rough(low, high, difference.zero_set()) }.tidy()
+            }
         }
     }
 
@@ -248,8 +323,10 @@ impl Enclosure {
     fn angle(self, x: Self) -> Self {
         let turned = |quotient: Self, by: f64| quotient.unary(Unary::Atan).add(Self::number(by));
         // The axis itself belongs to the upper side, and a rough function may rest on it.
-        let (above, below) = (self.low >= 0.0, self.high <= 0.0 && self.unresolved == 0.0);
-        let (steep, flat) = (self.low * self.high > 0.0, x.low * x.high > 0.0);
+        let above = self.low >= 0.0;
+        let below = self.high <= 0.0 && self.unresolved == 0.0;
+        let steep = self.low * self.high > 0.0;
+        let flat = x.low * x.high > 0.0;
         if steep && !(flat && x.magnitude() > self.magnitude()) {
             let quotient = x.binary(Binary::Divide, self).unary(Unary::Negate);
             turned(quotient, FRAC_PI_2.copysign(self.low))
@@ -273,12 +350,14 @@ impl Value for Enclosure {
 
     fn unary(self, operation: Unary) -> Self {
         let f = |x: f64| x.unary(operation);
-        let (low, high, width) = (self.low, self.high, self.high - self.low);
+        let low = self.low;
+        let high = self.high;
+        let width = self.high - self.low;
         // The first point from `low` on that is `phase` up to whole periods.
         let next = |phase: f64, period: f64| phase + period * ((low - phase) / period).ceil();
         match operation {
             _ if width == 0.0 => Self::number(f(low)),
-            Unary::Negate => self.multiply(Self::number(-1.0)),
+            Unary::Negate => self.negate(),
             Unary::Not => Self::number(1.0).subtract(self.truth()),
             Unary::Abs => {
                 let size = self.max(self.unary(Unary::Negate));
@@ -314,6 +393,10 @@ impl Value for Enclosure {
                 self.clamped(-1.0, 1.0).apply(f, [0.0; 2], width <= 1.0 - self.magnitude())
             }
             Unary::Atan => self.apply(f, [0.0; 2], width <= 1.0 || self.within_factor(2.0)),
+            // Gauss rules follow it further than a chord does.
+            Unary::Exp if width > 2.0 && width <= 5.0 && self.unresolved == 0.0 => {
+                Self { layer: self.layer_coordinates(), ..Self::smooth(f(low), f(high)) }.tidy()
+            }
             Unary::Exp | Unary::Sinh | Unary::Cosh | Unary::Tanh => {
                 self.apply(f, [0.0; 2], width <= 2.0)
             }
@@ -321,7 +404,6 @@ impl Value for Enclosure {
     }
 
     fn binary(self, operation: Binary, other: Self) -> Self {
-        let negate = |enclosure: Self| enclosure.unary(Unary::Negate);
         match operation {
             _ if self.low == self.high && other.low == other.high => {
                 Self::number(self.low.binary(operation, other.low))
@@ -335,7 +417,7 @@ impl Value for Enclosure {
             Binary::Divide => self.multiply(other.power(-1.0)),
             Binary::Power if other.low == other.high => self.power(other.low),
             Binary::Power => other.multiply(self.unary(Unary::Ln)).unary(Unary::Exp),
-            Binary::Min => negate(negate(self).max(negate(other))),
+            Binary::Min => self.negate().max(other.negate()).negate(),
             Binary::Max => self.max(other),
             Binary::Hypot => self.power(2.0).add(other.power(2.0)).unary(Unary::Sqrt),
             Binary::Atan2 => self.angle(other),

@@ -1,10 +1,11 @@
 //! Formulas such as `exp(-x^2) * (y > 0)`, compiled to a postfix program.
 //!
-//! One program runs on several kinds of value: numbers, numbers with a gradient ([`dual`]),
+//! One program runs on several kinds of value: numbers, several at once ([`lanes`]), numbers with a gradient ([`dual`]),
 //! enclosures on a whole simplex ([`enclosure`]), and those that decide a [`selector`].
 
 mod dual;
 mod enclosure;
+mod lanes;
 mod operations;
 mod parse;
 mod selector;
@@ -13,6 +14,7 @@ mod tests;
 mod vocabulary;
 
 pub use enclosure::Enclosure;
+pub use lanes::LANES;
 pub use selector::{Selector, Verdict};
 
 use crate::error::Result;

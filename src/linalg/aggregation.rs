@@ -71,7 +71,8 @@ fn aggregate(fine: &Sparse, heaviest: &[f64]) -> (Vec<u32>, usize) {
         };
         fine.row(i).iter().filter(strong).map(|link| link.to as usize)
     };
-    let (mut founded, mut count) = (vec![FREE; fine.len()], 0);
+    let mut founded = vec![FREE; fine.len()];
+    let mut count = 0;
     for i in 0..fine.len() {
         if founded[i] == FREE && strong(i).all(|j| founded[j] == FREE) && strong(i).next().is_some()
         {

@@ -18,15 +18,32 @@ pub struct ConjugateGradients {
     work: Vec<f64>,
     steps: usize,
     max_steps: usize,
+    /// A solve returns early when the count of steps gets here.
+    pub pause_at: usize,
+    /// The sum over all steps of log₁₀ of the factor by which rᵀBr fell.
+    decades: f64,
 }
 
 impl ConjugateGradients {
     pub fn new(unknowns: usize, max_steps: usize) -> Self {
-        Self { direction: vec![0.0; unknowns], work: vec![0.0; unknowns], steps: 0, max_steps }
+        let direction = vec![0.0; unknowns];
+        Self {
+            work: vec![0.0; unknowns],
+            direction,
+            steps: 0,
+            max_steps,
+            pause_at: usize::MAX,
+            decades: 0.0,
+        }
     }
 
     pub fn steps(&self) -> usize {
         self.steps
+    }
+
+    /// The factor by which a step has lowered the squared error, on average.
+    pub fn contraction(&self) -> f64 {
+        10f64.powf(-self.decades / self.steps as f64)
     }
 
     pub fn is_exhausted(&self) -> bool {
@@ -45,7 +62,7 @@ impl ConjugateGradients {
         let mut error = system.precondition(r, &mut self.direction);
         let goal = goal(error);
         let mut contraction = None;
-        while error > goal && !self.is_exhausted() {
+        while error > goal && self.steps < self.max_steps.min(self.pause_at) {
             self.steps += 1;
             let Self { direction, work, .. } = self;
             let curvature = system.apply(direction, work);
@@ -69,6 +86,7 @@ impl ConjugateGradients {
             parallel::update(direction, |i, p| *p = work[i] + factor * *p);
             error = next;
             contraction = Some(factor);
+            self.decades -= factor.max(f64::EPSILON).log10();
         }
         error.abs()
     }

@@ -3,10 +3,13 @@
 
 use super::{Operator, Rows};
 use crate::error::{Error, Result};
+use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::solvers::Solve;
-use faer::sparse::linalg::solvers::Llt;
+use faer::sparse::linalg::cholesky::{
+    LltRef, SymbolicCholesky, SymmetricOrdering, factorize_symbolic_cholesky,
+};
 use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
-use faer::{MatMut, Side};
+use faer::{Conj, MatMut, Par, Side};
 use nalgebra_sparse::na::DVector;
 use nalgebra_sparse::{CooMatrix, CscMatrix};
 
@@ -33,41 +36,81 @@ fn column(x: &mut [f64]) -> MatMut<'_, f64> {
     MatMut::from_column_major_slice_mut(x, n, 1)
 }
 
-/// The lower triangle of the operator, with a unit row for each fixed unknown.
+/// The lower triangle of the operator, with a unit row for each fixed unknown. The pattern is the
+/// same whichever are fixed.
 fn assemble(operator: &Operator<impl Rows>, lift: f64) -> CscMatrix<f64> {
     let mut matrix = CooMatrix::new(operator.len(), operator.len());
     for i in 0..operator.len() {
-        if operator.is_fixed(i) {
-            matrix.push(i, i, 1.0);
-            continue;
-        }
-        matrix.push(i, i, operator.diagonal(i) * (1.0 + lift));
-        for link in operator.links.row(i) {
+        let is_fixed = operator.is_fixed(i);
+        matrix.push(i, i, if is_fixed { 1.0 } else { operator.diagonal(i) * (1.0 + lift) });
+        for link in operator.links.row(i).iter().filter(|link| (link.to as usize) < i) {
             let j = link.to as usize;
-            if j < i && !operator.is_fixed(j) {
-                matrix.push(i, j, -link.weight);
-            }
+            matrix.push(i, j, if is_fixed || operator.is_fixed(j) { 0.0 } else { -link.weight });
         }
     }
     CscMatrix::from(&matrix)
 }
 
+fn failure() -> Error {
+    Error::computation(
+        "the Cholesky factorisation failed: it ran out of memory, or the data overflow",
+    )
+}
+
 /// A Cholesky factor, for use as a preconditioner.
-pub struct Cholesky(Llt<usize, f64>);
+pub struct Cholesky {
+    pattern: SymbolicCholesky<usize>,
+    values: Vec<f64>,
+}
 
 impl Cholesky {
-    pub fn new(operator: &Operator<impl Rows>) -> Result<Self> {
-        let factorise = |lift| view(&assemble(operator, lift)).sp_cholesky(Side::Lower).ok();
-        LIFTS.into_iter().find_map(factorise).map(Self).ok_or_else(|| {
-            Error::computation(
-                "the Cholesky factorisation failed: it ran out of memory, or the data overflow",
-            )
-        })
+    /// Orders the unknowns and finds the pattern of the factor, which is yet to be computed.
+    pub fn analyse(operator: &Operator<impl Rows>) -> Result<Self> {
+        let matrix = assemble(operator, 0.0);
+        let pattern = factorize_symbolic_cholesky(
+            view(&matrix).symbolic(),
+            Side::Lower,
+            SymmetricOrdering::Amd,
+            Default::default(),
+        );
+        Ok(Self { pattern: pattern.map_err(|_| failure())?, values: Vec::new() })
+    }
+
+    pub fn entries(&self) -> usize {
+        self.pattern.len_val()
+    }
+
+    /// Computes the factor of an operator with the links that were analysed.
+    pub fn factorise(&mut self, operator: &Operator<impl Rows>) -> Result<()> {
+        let Self { pattern, values } = self;
+        values.try_reserve_exact(pattern.len_val() - values.len()).map_err(|_| failure())?;
+        values.resize(pattern.len_val(), 0.0);
+        let scratch = pattern.factorize_numeric_llt_scratch::<f64>(Par::Seq, Default::default());
+        let mut scratch = MemBuffer::try_new(scratch).map_err(|_| failure())?;
+        let succeeds = |lift| {
+            let matrix = assemble(operator, lift);
+            let (regularisation, settings) = Default::default();
+            let stack = MemStack::new(&mut scratch);
+            pattern
+                .factorize_numeric_llt(
+                    values,
+                    view(&matrix),
+                    Side::Lower,
+                    regularisation,
+                    Par::Seq,
+                    stack,
+                    settings,
+                )
+                .is_ok()
+        };
+        if LIFTS.into_iter().any(succeeds) { Ok(()) } else { Err(failure()) }
     }
 
     pub fn solve(&self, b: &[f64], x: &mut [f64]) {
         x.copy_from_slice(b);
-        self.0.solve_in_place(column(x));
+        let mut scratch = MemBuffer::new(self.pattern.solve_in_place_scratch::<f64>(1, Par::Seq));
+        let factor = LltRef::new(&self.pattern, &self.values);
+        factor.solve_in_place_with_conj(Conj::No, column(x), Par::Seq, MemStack::new(&mut scratch));
     }
 }
 

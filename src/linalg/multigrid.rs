@@ -55,6 +55,11 @@ impl Multigrid {
         Self { levels, coarsest: Operator::new(links), factor: None }
     }
 
+    /// The links that it was made for.
+    pub fn links(&self) -> &Sparse {
+        self.levels.first().map_or(&self.coarsest.links, |level| &level.operator.links)
+    }
+
     /// Sets the reaction of each unknown. Each connected part of the graph needs one above zero.
     pub fn set_reactions(&mut self, mut reactions: Vec<f64>) -> Result<()> {
         for Level { operator, coarsening: Coarsening { restriction, .. }, .. } in &mut self.levels {
@@ -63,8 +68,11 @@ impl Multigrid {
                 parallel::map(restriction.len(), |c| restriction.gather(c, |i| reactions[i]));
         }
         self.coarsest.reset(|i| reactions[i]);
-        self.factor = Some(Cholesky::new(&self.coarsest)?);
-        Ok(())
+        let factor = match self.factor.take() {
+            Some(factor) => factor,
+            None => Cholesky::analyse(&self.coarsest)?,
+        };
+        self.factor.insert(factor).factorise(&self.coarsest)
     }
 
     /// x ≈ A⁻¹b by one W-cycle, which is symmetric and positive definite in b.

@@ -24,7 +24,8 @@ impl Diagonal {
     /// smoother always converges.
     #[inline(always)]
     fn of(links: &impl Rows, i: usize, reaction: f64, first: usize, len: usize) -> Self {
-        let (mut value, mut leaving) = (reaction, 0.0);
+        let mut value = reaction;
+        let mut leaving = 0.0;
         for link in links.row(i) {
             value += link.weight;
             if (link.to as usize).wrapping_sub(first) >= len {

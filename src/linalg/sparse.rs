@@ -90,7 +90,8 @@ impl RowBuilder {
     fn finish(&mut self, links: &mut Vec<Link>) {
         let columns = &self.columns[..self.count];
         let noise = ROUNDING * columns.iter().map(|&to| self.sums[to as usize].abs()).sum::<f64>();
-        let (first, mut kept) = (links.len(), 0);
+        let first = links.len();
+        let mut kept = 0;
         links.resize(first + columns.len(), Link::default());
         for &to in columns {
             let weight = std::mem::take(&mut self.sums[to as usize]);
@@ -121,7 +122,8 @@ impl Sparse {
         let share = rows.div_ceil(2 * rayon::current_num_threads()).max(512);
         let pieces =
             parallel::each(starts[1..].chunks_mut(share).enumerate(), |(piece, lengths)| {
-                let (mut row, mut links) = (builder(), Vec::with_capacity(8 * lengths.len()));
+                let mut row = builder();
+                let mut links = Vec::with_capacity(8 * lengths.len());
                 for (i, length) in lengths.iter_mut().enumerate() {
                     let before = links.len();
                     fill(piece * share + i, &mut row);
@@ -133,6 +135,21 @@ impl Sparse {
 
         (1..=rows).for_each(|i| starts[i] += starts[i - 1]);
         Self { starts, items: parallel::concat(&pieces) }
+    }
+
+    /// These links and those of `more`, which has at least as many rows.
+    pub fn joined(&self, more: &Self) -> Self {
+        let mut starts = Vec::with_capacity(more.starts.len());
+        let mut items = Vec::with_capacity(self.items.len() + more.items.len());
+        for i in 0..more.len() {
+            starts.push(items.len() as u32);
+            if i < self.len() {
+                items.extend_from_slice(self.of(i));
+            }
+            items.extend_from_slice(more.of(i));
+        }
+        starts.push(items.len() as u32);
+        Self { starts, items }
     }
 
     pub fn transpose(&self, columns: usize) -> Self {

@@ -4,7 +4,8 @@ use crate::testing::{assert_close, noise};
 /// The five-point Laplacian of an n × n grid.
 fn grid(n: usize) -> Sparse {
     Sparse::from_rows(n * n, n * n, |i, row| {
-        let (x, y) = (i % n, i / n);
+        let x = i % n;
+        let y = i / n;
         for (exists, j) in [
             (x > 0, i.wrapping_sub(1)),
             (x + 1 < n, i + 1),
@@ -22,7 +23,8 @@ struct Cycled(Operator<Sparse>, Multigrid);
 
 /// The grid with reactions along its first row, set after others that must leave no trace.
 fn grounded_grid(n: usize) -> Cycled {
-    let (mut operator, mut multigrid) = (Operator::new(grid(n)), Multigrid::new(grid(n)));
+    let mut operator = Operator::new(grid(n));
+    let mut multigrid = Multigrid::new(grid(n));
     let reaction = |i: usize| f64::from(i < n);
     multigrid.set_reactions(vec![5.0; n * n]).unwrap();
     multigrid.set_reactions((0..n * n).map(reaction).collect()).unwrap();
@@ -50,7 +52,8 @@ fn the_cycle_is_symmetric() {
     let mut system = grounded_grid(150);
     let [a, b] =
         [1, 2].map(|seed| (0..150 * 150).map(|i| noise(seed, i) - 0.5).collect::<Vec<_>>());
-    let (mut of_a, mut of_b) = (a.clone(), b.clone());
+    let mut of_a = a.clone();
+    let mut of_b = b.clone();
     assert!(system.precondition(&a, &mut of_a) > 0.0 && system.precondition(&b, &mut of_b) > 0.0);
     assert_close(dot(&of_a, &b), dot(&of_b, &a), 1e-9);
 }

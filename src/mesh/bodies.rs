@@ -7,7 +7,8 @@ impl<const D: usize> Mesh<D> {
     /// The body of each element, where bodies are connected through sides, and their number.
     pub(super) fn find_bodies(&self) -> (Vec<u32>, usize) {
         let mut body_of = vec![u32::MAX; self.cells.len()];
-        let (mut bodies, mut stack) = (0, Vec::new());
+        let mut bodies = 0;
+        let mut stack = Vec::new();
         for seed in 0..self.cells.len() {
             if body_of[seed] != u32::MAX {
                 continue;
@@ -36,7 +37,8 @@ impl<const D: usize> Mesh<D> {
         }
         let later_fans = |vertex: usize| {
             let slots = if on_boundary[vertex] { self.around.of(vertex) } else { &[] };
-            let (mut seen, mut fans) = (vec![false; slots.len()], Vec::new());
+            let mut seen = vec![false; slots.len()];
+            let mut fans = Vec::new();
             for seed in 0..slots.len() {
                 if !std::mem::replace(&mut seen[seed], true) {
                     fans.push(self.fan(slots, seed, &mut seen));
@@ -76,9 +78,11 @@ impl<const D: usize> Mesh<D> {
         pinched.map(|sides| Split { ends: sides[0], point: midpoint(sides[0]) }).collect()
     }
 
-    /// Those of the corners at one vertex that are joined to `slots[seed]` through sides.
-    fn fan(&self, slots: &[Slot], seed: usize, seen: &mut [bool]) -> Vec<Slot> {
-        let (mut fan, mut done) = (vec![slots[seed]], 0);
+    /// Those of the corners at one vertex that are joined to `slots[seed]` through sides, by way
+    /// of none that is already `seen`.
+    pub(crate) fn fan(&self, slots: &[Slot], seed: usize, seen: &mut [bool]) -> Vec<Slot> {
+        let mut fan = vec![slots[seed]];
+        let mut done = 0;
         while let Some(&slot) = fan.get(done) {
             for next in (0..D + 1).filter_map(|corner| self.across(Slot::new(slot.cell(), corner)))
             {

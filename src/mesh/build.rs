@@ -84,7 +84,8 @@ impl<const D: usize> RawMesh<D> {
             .zip(0..)
             .map(|(side, ancestor)| BoundarySide { side, ancestor })
             .collect();
-        let (ancestors, origin) = ((0..cells.len() as u32).collect(), Arc::default());
+        let ancestors = (0..cells.len() as u32).collect();
+        let origin = Arc::default();
         let mut mesh =
             Mesh { vertices, cells, tags, ancestors, around, cell_sides, sides, boundary, origin };
         mesh.check_folds()?;
@@ -160,7 +161,8 @@ impl<const D: usize> RawMesh<D> {
             (hilbert::key(geometry::scale(1.0 / width, centre)), cell, index as u32)
         });
         keyed.par_sort_unstable();
-        let (mut cells, mut numbers) = (Vec::with_capacity(keyed.len()), vec![0; keyed.len()]);
+        let mut cells = Vec::with_capacity(keyed.len());
+        let mut numbers = vec![0; keyed.len()];
         for (_, cell, index) in keyed {
             if cells.last() != Some(&cell) {
                 cells.push(cell);

@@ -142,7 +142,8 @@ fn check_rings(rings: &[Ring], clearance: f64) -> Result<()> {
             edges[n + 1..].iter().take_while(|other| other.0[0][0] <= high[0] + clearance)
         {
             let follows = |i: usize, j: usize| k == l && (i + 1) % rings[k].len() == j;
-            let (f_next, e_next) = (follows(i, j), follows(j, i));
+            let f_next = follows(i, j);
+            let e_next = follows(j, i);
             let ends = [(e, f[0], f_next), (e, f[1], e_next), (f, e[0], e_next), (f, e[1], f_next)];
             let touch =
                 ends.iter().any(|&(edge, end, shared)| !shared && distance(edge, end) <= clearance);
@@ -224,7 +225,8 @@ fn walk(delaunay: &Delaunay, first: usize) -> Vec<usize> {
         let along = vertex.out_edges().filter(|edge| edge.is_constraint_edge());
         along.map(|edge| edge.to().index()).find(|&to| to != from)
     };
-    let (mut path, mut from) = (vec![first], first);
+    let mut path = vec![first];
+    let mut from = first;
     while let Some(to) = next(path[path.len() - 1], from).filter(|&to| to != first) {
         from = path[path.len() - 1];
         path.push(to);

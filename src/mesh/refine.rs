@@ -16,6 +16,15 @@ pub struct Refinement<const D: usize> {
     pub boundary_parents: Vec<u32>,
 }
 
+impl<const D: usize> Refinement<D> {
+    /// Whether a new element is its parent. Siblings stand next to each other.
+    #[inline(always)]
+    pub fn is_uncut(&self, cell: usize) -> bool {
+        let is_sibling = |other: usize| self.parents.get(other) == Some(&self.parents[cell]);
+        !(is_sibling(cell + 1) | is_sibling(cell.wrapping_sub(1)))
+    }
+}
+
 impl<const D: usize> Mesh<D> {
     /// Halves every edge.
     #[must_use]
@@ -102,7 +111,8 @@ impl<const D: usize> Mesh<D> {
         let lengths = || blocks.iter().map(|block| block.0);
         let total = lengths().sum();
         let mut cells = parallel::map(total, |_| Corners::default());
-        let (mut tags, mut parents) = (vec![self.tags[0]; total], vec![0; total]);
+        let mut tags = vec![self.tags[0]; total];
+        let mut parents = vec![0; total];
         let targets = parallel::split(&mut cells, lengths())
             .into_iter()
             .zip(parallel::split(&mut tags, lengths()))

@@ -7,7 +7,8 @@ use std::collections::BTreeSet;
 /// `bodies` copies of the unit box in a row, randomly refined, sheared and shaken, so that
 /// elements are obtuse and no two edges are equally long.
 pub fn random_mesh<const D: usize>(seed: u64, bodies: usize) -> Mesh<D> {
-    let (mut vertices, mut cells) = (Vec::new(), Vec::new());
+    let mut vertices = Vec::new();
+    let mut cells = Vec::new();
     for body in 0..bodies {
         let seed = seed.wrapping_add(977 * body as u64);
         let mut mesh = Mesh::<D>::unit_box();

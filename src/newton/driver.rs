@@ -4,7 +4,7 @@
 use super::iteration::Newton;
 use super::linear::LinearSolver;
 use crate::error::Result;
-use crate::linalg::Rows;
+use crate::linalg::{Multigrid, Rows};
 
 /// A solve that has not converged by then returns what it has. Random problems take up to 130.
 const MAX_NEWTON_STEPS: usize = 2000;
@@ -51,6 +51,8 @@ pub struct Minimum<T> {
     pub work: Work,
     /// As observed, for the [`Accuracy`] of the next solve.
     pub amplification: f64,
+    /// That of the coarse space, unless the solve did without it in the end.
+    pub multigrid: Option<Multigrid>,
 }
 
 pub fn minimise<R: Rows, const N: usize, T>(
@@ -72,8 +74,7 @@ pub fn minimise<R: Rows, const N: usize, T>(
             negligible = system.full_accuracy(&newton.x);
         }
         let goal = allowed.max(negligible) / EXTRA_ACCURACY[retries];
-        let exhausted =
-            newton.steps >= MAX_NEWTON_STEPS || newton.linear.cg().is_exhausted() || error.is_nan();
+        let exhausted = newton.is_exhausted(MAX_NEWTON_STEPS);
         if error > goal && !exhausted {
             newton.step(goal)?;
             continue;
@@ -91,8 +92,10 @@ pub fn minimise<R: Rows, const N: usize, T>(
         }
         if converged || exhausted || retries == EXTRA_ACCURACY.len() {
             let cg_steps = newton.linear.cg().steps();
+            let converged = converged && !(exhausted && error > goal);
             let work = Work { newton_steps: newton.steps, cg_steps, converged };
-            return Ok(Minimum { x: newton.x, checked: result, work, amplification });
+            let multigrid = newton.linear.into_multigrid();
+            return Ok(Minimum { x: newton.x, checked: result, work, amplification, multigrid });
         }
     }
 }

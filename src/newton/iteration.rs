@@ -83,6 +83,11 @@ impl<'a, R: Rows, const N: usize> Newton<'a, R, N> {
         self.error.unwrap_or(f64::INFINITY)
     }
 
+    /// Whether it has taken `max_steps`, or cannot go on.
+    pub fn is_exhausted(&self, max_steps: usize) -> bool {
+        self.steps >= max_steps || self.linear.is_exhausted() || self.error().is_nan()
+    }
+
     /// Takes one step, and solves no more accurately than `goal` requires.
     pub fn step(&mut self, goal: f64) -> Result<()> {
         self.steps += 1;

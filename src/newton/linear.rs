@@ -6,9 +6,10 @@
 //! it in by the Sherman–Morrison formula.
 
 use super::preconditioner::{CoarseSpace, Preconditioner, Reaction};
+use super::switch::{Budget, Switch};
 use super::system::System;
 use crate::error::Result;
-use crate::linalg::{ConjugateGradients, Operator, Preconditioned, Rows};
+use crate::linalg::{ConjugateGradients, Multigrid, Operator, Preconditioned, Rows};
 use crate::parallel;
 
 /// The anchor of a floating body, as a share of its unknown's diagonal entry. It must make the
@@ -17,6 +18,11 @@ const ANCHOR: f64 = 0.01;
 
 /// A mass below this share of wᵀBw would be lost in the rounding of their sum.
 const LEAST_MASS: f64 = 1e-13;
+
+/// With a factor, CG takes a step or two. It takes this many only where the matrix is too
+/// ill-conditioned for floating point, and after a few such solves there is no more to gain.
+const MAX_STEPS_WITH_FACTOR: usize = 25;
+const MAX_STALLS: usize = 3;
 
 /// What a coefficient is taken to be in one Newton step.
 #[derive(Clone, Copy, PartialEq)]
@@ -69,6 +75,9 @@ pub struct LinearSolver<'a, R, const N: usize> {
     matrix: NewtonMatrix<'a, R, N>,
     residual: Vec<f64>,
     cg: ConjugateGradients,
+    switch: Switch,
+    /// How many solves with a factor have not reached their goal.
+    stalls: usize,
     /// What the matrix was last set up for.
     states: Option<Vec<State>>,
 }
@@ -114,12 +123,10 @@ impl<R: Rows, const N: usize> Preconditioned for NewtonMatrix<'_, R, N> {
 
 impl<'a, R: Rows, const N: usize> LinearSolver<'a, R, N> {
     /// Without a `coarse` space, each matrix is factorised.
-    pub fn new(
-        system: &'a System<'a, R>,
-        coarse: Option<CoarseSpace<N>>,
-        max_steps: usize,
-    ) -> Self {
+    pub fn new(system: &'a System<'a, R>, coarse: Option<CoarseSpace<N>>, budget: Budget) -> Self {
         let unknowns = system.load.len();
+        let mut cg = ConjugateGradients::new(unknowns, budget.cg_steps);
+        let switch = Switch::new(budget, coarse.is_some(), &mut cg);
         let mut operator = Operator::new(&system.matrix);
         operator.reset(|_| 0.0);
         let matrix = NewtonMatrix {
@@ -131,12 +138,21 @@ impl<'a, R: Rows, const N: usize> LinearSolver<'a, R, N> {
             compliance: 0.0,
             anchor: None,
         };
-        let cg = ConjugateGradients::new(unknowns, max_steps);
-        Self { matrix, residual: vec![0.0; unknowns], cg, states: None }
+        Self { matrix, residual: vec![0.0; unknowns], cg, switch, stalls: 0, states: None }
+    }
+
+    /// The multigrid of the coarse space, unless it was given up.
+    pub(super) fn into_multigrid(self) -> Option<Multigrid> {
+        self.matrix.preconditioner.into_multigrid()
     }
 
     pub(super) fn system(&self) -> &'a System<'a, R> {
         self.matrix.system
+    }
+
+    /// Whether the steps have run out, or rounding keeps the solves from their goal.
+    pub(super) fn is_exhausted(&self) -> bool {
+        self.cg.is_exhausted() || self.stalls >= MAX_STALLS
     }
 
     pub(super) fn cg(&self) -> &ConjugateGradients {
@@ -145,7 +161,7 @@ impl<'a, R: Rows, const N: usize> LinearSolver<'a, R, N> {
 
     /// Moves `x` towards the solution for these states, of which `floating` is the only floating
     /// body, and updates the guess `mu`. Returns the squared energy error, which is below
-    /// `goal(initial error)` unless the steps have run out.
+    /// `goal(initial error)` unless the steps have run out or paused.
     pub(super) fn solve(
         &mut self,
         x: &mut [f64],
@@ -164,6 +180,10 @@ impl<'a, R: Rows, const N: usize> LinearSolver<'a, R, N> {
             }
         }
         bare.iter().for_each(|&index| x[index] = 0.0);
+        if let Some(factor) = self.switch.review(&mut self.cg, &self.matrix.operator) {
+            self.matrix.preconditioner = Preconditioner::Direct(Some(Box::new(factor)));
+            self.states = None;
+        }
         if self.states.as_deref() != Some(states) {
             self.fix(&bare, floating)?;
             self.set_rank_one(if floating.is_some() { SparseVector::default() } else { w.clone() });
@@ -182,7 +202,15 @@ impl<'a, R: Rows, const N: usize> LinearSolver<'a, R, N> {
             *r = if operator.is_fixed(i) { 0.0 } else { system.residual(i, x) };
         });
         w.add_to(-*mu, &mut self.residual);
+        let is_direct = matches!(self.matrix.preconditioner, Preconditioner::Direct(_));
+        if is_direct {
+            self.cg.pause_at = self.cg.steps() + MAX_STEPS_WITH_FACTOR;
+        }
         let error = self.cg.solve(&mut self.matrix, x, &mut self.residual, goal);
+        if is_direct {
+            self.stalls += usize::from(self.cg.steps() == self.cg.pause_at);
+            self.cg.pause_at = usize::MAX;
+        }
 
         match floating {
             Some(Floating { body, weight, .. }) => {

@@ -10,11 +10,15 @@ mod descent;
 mod driver;
 mod iteration;
 mod linear;
+mod lowering;
 mod preconditioner;
+mod switch;
 mod system;
 
 pub use balance::balance;
 pub use driver::{Accuracy, Checked, Minimum, Work, minimise};
 pub use linear::LinearSolver;
+pub use lowering::{lower_energy, sweep};
 pub use preconditioner::CoarseSpace;
+pub use switch::Budget;
 pub use system::{Coefficient, Fixed, System};

@@ -22,7 +22,7 @@ pub struct Reaction {
 
 pub enum Preconditioner<const N: usize> {
     /// Factorised anew whenever the fixed unknowns change.
-    Direct(Option<Cholesky>),
+    Direct(Option<Box<Cholesky>>),
     TwoLevel(Box<TwoLevel<N>>),
 }
 
@@ -51,6 +51,13 @@ impl<const N: usize> CoarseSpace<N> {
 }
 
 impl<const N: usize> Preconditioner<N> {
+    pub fn into_multigrid(self) -> Option<Multigrid> {
+        match self {
+            Self::Direct(_) => None,
+            Self::TwoLevel(levels) => Some(levels.coarse.multigrid),
+        }
+    }
+
     pub fn new(coarse: Option<CoarseSpace<N>>) -> Self {
         let Some(coarse) = coarse else { return Self::Direct(None) };
         Self::TwoLevel(Box::new(TwoLevel {
@@ -65,10 +72,11 @@ impl<const N: usize> Preconditioner<N> {
     pub fn update(&mut self, operator: &Operator<impl Rows>, reactions: &[Reaction]) -> Result<()> {
         match self {
             Self::Direct(factor) => {
-                // The old factor goes first, so that the two never share the memory.
-                *factor = None;
-                *factor = Some(Cholesky::new(operator)?);
-                Ok(())
+                let analysed = match factor.take() {
+                    Some(analysed) => analysed,
+                    None => Box::new(Cholesky::analyse(operator)?),
+                };
+                factor.insert(analysed).factorise(operator)
             }
             Self::TwoLevel(levels) => {
                 let mut lumped = vec![0.0; levels.coarse_load.len()];

@@ -10,11 +10,14 @@ use crate::{parallel, text};
 use std::fmt;
 use std::sync::Arc;
 
-/// The relative accuracy that data are integrated to. What is left widens the bounds.
+/// The best relative accuracy that data are integrated to. What is left widens the bounds.
 const TOLERANCE: f64 = 1e-8;
 
 /// The same for the first look at a function, which only finds its size.
 const CHECK_TOLERANCE: f64 = 1e-3;
+
+/// That look takes this share of the usual pieces, unless it finds a pole.
+const CHECK_SHARE: usize = 50;
 
 /// The last pieces at an integrable singularity hold next to nothing of ∫f². Where they hold more
 /// than this share, the integral has not converged.
@@ -50,12 +53,21 @@ pub struct Projection<const D: usize> {
     pub deviation: f64,
     /// How far quadrature may be off.
     pub error: f64,
+    /// The mean square of what may lie between its points.
+    pub hidden_square: f64,
+    /// How many pieces it took.
+    pub pieces: usize,
 }
 
 impl<const D: usize> Projection<D> {
     /// The mean of f·v, for an affine v with this mean and gradient.
     pub fn times(&self, mean: f64, gradient: Point<D>) -> f64 {
         self.mean * mean + geometry::dot(self.moment, gradient)
+    }
+
+    /// The root mean square of f − `mean`, from above.
+    pub fn oscillation(&self) -> f64 {
+        (self.deviation * self.deviation + self.hidden_square).sqrt()
     }
 }
 
@@ -150,12 +162,11 @@ impl<const D: usize> Data<D> {
         reference: impl Fn(Point<D>) -> f64,
         effort: Effort,
     ) -> Result<Average<D, 2>> {
-        let values = |point| {
-            let difference = self.value(point) - reference(point);
+        let values = |point, sampled: Option<f64>| {
+            let difference = sampled.unwrap_or_else(|| self.value(point)) - reference(point);
             [difference, difference * difference]
         };
-        let enclosure = |piece: &[Point<D>]| self.enclose(piece);
-        let integrand = Integrand { values, enclosure, controlled: 1 };
+        let integrand = Integrand { formula: self.as_formula(), values, controlled: 1 };
         integrand.average(corners, effort).map_err(|point| self.not_finite(point))
     }
 
@@ -181,11 +192,15 @@ impl<const D: usize> Data<D> {
             return Err(self.not_finite(geometry::centroid(simplex(0).as_ref())));
         }
         let effort = Effort::shared(CHECK_TOLERANCE, 0.0, count);
+        let brief = Effort { pieces: effort.pieces.div_ceil(CHECK_SHARE), ..effort };
         let pieces = parallel::try_map(count, |i| {
             let corners = simplex(i);
             let measure = geometry::measure(corners.as_ref());
-            let Average { values: [mean, square], pole, .. } =
-                self.distance(corners.as_ref(), |_| 0.0, effort)?;
+            let mut average = self.distance(corners.as_ref(), |_| 0.0, brief)?;
+            if average.pole.is_some() {
+                average = self.distance(corners.as_ref(), |_| 0.0, effort)?;
+            }
+            let Average { values: [mean, square], pole, .. } = average;
             let integrals = Integrals {
                 of_one: measure,
                 of_size: measure * mean.abs(),
@@ -212,20 +227,26 @@ impl<const D: usize> Data<D> {
 
     pub(crate) fn project(&self, corners: &[Point<D>], effort: Effort) -> Result<Projection<D>> {
         if let Some(mean) = self.constant {
-            return Ok(Projection { mean, moment: [0.0; D], deviation: 0.0, error: 0.0 });
+            return Ok(Projection {
+                mean,
+                moment: [0.0; D],
+                deviation: 0.0,
+                error: 0.0,
+                hidden_square: 0.0,
+                pieces: 1,
+            });
         }
         let centre = geometry::centroid(corners);
         let diameter = geometry::diameter(corners);
         // Subtracting a value spares the variance from cancellation, but a spike would cause it.
         let offset = Some(self.value(centre)).filter(|value| value.abs() <= SPIKE * self.scale);
         let offset = offset.unwrap_or(0.0);
-        let values = |point| {
-            let f = self.value(point) - offset;
+        let values = |point, sampled: Option<f64>| {
+            let f = sampled.unwrap_or_else(|| self.value(point)) - offset;
             let [x, y, z] = geometry::resize(&sub(point, centre));
             [f, f * x / diameter, f * y / diameter, f * z / diameter, f * f]
         };
-        let enclosure = |piece: &[Point<D>]| self.enclose(piece);
-        let integrand = Integrand { values, enclosure, controlled: 4 };
+        let integrand = Integrand { formula: self.as_formula(), values, controlled: 4 };
         let average = integrand.average(corners, effort).map_err(|point| self.not_finite(point))?;
         let [mean, moments @ .., square] = average.values;
         Ok(Projection {
@@ -233,6 +254,8 @@ impl<const D: usize> Data<D> {
             moment: std::array::from_fn(|axis| diameter * moments[axis]),
             deviation: (square - mean * mean).max(0.0).sqrt(),
             error: average.error,
+            hidden_square: average.hidden_square,
+            pieces: average.pieces,
         })
     }
 }

@@ -11,6 +11,7 @@ mod discrete;
 mod groups;
 mod jump;
 mod law;
+mod projection;
 mod region;
 mod selection;
 #[cfg(test)]
@@ -28,6 +29,7 @@ pub use wall::{Insulation, Wall};
 pub(crate) use checked::PartSize;
 pub(crate) use condition::Kind;
 pub(crate) use data::Projection;
-pub(crate) use discrete::{DataSide, Discrete};
-pub(crate) use law::{Exchange, ExchangeSide};
+pub(crate) use discrete::{DataSide, Discrete, Known};
+pub(crate) use law::{Exchange, ExchangeSide, Law};
+pub(crate) use projection::{Goal, Heat, Quadrature};
 pub(crate) use wall::MASS_VARIABLES;

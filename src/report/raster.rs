@@ -54,7 +54,8 @@ impl Raster {
                 (p[0][k].min(p[1][k]).min(p[2][k]), p[0][k].max(p[1][k]).max(p[2][k]));
             (low - 0.5).ceil() as usize..((high + 0.5) as usize).min(self.size[k])
         };
-        let (columns, rows) = (centres(0), centres(1));
+        let columns = centres(0);
+        let rows = centres(1);
         let area =
             (p[1][0] - p[0][0]) * (p[2][1] - p[0][1]) - (p[1][1] - p[0][1]) * (p[2][0] - p[0][0]);
         if columns.is_empty() || rows.is_empty() || area == 0.0 {
@@ -87,10 +88,8 @@ impl Raster {
                 let blend = |values: [f64; 3]| {
                     weights[0] * values[0] + weights[1] * values[1] + weights[2] * values[2]
                 };
-                let (pixel, nearness) = (
-                    &mut self.pixels[row * self.size[0] + column],
-                    blend(p.map(|corner| corner[2])) as f32,
-                );
+                let pixel = &mut self.pixels[row * self.size[0] + column];
+                let nearness = blend(p.map(|corner| corner[2])) as f32;
                 if weights.iter().any(|&weight| weight < -1e-9) || nearness < pixel.nearness {
                     continue;
                 }

@@ -270,7 +270,8 @@ impl<F: Fn(&mut dyn FnMut(Face))> Scene<F> {
 
 /// Path data for segments, to a tenth of a unit. Those that vanish at that size are left out.
 fn path(segments: impl Iterator<Item = [Point<3>; 2]>) -> String {
-    let (mut data, mut pen) = (String::new(), None);
+    let mut data = String::new();
+    let mut pen = None;
     for [from, to] in
         segments.map(|ends| ends.map(|end| [end[0], end[1]].map(|x| (10.0 * x).round())))
     {

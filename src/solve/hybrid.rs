@@ -51,7 +51,7 @@ impl<'a, const D: usize> Hybrid<'a, D> {
             offsets,
             coefficients: exchange.free().iter().map(coefficient).collect(),
             mass: discrete.newton_mass(),
-            trapped_heat: discrete.heat_of_bodies_without(fixed.iter().map(|fixed| fixed.index)),
+            trapped_heat: discrete.trapped_heat(),
             fixed,
             body_of: Box::new(|side| mesh.body(mesh.owner(side))),
             resistance: discrete.resistance_across(),
@@ -80,6 +80,14 @@ impl<const D: usize> Discrete<'_, D> {
         let inside = self.mesh.origin.extent / self.problem.conductivities.least();
         let across = |side: &ExchangeSide| side.law.gamma() * (inside + side.law.resistance());
         self.exchange.free().iter().map(across).fold(0.0, f64::max)
+    }
+
+    /// ∫f + ∫g for each body that has neither a Dirichlet nor a Robin side.
+    pub(crate) fn trapped_heat(&self) -> Vec<Option<f64>> {
+        let dirichlet = self.dirichlet.iter().map(|given| given.side);
+        self.heat_of_bodies_without(
+            dirichlet.chain(self.exchange.fixed().iter().map(|side| side.side)),
+        )
     }
 
     /// ∫f + ∫g for each body that has none of these sides.

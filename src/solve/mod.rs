@@ -3,14 +3,16 @@
 //! However early the iteration stops, the flux that comes out is admissible, so the bounds
 //! computed from it hold.
 
+mod conforming;
 mod energies;
 mod forest;
 mod hybrid;
+mod minimiser;
 mod repair;
 mod saddle;
 mod solution;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 
 pub use energies::DiscreteEnergies;
 pub use repair::AdmissibleFlux;
@@ -19,16 +21,20 @@ pub use solution::{Solution, Start};
 use crate::error::Result;
 use crate::fem::Stiffness;
 use crate::linalg::Multigrid;
-use crate::newton::{self, Accuracy, CoarseSpace, LinearSolver, Minimum, Work};
+use crate::newton::{self, Accuracy, Budget, CoarseSpace, LinearSolver, Minimum, Work};
 use crate::parallel;
 use crate::problem::Discrete;
 use hybrid::Hybrid;
+use minimiser::Handover;
 use repair::Repair;
 use solution::Pair;
 use std::time::Instant;
 
 /// Up to this many sides, factorising is faster than setting up a multigrid.
 const SMALL: usize = 400;
+
+/// The gap that refinement can still lower is taken to be at most this many times the expected one.
+const GAP_MARGIN: f64 = 4.0;
 
 /// How the discrete problem on each level is solved.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -61,18 +67,37 @@ impl Solver {
     }
 }
 
+/// Which continuous temperature gives the upper bound.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum UpperBound {
+    /// The one of least energy, to within a few percent of the gap.
+    Minimised,
+    /// The paper's node average. It is poor on stretched elements and at high contrasts.
+    Average,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Options {
     pub solver: Solver,
+    pub upper_bound: UpperBound,
     /// The share of the expected gap that the algebraic error may have; zero for full accuracy.
     pub algebraic_share: f64,
     /// The most CG steps on one level.
     pub max_steps: usize,
+    /// The bytes that a level may use.
+    pub memory: f64,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { solver: Solver::Multigrid, algebraic_share: 0.02, max_steps: 20_000 }
+        Self {
+            solver: Solver::Multigrid,
+            upper_bound: UpperBound::Minimised,
+            algebraic_share: 0.02,
+            max_steps: 20_000,
+            memory: f64::INFINITY,
+        }
     }
 }
 
@@ -83,6 +108,38 @@ pub fn solve<const D: usize>(
     options: &Options,
     start: Option<Start>,
 ) -> Result<Solution> {
+    let expected_gap = start.as_ref().map_or(f64::INFINITY, |start| start.expected_gap);
+    let is_exact = options.algebraic_share == 0.0 || discrete.mesh.sides.len() <= SMALL;
+    let open_gap = if is_exact { 0.0 } else { GAP_MARGIN * expected_gap };
+    let sweeps_suffice_below =
+        start.as_ref().filter(|_| !is_exact).map_or(0, |start| start.sweeps_suffice_below);
+    let spare_bytes =
+        options.memory - options.solver.bytes_per_dof(D) * discrete.mesh.dofs() as f64;
+    let budget = Budget { cg_steps: options.max_steps, spare_bytes };
+    let (mut solution, multigrid) = on_sides(discrete, options, start, budget)?;
+    if options.upper_bound == UpperBound::Minimised {
+        let budget = Budget { cg_steps: budget.cg_steps - solution.work.cg_steps, ..budget };
+        let given = Handover {
+            u: &solution.u,
+            multigrid,
+            discrete_dual: solution.energies.dual,
+            open_gap,
+            sweeps_suffice_below,
+        };
+        let minimiser = minimiser::minimise(discrete, given, budget)?;
+        solution.work.cg_steps += minimiser.cg_steps;
+        solution.minimiser = Some(minimiser);
+    }
+    Ok(solution)
+}
+
+/// The Crouzeix–Raviart solution, and the multigrid that served it.
+fn on_sides<const D: usize>(
+    discrete: &Discrete<D>,
+    options: &Options,
+    start: Option<Start>,
+    budget: Budget,
+) -> Result<(Solution, Option<Multigrid>)> {
     let clock = Instant::now();
     let mesh = &*discrete.mesh;
     let stiffness = Stiffness::new(mesh, |cell| discrete.conductivity(cell));
@@ -96,9 +153,9 @@ pub fn solve<const D: usize>(
     let hybrid = Hybrid::new(discrete, stiffness);
     if let Solver::Paper { alpha, tolerance } = options.solver {
         let minimum = as_printed(&hybrid, &repair, alpha, tolerance)?;
-        return Ok(Solution::new(discrete, minimum, Default::default()));
+        return Ok((Solution::new(discrete, minimum, Default::default()), None));
     }
-    let linear = LinearSolver::new(&hybrid.system, coarse, options.max_steps);
+    let linear = LinearSolver::new(&hybrid.system, coarse, budget);
     let setup = clock.elapsed();
 
     let accuracy = Accuracy {
@@ -106,8 +163,9 @@ pub fn solve<const D: usize>(
         amplification: start.as_ref().map_or(1.0, |start| start.amplification),
     };
     let check = |x: &[f64]| Pair::check(&hybrid, &repair, x);
-    let minimum = newton::minimise(linear, start.map(|start| start.x), accuracy, check)?;
-    Ok(Solution::new(discrete, minimum, setup))
+    let mut minimum = newton::minimise(linear, start.map(|start| start.x), accuracy, check)?;
+    let multigrid = minimum.multigrid.take();
+    Ok((Solution::new(discrete, minimum, setup), multigrid))
 }
 
 fn as_printed<const D: usize>(
@@ -123,5 +181,5 @@ fn as_printed<const D: usize>(
     // An LU factorisation of the saddle-point system keeps ten digits of the energy.
     let converged = checked.gap <= 1e-10 * checked.scale + 1e5 * hybrid.system.full_accuracy(&x);
     let work = Work { newton_steps: iterate.steps, cg_steps: 0, converged };
-    Ok(Minimum { x, checked: checked.result, work, amplification: 1.0 })
+    Ok(Minimum { x, checked: checked.result, work, amplification: 1.0, multigrid: None })
 }

@@ -2,6 +2,7 @@
 
 use super::energies::DiscreteEnergies;
 use super::hybrid::Hybrid;
+use super::minimiser::Minimiser;
 use super::repair::{AdmissibleFlux, Repair};
 use crate::fem::CrField;
 use crate::mesh::Refinement;
@@ -21,6 +22,8 @@ pub struct Solution {
     pub flux: AdmissibleFlux,
     /// W on each side that shares the free mass.
     pub drops: Vec<f64>,
+    /// The continuous temperature of least energy, if it was asked for.
+    pub minimiser: Option<Minimiser>,
     pub energies: DiscreteEnergies,
     pub work: Work,
     /// The time for the matrix and the preconditioner.
@@ -36,6 +39,7 @@ pub struct Start {
     /// The gap that the level will presumably reach.
     pub(super) expected_gap: f64,
     pub(super) amplification: f64,
+    pub(super) sweeps_suffice_below: usize,
 }
 
 impl Pair {
@@ -54,19 +58,29 @@ impl Solution {
         minimum: Minimum<Pair>,
         setup: Duration,
     ) -> Self {
-        let Minimum { x, checked: Pair { u, flux, energies }, work, amplification } = minimum;
+        let Minimum { x, checked: Pair { u, flux, energies }, work, amplification, .. } = minimum;
         let drops = discrete.exchange.free().iter().map(|side| x[side.side]).collect();
         let boundary_unknowns =
             discrete.mesh.boundary.iter().map(|entry| x[entry.side as usize]).collect();
-        Self { u, flux, drops, energies, work, setup, boundary_unknowns, amplification }
+        Self {
+            u,
+            flux,
+            drops,
+            minimiser: None,
+            energies,
+            work,
+            setup,
+            boundary_unknowns,
+            amplification,
+        }
     }
 
-    /// The start for the next level, given the distance between the bounds on this one.
+    /// The start for the next level, on which this gap is expected.
     pub fn carry<const D: usize>(
         &self,
         discrete: &Discrete<D>,
         refinement: &Refinement<D>,
-        width: f64,
+        expected_gap: f64,
     ) -> Start {
         let mesh = &discrete.mesh;
         let CrField(mut x) = self.u.refine(mesh, refinement);
@@ -77,8 +91,8 @@ impl Solution {
             let value = x[entry.side as usize] - kept_drop;
             x[entry.side as usize] = if value * before > 0.0 { value } else { before };
         }
-        let growth = refinement.mesh.dofs() as f64 / mesh.dofs() as f64;
-        let expected_gap = width * growth.powf(-2.0 / D as f64);
-        Start { x, expected_gap, amplification: self.amplification }
+        let sweeps_suffice_below =
+            self.minimiser.as_ref().map_or(0, |found| found.sweeps_suffice_below);
+        Start { x, expected_gap, amplification: self.amplification, sweeps_suffice_below }
     }
 }

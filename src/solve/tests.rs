@@ -6,7 +6,11 @@ use crate::testing::{assert_close, noise, seeded};
 use proptest::prelude::*;
 
 /// Up to three obtuse bodies with data of any sign or none, and a mass from 1e-8 to 1e8.
-fn random_problem<const D: usize>(seed: u64, dirichlet: bool, levels: usize) -> ProblemBuilder<D> {
+pub fn random_problem<const D: usize>(
+    seed: u64,
+    dirichlet: bool,
+    levels: usize,
+) -> ProblemBuilder<D> {
     let pick = |index: usize, count: usize| (noise(seed, 1000 + index) * count as f64) as usize;
     let bodies = 1 + pick(0, 3);
     let mesh = (0..levels).fold(random_mesh::<D>(seed, bodies), |mesh, _| mesh.refine_uniformly());
@@ -39,7 +43,10 @@ fn random_problem<const D: usize>(seed: u64, dirichlet: bool, levels: usize) -> 
 }
 
 /// The same with a wall of random numbers over many decades, and perhaps a part with another.
-fn with_random_laws<const D: usize>(builder: ProblemBuilder<D>, seed: u64) -> ProblemBuilder<D> {
+pub fn with_random_laws<const D: usize>(
+    builder: ProblemBuilder<D>,
+    seed: u64,
+) -> ProblemBuilder<D> {
     let draw = |index: usize| noise(seed, 4000 + index);
     let decades = |index: usize, count: f64| 10f64.powf(count * (2.0 * draw(index) - 1.0));
     let wall = |first: usize| {
@@ -82,7 +89,7 @@ fn check_optimality<const D: usize>(seed: u64, dirichlet: bool, levels: usize) {
 
 fn assert_zero_gap<const D: usize>(builder: ProblemBuilder<D>) {
     let problem = builder.build().unwrap();
-    let discrete = Discrete::new(&problem, problem.mesh.clone()).unwrap();
+    let discrete = Discrete::first(&problem).unwrap();
     let Solution { flux, energies, work, .. } =
         solve(&discrete, &Options::default(), None).unwrap();
     assert_admissible(&discrete, &flux);
@@ -117,7 +124,7 @@ proptest! {
     fn a_solve_that_is_cut_off_still_gives_an_admissible_flux(seed: u64, dirichlet: bool, real_walls: bool, max_steps in 0..3usize) {
         let builder = random_problem::<2>(seed, dirichlet, 2);
         let problem = if real_walls { with_random_laws(builder, seed) } else { builder }.build().unwrap();
-        let discrete = Discrete::new(&problem, problem.mesh.clone()).unwrap();
+        let discrete = Discrete::first(&problem).unwrap();
         let optimum = solve(&discrete, &Options::default(), None).unwrap().energies;
         let Solution { flux, energies, .. } = solve(&discrete, &Options { max_steps, ..Options::default() }, None).unwrap();
         assert_admissible(&discrete, &flux);
@@ -146,15 +153,14 @@ fn mixed_lshape(mass: f64, levels: usize) -> Problem<2> {
 #[test]
 fn the_marini_flux_of_the_solution_has_continuous_normal_components() {
     let problem = mixed_lshape(0.3, 3);
-    let discrete = Discrete::new(&problem, problem.mesh.clone()).unwrap();
+    let discrete = Discrete::first(&problem).unwrap();
     let mesh = &discrete.mesh;
     let solution = solve(&discrete, &Options::default(), None).unwrap();
     for (side, slots) in mesh.sides.iter().enumerate() {
         for cell in slots.iter().map(|slot| slot.cell()).filter(|&cell| cell < mesh.cells.len()) {
-            let (shape, offset) = (
-                mesh.shape(cell),
-                geometry::sub(mesh.side_centre(side), geometry::centroid(&mesh.simplex(cell))),
-            );
+            let shape = mesh.shape(cell);
+            let offset =
+                geometry::sub(mesh.side_centre(side), geometry::centroid(&mesh.simplex(cell)));
             let z = geometry::add_scaled(
                 solution.u.gradient(mesh, cell, &shape),
                 -discrete.heat[cell] / shape.volume / 2.0,
@@ -173,7 +179,7 @@ fn the_marini_flux_of_the_solution_has_continuous_normal_components() {
 fn the_papers_algorithm_satisfies_the_kkt_conditions_and_agrees_with_the_hybridised_one() {
     for mass in [0.05, 3.0] {
         let problem = mixed_lshape(mass, 2);
-        let discrete = Discrete::new(&problem, problem.mesh.clone()).unwrap();
+        let discrete = Discrete::first(&problem).unwrap();
         let kkt = saddle::solve(&discrete, 1.0, 1e-10).unwrap();
         let mut stationarity = mass * kkt.mu;
         for (side, multipliers) in discrete.exchange.free().iter().zip(&kkt.multipliers) {

@@ -53,7 +53,7 @@ impl<'a> Job<'a> {
         let Strategy { uniform, marking, theta_elements, theta_sides, side_indicator, bisections } =
             self.run.strategy;
         let Stop { gap, relative_gap, max_level, max_dofs } = self.run.stop;
-        let Options { solver, algebraic_share, max_steps } = self.run.options;
+        let Options { solver, algebraic_share, max_steps, .. } = self.run.options;
         let insulation = if *even { "Even" } else { "Optimal" };
         let text = format!(
             "0.1.0 {description} ({name:?}, {mass:?}, {insulation}, {:?}, Strategy {{ uniform: \

@@ -1,15 +1,19 @@
 //! What deserves a warning about a level, or about how a run ended.
 
-use crate::afem::{Level, Outcome, Stop, StopReason};
+use crate::afem::{Cause, Level, Outcome, Stop, StopReason, Stuck};
 use crate::record::Record;
 use crate::verify::ExactErrors;
-use crate::{parallel, text};
+use crate::{layer, text};
 
 /// The error identity holds up to quadrature, which stays far below this share of the gap.
 const IDENTITY_TOLERANCE: f64 = 0.01;
 
 /// Where the gap is rounding itself, the identity may miss by this many times the noise.
 const IDENTITY_NOISE: f64 = 1e4;
+
+/// Two layers that disagree about more of the mass than this are not to be trusted. Between the
+/// two shares, a wide gap is warning enough.
+const UNSETTLED_LAYER: [f64; 2] = [0.1, 0.5];
 
 pub fn on_solver<const D: usize>(level: &Level<D>) -> Option<String> {
     let remark = "the solver stopped short on some level; the bounds hold, but include its error";
@@ -38,18 +42,48 @@ pub fn on_ending<const D: usize>(outcome: &Outcome<D>, stop: &Stop) -> Vec<Strin
         _ => None,
     };
     let unasked = unasked.map(|why| stopped(last.record(), why));
-    unasked.into_iter().chain(on_tiny_elements(last)).collect()
+    let is_sharp = matches!(reason, StopReason::Gap | StopReason::Exact);
+    let stuck = if is_sharp { None } else { on_stuck_gap(last) };
+    unasked.into_iter().chain(stuck).chain(on_layer(last)).collect()
 }
 
 pub fn stopped(record: &Record, why: &str) -> String {
     format!("stopped on level {} with {} dofs: {why}", record.level, text::count(record.dofs))
 }
 
-fn on_tiny_elements<const D: usize>(level: &Level<D>) -> Option<String> {
-    let mesh = level.mesh();
-    let tiny = parallel::select(mesh.cells.len(), |cell| !mesh.can_cut(cell));
-    let place = text::point(&mesh.simplex(*tiny.first()? as usize)[0]);
+/// Where the gap is stuck, and why.
+fn on_stuck_gap<const D: usize>(level: &Level<D>) -> Option<String> {
+    let Stuck { place, cause } = Stuck::find(level)?;
+    let why = match cause {
+        Cause::Contact { good, poor } => format!(
+            "two parts of conductivity {} barely touch there, amid {}, and floating point cannot \
+             resolve the heat that squeezes through. Let them overlap, or part them",
+            text::brief(good, 4),
+            text::brief(poor, 4)
+        ),
+        Cause::DirichletJump => {
+            "the Dirichlet value jumps there, and the elements have become too \
+            small to bisect in floating point"
+                .into()
+        }
+        Cause::Singularity => "the temperature is so singular there that the elements have become \
+            too small to bisect in floating point"
+            .into(),
+    };
     Some(format!(
-        "elements near {place} are too small to bisect in floating point, and were left as they are"
+        "part of the gap is stuck near {}: {why}. The rest was refined as usual",
+        text::point(&place)
     ))
+}
+
+fn on_layer<const D: usize>(level: &Level<D>) -> Option<String> {
+    let misplaced = layer::misplaced_share(level);
+    let [least, most] = UNSETTLED_LAYER;
+    let expected = (2.0 * level.relative_gap().sqrt()).clamp(least, most);
+    (misplaced > expected).then(|| {
+        format!(
+            "the layer has not settled: the two discrete temperatures place {:.0} % of the mass differently, so refine further before you use it",
+            100.0 * misplaced
+        )
+    })
 }

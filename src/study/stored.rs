@@ -31,7 +31,7 @@ pub fn finished<'a>(folder: &Folder, job: &Job<'a>) -> Option<RunResult<'a>> {
 /// were not, and that shows there.
 fn still_holds(job: &Job, stored: &Record) -> bool {
     let first_level = with_setup!(&job.case.setup, setup => {
-        job.afem(setup).stop_at_level(0).run().map(|outcome| outcome.last.record().clone())
+        job.afem(setup).full_accuracy().stop_at_level(0).run().map(|outcome| outcome.last.record().clone())
     });
     first_level.is_ok_and(|now| {
         let difference = (now.discrete_primal - stored.discrete_primal).abs();
@@ -48,7 +48,8 @@ fn with_fingerprint<'a>(
 ) -> Option<RunResult<'a>> {
     let places = [folder.path(&job.folder), folder.stage_path(&job.stage_name(fingerprint))];
     let found = places.into_iter().filter_map(|place| load(job, place, fingerprint));
-    found.max_by_key(|run| (run.status.finished, run.records.len()))
+    // Of two finished runs, the staged one is the later.
+    found.max_by_key(|run| if run.status.finished { usize::MAX } else { run.records.len() })
 }
 
 /// The run stored at `location`, if it has this fingerprint and all its files are there.

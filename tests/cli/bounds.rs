@@ -17,7 +17,9 @@ fn slab(shape: &str, problem: &str, flux: &str) -> String {
 /// The slab's energy for data that depend on x alone. The flux is F − μ with F(x) = ∫ₓ¹ f, so
 /// min I is the maximum over μ of −½∫(F − μ)²/k − mμ²/2.
 fn slab_energy(mass: f64, f: impl Fn(f64) -> f64, k: impl Fn(f64) -> f64) -> f64 {
-    let (steps, mut beyond, mut moments) = (1_000_000, 0.0, [0.0; 3]);
+    let steps = 1_000_000;
+    let mut beyond = 0.0;
+    let mut moments = [0.0; 3];
     for x in (0..steps).rev().map(|i| (f64::from(i) + 0.5) / f64::from(steps)) {
         let heat = f(x) / f64::from(steps);
         (0..3).for_each(|p| {
@@ -254,8 +256,8 @@ fn results_depend_neither_on_place_nor_on_unit() {
                 corners.iter().map(|corner| corner.map(|x| shift + unit * x)).collect::<Vec<_>>()
             )
         };
-        let (x, y) =
-            (format!("((x - {shift:e}) / {unit:e})"), format!("((y - {shift:e}) / {unit:e})"));
+        let x = format!("((x - {shift:e}) / {unit:e})");
+        let y = format!("((y - {shift:e}) / {unit:e})");
         // In the plane the energy keeps its value if m scales like L², f like 1/L² and g like 1/L.
         let config = format!(
             "mesh = {{ polygon = {}, holes = [{}] }}\nstop.max_level = 5
@@ -296,4 +298,30 @@ fn a_round_heater_in_a_solid_gives_its_heat_and_is_certified_once_resolved() {
         assert!(level.get("lower") < -25.0 * mu * mu, "{level:?}");
     }
     assert_eq!(levels.last().unwrap().text("certified"), "true");
+}
+
+#[test]
+fn a_point_that_floating_point_cannot_resolve_is_named() {
+    let config = "mesh = { shape = 'square', size = 0.4 }
+        problem = { mass = 1, source = 1, conductivity = 'if((x < 0.5) == (y < 0.5), 1e4, 1)' }
+        boundary = [{ kind = 'dirichlet', where = 'x == 0' }]\nstop.max_dofs = 5000";
+    let printout = Scratch::new(config).expect(0, &LEAN);
+    assert!(
+        printout.contains("stuck near (0.5, 0.5): two parts of conductivity 10000"),
+        "{printout}"
+    );
+    let layered = config.replace("(x < 0.5) == (y < 0.5)", "x < 0.5");
+    assert!(!Scratch::new(layered).expect(0, &LEAN).contains("stuck"));
+}
+
+/// The optimal layer is even. With little mass, no mesh of this size can tell.
+#[test]
+fn a_layer_that_has_not_settled_draws_a_warning() {
+    let scratch = Scratch::new(
+        "mesh.shape = 'cube'\nproblem = { mass = 1, source = 1 }\nstop.max_dofs = 2e4
+        boundary = [{ kind = 'dirichlet', where = 'x == 0' }, { kind = 'neumann', where = '0 < x < 1' }]",
+    );
+    assert!(!scratch.expect(0, &LEAN).contains("warning"));
+    let printout = scratch.expect(0, &[&LEAN[..], &["--set", "problem.mass=1e-4"]].concat());
+    assert!(printout.contains("the layer has not settled"), "{printout}");
 }

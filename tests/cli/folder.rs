@@ -108,7 +108,8 @@ fn resume_skips_exactly_the_runs_with_the_same_config_and_mesh() {
 
 #[test]
 fn shards_join_into_the_same_files_as_one_process() {
-    let (whole, shared) = (Scratch::new(STUDY), Scratch::new(STUDY));
+    let whole = Scratch::new(STUDY);
+    let shared = Scratch::new(STUDY);
     whole.expect(0, &[]);
     let shards = ["1/4", "2/4", "3/4", "4/4"]
         .map(|shard| shared.command(&["--quiet", "--shard", shard]).spawn().unwrap());

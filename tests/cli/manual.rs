@@ -44,8 +44,8 @@ fn every_built_in_example_is_listed_printed_and_valid() {
 fn the_output_reference_names_every_file_and_column() {
     let config = "mesh.shape = 'square'\nproblem = { mass = 9, source = 1 }\nstop.max_level = 1\noutput.levels = []
         [[case]]\nname = 'a'\nexact.temperature = 'x'\n[[case]]\nname = 'b'\nproblem = { mass = [1, 2], insulation = ['optimal', 'even'] }";
-    let (scratch, reference) =
-        (Scratch::new(config), std::fs::read_to_string(repository("docs/output.md")).unwrap());
+    let scratch = Scratch::new(config);
+    let reference = std::fs::read_to_string(repository("docs/output.md")).unwrap();
     scratch.expect(0, &[]);
     for (path, bytes) in
         scratch.files("out").into_iter().filter(|file| !file.0.contains("/frames/"))

@@ -69,7 +69,8 @@ fn what_is_left_out_draws_a_warning() {
 fn a_body_that_touches_itself_along_an_edge_is_solved() {
     let scratch = study("pinched-edge.msh", "where = 'x == 0'");
     let levels = scratch.levels(&["--set", "stop={ max_level = 99, max_dofs = 2e4 }"]);
-    let (first, last) = (&levels[0], levels.last().unwrap());
+    let first = &levels[0];
+    let last = levels.last().unwrap();
     assert!(first.get("lower") <= last.get("primal") && last.get("lower") <= first.get("primal"));
     assert!(last.get("gap") < 0.2 * first.get("gap"));
 }

@@ -79,7 +79,8 @@ fn the_csv_has_the_same_bytes_on_any_number_of_threads() {
 fn on_the_annulus_the_identities_hold_and_the_energies_converge() {
     let scratch = Scratch::shipped("annulus");
     assert!(scratch.expect(0, &[]).contains("not certified"));
-    let (levels, errors) = (scratch.table("out/convergence.csv"), scratch.table("out/exact.csv"));
+    let levels = scratch.table("out/convergence.csv");
+    let errors = scratch.table("out/exact.csv");
     for level in &errors {
         let error = level.get("discrete_error");
         assert_within(level.get("discrete_gap"), error, 1e-6 * error);
@@ -107,7 +108,8 @@ fn on_the_annulus_the_identities_hold_and_the_energies_converge() {
 fn the_house_accounts_for_its_mass_with_either_sign_of_the_flux() {
     let scratch = Scratch::shipped("house");
     scratch.expect(0, &["--set", "output.fields=false"]);
-    let (levels, groups) = (scratch.table("out/convergence.csv"), scratch.table("out/groups.csv"));
+    let levels = scratch.table("out/convergence.csv");
+    let groups = scratch.table("out/groups.csv");
     for case in ["inflow", "outflow"] {
         let last = of_run(&levels, case, "adaptive").pop().unwrap();
         assert!(last.get("elements") >= 150_000.0 && last.text("certified") == "true");

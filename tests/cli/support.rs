@@ -56,7 +56,8 @@ impl Scratch {
     /// Runs the study after the shell has run `setup`, such as a `ulimit`.
     #[cfg(unix)]
     pub fn run_after(&self, setup: &str, flags: &[&str]) -> Output {
-        let (mut shell, command) = (Command::new("sh"), self.command(flags));
+        let mut shell = Command::new("sh");
+        let command = self.command(flags);
         shell.current_dir(self.0.path()).args(["-c", &format!("{setup}; exec \"$0\" \"$@\"")]);
         shell.arg(command.get_program()).args(command.get_args()).output().unwrap()
     }

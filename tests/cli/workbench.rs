@@ -6,8 +6,8 @@ use crate::support::*;
 fn the_theta_sweep_ranks_its_runs_and_names_the_best() {
     let scratch = Scratch::shipped("theta");
     let printout = scratch.expect(0, &["--set", "stop.gap=1e-3"]);
-    let (summary, levels) =
-        (scratch.table("out/summary.csv"), scratch.table("out/convergence.csv"));
+    let summary = scratch.table("out/summary.csv");
+    let levels = scratch.table("out/convergence.csv");
     for run in &summary {
         let own = of_run(&levels, "mixed", run.text("run"));
         let [.., before, last] = &own[..] else { panic!("each run refines") };

@@ -92,7 +92,9 @@ impl<'a> Cursor<'a> {
     #[inline]
     pub fn text_integer(&mut self) -> Result<i64> {
         self.has_more();
-        let (mut value, mut len, rest) = (0, 0, self.rest());
+        let mut value = 0;
+        let mut len = 0;
+        let rest = self.rest();
         while let Some(digit @ b'0'..=b'9') = rest.get(len).filter(|_| len < 18) {
             value = 10 * value + i64::from(digit - b'0');
             len += 1;

@@ -1,0 +1,57 @@
+//! How accurate the next level must be, judging by those so far.
+
+use super::level::Level;
+use crate::problem::{Goal, Quadrature};
+
+/// The share of the distance between the bounds that quadrature may take.
+const QUADRATURE_SHARE: f64 = 0.05;
+
+/// What the levels so far say about the next.
+pub struct Forecast {
+    /// The least distance between the bounds that refinement could lower. A level with a poor
+    /// upper bound thus loosens nothing.
+    least_width: f64,
+    was_certified: bool,
+    full_accuracy: bool,
+}
+
+impl Forecast {
+    pub fn new(full_accuracy: bool) -> Self {
+        Self { least_width: f64::INFINITY, was_certified: false, full_accuracy }
+    }
+
+    pub fn learn<const D: usize>(&mut self, level: &Level<D>) {
+        self.least_width = self.least_width.min(level.open_width());
+        self.was_certified |= level.record().certified;
+    }
+
+    /// The gap to expect when `level` is refined to this many dofs, at the best rate. More than
+    /// the energy itself is no measure for an error.
+    pub fn gap<const D: usize>(&self, level: &Level<D>, dofs: usize) -> f64 {
+        let growth = dofs as f64 / level.record().dofs as f64;
+        self.least_width.min(level.estimate.dissipation) * growth.powf(-2.0 / D as f64)
+    }
+
+    pub fn first_quadrature(&self) -> Quadrature {
+        let goal = Goal { thorough: self.full_accuracy, ..Goal::default() };
+        Quadrature { local: goal, total: goal }
+    }
+
+    /// The goals for the level after `level`.
+    pub fn quadrature<const D: usize>(&self, level: &Level<D>, expected_gap: f64) -> Quadrature {
+        let share = if self.full_accuracy { 0.0 } else { QUADRATURE_SHARE };
+        // Missed heat raises the upper bound once, and lowers the lower one twice.
+        let cost_of_heat = 3.0 * level.estimate.temperature_scale;
+        let dominant = cost_of_heat * level.discrete.heat_input.missed > 0.5 * level.estimate.width;
+        let goal = |cost_of_heat: f64| Goal {
+            missed_heat: if cost_of_heat > 0.0 { share * expected_gap / cost_of_heat } else { 0.0 },
+            thorough: self.full_accuracy,
+            dominant,
+            keep_certificate: self.was_certified,
+        };
+        Quadrature {
+            local: goal(cost_of_heat),
+            total: goal(2.0 * level.discrete.problem.reference.abs()),
+        }
+    }
+}

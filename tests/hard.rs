@@ -1,0 +1,153 @@
+//! Thin plates, high contrasts and narrow sources, on which the bounds must stay tight.
+
+use insula::{Afem, Block, Condition, Data, Mesh, Problem, Record, Region, UpperBound};
+use std::f64::consts::PI;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+/// A unit square of this thickness, in n × n × 2 cells of six tetrahedra each.
+fn plate(n: u32, thickness: f64) -> Mesh<3> {
+    let number = |[i, j, k]: [u32; 3]| (i * (n + 1) + j) * 3 + k;
+    let grid = |n: u32, layers: u32| {
+        (0..n).flat_map(move |i| (0..n).flat_map(move |j| (0..layers).map(move |k| [i, j, k])))
+    };
+    let point = |node: [u32; 3]| {
+        let [i, j, k] = node.map(f64::from);
+        [i / f64::from(n), j / f64::from(n), k / 2.0 * thickness]
+    };
+    let mut elements = Vec::new();
+    for cell in grid(n, 2) {
+        for axes in [[0, 1, 2], [0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1], [2, 1, 0]] {
+            let mut corner = cell;
+            let [b, c, d] = axes.map(|axis| {
+                corner[axis] += 1;
+                number(corner)
+            });
+            elements.push([number(cell), b, c, d]);
+        }
+    }
+    Mesh::new(grid(n + 1, 3).map(point).collect(), &elements).unwrap()
+}
+
+fn records<const D: usize>(afem: Afem<D>) -> Vec<Record> {
+    afem.run().unwrap().records
+}
+
+#[track_caller]
+fn assert_enclosed(records: &[Record], energy: f64) {
+    for record in records {
+        assert!(
+            record.certified && record.lower <= energy && energy <= record.primal,
+            "{record:?}"
+        );
+    }
+}
+
+/// u = 3x/4 − x²/2, with the energy −5/48 for each unit of thickness. Its interpolant is a
+/// conforming temperature, with h²/24 more.
+#[test]
+fn a_thin_plate_gets_the_conforming_energy_in_few_steps() {
+    for thickness in [1e-2, 1e-3, 1e-4] {
+        let problem = Problem::builder(plate(10, thickness), thickness)
+            .with_source(1.0)
+            .boundary(Region::formula("x == 0").unwrap(), Condition::dirichlet(0.0))
+            .boundary(Region::formula("0 < x < 1").unwrap(), Condition::neumann(0.0))
+            .build()
+            .unwrap();
+        let levels = records(Afem::new(&problem).stop_at_level(1));
+        let energy = -5.0 / 48.0 * thickness;
+        assert_enclosed(&levels, energy);
+        assert!(levels[1].gap < levels[0].gap);
+        for level in &levels {
+            let of_interpolant = energy + thickness * 0.01 / 24.0;
+            assert!(level.gap <= 1.2 * (of_interpolant - level.dual), "{level:?}");
+            assert!(level.cg_steps <= 300, "{level:?}");
+        }
+    }
+}
+
+/// The temperature 0 is admissible and has the energy 0.
+#[test]
+fn at_a_contrast_the_upper_bound_is_below_that_of_no_heat() {
+    let quadrant = |group, x: f64, y: f64| Block::new(group, [x, y], [x + 0.5, y + 0.5]);
+    let blocks = [
+        quadrant("good", 0.0, 0.0),
+        quadrant("poor", 0.5, 0.0),
+        quadrant("poor", 0.0, 0.5),
+        quadrant("good", 0.5, 0.5),
+    ];
+    let problem = Problem::builder(Mesh::blocks(&blocks).unwrap(), 1.0)
+        .with_source(1.0)
+        .material("good", 1e4)
+        .boundary(Region::group("left"), Condition::dirichlet(0.0))
+        .build()
+        .unwrap();
+    let afem = Afem::new(&problem).stop_at_dofs(5000);
+    assert!(records(afem.clone()).iter().all(|level| level.primal < 0.0));
+
+    // The average is far worse. It must neither loosen the solver nor end the refinement.
+    let averaged = records(afem.stop_at_dofs(20_000).upper_bound(UpperBound::Average));
+    assert!(averaged[0].primal > 0.0 && averaged.last().unwrap().dofs >= 20_000);
+    for pair in averaged.windows(2) {
+        assert!(pair[1].lower > pair[0].lower - 0.05 * pair[0].lower.abs(), "{pair:?}");
+    }
+}
+
+/// u is a paraboloid, which the mass 3 insulates evenly, plus a Gaussian w that adds −Δw to f.
+#[test]
+fn a_narrow_gaussian_is_enclosed_from_the_first_level_on() {
+    let width: f64 = 0.03;
+    let square = format!("(((x - 0.43)^2 + (y - 0.56)^2 + (z - 0.48)^2) / {width}^2)");
+    let source = format!("1 + (6 - 4 * {square}) * exp(-{square}) / {width}^2");
+    let problem = Problem::builder(Mesh::cube(), 3.0).with_source(Data::formula(&source).unwrap());
+    let of_paraboloid = 1.0 / 72.0 + 3.0 / 72.0;
+    let mixed = (PI * width * width).powf(1.5);
+    let of_gaussian = 1.5 / (width * width) * (PI * width * width / 2.0).powf(1.5);
+    let levels = records(Afem::new(&problem.build().unwrap()).stop_at_dofs(10_000));
+    assert_enclosed(&levels, -(of_paraboloid + mixed + of_gaussian));
+}
+
+/// With u = 0 at z = 1 alone, the flux is F = 1 − exp(−z/δ), and the energy −½∫F² = −½(1 − 3δ/2).
+#[test]
+fn a_source_in_a_thin_skin_is_enclosed_from_the_first_level_on() {
+    let problem = Problem::builder(Mesh::cube(), 0.0)
+        .with_source(Data::formula("1000 * exp(-z / 0.001)").unwrap())
+        .boundary(Region::group("top"), Condition::dirichlet(0.0))
+        .boundary(Region::formula("z < 1").unwrap(), Condition::neumann(0.0))
+        .insulation(insula::Insulation::none())
+        .build()
+        .unwrap();
+    assert_enclosed(&records(Afem::new(&problem).stop_at_dofs(5000)), -0.5 * (1.0 - 0.0015));
+}
+
+#[test]
+fn a_certificate_is_not_lost_on_a_finer_level() {
+    for radius in [0.05, 0.15, 0.3] {
+        let ball = format!("(x - 0.43)^2 + (y - 0.56)^2 + (z - 0.48)^2 < {radius}^2");
+        let problem =
+            Problem::builder(Mesh::cube(), 3.0).with_source(Data::formula(&ball).unwrap());
+        let levels = records(Afem::new(&problem.build().unwrap()).stop_at_dofs(20_000));
+        let certified: Vec<bool> = levels.iter().map(|level| level.certified).collect();
+        assert!(certified.is_sorted() && certified.contains(&true), "{certified:?}");
+    }
+}
+
+#[test]
+fn elements_that_are_not_cut_are_not_integrated_again() {
+    let calls = Arc::new(AtomicUsize::new(0));
+    let counter = calls.clone();
+    let source = move |[x, _]: [f64; 2]| {
+        counter.fetch_add(1, Ordering::Relaxed);
+        1.0 + x
+    };
+    let mesh = Mesh::square().refine_uniformly().refine_uniformly().refine_uniformly();
+    let problem = Problem::builder(mesh, 1.0).source(source).build().unwrap();
+    calls.store(0, Ordering::Relaxed);
+    let mut counts = Vec::new();
+    let count = |_: &insula::Level<2>| {
+        counts.push(calls.swap(0, Ordering::Relaxed));
+        std::ops::ControlFlow::Continue(())
+    };
+    Afem::new(&problem).stop_at_level(1).run_with(|_| vec![0], count).unwrap();
+    assert!(0 < counts[1] && 10 * counts[1] < counts[0], "{counts:?}");
+}
