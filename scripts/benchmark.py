@@ -37,6 +37,7 @@ HOUSE = (
     "house",
     "case=[{}]",
     "run=[{}]",
+    "solver.upper_bound=minimised",
     "mesh.file=house.msh",
     "boundary={kind='neumann', group='fixed', value=0.2}",
     "stop.max_level=0",
@@ -183,6 +184,47 @@ def solid() -> Run:
     return run
 
 
+def cost_per_dof(study: tuple[str, ...], repeats: int, *variants: tuple[str, ...]) -> list[float]:
+    """The least time for each dof of all levels, in ns, of variants that take turns."""
+    rounds = [[insula(study, *variant).levels for variant in variants] for _ in range(repeats)]
+    return [
+        min(
+            1e9 * sum(float(row["seconds"]) for row in run) / sum(int(row["dofs"]) for row in run)
+            for run in runs
+        )
+        for runs in zip(*rounds, strict=True)
+    ]
+
+
+def options(repeats: int) -> None:
+    """Show what a real wall, a narrow source and the minimised upper bound cost."""
+    heading("Option", "Cost", "Details")
+    study = ("mass", "problem.mass=0.3", "problem.insulation=optimal", "stop.gap=1e-12")
+    wall = (
+        "problem={ambient=10, heat_transfer=8, insulation_conductivity=0.5, min_thickness=0.01}",
+    )
+    paper, real = cost_per_dof((*study, "stop.max_dofs=1e6"), repeats, (), wall)
+    show("A real wall, per dof", f"{real / paper:.2f}×", f"{real:.0f} ns against {paper:.0f} ns")
+
+    cube = (*study, "mesh.shape=cube", "problem.mass=3", "stop.max_dofs=1e5")
+    spike = ("problem.source=exp(-((x-0.43)^2 + (y-0.56)^2 + (z-0.48)^2) / 0.05^2)",)
+    even, narrow = cost_per_dof(cube, repeats, (), spike)
+    details = f"{narrow:.0f} ns against {even:.0f} ns"
+    show("A narrow Gaussian in 3D, per dof", f"{narrow / even:.1f}×", details)
+
+    both = ", ".join(
+        f"{{name='{way}', solver.upper_bound='{way}'}}" for way in ("minimised", "average")
+    )
+    for name, study_to_gap in [
+        ("L-shape", (*LSHAPE, "stop.gap=1e-5")),
+        ("house", (*HOUSE[:2], "stop.gap=1e-4", "stop.max_dofs=1e7")),
+    ]:
+        rounds = [insula(study_to_gap, f"run=[{both}]").summary for _ in range(repeats)]
+        new, old = (min(float(runs[k]["seconds_to_gap"]) for runs in rounds) for k in (0, 1))
+        details = f"{new:.2f} s against {old:.2f} s"
+        show(f"Minimising, time to a gap on the {name}", f"{new / old:.2f}×", details)
+
+
 def stages(runs: dict[str, Run]) -> None:
     heading("Share of the process", *STAGES, "input and output")
     for name, run in runs.items():
@@ -214,7 +256,7 @@ def tune(repeats: int) -> None:
     for name, study in [
         ("Mixed L-shape", (*LSHAPE, "stop.gap=1e-4")),
         ("Fichera corner", (*FICHERA, "stop.gap=3e-2", "stop.max_dofs=1e7")),
-        ("House, all insulated", ("house", "case=[{}]", "stop.gap=3e-4", "stop.max_dofs=1e7")),
+        ("House, all insulated", (*HOUSE[:4], "stop.gap=3e-4", "stop.max_dofs=1e7")),
     ]:
         rounds = list(zip(*[insula(study, *sweep).summary for _ in range(repeats)], strict=True))
         times = [min(float(run["seconds_to_gap"]) for run in runs) for runs in rounds]
@@ -238,6 +280,7 @@ def compare(repeats: int, with_peer: bool) -> None:
     large, fichera = scaling(repeats), solid()
     stages({"L-shape": lshape, "L-shape, 10 million": large, "House": house, "Fichera": fichera})
     inner_loop(repeats)
+    options(3 * repeats)
 
 
 def main() -> None:

@@ -1,0 +1,147 @@
+"""Try Insula's certificates and solver on random problems.
+
+    python3 scripts/campaign.py [--seed N] [--count N] [--insula PATH]
+
+Each problem is solved on two first meshes, with good and with crippled solvers. All its certified
+intervals must have a point in common, and hold the exact energy where that is known. Problem i
+has the seed N + i. Those with a finding stay in target/campaign/, ready to run again. The exit
+status is 1 if a bound is violated or a run fails.
+"""
+
+import argparse
+import csv
+import json
+import shutil
+import subprocess
+import sys
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from random_problems import Problem, Table, draw
+
+TARGET = Path(__file__).resolve().parent.parent / "target"
+SECONDS = 5  # on one thread; an ordinary problem takes a twentieth of that
+MOST_CG_STEPS = 300
+MOST_NEWTON_STEPS = 100
+ENERGY_ROUNDING = 1e-14  # of the closed forms
+
+RUNS: list[Table] = [
+    {"name": "default", "stop": {"max_dofs": 20_000}},
+    {"name": "cut", "solver": {"max_steps": 2}, "stop": {"max_level": 6}},
+    {
+        "name": "loose",
+        "solver": {"algebraic_share": 0.9, "upper_bound": "average"},
+        "bisections": 1,
+        "theta_sides": 0.3,
+        "stop": {"max_level": 5},
+    },
+    {"name": "uniform", "refine": "uniform", "stop": {"max_dofs": 2_000}},
+]
+
+Row = dict[str, str]
+
+
+def as_toml(value: object) -> str:
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{key} = {as_toml(item)}" for key, item in value.items()) + " }"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(as_toml, value)) + "]"
+    return json.dumps(value)
+
+
+def config(problem: Problem) -> str:
+    tables = {
+        "problem": problem.problem,
+        "boundary": problem.boundary,
+        "material": problem.material,
+        "stop": {"max_dofs": 5_000, "max_level": 60},
+        "output": {"plots": False, "fields": False},
+        "case": [{"name": f"mesh{i}", "mesh": mesh} for i, mesh in enumerate(problem.meshes)],
+        "run": RUNS,
+    }
+    lines = [f"# {problem.description}; exact energy: {problem.energy}"]
+    return "\n".join(lines + [f"{key} = {as_toml(table)}" for key, table in tables.items()]) + "\n"
+
+
+def read_rows(path: Path) -> list[Row]:
+    return list(csv.DictReader(path.read_text().splitlines())) if path.exists() else []
+
+
+def violation(levels: list[Row], energy: float | None) -> str | None:
+    bounds = [(float(row["lower"]), float(row["primal"])) for row in levels]
+    if energy is not None:
+        bounds.append(
+            (energy - ENERGY_ROUNDING * abs(energy), energy + ENERGY_ROUNDING * abs(energy))
+        )
+    lower = max((bound[0] for bound in bounds), default=0.0)
+    upper = min((bound[1] for bound in bounds), default=0.0)
+    return f"{lower} > {upper}" if lower > upper else None
+
+
+def weaknesses(levels: list[Row]) -> dict[str, str]:
+    """What is true but poor in the runs with the default settings."""
+    found = {}
+    for case in ("mesh0", "mesh1"):
+        own = [row for row in levels if row["case"] == case and row["run"] == "default"]
+        for column, most in (("cg_steps", MOST_CG_STEPS), ("newton_steps", MOST_NEWTON_STEPS)):
+            steps = max(int(row[column]) for row in own)
+            if steps > most:
+                found[column] = str(steps)
+        if own[-1]["certified"] != "true":
+            was_certified = any(row["certified"] == "true" for row in own)
+            found["certificate lost" if was_certified else "never certified"] = case
+    return found
+
+
+def examine(seed: int, insula: Path) -> tuple[int, dict[str, str]]:
+    """The number of certified levels of one problem, and the findings."""
+    folder = TARGET / "campaign" / str(seed)
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir(parents=True)
+    problem = draw(seed, folder)
+    (folder / "study.toml").write_text(config(problem))
+    command = [str(insula), "study.toml", "--out", "out", "--threads", "1", "--quiet"]
+    findings = {}
+    try:
+        done = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=SECONDS)
+        if done.returncode != 0:
+            findings["failure"] = done.stderr.strip()[-300:]
+    except subprocess.TimeoutExpired:
+        findings["timeout"] = f"{SECONDS} s"
+
+    levels = read_rows(folder / "out" / "convergence.csv")
+    if not findings:
+        findings = weaknesses(levels)
+    certified = [row for row in levels if row["certified"] == "true"]
+    if violated := violation(certified, problem.energy):
+        findings["violation"] = violated
+    if findings:
+        print(seed, problem.description, findings, flush=True)
+    else:
+        shutil.rmtree(folder)
+    return len(certified), findings
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--count", type=int, default=600)
+    parser.add_argument("--jobs", type=int, default=2, help="problems solved at a time")
+    parser.add_argument("--insula", type=Path, default=TARGET / "release" / "insula")
+    arguments = parser.parse_args()
+    if not arguments.insula.is_file():
+        sys.exit(f"{arguments.insula} is missing; run `cargo build --release`")
+    seeds = range(arguments.seed, arguments.seed + arguments.count)
+    with ThreadPoolExecutor(arguments.jobs) as pool:
+        results = list(pool.map(lambda seed: examine(seed, arguments.insula.resolve()), seeds))
+    counts = Counter(kind for _, findings in results for kind in findings)
+    levels = sum(count for count, _ in results)
+    print(f"{len(results)} problems, {levels} certified levels, findings: {dict(counts) or 'none'}")
+    sys.exit(1 if counts["violation"] or counts["failure"] else 0)
+
+
+if __name__ == "__main__":
+    main()

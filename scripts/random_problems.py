@@ -1,0 +1,297 @@
+"""Random problems for campaign.py: polygons, voxel bodies, and two families with known energies."""
+
+import itertools
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from random import Random
+
+Table = dict[str, object]
+Cell = tuple[int, ...]
+
+
+@dataclass
+class Problem:
+    """The tables of a config, with two first meshes of the same body."""
+
+    meshes: list[Table]
+    problem: Table
+    description: str
+    boundary: list[Table] = field(default_factory=list)
+    material: list[Table] = field(default_factory=list)
+    energy: float | None = None
+
+
+@dataclass
+class Units:
+    length: float
+    conductivity: float
+    source: float
+
+    @property
+    def temperature(self) -> float:
+        return self.source * self.length**2 / self.conductivity
+
+    @property
+    def resistance(self) -> float:
+        return self.length / self.conductivity
+
+
+@dataclass
+class Grid:
+    """The planes along each axis of a box with a corner at the origin."""
+
+    planes: list[list[float]]
+
+    @property
+    def box(self) -> list[float]:
+        return [planes[-1] for planes in self.planes]
+
+    def cells(self) -> list[Cell]:
+        return list(itertools.product(*[range(len(planes) - 1) for planes in self.planes]))
+
+
+def log_uniform(rng: Random, low: float, high: float) -> float:
+    return float(f"{math.exp(rng.uniform(math.log(low), math.log(high))):.3g}")
+
+
+def draw_units(rng: Random) -> Units:
+    if rng.random() < 0.4:
+        return Units(1.0, 1.0, 1.0)
+    length = log_uniform(rng, 1e-3, 1e2)
+    return Units(length, log_uniform(rng, 0.04, 400), log_uniform(rng, 1e3, 1e6))
+
+
+def draw_grid(rng: Random, length: float) -> Grid:
+    """In 2D or 3D, and half the time a plate or a rod of an aspect up to 1000."""
+    thin = length / rng.choice([1, 1, 1, 10, 100, 1000])
+    box = rng.choice([[length, thin], [length, rng.choice([length, thin]), thin]])
+    most = 9 if len(box) == 2 else 4
+    counts = [rng.randint(2, most) for _ in box]
+    return Grid([[a * i / n for i in range(n + 1)] for a, n in zip(box, counts, strict=True)])
+
+
+def draw_formula(rng: Random, box: list[float], size: float) -> tuple[str, str]:
+    """The name and the text of a function of about this size: smooth, kinked, narrow or jumping."""
+    offsets = [f"({'xyz'[i]} - {rng.uniform(0.1, 0.9) * side})" for i, side in enumerate(box)]
+    distance = "sqrt(" + " + ".join(f"{offset}^2" for offset in offsets) + ")"
+    slopes = [rng.uniform(-1, 1) / side for side in box]
+    height = "(" + " + ".join(f"{s} * {o}" for s, o in zip(slopes, offsets, strict=True)) + ")"
+    width = max(box) * log_uniform(rng, 2e-3, 0.2)
+    radius = max(box) * rng.uniform(0.05, 0.3)
+    shapes = [("constant", "1")] * 8 + [
+        ("negative", "-1"),
+        ("affine", height),
+        ("kink", f"abs({height})"),
+        ("jump", f"if({height} > 0, 1, {rng.choice([0, -1, 0.1])})"),
+        ("wave", f"sin({rng.uniform(2, 30)} * {height})"),
+        ("gaussian", f"exp(-({distance} / {width})^2)"),
+        ("ring", f"exp(-(({distance} - {radius}) / {width})^2)"),
+        ("ball", f"({distance} < {radius})"),
+        ("cone", f"max(0, 1 - {distance} / {radius})"),
+    ]
+    name, shape = rng.choice(shapes)
+    return name, f"{size} * {shape}"
+
+
+def draw_surroundings(rng: Random, units: Units) -> Table:
+    return {
+        "ambient": rng.choice([0, 293.15, rng.uniform(-1, 1) * units.temperature]),
+        "heat_transfer": log_uniform(rng, 1e-3, 1e3) / units.resistance,
+    }
+
+
+def draw_insulation(rng: Random, units: Units) -> tuple[Table, str]:
+    """The paper's model half the time, and otherwise a real wall."""
+    biot = log_uniform(rng, 1e-6, 1e6) if rng.random() < 0.3 else log_uniform(rng, 1e-2, 10)
+    table: Table = {"insulation": "even" if rng.random() < 0.15 else "optimal"}
+    thickness = biot * units.resistance
+    if rng.random() < 0.5:
+        conductivity = log_uniform(rng, 0.01, 1)
+        thickness *= conductivity
+        table |= draw_surroundings(rng, units) | {"insulation_conductivity": conductivity}
+        table["min_thickness"] = thickness * rng.choice([0, 0, 0.1, 0.9])
+        if rng.random() < 0.25:
+            del table["heat_transfer"]
+    table["mass"] = f"{thickness} * insulated_area"
+    model = "wall" if "ambient" in table else "paper"
+    return table, f"{table['insulation']} {model} resistance={biot:g}"
+
+
+def draw_conditions(rng: Random, parts: list[Table], box: list[float], units: Units) -> list[Table]:
+    """All Dirichlet parts have one value, so that it is continuous."""
+    slope = units.temperature / units.length
+    held = rng.choice([0, 0, 293.15, units.temperature, f"{slope} * (x - 0.7 * y)"])
+    inflow = rng.choice([0, draw_formula(rng, box, units.source * units.length)[1]])
+    conditions: list[Table] = [
+        {"kind": "dirichlet", "value": held},
+        {"kind": "neumann", "value": inflow},
+        {"kind": "robin"} | draw_surroundings(rng, units),
+        {"kind": "insulated"} | draw_surroundings(rng, units),
+    ]
+    chosen = [part for part in parts if rng.random() < 0.55]
+    return [part | rng.choices(conditions, weights=[3, 3, 1, 1])[0] for part in chosen]
+
+
+def heated(rng: Random, meshes: list[Table], box: list[float], units: Units) -> Problem:
+    name, source = draw_formula(rng, box, units.source)
+    table, description = draw_insulation(rng, units)
+    table |= {"source": source, "conductivity": units.conductivity}
+    return Problem(meshes, table, f"{len(box)}D {name} {description}")
+
+
+def write_mesh(path: Path, grid: Grid, group_of: Callable[[Cell], int]) -> Table:
+    """Cuts each cell into Kuhn simplices. The group 0 leaves a cell out."""
+    dimension = len(grid.planes)
+    numbers: dict[Cell, int] = {}
+    elements: list[str] = []
+    for cell in filter(group_of, grid.cells()):
+        for axes in itertools.permutations(range(dimension)):
+            corner = list(cell)
+            nodes = [numbers.setdefault(cell, len(numbers) + 1)]
+            for axis in axes:
+                corner[axis] += 1
+                nodes.append(numbers.setdefault(tuple(corner), len(numbers) + 1))
+            kind = {2: 2, 3: 4}[dimension]
+            entries = [len(elements) + 1, kind, 2, group_of(cell), group_of(cell), *nodes]
+            elements.append(" ".join(map(str, entries)))
+    points = []
+    for node, number in numbers.items():
+        point = [planes[i] for planes, i in zip(grid.planes, node, strict=True)] + [0.0]
+        points.append(" ".join(map(str, [number, *point[:3]])))
+    lines = ["$MeshFormat", "2.2 0 8", "$EndMeshFormat"]
+    lines += ["$Nodes", str(len(points)), *points, "$EndNodes"]
+    lines += ["$Elements", str(len(elements)), *elements, "$EndElements"]
+    path.write_text("\n".join(lines) + "\n")
+    return {"file": path.name}
+
+
+def write_meshes(folder: Path, grid: Grid, group_of: Callable[[Cell], int]) -> list[Table]:
+    """The grid, and a second one with each cell cut off its middle."""
+    along = grid.planes[0]
+    cuts = [a + 0.4 * (b - a) for a, b in itertools.pairwise(along)]
+    finer = Grid([sorted(along + cuts), *grid.planes[1:]])
+    return [
+        write_mesh(folder / "first.msh", grid, group_of),
+        write_mesh(folder / "second.msh", finer, lambda cell: group_of((cell[0] // 2, *cell[1:]))),
+    ]
+
+
+def polygon(rng: Random, _: Path) -> Problem:
+    """Star-shaped, with up to two holes."""
+    units = draw_units(rng)
+
+    def point(centre: float, radius: float, turns: float) -> list[float]:
+        x, y = centre + radius * math.cos(math.tau * turns), radius * math.sin(math.tau * turns)
+        return [units.length * x, units.length * (0.5 + y)]
+
+    count = rng.randint(5, 12)
+    turns = [(i + rng.uniform(-0.3, 0.3)) / count for i in range(count)]
+    corners = [point(0.5, rng.uniform(0.3, 0.5), turn) for turn in turns]
+    centres = [0.44, 0.56][: rng.randint(0, 2)]
+    holes = [[point(centre, 0.04, centre + i / 3) for i in range(3)] for centre in centres]
+    parts: list[Table] = [{"group": f"hole{i + 1}"} for i in range(len(holes))]
+    for a, b in itertools.pairwise(corners[:6]):
+        way = f"hypot(x - {a[0]}, y - {a[1]}) + hypot(x - {b[0]}, y - {b[1]})"
+        parts.append({"where": f"({way}) / {math.dist(a, b)} < 1.00001"})
+    body: Table = {"polygon": corners, "holes": holes}
+    meshes = [body | {"size": share * units.length} for share in (0.1, 0.23)]
+    problem = heated(rng, meshes, [units.length] * 2, units)
+    problem.boundary = draw_conditions(rng, parts, [units.length] * 2, units)
+    return problem
+
+
+def voxels(rng: Random, folder: Path) -> Problem:
+    """Two materials at random, and perhaps so many gaps that the body falls apart."""
+    units = draw_units(rng)
+    grid = draw_grid(rng, units.length)
+    gaps = rng.choice([0, 0, 0.2, 0.5])
+    contrast = rng.choice([1, 1, 10, 1e4, 1e8, 1e-4])
+    cells = grid.cells()
+    groups = {cell: rng.choice([1, 2]) * (rng.random() >= gaps) for cell in cells}
+    groups |= {cells[0]: 1, cells[-1]: 2}
+    problem = heated(rng, write_meshes(folder, grid, groups.__getitem__), grid.box, units)
+    problem.material = [{"group": 2, "conductivity": contrast * units.conductivity}]
+    faces = ["x == 0"] if gaps else ["x == 0", f"x == {grid.box[0]}", "y == 0"]
+    problem.boundary = draw_conditions(rng, [{"where": face} for face in faces], grid.box, units)
+    problem.description += (
+        f" aspect={grid.box[0] / grid.box[-1]:g} contrast={contrast:g} gaps={gaps}"
+    )
+    return problem
+
+
+def slab(rng: Random, folder: Path) -> Problem:
+    """Layers along x, held at x = 0, heated in a strip, and with a wall at the far end."""
+    units = draw_units(rng)
+    grid = draw_grid(rng, units.length)
+    planes, area = grid.planes[0], math.prod(grid.box[1:])
+    contrast = rng.choice([1, 1, 100, 1e4, 1e8])
+    conductivities = [units.conductivity * rng.choice([1, contrast]) for _ in planes[1:]]
+    start = units.length * rng.uniform(0, 0.7)
+    end = start + units.length * log_uniform(rng, 1e-4, 0.3)
+    held = rng.choice([0, 293.15, -units.temperature])
+    resistance = units.resistance * log_uniform(rng, 1e-4, 1e4)
+    table: Table = {"mass": resistance * area, "source": f"{units.source} * ({start} < x < {end})"}
+    ambient = 0.0
+    if rng.random() < 0.5:
+        ambient, kappa = rng.uniform(-1, 1) * units.temperature, log_uniform(rng, 0.01, 1)
+        thickness = 0.7 * resistance * kappa
+        table |= {"ambient": ambient, "heat_transfer": 1 / (0.3 * resistance)}
+        table |= {"mass": thickness * area, "insulation_conductivity": kappa}
+        table["min_thickness"] = rng.choice([0, 0.5]) * thickness
+
+    def heat_before(x: float) -> float:
+        return units.source * (min(max(x, start), end) - start)
+
+    # The flux is q − F(x), with F the heat put in before x. D(q) is quadratic, and Simpson's rule
+    # integrates it exactly as a chain of resistances.
+    chain = [(resistance, heat_before(units.length))]
+    for a, b in itertools.pairwise(sorted([*planes, start, end])):
+        sixth = (b - a) / (6 * conductivities[sum(plane <= a for plane in planes[1:-1])])
+        chain += [(n * sixth, heat_before(x)) for n, x in ((1, a), (4, (a + b) / 2), (1, b))]
+    q = (sum(r * heat for r, heat in chain) + ambient - held) / sum(r for r, _ in chain)
+    work = (q - heat_before(units.length)) * ambient - q * held
+    return Problem(
+        write_meshes(folder, grid, lambda cell: cell[0] + 1),
+        table,
+        f"{len(grid.box)}D aspect={grid.box[0] / grid.box[-1]:g} contrast={contrast:g} {held=:.3g}",
+        boundary=[
+            {"kind": "dirichlet", "where": "x == 0", "value": held},
+            {"kind": "neumann", "where": f"0 < x < {planes[-1]}"},
+        ],
+        material=[{"group": i + 1, "conductivity": k} for i, k in enumerate(conductivities)],
+        energy=area * (work - sum(r * (q - heat) ** 2 for r, heat in chain) / 2),
+    )
+
+
+def bump(rng: Random, folder: Path) -> Problem:
+    """u is a paraboloid on a square or cube, plus a narrow Gaussian w that adds −kΔw to f."""
+    units = draw_units(rng)
+    d, length, k, f = rng.choice([2, 3]), units.length, units.conductivity, units.source
+    width = length * log_uniform(rng, 1e-3, 0.04)
+    peak = units.temperature * log_uniform(rng, 1e-2, 1)
+    squares = [f"({axis} - {length * rng.uniform(0.3, 0.7)})^2" for axis in "xyz"[:d]]
+    square = f"(({' + '.join(squares)}) / {width**2})"
+    mass = length**d / k * log_uniform(rng, 2, 1e3)
+    of_paraboloid = f**2 * length ** (d + 2) / (24 * d * k) + mass / 2 * (f * length / (2 * d)) ** 2
+    mixed = f * peak * (math.pi * width**2) ** (d / 2)
+    of_gaussian = k * peak**2 * d / (2 * width**2) * (math.pi * width**2 / 2) ** (d / 2)
+    count = rng.randint(1, 5)
+    grid = Grid([[length * i / count for i in range(count + 1)]] * d)
+    source = f"{f} + {k * peak / width**2} * ({2 * d} - 4 * {square}) * exp(-{square})"
+    return Problem(
+        write_meshes(folder, grid, lambda _: 1),
+        {"mass": mass, "conductivity": k, "source": source},
+        f"{d}D width={width / length:.2g}",
+        energy=-(of_paraboloid + mixed + of_gaussian),
+    )
+
+
+def draw(seed: int, folder: Path) -> Problem:
+    """The problem of this seed, with its mesh files written into `folder`."""
+    rng = Random(seed)
+    family = rng.choices([polygon, voxels, slab, bump], weights=[7, 8, 4, 1])[0]
+    problem = family(rng, folder)
+    problem.description = f"{family.__name__} {problem.description}"
+    return problem
