@@ -251,12 +251,16 @@ def inner_loop(repeats: int) -> None:
 def tune(repeats: int) -> None:
     """The time, and the cumulative dofs, to a common gap, relative to the best setting."""
     thetas = [0.2, 0.3, 0.4, 0.5, 0.6]
-    sweep = (f"run.theta_elements={thetas}", "run.bisections=[1, 2, 3]")
+    sweep = (
+        f"run.theta_elements={thetas}",
+        "run.bisections=[1, 2, 3]",
+        "solver.upper_bound=average",
+    )
     heading("Time to one gap", "bisections", *[f"θ = {theta}" for theta in thetas])
     for name, study in [
         ("Mixed L-shape", (*LSHAPE, "stop.gap=1e-4")),
         ("Fichera corner", (*FICHERA, "stop.gap=3e-2", "stop.max_dofs=1e7")),
-        ("House, all insulated", (*HOUSE[:4], "stop.gap=3e-4", "stop.max_dofs=1e7")),
+        ("House, all insulated", (*HOUSE[:2], "stop.gap=3e-4", "stop.max_dofs=1e7")),
     ]:
         rounds = list(zip(*[insula(study, *sweep).summary for _ in range(repeats)], strict=True))
         times = [min(float(run["seconds_to_gap"]) for run in runs) for runs in rounds]
