@@ -1,11 +1,13 @@
 """Try Insula's certificates and solver on random problems.
 
-    python3 scripts/campaign.py [--seed N] [--count N] [--insula PATH]
+    python3 scripts/campaign.py [--seed N] [--count N] [--higher] [--insula PATH]
 
 Each problem is solved on two first meshes, with good and with crippled solvers. All its certified
 intervals must have a point in common, and hold the exact energy where that is known. Problem i
 has the seed N + i. Those with a finding stay in target/campaign/, ready to run again. The exit
 status is 1 if a bound is violated or a run fails.
+
+With --higher, the orders 2, 3 and 4 take turns, and a run of order 1 is added to compare with.
 """
 
 import argparse
@@ -16,6 +18,7 @@ import subprocess
 import sys
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 from random_problems import Problem, Table, draw
@@ -50,7 +53,8 @@ def as_toml(value: object) -> str:
     return json.dumps(value)
 
 
-def config(problem: Problem) -> str:
+def config(problem: Problem, order: int) -> str:
+    lowest: list[Table] = [{"name": "order 1"}] if order > 1 else []
     tables = {
         "problem": problem.problem,
         "boundary": problem.boundary,
@@ -58,7 +62,7 @@ def config(problem: Problem) -> str:
         "stop": {"max_dofs": 5_000, "max_level": 60},
         "output": {"plots": False, "fields": False},
         "case": [{"name": f"mesh{i}", "mesh": mesh} for i, mesh in enumerate(problem.meshes)],
-        "run": RUNS,
+        "run": [run | {"order": order} for run in RUNS] + lowest,
     }
     lines = [f"# {problem.description}; exact energy: {problem.energy}"]
     return "\n".join(lines + [f"{key} = {as_toml(table)}" for key, table in tables.items()]) + "\n"
@@ -94,13 +98,13 @@ def weaknesses(levels: list[Row]) -> dict[str, str]:
     return found
 
 
-def examine(seed: int, insula: Path) -> tuple[int, dict[str, str]]:
+def examine(seed: int, order: int, insula: Path) -> tuple[int, dict[str, str]]:
     """The number of certified levels of one problem, and the findings."""
     folder = TARGET / "campaign" / str(seed)
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir(parents=True)
     problem = draw(seed, folder)
-    (folder / "study.toml").write_text(config(problem))
+    (folder / "study.toml").write_text(config(problem, order))
     command = [str(insula), "study.toml", "--out", "out", "--threads", "1", "--quiet"]
     findings = {}
     try:
@@ -117,7 +121,7 @@ def examine(seed: int, insula: Path) -> tuple[int, dict[str, str]]:
     if violated := violation(certified, problem.energy):
         findings["violation"] = violated
     if findings:
-        print(seed, problem.description, findings, flush=True)
+        print(seed, f"order {order}", problem.description, findings, flush=True)
     else:
         shutil.rmtree(folder)
     return len(certified), findings
@@ -129,6 +133,7 @@ def main() -> None:
     )
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--count", type=int, default=600)
+    parser.add_argument("--higher", action="store_true", help="try the orders 2, 3 and 4")
     parser.add_argument("--jobs", type=int, default=2, help="problems solved at a time")
     parser.add_argument("--insula", type=Path, default=TARGET / "release" / "insula")
     arguments = parser.parse_args()
@@ -136,7 +141,8 @@ def main() -> None:
         sys.exit(f"{arguments.insula} is missing; run `cargo build --release`")
     seeds = range(arguments.seed, arguments.seed + arguments.count)
     with ThreadPoolExecutor(arguments.jobs) as pool:
-        results = list(pool.map(lambda seed: examine(seed, arguments.insula.resolve()), seeds))
+        orders = [2 + seed % 3 if arguments.higher else 1 for seed in seeds]
+        results = list(pool.map(partial(examine, insula=arguments.insula.resolve()), seeds, orders))
     counts = Counter(kind for _, findings in results for kind in findings)
     levels = sum(count for count, _ in results)
     print(f"{len(results)} problems, {levels} certified levels, findings: {dict(counts) or 'none'}")

@@ -20,7 +20,7 @@ pub struct Workload<'a, const D: usize> {
 
 impl<'a, const D: usize> Workload<'a, D> {
     pub fn new(problem: &'a Problem<D>) -> Result<Self, crate::Error> {
-        let discrete = Discrete::first(problem)?;
+        let discrete = Discrete::first(problem, 1)?;
         let solution = solve::solve(&discrete, &solve::Options::default(), None)?;
         let stiffness = Stiffness::new(&discrete.mesh, |_| 1.0);
         let conforming = stiffness.conforming(&discrete.mesh);
@@ -41,7 +41,7 @@ impl<'a, const D: usize> Workload<'a, D> {
     }
 
     pub fn project(&self) {
-        black_box(Discrete::first(self.discrete.problem).is_ok());
+        black_box(Discrete::first(self.discrete.problem, 1).is_ok());
     }
 
     pub fn assemble(&self) {
@@ -57,7 +57,11 @@ impl<'a, const D: usize> Workload<'a, D> {
     }
 
     pub fn estimate(&self) {
-        black_box(crate::estimate::estimate(&self.discrete, &self.solution));
+        black_box(crate::estimate::estimate(
+            &self.discrete,
+            &self.solution,
+            self.solution.minimiser.clone(),
+        ));
     }
 
     /// Bisects every tenth element three times.
@@ -83,11 +87,11 @@ impl<'a, const D: usize> Workload<'a, D> {
         for i in 0..rows {
             laplacian.push(i, i, self.conforming.degree(i));
             self.conforming
-                .row(i)
+                .of(i)
                 .iter()
                 .for_each(|link| laplacian.push(i, link.to as usize, -link.weight));
             self.prolongation
-                .row(i)
+                .of(i)
                 .iter()
                 .for_each(|link| prolongation.push(i, link.to as usize, link.weight));
         }

@@ -2,9 +2,9 @@
 
 use crate::afem::Level;
 use crate::error::{Label, Result};
+use crate::fem::bernstein::Barycentric;
 use crate::mesh::Mesh;
 use crate::mesh::geometry::{self, Point};
-use crate::problem::ExchangeSide;
 use crate::problem::{Data, Problem};
 use crate::text;
 
@@ -30,10 +30,21 @@ pub struct Layer<const D: usize> {
     pub side: usize,
     /// A unit vector, at the centre of the side.
     pub direction: Point<D>,
-    /// Along the direction.
+    /// Its cosine with the normal.
+    pub slant: f64,
+    /// The mean along the direction.
     pub thickness: f64,
     /// |S| times the thickness along the normal. These add up to m.
     pub mass: f64,
+}
+
+/// The insulation at one point.
+#[derive(Clone, Copy)]
+pub struct Sample<const D: usize> {
+    pub point: Point<D>,
+    pub direction: Point<D>,
+    /// Along the direction.
+    pub thickness: f64,
 }
 
 impl<const D: usize> Direction<D> {
@@ -90,29 +101,45 @@ impl<const D: usize> Direction<D> {
             layers.push(Layer {
                 side: side.side,
                 direction,
+                slant,
                 thickness: along_normal / slant,
                 mass: along_normal * side.measure,
             });
         }
         Ok(layers)
     }
+
+    /// The layer at a point of the insulated side with this `index`. Where the field fails, as at
+    /// a star centre, it has the direction that it has at the centre of the side.
+    pub fn sample(
+        &self,
+        level: &Level<D>,
+        index: usize,
+        layer: &Layer<D>,
+        at: Barycentric,
+    ) -> Sample<D> {
+        let mesh = level.mesh();
+        let point = geometry::combine(&mesh.side_points(layer.side), |i| at[i]);
+        let direction = self.at(mesh, layer.side, point).unwrap_or(layer.direction);
+        let along_normal =
+            level.discrete.space.trace_basis.value(level.estimate.thickness.on(index), at);
+        let slant = geometry::dot(direction, mesh.normal(layer.side));
+        Sample { point, direction, thickness: along_normal.max(0.0) / slant }
+    }
 }
 
 /// The share of the free mass that the layer of the continuous temperature puts elsewhere than
-/// that of the Crouzeix–Raviart one. Both tend to the optimal layer.
+/// that of the multiplier. Both tend to the optimal layer.
 pub fn misplaced_share<const D: usize>(level: &Level<D>) -> f64 {
     let exchange = &level.discrete.exchange;
     let free = exchange.free();
-    let mu = level.record().mu;
-    let drop_under_v = |side: &ExchangeSide| {
-        let values = level.estimate.temperature.on_side(level.mesh(), side.side);
-        let excess = values.map(|v| v - level.discrete.problem.reference - side.law.ambient);
-        let fixed_drop = side.law.resistance() * side.law.gamma() * mu;
-        excess.iter().map(|v| (v.abs() - fixed_drop).max(0.0)).sum::<f64>() / D as f64
-    };
-    let drops: Vec<f64> = free.iter().map(drop_under_v).collect();
-    let layers = level.thickness().zip(exchange.thickness(&drops));
+    let other = exchange.thickness(&level.solution.drops, level.discrete.space.per_side());
+    let layers = level.thickness().zip(other.means());
     let moved: f64 =
         free.iter().zip(layers).map(|(side, (a, b))| side.measure * (a - b).abs()).sum();
-    if free.is_empty() || mu == 0.0 { 0.0 } else { moved / (2.0 * exchange.free_mass) }
+    if free.is_empty() || level.record().mu == 0.0 {
+        0.0
+    } else {
+        moved / (2.0 * exchange.free_mass)
+    }
 }

@@ -5,11 +5,16 @@ use std::path::Path;
 use std::sync::OnceLock;
 use sysinfo::{MemoryRefreshKind, System};
 
-/// What a level needs with the default solver, with a margin over the measured peak.
-pub const BYTES_PER_DOF: f64 = 300.0;
+/// What a level needs with the default solver, with a margin over the measured peak: in 2D and in
+/// 3D, for each order.
+const BYTES_PER_DOF: [[f64; 4]; 2] = [[300.0, 400.0, 450.0, 550.0], [300.0, 500.0, 800.0, 1300.0]];
 
 /// The address space that the program and its stacks take before any work.
 const PROGRAM_BYTES: u64 = 150_000_000;
+
+pub fn bytes_per_dof(dimension: usize, order: usize) -> f64 {
+    BYTES_PER_DOF[dimension - 2][order - 1]
+}
 
 /// The bytes that were free when first asked: the least of what the machine, the control groups
 /// and the process limits allow.

@@ -9,16 +9,24 @@ use rayon::prelude::*;
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
+/// The cost of the work on one element of a higher order, in rows of a sparse matrix.
+const ELEMENT_COST: usize = 16;
+
 /// The length of the blocks that `0..n` is cut into.
 pub fn block_len(n: usize) -> usize {
+    block_len_for(n, 1)
+}
+
+/// The same for items that each cost as much as so many rows of a sparse matrix.
+pub fn block_len_for(n: usize, cost: usize) -> usize {
     /// Shorter blocks cost more to hand to a thread than to compute.
     const SHORTEST: usize = 2048;
     /// Longer blocks leave the cache between two passes.
     const LONGEST: usize = 1 << 15;
     /// Between the two, few blocks keep the smoother close to Gauss–Seidel.
     const USUAL_COUNT: usize = 16;
-    let blocks = (n / SHORTEST).clamp(1, USUAL_COUNT).next_power_of_two();
-    n.div_ceil(blocks).clamp(1, LONGEST)
+    let blocks = (n * cost / SHORTEST).clamp(1, USUAL_COUNT).next_power_of_two();
+    n.div_ceil(blocks).clamp(1, LONGEST / cost)
 }
 
 fn run(tasks: usize, task: &(dyn Fn(usize) + Sync)) {
@@ -145,6 +153,41 @@ pub fn update_and_sum<T: Send, S: Summand>(
     total(with_blocks(data, |first, block| {
         staged_sum(block.len(), |k| f(first + k, &mut block[k]))
     }))
+}
+
+/// The rows in one block, where each is the work of an element.
+pub fn rows_per_block(rows: usize) -> usize {
+    block_len_for(rows, ELEMENT_COST)
+}
+
+/// Calls `f(i, row i)` for the rows of this `width` in `data`, and adds up what it returns.
+pub fn update_rows<T: Send, S: Summand>(
+    data: &mut [T],
+    width: usize,
+    f: impl Fn(usize, &mut [T]) -> S + Sync,
+) -> S {
+    let len = rows_per_block(data.len() / width);
+    total(each(data.chunks_mut(len * width).enumerate(), |(number, block)| {
+        staged_sum(block.len() / width, |k| f(number * len + k, &mut block[k * width..][..width]))
+    }))
+}
+
+/// The sum of `f(i)` over `0..n`, where each is the work of an element.
+pub fn sum_over_elements<S: Summand>(n: usize, f: impl Fn(usize) -> S + Sync) -> S {
+    total(each(ranges(n, rows_per_block(n)), |block| {
+        staged_sum(block.len(), |k| f(block.start + k))
+    }))
+}
+
+/// `count` rows of this `width`, each filled by `f(i, row i)`.
+pub fn rows<T: Copy + Default + Send>(
+    count: usize,
+    width: usize,
+    f: impl Fn(usize, &mut [T]) + Sync,
+) -> Vec<T> {
+    let mut data = vec![T::default(); count * width];
+    update_rows(&mut data, width, f);
+    data
 }
 
 /// Calls `f(i, &mut data[i])` for each `i`.

@@ -8,7 +8,7 @@ pub struct Record {
     pub level: usize,
     /// The number of triangles or tetrahedra.
     pub elements: usize,
-    /// Sides plus elements.
+    /// The multipliers on the sides plus the dimension of div z: at order 1, sides plus elements.
     pub dofs: usize,
     /// The area or volume of the mesh.
     pub measure: f64,
@@ -28,7 +28,7 @@ pub struct Record {
     pub lower: f64,
     /// Whether `lower` ≤ min I ≤ `primal` is guaranteed.
     pub certified: bool,
-    /// The energy of the Crouzeix–Raviart temperature.
+    /// The energy of the multiplier, which at order 1 is the Crouzeix–Raviart temperature.
     pub discrete_primal: f64,
     /// The discrete energy of the flux. It meets `discrete_primal` at the discrete solution.
     pub discrete_dual: f64,

@@ -7,6 +7,12 @@ pub trait Summand: Copy + Send {
     fn plus(self, other: Self) -> Self;
 }
 
+impl Summand for () {
+    const ZERO: Self = ();
+
+    fn plus(self, _: Self) -> Self {}
+}
+
 impl Summand for f64 {
     const ZERO: Self = 0.0;
 

@@ -3,7 +3,8 @@
 
 use crate::afem::Level;
 use crate::error::{Error, Result};
-use crate::fem::{CrField, Effort, Integrand, RtField, mean_of_abs};
+use crate::fem::bernstein::mean_of_abs;
+use crate::fem::{Effort, Integrand, RtField, SideField};
 use crate::formula::Formula;
 use crate::mesh::geometry::{self, Point, dot, square, sub};
 use crate::problem::ExchangeSide;
@@ -62,7 +63,7 @@ impl<const D: usize> Known<'_, D> {
         values: impl Fn(Point<D>) -> [f64; K],
     ) -> Result<[f64; K]> {
         let integrand =
-            Integrand { formula: None, values: |point, _| values(point), controlled: 1 };
+            Integrand { formula: None, values: |point, _| values(point), controlled: 1, degree: 1 };
         let fault = |point: Point<D>| {
             Error::input(format!(
                 "the exact temperature or its gradient is not finite at {}",
@@ -88,12 +89,12 @@ impl<const D: usize> Known<'_, D> {
     }
 
     /// Π^cr u and Π^rt z
-    fn interpolants(&self) -> Result<(CrField, RtField)> {
+    fn interpolants(&self) -> Result<(SideField, RtField)> {
         let mesh = self.level.mesh();
         let solution = &self.level.solution;
         let count = mesh.sides.len();
         let hottest = parallel::max(count, |side| solution.u.0[side].abs());
-        let strongest = parallel::max(count, |side| solution.flux.0[side].abs());
+        let strongest = parallel::max(count, |side| solution.flux.through(side).abs());
         let effort =
             |scale| Effort { pieces: SIDE_PIECES, ..Effort::shared(SIDE_TOLERANCE, scale, count) };
         let pairs = parallel::try_map(count, |side| {
@@ -105,7 +106,7 @@ impl<const D: usize> Known<'_, D> {
             Ok((mean, flux))
         })?;
         let (u, z) = pairs.into_iter().unzip();
-        Ok((CrField(u), RtField(z)))
+        Ok((SideField(u), RtField::new(1, z)))
     }
 }
 
@@ -138,7 +139,7 @@ named_sums! {
 }
 
 impl<const D: usize> Known<'_, D> {
-    fn inside(&self, u_cr: &CrField, z_rt: &RtField) -> Result<Inside> {
+    fn inside(&self, u_cr: &SideField, z_rt: &RtField) -> Result<Inside> {
         let Level { discrete, solution, estimate, .. } = self.level;
         let mesh = &discrete.mesh;
         // An error of zero, up to rounding, still needs a size to be measured against.
@@ -150,9 +151,13 @@ impl<const D: usize> Known<'_, D> {
             let k = discrete.conductivity(cell);
             let centre = geometry::centroid(&simplex);
             let flux = solution.flux.local(mesh, cell, &simplex, shape.volume);
-            let v = estimate.temperature.affine(mesh, cell);
-            let flux_of_v =
-                geometry::scale(k, shape.gradient(&estimate.temperature.on_cell(mesh, cell)));
+            let v = estimate.temperature.polynomial(&discrete.space, cell);
+            let flux_of_v = geometry::scale(
+                k,
+                shape.gradient(
+                    &mesh.cells[cell].map(|vertex| estimate.temperature.0[vertex as usize]),
+                ),
+            );
             let [error, data] = self.average(&simplex, effort, |x| {
                 let z = geometry::scale(k, self.u.gradient(&x));
                 let z_h = geometry::add_scaled(flux.mean, flux.slope, sub(x, centre));
@@ -179,7 +184,11 @@ impl<const D: usize> Known<'_, D> {
         let mut sum = 0.0;
         for given in &self.level.discrete.neumann {
             let flux = self.normal_flux(given.side);
-            let v = self.level.estimate.temperature.affine(mesh, mesh.owner(given.side));
+            let v = self
+                .level
+                .estimate
+                .temperature
+                .polynomial(&self.level.discrete.space, mesh.owner(given.side));
             // The first value steers the quadrature.
             let [_, mean] = self.average(&mesh.side_points(given.side), effort, |x| {
                 let u = self.u.value(&x);
@@ -191,14 +200,14 @@ impl<const D: usize> Known<'_, D> {
     }
 
     /// The integrals, and the largest |z·n| at a point of quadrature.
-    fn on_insulation(&self, u_cr: &CrField, effort: Effort) -> Result<(OnInsulation, f64)> {
+    fn on_insulation(&self, u_cr: &SideField, effort: Effort) -> Result<(OnInsulation, f64)> {
         let Level { discrete, solution, estimate, .. } = self.level;
         let mesh = &discrete.mesh;
         let sides = discrete.exchange.insulated();
         let terms = parallel::try_map(sides.len(), |i| {
             let ExchangeSide { side, measure, .. } = sides[i];
             let flux = self.normal_flux(side);
-            let v = estimate.temperature.affine(mesh, mesh.owner(side));
+            let v = estimate.temperature.polynomial(&discrete.space, mesh.owner(side));
             let largest = Cell::new(0.0);
             let [size, trace, work, own_work] =
                 self.average(&mesh.side_points(side), effort, |x| {
@@ -209,9 +218,10 @@ impl<const D: usize> Known<'_, D> {
                 })?;
             let integrals = OnInsulation {
                 norm_of_u: measure * size,
-                norm_of_v: measure * mean_of_abs(estimate.temperature.on_side(mesh, side)),
+                norm_of_v: measure
+                    * mean_of_abs(&estimate.temperature.on_side(&discrete.space, side)),
                 trace: measure * trace,
-                crossed_work: measure * work + solution.flux.0[side] * u_cr.0[side],
+                crossed_work: measure * work + solution.flux.through(side) * u_cr.0[side],
                 own_work: measure * own_work,
             };
             Ok((integrals, largest.get()))
@@ -221,7 +231,7 @@ impl<const D: usize> Known<'_, D> {
     }
 }
 
-/// The errors on one level of a problem with the paper's law, whose solution is `u`.
+/// The errors on one level of order 1 of a problem with the paper's law, whose solution is `u`.
 pub fn exact_errors<const D: usize>(level: &Level<D>, u: &Formula) -> Result<ExactErrors> {
     let Level { discrete, solution, estimate, .. } = level;
     let exchange = &discrete.exchange;
@@ -246,7 +256,7 @@ pub fn exact_errors<const D: usize>(level: &Level<D>, u: &Formula) -> Result<Exa
         + of_norm(boundary.norm_of_v)
         + of_norm(boundary.norm_of_u);
     // At the discrete solution ∇_h u_h = Π_h z_h, so the two convexity measures are gaps.
-    let discrete_gap = |w: &CrField, y: &RtField| DiscreteEnergies::of(discrete, w, y).gap;
+    let discrete_gap = |w: &SideField, y: &RtField| DiscreteEnergies::of(discrete, w, y).gap;
     Ok(ExactErrors {
         level: level.record().level,
         dofs: level.record().dofs,

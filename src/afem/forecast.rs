@@ -1,6 +1,9 @@
 //! How accurate the next level must be, judging by those so far.
 
 use super::level::Level;
+use crate::estimate::MISSED_HEAT_WEIGHT;
+use crate::fem;
+use crate::mesh::Refinement;
 use crate::problem::{Goal, Quadrature};
 
 /// The share of the distance between the bounds that quadrature may take.
@@ -25,11 +28,12 @@ impl Forecast {
         self.was_certified |= level.record().certified;
     }
 
-    /// The gap to expect when `level` is refined to this many dofs, at the best rate. More than
-    /// the energy itself is no measure for an error.
-    pub fn gap<const D: usize>(&self, level: &Level<D>, dofs: usize) -> f64 {
-        let growth = dofs as f64 / level.record().dofs as f64;
-        self.least_width.min(level.estimate.dissipation) * growth.powf(-2.0 / D as f64)
+    /// The gap to expect on a `refinement` of `level`, at the best rate. More than the energy
+    /// itself is no measure for an error.
+    pub fn gap<const D: usize>(&self, level: &Level<D>, refinement: &Refinement<D>) -> f64 {
+        let growth = fem::dofs(&refinement.mesh, level.order()) as f64 / level.record().dofs as f64;
+        let width = self.least_width.min(level.estimate.dissipation);
+        width * growth.powf(level.best_rate())
     }
 
     pub fn first_quadrature(&self) -> Quadrature {
@@ -40,8 +44,7 @@ impl Forecast {
     /// The goals for the level after `level`.
     pub fn quadrature<const D: usize>(&self, level: &Level<D>, expected_gap: f64) -> Quadrature {
         let share = if self.full_accuracy { 0.0 } else { QUADRATURE_SHARE };
-        // Missed heat raises the upper bound once, and lowers the lower one twice.
-        let cost_of_heat = 3.0 * level.estimate.temperature_scale;
+        let cost_of_heat = MISSED_HEAT_WEIGHT * level.estimate.temperature_scale;
         let dominant = cost_of_heat * level.discrete.heat_input.missed > 0.5 * level.estimate.width;
         let goal = |cost_of_heat: f64| Goal {
             missed_heat: if cost_of_heat > 0.0 { share * expected_gap / cost_of_heat } else { 0.0 },

@@ -3,11 +3,14 @@
 use super::timings::Timings;
 use crate::error::{Error, Result};
 use crate::estimate::{Estimate, Uncertified};
+use crate::fem::bernstein;
 use crate::mesh::Mesh;
 use crate::parallel;
 use crate::problem::Discrete;
 use crate::record::Record;
 use crate::solve::Solution;
+use std::borrow::Cow;
+use std::sync::OnceLock;
 
 /// One level of a run: its mesh, fields and indicators.
 pub struct Level<'a, const D: usize> {
@@ -17,6 +20,8 @@ pub struct Level<'a, const D: usize> {
     pub(crate) timings: Timings,
     /// The elements that are too small to bisect, ascending.
     pub(crate) stuck: Vec<u32>,
+    /// From order 2 on; at order 1 the vertices are the nodes.
+    vertex_temperatures: OnceLock<Vec<f64>>,
     record: Record,
 }
 
@@ -31,7 +36,7 @@ impl<'a, const D: usize> Level<'a, D> {
         let record = Record {
             level,
             elements: discrete.mesh.cells.len(),
-            dofs: discrete.mesh.dofs(),
+            dofs: discrete.space.dofs(),
             measure: estimate.measure,
             primal: estimate.primal,
             dual: estimate.dual,
@@ -48,7 +53,7 @@ impl<'a, const D: usize> Level<'a, D> {
             cg_steps: solution.work.cg_steps,
             mass: discrete.problem.mass,
             mean_temperature: estimate.mean_temperature,
-            bare_share: discrete.exchange.bare_share(&solution.drops),
+            bare_share: discrete.exchange.bare_share(&solution.drops, discrete.space.per_side()),
             min_quality: discrete.mesh.min_quality(),
         };
         if !record.is_finite() {
@@ -58,7 +63,15 @@ impl<'a, const D: usize> Level<'a, D> {
         }
         let timings = timings.completed(level, record.dofs, solution.setup.as_secs_f64());
         let stuck = parallel::select(record.elements, |cell| !discrete.mesh.can_cut(cell));
-        Ok(Self { discrete, solution, estimate, timings, stuck, record })
+        Ok(Self {
+            discrete,
+            solution,
+            estimate,
+            timings,
+            stuck,
+            vertex_temperatures: OnceLock::new(),
+            record,
+        })
     }
 
     /// The bounds and counts.
@@ -77,6 +90,11 @@ impl<'a, const D: usize> Level<'a, D> {
         self.estimate.width / self.estimate.dissipation.max(f64::MIN_POSITIVE)
     }
 
+    /// The degree of the temperature.
+    pub fn order(&self) -> usize {
+        self.discrete.space.order
+    }
+
     /// The mesh.
     pub fn mesh(&self) -> &Mesh<D> {
         &self.discrete.mesh
@@ -84,22 +102,25 @@ impl<'a, const D: usize> Level<'a, D> {
 
     /// The continuous temperature v at each vertex. Its energy is the upper bound.
     pub fn temperature(&self) -> &[f64] {
-        &self.estimate.temperature.0
+        let v = &self.estimate.temperature.0;
+        if self.order() == 1 {
+            return v;
+        }
+        let at_vertex = |vertex: usize| v[self.discrete.space.node_of_vertex(vertex)];
+        self.vertex_temperatures
+            .get_or_init(|| (0..self.mesh().vertices.len()).map(at_vertex).collect())
     }
 
     /// The value of v at a point, unless that is outside the mesh. It has no error bound.
     pub fn temperature_at(&self, point: [f64; D]) -> Option<f64> {
         let cell = self.mesh().locate(point)?;
-        Some(self.estimate.temperature.affine(self.mesh(), cell)(point))
+        Some(self.estimate.temperature.polynomial(&self.discrete.space, cell)(point))
     }
 
     /// The mean on each element of the flux z ≈ k∇u, which gives the lower bound. Heat flows
     /// against it.
     pub fn flux(&self) -> impl ExactSizeIterator<Item = [f64; D]> {
-        let mesh = self.mesh();
-        (0..mesh.cells.len()).map(move |cell| {
-            self.solution.flux.local(mesh, cell, &mesh.simplex(cell), mesh.shape(cell).volume).mean
-        })
+        (0..self.record.elements).map(|cell| self.solution.flux.mean(&self.discrete.space, cell))
     }
 
     /// Each element's share of `primal` − `lower`: η²_A,T, with the oscillation of the data and
@@ -119,9 +140,27 @@ impl<'a, const D: usize> Level<'a, D> {
         sides.map(|side| (self.mesh().owner(side.side), self.mesh().side_vertices(side.side)))
     }
 
-    /// The thickness of the insulation along the normal, in the same order.
+    /// The mean thickness of the insulation along the normal, in the same order.
     pub fn thickness(&self) -> impl ExactSizeIterator<Item = f64> {
-        self.discrete.exchange.thickness(&self.solution.drops).into_iter()
+        self.estimate.thickness.means()
+    }
+
+    /// What elements are marked by. Those too small to bisect do not compete. From order 2 on,
+    /// each has those of its insulated sides too.
+    pub(crate) fn marking_indicators(&self) -> Cow<'_, [f64]> {
+        let mut indicators = Cow::from(self.element_indicators());
+        if self.order() > 1 {
+            for ((cell, _), indicator) in self.insulated_sides().zip(self.side_indicators()) {
+                indicators.to_mut()[cell] += indicator;
+            }
+        }
+        self.stuck.iter().for_each(|&cell| indicators.to_mut()[cell as usize] = 0.0);
+        indicators
+    }
+
+    /// The gap can at best go with this power of the dofs.
+    pub(crate) fn best_rate(&self) -> f64 {
+        -2.0 * self.order() as f64 / D as f64
     }
 
     /// The part of the distance between the bounds that refinement can still lower.
@@ -131,9 +170,10 @@ impl<'a, const D: usize> Level<'a, D> {
         (self.estimate.width - stuck).max(0.0)
     }
 
-    /// The mean on a side of the Crouzeix–Raviart temperature.
+    /// The mean on a side of the multiplier, which at order 1 is the Crouzeix–Raviart temperature.
     pub(crate) fn side_temperature(&self, side: usize) -> f64 {
-        self.solution.u.0[side] + self.discrete.problem.reference
+        bernstein::mean(&self.solution.u.0[self.discrete.space.unknowns(side)])
+            + self.discrete.problem.reference
     }
 }
 

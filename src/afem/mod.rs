@@ -1,6 +1,7 @@
 //! The adaptive loop: solve, estimate, mark, refine. It does no input or output.
 
 mod forecast;
+mod grading;
 mod level;
 mod run;
 mod settings;

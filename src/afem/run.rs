@@ -1,13 +1,15 @@
 //! The loop itself.
 
 use super::forecast::Forecast;
+use super::grading::Grading;
 use super::level::Level;
 use super::settings::Afem;
 use super::stop::StopReason;
 use super::timings::{Timings, timed};
 use crate::error::{Result, refuse};
 use crate::estimate::estimate;
-use crate::mesh::Mesh;
+use crate::fem;
+use crate::mesh::{Mesh, Refinement};
 use crate::problem::{Discrete, Known, Quadrature};
 use crate::record::Record;
 use crate::solve::{Start, solve};
@@ -30,7 +32,7 @@ pub struct Outcome<'a, const D: usize> {
 struct Next<const D: usize> {
     mesh: Arc<Mesh<D>>,
     start: Option<Start>,
-    known: Known<D>,
+    known: Known,
     quadrature: Quadrature,
 }
 
@@ -80,13 +82,17 @@ impl<'a, const D: usize> Afem<'a, D> {
             known: Known::default(),
             quadrature: forecast.first_quadrature(),
         };
+        let order = self.strategy.order;
+        let mut grading = Grading::new(next.mesh.vertices.len());
         let mut time = Timings::default();
         loop {
             let Next { mesh, start, known, quadrature } = next;
-            let discrete =
-                timed(&mut time.project, || Discrete::new(self.problem, mesh, known, quadrature))?;
-            let solution = timed(&mut time.solve, || solve(&discrete, &self.options, start))?;
-            let estimate = timed(&mut time.estimate, || estimate(&discrete, &solution));
+            let discrete = timed(&mut time.project, || {
+                Discrete::new(self.problem, mesh, order, known, quadrature)
+            })?;
+            let mut solution = timed(&mut time.solve, || solve(&discrete, &self.options, start))?;
+            let minimiser = solution.minimiser.take();
+            let estimate = timed(&mut time.estimate, || estimate(&discrete, &solution, minimiser));
             let level = Level::new(records.len(), discrete, solution, estimate, time)?;
             records.push(level.record().clone());
             forecast.learn(&level);
@@ -98,7 +104,9 @@ impl<'a, const D: usize> Afem<'a, D> {
             }
 
             let marked = checked(timed(&mut time.mark, || mark(&level)), &level)?;
-            next = match timed(&mut time.refine, || self.refine(&level, &marked, &forecast)) {
+            next = match timed(&mut time.refine, || {
+                self.refine(&level, &marked, &mut grading, &forecast)
+            }) {
                 Ok(next) => next,
                 Err(reason) => return Ok((level, reason)),
             };
@@ -110,32 +118,56 @@ impl<'a, const D: usize> Afem<'a, D> {
         &self,
         level: &Level<D>,
         marked: &[u32],
+        grading: &mut Grading,
         forecast: &Forecast,
     ) -> std::result::Result<Next<D>, StopReason> {
-        if marked.is_empty() {
-            return Err(StopReason::NothingMarked);
-        }
-        let Record { elements, dofs, .. } = *level.record();
-        let affordable = self.affordable_dofs().min(Mesh::<D>::MAX_ELEMENTS);
-        let depth = self.strategy.depth::<D>();
-        let new_elements = marked.len() * ((1 << depth) - 1);
-        if dofs + new_elements * dofs / elements > affordable {
-            return Err(StopReason::Memory);
-        }
-        let refinement = level.mesh().refine(marked, depth);
-        if refinement.mesh.cells.len() == elements {
-            return Err(StopReason::Precision);
-        }
-        if refinement.mesh.dofs() > affordable {
-            return Err(StopReason::Memory);
-        }
-        let expected_gap = forecast.gap(level, refinement.mesh.dofs());
+        let refinement = self.bisect(level, marked, grading)?;
+        let expected_gap = forecast.gap(level, &refinement);
+        let v = &level.estimate.temperature;
         Ok(Next {
-            start: Some(level.solution.carry(&level.discrete, &refinement, expected_gap)),
+            start: Some(level.solution.carry(&level.discrete, v, &refinement, expected_gap)),
             known: level.discrete.known_on(&refinement),
             quadrature: forecast.quadrature(level, expected_gap),
             mesh: Arc::new(refinement.mesh),
         })
+    }
+
+    fn bisect(
+        &self,
+        level: &Level<D>,
+        marked: &[u32],
+        grading: &mut Grading,
+    ) -> std::result::Result<Refinement<D>, StopReason> {
+        if marked.is_empty() {
+            return Err(StopReason::NothingMarked);
+        }
+        let Record { elements, dofs, .. } = *level.record();
+        let affordable = self.affordable_dofs().min(Mesh::<D>::MAX_ELEMENTS / level.order());
+        let fits = |new_elements: usize| dofs + new_elements * dofs / elements <= affordable;
+        let refinement = match self.strategy.depth(D) {
+            Some(depth) if fits(marked.len() * ((1 << depth) - 1)) => {
+                level.mesh().refine(marked, depth)
+            }
+            Some(_) => return Err(StopReason::Memory),
+            None => {
+                let depths = grading.depths(level);
+                if !fits(
+                    marked.iter().map(|&cell| (1 << depths[cell as usize].everywhere) - 1).sum(),
+                ) {
+                    return Err(StopReason::Memory);
+                }
+                let refinement = level.mesh().refine_by(marked, &|cell| depths[cell]);
+                grading.follow(&refinement);
+                refinement
+            }
+        };
+        if refinement.mesh.cells.len() == elements {
+            return Err(StopReason::Precision);
+        }
+        if fem::dofs(&refinement.mesh, level.order()) > affordable {
+            return Err(StopReason::Memory);
+        }
+        Ok(refinement)
     }
 }
 

@@ -3,6 +3,7 @@
 use super::stop::Stop;
 use super::strategy::{SideIndicator, Strategy};
 use crate::error::{Result, refuse};
+use crate::fem::bernstein::MAX_DEGREE;
 use crate::mark::Marking;
 use crate::problem::Problem;
 use crate::solve::{self, Solver, UpperBound};
@@ -44,6 +45,13 @@ impl<'a, const D: usize> Afem<'a, D> {
         }
     }
 
+    /// Sets the degree of the temperature, from 1 to 4. The default is 1, the paper's method. Each
+    /// order adds about two digits for the same work.
+    pub fn order(mut self, order: usize) -> Self {
+        self.strategy.order = order;
+        self
+    }
+
     /// Ends the run once `primal` − `lower` is at most this.
     pub fn stop_at_gap(mut self, gap: f64) -> Self {
         self.stop.gap = Some(gap);
@@ -62,7 +70,7 @@ impl<'a, const D: usize> Afem<'a, D> {
         self
     }
 
-    /// Ends the run on the first level with at least this many sides plus elements.
+    /// Ends the run on the first level with at least this many [unknowns](crate::Record::dofs).
     pub fn stop_at_dofs(mut self, dofs: usize) -> Self {
         self.stop.max_dofs = Some(dofs);
         self
@@ -86,9 +94,10 @@ impl<'a, const D: usize> Afem<'a, D> {
         self
     }
 
-    /// Sets θ for the elements, from 0 (none) to 1 (all). The default is 0.4.
+    /// Sets θ for the elements, from 0 (none) to 1 (all). The default is 0.4 at order 1, and more
+    /// at the higher orders.
     pub fn theta(mut self, theta: f64) -> Self {
-        self.strategy.theta_elements = theta;
+        self.strategy.theta_elements = Some(theta);
         self
     }
 
@@ -99,9 +108,10 @@ impl<'a, const D: usize> Afem<'a, D> {
         self
     }
 
-    /// Sets how often a marked element is bisected, from 1 to 6. The default is 3.
+    /// Sets how often a marked element is bisected, from 1 to 6. The default is 3 at order 1, and
+    /// otherwise as often as its indicator calls for.
     pub fn bisections(mut self, count: usize) -> Self {
-        self.strategy.bisections = count.clamp(1, MAX_BISECTIONS);
+        self.strategy.bisections = Some(count.clamp(1, MAX_BISECTIONS));
         self
     }
 
@@ -137,8 +147,12 @@ impl<'a, const D: usize> Afem<'a, D> {
     }
 
     pub(super) fn check(&self) -> Result<()> {
+        let order = self.strategy.order;
+        if !(1..=MAX_DEGREE).contains(&order) {
+            refuse!("the order is {order}, but must be from 1 to {MAX_DEGREE}");
+        }
         for (name, share) in [
-            ("θ", self.strategy.theta_elements),
+            ("θ", self.strategy.theta(D)),
             ("θ for sides", self.strategy.theta_sides),
             ("the algebraic share", self.options.algebraic_share),
         ] {
@@ -150,12 +164,13 @@ impl<'a, const D: usize> Afem<'a, D> {
             Solver::Paper { alpha, tolerance } if !(alpha > 0.0 && tolerance > 0.0) => {
                 refuse!("the paper's algorithm needs a positive alpha and tolerance")
             }
+            Solver::Paper { .. } if order > 1 => refuse!("the paper's algorithm has only order 1"),
             _ => Ok(()),
         }
     }
 
     /// The most unknowns that a level may have.
     pub(super) fn affordable_dofs(&self) -> usize {
-        (self.options.memory / self.options.solver.bytes_per_dof(D)) as usize
+        (self.options.memory / self.options.solver.bytes_per_dof(D, self.strategy.order)) as usize
     }
 }

@@ -92,7 +92,7 @@ impl Stop {
     ) -> Option<StopReason> {
         let record = level.record();
         let distance = self.distance_to_gap(level);
-        let needed = FORECAST_MARGIN * record.dofs as f64 * distance.powf(D as f64 / 2.0);
+        let needed = FORECAST_MARGIN * record.dofs as f64 * distance.powf(-1.0 / level.best_rate());
         let out_of_reach = self.has_gap()
             && self.max_level.is_none()
             && record.dofs > DOFS_FOR_FORECAST

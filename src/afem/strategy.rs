@@ -2,18 +2,27 @@
 
 use super::level::Level;
 use crate::mark::Marking;
-use std::borrow::Cow;
+
+/// The default θ at each order, in 2D and in 3D: the fastest by the tables in `docs/performance.md`.
+/// Order 1 has that of the plane for both.
+const THETAS: [[f64; 4]; 2] = [[0.4, 0.9, 0.9, 0.9], [0.4, 0.8, 0.8, 0.8]];
+
+/// The default depth at order 1, from the same tables.
+const BISECTIONS: usize = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Strategy {
+    /// The degree of the temperature.
+    pub order: usize,
     /// Halves every edge, and ignores the rest.
     pub uniform: bool,
     pub marking: Marking,
-    pub theta_elements: f64,
+    /// `None` for the default.
+    pub theta_elements: Option<f64>,
     pub theta_sides: f64,
     pub side_indicator: SideIndicator,
-    /// How often a marked element is bisected.
-    pub bisections: usize,
+    /// How often a marked element is bisected; `None` for the default.
+    pub bisections: Option<usize>,
 }
 
 /// What insulated sides are marked by.
@@ -26,26 +35,36 @@ pub enum SideIndicator {
     Paper,
 }
 
-/// The fastest in 2D, by the table in `docs/performance.md`.
 impl Default for Strategy {
     fn default() -> Self {
         Self {
+            order: 1,
             uniform: false,
             marking: Marking::Dorfler,
-            theta_elements: 0.4,
+            theta_elements: None,
             theta_sides: 0.0,
             side_indicator: SideIndicator::Gap,
-            bisections: 3,
+            bisections: None,
         }
     }
 }
 
 impl Strategy {
-    pub fn depth<const D: usize>(&self) -> usize {
-        if self.uniform { D } else { self.bisections }
+    /// θ for the elements.
+    pub fn theta(&self, dimension: usize) -> f64 {
+        self.theta_elements.unwrap_or(THETAS[dimension - 2][self.order - 1])
     }
 
-    /// The marked elements, and those at marked sides. Elements too small to bisect do not compete.
+    /// How often a marked element is bisected; `None` if as often as its indicator calls for.
+    pub fn depth(&self, dimension: usize) -> Option<usize> {
+        if self.uniform {
+            Some(dimension)
+        } else {
+            self.bisections.or((self.order == 1).then_some(BISECTIONS))
+        }
+    }
+
+    /// The marked elements, and those at marked sides.
     pub fn mark<const D: usize>(&self, level: &Level<D>) -> Vec<usize> {
         if self.uniform {
             return (0..level.record().elements).collect();
@@ -55,9 +74,7 @@ impl Strategy {
             SideIndicator::Paper => &level.estimate.paper_indicators,
         };
         let insulated = level.discrete.exchange.insulated();
-        let mut indicators = Cow::from(level.element_indicators());
-        level.stuck.iter().for_each(|&cell| indicators.to_mut()[cell as usize] = 0.0);
-        let mut marked = self.marking.mark(&indicators, self.theta_elements);
+        let mut marked = self.marking.mark(&level.marking_indicators(), self.theta(D));
         let sides = self.marking.mark(side_indicators, self.theta_sides);
         marked.extend(sides.into_iter().map(|i| level.mesh().owner(insulated[i].side)));
         marked

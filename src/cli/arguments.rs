@@ -20,6 +20,7 @@ macro_rules! examples {
 
 pub const EXAMPLES: &[Example] = examples!(
     "lshape",
+    "order",
     "annulus",
     "house",
     "fichera",

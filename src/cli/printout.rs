@@ -104,7 +104,7 @@ fn parts<const D: usize>(problem: &Problem<D>) -> String {
         "  {} {cells} in {bodies}, {size} {}, {} dofs\n{}{}",
         text::count(mesh.cells.len()),
         brief(mesh.measure(), 12),
-        text::count(mesh.dofs()),
+        text::count(crate::fem::dofs(mesh, 1)),
         table(&parts),
         if groups.rows.is_empty() { String::new() } else { table(&groups) }
     )

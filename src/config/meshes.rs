@@ -134,8 +134,8 @@ fn refined<const D: usize>(mut mesh: Mesh<D>, size: Option<&Node>) -> Result<Arc
     let longest = parallel::max(mesh.cells.len(), |cell| geometry::diameter(&mesh.simplex(cell)));
     // An edge that is `size` up to rounding is not longer.
     let levels = ((longest / node.positive()?).log2() - 1e-9).ceil().max(0.0);
-    let dofs = mesh.dofs() as f64 * (D as f64 * levels).exp2();
-    memory::check(dofs * memory::BYTES_PER_DOF)
+    let dofs = crate::fem::dofs(&mesh, 1) as f64 * (D as f64 * levels).exp2();
+    memory::check(dofs * memory::bytes_per_dof(D, 1))
         .map_err(|shortage| node.error(format!("is too small: {shortage}")))?;
     if dofs > Mesh::<D>::MAX_ELEMENTS as f64 {
         return Err(node.error("is too small: it gives more than the limit of 250 million dofs"));

@@ -2,10 +2,11 @@
 
 use super::precedence::merged;
 use super::schema::{CaseTable, Entry, RunTable, SolverTable, StopTable};
-use super::sweep::Sweep;
+use super::sweep::{Sweep, Variant};
 use super::tree::Node;
 use crate::afem::{Afem, MAX_BISECTIONS, SideIndicator, Stop, Strategy};
 use crate::error::{Label, Result};
+use crate::fem::bernstein::MAX_DEGREE;
 use crate::mark::Marking;
 use crate::problem::Problem;
 use crate::solve::{Options, Solver, UpperBound};
@@ -23,19 +24,31 @@ pub struct Run {
 impl Run {
     /// The run on a problem, stated as a user of the library would.
     pub fn afem<'a, const D: usize>(&self, problem: &'a Problem<D>) -> Afem<'a, D> {
-        let Strategy { uniform, marking, theta_elements, theta_sides, side_indicator, bisections } =
-            self.strategy;
+        let Strategy {
+            order,
+            uniform,
+            marking,
+            theta_elements,
+            theta_sides,
+            side_indicator,
+            bisections,
+        } = self.strategy;
         let Options { solver, upper_bound, algebraic_share, max_steps, .. } = self.options;
         let Stop { gap, relative_gap, max_level, max_dofs } = self.stop;
         let mut afem = Afem::new(problem)
             .marking(marking)
-            .theta(theta_elements)
+            .order(order)
             .theta_sides(theta_sides, side_indicator)
-            .bisections(bisections)
             .solver(solver)
             .upper_bound(upper_bound)
             .algebraic_share(algebraic_share)
             .max_cg_steps(max_steps);
+        if let Some(theta) = theta_elements {
+            afem = afem.theta(theta);
+        }
+        if let Some(count) = bisections {
+            afem = afem.bisections(count);
+        }
         if uniform {
             afem = afem.uniform();
         }
@@ -77,38 +90,52 @@ pub fn expand(table: &RunTable, case: &CaseTable) -> Result<Vec<Run>> {
         limits: Label { name: place.to_string(), span: place.of_value.clone() },
     };
 
-    let sweep = Sweep::of(run.strategy)
+    let is_papers = matches!(run.options.solver, Solver::Paper { .. });
+    let orders = Sweep::of(run.strategy).over(table.order.value(), "p=", |strategy, value| {
+        strategy.order = value.count(1..=MAX_DEGREE)?;
+        if is_papers && strategy.order > 1 {
+            return Err(value.error("is above 1, the only order of the paper's algorithm; choose another `solver.method`"));
+        }
+        Ok(())
+    })?;
+    let of_variant = |variant: &Variant<Strategy>| Run {
+        name: variant.name(&run.name),
+        strategy: variant.value,
+        ..run.clone()
+    };
+    let uniform_runs = orders.variants.iter().map(of_variant).collect();
+    let sweep = orders
         .over(table.marking.value(), "", |strategy, value| {
             value.choice(&Marking::NAMES).map(|marking| strategy.marking = marking)
         })?
         .over(table.theta_elements.value(), "thetaT=", |strategy, value| {
-            value.share().map(|theta| strategy.theta_elements = theta)
+            unless_auto(value, Node::share).map(|theta| strategy.theta_elements = theta)
         })?
         .over(table.theta_sides.value(), "thetaS=", |strategy, value| {
             value.share().map(|theta| strategy.theta_sides = theta)
         })?
         .over(table.bisections.value(), "bisections=", |strategy, value| {
-            value.count(1..=MAX_BISECTIONS).map(|count| strategy.bisections = count)
+            unless_auto(value, |value| value.count(1..=MAX_BISECTIONS))
+                .map(|count| strategy.bisections = count)
         })?;
     if uniform {
-        return Ok(vec![run]);
+        return Ok(uniform_runs);
     }
-    let mut runs = Vec::new();
-    for variant in sweep.variants {
-        if variant.value.theta_elements + variant.value.theta_sides > 0.0 {
-            runs.push(Run {
-                name: variant.name(&run.name),
-                strategy: variant.value,
-                ..run.clone()
-            });
-        }
-    }
+    let refines = |variant: &&Variant<Strategy>| {
+        variant.value.theta_elements != Some(0.0) || variant.value.theta_sides > 0.0
+    };
+    let runs: Vec<Run> = sweep.variants.iter().filter(refines).map(of_variant).collect();
     if runs.is_empty() {
         let complaint =
             "and `theta_sides` are both 0, so nothing would be refined; raise one of them";
         return Err(table.theta_elements.value().error(complaint));
     }
     Ok(runs)
+}
+
+/// `"auto"` leaves a setting to the order and the dimension.
+fn unless_auto<T>(node: &Node, read: impl Fn(&Node) -> Result<T>) -> Result<Option<T>> {
+    if node.choice(&[("auto", ())]).is_ok() { Ok(None) } else { read(node).map(Some) }
 }
 
 fn read_stop(table: &StopTable) -> Result<Stop> {

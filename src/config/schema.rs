@@ -103,12 +103,13 @@ tables! {
     }
     RunTable = "run", repeats: true {
         name,
+        order = Strategy::default().order,
         refine = "'adaptive'",
         marking = "'dorfler'",
-        theta_elements = Strategy::default().theta_elements,
+        theta_elements = "'auto'",
         theta_sides = Strategy::default().theta_sides,
         side_indicator = "'gap'",
-        bisections = Strategy::default().bisections,
+        bisections = "'auto'",
         stop, solver,
     }
 }

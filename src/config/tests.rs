@@ -63,7 +63,7 @@ fn set_wins_over_cases_and_runs_and_can_choose_one() {
         .iter()
         .map(|run| (run.stop.max_level, run.strategy.bisections, run.strategy.theta_sides))
         .collect();
-    assert_eq!(runs, [(Some(2), 1, 0.0), (Some(2), 1, 1.0)]);
+    assert_eq!(runs, [(Some(2), Some(1), 0.0), (Some(2), Some(1), 1.0)]);
 }
 
 #[test]

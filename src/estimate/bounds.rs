@@ -2,20 +2,19 @@
 
 use super::certificate::{self, Uncertified};
 use super::data::DataErrors;
+use super::rounding::{self, ROUNDING};
 use super::{curved, elements};
-use crate::fem::{P1Field, RtField};
+use crate::fem::{H1Field, RtField, bernstein};
 use crate::parallel;
-use crate::problem::{Discrete, ExchangeSide};
+use crate::problem::{Discrete, ExchangeSide, Thickness};
 use crate::solve::AdmissibleFlux;
 use crate::sums::add_up;
 
-/// What rounding may do to an energy, relative to the size of its terms. Each term takes a dozen
-/// operations, and the sums are staged so that they add next to nothing.
-const ROUNDING: f64 = 16.0 * f64::EPSILON;
-
 pub struct Estimate {
     /// The conforming temperature v.
-    pub temperature: P1Field,
+    pub temperature: H1Field,
+    /// The layer that its drop W calls for.
+    pub thickness: Thickness,
     /// Each element's share of `width`: η²_A,T, with its Robin sides and the errors of its data.
     pub element_indicators: Vec<f64>,
     /// Each insulated side's share of the gap.
@@ -48,26 +47,24 @@ impl Estimate {
     /// The bounds with all temperatures counted from the reference.
     pub(super) fn new<const D: usize>(
         discrete: &Discrete<D>,
-        v: P1Field,
+        v: H1Field,
         flux: &AdmissibleFlux,
         errors: &DataErrors,
     ) -> Self {
-        let Discrete { mesh, exchange, .. } = discrete;
+        let Discrete { mesh, space, exchange, .. } = discrete;
         let (inside, mut element_indicators) = elements::terms(discrete, &v, flux, errors);
-        let boundary = exchange.terms(|side| v.on_side(mesh, side), flux);
+        let boundary = exchange.terms(space.trace_basis, |side| v.on_side(space, side), flux);
         let eta_b2 = parallel::sum(boundary.gaps.len(), |i| boundary.gaps[i]);
         let [inflow, inflow_size] = parallel::sum(discrete.neumann.len(), |i| {
             let given = &discrete.neumann[i];
-            let cell = mesh.owner(given.side);
-            let mean = v.on_side(mesh, given.side).iter().sum::<f64>() / D as f64;
-            let gradient = mesh.shape(cell).gradient(&v.on_cell(mesh, cell));
-            let inflow = given.measure * given.data.times(mean, gradient);
+            let inflow = given.measure * given.data.times(&v.on_side(space, given.side));
             [inflow, inflow.abs()]
         });
         let [work, work_size] = add_up(discrete.boundary_work(flux).map(|work| [work, work.abs()]));
 
         let size = inside.stored + boundary.energy + inside.heating_size + inflow_size + work_size;
-        let rounding = ROUNDING * size + dirichlet_allowance(discrete, flux, errors);
+        let size = size + inside.eta_a2 + eta_b2;
+        let rounding = rounding::allowance(discrete, flux, errors, size, inside.unbalanced);
         let energy = inside.stored + boundary.energy - inside.heating - inflow;
         let mut primal = energy + inside.quadrature + rounding;
         let mut lower = primal - (inside.width + eta_b2 + 2.0 * rounding);
@@ -87,6 +84,7 @@ impl Estimate {
         Self {
             paper_indicators: paper_indicators(discrete, &v, flux),
             temperature: v,
+            thickness: exchange.thickness(&boundary.drops, space.trace_basis.len()),
             element_indicators,
             side_indicators,
             primal,
@@ -129,31 +127,18 @@ impl Estimate {
     }
 }
 
-/// To first order, missing u_D by rounding costs the miss times the heat that passes.
-fn dirichlet_allowance<const D: usize>(
-    discrete: &Discrete<D>,
-    flux: &RtField,
-    errors: &DataErrors,
-) -> f64 {
-    if !certificate::meets_dirichlet_value(discrete, errors) {
-        return 0.0;
-    }
-    let passing: f64 = discrete.dirichlet.iter().map(|given| flux.0[given.side].abs()).sum();
-    discrete.dirichlet_interpolant.misfit * passing
-}
-
 /// (m z·n + |S|⟨v − u∞⟩)²/(2m) on each insulated side.
 fn paper_indicators<const D: usize>(
     discrete: &Discrete<D>,
-    v: &P1Field,
+    v: &H1Field,
     flux: &RtField,
 ) -> Vec<f64> {
     let mass = discrete.problem.mass;
     let insulated = discrete.exchange.insulated();
     parallel::map(insulated.len(), |i| {
         let ExchangeSide { side, measure, law, .. } = insulated[i];
-        let excess = v.on_side(&discrete.mesh, side).iter().sum::<f64>() / D as f64 - law.ambient;
-        let misfit = mass * (flux.0[side] / measure) + measure * excess;
+        let excess = bernstein::mean(&v.on_side(&discrete.space, side)) - law.ambient;
+        let misfit = mass * (flux.through(side) / measure) + measure * excess;
         if mass > 0.0 { misfit.powi(2) / (2.0 * mass) } else { 0.0 }
     })
 }

@@ -36,7 +36,7 @@ impl fmt::Display for Uncertified {
                 "the conductivity varies within an element of the first mesh"
             }
             Self::DirichletNotMet => {
-                "the Dirichlet value is not continuous and affine on each side"
+                "the Dirichlet value is not continuous and affine on each side, nor a polynomial up to the order"
             }
             Self::UnresolvedData => "the data vary too fast for quadrature on this mesh",
         })

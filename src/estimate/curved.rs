@@ -7,8 +7,8 @@
 //!
 //! and by what the boundary data differ between chord and arc. A Dirichlet side has no ΔL term.
 
-use crate::fem::{P1Field, RtField};
-use crate::mesh::geometry::{self, Point, dot, square, sub};
+use crate::fem::{H1Field, RtField};
+use crate::mesh::geometry::{self, Frame, Point, dot, square, sub};
 use crate::mesh::{BoundarySide, Mesh};
 use crate::problem::{Discrete, Kind};
 
@@ -75,23 +75,18 @@ pub fn missed_heat<const D: usize>(discrete: &Discrete<D>) -> f64 {
 
 pub fn errors<const D: usize>(
     discrete: &Discrete<D>,
-    v: &P1Field,
+    v: &H1Field,
     flux: &RtField,
 ) -> Vec<GeometryError> {
-    let Discrete { mesh, problem, .. } = discrete;
+    let Discrete { mesh, space, problem, .. } = discrete;
     let error = |sliver: Sliver<D>| {
         let side = sliver.entry.side as usize;
         let cell = mesh.owner(side);
         let k = discrete.conductivity(cell);
-        let simplex = mesh.simplex(cell);
-        let local = flux.local(mesh, cell, &simplex, mesh.shape(cell).volume);
-        let z = geometry::add_scaled(
-            local.mean,
-            local.slope,
-            sub(sliver.on_chord, geometry::centroid(&simplex)),
-        );
-        let q = flux.0[side] / mesh.side_measure(side);
-        let temperature = v.affine(mesh, cell)(sliver.on_chord);
+        let middle = Frame::of(&mesh.simplex(cell)).coordinates(sliver.on_chord);
+        let z = flux.value(space, cell, middle);
+        let q = flux.through(side) / mesh.side_measure(side);
+        let temperature = v.value(space, cell, middle);
 
         let kind = problem.kind(sliver.entry.ancestor);
         let boundary = match (kind, problem.law(kind)) {

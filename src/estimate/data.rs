@@ -1,11 +1,14 @@
 //! The errors that come from projecting and integrating the data.
 
-use crate::fem::CrField;
+use crate::fem::SideField;
 use crate::mesh::geometry;
 use crate::parallel;
 use crate::problem::{DataSide, Discrete};
 use crate::sums::{add_up, named_sums};
 use std::f64::consts::PI;
+
+/// Missed heat raises the upper bound once, and lowers the lower one twice.
+pub const MISSED_HEAT_WEIGHT: f64 = 3.0;
 
 named_sums! {
     /// What the data on one element and on its Neumann sides are known to within.
@@ -28,14 +31,14 @@ pub struct DataErrors {
 }
 
 impl DataErrors {
-    pub fn new<const D: usize>(discrete: &Discrete<D>, u: &CrField) -> Self {
+    pub fn new<const D: usize>(discrete: &Discrete<D>, u: &SideField) -> Self {
         let mesh = &discrete.mesh;
-        let of_side = |given: &DataSide<D>| {
+        let of_side = |given: &DataSide| {
             let cell = mesh.owner(given.side);
             // The trace inequality on a simplex.
             let trace = (1.0 / (PI * PI) + 2.0 / (D as f64 * PI)) / mesh.shape(cell).volume;
             let constant = geometry::diameter(&mesh.simplex(cell)) * trace.sqrt();
-            let oscillation = constant * given.measure * given.data.oscillation();
+            let oscillation = constant * given.measure * given.data.oscillation;
             (cell, LocalError { oscillation, missed_heat: given.measure * given.data.error })
         };
         let sides = discrete.neumann.iter().map(of_side);
@@ -74,7 +77,7 @@ impl DataErrors {
             // The Poincaré inequality on a convex set.
             let constant = geometry::diameter(&discrete.mesh.simplex(cell)) / PI;
             LocalError {
-                oscillation: constant * volume.sqrt() * f.oscillation(),
+                oscillation: constant * volume.sqrt() * f.oscillation,
                 missed_heat: volume * f.error,
             }
         });

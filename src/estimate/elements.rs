@@ -1,11 +1,12 @@
 //! The terms of the energies and of the gap that live on the elements.
 
-use super::data::DataErrors;
-use crate::fem::{P1Field, RtField};
-use crate::mesh::geometry::{self, Point, Shape};
+use super::data::{DataErrors, MISSED_HEAT_WEIGHT};
+use crate::fem::{H1Field, Lagrange, RtField, bernstein};
+use crate::mesh::Corners;
+use crate::mesh::geometry::{self, Point, Shape, Simplex};
 use crate::parallel;
 use crate::problem::Discrete;
-use crate::sums::named_sums;
+use crate::sums::{add_up, named_sums};
 
 named_sums! {
     pub struct ElementTerms {
@@ -23,60 +24,132 @@ named_sums! {
         width,
         /// What the heat that quadrature missed may do to an energy.
         quadrature,
+        /// Σ|∫(div z + f)|, which is rounding.
+        unbalanced,
         measure,
         /// ∫v
         temperature,
     }
 }
 
+named_sums! {
+    /// Means over one element.
+    struct Squares {
+        /// |k∇v|²
+        of_temperature,
+        /// |z|²
+        of_flux,
+        /// |k∇v − z|²
+        of_misfit,
+    }
+}
+
+impl Squares {
+    /// Of one mode, given its amplitudes in k∇v and in z.
+    #[inline(always)]
+    fn of_mode<const D: usize>(of_v: Point<D>, z: Point<D>) -> Self {
+        Self {
+            of_temperature: geometry::square(of_v),
+            of_flux: geometry::square(z),
+            of_misfit: geometry::square(geometry::sub(of_v, z)),
+        }
+    }
+
+    /// For the v with these Bernstein coefficients.
+    #[inline(always)]
+    fn new<const D: usize>(
+        discrete: &Discrete<D>,
+        cell: usize,
+        simplex: &Simplex<D>,
+        shape: &Shape<D>,
+        v: &[f64],
+        flux: &RtField,
+    ) -> Self {
+        let Discrete { mesh, space, .. } = discrete;
+        let k = discrete.conductivity(cell);
+        if space.order == 1 {
+            let gradient = shape.gradient(&Corners::from_fn(|i| v[i]));
+            let z = flux.local(mesh, cell, simplex, shape.volume);
+            let variation =
+                Self { of_temperature: 0.0, of_flux: z.variance, of_misfit: z.variance };
+            return add_up([Self::of_mode(geometry::scale(k, gradient), z.mean), variation]);
+        }
+        let gradient = Lagrange::of(D, space.order).gradient(shape, v);
+        let of_v = gradient
+            .iter()
+            .map(|&mode| geometry::scale(k, mode))
+            .chain(std::iter::repeat([0.0; D]));
+        add_up(of_v.zip(flux.modes(space, cell)).map(|(of_v, &z)| Self::of_mode(of_v, z)))
+    }
+}
+
 /// The terms summed over the mesh, and each element's `width`.
 pub fn terms<const D: usize>(
     discrete: &Discrete<D>,
-    v: &P1Field,
+    v: &H1Field,
     flux: &RtField,
     errors: &DataErrors,
 ) -> (ElementTerms, Vec<f64>) {
-    let mesh = &discrete.mesh;
-    let has_errors = errors.exist(discrete);
+    let Discrete { mesh, space, .. } = discrete;
     let mut indicators = vec![0.0; mesh.cells.len()];
-    let sums = parallel::update_and_sum(&mut indicators, |cell, indicator| {
-        let simplex = mesh.simplex(cell);
-        let shape = Shape::of(&simplex);
-        let k = discrete.conductivity(cell);
-        let values = v.on_cell(mesh, cell);
-        let gradient = shape.gradient(&values);
-        let mean = values.iter().sum::<f64>() / (D + 1) as f64;
-        let z = flux.local(mesh, cell, &simplex, shape.volume);
-        // ½‖y‖²/k for a field y with this mean and variance.
-        let energy = |mean: Point<D>, variance: f64| {
-            shape.volume / (2.0 * k) * (geometry::square(mean) + variance)
+    let sums = parallel::update_rows(&mut indicators, 1, |cell, indicator| {
+        let terms = match space.order {
+            // With the length known, the compiler unrolls the loops.
+            1 => of_element(
+                discrete,
+                cell,
+                &mesh.cells[cell].map(|vertex| v.0[vertex as usize]),
+                flux,
+                errors,
+            ),
+            _ => of_element(discrete, cell, &v.on_cell(space, cell), flux, errors),
         };
-
-        let eta_a2 = energy(geometry::add_scaled(z.mean, -k, gradient), z.variance);
-        let heating = match discrete.source.get(cell) {
-            Some(f) => shape.volume * f.times(mean, gradient),
-            None => discrete.heat[cell] * mean,
-        };
-        let mut quadrature = 0.0;
-        *indicator = eta_a2;
-        if has_errors {
-            let error = errors.of(discrete, cell, shape.volume);
-            quadrature = error.missed_heat * errors.temperature;
-            // Missed heat raises the upper bound once, and lowers the lower one twice.
-            *indicator =
-                (eta_a2.sqrt() + error.oscillation / (2.0 * k).sqrt()).powi(2) + 3.0 * quadrature;
-        }
-        ElementTerms {
-            stored: energy(geometry::scale(k, gradient), 0.0),
-            dissipated: energy(z.mean, z.variance),
-            heating,
-            heating_size: heating.abs(),
-            eta_a2,
-            width: *indicator,
-            quadrature,
-            measure: shape.volume,
-            temperature: shape.volume * mean,
-        }
+        indicator[0] = terms.width;
+        terms
     });
     (sums, indicators)
+}
+
+/// For the v with these Bernstein coefficients.
+#[inline(always)]
+fn of_element<const D: usize>(
+    discrete: &Discrete<D>,
+    cell: usize,
+    v: &[f64],
+    flux: &RtField,
+    errors: &DataErrors,
+) -> ElementTerms {
+    let mesh = &discrete.mesh;
+    let simplex = mesh.simplex(cell);
+    let shape = Shape::of(&simplex);
+    let k = discrete.conductivity(cell);
+    let mean = bernstein::mean(v);
+    let squares = Squares::new(discrete, cell, &simplex, &shape, v, flux);
+    let energy = |square: f64| shape.volume / (2.0 * k) * square;
+
+    let eta_a2 = energy(squares.of_misfit);
+    let heating = match discrete.source.get(cell) {
+        Some(f) => shape.volume * f.times(v),
+        None => discrete.heat[cell] * mean,
+    };
+    let mut quadrature = 0.0;
+    let mut width = eta_a2;
+    if errors.exist(discrete) {
+        let error = errors.of(discrete, cell, shape.volume);
+        quadrature = error.missed_heat * errors.temperature;
+        width = (eta_a2.sqrt() + error.oscillation / (2.0 * k).sqrt()).powi(2)
+            + MISSED_HEAT_WEIGHT * quadrature;
+    }
+    ElementTerms {
+        stored: energy(squares.of_temperature),
+        dissipated: energy(squares.of_flux),
+        heating,
+        heating_size: heating.abs(),
+        eta_a2,
+        width,
+        quadrature,
+        unbalanced: (flux.outflows(mesh, cell).iter().sum::<f64>() + discrete.heat[cell]).abs(),
+        measure: shape.volume,
+        temperature: shape.volume * mean,
+    }
 }

@@ -6,26 +6,33 @@ mod certificate;
 mod curved;
 mod data;
 mod elements;
+mod rounding;
 #[cfg(test)]
 mod tests;
 
 pub use bounds::Estimate;
 pub use certificate::Uncertified;
+pub use data::MISSED_HEAT_WEIGHT;
 
+use crate::fem::H1Field;
 use crate::problem::Discrete;
 use crate::solve::Solution;
 use data::DataErrors;
 
-/// Bounds the error of `solution`.
-pub fn estimate<const D: usize>(discrete: &Discrete<D>, solution: &Solution) -> Estimate {
+/// Bounds the error of `solution`, with its `minimiser` or else an average as the temperature.
+pub fn estimate<const D: usize>(
+    discrete: &Discrete<D>,
+    solution: &Solution,
+    minimiser: Option<H1Field>,
+) -> Estimate {
     let Solution { u, flux, .. } = solution;
     let errors = DataErrors::new(discrete, u);
-    if let Some(minimiser) = &solution.minimiser {
-        return Estimate::new(discrete, minimiser.v.clone(), flux, &errors)
-            .with_reference(discrete);
+    if let Some(v) = minimiser {
+        return Estimate::new(discrete, v, flux, &errors).with_reference(discrete);
     }
-    let plain = Estimate::new(discrete, average::over_elements(discrete, u), flux, &errors);
-    if plain.eta_b2 <= plain.eta_a2 {
+    let v = average::with_dirichlet_values(discrete, solution.node_average(discrete));
+    let plain = Estimate::new(discrete, v, flux, &errors);
+    if plain.eta_b2 <= plain.eta_a2 || discrete.space.order > 1 {
         return plain.with_reference(discrete);
     }
     // With little mass, 1/m magnifies the small error that averaging makes on Γ_I.

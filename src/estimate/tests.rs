@@ -1,5 +1,4 @@
 use super::*;
-use crate::fem::P1Field;
 use crate::problem::ProblemBuilder;
 use crate::solve::tests::{random_problem, with_random_laws};
 use crate::solve::{Options, UpperBound, solve};
@@ -9,17 +8,17 @@ use proptest::prelude::*;
 /// No search by the estimator's own I(v), and neither average, finds a much better temperature.
 fn assert_nearly_least<const D: usize>(builder: ProblemBuilder<D>) {
     let problem = builder.build().unwrap();
-    let discrete = Discrete::first(&problem).unwrap();
+    let discrete = Discrete::first(&problem, 1).unwrap();
     let solution = solve(&discrete, &Options::default(), None).unwrap();
     let errors = DataErrors::new(&discrete, &solution.u);
-    let bounds = |v: &P1Field| Estimate::new(&discrete, v.clone(), &solution.flux, &errors);
-    let mut v = solution.minimiser.as_ref().unwrap().v.clone();
+    let bounds = |v: &H1Field| Estimate::new(&discrete, v.clone(), &solution.flux, &errors);
+    let mut v = solution.minimiser.clone().unwrap();
     let found = bounds(&v);
 
     let mut searched = found.primal;
     let fixed = &discrete.dirichlet_interpolant.values;
     let free =
-        (0..v.0.len()).filter(|&vertex| fixed.iter().all(|node| node.vertex as usize != vertex));
+        (0..v.0.len()).filter(|&vertex| fixed.iter().all(|node| node.node as usize != vertex));
     for vertex in free {
         // A step that would cost about the whole gap, and fractions of it.
         for step in [0.3, -0.3, 0.1, -0.1, 0.03, -0.03].map(|share| share * found.gap().sqrt()) {
@@ -32,14 +31,17 @@ fn assert_nearly_least<const D: usize>(builder: ProblemBuilder<D>) {
         }
     }
     let options = Options { upper_bound: UpperBound::Average, ..Options::default() };
-    let averaged = estimate(&discrete, &solve(&discrete, &options, None).unwrap());
+    let averaged = estimate(&discrete, &solve(&discrete, &options, None).unwrap(), None);
     let least = searched.min(averaged.primal - averaged.reference_energy);
     let excess = found.primal - least;
     // The minimiser takes the norm at the vertices, which overestimates it across a change of sign.
-    let crosses = |v: &P1Field, reference: f64| {
+    let crosses = |v: &H1Field, reference: f64| {
         discrete.exchange.free().iter().any(|side| {
-            let excess =
-                v.on_side(&discrete.mesh, side.side).map(|v| v - reference - side.law.ambient);
+            let excess: Vec<f64> = v
+                .on_side(&discrete.space, side.side)
+                .iter()
+                .map(|v| v - reference - side.law.ambient)
+                .collect();
             excess.iter().any(|&v| v > 0.0) && excess.iter().any(|&v| v < 0.0)
         })
     };

@@ -21,6 +21,8 @@ pub struct Integrand<'a, F> {
     pub values: F,
     /// The first so many functions share a unit, and their errors are controlled.
     pub controlled: usize,
+    /// The degree of the polynomials that the formula is multiplied by.
+    pub degree: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -53,6 +55,8 @@ pub struct Average<const D: usize, const K: usize> {
     /// The mean square of what may lie between the points of quadrature, away from poles.
     pub hidden_square: f64,
     pub pieces: usize,
+    /// That of the formula, if it is one polynomial on the whole simplex.
+    pub degree: Option<usize>,
     pub pole: Option<Pole<D, K>>,
 }
 
@@ -73,6 +77,7 @@ struct Piece<const D: usize, const K: usize> {
     error: f64,
     hidden_square: f64,
     unbounded: bool,
+    degree: Option<usize>,
     /// Two corners, and how far from the first to the second the next cut lies.
     cut: Option<(usize, usize, f64)>,
 }
@@ -80,8 +85,8 @@ struct Piece<const D: usize, const K: usize> {
 impl<F> Integrand<'_, F> {
     /// The averages over a simplex, or else a point where a function is not finite.
     ///
-    /// The result is exact if the formula is a polynomial p, and the functions are products of
-    /// two factors that are each p or affine.
+    /// The result is exact if the formula is a polynomial p, and each function is p², or p times a
+    /// polynomial of the given `degree`.
     pub fn average<const D: usize, const K: usize>(
         &self,
         corners: &[Point<D>],
@@ -96,8 +101,8 @@ impl<F> Integrand<'_, F> {
         let mut size = whole.values[0].abs();
         let settled = |error: f64, size: f64| error <= effort.goal(size);
         if settled(error, size) && !whole.unbounded {
-            let Piece { values, hidden_square, .. } = whole;
-            return Ok(Average { values, error, hidden_square, pieces: 1, pole: None });
+            let Piece { values, hidden_square, degree, .. } = whole;
+            return Ok(Average { values, error, hidden_square, pieces: 1, degree, pole: None });
         }
         // Single precision lets errors tie that differ only by rounding.
         let urgency = |piece: &Piece<D, K>| ((piece.error / whole.error) as f32).to_bits();
@@ -135,6 +140,7 @@ impl<F> Integrand<'_, F> {
             error: pieces.iter().map(|piece| piece.error).sum(),
             hidden_square: pieces.iter().map(|piece| piece.hidden_square).sum(),
             pieces: pieces.len(),
+            degree: None,
             pole: place
                 .map(|place| Pole { values: add_up(unbounded().map(|piece| piece.values)), place }),
         })
@@ -189,11 +195,19 @@ impl<F> Integrand<'_, F> {
         let unresolved = enclosure.map_or(0.0, |enclosure| enclosure.unresolved);
         let degree =
             enclosure.and_then(|enclosure| enclosure.degree()).filter(|&d| d <= EXACT_DEGREE);
-        let mut values = self.gauss(corners, degree.unwrap_or(1).max(1) + 1)?;
         let mut error = 0.0;
         // If nothing at all is resolved, the range is the error, and no higher order helps.
         let is_all_rough = enclosure.is_some_and(|range| unresolved >= range.high - range.low);
-        for order in [3, 4, 6].into_iter().filter(|_| degree.is_none() && !is_all_rough) {
+        let exact_for = |degree: usize| degree.max((degree + self.degree) / 2) + 1;
+        let first_order = match degree {
+            Some(degree) => exact_for(degree.max(1)),
+            None if is_all_rough => exact_for(1),
+            None => (self.degree + 1).clamp(2, gauss::MAX_ORDER - 1),
+        };
+        let mut values = self.gauss(corners, first_order)?;
+        let higher_orders = [1, 2, 4].into_iter().map(|more| first_order + more);
+        let is_smooth = degree.is_none() && !is_all_rough;
+        for order in higher_orders.filter(|&order| is_smooth && order <= gauss::MAX_ORDER) {
             let coarse = std::mem::replace(&mut values, self.gauss(corners, order)?);
             error = (0..self.controlled).map(|k| (values[k] - coarse[k]).abs()).sum();
             if error <= unresolved.max(0.5 * effort.goal(values[0].abs())) {
@@ -221,6 +235,7 @@ impl<F> Integrand<'_, F> {
             error: share * error,
             hidden_square: if unbounded { 0.0 } else { share * unresolved * unresolved },
             unbounded,
+            degree,
             cut,
         })
     }

@@ -1,12 +1,24 @@
-//! Finite element fields, the stiffness matrix and quadrature.
+//! Finite elements, their spaces and fields, stiffness matrices and quadrature.
 
 mod adaptive;
-mod fields;
-mod gauss;
+pub mod bernstein;
+mod flux;
+pub mod gauss;
+mod lagrange;
+mod multiplier;
+mod nodes;
+mod raviart_thomas;
+mod space;
 mod stiffness;
+mod temperature;
 #[cfg(test)]
 mod tests;
 
 pub use adaptive::{Average, EXACT_DEGREE, Effort, Integrand};
-pub use fields::{CrField, P1Field, RtField, mean_of_abs, mean_of_square};
-pub use stiffness::Stiffness;
+pub use flux::RtField;
+pub use lagrange::Lagrange;
+pub use multiplier::SideField;
+pub use raviart_thomas::{MAX_HEATS, RaviartThomas};
+pub use space::{Space, dofs};
+pub use stiffness::{Stiffness, conforming_stiffness};
+pub use temperature::H1Field;

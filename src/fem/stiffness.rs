@@ -1,12 +1,14 @@
-//! The Crouzeix–Raviart stiffness matrix K, as a Laplacian on the graph of sides.
+//! Stiffness matrices, as Laplacians on the graph of the sides or of the nodes.
 
+use super::bernstein::MAX_ON_CELL;
+use super::{Lagrange, Space};
 use crate::linalg::{Link, Rows, Sparse};
 use crate::mesh::geometry::dot;
 use crate::mesh::{Corners, Mesh, Slot};
 use crate::parallel;
 use crate::sums::add_up;
 
-/// For each side, its links to the D other sides of each of its two elements. Rows of one
+/// The Crouzeix–Raviart matrix K. For each side, it has the links to the D other sides of each of its two elements. Rows of one
 /// length need no offsets, and the halves give the flux on either side of a side.
 pub struct Stiffness<const D: usize>(Vec<[[Link; D]; 2]>);
 
@@ -16,8 +18,8 @@ impl<const D: usize> Rows for Stiffness<D> {
     }
 
     #[inline(always)]
-    fn row(&self, side: usize) -> &[Link] {
-        self.0[side].as_flattened()
+    fn for_each_link(&self, side: usize, visit: impl FnMut(Link)) {
+        self.0[side].as_flattened().iter().copied().for_each(visit);
     }
 }
 
@@ -96,4 +98,27 @@ impl<const D: usize> Stiffness<D> {
 fn place<const D: usize>(mesh: &Mesh<D>, slot: Slot) -> (usize, usize) {
     let side = mesh.side_opposite(slot);
     (side, usize::from(mesh.sides[side][0] != slot))
+}
+
+/// The stiffness matrix of the continuous temperature.
+pub fn conforming_stiffness<const D: usize>(
+    space: &Space<D>,
+    conductivity: impl Fn(usize) -> f64 + Sync,
+) -> Sparse {
+    let element = Lagrange::of(D, space.order);
+    let edge_weights = parallel::map(space.mesh.cells.len(), |cell| {
+        Lagrange::edge_weights(&space.mesh.shape(cell), conductivity(cell))
+    });
+    Sparse::from_rows(space.node_count(), space.node_count(), |node, row| {
+        let mut links = [0.0; MAX_ON_CELL];
+        let links = &mut links[..element.basis.len()];
+        space.around(node, |cell, position| {
+            element.links(&edge_weights[cell], position, links);
+            space
+                .nodes_of_cell(cell)
+                .iter()
+                .zip(&*links)
+                .for_each(|(&to, &weight)| row.add(to, weight));
+        });
+    })
 }

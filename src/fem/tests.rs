@@ -16,6 +16,7 @@ fn average<const D: usize>(text: &str, corners: &[Point<D>], pieces: usize) -> A
         formula: Some(&formula),
         values: |_, value: Option<f64>| [value.unwrap()],
         controlled: 1,
+        degree: 1,
     };
     integrand
         .average(corners, Effort { tolerance: 1e-10, scale: 0.0, allowed: 0.0, pieces })
@@ -65,13 +66,17 @@ fn rough_integrands_lie_within_the_reported_error() {
 
 #[test]
 fn the_mean_of_abs_is_exact_where_the_sign_changes() {
-    assert_eq!(mean_of_abs([-1.0, 3.0]), 1.25);
+    assert_eq!(bernstein::mean_of_abs(&[-1.0, 3.0]), 1.25);
     for values in
         [[1.0, -2.0, 0.5], [0.0, 1.0, -1.0], [-1.0, -2.0, 0.0], [0.0, 0.0, 2.0], [1.0, 2.0, 3.0]]
     {
         let text =
             format!("abs({} * (1 - x - y) + {} * x + {} * y)", values[0], values[1], values[2]);
-        assert_close(mean_of_abs(values), average(&text, &TRIANGLE, 100).values[0], 1e-12);
+        assert_close(
+            bernstein::mean_of_abs(&values),
+            average(&text, &TRIANGLE, 100).values[0],
+            1e-12,
+        );
     }
 }
 
@@ -79,8 +84,8 @@ fn the_mean_of_abs_is_exact_where_the_sign_changes() {
 fn check_integration_by_parts<const D: usize>(seed: u64) {
     let mesh = random_mesh::<D>(seed, 1);
     let random = |seed| (0..mesh.sides.len()).map(|side| noise(seed, side) - 0.5).collect();
-    let v = CrField(random(seed ^ 1));
-    let y = RtField(random(seed ^ 2));
+    let v = SideField(random(seed ^ 1));
+    let y = RtField::new(1, random(seed ^ 2));
     let inside = (0..mesh.cells.len()).map(|cell| {
         let shape = mesh.shape(cell);
         let flux = y.local(&mesh, cell, &mesh.simplex(cell), shape.volume);
@@ -89,7 +94,7 @@ fn check_integration_by_parts<const D: usize>(seed: u64) {
                 + v.mean(&mesh, cell) * D as f64 * flux.slope)
     });
     let boundary =
-        mesh.boundary.iter().map(|entry| v.0[entry.side as usize] * y.0[entry.side as usize]);
+        mesh.boundary.iter().map(|entry| v.0[entry.side as usize] * y.heats[entry.side as usize]);
     assert_close(inside.sum(), boundary.sum(), 1e-12);
 }
 
@@ -97,8 +102,9 @@ fn check_integration_by_parts<const D: usize>(seed: u64) {
 fn check_affine_function<const D: usize>(seed: u64) {
     let mesh = random_mesh::<D>(seed, 2);
     let gradient: Point<D> = std::array::from_fn(|i| noise(seed, i) - 0.5);
-    let u =
-        CrField((0..mesh.sides.len()).map(|side| dot(gradient, mesh.side_centre(side))).collect());
+    let u = SideField(
+        (0..mesh.sides.len()).map(|side| dot(gradient, mesh.side_centre(side))).collect(),
+    );
     let v = u.node_average(&mesh, |cell| 1.0 + cell as f64).0;
     v.iter()
         .zip(&mesh.vertices)

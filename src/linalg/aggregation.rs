@@ -23,11 +23,11 @@ pub struct Coarsening {
 /// The coarsening of `fine`, and the links of the Galerkin matrix PᵀAP.
 pub fn coarsen(fine: &Sparse) -> (Coarsening, Sparse) {
     let heaviest = parallel::map(fine.len(), |i| {
-        fine.row(i).iter().fold(0.0, |most: f64, link| most.max(link.weight))
+        fine.of(i).iter().fold(0.0, |most: f64, link| most.max(link.weight))
     });
     let (aggregate, count) = aggregate(fine, &heaviest);
     let prolongation = Sparse::from_rows(fine.len(), count, |i, row| {
-        let strong = || fine.row(i).iter().filter(|link| link.weight > STRENGTH * heaviest[i]);
+        let strong = || fine.of(i).iter().filter(|link| link.weight > STRENGTH * heaviest[i]);
         let total: f64 = strong().map(|link| link.weight).sum();
         row.add(aggregate[i], if total > 0.0 { 1.0 - DAMPING } else { 1.0 });
         let share = DAMPING / total;
@@ -42,8 +42,8 @@ pub fn galerkin_product(fine: &Sparse, prolongation: &Sparse, count: usize) -> (
     // Row i of −AP is Σ_j w_ij (P_j − P_i).
     let row_of_product = |i: usize, row: &mut RowBuilder| {
         let own = Link { to: i as u32, weight: -fine.degree(i) };
-        for link in fine.row(i).iter().chain([&own]) {
-            for entry in prolongation.row(link.to as usize) {
+        for link in fine.of(i).iter().chain([&own]) {
+            for entry in prolongation.of(link.to as usize) {
                 row.add(entry.to, link.weight * entry.weight);
             }
         }
@@ -53,8 +53,8 @@ pub fn galerkin_product(fine: &Sparse, prolongation: &Sparse, count: usize) -> (
         || Sparse::from_rows(fine.len(), count, row_of_product),
     );
     let coarse = Sparse::from_rows(count, count, |c, row| {
-        for r in restriction.row(c) {
-            for link in product.row(r.to as usize) {
+        for r in restriction.of(c) {
+            for link in product.of(r.to as usize) {
                 row.add(link.to, if link.to as usize == c { 0.0 } else { r.weight * link.weight });
             }
         }
@@ -69,7 +69,7 @@ fn aggregate(fine: &Sparse, heaviest: &[f64]) -> (Vec<u32>, usize) {
         let strong = move |link: &&Link| {
             link.weight > STRENGTH * heaviest[i].max(heaviest[link.to as usize])
         };
-        fine.row(i).iter().filter(strong).map(|link| link.to as usize)
+        fine.of(i).iter().filter(strong).map(|link| link.to as usize)
     };
     let mut founded = vec![FREE; fine.len()];
     let mut count = 0;
@@ -84,10 +84,8 @@ fn aggregate(fine: &Sparse, heaviest: &[f64]) -> (Vec<u32>, usize) {
         if founded[i] != FREE {
             return founded[i];
         }
-        let candidates = fine
-            .row(i)
-            .iter()
-            .filter(|link| founded[link.to as usize] != FREE && link.weight > 0.0);
+        let candidates =
+            fine.of(i).iter().filter(|link| founded[link.to as usize] != FREE && link.weight > 0.0);
         let best = candidates
             .reduce(|best, link| if link.weight > 1.000_001 * best.weight { link } else { best });
         best.map_or(FREE, |link| founded[link.to as usize])

@@ -43,10 +43,16 @@ fn assemble(operator: &Operator<impl Rows>, lift: f64) -> CscMatrix<f64> {
     for i in 0..operator.len() {
         let is_fixed = operator.is_fixed(i);
         matrix.push(i, i, if is_fixed { 1.0 } else { operator.diagonal(i) * (1.0 + lift) });
-        for link in operator.links.row(i).iter().filter(|link| (link.to as usize) < i) {
+        operator.links.for_each_link(i, |link| {
             let j = link.to as usize;
-            matrix.push(i, j, if is_fixed || operator.is_fixed(j) { 0.0 } else { -link.weight });
-        }
+            if j < i {
+                matrix.push(
+                    i,
+                    j,
+                    if is_fixed || operator.is_fixed(j) { 0.0 } else { -link.weight },
+                );
+            }
+        });
     }
     CscMatrix::from(&matrix)
 }

@@ -2,7 +2,10 @@
 
 pub mod aggregation;
 mod cg;
+pub mod dense;
 mod direct;
+mod elements;
+mod groups;
 mod multigrid;
 mod operator;
 mod sparse;
@@ -11,6 +14,10 @@ mod tests;
 
 pub use cg::{ConjugateGradients, Preconditioned};
 pub use direct::{Cholesky, solve_by_lu};
+pub use elements::{ElementMatrices, Place, Strip};
+pub use groups::{GroupOperator, GroupSmoother};
 pub use multigrid::Multigrid;
 pub use operator::Operator;
 pub use sparse::{Link, Rows, Sparse};
+
+use elements::with_group_size;

@@ -1,6 +1,6 @@
 //! A graph Laplacian with reaction terms and fixed unknowns, and its Gauss–Seidel smoother.
 
-use super::Rows;
+use super::{GroupOperator, Rows};
 use crate::parallel;
 use std::hint::select_unpredictable;
 
@@ -13,8 +13,8 @@ pub struct Operator<R> {
 }
 
 #[derive(Clone, Copy)]
-struct Diagonal {
-    value: f64,
+pub(super) struct Diagonal {
+    pub value: f64,
     /// What the smoother multiplies a residual by; zero for a fixed unknown.
     inverse: f64,
 }
@@ -26,19 +26,24 @@ impl Diagonal {
     fn of(links: &impl Rows, i: usize, reaction: f64, first: usize, len: usize) -> Self {
         let mut value = reaction;
         let mut leaving = 0.0;
-        for link in links.row(i) {
+        links.for_each_link(i, |link| {
             value += link.weight;
             if (link.to as usize).wrapping_sub(first) >= len {
                 leaving += link.weight.abs();
             }
-        }
+        });
         let damped = value + 0.5 * leaving;
         Self { value, inverse: if damped > 0.0 { 1.0 / damped } else { 0.0 } }
     }
 
     #[inline(always)]
-    fn unless_fixed(self, value: f64) -> f64 {
-        if self.inverse == 0.0 { 0.0 } else { value }
+    pub fn is_fixed(self) -> bool {
+        self.inverse == 0.0
+    }
+
+    #[inline(always)]
+    pub fn unless_fixed(self, value: f64) -> f64 {
+        if self.is_fixed() { 0.0 } else { value }
     }
 }
 
@@ -75,7 +80,7 @@ impl<R: Rows> Operator<R> {
 
     #[inline(always)]
     pub fn is_fixed(&self, i: usize) -> bool {
-        self.diagonal[i].inverse == 0.0
+        self.diagonal[i].is_fixed()
     }
 
     pub fn diagonal(&self, i: usize) -> f64 {
@@ -87,8 +92,16 @@ impl<R: Rows> Operator<R> {
         self.diagonal[i].value * x[i] - self.links.gather(i, |j| x[j])
     }
 
+    /// The same operator, if its unknowns come in groups.
+    pub fn by_groups(&self) -> Option<GroupOperator<'_>> {
+        self.links.as_elements().map(|links| GroupOperator { links, diagonal: &self.diagonal })
+    }
+
     /// y = Ax. Returns xᵀy.
     pub fn apply(&self, x: &[f64], y: &mut [f64]) -> f64 {
+        if let Some(groups) = self.by_groups() {
+            return groups.apply(x, y);
+        }
         parallel::update_and_sum(y, |i, y| {
             *y = self.diagonal[i].unless_fixed(self.product(i, x));
             *y * x[i]

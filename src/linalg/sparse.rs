@@ -1,5 +1,6 @@
 //! Sparse rows with 32-bit indices, built in parallel.
 
+use super::ElementMatrices;
 use crate::lists::Lists;
 use crate::parallel;
 
@@ -18,13 +19,20 @@ pub struct Link {
 pub trait Rows: Sync {
     fn len(&self) -> usize;
 
-    fn row(&self, i: usize) -> &[Link];
+    fn for_each_link(&self, i: usize, visit: impl FnMut(Link));
+
+    /// The matrix itself, if it is kept element by element.
+    fn as_elements(&self) -> Option<&ElementMatrices> {
+        None
+    }
 
     /// Σ_j w_ij x(j)
     #[inline(always)]
     fn gather(&self, i: usize, x: impl Fn(usize) -> f64) -> f64 {
         // Adding to −0 is exact, so the compiler drops the first addition.
-        self.row(i).iter().fold(-0.0, |sum, link| sum + link.weight * x(link.to as usize))
+        let mut sum = -0.0;
+        self.for_each_link(i, |link| sum += link.weight * x(link.to as usize));
+        sum
     }
 
     /// The diagonal entry of the Laplacian with these links.
@@ -47,8 +55,12 @@ impl<R: Rows> Rows for &R {
     }
 
     #[inline(always)]
-    fn row(&self, i: usize) -> &[Link] {
-        (**self).row(i)
+    fn for_each_link(&self, i: usize, visit: impl FnMut(Link)) {
+        (**self).for_each_link(i, visit);
+    }
+
+    fn as_elements(&self) -> Option<&ElementMatrices> {
+        (**self).as_elements()
     }
 }
 
@@ -61,8 +73,8 @@ impl Rows for Sparse {
     }
 
     #[inline(always)]
-    fn row(&self, i: usize) -> &[Link] {
-        self.of(i)
+    fn for_each_link(&self, i: usize, visit: impl FnMut(Link)) {
+        self.of(i).iter().copied().for_each(visit);
     }
 }
 
@@ -154,7 +166,7 @@ impl Sparse {
 
     pub fn transpose(&self, columns: usize) -> Self {
         let entries = (0..self.len()).flat_map(|i| {
-            self.row(i).iter().map(move |link| (link.to, Link { to: i as u32, ..*link }))
+            self.of(i).iter().map(move |link| (link.to, Link { to: i as u32, ..*link }))
         });
         Self::sort(columns, entries)
     }

@@ -7,6 +7,30 @@ use super::{Corners, Mesh, Slot, geometry};
 
 const END: u32 = u32::MAX;
 
+/// How often an element is bisected.
+#[derive(Clone, Copy)]
+pub struct Depth {
+    pub everywhere: u8,
+    /// The pieces that touch this corner are bisected `at_corner` times in all, if that is more.
+    pub corner: u8,
+    pub at_corner: u8,
+}
+
+impl Depth {
+    pub fn even(bisections: usize) -> Self {
+        Self { everywhere: bisections as u8, corner: 0, at_corner: 0 }
+    }
+
+    /// What is left for the pieces after one bisection.
+    fn after_cut(self) -> Self {
+        Self {
+            everywhere: self.everywhere.saturating_sub(1),
+            at_corner: self.at_corner.saturating_sub(1),
+            ..self
+        }
+    }
+}
+
 /// The edges to cut. The midpoint of the k-th is the vertex `old + k`.
 pub struct Midpoints {
     old: u32,
@@ -72,12 +96,12 @@ struct Closure<'a, const D: usize> {
     ring: Vec<usize>,
 }
 
-/// The edges to cut if each marked element is bisected `bisections` times, and the number of
+/// The edges to cut if each marked element is bisected to its `depth`, and the number of
 /// pieces that each element falls into.
 pub fn close<const D: usize>(
     mesh: &Mesh<D>,
     marked: &[u32],
-    bisections: usize,
+    depth: impl Fn(usize) -> Depth,
 ) -> (Midpoints, Vec<u32>) {
     let old = mesh.vertices.len();
     let midpoints = Midpoints { old: old as u32, latest: vec![END; old], edges: Vec::new() };
@@ -86,28 +110,30 @@ pub fn close<const D: usize>(
     let mut pieces = vec![1; mesh.cells.len()];
     marked.iter().for_each(|&cell| closure.waiting[cell as usize] = true);
     for &cell in marked {
-        pieces[cell as usize] = closure.visit(cell as usize, bisections);
+        pieces[cell as usize] = closure.visit(cell as usize, depth(cell as usize));
     }
     while let Some(cell) = closure.stack.pop() {
-        pieces[cell as usize] = closure.visit(cell as usize, 0);
+        pieces[cell as usize] = closure.visit(cell as usize, Depth::even(0));
     }
     (closure.midpoints, pieces)
 }
 
 impl<const D: usize> Closure<'_, D> {
-    fn visit(&mut self, cell: usize, owed: usize) -> u32 {
+    fn visit(&mut self, cell: usize, owed: Depth) -> u32 {
         self.waiting[cell] = false;
         let trace = |i: usize| Traced { vertex: self.mesh.cells[cell][i], support: 1 << i };
         self.descend(cell, &Corners::from_fn(trace), self.mesh.tags[cell], owed)
     }
 
-    /// Bisects `simplex` `owed` times, and further while one of its edges has a midpoint.
-    fn descend(&mut self, cell: usize, simplex: &Corners<Traced, D>, tag: Tag, owed: usize) -> u32 {
+    /// Bisects `simplex` as often as is `owed`, and further while one of its edges has a midpoint.
+    fn descend(&mut self, cell: usize, simplex: &Corners<Traced, D>, tag: Tag, owed: Depth) -> u32 {
         let (a, b) = (simplex[0], simplex[tag.far_end::<D>()]);
         let support = a.support | b.support;
         let cut =
             |(i, j): (usize, usize)| self.midpoints.find(simplex[i].vertex, simplex[j].vertex);
-        if owed == 0 && geometry::edges(D + 1).all(|edge| cut(edge).is_none()) {
+        let is_at_corner = || simplex.iter().any(|traced| traced.support == 1 << owed.corner);
+        let is_owed = owed.everywhere > 0 || (owed.at_corner > 0 && is_at_corner());
+        if !is_owed && geometry::edges(D + 1).all(|edge| cut(edge).is_none()) {
             return 1;
         }
         let vertex = self.midpoints.find(a.vertex, b.vertex).unwrap_or_else(|| {
@@ -115,7 +141,7 @@ impl<const D: usize> Closure<'_, D> {
             self.midpoints.insert(a.vertex, b.vertex)
         });
         let (children, tag) = tag.children(simplex, Traced { vertex, support });
-        children.iter().map(|child| self.descend(cell, child, tag, owed.saturating_sub(1))).sum()
+        children.iter().map(|child| self.descend(cell, child, tag, owed.after_cut())).sum()
     }
 
     /// Queues each element that holds a newly cut edge: those with all the `support` corners.

@@ -134,6 +134,35 @@ impl<const D: usize> Shape<D> {
     }
 }
 
+/// Finds barycentric coordinates in an element or a side.
+#[derive(Clone, Copy)]
+pub struct Frame<const D: usize> {
+    origin: Point<D>,
+    /// Of the coordinates from the second on, within the simplex.
+    gradients: [Point<D>; 3],
+}
+
+impl<const D: usize> Frame<D> {
+    pub fn of(corners: &[Point<D>]) -> Self {
+        let origin = corners[0];
+        let mut simplex = Corners::from_fn(|i| sub(corners[i % corners.len()], origin));
+        if corners.len() == D {
+            // A side is the base of an element whose apex stands right above the origin.
+            simplex[D] = area_vector(&simplex.without(D));
+        }
+        let gradients = Shape::of(&simplex).gradients;
+        let own = |i: usize| if i + 1 < corners.len() { gradients[i + 1] } else { [0.0; D] };
+        Self { origin, gradients: from_fn(own) }
+    }
+
+    /// With zeros for the corners that the simplex lacks.
+    #[inline(always)]
+    pub fn coordinates(&self, point: Point<D>) -> [f64; 4] {
+        let [b, c, d] = self.gradients.map(|gradient| dot(gradient, sub(point, self.origin)));
+        [1.0 - b - c - d, b, c, d]
+    }
+}
+
 /// The vectors from the centroid to the corners.
 #[inline(always)]
 pub fn spokes<const D: usize>(simplex: &Simplex<D>) -> Simplex<D> {

@@ -26,6 +26,7 @@ pub(crate) mod tests;
 pub use arrays::MeshBuilder;
 pub use blocks::Block;
 
+pub(crate) use closure::Depth;
 pub(crate) use corners::Corners;
 pub(crate) use origin::{Group, Origin, Plane};
 pub(crate) use refine::Refinement;
@@ -145,11 +146,6 @@ impl<const D: usize> Mesh<D> {
             (0..self.cells.len()).min_by(|&a, &b| distances[a].total_cmp(&distances[b]))?;
         let is_finite = point.iter().all(|x| x.is_finite());
         (is_finite && distances[nearest] <= self.position_noise(nearest)).then_some(nearest)
-    }
-
-    /// The unknowns of the dual problem: sides plus elements.
-    pub(crate) fn dofs(&self) -> usize {
-        self.sides.len() + self.cells.len()
     }
 
     #[inline(always)]

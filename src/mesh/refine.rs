@@ -1,7 +1,7 @@
 //! Conforming refinement, which makes a new mesh and says how it lies in the old one.
 
 use super::bisect::Tag;
-use super::closure::{self, Midpoints};
+use super::closure::{self, Depth, Midpoints};
 use super::{BoundarySide, Corners, Group, Mesh, Origin, Slot, connect, geometry};
 use crate::parallel;
 
@@ -14,6 +14,8 @@ pub struct Refinement<const D: usize> {
     pub parents: Vec<u32>,
     /// The place in the old boundary of the side that each boundary side lies in.
     pub boundary_parents: Vec<u32>,
+    /// The old number of each vertex. The new ones are counted on from there.
+    pub former_vertices: Vec<u32>,
 }
 
 impl<const D: usize> Refinement<D> {
@@ -57,9 +59,25 @@ impl<const D: usize> Mesh<D> {
     /// Bisects each marked element `bisections` times, if it can be cut, and others as
     /// conformity demands.
     pub(crate) fn refine(&self, marked: &[u32], bisections: usize) -> Refinement<D> {
+        self.refine_by(marked, &|_| Depth::even(bisections))
+    }
+
+    /// The same with a `depth` for each marked element.
+    pub(crate) fn refine_by(
+        &self,
+        marked: &[u32],
+        depth: &dyn Fn(usize) -> Depth,
+    ) -> Refinement<D> {
+        let feasible = |cell: usize| match depth(cell) {
+            depth @ Depth { at_corner: 0, .. } => depth,
+            depth => {
+                let room = D as f64 * self.size_over_resolution(cell).log2();
+                Depth { at_corner: depth.at_corner.min(room as u8), ..depth }
+            }
+        };
         let mut fit = parallel::select(marked.len(), |i| self.can_cut(marked[i] as usize));
         fit.iter_mut().for_each(|i| *i = marked[*i as usize]);
-        let (midpoints, pieces) = closure::close(self, &fit, bisections);
+        let (midpoints, pieces) = closure::close(self, &fit, feasible);
         let (mut cells, tags, parents) = self.children(&midpoints, &pieces);
         drop(pieces);
 
@@ -89,14 +107,19 @@ impl<const D: usize> Mesh<D> {
         let mut mesh =
             Mesh { vertices, cells, tags, ancestors, around, cell_sides, sides, boundary, origin };
         mesh.snap_to_circles(|vertex| former[vertex] as usize >= self.vertices.len());
-        Refinement { mesh, parents, boundary_parents }
+        Refinement { mesh, parents, boundary_parents, former_vertices: former }
     }
 
     /// Whether midpoints keep ten good bits, and volumes stay far from underflow.
     pub(crate) fn can_cut(&self, cell: usize) -> bool {
+        self.size_over_resolution(cell) > 1.0
+    }
+
+    #[inline]
+    fn size_over_resolution(&self, cell: usize) -> f64 {
         let simplex = self.simplex(cell);
         let resolution = 4096.0 * f64::EPSILON * geometry::magnitude(&simplex);
-        geometry::diameter(&simplex) > resolution.max(1e-24 * self.origin.extent)
+        geometry::diameter(&simplex) / resolution.max(1e-24 * self.origin.extent)
     }
 
     /// The new elements with their tags and parents. They take their parent's place in the order.

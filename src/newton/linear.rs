@@ -5,7 +5,8 @@
 //! equations gives μ = wᵀx/M, and the term becomes a load. Otherwise the preconditioner takes
 //! it in by the Sherman–Morrison formula.
 
-use super::preconditioner::{CoarseSpace, Preconditioner, Reaction};
+use super::coarse::CoarseSpace;
+use super::preconditioner::{Preconditioner, Reaction};
 use super::switch::{Budget, Switch};
 use super::system::System;
 use crate::error::Result;
@@ -132,7 +133,7 @@ impl<'a, R: Rows, const N: usize> LinearSolver<'a, R, N> {
         let matrix = NewtonMatrix {
             system,
             operator,
-            preconditioner: Preconditioner::new(coarse),
+            preconditioner: Preconditioner::new(unknowns, coarse),
             w: SparseVector::default(),
             response: vec![0.0; unknowns],
             compliance: 0.0,
@@ -246,10 +247,13 @@ impl<'a, R: Rows, const N: usize> LinearSolver<'a, R, N> {
             reactions
                 .push(Reaction { index, strength: 1.0 / (1.0 / strength + 1.0 / diagonal(index)) });
         }
-        for index in system.fixed.iter().map(|fixed| fixed.index).chain(bare.iter().copied()) {
-            operator.fix(index);
-            reactions.push(Reaction { index, strength: diagonal(index) });
-        }
+        let fixed = || system.fixed.iter().map(|fixed| fixed.index).chain(bare.iter().copied());
+        fixed().for_each(|index| operator.fix(index));
+        let strength = |index: usize| match operator.by_groups() {
+            Some(groups) => groups.stiffness_of_fixed(groups.group_of(index)),
+            None => diagonal(index),
+        };
+        reactions.extend(fixed().map(|index| Reaction { index, strength: strength(index) }));
         preconditioner.update(operator, &reactions)
     }
 

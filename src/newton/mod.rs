@@ -6,6 +6,7 @@
 //! [`CoarseSpace`], and knows neither the mesh, nor the element, nor the boundary law.
 
 mod balance;
+mod coarse;
 mod descent;
 mod driver;
 mod iteration;
@@ -16,9 +17,9 @@ mod switch;
 mod system;
 
 pub use balance::balance;
+pub use coarse::{CoarseSpace, Transfer};
 pub use driver::{Accuracy, Checked, Minimum, Work, minimise};
 pub use linear::LinearSolver;
 pub use lowering::{lower_energy, sweep};
-pub use preconditioner::CoarseSpace;
 pub use switch::Budget;
 pub use system::{Coefficient, Fixed, System};

@@ -1,17 +1,9 @@
 //! Approximate inverses of K with its fixed unknowns.
 
+use super::coarse::CoarseSpace;
 use crate::error::Result;
-use crate::linalg::{Cholesky, Multigrid, Operator, Rows};
-use crate::lists::Lists;
+use crate::linalg::{Cholesky, GroupSmoother, Multigrid, Operator, Rows};
 use crate::parallel;
-
-/// The conforming P1 space, in which the smooth part of an error is corrected. A P1 function
-/// gives each unknown the mean of its values at `N` vertices.
-pub struct CoarseSpace<const N: usize> {
-    multigrid: Multigrid,
-    vertices_of: Vec<[u32; N]>,
-    unknowns_at: Lists<u32>,
-}
 
 /// A term c·x_i² that stands for a fixed unknown in the coarse space, or anchors a floating body.
 #[derive(Clone, Copy)]
@@ -29,25 +21,13 @@ pub enum Preconditioner<const N: usize> {
 /// Gauss–Seidel on the unknowns, around one multigrid cycle in the coarse space.
 pub struct TwoLevel<const N: usize> {
     coarse: CoarseSpace<N>,
+    /// For unknowns that come in groups.
+    group_smoother: GroupSmoother,
+    /// The unknowns that had a reaction at the last update.
+    reacting: Vec<usize>,
     smoothed: Vec<f64>,
     coarse_load: Vec<f64>,
     coarse_solution: Vec<f64>,
-}
-
-impl<const N: usize> CoarseSpace<N> {
-    /// Makes the multigrid for the P1 matrix and the transfer side by side.
-    pub fn new(
-        vertices: usize,
-        multigrid: impl FnOnce() -> Multigrid + Send,
-        vertices_of: impl FnOnce() -> Vec<[u32; N]> + Send,
-    ) -> Self {
-        let transfer = || {
-            let vertices_of = vertices_of();
-            (Lists::invert(vertices, &vertices_of, |unknown, _| unknown as u32), vertices_of)
-        };
-        let (multigrid, (unknowns_at, vertices_of)) = rayon::join(multigrid, transfer);
-        Self { multigrid, vertices_of, unknowns_at }
-    }
 }
 
 impl<const N: usize> Preconditioner<N> {
@@ -58,12 +38,14 @@ impl<const N: usize> Preconditioner<N> {
         }
     }
 
-    pub fn new(coarse: Option<CoarseSpace<N>>) -> Self {
+    pub fn new(unknowns: usize, coarse: Option<CoarseSpace<N>>) -> Self {
         let Some(coarse) = coarse else { return Self::Direct(None) };
         Self::TwoLevel(Box::new(TwoLevel {
-            smoothed: vec![0.0; coarse.vertices_of.len()],
-            coarse_load: vec![0.0; coarse.unknowns_at.len()],
-            coarse_solution: vec![0.0; coarse.unknowns_at.len()],
+            group_smoother: GroupSmoother::default(),
+            reacting: Vec::new(),
+            smoothed: vec![0.0; unknowns],
+            coarse_load: vec![0.0; coarse.vertices()],
+            coarse_solution: vec![0.0; coarse.vertices()],
             coarse,
         }))
     }
@@ -79,11 +61,16 @@ impl<const N: usize> Preconditioner<N> {
                 factor.insert(analysed).factorise(operator)
             }
             Self::TwoLevel(levels) => {
+                if let Some(groups) = operator.by_groups() {
+                    let now = reactions.iter().map(|reaction| reaction.index).collect();
+                    let before = std::mem::replace(&mut levels.reacting, now);
+                    levels
+                        .group_smoother
+                        .update(groups, before.iter().chain(&levels.reacting).copied());
+                }
                 let mut lumped = vec![0.0; levels.coarse_load.len()];
                 for &Reaction { index, strength } in reactions {
-                    for vertex in levels.coarse.vertices_of[index] {
-                        lumped[vertex as usize] += strength / N as f64;
-                    }
+                    levels.coarse.spread(index, strength, &mut lumped);
                 }
                 levels.coarse.multigrid.set_reactions(lumped)
             }
@@ -97,20 +84,27 @@ impl<const N: usize> Preconditioner<N> {
                 factor.as_ref().expect("the fixed unknowns are set").solve(r, z);
                 parallel::sum(r.len(), |i| r[i] * z[i])
             }
-            Self::TwoLevel(levels) => {
-                let TwoLevel { coarse, smoothed, coarse_load, coarse_solution } = &mut **levels;
-                let transfer = |values: &[f64], indices: &[u32]| {
-                    indices.iter().map(|&i| values[i as usize]).sum::<f64>() * (1.0 / N as f64)
-                };
-                operator.sweep_forward(r, smoothed);
-                operator.residual(r, smoothed, z);
-                parallel::update(coarse_load, |vertex, load| {
-                    *load = transfer(z, coarse.unknowns_at.of(vertex));
-                });
-                coarse.multigrid.cycle(coarse_load, coarse_solution);
-                operator.correct(smoothed, |i| transfer(coarse_solution, &coarse.vertices_of[i]));
-                operator.sweep_backward(r, smoothed, z)
-            }
+            Self::TwoLevel(levels) => levels.apply(operator, r, z),
+        }
+    }
+}
+
+impl<const N: usize> TwoLevel<N> {
+    fn apply(&mut self, operator: &Operator<impl Rows>, r: &[f64], z: &mut [f64]) -> f64 {
+        let Self { coarse, group_smoother, smoothed, coarse_load, coarse_solution, .. } = self;
+        if let Some(groups) = operator.by_groups() {
+            group_smoother.sweep_forward(groups, r, smoothed);
+            groups.residual(r, smoothed, z);
+        } else {
+            operator.sweep_forward(r, smoothed);
+            operator.residual(r, smoothed, z);
+        }
+        coarse.restrict(z, coarse_load);
+        coarse.multigrid.cycle(coarse_load, coarse_solution);
+        coarse.correct(operator, coarse_solution, smoothed);
+        match operator.by_groups() {
+            Some(groups) => group_smoother.sweep_backward(groups, r, smoothed, z),
+            None => operator.sweep_backward(r, smoothed, z),
         }
     }
 }

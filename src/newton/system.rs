@@ -35,7 +35,7 @@ pub struct System<'a, R> {
     /// leave through its coefficients.
     pub trapped_heat: Vec<Option<f64>>,
     /// The body of each unknown.
-    pub body_of: Box<dyn Fn(usize) -> usize + Sync + 'a>,
+    pub body_of: Box<dyn Fn(usize) -> usize + Send + Sync + 'a>,
     /// About how far x changes across a body, for each unit of μ.
     pub resistance: f64,
 }

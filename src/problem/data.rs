@@ -1,9 +1,9 @@
-//! A function given by the user, and what the method needs of it on a simplex.
+//! A function given by the user.
 
 use crate::error::{Error, Label, Result};
 use crate::fem::{Average, Effort, Integrand};
 use crate::formula::{COORDINATES, Enclosure, Formula};
-use crate::mesh::geometry::{self, Point, sub};
+use crate::mesh::geometry::{self, Point};
 use crate::mesh::{Mesh, Plane};
 use crate::sums::{add_up, named_sums};
 use crate::{parallel, text};
@@ -41,34 +41,6 @@ pub struct Data<const D: usize> {
     constant: Option<f64>,
     /// Its typical size, which errors are measured against.
     scale: f64,
-}
-
-/// A function f on a simplex with the centroid c. All entries are means over the simplex.
-#[derive(Clone, Copy)]
-pub struct Projection<const D: usize> {
-    pub mean: f64,
-    /// Of f (x − c), which with `mean` gives the product with any affine function.
-    pub moment: Point<D>,
-    /// The root mean square of f − `mean`.
-    pub deviation: f64,
-    /// How far quadrature may be off.
-    pub error: f64,
-    /// The mean square of what may lie between its points.
-    pub hidden_square: f64,
-    /// How many pieces it took.
-    pub pieces: usize,
-}
-
-impl<const D: usize> Projection<D> {
-    /// The mean of f·v, for an affine v with this mean and gradient.
-    pub fn times(&self, mean: f64, gradient: Point<D>) -> f64 {
-        self.mean * mean + geometry::dot(self.moment, gradient)
-    }
-
-    /// The root mean square of f − `mean`, from above.
-    pub fn oscillation(&self) -> f64 {
-        (self.deviation * self.deviation + self.hidden_square).sqrt()
-    }
 }
 
 impl<const D: usize> Data<D> {
@@ -155,18 +127,20 @@ impl<const D: usize> Data<D> {
         Effort::shared(TOLERANCE, self.scale, count)
     }
 
-    /// The means of f − `reference` and of its square, for an affine reference.
+    /// The means of f − `reference` and of its square, for a polynomial of this `degree`.
     pub(crate) fn distance(
         &self,
         corners: &[Point<D>],
         reference: impl Fn(Point<D>) -> f64,
+        degree: usize,
         effort: Effort,
     ) -> Result<Average<D, 2>> {
         let values = |point, sampled: Option<f64>| {
             let difference = sampled.unwrap_or_else(|| self.value(point)) - reference(point);
             [difference, difference * difference]
         };
-        let integrand = Integrand { formula: self.as_formula(), values, controlled: 1 };
+        let integrand =
+            Integrand { formula: self.as_formula(), values, controlled: 1, degree: 2 * degree };
         integrand.average(corners, effort).map_err(|point| self.not_finite(point))
     }
 
@@ -196,9 +170,9 @@ impl<const D: usize> Data<D> {
         let pieces = parallel::try_map(count, |i| {
             let corners = simplex(i);
             let measure = geometry::measure(corners.as_ref());
-            let mut average = self.distance(corners.as_ref(), |_| 0.0, brief)?;
+            let mut average = self.distance(corners.as_ref(), |_| 0.0, 0, brief)?;
             if average.pole.is_some() {
-                average = self.distance(corners.as_ref(), |_| 0.0, effort)?;
+                average = self.distance(corners.as_ref(), |_| 0.0, 0, effort)?;
             }
             let Average { values: [mean, square], pole, .. } = average;
             let integrals = Integrals {
@@ -225,38 +199,9 @@ impl<const D: usize> Data<D> {
         Ok(())
     }
 
-    pub(crate) fn project(&self, corners: &[Point<D>], effort: Effort) -> Result<Projection<D>> {
-        if let Some(mean) = self.constant {
-            return Ok(Projection {
-                mean,
-                moment: [0.0; D],
-                deviation: 0.0,
-                error: 0.0,
-                hidden_square: 0.0,
-                pieces: 1,
-            });
-        }
-        let centre = geometry::centroid(corners);
-        let diameter = geometry::diameter(corners);
-        // Subtracting a value spares the variance from cancellation, but a spike would cause it.
-        let offset = Some(self.value(centre)).filter(|value| value.abs() <= SPIKE * self.scale);
-        let offset = offset.unwrap_or(0.0);
-        let values = |point, sampled: Option<f64>| {
-            let f = sampled.unwrap_or_else(|| self.value(point)) - offset;
-            let [x, y, z] = geometry::resize(&sub(point, centre));
-            [f, f * x / diameter, f * y / diameter, f * z / diameter, f * f]
-        };
-        let integrand = Integrand { formula: self.as_formula(), values, controlled: 4 };
-        let average = integrand.average(corners, effort).map_err(|point| self.not_finite(point))?;
-        let [mean, moments @ .., square] = average.values;
-        Ok(Projection {
-            mean: offset + mean,
-            moment: std::array::from_fn(|axis| diameter * moments[axis]),
-            deviation: (square - mean * mean).max(0.0).sqrt(),
-            error: average.error,
-            hidden_square: average.hidden_square,
-            pieces: average.pieces,
-        })
+    /// The value, unless it is the top of a spike.
+    pub(super) fn unless_spike(&self, value: f64) -> Option<f64> {
+        (value.abs() <= SPIKE * self.scale).then_some(value)
     }
 }
 

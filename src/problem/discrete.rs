@@ -3,79 +3,77 @@
 
 use super::dirichlet::Interpolant;
 use super::projection::{Patch, Patches};
-use super::{Data, Exchange, ExchangeSide, Goal, Heat, Kind, Problem, Projection, Quadrature};
+use super::{
+    Data, DataSide, Exchange, ExchangeSide, Goal, Heat, Kind, Prescribed, Problem, Projection,
+    Quadrature,
+};
 use crate::error::Result;
-use crate::fem::RtField;
+use crate::fem::bernstein::OnCell;
+use crate::fem::{RtField, Space};
 use crate::mesh::{Mesh, Refinement, Slot};
 use crate::parallel;
-use crate::sums::Summand;
+use crate::sums::{CompensatedSum, Summand};
 use std::sync::Arc;
 
 pub struct Discrete<'a, const D: usize> {
     pub problem: &'a Problem<D>,
     pub mesh: Arc<Mesh<D>>,
+    pub space: Space<D>,
     /// ∫_T f
     pub heat: Vec<f64>,
     /// f on each element; empty if f is constant.
-    pub source: Vec<Projection<D>>,
+    pub source: Vec<Projection>,
     pub exchange: Exchange,
-    pub neumann: Vec<DataSide<D>>,
-    pub dirichlet: Vec<DataSide<D>>,
+    pub neumann: Vec<DataSide>,
+    pub dirichlet: Vec<DataSide>,
+    /// The heat through each coefficient of Γ_N.
+    pub inflows: Vec<Prescribed>,
+    /// The mean of u_D against each Bernstein polynomial of Γ_D.
+    pub boundary_values: Vec<Prescribed>,
     pub dirichlet_interpolant: Interpolant,
     /// ∫f + ∫g, as projected.
     pub heat_input: Heat,
     /// The same, as accurately as the reference temperature needs it.
     pub sharp_heat_input: Heat,
+    /// ∫f + ∫g for each body without a Dirichlet side.
+    pub heat_to_shed: Vec<Option<f64>>,
 }
 
 /// The projections that a refinement leaves valid.
 #[derive(Default)]
-pub struct Known<const D: usize> {
+pub struct Known {
     /// By element; empty if there are none.
-    source: Vec<Option<Projection<D>>>,
+    source: Vec<Option<Projection>>,
     /// By place in the boundary; empty if there are none.
-    boundary: Vec<Option<Projection<D>>>,
+    boundary: Vec<Option<Projection>>,
 }
 
 /// A Dirichlet or Neumann side, before its data are projected.
 struct GivenSide<'a, const D: usize> {
     side: usize,
     data: &'a Data<D>,
-    known: Option<Projection<D>>,
+    known: Option<Projection>,
 }
 
 /// Projections, with the heat that they put in.
-struct Projected<const D: usize> {
-    projections: Vec<Projection<D>>,
+struct Projected {
+    projections: Vec<Projection>,
     heat: Heat,
     sharp_heat: Heat,
 }
 
-/// A side on which the temperature or the flux is given.
-pub struct DataSide<const D: usize> {
-    pub side: usize,
-    pub measure: f64,
-    pub data: Projection<D>,
-}
-
-impl<const D: usize> DataSide<D> {
-    /// The integral over the side: on Γ_N, the heat that flows in.
-    pub fn integral(&self) -> f64 {
-        self.measure * self.data.mean
-    }
-}
-
 impl<'a, const D: usize> Discrete<'a, D> {
     /// Projects the data onto the first mesh.
-    pub fn first(problem: &'a Problem<D>) -> Result<Self> {
-        Self::new(problem, problem.mesh.clone(), Known::default(), Quadrature::default())
+    pub fn first(problem: &'a Problem<D>, order: usize) -> Result<Self> {
+        Self::new(problem, problem.mesh.clone(), order, Known::default(), Quadrature::default())
     }
 
     /// Projects the data onto `mesh`, which is the first mesh or a refinement of it.
     pub fn new(
         problem: &'a Problem<D>,
         mesh: Arc<Mesh<D>>,
-        known: Known<D>,
+        order: usize,
+        known: Known,
         goals: Quadrature,
     ) -> Result<Self> {
         let sharp_goal = (problem.reference != 0.0).then_some(goals.total);
@@ -83,9 +81,9 @@ impl<'a, const D: usize> Discrete<'a, D> {
         let cells = mesh.cells.len();
         let patches = Patches {
             count: if f.as_constant().is_some() { 0 } else { cells },
-            get: &|cell| Patch::new(f, &mesh.simplex(cell)),
+            get: &|cell| Patch::new(f, &mesh.simplex(cell), order),
         };
-        let known_source = |cell: usize| known.source.get(cell).copied().flatten();
+        let known_source = |cell: usize| known.source.get(cell).cloned().flatten();
         let mut source = Projected::new(&patches, &known_source, goals.local, sharp_goal)?;
         let heat = parallel::map(cells, |cell| {
             mesh.shape(cell).volume
@@ -103,7 +101,7 @@ impl<'a, const D: usize> Discrete<'a, D> {
         let mut dirichlet = Vec::new();
         for (place, entry) in mesh.boundary.iter().enumerate() {
             let side = entry.side as usize;
-            let known = known.boundary.get(place).copied().flatten();
+            let known = known.boundary.get(place).cloned().flatten();
             let kind = problem.kind(entry.ancestor);
             let exchanging = problem.law(kind).map(|law| ExchangeSide {
                 side,
@@ -118,25 +116,37 @@ impl<'a, const D: usize> Discrete<'a, D> {
                 Kind::Dirichlet(data) => dirichlet.push(GivenSide { side, data, known }),
             }
         }
+        let space = Space::new(mesh.clone(), order);
         let values: Vec<_> = dirichlet.iter().map(|given| (given.side, given.data)).collect();
-        let mut dirichlet_interpolant = Interpolant::new(&mesh, &values)?;
-        let inflow = Projected::on_sides(&mesh, &neumann, goals.local, sharp_goal)?;
-        let boundary_values =
-            Projected::on_sides(&mesh, &dirichlet, Goal { missed_heat: 0.0, ..goals.local }, None)?;
-        let mut dirichlet = boundary_values.data_sides(&mesh, &dirichlet);
-        dirichlet.iter_mut().for_each(|side| side.data.mean -= problem.reference);
+        let mut dirichlet_interpolant = Interpolant::new(&space, &values)?;
         dirichlet_interpolant.values.iter_mut().for_each(|node| node.value -= problem.reference);
+        let inflow = Projected::on_sides(&space, &neumann, goals.local, sharp_goal)?;
+        let neumann = inflow.data_sides(&mesh, &neumann);
+        let dirichlet = Projected::on_sides(
+            &space,
+            &dirichlet,
+            Goal { missed_heat: 0.0, ..goals.local },
+            None,
+        )?
+        .data_sides(&mesh, &dirichlet);
         Ok(Self {
             problem,
+            heat_to_shed: heat_to_shed(&mesh, &heat, &neumann, &dirichlet),
             heat,
             heat_input: source.heat.plus(inflow.heat),
             sharp_heat_input: source.sharp_heat.plus(inflow.sharp_heat),
             source: source.projections,
             exchange: Exchange::new(insulated, robin, problem.mass, problem.insulation.even),
-            neumann: inflow.data_sides(&mesh, &neumann),
+            inflows: neumann.iter().flat_map(|given| given.inflows(&space)).collect(),
+            boundary_values: dirichlet
+                .iter()
+                .flat_map(|given| given.means(&space, problem.reference))
+                .collect(),
+            neumann,
             dirichlet,
             dirichlet_interpolant,
             mesh,
+            space,
         })
     }
 
@@ -151,10 +161,24 @@ impl<'a, const D: usize> Discrete<'a, D> {
         if slot == Slot::NONE { 0.0 } else { self.heat[slot.cell()] * (1.0 / (D + 1) as f64) }
     }
 
+    /// The amplitudes of |T| div z = −|T| f_h from the second on; empty if f is constant.
+    pub fn divergence(&self, cell: usize, volume: f64) -> OnCell {
+        let Some(f) = self.source.get(cell).filter(|f| f.deviation > 0.0) else {
+            return OnCell::new();
+        };
+        f.amplitudes(self.space.cell_basis)[1..]
+            .iter()
+            .map(|amplitude| -volume * amplitude)
+            .collect()
+    }
+
     /// The terms of (z·n, u_D) on Γ_D and of (z·n, u∞) on the insulated and Robin sides.
     pub fn boundary_work(&self, flux: &RtField) -> impl Iterator<Item = f64> {
-        let dirichlet = self.dirichlet.iter().map(|given| flux.0[given.side] * given.data.mean);
-        dirichlet.chain(self.exchange.sides.iter().map(|side| flux.0[side.side] * side.law.ambient))
+        let dirichlet =
+            self.boundary_values.iter().map(|given| flux.heats[given.unknown] * given.value);
+        dirichlet.chain(
+            self.exchange.sides.iter().map(|side| flux.through(side.side) * side.law.ambient),
+        )
     }
 
     /// What counting temperatures from the reference leaves out of every energy.
@@ -162,57 +186,84 @@ impl<'a, const D: usize> Discrete<'a, D> {
         -self.problem.reference * self.sharp_heat_input.total
     }
 
-    /// The projections on the elements and Neumann sides that `refinement` did not cut.
-    pub fn known_on(&self, refinement: &Refinement<D>) -> Known<D> {
+    /// The projections on the elements and sides that `refinement` did not cut.
+    pub fn known_on(&self, refinement: &Refinement<D>) -> Known {
         let Refinement { parents, boundary_parents, .. } = refinement;
         let cells = if self.source.is_empty() { 0 } else { parents.len() };
         let source = parallel::map(cells, |cell| {
-            refinement.is_uncut(cell).then(|| self.source[parents[cell] as usize])
+            refinement.is_uncut(cell).then(|| self.source[parents[cell] as usize].clone())
         });
         let on_side = |place: usize| {
             let fine = &refinement.mesh;
             let parent = self.mesh.boundary[boundary_parents[place] as usize].side as usize;
-            let given = self.neumann.binary_search_by_key(&parent, |given| given.side).ok()?;
+            let given = [&self.neumann, &self.dirichlet].into_iter().find_map(|sides| {
+                sides.binary_search_by_key(&parent, |given| given.side).ok().map(|i| &sides[i])
+            })?;
             let is_uncut = fine.side_points(fine.boundary[place].side as usize)
                 == self.mesh.side_points(parent);
-            is_uncut.then(|| self.neumann[given].data)
+            is_uncut.then(|| given.data.clone())
         };
         Known { source, boundary: parallel::map(boundary_parents.len(), on_side) }
     }
 }
 
-impl<const D: usize> Projected<D> {
-    fn new(
+fn heat_to_shed<const D: usize>(
+    mesh: &Mesh<D>,
+    heat: &[f64],
+    neumann: &[DataSide],
+    dirichlet: &[DataSide],
+) -> Vec<Option<f64>> {
+    let mut sums = vec![Some(CompensatedSum::default()); mesh.origin.bodies];
+    dirichlet.iter().for_each(|given| sums[mesh.body(mesh.owner(given.side))] = None);
+    if sums.iter().any(Option::is_some) {
+        let inflows = neumann.iter().map(|given| (mesh.owner(given.side), given.integral()));
+        for (cell, heat) in heat.iter().copied().enumerate().chain(inflows) {
+            if let Some(sum) = &mut sums[mesh.body(cell)] {
+                sum.add(heat);
+            }
+        }
+    }
+    sums.into_iter().map(|sum| sum.map(CompensatedSum::total)).collect()
+}
+
+impl Projected {
+    fn new<const D: usize>(
         patches: &Patches<D>,
-        known: &(dyn Fn(usize) -> Option<Projection<D>> + Sync),
+        known: &(dyn Fn(usize) -> Option<Projection> + Sync),
         goal: Goal,
         sharp_goal: Option<Goal>,
     ) -> Result<Self> {
-        let projections = patches.project(known, goal)?;
-        let heat = patches.heat(&projections);
+        let (projections, heat) = patches.project(known, goal)?;
         // The sharper projections serve the total alone, so that no mesh depends on the reference.
         let sharp_heat = match sharp_goal.filter(|goal| heat.missed > goal.missed_heat) {
-            Some(goal) => patches.heat(&patches.project(&|i| Some(projections[i]), goal)?),
+            Some(goal) => patches.project(&|i| Some(projections[i].clone()), goal)?.1,
             None => heat,
         };
         Ok(Self { projections, heat, sharp_heat })
     }
 
-    fn on_sides(
-        mesh: &Mesh<D>,
+    fn on_sides<const D: usize>(
+        space: &Space<D>,
         sides: &[GivenSide<D>],
         goal: Goal,
         sharp_goal: Option<Goal>,
     ) -> Result<Self> {
-        let get = &|i: usize| Patch::new(sides[i].data, &mesh.side_points(sides[i].side));
-        Self::new(&Patches { count: sides.len(), get }, &|i| sides[i].known, goal, sharp_goal)
+        let get = &|i: usize| {
+            Patch::new(sides[i].data, &space.mesh.side_points(sides[i].side), space.order)
+        };
+        Self::new(
+            &Patches { count: sides.len(), get },
+            &|i| sides[i].known.clone(),
+            goal,
+            sharp_goal,
+        )
     }
 
-    fn data_sides(&self, mesh: &Mesh<D>, sides: &[GivenSide<D>]) -> Vec<DataSide<D>> {
-        let data_side = |(&GivenSide { side, .. }, &data)| DataSide {
+    fn data_sides<const D: usize>(&self, mesh: &Mesh<D>, sides: &[GivenSide<D>]) -> Vec<DataSide> {
+        let data_side = |(&GivenSide { side, .. }, data): (_, &Projection)| DataSide {
             side,
             measure: mesh.side_measure(side),
-            data,
+            data: data.clone(),
         };
         sides.iter().zip(&self.projections).map(data_side).collect()
     }

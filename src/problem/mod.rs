@@ -11,9 +11,11 @@ mod discrete;
 mod groups;
 mod jump;
 mod law;
+mod moments;
 mod projection;
 mod region;
 mod selection;
+mod sides;
 #[cfg(test)]
 mod tests;
 mod wall;
@@ -28,8 +30,9 @@ pub use wall::{Insulation, Wall};
 
 pub(crate) use checked::PartSize;
 pub(crate) use condition::Kind;
-pub(crate) use data::Projection;
-pub(crate) use discrete::{DataSide, Discrete, Known};
-pub(crate) use law::{Exchange, ExchangeSide, Law};
+pub(crate) use discrete::{Discrete, Known};
+pub(crate) use law::{Exchange, ExchangeSide, Law, Thickness};
+pub(crate) use moments::Projection;
 pub(crate) use projection::{Goal, Heat, Quadrature};
+pub(crate) use sides::{DataSide, Prescribed};
 pub(crate) use wall::MASS_VARIABLES;

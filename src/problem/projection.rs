@@ -14,6 +14,9 @@ const MAX_UNRESOLVED: f64 = 0.1;
 /// However wide the gap, quadrature aims at this share of the data.
 const LOOSEST: f64 = 0.05;
 
+/// The higher orders reach gaps for which data need all these digits.
+const FINE_TOLERANCE: f64 = 1e-13;
+
 /// The pieces that a level may be cut into: so many, and so many more for each simplex. A piece
 /// costs about as much as solving for three elements.
 const BASE_WORK: usize = 1_000;
@@ -60,6 +63,7 @@ pub struct Patch<'a, const D: usize> {
     corners: [Point<D>; 4],
     count: usize,
     measure: f64,
+    order: usize,
 }
 
 named_sums! {
@@ -85,22 +89,24 @@ pub struct Patches<'a, const D: usize> {
 }
 
 impl<'a, const D: usize> Patch<'a, D> {
-    pub fn new(data: &'a Data<D>, simplex: &[Point<D>]) -> Self {
+    pub fn new(data: &'a Data<D>, simplex: &[Point<D>], order: usize) -> Self {
         let corners = std::array::from_fn(|i| simplex[i % simplex.len()]);
-        Self { data, corners, count: simplex.len(), measure: geometry::measure(simplex) }
+        Self { data, corners, count: simplex.len(), measure: geometry::measure(simplex), order }
     }
 
     fn effort(&self, missed_heat: f64, pieces: usize) -> Effort {
-        Effort { allowed: missed_heat / self.measure, pieces, ..self.data.effort(1) }
+        let usual = self.data.effort(1);
+        let tolerance = if self.order == 1 { usual.tolerance } else { FINE_TOLERANCE };
+        Effort { allowed: missed_heat / self.measure, pieces, tolerance, ..usual }
     }
 
-    fn project(&self, missed_heat: f64, pieces: usize) -> Result<Projection<D>> {
-        self.data.project(&self.corners[..self.count], self.effort(missed_heat, pieces))
+    fn project(&self, missed_heat: f64, pieces: usize) -> Result<Projection> {
+        self.data.project(&self.corners[..self.count], self.order, self.effort(missed_heat, pieces))
     }
 }
 
 impl Heat {
-    pub fn of<const D: usize>(measure: f64, data: &Projection<D>) -> Self {
+    pub fn of(measure: f64, data: &Projection) -> Self {
         Self {
             total: measure * data.mean,
             missed: measure * data.error,
@@ -114,12 +120,13 @@ impl Heat {
 }
 
 impl<const D: usize> Patches<'_, D> {
-    /// The projection on each patch. Those that are `known` are only redone if the goal needs it.
+    /// The projection on each patch, and their heat. Those that are `known` are only redone if the
+    /// goal needs it.
     pub fn project(
         &self,
-        known: &(dyn Fn(usize) -> Option<Projection<D>> + Sync),
+        known: &(dyn Fn(usize) -> Option<Projection> + Sync),
         goal: Goal,
-    ) -> Result<Vec<Projection<D>>> {
+    ) -> Result<(Vec<Projection>, Heat)> {
         let even_share = 0.5 * goal.missed_heat / self.count as f64;
         let first_look =
             |i: usize| known(i).map_or_else(|| (self.get)(i).project(even_share, 1), Ok);
@@ -144,15 +151,15 @@ impl<const D: usize> Patches<'_, D> {
             allowed = 0.9 * MAX_UNRESOLVED * heat.size;
             work *= 4;
         }
-        Ok(projections)
+        Ok((projections, heat))
     }
 
-    pub fn heat(&self, projections: &[Projection<D>]) -> Heat {
+    fn heat(&self, projections: &[Projection]) -> Heat {
         parallel::sum(self.count, |i| Heat::of((self.get)(i).measure, &projections[i]))
     }
 
     /// The patches that miss more than their part of half the `allowed` heat, the worst first.
-    fn open(&self, projections: &[Projection<D>], allowed: f64) -> Vec<Open> {
+    fn open(&self, projections: &[Projection], allowed: f64) -> Vec<Open> {
         let even_share = 0.5 * allowed / self.count as f64;
         let is_open = |i: usize| {
             let Projection { mean, error, .. } = projections[i];
@@ -174,7 +181,7 @@ impl<const D: usize> Patches<'_, D> {
     /// `work` in proportion to their errors.
     fn improve(
         &self,
-        projections: &mut [Projection<D>],
+        projections: &mut [Projection],
         missed_by_all: f64,
         allowed: f64,
         work: usize,

@@ -34,6 +34,23 @@ pub fn thickness_csv<const D: usize>(level: &Level<D>, layers: &[Layer<D>]) -> V
     tables::csv([header].into_iter().chain(layers.iter().map(line)))
 }
 
+/// One line for each node of each insulated side, which together give the layer exactly.
+pub fn layer_csv<const D: usize>(level: &Level<D>, layers: &[Layer<D>]) -> Vec<u8> {
+    let basis = level.discrete.space.trace_basis;
+    let names = ["side"].iter().chain(&COORDINATES[..D]).chain(&["thickness", "coefficient"]);
+    let header: Vec<String> = names.map(|name| name.to_string()).collect();
+    let lines = layers.iter().enumerate().flat_map(|(index, layer)| {
+        let corners = level.mesh().side_points(layer.side);
+        let coefficients = level.estimate.thickness.on(index);
+        (0..basis.len()).map(move |node| {
+            let point = geometry::combine(&corners, |i| basis.node(node)[i]);
+            let values = [basis.value(coefficients, basis.node(node)).max(0.0), coefficients[node]];
+            [index.show()].into_iter().chain(point.iter().chain(&values).map(Cell::show)).collect()
+        })
+    });
+    tables::csv([header].into_iter().chain(lines))
+}
+
 named_sums! {
     struct Totals {
         measure,

@@ -1,5 +1,6 @@
 //! Results as text and pictures. Nothing here touches the disk: everything returns bytes.
 
+mod band;
 mod canvas;
 mod chart;
 pub mod fields;
@@ -9,6 +10,7 @@ pub mod gain;
 pub mod html;
 mod interval;
 pub mod latex;
+mod outline;
 pub mod overview;
 pub mod pictures;
 mod ranking;
@@ -21,4 +23,5 @@ mod style;
 pub mod summary;
 mod svg;
 pub mod tables;
+mod vtk_cells;
 pub mod vtu;

@@ -1,13 +1,15 @@
 //! Pictures of one level: its mesh, its temperature and its insulation.
 
-use super::scene::{Face, Lines, Scene};
+use super::band;
+use super::outline::{self, Stretch};
+use super::scene::{Face, Lines, Patch, Scene};
 use crate::afem::Level;
 use crate::config::View;
-use crate::layer::Layer;
+use crate::fem::bernstein::OnSide;
+use crate::layer::{Direction, Layer};
 use crate::mesh::Mesh;
-use crate::mesh::geometry::{self, Point, resize};
+use crate::mesh::geometry::{Point, resize};
 use crate::text;
-use std::collections::HashMap;
 
 /// Meshes with more sides have their lines painted into the image instead of drawn as vectors.
 const MAX_VECTOR_SIDES: usize = 25_000;
@@ -23,6 +25,13 @@ pub enum Kind {
     Frame,
     /// The temperature alone; of a solid, from two sides.
     Temperature,
+}
+
+/// The pictures of the insulation.
+pub struct LayerPictures {
+    pub on_body: String,
+    /// Along the boundary of a plane body.
+    pub profile: Option<String>,
 }
 
 pub struct Painter<'a, const D: usize> {
@@ -45,13 +54,10 @@ fn segments<const D: usize>(
 impl<const D: usize> Painter<'_, D> {
     fn scene<F>(&self, subject: &str, quantity: &'static str, views: usize, faces: F) -> Scene<F> {
         let record = self.level.record();
-        let mesh = self.level.mesh();
         let views = (0..if D == 2 { 0 } else { views })
             .map(|k| View { azimuth: self.view.azimuth + 180.0 * k as f64, ..self.view })
             .collect();
-        // The first mesh has the same outline in fewer pieces, unless the boundary is curved.
-        let outlined =
-            if mesh.origin.circles.is_empty() { &self.level.discrete.problem.mesh } else { mesh };
+        let outlined = self.outlined();
         let outline =
             || segments(outlined, outlined.boundary.iter().map(|entry| entry.side as usize));
         let outline = (D == 2).then(|| Lines {
@@ -70,6 +76,8 @@ impl<const D: usize> Painter<'_, D> {
             caption: String::new(),
             quantity,
             faces,
+            degree: self.level.order(),
+            patches: Vec::new(),
             views,
             mesh_lines: false,
             lines: outline.into_iter().collect(),
@@ -77,32 +85,42 @@ impl<const D: usize> Painter<'_, D> {
         }
     }
 
-    /// The vertices of each triangle that can be seen, with the side that it is in a solid.
-    fn each_face(&self, mut visit: impl FnMut([u32; 3], usize)) {
+    /// The first mesh has the same outline in fewer pieces, unless the boundary is curved.
+    fn outlined(&self) -> &Mesh<D> {
         let mesh = self.level.mesh();
-        if D == 2 {
-            return mesh.cells.iter().for_each(|cell| visit([cell[0], cell[1], cell[2]], 0));
-        }
-        for side in mesh.boundary.iter().map(|entry| entry.side as usize) {
-            let vertices = mesh.outward_vertices(side);
-            visit([vertices[0], vertices[1], vertices[D - 1]], side);
-        }
+        if mesh.origin.circles.is_empty() { &self.level.discrete.problem.mesh } else { mesh }
     }
 
-    fn face(&self, vertices: [u32; 3], values: Option<[f64; 3]>) -> Face {
-        Face {
-            corners: vertices.map(|vertex| resize(&self.level.mesh().vertices[vertex as usize])),
-            values,
+    /// The boundary sides of a solid, each with these coefficients.
+    fn surface(&self, values: impl Fn(usize) -> OnSide, paint: &mut dyn FnMut(Face)) {
+        let mesh = self.level.mesh();
+        for side in mesh.boundary.iter().map(|entry| entry.side as usize) {
+            let points = mesh.side_points(side);
+            paint(Face {
+                corners: std::array::from_fn(|i| resize(&points[i])),
+                is_clockwise: mesh.outward_vertices(side) != mesh.side_vertices(side),
+                values: values(side),
+            });
         }
     }
 
     pub fn temperature(&self, kind: Kind) -> String {
         let mesh = self.level.mesh();
-        let v = self.level.temperature();
+        let space = &self.level.discrete.space;
+        let v = &self.level.estimate.temperature;
         let faces = |paint: &mut dyn FnMut(Face)| {
-            self.each_face(|vertices, _| {
-                paint(self.face(vertices, Some(vertices.map(|vertex| v[vertex as usize]))))
-            });
+            if D == 3 {
+                return self.surface(|side| v.on_side(space, side), paint);
+            }
+            for cell in 0..mesh.cells.len() {
+                let simplex = mesh.simplex(cell);
+                let corners = std::array::from_fn(|i| resize(&simplex[i]));
+                paint(Face {
+                    corners,
+                    is_clockwise: false,
+                    values: v.on_cell(space, cell).into_iter().collect(),
+                });
+            }
         };
         let mut scene =
             self.scene("", "temperature", if kind == Kind::Temperature { 2 } else { 1 }, faces);
@@ -124,21 +142,24 @@ impl<const D: usize> Painter<'_, D> {
         scene.draw()
     }
 
-    pub fn insulation(&self, layers: &[Layer<D>]) -> String {
-        if D == 2 { self.layer_around(layers) } else { self.layer_upon(layers) }
+    pub fn insulation(&self, direction: &Direction<D>, layers: &[Layer<D>]) -> LayerPictures {
+        if D == 3 {
+            return LayerPictures { on_body: self.layer_upon(layers), profile: None };
+        }
+        let curves = outline::sampled(self.level, direction, layers);
+        let profile = band::profile(self.level, &self.name, &curves);
+        LayerPictures { on_body: self.layer_around(&curves), profile: Some(profile) }
     }
 
     /// The thickness as a colour on the surface of a solid.
     fn layer_upon(&self, layers: &[Layer<D>]) -> String {
-        let thickness = |side: usize| {
-            layers
-                .binary_search_by_key(&side, |layer| layer.side)
-                .ok()
-                .map(|i| [layers[i].thickness; 3])
+        let thickness = |side: usize| match layers.binary_search_by_key(&side, |layer| layer.side) {
+            Ok(i) => {
+                self.level.estimate.thickness.on(i).iter().map(|h| h / layers[i].slant).collect()
+            }
+            Err(_) => OnSide::new(),
         };
-        let faces = |paint: &mut dyn FnMut(Face)| {
-            self.each_face(|vertices, side| paint(self.face(vertices, thickness(side))))
-        };
+        let faces = |paint: &mut dyn FnMut(Face)| self.surface(thickness, paint);
         let mut scene = self.scene("insulation, ", "thickness of the insulation", 2, faces);
         if layers.len() < self.level.mesh().boundary.len() {
             scene.caption = "grey: no insulated side".into();
@@ -147,38 +168,21 @@ impl<const D: usize> Painter<'_, D> {
     }
 
     /// The layer as a band around a plane body.
-    fn layer_around(&self, layers: &[Layer<D>]) -> String {
-        let mesh = self.level.mesh();
+    fn layer_around(&self, curves: &[Vec<Stretch<D>>]) -> String {
+        let mesh = self.outlined();
         let discrete = &self.level.discrete;
-        let thickest = layers.iter().map(|layer| layer.thickness).fold(0.0, f64::max);
-        let factor = text::brief(LAYER_SHARE * mesh.origin.extent / thickest, 2);
+        let factor = text::brief(LAYER_SHARE * mesh.origin.extent / band::thickest(curves), 2);
         let factor = factor.parse().ok().filter(|factor: &f64| factor.is_finite()).unwrap_or(1.0);
-        let point = |vertex: u32| resize::<3>(&mesh.vertices[vertex as usize]);
-        let faces = |paint: &mut dyn FnMut(Face)| {
-            let mut outer_corner = HashMap::new();
-            for layer in layers {
-                let ends = mesh.side_vertices(layer.side);
-                let mut paint =
-                    |corners| paint(Face { corners, values: Some([layer.thickness; 3]) });
-                let outer = |vertex| {
-                    geometry::add_scaled(
-                        point(vertex),
-                        factor * layer.thickness,
-                        resize(&layer.direction),
-                    )
-                };
-                paint([point(ends[0]), point(ends[1]), outer(ends[1])]);
-                paint([point(ends[0]), outer(ends[1]), outer(ends[0])]);
-                // A wedge closes the band where two sides meet at an angle.
-                for vertex in ends {
-                    if let Some(other) = outer_corner.insert(vertex, outer(vertex)) {
-                        paint([point(vertex), other, outer(vertex)]);
-                    }
-                }
-            }
-            self.each_face(|vertices, _| paint(self.face(vertices, None)));
+        let start = |place: usize| {
+            let ends = mesh.outward_vertices(mesh.boundary[place].side as usize);
+            resize(&mesh.vertices[ends[0] as usize])
         };
-        let mut scene = self.scene("insulation, ", "thickness of the insulation", 1, faces);
+        let rings =
+            outline::curves(mesh).into_iter().map(|curve| curve.into_iter().map(start).collect());
+        let no_faces = |_: &mut dyn FnMut(Face)| {};
+        let mut scene = self.scene("insulation, ", "thickness of the insulation", 1, no_faces);
+        scene.patches = band::patches(curves, factor);
+        scene.patches.push(Patch { rings: rings.collect(), values: None });
         scene.caption = format!("layer drawn at {} × its thickness", text::brief(factor, 2));
         for (kind, label, style) in [
             ("dirichlet", "Dirichlet", r##"stroke="#d55e00" stroke-width="4""##),

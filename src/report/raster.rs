@@ -1,12 +1,14 @@
 //! Paints triangles into an image with a depth buffer. A picture made this way has the same size
 //! for a thousand elements as for ten million, and hides exactly the hidden faces.
 
+use crate::fem::bernstein::{Bernstein, OnSide};
+use crate::mesh::geometry;
 use base64::Engine;
 
 /// The number of steps of the colour scale.
 const BANDS: usize = 96;
 
-const GREY: [u8; 3] = [222, 222, 222];
+pub const GREY: [u8; 3] = [222, 222, 222];
 
 /// The colour at `share` of the scale: viridis, which is safe for colour-blind readers.
 pub fn colour(share: f64) -> [u8; 3] {
@@ -16,8 +18,8 @@ pub fn colour(share: f64) -> [u8; 3] {
 pub struct Triangle {
     /// x and y in pixels, and nearness to the eye.
     pub corners: [[f64; 3]; 3],
-    /// From 0 to 1 on the colour scale; `None` paints it grey.
-    pub values: Option<[f64; 3]>,
+    /// The coefficients of a polynomial with values from 0 to 1 on the colour scale; none for grey.
+    pub values: OnSide,
     /// From 0 for black to 1 for the full colour.
     pub light: f64,
     /// The unit normal, by which creases are found.
@@ -33,6 +35,8 @@ struct Pixel {
 }
 
 pub struct Raster {
+    /// That of the polynomials.
+    basis: &'static Bernstein,
     size: [usize; 2],
     pixels: Vec<Pixel>,
     palette: [[u8; 3]; BANDS],
@@ -41,10 +45,16 @@ pub struct Raster {
 }
 
 impl Raster {
-    pub fn new(size: [usize; 2]) -> Self {
+    pub fn new(size: [usize; 2], degree: usize) -> Self {
         let blank = Pixel { colour: [255; 3], normal: [0; 3], nearness: f32::NEG_INFINITY };
         let palette = std::array::from_fn(|band| colour((band as f64 + 0.5) / BANDS as f64));
-        Self { size, pixels: vec![blank; size[0] * size[1]], palette, line_width: 0.0 }
+        Self {
+            basis: Bernstein::of(3, degree),
+            size,
+            pixels: vec![blank; size[0] * size[1]],
+            palette,
+            line_width: 0.0,
+        }
     }
 
     pub fn paint(&mut self, triangle: &Triangle) {
@@ -76,7 +86,7 @@ impl Raster {
         let blurred = width < 4.0;
         let normal = triangle
             .normal
-            .map(|n| (n * if triangle.values.is_some() { 100.0 } else { -100.0 }) as i8);
+            .map(|n| (n * if !triangle.values.is_empty() { 100.0 } else { -100.0 }) as i8);
         for row in rows {
             for column in columns.clone() {
                 let weight = |i: usize| {
@@ -102,9 +112,14 @@ impl Raster {
                 // Few shades of line keep the file small.
                 let cover = (cover.clamp(0.0, 1.0) * ink * 12.0 + 0.5) as u8;
                 let light = triangle.light * (1.0 - f64::from(cover) / 12.0);
-                let base = triangle.values.map_or(GREY, |values| {
-                    self.palette[((blend(values) * BANDS as f64) as usize).min(BANDS - 1)]
-                });
+                let share = match triangle.values[..] {
+                    [] => None,
+                    [a, b, c] => Some(blend([a, b, c])),
+                    _ => Some(self.basis.value(&triangle.values, geometry::resize(&weights))),
+                };
+                let band =
+                    |share: f64| self.palette[((share * BANDS as f64) as usize).min(BANDS - 1)];
+                let base = share.map_or(GREY, band);
                 *pixel = Pixel {
                     colour: base.map(|channel| (f64::from(channel) * light) as u8),
                     normal,

@@ -4,6 +4,7 @@ use super::raster::{self, Raster, Triangle};
 use super::scale::{Extent, Scale};
 use super::svg::{self, Anchor, INK, Svg};
 use crate::config::View;
+use crate::fem::bernstein::{Bernstein, OnSide};
 use crate::mesh::geometry::{self, Point, cross, dot};
 
 /// The longer side of one view.
@@ -20,11 +21,21 @@ const FROM_ABOVE: View = View { azimuth: -90.0, elevation: 90.0 };
 /// No picture is larger than this many bytes.
 const MAX_BYTES: usize = 1_900_000;
 
-/// A triangle of the body. Without values it is grey.
-#[derive(Clone, Copy)]
+/// A triangle of the body.
 pub struct Face {
     pub corners: [Point<3>; 3],
-    pub values: Option<[f64; 3]>,
+    /// Whether they turn clockwise, seen from outside a solid.
+    pub is_clockwise: bool,
+    /// The Bernstein coefficients of what is shown. Without them it is grey.
+    pub values: OnSide,
+}
+
+/// An area of the plane that is drawn as vectors, in one colour.
+pub struct Patch {
+    /// Closed curves, with the area to the same side of all.
+    pub rings: Vec<Vec<Point<3>>>,
+    /// The least and the greatest value in it; `None` for grey.
+    pub values: Option<[f64; 2]>,
 }
 
 /// Line segments in the plane that are drawn as vectors.
@@ -41,8 +52,12 @@ pub struct Scene<F> {
     pub caption: String,
     /// What the colours mean.
     pub quantity: &'static str,
-    /// Hands each face to its argument. Those of a solid turn counterclockwise seen from outside.
+    /// Hands each face to its argument.
     pub faces: F,
+    /// That of their polynomials.
+    pub degree: usize,
+    /// If there are any, they are drawn instead of the faces.
+    pub patches: Vec<Patch>,
     /// Empty for a plane body.
     pub views: Vec<View>,
     pub mesh_lines: bool,
@@ -106,7 +121,7 @@ impl<F: Fn(&mut dyn FnMut(Face))> Scene<F> {
     pub fn draw(mut self) -> String {
         loop {
             let picture = self.attempt();
-            if picture.len() <= MAX_BYTES {
+            if picture.len() <= MAX_BYTES || !self.patches.is_empty() {
                 return picture;
             }
             // That halves the pixels. Mesh lines as vectors cannot shrink, so they go.
@@ -124,10 +139,26 @@ impl<F: Fn(&mut dyn FnMut(Face))> Scene<F> {
         let [image_width, image_height] =
             layout.size().map(|length| (length * self.density).ceil() / self.density);
         svg.raw(format_args!(r#"<g transform="translate({} {TOP})">"#, MARGIN / 2.0));
-        svg.raw(format_args!(
+        for Patch { rings, values } in &self.patches {
+            let colour = |[least, most]: [f64; 2]| {
+                raster::colour(colours.share(colours.coordinate((least + most) / 2.0)))
+            };
+            let [r, g, b] = values.map_or(raster::GREY, colour);
+            let data: String = rings
+                .iter()
+                .map(|ring| polygon(ring.iter().map(|&point| layout.place(0, point))))
+                .collect();
+            // The stroke closes the hairline between two patches.
+            svg.raw(format_args!(
+                r##"<path color="#{r:02x}{g:02x}{b:02x}" fill="currentColor" stroke="currentColor" stroke-width="0.4" d="{data}"/>"##
+            ));
+        }
+        if self.patches.is_empty() {
+            svg.raw(format_args!(
             r#"<image width="{image_width:.2}" height="{image_height:.2}" preserveAspectRatio="none" xlink:href="{}"/>"#,
             self.paint(&layout, &colours).into_address()
         ));
+        }
         for Lines { style, segments, .. } in &self.lines {
             let data = path(segments.iter().map(|ends| ends.map(|end| layout.place(0, end))));
             svg.raw(format_args!(r#"<path fill="none" {style} d="{data}"/>"#));
@@ -144,19 +175,23 @@ impl<F: Fn(&mut dyn FnMut(Face))> Scene<F> {
     fn colour_scale(&self) -> Extent {
         let mut least = f64::INFINITY;
         let mut most = f64::NEG_INFINITY;
-        (self.faces)(&mut |face| {
-            for value in face.values.into_iter().flatten() {
-                least = least.min(value);
-                most = most.max(value);
-            }
+        let mut include = |value: f64| {
+            least = least.min(value);
+            most = most.max(value);
+        };
+        let basis = Bernstein::of(3, self.degree);
+        (self.faces)(&mut |Face { values, .. }| match values.len() {
+            ..=3 => values.into_iter().for_each(&mut include),
+            nodes => (0..nodes).for_each(|node| include(basis.value(&values, basis.node(node)))),
         });
+        self.patches.iter().filter_map(|patch| patch.values).flatten().for_each(include);
         Extent::over(Scale::Linear, [least, most].into_iter(), 0.0)
     }
 
     fn layout(&self) -> Layout {
         // A point of the body, so that one far from zero keeps its digits.
         let mut origin = None;
-        (self.faces)(&mut |face| _ = origin.get_or_insert(face.corners[0]));
+        self.each_point(|point| _ = origin.get_or_insert(point));
         let views = if self.views.is_empty() { &[FROM_ABOVE][..] } else { &self.views };
         let cameras: Vec<_> =
             views.iter().map(|&view| Camera::new(view, origin.unwrap_or_default())).collect();
@@ -177,12 +212,19 @@ impl<F: Fn(&mut dyn FnMut(Face))> Scene<F> {
 
     fn paint(&self, layout: &Layout, colours: &Extent) -> Raster {
         let solid = !self.views.is_empty();
-        let mut raster =
-            Raster::new(layout.size().map(|length| (length * self.density).ceil() as usize));
+        let mut raster = Raster::new(
+            layout.size().map(|length| (length * self.density).ceil() as usize),
+            self.degree,
+        );
         raster.line_width = if self.mesh_lines { 0.45 * self.density } else { 0.0 };
         for (view, camera) in layout.cameras.iter().enumerate() {
-            (self.faces)(&mut |Face { corners, values }| {
-                let normal = if solid { camera.normal(&corners) } else { [0.0, 0.0, 1.0] };
+            (self.faces)(&mut |Face { corners, is_clockwise, values }| {
+                let sign = if is_clockwise { -1.0 } else { 1.0 };
+                let normal = if solid {
+                    geometry::scale(sign, camera.normal(&corners))
+                } else {
+                    [0.0, 0.0, 1.0]
+                };
                 if normal[2] <= 0.0 {
                     return;
                 }
@@ -194,7 +236,9 @@ impl<F: Fn(&mut dyn FnMut(Face))> Scene<F> {
                 raster.paint(&Triangle {
                     corners: corners.map(in_pixels),
                     values: values
-                        .map(|values| values.map(|value| colours.share(colours.coordinate(value)))),
+                        .iter()
+                        .map(|&value| colours.share(colours.coordinate(value)))
+                        .collect(),
                     light: if solid { 0.72 + 0.28 * dot(normal, LAMP).max(-0.3) } else { 1.0 },
                     normal,
                 });
@@ -206,17 +250,20 @@ impl<F: Fn(&mut dyn FnMut(Face))> Scene<F> {
         raster
     }
 
+    fn each_point(&self, mut visit: impl FnMut(Point<3>)) {
+        (self.faces)(&mut |face| face.corners.into_iter().for_each(&mut visit));
+        self.patches.iter().flat_map(|patch| &patch.rings).flatten().copied().for_each(visit);
+    }
+
     /// The corners of the box around what a camera sees.
     fn frame(&self, camera: &Camera) -> [Point<3>; 2] {
-        let mut frame = geometry::bounds([]);
-        (self.faces)(&mut |Face { corners, .. }| {
-            let [low, high] = geometry::bounds(corners.map(|corner| camera.see(corner)));
-            frame = [
-                std::array::from_fn(|k| frame[0][k].min(low[k])),
-                std::array::from_fn(|k| frame[1][k].max(high[k])),
-            ];
+        let [mut low, mut high] = geometry::bounds([]);
+        self.each_point(|point| {
+            let seen = camera.see(point);
+            low = std::array::from_fn(|k| low[k].min(seen[k]));
+            high = std::array::from_fn(|k| high[k].max(seen[k]));
         });
-        frame
+        [low, high]
     }
 
     /// Draws the colour bar from `left` on, and returns where it ends.
@@ -285,4 +332,13 @@ fn path(segments: impl Iterator<Item = [Point<3>; 2]>) -> String {
         }
     }
     data
+}
+
+/// The same for a closed curve.
+fn polygon(points: impl Iterator<Item = Point<3>>) -> String {
+    let mut points: Vec<_> =
+        points.map(|point| [point[0], point[1]].map(|x| (10.0 * x).round() / 10.0)).collect();
+    points.dedup();
+    let pairs: Vec<String> = points.iter().map(|[x, y]| format!("{x} {y}")).collect();
+    format!("M{}z", pairs.join(" "))
 }

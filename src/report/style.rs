@@ -57,9 +57,15 @@ impl Style {
         Self { colour: COLOURS[index % COLOURS.len()], dashes: None, marker, filled: true }
     }
 
+    /// Without markers. The second seven are dashed.
+    pub fn plain(index: usize) -> Self {
+        let solid = Self { marker: None, ..Self::numbered(index) };
+        if (index / COLOURS.len()).is_multiple_of(2) { solid } else { solid.open() }
+    }
+
     /// A grey line without markers.
     pub fn guide(index: usize) -> Self {
-        let dashes = Dashes { length: [7.0, 1.6, 14.0][index % 3], gap: 3.5 };
+        let dashes = Dashes { length: [7.0, 1.6, 14.0, 3.5, 24.0][index % 5], gap: 3.5 };
         Self { colour: GREY, dashes: Some(dashes), marker: None, filled: true }
     }
 

@@ -44,6 +44,7 @@ fn of_run(case: &Case, run: &RunResult, ranking: Option<&Ranking>, index: usize)
     let marking = Marking::NAMES
         .into_iter()
         .find(|&(_, rule)| adaptive.is_some_and(|own| own.marking == rule));
+    let dimension = case.setup.dimension();
     let last = run.records.last();
     let entry = ranking.and_then(|ranking| ranking.entries.iter().find(|entry| entry.run == index));
     let cost = |cost| entry.map(|entry| entry.cost(cost));
@@ -55,9 +56,9 @@ fn of_run(case: &Case, run: &RunResult, ranking: Option<&Ranking>, index: usize)
         .with("run", run.run.name.clone())
         .with("refine", String::from(if adaptive.is_some() { "adaptive" } else { "uniform" }))
         .with("marking", marking.map(|(name, _)| name.to_string()))
-        .with("theta_elements", adaptive.map(|strategy| strategy.theta_elements))
+        .with("theta_elements", adaptive.map(|strategy| strategy.theta(dimension)))
         .with("theta_sides", adaptive.map(|strategy| strategy.theta_sides))
-        .with("bisections", adaptive.map(|strategy| strategy.bisections))
+        .with("bisections", adaptive.and_then(|strategy| strategy.depth(dimension)))
         .with("mass", case.mass)
         .with("level", last.map(|last| last.level))
         .with("dofs", last.map(|last| last.dofs))
@@ -80,6 +81,7 @@ fn of_run(case: &Case, run: &RunResult, ranking: Option<&Ranking>, index: usize)
         .with("best_primal", certified.map(|bounds| bounds.upper))
         .with("heat_flow_lower", heat.as_ref().map(|heat| heat.bounds.lower))
         .with("heat_flow_upper", heat.as_ref().map(|heat| heat.bounds.upper))
+        .with("order", run.run.strategy.order)
 }
 
 pub fn of_gains(cases: &[CaseResult]) -> Vec<u8> {

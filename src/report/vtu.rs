@@ -1,15 +1,23 @@
-//! The volume and the boundary of a level as VTU files, for ParaView.
+//! The volume and the boundary of a level as VTU files, for ParaView. From order 2 on, the cells
+//! are of the same degree, and their points are the nodes.
 
+use super::vtk_cells;
 use crate::afem::Level;
 use crate::error::{Error, ErrorKind, Result};
-use crate::layer::Layer;
+use crate::fem::Space;
+use crate::fem::bernstein::Bernstein;
+use crate::layer::{Direction, Layer};
 use crate::mesh::geometry::{self, Point};
 use crate::parallel;
 use crate::problem::Kind;
 use vtkio::model::{
-    Attribute, Attributes, ByteOrder, CellType, Cells, DataSet, IOBuffer, UnstructuredGridPiece,
-    Version, VertexNumbers, Vtk,
+    Attribute, Attributes, ByteOrder, Cells, DataSet, IOBuffer, UnstructuredGridPiece, Version,
+    VertexNumbers, Vtk,
 };
+use vtkio::xml::Compressor;
+
+/// The level of zlib. Higher ones take much longer, and save little more.
+const COMPRESSION: u32 = 2;
 
 fn scalars(name: &str, values: impl Into<IOBuffer>) -> Attribute {
     Attribute::scalars(name, 1).with_data(values)
@@ -25,13 +33,14 @@ fn vectors<const D: usize>(name: &str, values: &[Point<D>]) -> Attribute {
 
 fn file<const D: usize>(
     points: &[Point<D>],
-    corners: usize,
+    basis: &Bernstein,
     connectivity: Vec<u64>,
     data: Attributes,
 ) -> Result<Vec<u8>> {
+    let corners = basis.len();
     let count = connectivity.len() / corners;
     let offsets = (1..=count).map(|cell| (cell * corners) as u64).collect();
-    let types = vec![[CellType::Line, CellType::Triangle, CellType::Tetra][corners - 2]; count];
+    let types = vec![vtk_cells::kind(basis.corners, basis.degree); count];
     let cells = Cells { cell_verts: VertexNumbers::XML { connectivity, offsets }, types };
     let data =
         DataSet::inline(UnstructuredGridPiece { points: in_space(points).into(), cells, data });
@@ -43,27 +52,69 @@ fn file<const D: usize>(
         data,
     };
     let mut bytes = Vec::new();
-    vtk.write_xml(&mut bytes).map_err(|cause| {
+    let failure = |cause: &dyn std::fmt::Display| {
         Error::new(ErrorKind::Output, format!("cannot encode a VTU file: {cause}"))
-    })?;
+    };
+    let compressed =
+        vtk.try_into_xml_format(Compressor::ZLib, COMPRESSION).map_err(|cause| failure(&cause))?;
+    compressed.write(&mut bytes).map_err(|cause| failure(&cause))?;
     Ok(bytes)
+}
+
+/// The positions in `basis` in VTK's order: as they are, and with the first two corners swapped.
+fn orders(basis: &Bernstein) -> [Vec<usize>; 2] {
+    let nodes = vtk_cells::nodes(basis.corners, basis.degree);
+    [
+        nodes.iter().map(|&powers| basis.position(powers)).collect(),
+        nodes.iter().map(|&[a, b, c, d]| basis.position([b, a, c, d])).collect(),
+    ]
+}
+
+fn point_of<const D: usize>(space: &Space<D>, node: usize) -> Point<D> {
+    if space.order == 1 {
+        return space.mesh.vertices[node];
+    }
+    let (cell, position) = space.home(node);
+    geometry::combine(&space.mesh.simplex(cell), |i| space.cell_basis.node(position)[i])
+}
+
+fn temperature_of<const D: usize>(level: &Level<D>, node: usize) -> f64 {
+    let space = &level.discrete.space;
+    if space.order == 1 {
+        return level.temperature()[node];
+    }
+    let (cell, position) = space.home(node);
+    level.estimate.temperature.value(space, cell, space.cell_basis.node(position))
+}
+
+/// The mean of the values that the elements at a node give z.
+fn flux_of<const D: usize>(level: &Level<D>, node: usize) -> Point<D> {
+    let space = &level.discrete.space;
+    let mut sum = [0.0; D];
+    let mut count = 0.0;
+    space.around(node, |cell, position| {
+        sum = geometry::add_scaled(
+            sum,
+            1.0,
+            level.solution.flux.value(space, cell, space.cell_basis.node(position)),
+        );
+        count += 1.0;
+    });
+    geometry::scale(1.0 / count, sum)
 }
 
 pub fn volume<const D: usize>(level: &Level<D>) -> Result<Vec<u8>> {
     let mesh = level.mesh();
+    let space = &level.discrete.space;
     let count = mesh.cells.len();
+    let orders = orders(space.cell_basis);
     // VTK wants positive orientation, which is what an outward side gives after its opposite corner.
     let oriented = |cell: usize| {
-        let mut vertices = mesh.cells[cell];
         let simplex = mesh.simplex(cell);
-        if geometry::dot(
-            geometry::area_vector(&simplex.without(0)),
-            geometry::sub(simplex[1], simplex[0]),
-        ) < 0.0
-        {
-            vertices.swap(0, 1);
-        }
-        (0..D + 1).map(move |corner| u64::from(vertices[corner]))
+        let outward = geometry::sub(simplex[1], simplex[0]);
+        let is_negative = geometry::dot(geometry::area_vector(&simplex.without(0)), outward) < 0.0;
+        let nodes = space.nodes_of_cell(cell);
+        orders[usize::from(is_negative)].iter().map(|&position| u64::from(nodes[position]))
     };
     let flux: Vec<_> = level.flux().collect();
     let cell = vec![
@@ -71,20 +122,52 @@ pub fn volume<const D: usize>(level: &Level<D>) -> Result<Vec<u8>> {
         scalars("indicator", level.element_indicators().to_vec()),
         scalars("conductivity", parallel::map(count, |cell| level.discrete.conductivity(cell))),
     ];
-    let point = vec![scalars("temperature", level.temperature().to_vec())];
-    file(&mesh.vertices, D + 1, (0..count).flat_map(oriented).collect(), Attributes { point, cell })
+    let nodes = space.node_count();
+    let mut point =
+        vec![scalars("temperature", parallel::map(nodes, |node| temperature_of(level, node)))];
+    if space.order > 1 {
+        point.push(vectors("node_flux", &parallel::map(nodes, |node| flux_of(level, node))));
+    }
+    let points = parallel::map(nodes, |node| point_of(space, node));
+    file(
+        &points,
+        space.cell_basis,
+        (0..count).flat_map(oriented).collect(),
+        Attributes { point, cell },
+    )
 }
 
-pub fn boundary<const D: usize>(level: &Level<D>, layers: &[Layer<D>]) -> Result<Vec<u8>> {
+pub fn boundary<const D: usize>(
+    level: &Level<D>,
+    direction: &Direction<D>,
+    layers: &[Layer<D>],
+) -> Result<Vec<u8>> {
     let mesh = level.mesh();
     let problem = level.discrete.problem;
+    let space = &level.discrete.space;
     let sides: Vec<usize> = mesh.boundary.iter().map(|entry| entry.side as usize).collect();
-    let corners: Vec<u32> = sides.iter().flat_map(|&side| mesh.outward_vertices(side)).collect();
-    let mut used = corners.clone();
+    let orders = orders(space.trace_basis);
+    let oriented = |&side: &usize| {
+        let nodes = space.nodes_of_side(side);
+        let is_reversed = mesh.outward_vertices(side) != mesh.side_vertices(side);
+        orders[usize::from(is_reversed)].iter().map(move |&position| nodes[position] as usize)
+    };
+    let nodes: Vec<usize> = sides.iter().flat_map(oriented).collect();
+    let mut used = nodes.clone();
     used.sort_unstable();
     used.dedup();
-    let connectivity =
-        corners.iter().map(|vertex| used.partition_point(|other| other < vertex) as u64).collect();
+    let number = |node: usize| used.partition_point(|&other| other < node);
+    let connectivity = nodes.iter().map(|&node| number(node) as u64).collect();
+
+    // Where sides of different laws or directions meet, the thicker layer counts.
+    let mut node_thickness = vec![0.0f64; used.len()];
+    for (index, layer) in layers.iter().enumerate() {
+        for (position, node) in space.nodes_of_side(layer.side).into_iter().enumerate() {
+            let sample = direction.sample(level, index, layer, space.trace_basis.node(position));
+            let thickness = &mut node_thickness[number(node as usize)];
+            *thickness = thickness.max(sample.thickness);
+        }
+    }
 
     let layer_of = |side: usize| layers.binary_search_by_key(&side, |layer| layer.side).ok();
     let of_sides =
@@ -112,7 +195,7 @@ pub fn boundary<const D: usize>(level: &Level<D>, layers: &[Layer<D>]) -> Result
         scalars("side_temperature", of_sides(&|side| level.side_temperature(side))),
         scalars(
             "normal_flux",
-            of_sides(&|side| level.solution.flux.0[side] / mesh.side_measure(side)),
+            of_sides(&|side| level.solution.flux.through(side) / mesh.side_measure(side)),
         ),
         scalars(
             "indicator",
@@ -121,10 +204,9 @@ pub fn boundary<const D: usize>(level: &Level<D>, layers: &[Layer<D>]) -> Result
         scalars("kind", of_ancestors(&kind)),
         scalars("part", of_ancestors(&part)),
     ];
-    let point = vec![scalars(
-        "temperature",
-        used.iter().map(|&vertex| level.temperature()[vertex as usize]).collect::<Vec<_>>(),
-    )];
-    let points: Vec<_> = used.iter().map(|&vertex| mesh.vertices[vertex as usize]).collect();
-    file(&points, D, connectivity, Attributes { point, cell })
+    let temperature: Vec<f64> = used.iter().map(|&node| temperature_of(level, node)).collect();
+    let point =
+        vec![scalars("temperature", temperature), scalars("node_thickness", node_thickness)];
+    let points: Vec<_> = used.iter().map(|&node| point_of(space, node)).collect();
+    file(&points, space.trace_basis, connectivity, Attributes { point, cell })
 }

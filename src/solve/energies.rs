@@ -1,12 +1,12 @@
 //! The discrete primal and dual energies, whose gap proves how far a solve went.
 
-use crate::fem::{CrField, RtField};
+use crate::fem::{RtField, SideField};
 use crate::mesh::geometry::{self, Shape};
 use crate::parallel;
 use crate::problem::Discrete;
 use crate::sums::named_sums;
 
-/// The discrete energies of a Crouzeix–Raviart function and a Raviart–Thomas field.
+/// The discrete energies of a temperature on the sides and a Raviart–Thomas field.
 #[derive(Clone, Copy, Debug)]
 pub struct DiscreteEnergies {
     pub primal: f64,
@@ -34,7 +34,8 @@ named_sums! {
 }
 
 impl DiscreteEnergies {
-    pub fn of<const D: usize>(discrete: &Discrete<D>, u: &CrField, flux: &RtField) -> Self {
+    /// The paper's, for a pair of order 1.
+    pub fn of<const D: usize>(discrete: &Discrete<D>, u: &SideField, flux: &RtField) -> Self {
         let mesh = &discrete.mesh;
         let inside = parallel::sum(mesh.cells.len(), |cell| {
             let simplex = mesh.simplex(cell);
@@ -50,7 +51,11 @@ impl DiscreteEnergies {
                 misfit: energy(geometry::sub(of_u, z)),
             }
         });
-        let boundary = discrete.exchange.terms(|side| [u.0[side]], flux);
+        let boundary = discrete.exchange.terms(
+            discrete.space.side_basis,
+            |side| [u.0[side]].into_iter().collect(),
+            flux,
+        );
         let inflow: f64 =
             discrete.neumann.iter().map(|given| given.integral() * u.0[given.side]).sum();
         Self {

@@ -1,113 +1,72 @@
-//! The lowest-order pair, hybridised: one unknown on each side, as a [`System`].
-//!
-//! Inside and on Γ_D and Γ_N the unknown is the Crouzeix–Raviart temperature. On an insulated or
-//! Robin side it is the drop W: the side's own temperature is eliminated behind the resistance r,
-//! and u∞ goes into the load. A Robin side is thus a Dirichlet side behind a resistance.
+//! The lowest-order pair, hybridised: its unknowns are those of Crouzeix and Raviart.
 
-use crate::fem::{CrField, Stiffness};
+use super::energies::DiscreteEnergies;
+use super::repair::Repair;
+use super::solution::Pair;
+use crate::fem::{RtField, SideField, Stiffness};
 use crate::mesh::{Corners, Slot};
-use crate::newton::{Coefficient, Fixed, System};
+use crate::newton::System;
 use crate::parallel;
 use crate::problem::{Discrete, ExchangeSide};
-use crate::sums::CompensatedSum;
 
 pub struct Hybrid<'a, const D: usize> {
     pub discrete: &'a Discrete<'a, D>,
     pub system: System<'a, Stiffness<D>>,
     /// What resistances and ambient temperatures add to an element's load on one of its sides.
-    pub extra_loads: Vec<(Slot, f64)>,
+    extra_loads: Vec<(Slot, f64)>,
 }
 
 impl<'a, const D: usize> Hybrid<'a, D> {
     pub fn new(discrete: &'a Discrete<'a, D>, mut stiffness: Stiffness<D>) -> Self {
-        let Discrete { mesh, exchange, .. } = discrete;
+        let mesh = &discrete.mesh;
         let mut load = parallel::map(mesh.sides.len(), |side| {
             let [first, second] = mesh.sides[side];
             discrete.heat_share(first) + discrete.heat_share(second)
         });
-        discrete.neumann.iter().for_each(|given| load[given.side] += given.integral());
         let extra_loads = eliminate_side_temperatures(discrete, &mut stiffness);
         extra_loads.iter().for_each(|&(slot, extra)| load[mesh.side_opposite(slot)] += extra);
+        Self { discrete, system: discrete.hybrid_system(stiffness, load), extra_loads }
+    }
 
-        let dirichlet = discrete
-            .dirichlet
-            .iter()
-            .map(|given| Fixed { index: given.side, value: given.data.mean });
-        let robin = exchange.fixed().iter().map(|side| Fixed { index: side.side, value: 0.0 });
-        let fixed: Vec<Fixed> = dirichlet.chain(robin).collect();
-        let coefficient = |side: &ExchangeSide| Coefficient {
-            index: side.side,
-            weight: side.weight(),
-            body: side.body,
+    /// The pair that some unknowns give.
+    pub fn pair(&self, repair: &Repair, x: &[f64]) -> Pair {
+        let flux = repair.admissible_flux(self.discrete, &self.system, x, self.averaged_flux(x));
+        let u = self.temperature(x);
+        Pair { energies: DiscreteEnergies::of(self.discrete, &u, &flux), u, flux }
+    }
+
+    /// On each side, a mean of the fluxes that the Marini formula z = k∇u − (f/D)(x − x_T) gives
+    /// in its two elements. The element that conducts better takes more of the jump.
+    fn averaged_flux(&self, x: &[f64]) -> RtField {
+        let Self { discrete, system, extra_loads } = self;
+        let mesh = &discrete.mesh;
+        let average = |side: usize, first: f64, second: f64| {
+            let [own, other] = [0, 1].map(|half| system.matrix.half_degree(side, half));
+            if other == 0.0 { first } else { first - (first + second) * own / (own + other) }
         };
-        let mut offsets = Vec::new();
-        for side in exchange.sides.iter().filter(|side| side.law.ambient != 0.0) {
-            offsets.resize(load.len(), 0.0);
-            offsets[side.side] = side.law.ambient;
+        let mut flux = parallel::map(mesh.sides.len(), |side| {
+            let [first, second] = [0, 1].map(|half| {
+                system.matrix.half_laplacian(side, half, x)
+                    - discrete.heat_share(mesh.sides[side][half])
+            });
+            average(side, first, second)
+        });
+        for &(slot, extra) in extra_loads {
+            let side = mesh.side_opposite(slot);
+            let is_first = mesh.sides[side][0] == slot;
+            flux[side] -=
+                if is_first { average(side, extra, 0.0) } else { average(side, 0.0, extra) };
         }
-        let system = System {
-            matrix: stiffness,
-            load,
-            offsets,
-            coefficients: exchange.free().iter().map(coefficient).collect(),
-            mass: discrete.newton_mass(),
-            trapped_heat: discrete.trapped_heat(),
-            fixed,
-            body_of: Box::new(|side| mesh.body(mesh.owner(side))),
-            resistance: discrete.resistance_across(),
-        };
-        Self { discrete, system, extra_loads }
+        RtField::new(1, flux)
     }
 
     /// The temperature on each side, given the unknowns.
-    pub fn temperature(&self, x: &[f64]) -> CrField {
+    fn temperature(&self, x: &[f64]) -> SideField {
         let mut u = parallel::map(x.len(), |side| x[side]);
         for &ExchangeSide { side, measure, law, .. } in &self.discrete.exchange.sides {
             u[side] += law.ambient + law.resistance() * self.system.residual(side, x) / measure;
         }
-        CrField(u)
-    }
-}
-
-/// What a [`System`] needs to know of the problem, whatever the element.
-impl<const D: usize> Discrete<'_, D> {
-    pub(crate) fn newton_mass(&self) -> f64 {
-        if self.exchange.free().is_empty() { 1.0 } else { self.exchange.free_mass }
-    }
-
-    /// About how far the drop W changes across a body, for each unit of μ.
-    pub(crate) fn resistance_across(&self) -> f64 {
-        let inside = self.mesh.origin.extent / self.problem.conductivities.least();
-        let across = |side: &ExchangeSide| side.law.gamma() * (inside + side.law.resistance());
-        self.exchange.free().iter().map(across).fold(0.0, f64::max)
-    }
-
-    /// ∫f + ∫g for each body that has neither a Dirichlet nor a Robin side.
-    pub(crate) fn trapped_heat(&self) -> Vec<Option<f64>> {
-        let dirichlet = self.dirichlet.iter().map(|given| given.side);
-        self.heat_of_bodies_without(
-            dirichlet.chain(self.exchange.fixed().iter().map(|side| side.side)),
-        )
-    }
-
-    /// ∫f + ∫g for each body that has none of these sides.
-    pub(crate) fn heat_of_bodies_without(
-        &self,
-        sides: impl Iterator<Item = usize>,
-    ) -> Vec<Option<f64>> {
-        let mesh = &self.mesh;
-        let mut sums = vec![Some(CompensatedSum::default()); mesh.origin.bodies];
-        sides.for_each(|side| sums[mesh.body(mesh.owner(side))] = None);
-        if sums.iter().any(Option::is_some) {
-            let inflows =
-                self.neumann.iter().map(|given| (mesh.owner(given.side), given.integral()));
-            for (cell, heat) in self.heat.iter().copied().enumerate().chain(inflows) {
-                if let Some(sum) = &mut sums[mesh.body(cell)] {
-                    sum.add(heat);
-                }
-            }
-        }
-        sums.into_iter().map(|sum| sum.map(CompensatedSum::total)).collect()
+        SideField(u)
     }
 }
 

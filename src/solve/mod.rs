@@ -1,36 +1,46 @@
-//! The discrete problem: a Crouzeix–Raviart temperature and a Raviart–Thomas flux.
+//! The discrete problem: a Raviart–Thomas flux, and the temperature on the sides as its multiplier.
 //!
 //! However early the iteration stops, the flux that comes out is admissible, so the bounds
 //! computed from it hold.
 
+mod carry;
+mod condensed;
 mod conforming;
 mod energies;
 mod forest;
 mod hybrid;
 mod minimiser;
+mod network;
+#[cfg(test)]
+mod order_tests;
 mod repair;
 mod saddle;
 mod solution;
 #[cfg(test)]
 pub mod tests;
+mod unknowns;
 
+pub use carry::Start;
 pub use energies::DiscreteEnergies;
 pub use repair::AdmissibleFlux;
-pub use solution::{Solution, Start};
+pub use solution::Solution;
 
 use crate::error::Result;
 use crate::fem::Stiffness;
-use crate::linalg::Multigrid;
-use crate::newton::{self, Accuracy, Budget, CoarseSpace, LinearSolver, Minimum, Work};
+use crate::linalg::{Multigrid, Rows};
+use crate::newton::{
+    self, Accuracy, Budget, CoarseSpace, LinearSolver, Minimum, System, Transfer, Work,
+};
 use crate::parallel;
 use crate::problem::Discrete;
+use condensed::Condensed;
 use hybrid::Hybrid;
 use minimiser::Handover;
 use repair::Repair;
 use solution::Pair;
 use std::time::Instant;
 
-/// Up to this many sides, factorising is faster than setting up a multigrid.
+/// Up to this many unknowns, factorising is faster than setting up a multigrid.
 const SMALL: usize = 400;
 
 /// The gap that refinement can still lower is taken to be at most this many times the expected one.
@@ -55,7 +65,7 @@ pub enum Solver {
 
 impl Solver {
     /// The memory that a level needs. Factorisations fill in, and more so in space.
-    pub(crate) fn bytes_per_dof(self, dimension: usize) -> f64 {
+    pub(crate) fn bytes_per_dof(self, dimension: usize, order: usize) -> f64 {
         let measured_factor = match (self, dimension) {
             (Self::Multigrid, _) => 1.0,
             (Self::Cholesky, 2) => 3.0,
@@ -63,7 +73,7 @@ impl Solver {
             (Self::Paper { .. }, 2) => 30.0,
             (Self::Paper { .. }, _) => 150.0,
         };
-        measured_factor * crate::memory::BYTES_PER_DOF
+        measured_factor * crate::memory::bytes_per_dof(dimension, order)
     }
 }
 
@@ -109,31 +119,37 @@ pub fn solve<const D: usize>(
     start: Option<Start>,
 ) -> Result<Solution> {
     let expected_gap = start.as_ref().map_or(f64::INFINITY, |start| start.expected_gap);
-    let is_exact = options.algebraic_share == 0.0 || discrete.mesh.sides.len() <= SMALL;
+    let is_exact = options.algebraic_share == 0.0 || is_small(discrete);
     let open_gap = if is_exact { 0.0 } else { GAP_MARGIN * expected_gap };
     let sweeps_suffice_below =
         start.as_ref().filter(|_| !is_exact).map_or(0, |start| start.sweeps_suffice_below);
-    let spare_bytes =
-        options.memory - options.solver.bytes_per_dof(D) * discrete.mesh.dofs() as f64;
+    let spare_bytes = options.memory
+        - options.solver.bytes_per_dof(D, discrete.space.order) * discrete.space.dofs() as f64;
     let budget = Budget { cg_steps: options.max_steps, spare_bytes };
     let (mut solution, multigrid) = on_sides(discrete, options, start, budget)?;
     if options.upper_bound == UpperBound::Minimised {
         let budget = Budget { cg_steps: budget.cg_steps - solution.work.cg_steps, ..budget };
         let given = Handover {
-            u: &solution.u,
+            average: solution.node_average(discrete),
             multigrid,
             discrete_dual: solution.energies.dual,
+            mu: solution.energies.mu,
             open_gap,
             sweeps_suffice_below,
         };
         let minimiser = minimiser::minimise(discrete, given, budget)?;
         solution.work.cg_steps += minimiser.cg_steps;
-        solution.minimiser = Some(minimiser);
+        solution.sweeps_suffice_below = minimiser.sweeps_suffice_below;
+        solution.minimiser = Some(minimiser.v);
     }
     Ok(solution)
 }
 
-/// The Crouzeix–Raviart solution, and the multigrid that served it.
+fn is_small<const D: usize>(discrete: &Discrete<D>) -> bool {
+    discrete.mesh.sides.len() * discrete.space.per_side() <= SMALL
+}
+
+/// The solution of the hybridised system, and the multigrid that served it.
 fn on_sides<const D: usize>(
     discrete: &Discrete<D>,
     options: &Options,
@@ -141,31 +157,67 @@ fn on_sides<const D: usize>(
     budget: Budget,
 ) -> Result<(Solution, Option<Multigrid>)> {
     let clock = Instant::now();
-    let mesh = &*discrete.mesh;
+    let Discrete { mesh, space, .. } = discrete;
     let stiffness = Stiffness::new(mesh, |cell| discrete.conductivity(cell));
-    let coarse_space = || {
-        let multigrid = || Multigrid::new(stiffness.conforming(mesh));
-        let vertices_of = || parallel::map(mesh.sides.len(), |side| mesh.side_vertices(side));
-        CoarseSpace::new(mesh.vertices.len(), multigrid, vertices_of)
+    let transfer = || match space.order {
+        1 => Transfer::means(
+            mesh.vertices.len(),
+            parallel::map(mesh.sides.len(), |side| mesh.side_vertices(side)),
+        ),
+        _ => Transfer::weighted(mesh.vertices.len(), unknowns::from_vertices(space)),
     };
-    let iterative = options.solver == Solver::Multigrid && mesh.sides.len() > SMALL;
-    let (coarse, repair) = rayon::join(|| iterative.then(coarse_space), || Repair::new(discrete));
+    let coarse_space = || {
+        let (multigrid, transfer) =
+            rayon::join(|| Multigrid::new(stiffness.conforming(mesh)), transfer);
+        CoarseSpace::new(multigrid, transfer)
+    };
+    let iterative = options.solver == Solver::Multigrid && !is_small(discrete);
+    let ((coarse, repair), condensed) = rayon::join(
+        || rayon::join(|| iterative.then(coarse_space), || Repair::new(discrete)),
+        || (space.order > 1).then(|| Condensed::new(discrete)),
+    );
+    let task = Task { discrete, options, start, budget, coarse, clock };
+    if let Some(condensed) = condensed {
+        drop(stiffness);
+        return task.iterate(&condensed.system, |x| condensed.pair(&repair, x));
+    }
     let hybrid = Hybrid::new(discrete, stiffness);
     if let Solver::Paper { alpha, tolerance } = options.solver {
         let minimum = as_printed(&hybrid, &repair, alpha, tolerance)?;
         return Ok((Solution::new(discrete, minimum, Default::default()), None));
     }
-    let linear = LinearSolver::new(&hybrid.system, coarse, budget);
-    let setup = clock.elapsed();
+    task.iterate(&hybrid.system, |x| hybrid.pair(&repair, x))
+}
 
-    let accuracy = Accuracy {
-        gap: start.as_ref().map_or(0.0, |start| options.algebraic_share * start.expected_gap),
-        amplification: start.as_ref().map_or(1.0, |start| start.amplification),
-    };
-    let check = |x: &[f64]| Pair::check(&hybrid, &repair, x);
-    let mut minimum = newton::minimise(linear, start.map(|start| start.x), accuracy, check)?;
-    let multigrid = minimum.multigrid.take();
-    Ok((Solution::new(discrete, minimum, setup), multigrid))
+/// All that Newton's method needs but the system.
+struct Task<'a, const D: usize> {
+    discrete: &'a Discrete<'a, D>,
+    options: &'a Options,
+    start: Option<Start>,
+    budget: Budget,
+    coarse: Option<CoarseSpace<D>>,
+    /// Started before the set-up.
+    clock: Instant,
+}
+
+impl<const D: usize> Task<'_, D> {
+    fn iterate(
+        self,
+        system: &System<impl Rows>,
+        pair: impl Fn(&[f64]) -> Pair,
+    ) -> Result<(Solution, Option<Multigrid>)> {
+        let Self { discrete, options, start, budget, coarse, clock } = self;
+        let linear = LinearSolver::new(system, coarse, budget);
+        let setup = clock.elapsed();
+        let accuracy = Accuracy {
+            gap: start.as_ref().map_or(0.0, |start| options.algebraic_share * start.expected_gap),
+            amplification: start.as_ref().map_or(1.0, |start| start.amplification),
+        };
+        let guess = start.map(|start| start.x);
+        let mut minimum = newton::minimise(linear, guess, accuracy, |x| pair(x).checked())?;
+        let multigrid = minimum.multigrid.take();
+        Ok((Solution::new(discrete, minimum, setup), multigrid))
+    }
 }
 
 fn as_printed<const D: usize>(
@@ -177,7 +229,7 @@ fn as_printed<const D: usize>(
     let iterate = saddle::solve(hybrid.discrete, alpha, tolerance)?;
     let mut x = iterate.hybrid_unknowns(hybrid.discrete);
     newton::balance(&hybrid.system, &mut x);
-    let checked = Pair::check(hybrid, repair, &x);
+    let checked = hybrid.pair(repair, &x).checked();
     // An LU factorisation of the saddle-point system keeps ten digits of the energy.
     let converged = checked.gap <= 1e-10 * checked.scale + 1e5 * hybrid.system.full_accuracy(&x);
     let work = Work { newton_steps: iterate.steps, cg_steps: 0, converged };

@@ -88,7 +88,7 @@ pub fn solve<const D: usize>(
         x = next;
         if change.sqrt() <= tolerance && step > 1 {
             return Ok(Iterate {
-                flux: RtField(x[..first_mean].to_vec()),
+                flux: RtField::new(1, x[..first_mean].to_vec()),
                 means: x[first_mean..mu].to_vec(),
                 mu: x[mu],
                 multipliers: x[mu + 1..].as_chunks().0.to_vec(),
@@ -114,7 +114,7 @@ fn fixed_part<const D: usize>(
         matrix.push(given.side, given.side, 1.0);
         load[given.side] = given.integral();
     }
-    discrete.dirichlet.iter().for_each(|given| load[given.side] = given.data.mean);
+    discrete.boundary_values.iter().for_each(|given| load[given.unknown] = given.value);
     for side in &exchange.sides {
         matrix.push(side.side, side.side, side.law.resistance() / side.measure);
         load[side.side] = side.law.ambient;
@@ -165,7 +165,7 @@ impl Iterate {
             self.means[cell] - dot(mean, spoke) / (D as f64 * discrete.conductivity(cell))
         });
         // Where the formula gives a known value up to rounding, that value is taken.
-        discrete.dirichlet.iter().for_each(|given| x[given.side] = given.data.mean);
+        discrete.boundary_values.iter().for_each(|given| x[given.unknown] = given.value);
         exchange.fixed().iter().for_each(|side| x[side.side] = 0.0);
         for (i, side) in exchange.free().iter().enumerate() {
             let [plus, minus] = self.multipliers[i];

@@ -1,54 +1,40 @@
-//! The discrete solution on one level, and what it hands to the next.
+//! The discrete solution on one level.
 
 use super::energies::DiscreteEnergies;
-use super::hybrid::Hybrid;
-use super::minimiser::Minimiser;
-use super::repair::{AdmissibleFlux, Repair};
-use crate::fem::CrField;
-use crate::mesh::Refinement;
+use super::repair::AdmissibleFlux;
+use crate::fem::{H1Field, Lagrange, SideField, bernstein};
 use crate::newton::{Checked, Minimum, Work};
+use crate::parallel;
 use crate::problem::Discrete;
 use std::time::Duration;
 
 /// A temperature and an admissible flux.
 pub struct Pair {
-    u: CrField,
-    flux: AdmissibleFlux,
-    energies: DiscreteEnergies,
+    pub u: SideField,
+    pub flux: AdmissibleFlux,
+    pub energies: DiscreteEnergies,
 }
 
 pub struct Solution {
-    pub u: CrField,
+    pub u: SideField,
     pub flux: AdmissibleFlux,
-    /// W on each side that shares the free mass.
+    /// The unknowns W of the sides that share the free mass.
     pub drops: Vec<f64>,
-    /// The continuous temperature of least energy, if it was asked for.
-    pub minimiser: Option<Minimiser>,
+    /// The continuous temperature of least energy, if it was asked for. The estimate takes it over.
+    pub minimiser: Option<H1Field>,
     pub energies: DiscreteEnergies,
     pub work: Work,
     /// The time for the matrix and the preconditioner.
     pub setup: Duration,
-    /// The unknown of each boundary side.
-    boundary_unknowns: Vec<f64>,
-    amplification: f64,
-}
-
-/// What one level hands to the next.
-pub struct Start {
-    pub(super) x: Vec<f64>,
-    /// The gap that the level will presumably reach.
-    pub(super) expected_gap: f64,
     pub(super) amplification: f64,
+    /// In dofs, as the minimiser found.
     pub(super) sweeps_suffice_below: usize,
 }
 
 impl Pair {
-    /// The pair that some unknowns give, whose discrete gap proves how good they are.
-    pub fn check<const D: usize>(hybrid: &Hybrid<D>, repair: &Repair, x: &[f64]) -> Checked<Self> {
-        let flux = repair.admissible_flux(hybrid, x);
-        let u = hybrid.temperature(x);
-        let energies = DiscreteEnergies::of(hybrid.discrete, &u, &flux);
-        Checked { result: Self { u, flux, energies }, gap: energies.gap, scale: energies.scale }
+    /// Its discrete gap proves how good it is.
+    pub fn checked(self) -> Checked<Self> {
+        Checked { gap: self.energies.gap, scale: self.energies.scale, result: self }
     }
 }
 
@@ -59,9 +45,8 @@ impl Solution {
         setup: Duration,
     ) -> Self {
         let Minimum { x, checked: Pair { u, flux, energies }, work, amplification, .. } = minimum;
-        let drops = discrete.exchange.free().iter().map(|side| x[side.side]).collect();
-        let boundary_unknowns =
-            discrete.mesh.boundary.iter().map(|entry| x[entry.side as usize]).collect();
+        let free = discrete.exchange.free().iter();
+        let drops = free.flat_map(|side| &x[discrete.space.unknowns(side.side)]).copied().collect();
         Self {
             u,
             flux,
@@ -70,29 +55,36 @@ impl Solution {
             energies,
             work,
             setup,
-            boundary_unknowns,
             amplification,
+            sweeps_suffice_below: 0,
         }
     }
 
-    /// The start for the next level, on which this gap is expected.
-    pub fn carry<const D: usize>(
-        &self,
-        discrete: &Discrete<D>,
-        refinement: &Refinement<D>,
-        expected_gap: f64,
-    ) -> Start {
-        let mesh = &discrete.mesh;
-        let CrField(mut x) = self.u.refine(mesh, refinement);
-        for (entry, &parent) in refinement.mesh.boundary.iter().zip(&refinement.boundary_parents) {
-            let before = self.boundary_unknowns[parent as usize];
-            // The drop across the fixed resistance is kept, and so is the state: the sign of W.
-            let kept_drop = self.u.0[mesh.boundary[parent as usize].side as usize] - before;
-            let value = x[entry.side as usize] - kept_drop;
-            x[entry.side as usize] = if value * before > 0.0 { value } else { before };
+    /// At each node, the mean of what the elements give it, weighted by their conductivity. An
+    /// element has the Crouzeix–Raviart function, or else a polynomial whose gradient fits z/k.
+    pub fn node_average<const D: usize>(&self, discrete: &Discrete<D>) -> H1Field {
+        let Discrete { mesh, space, .. } = discrete;
+        if space.order == 1 {
+            return self.u.node_average(mesh, |cell| discrete.conductivity(cell));
         }
-        let sweeps_suffice_below =
-            self.minimiser.as_ref().map_or(0, |found| found.sweeps_suffice_below);
-        Start { x, expected_gap, amplification: self.amplification, sweeps_suffice_below }
+        let element = Lagrange::of(D, space.order);
+        let per_cell = element.basis.len();
+        let fitted = parallel::rows(mesh.cells.len(), per_cell, |cell, coefficients| {
+            let flux = self.flux.modes(space, cell);
+            element.fit(&mesh.simplex(cell), flux, 1.0 / discrete.conductivity(cell), coefficients);
+            let means = mesh.cell_sides[cell]
+                .map(|side| bernstein::mean(&self.u.0[space.unknowns(side as usize)]));
+            let constant = bernstein::mean(&means);
+            coefficients.iter_mut().for_each(|coefficient| *coefficient += constant);
+        });
+        H1Field(parallel::map(space.node_count(), |node| {
+            let mut sum = 0.0;
+            let mut total = 0.0;
+            space.around(node, |cell, position| {
+                sum += discrete.conductivity(cell) * fitted[cell * per_cell + position];
+                total += discrete.conductivity(cell);
+            });
+            sum / total
+        }))
     }
 }

@@ -72,14 +72,15 @@ pub fn with_random_laws<const D: usize>(
     }
 }
 
-fn assert_admissible<const D: usize>(discrete: &Discrete<D>, flux: &AdmissibleFlux) {
-    let size: f64 = flux.0.iter().map(|flux| flux.abs()).sum();
+pub fn assert_admissible<const D: usize>(discrete: &Discrete<D>, flux: &AdmissibleFlux) {
+    let size: f64 = flux.heats.iter().map(|flux| flux.abs()).sum();
     for (cell, heat) in discrete.heat.iter().enumerate() {
         let defect = flux.outflows(&discrete.mesh, cell).iter().sum::<f64>() + heat;
         assert!(defect.abs() <= 1e-14 * size, "div z + f = {defect:e} in element {cell}");
     }
     for given in &discrete.neumann {
-        assert_eq!(flux.0[given.side], given.measure * given.data.mean);
+        let rounding = if flux.per_side == 1 { 0.0 } else { 1e-14 * size };
+        assert!((flux.through(given.side) - given.integral()).abs() <= rounding);
     }
 }
 
@@ -89,7 +90,7 @@ fn check_optimality<const D: usize>(seed: u64, dirichlet: bool, levels: usize) {
 
 fn assert_zero_gap<const D: usize>(builder: ProblemBuilder<D>) {
     let problem = builder.build().unwrap();
-    let discrete = Discrete::first(&problem).unwrap();
+    let discrete = Discrete::first(&problem, 1).unwrap();
     let Solution { flux, energies, work, .. } =
         solve(&discrete, &Options::default(), None).unwrap();
     assert_admissible(&discrete, &flux);
@@ -124,7 +125,7 @@ proptest! {
     fn a_solve_that_is_cut_off_still_gives_an_admissible_flux(seed: u64, dirichlet: bool, real_walls: bool, max_steps in 0..3usize) {
         let builder = random_problem::<2>(seed, dirichlet, 2);
         let problem = if real_walls { with_random_laws(builder, seed) } else { builder }.build().unwrap();
-        let discrete = Discrete::first(&problem).unwrap();
+        let discrete = Discrete::first(&problem, 1).unwrap();
         let optimum = solve(&discrete, &Options::default(), None).unwrap().energies;
         let Solution { flux, energies, .. } = solve(&discrete, &Options { max_steps, ..Options::default() }, None).unwrap();
         assert_admissible(&discrete, &flux);
@@ -153,7 +154,7 @@ fn mixed_lshape(mass: f64, levels: usize) -> Problem<2> {
 #[test]
 fn the_marini_flux_of_the_solution_has_continuous_normal_components() {
     let problem = mixed_lshape(0.3, 3);
-    let discrete = Discrete::first(&problem).unwrap();
+    let discrete = Discrete::first(&problem, 1).unwrap();
     let mesh = &discrete.mesh;
     let solution = solve(&discrete, &Options::default(), None).unwrap();
     for (side, slots) in mesh.sides.iter().enumerate() {
@@ -168,7 +169,7 @@ fn the_marini_flux_of_the_solution_has_continuous_normal_components() {
             );
             assert_close(
                 geometry::dot(z, mesh.normal(side)) * mesh.side_measure(side),
-                solution.flux.0[side],
+                solution.flux.heats[side],
                 1e-7,
             );
         }
@@ -179,12 +180,12 @@ fn the_marini_flux_of_the_solution_has_continuous_normal_components() {
 fn the_papers_algorithm_satisfies_the_kkt_conditions_and_agrees_with_the_hybridised_one() {
     for mass in [0.05, 3.0] {
         let problem = mixed_lshape(mass, 2);
-        let discrete = Discrete::first(&problem).unwrap();
+        let discrete = Discrete::first(&problem, 1).unwrap();
         let kkt = saddle::solve(&discrete, 1.0, 1e-10).unwrap();
         let mut stationarity = mass * kkt.mu;
         for (side, multipliers) in discrete.exchange.free().iter().zip(&kkt.multipliers) {
             for (sign, multiplier) in saddle::SIGNS.into_iter().zip(multipliers) {
-                let slack = kkt.mu + sign * kkt.flux.0[side.side] / side.measure;
+                let slack = kkt.mu + sign * kkt.flux.heats[side.side] / side.measure;
                 assert!(
                     slack >= -1e-12 && *multiplier <= 1e-12 && (slack * multiplier).abs() <= 1e-12
                 );
@@ -203,7 +204,7 @@ fn the_papers_algorithm_satisfies_the_kkt_conditions_and_agrees_with_the_hybridi
             assert_close(solution.energies.mu, kkt.mu, 1e-8);
             for side in 0..marini.len() {
                 assert_close(solution.u.0[side], marini[side], 1e-8);
-                assert_close(solution.flux.0[side], kkt.flux.0[side], 1e-7);
+                assert_close(solution.flux.heats[side], kkt.flux.heats[side], 1e-7);
             }
         }
     }

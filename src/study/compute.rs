@@ -100,7 +100,7 @@ impl Runner<'_> {
             record,
             distance_to_gap: self.job.run.stop.distance_to_gap(level),
         })?;
-        if let Some(u) = &setup.exact_temperature {
+        if let Some(u) = self.job.exact_temperature(setup) {
             let errors = exact_errors(level, u)?;
             self.append(&[errors])?;
             self.remark(remarks::on_identity(level, &errors));
@@ -117,7 +117,7 @@ impl Runner<'_> {
             let value = level.temperature_at(probe.at);
             self.append(&[Quantity { name: probe.name.clone(), value, ..Quantity::default() }])?;
         }
-        self.drawings.of_last_level(&mut self.stage, level, &layers)
+        self.drawings.of_last_level(&mut self.stage, level, &setup.direction, &layers)
     }
 
     /// Notes how the run ended. Running out of memory is a failure, though its files are whole.

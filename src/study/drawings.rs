@@ -1,11 +1,11 @@
 //! Which pictures and fields a run writes, and when.
 
-use super::files::{BOUNDARY, FRAMES, INSULATION, TEMPERATURE, THICKNESS, VOLUME};
+use super::files::{BOUNDARY, FRAMES, INSULATION, LAYER, PROFILE, TEMPERATURE, THICKNESS, VOLUME};
 use super::job::Job;
 use super::stage::Stage;
 use crate::afem::Level;
 use crate::error::Result;
-use crate::layer::Layer;
+use crate::layer::{Direction, Layer};
 use crate::report::pictures::{Kind, Painter};
 use crate::report::{fields, vtu};
 
@@ -38,6 +38,7 @@ impl<'a> Drawings<'a> {
         &mut self,
         stage: &mut Stage,
         level: &Level<D>,
+        direction: &Direction<D>,
         layers: &[Layer<D>],
     ) -> Result<()> {
         let output = &self.job.case.output;
@@ -51,12 +52,17 @@ impl<'a> Drawings<'a> {
             )?;
         }
         if output.plots && !layers.is_empty() {
-            stage.write(INSULATION, self.painter(level).insulation(layers).as_bytes())?;
+            let pictures = self.painter(level).insulation(direction, layers);
+            stage.write(INSULATION, pictures.on_body.as_bytes())?;
+            if let Some(profile) = pictures.profile {
+                stage.write(PROFILE, profile.as_bytes())?;
+            }
         }
         if output.fields {
             stage.write(THICKNESS, &fields::thickness_csv(level, layers))?;
+            stage.write(LAYER, &fields::layer_csv(level, layers))?;
             stage.write(VOLUME, &vtu::volume(level)?)?;
-            stage.write(BOUNDARY, &vtu::boundary(level, layers)?)?;
+            stage.write(BOUNDARY, &vtu::boundary(level, direction, layers)?)?;
         }
         Ok(())
     }

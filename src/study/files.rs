@@ -10,8 +10,10 @@ use crate::verify::ExactErrors;
 pub const STATUS: &str = "status.toml";
 pub const TEMPERATURE: &str = "temperature.svg";
 pub const INSULATION: &str = "insulation.svg";
+pub const PROFILE: &str = "profile.svg";
 pub const FRAMES: &str = "frames/";
 pub const THICKNESS: &str = "thickness.csv";
+pub const LAYER: &str = "layer.csv";
 pub const VOLUME: &str = "volume.vtu";
 pub const BOUNDARY: &str = "boundary.vtu";
 
@@ -27,7 +29,16 @@ const TABLES: [&str; 5] =
 
 /// What a run may write whatever its levels.
 pub fn of_run() -> impl Iterator<Item = &'static str> {
-    TABLES.into_iter().chain([STATUS, TEMPERATURE, INSULATION, THICKNESS, VOLUME, BOUNDARY])
+    TABLES.into_iter().chain([
+        STATUS,
+        TEMPERATURE,
+        INSULATION,
+        PROFILE,
+        THICKNESS,
+        LAYER,
+        VOLUME,
+        BOUNDARY,
+    ])
 }
 
 /// What a study may write at the top of its folder.

@@ -2,6 +2,7 @@
 
 use crate::afem::{Afem, Stop, Strategy};
 use crate::config::{Case, Run, Setup};
+use crate::formula::Formula;
 use crate::solve::Options;
 use twox_hash::XxHash3_128;
 
@@ -38,7 +39,15 @@ impl<'a> Job<'a> {
     pub fn afem<'p, const D: usize>(&self, setup: &'p Setup<D>) -> Afem<'p, D> {
         let afem = self.run.afem(&setup.problem).memory_limit(self.memory);
         // The error identities hold for the discrete solution only.
-        if setup.exact_temperature.is_some() { afem.full_accuracy() } else { afem }
+        if self.exact_temperature(setup).is_some() { afem.full_accuracy() } else { afem }
+    }
+
+    /// What the paper's error identities are checked with. They are those of order 1.
+    pub fn exact_temperature<'s, const D: usize>(
+        &self,
+        setup: &'s Setup<D>,
+    ) -> Option<&'s Formula> {
+        setup.exact_temperature.as_deref().filter(|_| self.run.strategy.order == 1)
     }
 
     /// The folder under `partial/` of the run with this fingerprint.
@@ -50,8 +59,18 @@ impl<'a> Job<'a> {
     /// part of folder format 1, and must not change.
     pub fn first_fingerprint(&self) -> Option<String> {
         let Case { description, name, mass, even, parameters, .. } = self.case;
-        let Strategy { uniform, marking, theta_elements, theta_sides, side_indicator, bisections } =
-            self.run.strategy;
+        let Strategy {
+            order,
+            uniform,
+            marking,
+            theta_elements,
+            theta_sides,
+            side_indicator,
+            bisections,
+        } = self.run.strategy;
+        // The defaults of that version.
+        let theta_elements = theta_elements.unwrap_or(0.4);
+        let bisections = bisections.unwrap_or(3);
         let Stop { gap, relative_gap, max_level, max_dofs } = self.run.stop;
         let Options { solver, algebraic_share, max_steps, .. } = self.run.options;
         let insulation = if *even { "Even" } else { "Optimal" };
@@ -65,6 +84,6 @@ impl<'a> Job<'a> {
             self.run.name,
             usize::MAX
         );
-        (relative_gap.is_none() && parameters.len() == 1).then(|| hash(&text))
+        (order == 1 && relative_gap.is_none() && parameters.len() == 1).then(|| hash(&text))
     }
 }

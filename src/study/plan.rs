@@ -104,22 +104,22 @@ fn memory_for_levels(case: &Case, run: &Run) -> Result<f64> {
     let factor =
         if case.output.fields && solver == Solver::Multigrid { FIELDS_FACTOR } else { 1.0 };
     let dofs = certain_dofs(case, run);
-    memory::check(dofs * factor * solver.bytes_per_dof(case.setup.dimension())).map_err(
-        |shortage| {
+    memory::check(dofs * factor * solver.bytes_per_dof(case.setup.dimension(), run.strategy.order))
+        .map_err(|shortage| {
             run.limits.blame(Error::input(format!(
                 "the run `{}` would reach {} dofs: {shortage}; lower `max_dofs` or `max_level`, or \
              start from a coarser mesh",
                 run.name,
                 text::brief(dofs, 2)
             )))
-        },
-    )?;
+        })?;
     Ok(memory::available() / factor)
 }
 
 /// The unknowns that a run is sure to reach.
 fn certain_dofs(case: &Case, Run { stop, strategy, .. }: &Run) -> f64 {
-    let first = with_setup!(&case.setup, setup => setup.problem.mesh.dofs()) as f64;
+    let first = with_setup!(&case.setup, setup => crate::fem::dofs(&setup.problem.mesh, strategy.order))
+        as f64;
     let limit = stop.dof_limit() as f64;
     if stop.has_gap() {
         first

@@ -1,6 +1,7 @@
 //! What deserves a warning about a level, or about how a run ended.
 
 use crate::afem::{Cause, Level, Outcome, Stop, StopReason, Stuck};
+use crate::estimate::Uncertified;
 use crate::record::Record;
 use crate::verify::ExactErrors;
 use crate::{layer, text};
@@ -44,7 +45,21 @@ pub fn on_ending<const D: usize>(outcome: &Outcome<D>, stop: &Stop) -> Vec<Strin
     let unasked = unasked.map(|why| stopped(last.record(), why));
     let is_sharp = matches!(reason, StopReason::Gap | StopReason::Exact);
     let stuck = if is_sharp { None } else { on_stuck_gap(last) };
-    unasked.into_iter().chain(stuck).chain(on_layer(last)).collect()
+    unasked.into_iter().chain(stuck).chain(on_order(outcome, stop)).chain(on_layer(last)).collect()
+}
+
+/// A higher order is the remedy if a limit on size kept order 1 from its gap.
+fn on_order<const D: usize>(
+    Outcome { last, reason, .. }: &Outcome<D>,
+    stop: &Stop,
+) -> Option<String> {
+    let hit_limit =
+        matches!(reason, StopReason::MaxDofs | StopReason::MaxLevel | StopReason::Memory);
+    let would_help = matches!(last.uncertified(), None | Some(Uncertified::DirichletNotMet));
+    let higher = if D == 2 { 3 } else { 2 };
+    (last.order() == 1 && stop.has_gap() && hit_limit && would_help).then(|| {
+        format!("order 1 stopped short of the gap; a higher one needs far fewer dofs, so try --set run.order={higher}")
+    })
 }
 
 pub fn stopped(record: &Record, why: &str) -> String {

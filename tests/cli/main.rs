@@ -6,6 +6,7 @@ mod folder;
 mod input;
 mod manual;
 mod meshes;
+mod orders;
 mod paper;
 mod released;
 mod support;

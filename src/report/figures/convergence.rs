@@ -1,6 +1,7 @@
 //! Gaps, energies and errors against the degrees of freedom.
 
 use crate::config::{Case, Slope};
+use crate::fem::bernstein::MAX_DEGREE;
 use crate::record::Record;
 use crate::report::chart::{Axis, Chart, Series};
 use crate::report::results::RunResult;
@@ -8,7 +9,7 @@ use crate::report::style::Style;
 use crate::text;
 use crate::verify::ExactErrors;
 
-/// A reference line runs along the last factor of this in dofs.
+/// A reference line runs along the last factor of this in dofs, or less if it is steep.
 const GUIDE_SPAN: f64 = 200.0;
 
 /// A term below this share of the error is zero but for rounding, and would stretch the axis.
@@ -31,7 +32,7 @@ fn of_levels(run: &RunResult, value: impl Fn(&Record) -> f64) -> Vec<[f64; 2]> {
 fn guide(index: usize, slope: &Slope, series: &[Series], beside: Beside) -> Series {
     let points = || series.iter().flat_map(|series| &series.points);
     let [[first, _], [last, _]] = crate::mesh::geometry::bounds(points().copied());
-    let from = first.max(last / GUIDE_SPAN);
+    let from = first.max(last / GUIDE_SPAN.powf(1.0 / slope.value.abs().max(1.0).sqrt()));
     let near = points().filter(|&&[x, y]| x >= from / 2.0 && y > 0.0);
     let constants = near.map(|&[x, y]| y / x.powf(slope.value));
     let constant = match beside {
@@ -45,13 +46,14 @@ fn guide(index: usize, slope: &Slope, series: &[Series], beside: Beside) -> Seri
     }
 }
 
-/// The best rate that the gap can have: −2/d.
-fn optimal_rate(case: &Case) -> Slope {
+/// The best rate that the gap can have: −2p/d.
+fn optimal_rate(case: &Case, order: usize) -> Slope {
     let dimension = case.setup.dimension();
-    Slope {
-        value: -2.0 / dimension as f64,
-        written: if dimension == 2 { "1" } else { "2/3" }.into(),
-    }
+    let written = match (2 * order) % dimension {
+        0 => (2 * order / dimension).to_string(),
+        _ => format!("{}/{dimension}", 2 * order),
+    };
+    Slope { value: -2.0 * order as f64 / dimension as f64, written }
 }
 
 pub fn gap(title: String, runs: &[&RunResult], case: &Case) -> String {
@@ -62,14 +64,38 @@ pub fn gap(title: String, runs: &[&RunResult], case: &Case) -> String {
     };
     let mut series: Vec<_> = runs.iter().enumerate().map(line).collect();
     if runs.iter().any(|run| run.records.len() > 1) {
-        let optimal = optimal_rate(case);
-        let mut guides = vec![guide(0, &optimal, &series, Beside::Below(2.2))];
-        for slope in case.output.slopes.iter().filter(|slope| slope.value != optimal.value) {
+        let mut guides = Vec::new();
+        let mut drawn = Vec::new();
+        for order in 1..=MAX_DEGREE {
+            let of_order =
+                runs.iter().enumerate().filter(|(_, run)| run.run.strategy.order == order);
+            let own: Vec<_> = of_order.map(line).collect();
+            if !own.is_empty() {
+                let optimal = optimal_rate(case, order);
+                guides.push(guide(guides.len(), &optimal, &own, Beside::Below(2.2)));
+                drawn.push(optimal.value);
+            }
+        }
+        for slope in case.output.slopes.iter().filter(|slope| !drawn.contains(&slope.value)) {
             guides.push(guide(guides.len(), slope, &series, Beside::Above(1.6)));
         }
         series.extend(guides);
     }
     against_dofs(title, Axis::log("gap"), series)
+}
+
+pub fn gap_against_time(title: String, runs: &[&RunResult]) -> String {
+    let line = |(index, run): (usize, &&RunResult)| {
+        let mut seconds = 0.0;
+        let points = run.records.iter().zip(&run.timings).map(|(record, timings)| {
+            seconds += timings.seconds;
+            [seconds, record.gap]
+        });
+        Series { label: run.label(), style: Style::numbered(index), points: points.collect() }
+    };
+    let series = runs.iter().enumerate().map(line).collect();
+    Chart { title, x: Axis::log("seconds for all levels so far"), y: Axis::log("gap"), series }
+        .draw()
 }
 
 pub fn energy(title: String, runs: &[&RunResult], case: &Case) -> String {
@@ -145,6 +171,6 @@ fn identity(case: &Case, subject: &str, levels: &[ExactErrors], columns: &[Colum
             series.push(Series { label: label.to_string(), style, points });
         }
     }
-    series.push(guide(0, &optimal_rate(case), &series, Beside::Above(2.5)));
+    series.push(guide(0, &optimal_rate(case, 1), &series, Beside::Above(2.5)));
     against_dofs(format!("{}: {subject}", case.name), Axis::log("squared error"), series)
 }

@@ -10,8 +10,9 @@ use super::ranking::Ranking;
 use super::results::CaseResult;
 
 /// Every name that a figure may have.
-pub const NAMES: [&str; 13] = [
+pub const NAMES: [&str; 14] = [
     "gap.svg",
+    "gap-time.svg",
     "energy.svg",
     "ranking.svg",
     "a-priori.svg",
@@ -52,10 +53,12 @@ pub fn of_case(result: &CaseResult) -> Vec<Figure> {
         },
     ];
     if let Some(ranking) = Ranking::of(result) {
+        let svg = convergence::gap_against_time(title("primal-dual gap against time"), &runs);
+        figures.push(Figure { name: "gap-time.svg", svg });
         figures.push(Figure { name: "ranking.svg", svg: costs::bars(result, &ranking) });
     }
-    let exact = &sharpest.run.exact;
-    if !exact.is_empty() {
+    let mut candidates = [sharpest.run].into_iter().chain(&result.runs).map(|run| &run.exact);
+    if let Some(exact) = candidates.find(|exact| !exact.is_empty()) {
         figures.push(Figure { name: "a-priori.svg", svg: convergence::a_priori(case, exact) });
         figures
             .push(Figure { name: "total-error.svg", svg: convergence::total_error(case, exact) });

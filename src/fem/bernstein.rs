@@ -1,0 +1,252 @@
+//! Bernstein polynomials on a simplex, and the orthonormal basis of the same space.
+//!
+//! B_α = (p!/α!) λ^α are non-negative and sum to one, so a polynomial lies between its least and
+//! its greatest coefficient. Of degree 1, the coefficients are the values at the corners.
+
+use crate::linalg::dense::dot;
+use arrayvec::ArrayVec;
+use nalgebra_sparse::na::{DMatrix, DVector};
+use std::sync::OnceLock;
+
+/// The highest degree of a temperature.
+pub const MAX_DEGREE: usize = 4;
+
+/// The coefficients of that degree on a tetrahedron, and on a triangle.
+pub const MAX_ON_CELL: usize = 35;
+pub const MAX_ON_SIDE: usize = 15;
+
+pub type OnCell = ArrayVec<f64, MAX_ON_CELL>;
+pub type OnSide = ArrayVec<f64, MAX_ON_SIDE>;
+
+/// The power α_i of each barycentric coordinate.
+pub type Powers = [usize; 4];
+
+/// Barycentric coordinates, with zeros for corners that the simplex lacks.
+pub type Barycentric = [f64; 4];
+
+pub struct Bernstein {
+    pub corners: usize,
+    pub degree: usize,
+    /// In descending order, so that the first belongs to corner 0.
+    pub powers: Vec<Powers>,
+    /// p!/α!
+    factors: Vec<f64>,
+    /// The mean of B_α B_β.
+    pub mass: DMatrix<f64>,
+    /// The coefficients of each mode. The modes are orthonormal in the mean, and start with
+    /// those of all lower degrees. The first is 1.
+    pub modes: DMatrix<f64>,
+    /// From coefficients to the amplitudes of the modes.
+    pub amplitudes: DMatrix<f64>,
+    /// From the coefficients of one degree less.
+    pub raising: DMatrix<f64>,
+    /// From the values at the nodes α/p.
+    pub interpolation: DMatrix<f64>,
+}
+
+fn factorial(n: usize) -> f64 {
+    (1..=n).map(|k| k as f64).product()
+}
+
+fn multinomial(powers: Powers) -> f64 {
+    factorial(powers.iter().sum()) / powers.map(factorial).iter().product::<f64>()
+}
+
+/// The dimension of the polynomials up to a degree, on a simplex with so many corners.
+pub fn dimension(corners: usize, degree: usize) -> usize {
+    (1..corners).fold(1, |count, k| count * (degree + k) / k)
+}
+
+/// α + e_i
+pub fn raised(mut powers: Powers, corner: usize) -> Powers {
+    powers[corner] += 1;
+    powers
+}
+
+/// All α with this sum, in descending order.
+pub fn all_powers(corners: usize, degree: usize) -> Vec<Powers> {
+    if corners == 1 {
+        return vec![[degree, 0, 0, 0]];
+    }
+    let starting_with = |first: usize| {
+        all_powers(corners - 1, degree - first)
+            .into_iter()
+            .map(move |[a, b, c, _]| [first, a, b, c])
+    };
+    (0..=degree).rev().flat_map(starting_with).collect()
+}
+
+impl Bernstein {
+    /// The basis on a simplex with two to four corners.
+    pub fn of(corners: usize, degree: usize) -> &'static Self {
+        static BASES: [[OnceLock<Bernstein>; MAX_DEGREE + 1]; 3] =
+            [const { [const { OnceLock::new() }; MAX_DEGREE + 1] }; 3];
+        BASES[corners - 2][degree].get_or_init(|| Self::new(corners, degree))
+    }
+
+    fn new(corners: usize, degree: usize) -> Self {
+        let powers = all_powers(corners, degree);
+        let len = powers.len();
+        let product = |i: usize, j: usize| {
+            let both = multinomial(std::array::from_fn(|k| powers[i][k] + powers[j][k]));
+            let count = dimension(corners, 2 * degree) as f64;
+            multinomial(powers[i]) * multinomial(powers[j]) / (both * count)
+        };
+        let one = DMatrix::identity(1, 1);
+        let mut basis = Self {
+            corners,
+            degree,
+            factors: powers.iter().copied().map(multinomial).collect(),
+            mass: DMatrix::from_fn(len, len, product),
+            modes: one.clone(),
+            amplitudes: one.clone(),
+            raising: one.clone(),
+            interpolation: one,
+            powers,
+        };
+        if degree > 0 {
+            basis.raising = basis.raising_matrix();
+            basis.modes = basis.orthonormal_modes();
+            basis.amplitudes = basis.modes.transpose() * &basis.mass;
+            let at_nodes: Vec<OnCell> = (0..len).map(|i| basis.values(basis.node(i))).collect();
+            basis.interpolation = inverse(DMatrix::from_fn(len, len, |i, j| at_nodes[i][j]));
+        }
+        basis
+    }
+
+    /// B_β = Σ_i (β_i + 1)/p B_{β + e_i}
+    fn raising_matrix(&self) -> DMatrix<f64> {
+        let lower = &self.lower().powers;
+        let mut raising = DMatrix::zeros(self.len(), lower.len());
+        for (column, &powers) in lower.iter().enumerate() {
+            for corner in 0..self.corners {
+                raising[(self.position(raised(powers, corner)), column)] =
+                    (powers[corner] + 1) as f64 / self.degree as f64;
+            }
+        }
+        raising
+    }
+
+    /// The polynomials that lack λ₀ complete those of lower degree. Gram–Schmidt runs twice, which
+    /// makes them orthogonal up to rounding.
+    fn orthonormal_modes(&self) -> DMatrix<f64> {
+        let known = self.lower().len();
+        let mut modes = DMatrix::identity(self.len(), self.len());
+        modes.columns_mut(0, known).copy_from(&(&self.raising * &self.lower().modes));
+        for new in known..self.len() {
+            let earlier: DMatrix<f64> = modes.columns(0, new).into();
+            let mut mode: DVector<f64> = modes.column(new).into();
+            for _ in 0..2 {
+                mode -= &earlier * earlier.tr_mul(&(&self.mass * &mode));
+                mode /= self.mean_product(mode.as_slice(), mode.as_slice()).sqrt();
+            }
+            modes.set_column(new, &mode);
+        }
+        modes
+    }
+
+    /// The basis of one degree less.
+    pub fn lower(&self) -> &'static Self {
+        Self::of(self.corners, self.degree - 1)
+    }
+
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.powers.len()
+    }
+
+    pub fn position(&self, powers: Powers) -> usize {
+        self.powers.binary_search_by(|other| powers.cmp(other)).expect("they sum to the degree")
+    }
+
+    /// The position of the coefficient that is the value at a corner.
+    pub fn at_corner(&self, corner: usize) -> usize {
+        self.position(std::array::from_fn(|i| usize::from(i == corner) * self.degree))
+    }
+
+    /// The point that a coefficient belongs to: α/p, or the centroid for a constant.
+    pub fn node(&self, index: usize) -> Barycentric {
+        match self.degree {
+            0 => std::array::from_fn(|i| f64::from(i < self.corners) / self.corners as f64),
+            degree => self.powers[index].map(|power| power as f64 / degree as f64),
+        }
+    }
+
+    /// Each polynomial at a point.
+    #[inline]
+    pub fn values(&self, point: Barycentric) -> OnCell {
+        let [a, b, c, d] = point.map(|x| [1.0, x, x * x, x * x * x, (x * x) * (x * x)]);
+        let value = |(&[i, j, k, l], factor): (&Powers, &f64)| factor * a[i] * (b[j] * c[k] * d[l]);
+        self.powers.iter().zip(&self.factors).map(value).collect()
+    }
+
+    /// The polynomial with these coefficients at a point. A constant comes out exactly.
+    #[inline]
+    pub fn value(&self, coefficients: &[f64], point: Barycentric) -> f64 {
+        let first = coefficients[0];
+        let values = self.values(point);
+        first + coefficients.iter().zip(&values).map(|(c, b)| (c - first) * b).sum::<f64>()
+    }
+
+    /// The mean of the product of two polynomials.
+    #[inline]
+    pub fn mean_product(&self, a: &[f64], b: &[f64]) -> f64 {
+        let columns = self.mass.as_slice().chunks_exact(self.len());
+        columns.zip(b).map(|(column, b)| b * dot(column, a)).sum()
+    }
+
+    /// The mean of the size of a polynomial: exact up to degree 1, and otherwise from above, but
+    /// exact if the coefficients share a sign.
+    #[inline]
+    pub fn mean_size(&self, coefficients: &[f64]) -> f64 {
+        match self.degree {
+            1 => mean_of_abs(coefficients),
+            _ => coefficients.iter().map(|c| c.abs()).sum::<f64>() / self.len() as f64,
+        }
+    }
+
+    /// The condition number of `mass`. By its root, the coefficients of a polynomial can exceed
+    /// the polynomial, both in the mean square.
+    pub fn condition(&self) -> f64 {
+        let axes = self.corners - 1;
+        multinomial([self.degree, self.degree + axes, 0, 0])
+    }
+}
+
+/// The mean of a polynomial, given its coefficients.
+#[inline]
+pub fn mean(coefficients: &[f64]) -> f64 {
+    coefficients.iter().sum::<f64>() / coefficients.len() as f64
+}
+
+/// Ax. A short `x` stands for one that ends in zeros.
+#[inline]
+pub fn times<const CAP: usize>(matrix: &DMatrix<f64>, x: &[f64]) -> ArrayVec<f64, CAP> {
+    let mut y: ArrayVec<f64, CAP> = std::iter::repeat_n(0.0, matrix.nrows()).collect();
+    for (column, x) in matrix.as_slice().chunks_exact(matrix.nrows()).zip(x) {
+        y.iter_mut().zip(column).for_each(|(y, entry)| *y += entry * x);
+    }
+    y
+}
+
+/// The inverse of one of the regular matrices that the tables are made from.
+pub fn inverse(matrix: DMatrix<f64>) -> DMatrix<f64> {
+    matrix.lu().try_inverse().expect("the matrix is regular")
+}
+
+/// The exact mean of |v|, for the affine v with these values at the corners of a side.
+pub fn mean_of_abs(values: &[f64]) -> f64 {
+    let count = values.len();
+    // Where v changes sign, one corner is alone on its side of zero, on a small simplex whose
+    // edges are the shares v_i/(v_i − v_j) of the long ones.
+    let alone = |&i: &usize| {
+        values[i] != 0.0 && (0..count).all(|j| j == i || values[j] * values[i].signum() <= 0.0)
+    };
+    let Some(i) = (0..count).find(alone) else {
+        return mean(values).abs();
+    };
+    let share: f64 =
+        (0..count).filter(|&j| j != i).map(|j| values[i] / (values[i] - values[j])).product();
+    let tip = share * values[i] / count as f64;
+    tip.abs() + (mean(values) - tip).abs()
+}

@@ -1,0 +1,122 @@
+//! The temperature of degree p on one element, in the Bernstein basis.
+
+use super::bernstein::{self, Bernstein, MAX_DEGREE, MAX_ON_CELL, OnCell, raised};
+use crate::linalg::dense::{self, Table};
+use crate::mesh::geometry::{self, Point, Shape, Simplex};
+use arrayvec::ArrayVec;
+use nalgebra_sparse::na::DMatrix;
+use std::sync::OnceLock;
+
+/// The numbers in a gradient: three for each mode of degree 3 on a tetrahedron.
+const MAX_IN_GRADIENT: usize = 60;
+
+/// A vector for each mode.
+pub type Modes<const D: usize> = ArrayVec<Point<D>, MAX_ON_CELL>;
+
+/// One number for each edge of an element.
+pub type OnEdges = [f64; 6];
+
+pub struct Lagrange {
+    pub basis: &'static Bernstein,
+    /// The number of modes in a gradient.
+    gradient_modes: usize,
+    /// From the coefficients to the amplitudes of the derivative along each edge from corner 0.
+    derivatives: Table,
+    /// Back from there, by least squares. The result has the mean zero on the sides.
+    fit: Table,
+    /// For each edge, the mean products of the derivatives along it.
+    products: Vec<Vec<f64>>,
+}
+
+impl Lagrange {
+    pub fn of(dimension: usize, degree: usize) -> &'static Self {
+        static ELEMENTS: [[OnceLock<Lagrange>; MAX_DEGREE]; 2] =
+            [const { [const { OnceLock::new() }; MAX_DEGREE] }; 2];
+        ELEMENTS[dimension - 2][degree - 1].get_or_init(|| Self::new(dimension, degree))
+    }
+
+    fn new(dimension: usize, degree: usize) -> Self {
+        let basis = Bernstein::of(dimension + 1, degree);
+        let lower = basis.lower();
+        // ∂v/∂λ_a has the coefficients p v_{β + e_a}.
+        let partial = |corner: usize| {
+            let picks =
+                |row: usize, column| basis.position(raised(lower.powers[row], corner)) == column;
+            let entry = |row, column| degree as f64 * f64::from(picks(row, column));
+            DMatrix::from_fn(lower.len(), basis.len(), entry)
+        };
+        let along = |a: usize, b: usize| &lower.amplitudes * (partial(b) - partial(a));
+        let from_first: Vec<_> = (1..=dimension).map(|corner| along(0, corner)).collect();
+        let derivatives = DMatrix::from_fn(dimension * lower.len(), basis.len(), |row, column| {
+            from_first[row % dimension][(row / dimension, column)]
+        });
+
+        // The misfit is measured on the regular simplex, so that one table serves all elements.
+        let metric = DMatrix::from_fn(derivatives.nrows(), derivatives.nrows(), |i, j| {
+            (dimension + 1) as f64 * f64::from(i == j) - f64::from(i / dimension == j / dimension)
+        });
+        let weighted = derivatives.transpose() * metric;
+        let sides_at =
+            |node: usize| basis.powers[node][..=dimension].iter().filter(|&&a| a == 0).count();
+        let gauge =
+            DMatrix::from_fn(basis.len(), basis.len(), |i, j| (sides_at(i) * sides_at(j)) as f64);
+        let fit = bernstein::inverse(&weighted * &derivatives + gauge) * weighted;
+
+        let product = |(a, b)| along(a, b).tr_mul(&along(a, b)).as_slice().to_vec();
+        Self {
+            basis,
+            gradient_modes: lower.len(),
+            derivatives: Table::new(&derivatives),
+            fit: Table::new(&fit),
+            products: geometry::edges(dimension + 1).map(product).collect(),
+        }
+    }
+
+    /// The amplitudes of ∇v.
+    pub fn gradient<const D: usize>(&self, shape: &Shape<D>, coefficients: &[f64]) -> Modes<D> {
+        let differences: OnCell = coefficients.iter().map(|c| c - coefficients[0]).collect();
+        let mut derivatives = [0.0; MAX_IN_GRADIENT];
+        let derivatives = &mut derivatives[..D * self.gradient_modes];
+        self.derivatives.multiply(&differences, derivatives);
+        let mode = |along: &[f64; D]| {
+            (0..D).fold([0.0; D], |sum, a| {
+                geometry::add_scaled(sum, along[a], shape.gradients[a + 1])
+            })
+        };
+        derivatives.as_chunks().0.iter().map(mode).collect()
+    }
+
+    /// The coefficients of the polynomial whose gradient is about `factor` times this field, and
+    /// whose means on the sides sum to zero.
+    pub fn fit<const D: usize>(
+        &self,
+        simplex: &Simplex<D>,
+        field: &[Point<D>],
+        factor: f64,
+        coefficients: &mut [f64],
+    ) {
+        let edges: [Point<D>; D] = std::array::from_fn(|a| {
+            geometry::scale(factor, geometry::sub(simplex[a + 1], simplex[0]))
+        });
+        let along_edges = |&mode: &Point<D>| edges.map(|edge| geometry::dot(edge, mode));
+        let derivatives: Modes<D> = field[..self.gradient_modes].iter().map(along_edges).collect();
+        self.fit.multiply(derivatives.as_flattened(), coefficients);
+    }
+
+    /// k|T|∇λ_a·∇λ_b for each edge ab.
+    pub fn edge_weights<const D: usize>(shape: &Shape<D>, conductivity: f64) -> OnEdges {
+        let mut weights = [0.0; 6];
+        for (weight, (a, b)) in weights.iter_mut().zip(geometry::edges(D + 1)) {
+            *weight =
+                conductivity * shape.volume * geometry::dot(shape.gradients[a], shape.gradients[b]);
+        }
+        weights
+    }
+
+    /// One row of minus the stiffness matrix, since ∇v·∇w = −Σ_ab ∇λ_a·∇λ_b ∂_ab v ∂_ab w.
+    #[inline]
+    pub fn links(&self, edge_weights: &OnEdges, row: usize, links: &mut [f64]) {
+        dense::combine(edge_weights, &self.products, row * links.len(), links);
+        links[row] = 0.0;
+    }
+}

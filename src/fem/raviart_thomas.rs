@@ -1,0 +1,243 @@
+//! The Raviart–Thomas flux of degree p − 1 on one element, for p ≥ 2.
+//!
+//! Its unknowns are of three kinds, in this order:
+//!
+//! - bubbles, which have neither divergence nor flux through a side;
+//! - the heat q_j|S|/n through each of the n Bernstein coefficients of z·n on each side. Their
+//!   functions have a constant divergence;
+//! - the amplitudes of |T| div z, but for its mean.
+//!
+//! So div z = −f_h holds once the heats add up, and the bubbles are free to lower the energy.
+//! A field is z = Σ_a ζ_a p_a/(D|T|), with the corners p_a and polynomials ζ_a that sum to zero.
+
+use super::bernstein::{self, Bernstein, MAX_DEGREE, MAX_ON_CELL, Powers, raised};
+use super::lagrange::OnEdges;
+use crate::linalg::dense::{self, Table};
+use crate::mesh::geometry::{self, Point, Simplex};
+use nalgebra_sparse::na::DMatrix;
+use std::sync::OnceLock;
+
+/// Of degree 3 on a tetrahedron.
+const MAX_BUBBLES: usize = 11;
+pub const MAX_HEATS: usize = 40;
+const MAX_UNKNOWNS: usize = 70;
+
+pub struct RaviartThomas {
+    pub bubbles: usize,
+    pub heats: usize,
+    /// The number of modes in a field.
+    pub modes: usize,
+    /// From the unknowns to the amplitudes of ζ_1, …, ζ_D, mode by mode.
+    components: Table,
+    /// For each edge ab, the mean of −ζ_a ζ_b as a form on the bubbles and heats, by rows.
+    products: Vec<Vec<f64>>,
+    /// The same rows, with the amplitudes of the divergence as columns.
+    couplings: Vec<Vec<f64>>,
+}
+
+/// The function B_α (x − p_i)/(D|T|). Where α_i = 0, it has the flux density B_α/|S| on the side
+/// opposite corner i, and otherwise none on any side.
+#[derive(Clone, Copy)]
+struct Generator {
+    corner: usize,
+    powers: Powers,
+}
+
+impl Generator {
+    /// Those of the sides, and a basis of the others.
+    fn all(basis: &Bernstein) -> [Vec<Self>; 2] {
+        let with = |corner: usize, on_side: bool| {
+            let own = basis.powers.iter().filter(move |powers| (powers[corner] == 0) == on_side);
+            own.map(move |&powers| Self { corner, powers })
+        };
+        [
+            (0..basis.corners).flat_map(|corner| with(corner, true)).collect(),
+            (1..basis.corners).flat_map(|corner| with(corner, false)).collect(),
+        ]
+    }
+
+    /// One amplitude of ζ_a = B_α(λ_a − δ_ai), for α in `basis`.
+    fn component(self, basis: &Bernstein, a: usize, mode: usize) -> f64 {
+        let higher = Bernstein::of(basis.corners, basis.degree + 1);
+        let share = (self.powers[a] + 1) as f64 / higher.degree as f64;
+        share * amplitude(higher, raised(self.powers, a), mode)
+            - f64::from(a == self.corner) * amplitude(basis, self.powers, mode)
+    }
+
+    /// One amplitude of |T| div = B_α + (p − 1)(B_α − B_{α − e_i})/D.
+    fn divergence(self, basis: &Bernstein, mode: usize) -> f64 {
+        let own = amplitude(basis, self.powers, mode);
+        let mut lowered = self.powers;
+        let of_lowered = lowered[self.corner].checked_sub(1).map_or(0.0, |power| {
+            lowered[self.corner] = power;
+            amplitude(basis.lower(), lowered, mode)
+        });
+        own + basis.degree as f64 * (own - of_lowered) / (basis.corners - 1) as f64
+    }
+}
+
+/// The amplitude of a mode in B_α.
+fn amplitude(basis: &Bernstein, powers: Powers, mode: usize) -> f64 {
+    if mode < basis.len() { basis.amplitudes[(mode, basis.position(powers))] } else { 0.0 }
+}
+
+/// The functions of the unknowns, as combinations of the generators of the `sides` and `inner` ones.
+fn combinations(basis: &Bernstein, sides: &[Generator], inner: &[Generator]) -> DMatrix<f64> {
+    let sources = basis.len() - 1;
+    let bubbles = inner.len() - sources;
+    let divergence = |of: &[Generator]| {
+        DMatrix::from_fn(sources, of.len(), |mode, column| of[column].divergence(basis, mode + 1))
+    };
+    let of_inner = divergence(inner);
+    let mut right_inverse =
+        of_inner.transpose() * bernstein::inverse(&of_inner * of_inner.transpose());
+    // One Newton step wins back the digits that the normal equations lose.
+    right_inverse +=
+        &right_inverse * (DMatrix::identity(sources, sources) - &of_inner * &right_inverse);
+
+    let onto_kernel = DMatrix::identity(inner.len(), inner.len()) - &right_inverse * &of_inner;
+    let eigen = onto_kernel.clone().symmetric_eigen();
+    let kernel: Vec<usize> = (0..inner.len()).filter(|&k| eigen.eigenvalues[k] > 0.5).collect();
+    let per_side = (sides.len() / basis.corners) as f64;
+
+    let total = sides.len() + inner.len();
+    let mut all = DMatrix::zeros(total, total);
+    let mut put = |row: usize, column: usize, block: DMatrix<f64>| {
+        all.view_mut((row, column), block.shape()).copy_from(&block);
+    };
+    put(sides.len(), 0, onto_kernel * eigen.eigenvectors.select_columns(&kernel));
+    put(0, bubbles, DMatrix::identity(sides.len(), sides.len()) * per_side);
+    put(sides.len(), bubbles, &right_inverse * divergence(sides) * -per_side);
+    put(sides.len(), bubbles + sides.len(), right_inverse);
+    all
+}
+
+impl RaviartThomas {
+    pub fn of(dimension: usize, order: usize) -> &'static Self {
+        static ELEMENTS: [[OnceLock<RaviartThomas>; MAX_DEGREE - 1]; 2] =
+            [const { [const { OnceLock::new() }; MAX_DEGREE - 1] }; 2];
+        ELEMENTS[dimension - 2][order - 2].get_or_init(|| Self::new(dimension, order))
+    }
+
+    fn new(dimension: usize, order: usize) -> Self {
+        let basis = Bernstein::of(dimension + 1, order - 1);
+        let modes = bernstein::dimension(dimension + 1, order);
+        let [sides, inner] = Generator::all(basis);
+        let combinations = combinations(basis, &sides, &inner);
+        let generators = [&sides[..], &inner].concat();
+        let component = |a: usize| {
+            let entry = |mode, column: usize| generators[column].component(basis, a, mode);
+            DMatrix::from_fn(modes, generators.len(), entry) * &combinations
+        };
+        let zeta: Vec<DMatrix<f64>> = (0..=dimension).map(component).collect();
+
+        let sources = basis.len() - 1;
+        let free = generators.len() - sources;
+        let forms = geometry::edges(dimension + 1)
+            .map(|(a, b)| (zeta[a].tr_mul(&zeta[b]) + zeta[b].tr_mul(&zeta[a])) * -0.5);
+        let forms: Vec<DMatrix<f64>> = forms.collect();
+        // The forms are symmetric, so their columns serve as rows.
+        let block = |first: usize, count: usize| {
+            forms
+                .iter()
+                .map(|form| form.view((first, 0), (count, free)).iter().copied().collect())
+                .collect()
+        };
+        let components = DMatrix::from_fn(dimension * modes, generators.len(), |row, column| {
+            zeta[1 + row % dimension][(row / dimension, column)]
+        });
+        Self {
+            bubbles: free - sides.len(),
+            heats: sides.len(),
+            modes,
+            components: Table::new(&components),
+            products: block(0, free),
+            couplings: block(free, sources),
+        }
+    }
+
+    /// The bubbles and the heats.
+    pub fn free(&self) -> usize {
+        self.bubbles + self.heats
+    }
+
+    /// |p_a − p_b|²/(kD²|T|) for each edge, since |Σ ζ_a p_a|² = −Σ_ab |p_a − p_b|² ζ_a ζ_b.
+    pub fn edge_weights<const D: usize>(simplex: &Simplex<D>, volume: f64, k: f64) -> OnEdges {
+        let mut weights = [0.0; 6];
+        let factor = 1.0 / (k * (D * D) as f64 * volume);
+        for (weight, (a, b)) in weights.iter_mut().zip(geometry::edges(D + 1)) {
+            *weight = factor * geometry::square(geometry::sub(simplex[a], simplex[b]));
+        }
+        weights
+    }
+
+    /// The first rows of (z/k, y) on the bubbles and heats, as many as fit.
+    pub fn mass(&self, edge_weights: &OnEdges, rows: &mut [f64]) {
+        dense::combine(edge_weights, &self.products, 0, rows);
+    }
+
+    /// The same rows for the z that has just this `divergence`.
+    pub fn coupling(&self, edge_weights: &OnEdges, divergence: &[f64], rows: &mut [f64]) {
+        let mut entries = [0.0; MAX_ON_CELL];
+        let entries = &mut entries[..divergence.len()];
+        for (row, product) in rows.iter_mut().enumerate() {
+            dense::combine(edge_weights, &self.couplings, row * entries.len(), entries);
+            *product = dense::dot(entries, divergence);
+        }
+    }
+
+    /// The amplitudes of the field of least energy with these `heats` out of the element and this
+    /// `divergence`, which is empty if it is constant.
+    pub fn field<const D: usize>(
+        &self,
+        simplex: &Simplex<D>,
+        volume: f64,
+        heats: &[f64],
+        divergence: &[f64],
+        field: &mut [Point<D>],
+    ) {
+        let mut unknowns = [0.0; MAX_UNKNOWNS];
+        let unknowns = &mut unknowns[..self.free() + divergence.len()];
+        unknowns[self.bubbles..self.free()].copy_from_slice(heats);
+        unknowns[self.free()..].copy_from_slice(divergence);
+        if self.bubbles > 0 {
+            let edge_weights = Self::edge_weights(simplex, volume, 1.0);
+            self.best_bubbles(&edge_weights, heats, divergence, &mut unknowns[..self.bubbles]);
+        }
+        self.components.multiply(unknowns, field.as_flattened_mut());
+        let scale = 1.0 / (D as f64 * volume);
+        let edges: [Point<D>; D] = std::array::from_fn(|a| {
+            geometry::scale(scale, geometry::sub(simplex[a + 1], simplex[0]))
+        });
+        for mode in field {
+            *mode = (0..D).fold([0.0; D], |sum, a| geometry::add_scaled(sum, mode[a], edges[a]));
+        }
+    }
+
+    fn best_bubbles(
+        &self,
+        edge_weights: &OnEdges,
+        heats: &[f64],
+        divergence: &[f64],
+        bubbles: &mut [f64],
+    ) {
+        let count = self.bubbles;
+        let mut pulls = [0.0; MAX_BUBBLES];
+        if !divergence.is_empty() {
+            self.coupling(edge_weights, divergence, &mut pulls[..count]);
+        }
+        let mut matrix = [0.0; MAX_BUBBLES * MAX_BUBBLES];
+        let matrix = &mut matrix[..count * count];
+        let mut row = [0.0; MAX_BUBBLES + MAX_HEATS];
+        let row = &mut row[..self.free()];
+        for (i, own) in matrix.chunks_exact_mut(count).enumerate() {
+            dense::combine(edge_weights, &self.products, i * row.len(), row);
+            own.copy_from_slice(&row[..count]);
+            pulls[i] += dense::dot(&row[count..], heats);
+        }
+        dense::invert(matrix, count);
+        for (bubble, inverse) in bubbles.iter_mut().zip(matrix.chunks_exact(count)) {
+            *bubble = -dense::dot(inverse, &pulls);
+        }
+    }
+}

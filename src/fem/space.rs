@@ -1,0 +1,121 @@
+//! The finite element spaces of one order on one mesh, and the numbering of their unknowns.
+//!
+//! Order p has a continuous temperature of degree p, with one Bernstein coefficient at each
+//! *node*, and polynomials of degree p − 1 on the sides. The coefficients of a side follow the
+//! order in which its owner has its vertices. At order 1 the nodes are the vertices, and nothing
+//! is stored.
+
+use super::bernstein::{self, Bernstein, MAX_ON_SIDE};
+use super::nodes::{Nodes, SideOrders};
+use crate::mesh::{Mesh, Slot};
+use arrayvec::ArrayVec;
+use std::ops::Range;
+use std::sync::Arc;
+
+pub struct Space<const D: usize> {
+    pub mesh: Arc<Mesh<D>>,
+    pub order: usize,
+    /// Of the temperature on an element.
+    pub cell_basis: &'static Bernstein,
+    /// Of the temperature on a side.
+    pub trace_basis: &'static Bernstein,
+    /// Of z·n and of the multiplier on a side.
+    pub side_basis: &'static Bernstein,
+    nodes: Option<Nodes>,
+    side_orders: SideOrders,
+    /// For each corner, the positions in `cell_basis` that lie on the side opposite.
+    traces: Vec<Vec<usize>>,
+}
+
+/// The unknowns of the dual problem: the multipliers on the sides, and div z on the elements.
+pub fn dofs<const D: usize>(mesh: &Mesh<D>, order: usize) -> usize {
+    mesh.sides.len() * bernstein::dimension(D, order - 1)
+        + mesh.cells.len() * bernstein::dimension(D + 1, order - 1)
+}
+
+impl<const D: usize> Space<D> {
+    pub fn new(mesh: Arc<Mesh<D>>, order: usize) -> Self {
+        let cell_basis = Bernstein::of(D + 1, order);
+        let side_basis = Bernstein::of(D, order - 1);
+        let trace = |corner: usize| {
+            (0..cell_basis.len()).filter(|&node| cell_basis.powers[node][corner] == 0).collect()
+        };
+        Self {
+            order,
+            cell_basis,
+            trace_basis: Bernstein::of(D, order),
+            side_basis,
+            nodes: (order > 1).then(|| Nodes::new(&mesh, cell_basis)),
+            side_orders: SideOrders::new(side_basis),
+            traces: (0..=D).map(trace).collect(),
+            mesh,
+        }
+    }
+
+    pub fn dofs(&self) -> usize {
+        dofs(&self.mesh, self.order)
+    }
+
+    /// The coefficients on each side.
+    #[inline(always)]
+    pub fn per_side(&self) -> usize {
+        self.side_basis.len()
+    }
+
+    /// The unknowns of a side in the hybridised system.
+    #[inline(always)]
+    pub fn unknowns(&self, side: usize) -> Range<usize> {
+        side * self.per_side()..(side + 1) * self.per_side()
+    }
+
+    /// For each coefficient of a side, in the order that the element of `slot` has them, its
+    /// place among those of the side.
+    #[inline]
+    pub fn places_on_side(&self, slot: Slot) -> &[usize] {
+        self.side_orders.of(&self.mesh, slot)
+    }
+
+    pub fn node_count(&self) -> usize {
+        self.nodes.as_ref().map_or(self.mesh.vertices.len(), |nodes| nodes.around.len())
+    }
+
+    #[inline(always)]
+    pub fn nodes_of_cell(&self, cell: usize) -> &[u32] {
+        match &self.nodes {
+            Some(nodes) => &nodes.of_cells[cell * self.cell_basis.len()..][..self.cell_basis.len()],
+            None => &self.mesh.cells[cell],
+        }
+    }
+
+    #[inline]
+    pub fn nodes_of_side(&self, side: usize) -> ArrayVec<u32, MAX_ON_SIDE> {
+        let slot = self.mesh.sides[side][0];
+        let nodes = self.nodes_of_cell(slot.cell());
+        self.traces[slot.corner()].iter().map(|&position| nodes[position]).collect()
+    }
+
+    pub fn node_of_vertex(&self, vertex: usize) -> usize {
+        let slot = self.mesh.around.of(vertex)[0];
+        self.nodes_of_cell(slot.cell())[self.cell_basis.at_corner(slot.corner())] as usize
+    }
+
+    /// Calls `visit(element, position in its basis)` for each element at a node.
+    #[inline(always)]
+    pub fn around(&self, node: usize, mut visit: impl FnMut(usize, usize)) {
+        match &self.nodes {
+            Some(nodes) => {
+                nodes.around.of(node).iter().for_each(|at| visit(at.cell(), at.position()))
+            }
+            None => self.mesh.around.of(node).iter().for_each(|at| visit(at.cell(), at.corner())),
+        }
+    }
+
+    /// One element at a node, and the position in its basis.
+    pub fn home(&self, node: usize) -> (usize, usize) {
+        match &self.nodes {
+            Some(nodes) => nodes.around.of(node).first().map(|at| (at.cell(), at.position())),
+            None => self.mesh.around.of(node).first().map(|at| (at.cell(), at.corner())),
+        }
+        .expect("each node is in an element")
+    }
+}

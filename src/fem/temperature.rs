@@ -1,0 +1,38 @@
+//! The continuous temperature.
+
+use super::Space;
+use super::bernstein::{Barycentric, OnCell, OnSide};
+use crate::mesh::geometry::{Frame, Point};
+
+/// A continuous, piecewise polynomial function, by its Bernstein coefficient at each node. At a
+/// vertex, that is its value.
+#[derive(Clone, Debug, Default)]
+pub struct H1Field(pub Vec<f64>);
+
+impl H1Field {
+    #[inline(always)]
+    pub fn on_cell<const D: usize>(&self, space: &Space<D>, cell: usize) -> OnCell {
+        space.nodes_of_cell(cell).iter().map(|&node| self.0[node as usize]).collect()
+    }
+
+    #[inline]
+    pub fn on_side<const D: usize>(&self, space: &Space<D>, side: usize) -> OnSide {
+        space.nodes_of_side(side).iter().map(|&node| self.0[node as usize]).collect()
+    }
+
+    pub fn value<const D: usize>(&self, space: &Space<D>, cell: usize, point: Barycentric) -> f64 {
+        space.cell_basis.value(&self.on_cell(space, cell), point)
+    }
+
+    /// The function on one element, extended to all of space.
+    pub fn polynomial<const D: usize>(
+        &self,
+        space: &Space<D>,
+        cell: usize,
+    ) -> impl Fn(Point<D>) -> f64 + use<D> {
+        let basis = space.cell_basis;
+        let coefficients = self.on_cell(space, cell);
+        let frame = Frame::of(&space.mesh.simplex(cell));
+        move |point| basis.value(&coefficients, frame.coordinates(point))
+    }
+}

@@ -1,0 +1,153 @@
+//! What the law adds to the energies and to the gap.
+
+use super::{Exchange, ExchangeSide};
+use crate::fem::RtField;
+use crate::fem::bernstein::{self, Bernstein, OnSide};
+use crate::parallel;
+use crate::sums::{Summand, add_up, named_sums};
+
+/// Each step towards the threshold drops some coefficients, and a few steps are usual. Stopping
+/// early only costs sharpness.
+const MAX_THRESHOLD_STEPS: usize = 100;
+
+/// The terms of the energies and of the gap that the law gives a temperature and a flux.
+pub struct BoundaryTerms {
+    pub energy: f64,
+    /// ½(rq, q) + Mμ²/2
+    pub dissipation: f64,
+    /// Each side's integrals in the gap, and its share by measure of the last term.
+    pub gaps: Vec<f64>,
+    /// The Bernstein coefficients of W on each side that shares the free mass.
+    pub drops: Vec<f64>,
+    /// ‖γW‖₁
+    pub norm: f64,
+}
+
+named_sums! {
+    struct SideSums {
+        /// ‖V − W‖²/(2r)
+        fixed_energy,
+        /// ½(rq, q)
+        fixed_dissipation,
+        /// ‖γW‖₁
+        norm,
+    }
+}
+
+impl ExchangeSide {
+    /// The Bernstein coefficients of q, given the heat through each.
+    fn density(&self, heats: &[f64]) -> OnSide {
+        let factor = heats.len() as f64 / self.measure;
+        heats.iter().map(|heat| factor * heat).collect()
+    }
+
+    /// ½(rq, q), given the heat through each coefficient in this `basis`.
+    pub fn dissipation(&self, basis: &Bernstein, heats: &[f64]) -> f64 {
+        let q = self.density(heats);
+        self.measure * self.law.resistance() / 2.0 * basis.mean_product(&q, &q)
+    }
+}
+
+impl Exchange {
+    /// μ = max |q|/γ on Γ_I, or from above: q lies between its Bernstein coefficients.
+    pub fn mu(&self, flux: &RtField) -> f64 {
+        let of_side = |side: &ExchangeSide| {
+            let most = flux.on_side(side.side).iter().fold(0.0, |most, heat| heat.abs().max(most));
+            most * flux.per_side as f64 / side.weight()
+        };
+        self.insulated().iter().map(of_side).fold(0.0, f64::max)
+    }
+
+    /// L²/(2M)
+    pub fn of_norm(&self, norm: f64) -> f64 {
+        if self.free_mass > 0.0 { norm * norm / (2.0 * self.free_mass) } else { 0.0 }
+    }
+
+    /// The terms for the temperature with the coefficients `trace(side)` in `basis`. Its degree is
+    /// one above that of q, or both are constant.
+    pub fn terms(
+        &self,
+        basis: &Bernstein,
+        trace: impl Fn(usize) -> OnSide + Sync,
+        flux: &RtField,
+    ) -> BoundaryTerms {
+        let n = basis.len();
+        let excess = parallel::rows(self.sides.len(), n, |i, excess| {
+            let ExchangeSide { side, law, .. } = self.sides[i];
+            excess.iter_mut().zip(&trace(side)).for_each(|(excess, v)| *excess = v - law.ambient);
+        });
+        let mu = self.mu(flux);
+        let threshold = self.threshold(&excess, n, mu);
+        let free = self.free().len();
+        let mut drops = parallel::map(excess.len(), |j| {
+            if j / n < free { self.sides[j / n].law.drop(excess[j], threshold) } else { 0.0 }
+        });
+
+        let mut gaps = vec![0.0; self.sides.len()];
+        let sums = parallel::update_rows(&mut gaps, 1, |i, gap| {
+            let ExchangeSide { side, measure, law, .. } = self.sides[i];
+            let q: OnSide =
+                bernstein::times(&basis.raising, &self.sides[i].density(flux.on_side(side)));
+            let drop = &drops[i * n..][..n];
+            let size = law.gamma() * basis.mean_size(drop);
+            gap[0] = measure * (mu * size + basis.mean_product(&q, drop)).max(0.0);
+            let mut sums = SideSums { norm: measure * size, ..SideSums::ZERO };
+
+            let r = law.resistance();
+            if r > 0.0 {
+                // The fixed resistance takes the whole drop, up to this flux density.
+                let limit = if i < free { law.gamma() * threshold } else { f64::INFINITY };
+                let outflow: OnSide =
+                    excess[i * n..][..n].iter().map(|v| (v / r).max(-limit).min(limit)).collect();
+                let misfit: OnSide =
+                    outflow.iter().zip(&q).map(|(outflow, q)| outflow + q).collect();
+                let energy =
+                    |density: &[f64]| measure * r / 2.0 * basis.mean_product(density, density);
+                gap[0] += energy(&misfit);
+                sums.fixed_energy = energy(&outflow);
+                sums.fixed_dissipation = energy(&q);
+            }
+            sums
+        });
+
+        let mismatch = self.of_norm(self.free_mass * mu - sums.norm);
+        for (gap, side) in gaps.iter_mut().zip(self.free()) {
+            *gap += mismatch * side.measure / self.insulated_measure;
+        }
+        drops.truncate(n * free);
+        BoundaryTerms {
+            energy: sums.fixed_energy + self.of_norm(sums.norm),
+            dissipation: sums.fixed_dissipation + self.of_norm(self.free_mass * mu),
+            gaps,
+            drops,
+            norm: sums.norm,
+        }
+    }
+
+    /// The t for which W = sign(V)(|V| − rγt)₊ has the norm Mt, by Newton's method from `guess`.
+    /// That W is the best for V if both terms are taken coefficient by coefficient, `n` to a side.
+    fn threshold(&self, excess: &[f64], n: usize, guess: f64) -> f64 {
+        let free = self.free();
+        if free.iter().all(|side| side.law.resistance() == 0.0) {
+            return 0.0;
+        }
+        let improve = |threshold: f64| {
+            let [norm, yielding] = parallel::sum(free.len(), |i| {
+                let weight = free[i].weight() / n as f64;
+                let give = free[i].law.resistance() * free[i].law.gamma();
+                let above = excess[i * n..][..n].iter().filter(|v| v.abs() > give * threshold);
+                add_up(above.map(|v| [weight * v.abs(), weight * give]))
+            });
+            norm / (self.free_mass + yielding)
+        };
+        // The norm is convex in t, so from the first step on the iterates rise to the root.
+        let mut threshold = improve(guess);
+        for _ in 0..MAX_THRESHOLD_STEPS {
+            match improve(threshold) {
+                next if next > threshold => threshold = next,
+                _ => break,
+            }
+        }
+        threshold
+    }
+}

@@ -1,0 +1,181 @@
+//! What the method of order p needs of a function on one element or side: its products with the
+//! polynomials of degree p, and its distance from those of degree p − 1.
+
+use super::Data;
+use crate::error::Result;
+use crate::fem::bernstein::{self, Barycentric, Bernstein, MAX_ON_CELL, MAX_ON_SIDE, OnCell};
+use crate::fem::{Effort, Integrand};
+use crate::linalg::dense::dot;
+use crate::mesh::geometry::{self, Frame, Point};
+use std::sync::Arc;
+
+/// A function f on a simplex. All entries are means over the simplex.
+#[derive(Clone)]
+pub struct Projection {
+    pub mean: f64,
+    moments: Moments,
+    /// The root mean square of f − `mean`.
+    pub deviation: f64,
+    /// That of f less its projection f_h onto degree p − 1, from above.
+    pub oscillation: f64,
+    /// How far quadrature may be off.
+    pub error: f64,
+    /// How many pieces it took.
+    pub pieces: usize,
+}
+
+/// Those of order 1 are many, and so are kept off the heap.
+#[derive(Clone)]
+enum Moments {
+    Affine { values: [f64; 4], len: u8 },
+    Higher(Arc<[f64]>),
+}
+
+impl Moments {
+    fn new(moments: &[f64]) -> Self {
+        match moments.len() {
+            len @ 0..=4 => Self::Affine { values: geometry::resize(moments), len: len as u8 },
+            _ => Self::Higher(moments.into()),
+        }
+    }
+}
+
+impl Projection {
+    pub fn constant(mean: f64) -> Self {
+        Self {
+            mean,
+            moments: Moments::new(&[]),
+            deviation: 0.0,
+            oscillation: 0.0,
+            error: 0.0,
+            pieces: 1,
+        }
+    }
+
+    /// The mean of (f − `mean`)B_α for each Bernstein polynomial of degree p; empty if f is constant.
+    #[inline]
+    pub fn moments(&self) -> &[f64] {
+        match &self.moments {
+            Moments::Affine { values, len } => &values[..usize::from(*len)],
+            Moments::Higher(values) => values,
+        }
+    }
+
+    /// The mean of f·v, for the v with these Bernstein coefficients.
+    #[inline]
+    pub fn times(&self, v: &[f64]) -> f64 {
+        let variation: f64 =
+            self.moments().iter().zip(v).map(|(moment, c)| moment * (c - v[0])).sum();
+        self.mean * bernstein::mean(v) + variation
+    }
+
+    /// The amplitudes of f_h − `mean`, given the `basis` of degree p. The first is zero.
+    pub fn amplitudes(&self, basis: &Bernstein) -> OnCell {
+        let mut amplitudes = amplitudes(basis, self.moments());
+        amplitudes.truncate(basis.lower().len());
+        amplitudes
+    }
+
+    /// The mean of (f − f_h)B_α.
+    pub fn oscillating_moments(&self, basis: &Bernstein) -> OnCell {
+        if basis.degree == 1 {
+            return self.moments().iter().copied().collect();
+        }
+        let lower = self.amplitudes(basis);
+        let columns = basis.amplitudes.as_slice().chunks_exact(basis.len());
+        self.moments()
+            .iter()
+            .zip(columns)
+            .map(|(moment, column)| moment - dot(column, &lower))
+            .collect()
+    }
+}
+
+fn amplitudes(basis: &Bernstein, moments: &[f64]) -> OnCell {
+    let modes = basis.modes.as_slice().chunks_exact(basis.len());
+    modes
+        .enumerate()
+        .map(|(index, mode)| if index == 0 { 0.0 } else { dot(mode, moments) })
+        .collect()
+}
+
+impl<const D: usize> Data<D> {
+    pub(crate) fn project(
+        &self,
+        corners: &[Point<D>],
+        order: usize,
+        effort: Effort,
+    ) -> Result<Projection> {
+        if let Some(value) = self.as_constant() {
+            return Ok(Projection::constant(value));
+        }
+        let basis = Bernstein::of(corners.len(), order);
+        // Each piece of the quadrature carries one number more than there are polynomials.
+        match basis.len() {
+            _ if order == 1 => self.moments::<5, _>(corners, basis, effort, |point| point),
+            ..=MAX_ON_SIDE => {
+                self.moments::<{ MAX_ON_SIDE + 1 }, _>(corners, basis, effort, |point| {
+                    basis.values(point)
+                })
+            }
+            _ => self.moments::<{ MAX_ON_CELL + 1 }, _>(corners, basis, effort, |point| {
+                basis.values(point)
+            }),
+        }
+    }
+
+    fn moments<const K: usize, Values: AsRef<[f64]>>(
+        &self,
+        corners: &[Point<D>],
+        basis: &Bernstein,
+        effort: Effort,
+        polynomials: impl Fn(Barycentric) -> Values,
+    ) -> Result<Projection> {
+        let frame = Frame::of(corners);
+        let count = basis.len();
+        let mean_of_each = 1.0 / count as f64;
+        // Subtracting a value spares the variance from cancellation.
+        let offset = self.unless_spike(self.value(geometry::centroid(corners))).unwrap_or(0.0);
+        // f comes first and f² last. The moment of the first polynomial follows from the others.
+        let values = |point, sampled: Option<f64>| {
+            let f = sampled.unwrap_or_else(|| self.value(point)) - offset;
+            let mut values = [0.0; K];
+            for (value, b) in values.iter_mut().zip(polynomials(frame.coordinates(point)).as_ref())
+            {
+                *value = f * (b - mean_of_each);
+            }
+            values[0] = f;
+            values[K - 1] = f * f;
+            values
+        };
+        let integrand = Integrand {
+            formula: self.as_formula(),
+            values,
+            controlled: count,
+            degree: basis.degree,
+        };
+        let average = integrand.average(corners, effort).map_err(|point| self.not_finite(point))?;
+
+        let mean = average.values[0];
+        let variance = (average.values[K - 1] - mean * mean).max(0.0);
+        let mut moments: OnCell = average.values[..count].iter().copied().collect();
+        moments[0] = -moments[1..].iter().sum::<f64>();
+        let beyond = match average.degree {
+            _ if basis.degree == 1 => variance,
+            Some(degree) if degree < basis.degree => 0.0,
+            _ => {
+                let amplitudes = amplitudes(basis, &moments);
+                let (lower, top) = amplitudes.split_at(basis.lower().len());
+                (variance - dot(lower, lower)).max(dot(top, top))
+            }
+        };
+        Ok(Projection {
+            mean: offset + mean,
+            moments: Moments::new(&moments),
+            deviation: variance.sqrt(),
+            oscillation: (beyond + average.hidden_square).sqrt(),
+            error: average.error,
+            pieces: average.pieces,
+        })
+    }
+}

@@ -1,0 +1,68 @@
+//! The boundary of a plane body as closed curves, with the layer sampled along them.
+
+use crate::afem::Level;
+use crate::layer::{Direction, Layer, Sample};
+use crate::lists::Lists;
+use crate::mesh::Mesh;
+
+/// So many samples along the extent of the body make a curve look smooth.
+const SAMPLES: f64 = 300.0;
+
+/// One side of a curve.
+pub struct Stretch<const D: usize> {
+    /// Its place in the mesh's boundary.
+    pub place: usize,
+    /// Along it, with the body to the left; empty unless it is insulated.
+    pub samples: Vec<Sample<D>>,
+}
+
+/// The places in the boundary along each closed curve, with the body to the left. A curve starts at
+/// its lowest vertex, and the leftmost of those.
+pub fn curves<const D: usize>(mesh: &Mesh<D>) -> Vec<Vec<usize>> {
+    let ends: Vec<[u32; D]> =
+        mesh.boundary.iter().map(|entry| mesh.outward_vertices(entry.side as usize)).collect();
+    let leaving =
+        Lists::sort(mesh.vertices.len(), ends.iter().map(|ends| ends[0]).zip(0..ends.len()));
+    let mut starts: Vec<usize> = (0..ends.len()).collect();
+    let point = |place: usize| mesh.vertices[ends[place][0] as usize];
+    starts.sort_by(|&a, &b| {
+        point(a)[1].total_cmp(&point(b)[1]).then(point(a)[0].total_cmp(&point(b)[0]))
+    });
+
+    let mut is_taken = vec![false; ends.len()];
+    let mut curves = Vec::new();
+    for start in starts {
+        let mut curve = Vec::new();
+        let mut next = Some(start).filter(|&start| !is_taken[start]);
+        while let Some(place) = next {
+            is_taken[place] = true;
+            curve.push(place);
+            next =
+                leaving.of(ends[place][1] as usize).iter().copied().find(|&other| !is_taken[other]);
+        }
+        curves.extend((!curve.is_empty()).then_some(curve));
+    }
+    curves
+}
+
+pub fn sampled<const D: usize>(
+    level: &Level<D>,
+    direction: &Direction<D>,
+    layers: &[Layer<D>],
+) -> Vec<Vec<Stretch<D>>> {
+    let mesh = level.mesh();
+    let stretch = |place: usize| {
+        let side = mesh.boundary[place].side as usize;
+        let Ok(index) = layers.binary_search_by_key(&side, |layer| layer.side) else {
+            return Stretch { place, samples: Vec::new() };
+        };
+        let steps = (SAMPLES * mesh.side_measure(side) / mesh.origin.extent).ceil();
+        let is_reversed = mesh.outward_vertices(side) != mesh.side_vertices(side);
+        let sample = |step: usize| {
+            let t = if is_reversed { 1.0 - step as f64 / steps } else { step as f64 / steps };
+            direction.sample(level, index, &layers[index], [1.0 - t, t, 0.0, 0.0])
+        };
+        Stretch { place, samples: (0..=steps as usize).map(sample).collect() }
+    };
+    curves(mesh).into_iter().map(|curve| curve.into_iter().map(stretch).collect()).collect()
+}

@@ -1,0 +1,126 @@
+//! The start that one level hands to the next.
+
+use super::solution::Solution;
+use crate::fem::bernstein::{Barycentric, OnCell};
+use crate::fem::{H1Field, Space, gauss};
+use crate::mesh::Refinement;
+use crate::mesh::geometry::{self, Frame, Point};
+use crate::parallel;
+use crate::problem::Discrete;
+
+pub struct Start {
+    pub(super) x: Vec<f64>,
+    /// The gap that the level will presumably reach.
+    pub(super) expected_gap: f64,
+    pub(super) amplification: f64,
+    pub(super) sweeps_suffice_below: usize,
+}
+
+impl Solution {
+    /// The start for the next level, on which this gap is expected. `v` is the continuous
+    /// temperature, as the user counts it.
+    pub fn carry<const D: usize>(
+        &self,
+        discrete: &Discrete<D>,
+        v: &H1Field,
+        refinement: &Refinement<D>,
+        expected_gap: f64,
+    ) -> Start {
+        let mut x = match discrete.space.order {
+            1 => self.u.refine(&discrete.mesh, refinement).0,
+            _ => self.means_on_new_sides(discrete, v, refinement),
+        };
+        self.turn_into_drops(discrete, refinement, &mut x);
+        Start {
+            x,
+            expected_gap,
+            amplification: self.amplification,
+            sweeps_suffice_below: self.sweeps_suffice_below,
+        }
+    }
+
+    /// A side of an element that was not cut keeps its temperature, and the others take that of `v`.
+    fn means_on_new_sides<const D: usize>(
+        &self,
+        discrete: &Discrete<D>,
+        v: &H1Field,
+        refinement: &Refinement<D>,
+    ) -> Vec<f64> {
+        let Discrete { mesh, space, .. } = discrete;
+        let fine = &refinement.mesh;
+        let n = space.per_side();
+        let weighted = |&(point, weight): &gauss::Node| {
+            let values = space.side_basis.values(point);
+            (point, values.iter().map(|b| n as f64 * weight * b).collect())
+        };
+        let rule: Vec<(Barycentric, OnCell)> =
+            gauss::rule(D, space.order).iter().map(weighted).collect();
+        parallel::rows(fine.sides.len(), n, |side, means| {
+            let slot = fine.sides[side][0];
+            let parent = refinement.parents[slot.cell()] as usize;
+            if refinement.is_uncut(slot.cell()) {
+                // Children take their parent's place in the order, so it owned the side too.
+                let before = mesh.cell_sides[parent][slot.corner()] as usize;
+                return means.copy_from_slice(&self.u.0[space.unknowns(before)]);
+            }
+            let frame = Frame::of(&mesh.simplex(parent));
+            let corners = fine.side_points(side).map(|corner| frame.coordinates(corner));
+            let coefficients = v.on_cell(space, parent);
+            means.fill(coefficients[0] - discrete.problem.reference);
+            for (point, weights) in &rule {
+                let within = geometry::combine(&corners, |i| point[i]);
+                let value = space.cell_basis.value(&coefficients, within) - coefficients[0];
+                means.iter_mut().zip(weights).for_each(|(mean, weight)| *mean += weight * value);
+            }
+        })
+    }
+
+    /// Turns the temperatures on the insulated sides into drops W. Each keeps the drop across the
+    /// fixed resistance, and the state, of the nearest coefficient of its parent.
+    fn turn_into_drops<const D: usize>(
+        &self,
+        discrete: &Discrete<D>,
+        refinement: &Refinement<D>,
+        x: &mut [f64],
+    ) {
+        let Discrete { mesh, space, exchange, .. } = discrete;
+        let n = space.per_side();
+        for (entry, &parent) in refinement.mesh.boundary.iter().zip(&refinement.boundary_parents) {
+            let parent = mesh.boundary[parent as usize].side as usize;
+            let Ok(index) = exchange.free().binary_search_by_key(&parent, |side| side.side) else {
+                continue;
+            };
+            let corners = refinement.mesh.side_points(entry.side as usize);
+            for (own, unknown) in space.unknowns(entry.side as usize).enumerate() {
+                let nearest = nearest_coefficient(space, parent, &corners, own);
+                let before = self.drops[index * n + nearest];
+                let value = x[unknown] - (self.u.0[parent * n + nearest] - before);
+                x[unknown] = if value * before > 0.0 { value } else { before };
+            }
+        }
+    }
+}
+
+/// The coefficient of the side `parent` that is nearest to one on a part of it with these corners.
+fn nearest_coefficient<const D: usize>(
+    space: &Space<D>,
+    parent: usize,
+    corners: &[Point<D>; D],
+    coefficient: usize,
+) -> usize {
+    let basis = space.side_basis;
+    if basis.len() == 1 {
+        return 0;
+    }
+    // The centre of mass of B_α is at (α + 1)/(p − 1 + D).
+    let centre = |index: usize| {
+        basis.powers[index].map(|power| (power + 1) as f64 / (basis.degree + D) as f64)
+    };
+    let point = geometry::combine(corners, |i| centre(coefficient)[i]);
+    let within = Frame::of(&space.mesh.side_points(parent)).coordinates(point);
+    let distance =
+        |index: usize| (0..D).map(|i| (centre(index)[i] - within[i]).powi(2)).sum::<f64>();
+    // The margin keeps rounding from choosing between equally near ones.
+    (1..basis.len())
+        .fold(0, |best, other| if distance(other) < distance(best) - 1e-6 { other } else { best })
+}

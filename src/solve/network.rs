@@ -1,0 +1,171 @@
+//! The boundary terms of the conforming problem, as links, coefficients and fixed unknowns.
+
+use crate::fem::Space;
+use crate::linalg::{Link, Rows, Sparse};
+use crate::newton::{Coefficient, Fixed};
+use crate::problem::{Discrete, ExchangeSide, Law};
+
+/// Where a node cannot stand for W itself, a link this many times as stiff as its
+/// surroundings ties the two together.
+const TIE: f64 = 1e4;
+
+/// A fixed resistance below this share of that of the elements at a node counts as none.
+const NO_RESISTANCE: f64 = 1e-9;
+
+/// The share of the insulated or Robin sides of one law that falls to a node.
+#[derive(Clone, Copy)]
+pub struct Contact {
+    node: usize,
+    pub law: Law,
+    /// Whether it shares the free mass.
+    is_free: bool,
+    measure: f64,
+}
+
+/// The unknowns of the system beyond those of the stiffness matrix, and its boundary terms.
+#[derive(Default)]
+pub struct Network {
+    /// What is added to each unknown to give its temperature.
+    pub offsets: Vec<f64>,
+    /// The node of each unknown.
+    pub node_of: Vec<u32>,
+    /// By row.
+    pub links: Vec<(u32, Link)>,
+    pub coefficients: Vec<Coefficient>,
+    pub fixed: Vec<Fixed>,
+    /// The contacts behind a resistance, by node, each with its unknown W.
+    pub drops: Vec<(Contact, usize)>,
+}
+
+pub fn body_at<const D: usize>(discrete: &Discrete<D>, node: usize) -> usize {
+    let (cell, _) = discrete.space.home(node);
+    discrete.mesh.body(cell)
+}
+
+/// Sorted by node, and at each by resistance.
+fn contacts<const D: usize>(discrete: &Discrete<D>) -> Vec<Contact> {
+    let exchange = &discrete.exchange;
+    let mut contacts = Vec::new();
+    for (index, side) in exchange.sides.iter().enumerate() {
+        contacts.extend(discrete.space.nodes_of_side(side.side).into_iter().map(|node| Contact {
+            node: node as usize,
+            law: side.law,
+            is_free: index < exchange.free().len(),
+            measure: side.measure / discrete.space.trace_basis.len() as f64,
+        }));
+    }
+    contacts.sort_by(|a, b| {
+        a.node.cmp(&b.node).then(a.law.resistance().total_cmp(&b.law.resistance()))
+    });
+    contacts.dedup_by(|next, kept| {
+        let same = next.node == kept.node && next.law == kept.law && next.is_free == kept.is_free;
+        if same {
+            kept.measure += next.measure;
+        }
+        same
+    });
+    contacts
+}
+
+impl Network {
+    pub fn new<const D: usize>(discrete: &Discrete<D>, stiffness: &Sparse) -> Self {
+        let nodes = discrete.space.node_count();
+        let mut network = Self {
+            offsets: vec![0.0; nodes],
+            node_of: (0..nodes as u32).collect(),
+            ..Self::default()
+        };
+        let dirichlet = &discrete.dirichlet_interpolant.values;
+        for contacts in contacts(discrete).chunk_by(|a, b| a.node == b.node) {
+            let node = contacts[0].node;
+            let is_dirichlet = discrete.dirichlet_interpolant.at(node).is_some();
+            network.attach(discrete, contacts, is_dirichlet, stiffness.degree(node));
+        }
+        network.fixed.extend(
+            dirichlet.iter().map(|known| Fixed { index: known.node as usize, value: known.value }),
+        );
+        let exchange = &discrete.exchange;
+        for (index, side) in exchange.sides.iter().enumerate() {
+            if side.law.resistance() > 0.0 {
+                network.unlump(&discrete.space, side, index < exchange.free().len());
+            }
+        }
+        network
+    }
+
+    /// With d = V − W, ∫d² on a side is the sum over its nodes, less (d_a − d_b)² ∫B_a B_b for each
+    /// pair of them. This adds those terms as links.
+    fn unlump<const D: usize>(&mut self, space: &Space<D>, side: &ExchangeSide, is_free: bool) {
+        let drop_at = |node: usize| {
+            let first = self.drops.partition_point(|(contact, _)| contact.node < node);
+            let mut here =
+                self.drops[first..].iter().take_while(|(contact, _)| contact.node == node);
+            here.find(|(contact, _)| contact.law == side.law && contact.is_free == is_free)
+                .map(|&(_, index)| index)
+        };
+        let nodes = space.nodes_of_side(side.side);
+        let drops: Vec<_> = nodes.iter().map(|&node| drop_at(node as usize)).collect();
+        for (i, j) in (0..nodes.len()).flat_map(|j| (0..j).map(move |i| (i, j))) {
+            let weight = side.measure * space.trace_basis.mass[(i, j)] / side.law.resistance();
+            let [a, b] = [nodes[i], nodes[j]].map(|node| node as usize);
+            let [Some(drop_a), Some(drop_b)] = [drops[i], drops[j]] else { continue };
+            self.link(a, b, -weight);
+            if is_free {
+                self.link(drop_a, drop_b, -weight);
+                self.link(a, drop_a, -weight);
+                self.link(b, drop_b, -weight);
+                self.link(a, drop_b, weight);
+                self.link(b, drop_a, weight);
+            }
+        }
+    }
+
+    /// Adds the contacts of one node, whose diagonal entry in the stiffness matrix is `degree`.
+    fn attach<const D: usize>(
+        &mut self,
+        discrete: &Discrete<D>,
+        contacts: &[Contact],
+        is_dirichlet: bool,
+        degree: f64,
+    ) {
+        let node = contacts[0].node;
+        let body = body_at(discrete, node);
+        let is_direct = |contact: &Contact| {
+            contact.is_free && contact.law.resistance() * degree <= NO_RESISTANCE * contact.measure
+        };
+        if is_direct(&contacts[0]) && !is_dirichlet {
+            self.offsets[node] = contacts[0].law.ambient;
+        }
+        let mut own_weight = 0.0;
+        for contact in contacts {
+            let Contact { law, is_free, measure, .. } = *contact;
+            let weight = law.gamma() * measure;
+            if is_direct(contact) && !is_dirichlet && law.ambient == self.offsets[node] {
+                own_weight += weight;
+                continue;
+            }
+            let index = self.offsets.len();
+            self.offsets.push(law.ambient);
+            self.node_of.push(node as u32);
+            if is_direct(contact) {
+                self.link(node, index, TIE * (degree + weight * weight / discrete.newton_mass()));
+            } else {
+                self.link(node, index, measure / law.resistance());
+                self.drops.push((*contact, index));
+            }
+            if is_free {
+                self.coefficients.push(Coefficient { index, weight, body });
+            } else {
+                self.fixed.push(Fixed { index, value: 0.0 });
+            }
+        }
+        if own_weight > 0.0 {
+            self.coefficients.push(Coefficient { index: node, weight: own_weight, body });
+        }
+    }
+
+    fn link(&mut self, a: usize, b: usize, weight: f64) {
+        self.links.push((a as u32, Link { weight, to: b as u32 }));
+        self.links.push((b as u32, Link { weight, to: a as u32 }));
+    }
+}

@@ -1,0 +1,76 @@
+//! What the hybridised systems of all orders share.
+//!
+//! Each side has one unknown for each Bernstein polynomial of degree p − 1. Inside and on Γ_D and
+//! Γ_N it is the mean of the temperature against that polynomial. On an insulated or Robin side it
+//! is the mean of the drop W: the side's own temperature is eliminated behind the resistance r,
+//! and u∞ goes into the load. A Robin side is thus a Dirichlet side behind a resistance.
+
+use crate::fem::Space;
+use crate::linalg::{Rows, Sparse};
+use crate::newton::{Coefficient, Fixed, System};
+use crate::problem::{Discrete, ExchangeSide};
+
+impl<const D: usize> Discrete<'_, D> {
+    /// The system with this matrix, and this `load` from the elements.
+    pub(super) fn hybrid_system<R: Rows>(&self, matrix: R, mut load: Vec<f64>) -> System<'_, R> {
+        let Self { mesh, space, exchange, .. } = self;
+        self.inflows.iter().for_each(|given| load[given.unknown] += given.value);
+        let dirichlet = self
+            .boundary_values
+            .iter()
+            .map(|given| Fixed { index: given.unknown, value: given.value });
+        let robin = exchange.fixed().iter().flat_map(|side| space.unknowns(side.side));
+        let coefficients = |side: &ExchangeSide| {
+            let weight = side.weight() / space.per_side() as f64;
+            let body = side.body;
+            space.unknowns(side.side).map(move |index| Coefficient { index, weight, body })
+        };
+        let mut offsets = Vec::new();
+        for side in exchange.sides.iter().filter(|side| side.law.ambient != 0.0) {
+            offsets.resize(load.len(), 0.0);
+            offsets[space.unknowns(side.side)].fill(side.law.ambient);
+        }
+        System {
+            matrix,
+            load,
+            offsets,
+            coefficients: exchange.free().iter().flat_map(coefficients).collect(),
+            mass: self.newton_mass(),
+            trapped_heat: self.trapped_heat(),
+            fixed: dirichlet.chain(robin.map(|index| Fixed { index, value: 0.0 })).collect(),
+            body_of: Box::new(|unknown| mesh.body(mesh.owner(unknown / space.per_side()))),
+            resistance: self.resistance_across(),
+        }
+    }
+
+    pub(super) fn newton_mass(&self) -> f64 {
+        if self.exchange.free().is_empty() { 1.0 } else { self.exchange.free_mass }
+    }
+
+    /// About how far the drop W changes across a body, for each unit of μ.
+    pub(super) fn resistance_across(&self) -> f64 {
+        let inside = self.mesh.origin.extent / self.problem.conductivities.least();
+        let across = |side: &ExchangeSide| side.law.gamma() * (inside + side.law.resistance());
+        self.exchange.free().iter().map(across).fold(0.0, f64::max)
+    }
+
+    /// ∫f + ∫g for each body that has neither a Dirichlet nor a Robin side.
+    pub(super) fn trapped_heat(&self) -> Vec<Option<f64>> {
+        let mut heat = self.heat_to_shed.clone();
+        self.exchange.fixed().iter().for_each(|side| heat[side.body] = None);
+        heat
+    }
+}
+
+/// The unknowns of a P1 function with the values v_a: λ_α = Σ_a v_a (α_a + 1)/(p − 1 + D).
+pub fn from_vertices<const D: usize>(space: &Space<D>) -> Sparse {
+    let mesh = &space.mesh;
+    let n = space.per_side();
+    let total = (space.order - 1 + D) as f64;
+    Sparse::from_rows(n * mesh.sides.len(), mesh.vertices.len(), |unknown, row| {
+        let powers = space.side_basis.powers[unknown % n];
+        for (vertex, power) in mesh.side_vertices(unknown / n).into_iter().zip(powers) {
+            row.add(vertex, (power + 1) as f64 / total);
+        }
+    })
+}

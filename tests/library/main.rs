@@ -1,0 +1,6 @@
+//! The library through its public interface. One binary holds all these tests, since each binary
+//! compiles the generic numerics anew.
+
+mod building;
+mod hard;
+mod orders;
