@@ -42,6 +42,7 @@ mod mesh;
 mod newton;
 mod parallel;
 mod problem;
+mod quantity;
 mod record;
 #[cfg(feature = "study")]
 mod report;
@@ -63,6 +64,7 @@ pub use estimate::Uncertified;
 pub use mark::{Marking, dorfler};
 pub use mesh::{Block, Mesh, MeshBuilder};
 pub use problem::{Condition, Data, Groups, Insulation, Problem, ProblemBuilder, Region, Wall};
+pub use quantity::{Answer, Interval, Quantity};
 pub use record::Record;
 pub use solve::{Solver, UpperBound};
 #[cfg(feature = "study")]

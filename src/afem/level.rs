@@ -8,7 +8,7 @@ use crate::mesh::Mesh;
 use crate::parallel;
 use crate::problem::Discrete;
 use crate::record::Record;
-use crate::solve::Solution;
+use crate::solve::{Options, Solution};
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
@@ -18,6 +18,7 @@ pub struct Level<'a, const D: usize> {
     pub(crate) solution: Solution,
     pub(crate) estimate: Estimate,
     pub(crate) timings: Timings,
+    pub(crate) options: Options,
     /// The elements that are too small to bisect, ascending.
     pub(crate) stuck: Vec<u32>,
     /// From order 2 on; at order 1 the vertices are the nodes.
@@ -32,6 +33,7 @@ impl<'a, const D: usize> Level<'a, D> {
         solution: Solution,
         estimate: Estimate,
         timings: Timings,
+        options: Options,
     ) -> Result<Self> {
         let record = Record {
             level,
@@ -68,6 +70,7 @@ impl<'a, const D: usize> Level<'a, D> {
             solution,
             estimate,
             timings,
+            options,
             stuck,
             vertex_temperatures: OnceLock::new(),
             record,

@@ -93,7 +93,8 @@ impl<'a, const D: usize> Afem<'a, D> {
             let mut solution = timed(&mut time.solve, || solve(&discrete, &self.options, start))?;
             let minimiser = solution.minimiser.take();
             let estimate = timed(&mut time.estimate, || estimate(&discrete, &solution, minimiser));
-            let level = Level::new(records.len(), discrete, solution, estimate, time)?;
+            let level =
+                Level::new(records.len(), discrete, solution, estimate, time, self.options)?;
             records.push(level.record().clone());
             forecast.learn(&level);
 

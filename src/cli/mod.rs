@@ -78,7 +78,7 @@ fn run(arguments: &Arguments, path: &Path) -> Result<u8> {
     let interrupted = display.interrupted();
     drop(display);
 
-    say(printout::results(&results.cases));
+    say(printout::results(&results.cases, arguments.shard.is_none().then_some(&out)));
     say(match arguments.shard {
         Some(_) if interrupted || !results.failures.is_empty() => {
             "\nThis shard did not finish; run it again with --resume.\n".into()

@@ -3,10 +3,12 @@
 use crate::config::{Case, Config, with_setup};
 use crate::mesh::Group;
 use crate::problem::{PartSize, Problem};
-use crate::report::findings;
+use crate::report::findings::{self, Item};
 use crate::report::overview::{self, Table};
 use crate::report::results::CaseResult;
+use crate::study::INSULATION;
 use crate::text::{self, brief};
+use std::path::Path;
 
 /// The first column flush left, and the others flush right.
 fn table(table: &Table) -> String {
@@ -28,25 +30,34 @@ fn sentences(sentences: Vec<String>) -> String {
     sentences.into_iter().map(|sentence| format!("  {sentence}\n")).collect()
 }
 
-pub fn results(cases: &[CaseResult]) -> String {
-    let case = |result: &CaseResult| {
-        format!(
-            "\nCase {}\n{}{}",
-            result.case.name,
-            table(&overview::run_table(result)),
-            sentences(findings::of_case(result))
-        )
+fn of_case(result: &CaseResult, folder: Option<&Path>) -> String {
+    let picture = || {
+        let run = result.sharpest()?.run;
+        let file = run.status.files.iter().find(|file| *file == INSULATION)?;
+        Some(format!("The layer is drawn in {}", folder?.join(&run.folder).join(file).display()))
     };
-    let mut text: String = cases.iter().map(case).collect();
+    let show = |item: Item| match item {
+        Item::Sentences(own) => Some(sentences(own)),
+        Item::Table(own) | Item::Ranking(own) => Some(table(&own)),
+        Item::Note(note) => Some(sentences(vec![note.into()])),
+        Item::Portrait => picture().map(|sentence| sentences(vec![sentence])),
+    };
+    let items: Vec<String> = findings::of_case(result).into_iter().filter_map(show).collect();
+    format!("\nCase {}\n{}", result.case.name, items.join("\n"))
+}
+
+/// The findings, whose files are in `folder` unless they are still staged.
+pub fn results(cases: &[CaseResult], folder: Option<&Path>) -> String {
+    let mut text = String::new();
     let gains = overview::gain_table(cases);
     if !gains.rows.is_empty() {
         text += &format!(
-            "\nOptimal against even insulation\n{}{}",
-            table(&gains),
-            sentences(findings::of_study(cases))
+            "\nOptimal against even insulation\n{}\n{}",
+            sentences(findings::of_study(cases)),
+            table(&gains)
         );
     }
-    text
+    text + &cases.iter().map(|result| of_case(result, folder)).collect::<String>()
 }
 
 pub fn check(config: &Config) -> String {

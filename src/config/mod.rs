@@ -4,6 +4,7 @@ mod case;
 mod meshes;
 mod output;
 mod precedence;
+mod quantity;
 mod run;
 mod schema;
 mod setup;
@@ -16,6 +17,7 @@ mod wall;
 
 pub use case::Case;
 pub use output::{Slope, View};
+pub use quantity::{Question, Subject};
 pub use run::Run;
 pub(crate) use setup::with_setup;
 pub use setup::{AnySetup, Setup};

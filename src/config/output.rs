@@ -11,7 +11,9 @@ const STEEPEST: f64 = -20.0;
 #[derive(Clone, Debug)]
 pub struct Output {
     pub plots: bool,
+    /// Whether those on the boundary are written.
     pub fields: bool,
+    pub volume: bool,
     /// The levels whose mesh is drawn.
     pub levels: Vec<usize>,
     pub view: View,
@@ -39,9 +41,14 @@ pub struct Slope {
 impl Output {
     pub(super) fn read(table: &OutputTable) -> Result<Self> {
         let [azimuth, elevation] = table.view.value().point()?;
+        let fields = table.fields.value();
+        let boundary_only = fields.choice(&[("boundary", ())]).is_ok();
+        let volume = !boundary_only
+            && fields.flag().map_err(|_| fields.wrong("true, false or \"boundary\""))?;
         Ok(Self {
             plots: table.plots.value().flag()?,
-            fields: table.fields.value().flag()?,
+            fields: boundary_only || volume,
+            volume,
             levels: table
                 .levels
                 .all()

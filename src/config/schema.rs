@@ -81,7 +81,7 @@ tables! {
         centre, field,
     }
     QuantityTable = "quantity", repeats: true {
-        name, kind, at,
+        name, kind, group, at,
     }
     StopTable = "stop", repeats: false {
         gap, relative_gap, max_level, max_dofs,

@@ -1,5 +1,6 @@
 //! The tables that describe the physics of a case, stated through the library's builders.
 
+use super::quantity::Question;
 use super::schema::{
     BoundaryTable, CaseTable, ExactTable, LayerTable, MaterialTable, ProblemTable, QuantityTable,
 };
@@ -19,13 +20,7 @@ pub struct Setup<const D: usize> {
     pub problem: Problem<D>,
     pub direction: Direction<D>,
     pub exact_temperature: Option<Arc<Formula>>,
-    pub probes: Arc<[Probe<D>]>,
-}
-
-/// A point whose temperature is asked for.
-pub struct Probe<const D: usize> {
-    pub name: String,
-    pub at: [f64; D],
+    pub questions: Arc<[Question<D>]>,
 }
 
 #[derive(Clone)]
@@ -82,20 +77,24 @@ impl<const D: usize> Setup<D> {
             case.layer.read(|layer| direction(&LayerTable::of(layer), mesh))?.unwrap_or_default();
         direction.check(&problem)?;
         let exact = case.exact.get().and_then(|exact| ExactTable::of(exact).temperature.get());
-        let probes = case.quantity.all().iter().map(|node| probe(&QuantityTable::of(node), mesh));
+        let questions = case
+            .quantity
+            .all()
+            .iter()
+            .map(|node| Question::read(&QuantityTable::of(node), &problem));
         Ok(Self {
             direction,
             exact_temperature: exact
                 .map(|node| exact_temperature(node, mesh))
                 .transpose()?
                 .flatten(),
-            probes: probes.collect::<Result<_>>()?,
+            questions: questions.collect::<Result<_>>()?,
             problem,
         })
     }
 }
 
-fn groups(list: &Node) -> Result<Groups> {
+pub(super) fn groups(list: &Node) -> Result<Groups> {
     let one = |node: &Node| match node.value {
         Value::Number(number) if number.fract() == 0.0 => Ok(Groups::from(number as i64)),
         _ => node.text().map(|name| Groups::from(&name[..])),
@@ -205,15 +204,4 @@ fn exact_temperature<const D: usize>(node: &Node, mesh: &Mesh<D>) -> Result<Opti
     data.place_on(mesh);
     data.check(mesh.cells.len(), |cell| mesh.simplex(cell))?;
     Ok(data.as_formula().cloned().map(Arc::new))
-}
-
-fn probe<const D: usize>(table: &QuantityTable, mesh: &Mesh<D>) -> Result<Probe<D>> {
-    table.kind.need("\"temperature\"")?.choice(&[("temperature", ())])?;
-    let node = table.at.need("[0.5, 0.5]")?;
-    let at = node.point()?;
-    if mesh.locate(at).is_none() {
-        return Err(node.error(format!("is {}, which is outside the first mesh", text::point(&at))));
-    }
-    let name = table.name.read(Node::name)?.unwrap_or_else(|| text::point(&at));
-    Ok(Probe { name, at })
 }

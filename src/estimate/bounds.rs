@@ -15,6 +15,10 @@ pub struct Estimate {
     pub temperature: H1Field,
     /// The layer that its drop W calls for.
     pub thickness: Thickness,
+    /// The most by which the energy under that layer exceeds `primal`.
+    pub layer_excess: f64,
+    /// ‖γW‖₁
+    pub norm: f64,
     /// Each element's share of `width`: η²_A,T, with its Robin sides and the errors of its data.
     pub element_indicators: Vec<f64>,
     /// Each insulated side's share of the gap.
@@ -26,6 +30,8 @@ pub struct Estimate {
     /// D(z_h)
     pub dual: f64,
     pub lower: f64,
+    /// `lower` and `primal` with temperatures counted from the reference.
+    pub relative: [f64; 2],
     /// `primal` − `lower`, without what the zero of temperature adds to it.
     pub width: f64,
     pub eta_a2: f64,
@@ -74,6 +80,10 @@ impl Estimate {
             primal += error.above;
         }
 
+        // The layer takes Σ|W_j|B_j for |W|, as the upper bound does from order 2 on.
+        let of_layer = exchange.norm_of_coefficients(&boundary.drops, space.trace_basis.len());
+        let layer_excess = (exchange.of_norm(of_layer) - exchange.of_norm(boundary.norm)).max(0.0);
+
         let mut side_indicators = boundary.gaps;
         let insulated = exchange.insulated().len();
         for (side, gap) in
@@ -90,6 +100,9 @@ impl Estimate {
             primal,
             dual: work - inside.dissipated - boundary.dissipation,
             lower,
+            relative: [lower, primal],
+            layer_excess,
+            norm: boundary.norm,
             width: primal - lower,
             eta_a2: inside.eta_a2,
             eta_b2,
@@ -111,7 +124,7 @@ impl Estimate {
             return self;
         }
         let heat = discrete.sharp_heat_input;
-        let unknown_heat = heat.missed + ROUNDING * heat.size + curved::missed_heat(discrete);
+        let unknown_heat = heat.missed + ROUNDING * heat.size + curved::missed_by_chords(discrete);
         let allowance = reference.abs() * unknown_heat;
         self.reference_energy = discrete.reference_energy();
         self.primal += self.reference_energy + allowance;

@@ -68,7 +68,7 @@ fn finite_or_zero(term: f64) -> f64 {
 }
 
 /// About the most heat that the mesh misses.
-pub fn missed_heat<const D: usize>(discrete: &Discrete<D>) -> f64 {
+pub fn missed_by_chords<const D: usize>(discrete: &Discrete<D>) -> f64 {
     let terms = slivers(&discrete.mesh).flat_map(|sliver| sliver.heat(discrete));
     (1.0 + HIGHER_ORDER) * terms.map(f64::abs).sum::<f64>()
 }

@@ -12,6 +12,7 @@ mod tests;
 
 pub use bounds::Estimate;
 pub use certificate::Uncertified;
+pub use curved::missed_by_chords;
 pub use data::MISSED_HEAT_WEIGHT;
 
 use crate::fem::H1Field;

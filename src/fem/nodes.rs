@@ -25,6 +25,7 @@ impl Incidence {
 }
 
 /// The nodes of a continuous function, numbered in the order in which the elements first touch them.
+#[derive(Clone)]
 pub struct Nodes {
     /// Element by element.
     pub of_cells: Vec<u32>,
@@ -136,6 +137,7 @@ fn edges<const D: usize>(mesh: &Mesh<D>) -> Lists<u32> {
 }
 
 /// How the coefficients on a side are reordered when its vertices are.
+#[derive(Clone)]
 pub struct SideOrders(Vec<Vec<usize>>);
 
 impl SideOrders {

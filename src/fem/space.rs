@@ -12,6 +12,7 @@ use arrayvec::ArrayVec;
 use std::ops::Range;
 use std::sync::Arc;
 
+#[derive(Clone)]
 pub struct Space<const D: usize> {
     pub mesh: Arc<Mesh<D>>,
     pub order: usize,

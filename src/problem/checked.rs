@@ -108,23 +108,41 @@ impl<const D: usize> Problem<D> {
         optimal && self.reference == 0.0 && laws.all(|law| law == Law::PAPER)
     }
 
+    /// u∞ or u_D on a part, if it has a constant one.
+    pub(crate) fn given_temperature(&self, kind: &Kind<D>) -> Option<f64> {
+        match kind {
+            Kind::Insulated(wall) | Kind::Robin(wall) => {
+                Some(wall.or(self.insulation.wall).ambient.unwrap_or(0.0))
+            }
+            Kind::Dirichlet(u_d) => u_d.as_constant(),
+            Kind::Neumann(_) => None,
+        }
+    }
+
+    /// The temperatures on the boundary, ascending, if all are constant and no heat is let in.
+    fn boundary_temperatures(&self) -> Option<Vec<f64>> {
+        let is_closed =
+            |kind: &&Kind<D>| matches!(kind, Kind::Neumann(g) if g.as_constant() == Some(0.0));
+        let open = self.parts_in_use().map(|(part, _)| &part.kind).filter(|kind| !is_closed(kind));
+        let mut given =
+            open.map(|kind| self.given_temperature(kind)).collect::<Option<Vec<f64>>>()?;
+        given.sort_by(f64::total_cmp);
+        given.dedup();
+        Some(given)
+    }
+
+    /// Whether the boundary has the reference temperature alone, and lets no heat in.
+    pub(crate) fn has_one_temperature(&self) -> bool {
+        self.boundary_temperatures().is_some_and(|given| given == [self.reference])
+    }
+
     /// The lower and the higher temperature, if there are just two given and no heat is put in.
     /// The minimal energy is then half their difference times the heat that flows between them.
     pub(crate) fn two_temperatures(&self) -> Option<[f64; 2]> {
-        let mut given = Vec::new();
-        for (part, _) in self.parts_in_use() {
-            match &part.kind {
-                Kind::Insulated(wall) | Kind::Robin(wall) => {
-                    given.push(wall.or(self.insulation.wall).ambient.unwrap_or(0.0));
-                }
-                Kind::Dirichlet(u_d) => given.push(u_d.as_constant()?),
-                Kind::Neumann(g) if g.as_constant() == Some(0.0) => {}
-                Kind::Neumann(_) => return None,
-            }
-        }
-        given.sort_by(f64::total_cmp);
-        given.dedup();
-        given.try_into().ok().filter(|_| self.source.as_constant() == Some(0.0))
+        self.boundary_temperatures()?
+            .try_into()
+            .ok()
+            .filter(|_| self.source.as_constant() == Some(0.0))
     }
 
     /// The sentence that says so, if the minimal energy is infinite.

@@ -15,6 +15,7 @@ pub struct NodalValue {
     pub value: f64,
 }
 
+#[derive(Clone)]
 pub struct Interpolant {
     /// At the nodes of Γ_D, ascending.
     pub values: Vec<NodalValue>,

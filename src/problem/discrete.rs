@@ -15,6 +15,7 @@ use crate::parallel;
 use crate::sums::{CompensatedSum, Summand};
 use std::sync::Arc;
 
+#[derive(Clone)]
 pub struct Discrete<'a, const D: usize> {
     pub problem: &'a Problem<D>,
     pub mesh: Arc<Mesh<D>>,
@@ -159,6 +160,22 @@ impl<'a, const D: usize> Discrete<'a, D> {
     #[inline]
     pub fn heat_share(&self, slot: Slot) -> f64 {
         if slot == Slot::NONE { 0.0 } else { self.heat[slot.cell()] * (1.0 / (D + 1) as f64) }
+    }
+
+    /// Adds a constant to f on the elements that pass the test.
+    pub fn add_source(&mut self, density: f64, test: impl Fn(usize) -> bool + Sync) {
+        let mesh = &self.mesh;
+        let added = |cell: usize| if test(cell) { density } else { 0.0 };
+        parallel::update(&mut self.source, |cell, f| f.mean += added(cell));
+        let total = parallel::update_and_sum(&mut self.heat, |cell, heat| {
+            let more = added(cell) * mesh.shape(cell).volume;
+            *heat += more;
+            more
+        });
+        let more = Heat { total, missed: 0.0, size: total.abs() };
+        self.heat_input = self.heat_input.plus(more);
+        self.sharp_heat_input = self.sharp_heat_input.plus(more);
+        self.heat_to_shed = heat_to_shed(mesh, &self.heat, &self.neumann, &self.dirichlet);
     }
 
     /// The amplitudes of |T| div z = −|T| f_h from the second on; empty if f is constant.

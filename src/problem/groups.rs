@@ -1,5 +1,6 @@
 //! Finding the groups of a mesh that the user names, or saying why one cannot be used.
 
+use super::Problem;
 use crate::error::{Label, Result, refuse};
 use crate::mesh::{Group, Mesh};
 use crate::text;
@@ -61,6 +62,31 @@ impl GroupKey {
     }
 }
 
+impl<const D: usize> Problem<D> {
+    /// The boundary sides in some groups of the mesh or named parts.
+    pub(crate) fn sides_in(&self, groups: &Groups) -> Result<Vec<u32>> {
+        let mut sides = Vec::new();
+        for key in &groups.keys {
+            let name = key.to_string();
+            let is_in_part =
+                |side: &u32| self.parts[self.part_of[*side as usize] as usize].name == name;
+            let of_part: Vec<u32> = (0..self.part_of.len() as u32).filter(is_in_part).collect();
+            let one = Groups { keys: vec![key.clone()], label: groups.label.clone() };
+            sides.extend(match one.sides(&self.mesh, &mut Vec::new()) {
+                Ok(of_group) if of_part.is_empty() || of_part == of_group => of_group,
+                Ok(_) => {
+                    return Err(groups.label.error(format!(
+                        "names `{name}`, which is both a group of the mesh and another part; rename the part"
+                    )));
+                }
+                Err(error) if of_part.is_empty() => return Err(error),
+                Err(_) => of_part,
+            });
+        }
+        Ok(sides)
+    }
+}
+
 impl Groups {
     /// These groups and the `others`.
     pub fn and(mut self, others: impl Into<Groups>) -> Self {
@@ -96,7 +122,7 @@ impl Groups {
     }
 
     /// The elements in the groups, ascending.
-    pub(super) fn cells<const D: usize>(&self, mesh: &Mesh<D>) -> Result<Vec<u32>> {
+    pub(crate) fn cells<const D: usize>(&self, mesh: &Mesh<D>) -> Result<Vec<u32>> {
         Ok(members(&self.find(mesh, D).map_err(|error| self.label.blame(error))?))
     }
 

@@ -5,6 +5,7 @@ use crate::fem::Space;
 use crate::fem::bernstein::{self, OnSide};
 use crate::linalg::dense::dot;
 
+#[derive(Clone)]
 pub struct DataSide {
     pub side: usize,
     pub measure: f64,

@@ -60,8 +60,8 @@ named_sums! {
 }
 
 /// The mass on each group of the mesh, on each insulated part of the config, and on the rest.
-pub fn group_masses<const D: usize>(level: &Level<D>, layers: &[Layer<D>]) -> Vec<GroupMass> {
-    let totals = of_first_sides(level, layers);
+pub fn group_masses<const D: usize>(level: &Level<D>) -> Vec<GroupMass> {
+    let totals = of_first_sides(level);
     let problem = level.discrete.problem;
     let sides_where = |test: &dyn Fn(usize) -> bool| {
         (0..totals.len() as u32).filter(|&side| test(side as usize)).collect()
@@ -82,23 +82,29 @@ pub fn group_masses<const D: usize>(level: &Level<D>, layers: &[Layer<D>]) -> Ve
     let sum = |group: &Group<u32>| {
         let Totals { measure, insulated_measure, mass } =
             add_up(group.members.iter().map(|&side| totals[side as usize]));
-        GroupMass { group: group.label(), measure, insulated_measure, mass }
+        GroupMass { group: group.label(), measure, insulated_measure, mass, change: None }
     };
     groups.iter().filter(|group| !group.members.is_empty()).map(sum).collect()
 }
 
+/// The mass on each boundary side of the first mesh.
+pub fn side_masses<const D: usize>(level: &Level<D>) -> Vec<f64> {
+    of_first_sides(level).iter().map(|totals| totals.mass).collect()
+}
+
 /// The totals over what has become of each boundary side of the first mesh.
-fn of_first_sides<const D: usize>(level: &Level<D>, layers: &[Layer<D>]) -> Vec<Totals> {
+fn of_first_sides<const D: usize>(level: &Level<D>) -> Vec<Totals> {
     let mesh = level.mesh();
     let mut totals = vec![Totals::ZERO; level.discrete.problem.part_of.len()];
-    let mut layers = layers.iter().peekable();
+    let mut layers = level.discrete.exchange.insulated().iter().zip(level.thickness()).peekable();
     for entry in &mesh.boundary {
         let total = &mut totals[entry.ancestor as usize];
         let measure = mesh.side_measure(entry.side as usize);
         total.measure += measure;
-        if let Some(layer) = layers.next_if(|layer| layer.side == entry.side as usize) {
+        if let Some((_, thickness)) = layers.next_if(|(layer, _)| layer.side == entry.side as usize)
+        {
             total.insulated_measure += measure;
-            total.mass += layer.mass;
+            total.mass += measure * thickness;
         }
     }
     totals

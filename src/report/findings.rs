@@ -1,40 +1,63 @@
-//! The answers of a study as sentences, for the terminal and the report.
+//! What a study has found, in the order in which the terminal and the report tell it.
 
 use super::gain::{Gain, gains};
-use super::ranking::{Cost, Entry, Ranking};
+use super::overview::{self, Table};
+use super::ranking::Ranking;
 use super::rate::fitted_rate;
 use super::results::{Best, CaseResult, HeatFlow, RunResult};
+use super::{answers, comparison};
 use crate::config::{Case, with_setup};
 use crate::text::brief;
 
-/// The masses of more groups than this are left to `groups.csv`.
-const MAX_GROUPS: usize = 12;
+/// One piece of the findings.
+pub enum Item {
+    Sentences(Vec<String>),
+    Table(Table),
+    /// A remark on the tables before it.
+    Note(&'static str),
+    /// The chart of the gap and the ranking, which is also given as a table.
+    Ranking(Table),
+    /// The pictures of the layer.
+    Portrait,
+}
 
-/// What one case shows.
-pub fn of_case(result: &CaseResult) -> Vec<String> {
+/// What one case shows, starting with what its config asks: how its runs compare if it has
+/// several, and then where the insulation goes.
+pub fn of_case(result: &CaseResult) -> Vec<Item> {
     let case = result.case;
-    let mut found: Vec<_> = result.runs.iter().filter_map(shortfall).collect();
+    let mut cautions: Vec<_> = result.runs.iter().filter_map(shortfall).collect();
     let bodies = with_setup!(&case.setup, setup => setup.problem.mesh.origin.bodies);
     if bodies > 1 {
-        found.push(format!(
+        cautions.push(format!(
             "The mesh has {bodies} separate bodies. They share the mass, and exchange no heat."
         ));
     }
-    if let Some(infinite) = result.infinite_energy() {
-        found.push(infinite);
-    } else if let Some(best) = result.sharpest() {
-        found.push(energy(&best));
-        found.extend(heat_flow(case, &best));
-        found.extend(exact_energy(case, &best));
-        found.extend(interpolants(best.run));
-        found.extend(temperatures(best.run));
-        found.extend(masses(&best));
-        found.extend(quality(&best).filter(|_| case.setup.dimension() == 3));
+    cautions.extend(result.infinite_energy());
+    let mut items = vec![Item::Sentences(cautions)];
+    if let Some(ranking) = Ranking::of(result) {
+        items.push(Item::Sentences(comparison::sentences(result, &ranking)));
+        items.push(Item::Ranking(comparison::table(result, &ranking)));
     }
-    found.extend(
-        Ranking::of(result).map(|ranking| comparison(result, &ranking)).unwrap_or_default(),
-    );
-    found
+    items.push(Item::Portrait);
+    if let Some(best) = result.sharpest().filter(|_| result.infinite_energy().is_none()) {
+        let masses = answers::masses(case, &best).filter(|_| !case.even);
+        let lacks_bounds =
+            masses.is_some() || best.run.quantities.iter().any(|quantity| quantity.lower.is_none());
+        items.extend(masses.into_iter().chain(answers::quantities(case, &best)).map(Item::Table));
+        items.extend(lacks_bounds.then_some(Item::Note(
+            "Numbers without bounds show the digits that have settled between the last levels.",
+        )));
+        let mut found = Vec::from_iter(heat_flow(case, &best));
+        found.extend(answers::on_layer(case, &best));
+        found.push(energy(&best));
+        found.extend(exact_energy(case, &best));
+        found.extend(result.runs.iter().find_map(interpolants));
+        found.extend(quality(&best).filter(|_| case.setup.dimension() == 3));
+        items.push(Item::Sentences(found));
+    }
+    items.push(Item::Table(overview::run_table(result)));
+    items.retain(|item| !matches!(item, Item::Sentences(sentences) if sentences.is_empty()));
+    items
 }
 
 /// What became of a run that did not finish.
@@ -94,25 +117,6 @@ fn interpolants(run: &RunResult) -> Option<String> {
     ))
 }
 
-fn temperatures(run: &RunResult) -> Option<String> {
-    let values: Vec<_> = run
-        .quantities
-        .iter()
-        .filter_map(|quantity| Some(format!("{} at {}", brief(quantity.value?, 5), quantity.name)))
-        .collect();
-    (!values.is_empty())
-        .then(|| format!("The temperature, which has no bounds, is {}.", values.join(", ")))
-}
-
-fn masses(best: &Best) -> Option<String> {
-    let insulated = best.run.groups.iter().filter(|group| group.insulated_measure > 0.0);
-    let masses: Vec<_> =
-        insulated.map(|group| format!("{} on {}", brief(group.mass, 4), group.group)).collect();
-    let sentence =
-        format!("Of the mass {}, there is {}.", brief(best.last.mass, 4), masses.join(", "));
-    (2..=MAX_GROUPS).contains(&masses.len()).then_some(sentence)
-}
-
 fn quality(best: &Best) -> Option<String> {
     let [first, .., last] = &best.run.records[..] else { return None };
     Some(format!(
@@ -120,28 +124,6 @@ fn quality(best: &Best) -> Option<String> {
         brief(first.min_quality, 2),
         brief(last.min_quality, 2)
     ))
-}
-
-fn comparison(result: &CaseResult, ranking: &Ranking) -> Vec<String> {
-    let run = |entry: &Entry| result.runs[entry.run].run;
-    let winners = Cost::ALL.map(|cost| {
-        let best = ranking.best(cost);
-        format!("by {} is {} ({})", cost.name(), run(best).name, cost.show(best.cost(cost)))
-    });
-    let mut found =
-        vec![format!("To reach the gap {:.2e}, the best run {}.", ranking.gap, winners.join("; "))];
-    let leanest = |uniform: bool| {
-        let alike = ranking.entries.iter().filter(|entry| run(entry).strategy.uniform == uniform);
-        alike.min_by_key(|entry| entry.rank(Cost::Dofs))
-    };
-    if let (Some(uniform), Some(adaptive)) = (leanest(true), leanest(false)) {
-        found.push(format!(
-            "For that gap, uniform refinement needs {} times the dofs of {}.",
-            brief(uniform.cost(Cost::Dofs) / adaptive.cost(Cost::Dofs), 2),
-            run(adaptive).name
-        ));
-    }
-    found
 }
 
 /// What the cases show together.
@@ -157,14 +139,19 @@ fn largest_gain(family: &[Gain]) -> Option<String> {
         Some(heat) => ("heat flow", heat.bounds, gain.case.output.heat_suffix()),
         None => ("energy", gain.bounds(), String::new()),
     };
-    let [lower, upper] = bounds.written();
+    let place = if family.len() > 1 {
+        format!(
+            "The gain is largest in `{}` with the mass {}: there the",
+            gain.name(),
+            brief(gain.case.mass, 4)
+        )
+    } else {
+        format!("In `{}`, the", gain.name())
+    };
     Some(format!(
-        "In {} with the mass {}, optimal insulation lowers the {what} of even insulation by \
-         {lower} to {upper}{unit} ({}), or {:.1} %.{}",
-        gain.name(),
-        brief(gain.case.mass, 4),
+        "{place} optimal layer beats an even one by {}{unit} in {what} ({}), which is {:.1} %.",
+        bounds.as_range(),
         bounds.assurance(),
         100.0 * gain.share(),
-        if family.len() > 1 { " That is the largest share in the sweep." } else { "" }
     ))
 }

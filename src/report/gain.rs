@@ -1,8 +1,8 @@
 //! What optimal insulation gains over even insulation.
 
-use super::interval::Bounds;
 use super::results::{Best, CaseResult};
 use crate::config::Case;
+use crate::quantity::Interval;
 
 /// One mass of insulation, placed optimally and evenly.
 pub struct Gain<'a> {
@@ -14,10 +14,10 @@ pub struct Gain<'a> {
 
 impl Gain<'_> {
     /// On how far optimising lowers the energy. It never raises it.
-    pub fn bounds(&self) -> Bounds {
+    pub fn bounds(&self) -> Interval {
         let optimal = self.optimal.bounds;
         let even = self.even.bounds;
-        Bounds {
+        Interval {
             lower: (even.lower - optimal.upper).max(0.0),
             upper: (even.upper - optimal.lower).max(0.0),
             certified: optimal.certified && even.certified,

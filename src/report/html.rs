@@ -1,23 +1,34 @@
 //! The report: one page that holds everything it shows, with the findings first.
 
 use super::figures::Figure;
-use super::findings;
+use super::findings::{self, Item};
 use super::overview::{self, Table};
 use super::raster::data_address;
 use super::results::CaseResult;
 use super::svg::escape;
 use crate::config::Config;
 
+/// The charts that lead the findings of a case with several runs, and so are not shown again.
+const LEADING: [&str; 2] = ["gap.svg", "ranking.svg"];
+
 /// The pictures of one run.
 pub struct Gallery {
     pub heading: String,
     /// By ascending level.
     pub frames: Vec<Frame>,
-    /// Of the last level.
-    pub pictures: Vec<Picture>,
-    pub solid: bool,
+    /// Of a solid on the last level, from two sides.
+    pub temperature: Option<Picture>,
 }
 
+/// The answer of one case, in pictures.
+pub struct Portrait {
+    pub case: String,
+    /// Of a solid, as JSON.
+    pub surface: Option<String>,
+    pub pictures: Vec<Picture>,
+}
+
+#[derive(Clone)]
 pub struct Frame {
     pub level: usize,
     pub svg: Vec<u8>,
@@ -40,6 +51,7 @@ pub struct Report<'a> {
     pub cases: &'a [CaseResult<'a>],
     pub warnings: &'a [String],
     pub charts: Vec<Charts>,
+    pub portraits: Vec<Portrait>,
     pub galleries: Vec<Gallery>,
 }
 
@@ -47,10 +59,19 @@ fn tag(name: &str, text: &str) -> String {
     format!("<{name}>{}</{name}>", escape(text))
 }
 
+/// Sets what stands between two backticks as code.
+fn with_code(text: &str) -> String {
+    let pieces = text.split('`').enumerate();
+    pieces.map(|(k, piece)| if k % 2 == 1 { tag("code", piece) } else { escape(piece) }).collect()
+}
+
 fn list(sentences: &[String]) -> String {
     format!(
         "<ul>{}</ul>\n",
-        sentences.iter().map(|sentence| tag("li", sentence)).collect::<String>()
+        sentences
+            .iter()
+            .map(|sentence| format!("<li>{}</li>", with_code(sentence)))
+            .collect::<String>()
     )
 }
 
@@ -109,7 +130,7 @@ impl Report<'_> {
             include_str!("report.css"),
             tag("h1", &self.config.title),
             crate::VERSION,
-            include_str!("report.js"),
+            concat!(include_str!("report.js"), include_str!("viewer.js")),
         )
     }
 
@@ -123,29 +144,41 @@ impl Report<'_> {
         if !gains.rows.is_empty() {
             html += &(list(&findings::of_study(self.cases)) + &table(&gains));
         }
-        let of_case = |result: &CaseResult| {
-            tag("h3", &result.case.name)
-                + &list(&findings::of_case(result))
-                + &table(&overview::run_table(result))
+        let cases: String = self.cases.iter().map(|result| self.of_case(result)).collect();
+        html + &if gains.rows.len() > 2 {
+            folded("The findings of each case", &cases)
+        } else {
+            cases
+        }
+    }
+
+    fn of_case(&self, result: &CaseResult) -> String {
+        let name = &result.case.name;
+        let show = |item: &Item| match item {
+            Item::Sentences(sentences) => list(sentences),
+            Item::Table(own) => table(own),
+            Item::Note(note) => format!("<p class=\"note\">{note}</p>\n"),
+            Item::Ranking(own) => {
+                match self.charts.iter().find(|charts| charts.leads() && charts.heading == *name) {
+                    Some(charts) => {
+                        format!("<div class=\"figures lead\">\n{}</div>\n", charts.images(true))
+                    }
+                    None => table(own),
+                }
+            }
+            Item::Portrait => {
+                self.portraits.iter().filter(|own| own.case == *name).map(portrait).collect()
+            }
         };
-        let cases: String = self.cases.iter().map(of_case).collect();
-        html + &if gains.rows.len() > 2 { folded("The bounds of each case", &cases) } else { cases }
+        tag("h3", name) + &findings::of_case(result).iter().map(show).collect::<String>()
     }
 
     fn charts(&self) -> String {
-        let group = |Charts { heading, figures }: &Charts| {
-            let show = |Figure { name, svg }: &Figure| {
-                let description = format!("{heading}: {}", name.trim_end_matches(".svg"));
-                image(
-                    &description,
-                    svg.as_bytes(),
-                    if *name == "ranking.svg" { " class=\"wide\"" } else { "" },
-                )
-            };
+        let group = |charts: &Charts| {
             format!(
                 "{}<div class=\"figures\">\n{}</div>\n",
-                tag("h3", heading),
-                figures.iter().map(show).collect::<String>()
+                tag("h3", &charts.heading),
+                charts.images(false)
             )
         };
         self.charts.iter().filter(|charts| !charts.figures.is_empty()).map(group).collect()
@@ -164,6 +197,41 @@ impl Report<'_> {
     }
 }
 
+impl Charts {
+    fn leads(&self) -> bool {
+        LEADING.iter().all(|&name| self.figures.iter().any(|figure| figure.name == name))
+    }
+
+    /// Those that lead the findings, or the others.
+    fn images(&self, leading: bool) -> String {
+        let is_wanted =
+            |figure: &&Figure| (self.leads() && LEADING.contains(&figure.name)) == leading;
+        let show = |Figure { name, svg }: &Figure| {
+            image(
+                &format!("{}: {}", self.heading, name.trim_end_matches(".svg")),
+                svg.as_bytes(),
+                "",
+            )
+        };
+        self.figures.iter().filter(is_wanted).map(show).collect()
+    }
+}
+
+fn portrait(portrait: &Portrait) -> String {
+    let viewer = |json: &String| {
+        format!(
+            "<figure class=\"viewer\" hidden><canvas width=\"720\" height=\"720\" tabindex=\"0\"></canvas>\
+             <div class=\"bar\"></div><figcaption></figcaption>\
+             <script type=\"application/json\">{}</script></figure>\n",
+            json.replace('<', "")
+        )
+    };
+    let pictures =
+        portrait.pictures.iter().map(|Picture { description, svg }| image(description, svg, ""));
+    let content: String = portrait.surface.iter().map(viewer).chain(pictures).collect();
+    format!("<div class=\"figures lead\">\n{content}</div>\n")
+}
+
 fn gallery(gallery: &Gallery) -> String {
     let mut content = String::new();
     if let Some(last) = gallery.frames.len().checked_sub(1) {
@@ -179,9 +247,8 @@ fn gallery(gallery: &Gallery) -> String {
             gallery.frames.iter().enumerate().map(frame).collect::<String>()
         );
     }
-    let class = if gallery.solid { " class=\"wide\"" } else { "" };
-    content.extend(
-        gallery.pictures.iter().map(|Picture { description, svg }| image(description, svg, class)),
-    );
+    if let Some(Picture { description, svg }) = &gallery.temperature {
+        content += &image(description, svg, " class=\"wide\"");
+    }
     format!("{}<div class=\"figures\">\n{content}</div>\n", tag("h3", &gallery.heading))
 }

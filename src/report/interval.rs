@@ -1,44 +1,18 @@
-//! Bounds, and printing them so that they stay bounds.
+//! Printing bounds so that they stay bounds.
 
+use crate::quantity::Interval;
 use crate::text::brief;
 
-/// An interval that holds some quantity.
-#[derive(Clone, Copy)]
-pub struct Bounds {
-    pub lower: f64,
-    pub upper: f64,
-    pub certified: bool,
-}
-
-impl Bounds {
-    pub fn middle(self) -> f64 {
-        (self.lower + self.upper) / 2.0
-    }
-
-    /// What two intervals for the same quantity say together. Should they ever contradict each
-    /// other, neither is believed.
-    pub fn meet(self, other: Self) -> Self {
-        let lower = self.lower.max(other.lower);
-        let upper = self.upper.min(other.upper);
-        let certified = self.certified && other.certified && lower <= upper;
-        Self { lower: lower.min(upper), upper: lower.max(upper), certified }
-    }
-
-    /// The bounds on the quantity times a positive factor, which took two roundings itself.
-    pub fn times(self, factor: f64) -> Self {
-        let rounding = |bound: f64| 2.0 * f64::EPSILON * (factor * bound).abs();
-        Self {
-            lower: factor * self.lower - rounding(self.lower),
-            upper: factor * self.upper + rounding(self.upper),
-            ..self
-        }
-    }
-
-    pub fn written(self) -> [String; 2] {
+impl Interval {
+    pub(crate) fn written(self) -> [String; 2] {
         interval(self.lower, self.upper)
     }
 
-    pub fn assurance(self) -> &'static str {
+    pub(crate) fn as_range(self) -> String {
+        self.written().join(" to ")
+    }
+
+    pub(crate) fn assurance(self) -> &'static str {
         if self.certified { "certified" } else { "not certified" }
     }
 }

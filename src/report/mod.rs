@@ -1,8 +1,10 @@
 //! Results as text and pictures. Nothing here touches the disk: everything returns bytes.
 
+mod answers;
 mod band;
 mod canvas;
 mod chart;
+mod comparison;
 pub mod fields;
 pub mod figures;
 pub mod findings;
@@ -19,8 +21,10 @@ mod rate;
 pub mod results;
 mod scale;
 mod scene;
+mod settled;
 mod style;
 pub mod summary;
+mod surface;
 mod svg;
 pub mod tables;
 mod vtk_cells;

@@ -1,8 +1,10 @@
 //! Tables for people to read, in the terminal, the report and LaTeX.
 
 use super::gain::{Gain, gains};
-use super::interval::{Bounds, interval};
+use super::interval::interval;
 use super::results::{CaseResult, HeatFlow, RunResult};
+use super::settled;
+use crate::quantity::Interval;
 use crate::text::{self, brief};
 
 pub struct Table {
@@ -20,6 +22,13 @@ fn yes_or_no(answer: bool) -> String {
 
 fn percent(share: f64) -> String {
     format!("{:.1} %", 100.0 * share)
+}
+
+/// The middle of an interval, to the digits that its width leaves.
+fn about(bounds: Interval) -> String {
+    let middle = bounds.middle();
+    settled::settled(middle, Some((bounds.upper - middle) / 2.0), 0.0)
+        .unwrap_or_else(|| bounds.as_range())
 }
 
 /// One line for each run of a case, with the best bounds of all its levels.
@@ -73,19 +82,19 @@ pub fn gain_table(cases: &[CaseResult]) -> Table {
     let gains = gains(cases);
     let in_heat = gains.iter().all(|gain| HeatFlow::of(gain.case, gain.bounds()).is_some());
     let row = |gain: &Gain| {
-        let heat = |energy: Bounds| HeatFlow::of(gain.case, energy).filter(|_| in_heat);
-        let shown = |energy: Bounds| heat(energy).map_or(energy, |heat| heat.bounds);
+        let heat = |energy: Interval| HeatFlow::of(gain.case, energy).filter(|_| in_heat);
+        let shown = |energy: Interval| heat(energy).map_or(energy, |heat| heat.bounds);
         let unit = if in_heat { gain.case.output.heat_suffix() } else { String::new() };
         let [lower, upper] = shown(gain.bounds()).written();
         vec![
             gain.name(),
             brief(gain.case.mass, 5),
-            brief(shown(gain.optimal.bounds).middle(), 5) + &unit,
-            brief(shown(gain.even.bounds).middle(), 5) + &unit,
+            about(shown(gain.optimal.bounds)) + &unit,
+            about(shown(gain.even.bounds)) + &unit,
             format!("{lower} to {upper}{unit}"),
             yes_or_no(gain.bounds().certified),
             percent(gain.share()),
-            percent(gain.optimal.last.bare_share),
+            or_dash(settled::bare_share(&gain.optimal.run.records)),
         ]
     };
     let [optimal, even] = if in_heat {

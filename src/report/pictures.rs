@@ -1,8 +1,8 @@
 //! Pictures of one level: its mesh, its temperature and its insulation.
 
-use super::band;
 use super::outline::{self, Stretch};
 use super::scene::{Face, Lines, Patch, Scene};
+use super::{band, surface};
 use crate::afem::Level;
 use crate::config::View;
 use crate::fem::bernstein::OnSide;
@@ -151,14 +151,36 @@ impl<const D: usize> Painter<'_, D> {
         LayerPictures { on_body: self.layer_around(&curves), profile: Some(profile) }
     }
 
-    /// The thickness as a colour on the surface of a solid.
-    fn layer_upon(&self, layers: &[Layer<D>]) -> String {
-        let thickness = |side: usize| match layers.binary_search_by_key(&side, |layer| layer.side) {
+    /// The coefficients of the thickness along its direction; none unless the side is insulated.
+    fn thickness(&self, layers: &[Layer<D>], side: usize) -> OnSide {
+        match layers.binary_search_by_key(&side, |layer| layer.side) {
             Ok(i) => {
                 self.level.estimate.thickness.on(i).iter().map(|h| h / layers[i].slant).collect()
             }
             Err(_) => OnSide::new(),
+        }
+    }
+
+    /// A solid for the report to turn: with its layer, or else with its temperature.
+    pub fn turnable(&self, layers: &[Layer<D>]) -> String {
+        let space = &self.level.discrete.space;
+        let mut faces = Vec::new();
+        let values = |side: usize| match layers {
+            [] => self.level.estimate.temperature.on_side(space, side),
+            _ => self.thickness(layers, side),
         };
+        self.surface(values, &mut |face| faces.push(face));
+        let quantity = match layers.len() {
+            0 => "temperature",
+            count if count < faces.len() => "thickness of the insulation; grey sides take none",
+            _ => "thickness of the insulation",
+        };
+        surface::json(&faces, space.order, quantity, self.view)
+    }
+
+    /// The thickness as a colour on the surface of a solid.
+    fn layer_upon(&self, layers: &[Layer<D>]) -> String {
+        let thickness = |side: usize| self.thickness(layers, side);
         let faces = |paint: &mut dyn FnMut(Face)| self.surface(thickness, paint);
         let mut scene = self.scene("insulation, ", "thickness of the insulation", 2, faces);
         if layers.len() < self.level.mesh().boundary.len() {

@@ -1,9 +1,9 @@
 //! What the reports are made from.
 
-use super::interval::Bounds;
 use super::rate::fitted_rate;
 use crate::afem::Timings;
 use crate::config::{Case, Run, with_setup};
+use crate::quantity::Interval;
 use crate::record::Record;
 use crate::verify::ExactErrors;
 use serde::{Deserialize, Serialize};
@@ -23,6 +23,10 @@ pub struct Status {
     /// Why the last level is not certified.
     #[serde(rename = "doubt")]
     pub uncertified: Option<String>,
+    /// The most energy that the body has under the last layer.
+    pub layer_energy: Option<f64>,
+    /// Bounds on −dE/dm.
+    pub worth_of_mass: Option<[f64; 2]>,
     /// Why the run failed.
     pub error: Option<String>,
     /// What deserves a warning.
@@ -38,6 +42,8 @@ pub struct GroupMass {
     pub measure: f64,
     pub insulated_measure: f64,
     pub mass: f64,
+    /// How far the last levels differ about it.
+    pub change: Option<f64>,
 }
 
 /// A number that the config asks for, on the last level.
@@ -49,6 +55,8 @@ pub struct Quantity {
     pub lower: Option<f64>,
     pub upper: Option<f64>,
     pub certified: bool,
+    /// How far the last levels differ about the value.
+    pub change: Option<f64>,
 }
 
 pub struct RunResult<'a> {
@@ -74,7 +82,7 @@ pub struct CaseResult<'a> {
 #[derive(Clone, Copy)]
 pub struct Best<'a> {
     /// On the minimal energy, from all levels of all runs.
-    pub bounds: Bounds,
+    pub bounds: Interval,
     /// The run that ended with the closest bounds, and its last level.
     pub run: &'a RunResult<'a>,
     pub last: &'a Record,
@@ -84,17 +92,17 @@ pub struct Best<'a> {
 pub struct HeatFlow {
     pub cold: f64,
     pub warm: f64,
-    pub bounds: Bounds,
+    pub bounds: Interval,
 }
 
-fn bounds_of(record: &Record) -> Bounds {
-    Bounds { lower: record.lower, upper: record.primal, certified: record.certified }
+fn bounds_of(record: &Record) -> Interval {
+    Interval { lower: record.lower, upper: record.primal, certified: record.certified }
 }
 
 /// What all certified levels say together, or else what `last` says.
-fn best_bounds<'a>(records: impl Iterator<Item = &'a Record>, last: &Record) -> Bounds {
+fn best_bounds<'a>(records: impl Iterator<Item = &'a Record>, last: &Record) -> Interval {
     let certified = records.filter(|record| record.certified).map(bounds_of);
-    certified.reduce(Bounds::meet).unwrap_or(bounds_of(last))
+    certified.reduce(Interval::meet).unwrap_or(bounds_of(last))
 }
 
 impl<'a> RunResult<'a> {
@@ -122,7 +130,7 @@ impl<'a> RunResult<'a> {
     }
 
     /// On the minimal energy, from all levels.
-    pub fn bounds(&self) -> Option<Bounds> {
+    pub fn bounds(&self) -> Option<Interval> {
         self.records.last().map(|last| best_bounds(self.records.iter(), last))
     }
 
@@ -154,7 +162,7 @@ impl CaseResult<'_> {
 
 impl HeatFlow {
     /// The energy is homogeneous of degree 2 in ΔT, and its derivative is the heat: Q = 2E/ΔT.
-    pub fn of(case: &Case, energy: Bounds) -> Option<Self> {
+    pub fn of(case: &Case, energy: Interval) -> Option<Self> {
         let [cold, warm] = with_setup!(&case.setup, setup => setup.problem.two_temperatures())?;
         Some(Self { cold, warm, bounds: energy.times(2.0 / (warm - cold)) })
     }

@@ -82,6 +82,9 @@ fn of_run(case: &Case, run: &RunResult, ranking: Option<&Ranking>, index: usize)
         .with("heat_flow_lower", heat.as_ref().map(|heat| heat.bounds.lower))
         .with("heat_flow_upper", heat.as_ref().map(|heat| heat.bounds.upper))
         .with("order", run.run.strategy.order)
+        .with("layer_energy", run.status.layer_energy)
+        .with("worth_lower", run.status.worth_of_mass.map(|[lower, _]| lower))
+        .with("worth_upper", run.status.worth_of_mass.map(|[_, upper]| upper))
 }
 
 pub fn of_gains(cases: &[CaseResult]) -> Vec<u8> {

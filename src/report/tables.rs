@@ -92,8 +92,8 @@ row!(Timings, "timings.csv": level, dofs, seconds, mark, refine, project, setup,
 row!(ExactErrors, "exact.csv":
     level, dofs, discrete_error, discrete_gap, a_priori_sum, projection_term, trace_term, flux_term,
     norm_term, geometry_term, total_error, gap, data_term);
-row!(GroupMass, "groups.csv": group, measure, insulated_measure, mass);
-row!(Quantity, "quantities.csv": name, value, lower, upper, certified);
+row!(GroupMass, "groups.csv": group, measure, insulated_measure, mass, change);
+row!(Quantity, "quantities.csv": name, value, lower, upper, certified, change);
 
 /// Lines of cells as CSV.
 pub fn csv<L: IntoIterator<Item = impl AsRef<[u8]>>>(
@@ -114,11 +114,20 @@ pub fn lines<R: Row>(case: &String, run: &String, rows: &[R]) -> Vec<u8> {
     csv(rows.iter().map(|row| [case.show(), run.show()].into_iter().chain(row.cells())))
 }
 
-/// The rows of a file with this header; `None` if it is anything else.
+/// The rows of a file with this header; `None` if it is anything else. An earlier version may
+/// have written fewer columns, and the later ones then have no value.
 pub fn parse<R: Row>(bytes: &[u8]) -> Option<Vec<R>> {
-    let body = bytes.strip_prefix(&header::<R>()[..]).filter(|_| bytes.ends_with(b"\n"))?;
-    let records = csv::ReaderBuilder::new().has_headers(false).from_reader(body).into_records();
-    records.map(|record| R::from_cells(record.ok()?.iter().skip(2))).collect()
+    let mut reader = csv::Reader::from_reader(bytes);
+    let columns: Vec<&str> = reader.headers().ok()?.iter().collect();
+    let is_ours =
+        columns.strip_prefix(&["case", "run"]).is_some_and(|own| R::COLUMNS.starts_with(own));
+    if !(is_ours && bytes.ends_with(b"\n")) {
+        return None;
+    }
+    let row = |record: csv::StringRecord| {
+        R::from_cells(record.iter().skip(2).chain(std::iter::repeat("")))
+    };
+    reader.into_records().map(|record| row(record.ok()?)).collect()
 }
 
 /// One file with the rows of all runs.

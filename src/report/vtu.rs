@@ -58,7 +58,9 @@ fn file<const D: usize>(
     let compressed =
         vtk.try_into_xml_format(Compressor::ZLib, COMPRESSION).map_err(|cause| failure(&cause))?;
     compressed.write(&mut bytes).map_err(|cause| failure(&cause))?;
-    Ok(bytes)
+    // meshio cannot read cells of a higher degree with unsigned numbers, and these are small.
+    let text = String::from_utf8(bytes).map_err(|cause| failure(&cause))?;
+    Ok(text.replace(" type=\"UInt64\"", " type=\"Int64\"").into_bytes())
 }
 
 /// The positions in `basis` in VTK's order: as they are, and with the first two corners swapped.

@@ -39,6 +39,20 @@ impl Solution {
         }
     }
 
+    /// The start for a problem on the same mesh whose data are nearly the same.
+    pub fn restart<const D: usize>(&self, discrete: &Discrete<D>, expected_gap: f64) -> Start {
+        let mut x = self.u.0.clone();
+        let unknowns =
+            discrete.exchange.free().iter().flat_map(|side| discrete.space.unknowns(side.side));
+        unknowns.zip(&self.drops).for_each(|(unknown, &drop)| x[unknown] = drop);
+        Start {
+            x,
+            expected_gap,
+            amplification: self.amplification,
+            sweeps_suffice_below: self.sweeps_suffice_below,
+        }
+    }
+
     /// A side of an element that was not cut keeps its temperature, and the others take that of `v`.
     fn means_on_new_sides<const D: usize>(
         &self,

@@ -1,5 +1,6 @@
 //! Computing one run into a stage.
 
+use super::answering::Answering;
 use super::drawings::Drawings;
 use super::files::STATUS;
 use super::job::Job;
@@ -9,8 +10,7 @@ use crate::afem::{Level, Outcome, StopReason};
 use crate::config::{Setup, with_setup};
 use crate::error::{Error, ErrorKind, Result};
 use crate::record::Record;
-use crate::report::fields;
-use crate::report::results::{Quantity, Status};
+use crate::report::results::Status;
 use crate::report::tables::{self, Row};
 use crate::verify::exact_errors;
 use std::collections::HashMap;
@@ -35,6 +35,7 @@ pub fn compute(job: &Job, stage: Stage, listener: Listener) -> Result<Option<Err
         stage,
         journals: HashMap::new(),
         drawings: Drawings::new(job),
+        answering: Answering::default(),
         status: Status::default(),
     };
     let run =
@@ -66,6 +67,7 @@ struct Runner<'a> {
     /// By file name.
     journals: HashMap<&'static str, Journal>,
     drawings: Drawings<'a>,
+    answering: Answering,
     status: Status,
 }
 
@@ -81,7 +83,7 @@ impl Runner<'_> {
         };
         let outcome = afem.run_with(|level| afem.mark(level), observe)?;
         failure.map_or(Ok(()), Err)?;
-        self.last_level(setup, &outcome.last)?;
+        self.last_level(setup, &outcome)?;
         self.conclude(&outcome)
     }
 
@@ -106,16 +108,28 @@ impl Runner<'_> {
             self.remark(remarks::on_identity(level, &errors));
         }
         self.remark(remarks::on_solver(level));
+        self.answering.follow(setup, level);
         self.drawings.of_level(&mut self.stage, level)?;
         Ok(flow)
     }
 
-    fn last_level<const D: usize>(&mut self, setup: &Setup<D>, level: &Level<D>) -> Result<()> {
+    fn last_level<const D: usize>(&mut self, setup: &Setup<D>, outcome: &Outcome<D>) -> Result<()> {
+        let level = &outcome.last;
         let layers = setup.direction.layer(level)?;
-        self.append(&fields::group_masses(level, &layers))?;
-        for probe in setup.probes.iter() {
-            let value = level.temperature_at(probe.at);
-            self.append(&[Quantity { name: probe.name.clone(), value, ..Quantity::default() }])?;
+        self.append(&self.answering.masses(level))?;
+        if let Some(worth) = level.worth_of_mass() {
+            self.status.worth_of_mass = Some([worth.lower, worth.upper]);
+            self.status.layer_energy = Some(level.layer_energy());
+        }
+        // Bounds take further solves, for which a run that was cut off has no time or no room.
+        let is_whole = !matches!(outcome.reason, StopReason::Interrupted | StopReason::Memory);
+        let wanted = is_whole && setup.problem.infinite_energy().is_none();
+        for (index, question) in setup.questions.iter().enumerate() {
+            let answer = self.answering.answer(level, index, question, wanted)?;
+            if wanted && question.kind().is_some() && answer.lower.is_none() {
+                self.remark(Some(remarks::on_unbounded(&answer.name)));
+            }
+            self.append(&[answer])?;
         }
         self.drawings.of_last_level(&mut self.stage, level, &setup.direction, &layers)
     }
@@ -126,6 +140,7 @@ impl Runner<'_> {
             !matches!(outcome.reason, StopReason::Interrupted | StopReason::Memory);
         self.status.stop = outcome.reason.to_string();
         self.status.remarks.extend(remarks::on_ending(outcome, &self.job.run.stop));
+        self.remark(remarks::on_layer(&outcome.last, self.answering.moved_share(&outcome.last)));
         if outcome.reason == StopReason::Memory {
             let why = "the limits in [stop] need more memory than is available; loosen them";
             return Err(Error::computation(remarks::stopped(outcome.last.record(), why)));

@@ -1,6 +1,8 @@
 //! Which pictures and fields a run writes, and when.
 
-use super::files::{BOUNDARY, FRAMES, INSULATION, LAYER, PROFILE, TEMPERATURE, THICKNESS, VOLUME};
+use super::files::{
+    BOUNDARY, FRAMES, INSULATION, LAYER, PROFILE, SURFACE, TEMPERATURE, THICKNESS, VOLUME,
+};
 use super::job::Job;
 use super::stage::Stage;
 use crate::afem::Level;
@@ -58,11 +60,16 @@ impl<'a> Drawings<'a> {
                 stage.write(PROFILE, profile.as_bytes())?;
             }
         }
+        if output.plots && D == 3 {
+            stage.write(SURFACE, self.painter(level).turnable(layers).as_bytes())?;
+        }
         if output.fields {
             stage.write(THICKNESS, &fields::thickness_csv(level, layers))?;
             stage.write(LAYER, &fields::layer_csv(level, layers))?;
-            stage.write(VOLUME, &vtu::volume(level)?)?;
             stage.write(BOUNDARY, &vtu::boundary(level, direction, layers)?)?;
+        }
+        if output.volume {
+            stage.write(VOLUME, &vtu::volume(level)?)?;
         }
         Ok(())
     }

@@ -11,6 +11,7 @@ pub const STATUS: &str = "status.toml";
 pub const TEMPERATURE: &str = "temperature.svg";
 pub const INSULATION: &str = "insulation.svg";
 pub const PROFILE: &str = "profile.svg";
+pub const SURFACE: &str = "surface.json";
 pub const FRAMES: &str = "frames/";
 pub const THICKNESS: &str = "thickness.csv";
 pub const LAYER: &str = "layer.csv";
@@ -34,6 +35,7 @@ pub fn of_run() -> impl Iterator<Item = &'static str> {
         TEMPERATURE,
         INSULATION,
         PROFILE,
+        SURFACE,
         THICKNESS,
         LAYER,
         VOLUME,

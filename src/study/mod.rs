@@ -1,9 +1,12 @@
 //! A study: every run of every case of a config, computed into one output folder.
 
+mod answering;
 mod compute;
 mod drawings;
+mod exhibits;
 mod files;
 mod folder;
+mod history;
 mod job;
 mod plan;
 mod publish;
@@ -13,7 +16,7 @@ mod stage;
 mod stored;
 
 pub(crate) use compute::Finished;
-pub(crate) use files::REPORT;
+pub(crate) use files::{INSULATION, REPORT};
 pub(crate) use job::Job;
 pub(crate) use schedule::{Progress, Schedule, Shard, notes};
 

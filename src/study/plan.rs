@@ -102,7 +102,7 @@ pub fn planned_files(jobs: &[Job]) -> Vec<String> {
 fn memory_for_levels(case: &Case, run: &Run) -> Result<f64> {
     let solver = run.options.solver;
     let factor =
-        if case.output.fields && solver == Solver::Multigrid { FIELDS_FACTOR } else { 1.0 };
+        if case.output.volume && solver == Solver::Multigrid { FIELDS_FACTOR } else { 1.0 };
     let dofs = certain_dofs(case, run);
     memory::check(dofs * factor * solver.bytes_per_dof(case.setup.dimension(), run.strategy.order))
         .map_err(|shortage| {

@@ -1,25 +1,20 @@
 //! The files that cover the whole study, and the move of all results into place.
 
-use super::files::{
-    FRAMES, GAINS, INSULATION, LATEX, REPORT, RESOLVED, STATUS, SUMMARY, TEMPERATURE,
-};
+use super::exhibits::{self, MAX_SHOWN, spread};
+use super::files::{GAINS, LATEX, REPORT, RESOLVED, STATUS, SUMMARY};
 use super::folder::{Folder, Move};
 use super::job::Job;
 use super::plan::{case_folder, family_folder};
 use super::stage::Stage;
 use crate::config::Config;
 use crate::error::Result;
-use crate::report::html::{Charts, Frame, Gallery, Picture, Report};
+use crate::report::html::{Charts, Report};
 use crate::report::results::{CaseResult, RunResult};
 use crate::report::tables::{self, Row};
 use crate::report::{figures, gain, latex, summary};
 use std::collections::HashSet;
 
 const STAGE: &str = "study";
-
-/// The report shows the charts of this many cases and the pictures of this many runs, evenly
-/// picked. The folders hold them all.
-const MAX_SHOWN: usize = 8;
 
 /// Writes the tables, charts and report, and then replaces the folder's earlier results.
 pub fn publish(
@@ -34,7 +29,14 @@ pub fn publish(
     let resolved = format!("# Paths are relative to the original config.\n{}", config.resolved);
     stage.write(RESOLVED, resolved.as_bytes())?;
     let charts = write_charts(&mut stage, cases)?;
-    let report = Report { config, cases, warnings, charts, galleries: galleries(cases) };
+    let report = Report {
+        config,
+        cases,
+        warnings,
+        charts,
+        portraits: exhibits::portraits(cases),
+        galleries: exhibits::galleries(cases),
+    };
     stage.write(REPORT, report.page().as_bytes())?;
 
     let runs = || cases.iter().flat_map(|result| &result.runs);
@@ -113,40 +115,6 @@ fn write_charts(stage: &mut Stage, cases: &[CaseResult]) -> Result<Vec<Charts>> 
             of_cases.push(charts);
         }
     }
-    of_sweeps.extend(spread(&of_cases).cloned());
+    of_sweeps.extend(spread(&of_cases, MAX_SHOWN).cloned());
     Ok(of_sweeps)
-}
-
-/// At most [`MAX_SHOWN`] items, spread from the first to the last.
-fn spread<T>(items: &[T]) -> impl Iterator<Item = &T> {
-    let count = items.len().min(MAX_SHOWN);
-    (0..count).map(move |k| &items[k * (items.len() - 1) / (count - 1).max(1)])
-}
-
-fn galleries(cases: &[CaseResult]) -> Vec<Gallery> {
-    let mut pictured = Vec::new();
-    for result in cases.iter().filter(|result| result.case.output.plots) {
-        pictured.extend(
-            result.runs.iter().filter(|run| !run.records.is_empty()).map(|run| (result, run)),
-        );
-    }
-    spread(&pictured).map(|(result, run)| gallery(result, run)).collect()
-}
-
-fn gallery(result: &CaseResult, run: &RunResult) -> Gallery {
-    let read = |file: &str| std::fs::read(run.location.join(file)).ok();
-    let frame = |file: &String| {
-        let level = file.strip_prefix(FRAMES)?.strip_suffix(".svg")?.parse().ok()?;
-        Some(Frame { level, svg: read(file)? })
-    };
-    let picture = |description, file| Some(Picture { description, svg: read(file)? });
-    let solid = result.case.setup.dimension() == 3;
-    // The slider's last frame already shows the temperature of a plane body.
-    let temperature = picture("surface temperature", TEMPERATURE).filter(|_| solid);
-    Gallery {
-        heading: format!("{}, {}", result.case.name, run.label()),
-        frames: run.status.files.iter().filter_map(frame).collect(),
-        pictures: temperature.into_iter().chain(picture("insulation", INSULATION)).collect(),
-        solid,
-    }
 }

@@ -45,7 +45,7 @@ pub fn on_ending<const D: usize>(outcome: &Outcome<D>, stop: &Stop) -> Vec<Strin
     let unasked = unasked.map(|why| stopped(last.record(), why));
     let is_sharp = matches!(reason, StopReason::Gap | StopReason::Exact);
     let stuck = if is_sharp { None } else { on_stuck_gap(last) };
-    unasked.into_iter().chain(stuck).chain(on_order(outcome, stop)).chain(on_layer(last)).collect()
+    unasked.into_iter().chain(stuck).chain(on_order(outcome, stop)).collect()
 }
 
 /// A higher order is the remedy if a limit on size kept order 1 from its gap.
@@ -91,14 +91,26 @@ fn on_stuck_gap<const D: usize>(level: &Level<D>) -> Option<String> {
     ))
 }
 
-fn on_layer<const D: usize>(level: &Level<D>) -> Option<String> {
+pub fn on_unbounded(name: &str) -> String {
+    format!(
+        "`{name}` has no bounds, since it ends within a Dirichlet part; ask for the heat through the whole of that part"
+    )
+}
+
+/// `moved` is the share of the mass that the last levels have moved.
+pub fn on_layer<const D: usize>(level: &Level<D>, moved: f64) -> Option<String> {
     let misplaced = layer::misplaced_share(level);
     let [least, most] = UNSETTLED_LAYER;
     let expected = (2.0 * level.relative_gap().sqrt()).clamp(least, most);
-    (misplaced > expected).then(|| {
-        format!(
-            "the layer has not settled: the two discrete temperatures place {:.0} % of the mass differently, so refine further before you use it",
-            100.0 * misplaced
-        )
-    })
+    let evidence = match misplaced.max(moved) {
+        share if share <= expected => return None,
+        share if misplaced > moved => format!(
+            "the two discrete temperatures place {:.0} % of the mass differently",
+            100.0 * share
+        ),
+        share => format!("the last levels moved {:.0} % of the mass", 100.0 * share.min(1.0)),
+    };
+    Some(format!(
+        "the layer has not settled: {evidence}, so refine further or raise `order` before you use it"
+    ))
 }

@@ -46,6 +46,7 @@ pub struct ExchangeSide {
 }
 
 /// The sides of a mesh that exchange heat with the surroundings.
+#[derive(Clone)]
 pub struct Exchange {
     /// The insulated ones, then the Robin ones.
     pub sides: Vec<ExchangeSide>,
@@ -84,6 +85,16 @@ impl Law {
 
     pub fn gamma(&self) -> f64 {
         self.conductivity.sqrt()
+    }
+
+    /// The law with another γ and the same r.
+    pub fn with_gamma_times(self, factor: f64) -> Self {
+        Self {
+            surface_resistance: self.resistance(),
+            fixed_thickness: 0.0,
+            conductivity: self.conductivity * factor * factor,
+            ..self
+        }
     }
 
     /// W = sign(V)(|V| − rγμ)₊: what is left of V once the fixed resistance passes the flux γμ.

@@ -69,7 +69,12 @@ pub fn gap(title: String, runs: &[&RunResult], case: &Case) -> String {
         for order in 1..=MAX_DEGREE {
             let of_order =
                 runs.iter().enumerate().filter(|(_, run)| run.run.strategy.order == order);
-            let own: Vec<_> = of_order.map(line).collect();
+            // Uniform runs lead the line only where there are no others.
+            let has_adaptive = of_order.clone().any(|(_, run)| !run.run.strategy.uniform);
+            let own: Vec<_> = of_order
+                .filter(|(_, run)| run.run.strategy.uniform != has_adaptive)
+                .map(line)
+                .collect();
             if !own.is_empty() {
                 let optimal = optimal_rate(case, order);
                 guides.push(guide(guides.len(), &optimal, &own, Beside::Below(2.2)));

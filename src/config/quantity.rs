@@ -1,0 +1,83 @@
+//! The `[[quantity]]` tables.
+
+use super::schema::QuantityTable;
+use super::setup::groups;
+use super::tree::Node;
+use crate::error::Result;
+use crate::problem::Problem;
+use crate::quantity::{Kind, Quantity};
+use crate::text;
+
+/// A number that the config asks for.
+pub struct Question<const D: usize> {
+    pub name: String,
+    pub subject: Subject<D>,
+}
+
+pub enum Subject<const D: usize> {
+    TemperatureAt([f64; D]),
+    Bounded(Quantity),
+}
+
+impl<const D: usize> Question<D> {
+    pub(super) fn read(table: &QuantityTable, problem: &Problem<D>) -> Result<Self> {
+        let kind_node = table.kind.need("\"mass\"")?;
+        let kind = kind_node.choice(&[
+            ("mass", Some(Kind::Mass)),
+            ("heat_flow", Some(Kind::HeatFlow)),
+            ("mean_temperature", Some(Kind::MeanTemperature)),
+            ("temperature", None),
+        ])?;
+        let [unused, wanted] =
+            if kind.is_some() { [table.at, table.group] } else { [table.group, table.at] };
+        if let Some(node) = unused.get() {
+            return Err(node.error(format!(
+                "has no meaning for the kind \"{}\", which takes `{}`; remove it, or change `kind`",
+                kind_node.text()?,
+                wanted.key()
+            )));
+        }
+
+        let written: Vec<String> =
+            table.group.all().iter().map(|node| node.text().unwrap_or_default()).collect();
+        let place = text::excerpt(&written.join(" + "));
+        let chosen = || groups(table.group.need("\"left\"")?);
+        let bounded = |name: String, quantity: Quantity| (name, Subject::Bounded(quantity));
+        let (name, subject) = match kind {
+            Some(Kind::Mass) => bounded(format!("mass on {place}"), problem.mass_on(chosen()?)?),
+            Some(Kind::HeatFlow) => {
+                bounded(format!("heat in through {place}"), problem.heat_flow_through(chosen()?)?)
+            }
+            Some(Kind::MeanTemperature) if table.group.get().is_none() => {
+                bounded("mean temperature".into(), problem.mean_temperature())
+            }
+            Some(Kind::MeanTemperature) => bounded(
+                format!("mean temperature of {place}"),
+                problem.mean_temperature_of(chosen()?)?,
+            ),
+            None => {
+                let at = point(table.at.need("[0.5, 0.5]")?, problem)?;
+                (format!("temperature at {}", text::point(&at)), Subject::TemperatureAt(at))
+            }
+        };
+        Ok(Self { name: table.name.read(Node::name)?.unwrap_or(name), subject })
+    }
+
+    /// `None` for a temperature at a point.
+    pub fn kind(&self) -> Option<Kind> {
+        match &self.subject {
+            Subject::TemperatureAt(_) => None,
+            Subject::Bounded(quantity) => Some(quantity.kind()),
+        }
+    }
+}
+
+fn point<const D: usize>(node: &Node, problem: &Problem<D>) -> Result<[f64; D]> {
+    let at = node.point()?;
+    match problem.mesh.locate(at) {
+        Some(_) => Ok(at),
+        None => {
+            Err(node.error(format!("is {}, which is outside the first mesh", text::point(&at))))
+        }
+    }
+}

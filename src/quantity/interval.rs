@@ -1,0 +1,55 @@
+//! Two numbers between which a third lies.
+
+/// What a sum over the mesh and the few operations after it may lose, relative to their terms.
+const ROUNDING: f64 = 16.0 * f64::EPSILON;
+
+/// Bounds on a number of the exact solution.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Interval {
+    /// The number is at least this.
+    pub lower: f64,
+    /// It is at most this.
+    pub upper: f64,
+    /// Whether that is guaranteed, as it is where the bounds on the energy are.
+    pub certified: bool,
+}
+
+impl Interval {
+    /// Between two numbers, in either order.
+    pub(crate) fn between(a: f64, b: f64, certified: bool) -> Self {
+        Self { lower: a.min(b), upper: a.max(b), certified }
+    }
+
+    pub(crate) fn middle(self) -> f64 {
+        (self.lower + self.upper) / 2.0
+    }
+
+    /// What two intervals for the same number say together. Should they ever contradict each
+    /// other, neither is believed.
+    pub(crate) fn meet(self, other: Self) -> Self {
+        let lower = self.lower.max(other.lower);
+        let upper = self.upper.min(other.upper);
+        Self::between(lower, upper, self.certified && other.certified && lower <= upper)
+    }
+
+    /// The bounds on the number times a factor.
+    pub(crate) fn times(self, factor: f64) -> Self {
+        Self::between(factor * self.lower, factor * self.upper, self.certified).plus(0.0)
+    }
+
+    /// The bounds on the number plus a term.
+    pub(crate) fn plus(self, term: f64) -> Self {
+        let rounding = |bound: f64| ROUNDING * (bound.abs() + term.abs());
+        Self {
+            lower: self.lower + term - rounding(self.lower),
+            upper: self.upper + term + rounding(self.upper),
+            ..self
+        }
+    }
+
+    /// The same, and so much further out at each end.
+    pub(crate) fn widened(self, margin: f64) -> Self {
+        Self { lower: self.lower - margin, upper: self.upper + margin, ..self }
+    }
+}

@@ -1,0 +1,93 @@
+//! Bounds on the energy of a level's problem with a datum moved, and the search for the best step.
+
+use super::Interval;
+use crate::afem::Level;
+use crate::error::Result;
+use crate::estimate::estimate;
+use crate::problem::Discrete;
+use crate::solve::{Options, Solver, solve};
+
+/// A first step that is right to a factor of 10⁴ is corrected in so many tries.
+const MAX_TRIES: usize = 5;
+
+/// One try changes the step by at most this factor upwards, since a curvature that is lost beside
+/// the gap cannot be measured.
+const MAX_GROWTH: f64 = 10.0;
+
+/// A step within this factor of the best one costs under a tenth in width.
+const NEAR_ENOUGH: f64 = 1.5;
+
+/// On the minimal energy after a `change`, with temperatures counted from the reference.
+pub fn energy<const D: usize>(
+    level: &Level<D>,
+    change: impl FnOnce(&mut Discrete<D>),
+) -> Result<Interval> {
+    let mut discrete = level.discrete.clone();
+    change(&mut discrete);
+    let solver = match level.options.solver {
+        Solver::Paper { .. } => Solver::Multigrid,
+        solver => solver,
+    };
+    let start = level.solution.restart(&level.discrete, level.estimate.width);
+    let mut solution = solve(&discrete, &Options { solver, ..level.options }, Some(start))?;
+    let minimiser = solution.minimiser.take();
+    let moved = estimate(&discrete, &solution, minimiser);
+    Ok(Interval::between(moved.relative[0], moved.relative[1], moved.uncertified.is_none()))
+}
+
+/// The same without a change.
+pub fn unmoved<const D: usize>(level: &Level<D>) -> Interval {
+    let [lower, upper] = level.estimate.relative;
+    Interval::between(lower, upper, level.record().certified)
+}
+
+/// What one step shows.
+pub struct Slope {
+    /// On the derivative: from above for a positive step, and from below for a negative one.
+    pub bound: f64,
+    /// The part of its distance from the derivative that no step changes.
+    pub offset: f64,
+    pub certified: bool,
+}
+
+/// Looks for the steps that enclose a derivative best.
+///
+/// A step t gives a bound at the distance δ/|t| + c|t| from the derivative, for the gap δ and an
+/// unknown curvature c. Every step is valid, and the best one makes the two terms equal.
+pub struct Search {
+    /// The derivative, as the discrete solution has it.
+    pub value: f64,
+    /// δ
+    pub gap: f64,
+    pub first_step: f64,
+    pub longest_step: f64,
+}
+
+impl Search {
+    pub fn enclose(&self, slope: impl Fn(f64) -> Result<Slope>) -> Result<Interval> {
+        let is_usable = |step: f64| step > 0.0 && step.is_finite();
+        let mut step =
+            if is_usable(self.first_step) { self.first_step } else { 1.0 }.min(self.longest_step);
+        let mut certified = true;
+        let mut bounds = [f64::INFINITY, f64::NEG_INFINITY];
+        for (sign, best) in [1.0, -1.0].into_iter().zip(&mut bounds) {
+            for _ in 0..MAX_TRIES {
+                let found = slope(sign * step)?;
+                certified &= found.certified;
+                if sign * found.bound < sign * *best {
+                    *best = found.bound;
+                }
+                let of_gap = self.gap / step;
+                let of_curvature = sign * (found.bound - self.value) - found.offset - of_gap;
+                let factor = (of_gap / of_curvature.max(0.0)).sqrt().min(MAX_GROWTH);
+                let next = (factor * step).min(self.longest_step);
+                if !is_usable(next) || (next / step).max(step / next) < NEAR_ENOUGH {
+                    break;
+                }
+                step = next;
+            }
+        }
+        let [upper, lower] = bounds;
+        Ok(Interval::between(lower, upper, certified && lower <= upper).plus(0.0))
+    }
+}

@@ -1,0 +1,49 @@
+//! Printing a number that has no bounds, to the digits that have settled between levels.
+
+use crate::record::Record;
+use crate::text::brief;
+
+/// Even an exact solve leaves the root of the rounding in the energy.
+const FINEST: f64 = 1e-6;
+
+pub const UNSETTLED: &str = "not settled";
+
+/// `value`, whose last digit is worth at least twice its last `change`. `None` if not even the
+/// first digit of `scale`, the size of such numbers, has settled.
+pub fn settled(value: f64, change: Option<f64>, scale: f64) -> Option<String> {
+    let scale = scale.abs().max(value.abs());
+    if scale == 0.0 {
+        return change.filter(|&change| change == 0.0).map(|_| "0".into());
+    }
+    let exponent = (2.0 * change?).max(FINEST * scale).log10().ceil() as i32;
+    let unit = 10f64.powi(exponent);
+    let rounded = (value / unit).round() * unit + 0.0;
+    (unit <= scale).then(|| match exponent {
+        -9..=0 => format!("{rounded:.*}", -exponent as usize),
+        _ => brief(rounded, 7),
+    })
+}
+
+/// The share of the boundary that is bare, in percent. Its error falls only like the mesh size.
+pub fn bare_share(records: &[Record]) -> Option<String> {
+    let (last, earlier) = records.split_last()?;
+    let first = earlier.iter().rposition(|record| 4 * record.dofs <= last.dofs)?;
+    let changes = earlier[first..].iter().map(|record| (record.bare_share - last.bare_share).abs());
+    let change = changes.fold(0.0, f64::max).max(0.004);
+    settled(100.0 * last.bare_share, Some(100.0 * change), 99.0).map(|share| format!("{share} %"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_digits_that_the_change_leaves_alone_are_shown() {
+        assert_eq!(settled(0.916_63, Some(4e-4), 3.0).unwrap(), "0.917");
+        assert_eq!(settled(0.916_63, Some(6e-4), 3.0).unwrap(), "0.92");
+        assert_eq!(settled(0.25, Some(0.0), 1.0).unwrap(), "0.250000");
+        assert_eq!(settled(10_287.9, Some(30.0), 0.0).unwrap(), "10300");
+        assert_eq!(settled(-1e-9, Some(1e-4), 3.0).unwrap(), "0.000");
+        assert_eq!([settled(0.9, Some(0.8), 3.0), settled(0.9, None, 3.0)], [None, None]);
+    }
+}

@@ -1,0 +1,149 @@
+//! The surface of a solid as data for the report, where it can be turned.
+
+use super::raster;
+use super::scale::{Extent, Scale};
+use super::scene::Face;
+use crate::config::View;
+use crate::fem::bernstein::Bernstein;
+use crate::mesh::geometry::{self, Point};
+use base64::Engine;
+use std::collections::HashMap;
+
+/// So many triangles take half a megabyte, and a browser paints them thirty times a second.
+const MAX_TRIANGLES: usize = 30_000;
+
+/// Positions have 16 bits along each axis of the bounding box, and so have the numbers of vertices.
+const GRID: f64 = u16::MAX as f64;
+
+/// Polynomials are shown by affine pieces, so many along the extent of the body.
+const PIECES: f64 = 40.0;
+
+/// The codes from 1 up to this stand for the colour scale, and 0 for grey.
+const COLOURS: u8 = 255;
+
+/// A triangle with values at its corners, which turn anticlockwise seen from outside.
+struct Piece {
+    corners: [Point<3>; 3],
+    values: Option<[f64; 3]>,
+}
+
+fn cut(face: &Face, degree: usize, extent: f64, pieces: &mut Vec<Piece>) {
+    let basis = Bernstein::of(3, degree);
+    let is_affine = face.values.len() <= 3;
+    let steps =
+        if is_affine { 1.0 } else { (PIECES * geometry::diameter(&face.corners) / extent).ceil() };
+    let mut add = |mut nodes: [[usize; 2]; 3]| {
+        if face.is_clockwise {
+            nodes.swap(0, 1);
+        }
+        let points = nodes.map(|node| {
+            let [b, c] = node.map(|step| step as f64 / steps);
+            [1.0 - b - c, b, c, 0.0]
+        });
+        pieces.push(Piece {
+            corners: points.map(|point| geometry::combine(&face.corners, |i| point[i])),
+            values: (!face.values.is_empty())
+                .then(|| points.map(|point| basis.value(&face.values, point))),
+        });
+    };
+    let steps = steps as usize;
+    for (i, j) in (0..steps).flat_map(|i| (0..steps - i).map(move |j| (i, j))) {
+        add([[i, j], [i + 1, j], [i, j + 1]]);
+        if i + j + 1 < steps {
+            add([[i + 1, j], [i + 1, j + 1], [i, j + 1]]);
+        }
+    }
+}
+
+/// The corners that fall into one cell of a grid.
+#[derive(Default)]
+struct Cluster {
+    /// Each position, with the normals of its triangles.
+    members: Vec<([u16; 3], Point<3>)>,
+}
+
+impl Cluster {
+    /// The position at which the surface bends most, so that edges and corners stay sharp.
+    fn position(&mut self) -> [u16; 3] {
+        self.members.sort_by_key(|&(position, _)| position);
+        let spread = |same: &[([u16; 3], Point<3>)]| {
+            let [low, high] = geometry::bounds(same.iter().map(|&(_, normal)| normal));
+            (100.0 * geometry::square(geometry::sub(high, low))) as u32
+        };
+        let sharpest = self.members.chunk_by(|a, b| a.0 == b.0).max_by_key(|same| spread(same));
+        sharpest.expect("a cluster has a member")[0].0
+    }
+}
+
+/// The `faces` of this degree, coloured by a `quantity`, as JSON for `viewer.js`.
+pub fn json(faces: &[Face], degree: usize, quantity: &str, view: View) -> String {
+    let [low, high] = geometry::bounds(faces.iter().flat_map(|face| face.corners));
+    let size = geometry::sub(high, low);
+    let mut pieces = Vec::new();
+    faces.iter().for_each(|face| cut(face, degree, geometry::norm(size), &mut pieces));
+    let [[least], [most]] =
+        geometry::bounds(pieces.iter().filter_map(|piece| piece.values).flatten().map(|v| [v]));
+    let colours = Extent::over(Scale::Linear, [least, most].into_iter(), 0.0);
+
+    // Corners in one cell of a grid are merged, on the finest grid that leaves few enough triangles.
+    let position =
+        |point: Point<3>| [0, 1, 2].map(|k| (GRID * (point[k] - low[k]) / size[k]).round() as u16);
+    let positions: Vec<_> = pieces.iter().map(|piece| piece.corners.map(position)).collect();
+    let cell = |position: [u16; 3], width: u16| position.map(|x| x / width);
+    let survives = |corners: &[[u16; 3]; 3], width: u16| {
+        let [a, b, c] = corners.map(|corner| cell(corner, width));
+        a != b && b != c && c != a
+    };
+    let mut width = 1;
+    while width < u16::MAX / 2
+        && positions.iter().filter(|corners| survives(corners, width)).count() > MAX_TRIANGLES
+    {
+        width += width.div_ceil(2);
+    }
+
+    let mut numbers = HashMap::new();
+    let mut clusters: Vec<Cluster> = Vec::new();
+    let mut triangles = Vec::new();
+    let mut codes = Vec::new();
+    for (piece, corners) in
+        pieces.iter().zip(&positions).filter(|(_, corners)| survives(corners, width))
+    {
+        for corner in corners {
+            let number = *numbers.entry(cell(*corner, width)).or_insert(clusters.len());
+            clusters.resize_with(numbers.len(), Cluster::default);
+            triangles.extend((number as u16).to_le_bytes());
+        }
+        let code = |value: f64| {
+            1 + (colours.share(colours.coordinate(value)) * f64::from(COLOURS - 1)).round() as u8
+        };
+        codes.extend(piece.values.map_or([0; 3], |values| values.map(code)));
+    }
+    for (piece, corners) in pieces.iter().zip(&positions) {
+        let normal = geometry::unit(geometry::area_vector(&piece.corners));
+        for &corner in corners {
+            if let Some(&number) = numbers.get(&cell(corner, width)) {
+                clusters[number].members.push((corner, normal));
+            }
+        }
+    }
+    let points: Vec<u8> =
+        clusters.iter_mut().flat_map(Cluster::position).flat_map(u16::to_le_bytes).collect();
+
+    let scale = (0..COLOURS).map(|code| raster::colour(f64::from(code) / f64::from(COLOURS - 1)));
+    let palette: Vec<u8> = [raster::GREY].into_iter().chain(scale).flatten().collect();
+    let tick = |&tick: &f64| format!("[{:.4},\"{}\"]", colours.share(tick), colours.label(tick));
+    let ticks: Vec<String> = colours.ticks().iter().map(tick).collect();
+    let encode = |bytes: &[u8]| base64::engine::general_purpose::STANDARD.encode(bytes);
+    format!(
+        "{{\"quantity\":\"{quantity}\",\"view\":[{:?},{:?}],\"size\":{:?},\"ticks\":[{}],\"palette\":\"{}\",\
+         \"points\":\"{}\",\"triangles\":\"{}\",\"colours\":\"{}\"}}\n",
+        view.azimuth,
+        view.elevation,
+        geometry::unit(size),
+        ticks.join(","),
+        encode(&palette),
+        encode(&points),
+        encode(&triangles),
+        encode(&codes)
+    )
+}

@@ -1,0 +1,80 @@
+//! Choosing the pictures that the report shows, and reading them from the runs' folders.
+
+use super::files::{FRAMES, INSULATION, PROFILE, SURFACE, TEMPERATURE};
+use crate::report::html::{Frame, Gallery, Picture, Portrait};
+use crate::report::results::{CaseResult, RunResult};
+
+/// The report shows the charts of this many cases and the pictures of this many runs, evenly
+/// picked. The folders hold them all.
+pub const MAX_SHOWN: usize = 8;
+
+/// The bytes that the frames of all sliders may take, so that the report can be mailed.
+const FRAME_BYTES: usize = 1_400_000;
+
+/// At most `most` items, spread from the first to the last.
+pub fn spread<T>(items: &[T], most: usize) -> impl Iterator<Item = &T> + Clone {
+    let count = items.len().min(most);
+    (0..count).map(move |k| &items[k * (items.len() - 1) / (count - 1).max(1)])
+}
+
+fn read(run: &RunResult, file: &str) -> Option<Vec<u8>> {
+    run.status
+        .files
+        .iter()
+        .any(|own| own == file)
+        .then(|| std::fs::read(run.location.join(file)).ok())?
+}
+
+fn picture(run: &RunResult, description: &'static str, file: &str) -> Option<Picture> {
+    Some(Picture { description, svg: read(run, file)? })
+}
+
+/// The answer of each case that is shown, from its sharpest run.
+pub fn portraits(cases: &[CaseResult]) -> Vec<Portrait> {
+    // An even layer shows nothing, if there is an optimal one to show.
+    let has_optimal = cases.iter().any(|result| !result.case.even);
+    let is_shown =
+        |result: &&CaseResult| result.case.output.plots && !(result.case.even && has_optimal);
+    let shown: Vec<_> = cases.iter().filter(is_shown).collect();
+    let portrait = |result: &&CaseResult| {
+        let run = result.sharpest()?.run;
+        let surface = read(run, SURFACE).and_then(|bytes| String::from_utf8(bytes).ok());
+        let still = picture(run, "the layer of insulation", INSULATION)
+            .or_else(|| picture(run, "the temperature", TEMPERATURE));
+        let profile = picture(run, "the thickness along the boundary", PROFILE);
+        let pictures = still.filter(|_| surface.is_none()).into_iter().chain(profile).collect();
+        Some(Portrait { case: result.case.name.clone(), surface, pictures })
+    };
+    spread(&shown, MAX_SHOWN).filter_map(portrait).collect()
+}
+
+pub fn galleries(cases: &[CaseResult]) -> Vec<Gallery> {
+    let mut pictured = Vec::new();
+    for result in cases.iter().filter(|result| result.case.output.plots) {
+        pictured.extend(
+            result.runs.iter().filter(|run| !run.records.is_empty()).map(|run| (result, run)),
+        );
+    }
+    let bytes = FRAME_BYTES / pictured.len().clamp(1, MAX_SHOWN);
+    spread(&pictured, MAX_SHOWN).map(|(result, run)| gallery(result, run, bytes)).collect()
+}
+
+/// With as many frames as fit into these `bytes`, and at least the first and the last.
+fn gallery(result: &CaseResult, run: &RunResult, bytes: usize) -> Gallery {
+    let frame = |file: &String| {
+        let level = file.strip_prefix(FRAMES)?.strip_suffix(".svg")?.parse().ok()?;
+        Some(Frame { level, svg: read(run, file)? })
+    };
+    let frames: Vec<Frame> = run.status.files.iter().filter_map(frame).collect();
+    let fits = |&count: &usize| {
+        spread(&frames, count).map(|frame| frame.svg.len()).sum::<usize>() <= bytes
+    };
+    let count = (3..=frames.len()).rev().find(fits).unwrap_or(2);
+    // The slider's last frame already shows the temperature of a plane body.
+    let is_solid = result.case.setup.dimension() == 3;
+    Gallery {
+        heading: format!("{}, {}", result.case.name, run.label()),
+        frames: spread(&frames, count).cloned().collect(),
+        temperature: picture(run, "surface temperature", TEMPERATURE).filter(|_| is_solid),
+    }
+}
