@@ -270,10 +270,26 @@ impl Enclosure {
             return Self::unbounded();
         }
         if exponent == 0.5 {
-            return base.apply(f64::sqrt, [0.0; 2], base.within_factor(2.0));
+            return base.root();
         }
         let gentle = base.within_factor((1.0 / exponent.abs()).exp().min(2.0));
         base.apply(|x| x.powf(exponent), [0.0; 2], gentle)
+    }
+
+    /// The root lies above its chord by at most (√b − √a)²/(4(√a + √b)). It stays smooth enough for
+    /// Gauss rules up to a factor of 3, which spares a distance from being cut small all round its centre.
+    fn root(self) -> Self {
+        let [low, high] = [self.low, self.high].map(f64::sqrt);
+        if !(self.unresolved == 0.0 && self.within_factor(9.0) && high.is_finite()) {
+            return self.apply(f64::sqrt, [0.0; 2], false);
+        }
+        let slope = 1.0 / (low + high);
+        let bulge = slope * (high - low).powi(2) / 4.0;
+        let affine = Affine {
+            corners: self.affine.corners.map(|x| low + slope * (x - self.low) + bulge / 2.0),
+            radius: slope * self.affine.radius + bulge / 2.0 + 2.0 * f64::EPSILON * high,
+        };
+        Self { affine, ..Self::smooth(low, high) }.tidy()
     }
 
     /// Drops the values outside a function's domain, which intervals overshoot into.

@@ -97,13 +97,33 @@ struct NewtonMatrix<'a, R, const N: usize> {
     anchor: Option<Reaction>,
 }
 
-impl<R: Rows, const N: usize> Preconditioned for NewtonMatrix<'_, R, N> {
-    fn apply(&self, x: &[f64], y: &mut [f64]) -> f64 {
+impl<R: Rows, const N: usize> NewtonMatrix<'_, R, N> {
+    /// y = Kx. Returns xᵀy.
+    fn apply_stiffness(&self, x: &[f64], y: &mut [f64]) -> f64 {
+        if matches!(self.preconditioner, Preconditioner::Direct(_)) {
+            // A factor serves the worst matrices. There the weak links of a good conductor to its
+            // surroundings are lost in the diagonal, but not in differences.
+            return parallel::update_and_sum(y, |i, y| {
+                *y = if self.operator.is_fixed(i) {
+                    0.0
+                } else {
+                    self.system.matrix.laplacian(i, x)
+                };
+                *y * x[i]
+            });
+        }
         let mut energy = self.operator.apply(x, y);
         if let Some(Reaction { index, strength }) = self.anchor {
             y[index] -= strength * x[index];
             energy -= strength * x[index] * x[index];
         }
+        energy
+    }
+}
+
+impl<R: Rows, const N: usize> Preconditioned for NewtonMatrix<'_, R, N> {
+    fn apply(&self, x: &[f64], y: &mut [f64]) -> f64 {
+        let energy = self.apply_stiffness(x, y);
         let mu = self.w.dot(x) / self.system.mass;
         self.w.add_to(mu, y);
         energy + self.system.mass * mu * mu
