@@ -1,7 +1,8 @@
 """Check a report in headless Chromium: check_report.py REPORT.html [SCREENSHOT.png]
 
 The page is copied to an empty folder, so it must hold all that it shows. It must load without
-errors, put its findings first, decode every picture, fit the window, and move its sliders.
+errors, put its findings first, decode every picture, fit the window, move its sliders, and turn
+its solids.
 """
 
 import html
@@ -43,7 +44,24 @@ addEventListener("load", () => {
       expect(alone && named, "a slider fails at " + frame.alt);
     });
   }
-  const verdict = { faults, images: all("img").length, sliders: all(".slider").length };
+  for (const canvas of all(".viewer canvas")) {
+    const context = canvas.getContext("2d");
+    const pixels = () => context.getImageData(0, 0, canvas.width, canvas.height).data;
+    const point = (type, clientX) =>
+      canvas.dispatchEvent(new PointerEvent(type, { clientX, bubbles: true }));
+    const differ = (a, b) => a.some((value, index) => value !== b[index]);
+    const before = pixels();
+    point("pointerdown", 0);
+    point("pointermove", 70);
+    point("pointerup", 70);
+    const turned = pixels();
+    point("pointermove", 140);
+    expect(before.some((value) => value > 0), "a solid is not painted");
+    expect(differ(before, turned), "a solid does not turn");
+    expect(!differ(turned, pixels()), "a solid turns without a grip");
+  }
+  const [images, sliders, solids] = ["img", ".slider", "canvas"].map((kind) => all(kind).length);
+  const verdict = { faults, images, sliders, solids };
   document.body.textContent = "VERDICT" + JSON.stringify(verdict) + "END";
 });
 </script>"""
@@ -77,7 +95,10 @@ def main() -> None:
                 sys.exit("\n".join(verdict["faults"]))
         if len(sys.argv) == 3:
             chromium(folder, report, "--window-size=1200,3200", f"--screenshot={sys.argv[2]}")
-    print(f"{sys.argv[1]}: {verdict['images']} pictures and {verdict['sliders']} sliders work")
+    print(
+        sys.argv[1],
+        "{images} pictures, {sliders} sliders and {solids} solids work".format(**verdict),
+    )
 
 
 if __name__ == "__main__":

@@ -55,19 +55,19 @@ mod testing;
 mod text;
 mod verify;
 
-pub use afem::{Afem, Level, Outcome, SideIndicator, StopReason};
+pub use afem::{Afem, Level, Outcome, SideIndicator, Snapshot, StopReason};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
-pub use cli::command_line;
+pub use cli::{command_line, command_line_with};
 pub use error::{Error, ErrorKind};
 pub use estimate::Uncertified;
 pub use mark::{Marking, dorfler};
-pub use mesh::{Block, Mesh, MeshBuilder};
+pub use mesh::{Block, Cells, Mesh, MeshBuilder};
 pub use problem::{Condition, Data, Groups, Insulation, Problem, ProblemBuilder, Region, Wall};
 pub use quantity::{Answer, Interval, Quantity};
 pub use record::Record;
 pub use solve::{Solver, UpperBound};
 #[cfg(feature = "study")]
-pub use study::{RunSummary, Study};
+pub use study::{RunSummary, Study, StudyBuilder, StudyResults};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");

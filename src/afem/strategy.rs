@@ -69,14 +69,19 @@ impl Strategy {
         if self.uniform {
             return (0..level.record().elements).collect();
         }
+        let mut marked = self.marking.mark(&level.marking_indicators(), self.theta(D));
+        marked.extend(self.mark_by_sides(level));
+        marked
+    }
+
+    /// The elements at marked sides.
+    pub fn mark_by_sides<const D: usize>(&self, level: &Level<D>) -> Vec<usize> {
         let side_indicators = match self.side_indicator {
             SideIndicator::Gap => level.side_indicators(),
             SideIndicator::Paper => &level.estimate.paper_indicators,
         };
         let insulated = level.discrete.exchange.insulated();
-        let mut marked = self.marking.mark(&level.marking_indicators(), self.theta(D));
         let sides = self.marking.mark(side_indicators, self.theta_sides);
-        marked.extend(sides.into_iter().map(|i| level.mesh().owner(insulated[i].side)));
-        marked
+        sides.into_iter().map(|i| level.mesh().owner(insulated[i].side)).collect()
     }
 }

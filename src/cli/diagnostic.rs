@@ -6,7 +6,14 @@ use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 /// Longer lines, such as a polygon's, are cut to this width around the caret.
 const WIDTH: usize = 100;
 
-pub fn render(error: &Error) -> String {
+impl Error {
+    /// The message as the `insula` command prints it, with the line that it is about.
+    pub fn diagnostic(&self) -> String {
+        render(self)
+    }
+}
+
+fn render(error: &Error) -> String {
     let Some(Span { source, range }) = error.span() else {
         return format!("error: {error}");
     };

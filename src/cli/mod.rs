@@ -1,29 +1,36 @@
 //! The `insula` command: arguments, progress and exit status.
 
 mod arguments;
+mod check;
 mod diagnostic;
-mod printout;
 mod progress;
 
 use crate::config::Config;
 use crate::error::{Error, ErrorKind, Result};
+use crate::report::terminal;
 use crate::study::{self, Progress, Schedule};
 use arguments::{Arguments, EXAMPLES};
 use clap::Parser;
 use progress::Display;
+use std::ffi::OsString;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 /// Runs the `insula` command with the arguments of this process.
 pub fn command_line() -> ExitCode {
-    let arguments = Arguments::parse();
+    command_line_with(std::env::args_os().collect()).into()
+}
+
+/// The same with these arguments, of which the first is the program. Returns the exit status.
+pub fn command_line_with(arguments: Vec<OsString>) -> u8 {
+    let arguments = Arguments::parse_from(arguments);
     let Some(config) = &arguments.config else {
         match EXAMPLES.iter().find(|example| Some(example.name) == arguments.example.as_deref()) {
             Some(example) => print(example.text),
             None => EXAMPLES.iter().for_each(|example| print(&example.listing())),
         }
-        return ExitCode::SUCCESS;
+        return 0;
     };
     let pool = rayon::ThreadPoolBuilder::new()
         .num_threads(arguments.threads.map_or(0, usize::from))
@@ -31,10 +38,8 @@ pub fn command_line() -> ExitCode {
     let pool = pool.map_err(|cause| {
         Error::computation(format!("cannot start the threads: {cause}; lower --threads"))
     });
-    ExitCode::from(
-        pool.and_then(|pool| pool.install(|| run(&arguments, config)))
-            .unwrap_or_else(|error| complain(&error)),
-    )
+    pool.and_then(|pool| pool.install(|| run(&arguments, config)))
+        .unwrap_or_else(|error| complain(&error))
 }
 
 /// A closed pipe is no reason to fail.
@@ -48,7 +53,7 @@ fn warn(warnings: &[String]) {
 
 /// Prints an error, and returns its exit status.
 fn complain(error: &Error) -> u8 {
-    _ = writeln!(std::io::stderr(), "{}", diagnostic::render(error));
+    _ = writeln!(std::io::stderr(), "{}", error.diagnostic());
     if error.kind() == ErrorKind::Input { 2 } else { 1 }
 }
 
@@ -68,17 +73,17 @@ fn run(arguments: &Arguments, path: &Path) -> Result<u8> {
     let schedule = Schedule::new(&config)?;
     warn(&study::notes(&config));
     if arguments.check {
-        say(printout::check(&config));
+        say(check::summary(&config));
         return Ok(0);
     }
 
     let out = arguments.out.clone().unwrap_or_else(|| default_folder(path));
     let mut display = Display::start(schedule.share(arguments.shard).count(), arguments.quiet);
-    let results = schedule.run(&out, arguments.resume, arguments.shard, &mut display)?;
+    let results = schedule.run(Some(&out), arguments.resume, arguments.shard, &mut display)?;
     let interrupted = display.interrupted();
     drop(display);
 
-    say(printout::results(&results.cases, arguments.shard.is_none().then_some(&out)));
+    say(terminal::results(&results.cases, arguments.shard.is_none().then_some(&out)));
     say(match arguments.shard {
         Some(_) if interrupted || !results.failures.is_empty() => {
             "\nThis shard did not finish; run it again with --resume.\n".into()

@@ -1,5 +1,6 @@
 //! A progress bar on a terminal, and plain lines elsewhere.
 
+use crate::afem::Snapshot;
 use crate::study::{Finished, Job, Progress};
 use crate::text;
 use indicatif::{ProgressBar, ProgressStyle};
@@ -85,7 +86,7 @@ impl Progress for Display {
         );
     }
 
-    fn ended(&mut self, _: &Job) {
+    fn ended(&mut self, _: &Job, _: Option<Snapshot>) {
         self.done += 1;
     }
 

@@ -3,7 +3,7 @@
 use super::schema::{BlockTable, MeshTable};
 use super::tree::Node;
 use crate::error::Result;
-use crate::mesh::{AnyMesh, Block, BuiltIn, Mesh, geometry, read};
+use crate::mesh::{AnyMesh, Block, BuiltIn, Cells, Mesh, geometry, read};
 use crate::{memory, parallel, text};
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -31,13 +31,14 @@ pub struct FirstMesh {
 pub struct Meshes<'a> {
     /// What paths are relative to.
     folder: &'a Path,
+    supplied: &'a [(String, Cells)],
     /// By their table, as TOML.
     made: HashMap<String, FirstMesh>,
 }
 
 impl<'a> Meshes<'a> {
-    pub fn new(folder: &'a Path) -> Self {
-        Self { folder, made: HashMap::new() }
+    pub fn new(folder: &'a Path, supplied: &'a [(String, Cells)]) -> Self {
+        Self { folder, supplied, made: HashMap::new() }
     }
 
     pub fn get(&mut self, node: &Node) -> Result<FirstMesh> {
@@ -58,6 +59,9 @@ impl<'a> Meshes<'a> {
             [table.shape, table.file, table.polygon, table.blocks].map(|entry| entry.get());
         let mesh = match bodies {
             [Some(shape), None, None, None] => shape.choice(&BuiltIn::NAMES)?.mesh(),
+            [None, Some(file), None, None] if let Some((name, cells)) = self.supplied_as(file) => {
+                cells.assemble().map_err(|error| error.at(name))?
+            }
             [None, Some(file), None, None] => {
                 let path = self.find(file)?;
                 let bytes = text::read_file(&path).map_err(|error| file.locate(error))?;
@@ -84,6 +88,10 @@ impl<'a> Meshes<'a> {
             AnyMesh::Solid(mesh) => SharedMesh::Solid(refined(mesh, size)?),
         };
         Ok(FirstMesh { mesh, file_hash })
+    }
+
+    fn supplied_as(&self, file: &Node) -> Option<&(String, Cells)> {
+        self.supplied.iter().find(|(name, _)| file.text().is_ok_and(|written| written == *name))
     }
 
     fn find(&self, file: &Node) -> Result<PathBuf> {

@@ -8,6 +8,7 @@ mod quantity;
 mod run;
 mod schema;
 mod setup;
+mod supplied;
 mod sweep;
 #[cfg(test)]
 mod tests;
@@ -21,6 +22,7 @@ pub use quantity::{Question, Subject};
 pub use run::Run;
 pub(crate) use setup::with_setup;
 pub use setup::{AnySetup, Setup};
+pub use supplied::{OwnRule, Supplied};
 
 use crate::error::{Error, Result};
 use crate::text;
@@ -45,12 +47,20 @@ pub struct Config {
 impl Config {
     /// Reads a config file and applies the `KEY=VALUE` assignments to it.
     pub fn load(path: &Path, assignments: &[String]) -> Result<Self> {
-        let bytes = text::read_file(path)?;
-        let source = text::decode(&bytes).replace("\r\n", "\n").replace('\r', "\n");
-        Self::parse(&source, path, assignments)
+        Self::parse(&Self::read(path)?, path, assignments, &Supplied::default())
     }
 
-    fn parse(source: &str, path: &Path, assignments: &[String]) -> Result<Self> {
+    /// The text of a config file.
+    pub fn read(path: &Path) -> Result<String> {
+        Ok(text::decode(&text::read_file(path)?).replace("\r\n", "\n").replace('\r', "\n"))
+    }
+
+    pub fn parse(
+        source: &str,
+        path: &Path,
+        assignments: &[String],
+        supplied: &Supplied,
+    ) -> Result<Self> {
         let file = path.display().to_string();
         let mut written = Node::parse_file(source.trim_end_matches(END_OF_FILE), &file)?;
         schema::check(&written)?;
@@ -60,12 +70,12 @@ impl Config {
         }
         let root = with_defaults(&written, &Place::named(&file));
 
-        let mut meshes = Meshes::new(path.parent().unwrap_or(Path::new("")));
+        let mut meshes = Meshes::new(path.parent().unwrap_or(Path::new("")), &supplied.meshes);
         let mut cases = Vec::new();
         let mut names = Names::new("case");
         let mut room = MAX_RUNS;
         for node in case_tables(&root) {
-            let runs = read_runs(&CaseTable::of(&node))?;
+            let runs = read_runs(&CaseTable::of(&node), &supplied.rules)?;
             for case in case::expand(&node, runs, &mut meshes, room)? {
                 names.claim(&case.name, CaseTable::of(&node).name.get().unwrap_or(&node))?;
                 room -= case.runs.len();
@@ -104,12 +114,12 @@ fn case_tables(root: &Node) -> Vec<Node> {
     }
 }
 
-fn read_runs(case: &CaseTable) -> Result<Vec<Run>> {
+fn read_runs(case: &CaseTable, rules: &[OwnRule]) -> Result<Vec<Run>> {
     let mut runs = Vec::new();
     let mut names = Names::new("run");
     for node in case.run.all() {
         let table = RunTable::of(node);
-        for run in run::expand(&table, case)? {
+        for run in run::expand(&table, case, rules)? {
             names.claim(&run.name, table.name.get().unwrap_or(node))?;
             runs.push(run);
         }

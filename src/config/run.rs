@@ -2,6 +2,7 @@
 
 use super::precedence::merged;
 use super::schema::{CaseTable, Entry, RunTable, SolverTable, StopTable};
+use super::supplied::OwnRule;
 use super::sweep::{Sweep, Variant};
 use super::tree::Node;
 use crate::afem::{Afem, MAX_BISECTIONS, SideIndicator, Stop, Strategy};
@@ -15,6 +16,8 @@ use crate::solve::{Options, Solver, UpperBound};
 pub struct Run {
     pub name: String,
     pub strategy: Strategy,
+    /// In place of the strategy's marking of elements.
+    pub own_rule: Option<OwnRule>,
     pub stop: Stop,
     pub options: Options,
     /// Where the limits were given.
@@ -69,7 +72,7 @@ impl Run {
 }
 
 /// The runs that one `[[run]]` table, with its defaults filled in, stands for in a case.
-pub fn expand(table: &RunTable, case: &CaseTable) -> Result<Vec<Run>> {
+pub fn expand(table: &RunTable, case: &CaseTable, rules: &[OwnRule]) -> Result<Vec<Run>> {
     let in_force = |general: Entry, own: Entry| match own.get() {
         Some(own) => merged(general.value(), own),
         None => general.value().clone(),
@@ -85,46 +88,51 @@ pub fn expand(table: &RunTable, case: &CaseTable) -> Result<Vec<Run>> {
     let run = Run {
         name: table.name.read(Node::name)?.unwrap_or(default_name.into()),
         strategy: Strategy { uniform, side_indicator, ..Strategy::default() },
+        own_rule: None,
         stop: read_stop(&stop)?,
         options: read_solver(&SolverTable::of(&in_force(case.solver, table.solver)))?,
         limits: Label { name: place.to_string(), span: place.of_value.clone() },
     };
 
     let is_papers = matches!(run.options.solver, Solver::Paper { .. });
-    let orders = Sweep::of(run.strategy).over(table.order.value(), "p=", |strategy, value| {
-        strategy.order = value.count(1..=MAX_DEGREE)?;
-        if is_papers && strategy.order > 1 {
+    let named = |variant: &Variant<Run>| Run {
+        name: variant.name(&variant.value.name),
+        ..variant.value.clone()
+    };
+    let orders = Sweep::of(run).over(table.order.value(), "p=", |run, value| {
+        run.strategy.order = value.count(1..=MAX_DEGREE)?;
+        if is_papers && run.strategy.order > 1 {
             return Err(value.error("is above 1, the only order of the paper's algorithm; choose another `solver.method`"));
         }
         Ok(())
     })?;
-    let of_variant = |variant: &Variant<Strategy>| Run {
-        name: variant.name(&run.name),
-        strategy: variant.value,
-        ..run.clone()
-    };
-    let uniform_runs = orders.variants.iter().map(of_variant).collect();
+    let uniform_runs = orders.variants.iter().map(named).collect();
     let sweep = orders
-        .over(table.marking.value(), "", |strategy, value| {
-            value.choice(&Marking::NAMES).map(|marking| strategy.marking = marking)
+        .over(table.marking.value(), "", |run, value| {
+            run.own_rule =
+                rules.iter().find(|rule| value.text().is_ok_and(|name| name == rule.name)).cloned();
+            if run.own_rule.is_none() {
+                run.strategy.marking = value.choice(&Marking::NAMES)?;
+            }
+            Ok(())
         })?
-        .over(table.theta_elements.value(), "thetaT=", |strategy, value| {
-            unless_auto(value, Node::share).map(|theta| strategy.theta_elements = theta)
+        .over(table.theta_elements.value(), "thetaT=", |run, value| {
+            unless_auto(value, Node::share).map(|theta| run.strategy.theta_elements = theta)
         })?
-        .over(table.theta_sides.value(), "thetaS=", |strategy, value| {
-            value.share().map(|theta| strategy.theta_sides = theta)
+        .over(table.theta_sides.value(), "thetaS=", |run, value| {
+            value.share().map(|theta| run.strategy.theta_sides = theta)
         })?
-        .over(table.bisections.value(), "bisections=", |strategy, value| {
+        .over(table.bisections.value(), "bisections=", |run, value| {
             unless_auto(value, |value| value.count(1..=MAX_BISECTIONS))
-                .map(|count| strategy.bisections = count)
+                .map(|count| run.strategy.bisections = count)
         })?;
     if uniform {
         return Ok(uniform_runs);
     }
-    let refines = |variant: &&Variant<Strategy>| {
-        variant.value.theta_elements != Some(0.0) || variant.value.theta_sides > 0.0
+    let refines = |Run { strategy, own_rule, .. }: &Run| {
+        strategy.theta_elements != Some(0.0) || strategy.theta_sides > 0.0 || own_rule.is_some()
     };
-    let runs: Vec<Run> = sweep.variants.iter().filter(refines).map(of_variant).collect();
+    let runs: Vec<Run> = sweep.variants.iter().map(named).filter(refines).collect();
     if runs.is_empty() {
         let complaint =
             "and `theta_sides` are both 0, so nothing would be refined; raise one of them";

@@ -6,7 +6,12 @@ const BASE: &str = "[mesh]\nshape = \"lshape\"\n[problem]\nmass = 3\n";
 
 fn parse(extra: &str, assignments: &[&str]) -> Result<Config> {
     let assignments: Vec<String> = assignments.iter().map(|text| text.to_string()).collect();
-    Config::parse(&format!("{BASE}{extra}"), Path::new("c.toml"), &assignments)
+    Config::parse(
+        &format!("{BASE}{extra}"),
+        Path::new("c.toml"),
+        &assignments,
+        &Supplied::default(),
+    )
 }
 
 fn run_names(case: &Case) -> Vec<&str> {
@@ -73,7 +78,8 @@ fn the_resolved_config_resolves_to_itself() {
         &["run.theta_elements=[0.1, 0.2]"],
     )
     .unwrap();
-    let again = Config::parse(&config.resolved, Path::new("c.toml"), &[]).unwrap();
+    let again =
+        Config::parse(&config.resolved, Path::new("c.toml"), &[], &Supplied::default()).unwrap();
     assert_eq!(
         (&again.resolved, &again.cases[0].description),
         (&config.resolved, &config.cases[0].description)
@@ -216,7 +222,7 @@ proptest! {
             [[run]]\n{}\n[[run]]\nrefine = 'uniform'\n{}",
             limit(0), part(0), limit(1), own_part(5), limit(2), own_part(6), limit(3), limit(4)
         );
-        let load = |text: &str, assignments: &[String]| Config::parse(text, Path::new("c.toml"), assignments).unwrap();
+        let load = |text: &str, assignments: &[String]| Config::parse(text, Path::new("c.toml"), assignments, &Supplied::default()).unwrap();
         let mut expected = settings(&load(&text, &[]));
         let mut assignments = Vec::new();
         for (value, (case, run, of_boundary)) in (10..).zip(overrides) {

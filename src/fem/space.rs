@@ -7,6 +7,7 @@
 
 use super::bernstein::{self, Bernstein, MAX_ON_SIDE};
 use super::nodes::{Nodes, SideOrders};
+use crate::mesh::geometry::{self, Point};
 use crate::mesh::{Mesh, Slot};
 use arrayvec::ArrayVec;
 use std::ops::Range;
@@ -109,6 +110,14 @@ impl<const D: usize> Space<D> {
             }
             None => self.mesh.around.of(node).iter().for_each(|at| visit(at.cell(), at.corner())),
         }
+    }
+
+    pub fn point_of(&self, node: usize) -> Point<D> {
+        if self.order == 1 {
+            return self.mesh.vertices[node];
+        }
+        let (cell, position) = self.home(node);
+        geometry::combine(&self.mesh.simplex(cell), |i| self.cell_basis.node(position)[i])
     }
 
     /// One element at a node, and the position in its basis.

@@ -24,6 +24,15 @@ impl H1Field {
         space.cell_basis.value(&self.on_cell(space, cell), point)
     }
 
+    /// The value at a node, which from order 2 on is not its coefficient.
+    pub fn at_node<const D: usize>(&self, space: &Space<D>, node: usize) -> f64 {
+        if space.order == 1 {
+            return self.0[node];
+        }
+        let (cell, position) = space.home(node);
+        self.value(space, cell, space.cell_basis.node(position))
+    }
+
     /// The function on one element, extended to all of space.
     pub fn polynomial<const D: usize>(
         &self,

@@ -25,6 +25,7 @@ pub(crate) mod tests;
 
 pub use arrays::MeshBuilder;
 pub use blocks::Block;
+pub use read::Cells;
 
 pub(crate) use closure::Depth;
 pub(crate) use corners::Corners;

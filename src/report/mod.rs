@@ -27,5 +27,6 @@ pub mod summary;
 mod surface;
 mod svg;
 pub mod tables;
+pub mod terminal;
 mod vtk_cells;
 pub mod vtu;

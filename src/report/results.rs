@@ -7,7 +7,20 @@ use crate::quantity::Interval;
 use crate::record::Record;
 use crate::verify::ExactErrors;
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
 use std::path::PathBuf;
+
+/// The picture of a run's layer.
+pub const INSULATION: &str = "insulation.svg";
+
+/// Contents by name.
+pub type Files = BTreeMap<String, Vec<u8>>;
+
+/// Where the files of a run are.
+pub enum Location {
+    Disk(PathBuf),
+    Memory(Files),
+}
 
 /// How a run ended. It is stored beside the run's files.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -65,7 +78,7 @@ pub struct RunResult<'a> {
     /// The run's folder, relative to the output folder.
     pub folder: String,
     /// Where its files are now.
-    pub location: PathBuf,
+    pub location: Location,
     pub records: Vec<Record>,
     pub timings: Vec<Timings>,
     pub exact: Vec<ExactErrors>,
@@ -111,7 +124,7 @@ impl<'a> RunResult<'a> {
             run,
             status: Status { stop: "not_started".into(), ..Status::default() },
             folder,
-            location: PathBuf::new(),
+            location: Location::Memory(Files::new()),
             records: Vec::new(),
             timings: Vec::new(),
             exact: Vec::new(),

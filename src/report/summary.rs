@@ -44,6 +44,7 @@ fn of_run(case: &Case, run: &RunResult, ranking: Option<&Ranking>, index: usize)
     let marking = Marking::NAMES
         .into_iter()
         .find(|&(_, rule)| adaptive.is_some_and(|own| own.marking == rule));
+    let own_rule = run.run.own_rule.as_ref().map(|rule| rule.name.clone());
     let dimension = case.setup.dimension();
     let last = run.records.last();
     let entry = ranking.and_then(|ranking| ranking.entries.iter().find(|entry| entry.run == index));
@@ -55,7 +56,7 @@ fn of_run(case: &Case, run: &RunResult, ranking: Option<&Ranking>, index: usize)
         .with("case", case.name.clone())
         .with("run", run.run.name.clone())
         .with("refine", String::from(if adaptive.is_some() { "adaptive" } else { "uniform" }))
-        .with("marking", marking.map(|(name, _)| name.to_string()))
+        .with("marking", own_rule.or(marking.map(|(name, _)| name.to_string())))
         .with("theta_elements", adaptive.map(|strategy| strategy.theta(dimension)))
         .with("theta_sides", adaptive.map(|strategy| strategy.theta_sides))
         .with("bisections", adaptive.and_then(|strategy| strategy.depth(dimension)))

@@ -4,7 +4,6 @@
 use super::vtk_cells;
 use crate::afem::Level;
 use crate::error::{Error, ErrorKind, Result};
-use crate::fem::Space;
 use crate::fem::bernstein::Bernstein;
 use crate::layer::{Direction, Layer};
 use crate::mesh::geometry::{self, Point};
@@ -72,23 +71,6 @@ fn orders(basis: &Bernstein) -> [Vec<usize>; 2] {
     ]
 }
 
-fn point_of<const D: usize>(space: &Space<D>, node: usize) -> Point<D> {
-    if space.order == 1 {
-        return space.mesh.vertices[node];
-    }
-    let (cell, position) = space.home(node);
-    geometry::combine(&space.mesh.simplex(cell), |i| space.cell_basis.node(position)[i])
-}
-
-fn temperature_of<const D: usize>(level: &Level<D>, node: usize) -> f64 {
-    let space = &level.discrete.space;
-    if space.order == 1 {
-        return level.temperature()[node];
-    }
-    let (cell, position) = space.home(node);
-    level.estimate.temperature.value(space, cell, space.cell_basis.node(position))
-}
-
 /// The mean of the values that the elements at a node give z.
 fn flux_of<const D: usize>(level: &Level<D>, node: usize) -> Point<D> {
     let space = &level.discrete.space;
@@ -125,12 +107,14 @@ pub fn volume<const D: usize>(level: &Level<D>) -> Result<Vec<u8>> {
         scalars("conductivity", parallel::map(count, |cell| level.discrete.conductivity(cell))),
     ];
     let nodes = space.node_count();
-    let mut point =
-        vec![scalars("temperature", parallel::map(nodes, |node| temperature_of(level, node)))];
+    let mut point = vec![scalars(
+        "temperature",
+        parallel::map(nodes, |node| level.estimate.temperature.at_node(space, node)),
+    )];
     if space.order > 1 {
         point.push(vectors("node_flux", &parallel::map(nodes, |node| flux_of(level, node))));
     }
-    let points = parallel::map(nodes, |node| point_of(space, node));
+    let points = parallel::map(nodes, |node| space.point_of(node));
     file(
         &points,
         space.cell_basis,
@@ -206,9 +190,10 @@ pub fn boundary<const D: usize>(
         scalars("kind", of_ancestors(&kind)),
         scalars("part", of_ancestors(&part)),
     ];
-    let temperature: Vec<f64> = used.iter().map(|&node| temperature_of(level, node)).collect();
+    let temperature: Vec<f64> =
+        used.iter().map(|&node| level.estimate.temperature.at_node(space, node)).collect();
     let point =
         vec![scalars("temperature", temperature), scalars("node_thickness", node_thickness)];
-    let points: Vec<_> = used.iter().map(|&node| point_of(space, node)).collect();
+    let points: Vec<_> = used.iter().map(|&node| space.point_of(node)).collect();
     file(&points, space.trace_basis, connectivity, Attributes { point, cell })
 }

@@ -1,20 +1,19 @@
-//! Computing one run into a stage.
+//! Computing one run into a sink.
 
 use super::answering::Answering;
 use super::drawings::Drawings;
 use super::files::STATUS;
 use super::job::Job;
 use super::remarks;
-use super::stage::{Journal, Stage};
-use crate::afem::{Level, Outcome, StopReason};
+use super::sink::Sink;
+use crate::afem::{Level, Outcome, Snapshot, StopReason};
 use crate::config::{Setup, with_setup};
 use crate::error::{Error, ErrorKind, Result};
 use crate::record::Record;
 use crate::report::results::Status;
 use crate::report::tables::{self, Row};
 use crate::verify::exact_errors;
-use std::collections::HashMap;
-use std::collections::hash_map::Entry;
+use std::cell::Cell;
 use std::ops::ControlFlow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -28,21 +27,34 @@ pub struct Finished<'a> {
 /// Hears of each level, and can end the run.
 pub type Listener<'a> = &'a mut dyn FnMut(Finished) -> Result<ControlFlow<()>>;
 
-/// Computes a run, and returns why it failed if it did. Only a failure to write is an error here.
-pub fn compute(job: &Job, stage: Stage, listener: Listener) -> Result<Option<Error>> {
+/// How a run ended.
+pub struct Ending {
+    pub failure: Option<Error>,
+    /// The last level, if it was wanted.
+    pub snapshot: Option<Snapshot>,
+}
+
+/// Computes a run. Only a failure to write is an error here.
+pub fn compute(
+    job: &Job,
+    sink: &mut Sink,
+    listener: Listener,
+    wants_snapshot: bool,
+) -> Result<Ending> {
     let mut runner = Runner {
         job,
-        stage,
-        journals: HashMap::new(),
+        sink,
         drawings: Drawings::new(job),
         answering: Answering::default(),
         status: Status::default(),
+        wants_snapshot,
+        snapshot: None,
     };
     let run =
         AssertUnwindSafe(|| with_setup!(&job.case.setup, setup => runner.run(setup, listener)));
     let bug = |_| Err(Error::computation("an internal error, which is a bug in Insula"));
     let failure = catch_unwind(run).unwrap_or_else(bug).err();
-    let Runner { mut stage, mut status, .. } = runner;
+    let Runner { mut status, snapshot, .. } = runner;
     if let Some(error) = &failure {
         if error.kind() == ErrorKind::Output {
             return Err(error.clone());
@@ -53,36 +65,44 @@ pub fn compute(job: &Job, stage: Stage, listener: Listener) -> Result<Option<Err
         status.stop = "failed".into();
     }
     status.fingerprint = job.fingerprint.clone();
-    status.files = stage.files.clone();
-    stage.write(
+    status.files = sink.names().to_vec();
+    sink.write(
         STATUS,
         toml::to_string_pretty(&status).expect("a status is valid TOML").as_bytes(),
     )?;
-    Ok(failure)
+    Ok(Ending { failure, snapshot })
 }
 
 struct Runner<'a> {
     job: &'a Job<'a>,
-    stage: Stage,
-    /// By file name.
-    journals: HashMap<&'static str, Journal>,
+    sink: &'a mut Sink,
     drawings: Drawings<'a>,
     answering: Answering,
     status: Status,
+    wants_snapshot: bool,
+    snapshot: Option<Snapshot>,
 }
 
 impl Runner<'_> {
     fn run<const D: usize>(&mut self, setup: &Setup<D>, listener: Listener) -> Result<()> {
-        let afem = self.job.afem(setup);
-        let mut failure = None;
+        let job = self.job;
+        let afem = job.afem(setup);
+        let failure = Cell::new(None);
+        let mark = |level: &Level<D>| {
+            job.mark(&afem, level).unwrap_or_else(|error| {
+                failure.set(Some(error));
+                Vec::new()
+            })
+        };
         let observe = |level: &Level<D>| {
             self.level(setup, level, &mut *listener).unwrap_or_else(|error| {
-                failure = Some(error);
+                failure.set(Some(error));
                 ControlFlow::Break(())
             })
         };
-        let outcome = afem.run_with(|level| afem.mark(level), observe)?;
-        failure.map_or(Ok(()), Err)?;
+        let outcome = afem.run_with(mark, observe)?;
+        failure.take().map_or(Ok(()), Err)?;
+        self.snapshot = self.wants_snapshot.then(|| outcome.last.snapshot());
         self.last_level(setup, &outcome)?;
         self.conclude(&outcome)
     }
@@ -109,7 +129,7 @@ impl Runner<'_> {
         }
         self.remark(remarks::on_solver(level));
         self.answering.follow(setup, level);
-        self.drawings.of_level(&mut self.stage, level)?;
+        self.drawings.of_level(self.sink, level)?;
         Ok(flow)
     }
 
@@ -131,7 +151,7 @@ impl Runner<'_> {
             }
             self.append(&[answer])?;
         }
-        self.drawings.of_last_level(&mut self.stage, level, &setup.direction, &layers)
+        self.drawings.of_last_level(self.sink, level, &setup.direction, &layers)
     }
 
     /// Notes how the run ended. Running out of memory is a failure, though its files are whole.
@@ -149,15 +169,10 @@ impl Runner<'_> {
     }
 
     fn append<R: Row>(&mut self, rows: &[R]) -> Result<()> {
-        let journal = match self.journals.entry(R::FILE) {
-            Entry::Occupied(open) => open.into_mut(),
-            Entry::Vacant(place) => {
-                let journal = place.insert(self.stage.journal(R::FILE)?);
-                journal.append(&tables::header::<R>())?;
-                journal
-            }
-        };
-        journal.append(&tables::lines(&self.job.case.name, &self.job.run.name, rows))
+        if !self.sink.names().iter().any(|name| name == R::FILE) {
+            self.sink.append(R::FILE, &tables::header::<R>())?;
+        }
+        self.sink.append(R::FILE, &tables::lines(&self.job.case.name, &self.job.run.name, rows))
     }
 
     fn remark(&mut self, remark: Option<String>) {

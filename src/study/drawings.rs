@@ -4,7 +4,7 @@ use super::files::{
     BOUNDARY, FRAMES, INSULATION, LAYER, PROFILE, SURFACE, TEMPERATURE, THICKNESS, VOLUME,
 };
 use super::job::Job;
-use super::stage::Stage;
+use super::sink::Sink;
 use crate::afem::Level;
 use crate::error::Result;
 use crate::layer::{Direction, Layer};
@@ -22,23 +22,23 @@ impl<'a> Drawings<'a> {
         Self { job, framed_dofs: 0 }
     }
 
-    pub fn of_level<const D: usize>(&mut self, stage: &mut Stage, level: &Level<D>) -> Result<()> {
+    pub fn of_level<const D: usize>(&mut self, sink: &mut Sink, level: &Level<D>) -> Result<()> {
         let output = &self.job.case.output;
         let record = level.record();
         let asked_for = output.levels.contains(&record.level);
         if output.plots && asked_for {
             let picture = self.painter(level).temperature(Kind::Mesh);
-            stage.write(&format!("mesh-{:02}.svg", record.level), picture.as_bytes())?;
+            sink.write(&format!("mesh-{:02}.svg", record.level), picture.as_bytes())?;
         }
         if output.plots && (asked_for || record.dofs >= 2 * self.framed_dofs) {
-            self.frame(stage, level)?;
+            self.frame(sink, level)?;
         }
         Ok(())
     }
 
     pub fn of_last_level<const D: usize>(
         &mut self,
-        stage: &mut Stage,
+        sink: &mut Sink,
         level: &Level<D>,
         direction: &Direction<D>,
         layers: &[Layer<D>],
@@ -46,38 +46,37 @@ impl<'a> Drawings<'a> {
         let output = &self.job.case.output;
         if output.plots {
             if self.framed_dofs < level.record().dofs {
-                self.frame(stage, level)?;
+                self.frame(sink, level)?;
             }
-            stage.write(
-                TEMPERATURE,
-                self.painter(level).temperature(Kind::Temperature).as_bytes(),
-            )?;
+            sink.write(TEMPERATURE, self.painter(level).temperature(Kind::Temperature).as_bytes())?;
         }
         if output.plots && !layers.is_empty() {
             let pictures = self.painter(level).insulation(direction, layers);
-            stage.write(INSULATION, pictures.on_body.as_bytes())?;
+            sink.write(INSULATION, pictures.on_body.as_bytes())?;
             if let Some(profile) = pictures.profile {
-                stage.write(PROFILE, profile.as_bytes())?;
+                sink.write(PROFILE, profile.as_bytes())?;
             }
         }
         if output.plots && D == 3 {
-            stage.write(SURFACE, self.painter(level).turnable(layers).as_bytes())?;
+            sink.write(SURFACE, self.painter(level).turnable(layers).as_bytes())?;
         }
-        if output.fields {
-            stage.write(THICKNESS, &fields::thickness_csv(level, layers))?;
-            stage.write(LAYER, &fields::layer_csv(level, layers))?;
-            stage.write(BOUNDARY, &vtu::boundary(level, direction, layers)?)?;
+        // Fields are for other programs to open, so they need a disk.
+        let is_kept = matches!(sink, Sink::Disk { .. });
+        if output.fields && is_kept {
+            sink.write(THICKNESS, &fields::thickness_csv(level, layers))?;
+            sink.write(LAYER, &fields::layer_csv(level, layers))?;
+            sink.write(BOUNDARY, &vtu::boundary(level, direction, layers)?)?;
         }
-        if output.volume {
-            stage.write(VOLUME, &vtu::volume(level)?)?;
+        if output.volume && is_kept {
+            sink.write(VOLUME, &vtu::volume(level)?)?;
         }
         Ok(())
     }
 
-    fn frame<const D: usize>(&mut self, stage: &mut Stage, level: &Level<D>) -> Result<()> {
+    fn frame<const D: usize>(&mut self, sink: &mut Sink, level: &Level<D>) -> Result<()> {
         self.framed_dofs = level.record().dofs;
         let picture = self.painter(level).temperature(Kind::Frame);
-        stage.write(&format!("{FRAMES}{:02}.svg", level.record().level), picture.as_bytes())
+        sink.write(&format!("{FRAMES}{:02}.svg", level.record().level), picture.as_bytes())
     }
 
     fn painter<'l, const D: usize>(&self, level: &'l Level<D>) -> Painter<'l, D> {

@@ -22,7 +22,7 @@ fn read(run: &RunResult, file: &str) -> Option<Vec<u8>> {
         .files
         .iter()
         .any(|own| own == file)
-        .then(|| std::fs::read(run.location.join(file)).ok())?
+        .then(|| run.location.read(file).map(Vec::from))?
 }
 
 fn picture(run: &RunResult, description: &'static str, file: &str) -> Option<Picture> {

@@ -2,6 +2,7 @@
 
 use crate::afem::Timings;
 use crate::record::Record;
+pub use crate::report::results::INSULATION;
 use crate::report::results::{GroupMass, Quantity};
 use crate::report::tables::Row;
 use crate::verify::ExactErrors;
@@ -9,7 +10,6 @@ use crate::verify::ExactErrors;
 /// Written last, so that a run with this file is whole.
 pub const STATUS: &str = "status.toml";
 pub const TEMPERATURE: &str = "temperature.svg";
-pub const INSULATION: &str = "insulation.svg";
 pub const PROFILE: &str = "profile.svg";
 pub const SURFACE: &str = "surface.json";
 pub const FRAMES: &str = "frames/";

@@ -1,7 +1,8 @@
 //! One run of one case, and what identifies its results.
 
-use crate::afem::{Afem, Stop, Strategy};
+use crate::afem::{Afem, Level, Stop, Strategy};
 use crate::config::{Case, Run, Setup};
+use crate::error::{Error, Result};
 use crate::formula::Formula;
 use crate::solve::Options;
 use twox_hash::XxHash3_128;
@@ -27,7 +28,8 @@ fn hash(text: &str) -> String {
 impl<'a> Job<'a> {
     pub fn new(case: &'a Case, run: &'a Run, folder: String, memory: f64) -> Self {
         let Case { description, name, parameters, even, .. } = case;
-        let settings = (name, parameters, even, &run.name, run.strategy, run.stop, run.options);
+        let settings =
+            (name, parameters, even, &run.name, run.strategy, &run.own_rule, run.stop, run.options);
         let fingerprint = hash(&format!("{} {description} {settings:?}", crate::VERSION));
         Self { case, run, folder, memory, fingerprint }
     }
@@ -40,6 +42,17 @@ impl<'a> Job<'a> {
         let afem = self.run.afem(&setup.problem).memory_limit(self.memory);
         // The error identities hold for the discrete solution only.
         if self.exact_temperature(setup).is_some() { afem.full_accuracy() } else { afem }
+    }
+
+    /// The elements to refine, by a rule that is built in or by the run's own.
+    pub fn mark<const D: usize>(&self, afem: &Afem<D>, level: &Level<D>) -> Result<Vec<usize>> {
+        let Some(rule) = &self.run.own_rule else { return Ok(afem.mark(level)) };
+        let failure =
+            |cause| Error::computation(format!("the marking rule `{}` failed: {cause}", rule.name));
+        let mut marked =
+            (rule.mark)(level.snapshot(), self.run.strategy.theta(D)).map_err(failure)?;
+        marked.extend(self.run.strategy.mark_by_sides(level));
+        Ok(marked)
     }
 
     /// What the paper's error identities are checked with. They are those of order 1.

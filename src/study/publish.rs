@@ -5,50 +5,56 @@ use super::files::{GAINS, LATEX, REPORT, RESOLVED, STATUS, SUMMARY};
 use super::folder::{Folder, Move};
 use super::job::Job;
 use super::plan::{case_folder, family_folder};
-use super::stage::Stage;
 use crate::config::Config;
 use crate::error::Result;
 use crate::report::html::{Charts, Report};
-use crate::report::results::{CaseResult, RunResult};
+use crate::report::results::{CaseResult, Files, Location, RunResult};
 use crate::report::tables::{self, Row};
 use crate::report::{figures, gain, latex, summary};
 use std::collections::HashSet;
 
 const STAGE: &str = "study";
 
-/// Writes the tables, charts and report, and then replaces the folder's earlier results.
-pub fn publish(
-    mut folder: Folder,
-    config: &Config,
-    jobs: &[Job],
-    cases: &[CaseResult],
-    warnings: &[String],
-) -> Result<()> {
-    let mut stage = folder.stage(STAGE)?;
-    write_tables(&mut stage, cases)?;
+/// The tables, the charts and the report.
+pub fn overall_files(config: &Config, cases: &[CaseResult], warnings: &[String]) -> Files {
+    let mut files = tables(cases);
     let resolved = format!("# Paths are relative to the original config.\n{}", config.resolved);
-    stage.write(RESOLVED, resolved.as_bytes())?;
-    let charts = write_charts(&mut stage, cases)?;
+    files.insert(RESOLVED.into(), resolved.into_bytes());
+    let charts = add_charts(&mut files, cases);
+    let portraits = exhibits::portraits(cases);
     let report = Report {
         config,
         cases,
         warnings,
         charts,
-        portraits: exhibits::portraits(cases),
+        portraits,
         galleries: exhibits::galleries(cases),
     };
-    stage.write(REPORT, report.page().as_bytes())?;
+    files.insert(REPORT.into(), report.page().into_bytes());
+    files
+}
+
+/// Writes those `files`, and then replaces the folder's earlier results.
+pub fn publish(
+    mut folder: Folder,
+    jobs: &[Job],
+    cases: &[CaseResult],
+    files: &Files,
+) -> Result<()> {
+    let mut stage = folder.stage(STAGE)?;
+    files.iter().try_for_each(|(name, bytes)| stage.write(name, bytes))?;
 
     let runs = || cases.iter().flat_map(|result| &result.runs);
     let mut moves = Vec::new();
     let mut kept = Vec::new();
-    for run in runs().filter(|run| !run.status.fingerprint.is_empty()) {
+    for run in runs() {
+        let Location::Disk(location) = &run.location else { continue };
         for file in run.status.files.iter().map(String::as_str).chain([STATUS]) {
             let to = format!("{}/{file}", run.folder);
-            if run.location == folder.path(&run.folder) {
+            if *location == folder.path(&run.folder) {
                 kept.push(to);
             } else {
-                moves.push(Move { from: run.location.join(file), to });
+                moves.push(Move { from: location.join(file), to });
             }
         }
     }
@@ -64,39 +70,39 @@ pub fn publish(
     folder.clear_stages(|name| finished || name == STAGE || own.contains(name))
 }
 
-fn write_tables(stage: &mut Stage, cases: &[CaseResult]) -> Result<()> {
+fn tables(cases: &[CaseResult]) -> Files {
     fn join<'a, R: Row + 'a>(
-        stage: &mut Stage,
         cases: &'a [CaseResult],
         rows: impl Fn(&'a RunResult) -> &'a [R],
-    ) -> Result<()> {
-        stage.write(R::FILE, &tables::joined(cases, rows))
+    ) -> (&'static str, Vec<u8>) {
+        (R::FILE, tables::joined(cases, rows))
     }
     let runs = || cases.iter().flat_map(|result| &result.runs);
-    join(stage, cases, |run| &run.records)?;
-    join(stage, cases, |run| &run.timings)?;
-    join(stage, cases, |run| &run.groups)?;
+    let mut files = vec![
+        join(cases, |run| &run.records),
+        join(cases, |run| &run.timings),
+        join(cases, |run| &run.groups),
+        (SUMMARY, summary::of_runs(cases)),
+        (LATEX, latex::tables(cases).into_bytes()),
+    ];
     if runs().any(|run| !run.exact.is_empty()) {
-        join(stage, cases, |run| &run.exact)?;
+        files.push(join(cases, |run| &run.exact));
     }
     if runs().any(|run| !run.quantities.is_empty()) {
-        join(stage, cases, |run| &run.quantities)?;
+        files.push(join(cases, |run| &run.quantities));
     }
     if !gain::gains(cases).is_empty() {
-        stage.write(GAINS, &summary::of_gains(cases))?;
+        files.push((GAINS, summary::of_gains(cases)));
     }
-    stage.write(SUMMARY, &summary::of_runs(cases))?;
-    stage.write(LATEX, latex::tables(cases).as_bytes())
+    files.into_iter().map(|(name, bytes)| (name.into(), bytes)).collect()
 }
 
-/// Writes the charts of each sweep and of each case, and returns those for the report.
-fn write_charts(stage: &mut Stage, cases: &[CaseResult]) -> Result<Vec<Charts>> {
-    let mut write = |folder: &str, charts: &Charts| {
-        let file = |name: &str| format!("{folder}/{name}");
-        charts
-            .figures
-            .iter()
-            .try_for_each(|figure| stage.write(&file(figure.name), figure.svg.as_bytes()))
+/// Adds the charts of each sweep and of each case, and returns those for the report.
+fn add_charts(files: &mut Files, cases: &[CaseResult]) -> Vec<Charts> {
+    let mut add = |folder: &str, charts: &Charts| {
+        for figure in &charts.figures {
+            files.insert(format!("{folder}/{}", figure.name), figure.svg.clone().into_bytes());
+        }
     };
     let mut of_sweeps = Vec::new();
     let mut of_cases = Vec::new();
@@ -106,15 +112,15 @@ fn write_charts(stage: &mut Stage, cases: &[CaseResult]) -> Result<Vec<Charts>> 
     {
         let charts =
             Charts { heading: family[0].case.family.clone(), figures: figures::of_sweep(family) };
-        write(family_folder(&family[0].runs[0].folder), &charts)?;
+        add(family_folder(&family[0].runs[0].folder), &charts);
         of_sweeps.push(charts);
         for result in family {
             let charts =
                 Charts { heading: result.case.name.clone(), figures: figures::of_case(result) };
-            write(case_folder(&result.runs[0].folder), &charts)?;
+            add(case_folder(&result.runs[0].folder), &charts);
             of_cases.push(charts);
         }
     }
     of_sweeps.extend(spread(&of_cases, MAX_SHOWN).cloned());
-    Ok(of_sweeps)
+    of_sweeps
 }

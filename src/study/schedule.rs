@@ -1,13 +1,15 @@
 //! Working through the jobs of a study: all of them, a share, or those that are left.
 
-use super::compute::{Finished, compute};
+use super::compute::{Ending, Finished, compute};
 use super::folder::Folder;
 use super::job::Job;
+use super::sink::Sink;
 use super::{plan, publish, stored};
+use crate::afem::Snapshot;
 use crate::config::{Config, with_setup};
 use crate::error::{Error, Result};
 use crate::record::Record;
-use crate::report::results::{CaseResult, RunResult};
+use crate::report::results::{CaseResult, Files, Location, RunResult};
 use crate::report::tables::{self, Row};
 use std::ops::ControlFlow;
 use std::path::Path;
@@ -27,7 +29,11 @@ pub trait Progress {
 
     fn level(&mut self, _job: &Job, _level: &Finished) {}
 
-    fn ended(&mut self, _job: &Job) {}
+    fn wants_snapshots(&self) -> bool {
+        false
+    }
+
+    fn ended(&mut self, job: &Job, last: Option<Snapshot>);
 
     fn interrupted(&self) -> bool {
         false
@@ -46,6 +52,8 @@ pub struct Results<'a> {
     pub failures: Vec<Error>,
     /// About single runs.
     pub warnings: Vec<String>,
+    /// Those that cover the whole study. A shard has none.
+    pub files: Files,
 }
 
 impl<'a> Schedule<'a> {
@@ -60,29 +68,37 @@ impl<'a> Schedule<'a> {
     }
 
     /// Computes the runs. Unless this is a shard, the results then replace those in `out`, also
-    /// after an interruption or when runs have failed.
+    /// after an interruption or when runs have failed. Without `out`, nothing is written.
     pub fn run(
         &self,
-        out: &Path,
+        out: Option<&Path>,
         resume: bool,
         shard: Option<Shard>,
         progress: &mut dyn Progress,
     ) -> Result<Results<'a>> {
-        let mut folder = Folder::open(out, shard.is_some(), &plan::planned_files(&self.jobs))?;
-        let mut live = if shard.is_none() { folder.live(Record::FILE)? } else { None };
+        let open = |out| Folder::open(out, shard.is_some(), &plan::planned_files(&self.jobs));
+        let mut folder = out.map(open).transpose()?;
+        let mut live = match &mut folder {
+            Some(folder) if shard.is_none() => folder.live(Record::FILE)?,
+            _ => None,
+        };
         let mut tell = |lines: &[u8]| live.as_mut().map_or(Ok(()), |journal| journal.append(lines));
         tell(&tables::header::<Record>())?;
 
         let mut results = Results::default();
         for job in self.share(shard) {
             let lines = |records: &[Record]| tables::lines(&job.case.name, &job.run.name, records);
-            if let Some(earlier) = resume.then(|| stored::finished(&folder, job)).flatten() {
+            if let Some(earlier) =
+                folder.as_ref().filter(|_| resume).and_then(|folder| stored::finished(folder, job))
+            {
                 tell(&lines(&earlier.records))?;
                 progress.skipped(job);
                 results.add(job, earlier);
                 continue;
             }
+            let mut in_memory = None;
             if !progress.interrupted() {
+                let wants_snapshot = progress.wants_snapshots();
                 let mut listener = |level: Finished| {
                     tell(&lines(std::slice::from_ref(level.record)))?;
                     progress.level(job, &level);
@@ -92,23 +108,31 @@ impl<'a> Schedule<'a> {
                         ControlFlow::Continue(())
                     })
                 };
-                let failure =
-                    compute(job, folder.stage(&job.stage_name(&job.fingerprint))?, &mut listener)?;
+                let mut sink = match &mut folder {
+                    Some(folder) => Sink::on_disk(folder.stage(&job.stage_name(&job.fingerprint))?),
+                    None => Sink::in_memory(),
+                };
+                let Ending { failure, snapshot } =
+                    compute(job, &mut sink, &mut listener, wants_snapshot)?;
+                if let Sink::Memory { files, .. } = sink {
+                    in_memory = stored::load(job, Location::Memory(files), &job.fingerprint);
+                }
                 results.failures.extend(failure.map(|error| error.at(job.name())));
-                progress.ended(job);
+                progress.ended(job, snapshot);
             }
-            let not_started = || RunResult::not_started(job.run, job.folder.clone());
-            results.add(job, stored::latest(&folder, job).unwrap_or_else(not_started));
+            let result = in_memory.or_else(|| stored::latest(folder.as_ref()?, job));
+            results.add(
+                job,
+                result.unwrap_or_else(|| RunResult::not_started(job.run, job.folder.clone())),
+            );
         }
         drop(live);
         if shard.is_none() {
-            publish::publish(
-                folder,
-                self.config,
-                &self.jobs,
-                &results.cases,
-                &self.warnings(&results),
-            )?;
+            results.files =
+                publish::overall_files(self.config, &results.cases, &self.warnings(&results));
+            if let Some(folder) = folder {
+                publish::publish(folder, &self.jobs, &results.cases, &results.files)?;
+            }
         }
         Ok(results)
     }

@@ -1,4 +1,4 @@
-//! Reading a run back from the disk.
+//! Reading a run back from its files.
 
 use super::files::STATUS;
 use super::folder::Folder;
@@ -6,9 +6,8 @@ use super::job::Job;
 use super::stage::stays_inside;
 use crate::config::with_setup;
 use crate::record::Record;
-use crate::report::results::{RunResult, Status};
+use crate::report::results::{Location, RunResult, Status};
 use crate::report::tables::{self, Row};
-use std::path::{Path, PathBuf};
 
 /// Two full solves of one discrete problem agree to this share of their energy.
 const SAME_ENERGY: f64 = 1e-9;
@@ -47,16 +46,16 @@ fn with_fingerprint<'a>(
     fingerprint: &str,
 ) -> Option<RunResult<'a>> {
     let places = [folder.path(&job.folder), folder.stage_path(&job.stage_name(fingerprint))];
-    let found = places.into_iter().filter_map(|place| load(job, place, fingerprint));
+    let found =
+        places.into_iter().filter_map(|place| load(job, Location::Disk(place), fingerprint));
     // Of two finished runs, the staged one is the later.
     found.max_by_key(|run| if run.status.finished { usize::MAX } else { run.records.len() })
 }
 
 /// The run stored at `location`, if it has this fingerprint and all its files are there.
-fn load<'a>(job: &Job<'a>, location: PathBuf, fingerprint: &str) -> Option<RunResult<'a>> {
-    let status: Status =
-        toml::from_str(&std::fs::read_to_string(location.join(STATUS)).ok()?).ok()?;
-    let is_there = |file: &String| stays_inside(file) && location.join(file).is_file();
+pub fn load<'a>(job: &Job<'a>, location: Location, fingerprint: &str) -> Option<RunResult<'a>> {
+    let status: Status = toml::from_str(str::from_utf8(&location.read(STATUS)?).ok()?).ok()?;
+    let is_there = |file: &String| stays_inside(file) && location.has(file);
     if status.fingerprint != fingerprint || !status.files.iter().all(is_there) {
         return None;
     }
@@ -74,9 +73,9 @@ fn load<'a>(job: &Job<'a>, location: PathBuf, fingerprint: &str) -> Option<RunRe
 }
 
 /// The rows of one of the run's tables; `None` if it is damaged.
-fn rows<R: Row>(location: &Path, status: &Status) -> Option<Vec<R>> {
+fn rows<R: Row>(location: &Location, status: &Status) -> Option<Vec<R>> {
     if !status.files.iter().any(|file| file == R::FILE) {
         return Some(Vec::new());
     }
-    tables::parse(&std::fs::read(location.join(R::FILE)).ok()?)
+    tables::parse(&location.read(R::FILE)?)
 }

@@ -1,5 +1,6 @@
 //! The product as users meet it: the binary, its input files and its output folder.
 
+mod answers;
 mod bounds;
 mod certificate;
 mod folder;

@@ -244,7 +244,7 @@ fn the_shipped_wall_saves_watts() {
     let scratch = Scratch::shipped("wall");
     let printout = scratch.expect(0, &[]);
     assert!(
-        printout.contains("lowers the heat flow of even insulation by") && printout.contains(" W"),
+        printout.contains("beats an even one by") && printout.contains(" W/m in heat flow"),
         "{printout}"
     );
     assert!(scratch.table("out/gain.csv").iter().all(|gain| gain.get("gain_lower") > 0.0));

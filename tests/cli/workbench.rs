@@ -24,12 +24,12 @@ fn the_theta_sweep_ranks_its_runs_and_names_the_best() {
         }
     }
     let best = summary.iter().find(|run| run.get("rank_dofs") == 1.0).unwrap();
-    let verdict = format!("the best run by dofs is {}", best.text("run"));
+    let verdict = "the fewest dofs";
+    let sentence = printout.lines().find(|line| line.contains(verdict)).unwrap();
+    assert_eq!(sentence.rsplit('`').nth(1), Some(best.text("run")));
     let report = scratch.read("out/report.html");
-    assert!(
-        printout.contains(&verdict) && scratch.read("out/mixed/ranking.svg").contains("(best)")
-    );
-    assert!(report.find(&verdict).unwrap() < report.find("<img").unwrap());
+    assert!(scratch.read("out/mixed/ranking.svg").contains("(best)"));
+    assert!(report.find(verdict).unwrap() < report.find("<img").unwrap());
     assert!(
         !report.contains("=\"http")
             && report.contains("type=\"range\"")

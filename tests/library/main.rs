@@ -4,3 +4,4 @@
 mod building;
 mod hard;
 mod orders;
+mod quantities;

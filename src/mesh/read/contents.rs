@@ -4,7 +4,7 @@ use super::kind::Kind;
 use std::collections::BTreeMap;
 
 /// An entity or a physical group of Gmsh.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Id {
     pub dimension: i64,
     pub number: i64,

@@ -1,6 +1,7 @@
 //! Reading mesh files. Each format fills in [`Contents`], which [`assemble`] makes a mesh of.
 
 mod assemble;
+mod cells;
 mod contents;
 mod cursor;
 mod foreign;
@@ -12,6 +13,7 @@ mod simplices;
 #[cfg(test)]
 mod tests;
 
+pub use cells::Cells;
 pub(super) use simplices::of_face as triangles_of_face;
 
 use super::{AnyMesh, Mesh};

@@ -1,66 +1,13 @@
-//! What the command prints: the check of a config, and the results.
+//! What `--check` prints about a config.
 
 use crate::config::{Case, Config, with_setup};
 use crate::mesh::Group;
 use crate::problem::{PartSize, Problem};
-use crate::report::findings::{self, Item};
-use crate::report::overview::{self, Table};
-use crate::report::results::CaseResult;
-use crate::study::INSULATION;
+use crate::report::overview::Table;
+use crate::report::terminal::table;
 use crate::text::{self, brief};
-use std::path::Path;
 
-/// The first column flush left, and the others flush right.
-fn table(table: &Table) -> String {
-    let header: Vec<String> = table.header.iter().map(|name| name.to_string()).collect();
-    let lines = || [&header].into_iter().chain(&table.rows);
-    let widths: Vec<_> = (0..header.len())
-        .map(|k| lines().map(|line| line[k].chars().count()).max().unwrap_or(0))
-        .collect();
-    let show = |line: &Vec<String>| {
-        let cell = |(k, (cell, width)): (usize, (&String, &usize))| {
-            if k == 0 { format!("  {cell:width$}") } else { format!("  {cell:>width$}") }
-        };
-        line.iter().zip(&widths).enumerate().map(cell).collect::<String>() + "\n"
-    };
-    lines().map(show).collect()
-}
-
-fn sentences(sentences: Vec<String>) -> String {
-    sentences.into_iter().map(|sentence| format!("  {sentence}\n")).collect()
-}
-
-fn of_case(result: &CaseResult, folder: Option<&Path>) -> String {
-    let picture = || {
-        let run = result.sharpest()?.run;
-        let file = run.status.files.iter().find(|file| *file == INSULATION)?;
-        Some(format!("The layer is drawn in {}", folder?.join(&run.folder).join(file).display()))
-    };
-    let show = |item: Item| match item {
-        Item::Sentences(own) => Some(sentences(own)),
-        Item::Table(own) | Item::Ranking(own) => Some(table(&own)),
-        Item::Note(note) => Some(sentences(vec![note.into()])),
-        Item::Portrait => picture().map(|sentence| sentences(vec![sentence])),
-    };
-    let items: Vec<String> = findings::of_case(result).into_iter().filter_map(show).collect();
-    format!("\nCase {}\n{}", result.case.name, items.join("\n"))
-}
-
-/// The findings, whose files are in `folder` unless they are still staged.
-pub fn results(cases: &[CaseResult], folder: Option<&Path>) -> String {
-    let mut text = String::new();
-    let gains = overview::gain_table(cases);
-    if !gains.rows.is_empty() {
-        text += &format!(
-            "\nOptimal against even insulation\n{}\n{}",
-            sentences(findings::of_study(cases)),
-            table(&gains)
-        );
-    }
-    text + &cases.iter().map(|result| of_case(result, folder)).collect::<String>()
-}
-
-pub fn check(config: &Config) -> String {
+pub fn summary(config: &Config) -> String {
     let family = |cases: &[Case]| {
         let mut masses: Vec<_> = cases.iter().map(|case| brief(case.mass, 7)).collect();
         masses.dedup();

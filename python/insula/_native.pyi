@@ -1,0 +1,16 @@
+from typing import Any, TypedDict
+
+from ._config import Source
+from ._errors import Error
+
+__version__: str
+
+class Found(TypedDict):
+    runs: list[tuple[str, str, dict[str, Any] | None]]  # case, run, and the last level
+    files: dict[str, bytes]
+    findings: str
+    warnings: list[str]
+    failures: list[Error]
+
+def run(source: Source, out: str | None, threads: int) -> Found: ...
+def command_line(arguments: list[str]) -> int: ...

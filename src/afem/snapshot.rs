@@ -1,0 +1,79 @@
+//! A level as plain arrays, for programs that do not know its dimension until they run.
+
+use super::level::Level;
+use crate::mesh::geometry;
+use crate::parallel;
+use crate::record::Record;
+
+/// The mesh and the fields of a [`Level`]. Points and vectors have `dimension` numbers each, and
+/// follow each other.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Snapshot {
+    /// The bounds and counts.
+    pub record: Record,
+    /// 2 or 3.
+    pub dimension: usize,
+    /// The degree of the temperature.
+    pub order: usize,
+    /// The vertices.
+    pub points: Vec<f64>,
+    /// The `dimension` + 1 vertex numbers of each element.
+    pub elements: Vec<u32>,
+    /// At each vertex.
+    pub temperature: Vec<f64>,
+    /// The points that determine the temperature. At order 1 they are the vertices.
+    pub nodes: Vec<f64>,
+    /// At each node.
+    pub node_temperature: Vec<f64>,
+    /// The mean of z ≈ k∇u on each element.
+    pub flux: Vec<f64>,
+    /// Each element's share of `primal` − `lower`, with those of its insulated sides.
+    pub indicators: Vec<f64>,
+    /// The `dimension` vertex numbers of each insulated side.
+    pub sides: Vec<u32>,
+    /// The mean thickness along the normal on each of them.
+    pub thickness: Vec<f64>,
+    /// The nodes of each of them. All sides have equally many.
+    pub side_nodes: Vec<f64>,
+    /// The thickness at those nodes.
+    pub node_thickness: Vec<f64>,
+}
+
+impl<const D: usize> Level<'_, D> {
+    /// Copies the mesh and the fields.
+    pub fn snapshot(&self) -> Snapshot {
+        let mesh = self.mesh();
+        let space = &self.discrete.space;
+        let mut indicators = self.element_indicators().to_vec();
+        let mut side_nodes = Vec::new();
+        let mut node_thickness = Vec::new();
+        for (index, side) in self.discrete.exchange.insulated().iter().enumerate() {
+            indicators[mesh.owner(side.side)] += self.side_indicators()[index];
+            let corners = mesh.side_points(side.side);
+            for node in (0..space.trace_basis.len()).map(|node| space.trace_basis.node(node)) {
+                side_nodes.extend(geometry::combine(&corners, |i| node[i]));
+                node_thickness.push(
+                    space.trace_basis.value(self.estimate.thickness.on(index), node).max(0.0),
+                );
+            }
+        }
+        let v = &self.estimate.temperature;
+        Snapshot {
+            record: self.record().clone(),
+            dimension: D,
+            order: self.order(),
+            points: mesh.vertices.as_flattened().to_vec(),
+            elements: mesh.elements().flatten().copied().collect(),
+            temperature: self.temperature().to_vec(),
+            nodes: parallel::map(space.node_count(), |node| space.point_of(node)).into_flattened(),
+            node_temperature: parallel::map(space.node_count(), |node| v.at_node(space, node)),
+            flux: self.flux().flatten().collect(),
+            indicators,
+            sides: self.insulated_sides().flat_map(|(_, vertices)| vertices).collect(),
+            thickness: self.thickness().collect(),
+            side_nodes,
+            node_thickness,
+        }
+    }
+}

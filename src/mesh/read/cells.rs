@@ -1,0 +1,138 @@
+//! A mesh that another program has read: cells of any shape, in groups.
+
+use super::contents::{self, Contents, Id};
+use super::kind::{Figure, Kind};
+use crate::error::{Result, refuse};
+use crate::mesh::AnyMesh;
+use std::collections::BTreeMap;
+
+/// The points and cells of a mesh, to be treated as if they came from a Gmsh file: cut into
+/// simplices, laid into their plane and checked. A `StudyBuilder` takes it.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Cells {
+    points: Vec<[f64; 3]>,
+    blocks: Vec<Block>,
+    names: Vec<(Id, String)>,
+    point_groups: Vec<(String, Vec<i64>)>,
+}
+
+#[derive(Clone, Debug)]
+struct Block {
+    gmsh_type: i64,
+    points: Vec<i64>,
+    groups: Vec<i64>,
+}
+
+impl Cells {
+    /// So far without cells.
+    pub fn new(points: Vec<[f64; 3]>) -> Self {
+        Self { points, blocks: Vec::new(), names: Vec::new(), point_groups: Vec::new() }
+    }
+
+    /// Adds cells of the element type that Gmsh gives this number, all in the same `groups`.
+    /// `points` has those of one cell after another, counted from zero.
+    pub fn block(mut self, gmsh_type: i64, points: Vec<i64>, groups: Vec<i64>) -> Self {
+        self.blocks.push(Block { gmsh_type, points, groups });
+        self
+    }
+
+    /// Names the group with this number among the cells of one dimension.
+    pub fn name(mut self, dimension: usize, number: i64, name: &str) -> Self {
+        self.names.push((Id { dimension: dimension as i64, number }, name.into()));
+        self
+    }
+
+    /// Adds a group of the boundary sides whose corners are all among these `points`.
+    pub fn sides_within(mut self, name: &str, points: Vec<i64>) -> Self {
+        self.point_groups.push((name.into(), points));
+        self
+    }
+
+    pub(crate) fn assemble(&self) -> Result<AnyMesh> {
+        let count = self.points.len() as i64;
+        if let Some(index) =
+            self.points.iter().position(|point| !point.iter().all(|x| x.is_finite()))
+        {
+            refuse!("point {index} is not finite");
+        }
+        let mut contents = Contents {
+            group_names: self.names.iter().cloned().collect(),
+            node_tags: (0..count).collect(),
+            points: self.points.clone(),
+            ..Contents::default()
+        };
+        for Block { gmsh_type, points, groups } in &self.blocks {
+            let Some(kind) =
+                Kind::of_gmsh(*gmsh_type).filter(|kind| points.len() % kind.nodes == 0)
+            else {
+                refuse!("{} points do not make cells of Gmsh's type {gmsh_type}", points.len());
+            };
+            if let Some(point) = points.iter().find(|point| !(0..count).contains(point)) {
+                refuse!("a cell uses point {point}, but there are {count}, counted from zero");
+            }
+            contents.blocks.push(contents::Block {
+                kind,
+                groups: groups.clone(),
+                nodes: points.clone(),
+            });
+        }
+        if contents.dimension() < 2 {
+            refuse!("there are no triangles, quadrilaterals or solid cells");
+        }
+        let taken = self.blocks.iter().flat_map(|block| block.groups.iter().copied());
+        let highest = taken.chain(self.names.iter().map(|(id, _)| id.number)).fold(0, i64::max);
+        for (offset, (name, points)) in (1..).zip(&self.point_groups) {
+            let mut points = points.clone();
+            points.sort_unstable();
+            add_sides_within(&mut contents, &points, highest.wrapping_add(offset), name);
+        }
+        super::assemble::mesh(contents)
+    }
+}
+
+/// Makes a group of the boundary sides whose corners are among the sorted `points`, if there are any.
+fn add_sides_within(contents: &mut Contents, points: &[i64], number: i64, name: &str) {
+    let dimension = contents.dimension();
+    // By their sorted corners. A side that two cells have is inside the body.
+    let mut sides: BTreeMap<Vec<i64>, Vec<i64>> = BTreeMap::new();
+    for block in contents.blocks.iter().filter(|block| block.kind.figure.dimension() == dimension) {
+        let figure = block.kind.figure;
+        let faces: Vec<Vec<usize>> = match dimension {
+            2 => (0..figure.corners()).map(|i| vec![i, (i + 1) % figure.corners()]).collect(),
+            _ => figure.faces().iter().map(|face| face.to_vec()).collect(),
+        };
+        for (cell, face) in block
+            .nodes
+            .chunks(block.kind.nodes)
+            .flat_map(|cell| faces.iter().map(move |face| (cell, face)))
+        {
+            if face.iter().all(|&i| points.binary_search(&cell[i]).is_ok()) {
+                let corners: Vec<i64> = face.iter().map(|&i| cell[i]).collect();
+                let mut key = corners.clone();
+                key.sort_unstable();
+                if sides.remove(&key).is_none() {
+                    sides.insert(key, corners);
+                }
+            }
+        }
+    }
+    for figure in [Figure::Line, Figure::Triangle, Figure::Quadrilateral] {
+        let nodes: Vec<i64> = sides
+            .values()
+            .filter(|side| side.len() == figure.corners())
+            .flatten()
+            .copied()
+            .collect();
+        if !nodes.is_empty() {
+            contents
+                .group_names
+                .insert(Id { dimension: dimension as i64 - 1, number }, name.into());
+            contents.blocks.push(contents::Block {
+                kind: Kind::straight(figure),
+                groups: vec![number],
+                nodes,
+            });
+        }
+    }
+}

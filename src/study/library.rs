@@ -1,0 +1,217 @@
+//! A whole study from a program.
+
+use super::job::Job;
+use super::schedule::{self, Progress, Schedule, notes};
+use crate::afem::Snapshot;
+use crate::config::{Config, OwnRule, Supplied};
+use crate::error::{Error, Result};
+use crate::mesh::Cells;
+use crate::record::Record;
+use crate::report::terminal;
+use std::collections::{BTreeMap, HashMap};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+/// A whole config, checked and ready to run as the `insula` command would.
+///
+/// ```no_run
+/// let study = insula::Study::load("configs/lshape.toml", &["stop.max_dofs=1e4"])?;
+/// for run in study.run("results/lshape")? {
+///     println!("{}, {}: {} levels", run.case, run.run, run.records.len());
+/// }
+/// # Ok::<(), insula::Error>(())
+/// ```
+pub struct Study {
+    config: Config,
+}
+
+/// Collects a config, and the meshes and marking rules that it refers to.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct StudyBuilder {
+    path: PathBuf,
+    /// In place of what the file holds.
+    text: Option<String>,
+    overrides: Vec<String>,
+    supplied: Supplied,
+}
+
+/// What became of one run of one case.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct RunSummary {
+    /// The name of the case.
+    pub case: String,
+    /// The name of the run.
+    pub run: String,
+    /// One for each level that was finished.
+    pub records: Vec<Record>,
+    /// Why the run failed, if it did.
+    pub error: Option<String>,
+    /// What deserves a warning.
+    pub warnings: Vec<String>,
+    /// The last level, if the run came from [`Study::compute`] and did not break off.
+    pub last: Option<Snapshot>,
+}
+
+/// All that a study found.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct StudyResults {
+    /// In the order of the config.
+    pub runs: Vec<RunSummary>,
+    /// What the command prints.
+    pub findings: String,
+    /// What it warns of.
+    pub warnings: Vec<String>,
+    /// Why runs failed.
+    pub failures: Vec<Error>,
+    /// The tables, the charts and the report, by their paths in a result folder.
+    pub files: BTreeMap<String, Vec<u8>>,
+}
+
+impl StudyBuilder {
+    /// Applies an override that is written as for `--set`.
+    pub fn set(mut self, assignment: &str) -> Self {
+        self.overrides.push(assignment.into());
+        self
+    }
+
+    /// Lets `mesh.file` with this name stand for these cells.
+    pub fn mesh(mut self, name: &str, cells: Cells) -> Self {
+        self.supplied.meshes.push((name.into(), cells));
+        self
+    }
+
+    /// Lets `marking` with this name stand for a rule that takes a level and θ, and returns the
+    /// elements to refine. If it returns a message instead, the run fails with that.
+    pub fn marking(
+        mut self,
+        name: &str,
+        mark: impl Fn(Snapshot, f64) -> std::result::Result<Vec<usize>, String> + Send + Sync + 'static,
+    ) -> Self {
+        self.supplied.rules.push(OwnRule { name: name.into(), mark: Arc::new(mark) });
+        self
+    }
+
+    /// Reads and checks everything.
+    ///
+    /// # Errors
+    /// For any mistake in the config, its meshes or the overrides.
+    pub fn build(self) -> Result<Study> {
+        let text = self.text.map_or_else(|| Config::read(&self.path), Ok)?;
+        Config::parse(&text, &self.path, &self.overrides, &self.supplied)
+            .map(|config| Study { config })
+    }
+}
+
+/// Keeps the last level of each run, if they are wanted.
+struct Collector<'a> {
+    /// By the folder of the run.
+    snapshots: Option<HashMap<String, Snapshot>>,
+    is_interrupted: &'a dyn Fn() -> bool,
+}
+
+impl Progress for Collector<'_> {
+    fn wants_snapshots(&self) -> bool {
+        self.snapshots.is_some()
+    }
+
+    fn ended(&mut self, job: &Job, last: Option<Snapshot>) {
+        if let (Some(snapshots), Some(last)) = (&mut self.snapshots, last) {
+            snapshots.insert(job.folder.clone(), last);
+        }
+    }
+
+    fn interrupted(&self) -> bool {
+        (self.is_interrupted)()
+    }
+}
+
+impl Study {
+    /// Reads a config file, and applies overrides that are written as for `--set`.
+    ///
+    /// # Errors
+    /// For any mistake in the config, its meshes or the overrides.
+    pub fn load(path: impl AsRef<Path>, overrides: &[&str]) -> Result<Self> {
+        overrides.iter().fold(Self::from_file(path), |builder, text| builder.set(text)).build()
+    }
+
+    /// Starts from a config file.
+    pub fn from_file(path: impl AsRef<Path>) -> StudyBuilder {
+        StudyBuilder {
+            path: path.as_ref().into(),
+            text: None,
+            overrides: Vec::new(),
+            supplied: Supplied::default(),
+        }
+    }
+
+    /// Starts from TOML, as if it stood in a file at `path`.
+    pub fn from_text(text: &str, path: impl AsRef<Path>) -> StudyBuilder {
+        StudyBuilder { text: Some(text.into()), ..Self::from_file(path) }
+    }
+
+    /// Warnings about the meshes and the data that do not stop a run.
+    pub fn notes(&self) -> Vec<String> {
+        notes(&self.config)
+    }
+
+    /// Computes all runs, and writes the tables, figures and report into the folder `out`. A run
+    /// that fails says so in its summary, and the others go on.
+    ///
+    /// # Errors
+    /// If a run is sure to exceed the memory, or the folder cannot be written.
+    pub fn run(&self, out: impl AsRef<Path>) -> Result<Vec<RunSummary>> {
+        let collector = Collector { snapshots: None, is_interrupted: &|| false };
+        self.collect(Some(out.as_ref()), collector).map(|results| results.runs)
+    }
+
+    /// As [`run`](Self::run), but it also returns the results, and writes nothing without a folder.
+    /// It ends after the level at hand once it `is_interrupted`.
+    ///
+    /// # Errors
+    /// As for [`run`](Self::run).
+    pub fn compute(
+        &self,
+        out: Option<&Path>,
+        is_interrupted: impl Fn() -> bool,
+    ) -> Result<StudyResults> {
+        self.collect(
+            out,
+            Collector { snapshots: Some(HashMap::new()), is_interrupted: &is_interrupted },
+        )
+    }
+
+    fn collect(&self, out: Option<&Path>, mut collector: Collector) -> Result<StudyResults> {
+        let schedule = Schedule::new(&self.config)?;
+        let schedule::Results { cases, failures, warnings, files } =
+            schedule.run(out, false, None, &mut collector)?;
+        let findings = terminal::results(&cases, out);
+        let mut snapshots = collector.snapshots.unwrap_or_default();
+        let mut runs = Vec::new();
+        for result in cases {
+            runs.extend(result.runs.into_iter().map(|run| RunSummary {
+                case: result.case.name.clone(),
+                run: run.run.name.clone(),
+                records: run.records,
+                error: run.status.error,
+                warnings: run.status.remarks,
+                last: snapshots.remove(&run.folder),
+            }));
+        }
+        Ok(StudyResults {
+            runs,
+            findings,
+            warnings: [self.notes(), warnings].concat(),
+            failures,
+            files,
+        })
+    }
+}
+
+impl std::fmt::Debug for Study {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Study").field("title", &self.config.title).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,155 @@
+//! The layer's guarantee, the quantities of a config, and what the output leads with.
+
+use crate::support::*;
+
+const HELD_SQUARE: &str = "mesh.shape = 'square'\nproblem.source = 1
+    boundary = [{ kind = 'dirichlet', group = 'left' }]\n";
+
+/// The thickness at a point of the boundary, by Lagrange's formula on the rows of `layer.csv`.
+fn thickness_at(sides: &[Vec<[f64; 3]>], [x, y]: [f64; 2]) -> f64 {
+    let holds = |nodes: &&Vec<[f64; 3]>| {
+        let ([x0, y0, _], [x1, y1, _]) = (nodes[0], nodes[nodes.len() - 1]);
+        (x0.min(x1)..=x0.max(x1)).contains(&x) && (y0.min(y1)..=y0.max(y1)).contains(&y)
+    };
+    let nodes = sides.iter().find(holds).unwrap();
+    // One coordinate is constant along a side, so their sum runs along it.
+    let term = |node: &[f64; 3]| {
+        let others = nodes.iter().filter(|other| *other != node);
+        let factors = others
+            .map(|other| (x + y - other[0] - other[1]) / (node[0] + node[1] - other[0] - other[1]));
+        node[2] * factors.product::<f64>()
+    };
+    nodes.iter().map(term).sum()
+}
+
+/// From above, the energy of the held square behind this `resistance`: by continuous, piecewise
+/// affine elements on a grid, and conjugate gradients. It shares no code with Insula.
+fn robin_energy(resistance: impl Fn([f64; 2]) -> f64) -> f64 {
+    const N: usize = 128;
+    let h = 1.0 / N as f64;
+    let node = |i: usize, j: usize| i * (N + 1) + j;
+    let mut entries = Vec::new();
+    let mut load = vec![0.0; (N + 1) * (N + 1)];
+    for (i, j) in (0..N).flat_map(|i| (0..N).map(move |j| (i, j))) {
+        let ends = [node(i + 1, j), node(i, j + 1)];
+        for right_angle in [node(i, j), node(i + 1, j + 1)] {
+            for end in ends {
+                let pairs = [
+                    (end, end),
+                    (right_angle, right_angle),
+                    (end, right_angle),
+                    (right_angle, end),
+                ];
+                entries.extend(pairs.map(|(a, b)| (a, b, if a == b { 0.5 } else { -0.5 })));
+            }
+            [right_angle, ends[0], ends[1]].iter().for_each(|&corner| load[corner] += h * h / 6.0);
+        }
+    }
+    for k in 0..N {
+        for ends in [[(k, 0), (k + 1, 0)], [(k, N), (k + 1, N)], [(N, k), (N, k + 1)]] {
+            for t in [0.5 - 0.5 / 3f64.sqrt(), 0.5 + 0.5 / 3f64.sqrt()] {
+                let between = |a: usize, b: usize| h * (a as f64 + t * (b - a) as f64);
+                let point = [between(ends[0].0, ends[1].0), between(ends[0].1, ends[1].1)];
+                let hats = [(node(ends[0].0, ends[0].1), 1.0 - t), (node(ends[1].0, ends[1].1), t)];
+                let weight = h / 2.0 / resistance(point);
+                entries.extend(
+                    hats.iter().flat_map(|&(a, u)| hats.map(|(b, v)| (a, b, weight * u * v))),
+                );
+            }
+        }
+    }
+    // The nodes up to N lie on the held side.
+    entries.retain(|&(a, b, _)| a > N && b > N);
+    load[..=N].fill(0.0);
+    let mut diagonal = vec![f64::MIN_POSITIVE; load.len()];
+    entries.iter().filter(|(a, b, _)| a == b).for_each(|&(a, _, entry)| diagonal[a] += entry);
+
+    let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
+    let mut residual = load;
+    let mut direction = vec![0.0; residual.len()];
+    let mut energy = 0.0;
+    let mut before = f64::INFINITY;
+    while before > 1e-16 {
+        let scaled: Vec<f64> = residual.iter().zip(&diagonal).map(|(r, d)| r / d).collect();
+        let now = dot(&residual, &scaled);
+        direction.iter_mut().zip(&scaled).for_each(|(p, z)| *p = z + now / before * *p);
+        let mut product = vec![0.0; residual.len()];
+        entries.iter().for_each(|&(a, b, entry)| product[a] += entry * direction[b]);
+        let length = now / dot(&direction, &product);
+        residual.iter_mut().zip(&product).for_each(|(r, q)| *r -= length * q);
+        energy -= length * now / 2.0;
+        before = now;
+    }
+    energy
+}
+
+#[test]
+fn the_body_under_the_layer_in_the_file_has_an_energy_between_the_bounds() {
+    // The paper's law with a bare stretch, where a tiny resistance stands for none, and a real wall.
+    for (law, fixed_resistance, conductivity) in [
+        ("problem.mass = 0.05", 1e-9, 1.0),
+        (
+            "problem.mass = 0.1\nproblem.heat_transfer = 20\nproblem.insulation_conductivity = 0.5\nproblem.min_thickness = 0.01",
+            0.05,
+            0.5,
+        ),
+    ] {
+        for (order, level) in [(1, 0), (1, 3), (2, 0), (2, 1), (3, 0)] {
+            let scratch = Scratch::new(format!(
+                "{HELD_SQUARE}{law}\nrun.order = {order}\nstop.max_level = {level}"
+            ));
+            scratch.expect(0, &["--set", "output.plots=false"]);
+            let rows = scratch.table("out/default/adaptive/layer.csv");
+            let nodes = |side: &[Row]| {
+                side.iter().map(|row| ["x", "y", "thickness"].map(|c| row.get(c))).collect()
+            };
+            let sides: Vec<_> =
+                rows.chunk_by(|a, b| a.text("side") == b.text("side")).map(nodes).collect();
+            let energy = robin_energy(|point| {
+                fixed_resistance + thickness_at(&sides, point).max(0.0) / conductivity
+            });
+            let [run] = &scratch.table("out/summary.csv")[..] else { panic!("one run") };
+            assert!(
+                run.get("lower") <= energy && energy <= run.get("layer_energy"),
+                "{energy} and {run:?}"
+            );
+            assert_within(run.get("layer_energy"), run.get("primal"), 1e-12);
+        }
+    }
+}
+
+#[test]
+fn one_body_leads_with_its_layer_and_what_was_asked() {
+    let config =
+        "mesh.shape = 'lshape'\nproblem = { mass = 3, source = 1 }\nstop.gap = 1e-7\nrun.order = 3
+        quantity = [{ kind = 'mass', group = 'left' }, { kind = 'temperature', at = [-0.5, 0.5] }]";
+    let scratch = Scratch::new(config);
+    let printout = scratch.expect(0, &[]);
+    let [mass, point] = &scratch.table("out/quantities.csv")[..] else { panic!("two quantities") };
+    // An independent code has 0.91663.
+    assert!(
+        mass.get("lower") <= 0.91664
+            && 0.91662 <= mass.get("upper")
+            && mass.text("certified") == "true"
+    );
+    assert!(point.text("lower").is_empty() && point.get("change") < 1e-3);
+
+    let report = scratch.read("out/report.html");
+    for (text, picture) in [(&printout, "insulation.svg"), (&report, "the layer of insulation")] {
+        let order = [picture, "mean thickness", "mass on left", "No other layer", "minimal energy"];
+        assert!(order.map(|words| text.find(words).expect(words)).is_sorted(), "{text}");
+    }
+    assert!(!scratch.read("out/default/adaptive/insulation.svg").contains("<image"));
+
+    // One level cannot show that anything has settled.
+    assert!(scratch.expect(0, &["--set", "stop.max_level=0"]).contains("not settled"));
+    for (quantity, message) in [
+        ("{ kind = 'mass' }", "`group` is missing"),
+        ("{ kind = 'mass', group = 'lft' }", "`left`"),
+        ("{ kind = 'mean_temperature', group = 'left' }", "elements"),
+        ("{ kind = 'heat_flow', at = [0, 0] }", "has no meaning"),
+    ] {
+        let printout = scratch.expect(2, &["--set", &format!("quantity=[{quantity}]")]);
+        assert!(printout.contains(message), "{printout}");
+    }
+}
