@@ -16,6 +16,6 @@ if __name__ == "__main__":
     with ThreadPoolExecutor(THREADS) as pool:
         for _ in range(20):
             start = time.perf_counter()
-            list(pool.map(lambda pair: np.add(*pair, out=pair[0]), pairs))
+            list(pool.map(lambda pair: np.add(pair[0], pair[1], out=pair[0]), pairs))
             times.append(time.perf_counter() - start)
     print(24 * ENTRIES * THREADS / min(times))

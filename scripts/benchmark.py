@@ -4,24 +4,34 @@
 
 It builds Insula and installs the peer under target/. Gmsh needs the system's libGLU (Debian:
 libglu1-mesa, libxcursor1, libxinerama1, libxft2). All work is held to two cores. Each time is
-the least of the repeats, and the two programs take turns, so that only ratios matter.
+the least of the repeats, and the two programs take turns, so that only ratios matter. With the
+peer, it also draws results/race.svg.
 """
 
 import argparse
-import csv
-import json
-import os
-import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
-from pathlib import Path
 
-ROOT = Path(__file__).resolve().parent.parent
-TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")).resolve()
-WORK = TARGET / "benchmark"
-PYTHON = WORK / "venv" / "bin" / "python"
+from benchmark_orders import compare_orders
+from benchmark_tuning import tune
+from measuring import (
+    FICHERA,
+    HOUSE,
+    LSHAPE,
+    PYTHON,
+    ROOT,
+    Run,
+    fastest,
+    heading,
+    insula,
+    measure,
+    peer,
+    prepare,
+    show,
+    stolen_seconds,
+)
+
 STAGES = ["mark", "refine", "project", "setup", "solve", "estimate"]
 HOUSE_ENERGY = -0.25643279
 
@@ -29,92 +39,6 @@ HOUSE_ENERGY = -0.25643279
 # and five over its diagonal of 16, 26 over vectors of 8, and 16 for the transfers; then for each
 # third of a vertex, three passes over 4.5 links of 12 bytes, and 200 for the rest of the cycle.
 BYTES_PER_SIDE_AND_STEP = 4 * 48 + 5 * 16 + 26 * 8 + 16 + (3 * 4.5 * 12 + 200) / 3
-
-# The shipped configs with the default run in place of theirs.
-LSHAPE = ("theta", "run=[{}]")
-FICHERA = ("fichera", "case=[{}]", "run=[{}]")
-HOUSE = (
-    "house",
-    "case=[{}]",
-    "run=[{}]",
-    "solver.upper_bound=minimised",
-    "mesh.file=house.msh",
-    "boundary={kind='neumann', group='fixed', value=0.2}",
-    "stop.max_level=0",
-)
-
-Row = dict[str, str]
-
-
-@dataclass
-class Run:
-    seconds: float
-    peak_bytes: int
-    levels: list[Row]
-    summary: list[Row]
-
-
-def measure(command: list[str | Path]) -> tuple[float, int, str]:
-    """Wall time, peak resident memory and output of a process."""
-    start = time.perf_counter()
-    with subprocess.Popen(command, cwd=WORK, stdout=subprocess.PIPE, text=True) as process:
-        assert process.stdout is not None
-        output = process.stdout.read()
-        _, status, usage = os.wait4(process.pid, 0)
-    if status != 0:
-        sys.exit(f"failed: {command}")
-    return time.perf_counter() - start, 1024 * usage.ru_maxrss, output
-
-
-def table(out: str, name: str) -> list[Row]:
-    with (WORK / out / name).open() as file:
-        return list(csv.DictReader(file))
-
-
-def insula(study: tuple[str, ...], *settings: str, threads: int = 2, out: str = "out") -> Run:
-    command: list[str | Path] = [TARGET / "release" / "insula", ROOT / f"configs/{study[0]}.toml"]
-    command += ["--quiet", "--out", out, "--threads", str(threads)]
-    for setting in (*study[1:], "output.plots=false", "output.fields=false", *settings):
-        command += ["--set", setting]
-    seconds, peak, _ = measure(command)
-    rows = zip(table(out, "convergence.csv"), table(out, "timings.csv"), strict=True)
-    return Run(seconds, peak, [a | b for a, b in rows], table(out, "summary.csv"))
-
-
-def peer(*arguments: str) -> dict[str, float]:
-    seconds, peak, output = measure([PYTHON, ROOT / "scripts/ngsolve_peer.py", *arguments])
-    result: dict[str, float] = json.loads(output.splitlines()[-1])
-    return result | {"process": seconds, "peak": peak}
-
-
-def prepare() -> None:
-    WORK.mkdir(parents=True, exist_ok=True)
-    subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=ROOT, check=True)
-    subprocess.run([sys.executable, "-m", "venv", WORK / "venv"], check=True)
-    requirements = ROOT / "scripts/requirements-peer.txt"
-    subprocess.run([PYTHON, "-m", "pip", "install", "-q", "-r", requirements], check=True)
-    if not (WORK / "house.msh").exists():
-        measure([PYTHON, ROOT / "scripts/make_house.py", "0.0385", "house.msh", "--merged"])
-    os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:2])
-
-
-def stolen_seconds() -> float:
-    """The processor time that the host has withheld from this virtual machine so far."""
-    return int(Path("/proc/stat").read_text().split()[8]) / os.sysconf("SC_CLK_TCK")
-
-
-def fastest(runs: list[Run]) -> Run:
-    return min(runs, key=lambda run: run.seconds)
-
-
-def show(*cells: str) -> None:
-    print("| " + " | ".join(cells) + " |", flush=True)
-
-
-def heading(*cells: str) -> None:
-    print()
-    show(*cells)
-    show(*["---"] * len(cells))
 
 
 def race(work: str, study: tuple[str, ...], job: list[str], repeats: int) -> Run:
@@ -248,30 +172,6 @@ def inner_loop(repeats: int) -> None:
     show(f"{sides:,}", f"{1e3 * seconds:.0f} ms", *rates, f"{100 * used / available:.0f} %")
 
 
-def tune(repeats: int) -> None:
-    """The time, and the cumulative dofs, to a common gap, relative to the best setting."""
-    thetas = [0.2, 0.3, 0.4, 0.5, 0.6]
-    sweep = (
-        f"run.theta_elements={thetas}",
-        "run.bisections=[1, 2, 3]",
-        "solver.upper_bound=average",
-    )
-    heading("Time to one gap", "bisections", *[f"θ = {theta}" for theta in thetas])
-    for name, study in [
-        ("Mixed L-shape", (*LSHAPE, "stop.gap=1e-4")),
-        ("Fichera corner", (*FICHERA, "stop.gap=3e-2", "stop.max_dofs=1e7")),
-        ("House, all insulated", (*HOUSE[:2], "stop.gap=3e-4", "stop.max_dofs=1e7")),
-    ]:
-        rounds = list(zip(*[insula(study, *sweep).summary for _ in range(repeats)], strict=True))
-        times = [min(float(run["seconds_to_gap"]) for run in runs) for runs in rounds]
-        work = [float(runs[0]["cumulative_dofs_to_gap"]) for runs in rounds]
-        cells = [
-            f"{t / min(times):.2f} ({w / min(work):.2f})" for t, w in zip(times, work, strict=True)
-        ]
-        for depth in range(3):
-            show(name, str(depth + 1), *cells[depth::3])
-
-
 def compare(repeats: int, with_peer: bool) -> None:
     jobs = [["lshape", "1e-5"], ["house", "house.msh"]] if with_peer else [[], []]
     heading("Work", "Measured", "Details")
@@ -300,6 +200,7 @@ def main() -> None:
     if arguments.tune:
         tune(arguments.repeats)
     else:
+        compare_orders(arguments.repeats, not arguments.no_peer)
         compare(arguments.repeats, not arguments.no_peer)
     share = (stolen_seconds() - stolen) / (2 * (time.perf_counter() - start))
     print(f"\nThe host withheld {100 * share:.1f} % of the cores' time. Above 5 %, measure again.")

@@ -3,13 +3,14 @@
 import sys
 
 import matplotlib.pyplot as plt
+import numpy as np
 from numpy.typing import ArrayLike
 
 import insula
 
 
 def above_the_mean(level: insula.Level, theta: float) -> ArrayLike:
-    return level.indicators > level.indicators.mean()
+    return np.flatnonzero(level.indicators > level.indicators.mean())
 
 
 study = insula.run(

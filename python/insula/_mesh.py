@@ -29,7 +29,7 @@ class CellArrays:
         given = _array(points, "the points")
         if given.ndim != 2 or given.shape[1] not in (2, 3) or given.dtype.kind not in "iuf":
             raise InputError(
-                f"the points must be real numbers with the shape (n, 2) or (n, 3), not {given.shape}"
+                f"the points must be numbers with the shape (n, 2) or (n, 3), not {given.shape}"
             )
         return cls(np.pad(given.astype(np.float64), [(0, 0), (0, 3 - given.shape[1])]).ravel())
 

@@ -52,7 +52,7 @@ def _sets(mesh: Any, tags: list[Members]) -> dict[str, list[Indices]]:
     sets = {}
     for name, blocks in mesh.cell_sets.items():
         if not name.startswith("gmsh:"):
-            given = [[] if cells is None else cells for cells in blocks]
+            given: list[Any] = [[] if cells is None else cells for cells in blocks]
             given += [[]] * (len(mesh.cells) - len(given))
             what = f"the cells of `{name}`"
             sets[name] = [

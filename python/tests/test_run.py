@@ -56,7 +56,7 @@ def test_the_tables_are_those_of_the_command():
     flags = [f"--set={override}" for override in overrides]
     subprocess.run([COMMAND, ROOT / "configs/lshape.toml", "--out=its", "-q", *flags], check=True)
     assert Path("ours/convergence.csv").read_bytes() == Path("its/convergence.csv").read_bytes()
-    expected = pandas.read_csv("its/convergence.csv", float_precision="round_trip")
+    expected = pandas.read_csv("its/convergence.csv")
     expected["case"] = expected["case"].str.lstrip("'")
     pandas.testing.assert_frame_equal(pandas.DataFrame(study.convergence), expected)
 

@@ -1,6 +1,6 @@
 //! The errors that come from projecting and integrating the data.
 
-use crate::fem::SideField;
+use crate::fem::{H1Field, SideField};
 use crate::mesh::geometry;
 use crate::parallel;
 use crate::problem::{DataSide, Discrete};
@@ -31,7 +31,7 @@ pub struct DataErrors {
 }
 
 impl DataErrors {
-    pub fn new<const D: usize>(discrete: &Discrete<D>, u: &SideField) -> Self {
+    pub fn new<const D: usize>(discrete: &Discrete<D>, u: &SideField, v: &H1Field) -> Self {
         let mesh = &discrete.mesh;
         let of_side = |given: &DataSide| {
             let cell = mesh.owner(given.side);
@@ -52,7 +52,9 @@ impl DataErrors {
         } else {
             0.0
         };
-        let hottest = parallel::max(u.0.len(), |side| u.0[side].abs());
+        // On a coarse mesh, v can be far hotter inside the elements than on their sides.
+        let largest = |values: &[f64]| parallel::max(values.len(), |i| values[i].abs());
+        let hottest = largest(&u.0).max(largest(&v.0));
         Self {
             sides: sides.filter(|(_, error)| error.oscillation + error.missed_heat > 0.0).collect(),
             hottest,

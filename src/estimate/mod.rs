@@ -27,17 +27,18 @@ pub fn estimate<const D: usize>(
     minimiser: Option<H1Field>,
 ) -> Estimate {
     let Solution { u, flux, .. } = solution;
-    let errors = DataErrors::new(discrete, u);
+    let bounds = |v: H1Field| {
+        let errors = DataErrors::new(discrete, u, &v);
+        Estimate::new(discrete, v, flux, &errors)
+    };
     if let Some(v) = minimiser {
-        return Estimate::new(discrete, v, flux, &errors).with_reference(discrete);
+        return bounds(v).with_reference(discrete);
     }
-    let v = average::with_dirichlet_values(discrete, solution.node_average(discrete));
-    let plain = Estimate::new(discrete, v, flux, &errors);
+    let plain = bounds(average::with_dirichlet_values(discrete, solution.node_average(discrete)));
     if plain.eta_b2 <= plain.eta_a2 || discrete.space.order > 1 {
         return plain.with_reference(discrete);
     }
     // With little mass, 1/m magnifies the small error that averaging makes on Γ_I.
-    let v = average::along_boundary(discrete, u, plain.temperature.clone());
-    let traced = Estimate::new(discrete, v, flux, &errors);
+    let traced = bounds(average::along_boundary(discrete, u, plain.temperature.clone()));
     if traced.primal < plain.primal { traced } else { plain }.with_reference(discrete)
 }

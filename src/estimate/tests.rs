@@ -10,7 +10,7 @@ fn assert_nearly_least<const D: usize>(builder: ProblemBuilder<D>) {
     let problem = builder.build().unwrap();
     let discrete = Discrete::first(&problem, 1).unwrap();
     let solution = solve(&discrete, &Options::default(), None).unwrap();
-    let errors = DataErrors::new(&discrete, &solution.u);
+    let errors = DataErrors::new(&discrete, &solution.u, solution.minimiser.as_ref().unwrap());
     let bounds = |v: &H1Field| Estimate::new(&discrete, v.clone(), &solution.flux, &errors);
     let mut v = solution.minimiser.clone().unwrap();
     let found = bounds(&v);

@@ -125,8 +125,7 @@ fn distorted<const D: usize>(mesh: Mesh<D>, shift: f64) -> Mesh<D> {
             point[i] + 0.11 * room * (7.0 * point[(i + 1) % D]).sin() + f64::from(i == 1) * shift
         })
     };
-    Mesh::new(mesh.vertices().iter().map(moved).collect(), &mesh.elements().collect::<Vec<_>>())
-        .unwrap()
+    Mesh::new(mesh.vertices().iter().map(moved).collect(), mesh.elements()).unwrap()
 }
 
 /// u = 3x/4 − x²/2, and the same above a temperature of 300.
@@ -213,4 +212,20 @@ fn an_order_that_does_not_exist_is_refused() {
     ] {
         assert!(afem.run().is_err_and(|error| error.to_string().contains(message)));
     }
+}
+
+/// On one triangle with u = 0 all round, the sides are cold however hot the inside is. The source is 1
+/// but for a disk of the area 1e-6 π, so the energy is that of torsion, −√3/640, to within 1e-6.
+#[test]
+fn missed_heat_counts_where_only_the_inside_is_warm() {
+    let corners = vec![[0.0, 0.0], [1.0, 0.0], [0.5, 0.75f64.sqrt()]];
+    let problem = Problem::builder(Mesh::new(corners, [[0, 1, 2]]).unwrap(), 0.0)
+        .with_source(formula("hypot(x - 0.5, y - 0.3) > 1e-3"))
+        .boundary(region("x < 2"), Condition::dirichlet(0.0))
+        .build()
+        .unwrap();
+    let records = Afem::new(&problem).order(3).stop_at_level(0).run().unwrap().records;
+    // The disk takes away u times its area, where u = 1/36 at the centroid nearby.
+    let energy = -(3f64.sqrt()) / 640.0 + 1e-6 * PI / 36.0;
+    assert_enclosed(&records, Known { energy, unit: 2e-10 });
 }

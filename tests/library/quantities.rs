@@ -72,7 +72,7 @@ fn a_square_has_the_masses_flows_and_means_of_its_paraboloid() {
                 exact(problem.mean_temperature(), ambient + 5.0 / 12.0, sharp),
             ]
         };
-        assert_enclosed(Afem::new(&problem).stop_at_gap(2e-4), &all(0.15, 1e-4), Some(0.125));
+        assert_enclosed(Afem::new(&problem).stop_at_gap(1e-4), &all(0.15, 1e-4), Some(0.125));
         assert_enclosed(Afem::new(&problem).order(2), &all(1e-4, 1e-10), Some(0.125));
         let crippled = Afem::new(&problem).max_cg_steps(1).stop_at_level(4);
         assert_enclosed(crippled, &all(f64::INFINITY, f64::INFINITY), Some(0.125));
