@@ -2,7 +2,7 @@
 //!
 //! Given a heated body and a fixed mass of insulation, where should it go? Insula answers by the
 //! duality method of Antil, Kaltenbach and Kirk (arXiv:2505.04571), in two and three dimensions.
-//! Each level yields a [`Record`] with `lower` ≤ min I ≤ `primal`.
+//! Each level yields a [`Record`] with `lower` ≤ min I ≤ `primal`, and can bound a [`Quantity`].
 //!
 //! Make a [`Mesh`], state a [`Problem`] on it, and run the adaptive loop [`Afem`]. This program
 //! does so with data as closures and a marking rule of its own:

@@ -5,13 +5,22 @@ use super::gauss;
 use crate::formula::{Enclosure, Formula, LANES};
 use crate::mesh::geometry::{self, Interior, Point};
 use crate::sums::add_up;
+use std::cell::LazyCell;
 use std::collections::BinaryHeap;
+use std::ops::Deref;
 
 /// Polynomials up to this degree, and their squares, are integrated exactly.
 pub const EXACT_DEGREE: usize = gauss::MAX_ORDER - 1;
 
 /// Below this share of the simplex, a piece is not cut further.
 const SMALLEST: f64 = 1e-24;
+
+/// A jump or kink is nearly flat in a piece if it bends by less than this share of the piece.
+const FLAT: f64 = 0.1;
+
+/// The slab around it is this many times as thick as it must be, so that the pieces beside the slab
+/// are seen to be clear of it.
+const SLAB: f64 = 1.2;
 
 /// `K` functions to average together.
 pub struct Integrand<'a, F> {
@@ -185,7 +194,7 @@ impl<F> Integrand<'_, F> {
     {
         let whole = self.formula.map(|formula| formula.enclose(corners));
         // A jump on the rim, or within rounding of it, is no reason to cut the piece.
-        let interior = Interior::of(corners);
+        let interior = LazyCell::new(|| Interior::of(corners));
         let enclosure = match self.formula {
             Some(formula) if whole.is_some_and(may_break_on_rim) => {
                 Some(formula.enclose(interior.corners()))
@@ -221,7 +230,11 @@ impl<F> Integrand<'_, F> {
         if let Some((whole, inner)) = whole.zip(enclosure) {
             // What only the rim holds is missed by all points, and counts as error.
             let beyond = (whole.high - inner.high).max(0.0) + (inner.low - whole.low).max(0.0);
-            error += if whole.unresolved.is_finite() { interior.rim_share() * beyond } else { 0.0 };
+            error += if beyond > 0.0 && whole.unresolved.is_finite() {
+                interior.rim_share() * beyond
+            } else {
+                0.0
+            };
         }
         let cut = enclosure.and_then(|enclosure| {
             cut_along_switch(&enclosure, &interior)
@@ -253,9 +266,13 @@ fn may_break_on_rim(enclosure: Enclosure) -> bool {
 /// Where an edge enters the thin slab that holds a nearly flat jump or kink, if one does.
 fn cut_along_switch<const D: usize>(
     enclosure: &Enclosure,
-    interior: &Interior<D>,
+    interior: &impl Deref<Target = Interior<D>>,
 ) -> Option<(usize, usize, f64)> {
     let switch = enclosure.switch?;
+    let [[low], [high]] = geometry::bounds(switch.corners.map(|value| [value]));
+    if switch.radius >= FLAT * (high - low) {
+        return None;
+    }
     let count = interior.corners().len();
     let values = interior.extend(switch.corners);
     let value = |i: usize| values[i];
@@ -268,8 +285,7 @@ fn cut_along_switch<const D: usize>(
             (a.min(b) < -margin && a.max(b) > margin).then(|| (i, j, a / (a - b)))
         })
     };
-    let flat = switch.radius < 0.1 * range;
-    flat.then(|| crossing(1.5 * switch.radius).or_else(|| crossing(-1.5 * switch.radius)))?
+    crossing(SLAB * switch.radius).or_else(|| crossing(-SLAB * switch.radius))
 }
 
 /// The middle of the edge that crosses most of a nearly flat layer, if there is one. The pieces

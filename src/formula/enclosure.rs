@@ -211,6 +211,16 @@ impl Enclosure {
         Self { low, high, affine, degree, unresolved, switch, layer }.tidy()
     }
 
+    /// The sum with a constant, which leaves nothing to tidy unless it rounds the range away.
+    fn shift(self, constant: f64) -> Self {
+        let [low, high] = [self.low + constant, self.high + constant];
+        if !(low < high && (high - low).is_finite()) {
+            return self.add(Self::number(constant));
+        }
+        let corners = self.affine.corners.map(|value| value + constant);
+        Self { low, high, affine: Affine { corners, ..self.affine }, ..self }
+    }
+
     fn subtract(self, other: Self) -> Self {
         self.add(other.negate())
     }
@@ -424,6 +434,8 @@ impl Value for Enclosure {
             _ if self.low == self.high && other.low == other.high => {
                 Self::number(self.low.binary(operation, other.low))
             }
+            Binary::Add if other.low == other.high => self.shift(other.low),
+            Binary::Subtract if other.low == other.high => self.shift(-other.low),
             Binary::Add => self.add(other),
             Binary::Subtract => self.subtract(other),
             Binary::Multiply => self.multiply(other),

@@ -12,8 +12,8 @@ const IDENTITY_TOLERANCE: f64 = 0.01;
 /// Where the gap is rounding itself, the identity may miss by this many times the noise.
 const IDENTITY_NOISE: f64 = 1e4;
 
-/// Two layers that disagree about more of the mass than this are not to be trusted. Between the
-/// two shares, a wide gap is warning enough.
+/// A layer with more of its mass in doubt than this is not to be trusted. Between the two
+/// shares, a wide gap is warning enough.
 const UNSETTLED_LAYER: [f64; 2] = [0.1, 0.5];
 
 pub fn on_solver<const D: usize>(level: &Level<D>) -> Option<String> {
