@@ -21,7 +21,7 @@ mod rate;
 pub mod results;
 mod scale;
 mod scene;
-mod settled;
+pub mod settled;
 mod style;
 pub mod summary;
 mod surface;

@@ -8,6 +8,9 @@ const SPAN: f64 = 20.0;
 /// It takes at least this many levels, however far apart they are.
 const LEAST_LEVELS: usize = 3;
 
+/// While only the corners of a fine first mesh are refined, the dofs grow by less, and there is no rate.
+const LEAST_SPAN: f64 = 1.2;
+
 /// The least-squares slope of log(value) against log(dofs), for pairs of dofs and a value.
 pub fn fitted_rate(points: impl IntoIterator<Item = (usize, f64)>) -> Option<f64> {
     let positive = points.into_iter().filter(|&(_, value)| value > 0.0);
@@ -15,6 +18,9 @@ pub fn fitted_rate(points: impl IntoIterator<Item = (usize, f64)>) -> Option<f64
     let [finest, _] = *logs.last()?;
     let first = logs.partition_point(|&[x, _]| x < finest - SPAN.ln());
     let logs = &logs[first.min(logs.len().checked_sub(LEAST_LEVELS)?)..];
+    if finest - logs[0][0] < LEAST_SPAN.ln() {
+        return None;
+    }
     let mean = logs.iter().map(|[x, _]| x).sum::<f64>() / logs.len() as f64;
     let [covariance, variance] =
         add_up(logs.iter().map(|[x, y]| [(x - mean) * y, (x - mean).powi(2)]));

@@ -6,6 +6,16 @@ use crate::text::brief;
 /// Even an exact solve leaves the root of the rounding in the energy.
 const FINEST: f64 = 1e-6;
 
+/// A number is compared with all levels back to one whose bounds are this many times as far apart.
+pub const SPAN: f64 = 4.0;
+
+/// Levels that differ by less than this say nothing.
+pub const LEAST_SPAN: f64 = 2.0;
+
+/// Whole sides are bare or not, so two levels may agree on the bare share by chance. It is taken
+/// to have changed by this much at least, which leaves whole percents.
+const LEAST_BARE_CHANGE: f64 = 0.004;
+
 pub const UNSETTLED: &str = "not settled";
 
 /// `value`, whose last digit is worth at least twice its last `change`. `None` if not even the
@@ -24,12 +34,12 @@ pub fn settled(value: f64, change: Option<f64>, scale: f64) -> Option<String> {
     })
 }
 
-/// The share of the boundary that is bare, in percent. Its error falls only like the mesh size.
+/// The share of the boundary that is bare, in percent.
 pub fn bare_share(records: &[Record]) -> Option<String> {
     let (last, earlier) = records.split_last()?;
-    let first = earlier.iter().rposition(|record| 4 * record.dofs <= last.dofs)?;
+    let first = earlier.iter().rposition(|record| record.width() >= SPAN * last.width())?;
     let changes = earlier[first..].iter().map(|record| (record.bare_share - last.bare_share).abs());
-    let change = changes.fold(0.0, f64::max).max(0.004);
+    let change = changes.fold(0.0, f64::max).max(LEAST_BARE_CHANGE);
     settled(100.0 * last.bare_share, Some(100.0 * change), 99.0).map(|share| format!("{share} %"))
 }
 

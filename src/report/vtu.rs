@@ -13,10 +13,6 @@ use vtkio::model::{
     Attribute, Attributes, ByteOrder, Cells, DataSet, IOBuffer, UnstructuredGridPiece, Version,
     VertexNumbers, Vtk,
 };
-use vtkio::xml::Compressor;
-
-/// The level of zlib. Higher ones take much longer, and save little more.
-const COMPRESSION: u32 = 2;
 
 fn scalars(name: &str, values: impl Into<IOBuffer>) -> Attribute {
     Attribute::scalars(name, 1).with_data(values)
@@ -54,9 +50,7 @@ fn file<const D: usize>(
     let failure = |cause: &dyn std::fmt::Display| {
         Error::new(ErrorKind::Output, format!("cannot encode a VTU file: {cause}"))
     };
-    let compressed =
-        vtk.try_into_xml_format(Compressor::ZLib, COMPRESSION).map_err(|cause| failure(&cause))?;
-    compressed.write(&mut bytes).map_err(|cause| failure(&cause))?;
+    vtk.write_xml(&mut bytes).map_err(|cause| failure(&cause))?;
     // meshio cannot read cells of a higher degree with unsigned numbers, and these are small.
     let text = String::from_utf8(bytes).map_err(|cause| failure(&cause))?;
     Ok(text.replace(" type=\"UInt64\"", " type=\"Int64\"").into_bytes())

@@ -2,8 +2,7 @@
 
 use crate::afem::Level;
 
-/// A number is compared with all levels back to one with this many times fewer dofs.
-const SPAN: usize = 4;
+use crate::report::settled::{LEAST_SPAN, SPAN};
 
 /// The same list of numbers on each level.
 #[derive(Default)]
@@ -13,16 +12,17 @@ pub struct History {
 }
 
 struct Entry {
-    dofs: usize,
+    /// The distance between the bounds.
+    width: f64,
     numbers: Vec<f64>,
 }
 
 impl History {
     pub fn add<const D: usize>(&mut self, level: &Level<D>, numbers: Vec<f64>) {
-        let dofs = level.record().dofs;
-        let coarse = self.levels.partition_point(|entry| SPAN * entry.dofs <= dofs);
-        self.levels.drain(..coarse.saturating_sub(1));
-        self.levels.push(Entry { dofs, numbers });
+        let width = level.estimate.width;
+        let coarse = self.levels.iter().rposition(|entry| entry.width >= SPAN * width);
+        self.levels.drain(..coarse.unwrap_or(0));
+        self.levels.push(Entry { width, numbers });
         self.is_exact = level.estimate.width <= level.estimate.noise;
     }
 
@@ -35,7 +35,7 @@ impl History {
         }
         let changes =
             earlier.iter().map(|entry| (entry.numbers[index] - last.numbers[index]).abs());
-        let is_telling = 2 * earlier.first()?.dofs <= last.dofs;
+        let is_telling = earlier.first()?.width >= LEAST_SPAN * last.width;
         (is_telling && changes.clone().all(f64::is_finite)).then(|| changes.fold(0.0, f64::max))
     }
 }
