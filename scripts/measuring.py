@@ -5,6 +5,7 @@ import json
 import os
 import subprocess
 import sys
+import tempfile
 import time
 from dataclasses import dataclass
 from pathlib import Path
@@ -41,14 +42,20 @@ class Run:
 
 def measure(command: list[str | Path]) -> tuple[float, int, str]:
     """Wall time, peak resident memory and output of a process."""
-    start = time.perf_counter()
-    with subprocess.Popen(command, cwd=WORK, stdout=subprocess.PIPE, text=True) as process:
-        assert process.stdout is not None
-        output = process.stdout.read()
-        _, status, usage = os.wait4(process.pid, 0)
-    if status != 0:
-        sys.exit(f"failed: {command}")
-    return time.perf_counter() - start, 1024 * usage.ru_maxrss, output
+    # Many runs are cut short on purpose, so their warnings are only shown on a failure.
+    with tempfile.TemporaryFile("w+") as warnings:
+        start = time.perf_counter()
+        with subprocess.Popen(
+            command, cwd=WORK, stdout=subprocess.PIPE, stderr=warnings, text=True
+        ) as process:
+            assert process.stdout is not None
+            output = process.stdout.read()
+            _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - start
+        if status != 0:
+            warnings.seek(0)
+            sys.exit(f"{warnings.read()}failed: {command}")
+    return seconds, 1024 * usage.ru_maxrss, output
 
 
 def table(out: str, name: str) -> list[Row]:

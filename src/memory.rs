@@ -7,7 +7,7 @@ use sysinfo::{MemoryRefreshKind, System};
 
 /// What a level needs with the default solver, with a margin over the measured peak: in 2D and in
 /// 3D, for each order.
-const BYTES_PER_DOF: [[f64; 4]; 2] = [[300.0, 400.0, 450.0, 550.0], [300.0, 500.0, 800.0, 1300.0]];
+const BYTES_PER_DOF: [[f64; 4]; 2] = [[300.0, 400.0, 500.0, 700.0], [300.0, 500.0, 800.0, 1300.0]];
 
 /// The address space that the program and its stacks take before any work.
 const PROGRAM_BYTES: u64 = 150_000_000;

@@ -3,7 +3,7 @@
 use super::level::Level;
 use crate::mark::Marking;
 
-/// The default θ at each order, in 2D and in 3D: the fastest by the tables in `docs/performance.md`.
+/// The default θ at each order, in 2D and in 3D. It is near the fastest in the tables of `docs/performance.md`.
 /// Order 1 has that of the plane for both.
 const THETAS: [[f64; 4]; 2] = [[0.4, 0.9, 0.9, 0.9], [0.4, 0.8, 0.8, 0.8]];
 

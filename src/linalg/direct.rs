@@ -36,25 +36,28 @@ fn column(x: &mut [f64]) -> MatMut<'_, f64> {
     MatMut::from_column_major_slice_mut(x, n, 1)
 }
 
-/// The lower triangle of the operator, with a unit row for each fixed unknown. The pattern is the
-/// same whichever are fixed.
-fn assemble(operator: &Operator<impl Rows>, lift: f64) -> CscMatrix<f64> {
-    let mut matrix = CooMatrix::new(operator.len(), operator.len());
-    for i in 0..operator.len() {
-        let is_fixed = operator.is_fixed(i);
-        matrix.push(i, i, if is_fixed { 1.0 } else { operator.diagonal(i) * (1.0 + lift) });
-        operator.links.for_each_link(i, |link| {
-            let j = link.to as usize;
-            if j < i {
-                matrix.push(
-                    i,
-                    j,
-                    if is_fixed || operator.is_fixed(j) { 0.0 } else { -link.weight },
-                );
+/// The lower triangle of minus the links, with a place for each diagonal entry.
+fn assemble(links: &impl Rows) -> CscMatrix<f64> {
+    let mut matrix = CooMatrix::new(links.len(), links.len());
+    for i in 0..links.len() {
+        matrix.push(i, i, 0.0);
+        links.for_each_link(i, |link| {
+            if (link.to as usize) < i {
+                matrix.push(i, link.to as usize, -link.weight);
             }
         });
     }
     CscMatrix::from(&matrix)
+}
+
+/// The entries of the operator in the pattern of its `links`, with a unit row for each fixed unknown.
+fn entries(links: &CscMatrix<f64>, operator: &Operator<impl Rows>, lift: f64) -> Vec<f64> {
+    let entry = |(i, j, &link): (usize, usize, &f64)| match i == j {
+        _ if operator.is_fixed(i) || operator.is_fixed(j) => f64::from(i == j),
+        true => operator.diagonal(i) * (1.0 + lift),
+        false => link,
+    };
+    links.triplet_iter().map(entry).collect()
 }
 
 fn failure() -> Error {
@@ -65,6 +68,7 @@ fn failure() -> Error {
 
 /// A Cholesky factor, for use as a preconditioner.
 pub struct Cholesky {
+    links: CscMatrix<f64>,
     pattern: SymbolicCholesky<usize>,
     values: Vec<f64>,
 }
@@ -72,14 +76,14 @@ pub struct Cholesky {
 impl Cholesky {
     /// Orders the unknowns and finds the pattern of the factor, which is yet to be computed.
     pub fn analyse(operator: &Operator<impl Rows>) -> Result<Self> {
-        let matrix = assemble(operator, 0.0);
+        let links = assemble(&operator.links);
         let pattern = factorize_symbolic_cholesky(
-            view(&matrix).symbolic(),
+            view(&links).symbolic(),
             Side::Lower,
             SymmetricOrdering::Amd,
             Default::default(),
         );
-        Ok(Self { pattern: pattern.map_err(|_| failure())?, values: Vec::new() })
+        Ok(Self { links, pattern: pattern.map_err(|_| failure())?, values: Vec::new() })
     }
 
     pub fn entries(&self) -> usize {
@@ -88,19 +92,19 @@ impl Cholesky {
 
     /// Computes the factor of an operator with the links that were analysed.
     pub fn factorise(&mut self, operator: &Operator<impl Rows>) -> Result<()> {
-        let Self { pattern, values } = self;
+        let Self { links, pattern, values } = self;
         values.try_reserve_exact(pattern.len_val() - values.len()).map_err(|_| failure())?;
         values.resize(pattern.len_val(), 0.0);
         let scratch = pattern.factorize_numeric_llt_scratch::<f64>(Par::Seq, Default::default());
         let mut scratch = MemBuffer::try_new(scratch).map_err(|_| failure())?;
         let succeeds = |lift| {
-            let matrix = assemble(operator, lift);
+            let entries = entries(links, operator, lift);
             let (regularisation, settings) = Default::default();
             let stack = MemStack::new(&mut scratch);
             pattern
                 .factorize_numeric_llt(
                     values,
-                    view(&matrix),
+                    SparseColMatRef::new(view(links).symbolic(), &entries),
                     Side::Lower,
                     regularisation,
                     Par::Seq,

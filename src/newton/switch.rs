@@ -16,10 +16,10 @@ const SLOW: f64 = 0.5;
 const FILL_FOR_SLOW_STEP: f64 = 5.0;
 const FILL_FOR_STEP: f64 = 1.0;
 
-/// What an entry of the factor takes with its share of the work space, and an unknown in the
-/// assembled matrix.
+/// What an entry of the factor takes with its share of the work space, and what a link takes while
+/// the matrix is assembled.
 const BYTES_PER_ENTRY: f64 = 12.0;
-const BYTES_PER_UNKNOWN: f64 = 300.0;
+const BYTES_PER_LINK: f64 = 50.0;
 
 /// What a solve may use.
 #[derive(Clone, Copy)]
@@ -59,8 +59,13 @@ impl Switch {
 
         let is_slow = cg.contraction() > SLOW;
         let unknowns = operator.len() as f64;
-        let spare_entries = (self.spare_bytes - BYTES_PER_UNKNOWN * unknowns) / BYTES_PER_ENTRY;
-        if !(is_slow || next_review.is_none()) || spare_entries < unknowns {
+        if !(is_slow || next_review.is_none()) {
+            return None;
+        }
+        let mut links = 0.0;
+        (0..operator.len()).for_each(|i| operator.links.for_each_link(i, |_| links += 1.0));
+        let spare_entries = (self.spare_bytes - BYTES_PER_LINK * links) / BYTES_PER_ENTRY;
+        if spare_entries < unknowns {
             return None;
         }
         if self.analysed.is_none() {

@@ -117,6 +117,8 @@ pub fn profile<const D: usize>(level: &Level<D>, name: &str, curves: &[Vec<Stret
     series.insert(0, Series { label: String::new(), style: Style::guide(1), points: floor });
 
     let start = mesh.vertices[mesh.outward_vertices(side(&curves[0][0]))[0] as usize];
+    // A vertex on a circle has a rounding in place of zero.
+    let start = start.map(|x| if x.abs() < 1e-12 * mesh.origin.extent { 0.0 } else { x });
     let further = if curves.len() > 1 { ", then the other curves" } else { "" };
     let along = format!("length anticlockwise from {}{further}", text::point(&start));
     let title = format!("{name}: thickness along the boundary");
