@@ -54,8 +54,13 @@ fn contacts<const D: usize>(discrete: &Discrete<D>) -> Vec<Contact> {
             measure: side.measure / discrete.space.trace_basis.len() as f64,
         }));
     }
-    contacts.sort_by(|a, b| {
-        a.node.cmp(&b.node).then(a.law.resistance().total_cmp(&b.law.resistance()))
+    // Contacts of one law must follow each other, even where another has the same resistance.
+    contacts.sort_by_key(|&Contact { node, law, is_free, .. }| {
+        let Law { ambient, surface_resistance, fixed_thickness, conductivity } = law;
+        // The bits of numbers that are not negative have their order. Adding zero turns −0 into 0.
+        let numbers =
+            [law.resistance(), ambient, surface_resistance, fixed_thickness, conductivity];
+        (node, numbers.map(|number| (number + 0.0).to_bits()), is_free)
     });
     contacts.dedup_by(|next, kept| {
         let same = next.node == kept.node && next.law == kept.law && next.is_free == kept.is_free;

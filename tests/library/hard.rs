@@ -151,3 +151,21 @@ fn elements_that_are_not_cut_are_not_integrated_again() {
     Afem::new(&problem).stop_at_level(1).run_with(|_| vec![0], count).unwrap();
     assert!(0 < counts[1] && 10 * counts[1] < counts[0], "{counts:?}");
 }
+
+/// Around a vertex of a solid, the sides of two such parts can take turns. With no source and the
+/// ambient temperatures 0 and 1, the temperature 0 has the energy β/2 on the warm face.
+#[test]
+fn parts_with_one_resistance_and_two_temperatures_may_meet() {
+    let air = |ambient: f64| insula::Wall::new().ambient(ambient).heat_transfer(30.0);
+    let problem = Problem::builder(Mesh::cube(), 0.0)
+        .insulation(insula::Insulation::of_mass(0.05).wall(air(0.0)))
+        .boundary(Region::group("left"), Condition::insulated(air(1.0)))
+        .build()
+        .unwrap();
+    let levels = [1, 2, 3].map(|order| records(Afem::new(&problem).order(order).stop_at_level(1)));
+    let levels = levels.concat();
+    let best_lower = levels.iter().map(|level| level.lower).fold(0.0, f64::max);
+    for level in &levels {
+        assert!(level.certified && best_lower <= level.primal && level.primal < 15.0, "{level:?}");
+    }
+}
