@@ -20,7 +20,7 @@ const FLAT: f64 = 0.1;
 
 /// The slab around it is this many times as thick as it must be, so that the pieces beside the slab
 /// are seen to be clear of it.
-const SLAB: f64 = 1.2;
+const SLAB: f64 = 1.5;
 
 /// `K` functions to average together.
 pub struct Integrand<'a, F> {
