@@ -65,29 +65,51 @@ pub struct Search {
 
 impl Search {
     pub fn enclose(&self, slope: impl Fn(f64) -> Result<Slope>) -> Result<Interval> {
+        let above = self.sharpest(1.0, &slope)?;
+        let below = self.sharpest(-1.0, &slope)?;
+        let certified = above.certified && below.certified && below.bound <= above.bound;
+        Ok(Interval::between(below.bound, above.bound, certified).plus(0.0))
+    }
+
+    /// The best bound from steps of one sign.
+    fn sharpest(&self, sign: f64, slope: &impl Fn(f64) -> Result<Slope>) -> Result<Slope> {
         let is_usable = |step: f64| step > 0.0 && step.is_finite();
+        let distance = |found: &Slope| sign * (found.bound - self.value) - found.offset;
         let mut step =
             if is_usable(self.first_step) { self.first_step } else { 1.0 }.min(self.longest_step);
+        let mut best = Slope { bound: sign * f64::INFINITY, offset: 0.0, certified: true };
+        let mut best_step = step;
         let mut certified = true;
-        let mut bounds = [f64::INFINITY, f64::NEG_INFINITY];
-        for (sign, best) in [1.0, -1.0].into_iter().zip(&mut bounds) {
-            for _ in 0..MAX_TRIES {
-                let found = slope(sign * step)?;
-                certified &= found.certified;
-                if sign * found.bound < sign * *best {
-                    *best = found.bound;
-                }
-                let of_gap = self.gap / step;
-                let of_curvature = sign * (found.bound - self.value) - found.offset - of_gap;
-                let factor = (of_gap / of_curvature.max(0.0)).sqrt().min(MAX_GROWTH);
-                let next = (factor * step).min(self.longest_step);
-                if !is_usable(next) || (next / step).max(step / next) < NEAR_ENOUGH {
-                    break;
-                }
-                step = next;
+        for _ in 0..MAX_TRIES {
+            let found = slope(sign * step)?;
+            certified &= found.certified;
+            let of_gap = self.gap / step;
+            let of_curvature = distance(&found) - of_gap;
+            if sign * found.bound < sign * best.bound {
+                (best, best_step) = (found, step);
             }
+            let factor = (of_gap / of_curvature.max(0.0)).sqrt().min(MAX_GROWTH);
+            let next = (factor * step).min(self.longest_step);
+            if !is_usable(next) || (next / step).max(step / next) < NEAR_ENOUGH {
+                break;
+            }
+            step = next;
         }
-        let [upper, lower] = bounds;
-        Ok(Interval::between(lower, upper, certified && lower <= upper).plus(0.0))
+
+        // Where δ is mere rounding, the moved problem has the wider gap, which looks like curvature
+        // above. Then longer steps are better.
+        for _ in 0..MAX_TRIES {
+            let longer = (MAX_GROWTH * best_step).min(self.longest_step);
+            let is_explained = distance(&best) <= MAX_GROWTH * self.gap / best_step;
+            if is_explained || !is_usable(longer) || longer == best_step {
+                break;
+            }
+            let found = slope(sign * longer)?;
+            if !(found.certified && sign * found.bound < sign * best.bound) {
+                break;
+            }
+            (best, best_step) = (found, longer);
+        }
+        Ok(Slope { certified, ..best })
     }
 }
