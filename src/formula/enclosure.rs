@@ -54,7 +54,10 @@ fn extremes<const N: usize>(values: [f64; N]) -> (f64, f64) {
     if values.iter().any(|value| value.is_nan()) {
         return (f64::NEG_INFINITY, f64::INFINITY);
     }
-    let widen = |(low, high): (f64, f64), value: f64| (low.min(value), high.max(value));
+    // Plain comparisons are faster than `min` and `max`, which would look for NaN again.
+    let widen = |(low, high): (f64, f64), value: f64| {
+        (if value < low { value } else { low }, if value > high { value } else { high })
+    };
     values.into_iter().fold((values[0], values[0]), widen)
 }
 
@@ -452,6 +455,19 @@ impl Value for Enclosure {
             Binary::And => self.truth().multiply(other.truth()),
             Binary::Or => self.truth().max(other.truth()),
             Binary::Compare(comparison) => self.subtract(other).compare(comparison),
+        }
+    }
+
+    #[inline(always)]
+    fn with_number(self, operation: Binary, number: f64) -> Self {
+        match operation {
+            _ if self.low == self.high || !number.is_finite() => {
+                self.binary(operation, Self::number(number))
+            }
+            Binary::Add => self.shift(number),
+            Binary::Subtract => self.shift(-number),
+            Binary::Power => self.power(number),
+            _ => self.binary(operation, Self::number(number)),
         }
     }
 

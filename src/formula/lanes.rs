@@ -23,7 +23,7 @@ impl Value for Lanes {
         Self([value; LANES])
     }
 
-    #[inline]
+    #[inline(always)]
     fn unary(self, operation: Unary) -> Self {
         match operation {
             Unary::Negate => Self(self.0.map(|a| -a)),
@@ -33,7 +33,7 @@ impl Value for Lanes {
     }
 
     /// The common operations have loops of their own, which the compiler vectorises.
-    #[inline]
+    #[inline(always)]
     fn binary(self, operation: Binary, other: Self) -> Self {
         let (a, b) = (self.0, other.0);
         Self(match operation {
@@ -41,9 +41,16 @@ impl Value for Lanes {
             Binary::Subtract => from_fn(|i| a[i] - b[i]),
             Binary::Multiply => from_fn(|i| a[i] * b[i]),
             Binary::Divide => from_fn(|i| a[i] / b[i]),
-            Binary::Power if b == [2.0; LANES] => a.map(|a| a * a),
             _ => from_fn(|i| a[i].binary(operation, b[i])),
         })
+    }
+
+    #[inline(always)]
+    fn with_number(self, operation: Binary, number: f64) -> Self {
+        match (operation, number) {
+            (Binary::Power, 2.0) => self.binary(Binary::Multiply, self),
+            _ => self.binary(operation, Self::number(number)),
+        }
     }
 
     fn choose(self, then: Self, otherwise: Self) -> Self {
