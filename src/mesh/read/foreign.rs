@@ -104,7 +104,7 @@ const SEARCHED_BYTES: usize = 4096;
 /// The error for a file that is in none of our formats.
 pub fn refusal(bytes: &[u8], path: &Path) -> Error {
     let start = String::from_utf8_lossy(&bytes[..bytes.len().min(SEARCHED_BYTES)]).to_lowercase();
-    let lines: Vec<&str> = start.split_inclusive(['\n', '>']).map(str::trim_start).collect();
+    let lines: Vec<&str> = start.split_inclusive(['\n', '\r', '>']).map(str::trim_start).collect();
     let name = path.to_string_lossy().to_lowercase();
     let extension = name.trim_end_matches(".gz").rsplit('.').next().unwrap_or_default();
 

@@ -9,7 +9,7 @@ use crate::error::Result;
 /// The number of coordinates of a vertex, if the file starts like one of FreeFEM's.
 fn dimension(bytes: &[u8]) -> Option<usize> {
     let start = String::from_utf8_lossy(&bytes[..bytes.len().min(400)]);
-    let mut lines = start.lines().filter(|line| !line.trim().is_empty());
+    let mut lines = start.split(['\n', '\r']).filter(|line| !line.trim().is_empty());
     let counts: Vec<_> = lines.next()?.split_whitespace().map(str::parse::<u64>).collect();
     let vertex: Vec<_> = lines.next()?.split_whitespace().map(str::parse::<f64>).collect();
     let fits = counts.len() == 3

@@ -127,6 +127,16 @@ fn files_saved_on_windows_read_the_same() {
 }
 
 #[test]
+fn every_kind_of_line_end_reads_the_same() {
+    let freefem = "3 1 0\n0 0 1\n4 0 1\n0 1 1\n1 2 3 0\n";
+    for end in ["\n", "\r\n", "\r"] {
+        for text in [VERSION_2, freefem] {
+            assert_eq!(plane(text.replace('\n', end).as_bytes()).measure(), 2.0, "{end:?}");
+        }
+    }
+}
+
+#[test]
 fn a_dented_quadrilateral_is_cut_inside() {
     let nodes = ("Nodes", "4\n1 0 -1 0\n2 9 0 0\n3 0 1 0\n4 1 0 0", Vec::new());
     let mesh = plane(&file("2.2", None, &[nodes, ("Elements", "1\n1 3 0 1 2 3 4", Vec::new())]));
