@@ -5,6 +5,7 @@ use crate::error::{Error, Result};
 use crate::estimate::{Estimate, Uncertified};
 use crate::fem::bernstein;
 use crate::mesh::Mesh;
+use crate::mesh::geometry::{self, Point};
 use crate::parallel;
 use crate::problem::Discrete;
 use crate::record::Record;
@@ -146,6 +147,16 @@ impl<'a, const D: usize> Level<'a, D> {
     /// The mean thickness of the insulation along the normal, in the same order.
     pub fn thickness(&self) -> impl ExactSizeIterator<Item = f64> {
         self.estimate.thickness.means()
+    }
+
+    /// The nodes of the insulated side with this index, each with the thickness along the normal.
+    pub(crate) fn layer_nodes(&self, index: usize) -> impl Iterator<Item = (Point<D>, f64)> {
+        let basis = self.discrete.space.trace_basis;
+        let corners = self.mesh().side_points(self.discrete.exchange.insulated()[index].side);
+        let coefficients = self.estimate.thickness.on(index);
+        (0..basis.len()).map(|node| basis.node(node)).map(move |node| {
+            (geometry::combine(&corners, |i| node[i]), basis.value(coefficients, node).max(0.0))
+        })
     }
 
     /// What elements are marked by. Those too small to bisect do not compete. From order 2 on,

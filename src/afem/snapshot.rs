@@ -1,7 +1,6 @@
 //! A level as plain arrays, for programs that do not know its dimension until they run.
 
 use super::level::Level;
-use crate::mesh::geometry;
 use crate::parallel;
 use crate::record::Record;
 
@@ -50,12 +49,9 @@ impl<const D: usize> Level<'_, D> {
         let mut node_thickness = Vec::new();
         for (index, side) in self.discrete.exchange.insulated().iter().enumerate() {
             indicators[mesh.owner(side.side)] += self.side_indicators()[index];
-            let corners = mesh.side_points(side.side);
-            for node in (0..space.trace_basis.len()).map(|node| space.trace_basis.node(node)) {
-                side_nodes.extend(geometry::combine(&corners, |i| node[i]));
-                node_thickness.push(
-                    space.trace_basis.value(self.estimate.thickness.on(index), node).max(0.0),
-                );
+            for (point, thickness) in self.layer_nodes(index) {
+                side_nodes.extend(point);
+                node_thickness.push(thickness);
             }
         }
         let v = &self.estimate.temperature;

@@ -1,9 +1,8 @@
 //! The bounds that a continuous temperature and an admissible flux give.
 
 use super::certificate::{self, Uncertified};
-use super::data::DataErrors;
-use super::rounding::{self, ROUNDING};
-use super::{curved, elements};
+use super::data::{DataErrors, unknown_heat};
+use super::{curved, elements, rounding};
 use crate::fem::{H1Field, RtField, bernstein};
 use crate::parallel;
 use crate::problem::{Discrete, ExchangeSide, Thickness};
@@ -123,9 +122,7 @@ impl Estimate {
         if reference == 0.0 {
             return self;
         }
-        let heat = discrete.sharp_heat_input;
-        let unknown_heat = heat.missed + ROUNDING * heat.size + curved::missed_by_chords(discrete);
-        let allowance = reference.abs() * unknown_heat;
+        let allowance = reference.abs() * unknown_heat(discrete, discrete.sharp_heat_input);
         self.reference_energy = discrete.reference_energy();
         self.primal += self.reference_energy + allowance;
         self.lower += self.reference_energy - allowance;

@@ -1,9 +1,11 @@
 //! The errors that come from projecting and integrating the data.
 
+use super::curved;
+use super::rounding::ROUNDING;
 use crate::fem::{H1Field, SideField};
 use crate::mesh::geometry;
 use crate::parallel;
-use crate::problem::{DataSide, Discrete};
+use crate::problem::{DataSide, Discrete, Heat};
 use crate::sums::{add_up, named_sums};
 use std::f64::consts::PI;
 
@@ -85,4 +87,9 @@ impl DataErrors {
         });
         add_up(own.map(|&(_, error)| error).chain(inside))
     }
+}
+
+/// How far the total of some `heat` may be off: by quadrature, rounding and a curved boundary.
+pub fn unknown_heat<const D: usize>(discrete: &Discrete<D>, heat: Heat) -> f64 {
+    heat.missed + ROUNDING * heat.size + curved::missed_by_chords(discrete)
 }

@@ -12,8 +12,8 @@ mod tests;
 
 pub use bounds::Estimate;
 pub use certificate::Uncertified;
-pub use curved::missed_by_chords;
-pub use data::MISSED_HEAT_WEIGHT;
+pub use data::{MISSED_HEAT_WEIGHT, unknown_heat};
+pub use rounding::ROUNDING;
 
 use crate::fem::H1Field;
 use crate::problem::Discrete;

@@ -6,7 +6,7 @@ use super::Interval;
 use super::moved::{self, Search, Slope};
 use crate::afem::Level;
 use crate::error::Result;
-use crate::estimate::missed_by_chords;
+use crate::estimate::unknown_heat;
 use crate::parallel;
 use crate::problem::{Discrete, Heat, Kind};
 use crate::sums::Summand;
@@ -24,8 +24,7 @@ pub fn bounds<const D: usize>(level: &Level<D>, members: &[bool]) -> Result<Opti
     let problem = discrete.problem;
     let certified = level.record().certified;
     let known = |heat: Heat| {
-        let error = heat.missed + missed_by_chords(discrete) + 16.0 * f64::EPSILON * heat.size;
-        Interval::between(heat.total, heat.total, certified).widened(error)
+        Interval::between(heat.total, heat.total, certified).widened(unknown_heat(discrete, heat))
     };
     let given = parallel::sum(discrete.neumann.len(), |i| {
         let side = &discrete.neumann[i];

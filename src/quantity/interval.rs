@@ -1,7 +1,6 @@
 //! Two numbers between which a third lies.
 
-/// What a sum over the mesh and the few operations after it may lose, relative to their terms.
-const ROUNDING: f64 = 16.0 * f64::EPSILON;
+use crate::estimate::ROUNDING;
 
 /// Bounds on a number of the exact solution.
 #[derive(Clone, Copy, Debug, PartialEq)]

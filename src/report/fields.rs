@@ -35,17 +35,14 @@ pub fn thickness_csv<const D: usize>(level: &Level<D>, layers: &[Layer<D>]) -> V
 }
 
 /// One line for each node of each insulated side, which together give the layer exactly.
-pub fn layer_csv<const D: usize>(level: &Level<D>, layers: &[Layer<D>]) -> Vec<u8> {
-    let basis = level.discrete.space.trace_basis;
+pub fn layer_csv<const D: usize>(level: &Level<D>) -> Vec<u8> {
     let names = ["side"].iter().chain(&COORDINATES[..D]).chain(&["thickness", "coefficient"]);
     let header: Vec<String> = names.map(|name| name.to_string()).collect();
-    let lines = layers.iter().enumerate().flat_map(|(index, layer)| {
-        let corners = level.mesh().side_points(layer.side);
-        let coefficients = level.estimate.thickness.on(index);
-        (0..basis.len()).map(move |node| {
-            let point = geometry::combine(&corners, |i| basis.node(node)[i]);
-            let values = [basis.value(coefficients, basis.node(node)).max(0.0), coefficients[node]];
-            [index.show()].into_iter().chain(point.iter().chain(&values).map(Cell::show)).collect()
+    let lines = (0..level.insulated_sides().len()).flat_map(|index| {
+        let nodes = level.layer_nodes(index).zip(level.estimate.thickness.on(index));
+        nodes.map(move |((point, thickness), &coefficient)| {
+            let numbers = [&point[..], &[thickness, coefficient]].concat();
+            [index.show()].into_iter().chain(numbers.iter().map(Cell::show)).collect()
         })
     });
     tables::csv([header].into_iter().chain(lines))
@@ -59,9 +56,23 @@ named_sums! {
     }
 }
 
-/// The mass on each group of the mesh, on each insulated part of the config, and on the rest.
-pub fn group_masses<const D: usize>(level: &Level<D>) -> Vec<GroupMass> {
-    let totals = of_first_sides(level);
+/// Where a level puts its mass.
+pub struct Masses {
+    /// On each boundary side of the first mesh.
+    pub on_sides: Vec<f64>,
+    /// On each group of the mesh, on each insulated part of the config, and on the rest.
+    pub on_groups: Vec<GroupMass>,
+}
+
+impl Masses {
+    pub fn of<const D: usize>(level: &Level<D>) -> Self {
+        let totals = of_first_sides(level);
+        let on_sides = totals.iter().map(|totals| totals.mass).collect();
+        Self { on_sides, on_groups: of_groups(level, &totals) }
+    }
+}
+
+fn of_groups<const D: usize>(level: &Level<D>, totals: &[Totals]) -> Vec<GroupMass> {
     let problem = level.discrete.problem;
     let sides_where = |test: &dyn Fn(usize) -> bool| {
         (0..totals.len() as u32).filter(|&side| test(side as usize)).collect()
@@ -85,11 +96,6 @@ pub fn group_masses<const D: usize>(level: &Level<D>) -> Vec<GroupMass> {
         GroupMass { group: group.label(), measure, insulated_measure, mass, change: None }
     };
     groups.iter().filter(|group| !group.members.is_empty()).map(sum).collect()
-}
-
-/// The mass on each boundary side of the first mesh.
-pub fn side_masses<const D: usize>(level: &Level<D>) -> Vec<f64> {
-    of_first_sides(level).iter().map(|totals| totals.mass).collect()
 }
 
 /// The totals over what has become of each boundary side of the first mesh.

@@ -4,7 +4,7 @@ use super::history::History;
 use crate::afem::Level;
 use crate::config::{Question, Setup, Subject};
 use crate::error::Result;
-use crate::report::fields;
+use crate::report::fields::Masses;
 use crate::report::results::{GroupMass, Quantity};
 
 #[derive(Default)]
@@ -25,9 +25,9 @@ fn value<const D: usize>(level: &Level<D>, question: &Question<D>) -> Option<f64
 
 impl Answering {
     pub fn follow<const D: usize>(&mut self, setup: &Setup<D>, level: &Level<D>) {
-        self.side_masses.add(level, fields::side_masses(level));
-        self.group_masses
-            .add(level, fields::group_masses(level).iter().map(|group| group.mass).collect());
+        let Masses { on_sides, on_groups } = Masses::of(level);
+        self.side_masses.add(level, on_sides);
+        self.group_masses.add(level, on_groups.iter().map(|group| group.mass).collect());
         let values =
             setup.questions.iter().map(|question| value(level, question).unwrap_or(f64::NAN));
         self.quantities.add(level, values.collect());
@@ -45,7 +45,7 @@ impl Answering {
     }
 
     pub fn masses<const D: usize>(&self, last: &Level<D>) -> Vec<GroupMass> {
-        let groups = fields::group_masses(last).into_iter().enumerate();
+        let groups = Masses::of(last).on_groups.into_iter().enumerate();
         groups
             .map(|(index, group)| GroupMass { change: self.group_masses.change(index), ..group })
             .collect()

@@ -64,7 +64,7 @@ impl<'a> Drawings<'a> {
         let is_kept = matches!(sink, Sink::Disk { .. });
         if output.fields && is_kept {
             sink.write(THICKNESS, &fields::thickness_csv(level, layers))?;
-            sink.write(LAYER, &fields::layer_csv(level, layers))?;
+            sink.write(LAYER, &fields::layer_csv(level))?;
             sink.write(BOUNDARY, &vtu::boundary(level, direction, layers)?)?;
         }
         if output.volume && is_kept {

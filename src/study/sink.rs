@@ -28,27 +28,40 @@ impl Sink {
         }
     }
 
+    /// Writes a whole file.
     pub fn write(&mut self, name: &str, bytes: &[u8]) -> Result<()> {
         match self {
             Self::Disk { stage, .. } => stage.write(name, bytes)?,
-            Self::Memory { files, names } => {
-                if !files.contains_key(name) {
-                    names.push(name.into());
-                }
-                files.entry(name.into()).or_default().extend(bytes);
-            }
+            Self::Memory { files, names } => *file_in_memory(files, names, name) = bytes.into(),
         }
         Ok(())
     }
 
     /// Adds whole lines to a file that grows.
     pub fn append(&mut self, name: &'static str, lines: &[u8]) -> Result<()> {
-        let Self::Disk { stage, journals } = self else { return self.write(name, lines) };
-        if !journals.contains_key(name) {
-            journals.insert(name, stage.journal(name)?);
+        match self {
+            Self::Disk { stage, journals } => {
+                if !journals.contains_key(name) {
+                    journals.insert(name, stage.journal(name)?);
+                }
+                journals.get_mut(name).expect("it has just been opened").append(lines)?;
+            }
+            Self::Memory { files, names } => file_in_memory(files, names, name).extend(lines),
         }
-        journals.get_mut(name).expect("it has just been opened").append(lines)
+        Ok(())
     }
+}
+
+/// The bytes of a file, which is begun if it is new.
+fn file_in_memory<'a>(
+    files: &'a mut Files,
+    names: &mut Vec<String>,
+    name: &str,
+) -> &'a mut Vec<u8> {
+    if !files.contains_key(name) {
+        names.push(name.into());
+    }
+    files.entry(name.into()).or_default()
 }
 
 impl Location {
