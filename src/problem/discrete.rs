@@ -2,10 +2,9 @@
 //! counted from the problem's reference temperature.
 
 use super::dirichlet::Interpolant;
-use super::projection::{Patch, Patches};
+use super::given::{GivenSide, Heating, project_values};
 use super::{
-    Data, DataSide, Exchange, ExchangeSide, Goal, Heat, Kind, Prescribed, Problem, Projection,
-    Quadrature,
+    DataSide, Exchange, ExchangeSide, Heat, Kind, Prescribed, Problem, Projection, Quadrature,
 };
 use crate::error::Result;
 use crate::fem::bernstein::OnCell;
@@ -49,20 +48,6 @@ pub struct Known {
     boundary: Vec<Option<Projection>>,
 }
 
-/// A Dirichlet or Neumann side, before its data are projected.
-struct GivenSide<'a, const D: usize> {
-    side: usize,
-    data: &'a Data<D>,
-    known: Option<Projection>,
-}
-
-/// Projections, with the heat that they put in.
-struct Projected {
-    projections: Vec<Projection>,
-    heat: Heat,
-    sharp_heat: Heat,
-}
-
 impl<'a, const D: usize> Discrete<'a, D> {
     /// Projects the data onto the first mesh.
     pub fn first(problem: &'a Problem<D>, order: usize) -> Result<Self> {
@@ -77,25 +62,6 @@ impl<'a, const D: usize> Discrete<'a, D> {
         known: Known,
         goals: Quadrature,
     ) -> Result<Self> {
-        let sharp_goal = (problem.reference != 0.0).then_some(goals.total);
-        let f = &problem.source;
-        let cells = mesh.cells.len();
-        let patches = Patches {
-            count: if f.as_constant().is_some() { 0 } else { cells },
-            get: &|cell| Patch::new(f, &mesh.simplex(cell), order),
-        };
-        let known_source = |cell: usize| known.source.get(cell).cloned().flatten();
-        let mut source = Projected::new(&patches, &known_source, goals.local, sharp_goal)?;
-        let heat = parallel::map(cells, |cell| {
-            mesh.shape(cell).volume
-                * f.as_constant().unwrap_or_else(|| source.projections[cell].mean)
-        });
-        if f.as_constant().is_some() {
-            let total = parallel::sum(cells, |cell| heat[cell]);
-            source.heat = Heat { total, missed: 0.0, size: total.abs() };
-            source.sharp_heat = source.heat;
-        }
-
         let mut insulated = Vec::new();
         let mut robin = Vec::new();
         let mut neumann = Vec::new();
@@ -121,22 +87,20 @@ impl<'a, const D: usize> Discrete<'a, D> {
         let values: Vec<_> = dirichlet.iter().map(|given| (given.side, given.data)).collect();
         let mut dirichlet_interpolant = Interpolant::new(&space, &values)?;
         dirichlet_interpolant.values.iter_mut().for_each(|node| node.value -= problem.reference);
-        let inflow = Projected::on_sides(&space, &neumann, goals.local, sharp_goal)?;
-        let neumann = inflow.data_sides(&mesh, &neumann);
-        let dirichlet = Projected::on_sides(
-            &space,
-            &dirichlet,
-            Goal { missed_heat: 0.0, ..goals.local },
-            None,
-        )?
-        .data_sides(&mesh, &dirichlet);
+        let heating = Heating::project(problem, &space, &known.source, &neumann, goals)?;
+        let heat = parallel::map(mesh.cells.len(), |cell| {
+            let mean = problem.source.as_constant().unwrap_or_else(|| heating.source[cell].mean);
+            mesh.shape(cell).volume * mean
+        });
+        let neumann = heating.neumann;
+        let dirichlet = project_values(&space, &dirichlet, goals.local)?;
         Ok(Self {
             problem,
             heat_to_shed: heat_to_shed(&mesh, &heat, &neumann, &dirichlet),
             heat,
-            heat_input: source.heat.plus(inflow.heat),
-            sharp_heat_input: source.sharp_heat.plus(inflow.sharp_heat),
-            source: source.projections,
+            heat_input: heating.heat,
+            sharp_heat_input: heating.sharp_heat,
+            source: heating.source,
             exchange: Exchange::new(insulated, robin, problem.mass, problem.insulation.even),
             inflows: neumann.iter().flat_map(|given| given.inflows(&space)).collect(),
             boundary_values: dirichlet
@@ -241,47 +205,4 @@ fn heat_to_shed<const D: usize>(
         }
     }
     sums.into_iter().map(|sum| sum.map(CompensatedSum::total)).collect()
-}
-
-impl Projected {
-    fn new<const D: usize>(
-        patches: &Patches<D>,
-        known: &(dyn Fn(usize) -> Option<Projection> + Sync),
-        goal: Goal,
-        sharp_goal: Option<Goal>,
-    ) -> Result<Self> {
-        let (projections, heat) = patches.project(known, goal)?;
-        // The sharper projections serve the total alone, so that no mesh depends on the reference.
-        let sharp_heat = match sharp_goal.filter(|goal| heat.missed > goal.missed_heat) {
-            Some(goal) => patches.project(&|i| Some(projections[i].clone()), goal)?.1,
-            None => heat,
-        };
-        Ok(Self { projections, heat, sharp_heat })
-    }
-
-    fn on_sides<const D: usize>(
-        space: &Space<D>,
-        sides: &[GivenSide<D>],
-        goal: Goal,
-        sharp_goal: Option<Goal>,
-    ) -> Result<Self> {
-        let get = &|i: usize| {
-            Patch::new(sides[i].data, &space.mesh.side_points(sides[i].side), space.order)
-        };
-        Self::new(
-            &Patches { count: sides.len(), get },
-            &|i| sides[i].known.clone(),
-            goal,
-            sharp_goal,
-        )
-    }
-
-    fn data_sides<const D: usize>(&self, mesh: &Mesh<D>, sides: &[GivenSide<D>]) -> Vec<DataSide> {
-        let data_side = |(&GivenSide { side, .. }, data): (_, &Projection)| DataSide {
-            side,
-            measure: mesh.side_measure(side),
-            data: data.clone(),
-        };
-        sides.iter().zip(&self.projections).map(data_side).collect()
-    }
 }

@@ -8,6 +8,7 @@ mod conductivity;
 mod data;
 mod dirichlet;
 mod discrete;
+mod given;
 mod groups;
 mod jump;
 mod law;

@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::fem::Effort;
 use crate::mesh::geometry::{self, Point};
 use crate::parallel;
-use crate::sums::named_sums;
+use crate::sums::{Summand, named_sums};
 use std::cmp::Reverse;
 
 /// Beyond this share of the data, the error of quadrature is no longer a small correction.
@@ -86,6 +86,8 @@ struct Open {
 pub struct Patches<'a, const D: usize> {
     pub count: usize,
     pub get: &'a (dyn Fn(usize) -> Patch<'a, D> + Sync),
+    /// Heat that needs no quadrature, but counts towards the size of the data.
+    pub besides: Heat,
 }
 
 impl<'a, const D: usize> Patch<'a, D> {
@@ -155,7 +157,8 @@ impl<const D: usize> Patches<'_, D> {
     }
 
     fn heat(&self, projections: &[Projection]) -> Heat {
-        parallel::sum(self.count, |i| Heat::of((self.get)(i).measure, &projections[i]))
+        let own = parallel::sum(self.count, |i| Heat::of((self.get)(i).measure, &projections[i]));
+        own.plus(self.besides)
     }
 
     /// The patches that miss more than their part of half the `allowed` heat, the worst first.

@@ -1,6 +1,7 @@
 use super::*;
 use crate::mesh::Mesh;
 use crate::mesh::tests::random_mesh;
+use crate::testing::assert_close;
 
 fn lshape() -> ProblemBuilder<2> {
     Problem::builder(Mesh::lshape(), 3.0)
@@ -67,4 +68,23 @@ fn a_part_that_ends_within_a_side_is_noted() {
     let sizes: Vec<_> =
         problem(0.3).part_sizes.iter().map(|size| (size.sides, size.measure)).collect();
     assert_eq!(sizes, [(1, 0.5), (15, 7.5)]);
+}
+
+/// The Gaussian lies outside the body, where less than exp(−400) of its height arrives.
+#[test]
+fn data_that_are_negligible_beside_the_rest_take_little_quadrature() {
+    let tail = || Data::formula("exp(-(hypot(x - 0.07, y + 0.04) / 0.002)^2)").unwrap();
+    let tail_as_source = lshape().with_source(tail()).neumann(Region::group("top"), |_| 1.0);
+    let tail_as_inflow =
+        lshape().with_source(1.0).boundary(Region::group("notch"), Condition::neumann(tail()));
+    for (builder, heat) in [(tail_as_source, 2.0), (tail_as_inflow, 3.0)] {
+        let problem = builder.build().unwrap();
+        let discrete = Discrete::first(&problem, 1).unwrap();
+        let on_sides = discrete.neumann.iter().map(|side| &side.data);
+        let pieces: usize = discrete.source.iter().chain(on_sides).map(|data| data.pieces).sum();
+        // The usual work is a thousand pieces, and that for a certificate many times more.
+        assert!(pieces < 2_000, "{pieces} pieces");
+        assert!(discrete.heat_input.is_resolved());
+        assert_close(discrete.heat_input.total, heat, 1e-12);
+    }
 }

@@ -1,0 +1,100 @@
+//! Projects the source and the boundary data of one level.
+
+use super::projection::{Patch, Patches};
+use super::{Data, DataSide, Goal, Heat, Problem, Projection, Quadrature};
+use crate::error::Result;
+use crate::fem::Space;
+use crate::parallel;
+use crate::sums::Summand;
+
+/// A Dirichlet or Neumann side, before its data are projected.
+pub struct GivenSide<'a, const D: usize> {
+    pub side: usize,
+    pub data: &'a Data<D>,
+    /// The projection from the level before, if the side has not been cut.
+    pub known: Option<Projection>,
+}
+
+/// The source f and the inflow g, as projected.
+pub struct Heating {
+    /// On each element; empty if f is constant.
+    pub source: Vec<Projection>,
+    pub neumann: Vec<DataSide>,
+    /// ∫f + ∫g
+    pub heat: Heat,
+    /// The same, as accurately as the reference temperature needs it.
+    pub sharp_heat: Heat,
+}
+
+impl Heating {
+    /// The two share one goal, so no work goes to one that is negligible beside the other.
+    pub fn project<const D: usize>(
+        problem: &Problem<D>,
+        space: &Space<D>,
+        known_source: &[Option<Projection>],
+        neumann: &[GivenSide<D>],
+        goals: Quadrature,
+    ) -> Result<Self> {
+        let mesh = &space.mesh;
+        let f = &problem.source;
+        let (cells, constant_heat) = match f.as_constant() {
+            Some(f) => (0, parallel::sum(mesh.cells.len(), |cell| mesh.shape(cell).volume * f)),
+            None => (mesh.cells.len(), 0.0),
+        };
+        // The elements come first, and then the Neumann sides.
+        let patches = Patches {
+            count: cells + neumann.len(),
+            get: &|i| match i.checked_sub(cells) {
+                None => Patch::new(f, &mesh.simplex(i), space.order),
+                Some(place) => neumann[place].patch(space),
+            },
+            besides: Heat { total: constant_heat, missed: 0.0, size: constant_heat.abs() },
+        };
+        let known = |i: usize| match i.checked_sub(cells) {
+            None => known_source.get(i).cloned().flatten(),
+            Some(place) => neumann[place].known.clone(),
+        };
+        let (mut projections, heat) = patches.project(&known, goals.local)?;
+
+        // The sharper projections serve the total alone, so that no mesh depends on the reference.
+        let sharp_heat = if problem.reference != 0.0 && heat.missed > goals.total.missed_heat {
+            patches.project(&|i| Some(projections[i].clone()), goals.total)?.1
+        } else {
+            heat
+        };
+        let neumann = data_sides(space, neumann, projections.split_off(cells));
+        Ok(Self { source: projections, neumann, heat, sharp_heat })
+    }
+}
+
+/// Projects u_D. Its error is no heat, so it is integrated to full accuracy.
+pub fn project_values<const D: usize>(
+    space: &Space<D>,
+    sides: &[GivenSide<D>],
+    goal: Goal,
+) -> Result<Vec<DataSide>> {
+    let patches =
+        Patches { count: sides.len(), get: &|i| sides[i].patch(space), besides: Heat::ZERO };
+    let goal = Goal { missed_heat: 0.0, ..goal };
+    let (projections, _) = patches.project(&|i| sides[i].known.clone(), goal)?;
+    Ok(data_sides(space, sides, projections))
+}
+
+impl<'a, const D: usize> GivenSide<'a, D> {
+    fn patch(&self, space: &Space<D>) -> Patch<'a, D> {
+        Patch::new(self.data, &space.mesh.side_points(self.side), space.order)
+    }
+}
+
+fn data_sides<const D: usize>(
+    space: &Space<D>,
+    sides: &[GivenSide<D>],
+    projections: Vec<Projection>,
+) -> Vec<DataSide> {
+    let data_side = |(&GivenSide { side, .. }, data)| DataSide {
+        side,
+        measure: space.mesh.side_measure(side),
+        data,
+    };
+    sides.iter().zip(projections).map(data_side).collect()
+}
