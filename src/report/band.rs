@@ -1,12 +1,13 @@
 //! The layer around a plane body: as a band of vectors, and as a chart along the boundary.
 
 use super::chart::{Axis, Chart, Series};
+use super::columns::{self, Column};
 use super::outline::Stretch;
+use super::scale::SAME;
 use super::scene::Patch;
 use super::style::Style;
 use crate::afem::Level;
-use crate::layer::Sample;
-use crate::mesh::geometry::{self, Point, resize};
+use crate::mesh::geometry::{self, resize};
 use crate::text;
 
 /// The band has one patch for each stretch in which the thickness stays within one of so many steps.
@@ -18,42 +19,48 @@ const MAX_NAMES: usize = 14;
 /// Points of a chart that are closer than this share of both axes cannot be told apart.
 const RESOLUTION: f64 = 1e-3;
 
-pub fn thickest<const D: usize>(curves: &[Vec<Stretch<D>>]) -> f64 {
+/// The least and the greatest thickness.
+fn range<const D: usize>(curves: &[Vec<Stretch<D>>]) -> [f64; 2] {
     let samples = curves.iter().flatten().flat_map(|stretch| &stretch.samples);
-    samples.map(|sample| sample.thickness).fold(0.0, f64::max)
+    geometry::bounds(samples.map(|sample| [sample.thickness])).map(|[end]| end)
+}
+
+pub fn thickest<const D: usize>(curves: &[Vec<Stretch<D>>]) -> f64 {
+    range(curves)[1].max(0.0)
 }
 
 /// The layer at `factor` times its thickness.
 pub fn patches<const D: usize>(curves: &[Vec<Stretch<D>>], factor: f64) -> Vec<Patch> {
-    let step = thickest(curves) / COLOUR_STEPS;
-    let outer = |sample: &Sample<D>| -> Point<3> {
-        resize(&geometry::add_scaled(sample.point, factor * sample.thickness, sample.direction))
-    };
+    let [thinnest, thickest] = range(curves);
+    let step = (thickest - thinnest).max(SAME * thickest) / COLOUR_STEPS;
     let mut patches = Vec::new();
     for curve in curves {
-        // The first sample comes again at the end, which closes the band at that corner too.
-        let closing =
-            curve[0].samples.first().filter(|_| !curve[curve.len() - 1].samples.is_empty());
-        let runs: Vec<_> = curve.split(|stretch| stretch.samples.is_empty()).collect();
+        let stretches = columns::along(curve, factor);
+        // The first column comes again at the end, which closes the band at that corner too.
+        let closing = stretches[0].first().filter(|_| !stretches[curve.len() - 1].is_empty());
+        let runs: Vec<_> = stretches.split(Vec::is_empty).collect();
         for (number, run) in runs.iter().enumerate() {
-            let samples = run.iter().flat_map(|stretch| &stretch.samples);
-            let samples: Vec<_> =
-                samples.chain(closing.filter(|_| number + 1 == runs.len())).collect();
+            let closing = closing.filter(|_| number + 1 == runs.len());
+            let columns: Vec<_> = run.iter().flatten().chain(closing).collect();
             let colour = |k: usize| {
-                ((samples[k].thickness + samples[k + 1].thickness) / (2.0 * step)) as usize
+                let mean = (columns[k].thickness + columns[k + 1].thickness) / 2.0;
+                ((mean - thinnest) / step) as usize
             };
-            let gaps: Vec<usize> = (0..samples.len().saturating_sub(1)).collect();
+            let gaps: Vec<usize> = (0..columns.len().saturating_sub(1)).collect();
             for alike in gaps.chunk_by(|&a, &b| colour(a) == colour(b)) {
-                let own = &samples[alike[0]..alike[0] + alike.len() + 1];
-                let inner = own.iter().rev().map(|sample| resize(&sample.point));
-                let [[thinnest], [thickest]] =
-                    geometry::bounds(own.iter().map(|sample| [sample.thickness]));
-                let ring = own.iter().map(|sample| outer(sample)).chain(inner).collect();
-                patches.push(Patch { rings: vec![ring], values: Some([thinnest, thickest]) });
+                patches.push(patch(&columns[alike[0]..alike[0] + alike.len() + 1]));
             }
         }
     }
     patches
+}
+
+fn patch(columns: &[&Column]) -> Patch {
+    let tops = columns.iter().map(|column| column.top());
+    let feet = columns.iter().rev().map(|column| column.foot);
+    let ring = tops.chain(feet).map(|point| resize(&point)).collect();
+    let range = geometry::bounds(columns.iter().map(|column| [column.thickness]));
+    Patch { rings: vec![ring], values: Some(range.map(|[end]| end)) }
 }
 
 /// What the chart calls a side: its insulated part if the config has one, or else its first group.

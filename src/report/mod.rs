@@ -4,6 +4,7 @@ mod answers;
 mod band;
 mod canvas;
 mod chart;
+mod columns;
 mod comparison;
 pub mod fields;
 pub mod figures;

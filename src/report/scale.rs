@@ -11,7 +11,7 @@ pub const MAX_LABELS: usize = 9;
 const PLAIN: Range<f64> = 1e-3..1e6;
 
 /// Values that differ by less than this share of their size are one value.
-const SAME: f64 = 1e-10;
+pub const SAME: f64 = 1e-10;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Scale {

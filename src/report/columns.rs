@@ -1,0 +1,112 @@
+//! The layer around a plane body as columns that stand on its boundary.
+
+use super::outline::Stretch;
+use crate::layer::Sample;
+use crate::mesh::geometry::{self, Point, resize};
+
+/// The layer turns a corner if the cosine between its directions is below this, which is 30°.
+const CORNER: f64 = 0.866;
+
+/// Up to the next bend, of 8° or more, columns belong to the side that starts at a corner.
+const STRAIGHT: f64 = 0.99;
+
+#[derive(Clone, Copy)]
+pub struct Column {
+    pub foot: Point<2>,
+    direction: Point<2>,
+    /// As drawn.
+    height: f64,
+    /// As computed.
+    pub thickness: f64,
+}
+
+impl Column {
+    pub fn top(&self) -> Point<2> {
+        geometry::add_scaled(self.foot, self.height, self.direction)
+    }
+}
+
+/// The columns on each stretch of a closed curve, at `factor` times their thickness.
+pub fn along<const D: usize>(curve: &[Stretch<D>], factor: f64) -> Vec<Vec<Column>> {
+    let column = |sample: &Sample<D>| Column {
+        foot: resize(&sample.point),
+        direction: resize(&sample.direction),
+        height: factor * sample.thickness,
+        thickness: sample.thickness,
+    };
+    let mut stretches: Vec<Vec<Column>> =
+        curve.iter().map(|stretch| stretch.samples.iter().map(column).collect()).collect();
+    for first in 0..stretches.len() {
+        mitre(&mut stretches, first);
+    }
+    stretches
+}
+
+fn cross(a: Point<2>, b: Point<2>) -> f64 {
+    a[0] * b[1] - a[1] * b[0]
+}
+
+/// If the stretch `first` starts at an inner corner, the columns of both sides would overlap. They
+/// then end at the line that halves the angle.
+fn mitre(stretches: &mut [Vec<Column>], first: usize) {
+    let last = (first + stretches.len() - 1) % stretches.len();
+    let (Some(&before), Some(&after)) = (stretches[last].last(), stretches[first].first()) else {
+        return;
+    };
+    let turns_inwards = cross(before.direction, after.direction) < 0.0;
+    if !(turns_inwards && geometry::dot(before.direction, after.direction) < CORNER) {
+        return;
+    }
+    let halving = geometry::add_scaled(before.direction, 1.0, after.direction);
+    // Whether the column had to be shortened.
+    let shorten = |column: &mut Column, at_corner: Column| {
+        let to_corner = geometry::sub(at_corner.foot, column.foot);
+        let room = cross(halving, to_corner) / cross(halving, column.direction);
+        let is_straight = geometry::dot(column.direction, at_corner.direction) > STRAIGHT;
+        let overlaps = is_straight && room < column.height;
+        if overlaps {
+            column.height = room.max(0.0);
+        }
+        overlaps
+    };
+    let (head, tail) = stretches.split_at_mut(first);
+    let onwards = tail.iter_mut().chain(head.iter_mut()).take_while(|own| !own.is_empty());
+    onwards.flatten().all(|column| shorten(column, after));
+    let back = tail.iter_mut().chain(head.iter_mut()).rev().take_while(|own| !own.is_empty());
+    back.flat_map(|own| own.iter_mut().rev()).all(|column| shorten(column, before));
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::assert_close;
+
+    /// The heights of a layer of thickness 1 along the sides of a square of length 4, which has
+    /// the body to the left.
+    fn heights(corners: [Point<2>; 4]) -> Vec<f64> {
+        let side = |place: usize| {
+            let along = geometry::unit(geometry::sub(corners[(place + 1) % 4], corners[place]));
+            let sample = |step: u32| Sample {
+                point: geometry::add_scaled(corners[place], 0.5 * f64::from(step), along),
+                direction: [along[1], -along[0]],
+                thickness: 1.0,
+            };
+            Stretch { place, samples: (0..=8).map(sample).collect() }
+        };
+        along(&[0, 1, 2, 3].map(side), 1.0).iter().flatten().map(|column| column.height).collect()
+    }
+
+    #[test]
+    fn columns_in_a_square_hole_end_at_its_diagonals() {
+        let in_hole = heights([[0.0, 0.0], [0.0, 4.0], [4.0, 4.0], [4.0, 0.0]]);
+        let on_each_side = [0.0, 0.5, 1.0, 1.0, 1.0, 1.0, 1.0, 0.5, 0.0];
+        for (height, expected) in in_hole.into_iter().zip(on_each_side.repeat(4)) {
+            assert_close(height, expected, 1e-14);
+        }
+    }
+
+    #[test]
+    fn columns_around_a_square_keep_their_height() {
+        assert_eq!(heights([[0.0, 0.0], [4.0, 0.0], [4.0, 4.0], [0.0, 4.0]]), [1.0; 36]);
+    }
+}
