@@ -86,6 +86,14 @@ pub fn brief(value: f64, digits: usize) -> String {
     }
 }
 
+/// A share in percent, with one decimal, or with two significant digits if it is below 1 %.
+pub fn percent(share: f64) -> String {
+    match 100.0 * share {
+        small if small.abs() < 1.0 => format!("{} %", brief(small, 2)),
+        large => format!("{large:.1} %"),
+    }
+}
+
 /// Coordinates in brackets.
 pub fn point(coordinates: &[f64]) -> String {
     let parts: Vec<_> = coordinates.iter().map(|&x| brief(x, 7)).collect();
@@ -142,5 +150,6 @@ mod tests {
         assert_eq!(brief(0.1 + 0.2, 6), "0.3");
         assert_eq!(brief(-1.23456e-9, 3), "-1.23e-9");
         assert_eq!(count(1_002_030), "1,002,030");
+        assert_eq!([0.125, 2.61e-4, 0.0].map(percent), ["12.5 %", "0.026 %", "0 %"]);
     }
 }

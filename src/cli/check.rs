@@ -59,7 +59,7 @@ fn parts<const D: usize>(problem: &Problem<D>) -> String {
         list(group, "elements", &|cell| mesh.shape(cell).volume);
     }
     format!(
-        "  {} {cells} in {bodies}, {size} {}, {} dofs\n{}{}",
+        "  {} {cells} in {bodies}, {size} {}, {} dofs at order 1\n{}{}",
         text::count(mesh.cells.len()),
         brief(mesh.measure(), 12),
         text::count(crate::fem::dofs(mesh, 1)),

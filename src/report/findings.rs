@@ -7,7 +7,7 @@ use super::rate::fitted_rate;
 use super::results::{Best, CaseResult, HeatFlow, RunResult};
 use super::{answers, comparison};
 use crate::config::{Case, with_setup};
-use crate::text::brief;
+use crate::text::{self, brief};
 
 /// One piece of the findings.
 pub enum Item {
@@ -149,9 +149,9 @@ fn largest_gain(family: &[Gain]) -> Option<String> {
         format!("In `{}`, the", gain.name())
     };
     Some(format!(
-        "{place} optimal layer beats an even one by {}{unit} in {what} ({}), which is {:.1} %.",
+        "{place} optimal layer beats an even one by {}{unit} in {what} ({}), which is {}.",
         bounds.as_range(),
         bounds.assurance(),
-        100.0 * gain.share(),
+        text::percent(gain.share()),
     ))
 }

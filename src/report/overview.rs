@@ -20,10 +20,6 @@ fn yes_or_no(answer: bool) -> String {
     if answer { "yes" } else { "no" }.into()
 }
 
-fn percent(share: f64) -> String {
-    format!("{:.1} %", 100.0 * share)
-}
-
 /// The middle of an interval, to the digits that its width leaves.
 fn about(bounds: Interval) -> String {
     let middle = bounds.middle();
@@ -93,7 +89,7 @@ pub fn gain_table(cases: &[CaseResult]) -> Table {
             about(shown(gain.even.bounds)) + &unit,
             format!("{lower} to {upper}{unit}"),
             yes_or_no(gain.bounds().certified),
-            percent(gain.share()),
+            text::percent(gain.share()),
             or_dash(settled::bare_share(&gain.optimal.run.records)),
         ]
     };
