@@ -18,7 +18,6 @@ const ENERGY_ROUNDING: f64 = 1e-15;
 
 pub struct Lowered {
     pub x: Vec<f64>,
-    pub energy: f64,
     /// By how much the energy fell.
     pub gain: f64,
     pub cg_steps: usize,
@@ -62,12 +61,7 @@ pub fn lower_energy<R: Rows, const N: usize>(
             break;
         }
     }
-    Ok(Lowered {
-        x: best,
-        energy: least,
-        gain: at_start - least,
-        cg_steps: newton.linear.cg().steps(),
-    })
+    Ok(Lowered { x: best, gain: at_start - least, cg_steps: newton.linear.cg().steps() })
 }
 
 /// Minimises over each unknown in turn.

@@ -1,5 +1,6 @@
 //! The start that one level hands to the next.
 
+use super::pause::Pause;
 use super::solution::Solution;
 use crate::fem::bernstein::{Barycentric, OnCell};
 use crate::fem::{H1Field, Space, gauss};
@@ -13,7 +14,8 @@ pub struct Start {
     /// The gap that the level will presumably reach.
     pub(super) expected_gap: f64,
     pub(super) amplification: f64,
-    pub(super) sweeps_suffice_below: usize,
+    /// That of the conforming solve, if it has one.
+    pub(super) pause: Option<Pause>,
 }
 
 impl Solution {
@@ -31,12 +33,7 @@ impl Solution {
             _ => self.means_on_new_sides(discrete, v, refinement),
         };
         self.turn_into_drops(discrete, refinement, &mut x);
-        Start {
-            x,
-            expected_gap,
-            amplification: self.amplification,
-            sweeps_suffice_below: self.sweeps_suffice_below,
-        }
+        Start { x, expected_gap, amplification: self.amplification, pause: self.pause }
     }
 
     /// The start for a problem on the same mesh whose data are nearly the same.
@@ -45,12 +42,7 @@ impl Solution {
         let unknowns =
             discrete.exchange.free().iter().flat_map(|side| discrete.space.unknowns(side.side));
         unknowns.zip(&self.drops).for_each(|(unknown, &drop)| x[unknown] = drop);
-        Start {
-            x,
-            expected_gap,
-            amplification: self.amplification,
-            sweeps_suffice_below: self.sweeps_suffice_below,
-        }
+        Start { x, expected_gap, amplification: self.amplification, pause: self.pause }
     }
 
     /// A side of an element that was not cut keeps its temperature, and the others take that of `v`.

@@ -1,6 +1,7 @@
 //! The continuous temperature of least energy, which gives the upper bound.
 
 use super::conforming::Conforming;
+use super::pause::{Pause, Swept};
 use crate::error::Result;
 use crate::fem::{H1Field, Space, conforming_stiffness};
 use crate::linalg::{Multigrid, Sparse};
@@ -12,14 +13,6 @@ use std::borrow::Cow;
 /// The squared error that may be left, as a share of the gap. It adds half of that to the gap.
 const ERROR_SHARE: f64 = 0.1;
 
-/// On fair meshes, sweeps leave next to nothing to a solve. Once one has gained less than this
-/// share of the gap, the next waits until the dofs have grown by this factor.
-const SMALL_GAIN: f64 = 0.15;
-const GROWTH_BETWEEN_SOLVES: usize = 8;
-
-/// Up to here a solve of order 1 costs milliseconds, and the shapes of the elements may still be changing.
-const ALWAYS_SOLVE_BELOW: usize = 50_000;
-
 /// What the solve on the sides hands over.
 pub struct Handover {
     pub average: H1Field,
@@ -29,14 +22,14 @@ pub struct Handover {
     pub mu: f64,
     /// The part of the gap that refinement can still lower, from above; zero for full accuracy.
     pub open_gap: f64,
-    /// In dofs, as an earlier level found.
-    pub sweeps_suffice_below: usize,
+    /// As the level before left it.
+    pub pause: Option<Pause>,
 }
 
 pub struct Minimiser {
     pub v: H1Field,
     pub cg_steps: usize,
-    pub sweeps_suffice_below: usize,
+    pub pause: Option<Pause>,
 }
 
 /// Lowers the energy from the node average on: by sweeps, and if need be by Newton's method.
@@ -59,11 +52,10 @@ pub fn minimise<const D: usize>(
     let swept = newton::sweep(system, conforming.unknowns(given.average, given.mu));
     let gap =
         |x: &[f64], energy: f64| energy + conforming.projection_error(x) - given.discrete_dual;
-    // The higher orders take few and long steps, so they do not wait when the gap lags behind.
-    let lags = || space.order > 1 && gap(&swept, conforming.energy(&swept)) > given.open_gap;
-    if given.multigrid.is_some() && space.dofs() < given.sweeps_suffice_below && !lags() {
-        let v = conforming.temperature(&swept);
-        return Ok(Minimiser { v, cg_steps: 0, sweeps_suffice_below: given.sweeps_suffice_below });
+    let progress = Swept::new(space, gap(&swept, conforming.energy(&swept)));
+    let pause = given.pause.filter(|pause| pause.lasts(progress, given.open_gap));
+    if given.multigrid.is_some() && pause.is_some() {
+        return Ok(Minimiser { v: conforming.temperature(&swept), cg_steps: 0, pause });
     }
 
     let allowed_error = |x: &[f64], energy: f64| ERROR_SHARE * gap(x, energy).min(given.open_gap);
@@ -75,12 +67,10 @@ pub fn minimise<const D: usize>(
         |x| conforming.energy(x),
         allowed_error,
     )?;
-    let was_idle = (space.order > 1 || space.dofs() >= ALWAYS_SOLVE_BELOW)
-        && lowered.gain < SMALL_GAIN * gap(&lowered.x, lowered.energy);
     Ok(Minimiser {
         v: conforming.temperature(&lowered.x),
         cg_steps: lowered.cg_steps,
-        sweeps_suffice_below: if was_idle { GROWTH_BETWEEN_SOLVES * space.dofs() } else { 0 },
+        pause: Pause::after(progress, lowered.gain),
     })
 }
 

@@ -13,6 +13,7 @@ mod minimiser;
 mod network;
 #[cfg(test)]
 mod order_tests;
+mod pause;
 mod repair;
 mod saddle;
 mod solution;
@@ -121,8 +122,7 @@ pub fn solve<const D: usize>(
     let expected_gap = start.as_ref().map_or(f64::INFINITY, |start| start.expected_gap);
     let is_exact = options.algebraic_share == 0.0 || is_small(discrete);
     let open_gap = if is_exact { 0.0 } else { GAP_MARGIN * expected_gap };
-    let sweeps_suffice_below =
-        start.as_ref().filter(|_| !is_exact).map_or(0, |start| start.sweeps_suffice_below);
+    let pause = start.as_ref().filter(|_| !is_exact).and_then(|start| start.pause);
     let spare_bytes = options.memory
         - options.solver.bytes_per_dof(D, discrete.space.order) * discrete.space.dofs() as f64;
     let budget = Budget { cg_steps: options.max_steps, spare_bytes };
@@ -135,11 +135,11 @@ pub fn solve<const D: usize>(
             discrete_dual: solution.energies.dual,
             mu: solution.energies.mu,
             open_gap,
-            sweeps_suffice_below,
+            pause,
         };
         let minimiser = minimiser::minimise(discrete, given, budget)?;
         solution.work.cg_steps += minimiser.cg_steps;
-        solution.sweeps_suffice_below = minimiser.sweeps_suffice_below;
+        solution.pause = minimiser.pause;
         solution.minimiser = Some(minimiser.v);
     }
     Ok(solution)

@@ -1,6 +1,7 @@
 //! The discrete solution on one level.
 
 use super::energies::DiscreteEnergies;
+use super::pause::Pause;
 use super::repair::AdmissibleFlux;
 use crate::fem::{H1Field, Lagrange, SideField, bernstein};
 use crate::newton::{Checked, Minimum, Work};
@@ -27,8 +28,8 @@ pub struct Solution {
     /// The time for the matrix and the preconditioner.
     pub setup: Duration,
     pub(super) amplification: f64,
-    /// In dofs, as the minimiser found.
-    pub(super) sweeps_suffice_below: usize,
+    /// That of the conforming solve, if it has one.
+    pub(super) pause: Option<Pause>,
 }
 
 impl Pair {
@@ -47,17 +48,7 @@ impl Solution {
         let Minimum { x, checked: Pair { u, flux, energies }, work, amplification, .. } = minimum;
         let free = discrete.exchange.free().iter();
         let drops = free.flat_map(|side| &x[discrete.space.unknowns(side.side)]).copied().collect();
-        Self {
-            u,
-            flux,
-            drops,
-            minimiser: None,
-            energies,
-            work,
-            setup,
-            amplification,
-            sweeps_suffice_below: 0,
-        }
+        Self { u, flux, drops, minimiser: None, energies, work, setup, amplification, pause: None }
     }
 
     /// At each node, the mean of what the elements give it, weighted by their conductivity. An

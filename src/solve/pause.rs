@@ -1,0 +1,105 @@
+//! When the upper bound can do without a conforming solve.
+//!
+//! On fair meshes, sweeps leave next to nothing to a solve, which adds a fifth to a level's time.
+//! So one that gains little starts a pause, in which the sweeps alone serve.
+
+use crate::fem::Space;
+
+/// The sweeps suffice while their gap is at most this many times that of a solve. With the 5 % that
+/// a solve leaves, that makes 1.2 times the least gap.
+const EXCESS: f64 = 1.15;
+
+/// Above order 1 a pause ends when the dofs have grown by this factor, which is one uniform
+/// refinement in space.
+const GROWTH: usize = 8;
+
+/// On fewer dofs than this, the rate says nothing yet.
+const SMALL_MESH: usize = 2_000;
+
+/// The dofs of the last solve, and the gap that it left.
+#[derive(Clone, Copy)]
+pub struct Pause {
+    dofs: usize,
+    gap: f64,
+}
+
+/// The gap after the sweeps on one level.
+#[derive(Clone, Copy)]
+pub struct Swept {
+    dimension: usize,
+    order: usize,
+    dofs: usize,
+    gap: f64,
+}
+
+impl Swept {
+    pub fn new<const D: usize>(space: &Space<D>, gap: f64) -> Self {
+        Self { dimension: D, order: space.order, dofs: space.dofs(), gap }
+    }
+}
+
+impl Pause {
+    /// For a solve that has lowered the `swept` gap by `gain`, if that is little.
+    pub fn after(swept: Swept, gain: f64) -> Option<Self> {
+        let gap = swept.gap - gain;
+        (swept.gap < EXCESS * gap).then_some(Self { dofs: swept.dofs, gap })
+    }
+
+    /// Whether it covers a further level, whose gap should be below `open_gap`.
+    pub fn lasts(self, now: Swept, open_gap: f64) -> bool {
+        if now.order > 1 {
+            // The higher orders take few and long steps, so they do not wait when the gap lags.
+            return now.dofs < GROWTH * self.dofs && now.gap <= open_gap;
+        }
+        self.dofs >= SMALL_MESH && self.keeps_best_rate(now)
+    }
+
+    /// Whether the gap has fallen like N^(−2/d) since the solve. One that falls faster is still
+    /// changing its nature, and a solve may gain much again.
+    fn keeps_best_rate(self, now: Swept) -> bool {
+        let growth = now.dofs as f64 / self.dofs as f64;
+        let expected = self.gap * growth.powf(-2.0 / now.dimension as f64);
+        (expected / EXCESS..expected * EXCESS).contains(&now.gap)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A level of order 1 in the plane, whose gap is `constant`/N.
+    fn level(dofs: usize, constant: f64) -> Swept {
+        Swept { dimension: 2, order: 1, dofs, gap: constant / dofs as f64 }
+    }
+
+    /// Whether a solve that gained this share of the gap 1/N spares a `later` level its own.
+    fn spares(dofs: usize, share: f64, later: Swept) -> bool {
+        let start = level(dofs, 1.0);
+        Pause::after(start, share * start.gap)
+            .is_some_and(|pause| pause.lasts(later, f64::INFINITY))
+    }
+
+    #[test]
+    fn a_pause_lasts_while_the_gap_keeps_the_best_rate() {
+        assert!(spares(10_000, 0.01, level(10_000_000, 1.1)));
+        assert!(!spares(10_000, 0.01, level(20_000, 1.2)));
+        assert!(!spares(10_000, 0.01, level(20_000, 0.8)));
+        assert!(!spares(1_000, 0.01, level(2_000, 1.0)));
+    }
+
+    #[test]
+    fn what_a_solve_gained_counts_against_the_lag_that_is_allowed() {
+        assert!(spares(10_000, 0.1, level(20_000, 1.0)));
+        assert!(!spares(10_000, 0.1, level(20_000, 1.1)));
+        assert!(!spares(100_000, 0.3, level(200_000, 1.0)));
+    }
+
+    #[test]
+    fn above_order_one_a_pause_ends_with_growth_or_with_a_gap_that_lags() {
+        let cubic = |dofs, gap| Swept { dimension: 2, order: 3, dofs, gap };
+        let pause = Pause::after(cubic(1_000, 1.0), 0.1).unwrap();
+        assert!(pause.lasts(cubic(7_000, 0.01), 0.02));
+        assert!(!pause.lasts(cubic(7_000, 0.03), 0.02));
+        assert!(!pause.lasts(cubic(8_000, 0.01), 0.02));
+    }
+}
