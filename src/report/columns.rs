@@ -58,22 +58,29 @@ fn mitre(stretches: &mut [Vec<Column>], first: usize) {
         return;
     }
     let halving = geometry::add_scaled(before.direction, 1.0, after.direction);
-    // Whether the column had to be shortened.
-    let shorten = |column: &mut Column, at_corner: Column| {
+    let (head, tail) = stretches.split_at_mut(first);
+    let onwards = tail.iter_mut().chain(head.iter_mut()).take_while(|own| !own.is_empty());
+    shorten(onwards.flatten(), after, halving);
+    let back = tail.iter_mut().chain(head.iter_mut()).rev().take_while(|own| !own.is_empty());
+    shorten(back.flat_map(|own| own.iter_mut().rev()), before, halving);
+}
+
+/// Cuts the columns, from a corner on, at the line through it with the direction `halving`.
+fn shorten<'a>(
+    columns: impl Iterator<Item = &'a mut Column>,
+    at_corner: Column,
+    halving: Point<2>,
+) {
+    for column in columns {
         let to_corner = geometry::sub(at_corner.foot, column.foot);
         let room = cross(halving, to_corner) / cross(halving, column.direction);
         let is_straight = geometry::dot(column.direction, at_corner.direction) > STRAIGHT;
         let overlaps = is_straight && room < column.height;
-        if overlaps {
-            column.height = room.max(0.0);
+        if !overlaps {
+            break;
         }
-        overlaps
-    };
-    let (head, tail) = stretches.split_at_mut(first);
-    let onwards = tail.iter_mut().chain(head.iter_mut()).take_while(|own| !own.is_empty());
-    onwards.flatten().all(|column| shorten(column, after));
-    let back = tail.iter_mut().chain(head.iter_mut()).rev().take_while(|own| !own.is_empty());
-    back.flat_map(|own| own.iter_mut().rev()).all(|column| shorten(column, before));
+        column.height = room.max(0.0);
+    }
 }
 
 #[cfg(test)]
