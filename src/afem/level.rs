@@ -3,7 +3,7 @@
 use super::timings::Timings;
 use crate::error::{Error, Result};
 use crate::estimate::{Estimate, Uncertified};
-use crate::fem::bernstein;
+use crate::fem::{self, bernstein};
 use crate::mesh::Mesh;
 use crate::mesh::geometry::{self, Point};
 use crate::parallel;
@@ -172,9 +172,8 @@ impl<'a, const D: usize> Level<'a, D> {
         indicators
     }
 
-    /// The gap can at best go with this power of the dofs.
     pub(crate) fn best_rate(&self) -> f64 {
-        -2.0 * self.order() as f64 / D as f64
+        fem::best_rate(D, self.order())
     }
 
     /// The part of the distance between the bounds that refinement can still lower.

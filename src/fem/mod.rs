@@ -19,6 +19,6 @@ pub use flux::RtField;
 pub use lagrange::Lagrange;
 pub use multiplier::SideField;
 pub use raviart_thomas::{MAX_HEATS, RaviartThomas};
-pub use space::{Space, dofs};
+pub use space::{Space, best_rate, dofs};
 pub use stiffness::{Stiffness, conforming_stiffness};
 pub use temperature::H1Field;

@@ -35,6 +35,11 @@ pub fn dofs<const D: usize>(mesh: &Mesh<D>, order: usize) -> usize {
         + mesh.cells.len() * bernstein::dimension(D + 1, order - 1)
 }
 
+/// The gap can at best go with this power of the dofs: −2p/d.
+pub fn best_rate(dimension: usize, order: usize) -> f64 {
+    -2.0 * order as f64 / dimension as f64
+}
+
 impl<const D: usize> Space<D> {
     pub fn new(mesh: Arc<Mesh<D>>, order: usize) -> Self {
         let cell_basis = Bernstein::of(D + 1, order);

@@ -23,15 +23,16 @@ pub struct Lowered {
     pub cg_steps: usize,
 }
 
-/// Improves `start` until its squared error seems to be below `allowed(point, its energy)`.
+/// Improves `start`, whose energy is `at_start`, until its squared error seems to be below
+/// `allowed(point, its energy)`.
 pub fn lower_energy<R: Rows, const N: usize>(
     linear: LinearSolver<R, N>,
     start: Vec<f64>,
+    at_start: f64,
     energy_of: impl Fn(&[f64]) -> f64,
     allowed: impl Fn(&[f64], f64) -> f64,
 ) -> Result<Lowered> {
     let system = linear.system();
-    let at_start = energy_of(&start);
     let mut best = start;
     let mut least = at_start;
     let negligible = system.full_accuracy(&best);

@@ -52,7 +52,8 @@ pub fn minimise<const D: usize>(
     let swept = newton::sweep(system, conforming.unknowns(given.average, given.mu));
     let gap =
         |x: &[f64], energy: f64| energy + conforming.projection_error(x) - given.discrete_dual;
-    let progress = Swept::new(space, gap(&swept, conforming.energy(&swept)));
+    let swept_energy = conforming.energy(&swept);
+    let progress = Swept::new(space, gap(&swept, swept_energy));
     let pause = given.pause.filter(|pause| pause.lasts(progress, given.open_gap));
     if given.multigrid.is_some() && pause.is_some() {
         return Ok(Minimiser { v: conforming.temperature(&swept), cg_steps: 0, pause });
@@ -64,6 +65,7 @@ pub fn minimise<const D: usize>(
     let lowered = newton::lower_energy(
         LinearSolver::new(system, coarse, budget),
         swept,
+        swept_energy,
         |x| conforming.energy(x),
         allowed_error,
     )?;

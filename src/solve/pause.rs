@@ -3,7 +3,7 @@
 //! On fair meshes, sweeps leave next to nothing to a solve, which adds a fifth to a level's time.
 //! So one that gains little starts a pause, in which the sweeps alone serve.
 
-use crate::fem::Space;
+use crate::fem::{Space, best_rate};
 
 /// The sweeps suffice while their gap is at most this many times that of a solve. With the 5 % that
 /// a solve leaves, that makes 1.2 times the least gap.
@@ -58,7 +58,7 @@ impl Pause {
     /// changing its nature, and a solve may gain much again.
     fn keeps_best_rate(self, now: Swept) -> bool {
         let growth = now.dofs as f64 / self.dofs as f64;
-        let expected = self.gap * growth.powf(-2.0 / now.dimension as f64);
+        let expected = self.gap * growth.powf(best_rate(now.dimension, now.order));
         (expected / EXCESS..expected * EXCESS).contains(&now.gap)
     }
 }

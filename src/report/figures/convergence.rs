@@ -2,6 +2,7 @@
 
 use crate::config::{Case, Slope};
 use crate::fem::bernstein::MAX_DEGREE;
+use crate::fem::best_rate;
 use crate::record::Record;
 use crate::report::chart::{Axis, Chart, Series};
 use crate::report::results::RunResult;
@@ -53,7 +54,7 @@ fn optimal_rate(case: &Case, order: usize) -> Slope {
         0 => (2 * order / dimension).to_string(),
         _ => format!("{}/{dimension}", 2 * order),
     };
-    Slope { value: -2.0 * order as f64 / dimension as f64, written }
+    Slope { value: best_rate(dimension, order), written }
 }
 
 pub fn gap(title: String, runs: &[&RunResult], case: &Case) -> String {
