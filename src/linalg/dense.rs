@@ -74,24 +74,31 @@ pub(crate) use with_size;
 /// Inverts a symmetric positive definite matrix with `size` rows in place.
 pub fn invert(matrix: &mut [f64], size: usize) {
     with_size!(size, [1, 2, 3, 4, 6, 10, 11, 12, 15, 27, 51], N => {
-        gauss_jordan::<N>(matrix.as_chunks_mut().0.try_into().expect("the matrix is square"))
+        invert_by_factors::<N>(matrix.as_chunks_mut().0.try_into().expect("the matrix is square"))
     })
 }
 
-fn gauss_jordan<const N: usize>(matrix: &mut [[f64; N]; N]) {
-    // A pivot that is lost in rounding is raised, so that the inverse stays positive definite.
+/// With A = LDLᵀ, the inverse is the sum of m mᵀ/d over the rows m of L⁻¹. Such a sum is positive
+/// definite however flat the element is, which the result of Gauss–Jordan elimination is not.
+fn invert_by_factors<const N: usize>(matrix: &mut [[f64; N]; N]) {
+    // A pivot that is lost in rounding is raised.
     let floors: [f64; N] = std::array::from_fn(|k| N as f64 * f64::EPSILON * matrix[k][k]);
+    let mut inverse = [[0.0; N]; N];
     for k in 0..N {
-        let inverse = 1.0 / matrix[k][k].max(floors[k]);
+        // Row k has L⁻¹ to the left of the diagonal, and DLᵀ from there on.
+        let reciprocal = 1.0 / matrix[k][k].max(floors[k]);
         matrix[k][k] = 1.0;
-        let pivot_row = matrix[k].map(|entry| entry * inverse);
-        for row in matrix.iter_mut() {
-            let factor = row[k];
-            for j in 0..N {
-                row[j] -= factor * pivot_row[j];
-            }
-            row[k] = -factor * inverse;
+        let pivot_row = matrix[k];
+        for i in k + 1..N {
+            let factor = pivot_row[i] * reciprocal;
+            matrix[i][k] = 0.0;
+            matrix[i] = std::array::from_fn(|j| matrix[i][j] - factor * pivot_row[j]);
         }
-        matrix[k] = pivot_row;
+        let of_inverse: [f64; N] = std::array::from_fn(|j| if j <= k { pivot_row[j] } else { 0.0 });
+        for i in 0..=k {
+            let factor = of_inverse[i] * reciprocal;
+            inverse[i] = std::array::from_fn(|j| inverse[i][j] + factor * of_inverse[j]);
+        }
     }
+    *matrix = inverse;
 }
