@@ -12,6 +12,7 @@ use super::system::{Coefficient, System};
 use crate::error::Result;
 use crate::linalg::Rows;
 use crate::parallel;
+use std::borrow::Cow;
 
 /// After this many plain steps in a row that fail to improve on the best iterate, no bare
 /// coefficient is freed until all others have the right sign. One such step is usual.
@@ -61,15 +62,14 @@ impl<'a, R: Rows, const N: usize> Newton<'a, R, N> {
         let warm = start.is_some();
         let mut x = start.unwrap_or_else(|| vec![0.0; system.load.len()]);
         system.fixed.iter().for_each(|fixed| x[fixed.index] = fixed.value);
-        // From cold, guess that heat leaves everywhere, or enters where a body's total says so.
-        let guess = |body: usize| system.trapped_heat[body].map_or(State::Positive, State::of);
-        let state = |c: &Coefficient| if warm { State::of(x[c.index]) } else { guess(c.body) };
+        let signs = if warm { Cow::from(&x) } else { cold_signs(system).into() };
+        let states = system.coefficients.iter().map(|c| State::of(signs[c.index])).collect();
         Self {
             system,
             linear,
             error: None,
             steps: 0,
-            states: system.coefficients.iter().map(state).collect(),
+            states,
             mu: system.norm(&x) / system.mass,
             reduction: if warm { ACCURATE_REDUCTION } else { FIRST_REDUCTION },
             phase: Phase::FRESH,
@@ -249,6 +249,17 @@ impl<'a, R: Rows, const N: usize> Newton<'a, R, N> {
         };
         bodies.iter().enumerate().filter_map(candidate).collect()
     }
+}
+
+/// Unknowns whose signs are the guess from cold. A body that must shed its heat through the
+/// insulation has its best even temperature, and in any other heat leaves everywhere.
+fn cold_signs<R: Rows>(system: &System<R>) -> Vec<f64> {
+    let mut x = vec![0.0; system.load.len()];
+    x.iter_mut().zip(&system.offsets).for_each(|(x, offset)| *x = -offset);
+    balance(system, &mut x);
+    let held = system.coefficients.iter().filter(|c| system.trapped_heat[c.body].is_none());
+    held.for_each(|coefficient| x[coefficient.index] = 1.0);
+    x
 }
 
 /// A body that floats with the present states.
