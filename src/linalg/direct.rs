@@ -60,10 +60,8 @@ fn entries(links: &CscMatrix<f64>, operator: &Operator<impl Rows>, lift: f64) ->
     links.triplet_iter().map(entry).collect()
 }
 
-fn failure() -> Error {
-    Error::computation(
-        "the Cholesky factorisation failed: it ran out of memory, or the data overflow",
-    )
+fn out_of_memory() -> Error {
+    Error::computation("the Cholesky factorisation ran out of memory; solve with fewer dofs")
 }
 
 /// A Cholesky factor, for use as a preconditioner.
@@ -83,7 +81,7 @@ impl Cholesky {
             SymmetricOrdering::Amd,
             Default::default(),
         );
-        Ok(Self { links, pattern: pattern.map_err(|_| failure())?, values: Vec::new() })
+        Ok(Self { links, pattern: pattern.map_err(|_| out_of_memory())?, values: Vec::new() })
     }
 
     pub fn entries(&self) -> usize {
@@ -93,10 +91,10 @@ impl Cholesky {
     /// Computes the factor of an operator with the links that were analysed.
     pub fn factorise(&mut self, operator: &Operator<impl Rows>) -> Result<()> {
         let Self { links, pattern, values } = self;
-        values.try_reserve_exact(pattern.len_val() - values.len()).map_err(|_| failure())?;
+        values.try_reserve_exact(pattern.len_val() - values.len()).map_err(|_| out_of_memory())?;
         values.resize(pattern.len_val(), 0.0);
         let scratch = pattern.factorize_numeric_llt_scratch::<f64>(Par::Seq, Default::default());
-        let mut scratch = MemBuffer::try_new(scratch).map_err(|_| failure())?;
+        let mut scratch = MemBuffer::try_new(scratch).map_err(|_| out_of_memory())?;
         let succeeds = |lift| {
             let entries = entries(links, operator, lift);
             let (regularisation, settings) = Default::default();
@@ -113,7 +111,10 @@ impl Cholesky {
                 )
                 .is_ok()
         };
-        if LIFTS.into_iter().any(succeeds) { Ok(()) } else { Err(failure()) }
+        if LIFTS.into_iter().any(succeeds) {
+            return Ok(());
+        }
+        Err(Error::computation("rounding has left the stiffness matrix indefinite"))
     }
 
     pub fn solve(&self, b: &[f64], x: &mut [f64]) {
