@@ -57,11 +57,14 @@ impl<'a, const D: usize> Workload<'a, D> {
     }
 
     pub fn estimate(&self) {
-        black_box(crate::estimate::estimate(
-            &self.discrete,
-            &self.solution,
-            self.solution.minimiser.clone(),
-        ));
+        black_box(
+            crate::estimate::estimate(
+                &self.discrete,
+                &self.solution,
+                self.solution.minimiser.clone(),
+            )
+            .expect("the problem is sound"),
+        );
     }
 
     /// Bisects every tenth element three times.

@@ -42,6 +42,7 @@ mod mesh;
 mod newton;
 mod parallel;
 mod problem;
+mod quadrature;
 mod quantity;
 mod record;
 #[cfg(feature = "study")]

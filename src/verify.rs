@@ -4,10 +4,11 @@
 use crate::afem::Level;
 use crate::error::{Error, Result};
 use crate::fem::bernstein::mean_of_abs;
-use crate::fem::{Effort, Integrand, RtField, SideField};
+use crate::fem::{RtField, SideField};
 use crate::formula::Formula;
 use crate::mesh::geometry::{self, Point, dot, square, sub};
 use crate::problem::ExchangeSide;
+use crate::quadrature::{Effort, Integrand};
 use crate::solve::DiscreteEnergies;
 use crate::sums::{add_up, named_sums};
 use crate::{parallel, text};

@@ -1,7 +1,6 @@
 //! How accurate the next level must be, judging by those so far.
 
 use super::level::Level;
-use crate::estimate::MISSED_HEAT_WEIGHT;
 use crate::fem;
 use crate::mesh::Refinement;
 use crate::problem::{Goal, Quadrature};
@@ -9,23 +8,24 @@ use crate::problem::{Goal, Quadrature};
 /// The share of the distance between the bounds that quadrature may take.
 const QUADRATURE_SHARE: f64 = 0.05;
 
+/// Missed heat widens the bounds by at most about this many times its product with the temperature.
+const MISSED_HEAT_WEIGHT: f64 = 3.0;
+
 /// What the levels so far say about the next.
 pub struct Forecast {
     /// The least distance between the bounds that refinement could lower. A level with a poor
     /// upper bound thus loosens nothing.
     least_width: f64,
-    was_certified: bool,
     full_accuracy: bool,
 }
 
 impl Forecast {
     pub fn new(full_accuracy: bool) -> Self {
-        Self { least_width: f64::INFINITY, was_certified: false, full_accuracy }
+        Self { least_width: f64::INFINITY, full_accuracy }
     }
 
     pub fn learn<const D: usize>(&mut self, level: &Level<D>) {
         self.least_width = self.least_width.min(level.open_width());
-        self.was_certified |= level.record().certified;
     }
 
     /// The gap to expect on a `refinement` of `level`, at the best rate. More than the energy
@@ -50,7 +50,6 @@ impl Forecast {
             missed_heat: if cost_of_heat > 0.0 { share * expected_gap / cost_of_heat } else { 0.0 },
             thorough: self.full_accuracy,
             dominant,
-            keep_certificate: self.was_certified,
         };
         Quadrature {
             local: goal(cost_of_heat),

@@ -1,17 +1,21 @@
 //! One solved and estimated mesh.
 
+use super::contradiction::Contradiction;
 use super::timings::Timings;
 use crate::error::{Error, Result};
 use crate::estimate::{Estimate, Uncertified};
 use crate::fem::{self, bernstein};
 use crate::mesh::Mesh;
 use crate::mesh::geometry::{self, Point};
-use crate::parallel;
 use crate::problem::Discrete;
 use crate::record::Record;
 use crate::solve::{Options, Solution};
+use crate::{parallel, text};
 use std::borrow::Cow;
 use std::sync::OnceLock;
+
+/// Up to this energy, no term of it overflows in any unit of length that a mesh may have.
+const LARGEST_ENERGY: f64 = 1e150;
 
 /// One level of a run: its mesh, fields and indicators.
 pub struct Level<'a, const D: usize> {
@@ -25,6 +29,8 @@ pub struct Level<'a, const D: usize> {
     /// From order 2 on; at order 1 the vertices are the nodes.
     vertex_temperatures: OnceLock<Vec<f64>>,
     record: Record,
+    /// Between this level or an earlier one and another.
+    pub(crate) contradiction: Option<Contradiction>,
 }
 
 impl<'a, const D: usize> Level<'a, D> {
@@ -60,9 +66,12 @@ impl<'a, const D: usize> Level<'a, D> {
             min_quality: discrete.mesh.min_quality(),
         };
         if !record.is_finite() {
-            return Err(Error::computation(format!(
-                "the energies overflow on level {level}; rescale the data or the unit of length"
-            )));
+            return Err(Error::computation(match discrete.typical_energy() < LARGEST_ENERGY {
+                true => format!("rounding has ruined the solve on level {level}"),
+                false => format!(
+                    "the energies overflow on level {level}; rescale the data or the unit of length"
+                ),
+            }));
         }
         let timings = timings.completed(level, record.dofs, solution.setup.as_secs_f64());
         let stuck = parallel::select(record.elements, |cell| !discrete.mesh.can_cut(cell));
@@ -75,7 +84,14 @@ impl<'a, const D: usize> Level<'a, D> {
             stuck,
             vertex_temperatures: OnceLock::new(),
             record,
+            contradiction: None,
         })
+    }
+
+    pub(super) fn withdraw_certificate(&mut self, contradiction: Contradiction) {
+        self.record.certified = false;
+        self.estimate.uncertified = Some(Uncertified::Contradiction);
+        self.contradiction = Some(contradiction);
     }
 
     /// The bounds and counts.
@@ -86,6 +102,20 @@ impl<'a, const D: usize> Level<'a, D> {
     /// Why the bounds are not guaranteed, if they are not.
     pub fn uncertified(&self) -> Option<Uncertified> {
         self.estimate.uncertified
+    }
+
+    /// The same in words, with the place if the reason has one.
+    pub(crate) fn doubt(&self) -> Option<String> {
+        if let Some(contradiction) = &self.contradiction {
+            return Some(contradiction.to_string());
+        }
+        let reason = self.uncertified()?;
+        Some(match self.discrete.unbounded_place() {
+            Some(place) if reason == Uncertified::UnresolvedData => {
+                format!("{reason} in the element at {}", text::point(&place))
+            }
+            _ => reason.to_string(),
+        })
     }
 
     /// The distance between the bounds, relative to the energy that the flux dissipates in the

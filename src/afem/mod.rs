@@ -1,5 +1,6 @@
 //! The adaptive loop: solve, estimate, mark, refine. It does no input or output.
 
+mod contradiction;
 mod forecast;
 mod grading;
 mod level;
@@ -21,6 +22,7 @@ pub use stop::StopReason;
 pub use strategy::SideIndicator;
 pub(crate) use stuck::{Cause, Stuck};
 
+pub(crate) use contradiction::Contradiction;
 pub(crate) use settings::MAX_BISECTIONS;
 pub(crate) use stop::Stop;
 pub(crate) use strategy::Strategy;

@@ -1,12 +1,14 @@
 //! The loop itself.
 
+use super::contradiction::Contradiction;
 use super::forecast::Forecast;
 use super::grading::Grading;
 use super::level::Level;
 use super::settings::Afem;
 use super::stop::StopReason;
+use super::stuck;
 use super::timings::{Timings, timed};
-use crate::error::{Result, refuse};
+use crate::error::{ErrorKind, Result, refuse};
 use crate::estimate::estimate;
 use crate::fem;
 use crate::mesh::{Mesh, Refinement};
@@ -82,20 +84,29 @@ impl<'a, const D: usize> Afem<'a, D> {
             known: Known::default(),
             quadrature: forecast.first_quadrature(),
         };
-        let order = self.strategy.order;
         let mut grading = Grading::new(next.mesh.vertices.len());
         let mut time = Timings::default();
+        let mut contradiction = None;
+        // On slivers the next level may be lost to rounding, so the last one is kept.
+        let mut reserve: Option<Level<D>> = None;
         loop {
-            let Next { mesh, start, known, quadrature } = next;
-            let discrete = timed(&mut time.project, || {
-                Discrete::new(self.problem, mesh, order, known, quadrature)
-            })?;
-            let mut solution = timed(&mut time.solve, || solve(&discrete, &self.options, start))?;
-            let minimiser = solution.minimiser.take();
-            let estimate = timed(&mut time.estimate, || estimate(&discrete, &solution, minimiser));
-            let level =
-                Level::new(records.len(), discrete, solution, estimate, time, self.options)?;
+            let mesh = next.mesh.clone();
+            let mut level = match (self.solve(records.len(), next, time), reserve.take()) {
+                (Ok(level), Some(last)) if stuck::has_broken_down(&level, records) => {
+                    return Ok((last, StopReason::Precision));
+                }
+                (Ok(level), _) => level,
+                (Err(error), _) if error.kind() != ErrorKind::Computation => return Err(error),
+                (Err(_), Some(last)) => return Ok((last, StopReason::Precision)),
+                (Err(error), None) => return Err(stuck::with_sliver(error, &mesh)),
+            };
             records.push(level.record().clone());
+            contradiction = contradiction
+                .or_else(|| Contradiction::among(records.iter().map(|record| (None, record))));
+            if let Some(contradiction) = &contradiction {
+                records.iter_mut().for_each(|record| record.certified = false);
+                level.withdraw_certificate(contradiction.clone());
+            }
             forecast.learn(&level);
 
             let interrupted = observe(&level).is_break().then_some(StopReason::Interrupted);
@@ -111,7 +122,20 @@ impl<'a, const D: usize> Afem<'a, D> {
                 Ok(next) => next,
                 Err(reason) => return Ok((level, reason)),
             };
+            reserve = stuck::has_slivers(&level).then_some(level);
         }
+    }
+
+    /// Solves and estimates the level with this number. `time` is what led to its mesh.
+    fn solve(&self, number: usize, next: Next<D>, mut time: Timings) -> Result<Level<'a, D>> {
+        let Next { mesh, start, known, quadrature } = next;
+        let discrete = timed(&mut time.project, || {
+            Discrete::new(self.problem, mesh, self.strategy.order, known, quadrature)
+        })?;
+        let mut solution = timed(&mut time.solve, || solve(&discrete, &self.options, start))?;
+        let minimiser = solution.minimiser.take();
+        let estimate = timed(&mut time.estimate, || estimate(&discrete, &solution, minimiser))?;
+        Level::new(number, discrete, solution, estimate, time, self.options)
     }
 
     /// The next mesh and the start for its solve, or else why there is none.

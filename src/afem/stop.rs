@@ -40,7 +40,7 @@ pub enum StopReason {
     /// The marking rule chose nothing.
     NothingMarked,
     /// All marked elements, or those that hold nearly all of the gap, are too small to be bisected
-    /// in floating point.
+    /// in floating point. Or some are so flat that rounding ruined the next level.
     Precision,
     /// The next level, or the gap asked for, would not fit in memory.
     Memory,

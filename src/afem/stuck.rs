@@ -1,10 +1,13 @@
-//! Where the gap is stuck at a point that floating point cannot resolve, and why.
+//! Where the gap is stuck, and why.
 
-use super::level::Level;
+use super::{Level, Outcome, StopReason};
+use crate::error::Error;
 use crate::estimate::Uncertified;
-use crate::mesh::Slot;
-use crate::mesh::geometry::Point;
-use crate::parallel;
+use crate::mesh::geometry::{self, Point};
+use crate::mesh::{Mesh, Slot};
+use crate::record::Record;
+use crate::solve::{Options, UpperBound};
+use crate::{parallel, text};
 
 /// Where four quadrants of two conductivities meet, the temperature grows like r^α with
 /// α = (4/π) arctan √(1/contrast), and the gap falls like h^2α. At this contrast, the least h
@@ -13,6 +16,16 @@ const HOPELESS_CONTRAST: f64 = 300.0;
 
 /// Contacts whose elements hold less than this share of the gap carry no heat to speak of.
 const LEAST_SHARE: f64 = 0.01;
+
+/// An element is a sliver if it is this many times as long as thick. Bisection keeps it so.
+const SLIVER: f64 = 1000.0;
+
+/// The gap stalls if it falls at less than this share of the best rate while the dofs grow fourfold.
+const STALLING: f64 = 0.6;
+
+/// Refinement can widen the bounds a few times, through quadrature or an inexact solve, but not by
+/// this factor.
+const BREAKDOWN: f64 = 30.0;
 
 pub struct Stuck<const D: usize> {
     pub place: Point<D>,
@@ -26,13 +39,44 @@ pub enum Cause {
         poor: f64,
     },
     DirichletJump,
+    /// An element is so many times as long as thick.
+    Sliver {
+        aspect: f64,
+    },
     /// Elements have become too small to bisect, for no cause that is known.
     Singularity,
 }
 
 impl<const D: usize> Stuck<D> {
-    pub fn find(level: &Level<D>) -> Option<Self> {
-        Self::at_contact(level).or_else(|| Self::at_tiny_elements(level))
+    pub fn find(outcome: &Outcome<D>) -> Option<Self> {
+        let level = &outcome.last;
+        Self::at_contact(level)
+            .or_else(|| Self::at_tiny_elements(level))
+            .or_else(|| Self::at_slivers(outcome))
+    }
+
+    /// Slivers are suspect if rounding ended the run, or if the gap stalls. They have little volume,
+    /// so their error shows in the elements around them.
+    fn at_slivers(Outcome { records, last, reason }: &Outcome<D>) -> Option<Self> {
+        let now = last.record();
+        let stalls = records.iter().rfind(|then| 4 * then.dofs <= now.dofs).is_some_and(|then| {
+            let growth = now.dofs as f64 / then.dofs as f64;
+            now.gap > then.gap * growth.powf(STALLING * last.best_rate())
+        });
+        if !(stalls || *reason == StopReason::Precision) {
+            return None;
+        }
+        let mesh = last.mesh();
+        let gap_around = |cell: &u32| -> f64 {
+            let around =
+                mesh.cells[*cell as usize].iter().flat_map(|&v| mesh.around.of(v as usize));
+            around.map(|slot| last.element_indicators()[slot.cell()]).sum()
+        };
+        let slivers = parallel::select(mesh.cells.len(), |cell| aspect(mesh, cell) > SLIVER);
+        let worst =
+            *slivers.iter().max_by(|a, b| gap_around(a).total_cmp(&gap_around(b)))? as usize;
+        let place = geometry::centroid(&mesh.simplex(worst));
+        Some(Self { place, cause: Cause::Sliver { aspect: aspect(mesh, worst) } })
     }
 
     fn at_contact(level: &Level<D>) -> Option<Self> {
@@ -57,6 +101,37 @@ impl<const D: usize> Stuck<D> {
             _ => Cause::Singularity,
         };
         Some(Self { place: level.mesh().simplex(worst as usize)[0], cause })
+    }
+}
+
+fn aspect<const D: usize>(mesh: &Mesh<D>, cell: usize) -> f64 {
+    geometry::diameter(&mesh.simplex(cell)) / mesh.shape(cell).thickness()
+}
+
+pub(super) fn has_slivers<const D: usize>(level: &Level<D>) -> bool {
+    // No sliver has a better quality, and this spares most meshes the search.
+    let is_possible = level.record().min_quality < 2.0 / SLIVER;
+    is_possible
+        && parallel::max(level.record().elements, |cell| aspect(level.mesh(), cell)) > SLIVER
+}
+
+/// Whether the bounds are so much wider than `earlier` ones that rounding must be the cause.
+pub(super) fn has_broken_down<const D: usize>(level: &Level<D>, earlier: &[Record]) -> bool {
+    let Options { upper_bound, max_steps, .. } = level.options;
+    let is_hampered = upper_bound == UpperBound::Average || level.record().cg_steps >= max_steps;
+    !is_hampered && earlier.iter().any(|then| level.record().width() > BREAKDOWN * then.width())
+}
+
+/// The failure of a solve, with the flattest element if that is a sliver.
+pub(super) fn with_sliver<const D: usize>(error: Error, mesh: &Mesh<D>) -> Error {
+    let aspects = (0..mesh.cells.len()).map(|cell| (aspect(mesh, cell), cell));
+    match aspects.max_by(|a, b| a.0.total_cmp(&b.0)) {
+        Some((aspect, cell)) if aspect > SLIVER => Error::computation(format!(
+            "{error}. The element at {} is {} times as long as thick",
+            text::point(&geometry::centroid(&mesh.simplex(cell))),
+            text::brief(aspect, 2)
+        )),
+        _ => error,
     }
 }
 

@@ -2,12 +2,16 @@
 
 use super::certificate::{self, Uncertified};
 use super::data::{DataErrors, unknown_heat};
-use super::{curved, elements, rounding};
+use super::{curved, elements, missed, rounding};
+use crate::error::Result;
 use crate::fem::{H1Field, RtField, bernstein};
 use crate::parallel;
 use crate::problem::{Discrete, ExchangeSide, Thickness};
-use crate::solve::AdmissibleFlux;
+use crate::solve::Solution;
 use crate::sums::add_up;
+
+/// Heat that is missed is mere rounding up to this share of the data.
+const ROUNDING_OF_DATA: f64 = 1e-12;
 
 pub struct Estimate {
     /// The conforming temperature v.
@@ -41,7 +45,7 @@ pub struct Estimate {
     pub reference_energy: f64,
     /// Bounds that are this close differ by rounding alone.
     pub noise: f64,
-    /// What a unit of heat that quadrature misses may do to an energy.
+    /// The largest temperature in size, counted from the reference.
     pub temperature_scale: f64,
     pub uncertified: Option<Uncertified>,
     pub measure: f64,
@@ -53,9 +57,10 @@ impl Estimate {
     pub(super) fn new<const D: usize>(
         discrete: &Discrete<D>,
         v: H1Field,
-        flux: &AdmissibleFlux,
-        errors: &DataErrors,
-    ) -> Self {
+        solution: &Solution,
+    ) -> Result<Self> {
+        let Solution { u, flux, .. } = solution;
+        let errors = &DataErrors::new(discrete, &v);
         let Discrete { mesh, space, exchange, .. } = discrete;
         let (inside, mut element_indicators) = elements::terms(discrete, &v, flux, errors);
         let boundary = exchange.terms(space.trace_basis, |side| v.on_side(space, side), flux);
@@ -67,12 +72,34 @@ impl Estimate {
         });
         let [work, work_size] = add_up(discrete.boundary_work(flux).map(|work| [work, work.abs()]));
 
-        let size = inside.stored + boundary.energy + inside.heating_size + inflow_size + work_size;
-        let size = size + inside.eta_a2 + eta_b2;
-        let rounding = rounding::allowance(discrete, flux, errors, size, inside.unbalanced);
-        let energy = inside.stored + boundary.energy - inside.heating - inflow;
-        let mut primal = energy + inside.quadrature + rounding;
-        let mut lower = primal - (inside.width + eta_b2 + 2.0 * rounding);
+        // On a coarse mesh, v can be far hotter inside the elements than on their sides.
+        let largest = |values: &[f64]| parallel::max(values.len(), |i| values[i].abs());
+        let hottest = largest(&u.0).max(largest(&v.0));
+        let meets_dirichlet_value = rounding::meets_dirichlet_value(discrete, hottest);
+        let size = inside.size() + boundary.energy + eta_b2 + inflow_size + work_size;
+        // The lower bound lacks the term (div z + f_h, u − v).
+        let mut rounding =
+            rounding::of_sums(discrete) * size + inside.rounding + inside.unbalanced * hottest;
+        if meets_dirichlet_value {
+            rounding += rounding::of_dirichlet_value(discrete, flux, inside.eta_a2);
+        }
+
+        let allowance = inside.quadrature + rounding;
+        let width = inside.width + eta_b2 + 2.0 * allowance;
+        let pair = missed::Pair { discrete, v: &v, flux, inside_width: inside.width };
+        let of_missed_heat = pair.cost_of_missed_heat(width)?;
+        let heat = discrete.heat_input;
+        if of_missed_heat > 0.0 {
+            parallel::update(&mut element_indicators, |cell, indicator| {
+                let own = errors.of(discrete, cell, mesh.shape(cell).volume, &[]).missed_heat;
+                *indicator += of_missed_heat * own / heat.missed;
+            });
+        }
+        let of_quadrature = 2.0 * inside.quadrature + of_missed_heat;
+        let is_rounding = heat.missed <= ROUNDING_OF_DATA * heat.size;
+
+        let mut primal = inside.stored + boundary.energy - inside.heating - inflow + allowance;
+        let mut lower = primal - (width + of_missed_heat);
         for error in curved::errors(discrete, &v, flux) {
             element_indicators[error.cell] += error.below + error.above;
             lower -= error.below;
@@ -90,7 +117,7 @@ impl Estimate {
         {
             element_indicators[mesh.owner(side.side)] += gap;
         }
-        Self {
+        Ok(Self {
             paper_indicators: paper_indicators(discrete, &v, flux),
             temperature: v,
             thickness: exchange.thickness(&boundary.drops, space.trace_basis.len()),
@@ -107,12 +134,12 @@ impl Estimate {
             eta_b2,
             dissipation: inside.dissipated + boundary.dissipation,
             reference_energy: 0.0,
-            noise: 4.0 * rounding,
-            temperature_scale: errors.temperature,
-            uncertified: certificate::check(discrete, errors),
+            noise: 4.0 * rounding + if is_rounding { 2.0 * of_quadrature } else { 0.0 },
+            temperature_scale: hottest,
+            uncertified: certificate::check(discrete, meets_dirichlet_value),
             measure: inside.measure,
             mean_temperature: inside.temperature / inside.measure,
-        }
+        })
     }
 
     /// The same in the user's temperatures. The energies move by the reference times the heat put

@@ -1,12 +1,7 @@
 //! Whether the bounds of a level are guaranteed.
 
-use super::data::DataErrors;
 use crate::problem::Discrete;
 use std::fmt;
-
-/// A Dirichlet value counts as met if v misses it by less than this share of the largest
-/// temperature. The miss is then allowed for in the bounds.
-const DIRICHLET_ROUNDING: f64 = 1e-12;
 
 /// Why the bounds of a level are not guaranteed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,8 +17,11 @@ pub enum Uncertified {
     VaryingConductivity,
     /// No discrete temperature takes the Dirichlet value.
     DirichletNotMet,
-    /// Quadrature may have missed more than a tenth of the data.
+    /// No bound on the source or the inflow could be proved on some element or side.
     UnresolvedData,
+    /// Two levels of the run have contradicted each other, so that none is certified. That is a fault
+    /// in Insula, unless a closure has a feature that its samples missed.
+    Contradiction,
 }
 
 impl fmt::Display for Uncertified {
@@ -38,26 +36,25 @@ impl fmt::Display for Uncertified {
             Self::DirichletNotMet => {
                 "the Dirichlet value is not continuous and affine on each side, nor a polynomial up to the order"
             }
-            Self::UnresolvedData => "the data vary too fast for quadrature on this mesh",
+            Self::UnresolvedData => "no bound on the source or the inflow could be proved",
+            Self::Contradiction => "two certified levels contradict each other",
         })
     }
 }
 
 /// The first reason that applies, if any.
-pub fn check<const D: usize>(discrete: &Discrete<D>, errors: &DataErrors) -> Option<Uncertified> {
+pub fn check<const D: usize>(
+    discrete: &Discrete<D>,
+    meets_dirichlet_value: bool,
+) -> Option<Uncertified> {
     let problem = discrete.problem;
     let reasons = [
         (Uncertified::DirichletJump, problem.dirichlet_jump.is_some()),
         (Uncertified::CurvedBoundary, discrete.mesh.origin.curved),
         (Uncertified::PartEndsWithinSide, problem.approximate_parts),
         (Uncertified::VaryingConductivity, problem.conductivities.sampled.is_some()),
-        (Uncertified::DirichletNotMet, !meets_dirichlet_value(discrete, errors)),
-        (Uncertified::UnresolvedData, !discrete.heat_input.is_resolved()),
+        (Uncertified::DirichletNotMet, !meets_dirichlet_value),
+        (Uncertified::UnresolvedData, discrete.unbounded_place().is_some()),
     ];
     reasons.into_iter().find_map(|(reason, applies)| applies.then_some(reason))
-}
-
-pub fn meets_dirichlet_value<const D: usize>(discrete: &Discrete<D>, errors: &DataErrors) -> bool {
-    let hottest = errors.hottest + discrete.problem.reference.abs();
-    discrete.dirichlet_interpolant.misfit <= DIRICHLET_ROUNDING * hottest
 }

@@ -1,12 +1,13 @@
 //! The terms of the energies and of the gap that live on the elements.
 
-use super::data::{DataErrors, MISSED_HEAT_WEIGHT};
+use super::data::{DataErrors, LocalError};
+use super::rounding;
 use crate::fem::{H1Field, Lagrange, RtField, bernstein};
 use crate::mesh::Corners;
 use crate::mesh::geometry::{self, Point, Shape, Simplex};
 use crate::parallel;
 use crate::problem::Discrete;
-use crate::sums::{add_up, named_sums};
+use crate::sums::{Summand, add_up, named_sums};
 
 named_sums! {
     pub struct ElementTerms {
@@ -20,10 +21,12 @@ named_sums! {
         heating_size,
         /// ½‖k∇v − z‖²/k
         eta_a2,
-        /// What the elements add to `primal` − `lower`.
+        /// Σ(η_T + osc_T)²
         width,
-        /// What the heat that quadrature missed may do to an energy.
+        /// How far (f, v) + (g, v) may be off by quadrature.
         quadrature,
+        /// What the shapes and places of the elements add to rounding.
+        rounding,
         /// Σ|∫(div z + f)|, which is rounding.
         unbalanced,
         measure,
@@ -83,7 +86,14 @@ impl Squares {
     }
 }
 
-/// The terms summed over the mesh, and each element's `width`.
+impl ElementTerms {
+    /// The size of the terms that rounding is relative to.
+    pub fn size(&self) -> f64 {
+        self.stored + self.heating_size + self.eta_a2
+    }
+}
+
+/// The terms summed over the mesh, and what each element adds to `primal` − `lower`.
 pub fn terms<const D: usize>(
     discrete: &Discrete<D>,
     v: &H1Field,
@@ -92,8 +102,9 @@ pub fn terms<const D: usize>(
 ) -> (ElementTerms, Vec<f64>) {
     let Discrete { mesh, space, .. } = discrete;
     let mut indicators = vec![0.0; mesh.cells.len()];
-    let sums = parallel::update_rows(&mut indicators, 1, |cell, indicator| {
-        let terms = match space.order {
+    let of_sums = rounding::of_sums(discrete);
+    let of_cell = |cell: usize| {
+        match space.order {
             // With the length known, the compiler unrolls the loops.
             1 => of_element(
                 discrete,
@@ -101,12 +112,20 @@ pub fn terms<const D: usize>(
                 &mesh.cells[cell].map(|vertex| v.0[vertex as usize]),
                 flux,
                 errors,
+                of_sums,
             ),
-            _ => of_element(discrete, cell, &v.on_cell(space, cell), flux, errors),
-        };
-        indicator[0] = terms.width;
+            _ => of_element(discrete, cell, &v.on_cell(space, cell), flux, errors, of_sums),
+        }
+    };
+    let mut sums = parallel::update_rows(&mut indicators, 1, |cell, indicator| {
+        let terms = of_cell(cell);
+        indicator[0] = terms.width + 2.0 * terms.quadrature;
         terms
     });
+    // Moving a side changes the energy by at most twice its density times the volume swept.
+    let drifts = rounding::drifts(discrete);
+    sums.rounding +=
+        parallel::sum(drifts.len(), |i| 2.0 * drifts[i].share * of_cell(drifts[i].cell).size());
     (sums, indicators)
 }
 
@@ -118,6 +137,7 @@ fn of_element<const D: usize>(
     v: &[f64],
     flux: &RtField,
     errors: &DataErrors,
+    rounding_of_sums: f64,
 ) -> ElementTerms {
     let mesh = &discrete.mesh;
     let simplex = mesh.simplex(cell);
@@ -132,24 +152,25 @@ fn of_element<const D: usize>(
         Some(f) => shape.volume * f.times(v),
         None => discrete.heat[cell] * mean,
     };
-    let mut quadrature = 0.0;
+    let mut error = LocalError::ZERO;
     let mut width = eta_a2;
     if errors.exist(discrete) {
-        let error = errors.of(discrete, cell, shape.volume);
-        quadrature = error.missed_heat * errors.temperature;
-        width = (eta_a2.sqrt() + error.oscillation / (2.0 * k).sqrt()).powi(2)
-            + MISSED_HEAT_WEIGHT * quadrature;
+        error = errors.of(discrete, cell, shape.volume, v);
+        width = (eta_a2.sqrt() + error.oscillation / (2.0 * k).sqrt()).powi(2);
     }
-    ElementTerms {
+    let terms = ElementTerms {
         stored: energy(squares.of_temperature),
         dissipated: energy(squares.of_flux),
         heating,
         heating_size: heating.abs(),
         eta_a2,
         width,
-        quadrature,
+        quadrature: error.quadrature,
+        rounding: 0.0,
         unbalanced: (flux.outflows(mesh, cell).iter().sum::<f64>() + discrete.heat[cell]).abs(),
         measure: shape.volume,
         temperature: shape.volume * mean,
-    }
+    };
+    let of_shape = rounding::of_shape(rounding_of_sums, &simplex, &shape);
+    ElementTerms { rounding: of_shape * terms.size(), ..terms }
 }

@@ -3,42 +3,95 @@
 //! The upper bound is I(v) as computed, and the lower one is that less the gap. Both are sums of
 //! squares and products of polynomials, which are evaluated from their Bernstein coefficients.
 
-use super::certificate;
-use super::data::DataErrors;
 use crate::fem::RtField;
+use crate::mesh::Slot;
+use crate::mesh::geometry::{self, Shape, Simplex};
+use crate::parallel;
 use crate::problem::Discrete;
 
 /// What rounding may do to a sum, relative to the size of its terms. Each term takes a dozen
 /// operations, and the sums are staged so that they add next to nothing.
 pub const ROUNDING: f64 = 16.0 * f64::EPSILON;
 
-/// How far each bound moves out, given the `size` of all terms of I(v) and of the gap, and the heat
-/// by which the flux leaves the elements `unbalanced`.
-pub fn allowance<const D: usize>(
-    discrete: &Discrete<D>,
-    flux: &RtField,
-    errors: &DataErrors,
-    size: f64,
-    unbalanced: f64,
-) -> f64 {
-    // Rounding is relative to the coefficients. In the square, those of ∇v and z exceed the field
-    // itself by at most the condition number of their mass matrix, which is 1 at order 1.
-    let condition = discrete.space.cell_basis.lower().condition();
-    // The lower bound lacks the term (div z + f_h, u − v).
-    let divergence = unbalanced * errors.temperature;
-    ROUNDING * condition * size + divergence + of_dirichlet_value(discrete, flux, errors)
+/// How far a vertex may lie off the side that it was put on, relative to its coordinates. Each
+/// generation adds half a unit in the last place, and averages what the earlier ones left.
+const DRIFT: f64 = 2.0 * f64::EPSILON;
+
+/// A Dirichlet value counts as met if v misses it by less than this share of the largest
+/// temperature. The miss is then allowed for in the bounds.
+const DIRICHLET_ROUNDING: f64 = 1e-12;
+
+/// Rounding is relative to the coefficients. In the square, those of ∇v and z exceed the field
+/// itself by at most the condition number of their mass matrix, which is 1 at order 1.
+pub fn of_sums<const D: usize>(discrete: &Discrete<D>) -> f64 {
+    ROUNDING * discrete.space.cell_basis.lower().condition()
 }
 
-/// To first order, missing u_D by rounding costs the miss times the heat that passes.
-fn of_dirichlet_value<const D: usize>(
+/// What the terms of an element lose beyond `of_sums`. Its volume, ∇v and z come from differences
+/// that cancel by the ratio of its length to its thickness, which is 2 for half a square.
+#[inline(always)]
+pub fn of_shape<const D: usize>(of_sums: f64, simplex: &Simplex<D>, shape: &Shape<D>) -> f64 {
+    let aspect = geometry::diameter(simplex) / shape.thickness();
+    ((ROUNDING * of_sums).sqrt() * aspect / 2.0 - of_sums).max(0.0)
+}
+
+/// An element at the boundary or at another material, whose side rounding may have moved.
+pub struct Drift {
+    pub cell: usize,
+    /// Of its volume, by which the body or the material may differ from the one that was meant.
+    pub share: f64,
+}
+
+/// A coordinate that the corners of a side share is exact, so only oblique sides drift.
+pub fn drifts<const D: usize>(discrete: &Discrete<D>) -> Vec<Drift> {
+    let mesh = &discrete.mesh;
+    let is_interface = |side: usize| {
+        let [first, second] = mesh.sides[side];
+        second != Slot::NONE && discrete.problem.differs(mesh, first.cell(), second.cell())
+    };
+    let sides = if discrete.problem.has_materials() { mesh.sides.len() } else { 0 };
+    let interfaces = parallel::select(sides, is_interface);
+    let mut drifts = Vec::new();
+    for side in mesh.boundary.iter().map(|entry| entry.side).chain(interfaces) {
+        let corners = mesh.side_points(side as usize);
+        let area = geometry::area_vector(&corners);
+        let [low, high] = geometry::bounds(corners);
+        let rounded = (0..D).filter(|&axis| low[axis] < high[axis]);
+        let swept: f64 = rounded.map(|axis| DRIFT * (area[axis] * high[axis]).abs()).sum();
+        let slots = mesh.sides[side as usize].into_iter();
+        for cell in slots.filter(|&slot| swept > 0.0 && slot != Slot::NONE).map(Slot::cell) {
+            drifts.push(Drift { cell, share: swept / mesh.shape(cell).volume });
+        }
+    }
+    drifts
+}
+
+/// `hottest` is the largest temperature in size, counted from the reference.
+pub fn meets_dirichlet_value<const D: usize>(discrete: &Discrete<D>, hottest: f64) -> bool {
+    let hottest = hottest + discrete.problem.reference.abs();
+    discrete.dirichlet_interpolant.misfit <= DIRICHLET_ROUNDING * hottest
+}
+
+/// Missing u_D by rounding costs the miss times the heat that passes, and the energy of a correction
+/// that falls to zero within the elements at Γ_D.
+pub fn of_dirichlet_value<const D: usize>(
     discrete: &Discrete<D>,
     flux: &RtField,
-    errors: &DataErrors,
+    eta_a2: f64,
 ) -> f64 {
-    if !certificate::meets_dirichlet_value(discrete, errors) {
+    let Discrete { mesh, space, dirichlet, boundary_values, .. } = discrete;
+    let miss = discrete.dirichlet_interpolant.distance;
+    if miss == 0.0 {
         return 0.0;
     }
-    let passing: f64 =
-        discrete.boundary_values.iter().map(|given| flux.heats[given.unknown].abs()).sum();
-    discrete.dirichlet_interpolant.misfit * passing
+    let passing: f64 = boundary_values.iter().map(|given| flux.heats[given.unknown].abs()).sum();
+    let conductance = parallel::sum(dirichlet.len(), |i| {
+        let cell = mesh.owner(dirichlet[i].side);
+        let shape = mesh.shape(cell);
+        discrete.conductivity(cell) * shape.volume / shape.thickness().powi(2)
+    });
+    // Markov's inequality bounds the slope of a polynomial by 2p² times its size.
+    let steepness = 2.0 * space.order.pow(2) as f64;
+    let correction = conductance * (steepness * miss).powi(2) / 2.0;
+    miss * passing + correction + 2.0 * (correction * eta_a2).sqrt()
 }

@@ -1,8 +1,8 @@
 use super::*;
-use crate::problem::ProblemBuilder;
+use crate::problem::{Data, ProblemBuilder};
 use crate::solve::tests::{random_problem, with_random_laws};
 use crate::solve::{Options, UpperBound, solve};
-use crate::testing::seeded;
+use crate::testing::{noise, seeded};
 use proptest::prelude::*;
 
 /// No search by the estimator's own I(v), and neither average, finds a much better temperature.
@@ -10,8 +10,7 @@ fn assert_nearly_least<const D: usize>(builder: ProblemBuilder<D>) {
     let problem = builder.build().unwrap();
     let discrete = Discrete::first(&problem, 1).unwrap();
     let solution = solve(&discrete, &Options::default(), None).unwrap();
-    let errors = DataErrors::new(&discrete, &solution.u, solution.minimiser.as_ref().unwrap());
-    let bounds = |v: &H1Field| Estimate::new(&discrete, v.clone(), &solution.flux, &errors);
+    let bounds = |v: &H1Field| Estimate::new(&discrete, v.clone(), &solution).unwrap();
     let mut v = solution.minimiser.clone().unwrap();
     let found = bounds(&v);
 
@@ -31,7 +30,7 @@ fn assert_nearly_least<const D: usize>(builder: ProblemBuilder<D>) {
         }
     }
     let options = Options { upper_bound: UpperBound::Average, ..Options::default() };
-    let averaged = estimate(&discrete, &solve(&discrete, &options, None).unwrap(), None);
+    let averaged = estimate(&discrete, &solve(&discrete, &options, None).unwrap(), None).unwrap();
     let least = searched.min(averaged.primal - averaged.reference_energy);
     let excess = found.primal - least;
     // The minimiser takes the norm at the vertices, which overestimates it across a change of sign.
@@ -59,8 +58,42 @@ fn assert_nearly_least<const D: usize>(builder: ProblemBuilder<D>) {
     );
 }
 
+/// Some of the heat is taken out of the data or added to them, and declared as missed. The bounds
+/// must still meet those of the whole data.
+fn assert_missed_heat_is_paid_for<const D: usize>(builder: ProblemBuilder<D>, seed: u64) {
+    let problem = builder.with_source(Data::formula("1 + 0 * x").unwrap()).build().unwrap();
+    let bounds = |discrete: &Discrete<D>| {
+        let solution = solve(discrete, &Options::default(), None).unwrap();
+        estimate(discrete, &solution, solution.minimiser.clone()).unwrap().relative
+    };
+    let mut discrete = Discrete::first(&problem, 1 + seed as usize % 3).unwrap();
+    let [lower, upper] = bounds(&discrete);
+
+    let error = [-1.0, -0.01, 0.01, 1.0][(4.0 * noise(seed, 1)) as usize];
+    let share = [0.2, 1.0][(2.0 * noise(seed, 2)) as usize];
+    let mesh = discrete.mesh.clone();
+    let is_wrong = |cell: usize| mesh.body(cell) == 0 && noise(seed, 3 + cell) < share;
+    discrete.add_source(error, is_wrong);
+    for cell in (0..mesh.cells.len()).filter(|&cell| is_wrong(cell)) {
+        discrete.source[cell].error = error.abs();
+        discrete.heat_input.missed += error.abs() * mesh.shape(cell).volume;
+    }
+    let [wrong_lower, wrong_upper] = bounds(&discrete);
+    assert!(
+        wrong_lower <= upper && lower <= wrong_upper,
+        "{lower} {upper} {wrong_lower} {wrong_upper}"
+    );
+}
+
 proptest! {
     #![proptest_config(seeded(60))]
+
+    #[test]
+    fn missed_heat_costs_what_it_may_do_in_its_own_body(seed: u64, dirichlet: bool) {
+        assert_missed_heat_is_paid_for(random_problem::<2>(seed, dirichlet, 1), seed);
+        assert_missed_heat_is_paid_for(with_random_laws(random_problem::<2>(seed, dirichlet, 1), seed), seed);
+        assert_missed_heat_is_paid_for(with_random_laws(random_problem::<3>(seed, dirichlet, 0), seed), seed);
+    }
 
     #[test]
     fn the_upper_bound_is_nearly_the_least(seed: u64, dirichlet: bool, levels in 0..2usize) {

@@ -1,9 +1,7 @@
-//! Finite elements, their spaces and fields, stiffness matrices and quadrature.
+//! Finite elements, their spaces and fields and stiffness matrices.
 
-mod adaptive;
 pub mod bernstein;
 mod flux;
-pub mod gauss;
 mod lagrange;
 mod multiplier;
 mod nodes;
@@ -14,7 +12,6 @@ mod temperature;
 #[cfg(test)]
 mod tests;
 
-pub use adaptive::{Average, EXACT_DEGREE, Effort, Integrand};
 pub use flux::RtField;
 pub use lagrange::Lagrange;
 pub use multiplier::SideField;

@@ -52,6 +52,7 @@ impl Unary {
             Self::Sinh => x.cosh(),
             Self::Cosh => x.sinh(),
             Self::Tanh => 1.0 - x.tanh().powi(2),
+            Self::Logistic => -0.25 / (x / 2.0).cosh().powi(2),
         }
     }
 }

@@ -1,16 +1,24 @@
-//! What a formula does on a whole simplex, found by interval and affine arithmetic.
+//! What a formula does on a whole simplex, proved by interval and affine arithmetic.
 //!
-//! Sampling can step over a narrow spike or a thin layer. An enclosure cannot, so it tells the
-//! quadrature where its points are not to be trusted, and where a jump or a kink lies.
+//! The formula is taken as floating point evaluates it: its constants are the rounded ones, and so
+//! is a part that rounds to one value on the whole simplex.
 
-use super::operations::{Binary, Comparison, Unary};
-use super::{Formula, Value};
+use super::Formula;
+use super::arithmetic::Arithmetic;
+use super::elementary::{Elementary, extremes};
+use super::slopes::{Slopes, times};
 use std::array::from_fn;
-use std::cmp::Ordering;
-use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
-/// Stands for the degree of anything but a polynomial of modest degree.
-const NO_POLYNOMIAL: u8 = 17;
+/// A polynomial of a higher degree counts as any other function.
+pub const MAX_DEGREE: usize = 7;
+
+/// A jump or kink is nearly flat in a piece if it bends by less than this share of the piece.
+const FLAT: f64 = 0.1;
+
+/// An argument is close to a singularity if its size varies by this factor. Cutting off all but the
+/// next factor reaches the rounding of the coordinates in a dozen steps.
+const CLOSE_TO_SINGULARITY: f64 = 64.0;
+const STEP_TO_SINGULARITY: f64 = 16.0;
 
 /// A function that lies within `radius` of the affine one with these values at the corners.
 #[derive(Clone, Copy, Debug)]
@@ -19,19 +27,24 @@ pub struct Affine {
     pub radius: f64,
 }
 
-/// A description of a function on a simplex.
+/// A description of a function on a simplex. It holds almost everywhere.
 #[derive(Clone, Copy, Debug)]
 pub struct Enclosure {
     pub low: f64,
     pub high: f64,
-    affine: Affine,
-    degree: u8,
-    /// How far the function may be from one so smooth that a few samples resolve it.
-    pub unresolved: f64,
-    /// The function jumps or kinks where this one is zero.
+    pub(super) affine: Affine,
+    pub(super) slopes: Slopes,
+    /// The function is a polynomial of this degree, plus one that is zero at the centroid and whose
+    /// slopes are at most `departure`.
+    pub degree: usize,
+    pub departure: f64,
+    /// How far rounding may put a value off, to first order.
+    pub noise: f64,
+    pub is_analytic: bool,
+    /// Known not to rest at zero, for a reason that the other fields do not show.
+    pub(super) leaves_zero: bool,
+    /// Where this is zero, the function jumps, kinks or comes close to a singularity.
     pub switch: Option<Affine>,
-    /// The function changes steeply with an affine one that has these values at the corners.
-    pub layer: Option<[u8; 4]>,
 }
 
 impl Formula {
@@ -42,445 +55,319 @@ impl Formula {
 }
 
 impl Affine {
+    /// The difference between the greatest and the least value at a corner.
+    pub fn rise(&self) -> f64 {
+        let [low, high] = extremes(self.corners);
+        high - low
+    }
+
+    pub fn is_flat(&self) -> bool {
+        self.radius < FLAT * self.rise()
+    }
+
     /// The values at the corners, if the function is affine up to rounding.
     pub(super) fn exact(self) -> Option<[f64; 4]> {
-        let (low, high) = extremes(self.corners);
-        (self.radius <= 16.0 * f64::EPSILON * (high - low)).then_some(self.corners)
+        (self.radius <= 16.0 * f64::EPSILON * self.rise()).then_some(self.corners)
+    }
+
+    fn shifted(self, constant: f64) -> Self {
+        Self { corners: self.corners.map(|value| value + constant), ..self }
+    }
+
+    /// The middle of the values, and how far they may be from it.
+    fn middle_and_spread(&self) -> [f64; 2] {
+        let [low, high] = extremes(self.corners);
+        [(low + high) / 2.0, (high - low) / 2.0 + self.radius]
     }
 }
 
-/// The least and the greatest value; all numbers if one is undefined.
-fn extremes<const N: usize>(values: [f64; N]) -> (f64, f64) {
-    if values.iter().any(|value| value.is_nan()) {
-        return (f64::NEG_INFINITY, f64::INFINITY);
-    }
-    // Plain comparisons are faster than `min` and `max`, which would look for NaN again.
-    let widen = |(low, high): (f64, f64), value: f64| {
-        (if value < low { value } else { low }, if value > high { value } else { high })
-    };
-    values.into_iter().fold((values[0], values[0]), widen)
-}
-
-/// A product in which zero beats infinity.
-fn times(a: f64, b: f64) -> f64 {
-    if a == 0.0 || b == 0.0 { 0.0 } else { a * b }
+pub(super) fn magnitude([low, high]: [f64; 2]) -> f64 {
+    low.abs().max(high.abs())
 }
 
 impl Enclosure {
+    /// A simplex with fewer than four corners repeats its first.
     pub(super) fn coordinate<const D: usize>(corners: &[[f64; D]], axis: usize) -> Self {
         let corner = |i: usize| corners.get(i).unwrap_or(&corners[0]);
-        let corners = from_fn(|i| corner(i).get(axis).copied().unwrap_or(0.0));
-        let (low, high) = extremes(corners);
-        let affine = Affine { corners, radius: 0.0 };
-        Self { affine, degree: 1, ..Self::smooth(low, high) }.tidy()
-    }
-
-    /// The value, if the function has only one.
-    pub fn constant(&self) -> Option<f64> {
-        (self.low == self.high).then_some(self.low)
-    }
-
-    /// How far the function may be from the affine one with these values at the corners.
-    pub fn distance_from(&self, values: &[f64]) -> f64 {
-        let mut by_range: f64 = 0.0;
-        let mut by_corners: f64 = 0.0;
-        for (value, corner) in values.iter().zip(self.affine.corners) {
-            by_range = by_range.max(self.high - value).max(value - self.low);
-            by_corners = by_corners.max((corner - value).abs());
+        let affine = Affine {
+            corners: from_fn(|i| corner(i).get(axis).copied().unwrap_or(0.0)),
+            radius: 0.0,
+        };
+        let [low, high] = extremes(affine.corners);
+        if low == high {
+            return Self::number(low);
         }
-        by_range.min(by_corners + self.affine.radius)
-    }
-
-    /// The degree, if the function is a polynomial on this simplex.
-    pub fn degree(&self) -> Option<usize> {
-        (self.degree < NO_POLYNOMIAL && self.unresolved == 0.0).then_some(self.degree.into())
-    }
-
-    /// Some smooth function with values in this range.
-    fn smooth(low: f64, high: f64) -> Self {
-        let affine = Affine { corners: [(low + high) / 2.0; 4], radius: (high - low) / 2.0 };
         Self {
             low,
             high,
             affine,
-            degree: NO_POLYNOMIAL,
-            unresolved: 0.0,
-            switch: None,
-            layer: None,
+            slopes: Slopes::of_affine(affine.corners),
+            degree: 1,
+            noise: f64::EPSILON * magnitude([low, high]),
+            ..Self::number(0.0)
         }
     }
 
     /// Any function with values in this range.
-    fn rough(low: f64, high: f64, switch: Option<Affine>) -> Self {
-        Self { unresolved: high - low, switch, ..Self::smooth(low, high) }.tidy()
-    }
-
-    fn unbounded() -> Self {
-        Self::rough(f64::NEG_INFINITY, f64::INFINITY, None)
-    }
-
-    /// Lets the interval and the affine form sharpen each other.
-    fn tidy(mut self) -> Self {
-        let (low, high) = extremes(self.affine.corners);
-        let radius = self.affine.radius * (1.0 + 1e-14);
-        self.low = self.low.max(low - radius).min(self.high);
-        self.high = self.high.min(high + radius).max(self.low);
-        let width = self.high - self.low;
-        if width == 0.0 {
-            return Self::number(self.low);
+    pub(super) fn between([low, high]: [f64; 2]) -> Self {
+        if low == high {
+            return Self::number(low);
         }
-        self.unresolved =
-            if width.is_finite() { self.unresolved.min(width) } else { f64::INFINITY };
-        self.degree = self.degree.min(NO_POLYNOMIAL);
-        self
+        Self {
+            low,
+            high,
+            affine: Affine { corners: [(low + high) / 2.0; 4], radius: (high - low) / 2.0 },
+            slopes: Slopes::UNBOUNDED,
+            departure: f64::INFINITY,
+            is_analytic: false,
+            ..Self::number(0.0)
+        }
+    }
+
+    /// The value, if the function has only one.
+    #[inline]
+    pub fn constant(&self) -> Option<f64> {
+        (self.low == self.high).then_some(self.low)
+    }
+
+    pub fn range(&self) -> [f64; 2] {
+        [self.low, self.high]
+    }
+
+    pub fn width(&self) -> f64 {
+        self.high - self.low
     }
 
     pub fn magnitude(&self) -> f64 {
-        self.low.abs().max(self.high.abs())
+        magnitude(self.range())
     }
 
-    /// Whether the values keep their sign and differ by at most this factor.
-    fn within_factor(&self, factor: f64) -> bool {
-        self.low * self.high > 0.0
-            && self.magnitude() <= factor * self.low.abs().min(self.high.abs())
+    /// The degree, if the function is a polynomial on this simplex.
+    pub fn as_polynomial(&self) -> Option<usize> {
+        (self.departure == 0.0).then_some(self.degree)
     }
 
-    /// The switch to report if the result breaks where `self` is zero.
-    fn zero_set(&self) -> Option<Affine> {
+    pub fn may_jump(&self) -> bool {
+        self.slopes.largest().is_infinite()
+    }
+
+    /// Whether the function is zero on a set of no measure at most. An analytic one is so unless it
+    /// is zero everywhere.
+    pub(super) fn is_almost_never_zero(&self) -> bool {
+        let is_off_zero = |corner: &f64| corner.abs() > self.affine.radius + self.noise;
+        self.low > 0.0
+            || self.high < 0.0
+            || self.leaves_zero
+            || self.is_analytic && self.affine.corners.iter().any(is_off_zero)
+    }
+
+    /// The switch to report if a result breaks where this function is zero.
+    pub(super) fn zero_set(&self) -> Option<Affine> {
         self.switch.or(Some(self.affine))
     }
 
-    /// `f` of this, where `f` is monotone between the `turns`. It is `gentle` if it has no
-    /// feature much narrower than the range.
-    fn apply(self, f: impl Fn(f64) -> f64, turns: [f64; 2], gentle: bool) -> Self {
-        let (a, b) = (self.low, self.high);
-        let (low, high) = extremes([a, b, turns[0].clamp(a, b), turns[1].clamp(a, b)].map(&f));
-        if !gentle || self.unresolved > 0.0 || !(high - low).is_finite() {
-            return Self {
-                layer: self.layer.or_else(|| self.layer_coordinates()),
-                ..Self::rough(low, high, self.switch)
-            };
-        }
-        let start = f(a);
-        let slope = (f(b) - f(a)) / (b - a);
-        let chord = |x: f64| start + slope * (x - a);
-        let (under, over) =
-            extremes([0.0, 0.2, 0.5, 0.8].map(|t| a + t * (b - a)).map(|x| f(x) - chord(x)));
-        let affine = Affine {
-            corners: self.affine.corners.map(|x| chord(x) + (under + over) / 2.0),
-            radius: slope.abs() * self.affine.radius + (over - under),
+    /// Where to cut if a result is singular where this function is zero.
+    fn way_to_zero(&self) -> Option<Affine> {
+        let [near, far] =
+            if self.high > -self.low { [self.low, self.high] } else { [self.high, self.low] };
+        let level = match CLOSE_TO_SINGULARITY * near / far {
+            ..=-1.0 => 0.0,
+            ..1.0 => far / STEP_TO_SINGULARITY,
+            _ => return None,
         };
-        Self { affine, ..Self::smooth(low, high) }.tidy()
+        Some(self.affine.shifted(-level)).filter(Affine::is_flat)
     }
 
-    /// The values at the corners, from 0 to 240, if this is nearly affine.
-    fn layer_coordinates(&self) -> Option<[u8; 4]> {
-        let (low, high) = extremes(self.affine.corners);
-        let is_flat = self.affine.radius < 0.1 * (high - low) && self.unresolved == 0.0;
-        is_flat.then(|| {
-            self.affine.corners.map(|value| (240.0 * (value - low) / (high - low)).round() as u8)
-        })
-    }
-
-    /// The layer of a sum or a product: that of the one operand that is rough, or else of the
-    /// one that is no polynomial.
-    fn common_layer(&self, other: &Self) -> Option<[u8; 4]> {
-        let difficulty = |of: &Self| (of.unresolved > 0.0, of.degree().is_none());
-        match difficulty(self).cmp(&difficulty(other)) {
-            Ordering::Greater => self.layer,
-            Ordering::Less => other.layer,
-            // Of two layers, the one that varies more goes first.
-            Ordering::Equal if self.layer.is_some() && other.layer.is_some() => {
-                if self.high - self.low >= other.high - other.low {
-                    self.layer
-                } else {
-                    other.layer
-                }
-            }
-            Ordering::Equal => None,
+    /// Ends an operation: the interval and the affine form sharpen each other, and rounding is added.
+    #[inline]
+    fn tidy(mut self) -> Self {
+        let [low, high] = extremes(self.affine.corners);
+        let radius = match self.affine.radius {
+            0.0 => 0.0,
+            // Rounding must not lift the range off a zero, where a spike or a pole may stand.
+            radius => radius + self.noise + 8.0 * f64::EPSILON * (radius + magnitude([low, high])),
+        };
+        if (high - low + radius).is_finite() {
+            self.low = self.low.max(low - radius).min(self.high);
+            self.high = self.high.min(high + radius).max(self.low);
+        } else {
+            self.affine = Self::between(self.range()).affine;
         }
+        if self.low == self.high {
+            return Self::number(self.low);
+        }
+        if self.degree > MAX_DEGREE || self.departure.is_nan() {
+            self.degree = 0;
+            self.departure = self.slopes.largest();
+        }
+        self.noise = self.noise.min(self.width()) + f64::EPSILON * self.magnitude();
+        self
+    }
+
+    /// What a product with `other` varies by, because this factor departs from its polynomial.
+    fn departure_times(&self, other: &Self) -> f64 {
+        if self.departure == 0.0 {
+            return 0.0;
+        }
+        self.departure * (other.magnitude() + other.slopes.largest() + other.departure)
+    }
+}
+
+impl Arithmetic for Enclosure {
+    #[inline]
+    fn number(value: f64) -> Self {
+        if value.is_nan() {
+            return Self::between([f64::NEG_INFINITY, f64::INFINITY]);
+        }
+        Self {
+            low: value,
+            high: value,
+            affine: Affine { corners: [value; 4], radius: 0.0 },
+            slopes: Slopes::ZERO,
+            degree: 0,
+            departure: 0.0,
+            noise: 0.0,
+            is_analytic: true,
+            leaves_zero: false,
+            switch: None,
+        }
+    }
+
+    fn enclosure(&self) -> &Enclosure {
+        self
+    }
+
+    fn sharpened(self, sharpen: impl FnOnce(Enclosure) -> Enclosure) -> Self {
+        sharpen(self)
+    }
+
+    fn broken(enclosure: Enclosure, _: &Self) -> Self {
+        enclosure
+    }
+
+    fn shift(self, constant: f64) -> Self {
+        let [low, high] = extremes([self.low + constant, self.high + constant]);
+        let leaves_zero = self.leaves_zero && constant == 0.0;
+        Self { low, high, affine: self.affine.shifted(constant), leaves_zero, ..self }.tidy()
+    }
+
+    fn scale(self, factor: f64) -> Self {
+        let [low, high] = extremes(self.range().map(|end| times(factor, end)));
+        let size = factor.abs();
+        Self {
+            low,
+            high,
+            affine: Affine {
+                corners: self.affine.corners.map(|value| factor * value),
+                radius: size * self.affine.radius,
+            },
+            slopes: self.slopes.times([factor; 2]),
+            departure: times(size, self.departure),
+            noise: size * self.noise,
+            ..self
+        }
+        .tidy()
     }
 
     fn add(self, other: Self) -> Self {
-        let (low, high) = extremes([self.low + other.low, self.high + other.high]);
+        let [low, high] = extremes([self.low + other.low, self.high + other.high]);
         let affine = Affine {
             corners: from_fn(|i| self.affine.corners[i] + other.affine.corners[i]),
             radius: self.affine.radius + other.affine.radius,
         };
-        let degree = self.degree.max(other.degree);
-        let switch = self.switch.or(other.switch);
-        let unresolved = self.unresolved + other.unresolved;
-        let layer = self.common_layer(&other);
-        Self { low, high, affine, degree, unresolved, switch, layer }.tidy()
-    }
-
-    /// The sum with a constant, which leaves nothing to tidy unless it rounds the range away.
-    fn shift(self, constant: f64) -> Self {
-        let [low, high] = [self.low + constant, self.high + constant];
-        if !(low < high && (high - low).is_finite()) {
-            return self.add(Self::number(constant));
+        let cannot_cancel = self.low >= 0.0 && other.low >= 0.0;
+        Self {
+            low,
+            high,
+            affine,
+            slopes: self.slopes.plus(other.slopes),
+            degree: self.degree.max(other.degree),
+            departure: self.departure + other.departure,
+            noise: self.noise + other.noise,
+            is_analytic: self.is_analytic && other.is_analytic,
+            leaves_zero: cannot_cancel && (self.leaves_zero || other.leaves_zero),
+            switch: self.switch.or(other.switch),
         }
-        let corners = self.affine.corners.map(|value| value + constant);
-        Self { low, high, affine: Affine { corners, ..self.affine }, ..self }
-    }
-
-    fn subtract(self, other: Self) -> Self {
-        self.add(other.negate())
-    }
-
-    fn negate(self) -> Self {
-        let affine = Affine { corners: self.affine.corners.map(|value| -value), ..self.affine };
-        Self { low: -self.high, high: -self.low, affine, ..self }
+        .tidy()
     }
 
     fn multiply(self, other: Self) -> Self {
-        let ends = |i: usize| times([self.low, self.high][i / 2], [other.low, other.high][i % 2]);
-        let (low, high) = extremes::<4>(from_fn(ends));
-        let [(a, spread_a), (b, spread_b)] = [self.affine, other.affine].map(|affine| {
-            let (low, high) = extremes(affine.corners);
-            ((low + high) / 2.0, (high - low) / 2.0 + affine.radius)
-        });
+        let ends = |i: usize| times(self.range()[i / 2], other.range()[i % 2]);
+        let [low, high] = extremes([0, 1, 2, 3].map(ends));
+        let [a, spread_a] = self.affine.middle_and_spread();
+        let [b, spread_b] = other.affine.middle_and_spread();
         let linear = |i: usize| a * (other.affine.corners[i] - b) + b * self.affine.corners[i];
         let radius = a.abs() * other.affine.radius + b.abs() * self.affine.radius;
-        let unresolved =
-            times(self.unresolved, other.magnitude()) + times(other.unresolved, self.magnitude());
-        let affine = Affine { corners: from_fn(linear), radius: radius + spread_a * spread_b };
-        let degree = self.degree + other.degree;
-        let switch = self.switch.or(other.switch);
-        let layer = self.common_layer(&other);
-        Self { low, high, affine, degree, unresolved, switch, layer }.tidy()
+        Self {
+            low,
+            high,
+            affine: Affine { corners: from_fn(linear), radius: radius + spread_a * spread_b },
+            slopes: self.slopes.times(other.range()).plus(other.slopes.times(self.range())),
+            degree: self.degree + other.degree,
+            departure: self.departure_times(&other) + other.departure_times(&self),
+            noise: times(self.noise, other.magnitude()) + times(other.noise, self.magnitude()),
+            is_analytic: self.is_analytic && other.is_analytic,
+            leaves_zero: self.is_almost_never_zero() && other.is_almost_never_zero(),
+            switch: self.switch.or(other.switch),
+        }
+        .tidy()
     }
 
     /// The square of the deviation from the middle is not negative, which halves its radius.
     fn square(self) -> Self {
-        let (low, high) = extremes(self.affine.corners);
-        let middle = (low + high) / 2.0;
-        let half_square = ((high - low) / 2.0 + self.affine.radius).powi(2) / 2.0;
-        let affine = Affine {
-            corners: self.affine.corners.map(|value| middle * (2.0 * value - middle) + half_square),
-            radius: 2.0 * middle.abs() * self.affine.radius + half_square,
-        };
-        let unresolved = 2.0 * times(self.unresolved, self.magnitude());
+        let [middle, spread] = self.affine.middle_and_spread();
+        let half_square = spread * spread / 2.0;
+        let tangent = |value: f64| middle * (2.0 * value - middle);
         let least = 0f64.clamp(self.low, self.high);
-        let (low, high) = (least * least, self.magnitude() * self.magnitude());
-        Self { low, high, affine, degree: 2 * self.degree, unresolved, ..self }.tidy()
+        let size = self.magnitude();
+        Self {
+            low: least * least,
+            high: size * size,
+            affine: Affine {
+                corners: self.affine.corners.map(|value| tangent(value) + half_square),
+                radius: 2.0 * middle.abs() * self.affine.radius + half_square,
+            },
+            slopes: self.slopes.times([2.0 * self.low, 2.0 * self.high]),
+            degree: 2 * self.degree,
+            departure: 2.0 * self.departure_times(&self),
+            noise: 2.0 * size * self.noise,
+            leaves_zero: self.is_almost_never_zero(),
+            ..self
+        }
+        .tidy()
     }
 
-    fn power(self, exponent: f64) -> Self {
-        if exponent == 2.0 && self.degree().is_none_or(|degree| degree <= 8) {
-            return self.square();
+    /// On [a, b], a function differs from its chord by ½g″(ξ)(x − a)(x − b).
+    fn apply(self, function: Elementary) -> Self {
+        let [a, b] = function.within_domain(self.range());
+        if a == b {
+            return Self::number(f64::NAN);
         }
-        let whole = exponent.fract() == 0.0;
-        let polynomial = self.degree().map(|degree| degree as f64 * exponent);
-        if whole && (0.0..=8.0).contains(&exponent) && polynomial.is_none_or(|d| d <= 16.0) {
-            let product = (0..exponent as usize).fold(Self::number(1.0), |p, _| p.multiply(self));
-            let ends = [self.low, self.high, 0f64.clamp(self.low, self.high)];
-            let (low, high) = extremes(ends.map(|x| x.powi(exponent as i32)));
-            return Self { low, high, ..product }.tidy();
-        }
-        let base = if whole { self } else { self.clamped(0.0, f64::INFINITY) };
-        if exponent < 0.0 && base.low <= 0.0 && base.high >= 0.0 {
-            return Self::unbounded();
-        }
-        if exponent == 0.5 {
-            return base.root();
-        }
-        let gentle = base.within_factor((1.0 / exponent.abs()).exp().min(2.0));
-        base.apply(|x| x.powf(exponent), [0.0; 2], gentle)
-    }
+        let ([first, last], ranges) = function.on([a, b]);
+        let slope = (last.value - first.value) / (b - a);
+        let sag = (b - a).powi(2) / 8.0;
+        let below = sag * ranges.curvature[1].max(0.0);
+        let above = sag * (-ranges.curvature[0]).max(0.0);
+        let chord = |x: f64| first.value + slope * (x - a);
+        let radius = slope.abs() * self.affine.radius + (above + below) / 2.0;
+        let corners = self.affine.corners.map(|x| chord(x) + (above - below) / 2.0);
 
-    /// The root lies above its chord by at most (√b − √a)²/(4(√a + √b)). It stays smooth enough for
-    /// Gauss rules up to a factor of 3, which spares a distance from being cut small all round its centre.
-    fn root(self) -> Self {
-        let [low, high] = [self.low, self.high].map(f64::sqrt);
-        if !(self.unresolved == 0.0 && self.within_factor(9.0) && high.is_finite()) {
-            return self.apply(f64::sqrt, [0.0; 2], false);
+        let plain = Self::between(ranges.value);
+        let is_inside = [a, b] == self.range();
+        let has_chord = is_inside && radius < plain.affine.radius;
+        let slopes = self.slopes.times(ranges.slope);
+        let way_to_zero = function.is_singular_at_zero().then(|| self.way_to_zero());
+        Self {
+            affine: if has_chord { Affine { corners, radius } } else { plain.affine },
+            slopes,
+            degree: 0,
+            departure: slopes.largest().max(f64::MIN_POSITIVE),
+            noise: times(magnitude(ranges.slope), self.noise),
+            is_analytic: self.is_analytic && function.is_analytic_on(self.range()),
+            leaves_zero: matches!(function, Elementary::Power(_)) && self.is_almost_never_zero(),
+            switch: self.switch.or(way_to_zero.flatten()),
+            ..plain
         }
-        let slope = 1.0 / (low + high);
-        let bulge = slope * (high - low).powi(2) / 4.0;
-        let affine = Affine {
-            corners: self.affine.corners.map(|x| low + slope * (x - self.low) + bulge / 2.0),
-            radius: slope * self.affine.radius + bulge / 2.0 + 2.0 * f64::EPSILON * high,
-        };
-        Self { affine, ..Self::smooth(low, high) }.tidy()
-    }
-
-    /// Drops the values outside a function's domain, which intervals overshoot into.
-    fn clamped(self, low: f64, high: f64) -> Self {
-        Self { low: self.low.clamp(low, high), high: self.high.clamp(low, high), ..self }
-    }
-
-    /// The comparison of this with zero. Touching zero is a set of no measure.
-    fn compare(self, comparison: Comparison) -> Self {
-        let Comparison { less, equal, greater } = comparison;
-        let [less, equal, greater] = [less, equal, greater].map(f64::from);
-        match (self.low < 0.0, self.high > 0.0) {
-            (false, false) => Self::number(equal),
-            (true, false) if less == equal => Self::number(less),
-            (false, true) if greater == equal => Self::number(greater),
-            // A function with a kink may rest at zero.
-            _ if self.unresolved > 0.0 && self.low <= 0.0 && self.high >= 0.0 => {
-                Self::rough(0.0, 1.0, self.zero_set())
-            }
-            (true, false) => Self::number(less),
-            (false, true) => Self::number(greater),
-            (true, true) if less == greater => Self::number(less),
-            (true, true) => Self::rough(0.0, 1.0, self.zero_set()),
-        }
-    }
-
-    pub(super) fn truth(self) -> Self {
-        self.compare(Comparison::UNEQUAL)
-    }
-
-    fn max(self, other: Self) -> Self {
-        let difference = self.subtract(other);
-        match (difference.low < 0.0, difference.high > 0.0) {
-            (false, _) => self,
-            (_, false) => other,
-            _ => {
-                let (low, high) = (self.low.max(other.low), self.high.max(other.high));
-                // It is the one that is mostly larger, plus a bump where the other is.
-                let bump = difference.high.min(-difference.low);
-                let unresolved = bump + self.unresolved + other.unresolved;
-                Self { unresolved, ..Self::rough(low, high, difference.zero_set()) }.tidy()
-            }
-        }
-    }
-
-    /// The angle of the point (`x`, `self`), which jumps across the negative x axis.
-    fn angle(self, x: Self) -> Self {
-        let turned = |quotient: Self, by: f64| quotient.unary(Unary::Atan).add(Self::number(by));
-        // The axis itself belongs to the upper side, and a rough function may rest on it.
-        let above = self.low >= 0.0;
-        let below = self.high <= 0.0 && self.unresolved == 0.0;
-        let steep = self.low * self.high > 0.0;
-        let flat = x.low * x.high > 0.0;
-        if steep && !(flat && x.magnitude() > self.magnitude()) {
-            let quotient = x.binary(Binary::Divide, self).unary(Unary::Negate);
-            turned(quotient, FRAC_PI_2.copysign(self.low))
-        } else if x.low > 0.0 {
-            turned(self.binary(Binary::Divide, x), 0.0)
-        } else if flat && (above || below) {
-            turned(self.binary(Binary::Divide, x), if above { PI } else { -PI })
-        } else {
-            Self::rough(-PI, PI, self.zero_set())
-        }
-    }
-}
-
-impl Value for Enclosure {
-    fn number(value: f64) -> Self {
-        match value.is_finite() {
-            true => Self { degree: 0, ..Self::smooth(value, value) },
-            false => Self { unresolved: f64::INFINITY, ..Self::smooth(-f64::MAX, f64::MAX) },
-        }
-    }
-
-    fn unary(self, operation: Unary) -> Self {
-        let f = |x: f64| x.unary(operation);
-        let low = self.low;
-        let high = self.high;
-        let width = self.high - self.low;
-        // The first point from `low` on that is `phase` up to whole periods.
-        let next = |phase: f64, period: f64| phase + period * ((low - phase) / period).ceil();
-        match operation {
-            _ if width == 0.0 => Self::number(f(low)),
-            Unary::Negate => self.negate(),
-            Unary::Not => Self::number(1.0).subtract(self.truth()),
-            Unary::Abs => {
-                let size = self.max(self.unary(Unary::Negate));
-                Self { low: size.low.max(0.0), ..size }.tidy()
-            }
-            Unary::Sign => {
-                let positive = self.compare(Comparison::GREATER);
-                positive.subtract(self.compare(Comparison::LESS))
-            }
-            Unary::Floor if self.unresolved == 0.0 && high <= low.floor() + 1.0 => {
-                Self::number(low.floor())
-            }
-            Unary::Floor => {
-                let step = self.subtract(Self::number(((low + high) / 2.0).round()));
-                Self::rough(low.floor(), high.floor(), step.zero_set())
-            }
-            Unary::Ceil => self.unary(Unary::Negate).unary(Unary::Floor).unary(Unary::Negate),
-            Unary::Sqrt => self.power(0.5),
-            Unary::Ln | Unary::Log10 => {
-                self.clamped(0.0, f64::INFINITY).apply(f, [0.0; 2], self.within_factor(2.0))
-            }
-            // Gauss rules follow two periods, though no chord does.
-            Unary::Sin | Unary::Cos if width > 3.5 => {
-                match width <= 2.0 * TAU && self.unresolved == 0.0 {
-                    true => Self::smooth(-1.0, 1.0),
-                    false => Self::rough(-1.0, 1.0, self.switch),
-                }
-            }
-            Unary::Sin => self.apply(f, [FRAC_PI_2, -FRAC_PI_2].map(|p| next(p, TAU)), true),
-            Unary::Cos => self.apply(f, [0.0, PI].map(|p| next(p, TAU)), true),
-            Unary::Tan => self.unary(Unary::Sin).binary(Binary::Divide, self.unary(Unary::Cos)),
-            Unary::Asin | Unary::Acos => {
-                self.clamped(-1.0, 1.0).apply(f, [0.0; 2], width <= 1.0 - self.magnitude())
-            }
-            Unary::Atan => self.apply(f, [0.0; 2], width <= 1.0 || self.within_factor(2.0)),
-            // Gauss rules follow it further than a chord does.
-            Unary::Exp if width > 2.0 && width <= 5.0 && self.unresolved == 0.0 => {
-                Self { layer: self.layer_coordinates(), ..Self::smooth(f(low), f(high)) }.tidy()
-            }
-            Unary::Exp | Unary::Sinh | Unary::Cosh | Unary::Tanh => {
-                self.apply(f, [0.0; 2], width <= 2.0)
-            }
-        }
-    }
-
-    fn binary(self, operation: Binary, other: Self) -> Self {
-        match operation {
-            _ if self.low == self.high && other.low == other.high => {
-                Self::number(self.low.binary(operation, other.low))
-            }
-            Binary::Add if other.low == other.high => self.shift(other.low),
-            Binary::Subtract if other.low == other.high => self.shift(-other.low),
-            Binary::Add => self.add(other),
-            Binary::Subtract => self.subtract(other),
-            Binary::Multiply => self.multiply(other),
-            Binary::Divide if other.low == other.high => {
-                self.multiply(Self::number(1.0 / other.low))
-            }
-            Binary::Divide => self.multiply(other.power(-1.0)),
-            Binary::Power if other.low == other.high => self.power(other.low),
-            Binary::Power => other.multiply(self.unary(Unary::Ln)).unary(Unary::Exp),
-            Binary::Min => self.negate().max(other.negate()).negate(),
-            Binary::Max => self.max(other),
-            Binary::Hypot => self.power(2.0).add(other.power(2.0)).unary(Unary::Sqrt),
-            Binary::Atan2 => self.angle(other),
-            Binary::And => self.truth().multiply(other.truth()),
-            Binary::Or => self.truth().max(other.truth()),
-            Binary::Compare(comparison) => self.subtract(other).compare(comparison),
-        }
-    }
-
-    #[inline(always)]
-    fn with_number(self, operation: Binary, number: f64) -> Self {
-        match operation {
-            _ if self.low == self.high || !number.is_finite() => {
-                self.binary(operation, Self::number(number))
-            }
-            Binary::Add => self.shift(number),
-            Binary::Subtract => self.shift(-number),
-            Binary::Power => self.power(number),
-            _ => self.binary(operation, Self::number(number)),
-        }
-    }
-
-    fn choose(self, then: Self, otherwise: Self) -> Self {
-        let truth = self.truth();
-        match (truth.low, truth.high) {
-            (1.0, _) => then,
-            (_, 0.0) => otherwise,
-            _ => Self::rough(
-                then.low.min(otherwise.low),
-                then.high.max(otherwise.high),
-                truth.switch,
-            ),
-        }
+        .tidy()
     }
 }

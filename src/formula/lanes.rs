@@ -48,6 +48,7 @@ impl Value for Lanes {
     #[inline(always)]
     fn with_number(self, operation: Binary, number: f64) -> Self {
         match (operation, number) {
+            (Binary::Power, 1.0) => self,
             (Binary::Power, 2.0) => self.binary(Binary::Multiply, self),
             _ => self.binary(operation, Self::number(number)),
         }

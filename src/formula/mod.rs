@@ -1,22 +1,29 @@
 //! Formulas such as `exp(-x^2) * (y > 0)`, compiled to a postfix program.
 //!
 //! One program runs on several kinds of value: numbers, several at once ([`lanes`]), numbers with
-//! a gradient ([`dual`]), enclosures on a whole simplex ([`enclosure`]), and those that decide a
-//! [`selector`].
+//! a gradient ([`dual`]), bounds on a whole simplex ([`enclosure`], [`majorant`]), and those that
+//! decide a [`selector`].
 
+mod arithmetic;
 mod dual;
+mod elementary;
 mod enclosure;
+mod guards;
 mod lanes;
+mod majorant;
 mod operations;
 mod parse;
 mod program;
+mod rewrite;
 mod selector;
+mod slopes;
 #[cfg(test)]
 mod tests;
 mod vocabulary;
 
-pub use enclosure::Enclosure;
+pub use enclosure::{Affine, Enclosure};
 pub use lanes::LANES;
+pub use majorant::Remainder;
 pub use selector::{Selector, Verdict};
 
 use crate::error::Result;

@@ -24,6 +24,8 @@ pub enum Unary {
     Sinh,
     Cosh,
     Tanh,
+    /// 1/(1 + eˣ), which has no name in a formula.
+    Logistic,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -98,6 +100,7 @@ impl Value for f64 {
             Unary::Sinh => self.sinh(),
             Unary::Cosh => self.cosh(),
             Unary::Tanh => self.tanh(),
+            Unary::Logistic => 1.0 / (1.0 + self.exp()),
         }
     }
 

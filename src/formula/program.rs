@@ -1,6 +1,7 @@
 //! The postfix program of a formula, and the stack machine that runs it.
 
 use super::operations::{Binary, Unary};
+use arrayvec::ArrayVec;
 use smallvec::SmallVec;
 
 /// Most formulas need no deeper stack, and are then evaluated without allocating.
@@ -50,6 +51,28 @@ impl Step {
     }
 }
 
+/// Where the steps of each operand of the last step begin.
+pub fn operand_starts(steps: &[Step]) -> ArrayVec<usize, 3> {
+    let mut start = steps.len() - 1;
+    let mut starts = ArrayVec::new();
+    for _ in 0..steps[start].operands() {
+        let mut missing = 1;
+        while missing > 0 {
+            start -= 1;
+            missing = missing - 1 + steps[start].operands();
+        }
+        starts.insert(0, start);
+    }
+    starts
+}
+
+/// The top of the stack after each step.
+pub fn value_after_each<V: Value>(steps: &[Step], variable: impl Fn(usize) -> V) -> Vec<V> {
+    let mut values = Vec::with_capacity(steps.len());
+    execute(steps, variable, |&value| values.push(value));
+    values
+}
+
 /// The same function, with each operation on numbers alone replaced by its result.
 pub fn fold_constants(written: &[Step]) -> Vec<Step> {
     let mut steps = Vec::new();
@@ -81,31 +104,37 @@ impl Program {
         Self { steps }
     }
 
-    /// The top of the stack is kept apart, so that it can stay in registers.
     #[inline(always)]
     pub fn run<V: Value>(&self, variable: impl Fn(usize) -> V) -> V {
-        let mut top = V::number(0.0);
-        let mut below = SmallVec::<[V; USUAL_DEPTH]>::new();
-        let pop = |below: &mut SmallVec<_>| below.pop().expect("the parser counts operands");
-        for &step in &self.steps {
-            top = match step {
-                Step::Number(value) => {
-                    below.push(top);
-                    V::number(value)
-                }
-                Step::Variable(i) => {
-                    below.push(top);
-                    variable(i)
-                }
-                Step::Unary(operation) => top.unary(operation),
-                Step::Binary(operation) => V::binary(pop(&mut below), operation, top),
-                Step::WithNumber(operation, number) => top.with_number(operation, number),
-                Step::Choose => {
-                    let then = pop(&mut below);
-                    V::choose(pop(&mut below), then, top)
-                }
-            };
-        }
-        top
+        execute(&self.steps, variable, |_| {})
     }
+}
+
+/// The top of the stack is kept apart, so that it can stay in registers.
+#[inline(always)]
+fn execute<V: Value>(steps: &[Step], variable: impl Fn(usize) -> V, mut see: impl FnMut(&V)) -> V {
+    let mut top = V::number(0.0);
+    let mut below = SmallVec::<[V; USUAL_DEPTH]>::new();
+    let pop = |below: &mut SmallVec<_>| below.pop().expect("the parser counts operands");
+    for &step in steps {
+        top = match step {
+            Step::Number(value) => {
+                below.push(top);
+                V::number(value)
+            }
+            Step::Variable(i) => {
+                below.push(top);
+                variable(i)
+            }
+            Step::Unary(operation) => top.unary(operation),
+            Step::Binary(operation) => V::binary(pop(&mut below), operation, top),
+            Step::WithNumber(operation, number) => top.with_number(operation, number),
+            Step::Choose => {
+                let then = pop(&mut below);
+                V::choose(pop(&mut below), then, top)
+            }
+        };
+        see(&top);
+    }
+    top
 }

@@ -5,9 +5,11 @@
 //! within a slack, to lie in it. For an inequality the slack stays below the last digit of any
 //! number in it, so `x < 1e-8` and `x > 1 - 1e-8` mean what they say.
 
+use super::arithmetic::compare;
 use super::dual::Dual;
 use super::enclosure::Enclosure;
 use super::operations::{Binary, Comparison, Unary};
+use super::program::operand_starts;
 use super::{Formula, Program, Step, Value};
 
 /// A side runs along a level set if the sine of the angle between them is below this. A chord
@@ -52,7 +54,7 @@ impl Formula {
         while let Some(steps) = open.pop() {
             match steps.split_last() {
                 Some((Step::Binary(Binary::Or), operands)) => {
-                    let (left, right) = operands.split_at(start_of_last_value(operands));
+                    let (left, right) = operands.split_at(operand_starts(steps)[1]);
                     open.extend([right, left]);
                 }
                 _ => selectors.push(Selector(Program::new(steps.to_vec()))),
@@ -60,17 +62,6 @@ impl Formula {
         }
         Some(selectors)
     }
-}
-
-/// Where the steps begin that compute the top of the stack.
-fn start_of_last_value(steps: &[Step]) -> usize {
-    let mut start = steps.len();
-    let mut missing = 1;
-    while missing > 0 {
-        start -= 1;
-        missing = missing - 1 + steps[start].operands();
-    }
-    start
 }
 
 impl Selector {
@@ -91,7 +82,7 @@ impl Selector {
             last_digit: f64::INFINITY,
             side: Some(Side { normal, slack }),
         });
-        let truth = result.range.truth();
+        let truth = compare(result.range, Comparison::UNEQUAL);
         match truth.constant() {
             _ if result.centre.value.is_nan() => Verdict::Undefined,
             Some(value) => Verdict::Uniform(value != 0.0),

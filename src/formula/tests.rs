@@ -145,14 +145,60 @@ fn only_comparisons_select() {
 fn an_enclosure_sees_what_samples_miss() {
     let triangle = [[0.0, 0.0], [1.0, 0.0], [1.0, 1.0]];
     let enclosure = |text| formula(text).enclose(&triangle);
-    assert!(enclosure("x + exp(-1e8 * (x - 0.3)^2)").unresolved > 0.99);
-    assert_eq!(enclosure("x * y^2 + z").degree(), Some(3));
-    assert_eq!(enclosure("if(x > y, x, sin(y))").degree(), Some(1));
-    assert_eq!(enclosure("sin(3.14 * x + 0.001) > 0").degree(), Some(0));
-    let angle = enclosure("atan2(min(x - 0.5, 0), -1)");
-    assert_eq!([angle.low, angle.high], [-PI, PI]);
-    assert_eq!(enclosure("sin(x) / (2 + y)").unresolved, 0.0);
+    let spike = formula("x + exp(-1e8 * (x - 0.3)^2)").majorise(&triangle).remainder();
+    assert!(spike.beyond(15, 1.0) >= 0.5);
+    assert_eq!(enclosure("x * y^2 + z").as_polynomial(), Some(3));
+    assert_eq!(enclosure("if(x > y, x, sin(y))").as_polynomial(), Some(1));
+    assert_eq!(enclosure("sin(3.14 * x + 0.001) > 0").as_polynomial(), Some(0));
+    assert_eq!(enclosure("atan2(min(x - 0.5, 0), -1)").range(), [-PI, PI]);
+    assert!(enclosure("sin(x) / (2 + y)").is_analytic);
     assert_eq!(enclosure("x > 0.25").switch.unwrap().corners[..3], [-0.25, 0.75, 0.75]);
+}
+
+#[test]
+fn a_tie_counts_unless_it_is_proved_to_have_no_measure() {
+    let triangle = [[0.0, 0.0], [1.0, 0.0], [1.0, 1.0]];
+    for (text, range) in [
+        ("x == 0.5", [0.0; 2]),
+        ("hypot(x - 0.6, y - 0.3) > 0", [1.0; 2]),
+        ("x * y == y * x", [0.0, 1.0]),
+        ("abs(x - 0.5) == x - 0.5", [0.0, 1.0]),
+        ("sqrt((x - 0.5)^2) + x > 0.5", [0.0, 1.0]),
+        ("(-1)^floor(3 * x)", [-1.0, 1.0]),
+    ] {
+        assert_eq!(formula(text).enclose(&triangle).range(), range, "{text}");
+    }
+    let on_line = formula("y + 100 * (x == 0.5)").restricted_to(&triangle);
+    assert_eq!(on_line.value(&[0.5, 0.25]), 0.25);
+}
+
+/// The triangle crosses the circle of radius 1/2 about (100, 0).
+#[test]
+fn a_branch_may_assume_its_condition() {
+    let triangle = [[100.3, 0.3], [100.4, 0.3], [100.4, 0.4]];
+    for (form, is_bounded) in [
+        ("if(R < 0.5, exp(-1 / (1 - (R / 0.5)^2)), 0)", true),
+        ("if(R < 0.5, exp(1 / ((x - 100)^2 + y * y - 0.25)), 0)", true),
+        ("if((x - 100)^2 + y^2 >= 0.25, 0, exp(-1 / (0.5 - R)))", true),
+        ("if(abs(R - 0.4) < 0.1, exp(-1 / (1 - ((R - 0.4) / 0.1)^2)), 0)", true),
+        ("if(0.1 < R < 0.5, exp(-1 / ((R - 0.1) * (0.5 - R))), 0)", true),
+        ("if(R < 0.51, exp(-1 / (1 - (R / 0.5)^2)), 0)", false),
+        ("if(R > 0.5, exp(-1 / (1 - (R / 0.5)^2)), 0)", false),
+    ] {
+        let prepared = formula(&form.replace('R', "hypot(x - 100, y)")).prepared(&triangle[0]);
+        assert_eq!(prepared.enclose(&triangle).high <= 1.0, is_bounded, "{form}");
+    }
+}
+
+/// The divided difference of order n + 1 on a segment is zero for a polynomial of degree n. At the
+/// extremes of a Chebyshev polynomial it is this alternating sum, whose weights add up to one.
+fn least_distance_from_polynomials(f: impl Fn(f64) -> f64, degree: usize) -> f64 {
+    let last = degree + 1;
+    let term = |k: usize| {
+        let weight = if k == 0 || k == last { 0.5 } else { 1.0 } / last as f64;
+        (-1f64).powi(k as i32) * weight * f(0.5 + 0.5 * (PI * k as f64 / last as f64).cos())
+    };
+    (0..=last).map(term).sum::<f64>().abs()
 }
 
 fn any_formula(unary: &'static str, binary: &'static str) -> impl Strategy<Value = String> {
@@ -209,6 +255,33 @@ proptest! {
             let slack = 1e-9 * (1.0 + value.abs());
             let inside = low - slack <= value && value <= high + slack;
             prop_assert!(inside || !value.is_finite(), "{value} is outside [{low}, {high}]");
+        }
+    }
+
+    #[test]
+    fn no_edge_is_further_from_the_polynomials_than_the_remainder(
+        text in any_formula(
+            "- abs sqrt exp ln sin cos tan asin acos atan sinh cosh tanh",
+            "A+B A-B A*B A/B A^B A^2 A^3 A^9 A^-0.3 A^2.5 A/(1+exp(B)) (hypot(A,B)/3)^2 max(A,B) \
+             hypot(A,B) ln(hypot(A,B)) hypot(A,B)^-1.5 atan2(A,B) if(A>1,ln(A-1),B)",
+        ),
+        seed: u64,
+        size in prop::sample::select(vec![1.0, 0.3, 0.1, 0.01]),
+    ) {
+        let corner = |c: usize| [0, 1, 2].map(|i| 3.0 * noise(seed, i) - 1.0 + size * noise(seed, 3 * c + i + 3));
+        let corners = [0, 1, 2, 3].map(corner);
+        let formula = formula(&text);
+        let majorant = formula.prepared(&corners[0]).majorise(&corners);
+        let Enclosure { degree: own, departure, .. } = majorant.enclosure;
+        for (a, b) in crate::mesh::geometry::edges(4) {
+            let f = |t: f64| formula.value(&[0, 1, 2].map(|i| corners[a][i] + t * (corners[b][i] - corners[a][i])));
+            for degree in [0, 1, 2, 4, 7, 12] {
+                let least = least_distance_from_polynomials(f, degree) - 1e-13 * (1.0 + majorant.enclosure.magnitude());
+                let bound = majorant.remainder().beyond(degree, 1.0);
+                prop_assert!(least <= bound || !least.is_finite(), "degree {degree}: {least} > {bound}");
+                let is_near = degree < own || least <= departure + majorant.enclosure.noise;
+                prop_assert!(is_near || !least.is_finite(), "degree {degree}: {least} > {departure}");
+            }
         }
     }
 

@@ -126,6 +126,12 @@ impl<const D: usize> Shape<D> {
         Self { volume, gradients: Corners::from_fn(gradient) }
     }
 
+    /// The least height of a corner over the opposite side.
+    #[inline(always)]
+    pub fn thickness(&self) -> f64 {
+        1.0 / self.gradients.iter().map(|&gradient| square(gradient)).fold(0.0, f64::max).sqrt()
+    }
+
     /// The gradient of the affine function with these values at the corners.
     #[inline(always)]
     pub fn gradient(&self, values: &Corners<f64, D>) -> Point<D> {
@@ -177,12 +183,6 @@ pub fn quality<const D: usize>(simplex: &Simplex<D>) -> f64 {
     Shape::of(simplex).volume / (regular * diameter(simplex).powi(D as i32))
 }
 
-/// The least height of a corner over the opposite side.
-pub fn thickness<const D: usize>(simplex: &Simplex<D>) -> f64 {
-    let steepest = Shape::of(simplex).gradients.iter().map(|&g| square(g)).fold(0.0, f64::max);
-    1.0 / steepest.sqrt()
-}
-
 /// The length, area or volume of a simplex with one to four corners; 1 for a point.
 pub fn measure<const D: usize>(corners: &[Point<D>]) -> f64 {
     let edge = |i: usize| resize::<3>(&sub(corners[i], corners[0]));
@@ -212,14 +212,28 @@ impl<const D: usize> Interior<D> {
     const MAX_SHARE: f64 = 0.01;
 
     pub fn of(corners: &[Point<D>]) -> Self {
+        Self::at_magnitude(corners, magnitude(corners))
+    }
+
+    /// Whether a simplex is no thicker than a few rims, for coordinates of this magnitude.
+    pub fn is_all_rim(corners: &[Point<D>], magnitude: f64) -> bool {
+        !Self::rim_shares(corners, magnitude).iter().all(|&share| share < 0.25)
+    }
+
+    /// The thickness of the rim over the height of each corner.
+    fn rim_shares(corners: &[Point<D>], magnitude: f64) -> [f64; 4] {
         let count = corners.len();
-        let thickness = Self::RIM * magnitude(corners);
         let size = (count - 1) as f64 * measure(corners);
-        let shares: [f64; 4] = from_fn(|j| {
+        from_fn(|j| {
             let side: [Point<D>; 3] = from_fn(|k| corners[(j + 1 + k) % count]);
-            let share = thickness * measure(&side[..count - 1]) / size;
-            if j < count { share.min(Self::MAX_SHARE) } else { 0.0 }
-        });
+            if j < count { Self::RIM * magnitude * measure(&side[..count - 1]) / size } else { 0.0 }
+        })
+    }
+
+    /// For a piece of a simplex whose coordinates have this magnitude.
+    pub fn at_magnitude(corners: &[Point<D>], magnitude: f64) -> Self {
+        let count = corners.len();
+        let shares = Self::rim_shares(corners, magnitude).map(|share| share.min(Self::MAX_SHARE));
         let moved = |i: usize| {
             let corner = corners[i % count];
             let towards = |sum, j: usize| add_scaled(sum, shares[j], sub(corners[j], corner));

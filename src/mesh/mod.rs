@@ -19,6 +19,7 @@ mod polygon;
 pub(crate) mod read;
 mod refine;
 mod shapes;
+mod slide;
 mod split;
 #[cfg(test)]
 pub(crate) mod tests;
@@ -127,7 +128,7 @@ impl<const D: usize> Mesh<D> {
     /// precision does to the body, but never a noticeable share of the element's thickness.
     pub(crate) fn position_noise(&self, cell: usize) -> f64 {
         let simplex = self.simplex(cell);
-        let noise = (1e-6 * self.origin.extent).min(1e-3 * geometry::thickness(&simplex));
+        let noise = (1e-6 * self.origin.extent).min(1e-3 * Shape::of(&simplex).thickness());
         noise + 8.0 * f64::EPSILON * geometry::magnitude(&simplex)
     }
 

@@ -1,8 +1,8 @@
 //! Putting a problem together, and refusing one that is ill-posed.
 
 use super::conductivity::{Conductivities, Material};
+use super::fitting;
 use super::{Condition, Data, Groups, Insulation, Kind, PartSize, Problem, Region, Wall};
-use super::{jump, region};
 use crate::error::Result;
 use crate::mesh::Mesh;
 use crate::{parallel, text};
@@ -137,7 +137,7 @@ impl<const D: usize> ProblemBuilder<D> {
     /// the mass does not fit the insulated sides, or a body has only Neumann sides.
     pub fn build(mut self) -> Result<Problem<D>> {
         self.place_formulas();
-        self.mesh = region::fit_mesh(&self.mesh, &self.regions)?;
+        self.mesh = fitting::fit_mesh(&self.mesh, &self.regions, &self.data_on_vertices())?;
         let mut notes = Vec::new();
         let Assignment { part_of, approximate } = self.assign_parts(&mut notes)?;
         self.conditions.push(Condition::insulated(Wall::default()).named("the rest"));
@@ -145,27 +145,30 @@ impl<const D: usize> ProblemBuilder<D> {
         let conductivities = Conductivities::new(&self.mesh, &self.conductivity, &self.materials)?;
         notes.extend(conductivities.sampled.clone());
         self.check_data(&part_of)?;
-        let dirichlet_jump = self.check_dirichlet_values(&part_of)?;
+        self.check_dirichlet_values(&part_of)?;
 
         let mut part_sizes = vec![PartSize::default(); self.conditions.len()];
         for (entry, &part) in self.mesh.boundary.iter().zip(&part_of) {
             part_sizes[part as usize].sides += 1;
             part_sizes[part as usize].measure += self.mesh.side_measure(entry.side as usize);
         }
+        let parts: Arc<[Condition<D>]> = self.conditions.into();
         let mut body = Problem {
             mesh: self.mesh,
             source: self.source,
             conductivities,
-            parts: self.conditions.into(),
+            stated_parts: parts.clone(),
+            parts,
             part_of: part_of.into(),
             part_sizes: part_sizes.into(),
             approximate_parts: approximate,
-            dirichlet_jump,
+            dirichlet_jump: None,
             insulation: Insulation::of_mass(0.0),
             mass: 0.0,
             reference: 0.0,
             notes,
         };
+        body.dirichlet_jump = body.find_dirichlet_jump();
         body.notes.extend(body.infinite_energy());
         body.with_insulation(self.insulation)
     }
@@ -179,6 +182,22 @@ impl<const D: usize> ProblemBuilder<D> {
         for data in general.chain(of_materials).chain(of_conditions).chain(of_regions) {
             data.place_on(&self.mesh);
         }
+    }
+
+    /// The data that may jump or kink only where the mesh has sides.
+    fn data_on_vertices(&self) -> Vec<&Data<D>> {
+        let of_materials = self.materials.iter().map(|material| &material.conductivity);
+        let temperatures = self.conditions.iter().filter_map(|part| match &part.kind {
+            Kind::Dirichlet(u_d) if u_d.as_formula().is_some() => Some(u_d),
+            _ => None,
+        });
+        let tests = self.regions.iter().filter_map(Region::closure);
+        [&self.conductivity]
+            .into_iter()
+            .chain(of_materials)
+            .chain(temperatures)
+            .chain(tests)
+            .collect()
     }
 
     fn assign_parts(&self, notes: &mut Vec<String>) -> Result<Assignment> {
@@ -246,17 +265,15 @@ impl<const D: usize> ProblemBuilder<D> {
         Ok(())
     }
 
-    /// Checks u_D at the vertices, where quadrature never looks, and returns where it jumps.
-    fn check_dirichlet_values(&self, part_of: &[u32]) -> Result<Option<[f64; D]>> {
-        let mut sides = Vec::new();
+    /// Checks u_D at the vertices, where quadrature never looks.
+    fn check_dirichlet_values(&self, part_of: &[u32]) -> Result<()> {
         for (entry, &part) in self.mesh.boundary.iter().zip(part_of) {
             if let Kind::Dirichlet(data) = &self.conditions[part as usize].kind {
                 for corner in self.mesh.side_points(entry.side as usize) {
                     data.finite_value(corner)?;
                 }
-                sides.push((entry.side as usize, data));
             }
         }
-        Ok(jump::find(&self.mesh, &sides))
+        Ok(())
     }
 }

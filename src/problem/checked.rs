@@ -2,7 +2,7 @@
 
 use super::conductivity::Conductivities;
 use super::law::{Law, MASS_ROUNDING};
-use super::{Condition, Data, Insulation, Kind};
+use super::{Condition, Data, Insulation, Kind, jump};
 use crate::error::Result;
 use crate::mesh::Mesh;
 use crate::text;
@@ -27,6 +27,8 @@ pub struct Problem<const D: usize> {
     pub(crate) conductivities: Conductivities,
     /// The last part is what no region selects.
     pub(crate) parts: Arc<[Condition<D>]>,
+    /// The same before those that stay bare were made Dirichlet parts.
+    pub(super) stated_parts: Arc<[Condition<D>]>,
     /// The part of each boundary side of the first mesh.
     pub(crate) part_of: Arc<[u32]>,
     pub(crate) part_sizes: Arc<[PartSize]>,
@@ -66,7 +68,7 @@ impl<const D: usize> Problem<D> {
     /// to go, or a Robin part has no heat transfer coefficient.
     pub fn with_insulation(&self, insulation: Insulation) -> Result<Self> {
         insulation.wall.check()?;
-        let mut problem = Self { insulation, ..self.clone() };
+        let mut problem = Self { insulation, parts: self.stated_parts.clone(), ..self.clone() };
         problem.reference = problem.choose_reference();
         for (part, _) in problem.parts_in_use() {
             if matches!(part.kind, Kind::Robin(_))
@@ -79,11 +81,59 @@ impl<const D: usize> Problem<D> {
             }
         }
         problem.mass = problem.checked_mass()?;
+        problem.hold_bare_parts();
+        if !Arc::ptr_eq(&problem.parts, &self.parts) {
+            problem.dirichlet_jump = problem.find_dirichlet_jump();
+        }
         Ok(problem)
+    }
+
+    /// Where the least thickness takes all the mass, an insulated part with no resistance of its own
+    /// is held at the ambient temperature.
+    fn hold_bare_parts(&mut self) {
+        if self.mass - self.least_mass() > MASS_ROUNDING * self.mass {
+            return;
+        }
+        let held = |part: &Condition<D>| {
+            let is_bare = self.law(&part.kind).is_some_and(|law| law.resistance() == 0.0);
+            match self.given_temperature(&part.kind).filter(|_| is_bare) {
+                Some(ambient) => {
+                    Condition { kind: Kind::Dirichlet(ambient.into()), ..part.clone() }
+                }
+                None => part.clone(),
+            }
+        };
+        self.parts = self.parts.iter().map(held).collect();
+    }
+
+    /// ∫h_min
+    fn least_mass(&self) -> f64 {
+        let of_part = |(part, size): (&Condition<D>, PartSize)| {
+            self.law(&part.kind).map_or(0.0, |law| size.measure * law.fixed_thickness)
+        };
+        self.parts_in_use().map(of_part).sum()
+    }
+
+    pub(super) fn find_dirichlet_jump(&self) -> Option<[f64; D]> {
+        let held = self.mesh.boundary.iter().filter_map(|entry| match self.kind(entry.ancestor) {
+            Kind::Dirichlet(u_d) => Some((entry.side as usize, u_d)),
+            _ => None,
+        });
+        jump::find(&self.mesh, &held.collect::<Vec<_>>())
     }
 
     pub(crate) fn kind(&self, ancestor: u32) -> &Kind<D> {
         &self.parts[self.part_of[ancestor as usize] as usize].kind
+    }
+
+    /// Whether any two elements are of different materials.
+    pub(crate) fn has_materials(&self) -> bool {
+        self.conductivities.differ()
+    }
+
+    /// Whether two elements of `mesh`, which refines the first mesh, are of different materials.
+    pub(crate) fn differs(&self, mesh: &Mesh<D>, cell: usize, other: usize) -> bool {
+        self.conductivities.of(mesh, cell) != self.conductivities.of(mesh, other)
     }
 
     /// The parts that have sides.
@@ -179,13 +229,12 @@ impl<const D: usize> Problem<D> {
     fn checked_mass(&self) -> Result<f64> {
         let mut boundary_area = 0.0;
         let mut insulated_area = 0.0;
-        let mut least = 0.0;
+        let least = self.least_mass();
         let mut resists_without_mass = true;
         for (part, size) in self.parts_in_use() {
             boundary_area += size.measure;
             if let Some(law) = self.law(&part.kind).filter(|_| part.kind.is_insulated()) {
                 insulated_area += size.measure;
-                least += size.measure * law.fixed_thickness;
                 resists_without_mass &= law.resistance() > 0.0;
             }
         }

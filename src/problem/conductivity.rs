@@ -3,8 +3,8 @@
 use super::wall::MATERIAL_RANGE;
 use super::{Data, Groups};
 use crate::error::Result;
-use crate::mesh::geometry::{self, Interior};
-use crate::mesh::{Mesh, Slot};
+use crate::mesh::Mesh;
+use crate::mesh::geometry::{self, Interior, Point};
 use crate::{parallel, text};
 use std::sync::Arc;
 
@@ -39,7 +39,8 @@ impl Conductivities {
         let own = assign(mesh, materials)?;
         let data = |cell: usize| own[cell].unwrap_or(general);
         let values = parallel::try_map(mesh.cells.len(), |cell| {
-            let value = data(cell).finite_value(centre(cell))?;
+            let proved = value_inside(data(cell), &mesh.simplex(cell));
+            let value = proved.map_or_else(|| data(cell).finite_value(centre(cell)), Ok)?;
             if MATERIAL_RANGE.contains(&value) {
                 return Ok(value);
             }
@@ -69,6 +70,10 @@ impl Conductivities {
         if self.values.is_empty() { 1.0 } else { self.values[mesh.ancestors[cell] as usize] }
     }
 
+    pub fn differ(&self) -> bool {
+        self.values.iter().any(|&value| value != self.values[0])
+    }
+
     pub fn least(&self) -> f64 {
         self.values.iter().copied().reduce(f64::min).unwrap_or(1.0)
     }
@@ -94,6 +99,12 @@ fn assign<'a, const D: usize>(
     Ok(own)
 }
 
+/// The value that `data` is proved to have almost everywhere on an element, but for its rim.
+fn value_inside<const D: usize>(data: &Data<D>, simplex: &[Point<D>]) -> Option<f64> {
+    let proved = || data.enclose(Interior::of(simplex).corners())?.constant();
+    data.as_constant().or_else(proved).filter(|value| value.is_finite())
+}
+
 /// Whether `data` has one value on the whole element, up to the rounding of its vertices.
 fn is_constant<const D: usize>(
     mesh: &Mesh<D>,
@@ -111,14 +122,9 @@ fn is_constant<const D: usize>(
     }
     // A neighbour's material may reach into the rim. A layer of another one may not lie there,
     // since with enough contrast it matters however thin it is.
-    let rim_is_plain = |corner: usize| {
-        let slot = Slot::new(cell, corner);
-        let on_side = data.value(mesh.side_centre(mesh.side_opposite(slot)));
-        let beyond = values[mesh.across(slot).map_or(cell, Slot::cell)];
-        let usual = values[cell].min(beyond)..=SUM_ON_SIDE * values[cell].max(beyond);
-        // Where strict comparisons meet, all of them fail.
-        on_side == 0.0 || usual.contains(&on_side)
-    };
-    let inside = data.enclose(interior.corners()).and_then(|inside| inside.constant());
-    inside.is_some() && (0..=D).all(rim_is_plain)
+    let around = mesh.cells[cell].iter().flat_map(|&vertex| mesh.around.of(vertex as usize));
+    let [[least], [most]] = geometry::bounds(around.map(|slot| [values[slot.cell()]]));
+    // Where strict comparisons meet, all of them fail and give zero.
+    let rim_is_plain = (whole.low == 0.0 || whole.low >= least) && whole.high <= SUM_ON_SIDE * most;
+    value_inside(data, &simplex).is_some() && rim_is_plain
 }

@@ -1,12 +1,13 @@
 //! A function given by the user.
 
 use crate::error::{Error, Label, Result};
-use crate::fem::{Average, Effort, Integrand};
 use crate::formula::{COORDINATES, Enclosure, Formula};
 use crate::mesh::geometry::{self, Point};
 use crate::mesh::{Mesh, Plane};
+use crate::quadrature::{Average, Effort, Integrand};
 use crate::sums::{add_up, named_sums};
 use crate::{parallel, text};
+use std::borrow::Cow;
 use std::fmt;
 use std::sync::Arc;
 
@@ -49,8 +50,8 @@ impl<const D: usize> Data<D> {
         Formula::number(value).into()
     }
 
-    /// A formula in `x`, `y` and `z`, written as in a config. Interval arithmetic finds its
-    /// spikes and jumps, however narrow.
+    /// A formula in `x`, `y` and `z`, written as in a config. The error of its integrals is
+    /// proved, however narrow its spikes and jumps.
     ///
     /// # Errors
     /// If the text is not such a formula.
@@ -122,6 +123,12 @@ impl<const D: usize> Data<D> {
         self.as_formula().map(|formula| formula.enclose(corners))
     }
 
+    /// Whether a formula may jump or kink between two points, or a closure differs at them.
+    pub(crate) fn breaks_between(&self, ends: [Point<D>; 2]) -> bool {
+        let differs = || self.value(ends[0]) != self.value(ends[1]);
+        self.enclose(&ends).map_or_else(differs, |enclosure| !enclosure.is_analytic)
+    }
+
     /// The effort for each of `count` simplices.
     pub(crate) fn effort(&self, count: usize) -> Effort {
         Effort::shared(TOLERANCE, self.scale, count)
@@ -144,8 +151,17 @@ impl<const D: usize> Data<D> {
         integrand.average(corners, effort).map_err(|point| self.not_finite(point))
     }
 
-    /// Checks that the function is finite and square-integrable on `count` simplices, and learns
-    /// its typical size.
+    /// The function as its enclosure on a simplex describes it.
+    pub(crate) fn restricted_to(&self, corners: &[Point<D>]) -> Cow<'_, Self> {
+        let Some(formula) = self.as_formula().filter(|_| self.constant.is_none()) else {
+            return Cow::Borrowed(self);
+        };
+        let restricted = Self::from(formula.restricted_to(corners));
+        Cow::Owned(Self { label: self.label.clone(), scale: self.scale, ..restricted })
+    }
+
+    /// Checks that the function is finite and square-integrable on `count` simplices, prepares it for
+    /// quadrature there, and learns its typical size.
     pub(crate) fn check<S: AsRef<[Point<D>]>>(
         &mut self,
         count: usize,
@@ -164,6 +180,10 @@ impl<const D: usize> Data<D> {
                 return Ok(());
             }
             return Err(self.not_finite(geometry::centroid(simplex(0).as_ref())));
+        }
+        if let Some(formula) = self.as_formula().filter(|_| count > 0) {
+            let prepared = formula.prepared(&geometry::centroid(simplex(0).as_ref()));
+            self.function = Function::Formula(Arc::new(prepared));
         }
         let effort = Effort::shared(CHECK_TOLERANCE, 0.0, count);
         let brief = Effort { pieces: effort.pieces.div_ceil(CHECK_SHARE), ..effort };

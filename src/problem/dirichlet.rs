@@ -2,11 +2,11 @@
 
 use super::Data;
 use crate::error::Result;
+use crate::fem::Space;
 use crate::fem::bernstein::{self, OnSide};
-use crate::fem::{EXACT_DEGREE, Space};
-use crate::linalg::dense::dot;
-use crate::mesh::geometry::{self, Frame, Interior, Point};
+use crate::mesh::geometry::{self, Frame, Interior};
 use crate::parallel;
+use crate::quadrature::gauss;
 
 /// The Bernstein coefficient at one node.
 #[derive(Clone, Copy)]
@@ -15,12 +15,20 @@ pub struct NodalValue {
     pub value: f64,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Interpolant {
     /// At the nodes of Γ_D, ascending.
     pub values: Vec<NodalValue>,
-    /// How far u_D is from it on the worst side, beyond the rounding of positions.
+    /// How far u_D is from it on the worst side.
+    pub distance: f64,
+    /// The same beyond what the rounding of positions explains.
     pub misfit: f64,
+}
+
+/// How far u_D is from the interpolant on one side, and how much of that rounded positions explain.
+struct Distance {
+    whole: f64,
+    by_positions: f64,
 }
 
 /// The coefficients of the polynomial that agrees with u_D at the nodes of a side.
@@ -45,20 +53,30 @@ fn interpolate<const D: usize>(space: &Space<D>, side: usize, u_d: &Data<D>) -> 
 
 impl Interpolant {
     /// For the Dirichlet sides, each with its value.
-    pub fn new<const D: usize>(space: &Space<D>, sides: &[(usize, &Data<D>)]) -> Result<Self> {
+    pub fn new<'a, const D: usize>(
+        space: &Space<D>,
+        sides: &[(usize, &'a Data<D>)],
+    ) -> Result<Self> {
+        let on_side = |&(side, data): &(usize, &'a Data<D>)| {
+            (side, data.restricted_to(Interior::of(&space.mesh.side_points(side)).corners()))
+        };
+        let sides = parallel::map(sides.len(), |i| on_side(&sides[i]));
         let mut values = Vec::new();
-        for &(side, data) in sides {
+        for (side, data) in sides.iter().map(|(side, data)| (*side, data)) {
             let nodes = space.nodes_of_side(side).into_iter().zip(interpolate(space, side, data)?);
             values.extend(nodes.map(|(node, value)| NodalValue { node, value }));
         }
         values.sort_by_key(|known| known.node);
         values.dedup_by_key(|known| known.node);
-        let mut interpolant = Self { values, misfit: 0.0 };
-        let misfits = parallel::try_map(sides.len(), |i| {
-            let (side, data) = sides[i];
-            interpolant.misfit_on(space, side, data, sides.len())
+        let mut interpolant = Self { values, ..Self::default() };
+        let distances = parallel::try_map(sides.len(), |i| {
+            let (side, data) = &sides[i];
+            interpolant.distance_on(space, *side, data, sides.len())
         })?;
-        interpolant.misfit = misfits.into_iter().fold(0.0, f64::max);
+        for Distance { whole, by_positions } in distances {
+            interpolant.distance = interpolant.distance.max(whole);
+            interpolant.misfit = interpolant.misfit.max(whole - by_positions);
+        }
         Ok(interpolant)
     }
 
@@ -68,55 +86,48 @@ impl Interpolant {
     }
 
     /// The distance from u_D on one of `count` sides.
-    fn misfit_on<const D: usize>(
+    fn distance_on<const D: usize>(
         &self,
         space: &Space<D>,
         side: usize,
         u_d: &Data<D>,
         count: usize,
-    ) -> Result<f64> {
+    ) -> Result<Distance> {
         let basis = space.trace_basis;
         let coefficients: OnSide =
             space.nodes_of_side(side).iter().filter_map(|&node| self.at(node as usize)).collect();
-        let furthest_from = |value: &dyn Fn(usize) -> f64| {
-            (0..basis.len())
-                .map(|node| (coefficients[node] - value(node)).abs())
-                .fold(0.0, f64::max)
-        };
+        let [[low], [high]] = geometry::bounds(coefficients.iter().map(|&value| [value]));
         if let Some(constant) = u_d.as_constant() {
-            return Ok(furthest_from(&|_| constant));
+            return Ok(Distance {
+                whole: (high - constant).max(constant - low),
+                by_positions: 0.0,
+            });
         }
         let corners = space.mesh.side_points(side);
-        let frame = Frame::of(&corners);
-        let at_corners: [f64; D] = std::array::from_fn(|i| coefficients[basis.at_corner(i)]);
-        let rises = at_corners.map(|value| value - at_corners[0]);
-        let affine = |point: [f64; 4]| at_corners[0] + dot(&rises, &point);
-        // How far the interpolant is from the affine function through its corners.
-        let bend = furthest_from(&|node| affine(basis.node(node)));
-
-        let interior = Interior::of(&corners);
-        let distance = match u_d.enclose(interior.corners()) {
-            Some(enclosure) if enclosure.degree().is_none_or(|degree| degree > EXACT_DEGREE) => {
-                let values =
-                    interior.corners().iter().map(|&point| affine(frame.coordinates(point)));
-                enclosure.distance_from(&values.collect::<OnSide>()) + bend
+        let whole = match u_d.enclose(Interior::of(&corners).corners()) {
+            // Gauss points prove the distance of a polynomial. What departs from it counts with its
+            // slope, since a ripple has energy however low it is.
+            Some(enclosure) => {
+                let mut mean_square = 0.0;
+                for (node, weight) in gauss::rule(D, enclosure.degree.max(basis.degree) + 1) {
+                    let value = u_d.finite_value(geometry::combine(&corners, |i| node[i]))?;
+                    mean_square += weight * (value - basis.value(&coefficients, *node)).powi(2);
+                }
+                mean_square.sqrt() + 2.0 * enclosure.departure
             }
-            // Gauss points prove it for a polynomial, and are all that a closure allows.
-            _ => {
-                let interpolant =
-                    |point: Point<D>| basis.value(&coefficients, frame.coordinates(point));
+            None => {
+                let frame = Frame::of(&corners);
+                let interpolant = |point| basis.value(&coefficients, frame.coordinates(point));
                 let distance =
                     u_d.distance(&corners, interpolant, basis.degree, u_d.effort(count))?;
                 let [_, mean_square] = distance.values;
                 mean_square.sqrt() + distance.error
             }
         };
-        let slot = space.mesh.sides[side][0];
-        let gradients = space.mesh.shape(slot.cell()).gradients.without(slot.corner());
-        let tilt =
-            (1..D).fold([0.0; D], |sum, i| geometry::add_scaled(sum, rises[i], gradients[i]));
-        let slope =
-            geometry::norm(tilt) + 2.0 * basis.degree as f64 * bend / geometry::diameter(&corners);
-        Ok(distance - 8.0 * f64::EPSILON * geometry::magnitude(&corners) * slope)
+        let least_height = (D - 1) as f64 * space.mesh.side_measure(side)
+            / geometry::diameter(&corners).powi(D as i32 - 2);
+        let slope = basis.degree as f64 * (high - low) / least_height;
+        let by_positions = 8.0 * f64::EPSILON * geometry::magnitude(&corners) * slope;
+        Ok(Distance { whole, by_positions })
     }
 }

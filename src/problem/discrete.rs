@@ -9,6 +9,7 @@ use super::{
 use crate::error::Result;
 use crate::fem::bernstein::OnCell;
 use crate::fem::{RtField, Space};
+use crate::mesh::geometry::{self, Point};
 use crate::mesh::{Mesh, Refinement, Slot};
 use crate::parallel;
 use crate::sums::{CompensatedSum, Summand};
@@ -136,10 +137,52 @@ impl<'a, const D: usize> Discrete<'a, D> {
             *heat += more;
             more
         });
-        let more = Heat { total, missed: 0.0, size: total.abs() };
+        let more = Heat::exact(total);
         self.heat_input = self.heat_input.plus(more);
         self.sharp_heat_input = self.sharp_heat_input.plus(more);
         self.heat_to_shed = heat_to_shed(mesh, &self.heat, &self.neumann, &self.dirichlet);
+    }
+
+    /// The problem of order 1 whose only data are the heat that quadrature may have missed, under
+    /// an even layer.
+    pub fn of_missed_heat(&self) -> Self {
+        let mesh = self.mesh.clone();
+        let space = Space::new(mesh.clone(), 1);
+        let heat = parallel::map(mesh.cells.len(), |cell| {
+            self.source.get(cell).map_or(0.0, |f| mesh.shape(cell).volume * f.error)
+        });
+        let with_mean = |given: &DataSide, mean: f64| DataSide {
+            side: given.side,
+            measure: given.measure,
+            data: Projection::constant(mean),
+        };
+        let neumann: Vec<_> = self.neumann.iter().map(|g| with_mean(g, g.data.error)).collect();
+        let dirichlet: Vec<_> = self.dirichlet.iter().map(|u_d| with_mean(u_d, 0.0)).collect();
+        let total = Heat::exact(self.heat_input.missed);
+        Self {
+            problem: self.problem,
+            heat_to_shed: heat_to_shed(&mesh, &heat, &neumann, &dirichlet),
+            heat,
+            heat_input: total,
+            sharp_heat_input: total,
+            source: Vec::new(),
+            exchange: self.exchange.even_and_cold(),
+            inflows: neumann.iter().flat_map(|given| given.inflows(&space)).collect(),
+            boundary_values: dirichlet.iter().flat_map(|given| given.means(&space, 0.0)).collect(),
+            neumann,
+            dirichlet,
+            dirichlet_interpolant: Interpolant::default(),
+            mesh,
+            space,
+        }
+    }
+
+    /// The middle of an element or a side on which the source or the inflow has no bound.
+    pub fn unbounded_place(&self) -> Option<Point<D>> {
+        let cell = self.source.iter().position(|f| !f.is_bounded);
+        let side = self.neumann.iter().find(|given| !given.data.is_bounded);
+        cell.map(|cell| geometry::centroid(&self.mesh.simplex(cell)))
+            .or(side.map(|given| self.mesh.side_centre(given.side)))
     }
 
     /// The amplitudes of |T| div z = −|T| f_h from the second on; empty if f is constant.
@@ -160,6 +203,19 @@ impl<'a, const D: usize> Discrete<'a, D> {
         dirichlet.chain(
             self.exchange.sides.iter().map(|side| flux.through(side.side) * side.law.ambient),
         )
+    }
+
+    /// The order of magnitude that the data alone give the energy.
+    pub fn typical_energy(&self) -> f64 {
+        let extent = self.mesh.origin.extent;
+        let of_body = extent.powi(2 - D as i32) / self.problem.conductivities.least();
+        let sides = 0..self.exchange.sides.len();
+        let walls: f64 = sides.map(|index| self.exchange.even_conductance(index)).sum();
+        let resistance = of_body + if self.dirichlet.is_empty() { 1.0 / walls } else { 0.0 };
+        let ambients = self.exchange.sides.iter().map(|side| side.law.ambient);
+        let given = self.boundary_values.iter().map(|given| given.value).chain(ambients);
+        let hottest = given.fold(self.problem.reference.abs(), |most, value| value.abs().max(most));
+        self.heat_input.size.powi(2) * resistance + hottest * hottest / of_body
     }
 
     /// What counting temperatures from the reference leaves out of every energy.

@@ -44,11 +44,12 @@ impl Heating {
         // The elements come first, and then the Neumann sides.
         let patches = Patches {
             count: cells + neumann.len(),
+            order: space.order,
             get: &|i| match i.checked_sub(cells) {
                 None => Patch::new(f, &mesh.simplex(i), space.order),
                 Some(place) => neumann[place].patch(space),
             },
-            besides: Heat { total: constant_heat, missed: 0.0, size: constant_heat.abs() },
+            besides: Heat::exact(constant_heat),
         };
         let known = |i: usize| match i.checked_sub(cells) {
             None => known_source.get(i).cloned().flatten(),
@@ -73,8 +74,12 @@ pub fn project_values<const D: usize>(
     sides: &[GivenSide<D>],
     goal: Goal,
 ) -> Result<Vec<DataSide>> {
-    let patches =
-        Patches { count: sides.len(), get: &|i| sides[i].patch(space), besides: Heat::ZERO };
+    let patches = Patches {
+        count: sides.len(),
+        order: space.order,
+        get: &|i| sides[i].patch(space),
+        besides: Heat::ZERO,
+    };
     let goal = Goal { missed_heat: 0.0, ..goal };
     let (projections, _) = patches.project(&|i| sides[i].known.clone(), goal)?;
     Ok(data_sides(space, sides, projections))

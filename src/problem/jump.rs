@@ -71,8 +71,10 @@ fn jump_on_segment<const D: usize>(
     segment: [Point<D>; 2],
     least: f64,
 ) -> Option<Point<D>> {
-    let roughness =
-        |piece: &[Point<D>; 2]| data.enclose(piece).map_or(0.0, |range| range.unresolved);
+    let roughness = |piece: &[Point<D>; 2]| {
+        let broken = data.enclose(piece).filter(|range| !range.is_analytic && range.may_jump());
+        broken.map_or(0.0, |range| range.width())
+    };
     let mut piece = segment;
     while geometry::diameter(&piece) > 0.1 * NEAR * geometry::diameter(&segment) {
         let middle = geometry::centroid(&piece);

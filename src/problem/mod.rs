@@ -8,6 +8,7 @@ mod conductivity;
 mod data;
 mod dirichlet;
 mod discrete;
+mod fitting;
 mod given;
 mod groups;
 mod jump;
@@ -17,6 +18,8 @@ mod projection;
 mod region;
 mod selection;
 mod sides;
+#[cfg(test)]
+mod source_tests;
 #[cfg(test)]
 mod tests;
 mod wall;

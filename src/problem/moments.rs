@@ -4,9 +4,9 @@
 use super::Data;
 use crate::error::Result;
 use crate::fem::bernstein::{self, Barycentric, Bernstein, MAX_ON_CELL, MAX_ON_SIDE, OnCell};
-use crate::fem::{Effort, Integrand};
 use crate::linalg::dense::dot;
 use crate::mesh::geometry::{self, Frame, Point};
+use crate::quadrature::{Effort, Integrand};
 use std::sync::Arc;
 
 /// A function f on a simplex. All entries are means over the simplex.
@@ -16,12 +16,14 @@ pub struct Projection {
     moments: Moments,
     /// The root mean square of f − `mean`.
     pub deviation: f64,
-    /// That of f less its projection f_h onto degree p − 1, from above.
+    /// That of f − f_h about its mean, from above, for the projection f_h onto degree p − 1.
     pub oscillation: f64,
-    /// How far quadrature may be off.
+    /// How far the mean of f·v may be off, for a polynomial v of degree p with |v| ≤ 1.
     pub error: f64,
+    /// Whether f has a bound. If not, the last two are guesses.
+    pub is_bounded: bool,
     /// How many pieces it took.
-    pub pieces: usize,
+    pub pieces: u32,
 }
 
 /// Those of order 1 are many, and so are kept off the heap.
@@ -48,6 +50,7 @@ impl Projection {
             deviation: 0.0,
             oscillation: 0.0,
             error: 0.0,
+            is_bounded: true,
             pieces: 1,
         }
     }
@@ -160,22 +163,27 @@ impl<const D: usize> Data<D> {
         let variance = (average.values[K - 1] - mean * mean).max(0.0);
         let mut moments: OnCell = average.values[..count].iter().copied().collect();
         moments[0] = -moments[1..].iter().sum::<f64>();
+        let amplitudes = amplitudes(basis, &moments);
+        let (lower, top) = amplitudes.split_at(basis.lower().len());
+        // Q((f − f_h)²), which is a difference and so has the rounding of its terms.
         let beyond = match average.degree {
-            _ if basis.degree == 1 => variance,
             Some(degree) if degree < basis.degree => 0.0,
-            _ => {
-                let amplitudes = amplitudes(basis, &moments);
-                let (lower, top) = amplitudes.split_at(basis.lower().len());
-                (variance - dot(lower, lower)).max(dot(top, top))
-            }
+            _ => (variance - dot(lower, lower)).max(dot(top, top)) + f64::EPSILON * variance,
         };
+        let of_projection = dot(lower, lower).sqrt();
+        // No polynomial exceeds its root mean square by more than the dimension of its space.
+        let on_rim =
+            average.rim.in_square((offset + mean).abs() + lower.len() as f64 * of_projection);
+        let by_rule = ((beyond.sqrt() + average.hidden).powi(2) + on_rim).sqrt();
+        let by_range = average.spread / 2.0 + of_projection;
         Ok(Projection {
             mean: offset + mean,
             moments: Moments::new(&moments),
             deviation: variance.sqrt(),
-            oscillation: (beyond + average.hidden_square).sqrt(),
+            oscillation: by_rule.min(by_range),
             error: average.error,
-            pieces: average.pieces,
+            is_bounded: average.is_bounded,
+            pieces: average.pieces as u32,
         })
     }
 }

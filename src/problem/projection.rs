@@ -2,13 +2,13 @@
 
 use super::{Data, Projection};
 use crate::error::Result;
-use crate::fem::Effort;
 use crate::mesh::geometry::{self, Point};
 use crate::parallel;
+use crate::quadrature::Effort;
 use crate::sums::{Summand, named_sums};
 use std::cmp::Reverse;
 
-/// Beyond this share of the data, the error of quadrature is no longer a small correction.
+/// Beyond this share of the data, the error of quadrature leaves bounds of little use.
 const MAX_UNRESOLVED: f64 = 0.1;
 
 /// However wide the gap, quadrature aims at this share of the data.
@@ -17,19 +17,20 @@ const LOOSEST: f64 = 0.05;
 /// The higher orders reach gaps for which data need all these digits.
 const FINE_TOLERANCE: f64 = 1e-13;
 
-/// The pieces that a level may be cut into: so many, and so many more for each simplex. A piece
-/// costs about as much as solving for three elements.
+/// The pieces that a level may be cut into: so many, and so many more for each simplex, times the
+/// square of the order. A piece costs about as much as solving for three elements of order 1.
 const BASE_WORK: usize = 1_000;
 const WORK_PER_SIMPLEX: usize = 1;
 
 /// The latter, where quadrature does more to widen the bounds than the mesh.
 const WORK_PER_SIMPLEX_IF_DOMINANT: usize = 4;
 
-/// The pieces that may go on top of that: to gain a certificate, for full accuracy, and to keep
-/// a certificate.
-const WORK_TO_CERTIFY: usize = 15_000;
+/// The pieces that may go on top of that: for bounds of some use, and for full accuracy.
+const WORK_TO_RESOLVE: usize = 15_000;
 const THOROUGH_WORK: usize = 200_000;
-const WORK_TO_STAY_CERTIFIED: usize = 5_000_000;
+
+/// So many simplices with a pole are tried at a time. One that stays unbounded makes the rest futile.
+const POLES_AT_A_TIME: usize = 32;
 
 /// The pieces that one simplex may be cut into. Cutting along a plane jump takes some dozens.
 const FEWEST_PIECES: usize = 48;
@@ -40,12 +41,10 @@ const MOST_PIECES: usize = 50_000;
 pub struct Goal {
     /// The heat that may be missed; zero for the tolerance of [`Data`].
     pub missed_heat: f64,
-    /// Whether to spend much work even where little would give a certificate.
+    /// Whether to spend much work.
     pub thorough: bool,
     /// Whether its error was most of the distance between the last bounds.
     pub dominant: bool,
-    /// Whether an earlier level was certified.
-    pub keep_certificate: bool,
 }
 
 /// The goals of one level. By default they are those of a first one, whose gap is not known.
@@ -73,6 +72,8 @@ named_sums! {
         missed,
         /// ∫|f|, from above.
         size,
+        /// The sum of its sizes on each element and side, which is not swollen by a narrow peak.
+        net_size,
     }
 }
 
@@ -85,6 +86,7 @@ struct Open {
 /// The patches `0..count`.
 pub struct Patches<'a, const D: usize> {
     pub count: usize,
+    pub order: usize,
     pub get: &'a (dyn Fn(usize) -> Patch<'a, D> + Sync),
     /// Heat that needs no quadrature, but counts towards the size of the data.
     pub besides: Heat,
@@ -113,11 +115,17 @@ impl Heat {
             total: measure * data.mean,
             missed: measure * data.error,
             size: measure * (data.mean.abs() + data.deviation),
+            net_size: measure * data.mean.abs(),
         }
     }
 
-    pub fn is_resolved(&self) -> bool {
-        self.missed <= MAX_UNRESOLVED * self.size
+    /// Heat that takes no quadrature.
+    pub fn exact(total: f64) -> Self {
+        Self { total, missed: 0.0, size: total.abs(), net_size: total.abs() }
+    }
+
+    fn is_resolved(&self) -> bool {
+        self.missed <= MAX_UNRESOLVED * self.net_size
     }
 }
 
@@ -133,13 +141,14 @@ impl<const D: usize> Patches<'_, D> {
         let first_look =
             |i: usize| known(i).map_or_else(|| (self.get)(i).project(even_share, 1), Ok);
         let mut projections = parallel::try_map(self.count, first_look)?;
+        self.bound_poles(&mut projections, even_share)?;
 
         let per_simplex =
             if goal.dominant { WORK_PER_SIMPLEX_IF_DOMINANT } else { WORK_PER_SIMPLEX };
-        let usual =
-            BASE_WORK + per_simplex * self.count + if goal.thorough { THOROUGH_WORK } else { 0 };
-        let most = 4 * usual
-            + if goal.keep_certificate { WORK_TO_STAY_CERTIFIED } else { WORK_TO_CERTIFY };
+        let usual = BASE_WORK
+            + per_simplex * self.order.pow(2) * self.count
+            + if goal.thorough { THOROUGH_WORK } else { 0 };
+        let most = 4 * usual + WORK_TO_RESOLVE;
         let mut heat = self.heat(&projections);
         let mut allowed = goal.missed_heat.min(LOOSEST * heat.size);
         let mut work = usual;
@@ -149,11 +158,27 @@ impl<const D: usize> Patches<'_, D> {
             if heat.is_resolved() {
                 break;
             }
-            // Further work serves the certificate alone, with a margin for a change in the size.
-            allowed = 0.9 * MAX_UNRESOLVED * heat.size;
+            // Further work aims no higher than that, with a margin for a change in the size.
+            allowed = 0.9 * MAX_UNRESOLVED * heat.net_size;
             work *= 4;
         }
         Ok((projections, heat))
+    }
+
+    /// Follows the poles down to the rounding of the coordinates, as long as that succeeds.
+    fn bound_poles(&self, projections: &mut [Projection], missed_heat: f64) -> Result<()> {
+        let unbounded = parallel::select(self.count, |i| !projections[i].is_bounded);
+        for batch in unbounded.chunks(POLES_AT_A_TIME) {
+            let project =
+                |k: usize| (self.get)(batch[k] as usize).project(missed_heat, FEWEST_PIECES);
+            for (&index, projection) in batch.iter().zip(parallel::try_map(batch.len(), project)?) {
+                projections[index as usize] = projection;
+            }
+            if batch.iter().any(|&index| !projections[index as usize].is_bounded) {
+                break;
+            }
+        }
+        Ok(())
     }
 
     fn heat(&self, projections: &[Projection]) -> Heat {
@@ -165,8 +190,10 @@ impl<const D: usize> Patches<'_, D> {
     fn open(&self, projections: &[Projection], allowed: f64) -> Vec<Open> {
         let even_share = 0.5 * allowed / self.count as f64;
         let is_open = |i: usize| {
-            let Projection { mean, error, .. } = projections[i];
-            error > 0.0 && error > (self.get)(i).effort(even_share, 1).goal(mean.abs())
+            let Projection { mean, error, is_bounded, .. } = projections[i];
+            is_bounded
+                && error > 0.0
+                && error > (self.get)(i).effort(even_share, 1).goal(mean.abs())
         };
         let describe = |index: u32| {
             let index = index as usize;
@@ -196,7 +223,7 @@ impl<const D: usize> Patches<'_, D> {
             ((work as f64 * patch.missed / missed) as usize).clamp(FEWEST_PIECES, MOST_PIECES)
         };
         // One that took half as many pieces before would gain little.
-        open.retain(|patch| 2 * projections[patch.index].pieces <= pieces(patch));
+        open.retain(|patch| 2 * projections[patch.index].pieces as usize <= pieces(patch));
 
         // Most need fewer pieces than they may take, which leaves work for a further batch.
         let mut waiting = &open[..];
@@ -211,7 +238,7 @@ impl<const D: usize> Patches<'_, D> {
             let (batch, rest) = waiting.split_at(waiting.iter().take_while(fits).count());
             let project = |k: usize| (self.get)(batch[k].index).project(share, pieces(&batch[k]));
             for (patch, projection) in batch.iter().zip(parallel::try_map(batch.len(), project)?) {
-                left = left.saturating_sub(projection.pieces);
+                left = left.saturating_sub(projection.pieces as usize);
                 projections[patch.index] = projection;
             }
             waiting = rest;

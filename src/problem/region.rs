@@ -1,17 +1,11 @@
-//! Choosing boundary sides of the first mesh, and cutting the mesh so that they are whole.
+//! Choosing boundary sides of the first mesh.
 
-use super::selection::{Cut, Selection};
+use super::selection::Selection;
 use super::{Data, Groups};
 use crate::error::{Label, Result};
 use crate::mesh::Mesh;
 use crate::mesh::geometry::{self, Point};
 use crate::{parallel, text};
-use std::sync::Arc;
-
-/// Each round cuts a side along one line. A test with more lines in a side, or with more cuts
-/// than this in all, oscillates rather than marks a part.
-const MAX_ROUNDS: usize = 40;
-const MAX_CUTS: usize = 100_000;
 
 /// A part of the boundary.
 #[derive(Clone, Debug)]
@@ -65,6 +59,14 @@ impl<const D: usize> Region<D> {
         }
     }
 
+    /// The test, if it can only be sampled.
+    pub(super) fn closure(&self) -> Option<&Data<D>> {
+        match &self.0 {
+            Choice::Test(test) if test.as_formula().is_none() => Some(test),
+            _ => None,
+        }
+    }
+
     pub(super) fn test_mut(&mut self) -> Option<&mut Data<D>> {
         match &mut self.0 {
             Choice::Test(test) => Some(test),
@@ -73,7 +75,7 @@ impl<const D: usize> Region<D> {
     }
 
     /// What the region selects, if it is given by a formula.
-    fn selection(&self, mesh: &Mesh<D>) -> Result<Option<Selection<D>>> {
+    pub(super) fn selection(&self, mesh: &Mesh<D>) -> Result<Option<Selection<D>>> {
         let Choice::Test(test) = &self.0 else { return Ok(None) };
         let Some(formula) = test.as_formula() else { return Ok(None) };
         let Some(selectors) = formula.selectors() else {
@@ -147,32 +149,4 @@ fn by_midpoints<const D: usize>(mesh: &Mesh<D>, test: &Data<D>) -> Selection<D> 
         changes_at: changing.first().map(|&index| geometry::centroid(&corners(index as usize))),
         ..Selection::default()
     }
-}
-
-/// The mesh with new vertices where the regions end within a side, as far as that is possible.
-pub(super) fn fit_mesh<const D: usize>(
-    given: &Arc<Mesh<D>>,
-    regions: &[Region<D>],
-) -> Result<Arc<Mesh<D>>> {
-    let mut mesh = given.clone();
-    let mut total = 0;
-    for _ in 0..MAX_ROUNDS {
-        let mut cuts: Vec<Cut<D>> = Vec::new();
-        for region in regions {
-            cuts.extend(region.selection(&mesh)?.into_iter().flat_map(|found| found.cuts));
-        }
-        // A cut close to a vertex may turn out to be a tolerance once the others are made.
-        let best = cuts.iter().map(|cut| cut.share).fold(0.0, f64::max);
-        let fair = cuts.iter().filter(|cut| cut.share >= 0.01 * best);
-        let splits: Vec<_> = fair.map(|cut| cut.split).collect();
-        total += splits.len();
-        if splits.is_empty() {
-            return Ok(mesh);
-        }
-        match mesh.split_edges(&splits) {
-            Ok(finer) if total <= MAX_CUTS => mesh = Arc::new(finer),
-            _ => break,
-        }
-    }
-    Ok(given.clone())
 }

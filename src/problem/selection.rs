@@ -27,7 +27,7 @@ const FLAT_TOLERANCE: f64 = 1e-5;
 /// Sides meet in a corner if the cosine between their normals is below this, which is 30°.
 const CORNER: f64 = 0.866;
 
-/// A side is not cut closer to a vertex than this share of an edge, which would leave slivers.
+/// A part that ends closer to a vertex than this share of an edge is taken to end there.
 const LEAST_CUT: f64 = 1e-6;
 
 /// The angle of the chords that stand for an arc. They stay within the noise of a vertex.
@@ -53,6 +53,10 @@ pub struct Cut<const D: usize> {
     pub split: Split<D>,
     /// The share of the edge that the shorter piece has.
     pub share: f64,
+    /// The vertex at the end of that piece.
+    pub nearest: usize,
+    /// The unit vector in the side that stands square to the end of the part.
+    pub across: Point<D>,
 }
 
 /// What a selector does on one side.
@@ -255,7 +259,7 @@ impl<'a, const D: usize> Side<'a, D> {
         }
         let along =
             geometry::diameter(&[self.corners[0], agreeing]) / geometry::diameter(&self.corners);
-        Ok(self.cut((0, 1), along))
+        Ok(self.cut((0, 1), along, sub(self.corners[1], self.corners[0])))
     }
 
     /// The cuts of the edges that cross the plane in which the verdict may change, if it is one.
@@ -268,16 +272,25 @@ impl<'a, const D: usize> Side<'a, D> {
         let mean = sum / (0..D).map(|i| 1.0 / (1.0 - margins[i])).sum::<f64>();
         let height = |i: usize| (on_core[i] - margins[i] * mean) / (1.0 - margins[i]);
         let crossing = geometry::edges(D).filter(|&(i, j)| height(i) * height(j) < 0.0);
-        crossing.map(|(i, j)| self.cut((i, j), height(i) / (height(i) - height(j)))).collect()
+        let edge = |i: usize| {
+            geometry::scale(height(D - i) - height(0), sub(self.corners[i], self.corners[0]))
+        };
+        let level_line = geometry::resize(&sub(edge(1), edge(D - 1)));
+        let across = geometry::resize(&geometry::cross(geometry::resize(&self.normal), level_line));
+        crossing
+            .map(|(i, j)| self.cut((i, j), height(i) / (height(i) - height(j)), across))
+            .collect()
     }
 
     /// The cut at the share `along` of the way from one corner to another.
-    fn cut(&self, (from, to): (usize, usize), along: f64) -> Cut<D> {
+    fn cut(&self, (from, to): (usize, usize), along: f64, across: Point<D>) -> Cut<D> {
         let point = geometry::combine(&[self.corners[from], self.corners[to]], |_| along);
         let ends = [self.vertices[from], self.vertices[to]];
         Cut {
             split: Split { ends, point: self.mesh.origin.snap(point) },
             share: along.min(1.0 - along),
+            across: geometry::unit(across),
+            nearest: ends[usize::from(along > 0.5)] as usize,
         }
     }
 }

@@ -31,7 +31,7 @@ pub fn energy<const D: usize>(
     let start = level.solution.restart(&level.discrete, level.estimate.width);
     let mut solution = solve(&discrete, &Options { solver, ..level.options }, Some(start))?;
     let minimiser = solution.minimiser.take();
-    let moved = estimate(&discrete, &solution, minimiser);
+    let moved = estimate(&discrete, &solution, minimiser)?;
     Ok(Interval::between(moved.relative[0], moved.relative[1], moved.uncertified.is_none()))
 }
 

@@ -1,8 +1,9 @@
 //! What the reports are made from.
 
 use super::rate::fitted_rate;
-use crate::afem::Timings;
+use crate::afem::{Contradiction, Timings};
 use crate::config::{Case, Run, with_setup};
+use crate::error::Error;
 use crate::quantity::Interval;
 use crate::record::Record;
 use crate::verify::ExactErrors;
@@ -158,6 +159,21 @@ impl<'a> RunResult<'a> {
 }
 
 impl CaseResult<'_> {
+    /// Withdraws all certificates if two runs contradict each other, and says so.
+    pub fn cross_check(&mut self) -> Option<Error> {
+        let named = |index: usize| {
+            let RunResult { run, records, .. } = &self.runs[index];
+            records.iter().map(|record| (Some(run.name.as_str()), record))
+        };
+        let contradiction = Contradiction::among((0..self.runs.len()).flat_map(named))?.to_string();
+        for run in &mut self.runs {
+            run.records.iter_mut().for_each(|record| record.certified = false);
+            run.quantities.iter_mut().for_each(|quantity| quantity.certified = false);
+            run.status.uncertified = Some(contradiction.clone());
+        }
+        Some(Error::computation(contradiction).at(&self.case.name))
+    }
+
     pub fn sharpest(&self) -> Option<Best<'_>> {
         let ends = self.runs.iter().filter_map(|run| Some((run, run.records.last()?)));
         let (run, last) = ends.min_by(|(_, a), (_, b)| {

@@ -3,11 +3,12 @@
 use super::pause::Pause;
 use super::solution::Solution;
 use crate::fem::bernstein::{Barycentric, OnCell};
-use crate::fem::{H1Field, Space, gauss};
+use crate::fem::{H1Field, Space};
 use crate::mesh::Refinement;
 use crate::mesh::geometry::{self, Frame, Point};
 use crate::parallel;
 use crate::problem::Discrete;
+use crate::quadrature::gauss;
 
 pub struct Start {
     pub(super) x: Vec<f64>,

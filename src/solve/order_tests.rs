@@ -38,7 +38,7 @@ fn check_pointwise<const D: usize>(seed: u64, order: usize, max_steps: usize) {
         let simplex = mesh.simplex(cell);
         let point = geometry::combine(&simplex, |i| random_point(seed ^ cell as u64, D + 1)[i]);
         // The five-point difference is exact up to degree 4.
-        let step = 0.1 * geometry::thickness(&simplex);
+        let step = 0.1 * geometry::Shape::of(&simplex).thickness();
         let derivative = |axis: usize| {
             let at = |k: f64| {
                 z(cell, std::array::from_fn(|i| point[i] + f64::from(i == axis) * k * step))[axis]
@@ -76,7 +76,7 @@ fn check_bounds<const D: usize>(builder: ProblemBuilder<D>, order: usize) {
             solve(&discrete, &Options { max_steps, ..Options::default() }, None).unwrap();
         assert_admissible(&discrete, &solution.flux);
         let minimiser = solution.minimiser.take();
-        (estimate(&discrete, &solution, minimiser), solution)
+        (estimate(&discrete, &solution, minimiser).unwrap(), solution)
     };
     let full = Options::default().max_steps;
     let (solved, Solution { work, energies, .. }) = bounds(order, full);
@@ -113,10 +113,12 @@ fn the_modes_are_orthonormal_and_the_condition_number_is_right() {
         (2..=4).flat_map(|corners| (0..=4).map(move |degree| (corners, degree)))
     {
         let basis = Bernstein::of(corners, degree);
-        let at_points = crate::fem::gauss::rule(corners, 5).iter().map(|&(point, weight)| {
-            let modes = basis.modes.column_iter().map(|mode| basis.value(mode.as_slice(), point));
-            (modes.collect::<Vec<_>>(), weight)
-        });
+        let at_points =
+            crate::quadrature::gauss::rule(corners, 5).iter().map(|&(point, weight)| {
+                let modes =
+                    basis.modes.column_iter().map(|mode| basis.value(mode.as_slice(), point));
+                (modes.collect::<Vec<_>>(), weight)
+            });
         let at_points: Vec<_> = at_points.collect();
         for (i, j) in (0..basis.len()).flat_map(|i| (0..=i).map(move |j| (i, j))) {
             let product =

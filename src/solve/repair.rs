@@ -27,6 +27,16 @@ impl std::ops::Deref for AdmissibleFlux {
     }
 }
 
+impl AdmissibleFlux {
+    /// One that takes no solve: the heat of each element leaves along the forest.
+    pub fn any<const D: usize>(discrete: &Discrete<D>) -> Self {
+        let per_side = discrete.space.per_side();
+        let mut flux = RtField::new(per_side, vec![0.0; discrete.mesh.sides.len() * per_side]);
+        discrete.inflows.iter().for_each(|given| flux.heats[given.unknown] = given.value);
+        Repair::new(discrete).balanced(discrete, flux)
+    }
+}
+
 pub struct Repair {
     forest: Forest,
 }
@@ -58,7 +68,19 @@ impl Repair {
         mut flux: RtField,
     ) -> AdmissibleFlux {
         discrete.inflows.iter().for_each(|given| flux.heats[given.unknown] = given.value);
-        bound_and_balance(discrete, system, x, &mut flux);
+        bound(discrete, system, x, &mut flux);
+        self.balanced(discrete, flux)
+    }
+
+    /// Restores the balance of heat in each body and then in each element.
+    fn balanced<const D: usize>(
+        &self,
+        discrete: &Discrete<D>,
+        mut flux: RtField,
+    ) -> AdmissibleFlux {
+        if discrete.heat_to_shed.iter().any(Option::is_some) {
+            shed_evenly(discrete, &mut flux);
+        }
         self.forest.restore_divergence(&discrete.mesh, &discrete.heat, &mut flux);
         if discrete.space.order > 1 {
             flux.inside = inside(discrete, &flux);
@@ -67,8 +89,8 @@ impl Repair {
     }
 }
 
-/// Sets the fluxes on Γ_I to what `x` calls for, such that each body can shed its heat.
-fn bound_and_balance<const D: usize>(
+/// Sets the fluxes on Γ_I to what `x` calls for.
+fn bound<const D: usize>(
     discrete: &Discrete<D>,
     system: &System<impl Rows>,
     x: &[f64],
@@ -95,8 +117,10 @@ fn bound_and_balance<const D: usize>(
         Outlet { unknown: c.index, body: c.body, share: room.max(0.0) }
     });
     spread(&lacking, &rooms.collect::<Vec<_>>(), 1.0, flux);
+}
 
-    // The rest goes as through an even layer.
+/// Lets each body's defect leave as through an even layer.
+fn shed_evenly<const D: usize>(discrete: &Discrete<D>, flux: &mut RtField) {
     let exchange = &discrete.exchange;
     let conductances = exchange.sides.iter().enumerate().flat_map(|(i, side)| {
         let share = exchange.even_conductance(i);

@@ -47,6 +47,7 @@ pub fn compute(
         drawings: Drawings::new(job),
         answering: Answering::default(),
         status: Status::default(),
+        records: Vec::new(),
         wants_snapshot,
         snapshot: None,
     };
@@ -79,6 +80,7 @@ struct Runner<'a> {
     drawings: Drawings<'a>,
     answering: Answering,
     status: Status,
+    records: Vec<Record>,
     wants_snapshot: bool,
     snapshot: Option<Snapshot>,
 }
@@ -114,10 +116,10 @@ impl Runner<'_> {
         listener: Listener,
     ) -> Result<ControlFlow<()>> {
         let record = level.record();
-        self.append(std::slice::from_ref(record))?;
+        self.add_record(level)?;
         self.append(&[level.timings])?;
         self.status.levels += 1;
-        self.status.uncertified = level.uncertified().map(|reason| reason.to_string());
+        self.status.uncertified = level.doubt();
         let flow = listener(Finished {
             record,
             distance_to_gap: self.job.run.stop.distance_to_gap(level),
@@ -131,6 +133,18 @@ impl Runner<'_> {
         self.answering.follow(setup, level);
         self.drawings.of_level(self.sink, level)?;
         Ok(flow)
+    }
+
+    /// A contradiction also takes the certificates from the rows that are written already.
+    fn add_record<const D: usize>(&mut self, level: &Level<D>) -> Result<()> {
+        self.records.push(level.record().clone());
+        if level.contradiction.is_none() {
+            return self.append(std::slice::from_ref(level.record()));
+        }
+        self.records.iter_mut().for_each(|record| record.certified = false);
+        self.sink.empty(Record::FILE)?;
+        self.sink.append(Record::FILE, &tables::header::<Record>())?;
+        self.append(&self.records.clone())
     }
 
     fn last_level<const D: usize>(&mut self, setup: &Setup<D>, outcome: &Outcome<D>) -> Result<()> {
@@ -154,13 +168,17 @@ impl Runner<'_> {
         self.drawings.of_last_level(self.sink, level, &setup.direction, &layers)
     }
 
-    /// Notes how the run ended. Running out of memory is a failure, though its files are whole.
+    /// Notes how the run ended. A contradiction or running out of memory is a failure, though its
+    /// files are whole.
     fn conclude<const D: usize>(&mut self, outcome: &Outcome<D>) -> Result<()> {
         self.status.finished =
             !matches!(outcome.reason, StopReason::Interrupted | StopReason::Memory);
         self.status.stop = outcome.reason.to_string();
         self.status.remarks.extend(remarks::on_ending(outcome, &self.job.run.stop));
         self.remark(remarks::on_layer(&outcome.last, self.answering.moved_share(&outcome.last)));
+        if let Some(contradiction) = &outcome.last.contradiction {
+            return Err(Error::computation(contradiction.to_string()));
+        }
         if outcome.reason == StopReason::Memory {
             let why = "the limits in [stop] need more memory than is available; loosen them";
             return Err(Error::computation(remarks::stopped(outcome.last.record(), why)));

@@ -16,6 +16,8 @@ mod schedule;
 mod sink;
 mod stage;
 mod stored;
+#[cfg(test)]
+mod tests;
 
 pub use library::{RunSummary, Study, StudyBuilder, StudyResults};
 

@@ -44,7 +44,7 @@ pub fn on_ending<const D: usize>(outcome: &Outcome<D>, stop: &Stop) -> Vec<Strin
     };
     let unasked = unasked.map(|why| stopped(last.record(), why));
     let is_sharp = matches!(reason, StopReason::Gap | StopReason::Exact);
-    let stuck = if is_sharp { None } else { on_stuck_gap(last) };
+    let stuck = if is_sharp { None } else { on_stuck_gap(outcome) };
     unasked.into_iter().chain(stuck).chain(on_order(outcome, stop)).collect()
 }
 
@@ -67,8 +67,8 @@ pub fn stopped(record: &Record, why: &str) -> String {
 }
 
 /// Where the gap is stuck, and why.
-fn on_stuck_gap<const D: usize>(level: &Level<D>) -> Option<String> {
-    let Stuck { place, cause } = Stuck::find(level)?;
+fn on_stuck_gap<const D: usize>(outcome: &Outcome<D>) -> Option<String> {
+    let Stuck { place, cause } = Stuck::find(outcome)?;
     let why = match cause {
         Cause::Contact { good, poor } => format!(
             "two parts of conductivity {} barely touch there, amid {}, and floating point cannot \
@@ -80,6 +80,18 @@ fn on_stuck_gap<const D: usize>(level: &Level<D>) -> Option<String> {
             "the Dirichlet value jumps there, and the elements have become too \
             small to bisect in floating point"
                 .into()
+        }
+        Cause::Sliver { aspect } => {
+            let effect = match outcome.reason {
+                StopReason::Precision => "rounding ruined the next level, which was dropped",
+                _ => "the gap falls slowly",
+            };
+            return Some(format!(
+                "{effect}. The elements near {} are {} times as long as thick, and bisection keeps \
+                 them so. The bounds hold; for closer ones, mesh that place without slivers",
+                text::point(&place),
+                text::brief(aspect, 2)
+            ));
         }
         Cause::Singularity => "the temperature is so singular there that the elements have become \
             too small to bisect in floating point"

@@ -127,6 +127,7 @@ impl<'a> Schedule<'a> {
             );
         }
         drop(live);
+        results.failures.extend(results.cases.iter_mut().filter_map(CaseResult::cross_check));
         if shard.is_none() {
             results.files =
                 publish::overall_files(self.config, &results.cases, &self.warnings(&results));

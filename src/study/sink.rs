@@ -37,6 +37,15 @@ impl Sink {
         Ok(())
     }
 
+    /// Takes all lines out of a file that grows.
+    pub fn empty(&mut self, name: &str) -> Result<()> {
+        match self {
+            Self::Disk { journals, .. } => journals.get_mut(name).map_or(Ok(()), Journal::empty)?,
+            Self::Memory { files, names } => file_in_memory(files, names, name).clear(),
+        }
+        Ok(())
+    }
+
     /// Adds whole lines to a file that grows.
     pub fn append(&mut self, name: &'static str, lines: &[u8]) -> Result<()> {
         match self {

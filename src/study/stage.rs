@@ -3,7 +3,7 @@
 
 use crate::error::{Error, ErrorKind, Result};
 use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io::{self, Seek, Write};
 use std::path::{Component, Path, PathBuf};
 
 const LEDGER: &str = ".insula-files";
@@ -49,6 +49,11 @@ impl Journal {
     pub fn create(path: PathBuf) -> Result<Self> {
         let file = File::create_new(&path).map_err(failure(&path))?;
         Ok(Self { path, file, len: 0 })
+    }
+
+    pub fn empty(&mut self) -> Result<()> {
+        self.len = 0;
+        self.file.set_len(0).and_then(|()| self.file.rewind()).map_err(failure(&self.path))
     }
 
     pub fn append(&mut self, lines: &[u8]) -> Result<()> {

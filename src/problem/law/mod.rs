@@ -131,6 +131,16 @@ impl Exchange {
         Self { sides: [insulated, robin].concat(), insulated_count, insulated_measure, free_mass }
     }
 
+    /// The same sides, with the free mass spread evenly and the ambient temperature zero.
+    pub fn even_and_cold(&self) -> Self {
+        let mut sides = self.sides.clone();
+        sides.iter_mut().for_each(|side| side.law.ambient = 0.0);
+        for side in &mut sides[..self.free().len()] {
+            side.law.fixed_thickness += self.free_mass / self.insulated_measure;
+        }
+        Self { sides, free_mass: 0.0, ..*self }
+    }
+
     pub fn insulated(&self) -> &[ExchangeSide] {
         &self.sides[..self.insulated_count]
     }

@@ -41,6 +41,12 @@ impl ExchangeSide {
         heats.iter().map(|heat| factor * heat).collect()
     }
 
+    /// The largest coefficient of q/γ in size.
+    fn mu(&self, flux: &RtField) -> f64 {
+        let most = flux.on_side(self.side).iter().fold(0.0, |most, heat| heat.abs().max(most));
+        most * flux.per_side as f64 / self.weight()
+    }
+
     /// ½(rq, q), given the heat through each coefficient in this `basis`.
     pub fn dissipation(&self, basis: &Bernstein, heats: &[f64]) -> f64 {
         let q = self.density(heats);
@@ -51,11 +57,7 @@ impl ExchangeSide {
 impl Exchange {
     /// μ = max |q|/γ on Γ_I, or from above: q lies between its Bernstein coefficients.
     pub fn mu(&self, flux: &RtField) -> f64 {
-        let of_side = |side: &ExchangeSide| {
-            let most = flux.on_side(side.side).iter().fold(0.0, |most, heat| heat.abs().max(most));
-            most * flux.per_side as f64 / side.weight()
-        };
-        self.insulated().iter().map(of_side).fold(0.0, f64::max)
+        self.insulated().iter().map(|side| side.mu(flux)).fold(0.0, f64::max)
     }
 
     /// L²/(2M)
@@ -122,6 +124,30 @@ impl Exchange {
             drops,
             norm: sums.norm,
         }
+    }
+
+    /// How far the gap of any temperature u and `flux` may fall below ∫p|u − v|, where v has the
+    /// coefficients `trace(side)` and p ≥ 0 spreads the heat `more(side)` evenly over each side.
+    /// That is ∫p|v − u∞|, plus what the conjugate gains if |q| grows by p.
+    pub fn cost_of_more_heat(
+        &self,
+        trace: impl Fn(usize) -> OnSide + Sync,
+        flux: &RtField,
+        more: impl Fn(usize) -> f64 + Sync,
+    ) -> f64 {
+        let mean_size = |values: &[f64], base: f64| {
+            values.iter().map(|value| (value - base).abs()).sum::<f64>() / values.len() as f64
+        };
+        let on_sides = parallel::sum(self.sides.len(), |i| {
+            let ExchangeSide { side, measure, law, .. } = self.sides[i];
+            let density = mean_size(&self.sides[i].density(flux.on_side(side)), 0.0);
+            let drop = law.resistance() * (density + more(side) / (2.0 * measure));
+            more(side) * (mean_size(&trace(side), law.ambient) + drop)
+        });
+        let mu = self.mu(flux);
+        let excess = |side: &ExchangeSide| side.mu(flux) - mu + more(side.side) / side.weight();
+        let growth = self.free().iter().map(excess).fold(0.0, f64::max);
+        on_sides + self.free_mass * growth * (mu + growth / 2.0)
     }
 
     /// The t for which W = sign(V)(|V| − rγt)₊ has the norm Mt, by Newton's method from `guess`.

@@ -1,0 +1,69 @@
+//! What the heat that quadrature may have missed costs the lower bound.
+//!
+//! Let e ≥ 0 bound the mean error of f on each element and of g on each Neumann side, and let the
+//! flux y carry the heat e out of its body. For the exact temperature u, the error is at most
+//!
+//! (e, |u − v|) ≤ ‖y‖ ‖∇(u − v)‖ + ∫|y·n| |u − v|,
+//!
+//! with the last integral over the insulated and Robin sides. The gap of u bounds both terms. So no
+//! bound on u itself is needed, and each body and each material pays with its own resistance.
+
+use crate::error::Result;
+use crate::fem::{H1Field, RtField};
+use crate::mesh::geometry;
+use crate::parallel;
+use crate::problem::Discrete;
+use crate::solve::{AdmissibleFlux, Options, Solver, UpperBound, solve};
+
+/// A flux that costs under this share of the width is not worth a solve.
+const NEGLIGIBLE: f64 = 0.02;
+
+/// So many CG steps give a flux within a few percent of the best.
+const CG_STEPS: usize = 3;
+
+/// The pair that the bounds come from.
+pub struct Pair<'a, const D: usize> {
+    pub discrete: &'a Discrete<'a, D>,
+    pub v: &'a H1Field,
+    pub flux: &'a RtField,
+    /// Σ(η_T + osc_T)²
+    pub inside_width: f64,
+}
+
+impl<const D: usize> Pair<'_, D> {
+    /// The cost, given the width that the bounds have without it.
+    pub fn cost_of_missed_heat(&self, width: f64) -> Result<f64> {
+        if self.discrete.heat_input.missed == 0.0 {
+            return Ok(0.0);
+        }
+        let missed = self.discrete.of_missed_heat();
+        let by_any_way = self.cost(&missed, &AdmissibleFlux::any(&missed));
+        if by_any_way <= NEGLIGIBLE * width {
+            return Ok(by_any_way);
+        }
+        let options = Options {
+            solver: Solver::Multigrid,
+            upper_bound: UpperBound::Average,
+            max_steps: CG_STEPS,
+            memory: 0.0,
+            ..Options::default()
+        };
+        Ok(by_any_way.min(self.cost(&missed, &solve(&missed, &options, None)?.flux)))
+    }
+
+    /// For a flux `y` that is admissible for the `missed` heat.
+    fn cost(&self, missed: &Discrete<D>, y: &AdmissibleFlux) -> f64 {
+        let Discrete { mesh, space, exchange, .. } = self.discrete;
+        let dissipated = parallel::sum(mesh.cells.len(), |cell| {
+            let simplex = mesh.simplex(cell);
+            let volume = geometry::measure(&simplex);
+            let local = y.local(mesh, cell, &simplex, volume);
+            volume * (geometry::square(local.mean) + local.variance)
+                / (2.0 * missed.conductivity(cell))
+        });
+        // (√width + ‖y‖)² − width
+        let inside = dissipated + 2.0 * (self.inside_width * dissipated).sqrt();
+        let trace = |side: usize| self.v.on_side(space, side);
+        inside + exchange.cost_of_more_heat(trace, self.flux, |side| y.through(side).abs())
+    }
+}

@@ -1,0 +1,219 @@
+//! Telling the bounds what a branch may assume.
+//!
+//! In `if(r < 1, exp(-1/(1 - r^2)), 0)`, the denominator is positive wherever it counts. Interval
+//! arithmetic does not know that, and finds the branch unbounded on each piece that the circle
+//! crosses. So every part of a branch whose sign follows from the condition is replaced by its size,
+//! with that sign. To see what follows, all parts are multiplied out as polynomials in the
+//! coordinates and in the other functions that occur.
+
+use super::operations::{Binary, Unary};
+use super::program::{Step, operand_starts};
+use std::collections::BTreeMap;
+
+/// A longer product counts as a function of its own, which keeps the work linear.
+const MAX_TERMS: usize = 40;
+const MAX_FACTORS: usize = 8;
+
+/// Longer formulas are left as they are, since each condition is held against each part.
+const MAX_STEPS: usize = 2000;
+
+/// Two coefficients are the same if they differ by a few roundings of the largest one.
+const ROUNDING: f64 = 64.0 * f64::EPSILON;
+
+/// The coefficient of each product of atoms, which are given by their numbers in ascending order.
+#[derive(Clone, Default, PartialEq)]
+struct Polynomial(BTreeMap<Vec<usize>, f64>);
+
+/// What is not multiplied out.
+#[derive(PartialEq)]
+enum Atom<'a> {
+    /// A coordinate, counted from the centre, or any other part of the formula.
+    Steps(&'a [Step]),
+    Root(Polynomial),
+}
+
+/// One part of the formula.
+#[derive(Clone, Default)]
+struct Part {
+    value: Polynomial,
+    /// What is not negative where the part is true, and where it is false.
+    if_true: Vec<Polynomial>,
+    if_false: Vec<Polynomial>,
+}
+
+/// The same function, with the signs written out that its branches may assume. The coordinates
+/// are counted from `centre`, which should lie in the body, so that no digits cancel.
+pub fn with_known_signs(steps: &[Step], centre: &[f64]) -> Vec<Step> {
+    if steps.len() > MAX_STEPS || !steps.contains(&Step::Choose) {
+        return steps.to_vec();
+    }
+    let mut atoms = Atoms(Vec::new());
+    let mut parts: Vec<Part> = Vec::new();
+    let mut signs = vec![None; steps.len()];
+    for (end, &step) in steps.iter().enumerate() {
+        let starts = operand_starts(&steps[..=end]);
+        let ends = || starts.iter().skip(1).copied().chain([end]);
+        let operands: Vec<&Part> = ends().take(starts.len()).map(|end| &parts[end - 1]).collect();
+        if let (&[condition, ..], &[_, then, otherwise]) = (&operands[..], &starts[..]) {
+            let branches =
+                [(then..otherwise, &condition.if_true), (otherwise..end, &condition.if_false)];
+            for (branch, known) in branches {
+                for index in branch {
+                    let own = atoms.of_same_sign(&parts[index].value);
+                    let sign = known.iter().find_map(|known| own.sign_as_multiple_of(known));
+                    signs[index] = signs[index].or(sign);
+                }
+            }
+        }
+        let own = &steps[starts.first().copied().unwrap_or(end)..=end];
+        parts.push(atoms.part(step, &operands, own, centre));
+    }
+    let with_sign = |(&step, sign): (&Step, Option<f64>)| {
+        let size = sign.map(|_| Step::Unary(Unary::Abs));
+        let negated = sign.filter(|&sign| sign < 0.0).map(|_| Step::Unary(Unary::Negate));
+        [step].into_iter().chain(size).chain(negated)
+    };
+    steps.iter().zip(signs).flat_map(with_sign).collect()
+}
+
+struct Atoms<'a>(Vec<Atom<'a>>);
+
+impl<'a> Atoms<'a> {
+    /// The part that `step` makes of its operands, and that consists of the steps `own`.
+    fn part(&mut self, step: Step, operands: &[&Part], own: &'a [Step], centre: &[f64]) -> Part {
+        let value = self.multiply_out(step, operands, centre, own);
+        let mut part = Part {
+            value: value.unwrap_or_else(|| self.polynomial(Atom::Steps(own))),
+            ..Part::default()
+        };
+        match (step, operands) {
+            (Step::Binary(Binary::Compare(holds)), [a, b]) if holds.less != holds.greater => {
+                let sign = if holds.greater { 1.0 } else { -1.0 };
+                let excess = self.of_same_sign(&a.value.plus(-1.0, &b.value));
+                part.if_true.push(excess.times(sign));
+                part.if_false.push(excess.times(-sign));
+            }
+            (Step::Binary(Binary::And), [a, b]) => {
+                part.if_true = [&a.if_true[..], &b.if_true].concat();
+            }
+            (Step::Binary(Binary::Or), [a, b]) => {
+                part.if_false = [&a.if_false[..], &b.if_false].concat();
+            }
+            _ => {}
+        }
+        part
+    }
+
+    fn multiply_out(
+        &mut self,
+        step: Step,
+        operands: &[&Part],
+        centre: &[f64],
+        own: &'a [Step],
+    ) -> Option<Polynomial> {
+        let values: Vec<&Polynomial> = operands.iter().map(|part| &part.value).collect();
+        Some(match (step, &values[..]) {
+            (Step::Number(value), _) => Polynomial::constant(value),
+            (Step::Variable(axis), _) => {
+                let origin = Polynomial::constant(centre.get(axis).copied().unwrap_or(0.0));
+                origin.plus(1.0, &self.polynomial(Atom::Steps(own)))
+            }
+            (Step::Unary(Unary::Negate), [a]) => a.times(-1.0),
+            (Step::Unary(Unary::Sqrt), &[a]) => self.polynomial(Atom::Root(a.clone())),
+            (Step::Unary(Unary::Abs), [a]) => self.polynomial(Atom::Root(self.product(a, a)?)),
+            (Step::Binary(Binary::Add), [a, b]) => a.plus(1.0, b),
+            (Step::Binary(Binary::Subtract), [a, b]) => a.plus(-1.0, b),
+            (Step::Binary(Binary::Multiply), [a, b]) => self.product(a, b)?,
+            (Step::Binary(Binary::Divide), [a, b]) => a.times(1.0 / b.as_constant()?),
+            (Step::Binary(Binary::Power), &[a, b]) => match b.as_constant()? {
+                0.5 => self.polynomial(Atom::Root(a.clone())),
+                1.0 => a.clone(),
+                2.0 => self.product(a, a)?,
+                _ => return None,
+            },
+            _ => return None,
+        })
+    }
+
+    fn polynomial(&mut self, atom: Atom<'a>) -> Polynomial {
+        let number = self.0.iter().position(|known| *known == atom).unwrap_or_else(|| {
+            self.0.push(atom);
+            self.0.len() - 1
+        });
+        Polynomial([(vec![number], 1.0)].into())
+    }
+
+    /// The product, in which the square of a root is what stands under it.
+    fn product(&self, a: &Polynomial, b: &Polynomial) -> Option<Polynomial> {
+        let mut sum = Polynomial::default();
+        for (left, first) in &a.0 {
+            for (right, second) in &b.0 {
+                let mut atoms = [&left[..], right].concat();
+                atoms.sort_unstable();
+                let term = match atoms[..] {
+                    [one, other] if one == other => self.under_root(one).cloned(),
+                    _ if atoms.len() > MAX_FACTORS || sum.0.len() > MAX_TERMS => return None,
+                    _ => None,
+                };
+                let term = term.unwrap_or_else(|| Polynomial([(atoms, 1.0)].into()));
+                sum = sum.plus(first * second, &term);
+            }
+        }
+        Some(sum)
+    }
+
+    fn under_root(&self, atom: usize) -> Option<&Polynomial> {
+        match &self.0[atom] {
+            Atom::Root(under) => Some(under),
+            Atom::Steps(_) => None,
+        }
+    }
+
+    /// a − b√q has the sign of a² − b²q, for positive a and b.
+    fn of_same_sign(&self, value: &Polynomial) -> Polynomial {
+        let terms: Vec<_> = value.0.iter().map(|(atoms, &factor)| (&atoms[..], factor)).collect();
+        if let [([], a), (&[atom], b)] = terms[..]
+            && let Some(under) = self.under_root(atom).filter(|_| a * b < 0.0)
+        {
+            return Polynomial::constant(a * a.abs()).plus(b * b.abs(), under);
+        }
+        value.clone()
+    }
+}
+
+impl Polynomial {
+    fn constant(value: f64) -> Self {
+        Self([(Vec::new(), value)].into())
+    }
+
+    fn as_constant(&self) -> Option<f64> {
+        self.0.keys().all(Vec::is_empty).then(|| self.0.values().sum())
+    }
+
+    fn times(&self, factor: f64) -> Self {
+        Self::default().plus(factor, self)
+    }
+
+    /// `self + factor * other`
+    fn plus(&self, factor: f64, other: &Self) -> Self {
+        let mut sum = self.0.clone();
+        for (atoms, coefficient) in &other.0 {
+            *sum.entry(atoms.clone()).or_default() += factor * coefficient;
+        }
+        sum.retain(|_, coefficient| *coefficient != 0.0);
+        Self(sum)
+    }
+
+    /// The sign of the factor, if this is a multiple of `other` up to rounding.
+    fn sign_as_multiple_of(&self, other: &Self) -> Option<f64> {
+        let (leading, coefficient) = other.0.iter().max_by_key(|(atoms, _)| atoms.len())?;
+        let factor = self.0.get(leading).filter(|_| !leading.is_empty())? / coefficient;
+        let rest = self.plus(-factor, other);
+        // Coefficients of one degree have the same unit.
+        let is_rounding = |(atoms, coefficient): (&Vec<usize>, &f64)| {
+            let alike = self.0.iter().filter(|(own, _)| own.len() == atoms.len());
+            coefficient.abs() <= ROUNDING * alike.map(|(_, own)| own.abs()).fold(0.0, f64::max)
+        };
+        rest.0.iter().all(is_rounding).then_some(factor.signum())
+    }
+}
