@@ -91,15 +91,17 @@ fn rough_and_oscillating_sources_are_enclosed_from_the_coarsest_level_on() {
         let config = |shape| slab(shape, &format!("mass = 0.5\nsource = '{text}'"), "0");
         let energy = slab_energy(0.5, f, |_| 1.0);
         assert_converges_to(&config("square"), &[], energy, 0.1);
-        // In space, quadrature cannot vouch for a pole along a whole face, and says so.
-        for level in Scratch::new(config("cube")).levels(&["--set", "stop.max_dofs=1000"]) {
-            assert!(
-                (level.get("lower")..level.get("primal")).contains(&energy),
-                "{text}: {level:?}"
-            );
-            assert!(level.text("certified") == "true" || text == "x^-0.25", "{text}: {level:?}");
-        }
+        let solid = Scratch::new(config("cube")).levels(&["--set", "stop.max_dofs=1000"]);
+        solid.iter().for_each(|level| level.assert_encloses(energy));
     }
+}
+
+/// The flux is below 2e-9, so the energy is zero to 17 digits.
+#[test]
+fn a_source_that_no_quadrature_follows_has_wide_bounds() {
+    let config = slab("square", "mass = 1\nsource = 'sin(1e9 * x)'", "0");
+    let levels = Scratch::new(config).levels(&["--set", "stop.max_level=1"]);
+    levels.iter().for_each(|level| level.assert_encloses(0.0));
 }
 
 #[test]
@@ -236,7 +238,7 @@ fn what_is_not_guaranteed_is_not_certified() {
         ("boundary.1.value=y > 0.5", [false, false]),
         ("boundary.1.value=abs(y - 0.3) < 1e-6", [false, false]),
         ("problem.conductivity=1 + x", [false, false]),
-        ("problem.source=sin(1e9 * x)", [false, false]),
+        ("problem.source=abs(hypot(x, y) - 0.3)^-0.25", [false, false]),
     ] {
         let levels = scratch.levels(&["--set", assignment, "--set", "stop.max_level=1"]);
         assert_eq!(
@@ -287,7 +289,7 @@ fn results_depend_neither_on_place_nor_on_unit() {
 }
 
 #[test]
-fn a_round_heater_in_a_solid_gives_its_heat_and_is_certified_once_resolved() {
+fn a_round_heater_in_a_solid_gives_its_heat_and_is_certified() {
     let config = "mesh.shape = 'cube'\nstop.max_dofs = 2e4
         problem = { mass = 50, source = '(x - 0.4)^2 + (y - 0.6)^2 + (z - 0.5)^2 < 0.04' }";
     // With this much insulation no side is bare, so the heat leaves evenly through all six faces.
@@ -296,8 +298,8 @@ fn a_round_heater_in_a_solid_gives_its_heat_and_is_certified_once_resolved() {
     for level in &levels {
         assert_within(level.get("mu"), mu, 2e-3 * mu);
         assert!(level.get("lower") < -25.0 * mu * mu, "{level:?}");
+        assert_eq!(level.text("certified"), "true");
     }
-    assert_eq!(levels.last().unwrap().text("certified"), "true");
 }
 
 #[test]

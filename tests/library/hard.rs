@@ -121,14 +121,37 @@ fn a_source_in_a_thin_skin_is_enclosed_from_the_first_level_on() {
 }
 
 #[test]
-fn a_certificate_is_not_lost_on_a_finer_level() {
+fn a_heated_ball_is_certified_on_every_level() {
     for radius in [0.05, 0.15, 0.3] {
         let ball = format!("(x - 0.43)^2 + (y - 0.56)^2 + (z - 0.48)^2 < {radius}^2");
         let problem =
             Problem::builder(Mesh::cube(), 3.0).with_source(Data::formula(&ball).unwrap());
         let levels = records(Afem::new(&problem.build().unwrap()).stop_at_dofs(20_000));
         let certified: Vec<bool> = levels.iter().map(|level| level.certified).collect();
-        assert!(certified.is_sorted() && certified.contains(&true), "{certified:?}");
+        assert!(!certified.contains(&false), "{certified:?}");
+    }
+}
+
+/// The heat of r^a within the radius R of a point is 2πR^(a + 2)/(a + 2), or 4πR^(a + 3)/(a + 3).
+#[test]
+fn a_point_singularity_is_certified_with_its_heat() {
+    fn check<const D: usize>(mesh: Mesh<D>, source: &str, heat: f64) {
+        let problem = Problem::builder(mesh, 1.0).with_source(Data::formula(source).unwrap());
+        let problem = problem.build().unwrap();
+        let outcome = Afem::new(&problem).order(2).stop_at_level(3).run().unwrap();
+        let faces = (2..=2 * D as i64).fold(insula::Groups::from(1), |faces, face| faces.and(face));
+        let all = problem.heat_flow_through(faces).unwrap();
+        let found = outcome.last.bound(&all).unwrap().interval.unwrap();
+        assert!(found.certified && found.lower <= -heat && -heat <= found.upper, "{found:?}");
+        assert!(found.upper - found.lower < 0.2 * heat, "{source}: {found:?}");
+    }
+    for centre in [0.5, 0.43] {
+        let plane = format!("hypot(x - {centre}, y - 0.5)");
+        let space = format!("sqrt((x - {centre})^2 + (y - 0.5)^2 + (z - {centre})^2)");
+        let heat = 2.0 * PI * 0.25f64.powf(1.5) / 1.5;
+        check(Mesh::square(), &format!("if({plane} < 0.25, {plane}^-0.5, 0)"), heat);
+        check(Mesh::square(), &format!("max(0, -ln(4 * {plane}))"), PI / 32.0);
+        check(Mesh::cube(), &format!("max(0, 1 / {space} - 4)"), 2.0 * PI / 48.0);
     }
 }
 

@@ -1,0 +1,236 @@
+//! Inputs that are hard on one step of the certificate or of the solver.
+
+use crate::support::*;
+use std::f64::consts::PI;
+
+fn fault(name: &str) -> Scratch {
+    let read =
+        |file: &str| std::fs::read(repository(&format!("tests/data/faults/{file}"))).unwrap();
+    let scratch = Scratch::new(read(&format!("{name}.toml")));
+    scratch.write("sliver.msh", read("sliver.msh"));
+    scratch
+}
+
+fn width(level: &Row) -> f64 {
+    level.get("primal") - level.get("lower")
+}
+
+/// Fails unless each level is certified and comes within `unit` of `energy`.
+#[track_caller]
+fn assert_all_reach(levels: &[Row], energy: f64, unit: f64) {
+    for level in levels {
+        let reaches = level.get("lower") <= energy + unit && energy - unit <= level.get("primal");
+        assert!(reaches && level.text("certified") == "true", "{energy} and {level:?}");
+    }
+}
+
+#[track_caller]
+fn assert_first_quantity(scratch: &Scratch, value: f64, closeness: f64) {
+    let row = &scratch.table("out/quantities.csv")[0];
+    let [lower, upper] = ["lower", "upper"].map(|bound| row.get(bound));
+    assert!(lower <= value && value <= upper && row.text("certified") == "true", "{row:?}");
+    assert!(upper - lower <= closeness * value.abs(), "{row:?}");
+}
+
+/// The heat is πR²∫₀¹exp(−1/t) dt = πR²E₂(1). The energy is from an independent solver.
+#[test]
+fn the_mollifier_is_certified_with_its_heat() {
+    let scratch = fault("bump");
+    let levels = scratch.levels(&["--set", "run.order=3", "--set", "stop.relative_gap=1e-4"]);
+    assert_all_reach(&levels, -4.410e-6, 1e-9);
+    assert!(width(levels.last().unwrap()) < 1e-9);
+    assert_first_quantity(&scratch, -PI * 0.01 * 0.148_495_506_775_922, 1e-4);
+}
+
+/// The heat is 0.003 Si(1).
+#[test]
+fn a_removable_singularity_does_not_hide_a_layer() {
+    let scratch = fault("sinc");
+    scratch.levels(&[]);
+    assert_first_quantity(&scratch, -0.003 * 0.946_083_070_367_183, 0.1);
+}
+
+/// cosⁿ is a Gaussian of variance 1/n, up to a share of 1/n.
+#[test]
+fn a_spike_that_is_made_of_powers_is_found() {
+    let scratch = fault("spike");
+    let everywhere =
+        "quantity=[{ kind = 'heat_flow', group = ['left', 'right', 'top', 'bottom'] }]";
+    let of_gaussian = "problem.source=1 + 1e7 * exp(-8^8 / 2 * ((x - 0.37)^2 + (y - 0.61)^2))";
+    let flags = ["--set", "run.order=3", "--set", "stop={ max_level = 40, gap = 0.01 }"];
+    let gaussian = scratch.levels(&[&flags[..], &["--set", of_gaussian]].concat());
+    let last = gaussian.last().unwrap();
+    assert_all_reach(&gaussian, -9.35, 0.005);
+    let levels = scratch.levels(&[&flags[..], &["--set", everywhere]].concat());
+    assert_all_reach(&levels, last.get("primal"), width(last));
+    assert!(width(levels.last().unwrap()) <= 0.01);
+    assert_first_quantity(&scratch, -1.0 - 2e7 * PI / 8f64.powi(8), 1e-3);
+}
+
+/// The heat is 0.3, since the step is symmetric.
+#[test]
+fn a_logistic_step_is_as_good_as_one_by_tanh() {
+    let scratch = fault("logistic");
+    let tanh = scratch.levels(&["--set", "problem.source=0.5 - 0.5 * tanh(1000 * (x - 0.3))"]);
+    let last = tanh.last().unwrap();
+    let levels = scratch.levels(&[]);
+    assert_all_reach(&levels, last.get("primal"), width(last));
+    assert!(width(levels.last().unwrap()) < 3.0 * width(last) && width(last) < 1e-8);
+    assert_first_quantity(&scratch, -0.3, 1e-7);
+}
+
+/// By its Fourier series, the torsion of the unit square has the energy −0.017572127.
+#[test]
+fn data_count_as_they_are_almost_everywhere() {
+    let scratch = fault("centroid");
+    for assignment in [
+        "title=as it is",
+        "problem={ source = 'if(x == y or x + y == 3 or x == 1.5, 100, 1)' }",
+        "boundary.value=100 * (x == y or x + y == 3)",
+    ] {
+        let flags = ["--set", assignment, "--set", "run.order=3", "--set", "stop.gap=1e-5"];
+        assert_all_reach(&scratch.levels(&flags), -81.0 * 0.017_572_127, 1e-7);
+    }
+}
+
+/// A ripple of the height a and the wave number ω has the energy a²ω/4.
+#[test]
+fn a_ripple_is_not_taken_for_rounding() {
+    let scratch = fault("ripple");
+    assert_eq!(scratch.levels(&[]).last().unwrap().text("certified"), "false");
+    for (height, waves) in [(1e-10, 2.0), (1e-12, 200.0), (1e-12, 2.0), (3e-13, 1e6)] {
+        let value = format!("boundary.1.value=293.15 + {height:e} * sin({waves:e} * pi * y)");
+        for level in scratch.levels(&["--set", &value, "--set", "stop.max_level=3"]) {
+            let holds = level.get("primal") >= height * height * waves * PI / 4.0;
+            assert!(holds || level.text("certified") == "false", "{value}: {level:?}");
+        }
+    }
+}
+
+/// Far from the origin, each vertex on an oblique side is rounded by 4e-9.
+#[test]
+fn a_body_far_away_has_the_energy_that_it_has_at_the_origin() {
+    let scratch = fault("far-away");
+    let corners = [[0.0, 0.0], [0.7, 0.1], [1.0, 1.0], [0.4, 0.5], [0.0, 1.0]];
+    let moved_back = corners.map(|corner| corner.map(|x: f64| (x + 5e7) - 5e7));
+    let near = scratch.levels(&["--set", &format!("mesh.polygon={moved_back:?}")]);
+    let last = near.last().unwrap();
+    let far = scratch.levels(&[]);
+    assert_all_reach(&far, last.get("primal"), width(last));
+    assert!(width(last) <= 1e-12 && width(far.last().unwrap()) < 1e-7);
+}
+
+/// The energy of this square is from an independent solver.
+#[test]
+fn a_column_of_slivers_is_solved_or_named() {
+    let scratch = fault("sliver");
+    let energy = -0.018_098_900_2;
+    for (order, closeness) in [(2, 1e-7), (3, 1e-9), (4, 1e-10)] {
+        let levels = scratch.levels(&["--set", &format!("run.order={order}")]);
+        assert_all_reach(&levels, energy, 1e-10);
+        assert!(width(levels.last().unwrap()) < closeness, "{:?}", levels.last());
+    }
+    let printout = scratch.expect(0, &["--set", "run.order=1"]);
+    assert!(printout.contains("falls slowly. The elements near (0.5"), "{printout}");
+
+    for plane in ["0.50000001", "0.5000000001", "0.500000000002"] {
+        scratch.write("thinner.msh", scratch.read("sliver.msh").replace("0.50001", plane));
+        for order in ["run.order=1", "run.order=2", "run.order=3", "run.order=4"] {
+            let printout = scratch.expect(0, &["--set", "mesh.file=thinner.msh", "--set", order]);
+            let levels = scratch.table("out/convergence.csv");
+            assert_all_reach(&levels, energy, 1e-10);
+            assert!(levels.iter().all(|level| width(level) <= width(&levels[0])), "{plane}, {order}");
+            let is_whole = levels.last().unwrap().get("dofs") >= 20_000.0;
+            assert!(
+                is_whole || printout.contains("was dropped. The elements near (0.5"),
+                "{printout}"
+            );
+        }
+    }
+}
+
+/// The energy is that of the same square as a polygon with a corner at the cut.
+#[test]
+fn a_part_that_ends_near_a_vertex_makes_no_sliver() {
+    let levels = fault("cut-near-vertex").levels(&["--set", "stop.gap=1e-9"]);
+    assert_all_reach(&levels, -0.021_961_286_3, 1e-10);
+    assert!(levels.last().unwrap().get("dofs") < 25_000.0);
+
+    for (shape, selector, conductivity, measure) in [
+        ("square", "y == 0 and x < 0.5001", "if(x < 0.5, 1, 2)", 0.5001),
+        ("square", "y == 0 and 0.5 < x < 0.5001", "1", 0.0001),
+        ("square", "y == 0 and x < 0.02", "1", 0.02),
+        ("lshape", "y == 1 and abs(x) < 0.4999", "1", 0.9998),
+        ("cube", "z == 0 and x < 0.5001", "if(y < 0.5, 1, 2)", 0.5001),
+        ("cube", "z == 0 and x < 0.5001 and y < 0.4999", "1", 0.5001 * 0.4999),
+        ("cube", "x < 0.5001", "1", 3.0004),
+    ] {
+        let scratch = Scratch::new(format!(
+            "mesh.shape = '{shape}'\nstop.max_level = 0
+            problem = {{ mass = 1, source = 1, conductivity = '{conductivity}' }}
+            boundary = [{{ kind = 'dirichlet', where = '{selector}' }}]"
+        ));
+        assert_within(scratch.measure_of("dirichlet"), measure, 1e-11);
+        let level = &scratch.levels(&[])[0];
+        assert!(level.get("min_quality") > 0.03, "{selector}: {level:?}");
+        assert_eq!(level.text("certified"), "true", "{selector}");
+    }
+}
+
+/// u = 1/22 + 5x/11 − x²/2 has the mean 7/66, and the energy is half of that.
+#[test]
+fn without_free_mass_a_bare_part_is_held_at_the_ambient_temperature() {
+    let scratch = fault("no-free-mass");
+    for bound in ["solver.upper_bound=minimised", "solver.upper_bound=average"] {
+        assert_all_reach(&scratch.levels(&["--set", bound]), -7.0 / 132.0, 1e-17);
+        assert_first_quantity(&scratch, 7.0 / 66.0, 0.02);
+    }
+    let beside_a_warm_side = "boundary.2={ kind = 'dirichlet', group = 'top', value = 1 }";
+    assert!(scratch.expect(0, &["--set", beside_a_warm_side]).contains("energy is infinite"));
+}
+
+#[test]
+fn two_ambient_temperatures_take_few_newton_steps() {
+    let scratch = fault("two-ambients");
+    for order in ["run.order=1", "run.order=2", "run.order=3", "run.order=4"] {
+        let levels = scratch.levels(&["--set", order]);
+        assert!(levels.iter().all(|level| level.get("newton_steps") <= 20.0), "{levels:?}");
+    }
+}
+
+#[test]
+fn a_source_without_a_bound_is_not_certified_and_the_place_is_named() {
+    let scratch = Scratch::new(
+        "mesh.shape = 'square'\nstop.max_level = 0
+        problem = { mass = 1, source = 'abs(hypot(x - 0.85, y - 0.9) - 0.02)^-0.25' }",
+    );
+    let printout = scratch.expect(0, &LEAN);
+    let reason =
+        "not certified: no bound on the source or the inflow could be proved in the element at (0.";
+    assert!(printout.contains(reason), "{printout}");
+}
+
+#[test]
+fn overflow_is_blamed_where_it_is_the_cause() {
+    let scratch = Scratch::new("mesh.shape = 'square'\nproblem = { mass = 1e90, source = 1e150 }");
+    assert!(scratch.expect(1, &LEAN).contains("the energies overflow on level 0"));
+}
+
+/// A stored run is changed so that it disagrees with the other.
+#[test]
+fn runs_that_contradict_each_other_lose_their_certificates() {
+    let scratch = Scratch::new(
+        "mesh.shape = 'square'\nproblem = { mass = 1, source = 1 }\nstop.max_level = 1
+        run = [{ name = 'a' }, { name = 'b', order = 2 }]",
+    );
+    let lower = scratch.levels(&[])[0].text("lower").to_string();
+    let file = "out/default/a/convergence.csv";
+    scratch.write(file, scratch.read(file).replace(&lower, "0.5"));
+    let printout = scratch.expect(1, &[&LEAN[..], &["--resume"]].concat());
+    let sentence = "contradict each other: level 0 of the run a puts the energy above 5e-1";
+    assert!(printout.contains(sentence) && printout.contains("a fault in Insula"), "{printout}");
+    assert!(
+        scratch.table("out/convergence.csv").iter().all(|row| row.text("certified") == "false")
+    );
+    assert!(scratch.table("out/summary.csv").iter().all(|row| row.text("best_lower").is_empty()));
+}
