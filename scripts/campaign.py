@@ -3,9 +3,10 @@
     python3 scripts/campaign.py [--seed N] [--count N] [--higher] [--insula PATH]
 
 Each problem is solved on two first meshes, with good and with crippled solvers. All its certified
-intervals must have a point in common, and hold the exact energy where that is known. Problem i
-has the seed N + i. Those with a finding stay in target/campaign/, ready to run again. The exit
-status is 1 if a bound is violated or a run fails.
+intervals must have a point in common, and hold the exact energy where that is known. Every
+fourth problem also bounds its mean temperature, heat flows and masses, which must agree likewise.
+Problem i has the seed N + i. Those with a finding stay in target/campaign/, ready to run again. The
+exit status is 1 if a bound is violated or a run fails.
 
 With --higher, the orders 2, 3 and 4 take turns, and a run of order 1 is added to compare with.
 """
@@ -27,7 +28,7 @@ TARGET = Path(__file__).resolve().parent.parent / "target"
 SECONDS = 5  # on one thread; an ordinary problem takes a twentieth of that
 MOST_CG_STEPS = 300
 MOST_NEWTON_STEPS = 100
-ENERGY_ROUNDING = 1e-14  # of the closed forms
+ROUNDING = 1e-14  # of the closed forms
 
 RUNS: list[Table] = [
     {"name": "default", "stop": {"max_dofs": 20_000}},
@@ -53,12 +54,25 @@ def as_toml(value: object) -> str:
     return json.dumps(value)
 
 
-def config(problem: Problem, order: int) -> str:
+def quantities(problem: Problem, seed: int) -> list[Table]:
+    if problem.heat is not None:
+        return [{"kind": "heat_flow", "group": "all", "name": "heat"}]
+    if seed % 4:
+        return []
+    asked: list[Table] = [{"kind": "mean_temperature"}]
+    for part in (part for part in problem.boundary[:2] if "name" in part):
+        kind = "mass" if part["kind"] == "insulated" else "heat_flow"
+        asked.append({"kind": kind, "group": part["name"]})
+    return asked
+
+
+def config(problem: Problem, order: int, seed: int) -> str:
     lowest: list[Table] = [{"name": "order 1"}] if order > 1 else []
     tables = {
         "problem": problem.problem,
         "boundary": problem.boundary,
         "material": problem.material,
+        "quantity": quantities(problem, seed),
         "stop": {"max_dofs": 5_000, "max_level": 60},
         "output": {"plots": False, "fields": False},
         "case": [{"name": f"mesh{i}", "mesh": mesh} for i, mesh in enumerate(problem.meshes)],
@@ -72,15 +86,23 @@ def read_rows(path: Path) -> list[Row]:
     return list(csv.DictReader(path.read_text().splitlines())) if path.exists() else []
 
 
-def violation(levels: list[Row], energy: float | None) -> str | None:
-    bounds = [(float(row["lower"]), float(row["primal"])) for row in levels]
-    if energy is not None:
-        bounds.append(
-            (energy - ENERGY_ROUNDING * abs(energy), energy + ENERGY_ROUNDING * abs(energy))
-        )
+def violation(rows: list[Row], upper_column: str, exact: float | None) -> str | None:
+    """How the certified intervals for one number disagree, if they do."""
+    certified = [row for row in rows if row["certified"] == "true"]
+    bounds = [(float(row["lower"]), float(row[upper_column])) for row in certified]
+    if exact is not None:
+        bounds.append((exact - ROUNDING * abs(exact), exact + ROUNDING * abs(exact)))
     lower = max((bound[0] for bound in bounds), default=0.0)
     upper = min((bound[1] for bound in bounds), default=0.0)
     return f"{lower} > {upper}" if lower > upper else None
+
+
+def violations(levels: list[Row], answers: list[Row], problem: Problem) -> list[str]:
+    found = {"energy": violation(levels, "primal", problem.energy)}
+    for name in sorted({row["name"] for row in answers}):
+        own = [row for row in answers if row["name"] == name]
+        found[name] = violation(own, "upper", problem.heat)
+    return [f"{name}: {how}" for name, how in found.items() if how]
 
 
 def weaknesses(levels: list[Row]) -> dict[str, str]:
@@ -98,13 +120,13 @@ def weaknesses(levels: list[Row]) -> dict[str, str]:
     return found
 
 
-def examine(seed: int, order: int, insula: Path) -> tuple[int, dict[str, str]]:
-    """The number of certified levels of one problem, and the findings."""
+def examine(seed: int, order: int, insula: Path) -> tuple[Counter[str], dict[str, str]]:
+    """The numbers of certified levels and quantities of one problem, and the findings."""
     folder = TARGET / "campaign" / str(seed)
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir(parents=True)
     problem = draw(seed, folder)
-    (folder / "study.toml").write_text(config(problem, order))
+    (folder / "study.toml").write_text(config(problem, order, seed))
     command = [str(insula), "study.toml", "--out", "out", "--threads", "1", "--quiet"]
     findings = {}
     try:
@@ -117,14 +139,16 @@ def examine(seed: int, order: int, insula: Path) -> tuple[int, dict[str, str]]:
     levels = read_rows(folder / "out" / "convergence.csv")
     if not findings:
         findings = weaknesses(levels)
-    certified = [row for row in levels if row["certified"] == "true"]
-    if violated := violation(certified, problem.energy):
-        findings["violation"] = violated
+    answers = read_rows(folder / "out" / "quantities.csv")
+    if violated := violations(levels, answers, problem):
+        findings["violation"] = "; ".join(violated)
     if findings:
         print(seed, f"order {order}", problem.description, findings, flush=True)
     else:
         shutil.rmtree(folder)
-    return len(certified), findings
+    tables = {"levels": levels, "quantities": answers}
+    certified = (name for name, rows in tables.items() for r in rows if r["certified"] == "true")
+    return Counter(certified), findings
 
 
 def main() -> None:
@@ -144,8 +168,11 @@ def main() -> None:
         orders = [2 + seed % 3 if arguments.higher else 1 for seed in seeds]
         results = list(pool.map(partial(examine, insula=arguments.insula.resolve()), seeds, orders))
     counts = Counter(kind for _, findings in results for kind in findings)
-    levels = sum(count for count, _ in results)
-    print(f"{len(results)} problems, {levels} certified levels, findings: {dict(counts) or 'none'}")
+    certified = sum((own for own, _ in results), Counter[str]())
+    print(
+        f"{len(results)} problems, {certified['levels']} certified levels and "
+        f"{certified['quantities']} quantities, findings: {dict(counts) or 'none'}"
+    )
     sys.exit(1 if counts["violation"] or counts["failure"] else 0)
 
 

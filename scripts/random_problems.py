@@ -1,4 +1,4 @@
-"""Random problems for campaign.py: polygons, voxel bodies, and two families with known energies."""
+"""Random problems for campaign.py: polygons, voxel bodies, and families with known answers."""
 
 import itertools
 import math
@@ -21,6 +21,7 @@ class Problem:
     boundary: list[Table] = field(default_factory=list)
     material: list[Table] = field(default_factory=list)
     energy: float | None = None
+    heat: float | None = None  # that flows in through the part called "all"
 
 
 @dataclass
@@ -69,11 +70,15 @@ def draw_grid(rng: Random, length: float) -> Grid:
     box = rng.choice([[length, thin], [length, rng.choice([length, thin]), thin]])
     most = 9 if len(box) == 2 else 4
     counts = [rng.randint(2, most) for _ in box]
-    return Grid([[a * i / n for i in range(n + 1)] for a, n in zip(box, counts, strict=True)])
+    planes = [[a * i / n for i in range(n + 1)] for a, n in zip(box, counts, strict=True)]
+    if thin == length and rng.random() < 0.3:  # a column of slivers
+        after = rng.randrange(1, counts[0])
+        planes[0].insert(after + 1, planes[0][after] + length * log_uniform(rng, 1e-7, 1e-3))
+    return Grid(planes)
 
 
 def draw_formula(rng: Random, box: list[float], size: float) -> tuple[str, str]:
-    """The name and the text of a function of about this size: smooth, kinked, narrow or jumping."""
+    """The name and the text of a function of about this size: smooth, narrow, broken or singular."""
     offsets = [f"({'xyz'[i]} - {rng.uniform(0.1, 0.9) * side})" for i, side in enumerate(box)]
     distance = "sqrt(" + " + ".join(f"{offset}^2" for offset in offsets) + ")"
     slopes = [rng.uniform(-1, 1) / side for side in box]
@@ -90,6 +95,12 @@ def draw_formula(rng: Random, box: list[float], size: float) -> tuple[str, str]:
         ("ring", f"exp(-(({distance} - {radius}) / {width})^2)"),
         ("ball", f"({distance} < {radius})"),
         ("cone", f"max(0, 1 - {distance} / {radius})"),
+        ("mollifier", f"if({distance} < {radius}, exp(-1 / (1 - ({distance} / {radius})^2)), 0)"),
+        ("logistic", f"1 / (1 + exp({log_uniform(rng, 10, 3000)} * {height}))"),
+        ("sinc", f"sin(20 * {height}) / {height} / 20"),
+        ("pole", f"({distance} / {radius})^-0.4"),
+        ("logarithm", f"ln({distance} / {radius})"),
+        ("powers", f"((cos({height})^8)^8)^{rng.choice([8, 64, 512])}"),
     ]
     name, shape = rng.choice(shapes)
     return name, f"{size} * {shape}"
@@ -131,7 +142,10 @@ def draw_conditions(rng: Random, parts: list[Table], box: list[float], units: Un
         {"kind": "insulated"} | draw_surroundings(rng, units),
     ]
     chosen = [part for part in parts if rng.random() < 0.55]
-    return [part | rng.choices(conditions, weights=[3, 3, 1, 1])[0] for part in chosen]
+    return [
+        part | {"name": f"part{i}"} | rng.choices(conditions, weights=[3, 3, 1, 1])[0]
+        for i, part in enumerate(chosen)
+    ]
 
 
 def heated(rng: Random, meshes: list[Table], box: list[float], units: Units) -> Problem:
@@ -214,6 +228,9 @@ def voxels(rng: Random, folder: Path) -> Problem:
     problem = heated(rng, write_meshes(folder, grid, groups.__getitem__), grid.box, units)
     problem.material = [{"group": 2, "conductivity": contrast * units.conductivity}]
     faces = ["x == 0"] if gaps else ["x == 0", f"x == {grid.box[0]}", "y == 0"]
+    if not gaps and rng.random() < 0.5:  # the last part ends just beside a line of vertices
+        end = rng.choice(grid.planes[0][1:-1]) + units.length * rng.choice([-1e-4, 1e-4, 3e-3])
+        faces[-1] += f" and x < {end}"
     problem.boundary = draw_conditions(rng, [{"where": face} for face in faces], grid.box, units)
     problem.description += (
         f" aspect={grid.box[0] / grid.box[-1]:g} contrast={contrast:g} gaps={gaps}"
@@ -288,10 +305,43 @@ def bump(rng: Random, folder: Path) -> Problem:
     )
 
 
+def draw_factor(rng: Random, t: str) -> tuple[str, str, float]:
+    """The name and the text of a function of t, and its integral over (0, 1)."""
+    a, w, p = rng.uniform(0.25, 0.75), log_uniform(rng, 1e-4, 0.03), rng.uniform(-0.3, 1.5)
+    s = f"(({t} - {a}) / {w})"
+    ends = (a, 1 - a)
+    return rng.choice(
+        [
+            ("one", "1", 1.0),
+            ("gaussian", f"exp(-{s}^2)", w * math.sqrt(math.pi)),
+            ("lorentzian", f"1 / (1 + {s}^2)", sum(w * math.atan(d / w) for d in ends)),
+            ("mollifier", f"if(abs({s}) < 1, exp(-1 / (1 - {s}^2)), 0)", w * 0.4439938161680794),
+            ("skin", f"exp(-{t} / {w})", -w * math.expm1(-1 / w)),
+            ("logarithm", f"ln(abs({t} - {a}))", sum(d * math.log(d) - d for d in ends)),
+            ("power", f"abs({t} - {a})^{p}", sum(d ** (p + 1) / (p + 1) for d in ends)),
+            ("sinc", f"sin({t}) / {t}", 0.946083070367183),
+        ]
+    )
+
+
+def product(rng: Random, folder: Path) -> Problem:
+    """The unit square, with a source whose heat is a product of known integrals."""
+    names, texts, integrals = zip(draw_factor(rng, "x"), draw_factor(rng, "y"), strict=True)
+    count = rng.randint(1, 5)
+    grid = Grid([[i / count for i in range(count + 1)]] * 2)
+    return Problem(
+        write_meshes(folder, grid, lambda _: 1),
+        {"mass": log_uniform(rng, 1e-2, 10), "source": " * ".join(f"({text})" for text in texts)},
+        " times ".join(names),
+        boundary=[{"kind": "insulated", "where": "x < 2", "name": "all"}],
+        heat=-math.prod(integrals),
+    )
+
+
 def draw(seed: int, folder: Path) -> Problem:
     """The problem of this seed, with its mesh files written into `folder`."""
     rng = Random(seed)
-    family = rng.choices([polygon, voxels, slab, bump], weights=[7, 8, 4, 1])[0]
+    family = rng.choices([polygon, voxels, slab, bump, product], weights=[7, 8, 4, 1, 3])[0]
     problem = family(rng, folder)
     problem.description = f"{family.__name__} {problem.description}"
     return problem
