@@ -78,7 +78,7 @@ def draw_grid(rng: Random, length: float) -> Grid:
 
 
 def draw_formula(rng: Random, box: list[float], size: float) -> tuple[str, str]:
-    """The name and the text of a function of about this size: smooth, narrow, broken or singular."""
+    """The name and the text of a function of about this size: from smooth to singular."""
     offsets = [f"({'xyz'[i]} - {rng.uniform(0.1, 0.9) * side})" for i, side in enumerate(box)]
     distance = "sqrt(" + " + ".join(f"{offset}^2" for offset in offsets) + ")"
     slopes = [rng.uniform(-1, 1) / side for side in box]
@@ -326,15 +326,16 @@ def draw_factor(rng: Random, t: str) -> tuple[str, str, float]:
 
 def product(rng: Random, folder: Path) -> Problem:
     """The unit square, with a source whose heat is a product of known integrals."""
-    names, texts, integrals = zip(draw_factor(rng, "x"), draw_factor(rng, "y"), strict=True)
+    factors = [draw_factor(rng, axis) for axis in "xy"]
+    source = " * ".join(f"({text})" for _, text, _ in factors)
     count = rng.randint(1, 5)
     grid = Grid([[i / count for i in range(count + 1)]] * 2)
     return Problem(
         write_meshes(folder, grid, lambda _: 1),
-        {"mass": log_uniform(rng, 1e-2, 10), "source": " * ".join(f"({text})" for text in texts)},
-        " times ".join(names),
+        {"mass": log_uniform(rng, 1e-2, 10), "source": source},
+        " times ".join(name for name, _, _ in factors),
         boundary=[{"kind": "insulated", "where": "x < 2", "name": "all"}],
-        heat=-math.prod(integrals),
+        heat=-math.prod(integral for _, _, integral in factors),
     )
 
 

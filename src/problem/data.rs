@@ -21,8 +21,9 @@ const CHECK_TOLERANCE: f64 = 1e-3;
 const CHECK_SHARE: usize = 50;
 
 /// The last pieces at an integrable singularity hold next to nothing of ∫f². Where they hold more
-/// than this share, the integral has not converged.
+/// than this share of it, in less than this share of the measure, the integral has not converged.
 const POLE_SHARE: f64 = 0.4;
+const POLE_MEASURE: f64 = 0.01;
 
 /// A value this many times the typical size is the top of a spike.
 const SPIKE: f64 = 100.0;
@@ -172,6 +173,7 @@ impl<const D: usize> Data<D> {
                 of_one,
                 of_size,
                 of_square,
+                of_one_at_poles,
                 of_square_at_poles,
             }
         }
@@ -199,6 +201,7 @@ impl<const D: usize> Data<D> {
                 of_one: measure,
                 of_size: measure * mean.abs(),
                 of_square: measure * square,
+                of_one_at_poles: pole.map_or(0.0, |pole| measure * pole.share),
                 of_square_at_poles: pole.map_or(0.0, |pole| measure * pole.values[1]),
             };
             Ok((integrals, pole.map(|pole| pole.place)))
@@ -209,6 +212,7 @@ impl<const D: usize> Data<D> {
             .max_by(|(a, _), (b, _)| a.of_square_at_poles.total_cmp(&b.of_square_at_poles));
         if let Some((_, Some(place))) = worst
             && total.of_square_at_poles > POLE_SHARE * total.of_square
+            && total.of_one_at_poles < POLE_MEASURE * total.of_one
         {
             return Err(self.label.error(format!(
                 "is not finite near {}: it grows too fast there to be square-integrable",

@@ -93,6 +93,8 @@ impl Rim {
 pub struct Pole<const D: usize, const K: usize> {
     /// What they contribute to the averages.
     pub values: [f64; K],
+    /// Of the measure of the simplex.
+    pub share: f64,
     pub place: Point<D>,
 }
 

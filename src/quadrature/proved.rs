@@ -157,8 +157,9 @@ impl<F> Integrand<'_, F> {
             average.values = average.values.plus(values);
             if assessment.touches_pole {
                 let place = geometry::centroid(corners);
-                let pole = average.pole.get_or_insert(Pole { values: [0.0; K], place });
+                let pole = average.pole.get_or_insert(Pole { values: [0.0; K], share: 0.0, place });
                 pole.values = pole.values.plus(values);
+                pole.share += share;
             }
         }
         let bounds = || pieces.iter().map(|piece| &piece.assessment.details);

@@ -138,7 +138,7 @@ fn a_point_singularity_is_certified_with_its_heat() {
     fn check<const D: usize>(mesh: Mesh<D>, source: &str, heat: f64) {
         let problem = Problem::builder(mesh, 1.0).with_source(Data::formula(source).unwrap());
         let problem = problem.build().unwrap();
-        let outcome = Afem::new(&problem).order(2).stop_at_level(3).run().unwrap();
+        let outcome = Afem::new(&problem).order(2).stop_at_dofs(20_000).run().unwrap();
         let faces = (2..=2 * D as i64).fold(insula::Groups::from(1), |faces, face| faces.and(face));
         let all = problem.heat_flow_through(faces).unwrap();
         let found = outcome.last.bound(&all).unwrap().interval.unwrap();
