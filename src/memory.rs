@@ -2,7 +2,6 @@
 
 use crate::text;
 use std::path::Path;
-use std::sync::OnceLock;
 use sysinfo::{MemoryRefreshKind, System};
 
 /// What a level needs with the default solver, with a margin over the measured peak: in 2D and in
@@ -16,33 +15,27 @@ pub fn bytes_per_dof(dimension: usize, order: usize) -> f64 {
     BYTES_PER_DOF[dimension - 2][order - 1]
 }
 
-/// The bytes that were free when first asked: the least of what the machine, the control groups
-/// and the process limits allow.
+/// The bytes that are free now: the least of what the machine, the control groups and the process
+/// limits allow.
 pub fn available() -> f64 {
-    static AVAILABLE: OnceLock<u64> = OnceLock::new();
-    let measure = || {
-        let own_groups = read(Path::new("/proc/self/cgroup"));
-        let limits = [
-            free_on_machine(),
-            free_in_cgroups(&own_groups, Path::new("/sys/fs/cgroup")),
-            free_under_ulimit(&read(Path::new("/proc/self/limits"))),
-        ];
-        limits.into_iter().flatten().min().unwrap_or(u64::MAX)
-    };
-    *AVAILABLE.get_or_init(measure) as f64
+    let own_groups = read(Path::new("/proc/self/cgroup"));
+    let limits = [
+        free_on_machine(),
+        free_in_cgroups(&own_groups, Path::new("/sys/fs/cgroup")),
+        free_under_ulimit(&read(Path::new("/proc/self/limits"))),
+    ];
+    limits.into_iter().flatten().min().unwrap_or(u64::MAX) as f64
 }
 
 /// Says what is short, if `bytes` are more than is available.
 pub fn check(bytes: f64) -> Result<(), String> {
-    if bytes <= available() {
-        return Ok(());
-    }
-    let gigabytes = |bytes: f64| text::brief(bytes.min(1e30) / 1e9, 2);
-    Err(format!(
-        "that needs about {} GB of memory, and {} GB are available",
-        gigabytes(bytes),
-        gigabytes(available())
-    ))
+    let available = available();
+    if bytes <= available { Ok(()) } else { Err(shortage(bytes, available)) }
+}
+
+pub fn shortage(bytes: f64, available: f64) -> String {
+    let [needed, free] = [bytes, available].map(|bytes| text::brief(bytes.min(1e30) / 1e9, 2));
+    format!("that needs about {needed} GB of memory, and {free} GB are available")
 }
 
 /// The text of a system file; empty on a system that has none.

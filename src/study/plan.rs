@@ -60,6 +60,7 @@ fn is_reserved(slug: &str) -> bool {
 pub fn jobs(config: &Config) -> Result<Vec<Job<'_>>> {
     let mut jobs = Vec::new();
     let mut folders = Folders::default();
+    let available = memory::available();
     for family in config.cases.chunk_by(|a, b| a.family == b.family) {
         let family_folder = folders.claim("", &family[0].family);
         for case in family {
@@ -69,7 +70,7 @@ pub fn jobs(config: &Config) -> Result<Vec<Job<'_>>> {
             };
             for run in &case.runs {
                 let folder = folders.claim(&format!("{case_folder}/"), &run.name);
-                jobs.push(Job::new(case, run, folder, memory_for_levels(case, run)?));
+                jobs.push(Job::new(case, run, folder, memory_for_levels(case, run, available)?));
             }
         }
     }
@@ -99,21 +100,22 @@ pub fn planned_files(jobs: &[Job]) -> Vec<String> {
 }
 
 /// The bytes that the levels of a run may use, unless it is sure to need more.
-fn memory_for_levels(case: &Case, run: &Run) -> Result<f64> {
+fn memory_for_levels(case: &Case, run: &Run, available: f64) -> Result<f64> {
     let solver = run.options.solver;
     let factor =
         if case.output.volume && solver == Solver::Multigrid { FIELDS_FACTOR } else { 1.0 };
     let dofs = certain_dofs(case, run);
-    memory::check(dofs * factor * solver.bytes_per_dof(case.setup.dimension(), run.strategy.order))
-        .map_err(|shortage| {
-            run.limits.blame(Error::input(format!(
-                "the run `{}` would reach {} dofs: {shortage}; lower `max_dofs` or `max_level`, or \
-             start from a coarser mesh",
-                run.name,
-                text::brief(dofs, 2)
-            )))
-        })?;
-    Ok(memory::available() / factor)
+    let bytes = dofs * factor * solver.bytes_per_dof(case.setup.dimension(), run.strategy.order);
+    if bytes > available {
+        return Err(run.limits.blame(Error::input(format!(
+            "the run `{}` would reach {} dofs: {}; lower `max_dofs` or `max_level`, or start from a \
+             coarser mesh",
+            run.name,
+            text::brief(dofs, 2),
+            memory::shortage(bytes, available)
+        ))));
+    }
+    Ok(available / factor)
 }
 
 /// The unknowns that a run is sure to reach.
