@@ -18,6 +18,7 @@ mod origin;
 mod polygon;
 pub(crate) mod read;
 mod refine;
+mod scale;
 mod shapes;
 mod slide;
 mod split;
