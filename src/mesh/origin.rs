@@ -40,6 +40,8 @@ pub struct Plane {
 pub struct Group<T> {
     pub number: i64,
     pub name: Option<String>,
+    /// In capitals, the names that it answers to in any letter case.
+    pub spellings: Vec<String>,
     pub members: Vec<T>,
     /// The measure of the sides that the file lists but that are not on the boundary.
     pub inner_measure: f64,
@@ -61,7 +63,11 @@ impl Origin {
 
 impl<T> Group<T> {
     pub fn new(number: i64, name: Option<String>, members: Vec<T>) -> Self {
-        Self { number, name, members, inner_measure: 0.0, why_empty: None }
+        Self { number, name, spellings: Vec::new(), members, inner_measure: 0.0, why_empty: None }
+    }
+
+    pub fn is_called(&self, name: &str) -> bool {
+        self.name.as_deref() == Some(name) || self.spellings.contains(&name.to_uppercase())
     }
 
     /// The name, or else the number.
@@ -71,6 +77,7 @@ impl<T> Group<T> {
 
     pub fn with_members<U>(&self, members: Vec<U>) -> Group<U> {
         let Self { number, inner_measure, why_empty, .. } = *self;
-        Group { number, name: self.name.clone(), members, inner_measure, why_empty }
+        let (name, spellings) = (self.name.clone(), self.spellings.clone());
+        Group { number, name, spellings, members, inner_measure, why_empty }
     }
 }

@@ -47,7 +47,7 @@ impl fmt::Display for GroupKey {
 impl GroupKey {
     fn find<'a>(&self, groups: &'a [Group<u32>]) -> Result<Vec<&'a Group<u32>>> {
         let text = self.to_string();
-        let named: Vec<_> = groups.iter().filter(|g| g.name.as_ref() == Some(&text)).collect();
+        let named: Vec<_> = groups.iter().filter(|g| g.is_called(&text)).collect();
         let numbered: Vec<_> = groups.iter().filter(|g| g.number.to_string() == text).collect();
         Ok(match self {
             _ if named.is_empty() => numbered,

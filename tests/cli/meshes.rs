@@ -45,7 +45,7 @@ fn a_file_that_cannot_be_used_is_refused_with_the_cause() {
         ("curved-touch-unfused.msh", "", "BooleanFragments"),
         ("split-1.msh", "", "1 of 2 partitions"),
         ("meshio-default-is-fluent.msh", "", "Fluent"),
-        ("meshio-default-is-fluent.msh", "", "file_format=\"gmsh22\""),
+        ("meshio-default-is-fluent.msh", "", "insula.convert("),
         ("saveall-22.msh", "group = 'left'", "SaveAll"),
         ("meshio-41-roundtrip.msh", "group = 'left'", "an entity that $Entities lacks"),
         ("tag-zero.msh", "group = 'left'", "tag 0"),

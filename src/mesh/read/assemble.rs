@@ -131,7 +131,11 @@ impl<const D: usize> Assembly<D> {
             Figure::Triangle | Figure::Tetrahedron => self.cells.push(cell(corners)),
             Figure::Quadrilateral => {
                 let halves = simplices::of_quadrilateral(corners, &self.points);
-                self.cells.extend(halves.iter().map(|half| cell(half)));
+                // A triangle may be given as a quadrilateral that repeats a node.
+                let proper = halves.iter().filter(|half| simplices::is_proper(half));
+                self.cells.extend(proper.map(|half| cell(half)));
+                // If no half is left, the check of the elements names the place.
+                self.cells.extend((self.cells.len() == first as usize).then(|| cell(corners)));
             }
             solid => {
                 let pieces = self.cutter.tetrahedra(solid, corners, &mut self.points);
@@ -247,7 +251,8 @@ fn named<T>(
     let group = |(number, members): (i64, Vec<T>)| {
         let name = contents.group_names.get(&id(number)).filter(|name| !name.is_empty());
         let why_empty = contents.why_empty[dimension].filter(|_| members.is_empty());
-        Group { why_empty, ..Group::new(number, name.cloned(), members) }
+        let spellings = contents.spellings.get(&id(number)).cloned().unwrap_or_default();
+        Group { why_empty, spellings, ..Group::new(number, name.cloned(), members) }
     };
     members.into_iter().map(group).collect()
 }

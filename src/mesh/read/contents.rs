@@ -13,12 +13,16 @@ pub struct Id {
 #[derive(Default)]
 pub struct Contents {
     pub group_names: BTreeMap<Id, String>,
+    /// See `Group::spellings`.
+    pub spellings: BTreeMap<Id, Vec<String>>,
     pub node_tags: Vec<i64>,
     pub points: Vec<[f64; 3]>,
     pub blocks: Vec<Block>,
     /// By dimension: the likely reason if a named group has no members, with the remedy.
     pub why_empty: [Option<&'static str>; 4],
     pub notes: Vec<String>,
+    /// The file together with those that it includes, in a format that can include others.
+    pub whole_text: Option<String>,
 }
 
 /// Elements of one kind that are in the same physical groups.

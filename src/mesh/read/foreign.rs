@@ -9,12 +9,16 @@ struct Format {
     marks: &'static [&'static str],
     /// For binary files, which have no such line.
     extensions: &'static [&'static str],
-    /// With FILE for the path.
+    /// With PATH for the path, and FILE for the same as a word of a command.
     remedy: &'static str,
 }
 
-const BY_MESHIO: &str = "convert it with `meshio convert --output-format gmsh22 FILE part.msh`";
-const BY_GMSH: &str = "convert it with `gmsh FILE -save -format msh41 -o part.msh`";
+// meshio's own converter drops the groups of most formats.
+const BY_MESHIO: &str = "convert it with `insula-convert FILE converted.msh`, which comes with \
+                         Insula's Python package and needs meshio";
+pub const BY_GMSH: &str =
+    "convert it with `gmsh FILE -save -save_all -format msh41 -o converted.msh`";
+const SAVE_AGAIN: &str = "save it from its program as Gmsh's MSH or as an Abaqus input file";
 const MESH_IT: &str = "it is a geometry and not yet a mesh, so mesh it with `gmsh -3 FILE -o \
                        part.msh`, or with -2 for a plane body";
 
@@ -23,9 +27,8 @@ const FORMATS: &[Format] = &[
         name: "an ANSYS Fluent mesh",
         marks: &["(0 \"", "(1 \"", "(2 2)", "(2 3)", "(10 ("],
         extensions: &["cas"],
-        remedy: "meshio writes that by default for the ending .msh, so pass it \
-                 file_format=\"gmsh22\", or run `meshio convert --input-format ansys \
-                 --output-format gmsh22 FILE part.msh`",
+        remedy: "meshio writes that by default for the ending .msh, and drops the groups, so \
+                 write the mesh with insula.convert(mesh, \"part.msh\") instead",
     },
     Format {
         name: "a STEP file",
@@ -33,7 +36,13 @@ const FORMATS: &[Format] = &[
         extensions: &["step", "stp"],
         remedy: MESH_IT,
     },
-    Format { name: "an IGES file", marks: &[], extensions: &["iges", "igs"], remedy: MESH_IT },
+    Format {
+        name: "an IGES file",
+        marks: &[],
+        extensions: &["iges", "igs"],
+        remedy: "it holds loose faces, so sew and mesh them with `gmsh -3 FILE -setnumber \
+                 Geometry.OCCSewFaces 1 -setnumber Geometry.OCCMakeSolids 1 -o part.msh`",
+    },
     Format {
         name: "an OpenCASCADE file",
         marks: &["cascade topology", "dbrep_"],
@@ -50,7 +59,7 @@ const FORMATS: &[Format] = &[
         name: "an STL file",
         marks: &["solid", "facet normal"],
         extensions: &["stl"],
-        remedy: "it holds only the surface, so write `Merge \"FILE\"; Surface Loop(1) = {1}; \
+        remedy: "it holds only the surface, so write `Merge \"PATH\"; Surface Loop(1) = {1}; \
                  Volume(1) = {1};` into part.geo and run `gmsh -3 part.geo -o part.msh`",
     },
     Format {
@@ -59,16 +68,10 @@ const FORMATS: &[Format] = &[
         extensions: &["vtu", "vtk"],
         remedy: BY_MESHIO,
     },
-    Format {
-        name: "an Abaqus input file",
-        marks: &["*heading", "*node", "*part"],
-        extensions: &["inp"],
-        remedy: BY_MESHIO,
-    },
     Format { name: "an XDMF file", marks: &["<xdmf"], extensions: &["xdmf"], remedy: BY_MESHIO },
-    Format { name: "a DOLFIN XML mesh", marks: &["<dolfin"], extensions: &[], remedy: BY_MESHIO },
+    Format { name: "a DOLFIN XML mesh", marks: &["<dolfin"], extensions: &[], remedy: SAVE_AGAIN },
     Format { name: "a Netgen mesh", marks: &["mesh3d"], extensions: &["vol"], remedy: BY_MESHIO },
-    Format { name: "an Exodus file", marks: &[], extensions: &["e", "exo"], remedy: BY_MESHIO },
+    Format { name: "an Exodus file", marks: &[], extensions: &["e", "exo"], remedy: SAVE_AGAIN },
     Format {
         name: "a Medit mesh",
         marks: &["meshversionformatted"],
@@ -82,7 +85,7 @@ const FORMATS: &[Format] = &[
         name: "a Nastran file",
         marks: &["begin bulk"],
         extensions: &["bdf", "nas"],
-        remedy: BY_GMSH,
+        remedy: BY_MESHIO,
     },
     Format {
         name: "in Gmsh's old MSH 1",
@@ -93,13 +96,19 @@ const FORMATS: &[Format] = &[
     Format {
         name: "an archive",
         marks: &["pk\u{3}\u{4}", "bzh9"],
-        extensions: &["zip", "xz", "bz2", "zst", "7z"],
+        extensions: &["zip", "tar", "tgz", "xz", "bz2", "zst", "7z"],
         remedy: "unpack it, since only gzip is read as it is",
     },
 ];
 
 /// Comments and headers may push the telling line this far down.
 const SEARCHED_BYTES: usize = 4096;
+
+/// Whether this is a zip or a tar archive, in which the text of a mesh may stand as it is.
+pub fn is_archive(bytes: &[u8]) -> bool {
+    // A tar archive has its mark after the name and the owner of its first file.
+    bytes.starts_with(b"PK\x03\x04") || bytes.get(257..262) == Some(b"ustar")
+}
 
 /// The error for a file that is in none of our formats.
 pub fn refusal(bytes: &[u8], path: &Path) -> Error {
@@ -117,9 +126,20 @@ pub fn refusal(bytes: &[u8], path: &Path) -> Error {
         }
         None if bytes.trim_ascii().is_empty() => "the file is empty; save or copy it again".into(),
         None => format!(
-            "there is no $MeshFormat section, and it is no FreeFEM mesh; save it from Gmsh as MSH \
-             4.1 or 2.2, or {BY_MESHIO}"
+            "there is no $MeshFormat section and no *NODE, and it is no FreeFEM mesh; {SAVE_AGAIN}, \
+             or {BY_MESHIO}"
         ),
     };
-    Error::input(message.replace("FILE", &path.to_string_lossy()))
+    Error::input(for_file(&message, path))
+}
+
+/// A remedy that can be pasted as it stands.
+pub fn for_file(remedy: &str, path: &Path) -> String {
+    let path = path.to_string_lossy();
+    let is_one_word = path.chars().all(|c| c.is_alphanumeric() || "/._-".contains(c));
+    match remedy.contains("PATH") {
+        true => remedy.replace("PATH", &path),
+        false if is_one_word => remedy.replace("FILE", &path),
+        false => remedy.replace("FILE", &format!("\"{path}\"")),
+    }
 }

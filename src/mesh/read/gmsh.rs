@@ -2,17 +2,23 @@
 
 use super::contents::{Block, BlockIndex, Contents, Id};
 use super::cursor::{Binary, Cursor};
+use super::foreign;
 use super::kind::Kind;
 use crate::error::{Result, refuse};
 use crate::text;
 use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
 
 const FIRST_SECTION: &[u8] = b"$MeshFormat";
+
+/// To Gmsh the sign of a tag is an orientation. In a file with this section, which only we write,
+/// it is part of the number of the group.
+pub const SIGNED_TAGS: &str = "SignedTags";
 
 const SAVE_ALL: &str = "no element in the file has a group, which is what Mesh.SaveAll does to \
                         MSH 2.2; save it without SaveAll, or as MSH 4.1";
 const MISSING_ENTITY: &str = "some elements belong to an entity that $Entities lacks, as when \
-                              meshio rewrites MSH 4.1; write it with file_format=\"gmsh22\"";
+                              meshio rewrites MSH 4.1; write it with insula.convert(mesh, \"part.msh\")";
 const TAG_ZERO: &str = "the file gives its elements the physical tag 0, which means none; give \
                         the group a tag from 1 on";
 const JOIN_PARTITIONS: &str =
@@ -35,6 +41,8 @@ struct Entity {
 
 struct Reader<'a> {
     cursor: Cursor<'a>,
+    path: &'a Path,
+    has_signed_tags: bool,
     contents: Contents,
     entities: BTreeMap<Id, Entity>,
     /// The partitions that elements of version 2 belong to, and those that they border on.
@@ -46,9 +54,11 @@ pub fn recognises(bytes: &[u8]) -> bool {
     Cursor::new(bytes).skip_to(FIRST_SECTION).is_ok()
 }
 
-pub fn read(bytes: &[u8]) -> Result<Contents> {
+pub fn read(bytes: &[u8], path: &Path) -> Result<Contents> {
     let mut reader = Reader {
         cursor: Cursor::new(bytes),
+        path,
+        has_signed_tags: false,
         contents: Contents::default(),
         entities: BTreeMap::new(),
         partitions: BTreeSet::new(),
@@ -87,6 +97,7 @@ impl Reader<'_> {
                 (b"Nodes", Version::Two) => self.read_nodes_2(false)?,
                 (b"ParametricNodes", Version::Two) => self.read_nodes_2(true)?,
                 (b"Elements", Version::Two) => self.read_elements_2()?,
+                _ if section == SIGNED_TAGS.as_bytes() => self.has_signed_tags = true,
                 _ => self.cursor.skip_to(&end)?,
             }
             let found = self.cursor.word()?;
@@ -106,10 +117,8 @@ impl Reader<'_> {
             2.0..3.0 => Version::Two,
             4.1 => Version::Four,
             other => {
-                return Err(cursor.error(format!(
-                    "MSH {other:.1} is not supported; convert it with `gmsh FILE -save -format \
-                     msh41 -o part.msh`"
-                )));
+                let remedy = foreign::for_file(foreign::BY_GMSH, self.path);
+                return Err(cursor.error(format!("MSH {other:.1} is not supported; {remedy}")));
             }
         };
         let binary = cursor.text_integer()? != 0;
@@ -130,7 +139,8 @@ impl Reader<'_> {
             let dimension = self.cursor.text_integer()?;
             let number = self.cursor.text_integer()?;
             let name = text::decode(self.cursor.rest_of_line());
-            let name = name.trim_matches('"').replace(char::is_control, " ");
+            let unquoted = name.strip_prefix('"').and_then(|name| name.strip_suffix('"'));
+            let name = unquoted.unwrap_or(name.trim_matches('"')).replace(char::is_control, " ");
             self.contents.group_names.insert(Id { dimension, number }, name);
         }
         Ok(())
@@ -143,10 +153,12 @@ impl Reader<'_> {
         Ok(count)
     }
 
-    /// A count and as many tags. A minus sign only gives an orientation, and is dropped.
+    /// A count and as many tags, without their orientation.
     fn tags(&mut self) -> Result<Vec<i64>> {
         let count = self.cursor.count(Cursor::size, "tags")?;
-        (0..count).map(|_| self.cursor.integer().map(i64::wrapping_abs)).collect()
+        let is_signed = self.has_signed_tags;
+        let number = |tag: i64| if is_signed { tag } else { tag.wrapping_abs() };
+        (0..count).map(|_| self.cursor.integer().map(number)).collect()
     }
 
     fn id(&mut self) -> Result<Id> {

@@ -60,6 +60,15 @@ impl Figure {
         }
     }
 
+    /// The edges of a plane figure, or the faces of a solid.
+    pub fn sides(self) -> &'static [&'static [usize]] {
+        match self {
+            Self::Triangle => &[&[0, 1], &[1, 2], &[2, 0]],
+            Self::Quadrilateral => &[&[0, 1], &[1, 2], &[2, 3], &[3, 0]],
+            _ => self.faces(),
+        }
+    }
+
     /// The number of edges of a plane figure, or by Euler's formula of a solid.
     pub fn edges(self) -> usize {
         match self.dimension() {
@@ -129,6 +138,11 @@ impl Kind {
             93 => kind(Hexahedron, 4, 125),
             _ => return None,
         })
+    }
+
+    /// The inverse of [`of_gmsh`](Self::of_gmsh).
+    pub fn gmsh_type(self) -> i64 {
+        (1..).find(|&number| Self::of_gmsh(number) == Some(self)).expect("Gmsh has each kind")
     }
 
     /// The nodes that follow the corners: first those on edges, then those on faces.

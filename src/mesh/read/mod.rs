@@ -1,5 +1,6 @@
 //! Reading mesh files. Each format fills in [`Contents`], which [`assemble`] makes a mesh of.
 
+mod abaqus;
 mod assemble;
 mod cells;
 mod contents;
@@ -9,6 +10,7 @@ mod freefem;
 mod gmsh;
 mod kind;
 mod plane;
+mod sides;
 mod simplices;
 #[cfg(test)]
 mod tests;
@@ -30,8 +32,8 @@ pub const BYTES_PER_FILE_BYTE: f64 = 8.0;
 const GZIP_MARK: [u8; 2] = [0x1f, 0x8b];
 
 impl<const D: usize> Mesh<D> {
-    /// Reads a mesh file: Gmsh's MSH 2 or 4.1 as text or in binary, or FreeFEM's MSH. Any of
-    /// them may be gzipped.
+    /// Reads a mesh file: Gmsh's MSH 2 or 4.1 as text or in binary, FreeFEM's MSH, or an input
+    /// file of Abaqus or CalculiX. Any of them may be gzipped.
     ///
     /// # Errors
     /// If the file is unreadable or damaged, or holds no valid mesh of dimension `D`.
@@ -46,9 +48,27 @@ impl<const D: usize> Mesh<D> {
     }
 }
 
+/// A mesh file that needs no other file.
+pub struct MeshFile {
+    pub bytes: Vec<u8>,
+    pub extension: &'static str,
+}
+
 /// The mesh in the `bytes` of the file at `path`.
 pub fn parse(bytes: &[u8], path: &Path) -> Result<AnyMesh> {
-    contents(bytes, path).and_then(assemble::mesh).map_err(|error| error.at(path.display()))
+    parse_and_keep(bytes.into(), path).map(|(mesh, _)| mesh)
+}
+
+/// The same, with one file that gives this mesh again.
+pub fn parse_and_keep(bytes: Vec<u8>, path: &Path) -> Result<(AnyMesh, MeshFile)> {
+    let located = |error: Error| error.at(path.display());
+    let mut contents = contents(&bytes, path).map_err(located)?;
+    let file = match contents.whole_text.take() {
+        Some(text) => MeshFile { bytes: text.into(), extension: "inp" },
+        None if bytes.starts_with(&GZIP_MARK) => MeshFile { bytes, extension: "msh.gz" },
+        None => MeshFile { bytes, extension: "msh" },
+    };
+    Ok((assemble::mesh(contents).map_err(located)?, file))
 }
 
 fn contents(bytes: &[u8], path: &Path) -> Result<Contents> {
@@ -56,10 +76,14 @@ fn contents(bytes: &[u8], path: &Path) -> Result<Contents> {
     let bytes = unzipped.as_deref().unwrap_or(bytes);
     let decoded = text::utf16(bytes).map(|_| text::decode(bytes));
     let bytes = text::without_mark(decoded.as_ref().map_or(bytes, |text| text.as_bytes()));
-    if gmsh::recognises(bytes) {
-        gmsh::read(bytes)
+    if foreign::is_archive(bytes) {
+        Err(foreign::refusal(bytes, path))
+    } else if gmsh::recognises(bytes) {
+        gmsh::read(bytes, path)
     } else if freefem::recognises(bytes) {
         freefem::read(bytes)
+    } else if abaqus::recognises(bytes) {
+        abaqus::read(bytes, path)
     } else {
         Err(foreign::refusal(bytes, path))
     }

@@ -32,7 +32,12 @@ pub fn of_face(corners: &[u32]) -> Vec<[u32; 3]> {
     let corner = |step: usize| corners[(lowest + step) % corners.len()];
     let fan = (1..corners.len() - 1).map(|step| [corner(0), corner(step), corner(step + 1)]);
     // A collapsed hexahedron repeats a node.
-    fan.filter(|[a, b, c]| a != b && b != c && c != a).collect()
+    fan.filter(is_proper).collect()
+}
+
+/// Whether the corners are three different nodes.
+pub fn is_proper([a, b, c]: &[u32; 3]) -> bool {
+    a != b && b != c && c != a
 }
 
 /// Cuts solids into tetrahedra, and remembers the centres that it had to add.

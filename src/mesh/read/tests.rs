@@ -191,10 +191,10 @@ fn a_foreign_format_is_named_with_its_conversion() {
         ("ISO-10303-21;\nHEADER;", "a.msh", "STEP", "gmsh -3 a.msh"),
         ("solid part\n facet normal 0 0 1", "a.dat", "STL", "Merge \"a.dat\""),
         ("\0\0\0\0", "a.STL", "STL", "gmsh -3 part.geo"),
-        ("<?xml version=\"1.0\"?><VTKFile type=", "a", "VTU", "meshio convert"),
-        ("** comment\n*Heading\n*Node", "a", "Abaqus", "meshio convert"),
+        ("<?xml version=\"1.0\"?><VTKFile type=", "a", "VTU", "insula-convert a converted.msh"),
+        ("\0\0", "my part.med", "MED", "insula-convert \"my part.med\""),
         ("lc = 0.1;\nPoint(1) = {0, 0, 0, lc};", "a", ".geo", "gmsh -3 a"),
-        ("(0 \"GAMBIT to Fluent File\")\n(2 3)", "a.msh", "Fluent", "--input-format ansys"),
+        ("(0 \"GAMBIT to Fluent File\")\n(2 3)", "a.msh", "Fluent", "insula.convert("),
     ] {
         let error = super::parse(start.as_bytes(), file.as_ref()).unwrap_err().to_string();
         assert!(error.contains(name) && error.contains(command), "{error}");
@@ -288,14 +288,15 @@ proptest! {
 }
 
 proptest! {
-    #![proptest_config(seeded(4000))]
+    #![proptest_config(seeded(5000))]
 
     #[test]
     fn a_damaged_file_gives_an_error_or_a_mesh_that_refines(
-        sample in 0..4usize,
-        edits in prop::collection::vec((any::<prop::sample::Index>(), prop::sample::select(&b"0123456789 -.e\n$\0\x01\x7f\xff"[..]), 0..3u8), 1..4),
+        sample in 0..5usize,
+        edits in prop::collection::vec((any::<prop::sample::Index>(), prop::sample::select(&b"0123456789 -.,=*e\n$\0\x01\x7f\xff"[..]), 0..3u8), 1..4),
     ) {
-        let samples = [VERSION_2.into(), version_2_binary(false), version_4(None), version_4(Some(false))];
+        let abaqus = include_str!("../../../tests/data/meshes/assembly.inp").replace(' ', "");
+        let samples = [VERSION_2.into(), version_2_binary(false), version_4(None), version_4(Some(false)), abaqus.into()];
         let mut bytes = samples[sample].clone();
         for (place, byte, edit) in edits {
             let place = place.index(bytes.len());

@@ -1,0 +1,195 @@
+//! From the sets and surfaces of a model to groups of elements and of sides.
+
+use super::model::{Facets, Members, Model, Name};
+use crate::error::{Result, refuse};
+use crate::mesh::read::contents::{Block, Contents, Id};
+use crate::mesh::read::sides::{self, Side};
+use smallvec::SmallVec;
+use std::collections::{BTreeMap, HashSet};
+
+const UNREAD_SURFACE: &str = "it is a surface that is empty, analytical, combined or cropped, or \
+                              has labels that are not read; give its nodes as a set instead";
+
+pub fn contents(mut model: Model) -> Result<Contents> {
+    let dimensions = model.elements.iter().map(|element| element.of_type.kind.figure.dimension());
+    let Some(dimension @ 2..) = dimensions.max() else {
+        refuse!("there are no plane or solid elements; the file has only rods, or is truncated");
+    };
+    check_sections(&model, dimension)?;
+    let mut contents = Contents { notes: notes(&model), ..Contents::default() };
+    contents.node_tags = (0..model.points.len() as i64).collect();
+    contents.points = std::mem::take(&mut model.points);
+    contents.why_empty[dimension - 1] = Some(UNREAD_SURFACE);
+
+    let mut names = Names::new(&model);
+    contents.blocks = blocks(&model, &mut names);
+    let mut of_nodes = Vec::new();
+    for surface in &model.surfaces {
+        let sides = match &surface.made_of {
+            Facets::Sides(listed) => sides_of(&model, &contents, listed).unwrap_or_default(),
+            Facets::Unread => Vec::new(),
+            Facets::Nodes(nodes) => {
+                of_nodes.push((&surface.name, nodes));
+                continue;
+            }
+        };
+        contents.add_sides(&sides, names.number(dimension - 1, &surface.name));
+    }
+    let node_sets = model.sets.iter().filter(|((of, _), _)| *of == Members::Nodes);
+    of_nodes.extend(node_sets.map(|(_, set)| (&set.name, &set.members)));
+    // Sides say more than their nodes do, so they keep a name that both have.
+    for (name, nodes) in of_nodes {
+        if !names.has(dimension - 1, name) {
+            let sides = contents.sides_within(nodes.iter().copied());
+            let number = names.number(if sides.is_empty() { 0 } else { dimension - 1 }, name);
+            contents.add_sides(&sides, number);
+        }
+    }
+    names.write(&mut contents);
+    Ok(contents)
+}
+
+/// Elements of a lower dimension only mark sides, and a plane body has one depth.
+fn check_sections(model: &Model, dimension: usize) -> Result<()> {
+    let mut depth = None;
+    for (card, elements) in &model.sections {
+        let is_lower = |&e: &usize| model.elements[e].of_type.kind.figure.dimension() < dimension;
+        if elements.iter().any(is_lower) {
+            return Err(card.error(
+                "makes shells or rods a part of a body of a higher dimension, which is not read; \
+                 delete it to solve without them",
+            ));
+        }
+        if dimension == 2 {
+            let written = card.data.first().and_then(|line| Some(line.real(line.fields().next()?)));
+            let own = written.transpose()?.filter(|&depth| depth != 0.0).unwrap_or(1.0);
+            if depth.replace(own).is_some_and(|earlier| earlier != own) {
+                return Err(card.error(
+                    "has another thickness than the section before it, but a plane body has only \
+                     one; make them equal, and multiply each conductivity by its thickness",
+                ));
+            }
+        }
+    }
+    Ok(())
+}
+
+/// The format has no counts and no end mark, so these are the only signs of a loss.
+fn notes(model: &Model) -> Vec<String> {
+    let mut is_used = vec![false; model.points.len()];
+    for &node in model.elements.iter().flat_map(|element| model.nodes_of(element)) {
+        is_used[node as usize] = true;
+    }
+    let unused = is_used.iter().filter(|&&is_used| !is_used).count();
+    let mut notes = Vec::new();
+    if unused > model.reference_points() {
+        notes.push(format!(
+            "{unused} of the {} nodes are in no element; the file may lack a part of the body",
+            is_used.len()
+        ));
+    }
+    if let Some(first) = model.undefined.first() {
+        notes.push(format!(
+            "sets list what the file does not define, such as {first} ({} in all)",
+            model.undefined.len()
+        ));
+    }
+    notes
+}
+
+/// The elements, sorted by their kind and their sets.
+fn blocks<'a>(model: &'a Model, names: &mut Names<'a>) -> Vec<Block> {
+    let mut groups = vec![SmallVec::<[i64; 2]>::new(); model.elements.len()];
+    for ((of, _), set) in &model.sets {
+        if *of == Members::Elements && !(set.is_internal && set.defines_surface) {
+            let mut numbers = [None; 4];
+            for &element in &set.members {
+                let dimension = model.elements[element].of_type.kind.figure.dimension();
+                let number = || names.number(dimension, &set.name);
+                groups[element].push(*numbers[dimension].get_or_insert_with(number));
+            }
+        }
+    }
+    let mut blocks = BTreeMap::<_, Vec<i64>>::new();
+    for (element, groups) in model.elements.iter().zip(groups) {
+        blocks.entry((element.of_type.kind, groups)).or_default().extend(model.nodes_of(element));
+    }
+    let block = |((kind, groups), nodes)| Block { kind, groups: SmallVec::into_vec(groups), nodes };
+    blocks.into_iter().map(block).collect()
+}
+
+/// The sides of a surface, unless one of its labels is unknown.
+fn sides_of(
+    model: &Model,
+    contents: &Contents,
+    listed: &[(String, Vec<usize>)],
+) -> Option<Vec<Side>> {
+    let dimension = contents.dimension();
+    let mut sides = Vec::new();
+    let mut if_free = HashSet::new();
+    for (label, elements) in listed {
+        for element in elements.iter().map(|&element| &model.elements[element]) {
+            let figure = element.of_type.kind.figure;
+            let nodes = model.nodes_of(element);
+            match dimension - figure.dimension() {
+                0 if label.is_empty() => {
+                    let all = figure.sides().iter().map(|corners| sides::side(nodes, corners));
+                    if_free.extend(all.map(|side| sides::sorted(&side)));
+                }
+                0 => sides.push(sides::side(nodes, element.of_type.side(label)?)),
+                1 => sides.push(nodes[..figure.corners()].iter().copied().collect()),
+                _ => return None,
+            }
+        }
+    }
+    if !if_free.is_empty() {
+        let [free, _] = contents.free_and_inner(|_, side| if_free.contains(&sides::sorted(side)));
+        sides.extend(free);
+    }
+    Some(sides)
+}
+
+/// The groups so far, by their dimension and their full name in capitals.
+struct Names<'a> {
+    groups: BTreeMap<(usize, String), (i64, &'a Name)>,
+    /// The numbers begin above any name that could be taken for one.
+    last_number: i64,
+}
+
+impl<'a> Names<'a> {
+    fn new(model: &Model) -> Self {
+        let of_surfaces = model.surfaces.iter().map(|surface| &surface.name);
+        let all = model.sets.values().map(|set| &set.name).chain(of_surfaces);
+        let highest = all.filter_map(|name| name.own.parse::<u32>().ok()).max();
+        Self { groups: BTreeMap::new(), last_number: highest.map_or(0, i64::from) }
+    }
+
+    fn has(&self, dimension: usize, name: &Name) -> bool {
+        self.groups.contains_key(&(dimension, name.full().to_uppercase()))
+    }
+
+    fn number(&mut self, dimension: usize, name: &'a Name) -> i64 {
+        let new = || {
+            self.last_number += 1;
+            (self.last_number, name)
+        };
+        self.groups.entry((dimension, name.full().to_uppercase())).or_insert_with(new).0
+    }
+
+    /// The name of the instance may be left out where no other group has the same own name.
+    fn write(self, contents: &mut Contents) {
+        let mut namesakes = BTreeMap::<_, usize>::new();
+        for ((dimension, _), (_, name)) in &self.groups {
+            *namesakes.entry((*dimension, name.own.to_uppercase())).or_default() += 1;
+        }
+        for ((dimension, full), (number, name)) in self.groups {
+            let own = name.own.to_uppercase();
+            let is_alone = namesakes[&(dimension, own.clone())] == 1;
+            let id = Id { dimension: dimension as i64, number };
+            contents.group_names.insert(id, name.full());
+            contents
+                .spellings
+                .insert(id, [full].into_iter().chain(is_alone.then_some(own)).collect());
+        }
+    }
+}
