@@ -3,7 +3,7 @@
 use crate::error::{Error, Result, refuse};
 use std::borrow::Cow;
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// The bytes of an input file.
 pub fn read_file(path: &Path) -> Result<Vec<u8>> {
@@ -26,6 +26,11 @@ pub fn read_file(path: &Path) -> Result<Vec<u8>> {
         );
     }
     Ok(bytes)
+}
+
+/// What a path means that begins with `~`. No shell has expanded it in a config or in `--out=~/x`.
+pub fn in_home(path: &Path) -> Option<PathBuf> {
+    Some(std::env::home_dir()?.join(path.strip_prefix("~").ok()?))
 }
 
 /// Decodes UTF-8 or UTF-16, with or without a byte-order mark. A line that is not UTF-8 is read

@@ -9,6 +9,7 @@ use crate::config::Config;
 use crate::error::{Error, ErrorKind, Result};
 use crate::report::terminal;
 use crate::study::{self, Progress, Schedule};
+use crate::text;
 use arguments::{Arguments, EXAMPLES};
 use clap::Parser;
 use progress::Display;
@@ -78,6 +79,7 @@ fn run(arguments: &Arguments, path: &Path) -> Result<u8> {
     }
 
     let out = arguments.out.clone().unwrap_or_else(|| default_folder(path));
+    let out = text::in_home(&out).unwrap_or(out);
     let mut display = Display::start(schedule.share(arguments.shard).count(), arguments.quiet);
     let results = schedule.run(Some(&out), arguments.resume, arguments.shard, &mut display)?;
     let interrupted = display.interrupted();

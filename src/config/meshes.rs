@@ -1,9 +1,10 @@
 //! The `[mesh]` table.
 
-use super::schema::{BlockTable, MeshTable};
-use super::tree::Node;
+use super::schema::{BlockTable, CASE, MeshTable};
+use super::tree::{Node, Value};
 use crate::error::Result;
-use crate::mesh::{AnyMesh, Block, BuiltIn, Cells, Mesh, geometry, read};
+use crate::mesh::read::{self, MeshFile};
+use crate::mesh::{AnyMesh, Block, BuiltIn, Cells, Mesh, geometry};
 use crate::{memory, parallel, text};
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -12,6 +13,14 @@ use twox_hash::XxHash3_128;
 
 /// Without a `size`, a polygon gets about this many edges across.
 const EDGES_ACROSS: f64 = 10.0;
+
+/// A mesh file or a supplied mesh, as a result folder keeps it.
+pub struct MeshCopy {
+    /// What `mesh.file` called it.
+    pub written: String,
+    pub name: String,
+    pub bytes: Vec<u8>,
+}
 
 /// A first mesh, which the cases that use it share.
 #[derive(Clone)]
@@ -34,22 +43,38 @@ pub struct Meshes<'a> {
     supplied: &'a [(String, Cells)],
     /// By their table, as TOML.
     made: HashMap<String, FirstMesh>,
+    pub copies: Vec<MeshCopy>,
 }
 
 impl<'a> Meshes<'a> {
     pub fn new(folder: &'a Path, supplied: &'a [(String, Cells)]) -> Self {
-        Self { folder, supplied, made: HashMap::new() }
+        Self { folder, supplied, made: HashMap::new(), copies: Vec::new() }
     }
 
     pub fn get(&mut self, node: &Node) -> Result<FirstMesh> {
         let description = node.to_toml().to_string();
         if !self.made.contains_key(&description) {
-            self.made.insert(description.clone(), self.make(node)?);
+            let mesh = self.make(node)?;
+            self.made.insert(description.clone(), mesh);
         }
         Ok(self.made[&description].clone())
     }
 
-    fn make(&self, node: &Node) -> Result<FirstMesh> {
+    /// Lets each `mesh.file` of a config, or of one of its cases, name the copy.
+    pub fn refer_to_copies(&self, scope: &mut Node) {
+        if let Some(file) = scope.get_mut("mesh").and_then(|mesh| mesh.get_mut("file"))
+            && let Some(copy) = file.text().ok().and_then(|written| self.copy_of(&written))
+        {
+            file.value = Value::Text(copy.name.clone());
+        }
+        scope.all_mut(CASE).iter_mut().for_each(|case| self.refer_to_copies(case));
+    }
+
+    fn copy_of(&self, written: &str) -> Option<&MeshCopy> {
+        self.copies.iter().find(|copy| copy.written == written)
+    }
+
+    fn make(&mut self, node: &Node) -> Result<FirstMesh> {
         let table = MeshTable::of(node);
         if let Some(holes) = table.holes.get().filter(|_| table.polygon.get().is_none()) {
             return Err(holes.error("needs a `polygon`; remove it, or give the outline"));
@@ -59,14 +84,10 @@ impl<'a> Meshes<'a> {
             [table.shape, table.file, table.polygon, table.blocks].map(|entry| entry.get());
         let mesh = match bodies {
             [Some(shape), None, None, None] => shape.choice(&BuiltIn::NAMES)?.mesh(),
-            [None, Some(file), None, None] if let Some((name, cells)) = self.supplied_as(file) => {
-                cells.assemble().map_err(|error| error.at(name))?
-            }
             [None, Some(file), None, None] => {
-                let path = self.find(file)?;
-                let bytes = text::read_file(&path).map_err(|error| file.locate(error))?;
-                file_hash = XxHash3_128::oneshot(&bytes);
-                read::parse(&bytes, &path)?
+                let (mesh, hash) = self.read(file)?;
+                file_hash = hash;
+                mesh
             }
             [None, None, Some(outline), None] => AnyMesh::Plane(polygon(outline, &table)?),
             [None, None, None, Some(list)] => {
@@ -82,16 +103,35 @@ impl<'a> Meshes<'a> {
                 ));
             }
         };
-        let size = table.size.get().filter(|_| table.polygon.get().is_none());
         let mesh = match mesh {
-            AnyMesh::Plane(mesh) => SharedMesh::Plane(refined(mesh, size)?),
-            AnyMesh::Solid(mesh) => SharedMesh::Solid(refined(mesh, size)?),
+            AnyMesh::Plane(mesh) => SharedMesh::Plane(scaled_and_refined(mesh, &table)?),
+            AnyMesh::Solid(mesh) => SharedMesh::Solid(scaled_and_refined(mesh, &table)?),
         };
         Ok(FirstMesh { mesh, file_hash })
     }
 
-    fn supplied_as(&self, file: &Node) -> Option<&(String, Cells)> {
-        self.supplied.iter().find(|(name, _)| file.text().is_ok_and(|written| written == *name))
+    /// The mesh of a file, and a hash of all that it was read from. A supplied mesh is read from
+    /// the text of its copy, so that the copy is sure to give the same results.
+    fn read(&mut self, file: &Node) -> Result<(AnyMesh, u128)> {
+        let written = file.text()?;
+        let (mesh, MeshFile { bytes, extension }) =
+            match self.supplied.iter().find(|(name, _)| *name == written) {
+                Some((name, cells)) => {
+                    let text = cells.to_gmsh().map_err(|error| error.at(name))?;
+                    read::parse_and_keep(text.into(), name.as_ref())?
+                }
+                None => {
+                    let path = self.find(file)?;
+                    let bytes = text::read_file(&path).map_err(|error| file.locate(error))?;
+                    read::parse_and_keep(bytes, &path)?
+                }
+            };
+        let hash = XxHash3_128::oneshot(&bytes);
+        if self.copy_of(&written).is_none() {
+            let name = format!("resolved-mesh-{}.{extension}", self.copies.len() + 1);
+            self.copies.push(MeshCopy { written, name, bytes });
+        }
+        Ok((mesh, hash))
     }
 
     fn find(&self, file: &Node) -> Result<PathBuf> {
@@ -103,6 +143,7 @@ impl<'a> Meshes<'a> {
             vec![self.folder.join(&written), self.folder.join(written.replace('\\', "/"))];
         // A shell completes paths from where the user stands.
         candidates.extend(file.place.is_override().then(|| PathBuf::from(&written)));
+        candidates.extend(text::in_home(written.as_ref()));
         let path = candidates.iter().find(|path| path.exists()).unwrap_or(&candidates[0]);
         let bytes = path.metadata().map_or(0, |metadata| metadata.len());
         memory::check(read::BYTES_PER_FILE_BYTE * bytes as f64)
@@ -122,7 +163,9 @@ fn polygon(outline: &Node, table: &MeshTable) -> Result<Mesh<2>> {
     let hole = |node| ring(node, "a list of polygons, such as [[[1, 1], [2, 1], [1, 2]]]");
     let holes: Vec<_> = table.holes.all().iter().map(hole).collect::<Result<_>>()?;
     let extent = geometry::diameter(&geometry::bounds(corners.iter().copied()));
-    let size = table.size.read(Node::positive)?.unwrap_or(extent / EDGES_ACROSS);
+    // The corners are in the unit before the scaling, and `size` in that after it.
+    let scale = table.scale.read(Node::positive)?.unwrap_or(1.0);
+    let size = table.size.read(Node::positive)?.map_or(extent / EDGES_ACROSS, |size| size / scale);
     Mesh::polygon(&corners, &holes, size).map_err(|error| outline.locate(error))
 }
 
@@ -136,8 +179,15 @@ fn blocks<const D: usize>(list: &Node) -> Result<Mesh<D>> {
     Mesh::blocks(&blocks).map_err(|error| list.locate(error))
 }
 
-/// Halves all edges until none is longer than `size`.
-fn refined<const D: usize>(mut mesh: Mesh<D>, size: Option<&Node>) -> Result<Arc<Mesh<D>>> {
+/// Halves all edges until none is longer than `size`, unless that has shaped a polygon's mesh.
+fn scaled_and_refined<const D: usize>(
+    mut mesh: Mesh<D>,
+    table: &MeshTable,
+) -> Result<Arc<Mesh<D>>> {
+    if let Some(scale) = table.scale.get() {
+        mesh = mesh.scaled(scale.positive()?).map_err(|error| scale.locate(error))?;
+    }
+    let size = table.size.get().filter(|_| table.polygon.get().is_none());
     let Some(node) = size else { return Ok(Arc::new(mesh)) };
     let longest = parallel::max(mesh.cells.len(), |cell| geometry::diameter(&mesh.simplex(cell)));
     // An edge that is `size` up to rounding is not longer.

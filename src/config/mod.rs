@@ -17,6 +17,7 @@ mod values;
 mod wall;
 
 pub use case::Case;
+pub use meshes::MeshCopy;
 pub use output::{Slope, View};
 pub use quantity::{Question, Subject};
 pub use run::Run;
@@ -39,8 +40,9 @@ const END_OF_FILE: char = '\u{1a}';
 
 pub struct Config {
     pub title: String,
-    /// The config as TOML, with its overrides and defaults filled in.
+    /// The config as TOML, with its overrides and defaults filled in. It names the `copies`.
     pub resolved: String,
+    pub copies: Vec<MeshCopy>,
     pub cases: Vec<Case>,
 }
 
@@ -68,7 +70,7 @@ impl Config {
             precedence::apply_override(&mut written, assignment)?;
             schema::check(&written)?;
         }
-        let root = with_defaults(&written, &Place::named(&file));
+        let mut root = with_defaults(&written, &Place::named(&file));
 
         let mut meshes = Meshes::new(path.parent().unwrap_or(Path::new("")), &supplied.meshes);
         let mut cases = Vec::new();
@@ -84,7 +86,11 @@ impl Config {
         }
         let stem = path.file_stem().unwrap_or_default().to_string_lossy();
         let title = root.get(TITLE).map_or_else(|| Ok(text::excerpt(&stem)), Node::name)?;
-        Ok(Self { title, resolved: toml::to_string(&root.to_toml()).unwrap_or_default(), cases })
+        meshes.refer_to_copies(&mut root);
+        let source = |copy: &MeshCopy| format!("# {} is {:?}.\n", copy.name, copy.written);
+        let mut resolved: String = meshes.copies.iter().map(source).collect();
+        resolved += &toml::to_string(&root.to_toml()).unwrap_or_default();
+        Ok(Self { title, resolved, copies: meshes.copies, cases })
     }
 }
 

@@ -58,7 +58,7 @@ impl Folder {
         let folder = Self { root: root.into(), ours: manifest.unwrap_or_default(), _lock: lock };
         folder.refuse_foreign(planned)?;
         if fresh {
-            folder.install(&folder.draft_manifest("first", &folder.ours)?)?;
+            folder.install(&folder.draft_manifest(&folder.ours)?)?;
         }
         Ok(folder)
     }
@@ -81,7 +81,7 @@ impl Folder {
             return Ok(None);
         }
         self.ours.insert(name.into());
-        self.install(&self.draft_manifest("live", &self.ours)?)?;
+        self.install(&self.draft_manifest(&self.ours)?)?;
         Journal::create(self.path(name)).map(Some)
     }
 
@@ -96,8 +96,8 @@ impl Folder {
             fs::create_dir_all(parent).map_err(failure(parent))?;
         }
         self.ours.extend(targets.iter().cloned());
-        let during = self.draft_manifest("during", &self.ours)?;
-        let after = self.draft_manifest("after", &current)?;
+        let during = self.draft_manifest(&self.ours)?;
+        let after = self.draft_manifest(&current)?;
         self.install(&during)?;
         // A run that is half replaced when the power fails must not look finished.
         for target in targets.iter().filter(|target| target.ends_with(first_to_go)) {
@@ -144,12 +144,11 @@ impl Folder {
     }
 
     /// Writes a manifest into a stage of its own, which no other process uses.
-    fn draft_manifest(&self, purpose: &str, files: &BTreeSet<String>) -> Result<PathBuf> {
+    fn draft_manifest(&self, files: &BTreeSet<String>) -> Result<PathBuf> {
         let manifest =
             Manifest { format: FORMAT, version: crate::VERSION.into(), files: files.clone() };
         let text = toml::to_string_pretty(&manifest).expect("a manifest is valid TOML");
-        let unique = std::hash::BuildHasher::hash_one(&std::hash::RandomState::new(), purpose);
-        let mut stage = self.stage(&format!("manifest-{unique:x}"))?;
+        let mut stage = self.stage(&format!("manifest-{}", stage::unique_word()))?;
         stage.write(
             MANIFEST,
             format!("# The files that Insula wrote here. It touches no others.\n{text}").as_bytes(),

@@ -1,5 +1,6 @@
 //! One run of one case, and what identifies its results.
 
+use super::stage::unique_word;
 use crate::afem::{Afem, Level, Stop, Strategy};
 use crate::config::{Case, Run, Setup};
 use crate::error::{Error, Result};
@@ -17,7 +18,8 @@ pub struct Job<'a> {
     pub folder: String,
     /// The bytes that the levels may use.
     pub memory: f64,
-    /// Differs whenever the config, the mesh or the version of Insula do.
+    /// Differs whenever the config, the mesh or the version of Insula do. A run with its own marking
+    /// rule shares it with no other, since nothing tells whether two functions are the same.
     pub fingerprint: String,
 }
 
@@ -30,7 +32,9 @@ impl<'a> Job<'a> {
         let Case { description, name, parameters, even, .. } = case;
         let settings =
             (name, parameters, even, &run.name, run.strategy, &run.own_rule, run.stop, run.options);
-        let fingerprint = hash(&format!("{} {description} {settings:?}", crate::VERSION));
+        let mut text = format!("{} {description} {settings:?}", crate::VERSION);
+        text.extend(run.own_rule.iter().map(|_| unique_word()));
+        let fingerprint = hash(&text);
         Self { case, run, folder, memory, fingerprint }
     }
 

@@ -19,7 +19,6 @@ const DEVICES: [&str; 6] = ["con", "prn", "aux", "nul", "com", "lpt"];
 const FIELDS_FACTOR: f64 = 1.5;
 
 /// Makes a folder name for each name, different from all others in its parent.
-#[derive(Default)]
 struct Folders(HashSet<String>);
 
 impl Folders {
@@ -59,7 +58,7 @@ fn is_reserved(slug: &str) -> bool {
 /// The jobs of a config in order, unless one of them cannot fit in memory.
 pub fn jobs(config: &Config) -> Result<Vec<Job<'_>>> {
     let mut jobs = Vec::new();
-    let mut folders = Folders::default();
+    let mut folders = Folders(config.copies.iter().map(|copy| copy.name.clone()).collect());
     let available = memory::available();
     for family in config.cases.chunk_by(|a, b| a.family == b.family) {
         let family_folder = folders.claim("", &family[0].family);
@@ -88,8 +87,9 @@ pub fn family_folder(run_folder: &str) -> &str {
 }
 
 /// The files that the jobs may write whatever their levels.
-pub fn planned_files(jobs: &[Job]) -> Vec<String> {
+pub fn planned_files(config: &Config, jobs: &[Job]) -> Vec<String> {
     let mut planned: Vec<String> = files::of_study().map(String::from).collect();
+    planned.extend(config.copies.iter().map(|copy| copy.name.clone()));
     for Job { folder, .. } in jobs {
         planned.extend(files::of_run().map(|name| format!("{folder}/{name}")));
         for folder in [case_folder(folder), family_folder(folder)] {

@@ -18,8 +18,7 @@ const STAGE: &str = "study";
 /// The tables, the charts and the report.
 pub fn overall_files(config: &Config, cases: &[CaseResult], warnings: &[String]) -> Files {
     let mut files = tables(cases);
-    let resolved = format!("# Paths are relative to the original config.\n{}", config.resolved);
-    files.insert(RESOLVED.into(), resolved.into_bytes());
+    files.insert(RESOLVED.into(), config.resolved.clone().into_bytes());
     let charts = add_charts(&mut files, cases);
     let portraits = exhibits::portraits(cases);
     let report = Report {
@@ -34,15 +33,17 @@ pub fn overall_files(config: &Config, cases: &[CaseResult], warnings: &[String])
     files
 }
 
-/// Writes those `files`, and then replaces the folder's earlier results.
+/// Writes those `files` and the meshes, and then replaces the folder's earlier results.
 pub fn publish(
     mut folder: Folder,
+    config: &Config,
     jobs: &[Job],
     cases: &[CaseResult],
     files: &Files,
 ) -> Result<()> {
     let mut stage = folder.stage(STAGE)?;
     files.iter().try_for_each(|(name, bytes)| stage.write(name, bytes))?;
+    config.copies.iter().try_for_each(|copy| stage.write(&copy.name, &copy.bytes))?;
 
     let runs = || cases.iter().flat_map(|result| &result.runs);
     let mut moves = Vec::new();

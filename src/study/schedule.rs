@@ -76,7 +76,8 @@ impl<'a> Schedule<'a> {
         shard: Option<Shard>,
         progress: &mut dyn Progress,
     ) -> Result<Results<'a>> {
-        let open = |out| Folder::open(out, shard.is_some(), &plan::planned_files(&self.jobs));
+        let planned = || plan::planned_files(self.config, &self.jobs);
+        let open = |out| Folder::open(out, shard.is_some(), &planned());
         let mut folder = out.map(open).transpose()?;
         let mut live = match &mut folder {
             Some(folder) if shard.is_none() => folder.live(Record::FILE)?,
@@ -132,7 +133,7 @@ impl<'a> Schedule<'a> {
             results.files =
                 publish::overall_files(self.config, &results.cases, &self.warnings(&results));
             if let Some(folder) = folder {
-                publish::publish(folder, &self.jobs, &results.cases, &results.files)?;
+                publish::publish(folder, self.config, &self.jobs, &results.cases, &results.files)?;
             }
         }
         Ok(results)

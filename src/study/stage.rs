@@ -3,6 +3,7 @@
 
 use crate::error::{Error, ErrorKind, Result};
 use std::fs::{self, File};
+use std::hash::{BuildHasher, RandomState};
 use std::io::{self, Seek, Write};
 use std::path::{Component, Path, PathBuf};
 
@@ -16,6 +17,11 @@ pub fn failure(path: &Path) -> impl FnOnce(io::Error) -> Error {
             format!("{}: cannot write: {cause}; {remedy}", path.display()),
         )
     }
+}
+
+/// Differs in each call, also between processes.
+pub fn unique_word() -> String {
+    format!("{:x}", RandomState::new().hash_one(std::process::id()))
 }
 
 /// Whether a path read from a file stays inside the folder that it is relative to.

@@ -139,7 +139,10 @@ fn a_column_of_slivers_is_solved_or_named() {
             let printout = scratch.expect(0, &["--set", "mesh.file=thinner.msh", "--set", order]);
             let levels = scratch.table("out/convergence.csv");
             assert_all_reach(&levels, energy, 1e-10);
-            assert!(levels.iter().all(|level| width(level) <= width(&levels[0])), "{plane}, {order}");
+            assert!(
+                levels.iter().all(|level| width(level) <= width(&levels[0])),
+                "{plane}, {order}"
+            );
             let is_whole = levels.last().unwrap().get("dofs") >= 20_000.0;
             assert!(
                 is_whole || printout.contains("was dropped. The elements near (0.5"),

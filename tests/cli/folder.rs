@@ -213,3 +213,13 @@ fn a_study_that_does_not_finish_spares_the_shards_of_other_settings() {
     scratch.expect(1, &["--resume", "--set", "problem.source=1e154", "--set", "problem.mass=1e9"]);
     assert_eq!(scratch.expect(0, &["--resume"]).matches("skipped").count(), 6);
 }
+
+#[cfg(unix)]
+#[test]
+fn a_tilde_is_the_home_folder() {
+    let scratch = Scratch::new(STUDY.replace("shape = 'lshape'", "file = '~/body.msh'"));
+    scratch.write("home/body.msh", "3 1 0\n0 0 1\n4 0 1\n0 1 1\n1 2 3 0\n");
+    let mut command = scratch.command(&[&LEAN[..], &["--out=~/x"]].concat());
+    printed(0, command.env("HOME", scratch.path("home")).output().unwrap());
+    assert!(scratch.path("home/x/summary.csv").exists() && !scratch.path("~").exists());
+}

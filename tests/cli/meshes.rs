@@ -82,3 +82,133 @@ fn the_summary_says_when_there_are_several_bodies() {
     assert!(scratch.expect(0, &[]).contains("2 separate bodies"));
     assert!(scratch.read("out/report.html").contains("2 separate bodies"));
 }
+
+/// The unit square or cube, held at 0 and 1, with k = 4 in `steel`.
+const SLAB: &str = "mesh.file = 'slab.inp'\nmaterial = [{ group = 'steel', conductivity = 4 }]
+boundary = [{ kind = 'dirichlet', group = 'cold' }, { kind = 'dirichlet', group = 'warm', value = 1 },
+    { kind = 'neumann', where = '0 < x < 1' }]
+quantity = [{ kind = 'heat_flow', group = 'warm' }]\nstop.max_level = 1\n";
+
+/// With steel on x > 1/4, the resistances 1/4 and 3/16 are in series.
+const HEAT_FLOW: f64 = 16.0 / 7.0;
+
+fn sample(file: &str) -> String {
+    std::fs::read_to_string(repository("tests/data/meshes").join(file)).unwrap()
+}
+
+fn slab(mesh: &str) -> Scratch {
+    let scratch = Scratch::new(SLAB);
+    scratch.write("slab.inp", mesh);
+    scratch
+}
+
+#[track_caller]
+fn assert_heat_flow(scratch: &Scratch, flags: &[&str], expected: f64) {
+    let printout = scratch.expect(0, &[&LEAN, flags].concat());
+    let row = &scratch.table("out/quantities.csv")[0];
+    assert!(row.text("certified") == "true" && !printout.contains("warning"), "{printout}");
+    assert!(row.get("lower") <= expected && expected <= row.get("upper"), "{row:?}");
+    assert_within(row.get("upper"), row.get("lower"), 1e-4);
+}
+
+#[test]
+fn abaqus_files_give_the_heat_flow_of_their_sets() {
+    for (file, heat_flow) in [
+        ("dc2d4.inp", HEAT_FLOW),
+        ("set-of-set.inp", HEAT_FLOW),
+        ("second-block-elset.inp", HEAT_FLOW),
+        ("unused-nested.inp", HEAT_FLOW),
+        ("assembly.inp", HEAT_FLOW),
+        ("union-of-sets.inp", 4.0),
+    ] {
+        assert_heat_flow(&slab(&sample(file)), &[], heat_flow);
+    }
+}
+
+#[test]
+fn two_parts_need_an_assembly_and_are_then_both_solved() {
+    let parts = sample("two-parts.inp");
+    assert!(slab(&parts).expect(2, &[]).contains("add an *ASSEMBLY"));
+    let instance = |name| format!("*Instance, name={name}, part={name}\n*End Instance\n");
+    let scratch =
+        slab(&format!("{parts}*Assembly\n{}{}*End Assembly\n", instance("A"), instance("B")));
+    let printout = scratch.expect(0, &["--check"]);
+    assert!(printout.contains("in 2 bodies, area 1,") && printout.contains("insulated crack"));
+}
+
+#[test]
+fn the_remedy_for_a_refused_abaqus_file_works() {
+    let clean = sample("dc2d4.inp");
+    let with = |cards: &str| format!("{clean}{cards}");
+    let sections = |t| {
+        format!("*ELSET,ELSET=a\n1\n*SOLID SECTION,ELSET=a\n{t}\n*SOLID SECTION,ELSET=steel\n1\n")
+    };
+    let rod = "*ELEMENT,TYPE=T2D2,ELSET=rod\n3,1,6\n";
+    for (refused, remedy, mended) in [
+        (clean.replace("DC2D4", "CAX4P"), "write CPS", clean.replace("DC2D4", "CPS4")),
+        (with("*ELEMENT,TYPE=MASS\n3,1\n"), "delete these elements", clean.clone()),
+        (with("*EQUATION\n2\n1,11,1,4,11,-1\n"), "delete it with its lines", clean.clone()),
+        (with(&format!("{rod}*SOLID SECTION,ELSET=rod\n")), "delete it", with(rod)),
+        (with(&sections(2)), "make them equal", with(&sections(1))),
+        (with("*SURFACE,NAME=warm,CROP\nall\n"), "its nodes as a set", clean.clone()),
+    ] {
+        let message = slab(&refused).expect(2, &[]);
+        assert!(message.contains(remedy), "{message}");
+        assert_heat_flow(&slab(&mended), &[], HEAT_FLOW);
+    }
+}
+
+#[test]
+fn included_files_are_read_count_for_resuming_and_are_kept_in_the_folder() {
+    let clean = sample("dc2d4.inp");
+    let (nodes, rest) = clean.strip_prefix("*NODE\n").unwrap().split_once('*').unwrap();
+    let scratch = slab("*NODE, INPUT=parts/nodes.txt\n*Include, input=\"parts/the rest.inp\"\n");
+    scratch.write("parts/nodes.txt", nodes);
+    scratch.write("parts/the rest.inp", format!("*{rest}"));
+    assert_heat_flow(&scratch, &[], HEAT_FLOW);
+    scratch.write("parts/nodes.txt", nodes.replace("0.25", "0.5"));
+    assert_heat_flow(&scratch, &["--resume"], 1.6);
+
+    scratch.write("parts/nodes.txt", "1,0,0\n2,x");
+    assert!(scratch.expect(2, &[]).contains("line 2 of parts/nodes.txt: found `x`"));
+    scratch.write("parts/nodes.txt", "*INCLUDE,INPUT=nodes.txt");
+    assert!(scratch.expect(2, &[]).contains("without end"));
+    let again = scratch.binary().args(["out/resolved.toml", "--out=out", "--resume"]).output();
+    assert!(printed(0, again.unwrap()).contains("skipped"));
+    assert_within(scratch.table("out/quantities.csv")[0].get("value"), 1.6, 1e-9);
+}
+
+#[test]
+fn a_mesh_in_millimetres_is_scaled_before_all_else() {
+    let nodes = "1,0,0\n2,250,0\n3,1000,0\n4,0,1000\n5,250,1000\n6,1000,1000\n";
+    let clean = sample("dc2d4.inp");
+    let scratch = slab(&format!("*NODE\n{nodes}{}", &clean[clean.find("*ELEMENT").unwrap()..]));
+    assert_heat_flow(&scratch, &["--set=mesh.scale=0.001", "--set=mesh.size=0.7"], HEAT_FLOW);
+    let first = &scratch.table("out/convergence.csv")[0];
+    // The longest edge, 1.25, is halved once.
+    assert_eq!([first.get("measure"), first.get("elements")], [1.0, 16.0]);
+    for scale in ["0", "-1", "1e40", "1e-40"] {
+        assert!(scratch.expect(2, &[&format!("--set=mesh.scale={scale}")]).contains("positive"));
+    }
+}
+
+#[test]
+fn every_kind_of_body_can_be_scaled() {
+    let levels = |mesh: &str, selector: &str| {
+        let part = format!("boundary = [{{ kind = 'dirichlet', where = '{selector}' }}]");
+        let problem = "problem = { mass = 1, source = 1 }\nstop.max_level = 2";
+        Scratch::new(format!("mesh = {{ {mesh} }}\n{problem}\n{part}")).levels(&[])
+    };
+    assert_eq!(
+        levels("polygon = [[0, 0], [8, 0], [0, 4]], scale = 0.25, size = 0.5", "x == 0"),
+        levels("polygon = [[0, 0], [2, 0], [0, 1]], size = 0.5", "x == 0")
+    );
+    // On a disk of radius R that is held at 0, the energy is −πR⁴/16.
+    let disk = "mesh = { shape = 'disk', scale = 2 }\nproblem.source = 1\nstop.max_dofs = 2e4
+        boundary = [{ kind = 'dirichlet', group = 'outer' }]";
+    let last = Scratch::new(disk).levels(&[]).pop().unwrap();
+    assert_within(last.get("primal"), -std::f64::consts::PI, 1e-2);
+
+    let upright = study("plane-xz.msh", "where = 'z == 3'");
+    assert!(upright.expect(0, &["--check", "--set=mesh.scale=3"]).contains("area 18,"));
+}

@@ -1,10 +1,8 @@
 //! A mesh that another program has read: cells of any shape, in groups.
 
 use super::contents::{self, Contents, Id};
-use super::kind::{Figure, Kind};
+use super::kind::Kind;
 use crate::error::{Result, refuse};
-use crate::mesh::AnyMesh;
-use std::collections::BTreeMap;
 
 /// The points and cells of a mesh, to be treated as if they came from a Gmsh file: cut into
 /// simplices, laid into their plane and checked. A `StudyBuilder` takes it.
@@ -43,13 +41,17 @@ impl Cells {
         self
     }
 
-    /// Adds a group of the boundary sides whose corners are all among these `points`.
+    /// Adds a group of the boundary sides whose nodes are all among these `points`.
     pub fn sides_within(mut self, name: &str, points: Vec<i64>) -> Self {
         self.point_groups.push((name.into(), points));
         self
     }
 
-    pub(crate) fn assemble(&self) -> Result<AnyMesh> {
+    /// The text of a file in Gmsh's MSH 4.1 that holds these cells and all their groups.
+    ///
+    /// # Errors
+    /// If a point is not finite, a cell uses one that does not exist, or there is no body.
+    pub fn to_gmsh(&self) -> Result<String> {
         let count = self.points.len() as i64;
         if let Some(index) =
             self.points.iter().position(|point| !point.iter().all(|x| x.is_finite()))
@@ -82,57 +84,15 @@ impl Cells {
         }
         let taken = self.blocks.iter().flat_map(|block| block.groups.iter().copied());
         let highest = taken.chain(self.names.iter().map(|(id, _)| id.number)).fold(0, i64::max);
+        let side_dimension = contents.dimension() as i64 - 1;
         for (offset, (name, points)) in (1..).zip(&self.point_groups) {
-            let mut points = points.clone();
-            points.sort_unstable();
-            add_sides_within(&mut contents, &points, highest.wrapping_add(offset), name);
+            let existing = points.iter().filter(|point| (0..count).contains(point));
+            let sides = contents.sides_within(existing.map(|&point| point as usize));
+            let dimension = if sides.is_empty() { 0 } else { side_dimension };
+            let number = highest.wrapping_add(offset);
+            contents.group_names.insert(Id { dimension, number }, name.clone());
+            contents.add_sides(&sides, number);
         }
-        super::assemble::mesh(contents)
-    }
-}
-
-/// Makes a group of the boundary sides whose corners are among the sorted `points`, if there are any.
-fn add_sides_within(contents: &mut Contents, points: &[i64], number: i64, name: &str) {
-    let dimension = contents.dimension();
-    // By their sorted corners. A side that two cells have is inside the body.
-    let mut sides: BTreeMap<Vec<i64>, Vec<i64>> = BTreeMap::new();
-    for block in contents.blocks.iter().filter(|block| block.kind.figure.dimension() == dimension) {
-        let figure = block.kind.figure;
-        let faces: Vec<Vec<usize>> = match dimension {
-            2 => (0..figure.corners()).map(|i| vec![i, (i + 1) % figure.corners()]).collect(),
-            _ => figure.faces().iter().map(|face| face.to_vec()).collect(),
-        };
-        for (cell, face) in block
-            .nodes
-            .chunks(block.kind.nodes)
-            .flat_map(|cell| faces.iter().map(move |face| (cell, face)))
-        {
-            if face.iter().all(|&i| points.binary_search(&cell[i]).is_ok()) {
-                let corners: Vec<i64> = face.iter().map(|&i| cell[i]).collect();
-                let mut key = corners.clone();
-                key.sort_unstable();
-                if sides.remove(&key).is_none() {
-                    sides.insert(key, corners);
-                }
-            }
-        }
-    }
-    for figure in [Figure::Line, Figure::Triangle, Figure::Quadrilateral] {
-        let nodes: Vec<i64> = sides
-            .values()
-            .filter(|side| side.len() == figure.corners())
-            .flatten()
-            .copied()
-            .collect();
-        if !nodes.is_empty() {
-            contents
-                .group_names
-                .insert(Id { dimension: dimension as i64 - 1, number }, name.into());
-            contents.blocks.push(contents::Block {
-                kind: Kind::straight(figure),
-                groups: vec![number],
-                nodes,
-            });
-        }
+        Ok(super::write::gmsh(&contents))
     }
 }

@@ -14,6 +14,7 @@ mod sides;
 mod simplices;
 #[cfg(test)]
 mod tests;
+mod write;
 
 pub use cells::Cells;
 pub(super) use simplices::of_face as triangles_of_face;
