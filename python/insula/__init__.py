@@ -16,6 +16,7 @@ from typing import Any
 
 from . import _config, _native
 from ._config import MarkingRule
+from ._convert import convert
 from ._errors import ComputationError, Error, InputError, InsulaWarning, OutputError
 from ._level import Layer, Level
 from ._mesh import Mesh
@@ -35,6 +36,7 @@ __all__ = [
     "Run",
     "Study",
     "__version__",
+    "convert",
     "run",
 ]
 
@@ -53,7 +55,7 @@ def run(
 
     Args:
         config: The path of a TOML file, or a dict with the same tables. In a dict, `mesh` may be
-            a `Mesh` or a meshio mesh, and the `marking` of a run may be a `MarkingRule`.
+            a path, a `Mesh` or a meshio mesh, and the `marking` of a run may be a `MarkingRule`.
         set: Overrides as for the command's `--set`, such as `"stop.gap=1e-6"`.
         out: A folder to write the results to, as the command does. By default nothing is written.
         threads: By default, one for each core. No result depends on it.
@@ -70,7 +72,16 @@ def run(
     if threads is not None and threads not in range(1, _MOST_THREADS + 1):
         raise InputError(f"`threads` is {threads!r}, but must be from 1 to {_MOST_THREADS}")
     source = _config.source(config, [set] if isinstance(set, str) else list(set))
-    found = _native.run(source, None if out is None else os.path.abspath(out), int(threads or 0))
+    folder = None if out is None else os.path.abspath(os.path.expanduser(out))
+    meshes = [arrays for _, arrays in source.meshes]
+    try:
+        found = _native.run(source, folder, int(threads or 0))
+    except InputError as error:
+        doubts = [f"note: {doubt}" for arrays in meshes for doubt in arrays.doubts]
+        if doubts and "there is no group" in str(error):
+            raise InputError("\n".join([str(error), *doubts])) from None
+        raise
+    found["warnings"][:0] = [warning for arrays in meshes for warning in arrays.warnings]
     study = Study._of(found)
     for warning in study.warnings:
         warnings.warn(warning, InsulaWarning, stacklevel=2)

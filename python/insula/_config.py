@@ -1,19 +1,22 @@
 """From a path or a dict to the text of a config, and the objects that it refers to."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from numbers import Integral, Real
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import tomli_w
 from numpy.typing import ArrayLike, NDArray
 
+from ._convert import arrays_of
 from ._errors import InputError
 from ._level import Level, level_of
 from ._mesh import CellArrays, Mesh
-from ._meshio import cell_arrays, is_meshio
+from ._meshio import is_for_meshio, is_meshio
+from ._selection import marked
 
 MarkingRule = Callable[[Level, float], ArrayLike]
 """From a level and `theta_elements` to the elements to refine: their numbers, or a mask."""
@@ -35,7 +38,7 @@ class Source:
 
 def source(config: object, overrides: list[str]) -> Source:
     if isinstance(config, str | os.PathLike):
-        return Source(os.fspath(config), overrides)
+        return Source(os.path.expanduser(config), overrides)
     if not isinstance(config, Mapping):
         raise InputError(
             f"the config is of the type {type(config).__name__}; give a path or a dict"
@@ -45,33 +48,16 @@ def source(config: object, overrides: list[str]) -> Source:
     return translation.source
 
 
-def marked_elements(name: str, chosen: ArrayLike, count: int) -> NDArray[np.uintp]:
-    is_sequence = hasattr(chosen, "__getitem__") or not isinstance(chosen, Iterable)
-    marked = np.asarray(chosen if is_sequence else list(chosen))  # type: ignore[arg-type]
-    if marked.dtype == bool and marked.shape == (count,):
-        marked = np.flatnonzero(marked)
-    are_numbers = marked.ndim <= 1 and (marked.size == 0 or marked.dtype.kind in "iu")
-    if not (are_numbers and np.all((marked >= 0) & (marked < count))):
-        raise InputError(
-            f"the marking rule `{name}` must return numbers of elements from 0 to {count - 1}, or "
-            f"a mask of {count} truth values, but returned {np.array2string(marked, threshold=6)}"
-        )
-    return marked.astype(np.uintp).ravel()
-
-
 @dataclass
 class Translation:
     """Turns the values of a dict into those of TOML. Meshes and functions become names."""
 
     source: Source
-    names: dict[int, str] = field(default_factory=dict)
+    names: dict[object, str] = field(default_factory=dict)
 
     def plain(self, value: Any, keys: list[str]) -> Any:
-        is_mesh = isinstance(value, Mesh) or is_meshio(value)
-        if is_mesh and keys[-1:] == ["mesh"]:
-            return {"file": self.name_of_mesh(value)}
-        if is_mesh and keys[-2:] == ["mesh", "file"]:
-            return self.name_of_mesh(value)
+        if keys[-1:] == ["mesh"]:
+            value = self.mesh_table(value)
         if callable(value) and keys[-1:] == ["marking"]:
             return self.name_of_rule(value)
         if isinstance(value, np.ndarray | np.bool_):
@@ -95,12 +81,31 @@ class Translation:
         kind = type(value).__name__
         raise InputError(f"config: `{'.'.join(keys)}` is of the type {kind}; give {remedy}")
 
-    def name_of_mesh(self, mesh: Any) -> str:
-        if id(mesh) not in self.names:
-            name = self.names[id(mesh)] = f"<mesh {len(self.source.meshes) + 1}>"
-            arrays = mesh._arrays() if isinstance(mesh, Mesh) else cell_arrays(mesh)
-            self.source.meshes.append((name, arrays))
-        return self.names[id(mesh)]
+    def mesh_table(self, value: Any) -> Any:
+        """The table without `groups`, and with a name for a mesh that Python reads."""
+        if isinstance(value, str | os.PathLike | Mesh) or is_meshio(value):
+            value = {"file": value}
+        if not isinstance(value, Mapping):
+            return value
+        table = dict(value)
+        groups = table.pop("groups", None)
+        mesh = table.get("file")
+        if isinstance(mesh, str | os.PathLike):
+            path = Path(os.path.expanduser(mesh))
+            mesh = path if is_for_meshio(path) else None
+        if isinstance(mesh, Path | Mesh) or is_meshio(mesh):
+            table["file"] = self.name_of_mesh(mesh, groups)
+        elif groups is not None:
+            raise InputError("config: `mesh.groups` needs a `file` that goes through meshio")
+        return table
+
+    def name_of_mesh(self, mesh: Any, groups: str | None) -> str:
+        key = (mesh if isinstance(mesh, Path) else id(mesh), str(groups))
+        if key not in self.names:
+            source = f" from {mesh}" if isinstance(mesh, Path) else ""
+            self.names[key] = f"<mesh {len(self.source.meshes) + 1}{source}>"
+            self.source.meshes.append((self.names[key], arrays_of(mesh, groups)))
+        return self.names[key]
 
     def name_of_rule(self, rule: MarkingRule) -> str:
         if id(rule) in self.names:
@@ -114,7 +119,7 @@ class Translation:
 
         def mark(flat: dict[str, Any], theta: float) -> NDArray[np.uintp]:
             level = level_of(flat)
-            return marked_elements(name, rule(level, theta), len(level.elements))
+            return marked(name, rule(level, theta), len(level.elements)).astype(np.uintp)
 
         self.source.rules.append((name, mark))
         self.names[id(rule)] = name

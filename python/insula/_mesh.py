@@ -1,16 +1,24 @@
 """A mesh from arrays."""
 
+import itertools
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from numbers import Real
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ._errors import InputError
 from ._level import Indices, Reals
+from ._selection import array, by_value, indices, region
 
-# Gmsh's types of the simplices, by their number of corners.
-SIMPLICES = {2: 1, 3: 2, 4: 4}
+# Gmsh's types of cell, by their dimension and their number of corners.
+STRAIGHT_TYPES = {(1, 2): 1, (2, 3): 2, (2, 4): 3, (3, 4): 4}
+
+# Single precision moves a point off its plane by less than this share of the body's extent.
+NOISE = 2e-6
 
 
 @dataclass
@@ -23,87 +31,105 @@ class CellArrays:
     names: list[tuple[int, int, str]] = field(default_factory=list)
     """The dimension, the number and the name of a group."""
     point_groups: list[tuple[str, Indices]] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+    """Why some groups are left out. That is an error only if a group is missed."""
+    warnings: list[str] = field(default_factory=list)
 
     @classmethod
     def at(cls, points: ArrayLike) -> "CellArrays":
-        given = _array(points, "the points")
+        given = array(points, "the points")
         if given.ndim != 2 or given.shape[1] not in (2, 3) or given.dtype.kind not in "iuf":
             raise InputError(
                 f"the points must be numbers with the shape (n, 2) or (n, 3), not {given.shape}"
             )
         return cls(np.pad(given.astype(np.float64), [(0, 0), (0, 3 - given.shape[1])]).ravel())
 
-    def add(self, gmsh_type: int, cells: Indices, groups: Mapping[int, ArrayLike]) -> None:
+    def add(self, gmsh_type: int, cells: Indices, groups: Mapping[int, Indices]) -> None:
         """Add cells of one type. Each group, by its number, lists those that it has."""
         # Cells get the same label if they are in the same groups.
         labels = np.zeros(len(cells), dtype=np.int64)
         memberships: list[list[int]] = [[]]
-        for number, members in groups.items():
-            own = np.asarray(members, dtype=np.int64)
+        for number, own in groups.items():
             before, new = np.unique(labels[own], return_inverse=True)
             labels[own] = len(memberships) + new
-            memberships += [[*memberships[label], int(number)] for label in before]
-        for label in np.unique(labels):
-            self.blocks.append((gmsh_type, cells[labels == label].ravel(), memberships[label]))
+            memberships += [[*memberships[label], number] for label in before]
+        for label, own in by_value(labels).items():
+            self.blocks.append((gmsh_type, cells[own].ravel(), memberships[label]))
 
 
-def _array(values: ArrayLike, what: str) -> Reals:
-    try:
-        return np.asarray(values)
-    except ValueError as cause:
-        raise InputError(f"{what} must be an array with rows of one length") from cause
+def as_number(key: object) -> int | None:
+    """The whole number that the key of a group is, or that it spells."""
+    if isinstance(key, Real | np.bool_) and float(key).is_integer() and abs(float(key)) < 2**53:
+        return int(float(key))
+    return int(key) if isinstance(key, str) and re.fullmatch(r"-?[0-9]{1,15}", key) else None
 
 
-def indices(values: ArrayLike, what: str, widths: tuple[int, ...] = ()) -> Indices:
-    """Whole numbers, in rows of one of these widths if any are given."""
-    given = _array(values, what)
-    if given.size == 0:
-        return np.zeros((0, *widths[:1]), dtype=np.int64)
-    if given.dtype.kind not in "iuf" or not np.all(
-        (np.abs(given) < 2**53) & (given == given.round())
-    ):
-        raise InputError(f"{what} must be whole numbers")
-    if widths and (given.ndim != 2 or given.shape[1] not in widths):
-        shapes = " or ".join(f"(n, {width})" for width in widths)
-        raise InputError(f"{what} must have the shape {shapes}, not {given.shape}")
-    return given.astype(np.int64)
+def _name(key: object) -> str:
+    """Empty for a group that has only a number."""
+    return str(key) if isinstance(key, str) or as_number(key) is None else ""
 
 
-def members(values: ArrayLike, count: int, what: str) -> Indices:
-    """Some of `count` things, given by their numbers or by a mask."""
-    given = _array(values, what)
-    if given.dtype == bool and given.shape == (count,):
-        return np.flatnonzero(given)
-    numbers = indices(given, what).ravel()
-    if not np.all((numbers >= 0) & (numbers < count)):
-        raise InputError(f"{what} must be numbers from 0 to {count - 1}")
-    return numbers
+def _numbered(groups: object, what: str) -> dict[int, tuple[object, ArrayLike]]:
+    """A key that is a number keeps it. The others count from 1, and skip what is taken."""
+    if groups is None:
+        return {}
+    if not isinstance(groups, Mapping):
+        raise InputError(f"`{what}` must be a dict with one entry for each group")
+    taken = {as_number(key) for key in groups}
+    free = (number for number in itertools.count(1) if number not in taken)
+    numbered = {}
+    for key, chosen in groups.items():
+        own = as_number(key)
+        numbered[next(free) if own is None else own] = (key, chosen)
+    if len(numbered) < len(groups):
+        raise InputError(f"two keys of `{what}` spell the same number")
+    return numbered
+
+
+def _are_quadrilaterals(points: Reals, elements: Indices) -> bool:
+    """Whether cells with four corners lie in one plane, and no two share three corners."""
+    if not (np.isfinite(points).all() and np.all((elements >= 0) & (elements < len(points)))):
+        return False
+    used = points[np.unique(elements)]
+    extents = np.linalg.svd(used - used.mean(axis=0), compute_uv=False)
+    if len(used) < 4 or extents[2] > NOISE * extents[0]:
+        return False
+    distinct = np.unique(np.sort(elements, axis=1), axis=0)
+    faces = np.concatenate([np.delete(distinct, corner, axis=1) for corner in range(4)])
+    return bool(extents[2] == 0) or len(np.unique(faces, axis=0)) == len(faces)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Mesh:
-    """Triangles or tetrahedra with groups, for the `mesh` of a config. Numbers count from zero."""
+    """Triangles, quadrilaterals or tetrahedra, for the `mesh` of a config.
+
+    Points and elements count from zero. The key of a group is its name or its number.
+    """
 
     points: ArrayLike
     """With the shape (n, 2) or (n, 3)."""
     elements: ArrayLike
-    """The numbers of their three or four points, in either orientation."""
-    boundary: Mapping[str, ArrayLike] = field(default_factory=dict)
+    """The numbers of their points, in either orientation. Four in a plane go round the element."""
+    boundary: Mapping[Any, ArrayLike] | None = field(default_factory=dict)
     """Groups of boundary sides, each side by the numbers of its points."""
-    regions: Mapping[str, ArrayLike] = field(default_factory=dict)
+    regions: Mapping[Any, ArrayLike] | None = field(default_factory=dict)
     """Groups of elements, by their numbers or by a mask."""
 
     def _arrays(self) -> CellArrays:
         arrays = CellArrays.at(self.points)
         elements = indices(self.elements, "the elements", (3, 4))
-        dimension = elements.shape[1] - 1
+        corners = elements.shape[1]
+        is_plane = corners == 3 or _are_quadrilaterals(arrays.points.reshape(-1, 3), elements)
+        dimension = 2 if is_plane else 3
+
         regions = {}
-        for number, (name, chosen) in enumerate(self.regions.items(), start=1):
-            regions[number] = members(chosen, len(elements), f"the elements of `{name}`")
-            arrays.names.append((dimension, number, str(name)))
-        arrays.add(SIMPLICES[dimension + 1], elements, regions)
-        for number, (name, chosen) in enumerate(self.boundary.items(), start=1):
-            sides = indices(chosen, f"the sides of `{name}`", (dimension,))
-            arrays.blocks.append((SIMPLICES[dimension], sides.ravel(), [number]))
-            arrays.names.append((dimension - 1, number, str(name)))
+        for number, (key, chosen) in _numbered(self.regions, "regions").items():
+            regions[number] = region(chosen, len(elements), f"the elements of `{key}`")
+            arrays.names.append((dimension, number, _name(key)))
+        arrays.add(STRAIGHT_TYPES[dimension, corners], elements, regions)
+        side_type = STRAIGHT_TYPES[dimension - 1, dimension]
+        for number, (key, chosen) in _numbered(self.boundary, "boundary").items():
+            sides = indices(chosen, f"the sides of `{key}`", (dimension,))
+            arrays.blocks.append((side_type, sides.ravel(), [number]))
+            arrays.names.append((dimension - 1, number, _name(key)))
         return arrays

@@ -1,24 +1,40 @@
 """A mesh from meshio, whose formats each keep their groups in another way."""
 
+import io
+from numbers import Integral
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from . import _cell_sets
 from ._errors import InputError
 from ._level import Indices
-from ._mesh import CellArrays, indices, members
+from ._mesh import CellArrays, as_number
+from ._selection import by_value, indices, is_whole, members
 
-# meshio's cells, with Gmsh's number for each. Both list corners first, then edges, then faces.
+# Gmsh's number for each of meshio's cells, by its shape and its number of nodes. Both list the
+# corners first, then the edges, then the faces.
 GMSH_TYPES = {
-    **{"vertex": 15, "line": 1, "line3": 8, "line4": 26},
-    **{"triangle": 2, "triangle6": 9, "triangle10": 21, "quad": 3, "quad8": 16, "quad9": 10},
-    **{"tetra": 4, "tetra10": 11, "tetra20": 29, "pyramid": 7, "pyramid13": 19, "pyramid14": 14},
-    **{"wedge": 6, "wedge15": 18, "wedge18": 13},
-    **{"hexahedron": 5, "hexahedron20": 17, "hexahedron27": 12},
+    "vertex": {1: 15},
+    "line": {2: 1, 3: 8, 4: 26, 5: 27},
+    "triangle": {3: 2, 6: 9, 10: 21, 15: 23},
+    "quad": {4: 3, 8: 16, 9: 10, 16: 36, 25: 37},
+    "tetra": {4: 4, 10: 11, 20: 29, 35: 30},
+    "pyramid": {5: 7, 13: 19, 14: 14},
+    "wedge": {6: 6, 15: 18, 18: 13, 40: 90},
+    "hexahedron": {8: 5, 20: 17, 27: 12, 64: 92},
 }
+
+# VTK's cells of any order have other names.
+LAGRANGE_SHAPES = {"curve": "line", "quadrilateral": "quad", "tetrahedron": "tetra"}
 
 # The cell data that hold the number of a group, in Gmsh's files, MED and others.
 TAG_KEYS = ("gmsh:physical", "cell_tags", "medit:ref", "netgen:index", "nastran:ref")
+
+# The endings of the files that go through meshio. Insula reads any other itself, or refuses it.
+NASTRAN = (".bdf", ".nas", ".fem")
+ENDINGS = (".vtu", ".vtk", ".xdmf", ".xmf", ".med", ".mesh", ".meshb", ".vol", ".vol.gz", *NASTRAN)
 
 Members = dict[int, Indices]
 """For the number of each group, its cells within one block."""
@@ -28,74 +44,138 @@ def is_meshio(value: object) -> bool:
     return all(hasattr(value, name) for name in ("points", "cells", "cell_data", "cell_sets"))
 
 
-def _tags(mesh: Any) -> list[Members]:
-    """The groups that have numbers. Without a known key, the only whole-numbered data serve."""
-    whole = [
-        key
-        for key, blocks in mesh.cell_data.items()
-        if not key.startswith("gmsh:") and all(np.asarray(b).dtype.kind in "iu" for b in blocks)
-    ]
-    keys = [key for key in TAG_KEYS if key in mesh.cell_data] or (whole if len(whole) == 1 else [])
-    groups: list[Members] = [{} for _ in mesh.cells]
-    for block, own, given in zip(
-        mesh.cells, groups, mesh.cell_data[keys[0]] if keys else [], strict=False
-    ):
-        tags = indices(given, f"the cell data `{keys[0]}`").ravel()
-        if len(tags) != len(block.data):
-            raise InputError(f"the cell data `{keys[0]}` must have one number for each cell")
-        own |= {int(tag): np.flatnonzero(tags == tag) for tag in np.unique(tags)}
-    return groups
+def is_for_meshio(path: Path) -> bool:
+    if not (path.name.lower().endswith(ENDINGS) and path.is_file()):
+        return False
+    with path.open("rb") as file:
+        return b"$MeshFormat" not in file.readline(100)
 
 
-def _sets(mesh: Any, tags: list[Members]) -> dict[str, list[Indices]]:
-    """The groups that have only names, with their cells in each block."""
-    sets = {}
-    for name, blocks in mesh.cell_sets.items():
-        if not name.startswith("gmsh:"):
-            given: list[Any] = [[] if cells is None else cells for cells in blocks]
-            given += [[]] * (len(mesh.cells) - len(given))
-            what = f"the cells of `{name}`"
-            sets[name] = [
-                members(g, len(b.data), what) for g, b in zip(given, mesh.cells, strict=False)
-            ]
-    # In MED, a tag stands for a family, which lies in any number of groups.
-    for tag, names in getattr(mesh, "cell_tags", {}).items():
+def read(path: Path) -> Any:
+    try:
+        import meshio  # type: ignore[import-untyped]
+
+        if path.suffix.lower() in NASTRAN:
+            # meshio waits for this line, which a file with nothing but the mesh leaves out.
+            text = path.read_text(errors="replace")
+            bulk = text if "BEGIN BULK" in text else f"BEGIN BULK\n{text}"
+            return meshio.read(io.StringIO(bulk), "nastran")
+        return meshio.read(path)
+    except ImportError as cause:
+        raise InputError(f"{path}: reading it needs `pip install {cause.name}`") from cause
+    # meshio raises whatever a damaged file leads to, and may even exit.
+    except (Exception, SystemExit) as cause:
+        raise InputError(f"{path}: meshio cannot read it: {cause!r}") from cause
+
+
+def _gmsh_type(block: Any) -> int:
+    shape = block.type.lower().removeprefix("vtk_lagrange_").rstrip("0123456789")
+    by_nodes = GMSH_TYPES.get(LAGRANGE_SHAPES.get(shape, shape), {})
+    if not by_nodes or np.shape(block.data)[-1] not in by_nodes:
+        raise InputError(
+            f"the mesh has cells of the type {block.type}; Insula reads {', '.join(GMSH_TYPES)}"
+        )
+    return by_nodes[np.shape(block.data)[-1]]
+
+
+def _possible_tags(mesh: Any) -> dict[str, list[Indices]]:
+    """The cell data with one whole number for each cell."""
+    possible = {}
+    for key, blocks in mesh.cell_data.items():
+        flat = [np.ravel(own) for own in blocks]
+        fits = [own.size for own in flat] == [len(block.data) for block in mesh.cells]
+        if fits and all(is_whole(own) for own in flat):
+            possible[key] = [own.astype(np.int64) for own in flat]
+    return possible
+
+
+def _is_bookkeeping(key: str) -> bool:
+    """Whether these data number the cells or their pieces, as ParaView and Gmsh add them."""
+    plain = key.lower().replace("_", "")
+    return plain.startswith(("vtk", "gmsh:")) or plain.endswith(("cellids", "elementid"))
+
+
+def _tag_key(mesh: Any, possible: list[str], arrays: CellArrays) -> str | None:
+    """The cell data that are plainly the groups, if there are such."""
+    known = [key for key in TAG_KEYS if key in possible]
+    candidates = known[:1] or [key for key in possible if not _is_bookkeeping(key)]
+    if len(candidates) <= 1:
+        return next(iter(candidates), None)
+    integers = [key for key in candidates if np.asarray(mesh.cell_data[key][0]).dtype.kind != "f"]
+    listing = " or ".join(f"`{key}`" for key in candidates)
+    doubt = f"the groups could be the cell data {listing}"
+    remedy = 'choose with "groups" beside "file" in Python, or with --groups of insula-convert'
+    if len(integers) != 1:
+        arrays.doubts.append(f"{doubt}; {remedy}")
+        return None
+    arrays.warnings.append(f"{doubt}, and `{integers[0]}` is taken for its integers; {remedy}")
+    return integers[0]
+
+
+def _families(families: dict[int, list[str]], tags: Any) -> dict[str, Indices]:
+    """In MED, a tag stands for a family, which lies in any number of groups."""
+    of_name: dict[str, list[int]] = {}
+    for tag, names in families.items():
         for name in names:
-            blocks = sets.setdefault(name, [np.zeros(0, np.int64) for _ in mesh.cells])
-            for k, own in enumerate(tags):
-                blocks[k] = np.union1d(blocks[k], own.get(int(tag), blocks[k]))
-    return sets
+            of_name.setdefault(name, []).append(tag)
+    return {name: np.flatnonzero(np.isin(tags, own)) for name, own in of_name.items()}
 
 
-def cell_arrays(mesh: Any) -> CellArrays:
-    arrays = CellArrays.at(mesh.points)
-    groups = _tags(mesh)
-    sets = _sets(mesh, groups)
-    numbers = {}
+def _named_numbers(mesh: Any) -> list[tuple[int, int, str]]:
+    """The dimension, the number and the name of the groups that Gmsh or Netgen have named."""
+    named = []
     for name, entry in mesh.field_data.items():
-        if np.shape(entry) == (2,) and np.asarray(entry).dtype.kind in "iu" and 0 <= entry[1] <= 3:
-            numbers[name] = int(entry[0])
-            arrays.names.append((int(entry[1]), numbers[name], name))
+        is_pair = np.iterable(entry) and len(list(entry)) == 2
+        if is_pair and all(isinstance(n, Integral) for n in entry) and 0 <= entry[1] <= 3:
+            named.append((int(entry[1]), int(entry[0]), name))
+    return named
 
-    highest = max([0, *numbers.values(), *(number for own in groups for number in own)])
+
+def cell_arrays(mesh: Any, chosen: str | None) -> CellArrays:
+    """`chosen` names the cell data that are the numbers of the groups."""
+    arrays = CellArrays.at(mesh.points)
+    types = [_gmsh_type(block) for block in mesh.cells]
+    possible = _possible_tags(mesh)
+    if chosen is not None and chosen not in list(possible):
+        listing = ", ".join(f"`{key}`" for key in possible) or "none"
+        raise InputError(
+            f"`groups` is {chosen!r}, but the cell data with one whole number for each cell are: "
+            f"{listing}"
+        )
+    key = chosen or _tag_key(mesh, list(possible), arrays)
+    groups: list[Members] = [by_value(own) for own in possible[key]] if key else [{} for _ in types]
+    # The names in a file belong to the tags of its format.
+    if key in TAG_KEYS or not any(known in possible for known in TAG_KEYS):
+        arrays.names += _named_numbers(mesh)
+
+    sets = _cell_sets.read(mesh, arrays.doubts)
+    for k, tags in enumerate(possible.get("cell_tags", [])):
+        for name, cells in _families(getattr(mesh, "cell_tags", {}), tags).items():
+            blocks = sets.setdefault(name, [np.zeros(0, np.int64) for _ in types])
+            blocks[k] = np.union1d(blocks[k], cells)
+    if len(types) > 1 and _cell_sets.may_be_abaqus(mesh):
+        arrays.warnings.append(f"meshio may have lost sets or parts; {_cell_sets.GIVE_THE_PATH}")
+
+    # A set gets a number that cannot be taken for a tag, or for the name of another.
+    numbers = {name: number for _, number, name in arrays.names}
+    tags_in_view = [possible[key]] if key else list(possible.values())
+    taken = [int(own.max(initial=0)) for blocks in tags_in_view for own in blocks]
+    highest = max([0, *taken, *numbers.values(), *(as_number(name) or 0 for name in sets)])
     for fresh, (name, blocks) in enumerate(sets.items(), start=highest + 1):
         number = numbers.get(name, fresh)
         for block, own, cells in zip(mesh.cells, groups, blocks, strict=True):
             if len(cells) > 0:
                 own[number] = np.union1d(cells, own.get(number, cells))
                 arrays.names.append((block.dim, number, name))
+    for gmsh_type, block, own in zip(types, mesh.cells, groups, strict=True):
+        arrays.add(gmsh_type, indices(block.data, "the cells"), own)
 
-    for block, own in zip(mesh.cells, groups, strict=True):
-        if block.type not in GMSH_TYPES:
-            raise InputError(
-                f"the mesh has cells of the type {block.type}; Insula reads {', '.join(GMSH_TYPES)}"
-            )
-        arrays.add(GMSH_TYPES[block.type], indices(block.data, "the cells"), own)
-
-    # Abaqus gives boundary conditions to sets of nodes.
+    # Abaqus and MED give boundary conditions to sets of nodes.
     dimension = max((block.dim for block in mesh.cells), default=0)
     of_sides = {name for own, _, name in arrays.names if own == dimension - 1}
-    for name, points in mesh.point_sets.items():
+    point_tags = getattr(mesh, "point_data", {}).get("point_tags", [])
+    point_sets = _families(getattr(mesh, "point_tags", {}), point_tags) | mesh.point_sets
+    for name, points in point_sets.items():
         if name not in of_sides:
             what = f"the points of `{name}`"
             arrays.point_groups.append((name, members(points, len(mesh.points), what)))

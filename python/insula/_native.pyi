@@ -2,6 +2,7 @@ from typing import Any, TypedDict
 
 from ._config import Source
 from ._errors import Error
+from ._mesh import CellArrays
 
 __version__: str
 
@@ -13,4 +14,5 @@ class Found(TypedDict):
     failures: list[Error]
 
 def run(source: Source, out: str | None, threads: int) -> Found: ...
+def to_gmsh(mesh: CellArrays) -> str: ...
 def command_line(arguments: list[str]) -> int: ...

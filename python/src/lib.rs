@@ -76,6 +76,11 @@ fn run<'py>(
 }
 
 #[pyfunction]
+fn to_gmsh(mesh: arrays::CellArrays<'_>) -> PyResult<String> {
+    mesh.into_cells()?.to_gmsh().map_err(|error| exception(&error))
+}
+
+#[pyfunction]
 fn command_line(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
     py.detach(|| insula::command_line_with(arguments))
 }
@@ -84,5 +89,6 @@ fn command_line(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_function(wrap_pyfunction!(run, module)?)?;
+    module.add_function(wrap_pyfunction!(to_gmsh, module)?)?;
     module.add_function(wrap_pyfunction!(command_line, module)?)
 }

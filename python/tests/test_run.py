@@ -1,5 +1,6 @@
 """Running studies. Expected values are closed forms."""
 
+import importlib.metadata
 import multiprocessing
 import os
 import pickle
@@ -102,6 +103,99 @@ def test_the_exception_of_a_rule_comes_through(out):
 def test_a_rule_must_return_elements(marked):
     with pytest.raises(insula.InputError, match="must return numbers of elements"):
         insula.run(SQUARE | {"run": {"marking": lambda level, theta: marked}})
+
+
+@pytest.mark.parametrize(
+    "spell",
+    [np.where, lambda mask: mask.astype(int), lambda mask: np.where(mask, 1.0, 0.0), list],
+)
+def test_a_rule_may_spell_its_choice_in_any_usual_way(spell):
+    def plain(level, theta):
+        return np.flatnonzero(level.indicators > level.indicators.mean())
+
+    def spelt(level, theta):
+        return spell(level.indicators > level.indicators.mean())
+
+    study = insula.run(SQUARE | {"run": {"marking": [plain, spelt]}, "stop": {"max_level": 3}})
+    expected, found = (list(run.convergence["dofs"]) for run in study.runs)
+    assert found == expected and len(found) == 4
+
+
+def test_a_failed_run_does_not_show_the_results_of_another_mesh():
+    def run(size):
+        mesh = insula.Mesh(size * np.array([[0, 0], [1, 0], [0, 1]]), [[0, 1, 2]])
+        problem = {"mass": 1, "source": 1e120}
+        insula.run({"mesh": mesh, "problem": problem, "stop": {"max_level": 1}}, out="out")
+
+    run(1)
+    with pytest.raises(insula.ComputationError) as raised:
+        run(1e20)
+    assert list(raised.value.study.summary["stop"]) == ["failed"]
+    assert list(pandas.read_csv("out/summary.csv")["stop"]) == ["failed"]
+
+
+def test_a_failed_run_does_not_show_the_results_of_another_rule():
+    config = SQUARE | {"stop": {"max_level": 2}}
+    insula.run(config | {"run": {"marking": lambda level, theta: [0]}}, out="out")
+    with pytest.raises(ZeroDivisionError):
+        insula.run(config | {"run": {"marking": lambda level, theta: 1 / 0}}, out="out")
+    assert list(pandas.read_csv("out/summary.csv")["stop"]) == ["failed"]
+
+
+def test_an_interrupted_run_does_not_show_the_results_of_another_mesh():
+    def config(size):
+        mesh = insula.Mesh(size * np.array([[0, 0], [1, 0], [0, 1]]), [[0, 1, 2]])
+        stop = {"gap": 1e-13}
+        return ENDLESS | {"mesh": mesh, "problem": {"mass": size**2, "source": 1}, "stop": stop}
+
+    # The energy goes with the fourth power of the size, so the small body is done at once.
+    assert list(insula.run(config(1e-4), out="out").summary["stop"]) == ["gap"]
+    threading.Timer(0.5, os.kill, [os.getpid(), signal.SIGINT]).start()
+    with pytest.raises(KeyboardInterrupt):
+        insula.run(config(1), out="out")
+    assert set(pandas.read_csv("out/summary.csv")["stop"]) <= {"interrupted", "not_started"}
+
+
+def test_a_folder_holds_its_meshes_and_runs_again():
+    points = np.array([[0, 0], [1, 0.1], [0, 1 / 3]])
+    mesh = insula.Mesh(points, [[0, 1, 2]], {'the "rim"': [[0, 1]]}, {-1: [0]})
+    Path("slab.inp").write_bytes((ROOT / "tests/data/meshes/dc2d4.inp").read_bytes())
+    own = {
+        "material": [{"group": -1, "conductivity": 3}],
+        "boundary": [{"kind": "dirichlet", "group": 'the "rim"'}],
+    }
+    cases = [{"name": "a", "mesh": mesh} | own, {"name": "b", "mesh": "slab.inp"}]
+    insula.run({"problem": SQUARE["problem"], "stop": {"max_level": 2}, "case": cases}, out="ours")
+    Path("slab.inp").unlink()
+    subprocess.run([COMMAND, "ours/resolved.toml", "--out=its", "-q"], check=True)
+    assert Path("ours/convergence.csv").read_bytes() == Path("its/convergence.csv").read_bytes()
+
+
+def test_a_tilde_is_the_home_folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    insula.run(SQUARE | {"stop": {"max_level": 0}}, out="~/x")
+    assert insula.run("~/x/resolved.toml").run().last.certified and not Path("~").exists()
+
+
+def test_memory_is_measured_for_each_study():
+    # The limit of dofs asks for 1.8 GB, and the rule ends the run on its first level.
+    program = f"""
+import insula, pytest, resource
+config = {SQUARE} | {{"stop": {{"max_dofs": 4e6}}, "run": {{"marking": lambda level, theta: []}}}}
+soft, hard = resource.getrlimit(resource.RLIMIT_DATA)
+resource.setrlimit(resource.RLIMIT_DATA, (2 * 10**9, hard))
+with pytest.raises(insula.InputError, match="GB of memory"):
+    insula.run(config, threads=1)
+resource.setrlimit(resource.RLIMIT_DATA, (soft, hard))
+assert insula.run(config, threads=1).run().last.certified
+"""
+    subprocess.run([sys.executable, "-c", program], check=True)
+
+
+def test_the_package_has_both_licences():
+    files = {file.name: file for file in importlib.metadata.files("insula")}
+    for name in ("LICENSE-APACHE", "LICENSE-MIT"):
+        assert files[name].read_text() == (ROOT / name).read_text()
 
 
 def test_bad_input_has_the_message_of_the_command():

@@ -1,0 +1,342 @@
+"""Meshes as other tools hand them over, and the remedies for those that are refused.
+
+The unit square is held at 0 on the left and 1 on the right, and has k = 4 on x > 1/4.
+"""
+
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import meshio
+import numpy as np
+import pygmsh
+import pytest
+
+import insula
+
+DATA = Path(__file__).resolve().parents[2] / "tests/data/meshes"
+
+# The resistances 1/4 and 3/16 are in series.
+HEAT_FLOW = pytest.approx(16 / 7, abs=1e-6)
+POINTS = np.array([[0, 0], [0.25, 0], [1, 0], [0, 1], [0.25, 1], [1, 1]])
+IN_SPACE = np.pad(POINTS, [(0, 0), (0, 1)])
+TRIANGLES = np.array([[0, 1, 4], [0, 4, 3], [1, 2, 5], [1, 5, 4]])
+QUADRILATERALS = [[0, 1, 4, 3], [1, 2, 5, 4]]
+CELLS = [("triangle", TRIANGLES), ("line", np.array([[0, 3], [2, 5]]))]
+TAGS = np.array([0, 0, 1, 1])
+
+# The curves and surfaces have the numbers of their groups, since some formats keep only those.
+GEOMETRY = """
+Point(1) = {0, 0, 0}; Point(2) = {0.25, 0, 0}; Point(3) = {1, 0, 0};
+Point(4) = {0, 1, 0}; Point(5) = {0.25, 1, 0}; Point(6) = {1, 1, 0};
+Line(1) = {1, 2}; Line(2) = {2, 3}; Line(3) = {4, 1}; Line(4) = {3, 6};
+Line(5) = {6, 5}; Line(6) = {5, 4}; Line(7) = {2, 5};
+Curve Loop(1) = {1, 7, 6, 3}; Plane Surface(1) = {1};
+Curve Loop(2) = {2, 4, 5, -7}; Plane Surface(2) = {2};
+Physical Surface("rest", 1) = {1}; Physical Surface("steel", 2) = {2};
+Physical Curve("cold", 3) = {3}; Physical Curve("warm", 4) = {4};
+Mesh.MeshSizeMin = 0.5; Mesh.MeshSizeMax = 0.5;
+"""
+NAMES = ("steel", "cold", "warm")
+NUMBERS = (2, 3, 4)
+
+
+@pytest.fixture(autouse=True)
+def in_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
+
+
+def heat_flow(mesh, steel="steel", cold=None, warm=None):
+    def side(group, x):
+        return {"where": f"x == {x}"} if group is None else {"group": group}
+
+    config = {
+        "mesh": mesh,
+        "material": [{"group": steel, "conductivity": 4}],
+        "boundary": [
+            {"kind": "dirichlet"} | side(cold, 0),
+            {"kind": "dirichlet", "value": 1, "name": "inlet"} | side(warm, 1),
+            {"kind": "neumann", "where": "0 < x < 1"},
+        ],
+        "quantity": [{"kind": "heat_flow", "group": "inlet"}],
+        "stop": {"max_level": 1},
+    }
+    quantities = insula.run(config).quantities
+    assert quantities["certified"][0]
+    return quantities["value"][0]
+
+
+def shell(command):
+    subprocess.run(command, shell=True, check=True, stdout=subprocess.DEVNULL)
+
+
+def gmsh(file, options="", geometry=GEOMETRY):
+    Path("slab.geo").write_text(geometry)
+    shell(f"gmsh -2 slab.geo {options} -o '{file}'")
+
+
+def refusal(file):
+    """What the command says of a mesh file."""
+    Path("study.toml").write_text(f"mesh.file = '{file}'\nproblem.mass = 1")
+    done = subprocess.run(["insula", "study.toml", "--check"], capture_output=True, text=True)
+    assert done.returncode == 2
+    return done.stderr
+
+
+def quoted(message):
+    return re.findall("`(.*?)`", message)
+
+
+@pytest.mark.parametrize(
+    ("regions", "steel"),
+    [
+        ({tag: tag == TAGS for tag in (0, 1)}, 1),
+        ({tag: tag == TAGS for tag in np.unique(TAGS * 1.0)}, 1),
+        ({"0": [0, 1], "1": [2, 3]}, 1),
+        ({"rest": [0, 1], 1: [2, 3]}, 1),
+        ({"rest": [0, 1], "steel": [2, 3]}, 2),
+        ({"steel": TAGS}, "steel"),
+        ({"steel": TAGS[:, None] * 1.0}, "steel"),
+        ({"steel": np.where(TAGS)}, "steel"),
+        ({"steel": {2, 3}}, "steel"),
+    ],
+)
+def test_each_way_to_give_a_region(regions, steel):
+    assert heat_flow(insula.Mesh(POINTS, TRIANGLES, None, regions), steel) == HEAT_FLOW
+
+
+def test_numbers_as_the_keys_of_the_boundary():
+    mesh = insula.Mesh(POINTS, TRIANGLES, {2: [[0, 3]], 1: [[2, 5]]}, {"steel": TAGS})
+    assert heat_flow(mesh, cold=2, warm=1) == HEAT_FLOW
+
+
+@pytest.mark.parametrize("points", [POINTS, IN_SPACE])
+def test_quadrilaterals(points):
+    assert heat_flow(insula.Mesh(points, QUADRILATERALS, regions={"steel": [1]})) == HEAT_FLOW
+
+
+def test_millimetres():
+    mesh = insula.Mesh(1000 * POINTS, TRIANGLES, regions={"steel": TAGS})
+    assert heat_flow({"file": mesh, "scale": 0.001}) == HEAT_FLOW
+
+
+def with_data(**data):
+    return meshio.Mesh(POINTS, CELLS[:1], cell_data={key: [own] for key, own in data.items()})
+
+
+def test_tags_as_floats_beside_the_numbers_of_the_cells():
+    assert heat_flow(with_data(material=TAGS * 1.0, vtkOriginalCellIds=range(4)), 1) == HEAT_FLOW
+
+
+def test_integers_win_over_whole_floats_with_a_warning():
+    mesh = with_data(k=4.0 - 3 * TAGS, material=TAGS)
+    with pytest.warns(insula.InsulaWarning, match="`k` or `material`"):
+        assert heat_flow(mesh, 1) == HEAT_FLOW
+    assert heat_flow({"file": mesh, "groups": "material"}, 1) == HEAT_FLOW
+
+
+def test_of_two_arrays_of_tags_the_user_chooses_one():
+    file = DATA / "two-tags.vtu"
+    assert insula.run({"mesh": file, "problem": {"mass": 1}}).run().last.certified
+    with pytest.raises(insula.InputError, match="`mat` or `part`; choose"):
+        heat_flow(file, *NUMBERS)
+    with pytest.raises(insula.InputError, match="are: `mat`, `part`"):
+        heat_flow({"file": file, "groups": "material"})
+    with pytest.raises(insula.InputError, match="--groups"):
+        insula.convert(file, "slab.msh")
+    shell(f"insula-convert '{file}' slab.msh --groups mat")
+    # Here the steel begins at x = 1/2.
+    for mesh in ({"file": file, "groups": "mat"}, "slab.msh"):
+        assert heat_flow(mesh, *NUMBERS) == pytest.approx(1 / (1 / 2 + 1 / 8))
+
+
+def test_med_with_fields():
+    config = {"mesh": DATA / "fields.med", "problem": {"mass": 1}, "stop": {"max_level": 0}}
+    assert insula.run(config).convergence["measure"][0] == pytest.approx(1)
+
+
+def test_med_with_families_of_nodes():
+    mesh = with_data(cell_tags=-TAGS)
+    mesh.point_data["point_tags"] = np.array([1, 0, 2, 1, 0, 2])
+    mesh.cell_tags, mesh.point_tags = {-1: ["steel"]}, {1: ["cold"], 2: ["warm"]}
+    mesh.write("slab.med")
+    assert heat_flow("slab.med", *NAMES) == HEAT_FLOW
+
+
+@pytest.mark.parametrize("order", [2, 3, 4])
+@pytest.mark.parametrize("shape", ["square", "cube"])
+def test_our_own_fields_are_a_mesh(shape, order):
+    config = {"problem": {"mass": 1, "source": 1}, "stop": {"max_level": 0}}
+    insula.run(config | {"mesh": {"shape": shape}, "run": {"order": order}}, out="out")
+    with pytest.warns(insula.InsulaWarning, match="only the corners"):
+        study = insula.run(config | {"mesh": "out/default/adaptive/volume.vtu"})
+    assert study.run().last.certified and study.convergence["measure"][0] == pytest.approx(1)
+
+
+def from_pygmsh(quadrilaterals=False):
+    # Gmsh takes Python's handler of Ctrl-C away, which other tests need.
+    handler = signal.getsignal(signal.SIGINT)
+    with pygmsh.geo.Geometry() as geometry:
+        p = [geometry.add_point(point, 0.5) for point in POINTS]
+        pairs = [(0, 1), (1, 4), (4, 3), (3, 0), (1, 2), (2, 5), (5, 4)]
+        lines = [geometry.add_line(p[a], p[b]) for a, b in pairs]
+        geometry.add_plane_surface(geometry.add_curve_loop(lines[:4]))
+        steel = geometry.add_plane_surface(geometry.add_curve_loop([*lines[4:], -lines[1]]))
+        if quadrilaterals:
+            geometry.set_transfinite_surface(steel, "Left", [])
+            geometry.set_recombined_surfaces([steel])
+        for entity, name in zip([steel, lines[3], lines[5]], NAMES, strict=True):
+            geometry.add_physical(entity, name)
+        mesh = geometry.generate_mesh()
+    signal.signal(signal.SIGINT, handler)
+    return mesh
+
+
+@pytest.mark.parametrize("quadrilaterals", [False, True])
+def test_pygmsh(quadrilaterals):
+    assert heat_flow(from_pygmsh(quadrilaterals), *NAMES) == HEAT_FLOW
+
+
+def test_sets_that_may_count_in_two_ways_are_refused():
+    def mesh(dtype):
+        cold, warm, steel = (np.array(cells, dtype) for cells in ([0], [1], [2, 3]))
+        sets = {"cold": [None, cold], "warm": [None, warm], "steel": [steel, None]}
+        return meshio.Mesh(POINTS, CELLS, cell_sets=sets)
+
+    with pytest.raises(insula.InputError, match="within each block.*across all blocks.*np.int64"):
+        heat_flow(mesh(np.uint64), *NAMES)
+    assert heat_flow(mesh(np.int64), *NAMES) == HEAT_FLOW
+
+
+@pytest.mark.parametrize(
+    ("file", "expected"),
+    [("set-of-set", 16 / 7), ("second-block-elset", 16 / 7), ("union-of-sets", 4)],
+)
+def test_sets_that_meshio_misplaces_are_refused_and_read_from_the_path(file, expected):
+    with pytest.raises(insula.InputError, match="give Insula the path"):
+        heat_flow(meshio.read(DATA / f"{file}.inp"), *NAMES)
+    assert heat_flow(DATA / f"{file}.inp", *NAMES) == pytest.approx(expected)
+
+
+def test_a_set_that_meshio_spoils_does_no_harm_if_it_is_not_used():
+    with pytest.warns(insula.InsulaWarning, match="give Insula the path"):
+        assert heat_flow(meshio.read(DATA / "unused-nested.inp"), *NAMES) == HEAT_FLOW
+
+
+def test_a_part_that_meshio_loses_draws_a_warning():
+    with pytest.warns(insula.InsulaWarning, match="lost sets or parts"):
+        insula.run({"mesh": meshio.read(DATA / "two-parts.inp"), "problem": {"mass": 1}})
+
+
+@pytest.mark.parametrize("options", ["", "-order 2", "-setnumber Mesh.SaveGroupsOfNodes 1"])
+@pytest.mark.filterwarnings("ignore:only the corners")
+def test_abaqus_as_gmsh_writes_it(options):
+    gmsh("slab.inp", options)
+    assert heat_flow("slab.inp", *NAMES) == HEAT_FLOW
+
+
+def test_a_damaged_file_is_an_input_error():
+    for name in ("slab.vtu", "slab.med"):
+        Path(name).write_text("nothing")
+        with pytest.raises(insula.InputError, match=f"{name}: meshio cannot read it"):
+            heat_flow(name)
+
+
+@pytest.mark.parametrize(
+    ("file", "options", "groups"),
+    [
+        ("my slab.med", "", NAMES),
+        ("slab.unv", "", NAMES),
+        ("slab.cgns", "", NAMES),
+        ("slab.msh", "-format msh40", NAMES),
+        ("slab.msh", "-format msh1", NUMBERS),
+        ("slab.mesh", "", NUMBERS),
+        ("slab.vtk", "", NUMBERS),
+        ("slab.bdf", "", NUMBERS),
+        *((f"slab.{ending}", None, NUMBERS) for ending in ("vtu", "xdmf", "vol", "meshb")),
+    ],
+)
+def test_the_conversion_that_a_refusal_prints_keeps_the_groups(file, options, groups):
+    if options is None:
+        tags = {"medit:ref": [TAGS + 1, np.array([3, 4])]}
+        meshio.Mesh(IN_SPACE, CELLS, cell_data=tags).write(file)
+    else:
+        gmsh(file, options)
+    shell(quoted(refusal(file))[0])
+    assert heat_flow("converted.msh", *groups) == HEAT_FLOW
+
+
+def test_a_script_is_meshed_and_an_archive_unpacked():
+    Path("slab.geo").write_text(GEOMETRY)
+    shell(quoted(refusal("slab.geo"))[0])
+    with zipfile.ZipFile("slab.zip", "w") as archive:
+        archive.write("part.msh")
+    shutil.make_archive("slab", "gztar", base_dir="part.msh")
+    for archive in ("slab.zip", "slab.tar.gz"):
+        assert "unpack it" in refusal(archive)
+    shutil.unpack_archive("slab.zip", "new")
+    assert heat_flow("new/part.msh", *NAMES) == HEAT_FLOW
+
+
+@pytest.mark.parametrize("file", ["box.step", "box.iges", "box.brep", "box.stl"])
+def test_a_geometry_is_meshed_as_the_refusal_says(file):
+    gmsh(file, geometry='SetFactory("OpenCASCADE"); Box(1) = {0, 0, 0, 1, 2, 3};')
+    *script, command = quoted(refusal(file))
+    Path("part.geo").write_text("".join(script) + "\n")
+    shell(command)
+    study = insula.run({"mesh": "part.msh", "problem": {"mass": 1}, "stop": {"max_level": 0}})
+    assert study.convergence["measure"][0] == pytest.approx(6)
+
+
+@pytest.mark.parametrize(
+    ("faulty", "remedy", "mended"),
+    [
+        ("-format msh22 -save_all", "without SaveAll", "-format msh22"),
+        ("-format msh22 -save_all", "as MSH 4.1", "-format msh41 -save_all"),
+        ("-part 2 -part_split", "PartitionSplitMeshFiles = 0", "-part 2"),
+    ],
+)
+def test_a_file_is_saved_again_as_the_refusal_says(faulty, remedy, mended):
+    gmsh("slab.msh", faulty)
+    with pytest.raises(insula.InputError, match=remedy):
+        heat_flow(min(Path().glob("slab*.msh")), *NAMES)
+    gmsh("slab.msh", mended)
+    assert heat_flow("slab.msh", *NAMES) == HEAT_FLOW
+
+
+def test_overlapping_parts_are_fused_as_the_refusal_says():
+    parts = """SetFactory("OpenCASCADE");
+        Rectangle(1) = {0, 0, 0, 1, 1}; Rectangle(2) = {0.25, 0, 0, 0.75, 1};"""
+    groups = 'Physical Surface("all") = Surface{:}; Physical Surface("steel") = {2};\n'
+    gmsh("slab.msh", geometry=parts + groups)
+    assert "BooleanFragments" in refusal("slab.msh")
+    gmsh("slab.msh", geometry=parts + "BooleanFragments{Surface{1, 2}; Delete;}{}" + groups)
+    assert heat_flow("slab.msh") == HEAT_FLOW
+
+
+def test_what_meshio_writes_as_msh_is_written_by_convert_instead():
+    mesh = from_pygmsh()
+    meshio.Mesh(POINTS, CELLS[:1]).write("fluent.msh")
+    assert 'insula.convert(mesh, "part.msh")' in refusal("fluent.msh")
+    insula.convert(mesh, "part.msh")
+    assert heat_flow("part.msh", *NAMES) == HEAT_FLOW
+    with pytest.raises(insula.OutputError, match="exists"):
+        insula.convert(mesh, "part.msh")
+    # Gmsh finds the same groups in the file.
+    shell("gmsh part.msh -save -save_all -o again.msh")
+    assert heat_flow("again.msh", *NAMES) == HEAT_FLOW
+
+
+def test_msh_4_that_meshio_rewrites_is_written_by_convert_instead():
+    gmsh("slab.msh")
+    mesh = meshio.read("slab.msh")
+    with pytest.raises(insula.InputError, match="insula.convert"):
+        heat_flow(DATA / "meshio-41-roundtrip.msh", 1, "left")
+    insula.convert(mesh, "part.msh")
+    assert heat_flow("part.msh", *NAMES) == HEAT_FLOW
