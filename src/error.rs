@@ -15,6 +15,8 @@ pub enum ErrorKind {
     Computation,
     /// A result could not be written.
     Output,
+    /// An [`Interrupt`](crate::Interrupt) ended the computation within a level.
+    Interrupted,
 }
 
 /// A failure, with a message that names its place and cause.

@@ -31,6 +31,7 @@ mod error;
 mod estimate;
 mod fem;
 mod formula;
+mod interrupt;
 #[doc(hidden)]
 pub mod kernels;
 mod layer;
@@ -62,6 +63,7 @@ pub use afem::{Afem, Level, Outcome, SideIndicator, Snapshot, StopReason};
 pub use cli::{command_line, command_line_with};
 pub use error::{Error, ErrorKind};
 pub use estimate::Uncertified;
+pub use interrupt::Interrupt;
 pub use mark::{Marking, dorfler};
 pub use mesh::{Block, Cells, Mesh, MeshBuilder};
 pub use problem::{Condition, Data, Groups, Insulation, Problem, ProblemBuilder, Region, Wall};

@@ -162,8 +162,8 @@ impl<const D: usize> Known<'_, D> {
             let [error, data] = self.average(&simplex, effort, |x| {
                 let z = geometry::scale(k, self.u.gradient(&x));
                 let z_h = geometry::add_scaled(flux.mean, flux.slope, sub(x, centre));
-                let source_error =
-                    discrete.heat[cell] / shape.volume - discrete.problem.source.value(x);
+                let source_error = discrete.heat[cell] / shape.volume
+                    - discrete.problem.source.on(mesh, cell).value(x);
                 let error = (square(sub(flux_of_v, z)) + square(sub(z_h, z))) / (2.0 * k);
                 [error, source_error * (v(x) - self.u.value(&x))]
             })?;

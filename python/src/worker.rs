@@ -4,13 +4,12 @@
 //! rules that are written in Python.
 
 use crate::{ComputationError, arrays, exception};
-use insula::{Error, Snapshot, StudyBuilder, StudyResults};
+use insula::{Error, Interrupt, Snapshot, StudyBuilder, StudyResults};
 use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
 /// How long Ctrl-C may go unnoticed.
@@ -42,9 +41,9 @@ impl Task {
     ) -> PyResult<StudyResults> {
         let (sender, receiver) = mpsc::channel();
         let receiver = Mutex::new(receiver);
-        let interrupted = Arc::new(AtomicBool::new(false));
+        let interrupt = Interrupt::default();
         let is_writing = self.out.is_some();
-        self.start(rules.iter().map(|(name, _)| name), sender, interrupted.clone())?;
+        self.start(rules.iter().map(|(name, _)| name), sender, interrupt.clone())?;
 
         // An exception ends the study. If that writes a folder, it may first make it whole.
         let mut raised = None;
@@ -67,7 +66,7 @@ impl Task {
                 }
             };
             if let Err(error) = outcome.and_then(|()| py.check_signals()) {
-                interrupted.store(true, Relaxed);
+                interrupt.request();
                 if !is_writing || raised.is_some() {
                     return Err(error);
                 }
@@ -80,7 +79,7 @@ impl Task {
         self,
         rules: impl Iterator<Item = &'a String>,
         sender: Sender<Message>,
-        interrupted: Arc<AtomicBool>,
+        interrupt: Interrupt,
     ) -> PyResult<()> {
         let Self { mut builder, out, threads } = self;
         for (rule, name) in rules.enumerate() {
@@ -98,8 +97,9 @@ impl Task {
             ComputationError::new_err(format!("cannot start the threads: {cause}"))
         })?;
         pool.spawn(move || {
-            let compute =
-                |study: insula::Study| study.compute(out.as_deref(), || interrupted.load(Relaxed));
+            let compute = |study: insula::Study| {
+                study.interrupted_by(interrupt).compute(out.as_deref(), || false)
+            };
             _ = sender.send(Message::Done(builder.build().and_then(compute)));
         });
         Ok(())

@@ -109,7 +109,8 @@ impl<'a, const D: usize> Afem<'a, D> {
             }
             forecast.learn(&level);
 
-            let interrupted = observe(&level).is_break().then_some(StopReason::Interrupted);
+            let is_ended = observe(&level).is_break() || self.interrupt.is_requested();
+            let interrupted = is_ended.then_some(StopReason::Interrupted);
             if let Some(reason) = self.stop.reached(&level, self.affordable_dofs()).or(interrupted)
             {
                 return Ok((level, reason));
@@ -130,7 +131,14 @@ impl<'a, const D: usize> Afem<'a, D> {
     fn solve(&self, number: usize, next: Next<D>, mut time: Timings) -> Result<Level<'a, D>> {
         let Next { mesh, start, known, quadrature } = next;
         let discrete = timed(&mut time.project, || {
-            Discrete::new(self.problem, mesh, self.strategy.order, known, quadrature)
+            Discrete::new(
+                self.problem,
+                mesh,
+                self.strategy.order,
+                known,
+                quadrature,
+                self.interrupt.clone(),
+            )
         })?;
         let mut solution = timed(&mut time.solve, || solve(&discrete, &self.options, start))?;
         let minimiser = solution.minimiser.take();

@@ -4,6 +4,7 @@ use super::stop::Stop;
 use super::strategy::{SideIndicator, Strategy};
 use crate::error::{Result, refuse};
 use crate::fem::bernstein::MAX_DEGREE;
+use crate::interrupt::Interrupt;
 use crate::mark::Marking;
 use crate::problem::Problem;
 use crate::solve::{self, Solver, UpperBound};
@@ -31,6 +32,7 @@ pub struct Afem<'a, const D: usize> {
     pub(super) strategy: Strategy,
     pub(super) stop: Stop,
     pub(super) options: solve::Options,
+    pub(super) interrupt: Interrupt,
 }
 
 impl<'a, const D: usize> Afem<'a, D> {
@@ -42,6 +44,7 @@ impl<'a, const D: usize> Afem<'a, D> {
             strategy: Strategy::default(),
             stop: Stop::default(),
             options: solve::Options::default(),
+            interrupt: Interrupt::default(),
         }
     }
 
@@ -80,6 +83,12 @@ impl<'a, const D: usize> Afem<'a, D> {
     pub fn memory_limit(mut self, bytes: f64) -> Self {
         self.options.memory = bytes;
         self
+    }
+
+    /// Lets another thread end the run. If a level is dropped for that, the run fails with the kind
+    /// [`Interrupted`](crate::ErrorKind::Interrupted), and the error keeps the records so far.
+    pub fn interrupted_by(self, interrupt: Interrupt) -> Self {
+        Self { interrupt, ..self }
     }
 
     /// Halves every edge on each level, instead of marking.

@@ -1,11 +1,12 @@
 //! A progress bar on a terminal, and plain lines elsewhere.
 
 use crate::afem::Snapshot;
+use crate::interrupt::Interrupt;
 use crate::study::{Finished, Job, Progress};
 use crate::text;
 use indicatif::{ProgressBar, ProgressStyle};
 use std::io::{IsTerminal, Write};
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::LazyLock;
 
 /// The exit status after Ctrl-C, as shells have it.
 pub const INTERRUPTED: u8 = 130;
@@ -13,7 +14,7 @@ pub const INTERRUPTED: u8 = 130;
 /// The steps of the bar for each run.
 const STEPS: u64 = 1000;
 
-static STOP_REQUESTED: AtomicBool = AtomicBool::new(false);
+static CTRL_C: LazyLock<Interrupt> = LazyLock::new(Interrupt::default);
 
 pub struct Display {
     /// Hidden unless there is a terminal.
@@ -24,14 +25,15 @@ pub struct Display {
 
 impl Display {
     pub fn start(runs: usize, quiet: bool) -> Self {
-        // The first Ctrl-C or SIGTERM ends the study after the level at hand, the second at once.
+        // The first Ctrl-C or SIGTERM ends the study with what there is, the second at once.
         _ = ctrlc::set_handler(|| {
-            if STOP_REQUESTED.swap(true, Relaxed) {
+            if CTRL_C.is_requested() {
                 std::process::exit(INTERRUPTED.into());
             }
+            CTRL_C.request();
             _ = writeln!(
                 std::io::stderr(),
-                "\nStopping after this level; interrupt again to quit at once."
+                "\nStopping, and writing what there is; interrupt again to quit at once."
             );
         });
         let terminal = std::io::stderr().is_terminal()
@@ -90,7 +92,7 @@ impl Progress for Display {
         self.done += 1;
     }
 
-    fn interrupted(&self) -> bool {
-        STOP_REQUESTED.load(Relaxed)
+    fn interrupt(&self) -> Interrupt {
+        CTRL_C.clone()
     }
 }

@@ -72,7 +72,7 @@ tables! {
         ambient, heat_transfer, insulation_conductivity, min_thickness,
     }
     MaterialTable = "material", repeats: true {
-        group, conductivity,
+        group, conductivity, source,
     }
     ExactTable = "exact", repeats: false {
         temperature, energy,

@@ -66,9 +66,16 @@ impl<const D: usize> Setup<D> {
             let table = BoundaryTable::of(node);
             builder = builder.boundary(region(node, &table)?, condition(&table)?);
         }
-        for material in case.material.all().iter().map(MaterialTable::of) {
-            let groups = groups(material.group.need("\"steel\"")?)?;
-            builder = builder.material(groups, material.conductivity.need("50")?.data()?);
+        for node in case.material.all() {
+            let MaterialTable { group, conductivity, source } = MaterialTable::of(node);
+            let groups = groups(group.need("\"steel\"")?)?;
+            if let Some(source) = source.get() {
+                builder = builder.material_source(groups.clone(), source.data()?);
+            }
+            // A material needs one of the two.
+            if conductivity.get().is_some() || source.get().is_none() {
+                builder = builder.material(groups, conductivity.need("50")?.data()?);
+            }
         }
         let problem = builder.build()?;
 

@@ -52,7 +52,9 @@ fn slivers<const D: usize>(mesh: &Mesh<D>) -> impl Iterator<Item = Sliver<D>> {
 impl<const D: usize> Sliver<D> {
     /// The heat that the source and a Neumann value put in beyond what the mesh has.
     fn heat(&self, discrete: &Discrete<D>) -> [f64; 3] {
-        let f = discrete.problem.source.value(geometry::centroid(&[self.on_chord, self.on_arc]));
+        let cell = discrete.mesh.owner(self.entry.side as usize);
+        let source = discrete.problem.source.on(&discrete.mesh, cell);
+        let f = source.value(geometry::centroid(&[self.on_chord, self.on_arc]));
         let [on_chord, on_arc] = match discrete.problem.kind(self.entry.ancestor) {
             Kind::Neumann(g) => [g.value(self.on_chord), g.value(self.on_arc)],
             _ => [0.0; 2],

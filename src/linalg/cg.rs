@@ -9,6 +9,11 @@ pub trait Preconditioned {
 
     /// z = Br. Returns rᵀz.
     fn precondition(&mut self, r: &[f64], z: &mut [f64]) -> f64;
+
+    /// Whether to take no further step.
+    fn is_interrupted(&self) -> bool {
+        false
+    }
 }
 
 /// The vectors of the method, and a count of the steps over all its solves.
@@ -62,7 +67,10 @@ impl ConjugateGradients {
         let mut error = system.precondition(r, &mut self.direction);
         let goal = goal(error);
         let mut contraction = None;
-        while error > goal && self.steps < self.max_steps.min(self.pause_at) {
+        while error > goal
+            && self.steps < self.max_steps.min(self.pause_at)
+            && !system.is_interrupted()
+        {
             self.steps += 1;
             let Self { direction, work, .. } = self;
             let curvature = system.apply(direction, work);

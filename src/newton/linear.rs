@@ -129,6 +129,10 @@ impl<R: Rows, const N: usize> Preconditioned for NewtonMatrix<'_, R, N> {
         energy + self.system.mass * mu * mu
     }
 
+    fn is_interrupted(&self) -> bool {
+        self.system.interrupt.check().is_err()
+    }
+
     fn precondition(&mut self, r: &[f64], z: &mut [f64]) -> f64 {
         let product = self.preconditioner.apply(&self.operator, r, z);
         if self.w.0.is_empty() {
@@ -192,6 +196,7 @@ impl<'a, R: Rows, const N: usize> LinearSolver<'a, R, N> {
         goal: impl FnOnce(f64) -> f64,
     ) -> Result<f64> {
         let system = self.matrix.system;
+        system.interrupt.check()?;
         let mut w = SparseVector::default();
         let mut bare = Vec::new();
         for (coefficient, &state) in system.coefficients.iter().zip(states) {
@@ -228,6 +233,7 @@ impl<'a, R: Rows, const N: usize> LinearSolver<'a, R, N> {
             self.cg.pause_at = self.cg.steps() + MAX_STEPS_WITH_FACTOR;
         }
         let error = self.cg.solve(&mut self.matrix, x, &mut self.residual, goal);
+        system.interrupt.check()?;
         if is_direct {
             self.stalls += usize::from(self.cg.steps() == self.cg.pause_at);
             self.cg.pause_at = usize::MAX;

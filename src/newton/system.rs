@@ -1,5 +1,6 @@
 //! The problem that the Newton method sees.
 
+use crate::interrupt::Interrupt;
 use crate::linalg::Rows;
 use crate::parallel;
 
@@ -38,6 +39,7 @@ pub struct System<'a, R> {
     pub body_of: Box<dyn Fn(usize) -> usize + Send + Sync + 'a>,
     /// About how far x changes across a body, for each unit of μ.
     pub resistance: f64,
+    pub interrupt: &'a Interrupt,
 }
 
 impl<R: Rows> System<'_, R> {

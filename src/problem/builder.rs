@@ -1,8 +1,10 @@
 //! Putting a problem together, and refusing one that is ill-posed.
 
-use super::conductivity::{Conductivities, Material};
+use super::conductivity::Conductivities;
 use super::fitting;
-use super::{Condition, Data, Groups, Insulation, Kind, PartSize, Problem, Region, Wall};
+use super::{
+    ByMaterial, Condition, Data, Groups, Insulation, Kind, PartSize, Problem, Region, Wall,
+};
 use crate::error::Result;
 use crate::mesh::Mesh;
 use crate::{parallel, text};
@@ -29,9 +31,8 @@ use std::sync::Arc;
 pub struct ProblemBuilder<const D: usize> {
     mesh: Arc<Mesh<D>>,
     insulation: Insulation,
-    source: Data<D>,
-    conductivity: Data<D>,
-    materials: Vec<Material<D>>,
+    source: ByMaterial<D>,
+    conductivity: ByMaterial<D>,
     regions: Vec<Region<D>>,
     /// One for each region.
     conditions: Vec<Condition<D>>,
@@ -57,29 +58,35 @@ impl<const D: usize> ProblemBuilder<D> {
         Self {
             mesh,
             insulation,
-            source: Data::constant(0.0),
-            conductivity: Data::constant(1.0),
-            materials: Vec::new(),
+            source: ByMaterial::new(Data::constant(0.0)),
+            conductivity: ByMaterial::new(Data::constant(1.0)),
             regions: Vec::new(),
             conditions: Vec::new(),
         }
     }
 
     /// Sets the heat source f to a constant, a formula or a closure.
-    pub fn with_source(self, f: impl Into<Data<D>>) -> Self {
-        Self { source: f.into().called("the source"), ..self }
+    pub fn with_source(mut self, f: impl Into<Data<D>>) -> Self {
+        self.source.set_general(f.into().called("the source"));
+        self
     }
 
     /// Sets the conductivity k, which must be constant on each element of the first mesh for
     /// the bounds to be certified.
-    pub fn with_conductivity(self, k: impl Into<Data<D>>) -> Self {
-        Self { conductivity: k.into().called("the conductivity"), ..self }
+    pub fn with_conductivity(mut self, k: impl Into<Data<D>>) -> Self {
+        self.conductivity.set_general(k.into().called("the conductivity"));
+        self
     }
 
     /// Gives the elements of some groups of the mesh their own conductivity.
     pub fn material(mut self, groups: impl Into<Groups>, k: impl Into<Data<D>>) -> Self {
-        let conductivity = k.into().called("the conductivity of a material");
-        self.materials.push(Material { groups: groups.into(), conductivity });
+        self.conductivity.add(groups.into(), k.into().called("the conductivity of a material"));
+        self
+    }
+
+    /// Gives the elements of some groups of the mesh their own heat source, in place of the general one.
+    pub fn material_source(mut self, groups: impl Into<Groups>, f: impl Into<Data<D>>) -> Self {
+        self.source.add(groups.into(), f.into().called("the source of a material"));
         self
     }
 
@@ -142,7 +149,9 @@ impl<const D: usize> ProblemBuilder<D> {
         let Assignment { part_of, approximate } = self.assign_parts(&mut notes)?;
         self.conditions.push(Condition::insulated(Wall::default()).named("the rest"));
         self.check_bodies(&part_of)?;
-        let conductivities = Conductivities::new(&self.mesh, &self.conductivity, &self.materials)?;
+        self.conductivity.assign(&self.mesh)?;
+        self.source.assign(&self.mesh)?;
+        let conductivities = Conductivities::new(&self.mesh, &self.conductivity)?;
         notes.extend(conductivities.sampled.clone());
         self.check_data(&part_of)?;
         self.check_dirichlet_values(&part_of)?;
@@ -175,29 +184,23 @@ impl<const D: usize> ProblemBuilder<D> {
 
     /// Lets the formulas see the coordinates of the file that the mesh came from.
     fn place_formulas(&mut self) {
-        let of_materials = self.materials.iter_mut().map(|material| &mut material.conductivity);
         let of_conditions = self.conditions.iter_mut().filter_map(|part| part.kind.data_mut());
         let of_regions = self.regions.iter_mut().filter_map(Region::test_mut);
-        let general = [&mut self.source, &mut self.conductivity].into_iter();
-        for data in general.chain(of_materials).chain(of_conditions).chain(of_regions) {
+        let inside =
+            self.source.functions_mut().iter_mut().chain(self.conductivity.functions_mut());
+        for data in inside.chain(of_conditions).chain(of_regions) {
             data.place_on(&self.mesh);
         }
     }
 
     /// The data that may jump or kink only where the mesh has sides.
     fn data_on_vertices(&self) -> Vec<&Data<D>> {
-        let of_materials = self.materials.iter().map(|material| &material.conductivity);
         let temperatures = self.conditions.iter().filter_map(|part| match &part.kind {
             Kind::Dirichlet(u_d) if u_d.as_formula().is_some() => Some(u_d),
             _ => None,
         });
         let tests = self.regions.iter().filter_map(Region::closure);
-        [&self.conductivity]
-            .into_iter()
-            .chain(of_materials)
-            .chain(temperatures)
-            .chain(tests)
-            .collect()
+        self.conductivity.functions().iter().chain(temperatures).chain(tests).collect()
     }
 
     fn assign_parts(&self, notes: &mut Vec<String>) -> Result<Assignment> {
@@ -247,7 +250,7 @@ impl<const D: usize> ProblemBuilder<D> {
     /// Checks that the data are square-integrable, and the values of the walls in range.
     fn check_data(&mut self, part_of: &[u32]) -> Result<()> {
         let mesh = &self.mesh;
-        self.source.check(mesh.cells.len(), |cell| mesh.simplex(cell))?;
+        self.source.check(mesh)?;
         for (part, (condition, region)) in self.conditions.iter_mut().zip(&self.regions).enumerate()
         {
             match &mut condition.kind {

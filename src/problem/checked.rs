@@ -2,7 +2,7 @@
 
 use super::conductivity::Conductivities;
 use super::law::{Law, MASS_ROUNDING};
-use super::{Condition, Data, Insulation, Kind, jump};
+use super::{ByMaterial, Condition, Data, Insulation, Kind, jump};
 use crate::error::Result;
 use crate::mesh::Mesh;
 use crate::text;
@@ -23,7 +23,7 @@ const MASS_RANGE: RangeInclusive<f64> = 1e-100..=1e100;
 #[derive(Clone, Debug)]
 pub struct Problem<const D: usize> {
     pub(crate) mesh: Arc<Mesh<D>>,
-    pub(crate) source: Data<D>,
+    pub(crate) source: ByMaterial<D>,
     pub(crate) conductivities: Conductivities,
     /// The last part is what no region selects.
     pub(crate) parts: Arc<[Condition<D>]>,
@@ -128,12 +128,13 @@ impl<const D: usize> Problem<D> {
 
     /// Whether any two elements are of different materials.
     pub(crate) fn has_materials(&self) -> bool {
-        self.conductivities.differ()
+        self.conductivities.differ() || self.source.functions().len() > 1
     }
 
     /// Whether two elements of `mesh`, which refines the first mesh, are of different materials.
     pub(crate) fn differs(&self, mesh: &Mesh<D>, cell: usize, other: usize) -> bool {
         self.conductivities.of(mesh, cell) != self.conductivities.of(mesh, other)
+            || self.source.index(mesh, cell) != self.source.index(mesh, other)
     }
 
     /// The parts that have sides.

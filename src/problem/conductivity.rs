@@ -1,7 +1,7 @@
 //! The conductivity of each element of the first mesh, and the proof that it is constant there.
 
 use super::wall::MATERIAL_RANGE;
-use super::{Data, Groups};
+use super::{ByMaterial, Data};
 use crate::error::Result;
 use crate::mesh::Mesh;
 use crate::mesh::geometry::{self, Interior, Point};
@@ -10,13 +10,6 @@ use std::sync::Arc;
 
 /// On a side itself, `a * (x <= 1) + b * (x >= 1)` adds up the materials that meet there.
 const SUM_ON_SIDE: f64 = 4.0;
-
-/// Groups of elements with their own conductivity.
-#[derive(Clone, Debug)]
-pub struct Material<const D: usize> {
-    pub groups: Groups,
-    pub conductivity: Data<D>,
-}
 
 #[derive(Clone, Debug, Default)]
 pub struct Conductivities {
@@ -27,17 +20,12 @@ pub struct Conductivities {
 }
 
 impl Conductivities {
-    pub fn new<const D: usize>(
-        mesh: &Mesh<D>,
-        general: &Data<D>,
-        materials: &[Material<D>],
-    ) -> Result<Self> {
-        if materials.is_empty() && general.as_constant() == Some(1.0) {
+    pub fn new<const D: usize>(mesh: &Mesh<D>, given: &ByMaterial<D>) -> Result<Self> {
+        if given.as_constant() == Some(1.0) {
             return Ok(Self::default());
         }
         let centre = |cell: usize| geometry::centroid(&mesh.simplex(cell));
-        let own = assign(mesh, materials)?;
-        let data = |cell: usize| own[cell].unwrap_or(general);
+        let data = |cell: usize| given.on(mesh, cell);
         let values = parallel::try_map(mesh.cells.len(), |cell| {
             let proved = value_inside(data(cell), &mesh.simplex(cell));
             let value = proved.map_or_else(|| data(cell).finite_value(centre(cell)), Ok)?;
@@ -77,26 +65,6 @@ impl Conductivities {
     pub fn least(&self) -> f64 {
         self.values.iter().copied().reduce(f64::min).unwrap_or(1.0)
     }
-}
-
-/// The conductivity that the materials give each element, if any.
-fn assign<'a, const D: usize>(
-    mesh: &Mesh<D>,
-    materials: &'a [Material<D>],
-) -> Result<Vec<Option<&'a Data<D>>>> {
-    let mut own = vec![None; mesh.cells.len()];
-    for Material { groups, conductivity } in materials {
-        for cell in groups.cells(mesh)?.into_iter().map(|cell| cell as usize) {
-            if let Some(other) = own[cell].replace(conductivity).filter(|&k| k != conductivity) {
-                return Err(conductivity.label.error(format!(
-                    "conflicts with {} on the element at {}; keep one of them",
-                    other.label,
-                    text::point(&geometry::centroid(&mesh.simplex(cell)))
-                )));
-            }
-        }
-    }
-    Ok(own)
 }
 
 /// The value that `data` is proved to have almost everywhere on an element, but for its rim.

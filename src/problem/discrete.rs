@@ -9,6 +9,7 @@ use super::{
 use crate::error::Result;
 use crate::fem::bernstein::OnCell;
 use crate::fem::{RtField, Space};
+use crate::interrupt::Interrupt;
 use crate::mesh::geometry::{self, Point};
 use crate::mesh::{Mesh, Refinement, Slot};
 use crate::parallel;
@@ -20,6 +21,8 @@ pub struct Discrete<'a, const D: usize> {
     pub problem: &'a Problem<D>,
     pub mesh: Arc<Mesh<D>>,
     pub space: Space<D>,
+    /// Ends any work on this mesh.
+    pub interrupt: Interrupt,
     /// ∫_T f
     pub heat: Vec<f64>,
     /// f on each element; empty if f is constant.
@@ -52,7 +55,14 @@ pub struct Known {
 impl<'a, const D: usize> Discrete<'a, D> {
     /// Projects the data onto the first mesh.
     pub fn first(problem: &'a Problem<D>, order: usize) -> Result<Self> {
-        Self::new(problem, problem.mesh.clone(), order, Known::default(), Quadrature::default())
+        Self::new(
+            problem,
+            problem.mesh.clone(),
+            order,
+            Known::default(),
+            Quadrature::default(),
+            Interrupt::default(),
+        )
     }
 
     /// Projects the data onto `mesh`, which is the first mesh or a refinement of it.
@@ -62,6 +72,7 @@ impl<'a, const D: usize> Discrete<'a, D> {
         order: usize,
         known: Known,
         goals: Quadrature,
+        interrupt: Interrupt,
     ) -> Result<Self> {
         let mut insulated = Vec::new();
         let mut robin = Vec::new();
@@ -88,15 +99,17 @@ impl<'a, const D: usize> Discrete<'a, D> {
         let values: Vec<_> = dirichlet.iter().map(|given| (given.side, given.data)).collect();
         let mut dirichlet_interpolant = Interpolant::new(&space, &values)?;
         dirichlet_interpolant.values.iter_mut().for_each(|node| node.value -= problem.reference);
-        let heating = Heating::project(problem, &space, &known.source, &neumann, goals)?;
+        let heating =
+            Heating::project(problem, &space, &known.source, &neumann, goals, &interrupt)?;
         let heat = parallel::map(mesh.cells.len(), |cell| {
             let mean = problem.source.as_constant().unwrap_or_else(|| heating.source[cell].mean);
             mesh.shape(cell).volume * mean
         });
         let neumann = heating.neumann;
-        let dirichlet = project_values(&space, &dirichlet, goals.local)?;
+        let dirichlet = project_values(&space, &dirichlet, goals.local, &interrupt)?;
         Ok(Self {
             problem,
+            interrupt,
             heat_to_shed: heat_to_shed(&mesh, &heat, &neumann, &dirichlet),
             heat,
             heat_input: heating.heat,
@@ -161,6 +174,7 @@ impl<'a, const D: usize> Discrete<'a, D> {
         let total = Heat::exact(self.heat_input.missed);
         Self {
             problem: self.problem,
+            interrupt: self.interrupt.clone(),
             heat_to_shed: heat_to_shed(&mesh, &heat, &neumann, &dirichlet),
             heat,
             heat_input: total,

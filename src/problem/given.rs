@@ -4,6 +4,7 @@ use super::projection::{Patch, Patches};
 use super::{Data, DataSide, Goal, Heat, Problem, Projection, Quadrature};
 use crate::error::Result;
 use crate::fem::Space;
+use crate::interrupt::Interrupt;
 use crate::parallel;
 use crate::sums::Summand;
 
@@ -34,6 +35,7 @@ impl Heating {
         known_source: &[Option<Projection>],
         neumann: &[GivenSide<D>],
         goals: Quadrature,
+        interrupt: &Interrupt,
     ) -> Result<Self> {
         let mesh = &space.mesh;
         let f = &problem.source;
@@ -45,8 +47,9 @@ impl Heating {
         let patches = Patches {
             count: cells + neumann.len(),
             order: space.order,
+            interrupt,
             get: &|i| match i.checked_sub(cells) {
-                None => Patch::new(f, &mesh.simplex(i), space.order),
+                None => Patch::new(f.on(mesh, i), &mesh.simplex(i), space.order),
                 Some(place) => neumann[place].patch(space),
             },
             besides: Heat::exact(constant_heat),
@@ -73,10 +76,12 @@ pub fn project_values<const D: usize>(
     space: &Space<D>,
     sides: &[GivenSide<D>],
     goal: Goal,
+    interrupt: &Interrupt,
 ) -> Result<Vec<DataSide>> {
     let patches = Patches {
         count: sides.len(),
         order: space.order,
+        interrupt,
         get: &|i| sides[i].patch(space),
         besides: Heat::ZERO,
     };

@@ -2,6 +2,7 @@
 
 use super::{Data, Projection};
 use crate::error::Result;
+use crate::interrupt::Interrupt;
 use crate::mesh::geometry::{self, Point};
 use crate::parallel;
 use crate::quadrature::Effort;
@@ -87,6 +88,7 @@ struct Open {
 pub struct Patches<'a, const D: usize> {
     pub count: usize,
     pub order: usize,
+    pub interrupt: &'a Interrupt,
     pub get: &'a (dyn Fn(usize) -> Patch<'a, D> + Sync),
     /// Heat that needs no quadrature, but counts towards the size of the data.
     pub besides: Heat,
@@ -102,10 +104,6 @@ impl<'a, const D: usize> Patch<'a, D> {
         let usual = self.data.effort(1);
         let tolerance = if self.order == 1 { usual.tolerance } else { FINE_TOLERANCE };
         Effort { allowed: missed_heat / self.measure, pieces, tolerance, ..usual }
-    }
-
-    fn project(&self, missed_heat: f64, pieces: usize) -> Result<Projection> {
-        self.data.project(&self.corners[..self.count], self.order, self.effort(missed_heat, pieces))
     }
 }
 
@@ -138,8 +136,7 @@ impl<const D: usize> Patches<'_, D> {
         goal: Goal,
     ) -> Result<(Vec<Projection>, Heat)> {
         let even_share = 0.5 * goal.missed_heat / self.count as f64;
-        let first_look =
-            |i: usize| known(i).map_or_else(|| (self.get)(i).project(even_share, 1), Ok);
+        let first_look = |i: usize| known(i).map_or_else(|| self.project_one(i, even_share, 1), Ok);
         let mut projections = parallel::try_map(self.count, first_look)?;
         self.bound_poles(&mut projections, even_share)?;
 
@@ -165,12 +162,19 @@ impl<const D: usize> Patches<'_, D> {
         Ok((projections, heat))
     }
 
+    fn project_one(&self, index: usize, missed_heat: f64, pieces: usize) -> Result<Projection> {
+        self.interrupt.check()?;
+        let patch = (self.get)(index);
+        let effort = patch.effort(missed_heat, pieces);
+        patch.data.project(&patch.corners[..patch.count], patch.order, effort)
+    }
+
     /// Follows the poles down to the rounding of the coordinates, as long as that succeeds.
     fn bound_poles(&self, projections: &mut [Projection], missed_heat: f64) -> Result<()> {
         let unbounded = parallel::select(self.count, |i| !projections[i].is_bounded);
         for batch in unbounded.chunks(POLES_AT_A_TIME) {
             let project =
-                |k: usize| (self.get)(batch[k] as usize).project(missed_heat, FEWEST_PIECES);
+                |k: usize| self.project_one(batch[k] as usize, missed_heat, FEWEST_PIECES);
             for (&index, projection) in batch.iter().zip(parallel::try_map(batch.len(), project)?) {
                 projections[index as usize] = projection;
             }
@@ -236,7 +240,7 @@ impl<const D: usize> Patches<'_, D> {
                 has_room
             };
             let (batch, rest) = waiting.split_at(waiting.iter().take_while(fits).count());
-            let project = |k: usize| (self.get)(batch[k].index).project(share, pieces(&batch[k]));
+            let project = |k: usize| self.project_one(batch[k].index, share, pieces(&batch[k]));
             for (patch, projection) in batch.iter().zip(parallel::try_map(batch.len(), project)?) {
                 left = left.saturating_sub(projection.pieces as usize);
                 projections[patch.index] = projection;

@@ -53,6 +53,7 @@ impl<'a> Conforming<'a> {
             trapped_heat: discrete.trapped_heat(),
             body_of: Box::new(move |i| body_at(discrete, nodes[i] as usize)),
             resistance: discrete.resistance_across(),
+            interrupt: &discrete.interrupt,
         };
         Self { system, node_of, drops, heat, oscillating_heat }
     }

@@ -158,6 +158,7 @@ fn on_sides<const D: usize>(
 ) -> Result<(Solution, Option<Multigrid>)> {
     let clock = Instant::now();
     let Discrete { mesh, space, .. } = discrete;
+    discrete.interrupt.check()?;
     let stiffness = Stiffness::new(mesh, |cell| discrete.conductivity(cell));
     let transfer = || match space.order {
         1 => Transfer::means(
@@ -176,6 +177,7 @@ fn on_sides<const D: usize>(
         || rayon::join(|| iterative.then(coarse_space), || Repair::new(discrete)),
         || (space.order > 1).then(|| Condensed::new(discrete)),
     );
+    discrete.interrupt.check()?;
     let task = Task { discrete, options, start, budget, coarse, clock };
     if let Some(condensed) = condensed {
         drop(stiffness);

@@ -40,6 +40,7 @@ impl<const D: usize> Discrete<'_, D> {
             fixed: dirichlet.chain(robin.map(|index| Fixed { index, value: 0.0 })).collect(),
             body_of: Box::new(|unknown| mesh.body(mesh.owner(unknown / space.per_side()))),
             resistance: self.resistance_across(),
+            interrupt: &self.interrupt,
         }
     }
 

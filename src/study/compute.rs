@@ -9,6 +9,7 @@ use super::sink::Sink;
 use crate::afem::{Level, Outcome, Snapshot, StopReason};
 use crate::config::{Setup, with_setup};
 use crate::error::{Error, ErrorKind, Result};
+use crate::interrupt::Interrupt;
 use crate::record::Record;
 use crate::report::results::Status;
 use crate::report::tables::{self, Row};
@@ -39,11 +40,13 @@ pub fn compute(
     job: &Job,
     sink: &mut Sink,
     listener: Listener,
+    interrupt: Interrupt,
     wants_snapshot: bool,
 ) -> Result<Ending> {
     let mut runner = Runner {
         job,
         sink,
+        interrupt,
         drawings: Drawings::new(job),
         answering: Answering::default(),
         status: Status::default(),
@@ -54,8 +57,11 @@ pub fn compute(
     let run =
         AssertUnwindSafe(|| with_setup!(&job.case.setup, setup => runner.run(setup, listener)));
     let bug = |_| Err(Error::computation("an internal error, which is a bug in Insula"));
-    let failure = catch_unwind(run).unwrap_or_else(bug).err();
+    let mut failure = catch_unwind(run).unwrap_or_else(bug).err();
     let Runner { mut status, snapshot, .. } = runner;
+    if failure.take_if(|error| error.kind() == ErrorKind::Interrupted).is_some() {
+        status.stop = StopReason::Interrupted.to_string();
+    }
     if let Some(error) = &failure {
         if error.kind() == ErrorKind::Output {
             return Err(error.clone());
@@ -77,6 +83,7 @@ pub fn compute(
 struct Runner<'a> {
     job: &'a Job<'a>,
     sink: &'a mut Sink,
+    interrupt: Interrupt,
     drawings: Drawings<'a>,
     answering: Answering,
     status: Status,
@@ -88,7 +95,7 @@ struct Runner<'a> {
 impl Runner<'_> {
     fn run<const D: usize>(&mut self, setup: &Setup<D>, listener: Listener) -> Result<()> {
         let job = self.job;
-        let afem = job.afem(setup);
+        let afem = job.afem(setup).interrupted_by(self.interrupt.clone());
         let failure = Cell::new(None);
         let mark = |level: &Level<D>| {
             job.mark(&afem, level).unwrap_or_else(|error| {

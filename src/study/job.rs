@@ -1,11 +1,10 @@
 //! One run of one case, and what identifies its results.
 
 use super::stage::unique_word;
-use crate::afem::{Afem, Level, Stop, Strategy};
+use crate::afem::{Afem, Level};
 use crate::config::{Case, Run, Setup};
 use crate::error::{Error, Result};
 use crate::formula::Formula;
-use crate::solve::Options;
 use twox_hash::XxHash3_128;
 
 /// This many digits of a fingerprint tell the stages in one folder apart.
@@ -23,7 +22,7 @@ pub struct Job<'a> {
     pub fingerprint: String,
 }
 
-fn hash(text: &str) -> String {
+pub fn hash(text: &str) -> String {
     format!("{:032x}", XxHash3_128::oneshot(text.as_bytes()))
 }
 
@@ -70,37 +69,5 @@ impl<'a> Job<'a> {
     /// The folder under `partial/` of the run with this fingerprint.
     pub fn stage_name(&self, fingerprint: &str) -> String {
         format!("{}+{}", self.folder.replace('/', "+"), &fingerprint[..STAGE_DIGITS])
-    }
-
-    /// The fingerprint that version 0.1.0 gave this job, if it had all its settings. The text is
-    /// part of folder format 1, and must not change.
-    pub fn first_fingerprint(&self) -> Option<String> {
-        let Case { description, name, mass, even, parameters, .. } = self.case;
-        let Strategy {
-            order,
-            uniform,
-            marking,
-            theta_elements,
-            theta_sides,
-            side_indicator,
-            bisections,
-        } = self.run.strategy;
-        // The defaults of that version.
-        let theta_elements = theta_elements.unwrap_or(0.4);
-        let bisections = bisections.unwrap_or(3);
-        let Stop { gap, relative_gap, max_level, max_dofs } = self.run.stop;
-        let Options { solver, algebraic_share, max_steps, .. } = self.run.options;
-        let insulation = if *even { "Even" } else { "Optimal" };
-        let text = format!(
-            "0.1.0 {description} ({name:?}, {mass:?}, {insulation}, {:?}, Strategy {{ uniform: \
-             {uniform}, marking: {marking:?}, theta_elements: {theta_elements:?}, theta_sides: \
-             {theta_sides:?}, side_indicator: {side_indicator:?}, bisections: {bisections} }}, Stop \
-             {{ gap: {gap:?}, max_level: {max_level:?}, max_dofs: {max_dofs:?}, affordable_dofs: {} \
-             }}, Options {{ method: {solver:?}, algebraic_share: {algebraic_share:?}, max_steps: \
-             {max_steps} }})",
-            self.run.name,
-            usize::MAX
-        );
-        (order == 1 && relative_gap.is_none() && parameters.len() == 1).then(|| hash(&text))
     }
 }

@@ -5,6 +5,7 @@ use super::schedule::{self, Progress, Schedule, notes};
 use crate::afem::Snapshot;
 use crate::config::{Config, OwnRule, Supplied};
 use crate::error::{Error, Result};
+use crate::interrupt::Interrupt;
 use crate::mesh::Cells;
 use crate::record::Record;
 use crate::report::terminal;
@@ -23,6 +24,7 @@ use std::sync::Arc;
 /// ```
 pub struct Study {
     config: Config,
+    interrupt: Interrupt,
 }
 
 /// Collects a config, and the meshes and marking rules that it refers to.
@@ -101,7 +103,7 @@ impl StudyBuilder {
     pub fn build(self) -> Result<Study> {
         let text = self.text.map_or_else(|| Config::read(&self.path), Ok)?;
         Config::parse(&text, &self.path, &self.overrides, &self.supplied)
-            .map(|config| Study { config })
+            .map(|config| Study { config, interrupt: Interrupt::default() })
     }
 }
 
@@ -110,6 +112,7 @@ struct Collector<'a> {
     /// By the folder of the run.
     snapshots: Option<HashMap<String, Snapshot>>,
     is_interrupted: &'a dyn Fn() -> bool,
+    interrupt: &'a Interrupt,
 }
 
 impl Progress for Collector<'_> {
@@ -124,7 +127,11 @@ impl Progress for Collector<'_> {
     }
 
     fn interrupted(&self) -> bool {
-        (self.is_interrupted)()
+        (self.is_interrupted)() || self.interrupt.is_requested()
+    }
+
+    fn interrupt(&self) -> Interrupt {
+        self.interrupt.clone()
     }
 }
 
@@ -152,6 +159,11 @@ impl Study {
         StudyBuilder { text: Some(text.into()), ..Self::from_file(path) }
     }
 
+    /// Lets another thread end the study, within a level if need be.
+    pub fn interrupted_by(self, interrupt: Interrupt) -> Self {
+        Self { interrupt, ..self }
+    }
+
     /// Warnings about the meshes and the data that do not stop a run.
     pub fn notes(&self) -> Vec<String> {
         notes(&self.config)
@@ -163,7 +175,8 @@ impl Study {
     /// # Errors
     /// If a run is sure to exceed the memory, or the folder cannot be written.
     pub fn run(&self, out: impl AsRef<Path>) -> Result<Vec<RunSummary>> {
-        let collector = Collector { snapshots: None, is_interrupted: &|| false };
+        let collector =
+            Collector { snapshots: None, is_interrupted: &|| false, interrupt: &self.interrupt };
         self.collect(Some(out.as_ref()), collector).map(|results| results.runs)
     }
 
@@ -179,7 +192,11 @@ impl Study {
     ) -> Result<StudyResults> {
         self.collect(
             out,
-            Collector { snapshots: Some(HashMap::new()), is_interrupted: &is_interrupted },
+            Collector {
+                snapshots: Some(HashMap::new()),
+                is_interrupted: &is_interrupted,
+                interrupt: &self.interrupt,
+            },
         )
     }
 

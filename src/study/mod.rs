@@ -3,6 +3,7 @@
 mod answering;
 mod compute;
 mod drawings;
+mod earlier;
 mod exhibits;
 mod files;
 mod folder;

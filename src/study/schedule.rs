@@ -8,6 +8,7 @@ use super::{plan, publish, stored};
 use crate::afem::Snapshot;
 use crate::config::{Config, with_setup};
 use crate::error::{Error, Result};
+use crate::interrupt::Interrupt;
 use crate::record::Record;
 use crate::report::results::{CaseResult, Files, Location, RunResult};
 use crate::report::tables::{self, Row};
@@ -35,8 +36,14 @@ pub trait Progress {
 
     fn ended(&mut self, job: &Job, last: Option<Snapshot>);
 
+    /// Asked between two levels.
     fn interrupted(&self) -> bool {
-        false
+        self.interrupt().is_requested()
+    }
+
+    /// Heeded within a level too.
+    fn interrupt(&self) -> Interrupt {
+        Interrupt::default()
     }
 }
 
@@ -100,6 +107,7 @@ impl<'a> Schedule<'a> {
             let mut in_memory = None;
             if !progress.interrupted() {
                 let wants_snapshot = progress.wants_snapshots();
+                let interrupt = progress.interrupt();
                 let mut listener = |level: Finished| {
                     tell(&lines(std::slice::from_ref(level.record)))?;
                     progress.level(job, &level);
@@ -114,7 +122,7 @@ impl<'a> Schedule<'a> {
                     None => Sink::in_memory(),
                 };
                 let Ending { failure, snapshot } =
-                    compute(job, &mut sink, &mut listener, wants_snapshot)?;
+                    compute(job, &mut sink, &mut listener, interrupt, wants_snapshot)?;
                 if let Sink::Memory { files, .. } = sink {
                     in_memory = stored::load(job, Location::Memory(files), &job.fingerprint);
                 }

@@ -1,16 +1,12 @@
 //! Reading a run back from its files.
 
+use super::earlier;
 use super::files::STATUS;
 use super::folder::Folder;
 use super::job::Job;
 use super::stage::stays_inside;
-use crate::config::with_setup;
-use crate::record::Record;
 use crate::report::results::{Location, RunResult, Status};
 use crate::report::tables::{self, Row};
-
-/// Two full solves of one discrete problem agree to this share of their energy.
-const SAME_ENERGY: f64 = 1e-9;
 
 /// The most complete result of a job with this version, whether staged or from an earlier study.
 pub fn latest<'a>(folder: &Folder, job: &Job<'a>) -> Option<RunResult<'a>> {
@@ -19,25 +15,13 @@ pub fn latest<'a>(folder: &Folder, job: &Job<'a>) -> Option<RunResult<'a>> {
 
 /// A finished result of the job that need not be computed again.
 pub fn finished<'a>(folder: &Folder, job: &Job<'a>) -> Option<RunResult<'a>> {
-    let of_first_version = || {
-        let result = with_fingerprint(folder, job, &job.first_fingerprint()?)?;
-        (result.status.finished && still_holds(job, result.records.first()?)).then_some(result)
+    let of_earlier_version = |fingerprint: &String| {
+        let result = with_fingerprint(folder, job, fingerprint)?;
+        (result.status.finished && earlier::still_holds(job, result.records.first()?))
+            .then_some(result)
     };
-    latest(folder, job).filter(|result| result.status.finished).or_else(of_first_version)
-}
-
-/// Whether level 0 is certified and the same as now. Version 0.1.0 took some data for what they
-/// were not, and that shows there.
-fn still_holds(job: &Job, stored: &Record) -> bool {
-    let first_level = with_setup!(&job.case.setup, setup => {
-        job.afem(setup).full_accuracy().stop_at_level(0).run().map(|outcome| outcome.last.record().clone())
-    });
-    first_level.is_ok_and(|now| {
-        let difference = (now.discrete_primal - stored.discrete_primal).abs();
-        let same = now.elements == stored.elements
-            && difference <= SAME_ENERGY * now.discrete_primal.abs();
-        same && now.certified && stored.certified
-    })
+    let own = latest(folder, job).filter(|result| result.status.finished);
+    own.or_else(|| earlier::fingerprints(job).iter().find_map(of_earlier_version))
 }
 
 fn with_fingerprint<'a>(

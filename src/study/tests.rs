@@ -18,7 +18,10 @@ fn a_contradiction_takes_the_certificates_from_all_rows_of_a_run() {
     let mut config = Config::parse(text, Path::new("a.toml"), &[], &Supplied::default()).unwrap();
     let AnySetup::Plane(setup) = &mut config.cases[0].setup else { panic!("a square is plane") };
     let in_disk = |[x, y]: [f64; 2]| (x - 0.5).hypot(y - 0.5) < 0.02;
-    setup.problem.source = Data::closure(move |point| 1.0 + 1e3 * f64::from(in_disk(point)));
+    setup
+        .problem
+        .source
+        .set_general(Data::closure(move |point| 1.0 + 1e3 * f64::from(in_disk(point))));
 
     let folder = tempfile::tempdir().unwrap();
     let schedule = Schedule::new(&config).unwrap();

@@ -327,3 +327,23 @@ fn a_layer_that_has_not_settled_draws_a_warning() {
     let printout = scratch.expect(0, &[&LEAN[..], &["--set", "problem.mass=1e-4"]].concat());
     assert!(printout.contains("the layer has not settled"), "{printout}");
 }
+
+/// The general source would be undefined in the heater, where it does not count.
+#[test]
+fn a_material_has_its_own_source() {
+    let blocks = "mesh.blocks = [{ group = 'wall', from = [0, 0], to = [1, 1] }, \
+        { group = 'heater', from = [0, 0], to = [0.25, 1] }]";
+    let body = slab("square", "mass = 0.5\nsource = 'sqrt(x - 0.25)'", "0");
+    let heater = "[[material]]\ngroup = 'heater'\nsource = 7\nconductivity = 3\n";
+    let config = body.replace("mesh.shape = 'square'", blocks) + heater;
+    let in_heater = |x: f64, own: f64, other: f64| if x < 0.25 { own } else { other };
+    let energy =
+        slab_energy(0.5, |x| in_heater(x, 7.0, (x - 0.25).sqrt()), |x| in_heater(x, 3.0, 1.0));
+    assert_converges_to(&config, &[], energy, 1e-3);
+
+    let energy = slab_energy(0.5, |x| in_heater(x, 7.0, 0.0), |_| 1.0);
+    let alone = config.replace("conductivity = 3", "");
+    assert_converges_to(&alone, &["--set", "problem.source=0"], energy, 1e-3);
+    let twice = Scratch::new(config + "[[material]]\ngroup = 'heater'\nsource = 8");
+    assert!(twice.expect(2, &[]).contains("conflicts with"));
+}

@@ -1,11 +1,11 @@
-//! What users stored with version 0.1.0 still opens whole: a config, and its result folder.
+//! What users stored with earlier versions still opens whole: a config, and its result folder.
 
 use crate::support::*;
 
-/// A copy of the config and of the folder that version 0.1.0 wrote from it.
-fn stored() -> Scratch {
+/// A copy of the config and of the folder that a version wrote from it.
+fn stored(version: &str) -> Scratch {
     let scratch = Scratch::new("");
-    let source = repository("tests/data/release-0.1.0");
+    let source = repository(&format!("tests/data/release-{version}"));
     for (path, bytes) in files_below(&source, ".") {
         scratch.write(&path, bytes);
     }
@@ -14,7 +14,7 @@ fn stored() -> Scratch {
 
 #[test]
 fn resuming_keeps_the_runs_that_were_right_and_repeats_the_one_that_was_not() {
-    let scratch = stored();
+    let scratch = stored("0.1.0");
     let before = scratch.table("out/convergence.csv");
     let printout = scratch.expect(0, &["--resume"]);
     assert_eq!(printout.matches("skipped").count(), 2, "{printout}");
@@ -28,7 +28,7 @@ fn resuming_keeps_the_runs_that_were_right_and_repeats_the_one_that_was_not() {
 
 #[test]
 fn a_new_run_has_every_file_and_column_and_the_same_discrete_solution() {
-    let scratch = stored();
+    let scratch = stored("0.1.0");
     let before = scratch.files("out");
     let first_levels =
         || scratch.table("out/convergence.csv").into_iter().filter(|row| row.get("level") == 0.0);
@@ -44,4 +44,17 @@ fn a_new_run_has_every_file_and_column_and_the_same_discrete_solution() {
             assert_within(new.get(column), old.get(column), 1e-9);
         }
     }
+}
+
+/// That version missed the whole heat of the bump, which is πR²E₂(1) = 0.004665.
+#[test]
+fn a_run_of_the_second_version_is_repeated_only_if_it_was_wrong() {
+    let scratch = stored("0.2.0");
+    let before = scratch.table("out/convergence.csv");
+    let printout = scratch.expect(0, &["--resume"]);
+    assert!(printout.contains("plain, cubic: skipped"), "{printout}");
+    let after = scratch.table("out/convergence.csv");
+    assert_eq!(of_run(&after, "plain", "cubic"), of_run(&before, "plain", "cubic"));
+    assert_eq!(of_run(&before, "bump", "cubic")[0].get("primal"), 0.0);
+    assert_within(of_run(&after, "bump", "cubic")[2].get("primal"), -20.0 * 0.004665, 1e-3);
 }

@@ -111,3 +111,27 @@ fn a_whole_config_runs() {
     );
     assert!(study.notes().is_empty() && out.path().join("report.html").exists());
 }
+
+/// The source asks for the interrupt once level 0 is done, and then outwaits its grace.
+#[test]
+fn an_interrupt_drops_a_level_that_takes_long_and_keeps_the_records() {
+    use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+    static IS_ARMED: AtomicBool = AtomicBool::new(false);
+    let interrupt = insula::Interrupt::default();
+    let own = interrupt.clone();
+    let source = move |_| {
+        if IS_ARMED.swap(false, Relaxed) {
+            own.request();
+            std::thread::sleep(std::time::Duration::from_millis(600));
+        }
+        1.0
+    };
+    let problem = Problem::builder(Mesh::square(), 1.0).source(source).build().unwrap();
+    let afem = Afem::new(&problem).interrupted_by(interrupt);
+    let arm = |_: &insula::Level<2>| {
+        IS_ARMED.store(true, Relaxed);
+        std::ops::ControlFlow::Continue(())
+    };
+    let error = afem.run_with(|level| afem.mark(level), arm).unwrap_err();
+    assert_eq!((error.kind(), error.records().len()), (insula::ErrorKind::Interrupted, 1));
+}
