@@ -26,6 +26,8 @@ pub struct Error {
     message: String,
     span: Option<Span>,
     records: Vec<Record>,
+    /// Whether rounding broke a computation.
+    pub(crate) is_rounding: bool,
 }
 
 pub(crate) type Result<T> = std::result::Result<T, Error>;
@@ -68,7 +70,7 @@ impl Error {
     }
 
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self { kind, message: message.into(), span: None, records: Vec::new() }
+        Self { kind, message: message.into(), span: None, records: Vec::new(), is_rounding: false }
     }
 
     pub(crate) fn input(message: impl Into<String>) -> Self {
@@ -77,6 +79,10 @@ impl Error {
 
     pub(crate) fn computation(message: impl Into<String>) -> Self {
         Self::new(ErrorKind::Computation, message)
+    }
+
+    pub(crate) fn rounding(message: impl Into<String>) -> Self {
+        Self { is_rounding: true, ..Self::computation(message) }
     }
 
     /// Puts `place` in front of the message.

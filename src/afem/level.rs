@@ -66,12 +66,12 @@ impl<'a, const D: usize> Level<'a, D> {
             min_quality: discrete.mesh.min_quality(),
         };
         if !record.is_finite() {
-            return Err(Error::computation(match discrete.typical_energy() < LARGEST_ENERGY {
-                true => format!("rounding has ruined the solve on level {level}"),
-                false => format!(
+            return Err(match discrete.typical_energy() < LARGEST_ENERGY {
+                true => Error::rounding(format!("rounding has ruined the solve on level {level}")),
+                false => Error::computation(format!(
                     "the energies overflow on level {level}; rescale the data or the unit of length"
-                ),
-            }));
+                )),
+            });
         }
         let timings = timings.completed(level, record.dofs, solution.setup.as_secs_f64());
         let stuck = parallel::select(record.elements, |cell| !discrete.mesh.can_cut(cell));

@@ -8,7 +8,7 @@ use super::settings::Afem;
 use super::stop::StopReason;
 use super::stuck;
 use super::timings::{Timings, timed};
-use crate::error::{ErrorKind, Result, refuse};
+use crate::error::{Result, refuse};
 use crate::estimate::estimate;
 use crate::fem;
 use crate::mesh::{Mesh, Refinement};
@@ -96,7 +96,7 @@ impl<'a, const D: usize> Afem<'a, D> {
                     return Ok((last, StopReason::Precision));
                 }
                 (Ok(level), _) => level,
-                (Err(error), _) if error.kind() != ErrorKind::Computation => return Err(error),
+                (Err(error), _) if !error.is_rounding => return Err(error),
                 (Err(_), Some(last)) => return Ok((last, StopReason::Precision)),
                 (Err(error), None) => return Err(stuck::with_sliver(error, &mesh)),
             };

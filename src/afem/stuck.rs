@@ -23,8 +23,7 @@ const SLIVER: f64 = 1000.0;
 /// The gap stalls if it falls at less than this share of the best rate while the dofs grow fourfold.
 const STALLING: f64 = 0.6;
 
-/// Refinement can widen the bounds a few times, through quadrature or an inexact solve, but not by
-/// this factor.
+/// An inexact solve can leave a gap of a few times the earlier width, but not of so many times.
 const BREAKDOWN: f64 = 30.0;
 
 pub struct Stuck<const D: usize> {
@@ -63,7 +62,7 @@ impl<const D: usize> Stuck<D> {
             let growth = now.dofs as f64 / then.dofs as f64;
             now.gap > then.gap * growth.powf(STALLING * last.best_rate())
         });
-        if !(stalls || *reason == StopReason::Precision) {
+        if !(stalls && !is_hampered(last) || *reason == StopReason::Precision) {
             return None;
         }
         let mesh = last.mesh();
@@ -115,11 +114,16 @@ pub(super) fn has_slivers<const D: usize>(level: &Level<D>) -> bool {
         && parallel::max(level.record().elements, |cell| aspect(level.mesh(), cell)) > SLIVER
 }
 
-/// Whether the bounds are so much wider than `earlier` ones that rounding must be the cause.
-pub(super) fn has_broken_down<const D: usize>(level: &Level<D>, earlier: &[Record]) -> bool {
+/// Whether a setting keeps the solver from the closest bounds.
+fn is_hampered<const D: usize>(level: &Level<D>) -> bool {
     let Options { upper_bound, max_steps, .. } = level.options;
-    let is_hampered = upper_bound == UpperBound::Average || level.record().cg_steps >= max_steps;
-    !is_hampered && earlier.iter().any(|then| level.record().width() > BREAKDOWN * then.width())
+    upper_bound == UpperBound::Average || level.record().cg_steps >= max_steps
+}
+
+/// Whether the gap so far exceeds the width of `earlier` bounds that rounding must be the cause.
+pub(super) fn has_broken_down<const D: usize>(level: &Level<D>, earlier: &[Record]) -> bool {
+    let gap = level.record().gap;
+    !is_hampered(level) && earlier.iter().any(|then| gap > BREAKDOWN * then.width())
 }
 
 /// The failure of a solve, with the flattest element if that is a sliver.

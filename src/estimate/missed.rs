@@ -26,8 +26,8 @@ pub struct Pair<'a, const D: usize> {
     pub discrete: &'a Discrete<'a, D>,
     pub v: &'a H1Field,
     pub flux: &'a RtField,
-    /// Σ(η_T + osc_T)²
-    pub inside_width: f64,
+    /// (η_T + osc_T)² on each element, or more.
+    pub widths: &'a [f64],
 }
 
 impl<const D: usize> Pair<'_, D> {
@@ -54,15 +54,15 @@ impl<const D: usize> Pair<'_, D> {
     /// For a flux `y` that is admissible for the `missed` heat.
     fn cost(&self, missed: &Discrete<D>, y: &AdmissibleFlux) -> f64 {
         let Discrete { mesh, space, exchange, .. } = self.discrete;
-        let dissipated = parallel::sum(mesh.cells.len(), |cell| {
+        let inside = parallel::sum(mesh.cells.len(), |cell| {
             let simplex = mesh.simplex(cell);
             let volume = geometry::measure(&simplex);
             let local = y.local(mesh, cell, &simplex, volume);
-            volume * (geometry::square(local.mean) + local.variance)
-                / (2.0 * missed.conductivity(cell))
+            let square = geometry::square(local.mean) + local.variance;
+            let dissipated = volume * square / (2.0 * missed.conductivity(cell));
+            // (√width + ‖y‖)² − width
+            dissipated + 2.0 * (self.widths[cell] * dissipated).sqrt()
         });
-        // (√width + ‖y‖)² − width
-        let inside = dissipated + 2.0 * (self.inside_width * dissipated).sqrt();
         let trace = |side: usize| self.v.on_side(space, side);
         inside + exchange.cost_of_more_heat(trace, self.flux, |side| y.through(side).abs())
     }

@@ -57,7 +57,8 @@ pub fn drifts<const D: usize>(discrete: &Discrete<D>) -> Vec<Drift> {
         let area = geometry::area_vector(&corners);
         let [low, high] = geometry::bounds(corners);
         let rounded = (0..D).filter(|&axis| low[axis] < high[axis]);
-        let swept: f64 = rounded.map(|axis| DRIFT * (area[axis] * high[axis]).abs()).sum();
+        let swept: f64 =
+            rounded.map(|axis| DRIFT * area[axis].abs() * high[axis].max(-low[axis])).sum();
         let slots = mesh.sides[side as usize].into_iter();
         for cell in slots.filter(|&slot| swept > 0.0 && slot != Slot::NONE).map(Slot::cell) {
             drifts.push(Drift { cell, share: swept / mesh.shape(cell).volume });
@@ -79,7 +80,7 @@ pub fn of_dirichlet_value<const D: usize>(
     flux: &RtField,
     eta_a2: f64,
 ) -> f64 {
-    let Discrete { mesh, space, dirichlet, boundary_values, .. } = discrete;
+    let Discrete { mesh, dirichlet, boundary_values, .. } = discrete;
     let miss = discrete.dirichlet_interpolant.distance;
     if miss == 0.0 {
         return 0.0;
@@ -91,7 +92,7 @@ pub fn of_dirichlet_value<const D: usize>(
         discrete.conductivity(cell) * shape.volume / shape.thickness().powi(2)
     });
     // Markov's inequality bounds the slope of a polynomial by 2p² times its size.
-    let steepness = 2.0 * space.order.pow(2) as f64;
+    let steepness = 2.0 * discrete.dirichlet_interpolant.degree_of_miss.pow(2) as f64;
     let correction = conductance * (steepness * miss).powi(2) / 2.0;
     miss * passing + correction + 2.0 * (correction * eta_a2).sqrt()
 }

@@ -68,6 +68,10 @@ impl Elementary {
         }
     }
 
+    pub fn has_pole_at_zero(self) -> bool {
+        matches!(self, Self::Power(..0.0) | Self::Ln)
+    }
+
     pub fn is_analytic_on(self, [low, high]: [f64; 2]) -> bool {
         match self {
             Self::Asin => -1.0 < low && high < 1.0,

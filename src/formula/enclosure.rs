@@ -20,6 +20,9 @@ const FLAT: f64 = 0.1;
 const CLOSE_TO_SINGULARITY: f64 = 64.0;
 const STEP_TO_SINGULARITY: f64 = 16.0;
 
+/// A corner that was put on a zero of the argument misses it by a few roundings.
+const GRAZING: f64 = 16.0;
+
 /// A function that lies within `radius` of the affine one with these values at the corners.
 #[derive(Clone, Copy, Debug)]
 pub struct Affine {
@@ -41,6 +44,8 @@ pub struct Enclosure {
     /// How far rounding may put a value off, to first order.
     pub noise: f64,
     pub is_analytic: bool,
+    /// Whether some step comes within rounding of a pole.
+    pub grazes_pole: bool,
     /// Known not to rest at zero, for a reason that the other fields do not show.
     pub(super) leaves_zero: bool,
     /// Where this is zero, the function jumps, kinks or comes close to a singularity.
@@ -170,11 +175,11 @@ impl Enclosure {
     fn way_to_zero(&self) -> Option<Affine> {
         let [near, far] =
             if self.high > -self.low { [self.low, self.high] } else { [self.high, self.low] };
-        let level = match CLOSE_TO_SINGULARITY * near / far {
-            ..=-1.0 => 0.0,
-            ..1.0 => far / STEP_TO_SINGULARITY,
-            _ => return None,
-        };
+        if near / far >= 1.0 / CLOSE_TO_SINGULARITY {
+            return None;
+        }
+        let is_well_crossed = near / far <= -1.0 / CLOSE_TO_SINGULARITY;
+        let level = if is_well_crossed { 0.0 } else { far / STEP_TO_SINGULARITY };
         Some(self.affine.shifted(-level)).filter(Affine::is_flat)
     }
 
@@ -204,7 +209,8 @@ impl Enclosure {
         self
     }
 
-    /// What a product with `other` varies by, because this factor departs from its polynomial.
+    /// For a = p + h and b = q + k with polynomials p and q, ab − pq = hb + ka − hk. This bounds the
+    /// slope of hb and half that of hk, since |h| is at most its slope.
     fn departure_times(&self, other: &Self) -> f64 {
         if self.departure == 0.0 {
             return 0.0;
@@ -228,6 +234,7 @@ impl Arithmetic for Enclosure {
             departure: 0.0,
             noise: 0.0,
             is_analytic: true,
+            grazes_pole: false,
             leaves_zero: false,
             switch: None,
         }
@@ -285,6 +292,7 @@ impl Arithmetic for Enclosure {
             departure: self.departure + other.departure,
             noise: self.noise + other.noise,
             is_analytic: self.is_analytic && other.is_analytic,
+            grazes_pole: self.grazes_pole || other.grazes_pole,
             leaves_zero: cannot_cancel && (self.leaves_zero || other.leaves_zero),
             switch: self.switch.or(other.switch),
         }
@@ -307,6 +315,7 @@ impl Arithmetic for Enclosure {
             departure: self.departure_times(&other) + other.departure_times(&self),
             noise: times(self.noise, other.magnitude()) + times(other.noise, self.magnitude()),
             is_analytic: self.is_analytic && other.is_analytic,
+            grazes_pole: self.grazes_pole || other.grazes_pole,
             leaves_zero: self.is_almost_never_zero() && other.is_almost_never_zero(),
             switch: self.switch.or(other.switch),
         }
@@ -356,6 +365,7 @@ impl Arithmetic for Enclosure {
         let is_inside = [a, b] == self.range();
         let has_chord = is_inside && radius < plain.affine.radius;
         let slopes = self.slopes.times(ranges.slope);
+        let grazes_zero = a.max(-b) <= GRAZING * self.noise;
         let way_to_zero = function.is_singular_at_zero().then(|| self.way_to_zero());
         Self {
             affine: if has_chord { Affine { corners, radius } } else { plain.affine },
@@ -364,6 +374,7 @@ impl Arithmetic for Enclosure {
             departure: slopes.largest().max(f64::MIN_POSITIVE),
             noise: times(magnitude(ranges.slope), self.noise),
             is_analytic: self.is_analytic && function.is_analytic_on(self.range()),
+            grazes_pole: self.grazes_pole || function.has_pole_at_zero() && grazes_zero,
             leaves_zero: matches!(function, Elementary::Power(_)) && self.is_almost_never_zero(),
             switch: self.switch.or(way_to_zero.flatten()),
             ..plain

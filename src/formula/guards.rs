@@ -17,19 +17,27 @@ const MAX_FACTORS: usize = 8;
 /// Longer formulas are left as they are, since each condition is held against each part.
 const MAX_STEPS: usize = 2000;
 
-/// Two coefficients are the same if they differ by a few roundings of the largest one.
+/// A coefficient is zero if it is a few roundings of the terms that it was added up from.
 const ROUNDING: f64 = 64.0 * f64::EPSILON;
 
 /// The coefficient of each product of atoms, which are given by their numbers in ascending order.
 #[derive(Clone, Default, PartialEq)]
-struct Polynomial(BTreeMap<Vec<usize>, f64>);
+struct Polynomial(BTreeMap<Vec<usize>, Coefficient>);
+
+#[derive(Clone, Copy, Default, PartialEq)]
+struct Coefficient {
+    value: f64,
+    /// The sum of the sizes of its terms.
+    size: f64,
+}
 
 /// What is not multiplied out.
 #[derive(PartialEq)]
 enum Atom<'a> {
     /// A coordinate, counted from the centre, or any other part of the formula.
     Steps(&'a [Step]),
-    Root(Polynomial),
+    /// A positive power of what is not negative.
+    Power(Polynomial, f64),
 }
 
 /// One part of the formula.
@@ -96,6 +104,10 @@ impl<'a> Atoms<'a> {
             (Step::Binary(Binary::And), [a, b]) => {
                 part.if_true = [&a.if_true[..], &b.if_true].concat();
             }
+            (Step::Unary(Unary::Not), [a]) => {
+                part.if_true = a.if_false.clone();
+                part.if_false = a.if_true.clone();
+            }
             (Step::Binary(Binary::Or), [a, b]) => {
                 part.if_false = [&a.if_false[..], &b.if_false].concat();
             }
@@ -119,16 +131,20 @@ impl<'a> Atoms<'a> {
                 origin.plus(1.0, &self.polynomial(Atom::Steps(own)))
             }
             (Step::Unary(Unary::Negate), [a]) => a.times(-1.0),
-            (Step::Unary(Unary::Sqrt), &[a]) => self.polynomial(Atom::Root(a.clone())),
-            (Step::Unary(Unary::Abs), [a]) => self.polynomial(Atom::Root(self.product(a, a)?)),
+            (Step::Unary(Unary::Sqrt), &[a]) => self.power(a.clone(), 0.5),
+            (Step::Unary(Unary::Abs), [a]) => self.power(self.product(a, a)?, 0.5),
+            (Step::Binary(Binary::Hypot), [a, b]) => {
+                self.power(self.product(a, a)?.plus(1.0, &self.product(b, b)?), 0.5)
+            }
             (Step::Binary(Binary::Add), [a, b]) => a.plus(1.0, b),
             (Step::Binary(Binary::Subtract), [a, b]) => a.plus(-1.0, b),
             (Step::Binary(Binary::Multiply), [a, b]) => self.product(a, b)?,
             (Step::Binary(Binary::Divide), [a, b]) => a.times(1.0 / b.as_constant()?),
             (Step::Binary(Binary::Power), &[a, b]) => match b.as_constant()? {
-                0.5 => self.polynomial(Atom::Root(a.clone())),
-                1.0 => a.clone(),
                 2.0 => self.product(a, a)?,
+                p if p > 0.0 && p.fract() != 0.0 => self.power(a.clone(), p),
+                p if p > 0.0 && self.is_a_power(a) => self.power(a.clone(), p),
+                p if p > 0.0 && p % 2.0 == 0.0 => self.power(self.product(a, a)?, p / 2.0),
                 _ => return None,
             },
             _ => return None,
@@ -140,54 +156,72 @@ impl<'a> Atoms<'a> {
             self.0.push(atom);
             self.0.len() - 1
         });
-        Polynomial([(vec![number], 1.0)].into())
+        Polynomial::term(vec![number], 1.0)
+    }
+
+    fn power(&mut self, base: Polynomial, exponent: f64) -> Polynomial {
+        self.polynomial(Atom::Power(base, exponent))
+    }
+
+    /// Whether this is a positive multiple of one power, and so not negative.
+    fn is_a_power(&self, value: &Polynomial) -> bool {
+        matches!(value.terms()[..], [(&[atom], factor)]
+            if factor > 0.0 && matches!(self.0[atom], Atom::Power(..)))
     }
 
     /// The product, in which the square of a root is what stands under it.
     fn product(&self, a: &Polynomial, b: &Polynomial) -> Option<Polynomial> {
         let mut sum = Polynomial::default();
-        for (left, first) in &a.0 {
-            for (right, second) in &b.0 {
-                let mut atoms = [&left[..], right].concat();
+        for (left, first) in a.terms() {
+            for (right, second) in b.terms() {
+                let mut atoms = [left, right].concat();
                 atoms.sort_unstable();
+                if atoms.len() > MAX_FACTORS || sum.0.len() > MAX_TERMS {
+                    return None;
+                }
                 let term = match atoms[..] {
-                    [one, other] if one == other => self.under_root(one).cloned(),
-                    _ if atoms.len() > MAX_FACTORS || sum.0.len() > MAX_TERMS => return None,
-                    _ => None,
+                    [one, other]
+                        if one == other
+                            && let Atom::Power(under, 0.5) = &self.0[one] =>
+                    {
+                        under.clone()
+                    }
+                    _ => Polynomial::term(atoms, 1.0),
                 };
-                let term = term.unwrap_or_else(|| Polynomial([(atoms, 1.0)].into()));
                 sum = sum.plus(first * second, &term);
             }
         }
         Some(sum)
     }
 
-    fn under_root(&self, atom: usize) -> Option<&Polynomial> {
-        match &self.0[atom] {
-            Atom::Root(under) => Some(under),
-            Atom::Steps(_) => None,
-        }
-    }
-
-    /// a − b√q has the sign of a² − b²q, for positive a and b.
+    /// a − b qᵖ has the sign of a^(1/p) − b^(1/p) q, for positive a and b.
     fn of_same_sign(&self, value: &Polynomial) -> Polynomial {
-        let terms: Vec<_> = value.0.iter().map(|(atoms, &factor)| (&atoms[..], factor)).collect();
-        if let [([], a), (&[atom], b)] = terms[..]
-            && let Some(under) = self.under_root(atom).filter(|_| a * b < 0.0)
+        if let [([], a), (&[atom], b)] = value.terms()[..]
+            && let Atom::Power(base, exponent) = &self.0[atom]
+            && a * b < 0.0
         {
-            return Polynomial::constant(a * a.abs()).plus(b * b.abs(), under);
+            let root = |factor: f64| factor.abs().powf(exponent.recip()).copysign(factor);
+            return self.of_same_sign(&Polynomial::constant(root(a)).plus(root(b), base));
         }
         value.clone()
     }
 }
 
 impl Polynomial {
+    fn term(atoms: Vec<usize>, value: f64) -> Self {
+        Self([(atoms, Coefficient { value, size: value.abs() })].into())
+    }
+
     fn constant(value: f64) -> Self {
-        Self([(Vec::new(), value)].into())
+        Self::term(Vec::new(), value)
+    }
+
+    fn terms(&self) -> Vec<(&[usize], f64)> {
+        self.0.iter().map(|(atoms, coefficient)| (&atoms[..], coefficient.value)).collect()
     }
 
     fn as_constant(&self) -> Option<f64> {
-        self.0.keys().all(Vec::is_empty).then(|| self.0.values().sum())
+        self.0.keys().all(Vec::is_empty).then(|| self.0.values().map(|own| own.value).sum())
     }
 
     fn times(&self, factor: f64) -> Self {
@@ -197,23 +231,20 @@ impl Polynomial {
     /// `self + factor * other`
     fn plus(&self, factor: f64, other: &Self) -> Self {
         let mut sum = self.0.clone();
-        for (atoms, coefficient) in &other.0 {
-            *sum.entry(atoms.clone()).or_default() += factor * coefficient;
+        for (atoms, Coefficient { value, size }) in &other.0 {
+            let coefficient = sum.entry(atoms.clone()).or_default();
+            coefficient.value += factor * value;
+            coefficient.size += factor.abs() * size;
         }
-        sum.retain(|_, coefficient| *coefficient != 0.0);
+        sum.retain(|_, coefficient| coefficient.value != 0.0);
         Self(sum)
     }
 
     /// The sign of the factor, if this is a multiple of `other` up to rounding.
     fn sign_as_multiple_of(&self, other: &Self) -> Option<f64> {
         let (leading, coefficient) = other.0.iter().max_by_key(|(atoms, _)| atoms.len())?;
-        let factor = self.0.get(leading).filter(|_| !leading.is_empty())? / coefficient;
-        let rest = self.plus(-factor, other);
-        // Coefficients of one degree have the same unit.
-        let is_rounding = |(atoms, coefficient): (&Vec<usize>, &f64)| {
-            let alike = self.0.iter().filter(|(own, _)| own.len() == atoms.len());
-            coefficient.abs() <= ROUNDING * alike.map(|(_, own)| own.abs()).fold(0.0, f64::max)
-        };
-        rest.0.iter().all(is_rounding).then_some(factor.signum())
+        let factor = self.0.get(leading).filter(|_| !leading.is_empty())?.value / coefficient.value;
+        let is_rounding = |rest: &Coefficient| (rest.value / rest.size).abs() <= ROUNDING;
+        self.plus(-factor, other).0.values().all(is_rounding).then_some(factor.signum())
     }
 }

@@ -4,12 +4,13 @@ use super::enclosure::Enclosure;
 use super::operations::{Binary, Unary};
 use super::program::{Step, fold_constants, operand_starts, value_after_each};
 use super::{Formula, guards};
+use Step::Number;
 
 impl Formula {
     /// The formula as quadrature should see it, for a body that holds the point `centre`.
     pub fn prepared(&self, centre: &[f64]) -> Self {
-        let steps = with_smoother_steps(&fold_constants(&self.written));
-        Self::from_steps(guards::with_known_signs(&steps, centre))
+        let steps = guards::with_known_signs(&fold_constants(&self.written), centre);
+        Self::from_steps(with_smoother_steps(&steps))
     }
 
     /// Whether some step is not continuous.
@@ -35,58 +36,81 @@ impl Formula {
             steps.push(step);
             if let Some(value) = enclosure.constant() {
                 steps.truncate(operand_starts(&steps).first().copied().unwrap_or(steps.len() - 1));
-                steps.push(Step::Number(value));
+                steps.push(Number(value));
             }
         }
         Self::from_steps(steps)
     }
 }
 
-/// Joins steps whose composition is smoother than their bounds would show:
-///
-/// - (c√a)^p becomes c^p a^(p/2). The root has a kink, and exp(−(hypot(x, y)/w)²) has none.
-/// - b/(1 + eᵃ) gets a step of its own, whose series reaches five times as far.
+const ROOT: Step = Step::Unary(Unary::Sqrt);
+const EXP: Step = Step::Unary(Unary::Exp);
+const LOGISTIC: Step = Step::Unary(Unary::Logistic);
+const ADD: Step = Step::Binary(Binary::Add);
+const MULTIPLY: Step = Step::Binary(Binary::Multiply);
+const DIVIDE: Step = Step::Binary(Binary::Divide);
+const POWER: Step = Step::Binary(Binary::Power);
+
+/// Joins steps whose composition is smoother than their bounds would show.
 fn with_smoother_steps(given: &[Step]) -> Vec<Step> {
-    use Step::Number;
-    const ROOT: Step = Step::Unary(Unary::Sqrt);
-    const EXP: Step = Step::Unary(Unary::Exp);
-    const ADD: Step = Step::Binary(Binary::Add);
-    const DIVIDE: Step = Step::Binary(Binary::Divide);
-    const POWER: Step = Step::Binary(Binary::Power);
-    const BY_LOGISTIC: [Step; 2] = [Step::Unary(Unary::Logistic), Step::Binary(Binary::Multiply)];
     let mut steps = Vec::new();
     for &step in given {
         steps.push(step);
-        let (taken, replacement) = match steps[..] {
-            [.., Step::Binary(Binary::Hypot)] => {
-                let second = operand_starts(&steps)[1];
-                steps.splice(second..second, [Number(2.0), POWER]);
-                (1, vec![Number(2.0), POWER, ADD, ROOT])
-            }
-            [.., ROOT, Number(p), POWER] => (3, vec![Number(p / 2.0), POWER]),
-            [
-                ..,
-                ROOT,
-                Number(c),
-                scale @ Step::Binary(Binary::Multiply | Binary::Divide),
-                Number(p),
-                POWER,
-            ] if c > 0.0 && c.powf(p).is_normal() => {
-                (5, vec![Number(p / 2.0), POWER, Number(c.powf(p)), scale])
-            }
-            [.., EXP, Number(1.0), ADD, DIVIDE] => (4, BY_LOGISTIC.to_vec()),
-            [.., EXP, ADD, DIVIDE] => {
-                let summands = operand_starts(&steps[..steps.len() - 1]);
-                if steps[summands[0]..summands[1]] != [Number(1.0)] {
-                    continue;
-                }
-                steps.remove(summands[0]);
-                (3, BY_LOGISTIC.to_vec())
-            }
-            _ => continue,
+        let Some(&start) = operand_starts(&steps).first() else { continue };
+        let part = &steps[start..];
+        let joined = match step {
+            Step::Binary(Binary::Hypot) => Some(as_root(part)),
+            POWER => power_of_root(part),
+            DIVIDE => as_logistic(part),
+            _ => None,
         };
-        steps.truncate(steps.len() - taken);
-        steps.extend(replacement);
+        if let Some(joined) = joined {
+            steps.splice(start.., joined);
+        }
     }
     steps
+}
+
+/// The two operands of the last step.
+fn operands(part: &[Step]) -> (&[Step], &[Step]) {
+    part[..part.len() - 1].split_at(operand_starts(part)[1])
+}
+
+fn as_root(hypotenuse: &[Step]) -> Vec<Step> {
+    let (a, b) = operands(hypotenuse);
+    let square = [Number(2.0), POWER];
+    [a, &square, b, &square, &[ADD, ROOT]].concat()
+}
+
+/// (c√a)^p as c^p a^(p/2). The root has a kink, and exp(−(hypot(x, y)/w)²) has none.
+fn power_of_root(power: &[Step]) -> Option<Vec<Step>> {
+    let (under, rest) = match *power {
+        [ref under @ .., ROOT, Number(p), POWER] => (under, vec![Number(p / 2.0), POWER]),
+        [ref under @ .., ROOT, Number(c), scale @ (MULTIPLY | DIVIDE), Number(p), POWER]
+            if c > 0.0 && c.powf(p).is_normal() =>
+        {
+            (under, vec![Number(p / 2.0), POWER, Number(c.powf(p)), scale])
+        }
+        _ => return None,
+    };
+    let all_of_space = [[-1e50; 3], [1e50; 3], [1e50, -1e50, 0.0], [0.0, 1e50, -1e50]];
+    let is_defined = Formula::from_steps(under.to_vec()).enclose(&all_of_space).low >= 0.0;
+    is_defined.then(|| [under, &rest].concat())
+}
+
+/// b/(1 + eᵃ) or b eᵃ/(1 + eᵃ) with a step of its own, whose series reaches five times as far.
+fn as_logistic(quotient: &[Step]) -> Option<Vec<Step>> {
+    let (numerator, denominator) = operands(quotient);
+    let argument = match (denominator.last() == Some(&ADD)).then(|| operands(denominator))? {
+        ([Number(1.0)], [argument @ .., EXP]) | ([argument @ .., EXP], [Number(1.0)]) => argument,
+        _ => return None,
+    };
+    let rising = [Step::Unary(Unary::Negate), LOGISTIC];
+    Some(match numerator {
+        [own @ .., EXP] if own == argument => [own, &rising].concat(),
+        [own @ .., EXP, MULTIPLY] if own.ends_with(argument) => {
+            [own, &rising, &[MULTIPLY]].concat()
+        }
+        _ => [numerator, argument, &[LOGISTIC, MULTIPLY]].concat(),
+    })
 }

@@ -182,6 +182,7 @@ fn a_branch_may_assume_its_condition() {
         ("if((x - 100)^2 + y^2 >= 0.25, 0, exp(-1 / (0.5 - R)))", true),
         ("if(abs(R - 0.4) < 0.1, exp(-1 / (1 - ((R - 0.4) / 0.1)^2)), 0)", true),
         ("if(0.1 < R < 0.5, exp(-1 / ((R - 0.1) * (0.5 - R))), 0)", true),
+        ("if(not (R >= 0.5), exp(-1 / (1 - (R / 0.5)^4)), 0)", true),
         ("if(R < 0.51, exp(-1 / (1 - (R / 0.5)^2)), 0)", false),
         ("if(R > 0.5, exp(-1 / (1 - (R / 0.5)^2)), 0)", false),
     ] {
@@ -282,6 +283,26 @@ proptest! {
                 let is_near = degree < own || least <= departure + majorant.enclosure.noise;
                 prop_assert!(is_near || !least.is_finite(), "degree {degree}: {least} > {departure}");
             }
+        }
+    }
+
+    #[test]
+    fn preparing_a_formula_keeps_its_values(
+        inner in any_formula("- abs sqrt exp", "A+B A-B A*B A^2 A^3 A^4 hypot(A,B) (sqrt(A)/2)^2 A/(1+exp(B))"),
+        other in any_formula("exp", "A*B exp(A)/(exp(A)+1) B*exp(A)/(1+exp(A)) (B+exp(A))/(1+exp(A))"),
+        form in prop::sample::select(vec!["if(A > 1, A - 1 - C * B, 1 - A)", "if(not A < 2, 4 - A^2, C * B + A - 2)"]),
+        factor in prop::sample::select(vec!["0", "1", "1e-15 * exp(36 * y)"]),
+        seed: u64,
+    ) {
+        let text = form.replace('A', &format!("({inner})")).replace('B', &format!("({other})"));
+        let formula = formula(&text.replace('C', factor));
+        let prepared = formula.prepared(&[0.3, 0.2, 0.1]);
+        for sample in 0..20 {
+            let point = [0, 1, 2].map(|i| 4.0 * noise(seed, 3 * sample + i) - 2.0);
+            let [value, found] = [&formula, &prepared].map(|own| own.value(&point));
+            // The step of a logistic function has a value where its exponential overflows.
+            let is_kept = (found - value).abs() <= 1e-9 * (1.0 + value.abs());
+            prop_assert!(is_kept || !value.is_finite(), "{found} for {value} at {point:?}");
         }
     }
 

@@ -114,7 +114,7 @@ impl Cholesky {
         if LIFTS.into_iter().any(succeeds) {
             return Ok(());
         }
-        Err(Error::computation("rounding has left the stiffness matrix indefinite"))
+        Err(Error::rounding("rounding has left the stiffness matrix indefinite"))
     }
 
     pub fn solve(&self, b: &[f64], x: &mut [f64]) {

@@ -220,6 +220,12 @@ impl<const D: usize> Interior<D> {
         !Self::rim_shares(corners, magnitude).iter().all(|&share| share < 0.25)
     }
 
+    /// The share by which the measure of a simplex changes if its corners are rounded.
+    pub fn rounding_of_measure(corners: &[Point<D>]) -> f64 {
+        let of_rim: f64 = Self::rim_shares(corners, magnitude(corners)).iter().sum();
+        (of_rim * f64::EPSILON / Self::RIM).min(1.0)
+    }
+
     /// The thickness of the rim over the height of each corner.
     fn rim_shares(corners: &[Point<D>], magnitude: f64) -> [f64; 4] {
         let count = corners.len();

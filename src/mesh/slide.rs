@@ -47,7 +47,7 @@ impl<const D: usize> Mesh<D> {
             }
         }
 
-        // Where two boundary groups meet, they must do so in an edge along the way.
+        // Where two boundary groups or the faces of a crack meet, they must do so in an edge along the way.
         let keeps_border = |places: [usize; 2]| {
             let sides = places.map(|place| self.boundary[place].side as usize);
             let [own, other] = sides.map(|side| self.side_vertices(side));
@@ -62,8 +62,10 @@ impl<const D: usize> Mesh<D> {
                 // In space, sides that share just the vertex have others between them.
                 None => D == 3,
             };
+            let is_crack = dot(self.normal(sides[0]), self.normal(sides[1])) < 0.0;
             runs_along
-                || same_groups(&self.origin.side_groups, places)
+                || !is_crack
+                    && same_groups(&self.origin.side_groups, places)
                     && !changes(sides.map(|side| self.side_centre(side)))
         };
         (0..on_boundary.len())

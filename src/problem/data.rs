@@ -43,6 +43,8 @@ pub struct Data<const D: usize> {
     constant: Option<f64>,
     /// Its typical size, which errors are measured against.
     scale: f64,
+    /// The size of the coordinates where it is used.
+    magnitude: f64,
 }
 
 impl<const D: usize> Data<D> {
@@ -69,6 +71,7 @@ impl<const D: usize> Data<D> {
             label: "".into(),
             constant: None,
             scale: 0.0,
+            magnitude: 0.0,
         }
     }
 
@@ -132,7 +135,7 @@ impl<const D: usize> Data<D> {
 
     /// The effort for each of `count` simplices.
     pub(crate) fn effort(&self, count: usize) -> Effort {
-        Effort::shared(TOLERANCE, self.scale, count)
+        Effort { magnitude: self.magnitude, ..Effort::shared(TOLERANCE, self.scale, count) }
     }
 
     /// The means of f − `reference` and of its square, for a polynomial of this `degree`.
@@ -187,7 +190,8 @@ impl<const D: usize> Data<D> {
             let prepared = formula.prepared(&geometry::centroid(simplex(0).as_ref()));
             self.function = Function::Formula(Arc::new(prepared));
         }
-        let effort = Effort::shared(CHECK_TOLERANCE, 0.0, count);
+        self.magnitude = parallel::max(count, |i| geometry::magnitude(simplex(i).as_ref()));
+        let effort = Effort { tolerance: CHECK_TOLERANCE, scale: 0.0, ..self.effort(count) };
         let brief = Effort { pieces: effort.pieces.div_ceil(CHECK_SHARE), ..effort };
         let pieces = parallel::try_map(count, |i| {
             let corners = simplex(i);
@@ -244,6 +248,7 @@ impl<const D: usize> From<Formula> for Data<D> {
             label: "".into(),
             constant,
             scale: 0.0,
+            magnitude: 0.0,
         }
     }
 }

@@ -19,15 +19,17 @@ pub struct NodalValue {
 pub struct Interpolant {
     /// At the nodes of Γ_D, ascending.
     pub values: Vec<NodalValue>,
-    /// How far u_D is from it on the worst side.
+    /// The most that u_D differs from it, and the degree of that difference.
     pub distance: f64,
-    /// The same beyond what the rounding of positions explains.
+    pub degree_of_miss: usize,
+    /// The root mean square of the difference on the worst side, beyond what the rounding of positions explains.
     pub misfit: f64,
 }
 
 /// How far u_D is from the interpolant on one side, and how much of that rounded positions explain.
 struct Distance {
     whole: f64,
+    degree: usize,
     by_positions: f64,
 }
 
@@ -73,8 +75,11 @@ impl Interpolant {
             let (side, data) = &sides[i];
             interpolant.distance_on(space, *side, data, sides.len())
         })?;
-        for Distance { whole, by_positions } in distances {
-            interpolant.distance = interpolant.distance.max(whole);
+        for Distance { whole, degree, by_positions } in distances {
+            // No polynomial exceeds its root mean square by more than the dimension of its space.
+            let most = whole * bernstein::dimension(D, degree) as f64;
+            interpolant.distance = interpolant.distance.max(most);
+            interpolant.degree_of_miss = interpolant.degree_of_miss.max(degree);
             interpolant.misfit = interpolant.misfit.max(whole - by_positions);
         }
         Ok(interpolant)
@@ -100,16 +105,19 @@ impl Interpolant {
         if let Some(constant) = u_d.as_constant() {
             return Ok(Distance {
                 whole: (high - constant).max(constant - low),
+                degree: basis.degree,
                 by_positions: 0.0,
             });
         }
         let corners = space.mesh.side_points(side);
-        let whole = match u_d.enclose(Interior::of(&corners).corners()) {
+        let enclosure = u_d.enclose(Interior::of(&corners).corners());
+        let degree = enclosure.map_or(0, |enclosure| enclosure.degree).max(basis.degree);
+        let whole = match enclosure {
             // Gauss points prove the distance of a polynomial. What departs from it counts with its
             // slope, since a ripple has energy however low it is.
             Some(enclosure) => {
                 let mut mean_square = 0.0;
-                for (node, weight) in gauss::rule(D, enclosure.degree.max(basis.degree) + 1) {
+                for (node, weight) in gauss::rule(D, degree + 1) {
                     let value = u_d.finite_value(geometry::combine(&corners, |i| node[i]))?;
                     mean_square += weight * (value - basis.value(&coefficients, *node)).powi(2);
                 }
@@ -128,6 +136,6 @@ impl Interpolant {
             / geometry::diameter(&corners).powi(D as i32 - 2);
         let slope = basis.degree as f64 * (high - low) / least_height;
         let by_positions = 8.0 * f64::EPSILON * geometry::magnitude(&corners) * slope;
-        Ok(Distance { whole, by_positions })
+        Ok(Distance { whole, degree, by_positions })
     }
 }

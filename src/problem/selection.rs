@@ -272,6 +272,7 @@ impl<'a, const D: usize> Side<'a, D> {
         let mean = sum / (0..D).map(|i| 1.0 / (1.0 - margins[i])).sum::<f64>();
         let height = |i: usize| (on_core[i] - margins[i] * mean) / (1.0 - margins[i]);
         let crossing = geometry::edges(D).filter(|&(i, j)| height(i) * height(j) < 0.0);
+        // With the edges e and the rises r from corner 0, r₂e₁ − r₁e₂ keeps the height.
         let edge = |i: usize| {
             geometry::scale(height(D - i) - height(0), sub(self.corners[i], self.corners[0]))
         };

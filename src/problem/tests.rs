@@ -36,6 +36,7 @@ fn ill_posed_and_ill_defined_problems_are_refused_with_the_reason() {
             "finite `heat_transfer`",
         ),
         (with_source("ln(x)"), "source is undefined, and so not finite, at (-0."),
+        (with_source("sqrt(x)^2"), "source is undefined"),
         (with_source("1 / 0"), "source is not finite"),
         (with_source("1 / x"), "square-integrable"),
         (with_source("1 / (x - 0.3)"), "not finite"),
@@ -86,5 +87,36 @@ fn data_that_are_negligible_beside_the_rest_take_little_quadrature() {
         assert!(pieces < 2_000, "{pieces} pieces");
         assert!(discrete.heat_input.missed < 1e-8);
         assert_close(discrete.heat_input.total, heat, 1e-12);
+    }
+}
+
+/// On (0, 1) the moments of xᵃ are known, and so its distance from the polynomials: with n of them,
+/// the square is Π_{k<n} ((a − k)/(a + k + 1))²/(2a + 1). The step at 1/2 has the squares 1/4, 1/16,
+/// 1/16 and 9/256.
+#[test]
+fn the_oscillation_is_bounded_from_above_and_closely() {
+    for order in 1..=4 {
+        let of_power = |a: f64| {
+            let factors = (0..order).map(|k| (a - k as f64) / (a + k as f64 + 1.0));
+            factors.product::<f64>().abs() / (2.0 * a + 1.0).sqrt()
+        };
+        let of_step = [0.5, 0.25, 0.25, 0.1875][order - 1];
+        for (text, exact) in [
+            ("x^6", of_power(6.0)),
+            ("x^0.5", of_power(0.5)),
+            ("x^-0.25", of_power(-0.25)),
+            ("x^400", of_power(400.0)),
+            ("x > 0.5", of_step),
+        ] {
+            let data = Data::<2>::formula(text).unwrap();
+            let oscillation = |pieces: usize| {
+                let effort = crate::quadrature::Effort { pieces, scale: 1.0, ..data.effort(1) };
+                data.project(&[[0.0, 0.0], [1.0, 0.0]], order, effort).unwrap().oscillation
+            };
+            for pieces in [1, 2, 5, 200] {
+                assert!(oscillation(pieces) >= exact * (1.0 - 1e-12), "{text}, {order}, {pieces}");
+            }
+            assert!(oscillation(200) <= 1.1 * exact, "{text}, {order}: {}", oscillation(200));
+        }
     }
 }

@@ -31,17 +31,17 @@ pub(super) fn gauge(coordinates: &[f64]) -> f64 {
 /// g is affine on each part of the barycentric subdivision. The mean of the kth power of an affine
 /// function is the mean of all products of k of its values at the corners.
 pub(super) fn exact_mean_power(corners: usize, k: usize) -> f64 {
-    let mut products = [[0.0; 2]; MAX_POWER + 1];
-    products[0] = [1.0, 1.0];
+    // For each power, the sum and the number of the products of the values so far.
+    let mut sums = [0.0; MAX_POWER + 1];
+    let mut counts = [0.0; MAX_POWER + 1];
+    (sums[0], counts[0]) = (1.0, 1.0);
     for face in 1..=corners {
         let centre_of_face = [0, 1, 2, 3].map(|i| f64::from(i < face) / face as f64);
         let value = gauge(&centre_of_face[..corners]);
         for power in 1..=k {
-            let [sum, count] = products[power - 1];
-            products[power][0] += value * sum;
-            products[power][1] += count;
+            sums[power] += value * sums[power - 1];
+            counts[power] += counts[power - 1];
         }
     }
-    let [sum, count] = products[k];
-    sum / count
+    sums[k] / counts[k]
 }

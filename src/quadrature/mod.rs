@@ -37,12 +37,15 @@ pub struct Effort {
     /// The most pieces to cut one simplex into. Those at a pole come on top, but with 1 an
     /// unbounded piece is not cut.
     pub pieces: usize,
+    /// The size of the coordinates in the body, if it is known. It sets the width of a rim.
+    pub magnitude: f64,
 }
 
 impl Effort {
     /// For each of `count` simplices: the fewer they are, the more pieces each may take.
     pub fn shared(tolerance: f64, scale: f64, count: usize) -> Self {
-        Self { tolerance, scale, allowed: 0.0, pieces: (200_000 / count.max(1)).clamp(48, 20_000) }
+        let pieces = (200_000 / count.max(1)).clamp(48, 20_000);
+        Self { tolerance, scale, allowed: 0.0, pieces, magnitude: 0.0 }
     }
 
     /// The error aimed at for a result of this size.

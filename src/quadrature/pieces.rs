@@ -113,7 +113,7 @@ pub fn subdivide<const D: usize, T>(
         return Ok(Subdivision { pieces, cuts_at_poles: 0 });
     }
 
-    let magnitude = geometry::magnitude(corners);
+    let magnitude = geometry::magnitude(corners).max(effort.magnitude);
     let unit = total.open.max(f64::MIN_POSITIVE);
     let mut worst = BinaryHeap::from([(Urgency::of(&pieces[0], unit), 0)]);
     let mut peak = total.open;

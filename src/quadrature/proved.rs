@@ -34,6 +34,9 @@ const HIDDEN_SHARE: f64 = 0.03;
 /// power, which is the highest, then grows by less than this many times that share.
 const WEIGHT_OF_RIM: f64 = 100.0;
 
+/// In a piece of less than this share, a value that is not finite is put down to a pole.
+const CLOSE_TO_POLE: f64 = 1e-6;
+
 /// What is proved of the formula on one piece.
 struct Bound {
     corners: usize,
@@ -109,7 +112,7 @@ impl<F> Integrand<'_, F> {
     where
         F: Fn(Point<D>, Option<f64>) -> [f64; K],
     {
-        let magnitude = geometry::magnitude(corners);
+        let magnitude = geometry::magnitude(corners).max(effort.magnitude);
         let for_cutting = Effort {
             tolerance: SHARE_FOR_CUTTING * effort.tolerance,
             allowed: SHARE_FOR_CUTTING * effort.allowed,
@@ -142,10 +145,25 @@ impl<F> Integrand<'_, F> {
             let restricted = (has_jumps && bound.needs_its_branches())
                 .then(|| formula.restricted_to(&bound.proved_on(corners, magnitude)));
             let values =
-                self.sample(restricted.as_ref().unwrap_or(formula), corners, order, bound)?;
+                match self.sample(restricted.as_ref().unwrap_or(formula), corners, order, bound) {
+                    Ok(values) => values,
+                    // So close to a pole, rounding may put a point right on it.
+                    Err(_)
+                        if bound.is_left_out
+                            || assessment.touches_pole && *share < CLOSE_TO_POLE =>
+                    {
+                        average.is_bounded &= bound.is_left_out;
+                        [0.0; K]
+                    }
+                    Err(point) => return Err(point),
+                };
 
             let guess = if assessment.is_bounded { 0.0 } else { values[0].abs() + effort.scale };
             average.error += share * (bound.error(order, self.degree) + bound.on_rim() + guess);
+            if pieces.len() > 1 && assessment.errors.size > 0.0 {
+                average.error +=
+                    share * assessment.errors.size * Interior::rounding_of_measure(corners);
+            }
             hidden_square += share * bound.hidden(order).powi(2);
             if bound.on_rim() > 0.0 {
                 let difference = share * bound.on_rim();
@@ -184,11 +202,7 @@ impl<F> Integrand<'_, F> {
             true => Some([low; LANES]),
             false => Some(formula.values(points).map(|value| value.clamp(low, high))),
         };
-        match self.gauss(corners, order, evaluate) {
-            // So close to a pole, rounding may put a point right on it.
-            Err(_) if bound.is_left_out => Ok([0.0; K]),
-            result => result,
-        }
+        self.gauss(corners, order, evaluate)
     }
 }
 
@@ -207,15 +221,16 @@ fn assess<const D: usize>(
         may_break_on_rim(&whole.enclosure).then(|| Interior::at_magnitude(corners, magnitude));
     let majorant = interior.map_or(whole, |interior| formula.majorise(interior.corners()));
     let enclosure = &majorant.enclosure;
-    let touches_pole = !is_bounded(whole.enclosure.range());
+    let has_pole = !is_bounded(whole.enclosure.range());
+    let touches_pole = has_pole || whole.enclosure.grazes_pole;
     let is_bounded = is_bounded(enclosure.range());
     let bound = Bound {
         corners: corners.len(),
         range: enclosure.range(),
         remainder: majorant.remainder(),
         rim_share: interior.map_or(0.0, |interior| interior.rim_share()),
-        rim_width: if touches_pole { 0.0 } else { whole.enclosure.width() },
-        is_left_out: touches_pole && Interior::is_all_rim(corners, magnitude),
+        rim_width: if has_pole { 0.0 } else { whole.enclosure.width() },
+        is_left_out: has_pole && Interior::is_all_rim(corners, magnitude),
     };
     let error = bound.error(gauss::MAX_ORDER, degree);
     let rounding = error.min(2.0 * bound.remainder.rounding());
@@ -248,7 +263,7 @@ fn may_break_on_rim(enclosure: &Enclosure) -> bool {
         low < -margin && high > margin
     };
     let is_crossed = enclosure.switch.is_some_and(is_well_inside);
-    !is_bounded(enclosure.range()) || !enclosure.is_analytic && !is_crossed
+    !is_bounded(enclosure.range()) || enclosure.grazes_pole || !enclosure.is_analytic && !is_crossed
 }
 
 /// Where an edge enters the thin slab that holds the zeros of a nearly flat `switch`, if one does.

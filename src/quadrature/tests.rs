@@ -15,9 +15,7 @@ fn average<const D: usize>(text: &str, corners: &[Point<D>], pieces: usize) -> A
         controlled: 1,
         degree: 1,
     };
-    integrand
-        .average(corners, Effort { tolerance: 1e-10, scale: 0.0, allowed: 0.0, pieces })
-        .unwrap()
+    integrand.average(corners, Effort { pieces, ..Effort::shared(1e-10, 0.0, 1) }).unwrap()
 }
 
 #[test]

@@ -107,6 +107,54 @@ fn a_ripple_is_not_taken_for_rounding() {
     }
 }
 
+/// The Chebyshev polynomial U₇ has an energy above 5, by the Fourier series on the square.
+#[test]
+fn a_ripple_that_is_a_polynomial_is_not_taken_for_rounding() {
+    let value =
+        "293.15 + 1e-10 * (64 * T^7 - 112 * T^5 + 56 * T^3 - 8 * T)".replace('T', "(2 * y - 1)");
+    let block = "mesh={ blocks = [{ group = 'a', from = [0, 0], to = [1, 1] }] }";
+    let value = format!("boundary.1.value={value}");
+    for level in fault("ripple").levels(&["--set", block, "--set", &value]) {
+        assert!(level.get("primal") > 5e-20 || level.text("certified") == "false", "{level:?}");
+    }
+}
+
+/// All constants of the source are exact, and its heat is 1.
+#[test]
+fn the_cuts_of_quadrature_are_rounded_too() {
+    let config = "mesh.blocks = [{ group = 'a', from = [X, X], to = ['X + 1', 'X + 0.75'] },
+            { group = 'b', from = [X, X], to = ['X + 0.3', 'X + 0.1'] }]
+        problem.source = '(abs(x - X - 0.625) < 2^-10) * (abs(y - X - 0.625) < 2^-10) * 2^18'
+        problem.mass = 1\nrun.order = 4\nstop.max_level = 0
+        quantity = [{ kind = 'heat_flow', group = ['left', 'right', 'top', 'bottom'] }]";
+    for place in ["1e6", "5e7"] {
+        let scratch = Scratch::new(config.replace('X', place));
+        scratch.levels(&[]);
+        assert_first_quantity(&scratch, -1.0, 1e-2);
+    }
+}
+
+/// The heats are 1 − 0.3, ∫x/(eˣ − 1), and 2∫₀¹(1 − t) sin t/t dt = 2(Si 1 + cos 1 − 1).
+#[test]
+fn other_spellings_of_steps_and_quotients_are_certified_closely() {
+    for (source, heat) in [
+        ("exp(500 * (x - 0.3)) / (1 + exp(500 * (x - 0.3)))", 0.7),
+        ("x / (exp(x) - 1)", 0.777_504_634_112_248),
+        ("sin(x - y) / (x - y)", 2.0 * (0.946_083_070_367_183 + 1f64.cos() - 1.0)),
+        ("sin(x - y - 0.1) / (x - y - 0.1)", f64::NAN),
+    ] {
+        let scratch = fault("logistic");
+        let source = format!("problem.source={source}");
+        let levels = scratch.levels(&["--set", &source, "--set", "run.stop.max_dofs=5000"]);
+        let last = levels.last().unwrap();
+        assert!(width(last) < 0.05 * last.get("primal").abs(), "{source}: {last:?}");
+        assert!(levels.iter().all(|level| level.text("certified") == "true"), "{source}");
+        if heat.is_finite() {
+            assert_first_quantity(&scratch, -heat, 0.01);
+        }
+    }
+}
+
 /// Far from the origin, each vertex on an oblique side is rounded by 4e-9.
 #[test]
 fn a_body_far_away_has_the_energy_that_it_has_at_the_origin() {

@@ -192,3 +192,29 @@ fn parts_with_one_resistance_and_two_temperatures_may_meet() {
         assert!(level.certified && best_lower <= level.primal && level.primal < 15.0, "{level:?}");
     }
 }
+
+/// The slit runs along y = 1/2 from x = 0 to its tip at x = 1/2.
+#[test]
+fn a_part_that_ends_near_the_tip_of_a_crack_leaves_the_crack_as_it_is() {
+    let ring = [[0.0, 0.5], [0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0], [0.0, 0.5]];
+    let vertices = [&[[0.5, 0.5]][..], &ring].concat();
+    let mesh = Mesh::new(vertices, (1..6).map(|i| [0, i, i + 1])).unwrap();
+    let held = Region::formula("y == 0.5 and x < 0.47").unwrap();
+    let problem = Problem::builder(mesh, 0.0)
+        .insulation(insula::Insulation::of_mass_formula("boundary_area").unwrap())
+        .boundary(held, Condition::dirichlet(0.0));
+    assert!((problem.build().unwrap().mass() - 5.0).abs() < 1e-12);
+}
+
+/// Quadrature may miss the heat 2 in the first body. The second is at 74 degrees in its middle, by the
+/// torsion function of the square, and at that temperature the heat would cost over 100.
+#[test]
+fn missed_heat_is_not_charged_at_the_temperature_of_another_body() {
+    let blocks = [Block::new("a", [0.0, 0.0], [1.0, 1.0]), Block::new("b", [2.0, 0.0], [3.0, 1.0])];
+    let problem = Problem::builder(Mesh::blocks(&blocks).unwrap(), 0.0)
+        .material_source("a", Data::formula("sin(1e6 * x)").unwrap())
+        .material_source("b", 1e3)
+        .boundary(Region::formula("x < 4").unwrap(), Condition::dirichlet(0.0));
+    let first = &records(Afem::new(&problem.build().unwrap()).stop_at_level(0))[0];
+    assert!(first.certified && first.width() - first.gap < 5.0, "{first:?}");
+}
