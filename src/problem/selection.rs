@@ -185,7 +185,7 @@ impl<'a, const D: usize> Side<'a, D> {
         let wide = margins(WIDE_TOLERANCE);
         let dissent = self.search(self.core(narrow), holds)?;
         if matches!(dissent, Dissent::None) {
-            return Ok(Finding::Uniform);
+            return Ok(self.cut_that_goes_on().map_or(Finding::Uniform, Finding::Changes));
         }
         if wide != narrow && matches!(self.search(self.core(wide), holds)?, Dissent::None) {
             return Ok(Finding::WideTolerance);
@@ -260,6 +260,18 @@ impl<'a, const D: usize> Side<'a, D> {
         let along =
             geometry::diameter(&[self.corners[0], agreeing]) / geometry::diameter(&self.corners);
         Ok(self.cut((0, 1), along, sub(self.corners[1], self.corners[0])))
+    }
+
+    /// The end of a part that has reached a vertex of this side is meant, even where it goes on
+    /// within the tolerance of a corner.
+    fn cut_that_goes_on(&self) -> Option<Vec<Cut<D>>> {
+        let Verdict::Open { plane: Some(heights) } = self.judge(&self.corners) else { return None };
+        let is_on_plane = |i: usize| {
+            (0..D).all(|other| other == i || heights[i].abs() < LEAST_CUT * heights[other].abs())
+        };
+        let mut cuts = self.cuts_along_plane([0.0; D]);
+        cuts.retain(|cut| cut.share >= LEAST_CUT);
+        (D == 3 && (0..D).any(is_on_plane) && !cuts.is_empty()).then_some(cuts)
     }
 
     /// The cuts of the edges that cross the plane in which the verdict may change, if it is one.

@@ -67,6 +67,7 @@ pub fn solve<const D: usize>(
     let (fixed_rows, load) = fixed_part(discrete, layout);
     let mut x = vec![0.0; layout.len];
     for step in 1..=MAX_STEPS {
+        discrete.interrupt.check()?;
         let mut matrix = fixed_rows.clone();
         let mut active = vec![[false; 2]; free.len()];
         for (i, side) in free.iter().enumerate() {

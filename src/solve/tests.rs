@@ -102,6 +102,21 @@ fn assert_zero_gap<const D: usize>(builder: ProblemBuilder<D>) {
     );
 }
 
+#[test]
+fn each_solver_gives_up_after_an_interrupt() {
+    let problem = random_problem::<2>(1, true, 3).build().unwrap();
+    let discrete = Discrete::first(&problem, 1).unwrap();
+    let hybrid = Hybrid::new(&discrete, Stiffness::new(&discrete.mesh, |_| 1.0));
+    discrete.interrupt.request();
+    std::thread::sleep(std::time::Duration::from_millis(550));
+    let budget = Budget { cg_steps: 100, spare_bytes: 0.0 };
+    let linear = LinearSolver::<_, 2>::new(&hybrid.system, None, budget);
+    let by_newton =
+        newton::lower_energy(linear, hybrid.system.load.clone(), 0.0, |_| 0.0, |_, _| 0.0);
+    let errors = [by_newton.err(), saddle::solve(&discrete, 1.0, 1e-10).err()];
+    assert_eq!(errors.map(|error| error.unwrap().kind()), [crate::ErrorKind::Interrupted; 2]);
+}
+
 proptest! {
     #![proptest_config(seeded(200))]
 

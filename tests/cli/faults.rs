@@ -228,6 +228,18 @@ fn a_part_that_ends_near_a_vertex_makes_no_sliver() {
     }
 }
 
+/// The materials keep the vertices in place, so the last of the cuts lies at an edge of the cube.
+#[test]
+fn the_end_of_a_part_is_followed_into_the_corners() {
+    for end in [0.4999, 0.5001] {
+        let scratch = Scratch::new(format!(
+            "mesh.shape = 'cube'\nproblem = {{ mass = 1, conductivity = 'if(x < 0.5, 1, 2)' }}
+            boundary = [{{ kind = 'dirichlet', where = 'y == 0 and x < {end}' }}]"
+        ));
+        assert_within(scratch.measure_of("dirichlet"), end, 1e-12);
+    }
+}
+
 /// u = 1/22 + 5x/11 − x²/2 has the mean 7/66, and the energy is half of that.
 #[test]
 fn without_free_mass_a_bare_part_is_held_at_the_ambient_temperature() {
