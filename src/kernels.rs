@@ -4,7 +4,7 @@ use crate::fem::Stiffness;
 use crate::linalg::{Multigrid, Rows, Sparse, aggregation};
 use crate::mesh::Mesh;
 use crate::problem::{Discrete, Problem};
-use crate::solve::{self, Solution};
+use crate::solve::{self, Solution, Temperature};
 use nalgebra_sparse::{CooMatrix, CsrMatrix};
 use std::hint::black_box;
 
@@ -12,6 +12,7 @@ use std::hint::black_box;
 pub struct Workload<'a, const D: usize> {
     discrete: Discrete<'a, D>,
     solution: Solution,
+    temperature: Temperature,
     stiffness: Stiffness<D>,
     conforming: Sparse,
     prolongation: Sparse,
@@ -21,14 +22,15 @@ pub struct Workload<'a, const D: usize> {
 impl<'a, const D: usize> Workload<'a, D> {
     pub fn new(problem: &'a Problem<D>) -> Result<Self, crate::Error> {
         let discrete = Discrete::first(problem, 1)?;
-        let solution = solve::solve(&discrete, &solve::Options::default(), None)?;
-        let stiffness = Stiffness::new(&discrete.mesh, |_| 1.0);
+        let (solution, temperature) = solve::solve(&discrete, &solve::Options::default(), None)?;
+        let stiffness = Stiffness::new(&discrete.mesh, |cell| discrete.element(cell));
         let conforming = stiffness.conforming(&discrete.mesh);
         let (coarsening, coarse) = aggregation::coarsen(&conforming);
         let prolongation = coarsening.prolongation;
         Ok(Self {
             discrete,
             solution,
+            temperature,
             stiffness,
             conforming,
             prolongation,
@@ -45,7 +47,7 @@ impl<'a, const D: usize> Workload<'a, D> {
     }
 
     pub fn assemble(&self) {
-        black_box(Stiffness::new(self.mesh(), |_| 1.0));
+        black_box(Stiffness::new(self.mesh(), |cell| self.discrete.element(cell)));
     }
 
     pub fn set_up_multigrid(&self) {
@@ -58,12 +60,8 @@ impl<'a, const D: usize> Workload<'a, D> {
 
     pub fn estimate(&self) {
         black_box(
-            crate::estimate::estimate(
-                &self.discrete,
-                &self.solution,
-                self.solution.minimiser.clone(),
-            )
-            .expect("the problem is sound"),
+            crate::estimate::estimate(&self.discrete, &self.solution, self.temperature.clone())
+                .expect("the problem is sound"),
         );
     }
 

@@ -122,7 +122,7 @@ impl<const D: usize> Direction<D> {
         let point = geometry::combine(&mesh.side_points(layer.side), |i| at[i]);
         let direction = self.at(mesh, layer.side, point).unwrap_or(layer.direction);
         let along_normal =
-            level.discrete.space.trace_basis.value(level.estimate.thickness.on(index), at);
+            level.discrete.space.trace_basis.value(level.estimate.layer.thickness.on(index), at);
         let slant = geometry::dot(direction, mesh.normal(layer.side));
         Sample { point, direction, thickness: along_normal.max(0.0) / slant }
     }
@@ -133,7 +133,7 @@ impl<const D: usize> Direction<D> {
 pub fn misplaced_share<const D: usize>(level: &Level<D>) -> f64 {
     let exchange = &level.discrete.exchange;
     let free = exchange.free();
-    let other = exchange.thickness(&level.solution.drops, level.discrete.space.per_side());
+    let other = exchange.thickness(&level.solution.drops, level.discrete.space.side_basis);
     let layers = level.thickness().zip(other.means());
     let moved: f64 =
         free.iter().zip(layers).map(|(side, (a, b))| side.measure * (a - b).abs()).sum();

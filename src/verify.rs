@@ -4,9 +4,9 @@
 use crate::afem::Level;
 use crate::error::{Error, Result};
 use crate::fem::bernstein::mean_of_abs;
-use crate::fem::{RtField, SideField};
+use crate::fem::{Element, RtField, SideField};
 use crate::formula::Formula;
-use crate::mesh::geometry::{self, Point, dot, square, sub};
+use crate::mesh::geometry::{self, Point, dot, sub};
 use crate::problem::ExchangeSide;
 use crate::quadrature::{Effort, Integrand};
 use crate::solve::DiscreteEnergies;
@@ -51,12 +51,12 @@ pub struct ExactErrors {
     pub data_term: f64,
 }
 
-struct Known<'a, const D: usize> {
+struct Exact<'a, const D: usize> {
     level: &'a Level<'a, D>,
     u: &'a Formula,
 }
 
-impl<const D: usize> Known<'_, D> {
+impl<const D: usize> Exact<'_, D> {
     fn average<const K: usize>(
         &self,
         corners: &[Point<D>],
@@ -78,7 +78,7 @@ impl<const D: usize> Known<'_, D> {
     fn normal_flux(&self, side: usize) -> impl Fn(Point<D>) -> f64 {
         let mesh = self.level.mesh();
         let cell = mesh.owner(side);
-        let conormal = geometry::scale(self.level.discrete.conductivity(cell), mesh.normal(side));
+        let conormal = self.level.discrete.conductivity(cell).times(mesh.normal(side));
         let simplex = mesh.simplex(cell);
         let centre = geometry::centroid(&simplex);
         // Just far enough into the element to be on its side of a rounded interface.
@@ -139,41 +139,35 @@ named_sums! {
     }
 }
 
-impl<const D: usize> Known<'_, D> {
+impl<const D: usize> Exact<'_, D> {
     fn inside(&self, u_cr: &SideField, z_rt: &RtField) -> Result<Inside> {
         let Level { discrete, solution, estimate, .. } = self.level;
         let mesh = &discrete.mesh;
         // An error of zero, up to rounding, still needs a size to be measured against.
-        let size = (estimate.eta_a2 + 1e6 * estimate.noise) / estimate.measure;
+        let size = (estimate.bounds.eta_a2 + 1e6 * estimate.scales.noise) / estimate.scales.measure;
         let effort = Effort::shared(INSIDE_TOLERANCE, size, mesh.cells.len());
         let terms = parallel::try_map(mesh.cells.len(), |cell| {
-            let simplex = mesh.simplex(cell);
-            let shape = mesh.shape(cell);
-            let k = discrete.conductivity(cell);
-            let centre = geometry::centroid(&simplex);
-            let flux = solution.flux.local(mesh, cell, &simplex, shape.volume);
+            let element = discrete.element(cell);
+            let Element { corners, map, k } = element;
+            let centre = geometry::centroid(&corners);
+            let flux = solution.flux.local(mesh, cell);
             let v = estimate.temperature.polynomial(&discrete.space, cell);
-            let flux_of_v = geometry::scale(
-                k,
-                shape.gradient(
-                    &mesh.cells[cell].map(|vertex| estimate.temperature.0[vertex as usize]),
-                ),
-            );
-            let [error, data] = self.average(&simplex, effort, |x| {
-                let z = geometry::scale(k, self.u.gradient(&x));
+            let at_corners = mesh.cells[cell].map(|vertex| estimate.temperature.0[vertex as usize]);
+            let flux_of_v = k.times(map.gradient(&at_corners));
+            let source = discrete.problem.source.on(mesh, cell);
+            let [error, data] = self.average(&corners, effort, |x| {
+                let z = k.times(self.u.gradient(&x));
                 let z_h = geometry::add_scaled(flux.mean, flux.slope, sub(x, centre));
-                let source_error = discrete.heat[cell] / shape.volume
-                    - discrete.problem.source.on(mesh, cell).value(x);
-                let error = (square(sub(flux_of_v, z)) + square(sub(z_h, z))) / (2.0 * k);
+                let source_error = discrete.heat[cell] / map.volume - source.value(x);
+                let error = (k.resistance(sub(flux_of_v, z)) + k.resistance(sub(z_h, z))) / 2.0;
                 [error, source_error * (v(x) - self.u.value(&x))]
             })?;
             // Π_h z = k∇_h Π^cr u
-            let mean_z = geometry::scale(k, u_cr.gradient(mesh, cell, &shape));
-            let interpolated = z_rt.local(mesh, cell, &simplex, shape.volume).mean;
+            let mean_z = k.times(u_cr.gradient(mesh, cell));
             Ok(Inside {
-                error: shape.volume * error,
-                data: shape.volume * data,
-                projection: shape.volume * square(sub(mean_z, interpolated)) / (2.0 * k),
+                error: map.volume * error,
+                data: map.volume * data,
+                projection: element.energy(sub(mean_z, z_rt.local(mesh, cell).mean)),
             })
         })?;
         Ok(parallel::sum(terms.len(), |cell| terms[cell]))
@@ -236,14 +230,14 @@ impl<const D: usize> Known<'_, D> {
 pub fn exact_errors<const D: usize>(level: &Level<D>, u: &Formula) -> Result<ExactErrors> {
     let Level { discrete, solution, estimate, .. } = level;
     let exchange = &discrete.exchange;
-    let known = Known { level, u };
-    let (u_cr, z_rt) = known.interpolants()?;
+    let exact = Exact { level, u };
+    let (u_cr, z_rt) = exact.interpolants()?;
     let interpolated_norm =
         add_up(exchange.insulated().iter().map(|side| side.measure * u_cr.0[side.side].abs()));
     let typical = interpolated_norm / exchange.insulated_measure;
     let effort = Effort::shared(SIDE_TOLERANCE, typical, discrete.mesh.boundary.len());
-    let inside = known.inside(&u_cr, &z_rt)?;
-    let (boundary, mu) = known.on_insulation(&u_cr, effort)?;
+    let inside = exact.inside(&u_cr, &z_rt)?;
+    let (boundary, mu) = exact.on_insulation(&u_cr, effort)?;
 
     let mass = discrete.problem.mass;
     let of_flux = |mu: f64| mass * mu * mu / 2.0;
@@ -270,7 +264,7 @@ pub fn exact_errors<const D: usize>(level: &Level<D>, u: &Formula) -> Result<Exa
         norm_term,
         geometry_term,
         total_error: inside.error + boundary_error,
-        gap: estimate.gap(),
-        data_term: inside.data + known.on_neumann(effort)?,
+        gap: estimate.bounds.gap(),
+        data_term: inside.data + exact.on_neumann(effort)?,
     })
 }

@@ -32,7 +32,7 @@ impl Forecast {
     /// itself is no measure for an error.
     pub fn gap<const D: usize>(&self, level: &Level<D>, refinement: &Refinement<D>) -> f64 {
         let growth = fem::dofs(&refinement.mesh, level.order()) as f64 / level.record().dofs as f64;
-        let width = self.least_width.min(level.estimate.dissipation);
+        let width = self.least_width.min(level.estimate.scales.dissipation);
         width * growth.powf(level.best_rate())
     }
 
@@ -44,8 +44,8 @@ impl Forecast {
     /// The goals for the level after `level`.
     pub fn quadrature<const D: usize>(&self, level: &Level<D>, expected_gap: f64) -> Quadrature {
         let share = if self.full_accuracy { 0.0 } else { QUADRATURE_SHARE };
-        let cost_of_heat = MISSED_HEAT_WEIGHT * level.estimate.temperature_scale;
-        let dominant = cost_of_heat * level.discrete.heat_input.missed > 0.5 * level.estimate.width;
+        let cost_of_heat = MISSED_HEAT_WEIGHT * level.estimate.scales.hottest;
+        let dominant = cost_of_heat * level.discrete.heat_input.missed > 0.5 * level.width();
         let goal = |cost_of_heat: f64| Goal {
             missed_heat: if cost_of_heat > 0.0 { share * expected_gap / cost_of_heat } else { 0.0 },
             thorough: self.full_accuracy,

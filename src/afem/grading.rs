@@ -86,7 +86,7 @@ impl Grading {
         parallel::update(&mut self.corners, |_, corner| {
             let around = || mesh.around.of(corner.vertex as usize).iter().map(|slot| slot.cell());
             let indicator: f64 = around().map(|cell| indicators[cell]).sum();
-            let volume: f64 = around().map(|cell| mesh.shape(cell).volume).sum();
+            let volume: f64 = around().map(|cell| mesh.volume(cell)).sum();
             if volume < LEAST_SHRINKING * corner.volume {
                 if corner.indicator > 0.0 {
                     corner.rate =

@@ -42,27 +42,29 @@ impl<'a, const D: usize> Level<'a, D> {
         timings: Timings,
         options: Options,
     ) -> Result<Self> {
+        let bounds = estimate.bounds.absolute(&discrete);
+        let reference_energy = discrete.reference_energy();
         let record = Record {
             level,
             elements: discrete.mesh.cells.len(),
             dofs: discrete.space.dofs(),
-            measure: estimate.measure,
-            primal: estimate.primal,
-            dual: estimate.dual,
-            gap: estimate.gap(),
-            eta_a2: estimate.eta_a2,
-            eta_b2: estimate.eta_b2,
-            eta_b2_paper: crate::sums::add_up(estimate.paper_indicators.iter().copied()),
-            lower: estimate.lower,
-            certified: estimate.uncertified.is_none(),
-            discrete_primal: solution.energies.primal + estimate.reference_energy,
-            discrete_dual: solution.energies.dual + estimate.reference_energy,
+            measure: estimate.scales.measure,
+            primal: bounds.upper,
+            dual: bounds.dual,
+            gap: bounds.gap(),
+            eta_a2: bounds.eta_a2,
+            eta_b2: bounds.eta_b2,
+            eta_b2_paper: crate::sums::add_up(estimate.indicators.paper.iter().copied()),
+            lower: bounds.lower,
+            certified: bounds.uncertified.is_none(),
+            discrete_primal: solution.energies.primal + reference_energy,
+            discrete_dual: solution.energies.dual + reference_energy,
             mu: solution.energies.mu,
             newton_steps: solution.work.newton_steps,
             cg_steps: solution.work.cg_steps,
             mass: discrete.problem.mass,
-            mean_temperature: estimate.mean_temperature,
-            bare_share: discrete.exchange.bare_share(&solution.drops, discrete.space.per_side()),
+            mean_temperature: estimate.scales.mean_temperature + discrete.problem.reference,
+            bare_share: discrete.exchange.bare_share(&solution.drops),
             min_quality: discrete.mesh.min_quality(),
         };
         if !record.is_finite() {
@@ -90,7 +92,7 @@ impl<'a, const D: usize> Level<'a, D> {
 
     pub(super) fn withdraw_certificate(&mut self, contradiction: Contradiction) {
         self.record.certified = false;
-        self.estimate.uncertified = Some(Uncertified::Contradiction);
+        self.estimate.bounds.uncertified = Some(Uncertified::Contradiction);
         self.contradiction = Some(contradiction);
     }
 
@@ -101,7 +103,7 @@ impl<'a, const D: usize> Level<'a, D> {
 
     /// Why the bounds are not guaranteed, if they are not.
     pub fn uncertified(&self) -> Option<Uncertified> {
-        self.estimate.uncertified
+        self.estimate.bounds.uncertified
     }
 
     /// The same in words, with the place if the reason has one.
@@ -121,7 +123,12 @@ impl<'a, const D: usize> Level<'a, D> {
     /// The distance between the bounds, relative to the energy that the flux dissipates in the
     /// body and its walls. It depends neither on the units nor on the zero of temperature.
     pub fn relative_gap(&self) -> f64 {
-        self.estimate.width / self.estimate.dissipation.max(f64::MIN_POSITIVE)
+        self.width() / self.estimate.scales.dissipation.max(f64::MIN_POSITIVE)
+    }
+
+    /// The distance between the bounds, without what the zero of temperature adds to it.
+    pub(crate) fn width(&self) -> f64 {
+        self.estimate.bounds.width()
     }
 
     /// The degree of the temperature.
@@ -160,12 +167,12 @@ impl<'a, const D: usize> Level<'a, D> {
     /// Each element's share of `primal` − `lower`: η²_A,T, with the oscillation of the data and
     /// the share of its Robin sides.
     pub fn element_indicators(&self) -> &[f64] {
-        &self.estimate.element_indicators
+        &self.estimate.indicators.elements
     }
 
     /// Each insulated side's share of the gap, in the order of [`insulated_sides`](Self::insulated_sides).
     pub fn side_indicators(&self) -> &[f64] {
-        &self.estimate.side_indicators
+        &self.estimate.indicators.sides
     }
 
     /// The element and the vertices of each insulated side.
@@ -176,14 +183,14 @@ impl<'a, const D: usize> Level<'a, D> {
 
     /// The mean thickness of the insulation along the normal, in the same order.
     pub fn thickness(&self) -> impl ExactSizeIterator<Item = f64> {
-        self.estimate.thickness.means()
+        self.estimate.layer.thickness.means()
     }
 
     /// The nodes of the insulated side with this index, each with the thickness along the normal.
     pub(crate) fn layer_nodes(&self, index: usize) -> impl Iterator<Item = (Point<D>, f64)> {
         let basis = self.discrete.space.trace_basis;
         let corners = self.mesh().side_points(self.discrete.exchange.insulated()[index].side);
-        let coefficients = self.estimate.thickness.on(index);
+        let coefficients = self.estimate.layer.thickness.on(index);
         (0..basis.len()).map(|node| basis.node(node)).map(move |node| {
             (geometry::combine(&corners, |i| node[i]), basis.value(coefficients, node).max(0.0))
         })
@@ -210,7 +217,7 @@ impl<'a, const D: usize> Level<'a, D> {
     pub(crate) fn open_width(&self) -> f64 {
         let stuck: f64 =
             self.stuck.iter().map(|&cell| self.element_indicators()[cell as usize]).sum();
-        (self.estimate.width - stuck).max(0.0)
+        (self.width() - stuck).max(0.0)
     }
 
     /// The mean on a side of the multiplier, which at order 1 is the Crouzeix–Raviart temperature.

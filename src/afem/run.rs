@@ -12,7 +12,7 @@ use crate::error::{Result, refuse};
 use crate::estimate::estimate;
 use crate::fem;
 use crate::mesh::{Mesh, Refinement};
-use crate::problem::{Discrete, Known, Quadrature};
+use crate::problem::{Discrete, Inherited, Quadrature};
 use crate::record::Record;
 use crate::solve::{Start, solve};
 use std::ops::ControlFlow;
@@ -34,7 +34,7 @@ pub struct Outcome<'a, const D: usize> {
 struct Next<const D: usize> {
     mesh: Arc<Mesh<D>>,
     start: Option<Start>,
-    known: Known,
+    inherited: Inherited,
     quadrature: Quadrature,
 }
 
@@ -81,7 +81,7 @@ impl<'a, const D: usize> Afem<'a, D> {
         let mut next = Next {
             mesh: self.problem.mesh.clone(),
             start: None,
-            known: Known::default(),
+            inherited: Inherited::default(),
             quadrature: forecast.first_quadrature(),
         };
         let mut grading = Grading::new(next.mesh.vertices.len());
@@ -129,20 +129,20 @@ impl<'a, const D: usize> Afem<'a, D> {
 
     /// Solves and estimates the level with this number. `time` is what led to its mesh.
     fn solve(&self, number: usize, next: Next<D>, mut time: Timings) -> Result<Level<'a, D>> {
-        let Next { mesh, start, known, quadrature } = next;
+        let Next { mesh, start, inherited, quadrature } = next;
         let discrete = timed(&mut time.project, || {
             Discrete::new(
                 self.problem,
                 mesh,
                 self.strategy.order,
-                known,
+                inherited,
                 quadrature,
                 self.interrupt.clone(),
             )
         })?;
-        let mut solution = timed(&mut time.solve, || solve(&discrete, &self.options, start))?;
-        let minimiser = solution.minimiser.take();
-        let estimate = timed(&mut time.estimate, || estimate(&discrete, &solution, minimiser))?;
+        let (solution, temperature) =
+            timed(&mut time.solve, || solve(&discrete, &self.options, start))?;
+        let estimate = timed(&mut time.estimate, || estimate(&discrete, &solution, temperature))?;
         Level::new(number, discrete, solution, estimate, time, self.options)
     }
 
@@ -159,7 +159,7 @@ impl<'a, const D: usize> Afem<'a, D> {
         let v = &level.estimate.temperature;
         Ok(Next {
             start: Some(level.solution.carry(&level.discrete, v, &refinement, expected_gap)),
-            known: level.discrete.known_on(&refinement),
+            inherited: level.discrete.inherited_by(&refinement),
             quadrature: forecast.quadrature(level, expected_gap),
             mesh: Arc::new(refinement.mesh),
         })

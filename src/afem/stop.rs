@@ -99,12 +99,12 @@ impl Stop {
             && needed.min(self.dof_limit() as f64) > affordable_dofs as f64;
         let is_stuck = self.max_dofs.is_none()
             && self.max_level.is_none()
-            && level.open_width() < LEAST_OPEN_SHARE * level.estimate.width;
+            && level.open_width() < LEAST_OPEN_SHARE * level.width();
         let reasons = [
             (StopReason::Gap, distance <= 1.0 || self.gap.is_some_and(|gap| record.width() <= gap)),
             (StopReason::MaxLevel, record.level >= self.level_limit()),
             (StopReason::MaxDofs, record.dofs >= self.dof_limit()),
-            (StopReason::Exact, level.estimate.width <= level.estimate.noise),
+            (StopReason::Exact, level.width() <= level.estimate.scales.noise),
             (StopReason::Precision, is_stuck),
             (StopReason::Memory, out_of_reach),
         ];

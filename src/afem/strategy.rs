@@ -78,7 +78,7 @@ impl Strategy {
     pub fn mark_by_sides<const D: usize>(&self, level: &Level<D>) -> Vec<usize> {
         let side_indicators = match self.side_indicator {
             SideIndicator::Gap => level.side_indicators(),
-            SideIndicator::Paper => &level.estimate.paper_indicators,
+            SideIndicator::Paper => &level.estimate.indicators.paper,
         };
         let insulated = level.discrete.exchange.insulated();
         let sides = self.marking.mark(side_indicators, self.theta_sides);

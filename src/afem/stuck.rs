@@ -14,7 +14,7 @@ use crate::{parallel, text};
 /// that floating point has still leaves a hundredth of it.
 const HOPELESS_CONTRAST: f64 = 300.0;
 
-/// Contacts whose elements hold less than this share of the gap carry no heat to speak of.
+/// Pinches whose elements hold less than this share of the gap carry no heat to speak of.
 const LEAST_SHARE: f64 = 0.01;
 
 /// An element is a sliver if it is this many times as long as thick. Bisection keeps it so.
@@ -33,7 +33,7 @@ pub struct Stuck<const D: usize> {
 
 pub enum Cause {
     /// Two pieces of a good conductor touch only in a point or an edge, amid a poor one.
-    Contact {
+    Pinch {
         good: f64,
         poor: f64,
     },
@@ -49,7 +49,7 @@ pub enum Cause {
 impl<const D: usize> Stuck<D> {
     pub fn find(outcome: &Outcome<D>) -> Option<Self> {
         let level = &outcome.last;
-        Self::at_contact(level)
+        Self::at_pinch(level)
             .or_else(|| Self::at_tiny_elements(level))
             .or_else(|| Self::at_slivers(outcome))
     }
@@ -78,17 +78,17 @@ impl<const D: usize> Stuck<D> {
         Some(Self { place, cause: Cause::Sliver { aspect: aspect(mesh, worst) } })
     }
 
-    fn at_contact(level: &Level<D>) -> Option<Self> {
+    fn at_pinch(level: &Level<D>) -> Option<Self> {
         let mesh = level.mesh();
-        let contacts =
-            parallel::select(mesh.vertices.len(), |vertex| contact(level, vertex).is_some());
+        let pinches =
+            parallel::select(mesh.vertices.len(), |vertex| pinch(level, vertex).is_some());
         let gap_at = |vertex: &u32| -> f64 {
             let around = mesh.around.of(*vertex as usize).iter();
             around.map(|slot| level.element_indicators()[slot.cell()]).sum()
         };
-        let worst = *contacts.iter().max_by(|a, b| gap_at(a).total_cmp(&gap_at(b)))? as usize;
-        let matters = contacts.iter().map(gap_at).sum::<f64>() > LEAST_SHARE * level.estimate.width;
-        let cause = contact(level, worst).filter(|_| matters)?;
+        let worst = *pinches.iter().max_by(|a, b| gap_at(a).total_cmp(&gap_at(b)))? as usize;
+        let matters = pinches.iter().map(gap_at).sum::<f64>() > LEAST_SHARE * level.width();
+        let cause = pinch(level, worst).filter(|_| matters)?;
         Some(Self { place: mesh.vertices[worst], cause })
     }
 
@@ -104,7 +104,7 @@ impl<const D: usize> Stuck<D> {
 }
 
 fn aspect<const D: usize>(mesh: &Mesh<D>, cell: usize) -> f64 {
-    geometry::diameter(&mesh.simplex(cell)) / mesh.shape(cell).thickness()
+    geometry::diameter(&mesh.simplex(cell)) / mesh.map(cell).thickness()
 }
 
 pub(super) fn has_slivers<const D: usize>(level: &Level<D>) -> bool {
@@ -139,10 +139,10 @@ pub(super) fn with_sliver<const D: usize>(error: Error, mesh: &Mesh<D>) -> Error
     }
 }
 
-/// The contact at a vertex, if the good conductors around it are not all joined through sides.
-fn contact<const D: usize>(level: &Level<D>, vertex: usize) -> Option<Cause> {
+/// The pinch at a vertex, if the good conductors around it are not all joined through sides.
+fn pinch<const D: usize>(level: &Level<D>, vertex: usize) -> Option<Cause> {
     let around = level.mesh().around.of(vertex);
-    let conductivity = |slot: &Slot| level.discrete.conductivity(slot.cell());
+    let conductivity = |slot: &Slot| level.discrete.conductivity(slot.cell()).size();
     let good = around.iter().map(conductivity).fold(0.0, f64::max);
     let is_poor = |slot: &Slot| HOPELESS_CONTRAST * conductivity(slot) <= good;
     let poor = around.iter().filter(|slot| is_poor(slot)).map(conductivity).reduce(f64::max)?;
@@ -151,5 +151,5 @@ fn contact<const D: usize>(level: &Level<D>, vertex: usize) -> Option<Cause> {
     let seed = seen.iter().position(|&is_poor| !is_poor)?;
     seen[seed] = true;
     level.mesh().fan(around, seed, &mut seen);
-    seen.contains(&false).then_some(Cause::Contact { good, poor })
+    seen.contains(&false).then_some(Cause::Pinch { good, poor })
 }

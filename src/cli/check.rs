@@ -56,7 +56,7 @@ fn parts<const D: usize>(problem: &Problem<D>) -> String {
         });
     }
     for group in &mesh.origin.cell_groups {
-        list(group, "elements", &|cell| mesh.shape(cell).volume);
+        list(group, "elements", &|cell| mesh.volume(cell));
     }
     format!(
         "  {} {cells} in {bodies}, {size} {}, {} dofs at order 1\n{}{}",

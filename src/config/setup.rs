@@ -59,9 +59,12 @@ impl<const D: usize> Setup<D> {
         insulation: Insulation,
     ) -> Result<Self> {
         let table = ProblemTable::of(case.problem.value());
-        let mut builder = ProblemBuilder::new(mesh, insulation)
-            .with_source(table.source.value().data()?)
-            .with_conductivity(table.conductivity.value().data()?);
+        let mut builder =
+            ProblemBuilder::new(mesh, insulation).with_source(table.source.value().data()?);
+        builder = match table.conductivity.value() {
+            k if k.is_list() => builder.with_conductivity_matrix(matrix(k)?),
+            k => builder.with_conductivity(k.data()?),
+        };
         for node in case.boundary.all() {
             let table = BoundaryTable::of(node);
             builder = builder.boundary(region(node, &table)?, condition(&table)?);
@@ -74,7 +77,10 @@ impl<const D: usize> Setup<D> {
             }
             // A material needs one of the two.
             if conductivity.get().is_some() || source.get().is_none() {
-                builder = builder.material(groups, conductivity.need("50")?.data()?);
+                builder = match conductivity.need("50")? {
+                    k if k.is_list() => builder.material_matrix(groups, matrix(k)?),
+                    k => builder.material(groups, k.data()?),
+                };
             }
         }
         let problem = builder.build()?;
@@ -113,6 +119,18 @@ pub(super) fn groups(list: &Node) -> Result<Groups> {
     }
     groups.label = list.label();
     Ok(groups)
+}
+
+fn matrix<const D: usize>(node: &Node) -> Result<[[Data<D>; D]; D]> {
+    let mut matrix = std::array::from_fn(|_| std::array::from_fn(|_| Data::constant(0.0)));
+    for (row, written) in matrix.iter_mut().zip(node.tuple(D, "rows, or one number or formula")?) {
+        for (entry, written) in
+            row.iter_mut().zip(written.tuple(D, "numbers or formulas in each row of a matrix")?)
+        {
+            *entry = written.data()?;
+        }
+    }
+    Ok(matrix)
 }
 
 fn region<const D: usize>(node: &Node, table: &BoundaryTable) -> Result<Region<D>> {

@@ -1,11 +1,30 @@
 //! Continuous temperatures made by averaging. They take the values u_D.
 
+use super::Estimate;
+use crate::error::Result;
 use crate::fem::{H1Field, SideField};
 use crate::problem::Discrete;
+use crate::solve::Solution;
+
+/// The bounds from the node average `v`, or from its variant along the boundary.
+pub fn better_of_two<const D: usize>(
+    discrete: &Discrete<D>,
+    v: H1Field,
+    solution: &Solution,
+) -> Result<Estimate> {
+    let plain = Estimate::new(discrete, with_dirichlet_values(discrete, v), solution)?;
+    if plain.bounds.eta_b2 <= plain.bounds.eta_a2 || discrete.space.order > 1 {
+        return Ok(plain);
+    }
+    // With little mass, 1/m magnifies the small error that averaging makes on Γ_I.
+    let v = along_boundary(discrete, &solution.u, plain.temperature.clone());
+    let traced = Estimate::new(discrete, v, solution)?;
+    Ok(if traced.bounds.upper < plain.bounds.upper { traced } else { plain })
+}
 
 /// At order 1, `v` with its values on the insulated and Robin sides taken from these sides alone, weighted by
 /// their measure. Then ‖v‖₁ ≤ ‖π_h u‖₁, with equality where u has one sign.
-pub fn along_boundary<const D: usize>(
+fn along_boundary<const D: usize>(
     discrete: &Discrete<D>,
     u: &SideField,
     mut v: H1Field,
@@ -21,7 +40,7 @@ pub fn along_boundary<const D: usize>(
     with_dirichlet_values(discrete, v)
 }
 
-pub fn with_dirichlet_values<const D: usize>(discrete: &Discrete<D>, mut v: H1Field) -> H1Field {
+fn with_dirichlet_values<const D: usize>(discrete: &Discrete<D>, mut v: H1Field) -> H1Field {
     for known in &discrete.dirichlet_interpolant.values {
         v.0[known.node as usize] = known.value;
     }

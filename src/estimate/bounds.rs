@@ -1,59 +1,19 @@
 //! The bounds that a continuous temperature and an admissible flux give.
 
-use super::certificate::{self, Uncertified};
-use super::data::{DataErrors, unknown_heat};
-use super::{curved, elements, missed, rounding};
+use super::data::DataErrors;
+use super::{Bounds, Estimate, Indicators, Layer, Scales};
+use super::{certificate, curved, elements, missed, rounding};
 use crate::error::Result;
 use crate::fem::{H1Field, RtField, bernstein};
 use crate::parallel;
-use crate::problem::{Discrete, ExchangeSide, Thickness};
+use crate::problem::{Discrete, ExchangeSide};
 use crate::solve::Solution;
 use crate::sums::add_up;
 
 /// Heat that is missed is mere rounding up to this share of the data.
 const ROUNDING_OF_DATA: f64 = 1e-12;
 
-pub struct Estimate {
-    /// The conforming temperature v.
-    pub temperature: H1Field,
-    /// The layer that its drop W calls for.
-    pub thickness: Thickness,
-    /// The most by which the energy under that layer exceeds `primal`.
-    pub layer_excess: f64,
-    /// ‖γW‖₁
-    pub norm: f64,
-    /// Each element's share of `width`: η²_A,T, with its Robin sides and the errors of its data.
-    pub element_indicators: Vec<f64>,
-    /// Each insulated side's share of the gap.
-    pub side_indicators: Vec<f64>,
-    /// The paper's indicator on the same sides.
-    pub paper_indicators: Vec<f64>,
-    /// I(v), raised by the allowances for quadrature and rounding.
-    pub primal: f64,
-    /// D(z_h)
-    pub dual: f64,
-    pub lower: f64,
-    /// `lower` and `primal` with temperatures counted from the reference.
-    pub relative: [f64; 2],
-    /// `primal` − `lower`, without what the zero of temperature adds to it.
-    pub width: f64,
-    pub eta_a2: f64,
-    pub eta_b2: f64,
-    /// The quadratic part of −D(z_h).
-    pub dissipation: f64,
-    /// What the reference temperature adds to every energy.
-    pub reference_energy: f64,
-    /// Bounds that are this close differ by rounding alone.
-    pub noise: f64,
-    /// The largest temperature in size, counted from the reference.
-    pub temperature_scale: f64,
-    pub uncertified: Option<Uncertified>,
-    pub measure: f64,
-    pub mean_temperature: f64,
-}
-
 impl Estimate {
-    /// The bounds with all temperatures counted from the reference.
     pub(super) fn new<const D: usize>(
         discrete: &Discrete<D>,
         v: H1Field,
@@ -91,23 +51,23 @@ impl Estimate {
         let heat = discrete.heat_input;
         if of_missed_heat > 0.0 {
             parallel::update(&mut element_indicators, |cell, indicator| {
-                let own = errors.of(discrete, cell, mesh.shape(cell).volume, &[]).missed_heat;
+                let own = errors.of(discrete, cell, &[]).missed_heat;
                 *indicator += of_missed_heat * own / heat.missed;
             });
         }
         let of_quadrature = 2.0 * inside.quadrature + of_missed_heat;
         let is_rounding = heat.missed <= ROUNDING_OF_DATA * heat.size;
 
-        let mut primal = inside.stored + boundary.energy - inside.heating - inflow + allowance;
-        let mut lower = primal - (width + of_missed_heat);
+        let mut upper = inside.stored + boundary.energy - inside.heating - inflow + allowance;
+        let mut lower = upper - (width + of_missed_heat);
         for error in curved::errors(discrete, &v, flux) {
             element_indicators[error.cell] += error.below + error.above;
             lower -= error.below;
-            primal += error.above;
+            upper += error.above;
         }
 
         // The layer takes Σ|W_j|B_j for |W|, as the upper bound does from order 2 on.
-        let of_layer = exchange.norm_of_coefficients(&boundary.drops, space.trace_basis.len());
+        let of_layer = exchange.norm_of_coefficients(&boundary.drops, space.trace_basis);
         let layer_excess = (exchange.of_norm(of_layer) - exchange.of_norm(boundary.norm)).max(0.0);
 
         let mut side_indicators = boundary.gaps;
@@ -117,50 +77,35 @@ impl Estimate {
         {
             element_indicators[mesh.owner(side.side)] += gap;
         }
+        let dissipation = inside.dissipated + boundary.dissipation;
         Ok(Self {
-            paper_indicators: paper_indicators(discrete, &v, flux),
+            bounds: Bounds {
+                lower,
+                upper,
+                dual: work - inside.dissipated - boundary.dissipation,
+                eta_a2: inside.eta_a2,
+                eta_b2,
+                uncertified: certificate::check(discrete, meets_dirichlet_value),
+            },
+            indicators: Indicators {
+                elements: element_indicators,
+                sides: side_indicators,
+                paper: paper_indicators(discrete, &v, flux),
+            },
+            layer: Layer {
+                thickness: exchange.thickness(&boundary.drops, space.trace_basis),
+                excess: layer_excess,
+                norm: boundary.norm,
+            },
+            scales: Scales {
+                dissipation,
+                noise: 4.0 * rounding + if is_rounding { 2.0 * of_quadrature } else { 0.0 },
+                hottest,
+                mean_temperature: inside.temperature / inside.measure,
+                measure: inside.measure,
+            },
             temperature: v,
-            thickness: exchange.thickness(&boundary.drops, space.trace_basis.len()),
-            element_indicators,
-            side_indicators,
-            primal,
-            dual: work - inside.dissipated - boundary.dissipation,
-            lower,
-            relative: [lower, primal],
-            layer_excess,
-            norm: boundary.norm,
-            width: primal - lower,
-            eta_a2: inside.eta_a2,
-            eta_b2,
-            dissipation: inside.dissipated + boundary.dissipation,
-            reference_energy: 0.0,
-            noise: 4.0 * rounding + if is_rounding { 2.0 * of_quadrature } else { 0.0 },
-            temperature_scale: hottest,
-            uncertified: certificate::check(discrete, meets_dirichlet_value),
-            measure: inside.measure,
-            mean_temperature: inside.temperature / inside.measure,
         })
-    }
-
-    /// The same in the user's temperatures. The energies move by the reference times the heat put
-    /// in, which is only known up to quadrature, rounding and the geometry.
-    pub(super) fn with_reference<const D: usize>(mut self, discrete: &Discrete<D>) -> Self {
-        let reference = discrete.problem.reference;
-        if reference == 0.0 {
-            return self;
-        }
-        let allowance = reference.abs() * unknown_heat(discrete, discrete.sharp_heat_input);
-        self.reference_energy = discrete.reference_energy();
-        self.primal += self.reference_energy + allowance;
-        self.lower += self.reference_energy - allowance;
-        self.dual += self.reference_energy;
-        self.mean_temperature += reference;
-        parallel::update(&mut self.temperature.0, |_, v| *v += reference);
-        self
-    }
-
-    pub fn gap(&self) -> f64 {
-        self.eta_a2 + self.eta_b2
     }
 }
 

@@ -3,12 +3,12 @@
 //! Moving a side out to its arc adds the signed area A and the length ΔL. With q = z·n, the
 //! energy changes to first order by the shape derivative
 //!
-//! A (|z|²/(2k) − f v − q²/k) − ΔL (q (v − u∞) + q²/(2β)),
+//! A (|z|²/(2k) − f v − q ∂ₙv) − ΔL (q (v − u∞) + q²/(2β)),
 //!
 //! and by what the boundary data differ between chord and arc. A Dirichlet side has no ΔL term.
 
 use crate::fem::{H1Field, RtField};
-use crate::mesh::geometry::{self, Frame, Point, dot, square, sub};
+use crate::mesh::geometry::{self, Frame, Point, dot, sub};
 use crate::mesh::{BoundarySide, Mesh};
 use crate::problem::{Discrete, Kind};
 
@@ -88,6 +88,7 @@ pub fn errors<const D: usize>(
         let middle = Frame::of(&mesh.simplex(cell)).coordinates(sliver.on_chord);
         let z = flux.value(space, cell, middle);
         let q = flux.through(side) / mesh.side_measure(side);
+        let normal_slope = dot(k.under(z), mesh.normal(side));
         let temperature = v.value(space, cell, middle);
 
         let kind = problem.kind(sliver.entry.ancestor);
@@ -105,7 +106,7 @@ pub fn errors<const D: usize>(
         };
         let heating = sliver.heat(discrete).map(|heat| -heat * temperature);
         let terms = [
-            &[sliver.area * square(z) / (2.0 * k), -sliver.area * q * q / k, boundary][..],
+            &[sliver.area * k.resistance(z) / 2.0, -sliver.area * q * normal_slope, boundary][..],
             &heating,
         ]
         .concat();

@@ -3,7 +3,6 @@
 use super::curved;
 use super::rounding::{self, ROUNDING};
 use crate::fem::H1Field;
-use crate::mesh::geometry;
 use crate::problem::{DataSide, Discrete, Heat};
 use crate::sums::{add_up, named_sums};
 use std::f64::consts::PI;
@@ -11,7 +10,7 @@ use std::f64::consts::PI;
 named_sums! {
     /// What the data on one element and on its Neumann sides are known to within.
     pub struct LocalError {
-        /// The norm of f − f_h and g − g_h against ‖∇v‖ on the element.
+        /// The norm of f − f_h and g − g_h against ‖√k ∇v‖ on the element.
         oscillation,
         /// The heat that quadrature may have missed.
         missed_heat,
@@ -24,6 +23,8 @@ named_sums! {
 pub struct DataErrors {
     /// For each Neumann side with an error, its element and that error.
     sides: Vec<(usize, LocalError)>,
+    /// What rounding does to a sum, relative to its terms.
+    pub of_sums: f64,
 }
 
 impl LocalError {
@@ -39,14 +40,15 @@ impl DataErrors {
         let of_side = |given: &DataSide| {
             let cell = mesh.owner(given.side);
             // The trace inequality on a simplex.
-            let trace = (1.0 / (PI * PI) + 2.0 / (D as f64 * PI)) / mesh.shape(cell).volume;
-            let constant = geometry::diameter(&mesh.simplex(cell)) * trace.sqrt();
+            let trace = (1.0 / (PI * PI) + 2.0 / (D as f64 * PI)) / mesh.volume(cell);
+            let constant = discrete.element(cell).span() * trace.sqrt();
             let oscillation = constant * given.measure * given.data.oscillation;
             let trace = v.on_side(&discrete.space, given.side);
             (cell, LocalError::new(oscillation, given.measure * given.data.error, &trace))
         };
         let sides = discrete.neumann.iter().map(of_side);
         Self {
+            of_sums: rounding::of_sums(discrete),
             sides: sides.filter(|(_, error)| error.oscillation + error.missed_heat > 0.0).collect(),
         }
     }
@@ -57,18 +59,13 @@ impl DataErrors {
     }
 
     /// On an element where v has these Bernstein coefficients.
-    pub fn of<const D: usize>(
-        &self,
-        discrete: &Discrete<D>,
-        cell: usize,
-        volume: f64,
-        v: &[f64],
-    ) -> LocalError {
+    pub fn of<const D: usize>(&self, discrete: &Discrete<D>, cell: usize, v: &[f64]) -> LocalError {
         let first = self.sides.partition_point(|&(owner, _)| owner < cell);
         let own = self.sides[first..].iter().take_while(|&&(owner, _)| owner == cell);
         let inside = discrete.source.get(cell).map(|f| {
             // The Poincaré inequality on a convex set.
-            let constant = geometry::diameter(&discrete.mesh.simplex(cell)) / PI;
+            let element = discrete.element(cell);
+            let [constant, volume] = [element.span() / PI, element.volume()];
             LocalError::new(constant * volume.sqrt() * f.oscillation, volume * f.error, v)
         });
         add_up(own.map(|&(_, error)| error).chain(inside))

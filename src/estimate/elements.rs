@@ -2,12 +2,13 @@
 
 use super::data::{DataErrors, LocalError};
 use super::rounding;
-use crate::fem::{H1Field, Lagrange, RtField, bernstein};
+use crate::fem::{Element, H1Field, Lagrange, RtField, bernstein};
 use crate::mesh::Corners;
-use crate::mesh::geometry::{self, Point, Shape, Simplex};
+use crate::mesh::geometry::{self, Point};
 use crate::parallel;
 use crate::problem::Discrete;
 use crate::sums::{Summand, add_up, named_sums};
+use std::f64::consts::FRAC_1_SQRT_2;
 
 named_sums! {
     pub struct ElementTerms {
@@ -35,55 +36,29 @@ named_sums! {
     }
 }
 
-named_sums! {
-    /// Means over one element.
-    struct Squares {
-        /// |k∇v|²
-        of_temperature,
-        /// |z|²
-        of_flux,
-        /// |k∇v − z|²
-        of_misfit,
+/// The terms `stored`, `dissipated` and `eta_a2` for the v with these Bernstein coefficients.
+#[inline(always)]
+fn energies<const D: usize>(
+    discrete: &Discrete<D>,
+    cell: usize,
+    element: &Element<D>,
+    v: &[f64],
+    flux: &RtField,
+) -> [f64; 3] {
+    let Discrete { mesh, space, .. } = discrete;
+    let of_mode = |gradient: Point<D>, z: Point<D>| {
+        let of_v = element.k.times(gradient);
+        [of_v, z, geometry::sub(of_v, z)].map(|flux| element.energy(flux))
+    };
+    if space.is_lean {
+        let z = flux.local(mesh, cell);
+        let of_slope = z.energy_of_slope(element);
+        let gradient = element.map.gradient(&Corners::from_fn(|i| v[i]));
+        return of_mode(gradient, z.mean).plus([0.0, of_slope, of_slope]);
     }
-}
-
-impl Squares {
-    /// Of one mode, given its amplitudes in k∇v and in z.
-    #[inline(always)]
-    fn of_mode<const D: usize>(of_v: Point<D>, z: Point<D>) -> Self {
-        Self {
-            of_temperature: geometry::square(of_v),
-            of_flux: geometry::square(z),
-            of_misfit: geometry::square(geometry::sub(of_v, z)),
-        }
-    }
-
-    /// For the v with these Bernstein coefficients.
-    #[inline(always)]
-    fn new<const D: usize>(
-        discrete: &Discrete<D>,
-        cell: usize,
-        simplex: &Simplex<D>,
-        shape: &Shape<D>,
-        v: &[f64],
-        flux: &RtField,
-    ) -> Self {
-        let Discrete { mesh, space, .. } = discrete;
-        let k = discrete.conductivity(cell);
-        if space.order == 1 {
-            let gradient = shape.gradient(&Corners::from_fn(|i| v[i]));
-            let z = flux.local(mesh, cell, simplex, shape.volume);
-            let variation =
-                Self { of_temperature: 0.0, of_flux: z.variance, of_misfit: z.variance };
-            return add_up([Self::of_mode(geometry::scale(k, gradient), z.mean), variation]);
-        }
-        let gradient = Lagrange::of(D, space.order).gradient(shape, v);
-        let of_v = gradient
-            .iter()
-            .map(|&mode| geometry::scale(k, mode))
-            .chain(std::iter::repeat([0.0; D]));
-        add_up(of_v.zip(flux.modes(space, cell)).map(|(of_v, &z)| Self::of_mode(of_v, z)))
-    }
+    let gradient = Lagrange::of(D, space.order).gradient(&element.map, v);
+    let modes = gradient.into_iter().chain(std::iter::repeat([0.0; D]));
+    add_up(modes.zip(flux.modes(space, cell)).map(|(gradient, &z)| of_mode(gradient, z)))
 }
 
 impl ElementTerms {
@@ -102,20 +77,13 @@ pub fn terms<const D: usize>(
 ) -> (ElementTerms, Vec<f64>) {
     let Discrete { mesh, space, .. } = discrete;
     let mut indicators = vec![0.0; mesh.cells.len()];
-    let of_sums = rounding::of_sums(discrete);
-    let of_cell = |cell: usize| {
-        match space.order {
-            // With the length known, the compiler unrolls the loops.
-            1 => of_element(
-                discrete,
-                cell,
-                &mesh.cells[cell].map(|vertex| v.0[vertex as usize]),
-                flux,
-                errors,
-                of_sums,
-            ),
-            _ => of_element(discrete, cell, &v.on_cell(space, cell), flux, errors, of_sums),
+    let of_cell = |cell: usize| match space.is_lean {
+        // With the length known, the compiler unrolls the loops.
+        true => {
+            let v = mesh.cells[cell].map(|vertex| v.0[vertex as usize]);
+            of_element(discrete, cell, &v, flux, errors)
         }
+        false => of_element(discrete, cell, &v.on_cell(space, cell), flux, errors),
     };
     let mut sums = parallel::update_rows(&mut indicators, 1, |cell, indicator| {
         let terms = of_cell(cell);
@@ -137,40 +105,36 @@ fn of_element<const D: usize>(
     v: &[f64],
     flux: &RtField,
     errors: &DataErrors,
-    rounding_of_sums: f64,
 ) -> ElementTerms {
-    let mesh = &discrete.mesh;
-    let simplex = mesh.simplex(cell);
-    let shape = Shape::of(&simplex);
-    let k = discrete.conductivity(cell);
+    let element = discrete.element(cell);
     let mean = bernstein::mean(v);
-    let squares = Squares::new(discrete, cell, &simplex, &shape, v, flux);
-    let energy = |square: f64| shape.volume / (2.0 * k) * square;
-
-    let eta_a2 = energy(squares.of_misfit);
+    let [stored, dissipated, eta_a2] = energies(discrete, cell, &element, v, flux);
     let heating = match discrete.source.get(cell) {
-        Some(f) => shape.volume * f.times(v),
+        Some(f) => element.volume() * f.times(v),
         None => discrete.heat[cell] * mean,
     };
     let mut error = LocalError::ZERO;
     let mut width = eta_a2;
     if errors.exist(discrete) {
-        error = errors.of(discrete, cell, shape.volume, v);
-        width = (eta_a2.sqrt() + error.oscillation / (2.0 * k).sqrt()).powi(2);
+        error = errors.of(discrete, cell, v);
+        width = (eta_a2.sqrt() + error.oscillation * FRAC_1_SQRT_2).powi(2);
     }
+    let outflow: f64 = flux.outflows(&discrete.mesh, cell).iter().sum();
     let terms = ElementTerms {
-        stored: energy(squares.of_temperature),
-        dissipated: energy(squares.of_flux),
+        stored,
+        dissipated,
         heating,
         heating_size: heating.abs(),
         eta_a2,
         width,
         quadrature: error.quadrature,
         rounding: 0.0,
-        unbalanced: (flux.outflows(mesh, cell).iter().sum::<f64>() + discrete.heat[cell]).abs(),
-        measure: shape.volume,
-        temperature: shape.volume * mean,
+        unbalanced: (outflow + discrete.heat[cell]).abs(),
+        measure: element.volume(),
+        temperature: element.volume() * mean,
     };
-    let of_shape = rounding::of_shape(rounding_of_sums, &simplex, &shape);
-    ElementTerms { rounding: of_shape * terms.size(), ..terms }
+    ElementTerms {
+        rounding: rounding::of_element(errors.of_sums, &element) * terms.size(),
+        ..terms
+    }
 }

@@ -10,10 +10,9 @@
 
 use crate::error::Result;
 use crate::fem::{H1Field, RtField};
-use crate::mesh::geometry;
 use crate::parallel;
 use crate::problem::Discrete;
-use crate::solve::{AdmissibleFlux, Options, Solver, UpperBound, solve};
+use crate::solve::{AdmissibleFlux, Options, Prepared};
 
 /// A flux that costs under this share of the width is not worth a solve.
 const NEGLIGIBLE: f64 = 0.02;
@@ -41,25 +40,18 @@ impl<const D: usize> Pair<'_, D> {
         if by_any_way <= NEGLIGIBLE * width {
             return Ok(by_any_way);
         }
-        let options = Options {
-            solver: Solver::Multigrid,
-            upper_bound: UpperBound::Average,
-            max_steps: CG_STEPS,
-            memory: 0.0,
-            ..Options::default()
-        };
-        Ok(by_any_way.min(self.cost(&missed, &solve(&missed, &options, None)?.flux)))
+        let options = Options { max_steps: CG_STEPS, memory: 0.0, ..Options::default() };
+        let solved = Prepared::new(&missed, options)?.on_sides(&missed, None)?;
+        Ok(by_any_way.min(self.cost(&missed, &solved.flux)))
     }
 
     /// For a flux `y` that is admissible for the `missed` heat.
     fn cost(&self, missed: &Discrete<D>, y: &AdmissibleFlux) -> f64 {
         let Discrete { mesh, space, exchange, .. } = self.discrete;
         let inside = parallel::sum(mesh.cells.len(), |cell| {
-            let simplex = mesh.simplex(cell);
-            let volume = geometry::measure(&simplex);
-            let local = y.local(mesh, cell, &simplex, volume);
-            let square = geometry::square(local.mean) + local.variance;
-            let dissipated = volume * square / (2.0 * missed.conductivity(cell));
+            let element = missed.element(cell);
+            let local = y.local(mesh, cell);
+            let dissipated = element.energy(local.mean) + local.energy_of_slope(&element);
             // (√width + ‖y‖)² − width
             dissipated + 2.0 * (self.widths[cell] * dissipated).sqrt()
         });

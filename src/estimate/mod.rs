@@ -11,31 +11,107 @@ mod rounding;
 #[cfg(test)]
 mod tests;
 
-pub use bounds::Estimate;
 pub use certificate::Uncertified;
 pub use data::unknown_heat;
 pub use rounding::ROUNDING;
 
 use crate::error::Result;
 use crate::fem::H1Field;
-use crate::problem::Discrete;
-use crate::solve::Solution;
+use crate::parallel;
+use crate::problem::{Discrete, Thickness};
+use crate::solve::{Solution, Temperature};
 
-/// Bounds the error of `solution`, with its `minimiser` or else an average as the temperature.
+/// All that a continuous temperature v and an admissible flux z tell.
+pub struct Estimate {
+    /// v, as the user counts it.
+    pub temperature: H1Field,
+    pub bounds: Bounds,
+    pub indicators: Indicators,
+    pub layer: Layer,
+    pub scales: Scales,
+}
+
+/// On the minimal energy, with temperatures counted from the reference.
+#[derive(Clone, Copy)]
+pub struct Bounds {
+    pub lower: f64,
+    /// I(v), raised by the allowances for quadrature and rounding.
+    pub upper: f64,
+    /// D(z)
+    pub dual: f64,
+    pub eta_a2: f64,
+    pub eta_b2: f64,
+    pub uncertified: Option<Uncertified>,
+}
+
+/// Where the distance between the bounds comes from.
+pub struct Indicators {
+    /// η²_A,T, with the element's Robin sides and the errors of its data.
+    pub elements: Vec<f64>,
+    /// Each insulated side's share of the gap.
+    pub sides: Vec<f64>,
+    /// The paper's indicator on the same sides.
+    pub paper: Vec<f64>,
+}
+
+/// The insulation that the drop W of v calls for.
+pub struct Layer {
+    pub thickness: Thickness,
+    /// The most by which the energy under it exceeds the upper bound.
+    pub excess: f64,
+    /// ‖γW‖₁
+    pub norm: f64,
+}
+
+/// What other numbers are measured against.
+#[derive(Clone, Copy)]
+pub struct Scales {
+    /// The quadratic part of −D(z).
+    pub dissipation: f64,
+    /// Bounds that are this close differ by rounding alone.
+    pub noise: f64,
+    /// The largest and the mean temperature, counted from the reference.
+    pub hottest: f64,
+    pub mean_temperature: f64,
+    pub measure: f64,
+}
+
+impl Bounds {
+    pub fn width(&self) -> f64 {
+        self.upper - self.lower
+    }
+
+    pub fn gap(&self) -> f64 {
+        self.eta_a2 + self.eta_b2
+    }
+
+    /// The same in the user's temperatures. The energies move by the reference times the heat put
+    /// in, which is only known up to quadrature, rounding and the geometry.
+    pub fn absolute<const D: usize>(mut self, discrete: &Discrete<D>) -> Self {
+        let reference = discrete.problem.reference;
+        if reference != 0.0 {
+            let allowance = reference.abs() * unknown_heat(discrete, discrete.sharp_heat_input);
+            self.upper += discrete.reference_energy() + allowance;
+            self.lower += discrete.reference_energy() - allowance;
+            self.dual += discrete.reference_energy();
+        }
+        self
+    }
+}
+
+/// Bounds the minimal energy by the flux of a `solution` and its continuous `temperature`.
 pub fn estimate<const D: usize>(
     discrete: &Discrete<D>,
     solution: &Solution,
-    minimiser: Option<H1Field>,
+    temperature: Temperature,
 ) -> Result<Estimate> {
-    let bounds = |v: H1Field| Estimate::new(discrete, v, solution);
-    if let Some(v) = minimiser {
-        return Ok(bounds(v)?.with_reference(discrete));
+    let mut estimate = match temperature {
+        Temperature::Minimiser(v) => Estimate::new(discrete, v, solution)?,
+        Temperature::Average(v) => average::better_of_two(discrete, v, solution)?,
+    };
+    let reference = discrete.problem.reference;
+    if reference != 0.0 {
+        parallel::update(&mut estimate.temperature.0, |_, v| *v += reference);
     }
-    let plain = bounds(average::with_dirichlet_values(discrete, solution.node_average(discrete)))?;
-    if plain.eta_b2 <= plain.eta_a2 || discrete.space.order > 1 {
-        return Ok(plain.with_reference(discrete));
-    }
-    // With little mass, 1/m magnifies the small error that averaging makes on Γ_I.
-    let traced = bounds(average::along_boundary(discrete, &solution.u, plain.temperature.clone()))?;
-    Ok(if traced.primal < plain.primal { traced } else { plain }.with_reference(discrete))
+    Ok(estimate)
 }

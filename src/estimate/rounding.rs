@@ -3,9 +3,9 @@
 //! The upper bound is I(v) as computed, and the lower one is that less the gap. Both are sums of
 //! squares and products of polynomials, which are evaluated from their Bernstein coefficients.
 
-use crate::fem::RtField;
+use crate::fem::{Element, RtField};
 use crate::mesh::Slot;
-use crate::mesh::geometry::{self, Shape, Simplex};
+use crate::mesh::geometry;
 use crate::parallel;
 use crate::problem::Discrete;
 
@@ -28,11 +28,14 @@ pub fn of_sums<const D: usize>(discrete: &Discrete<D>) -> f64 {
 }
 
 /// What the terms of an element lose beyond `of_sums`. Its volume, ∇v and z come from differences
-/// that cancel by the ratio of its length to its thickness, which is 2 for half a square.
+/// that cancel by the ratio of its length to its thickness, which is 2 for half a square. A matrix k
+/// loses the ratio of its eigenvalues.
 #[inline(always)]
-pub fn of_shape<const D: usize>(of_sums: f64, simplex: &Simplex<D>, shape: &Shape<D>) -> f64 {
-    let aspect = geometry::diameter(simplex) / shape.thickness();
+pub fn of_element<const D: usize>(of_sums: f64, element: &Element<D>) -> f64 {
+    let aspect = geometry::diameter(&element.corners) / element.map.thickness();
+    let [least, greatest] = element.k.extremes();
     ((ROUNDING * of_sums).sqrt() * aspect / 2.0 - of_sums).max(0.0)
+        + ROUNDING * (greatest / least - 1.0)
 }
 
 /// An element at the boundary or at another material, whose side rounding may have moved.
@@ -61,7 +64,7 @@ pub fn drifts<const D: usize>(discrete: &Discrete<D>) -> Vec<Drift> {
             rounded.map(|axis| DRIFT * area[axis].abs() * high[axis].max(-low[axis])).sum();
         let slots = mesh.sides[side as usize].into_iter();
         for cell in slots.filter(|&slot| swept > 0.0 && slot != Slot::NONE).map(Slot::cell) {
-            drifts.push(Drift { cell, share: swept / mesh.shape(cell).volume });
+            drifts.push(Drift { cell, share: swept / mesh.volume(cell) });
         }
     }
     drifts
@@ -88,8 +91,8 @@ pub fn of_dirichlet_value<const D: usize>(
     let passing: f64 = boundary_values.iter().map(|given| flux.heats[given.unknown].abs()).sum();
     let conductance = parallel::sum(dirichlet.len(), |i| {
         let cell = mesh.owner(dirichlet[i].side);
-        let shape = mesh.shape(cell);
-        discrete.conductivity(cell) * shape.volume / shape.thickness().powi(2)
+        let map = mesh.map(cell);
+        discrete.conductivity(cell).size() * map.volume / map.thickness().powi(2)
     });
     // Markov's inequality bounds the slope of a polynomial by 2p² times its size.
     let steepness = 2.0 * discrete.dirichlet_interpolant.degree_of_miss.pow(2) as f64;

@@ -9,30 +9,33 @@ use proptest::prelude::*;
 fn assert_nearly_least<const D: usize>(builder: ProblemBuilder<D>) {
     let problem = builder.build().unwrap();
     let discrete = Discrete::first(&problem, 1).unwrap();
-    let solution = solve(&discrete, &Options::default(), None).unwrap();
+    let (solution, temperature) = solve(&discrete, &Options::default(), None).unwrap();
     let bounds = |v: &H1Field| Estimate::new(&discrete, v.clone(), &solution).unwrap();
-    let mut v = solution.minimiser.clone().unwrap();
+    let Temperature::Minimiser(mut v) = temperature else { panic!("that is the default") };
     let found = bounds(&v);
 
-    let mut searched = found.primal;
+    let mut searched = found.bounds.upper;
     let fixed = &discrete.dirichlet_interpolant.values;
     let free =
         (0..v.0.len()).filter(|&vertex| fixed.iter().all(|node| node.node as usize != vertex));
     for vertex in free {
         // A step that would cost about the whole gap, and fractions of it.
-        for step in [0.3, -0.3, 0.1, -0.1, 0.03, -0.03].map(|share| share * found.gap().sqrt()) {
+        for step in
+            [0.3, -0.3, 0.1, -0.1, 0.03, -0.03].map(|share| share * found.bounds.gap().sqrt())
+        {
             let before = v.0[vertex];
             v.0[vertex] += step;
-            match bounds(&v).primal {
+            match bounds(&v).bounds.upper {
                 primal if primal < searched => searched = primal,
                 _ => v.0[vertex] = before,
             }
         }
     }
     let options = Options { upper_bound: UpperBound::Average, ..Options::default() };
-    let averaged = estimate(&discrete, &solve(&discrete, &options, None).unwrap(), None).unwrap();
-    let least = searched.min(averaged.primal - averaged.reference_energy);
-    let excess = found.primal - least;
+    let (by_average, average) = solve(&discrete, &options, None).unwrap();
+    let averaged = estimate(&discrete, &by_average, average).unwrap();
+    let least = searched.min(averaged.bounds.upper);
+    let excess = found.bounds.upper - least;
     // The minimiser takes the norm at the vertices, which overestimates it across a change of sign.
     let crosses = |v: &H1Field, reference: f64| {
         discrete.exchange.free().iter().any(|side| {
@@ -52,9 +55,9 @@ fn assert_nearly_least<const D: usize>(builder: ProblemBuilder<D>) {
     let changes_sign = crosses(&found.temperature, 0.0) || best_crosses;
     let share = if changes_sign { 0.5 } else { 0.2 };
     assert!(
-        excess <= share * (found.gap() - excess) + found.noise,
+        excess <= share * (found.bounds.gap() - excess) + found.scales.noise,
         "{excess:e} of {:e}, {changes_sign}",
-        found.gap()
+        found.bounds.gap()
     );
 }
 
@@ -63,8 +66,9 @@ fn assert_nearly_least<const D: usize>(builder: ProblemBuilder<D>) {
 fn assert_missed_heat_is_paid_for<const D: usize>(builder: ProblemBuilder<D>, seed: u64) {
     let problem = builder.with_source(Data::formula("1 + 0 * x").unwrap()).build().unwrap();
     let bounds = |discrete: &Discrete<D>| {
-        let solution = solve(discrete, &Options::default(), None).unwrap();
-        estimate(discrete, &solution, solution.minimiser.clone()).unwrap().relative
+        let (solution, temperature) = solve(discrete, &Options::default(), None).unwrap();
+        let bounds = estimate(discrete, &solution, temperature).unwrap().bounds;
+        [bounds.lower, bounds.upper]
     };
     let mut discrete = Discrete::first(&problem, 1 + seed as usize % 3).unwrap();
     let [lower, upper] = bounds(&discrete);
@@ -76,7 +80,7 @@ fn assert_missed_heat_is_paid_for<const D: usize>(builder: ProblemBuilder<D>, se
     discrete.add_source(error, is_wrong);
     for cell in (0..mesh.cells.len()).filter(|&cell| is_wrong(cell)) {
         discrete.source[cell].error = error.abs();
-        discrete.heat_input.missed += error.abs() * mesh.shape(cell).volume;
+        discrete.heat_input.missed += error.abs() * mesh.volume(cell);
     }
     let [wrong_lower, wrong_upper] = bounds(&discrete);
     assert!(

@@ -1,9 +1,9 @@
 //! The flux.
 
-use super::Space;
 use super::bernstein::{self, Barycentric, OnCell};
+use super::{Element, Space};
 use crate::linalg::dense;
-use crate::mesh::geometry::{self, Point, Simplex, add_scaled};
+use crate::mesh::geometry::{self, Point, add_scaled};
 use crate::mesh::{Corners, Mesh};
 
 /// A Raviart–Thomas field. One set of numbers for each side makes its normal component continuous.
@@ -13,7 +13,7 @@ pub struct RtField {
     pub per_side: usize,
     /// With z·n = Σ q_j B_j out of a side's owner, the n heats q_j|S|/n of each side.
     pub heats: Vec<f64>,
-    /// The amplitudes of z on each element. Empty at order 1, where the heats say it all.
+    /// The amplitudes of z on each element. Empty in the lean way, where the heats say it all.
     pub inside: Vec<f64>,
 }
 
@@ -23,8 +23,16 @@ pub struct LocalFlux<const D: usize> {
     pub mean: Point<D>,
     /// The divergence over D.
     pub slope: f64,
-    /// The mean of |z − `mean`|².
-    pub variance: f64,
+}
+
+impl<const D: usize> LocalFlux<D> {
+    /// ½(k⁻¹y, y) for y = z − `mean`.
+    #[inline(always)]
+    pub fn energy_of_slope(&self, element: &Element<D>) -> f64 {
+        let spread: f64 =
+            geometry::spokes(&element.corners).iter().map(|&spoke| element.energy(spoke)).sum();
+        self.slope * self.slope * spread * (1.0 / ((D + 1) * (D + 2)) as f64)
+    }
 }
 
 impl RtField {
@@ -56,28 +64,16 @@ impl RtField {
 
     /// At order 1, the basis function of the side opposite the corner p_i is (x − p_i)/(D|T|).
     #[inline(always)]
-    pub fn local<const D: usize>(
-        &self,
-        mesh: &Mesh<D>,
-        cell: usize,
-        simplex: &Simplex<D>,
-        volume: f64,
-    ) -> LocalFlux<D> {
+    pub fn local<const D: usize>(&self, mesh: &Mesh<D>, cell: usize) -> LocalFlux<D> {
         let outflows = self.outflows(mesh, cell);
-        let spokes = geometry::spokes(simplex);
-        let scale = 1.0 / (D as f64 * volume);
+        let spokes = geometry::spokes(&mesh.simplex(cell));
+        let scale = 1.0 / (D as f64 * mesh.volume(cell));
         let mean =
             (0..D + 1).fold([0.0; D], |sum, i| add_scaled(sum, -scale * outflows[i], spokes[i]));
-        let slope = scale * outflows.iter().sum::<f64>();
-        let spread = spokes.iter().map(|&spoke| geometry::square(spoke)).sum::<f64>();
-        LocalFlux {
-            mean,
-            slope,
-            variance: slope * slope * spread * (1.0 / ((D + 1) * (D + 2)) as f64),
-        }
+        LocalFlux { mean, slope: scale * outflows.iter().sum::<f64>() }
     }
 
-    /// From order 2 on, the amplitude of each mode on an element.
+    /// In the general way, the amplitude of each mode on an element.
     #[inline]
     pub fn modes<const D: usize>(&self, space: &Space<D>, cell: usize) -> &[Point<D>] {
         let count = space.cell_basis.len();
@@ -85,11 +81,7 @@ impl RtField {
     }
 
     pub fn mean<const D: usize>(&self, space: &Space<D>, cell: usize) -> Point<D> {
-        let mesh = &space.mesh;
-        match space.order {
-            1 => self.local(mesh, cell, &mesh.simplex(cell), mesh.shape(cell).volume).mean,
-            _ => self.modes(space, cell)[0],
-        }
+        if space.is_lean { self.local(&space.mesh, cell).mean } else { self.modes(space, cell)[0] }
     }
 
     pub fn value<const D: usize>(
@@ -99,10 +91,9 @@ impl RtField {
         point: Barycentric,
     ) -> Point<D> {
         let mesh = &space.mesh;
-        if space.order == 1 {
-            let simplex = mesh.simplex(cell);
-            let local = self.local(mesh, cell, &simplex, mesh.shape(cell).volume);
-            let offset = geometry::combine(&geometry::spokes(&simplex), |i| point[i]);
+        if space.is_lean {
+            let local = self.local(mesh, cell);
+            let offset = geometry::combine(&geometry::spokes(&mesh.simplex(cell)), |i| point[i]);
             return add_scaled(local.mean, local.slope, offset);
         }
         let basis = space.cell_basis;

@@ -1,8 +1,9 @@
 //! The temperature of degree p on one element, in the Bernstein basis.
 
+use super::Element;
 use super::bernstein::{self, Bernstein, MAX_DEGREE, MAX_ON_CELL, OnCell, raised};
 use crate::linalg::dense::{self, Table};
-use crate::mesh::geometry::{self, Point, Shape, Simplex};
+use crate::mesh::geometry::{self, AffineMap, Point};
 use arrayvec::ArrayVec;
 use nalgebra_sparse::na::DMatrix;
 use std::sync::OnceLock;
@@ -73,42 +74,39 @@ impl Lagrange {
     }
 
     /// The amplitudes of ∇v.
-    pub fn gradient<const D: usize>(&self, shape: &Shape<D>, coefficients: &[f64]) -> Modes<D> {
+    pub fn gradient<const D: usize>(&self, map: &AffineMap<D>, coefficients: &[f64]) -> Modes<D> {
         let differences: OnCell = coefficients.iter().map(|c| c - coefficients[0]).collect();
         let mut derivatives = [0.0; MAX_IN_GRADIENT];
         let derivatives = &mut derivatives[..D * self.gradient_modes];
         self.derivatives.multiply(&differences, derivatives);
         let mode = |along: &[f64; D]| {
-            (0..D).fold([0.0; D], |sum, a| {
-                geometry::add_scaled(sum, along[a], shape.gradients[a + 1])
-            })
+            (0..D)
+                .fold([0.0; D], |sum, a| geometry::add_scaled(sum, along[a], map.gradients[a + 1]))
         };
         derivatives.as_chunks().0.iter().map(mode).collect()
     }
 
-    /// The coefficients of the polynomial whose gradient is about `factor` times this field, and
-    /// whose means on the sides sum to zero.
+    /// The coefficients of the polynomial whose flux is about this field, and whose means on the
+    /// sides sum to zero.
     pub fn fit<const D: usize>(
         &self,
-        simplex: &Simplex<D>,
+        element: &Element<D>,
         field: &[Point<D>],
-        factor: f64,
         coefficients: &mut [f64],
     ) {
-        let edges: [Point<D>; D] = std::array::from_fn(|a| {
-            geometry::scale(factor, geometry::sub(simplex[a + 1], simplex[0]))
-        });
+        let Element { corners, k, .. } = element;
+        let edges: [Point<D>; D] =
+            std::array::from_fn(|a| k.under(geometry::sub(corners[a + 1], corners[0])));
         let along_edges = |&mode: &Point<D>| edges.map(|edge| geometry::dot(edge, mode));
         let derivatives: Modes<D> = field[..self.gradient_modes].iter().map(along_edges).collect();
         self.fit.multiply(derivatives.as_flattened(), coefficients);
     }
 
-    /// k|T|∇λ_a·∇λ_b for each edge ab.
-    pub fn edge_weights<const D: usize>(shape: &Shape<D>, conductivity: f64) -> OnEdges {
+    /// (k∇λ_a, ∇λ_b) for each edge ab.
+    pub fn edge_weights<const D: usize>(element: &Element<D>) -> OnEdges {
         let mut weights = [0.0; 6];
         for (weight, (a, b)) in weights.iter_mut().zip(geometry::edges(D + 1)) {
-            *weight =
-                conductivity * shape.volume * geometry::dot(shape.gradients[a], shape.gradients[b]);
+            *weight = element.stiffness(a, b);
         }
         weights
     }

@@ -1,6 +1,7 @@
 //! Finite elements, their spaces and fields and stiffness matrices.
 
 pub mod bernstein;
+mod element;
 mod flux;
 mod lagrange;
 mod multiplier;
@@ -12,6 +13,7 @@ mod temperature;
 #[cfg(test)]
 mod tests;
 
+pub use element::{Conductivity, Element, Tensor};
 pub use flux::RtField;
 pub use lagrange::Lagrange;
 pub use multiplier::SideField;

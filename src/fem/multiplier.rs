@@ -1,7 +1,7 @@
 //! The temperature on the sides.
 
 use super::H1Field;
-use crate::mesh::geometry::{self, Point, Shape};
+use crate::mesh::geometry::{self, Point};
 use crate::mesh::{Corners, Mesh, Refinement, Slot};
 use crate::parallel;
 
@@ -18,13 +18,8 @@ impl SideField {
 
     /// The basis function of the side opposite corner i is 1 − Dλ_i.
     #[inline(always)]
-    pub fn gradient<const D: usize>(
-        &self,
-        mesh: &Mesh<D>,
-        cell: usize,
-        shape: &Shape<D>,
-    ) -> Point<D> {
-        geometry::scale(-(D as f64), shape.gradient(&self.local(mesh, cell)))
+    pub fn gradient<const D: usize>(&self, mesh: &Mesh<D>, cell: usize) -> Point<D> {
+        geometry::scale(-(D as f64), mesh.map(cell).gradient(&self.local(mesh, cell)))
     }
 
     #[inline(always)]
@@ -61,10 +56,8 @@ impl SideField {
             }
             let centre = fine.side_centre(side);
             let within = |cell: usize| {
-                let simplex = mesh.simplex(cell);
-                let offset = geometry::sub(centre, geometry::centroid(&simplex));
-                self.mean(mesh, cell)
-                    + geometry::dot(self.gradient(mesh, cell, &Shape::of(&simplex)), offset)
+                let offset = geometry::sub(centre, geometry::centroid(&mesh.simplex(cell)));
+                self.mean(mesh, cell) + geometry::dot(self.gradient(mesh, cell), offset)
             };
             match parent(first) == parent(second) {
                 true => within(parent(first)),

@@ -1,4 +1,4 @@
-//! The Raviart–Thomas flux of degree p − 1 on one element, for p ≥ 2.
+//! The Raviart–Thomas flux of degree p − 1 on one element.
 //!
 //! Its unknowns are of three kinds, in this order:
 //!
@@ -10,10 +10,11 @@
 //! So div z = −f_h holds once the heats add up, and the bubbles are free to lower the energy.
 //! A field is z = Σ_a ζ_a p_a/(D|T|), with the corners p_a and polynomials ζ_a that sum to zero.
 
+use super::Element;
 use super::bernstein::{self, Bernstein, MAX_DEGREE, MAX_ON_CELL, Powers, raised};
 use super::lagrange::OnEdges;
 use crate::linalg::dense::{self, Table};
-use crate::mesh::geometry::{self, Point, Simplex};
+use crate::mesh::geometry::{self, Point};
 use nalgebra_sparse::na::DMatrix;
 use std::sync::OnceLock;
 
@@ -83,6 +84,9 @@ fn amplitude(basis: &Bernstein, powers: Powers, mode: usize) -> f64 {
 
 /// The functions of the unknowns, as combinations of the generators of the `sides` and `inner` ones.
 fn combinations(basis: &Bernstein, sides: &[Generator], inner: &[Generator]) -> DMatrix<f64> {
+    if inner.is_empty() {
+        return DMatrix::identity(sides.len(), sides.len());
+    }
     let sources = basis.len() - 1;
     let bubbles = inner.len() - sources;
     let divergence = |of: &[Generator]| {
@@ -114,9 +118,9 @@ fn combinations(basis: &Bernstein, sides: &[Generator], inner: &[Generator]) -> 
 
 impl RaviartThomas {
     pub fn of(dimension: usize, order: usize) -> &'static Self {
-        static ELEMENTS: [[OnceLock<RaviartThomas>; MAX_DEGREE - 1]; 2] =
-            [const { [const { OnceLock::new() }; MAX_DEGREE - 1] }; 2];
-        ELEMENTS[dimension - 2][order - 2].get_or_init(|| Self::new(dimension, order))
+        static ELEMENTS: [[OnceLock<RaviartThomas>; MAX_DEGREE]; 2] =
+            [const { [const { OnceLock::new() }; MAX_DEGREE] }; 2];
+        ELEMENTS[dimension - 2][order - 1].get_or_init(|| Self::new(dimension, order))
     }
 
     fn new(dimension: usize, order: usize) -> Self {
@@ -162,11 +166,11 @@ impl RaviartThomas {
     }
 
     /// |p_a − p_b|²/(kD²|T|) for each edge, since |Σ ζ_a p_a|² = −Σ_ab |p_a − p_b|² ζ_a ζ_b.
-    pub fn edge_weights<const D: usize>(simplex: &Simplex<D>, volume: f64, k: f64) -> OnEdges {
+    pub fn edge_weights<const D: usize>(element: &Element<D>) -> OnEdges {
         let mut weights = [0.0; 6];
-        let factor = 1.0 / (k * (D * D) as f64 * volume);
-        for (weight, (a, b)) in weights.iter_mut().zip(geometry::edges(D + 1)) {
-            *weight = factor * geometry::square(geometry::sub(simplex[a], simplex[b]));
+        let factor = 1.0 / ((D * D) as f64 * element.volume());
+        for (weight, edge) in weights.iter_mut().zip(geometry::edges(D + 1)) {
+            *weight = factor * element.square_of_edge(edge);
         }
         weights
     }
@@ -176,8 +180,26 @@ impl RaviartThomas {
         dense::combine(edge_weights, &self.products, 0, rows);
     }
 
-    /// The same rows for the z that has just this `divergence`.
-    pub fn coupling(&self, edge_weights: &OnEdges, divergence: &[f64], rows: &mut [f64]) {
+    /// (z/k, y) for each heat y, where z is the field of least energy that has this `divergence` and
+    /// no heats.
+    pub fn load<const D: usize>(&self, element: &Element<D>, divergence: &[f64], load: &mut [f64]) {
+        let edge_weights = Self::edge_weights(element);
+        let mut rows = [0.0; MAX_BUBBLES + MAX_HEATS];
+        let rows = &mut rows[..self.free()];
+        self.coupling(&edge_weights, divergence, rows);
+        load.copy_from_slice(&rows[self.bubbles..]);
+        let mut bubbles = [0.0; MAX_BUBBLES];
+        self.best_bubbles(&edge_weights, &[], divergence, &mut bubbles[..self.bubbles]);
+        for (i, bubble) in bubbles[..self.bubbles].iter().enumerate() {
+            dense::combine(&edge_weights, &self.products, i * rows.len(), rows);
+            load.iter_mut()
+                .zip(&rows[self.bubbles..])
+                .for_each(|(load, row)| *load += bubble * row);
+        }
+    }
+
+    /// The first rows of (z/k, y) for the z that has just this `divergence`.
+    fn coupling(&self, edge_weights: &OnEdges, divergence: &[f64], rows: &mut [f64]) {
         let mut entries = [0.0; MAX_ON_CELL];
         let entries = &mut entries[..divergence.len()];
         for (row, product) in rows.iter_mut().enumerate() {
@@ -190,8 +212,7 @@ impl RaviartThomas {
     /// `divergence`, which is empty if it is constant.
     pub fn field<const D: usize>(
         &self,
-        simplex: &Simplex<D>,
-        volume: f64,
+        element: &Element<D>,
         heats: &[f64],
         divergence: &[f64],
         field: &mut [Point<D>],
@@ -200,14 +221,12 @@ impl RaviartThomas {
         let unknowns = &mut unknowns[..self.free() + divergence.len()];
         unknowns[self.bubbles..self.free()].copy_from_slice(heats);
         unknowns[self.free()..].copy_from_slice(divergence);
-        if self.bubbles > 0 {
-            let edge_weights = Self::edge_weights(simplex, volume, 1.0);
-            self.best_bubbles(&edge_weights, heats, divergence, &mut unknowns[..self.bubbles]);
-        }
+        let edge_weights = Self::edge_weights(element);
+        self.best_bubbles(&edge_weights, heats, divergence, &mut unknowns[..self.bubbles]);
         self.components.multiply(unknowns, field.as_flattened_mut());
-        let scale = 1.0 / (D as f64 * volume);
+        let scale = 1.0 / (D as f64 * element.volume());
         let edges: [Point<D>; D] = std::array::from_fn(|a| {
-            geometry::scale(scale, geometry::sub(simplex[a + 1], simplex[0]))
+            geometry::scale(scale, geometry::sub(element.corners[a + 1], element.corners[0]))
         });
         for mode in field {
             *mode = (0..D).fold([0.0; D], |sum, a| geometry::add_scaled(sum, mode[a], edges[a]));
@@ -222,6 +241,9 @@ impl RaviartThomas {
         bubbles: &mut [f64],
     ) {
         let count = self.bubbles;
+        if count == 0 {
+            return;
+        }
         let mut pulls = [0.0; MAX_BUBBLES];
         if !divergence.is_empty() {
             self.coupling(edge_weights, divergence, &mut pulls[..count]);

@@ -17,6 +17,9 @@ use std::sync::Arc;
 pub struct Space<const D: usize> {
     pub mesh: Arc<Mesh<D>>,
     pub order: usize,
+    /// Order 1 has a way of its own that takes half the time and memory: Crouzeix–Raviart elements,
+    /// and a flux by its heats alone. The general way serves it too, and gives the same.
+    pub is_lean: bool,
     /// Of the temperature on an element.
     pub cell_basis: &'static Bernstein,
     /// Of the temperature on a side.
@@ -49,6 +52,7 @@ impl<const D: usize> Space<D> {
         };
         Self {
             order,
+            is_lean: order == 1,
             cell_basis,
             trace_basis: Bernstein::of(D, order),
             side_basis,
@@ -80,6 +84,15 @@ impl<const D: usize> Space<D> {
     #[inline]
     pub fn places_on_side(&self, slot: Slot) -> &[usize] {
         self.side_orders.of(&self.mesh, slot)
+    }
+
+    /// The same for all sides of an element, one after the other.
+    #[inline]
+    pub fn places_of_heats(&self, cell: usize) -> impl Iterator<Item = usize> {
+        (0..=D).flat_map(move |corner| {
+            let places = self.places_on_side(Slot::new(cell, corner)).iter();
+            places.map(move |place| corner * self.per_side() + place)
+        })
     }
 
     pub fn node_count(&self) -> usize {

@@ -1,9 +1,8 @@
 //! Stiffness matrices, as Laplacians on the graph of the sides or of the nodes.
 
 use super::bernstein::MAX_ON_CELL;
-use super::{Lagrange, Space};
+use super::{Element, Lagrange, Space};
 use crate::linalg::{Link, Rows, Sparse};
-use crate::mesh::geometry::dot;
 use crate::mesh::{Corners, Mesh, Slot};
 use crate::parallel;
 use crate::sums::add_up;
@@ -24,8 +23,13 @@ impl<const D: usize> Rows for Stiffness<D> {
 }
 
 impl<const D: usize> Stiffness<D> {
-    /// w_ij = −k D² |T| ∇λ_i·∇λ_j
-    pub fn new(mesh: &Mesh<D>, conductivity: impl Fn(usize) -> f64 + Sync) -> Self {
+    /// The link between the sides opposite two corners.
+    #[inline(always)]
+    pub fn weight(element: &Element<D>, a: usize, b: usize) -> f64 {
+        -((D * D) as f64) * element.stiffness(a, b)
+    }
+
+    pub fn new<'a>(mesh: &Mesh<D>, element: impl Fn(usize) -> Element<'a, D> + Sync) -> Self {
         Self(parallel::map(mesh.sides.len(), |side| {
             let half = |slot: Slot| {
                 if slot == Slot::NONE {
@@ -33,14 +37,12 @@ impl<const D: usize> Stiffness<D> {
                 }
                 let cell = slot.cell();
                 let corner = slot.corner();
-                let shape = mesh.shape(cell);
-                let factor = -conductivity(cell) * (D * D) as f64 * shape.volume;
-                let gradients = shape.gradients.without(corner);
-                let sides = mesh.cell_sides[cell].without(corner);
-                std::array::from_fn(|k| Link {
-                    weight: factor * dot(shape.gradients[corner], gradients[k]),
-                    to: sides[k],
-                })
+                let element = element(cell);
+                let link = |other: usize| Link {
+                    weight: Self::weight(&element, corner, other),
+                    to: mesh.cell_sides[cell][other],
+                };
+                std::array::from_fn(|k| link(k + usize::from(k >= corner)))
             };
             [half(mesh.sides[side][0]), half(mesh.sides[side][1])]
         }))
@@ -56,15 +58,6 @@ impl<const D: usize> Stiffness<D> {
     #[inline(always)]
     pub fn half_degree(&self, side: usize, half: usize) -> f64 {
         add_up(self.0[side][half].iter().map(|link| link.weight))
-    }
-
-    /// The weights between the sides of an element, with zeros on the diagonal.
-    pub fn links(&self, mesh: &Mesh<D>, cell: usize) -> Corners<Corners<f64, D>, D> {
-        Corners::from_fn(|i| {
-            let (side, half) = place(mesh, Slot::new(cell, i));
-            let weight = |j: usize| self.0[side][half][j - usize::from(j > i)].weight;
-            Corners::from_fn(|j| if j == i { 0.0 } else { weight(j) })
-        })
     }
 
     pub fn set_links(&mut self, mesh: &Mesh<D>, cell: usize, links: &Corners<Corners<f64, D>, D>) {
@@ -101,19 +94,18 @@ fn place<const D: usize>(mesh: &Mesh<D>, slot: Slot) -> (usize, usize) {
 }
 
 /// The stiffness matrix of the continuous temperature.
-pub fn conforming_stiffness<const D: usize>(
+pub fn conforming_stiffness<'a, const D: usize>(
     space: &Space<D>,
-    conductivity: impl Fn(usize) -> f64 + Sync,
+    element: impl Fn(usize) -> Element<'a, D> + Sync,
 ) -> Sparse {
-    let element = Lagrange::of(D, space.order);
-    let edge_weights = parallel::map(space.mesh.cells.len(), |cell| {
-        Lagrange::edge_weights(&space.mesh.shape(cell), conductivity(cell))
-    });
+    let lagrange = Lagrange::of(D, space.order);
+    let edge_weights =
+        parallel::map(space.mesh.cells.len(), |cell| Lagrange::edge_weights(&element(cell)));
     Sparse::from_rows(space.node_count(), space.node_count(), |node, row| {
         let mut links = [0.0; MAX_ON_CELL];
-        let links = &mut links[..element.basis.len()];
+        let links = &mut links[..lagrange.basis.len()];
         space.around(node, |cell, position| {
-            element.links(&edge_weights[cell], position, links);
+            lagrange.links(&edge_weights[cell], position, links);
             space
                 .nodes_of_cell(cell)
                 .iter()

@@ -12,10 +12,9 @@ fn check_integration_by_parts<const D: usize>(seed: u64) {
     let v = SideField(random(seed ^ 1));
     let y = RtField::new(1, random(seed ^ 2));
     let inside = (0..mesh.cells.len()).map(|cell| {
-        let shape = mesh.shape(cell);
-        let flux = y.local(&mesh, cell, &mesh.simplex(cell), shape.volume);
-        shape.volume
-            * (dot(v.gradient(&mesh, cell, &shape), flux.mean)
+        let flux = y.local(&mesh, cell);
+        mesh.volume(cell)
+            * (dot(v.gradient(&mesh, cell), flux.mean)
                 + v.mean(&mesh, cell) * D as f64 * flux.slope)
     });
     let boundary =
@@ -35,7 +34,11 @@ fn check_affine_function<const D: usize>(seed: u64) {
         .zip(&mesh.vertices)
         .for_each(|(v, &point)| assert_close(*v, dot(gradient, point), 1e-13));
 
-    let stiffness = Stiffness::new(&mesh, |_| 3.0);
+    let stiffness = Stiffness::new(&mesh, |cell| Element {
+        corners: mesh.simplex(cell),
+        map: mesh.map(cell),
+        k: Conductivity::Scalar(3.0),
+    });
     let energy = 3.0 * mesh.measure() * geometry::square(gradient);
     assert_close(
         (0..u.0.len()).map(|side| u.0[side] * stiffness.laplacian(side, &u.0)).sum(),

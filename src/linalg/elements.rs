@@ -3,6 +3,7 @@
 //! The unknowns come in groups of one size. Each group lies in one element or in two.
 
 use super::{Link, Rows};
+use crate::sums::add_up;
 
 /// One group of one element.
 #[derive(Clone, Copy, PartialEq)]
@@ -50,6 +51,21 @@ impl ElementMatrices {
         places[..1 + usize::from(places[0] != places[1])].iter().map(|&place| self.strip(place))
     }
 
+    /// Adds the product of one element's matrix and `x` to `y`. It is summed from differences, so
+    /// that a large constant in `x` costs no accuracy.
+    #[inline]
+    pub fn add_product(&self, element: usize, x: &[f64], y: &mut [f64]) {
+        let n = self.group_size;
+        for (position, y) in y.chunks_exact_mut(n).enumerate() {
+            let strip = self.strip(Place { element: element as u32, position: position as u32 });
+            for (row, y) in y.iter_mut().enumerate() {
+                let here = x[position * n + row];
+                let links = strip.weights.chunks_exact(n).zip(x);
+                *y += add_up(links.map(|(column, there)| column[row] * (here - there)));
+            }
+        }
+    }
+
     /// Σ_j w_ij x_j for the rows i of a group, given the values of each group that is not zero.
     #[inline(always)]
     pub fn pull<'x, const N: usize>(
@@ -87,6 +103,7 @@ impl Rows for ElementMatrices {
     }
 
     #[inline(always)]
+    #[expect(clippy::modulo_one, reason = "N is each size of a group in turn")]
     fn for_each_link(&self, i: usize, mut visit: impl FnMut(Link)) {
         super::with_group_size!(self, N => {
             for Strip { groups, weights } in self.strips(i / N) {
@@ -108,7 +125,7 @@ impl Rows for ElementMatrices {
 /// Runs code with the size of a group as the constant `$name`.
 macro_rules! with_group_size {
     ($matrix:expr, $name:ident => $code:expr) => {
-        $crate::linalg::dense::with_size!($matrix.group_size, [2, 3, 4, 6, 10], $name => $code)
+        $crate::linalg::dense::with_size!($matrix.group_size, [1, 2, 3, 4, 6, 10], $name => $code)
     };
 }
 pub(crate) use with_group_size;

@@ -14,7 +14,7 @@ mod tests;
 
 pub use cg::{ConjugateGradients, Preconditioned};
 pub use direct::{Cholesky, solve_by_lu};
-pub use elements::{ElementMatrices, Place, Strip};
+pub use elements::{ElementMatrices, Place};
 pub use groups::{GroupOperator, GroupSmoother};
 pub use multigrid::Multigrid;
 pub use operator::Operator;

@@ -4,7 +4,7 @@
 //! cross or one lies inside the other. An R-tree of the boundary finds both in O(N log N).
 
 use super::Mesh;
-use super::geometry::{self, Point, Shape, Simplex, dot, sub};
+use super::geometry::{self, AffineMap, Point, Simplex, dot, sub};
 use crate::error::{Result, refuse};
 use crate::{parallel, text};
 use rstar::primitives::{GeomWithData, Rectangle};
@@ -113,7 +113,7 @@ impl<const D: usize> Mesh<D> {
             let depth = (a_high - b_low).min(b_high - a_low);
             depth < noise * geometry::norm(axis)
         };
-        let along_side = |simplex| Shape::of(simplex).gradients.iter().any(|&n| separates(n));
+        let along_side = |simplex| AffineMap::of(simplex).gradients.iter().any(|&n| separates(n));
         let along_edges = || {
             let edge = |s: &Simplex<D>, (i, j): (usize, usize)| geometry::resize(&sub(s[i], s[j]));
             geometry::edges(4).any(|of_a| {
@@ -148,7 +148,7 @@ impl<const D: usize> Mesh<D> {
 }
 
 fn barycentric<const D: usize>(simplex: &Simplex<D>, corner: usize, point: Point<D>) -> f64 {
-    1.0 + dot(Shape::of(simplex).gradients[corner], sub(point, simplex[corner]))
+    1.0 + dot(AffineMap::of(simplex).gradients[corner], sub(point, simplex[corner]))
 }
 
 fn widened_box<const D: usize>(corners: &[Point<D>], by: f64) -> AABB<Point<D>> {

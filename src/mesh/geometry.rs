@@ -101,14 +101,14 @@ pub fn area_vector<const D: usize>(side: &[Point<D>; D]) -> Point<D> {
     resize(&cross(edge(1), second))
 }
 
-/// The volume of an element and the gradients of its barycentric coordinates.
+/// The map onto an element, by its volume and the gradients of its barycentric coordinates.
 #[derive(Clone, Copy)]
-pub struct Shape<const D: usize> {
+pub struct AffineMap<const D: usize> {
     pub volume: f64,
     pub gradients: Corners<Point<D>, D>,
 }
 
-impl<const D: usize> Shape<D> {
+impl<const D: usize> AffineMap<D> {
     #[inline(always)]
     pub fn of(simplex: &Simplex<D>) -> Self {
         let edges: [Point<3>; D] = from_fn(|i| resize(&sub(simplex[i + 1], simplex[0])));
@@ -156,7 +156,7 @@ impl<const D: usize> Frame<D> {
             // A side is the base of an element whose apex stands right above the origin.
             simplex[D] = area_vector(&simplex.without(D));
         }
-        let gradients = Shape::of(&simplex).gradients;
+        let gradients = AffineMap::of(&simplex).gradients;
         let own = |i: usize| if i + 1 < corners.len() { gradients[i + 1] } else { [0.0; D] };
         Self { origin, gradients: from_fn(own) }
     }
@@ -180,7 +180,7 @@ pub fn spokes<const D: usize>(simplex: &Simplex<D>) -> Simplex<D> {
 /// volume / diameter^D, scaled to be 1 for the regular simplex.
 pub fn quality<const D: usize>(simplex: &Simplex<D>) -> f64 {
     let regular = if D == 2 { 3f64.sqrt() / 4.0 } else { 2f64.sqrt() / 12.0 };
-    Shape::of(simplex).volume / (regular * diameter(simplex).powi(D as i32))
+    AffineMap::of(simplex).volume / (regular * diameter(simplex).powi(D as i32))
 }
 
 /// The length, area or volume of a simplex with one to four corners; 1 for a point.

@@ -39,7 +39,7 @@ pub(crate) use split::Split;
 use crate::lists::Lists;
 use crate::parallel;
 use bisect::Tag;
-use geometry::{Point, Shape, Simplex};
+use geometry::{AffineMap, Point, Simplex};
 use std::sync::Arc;
 
 /// A conforming mesh of triangles (`D` = 2) or tetrahedra (`D` = 3).
@@ -117,7 +117,7 @@ impl<const D: usize> Mesh<D> {
 
     /// The area or volume.
     pub fn measure(&self) -> f64 {
-        parallel::sum(self.cells.len(), |cell| self.shape(cell).volume)
+        parallel::sum(self.cells.len(), |cell| self.volume(cell))
     }
 
     /// The least volume/diameter^D of an element, relative to the regular simplex.
@@ -129,7 +129,7 @@ impl<const D: usize> Mesh<D> {
     /// precision does to the body, but never a noticeable share of the element's thickness.
     pub(crate) fn position_noise(&self, cell: usize) -> f64 {
         let simplex = self.simplex(cell);
-        let noise = (1e-6 * self.origin.extent).min(1e-3 * Shape::of(&simplex).thickness());
+        let noise = (1e-6 * self.origin.extent).min(1e-3 * AffineMap::of(&simplex).thickness());
         noise + 8.0 * f64::EPSILON * geometry::magnitude(&simplex)
     }
 
@@ -137,7 +137,7 @@ impl<const D: usize> Mesh<D> {
     pub(crate) fn locate(&self, point: Point<D>) -> Option<usize> {
         let outside = |cell: usize| {
             let simplex = self.simplex(cell);
-            let shape = Shape::of(&simplex);
+            let shape = AffineMap::of(&simplex);
             let beyond_side = |i: usize| {
                 let from_side = geometry::sub(point, simplex[(i + 1) % (D + 1)]);
                 -geometry::dot(geometry::unit(shape.gradients[i]), from_side)
@@ -157,8 +157,13 @@ impl<const D: usize> Mesh<D> {
     }
 
     #[inline(always)]
-    pub(crate) fn shape(&self, cell: usize) -> Shape<D> {
-        Shape::of(&self.simplex(cell))
+    pub(crate) fn map(&self, cell: usize) -> AffineMap<D> {
+        AffineMap::of(&self.simplex(cell))
+    }
+
+    #[inline(always)]
+    pub(crate) fn volume(&self, cell: usize) -> f64 {
+        self.map(cell).volume
     }
 
     #[inline(always)]
@@ -207,7 +212,7 @@ impl<const D: usize> Mesh<D> {
     /// The unit normal that points out of the side's owner.
     pub(crate) fn normal(&self, side: usize) -> Point<D> {
         let slot = self.sides[side][0];
-        geometry::scale(-1.0, geometry::unit(self.shape(slot.cell()).gradients[slot.corner()]))
+        geometry::scale(-1.0, geometry::unit(self.map(slot.cell()).gradients[slot.corner()]))
     }
 
     /// The vertices of a side, in an order that turns counterclockwise about its normal.

@@ -1,6 +1,6 @@
 //! Moving a vertex of a first mesh, where that changes nothing but the elements.
 
-use super::geometry::{self, Point, Shape, dot, sub};
+use super::geometry::{self, AffineMap, Point, dot, sub};
 use super::{Group, Mesh, Slot};
 
 /// A side or an edge runs along a way if the sine of the angle between them is rounding.
@@ -28,7 +28,9 @@ impl<const D: usize> Mesh<D> {
         let mut on_boundary = Vec::new();
         for slot in self.around.of(vertex) {
             let cell = slot.cell();
-            if dot(Shape::of(&self.simplex(cell)).gradients[slot.corner()], way) < -MOST_SHRINKING {
+            if dot(AffineMap::of(&self.simplex(cell)).gradients[slot.corner()], way)
+                < -MOST_SHRINKING
+            {
                 return false;
             }
             for corner in (0..=D).filter(|&corner| corner != slot.corner()) {

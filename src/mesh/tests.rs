@@ -62,7 +62,7 @@ fn check_blocks<const D: usize>(seed: u64, count: usize, least_quality: f64) {
     }
     for (group, expected) in mesh.origin.cell_groups.iter().zip(measures) {
         assert_close(
-            group.members.iter().map(|&cell| mesh.shape(cell as usize).volume).sum(),
+            group.members.iter().map(|&cell| mesh.volume(cell as usize)).sum(),
             expected,
             1e-12,
         );

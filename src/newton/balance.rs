@@ -3,13 +3,13 @@
 //! K does not see these constants, so a Newton step cannot be trusted with them. At their
 //! optimum the heat of each body can leave within the bound μ, and at most one body floats.
 
-use super::system::{Coefficient, System};
+use super::system::{DropUnknown, System};
 use crate::linalg::Rows;
 
 /// A slope below this share of a body's weight is the rounding of zero.
 const FLAT: f64 = 1e-12;
 
-/// The constant at which one coefficient passes zero. Constants are counted in the direction
+/// The constant at which one drop passes zero. Constants are counted in the direction
 /// that the heat of the body pushes.
 struct Kink {
     body: usize,
@@ -17,7 +17,7 @@ struct Kink {
     weight: f64,
 }
 
-/// An interval of constants in which no coefficient of one body changes sign.
+/// An interval of constants in which no drop of one body changes sign.
 struct Stretch {
     body: usize,
     from: f64,
@@ -33,8 +33,8 @@ pub fn balance<R: Rows>(system: &System<R>, x: &mut [f64]) {
         return;
     }
     let direction = |body: usize| system.trapped_heat[body].map_or(0.0, f64::signum);
-    let trapped = system.coefficients.iter().filter(|c| system.trapped_heat[c.body].is_some());
-    let kink = |&Coefficient { index, weight, body }: &Coefficient| Kink {
+    let trapped = system.drops.iter().filter(|c| system.trapped_heat[c.body].is_some());
+    let kink = |&DropUnknown { index, weight, body }: &DropUnknown| Kink {
         body,
         constant: -direction(body) * x[index],
         weight,
@@ -54,8 +54,8 @@ pub fn balance<R: Rows>(system: &System<R>, x: &mut [f64]) {
 
     // Lower μ and move the bodies on, until the norm is Mμ.
     stretches.sort_by(|a, b| b.threshold.total_cmp(&a.threshold));
-    let moved = |c: &Coefficient| x[c.index] + direction(c.body) * constants[c.body];
-    let mut norm: f64 = system.coefficients.iter().map(|c| c.weight * moved(c).abs()).sum();
+    let moved = |c: &DropUnknown| x[c.index] + direction(c.body) * constants[c.body];
+    let mut norm: f64 = system.drops.iter().map(|c| c.weight * moved(c).abs()).sum();
     for Stretch { body, from, to, slope, threshold } in stretches {
         let room = (system.mass * threshold - norm) / slope;
         if room <= 0.0 {

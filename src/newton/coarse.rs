@@ -4,9 +4,9 @@ use crate::linalg::{Multigrid, Operator, Rows, Sparse};
 use crate::lists::Lists;
 use crate::parallel;
 
-pub struct CoarseSpace<const N: usize> {
-    pub(super) multigrid: Multigrid,
-    transfer: Transfer<N>,
+pub struct CoarseSpace<'a, const N: usize> {
+    pub multigrid: &'a mut Multigrid,
+    pub transfer: &'a Transfer<N>,
 }
 
 /// What a P1 function gives each unknown.
@@ -28,11 +28,7 @@ impl<const N: usize> Transfer<N> {
     }
 }
 
-impl<const N: usize> CoarseSpace<N> {
-    pub fn new(multigrid: Multigrid, transfer: Transfer<N>) -> Self {
-        Self { multigrid, transfer }
-    }
-
+impl<const N: usize> CoarseSpace<'_, N> {
     pub(super) fn vertices(&self) -> usize {
         self.multigrid.links().len()
     }
@@ -44,7 +40,7 @@ impl<const N: usize> CoarseSpace<N> {
 
     /// Shares out an `amount` at one unknown among the vertices.
     pub(super) fn spread(&self, unknown: usize, amount: f64, at_vertices: &mut [f64]) {
-        match &self.transfer {
+        match self.transfer {
             Transfer::Means { vertices_of, .. } => {
                 for vertex in vertices_of[unknown] {
                     at_vertices[vertex as usize] += amount / N as f64;
@@ -60,7 +56,7 @@ impl<const N: usize> CoarseSpace<N> {
 
     /// The same for a residual at all unknowns.
     pub(super) fn restrict(&self, residual: &[f64], load: &mut [f64]) {
-        match &self.transfer {
+        match self.transfer {
             Transfer::Means { unknowns_at, .. } => parallel::update(load, |vertex, load| {
                 *load = Self::share_of_sum(residual, unknowns_at.of(vertex));
             }),
@@ -72,7 +68,7 @@ impl<const N: usize> CoarseSpace<N> {
 
     /// Adds a P1 function to the unknowns of `x` that are not fixed.
     pub(super) fn correct(&self, operator: &Operator<impl Rows>, function: &[f64], x: &mut [f64]) {
-        match &self.transfer {
+        match self.transfer {
             Transfer::Means { vertices_of, .. } => {
                 operator.correct(x, |i| Self::share_of_sum(function, &vertices_of[i]));
             }

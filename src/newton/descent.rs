@@ -1,31 +1,31 @@
 //! Steps that can only lower the energy. They are what makes the Newton iteration converge.
 
-use super::system::{Coefficient, System};
+use super::system::{DropUnknown, System};
 use crate::linalg::Rows;
 use crate::parallel;
 
-/// The best value for one coefficient with all other unknowns fixed, given the norm of `x`.
-fn best_value<R: Rows>(system: &System<R>, coefficient: &Coefficient, x: &[f64], norm: f64) -> f64 {
-    let Coefficient { index, weight, .. } = *coefficient;
+/// The best value for one drop with all other unknowns fixed, given the norm of `x`.
+fn best_value<R: Rows>(system: &System<R>, drop: &DropUnknown, x: &[f64], norm: f64) -> f64 {
+    let DropUnknown { index, weight, .. } = *drop;
     let value = x[index];
     let outflow = system.residual(index, x);
     let diagonal = system.matrix.degree(index);
     let price = weight / system.mass;
     let sign = (outflow + diagonal * value).signum();
-    // The norm as the smooth piece of the energy on which the coefficient has this sign extends it.
+    // The norm as the smooth piece of the energy on which the drop has this sign extends it.
     let extended = norm + weight * (sign * value - value.abs());
     let best = value + (outflow - sign * price * extended) / (diagonal + weight * price);
     if sign * best > 0.0 { best } else { 0.0 }
 }
 
-/// Minimises over each coefficient in turn: Gauss–Seidel with a soft threshold.
+/// Minimises over each drop in turn: Gauss–Seidel with a soft threshold.
 pub fn relax<R: Rows>(system: &System<R>, x: &mut [f64]) {
     let mut norm = system.norm(x);
-    for coefficient in &system.coefficients {
-        let best = best_value(system, coefficient, x, norm);
-        let growth = coefficient.weight * (best.abs() - x[coefficient.index].abs());
+    for drop in &system.drops {
+        let best = best_value(system, drop, x, norm);
+        let growth = drop.weight * (best.abs() - x[drop.index].abs());
         norm = (norm + growth).max(0.0);
-        x[coefficient.index] = best;
+        x[drop.index] = best;
     }
 }
 
@@ -39,10 +39,10 @@ pub struct Line<'a, R> {
     curvature: f64,
 }
 
-/// Where a coefficient passes zero along the line.
+/// Where a drop passes zero along the line.
 struct Kink {
     t: f64,
-    /// How fast the coefficient's share of the norm changes with t.
+    /// How fast the drop's share of the norm changes with t.
     rate: f64,
     index: usize,
 }
@@ -59,18 +59,18 @@ impl<'a, R: Rows> Line<'a, R> {
 
     /// The energy at `to`.
     pub fn change(&self) -> f64 {
-        let of = |c: &Coefficient| c.weight * (self.to[c.index].abs() - self.from[c.index].abs());
-        let growth: f64 = self.system.coefficients.iter().map(of).sum();
+        let of = |c: &DropUnknown| c.weight * (self.to[c.index].abs() - self.from[c.index].abs());
+        let growth: f64 = self.system.drops.iter().map(of).sum();
         let norm = self.system.norm(self.from);
         self.curvature / 2.0 - self.descent + growth * (norm + growth / 2.0) / self.system.mass
     }
 
-    /// The point of least energy for t ≥ 0. A coefficient that it leaves at a kink is exactly zero.
+    /// The point of least energy for t ≥ 0. A drop that it leaves at a kink is exactly zero.
     pub fn minimum(&self) -> Vec<f64> {
         let Self { system, from, to, descent, curvature } = *self;
         let mut kinks = Vec::new();
         let mut slope = 0.0;
-        for &Coefficient { index, weight, .. } in &system.coefficients {
+        for &DropUnknown { index, weight, .. } in &system.drops {
             let step = to[index] - from[index];
             let rate = weight * step.abs();
             if from[index] * step < 0.0 {

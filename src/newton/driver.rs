@@ -4,7 +4,7 @@
 use super::iteration::Newton;
 use super::linear::LinearSolver;
 use crate::error::Result;
-use crate::linalg::{Multigrid, Rows};
+use crate::linalg::Rows;
 
 /// A solve that has not converged by then returns what it has. Random problems take up to 130.
 const MAX_NEWTON_STEPS: usize = 2000;
@@ -47,6 +47,8 @@ pub struct Work {
     pub cg_steps: usize,
     /// Whether the accuracy asked for was reached, within the limits on steps.
     pub converged: bool,
+    /// Whether the last steps were solved by a factorisation.
+    pub factorised: bool,
 }
 
 pub struct Minimum<T> {
@@ -55,8 +57,6 @@ pub struct Minimum<T> {
     pub work: Work,
     /// As observed, for the [`Accuracy`] of the next solve.
     pub amplification: f64,
-    /// That of the coarse space, unless the solve did without it in the end.
-    pub multigrid: Option<Multigrid>,
 }
 
 pub fn minimise<R: Rows, const N: usize, T>(
@@ -98,9 +98,13 @@ pub fn minimise<R: Rows, const N: usize, T>(
         if converged || exhausted || retries == EXTRA_ACCURACY.len() {
             let cg_steps = newton.linear.cg().steps();
             let converged = converged && !(exhausted && error > goal);
-            let work = Work { newton_steps: newton.steps, cg_steps, converged };
-            let multigrid = newton.linear.into_multigrid();
-            return Ok(Minimum { x: newton.x, checked: result, work, amplification, multigrid });
+            let work = Work {
+                newton_steps: newton.steps,
+                cg_steps,
+                converged,
+                factorised: newton.linear.is_direct(),
+            };
+            return Ok(Minimum { x: newton.x, checked: result, work, amplification });
         }
     }
 }

@@ -8,14 +8,14 @@
 use super::balance::balance;
 use super::descent::{self, Line};
 use super::linear::{Floating, LinearSolver, State};
-use super::system::{Coefficient, System};
+use super::system::{DropUnknown, System};
 use crate::error::Result;
 use crate::linalg::Rows;
 use crate::parallel;
 use std::borrow::Cow;
 
 /// After this many plain steps in a row that fail to improve on the best iterate, no bare
-/// coefficient is freed until all others have the right sign. One such step is usual.
+/// drop is freed until all others have the right sign. One such step is usual.
 const FAILURES_BEFORE_CAUTION: usize = 2;
 
 /// After this many, the first iterate with the right signs ends the plain steps.
@@ -63,7 +63,7 @@ impl<'a, R: Rows, const N: usize> Newton<'a, R, N> {
         let mut x = start.unwrap_or_else(|| vec![0.0; system.load.len()]);
         system.fixed.iter().for_each(|fixed| x[fixed.index] = fixed.value);
         let signs = if warm { Cow::from(&x) } else { cold_signs(system).into() };
-        let states = system.coefficients.iter().map(|c| State::of(signs[c.index])).collect();
+        let states = system.drops.iter().map(|c| State::of(signs[c.index])).collect();
         Self {
             system,
             linear,
@@ -122,7 +122,7 @@ impl<'a, R: Rows, const N: usize> Newton<'a, R, N> {
 
     fn choose_states(&mut self) {
         if matches!(self.phase, Phase::Descent { blocked: true, .. }) {
-            // Freeing bare coefficients before the round is over would undo the block, for ever.
+            // Freeing bare drops before the round is over would undo the block, for ever.
             return self.adopt_signs();
         }
         if self.error.is_some() {
@@ -168,17 +168,17 @@ impl<'a, R: Rows, const N: usize> Newton<'a, R, N> {
         matches!(self.phase, Phase::Plain { failures, .. } if failures >= FAILURES_BEFORE_CAUTION)
     }
 
-    /// The active set rule: a coefficient of the wrong sign becomes bare, and a bare one whose
+    /// The active set rule: a drop of the wrong sign becomes bare, and a bare one whose
     /// flux exceeds the bound takes the sign of the heat that leaves through it.
     fn update_states(&mut self) {
-        // A negative μ would free every coefficient at once.
+        // A negative μ would free every drop at once.
         let cautious = (self.mu < 0.0 || self.is_cautious()) && self.has_wrong_signs();
-        // Reversing the flux changes x by about this much, so a coefficient beyond it is not bare.
+        // Reversing the flux changes x by about this much, so a drop beyond it is not bare.
         let reach = 2.0 * self.mu * self.system.resistance;
-        for (coefficient, state) in self.system.coefficients.iter().zip(&mut self.states) {
-            let value = self.x[coefficient.index];
-            let outflow = self.system.residual(coefficient.index, &self.x);
-            let overflows = outflow.abs() > self.mu * coefficient.weight;
+        for (drop, state) in self.system.drops.iter().zip(&mut self.states) {
+            let value = self.x[drop.index];
+            let outflow = self.system.residual(drop.index, &self.x);
+            let overflows = outflow.abs() > self.mu * drop.weight;
             *state = match *state {
                 State::Bare if overflows && !cautious => State::of(outflow),
                 state if state.sign() * value >= 0.0 => state,
@@ -189,23 +189,23 @@ impl<'a, R: Rows, const N: usize> Newton<'a, R, N> {
     }
 
     fn adopt_signs(&mut self) {
-        let state = |coefficient: &Coefficient| State::of(self.x[coefficient.index]);
-        self.states = self.system.coefficients.iter().map(state).collect();
+        let state = |drop: &DropUnknown| State::of(self.x[drop.index]);
+        self.states = self.system.drops.iter().map(state).collect();
         self.mu = self.system.norm(&self.x) / self.system.mass;
         self.error = None;
     }
 
     fn has_wrong_signs(&self) -> bool {
-        let mut pairs = self.system.coefficients.iter().zip(&self.states);
-        pairs.any(|(coefficient, state)| state.sign() * self.x[coefficient.index] < 0.0)
+        let mut pairs = self.system.drops.iter().zip(&self.states);
+        pairs.any(|(drop, state)| state.sign() * self.x[drop.index] < 0.0)
     }
 
-    /// How far the coefficients are from obeying their states, as a squared energy error: a bare
+    /// How far the drops are from obeying their states, as a squared energy error: a bare
     /// one must keep the bound on its flux, and any other its sign.
     fn violation(&self) -> f64 {
         let Self { system, x, states, mu, .. } = self;
         parallel::sum(states.len(), |j| {
-            let Coefficient { index, weight, .. } = system.coefficients[j];
+            let DropUnknown { index, weight, .. } = system.drops[j];
             let curvature = system.matrix.degree(index) + weight * weight / system.mass;
             match states[j] {
                 State::Bare => {
@@ -236,10 +236,10 @@ impl<'a, R: Rows, const N: usize> Newton<'a, R, N> {
             has_bare: bool,
         }
         let mut bodies = vec![Weights::default(); self.system.trapped_heat.len()];
-        for (coefficient, &state) in self.system.coefficients.iter().zip(&self.states) {
-            let body = &mut bodies[coefficient.body];
-            body.signed += state.sign() * coefficient.weight;
-            body.total += coefficient.weight;
+        for (drop, &state) in self.system.drops.iter().zip(&self.states) {
+            let body = &mut bodies[drop.body];
+            body.signed += state.sign() * drop.weight;
+            body.total += drop.weight;
             body.has_bare |= state == State::Bare;
         }
         let candidate = |(body, weights): (usize, &Weights)| {
@@ -257,8 +257,8 @@ fn cold_signs<R: Rows>(system: &System<R>) -> Vec<f64> {
     let mut x = vec![0.0; system.load.len()];
     x.iter_mut().zip(&system.offsets).for_each(|(x, offset)| *x = -offset);
     balance(system, &mut x);
-    let held = system.coefficients.iter().filter(|c| system.trapped_heat[c.body].is_none());
-    held.for_each(|coefficient| x[coefficient.index] = 1.0);
+    let held = system.drops.iter().filter(|c| system.trapped_heat[c.body].is_none());
+    held.for_each(|drop| x[drop.index] = 1.0);
     x
 }
 

@@ -1,4 +1,4 @@
-//! One Newton system: (K + wwᵀ/M)x = b, where w has the weight of each coefficient times the
+//! One Newton system: (K + wwᵀ/M)x = b, where w has the weight of each drop times the
 //! sign of its state, and x_j = 0 where that is bare.
 //!
 //! The rank-one term is never assembled. If a body floats, with no unknown fixed, summing its
@@ -10,7 +10,7 @@ use super::preconditioner::{Preconditioner, Reaction};
 use super::switch::{Budget, Switch};
 use super::system::System;
 use crate::error::Result;
-use crate::linalg::{ConjugateGradients, Multigrid, Operator, Preconditioned, Rows};
+use crate::linalg::{ConjugateGradients, Operator, Preconditioned, Rows};
 use crate::parallel;
 
 /// The anchor of a floating body, as a share of its unknown's diagonal entry. It must make the
@@ -25,7 +25,7 @@ const LEAST_MASS: f64 = 1e-13;
 const MAX_STEPS_WITH_FACTOR: usize = 25;
 const MAX_STALLS: usize = 3;
 
-/// What a coefficient is taken to be in one Newton step.
+/// What a drop is taken to be in one Newton step.
 #[derive(Clone, Copy, PartialEq)]
 pub enum State {
     Negative = -1,
@@ -48,7 +48,7 @@ impl State {
     }
 }
 
-/// A body with no unknown fixed and no coefficient bare.
+/// A body with no unknown fixed and no drop bare.
 #[derive(Clone, Copy)]
 pub struct Floating {
     pub body: usize,
@@ -86,7 +86,7 @@ pub struct LinearSolver<'a, R, const N: usize> {
 struct NewtonMatrix<'a, R, const N: usize> {
     system: &'a System<'a, R>,
     operator: Operator<&'a R>,
-    preconditioner: Preconditioner<N>,
+    preconditioner: Preconditioner<'a, N>,
     /// Empty while a body floats.
     w: SparseVector,
     /// Bw
@@ -148,7 +148,11 @@ impl<R: Rows, const N: usize> Preconditioned for NewtonMatrix<'_, R, N> {
 
 impl<'a, R: Rows, const N: usize> LinearSolver<'a, R, N> {
     /// Without a `coarse` space, each matrix is factorised.
-    pub fn new(system: &'a System<'a, R>, coarse: Option<CoarseSpace<N>>, budget: Budget) -> Self {
+    pub fn new(
+        system: &'a System<'a, R>,
+        coarse: Option<CoarseSpace<'a, N>>,
+        budget: Budget,
+    ) -> Self {
         let unknowns = system.load.len();
         let mut cg = ConjugateGradients::new(unknowns, budget.cg_steps);
         let switch = Switch::new(budget, coarse.is_some(), &mut cg);
@@ -166,9 +170,8 @@ impl<'a, R: Rows, const N: usize> LinearSolver<'a, R, N> {
         Self { matrix, residual: vec![0.0; unknowns], cg, switch, stalls: 0, states: None }
     }
 
-    /// The multigrid of the coarse space, unless it was given up.
-    pub(super) fn into_multigrid(self) -> Option<Multigrid> {
-        self.matrix.preconditioner.into_multigrid()
+    pub(super) fn is_direct(&self) -> bool {
+        matches!(self.matrix.preconditioner, Preconditioner::Direct(_))
     }
 
     pub(super) fn system(&self) -> &'a System<'a, R> {
@@ -199,10 +202,10 @@ impl<'a, R: Rows, const N: usize> LinearSolver<'a, R, N> {
         system.interrupt.check()?;
         let mut w = SparseVector::default();
         let mut bare = Vec::new();
-        for (coefficient, &state) in system.coefficients.iter().zip(states) {
+        for (drop, &state) in system.drops.iter().zip(states) {
             match state {
-                State::Bare => bare.push(coefficient.index),
-                _ => w.0.push((coefficient.index, state.sign() * coefficient.weight)),
+                State::Bare => bare.push(drop.index),
+                _ => w.0.push((drop.index, state.sign() * drop.weight)),
             }
         }
         bare.iter().for_each(|&index| x[index] = 0.0);
@@ -228,7 +231,7 @@ impl<'a, R: Rows, const N: usize> LinearSolver<'a, R, N> {
             *r = if operator.is_fixed(i) { 0.0 } else { system.residual(i, x) };
         });
         w.add_to(-*mu, &mut self.residual);
-        let is_direct = matches!(self.matrix.preconditioner, Preconditioner::Direct(_));
+        let is_direct = self.is_direct();
         if is_direct {
             self.cg.pause_at = self.cg.steps() + MAX_STEPS_WITH_FACTOR;
         }
@@ -249,15 +252,15 @@ impl<'a, R: Rows, const N: usize> LinearSolver<'a, R, N> {
         Ok(error)
     }
 
-    /// Fixes the `bare` coefficients, frees the others, and anchors the floating body.
+    /// Fixes the `bare` drops, frees the others, and anchors the floating body.
     fn fix(&mut self, bare: &[usize], floating: Option<Floating>) -> Result<()> {
         let NewtonMatrix { system, operator, preconditioner, anchor, .. } = &mut self.matrix;
         let diagonal = |index: usize| system.matrix.degree(index);
-        for coefficient in &system.coefficients {
-            operator.set_reaction(coefficient.index, 0.0);
+        for drop in &system.drops {
+            operator.set_reaction(drop.index, 0.0);
         }
         let stiffest = |Floating { body, .. }| {
-            let own = system.coefficients.iter().filter(|c| c.body == body).map(|c| c.index);
+            let own = system.drops.iter().filter(|c| c.body == body).map(|c| c.index);
             // The margin keeps rounding from choosing between equal ones.
             own.reduce(
                 |best, other| if diagonal(other) > 1.001 * diagonal(best) { other } else { best },

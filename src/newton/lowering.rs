@@ -69,7 +69,7 @@ pub fn lower_energy<R: Rows, const N: usize>(
 pub fn sweep<R: Rows>(system: &System<R>, mut x: Vec<f64>) -> Vec<f64> {
     let mut smoother = Operator::new(&system.matrix);
     smoother.reset(|_| 0.0);
-    system.coefficients.iter().for_each(|coefficient| smoother.fix(coefficient.index));
+    system.drops.iter().for_each(|drop| smoother.fix(drop.index));
     for fixed in &system.fixed {
         smoother.fix(fixed.index);
         x[fixed.index] = fixed.value;

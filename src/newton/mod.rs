@@ -22,4 +22,4 @@ pub use driver::{Accuracy, Checked, Minimum, Work, minimise};
 pub use linear::LinearSolver;
 pub use lowering::{lower_energy, sweep};
 pub use switch::Budget;
-pub use system::{Coefficient, Fixed, System};
+pub use system::{DropUnknown, Fixed, System};

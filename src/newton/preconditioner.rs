@@ -2,7 +2,7 @@
 
 use super::coarse::CoarseSpace;
 use crate::error::Result;
-use crate::linalg::{Cholesky, GroupSmoother, Multigrid, Operator, Rows};
+use crate::linalg::{Cholesky, GroupSmoother, Operator, Rows};
 use crate::parallel;
 
 /// A term c·x_i² that stands for a fixed unknown in the coarse space, or anchors a floating body.
@@ -12,15 +12,15 @@ pub struct Reaction {
     pub strength: f64,
 }
 
-pub enum Preconditioner<const N: usize> {
+pub enum Preconditioner<'a, const N: usize> {
     /// Factorised anew whenever the fixed unknowns change.
     Direct(Option<Box<Cholesky>>),
-    TwoLevel(Box<TwoLevel<N>>),
+    TwoLevel(Box<TwoLevel<'a, N>>),
 }
 
 /// Gauss–Seidel on the unknowns, around one multigrid cycle in the coarse space.
-pub struct TwoLevel<const N: usize> {
-    coarse: CoarseSpace<N>,
+pub struct TwoLevel<'a, const N: usize> {
+    coarse: CoarseSpace<'a, N>,
     /// For unknowns that come in groups.
     group_smoother: GroupSmoother,
     /// The unknowns that had a reaction at the last update.
@@ -30,15 +30,8 @@ pub struct TwoLevel<const N: usize> {
     coarse_solution: Vec<f64>,
 }
 
-impl<const N: usize> Preconditioner<N> {
-    pub fn into_multigrid(self) -> Option<Multigrid> {
-        match self {
-            Self::Direct(_) => None,
-            Self::TwoLevel(levels) => Some(levels.coarse.multigrid),
-        }
-    }
-
-    pub fn new(unknowns: usize, coarse: Option<CoarseSpace<N>>) -> Self {
+impl<'a, const N: usize> Preconditioner<'a, N> {
+    pub fn new(unknowns: usize, coarse: Option<CoarseSpace<'a, N>>) -> Self {
         let Some(coarse) = coarse else { return Self::Direct(None) };
         Self::TwoLevel(Box::new(TwoLevel {
             group_smoother: GroupSmoother::default(),
@@ -89,7 +82,7 @@ impl<const N: usize> Preconditioner<N> {
     }
 }
 
-impl<const N: usize> TwoLevel<N> {
+impl<const N: usize> TwoLevel<'_, N> {
     fn apply(&mut self, operator: &Operator<impl Rows>, r: &[f64], z: &mut [f64]) -> f64 {
         let Self { coarse, group_smoother, smoothed, coarse_load, coarse_solution, .. } = self;
         if let Some(groups) = operator.by_groups() {

@@ -7,7 +7,7 @@ use crate::parallel;
 /// An unknown x_j in the weighted norm Σ w_j|x_j|. It is the drop in temperature across the
 /// insulation, and the heat that leaves through it is at most w_j μ.
 #[derive(Clone, Copy)]
-pub struct Coefficient {
+pub struct DropUnknown {
     pub index: usize,
     pub weight: f64,
     pub body: usize,
@@ -28,12 +28,12 @@ pub struct System<'a, R> {
     pub load: Vec<f64>,
     /// What each unknown lacks of being a temperature; empty if nothing.
     pub offsets: Vec<f64>,
-    pub coefficients: Vec<Coefficient>,
+    pub drops: Vec<DropUnknown>,
     pub fixed: Vec<Fixed>,
-    /// M. Without coefficients, any positive number serves.
+    /// M. Without drops, any positive number serves.
     pub mass: f64,
     /// For each body with no fixed unknown: the sum of its loads, which is the heat that must
-    /// leave through its coefficients.
+    /// leave through its drops.
     pub trapped_heat: Vec<Option<f64>>,
     /// The body of each unknown.
     pub body_of: Box<dyn Fn(usize) -> usize + Send + Sync + 'a>,
@@ -43,7 +43,7 @@ pub struct System<'a, R> {
 }
 
 impl<R: Rows> System<'_, R> {
-    /// (b − Kx)_i, which at a coefficient is the heat that leaves through it.
+    /// (b − Kx)_i, which at a drop is the heat that leaves through it.
     #[inline]
     pub fn residual(&self, index: usize, x: &[f64]) -> f64 {
         self.load[index] - self.matrix.laplacian(index, x)
@@ -51,9 +51,7 @@ impl<R: Rows> System<'_, R> {
 
     /// Σ w_j|x_j|
     pub fn norm(&self, x: &[f64]) -> f64 {
-        parallel::sum(self.coefficients.len(), |j| {
-            self.coefficients[j].weight * x[self.coefficients[j].index].abs()
-        })
+        parallel::sum(self.drops.len(), |j| self.drops[j].weight * x[self.drops[j].index].abs())
     }
 
     /// The squared energy error that counts as none: 17 digits of the temperature's energy, or

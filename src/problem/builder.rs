@@ -52,6 +52,16 @@ impl<const D: usize> Problem<D> {
     }
 }
 
+/// The entries of a conductivity row by row, each with its place in its name.
+fn entries<const D: usize>(k: [[impl Into<Data<D>>; D]; D]) -> Vec<Data<D>> {
+    let named = |(index, entry): (usize, Data<D>)| {
+        let mut entry = entry.called("the conductivity");
+        entry.label.name += &format!(" in row {} and column {}", 1 + index / D, 1 + index % D);
+        entry
+    };
+    k.into_iter().flatten().map(Into::into).enumerate().map(named).collect()
+}
+
 impl<const D: usize> ProblemBuilder<D> {
     /// As [`Problem::builder`], for a mesh that several problems share.
     pub fn new(mesh: Arc<Mesh<D>>, insulation: Insulation) -> Self {
@@ -67,26 +77,43 @@ impl<const D: usize> ProblemBuilder<D> {
 
     /// Sets the heat source f to a constant, a formula or a closure.
     pub fn with_source(mut self, f: impl Into<Data<D>>) -> Self {
-        self.source.set_general(f.into().called("the source"));
+        self.source.set(None, vec![f.into().called("the source")]);
         self
     }
 
     /// Sets the conductivity k, which must be constant on each element of the first mesh for
     /// the bounds to be certified.
     pub fn with_conductivity(mut self, k: impl Into<Data<D>>) -> Self {
-        self.conductivity.set_general(k.into().called("the conductivity"));
+        self.conductivity.set(None, vec![k.into().called("the conductivity")]);
         self
     }
 
     /// Gives the elements of some groups of the mesh their own conductivity.
     pub fn material(mut self, groups: impl Into<Groups>, k: impl Into<Data<D>>) -> Self {
-        self.conductivity.add(groups.into(), k.into().called("the conductivity of a material"));
+        self.conductivity
+            .set(Some(groups.into()), vec![k.into().called("the conductivity of a material")]);
+        self
+    }
+
+    /// Sets the conductivity to a symmetric, positive definite matrix, given row by row.
+    pub fn with_conductivity_matrix(mut self, k: [[impl Into<Data<D>>; D]; D]) -> Self {
+        self.conductivity.set(None, entries(k));
+        self
+    }
+
+    /// Gives the elements of some groups of the mesh such a matrix of their own.
+    pub fn material_matrix(
+        mut self,
+        groups: impl Into<Groups>,
+        k: [[impl Into<Data<D>>; D]; D],
+    ) -> Self {
+        self.conductivity.set(Some(groups.into()), entries(k));
         self
     }
 
     /// Gives the elements of some groups of the mesh their own heat source, in place of the general one.
     pub fn material_source(mut self, groups: impl Into<Groups>, f: impl Into<Data<D>>) -> Self {
-        self.source.add(groups.into(), f.into().called("the source of a material"));
+        self.source.set(Some(groups.into()), vec![f.into().called("the source of a material")]);
         self
     }
 
@@ -186,8 +213,7 @@ impl<const D: usize> ProblemBuilder<D> {
     fn place_formulas(&mut self) {
         let of_conditions = self.conditions.iter_mut().filter_map(|part| part.kind.data_mut());
         let of_regions = self.regions.iter_mut().filter_map(Region::test_mut);
-        let inside =
-            self.source.functions_mut().iter_mut().chain(self.conductivity.functions_mut());
+        let inside = self.source.all_mut().chain(self.conductivity.all_mut());
         for data in inside.chain(of_conditions).chain(of_regions) {
             data.place_on(&self.mesh);
         }
@@ -200,7 +226,7 @@ impl<const D: usize> ProblemBuilder<D> {
             _ => None,
         });
         let tests = self.regions.iter().filter_map(Region::closure);
-        self.conductivity.functions().iter().chain(temperatures).chain(tests).collect()
+        self.conductivity.all().chain(temperatures).chain(tests).collect()
     }
 
     fn assign_parts(&self, notes: &mut Vec<String>) -> Result<Assignment> {

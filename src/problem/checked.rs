@@ -24,7 +24,7 @@ const MASS_RANGE: RangeInclusive<f64> = 1e-100..=1e100;
 pub struct Problem<const D: usize> {
     pub(crate) mesh: Arc<Mesh<D>>,
     pub(crate) source: ByMaterial<D>,
-    pub(crate) conductivities: Conductivities,
+    pub(crate) conductivities: Conductivities<D>,
     /// The last part is what no region selects.
     pub(crate) parts: Arc<[Condition<D>]>,
     /// The same before those that stay bare were made Dirichlet parts.
@@ -128,7 +128,7 @@ impl<const D: usize> Problem<D> {
 
     /// Whether any two elements are of different materials.
     pub(crate) fn has_materials(&self) -> bool {
-        self.conductivities.differ() || self.source.functions().len() > 1
+        self.conductivities.differ() || self.source.has_groups()
     }
 
     /// Whether two elements of `mesh`, which refines the first mesh, are of different materials.

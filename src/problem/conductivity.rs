@@ -2,69 +2,153 @@
 
 use super::wall::MATERIAL_RANGE;
 use super::{ByMaterial, Data};
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::fem::{Conductivity, Tensor};
 use crate::mesh::Mesh;
 use crate::mesh::geometry::{self, Interior, Point};
 use crate::{parallel, text};
+use std::array::from_fn;
 use std::sync::Arc;
 
 /// On a side itself, `a * (x <= 1) + b * (x >= 1)` adds up the materials that meet there.
 const SUM_ON_SIDE: f64 = 4.0;
 
+/// Two entries across the diagonal may differ by this share of the diagonal ones, which is the
+/// rounding of a rotation that was written out.
+const ASYMMETRY: f64 = 1e-12;
+
 #[derive(Clone, Debug, Default)]
-pub struct Conductivities {
-    /// For each element of the first mesh; empty if it is one everywhere.
-    values: Arc<[f64]>,
+pub struct Conductivities<const D: usize> {
+    /// For each element of the first mesh; empty if it is one everywhere, or a matrix anywhere.
+    scalars: Arc<[f64]>,
+    matrices: Arc<[Tensor<D>]>,
     /// The warning if it varies within an element, so that another problem is being solved.
     pub sampled: Option<String>,
 }
 
-impl Conductivities {
-    pub fn new<const D: usize>(mesh: &Mesh<D>, given: &ByMaterial<D>) -> Result<Self> {
+impl<const D: usize> Conductivities<D> {
+    pub fn new(mesh: &Mesh<D>, given: &ByMaterial<D>) -> Result<Self> {
         if given.as_constant() == Some(1.0) {
             return Ok(Self::default());
         }
-        let centre = |cell: usize| geometry::centroid(&mesh.simplex(cell));
-        let data = |cell: usize| given.on(mesh, cell);
+        let mut conductivities = Self::default();
+        let Some(matrix) = given.first_matrix() else {
+            conductivities.scalars = conductivities.entry(mesh, given, [0, 0])?.into();
+            return Ok(conductivities);
+        };
+        if mesh.origin.plane.is_some() {
+            let remedy = "save it in the plane z = 0";
+            return Err(matrix
+                .label
+                .error(format!("needs a mesh along the axes x and y; {remedy}")));
+        }
+        let mut entries = Vec::new();
+        for place in (0..D * D).map(|k| [k / D, k % D]) {
+            entries.push(conductivities.entry(mesh, given, place)?);
+        }
+        let matrices = parallel::try_map(mesh.cells.len(), |cell| {
+            let values = from_fn(|i| from_fn(|j| entries[i * D + j][cell]));
+            checked(values, given.entries_on(mesh, cell), centre(mesh, cell))
+        });
+        Ok(Self { matrices: matrices?.into(), ..conductivities })
+    }
+
+    /// One entry on each element. A number stands for a diagonal matrix.
+    fn entry(
+        &mut self,
+        mesh: &Mesh<D>,
+        given: &ByMaterial<D>,
+        [i, j]: [usize; 2],
+    ) -> Result<Vec<f64>> {
+        let zero = Data::constant(0.0);
+        let data = |cell: usize| match given.entries_on(mesh, cell) {
+            [scalar] if i == j => scalar,
+            [_] => &zero,
+            matrix => &matrix[i * D + j],
+        };
         let values = parallel::try_map(mesh.cells.len(), |cell| {
             let proved = value_inside(data(cell), &mesh.simplex(cell));
-            let value = proved.map_or_else(|| data(cell).finite_value(centre(cell)), Ok)?;
-            if MATERIAL_RANGE.contains(&value) {
+            let value = proved.map_or_else(|| data(cell).finite_value(centre(mesh, cell)), Ok)?;
+            if i != j || MATERIAL_RANGE.contains(&value) {
                 return Ok(value);
             }
-            Err(data(cell).label.error(format!(
-                "is {} at {}, but must be positive, from 1e-30 to 1e30",
-                text::brief(value, 6),
-                text::point(&centre(cell))
-            )))
+            Err(wrong(data(cell), value, centre(mesh, cell), "positive, from 1e-30 to 1e30"))
         })?;
         let varying =
             parallel::select(values.len(), |cell| !is_constant(mesh, cell, data(cell), &values));
-        let sampled = varying.first().map(|&cell| {
-            format!(
+        if let Some(&cell) = varying.first() {
+            self.sampled.get_or_insert(format!(
                 "{} varies within the element at {}. Each element of the first mesh takes the \
                  value at its centroid, so the bounds are not certified for the formula; put \
                  vertices where the materials meet",
                 data(cell as usize).label,
-                text::point(&centre(cell as usize))
-            )
-        });
-        Ok(Self { values: values.into(), sampled })
+                text::point(&centre(mesh, cell as usize))
+            ));
+        }
+        Ok(values)
     }
 
     /// The conductivity of an element of `mesh`, which is the first mesh or a refinement of it.
-    #[inline]
-    pub fn of<const D: usize>(&self, mesh: &Mesh<D>, cell: usize) -> f64 {
-        if self.values.is_empty() { 1.0 } else { self.values[mesh.ancestors[cell] as usize] }
+    #[inline(always)]
+    pub fn of(&self, mesh: &Mesh<D>, cell: usize) -> Conductivity<'_, D> {
+        let ancestor = || mesh.ancestors[cell] as usize;
+        match (self.scalars.is_empty(), self.matrices.is_empty()) {
+            (true, true) => Conductivity::Scalar(1.0),
+            (false, _) => Conductivity::Scalar(self.scalars[ancestor()]),
+            (_, false) => Conductivity::Matrix(&self.matrices[ancestor()]),
+        }
     }
 
     pub fn differ(&self) -> bool {
-        self.values.iter().any(|&value| value != self.values[0])
+        self.scalars.windows(2).any(|pair| pair[0] != pair[1])
+            || self.matrices.windows(2).any(|pair| pair[0] != pair[1])
     }
 
+    /// The least eigenvalue in the body.
     pub fn least(&self) -> f64 {
-        self.values.iter().copied().reduce(f64::min).unwrap_or(1.0)
+        let of_matrices = self.matrices.iter().map(|k| Conductivity::Matrix(k).extremes()[0]);
+        self.scalars.iter().copied().chain(of_matrices).reduce(f64::min).unwrap_or(1.0)
     }
+}
+
+fn centre<const D: usize>(mesh: &Mesh<D>, cell: usize) -> Point<D> {
+    geometry::centroid(&mesh.simplex(cell))
+}
+
+fn wrong<const D: usize>(data: &Data<D>, value: f64, place: Point<D>, must_be: &str) -> Error {
+    let [value, place] = [text::brief(value, 6), text::point(&place)];
+    data.label.error(format!("is {value} at {place}, but must be {must_be}"))
+}
+
+/// The matrix with these values, whose diagonal is positive. `data` are its entries as given.
+fn checked<const D: usize>(
+    k: [Point<D>; D],
+    data: &[Data<D>],
+    place: Point<D>,
+) -> Result<Tensor<D>> {
+    let limit = |(i, j): (usize, usize)| (k[i][i] * k[j][j]).sqrt();
+    let blame =
+        |(i, j): (usize, usize), must_be: String| wrong(&data[j * D + i], k[j][i], place, &must_be);
+    let is_asymmetric =
+        |&(i, j): &(usize, usize)| (k[i][j] - k[j][i]).abs() > ASYMMETRY * limit((i, j));
+    if let Some((i, j)) = geometry::edges(D).find(is_asymmetric) {
+        let mirrored = text::brief(k[i][j], 6);
+        return Err(blame((i, j), format!("{mirrored}, since the matrix must be symmetric")));
+    }
+    Tensor::new(from_fn(|i| from_fn(|j| (k[i][j] + k[j][i]) / 2.0))).ok_or_else(|| {
+        let coupling = |&(i, j): &(usize, usize)| k[i][j].abs() / limit((i, j));
+        let worst = geometry::edges(D).max_by(|a, b| coupling(a).total_cmp(&coupling(b)));
+        let weakest = (0..D).min_by(|&i, &j| k[i][i].total_cmp(&k[j][j])).unwrap_or(0);
+        let demand = format!(
+            "so that the matrix is positive definite, with eigenvalues within a factor of {:e}",
+            Tensor::<D>::MAX_ANISOTROPY
+        );
+        // With couplings below a half, the diagonal dominates.
+        match worst.filter(|pair| coupling(pair) >= 0.5) {
+            Some(pair) => blame(pair, format!("smaller in size, {demand}")),
+            None => blame((weakest, weakest), format!("larger, {demand}")),
+        }
+    })
 }
 
 /// The value that `data` is proved to have almost everywhere on an element, but for its rim.
@@ -81,8 +165,8 @@ fn is_constant<const D: usize>(
     values: &[f64],
 ) -> bool {
     let simplex = mesh.simplex(cell);
-    let interior = Interior::of(&simplex);
     let Some(whole) = data.enclose(&simplex) else {
+        let interior = Interior::of(&simplex);
         return interior.corners().iter().all(|&corner| data.value(corner) == values[cell]);
     };
     if whole.constant().is_some() {
@@ -91,8 +175,9 @@ fn is_constant<const D: usize>(
     // A neighbour's material may reach into the rim. A layer of another one may not lie there,
     // since with enough contrast it matters however thin it is.
     let around = mesh.cells[cell].iter().flat_map(|&vertex| mesh.around.of(vertex as usize));
-    let [[least], [most]] = geometry::bounds(around.map(|slot| [values[slot.cell()]]));
+    let nearby = around.map(|slot| values[slot.cell()]).flat_map(|k| [[k], [SUM_ON_SIDE * k]]);
+    let [[least], [most]] = geometry::bounds(nearby);
     // Where strict comparisons meet, all of them fail and give zero.
-    let rim_is_plain = (whole.low == 0.0 || whole.low >= least) && whole.high <= SUM_ON_SIDE * most;
-    value_inside(data, &simplex).is_some() && rim_is_plain
+    let is_plain = |value: f64| value == 0.0 || (least..=most).contains(&value);
+    value_inside(data, &simplex).is_some() && whole.range().into_iter().all(is_plain)
 }

@@ -8,9 +8,9 @@ use super::{
 };
 use crate::error::Result;
 use crate::fem::bernstein::OnCell;
-use crate::fem::{RtField, Space};
+use crate::fem::{Conductivity, Element, RtField, Space};
 use crate::interrupt::Interrupt;
-use crate::mesh::geometry::{self, Point};
+use crate::mesh::geometry::{self, AffineMap, Point};
 use crate::mesh::{Mesh, Refinement, Slot};
 use crate::parallel;
 use crate::sums::{CompensatedSum, Summand};
@@ -45,7 +45,7 @@ pub struct Discrete<'a, const D: usize> {
 
 /// The projections that a refinement leaves valid.
 #[derive(Default)]
-pub struct Known {
+pub struct Inherited {
     /// By element; empty if there are none.
     source: Vec<Option<Projection>>,
     /// By place in the boundary; empty if there are none.
@@ -59,7 +59,7 @@ impl<'a, const D: usize> Discrete<'a, D> {
             problem,
             problem.mesh.clone(),
             order,
-            Known::default(),
+            Inherited::default(),
             Quadrature::default(),
             Interrupt::default(),
         )
@@ -70,7 +70,7 @@ impl<'a, const D: usize> Discrete<'a, D> {
         problem: &'a Problem<D>,
         mesh: Arc<Mesh<D>>,
         order: usize,
-        known: Known,
+        inherited: Inherited,
         goals: Quadrature,
         interrupt: Interrupt,
     ) -> Result<Self> {
@@ -80,7 +80,7 @@ impl<'a, const D: usize> Discrete<'a, D> {
         let mut dirichlet = Vec::new();
         for (place, entry) in mesh.boundary.iter().enumerate() {
             let side = entry.side as usize;
-            let known = known.boundary.get(place).cloned().flatten();
+            let inherited = inherited.boundary.get(place).cloned().flatten();
             let kind = problem.kind(entry.ancestor);
             let exchanging = problem.law(kind).map(|law| ExchangeSide {
                 side,
@@ -91,8 +91,8 @@ impl<'a, const D: usize> Discrete<'a, D> {
             match kind {
                 Kind::Insulated(_) => insulated.extend(exchanging),
                 Kind::Robin(_) => robin.extend(exchanging),
-                Kind::Neumann(data) => neumann.push(GivenSide { side, data, known }),
-                Kind::Dirichlet(data) => dirichlet.push(GivenSide { side, data, known }),
+                Kind::Neumann(data) => neumann.push(GivenSide { side, data, inherited }),
+                Kind::Dirichlet(data) => dirichlet.push(GivenSide { side, data, inherited }),
             }
         }
         let space = Space::new(mesh.clone(), order);
@@ -100,10 +100,10 @@ impl<'a, const D: usize> Discrete<'a, D> {
         let mut dirichlet_interpolant = Interpolant::new(&space, &values)?;
         dirichlet_interpolant.values.iter_mut().for_each(|node| node.value -= problem.reference);
         let heating =
-            Heating::project(problem, &space, &known.source, &neumann, goals, &interrupt)?;
+            Heating::project(problem, &space, &inherited.source, &neumann, goals, &interrupt)?;
         let heat = parallel::map(mesh.cells.len(), |cell| {
             let mean = problem.source.as_constant().unwrap_or_else(|| heating.source[cell].mean);
-            mesh.shape(cell).volume * mean
+            mesh.volume(cell) * mean
         });
         let neumann = heating.neumann;
         let dirichlet = project_values(&space, &dirichlet, goals.local, &interrupt)?;
@@ -115,7 +115,13 @@ impl<'a, const D: usize> Discrete<'a, D> {
             heat_input: heating.heat,
             sharp_heat_input: heating.sharp_heat,
             source: heating.source,
-            exchange: Exchange::new(insulated, robin, problem.mass, problem.insulation.even),
+            exchange: Exchange::new(
+                insulated,
+                robin,
+                problem.mass,
+                problem.insulation.even,
+                space.side_basis,
+            ),
             inflows: neumann.iter().flat_map(|given| given.inflows(&space)).collect(),
             boundary_values: dirichlet
                 .iter()
@@ -129,9 +135,15 @@ impl<'a, const D: usize> Discrete<'a, D> {
         })
     }
 
-    #[inline]
-    pub fn conductivity(&self, cell: usize) -> f64 {
+    #[inline(always)]
+    pub fn conductivity(&self, cell: usize) -> Conductivity<'a, D> {
         self.problem.conductivities.of(&self.mesh, cell)
+    }
+
+    #[inline(always)]
+    pub fn element(&self, cell: usize) -> Element<'a, D> {
+        let corners = self.mesh.simplex(cell);
+        Element { corners, map: AffineMap::of(&corners), k: self.conductivity(cell) }
     }
 
     /// An element's share of the load of one of its sides.
@@ -146,7 +158,7 @@ impl<'a, const D: usize> Discrete<'a, D> {
         let added = |cell: usize| if test(cell) { density } else { 0.0 };
         parallel::update(&mut self.source, |cell, f| f.mean += added(cell));
         let total = parallel::update_and_sum(&mut self.heat, |cell, heat| {
-            let more = added(cell) * mesh.shape(cell).volume;
+            let more = added(cell) * mesh.volume(cell);
             *heat += more;
             more
         });
@@ -162,7 +174,7 @@ impl<'a, const D: usize> Discrete<'a, D> {
         let mesh = self.mesh.clone();
         let space = Space::new(mesh.clone(), 1);
         let heat = parallel::map(mesh.cells.len(), |cell| {
-            self.source.get(cell).map_or(0.0, |f| mesh.shape(cell).volume * f.error)
+            self.source.get(cell).map_or(0.0, |f| mesh.volume(cell) * f.error)
         });
         let with_mean = |given: &DataSide, mean: f64| DataSide {
             side: given.side,
@@ -180,7 +192,7 @@ impl<'a, const D: usize> Discrete<'a, D> {
             heat_input: total,
             sharp_heat_input: total,
             source: Vec::new(),
-            exchange: self.exchange.even_and_cold(),
+            exchange: self.exchange.even_and_cold(space.side_basis),
             inflows: neumann.iter().flat_map(|given| given.inflows(&space)).collect(),
             boundary_values: dirichlet.iter().flat_map(|given| given.means(&space, 0.0)).collect(),
             neumann,
@@ -200,10 +212,11 @@ impl<'a, const D: usize> Discrete<'a, D> {
     }
 
     /// The amplitudes of |T| div z = −|T| f_h from the second on; empty if f is constant.
-    pub fn divergence(&self, cell: usize, volume: f64) -> OnCell {
+    pub fn divergence(&self, cell: usize) -> OnCell {
         let Some(f) = self.source.get(cell).filter(|f| f.deviation > 0.0) else {
             return OnCell::new();
         };
+        let volume = self.mesh.volume(cell);
         f.amplitudes(self.space.cell_basis)[1..]
             .iter()
             .map(|amplitude| -volume * amplitude)
@@ -238,7 +251,7 @@ impl<'a, const D: usize> Discrete<'a, D> {
     }
 
     /// The projections on the elements and sides that `refinement` did not cut.
-    pub fn known_on(&self, refinement: &Refinement<D>) -> Known {
+    pub fn inherited_by(&self, refinement: &Refinement<D>) -> Inherited {
         let Refinement { parents, boundary_parents, .. } = refinement;
         let cells = if self.source.is_empty() { 0 } else { parents.len() };
         let source = parallel::map(cells, |cell| {
@@ -254,7 +267,7 @@ impl<'a, const D: usize> Discrete<'a, D> {
                 == self.mesh.side_points(parent);
             is_uncut.then(|| given.data.clone())
         };
-        Known { source, boundary: parallel::map(boundary_parents.len(), on_side) }
+        Inherited { source, boundary: parallel::map(boundary_parents.len(), on_side) }
     }
 }
 

@@ -13,7 +13,7 @@ pub struct GivenSide<'a, const D: usize> {
     pub side: usize,
     pub data: &'a Data<D>,
     /// The projection from the level before, if the side has not been cut.
-    pub known: Option<Projection>,
+    pub inherited: Option<Projection>,
 }
 
 /// The source f and the inflow g, as projected.
@@ -32,7 +32,7 @@ impl Heating {
     pub fn project<const D: usize>(
         problem: &Problem<D>,
         space: &Space<D>,
-        known_source: &[Option<Projection>],
+        inherited_source: &[Option<Projection>],
         neumann: &[GivenSide<D>],
         goals: Quadrature,
         interrupt: &Interrupt,
@@ -40,7 +40,7 @@ impl Heating {
         let mesh = &space.mesh;
         let f = &problem.source;
         let (cells, constant_heat) = match f.as_constant() {
-            Some(f) => (0, parallel::sum(mesh.cells.len(), |cell| mesh.shape(cell).volume * f)),
+            Some(f) => (0, parallel::sum(mesh.cells.len(), |cell| mesh.volume(cell) * f)),
             None => (mesh.cells.len(), 0.0),
         };
         // The elements come first, and then the Neumann sides.
@@ -54,11 +54,11 @@ impl Heating {
             },
             besides: Heat::exact(constant_heat),
         };
-        let known = |i: usize| match i.checked_sub(cells) {
-            None => known_source.get(i).cloned().flatten(),
-            Some(place) => neumann[place].known.clone(),
+        let inherited = |i: usize| match i.checked_sub(cells) {
+            None => inherited_source.get(i).cloned().flatten(),
+            Some(place) => neumann[place].inherited.clone(),
         };
-        let (mut projections, heat) = patches.project(&known, goals.local)?;
+        let (mut projections, heat) = patches.project(&inherited, goals.local)?;
 
         // The sharper projections serve the total alone, so that no mesh depends on the reference.
         let sharp_heat = if problem.reference != 0.0 && heat.missed > goals.total.missed_heat {
@@ -86,7 +86,7 @@ pub fn project_values<const D: usize>(
         besides: Heat::ZERO,
     };
     let goal = Goal { missed_heat: 0.0, ..goal };
-    let (projections, _) = patches.project(&|i| sides[i].known.clone(), goal)?;
+    let (projections, _) = patches.project(&|i| sides[i].inherited.clone(), goal)?;
     Ok(data_sides(space, sides, projections))
 }
 

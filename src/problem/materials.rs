@@ -6,11 +6,12 @@ use crate::mesh::{Mesh, geometry};
 use crate::{parallel, text};
 use std::sync::Arc;
 
-/// A function on the body: a general one, and others in its place on some groups.
+/// A function on the body: a general one, and others in its place on some groups. Each has one
+/// entry, or those of a matrix row by row.
 #[derive(Clone, Debug)]
 pub struct ByMaterial<const D: usize> {
     /// The general one comes first.
-    functions: Vec<Data<D>>,
+    functions: Vec<Vec<Data<D>>>,
     /// For each of the others.
     groups: Vec<Groups>,
     /// The function of each element of the first mesh; empty if that is always the general one.
@@ -19,37 +20,48 @@ pub struct ByMaterial<const D: usize> {
 
 impl<const D: usize> ByMaterial<D> {
     pub fn new(general: Data<D>) -> Self {
-        Self { functions: vec![general], groups: Vec::new(), chosen: Arc::default() }
+        Self { functions: vec![vec![general]], groups: Vec::new(), chosen: Arc::default() }
     }
 
-    pub fn set_general(&mut self, general: Data<D>) {
-        self.functions[0] = general;
+    /// Sets the function of some groups, or else the general one.
+    pub fn set(&mut self, groups: Option<Groups>, entries: Vec<Data<D>>) {
+        match groups {
+            Some(groups) => {
+                self.groups.push(groups);
+                self.functions.push(entries);
+            }
+            None => self.functions[0] = entries,
+        }
     }
 
-    pub fn add(&mut self, groups: Groups, own: Data<D>) {
-        self.groups.push(groups);
-        self.functions.push(own);
+    pub fn has_groups(&self) -> bool {
+        !self.groups.is_empty()
     }
 
-    pub fn functions(&self) -> &[Data<D>] {
-        &self.functions
+    pub fn all(&self) -> impl Iterator<Item = &Data<D>> {
+        self.functions.iter().flatten()
     }
 
-    pub fn functions_mut(&mut self) -> &mut [Data<D>] {
-        &mut self.functions
+    pub fn all_mut(&mut self) -> impl Iterator<Item = &mut Data<D>> {
+        self.functions.iter_mut().flatten()
+    }
+
+    /// The first entry of the first function that is a matrix.
+    pub fn first_matrix(&self) -> Option<&Data<D>> {
+        self.functions.iter().find(|entries| entries.len() > 1)?.first()
     }
 
     /// Finds the function of each element of the first mesh.
     pub fn assign(&mut self, mesh: &Mesh<D>) -> Result<()> {
-        let mut chosen = vec![0; if self.groups.is_empty() { 0 } else { mesh.cells.len() }];
+        let mut chosen = vec![0; if self.has_groups() { mesh.cells.len() } else { 0 }];
         for (index, groups) in (1..).zip(&self.groups) {
             let own = &self.functions[index as usize];
             for cell in groups.cells(mesh)?.into_iter().map(|cell| cell as usize) {
                 let earlier = std::mem::replace(&mut chosen[cell], index) as usize;
                 if earlier != 0 && earlier != index as usize && self.functions[earlier] != *own {
-                    return Err(own.label.error(format!(
+                    return Err(own[0].label.error(format!(
                         "conflicts with {} on the element at {}; keep one of them",
-                        self.functions[earlier].label,
+                        self.functions[earlier][0].label,
                         text::point(&geometry::centroid(&mesh.simplex(cell)))
                     )));
                 }
@@ -63,7 +75,7 @@ impl<const D: usize> ByMaterial<D> {
     pub fn check(&mut self, mesh: &Mesh<D>) -> Result<()> {
         for index in 0..self.functions.len() {
             let own = parallel::select(mesh.cells.len(), |cell| self.index(mesh, cell) == index);
-            self.functions[index].check(own.len(), |i| mesh.simplex(own[i] as usize))?;
+            self.functions[index][0].check(own.len(), |i| mesh.simplex(own[i] as usize))?;
         }
         Ok(())
     }
@@ -75,13 +87,20 @@ impl<const D: usize> ByMaterial<D> {
     }
 
     #[inline]
-    pub fn on(&self, mesh: &Mesh<D>, cell: usize) -> &Data<D> {
+    pub fn entries_on(&self, mesh: &Mesh<D>, cell: usize) -> &[Data<D>] {
         &self.functions[self.index(mesh, cell)]
     }
 
-    /// The value, if it is the same in the whole body.
+    /// For a function that is no matrix.
+    #[inline]
+    pub fn on(&self, mesh: &Mesh<D>, cell: usize) -> &Data<D> {
+        &self.entries_on(mesh, cell)[0]
+    }
+
+    /// The value, if it is the same number in the whole body.
     pub fn as_constant(&self) -> Option<f64> {
-        let general = self.functions[0].as_constant();
-        general.filter(|_| self.functions.iter().all(|own| own.as_constant() == general))
+        let general = self.functions[0][0].as_constant();
+        let is_same = |own: &Vec<Data<D>>| own.len() == 1 && own[0].as_constant() == general;
+        general.filter(|_| self.functions.iter().all(is_same))
     }
 }

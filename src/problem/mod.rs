@@ -35,7 +35,7 @@ pub use wall::{Insulation, Wall};
 
 pub(crate) use checked::PartSize;
 pub(crate) use condition::Kind;
-pub(crate) use discrete::{Discrete, Known};
+pub(crate) use discrete::{Discrete, Inherited};
 pub(crate) use law::{Exchange, ExchangeSide, Law, Thickness};
 pub(crate) use materials::ByMaterial;
 pub(crate) use moments::Projection;

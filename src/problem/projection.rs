@@ -128,15 +128,16 @@ impl Heat {
 }
 
 impl<const D: usize> Patches<'_, D> {
-    /// The projection on each patch, and their heat. Those that are `known` are only redone if the
+    /// The projection on each patch, and their heat. Those that are `inherited` are only redone if the
     /// goal needs it.
     pub fn project(
         &self,
-        known: &(dyn Fn(usize) -> Option<Projection> + Sync),
+        inherited: &(dyn Fn(usize) -> Option<Projection> + Sync),
         goal: Goal,
     ) -> Result<(Vec<Projection>, Heat)> {
         let even_share = 0.5 * goal.missed_heat / self.count as f64;
-        let first_look = |i: usize| known(i).map_or_else(|| self.project_one(i, even_share, 1), Ok);
+        let first_look =
+            |i: usize| inherited(i).map_or_else(|| self.project_one(i, even_share, 1), Ok);
         let mut projections = parallel::try_map(self.count, first_look)?;
         self.bound_poles(&mut projections, even_share)?;
 

@@ -3,7 +3,7 @@
 //! If u_D or u∞ rises by t there, the dual energy of the exact flux gives E(t) ≥ E(0) + tQ.
 
 use super::Interval;
-use super::moved::{self, Search, Slope};
+use super::moved::{self, Moved, Search, Slope};
 use crate::afem::Level;
 use crate::error::Result;
 use crate::estimate::unknown_heat;
@@ -85,9 +85,10 @@ fn by_moving<const D: usize>(
         .iter()
         .map(|entry| level.solution.flux.through(entry.side as usize).abs())
         .sum();
+    let mut moved = Moved::new(level)?;
     let slope = |step: f64| {
-        let mut hottest = level.estimate.temperature_scale + step.abs();
-        let after = moved::energy(level, |discrete| {
+        let mut hottest = level.estimate.scales.hottest + step.abs();
+        let after = moved.energy(|discrete| {
             for side in discrete.exchange.sides.iter_mut().filter(|side| is_own(side.side)) {
                 side.law.ambient += step;
                 hottest = hottest.max(side.law.ambient.abs());
@@ -108,7 +109,7 @@ fn by_moving<const D: usize>(
             certified: after.certified && energy.certified,
         })
     };
-    let first_step = level.estimate.temperature_scale * level.relative_gap().sqrt();
+    let first_step = level.estimate.scales.hottest * level.relative_gap().sqrt();
     let search =
         Search { value, gap: energy.upper - energy.lower, first_step, longest_step: f64::INFINITY };
     search.enclose(slope).map(Some)

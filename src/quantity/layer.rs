@@ -9,7 +9,7 @@ impl<const D: usize> Level<'_, D> {
     /// `lower`, so none beats this one by more than the difference. It is `primal`, or a little more
     /// at order 1 if the temperature crosses the ambient one within a side.
     pub fn layer_energy(&self) -> f64 {
-        self.record().primal + self.estimate.layer_excess
+        self.record().primal + self.estimate.layer.excess
     }
 
     /// Bounds on −dE/dm = μ²/2, the rate at which more insulation lowers the minimal energy.
@@ -25,7 +25,7 @@ impl<const D: usize> Level<'_, D> {
     pub(super) fn norm(&self) -> Interval {
         let energy = moved::unmoved(self);
         let error = (2.0 * self.discrete.exchange.free_mass * (energy.upper - energy.lower)).sqrt();
-        let norm = self.estimate.norm;
+        let norm = self.estimate.layer.norm;
         Interval::between((norm - error).max(0.0), norm + error, energy.certified).plus(0.0)
     }
 }

@@ -4,7 +4,7 @@
 //! L = ‖γW‖₁ of the solution grows by 1 + ts. So E(t) ≤ E(0) + ((1 + ts)² − 1)L²/(2M).
 
 use super::Interval;
-use super::moved::{self, Search, Slope};
+use super::moved::{self, Moved, Search, Slope};
 use crate::afem::Level;
 use crate::error::Result;
 use crate::estimate::ROUNDING;
@@ -35,8 +35,9 @@ pub fn bounds<const D: usize>(level: &Level<D>, members: &[bool]) -> Result<Inte
     } else {
         let gap = energy.upper - energy.lower;
         let norm = level.norm();
+        let mut moved = Moved::new(level)?;
         let slope = |step: f64| {
-            let after = moved::energy(level, |discrete| {
+            let after = moved.energy(|discrete| {
                 let sides = discrete.exchange.sides.iter_mut().filter(|side| is_own(side));
                 sides.for_each(|side| side.law = side.law.with_gamma_times(1.0 - step));
             })?;

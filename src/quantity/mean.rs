@@ -3,7 +3,7 @@
 //! If the heat t is spread evenly over the region, the exact temperature gives E(t) ≤ E(0) − tJ.
 
 use super::Interval;
-use super::moved::{self, Search, Slope};
+use super::moved::{self, Moved, Search, Slope};
 use crate::afem::Level;
 use crate::error::Result;
 use crate::fem::bernstein;
@@ -14,7 +14,7 @@ use crate::problem::Discrete;
 fn integrals<const D: usize>(level: &Level<D>, members: &[bool]) -> [f64; 2] {
     let Discrete { mesh, space, .. } = &level.discrete;
     parallel::sum(mesh.cells.len(), |cell| {
-        let volume = f64::from(members[mesh.ancestors[cell] as usize]) * mesh.shape(cell).volume;
+        let volume = f64::from(members[mesh.ancestors[cell] as usize]) * mesh.volume(cell);
         [volume, volume * bernstein::mean(&level.estimate.temperature.on_cell(space, cell))]
     })
 }
@@ -35,9 +35,10 @@ pub fn bounds<const D: usize>(level: &Level<D>, members: &[bool]) -> Result<Inte
     }
 
     // The sources are rounded after the step, which counts as missing so much heat.
-    let rounding = f64::EPSILON * level.discrete.heat_input.size * level.estimate.temperature_scale;
+    let rounding = f64::EPSILON * level.discrete.heat_input.size * level.estimate.scales.hottest;
+    let mut moved = Moved::new(level)?;
     let slope = |heat: f64| {
-        let after = moved::energy(level, |discrete| {
+        let after = moved.energy(|discrete| {
             discrete.add_source(heat / measure, |cell| members[mesh.ancestors[cell] as usize]);
         })?;
         let fall = energy.upper - after.lower + rounding;
@@ -51,7 +52,8 @@ pub fn bounds<const D: usize>(level: &Level<D>, members: &[bool]) -> Result<Inte
     let search = Search {
         value: integral / measure - problem.reference,
         gap,
-        first_step: (gap * level.estimate.dissipation).sqrt() / level.estimate.temperature_scale,
+        first_step: (gap * level.estimate.scales.dissipation).sqrt()
+            / level.estimate.scales.hottest,
         longest_step: f64::INFINITY,
     };
     Ok(search.enclose(slope)?.plus(problem.reference))

@@ -1,11 +1,12 @@
 //! Bounds on the energy of a level's problem with a datum moved, and the search for the best step.
+//! Temperatures are counted from the reference.
 
 use super::Interval;
 use crate::afem::Level;
 use crate::error::Result;
-use crate::estimate::estimate;
+use crate::estimate::{Bounds, estimate};
 use crate::problem::Discrete;
-use crate::solve::{Options, Solver, solve};
+use crate::solve::{Options, Prepared, Solver};
 
 /// A first step that is right to a factor of 10⁴ is corrected in so many tries.
 const MAX_TRIES: usize = 5;
@@ -17,28 +18,42 @@ const MAX_GROWTH: f64 = 10.0;
 /// A step within this factor of the best one costs under a tenth in width.
 const NEAR_ENOUGH: f64 = 1.5;
 
-/// On the minimal energy after a `change`, with temperatures counted from the reference.
-pub fn energy<const D: usize>(
-    level: &Level<D>,
-    change: impl FnOnce(&mut Discrete<D>),
-) -> Result<Interval> {
-    let mut discrete = level.discrete.clone();
-    change(&mut discrete);
-    let solver = match level.options.solver {
-        Solver::Paper { .. } => Solver::Multigrid,
-        solver => solver,
-    };
-    let start = level.solution.restart(&level.discrete, level.estimate.width);
-    let mut solution = solve(&discrete, &Options { solver, ..level.options }, Some(start))?;
-    let minimiser = solution.minimiser.take();
-    let moved = estimate(&discrete, &solution, minimiser)?;
-    Ok(Interval::between(moved.relative[0], moved.relative[1], moved.uncertified.is_none()))
+/// A level's problem, ready to be solved with other data.
+pub struct Moved<'a, const D: usize> {
+    level: &'a Level<'a, D>,
+    prepared: Prepared<D>,
 }
 
-/// The same without a change.
+impl<'a, const D: usize> Moved<'a, D> {
+    pub fn new(level: &'a Level<'a, D>) -> Result<Self> {
+        let solver = match level.options.solver {
+            Solver::Paper { .. } => Solver::Multigrid,
+            solver => solver,
+        };
+        Ok(Self {
+            level,
+            prepared: Prepared::new(&level.discrete, Options { solver, ..level.options })?,
+        })
+    }
+
+    /// On the minimal energy after a `change` that leaves all resistances as they are.
+    pub fn energy(&mut self, change: impl FnOnce(&mut Discrete<D>)) -> Result<Interval> {
+        let Self { level, prepared } = self;
+        let mut discrete = level.discrete.clone();
+        change(&mut discrete);
+        let start = level.solution.restart(&level.discrete, level.width());
+        let (solution, temperature) = prepared.solve(&discrete, start)?;
+        Ok(interval(estimate(&discrete, &solution, temperature)?.bounds))
+    }
+}
+
+/// On the minimal energy of the level's own problem.
 pub fn unmoved<const D: usize>(level: &Level<D>) -> Interval {
-    let [lower, upper] = level.estimate.relative;
-    Interval::between(lower, upper, level.record().certified)
+    interval(level.estimate.bounds)
+}
+
+fn interval(bounds: Bounds) -> Interval {
+    Interval::between(bounds.lower, bounds.upper, bounds.uncertified.is_none())
 }
 
 /// What one step shows.
@@ -64,15 +79,15 @@ pub struct Search {
 }
 
 impl Search {
-    pub fn enclose(&self, slope: impl Fn(f64) -> Result<Slope>) -> Result<Interval> {
-        let above = self.sharpest(1.0, &slope)?;
-        let below = self.sharpest(-1.0, &slope)?;
+    pub fn enclose(&self, mut slope: impl FnMut(f64) -> Result<Slope>) -> Result<Interval> {
+        let above = self.sharpest(1.0, &mut slope)?;
+        let below = self.sharpest(-1.0, &mut slope)?;
         let certified = above.certified && below.certified && below.bound <= above.bound;
         Ok(Interval::between(below.bound, above.bound, certified).plus(0.0))
     }
 
     /// The best bound from steps of one sign.
-    fn sharpest(&self, sign: f64, slope: &impl Fn(f64) -> Result<Slope>) -> Result<Slope> {
+    fn sharpest(&self, sign: f64, slope: &mut impl FnMut(f64) -> Result<Slope>) -> Result<Slope> {
         let is_usable = |step: f64| step > 0.0 && step.is_finite();
         let distance = |found: &Slope| sign * (found.bound - self.value) - found.offset;
         let mut step =

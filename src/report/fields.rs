@@ -39,7 +39,7 @@ pub fn layer_csv<const D: usize>(level: &Level<D>) -> Vec<u8> {
     let names = ["side"].iter().chain(&COORDINATES[..D]).chain(&["thickness", "coefficient"]);
     let header: Vec<String> = names.map(|name| name.to_string()).collect();
     let lines = (0..level.insulated_sides().len()).flat_map(|index| {
-        let nodes = level.layer_nodes(index).zip(level.estimate.thickness.on(index));
+        let nodes = level.layer_nodes(index).zip(level.estimate.layer.thickness.on(index));
         nodes.map(move |((point, thickness), &coefficient)| {
             let numbers = [&point[..], &[thickness, coefficient]].concat();
             [index.show()].into_iter().chain(numbers.iter().map(Cell::show)).collect()

@@ -154,9 +154,15 @@ impl<const D: usize> Painter<'_, D> {
     /// The coefficients of the thickness along its direction; none unless the side is insulated.
     fn thickness(&self, layers: &[Layer<D>], side: usize) -> OnSide {
         match layers.binary_search_by_key(&side, |layer| layer.side) {
-            Ok(i) => {
-                self.level.estimate.thickness.on(i).iter().map(|h| h / layers[i].slant).collect()
-            }
+            Ok(i) => self
+                .level
+                .estimate
+                .layer
+                .thickness
+                .on(i)
+                .iter()
+                .map(|h| h / layers[i].slant)
+                .collect(),
             Err(_) => OnSide::new(),
         }
     }

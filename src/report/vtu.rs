@@ -4,6 +4,7 @@
 use super::vtk_cells;
 use crate::afem::Level;
 use crate::error::{Error, ErrorKind, Result};
+use crate::fem::Conductivity;
 use crate::fem::bernstein::Bernstein;
 use crate::layer::{Direction, Layer};
 use crate::mesh::geometry::{self, Point};
@@ -65,6 +66,17 @@ fn orders(basis: &Bernstein) -> [Vec<usize>; 2] {
     ]
 }
 
+/// A number on each element, or the nine entries of a matrix in space.
+fn conductivity<const D: usize>(level: &Level<D>) -> Attribute {
+    let count = level.record().elements;
+    let k = |cell: usize| level.discrete.conductivity(cell);
+    if let Conductivity::Scalar(_) = k(0) {
+        return scalars("conductivity", parallel::map(count, |cell| k(cell).size()));
+    }
+    let row = |i: usize| k(i / 3).times(std::array::from_fn(|axis| f64::from(axis == i % 3)));
+    Attribute::tensors("conductivity").with_data(in_space(&parallel::map(3 * count, row)))
+}
+
 /// The mean of the values that the elements at a node give z.
 fn flux_of<const D: usize>(level: &Level<D>, node: usize) -> Point<D> {
     let space = &level.discrete.space;
@@ -98,7 +110,7 @@ pub fn volume<const D: usize>(level: &Level<D>) -> Result<Vec<u8>> {
     let cell = vec![
         vectors("flux", &flux),
         scalars("indicator", level.element_indicators().to_vec()),
-        scalars("conductivity", parallel::map(count, |cell| level.discrete.conductivity(cell))),
+        conductivity(level),
     ];
     let nodes = space.node_count();
     let mut point = vec![scalars(

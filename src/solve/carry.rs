@@ -1,6 +1,6 @@
 //! The start that one level hands to the next.
 
-use super::pause::Pause;
+use super::idle::IdleSolve;
 use super::solution::Solution;
 use crate::fem::bernstein::{Barycentric, OnCell};
 use crate::fem::{H1Field, Space};
@@ -15,8 +15,7 @@ pub struct Start {
     /// The gap that the level will presumably reach.
     pub(super) expected_gap: f64,
     pub(super) amplification: f64,
-    /// That of the conforming solve, if it has one.
-    pub(super) pause: Option<Pause>,
+    pub(super) idle_solve: Option<IdleSolve>,
 }
 
 impl Solution {
@@ -29,12 +28,12 @@ impl Solution {
         refinement: &Refinement<D>,
         expected_gap: f64,
     ) -> Start {
-        let mut x = match discrete.space.order {
-            1 => self.u.refine(&discrete.mesh, refinement).0,
-            _ => self.means_on_new_sides(discrete, v, refinement),
+        let mut x = match discrete.space.is_lean {
+            true => self.u.refine(&discrete.mesh, refinement).0,
+            false => self.means_on_new_sides(discrete, v, refinement),
         };
         self.turn_into_drops(discrete, refinement, &mut x);
-        Start { x, expected_gap, amplification: self.amplification, pause: self.pause }
+        Start { x, expected_gap, amplification: self.amplification, idle_solve: self.idle_solve }
     }
 
     /// The start for a problem on the same mesh whose data are nearly the same.
@@ -43,7 +42,7 @@ impl Solution {
         let unknowns =
             discrete.exchange.free().iter().flat_map(|side| discrete.space.unknowns(side.side));
         unknowns.zip(&self.drops).for_each(|(unknown, &drop)| x[unknown] = drop);
-        Start { x, expected_gap, amplification: self.amplification, pause: self.pause }
+        Start { x, expected_gap, amplification: self.amplification, idle_solve: self.idle_solve }
     }
 
     /// A side of an element that was not cut keeps its temperature, and the others take that of `v`.

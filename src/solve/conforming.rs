@@ -3,7 +3,7 @@
 //! The unknowns are the Bernstein coefficients at the nodes, followed by the drops W behind fixed
 //! resistances. The norm of W is taken coefficient by coefficient.
 
-use super::network::{Contact, Network, body_at};
+use super::network::{Network, Outlet, body_at};
 use crate::fem::H1Field;
 use crate::fem::bernstein::{Bernstein, OnCell};
 use crate::linalg::{Rows, Sparse};
@@ -18,8 +18,8 @@ pub struct Conforming<'a> {
     pub system: System<'a, Sparse>,
     /// The node of each unknown.
     pub node_of: Arc<[u32]>,
-    /// The contacts behind a resistance, each with its unknown W.
-    drops: Vec<(Contact, usize)>,
+    /// The outlets behind a resistance, each with its unknown W.
+    behind_walls: Vec<(Outlet, usize)>,
     /// (f, φ) + (g, φ) for the basis function φ of each node.
     heat: Vec<f64>,
     /// The part of it that the projected data lack.
@@ -29,7 +29,7 @@ pub struct Conforming<'a> {
 impl<'a> Conforming<'a> {
     /// For the `stiffness` matrix of the space.
     pub fn new<const D: usize>(discrete: &'a Discrete<D>, stiffness: Cow<Sparse>) -> Self {
-        let Network { offsets, node_of, links, coefficients, fixed, drops } =
+        let Network { offsets, node_of, links, drops, fixed, behind_walls } =
             Network::new(discrete, &stiffness);
         let matrix = match links.len() {
             0 => stiffness.into_owned(),
@@ -47,7 +47,7 @@ impl<'a> Conforming<'a> {
             matrix,
             load,
             offsets,
-            coefficients,
+            drops,
             fixed,
             mass: discrete.newton_mass(),
             trapped_heat: discrete.trapped_heat(),
@@ -55,14 +55,16 @@ impl<'a> Conforming<'a> {
             resistance: discrete.resistance_across(),
             interrupt: &discrete.interrupt,
         };
-        Self { system, node_of, drops, heat, oscillating_heat }
+        Self { system, node_of, behind_walls, heat, oscillating_heat }
     }
 
     /// The unknowns of a temperature, with the W that it has at this μ.
     pub fn unknowns(&self, H1Field(v): H1Field, mu: f64) -> Vec<f64> {
         let offsets = &self.system.offsets;
         let mut x = parallel::map(offsets.len(), |i| v[self.node_of[i] as usize] - offsets[i]);
-        self.drops.iter().for_each(|&(contact, index)| x[index] = contact.law.drop(x[index], mu));
+        self.behind_walls
+            .iter()
+            .for_each(|&(outlet, index)| x[index] = outlet.law.drop(x[index], mu));
         x
     }
 
@@ -96,7 +98,7 @@ fn assemble<const D: usize>(
     let Discrete { mesh, space, .. } = discrete;
     let per_cell = space.cell_basis.len();
     let of_elements = parallel::rows(discrete.source.len(), per_cell, |cell, heats| {
-        let volume = mesh.shape(cell).volume;
+        let volume = mesh.volume(cell);
         let moments = moments(&discrete.source[cell], space.cell_basis);
         heats.iter_mut().zip(moments).for_each(|(heat, moment)| *heat = volume * moment);
     });

@@ -1,7 +1,7 @@
 //! The discrete primal and dual energies, whose gap proves how far a solve went.
 
 use crate::fem::{RtField, SideField};
-use crate::mesh::geometry::{self, Shape};
+use crate::mesh::geometry;
 use crate::parallel;
 use crate::problem::Discrete;
 use crate::sums::named_sums;
@@ -38,12 +38,10 @@ impl DiscreteEnergies {
     pub fn of<const D: usize>(discrete: &Discrete<D>, u: &SideField, flux: &RtField) -> Self {
         let mesh = &discrete.mesh;
         let inside = parallel::sum(mesh.cells.len(), |cell| {
-            let simplex = mesh.simplex(cell);
-            let shape = Shape::of(&simplex);
-            let k = discrete.conductivity(cell);
-            let of_u = geometry::scale(k, u.gradient(mesh, cell, &shape));
-            let z = flux.local(mesh, cell, &simplex, shape.volume).mean;
-            let energy = |field| shape.volume / (2.0 * k) * geometry::square(field);
+            let element = discrete.element(cell);
+            let of_u = element.k.times(u.gradient(mesh, cell));
+            let z = flux.local(mesh, cell).mean;
+            let energy = |field| element.energy(field);
             Inside {
                 stored: energy(of_u),
                 dissipated: energy(z),

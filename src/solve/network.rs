@@ -1,8 +1,8 @@
-//! The boundary terms of the conforming problem, as links, coefficients and fixed unknowns.
+//! The boundary terms of the conforming problem, as links, drops and fixed unknowns.
 
 use crate::fem::Space;
 use crate::linalg::{Link, Rows, Sparse};
-use crate::newton::{Coefficient, Fixed};
+use crate::newton::{DropUnknown, Fixed};
 use crate::problem::{Discrete, ExchangeSide, Law};
 
 /// Where a node cannot stand for W itself, a link this many times as stiff as its
@@ -14,7 +14,7 @@ const NO_RESISTANCE: f64 = 1e-9;
 
 /// The share of the insulated or Robin sides of one law that falls to a node.
 #[derive(Clone, Copy)]
-pub struct Contact {
+pub struct Outlet {
     node: usize,
     pub law: Law,
     /// Whether it shares the free mass.
@@ -31,10 +31,10 @@ pub struct Network {
     pub node_of: Vec<u32>,
     /// By row.
     pub links: Vec<(u32, Link)>,
-    pub coefficients: Vec<Coefficient>,
+    pub drops: Vec<DropUnknown>,
     pub fixed: Vec<Fixed>,
-    /// The contacts behind a resistance, by node, each with its unknown W.
-    pub drops: Vec<(Contact, usize)>,
+    /// The outlets behind a resistance, by node, each with its unknown W.
+    pub behind_walls: Vec<(Outlet, usize)>,
 }
 
 pub fn body_at<const D: usize>(discrete: &Discrete<D>, node: usize) -> usize {
@@ -43,33 +43,34 @@ pub fn body_at<const D: usize>(discrete: &Discrete<D>, node: usize) -> usize {
 }
 
 /// Sorted by node, and at each by resistance.
-fn contacts<const D: usize>(discrete: &Discrete<D>) -> Vec<Contact> {
+fn outlets<const D: usize>(discrete: &Discrete<D>) -> Vec<Outlet> {
     let exchange = &discrete.exchange;
-    let mut contacts = Vec::new();
+    let mut outlets = Vec::new();
     for (index, side) in exchange.sides.iter().enumerate() {
-        contacts.extend(discrete.space.nodes_of_side(side.side).into_iter().map(|node| Contact {
+        let nodes = discrete.space.nodes_of_side(side.side).into_iter().enumerate();
+        outlets.extend(nodes.map(|(j, node)| Outlet {
             node: node as usize,
             law: side.law,
             is_free: index < exchange.free().len(),
-            measure: side.measure / discrete.space.trace_basis.len() as f64,
+            measure: side.share(discrete.space.trace_basis, j),
         }));
     }
-    // Contacts of one law must follow each other, even where another has the same resistance.
-    contacts.sort_by_key(|&Contact { node, law, is_free, .. }| {
+    // Outlets of one law must follow each other, even where another has the same resistance.
+    outlets.sort_by_key(|&Outlet { node, law, is_free, .. }| {
         let Law { ambient, surface_resistance, fixed_thickness, conductivity } = law;
         // The bits of numbers that are not negative have their order. Adding zero turns −0 into 0.
         let numbers =
             [law.resistance(), ambient, surface_resistance, fixed_thickness, conductivity];
         (node, numbers.map(|number| (number + 0.0).to_bits()), is_free)
     });
-    contacts.dedup_by(|next, kept| {
+    outlets.dedup_by(|next, kept| {
         let same = next.node == kept.node && next.law == kept.law && next.is_free == kept.is_free;
         if same {
             kept.measure += next.measure;
         }
         same
     });
-    contacts
+    outlets
 }
 
 impl Network {
@@ -81,10 +82,10 @@ impl Network {
             ..Self::default()
         };
         let dirichlet = &discrete.dirichlet_interpolant.values;
-        for contacts in contacts(discrete).chunk_by(|a, b| a.node == b.node) {
-            let node = contacts[0].node;
+        for outlets in outlets(discrete).chunk_by(|a, b| a.node == b.node) {
+            let node = outlets[0].node;
             let is_dirichlet = discrete.dirichlet_interpolant.at(node).is_some();
-            network.attach(discrete, contacts, is_dirichlet, stiffness.degree(node));
+            network.attach(discrete, outlets, is_dirichlet, stiffness.degree(node));
         }
         network.fixed.extend(
             dirichlet.iter().map(|known| Fixed { index: known.node as usize, value: known.value }),
@@ -102,16 +103,16 @@ impl Network {
     /// pair of them. This adds those terms as links.
     fn unlump<const D: usize>(&mut self, space: &Space<D>, side: &ExchangeSide, is_free: bool) {
         let drop_at = |node: usize| {
-            let first = self.drops.partition_point(|(contact, _)| contact.node < node);
+            let first = self.behind_walls.partition_point(|(outlet, _)| outlet.node < node);
             let mut here =
-                self.drops[first..].iter().take_while(|(contact, _)| contact.node == node);
-            here.find(|(contact, _)| contact.law == side.law && contact.is_free == is_free)
+                self.behind_walls[first..].iter().take_while(|(outlet, _)| outlet.node == node);
+            here.find(|(outlet, _)| outlet.law == side.law && outlet.is_free == is_free)
                 .map(|&(_, index)| index)
         };
         let nodes = space.nodes_of_side(side.side);
         let drops: Vec<_> = nodes.iter().map(|&node| drop_at(node as usize)).collect();
         for (i, j) in (0..nodes.len()).flat_map(|j| (0..j).map(move |i| (i, j))) {
-            let weight = side.measure * space.trace_basis.mass[(i, j)] / side.law.resistance();
+            let weight = side.mass(space.trace_basis, i, j) / side.law.resistance();
             let [a, b] = [nodes[i], nodes[j]].map(|node| node as usize);
             let [Some(drop_a), Some(drop_b)] = [drops[i], drops[j]] else { continue };
             self.link(a, b, -weight);
@@ -125,47 +126,47 @@ impl Network {
         }
     }
 
-    /// Adds the contacts of one node, whose diagonal entry in the stiffness matrix is `degree`.
+    /// Adds the outlets of one node, whose diagonal entry in the stiffness matrix is `degree`.
     fn attach<const D: usize>(
         &mut self,
         discrete: &Discrete<D>,
-        contacts: &[Contact],
+        outlets: &[Outlet],
         is_dirichlet: bool,
         degree: f64,
     ) {
-        let node = contacts[0].node;
+        let node = outlets[0].node;
         let body = body_at(discrete, node);
-        let is_direct = |contact: &Contact| {
-            contact.is_free && contact.law.resistance() * degree <= NO_RESISTANCE * contact.measure
+        let is_direct = |outlet: &Outlet| {
+            outlet.is_free && outlet.law.resistance() * degree <= NO_RESISTANCE * outlet.measure
         };
-        if is_direct(&contacts[0]) && !is_dirichlet {
-            self.offsets[node] = contacts[0].law.ambient;
+        if is_direct(&outlets[0]) && !is_dirichlet {
+            self.offsets[node] = outlets[0].law.ambient;
         }
         let mut own_weight = 0.0;
-        for contact in contacts {
-            let Contact { law, is_free, measure, .. } = *contact;
+        for outlet in outlets {
+            let Outlet { law, is_free, measure, .. } = *outlet;
             let weight = law.gamma() * measure;
-            if is_direct(contact) && !is_dirichlet && law.ambient == self.offsets[node] {
+            if is_direct(outlet) && !is_dirichlet && law.ambient == self.offsets[node] {
                 own_weight += weight;
                 continue;
             }
             let index = self.offsets.len();
             self.offsets.push(law.ambient);
             self.node_of.push(node as u32);
-            if is_direct(contact) {
+            if is_direct(outlet) {
                 self.link(node, index, TIE * (degree + weight * weight / discrete.newton_mass()));
             } else {
                 self.link(node, index, measure / law.resistance());
-                self.drops.push((*contact, index));
+                self.behind_walls.push((*outlet, index));
             }
             if is_free {
-                self.coefficients.push(Coefficient { index, weight, body });
+                self.drops.push(DropUnknown { index, weight, body });
             } else {
                 self.fixed.push(Fixed { index, value: 0.0 });
             }
         }
         if own_weight > 0.0 {
-            self.coefficients.push(Coefficient { index: node, weight: own_weight, body });
+            self.drops.push(DropUnknown { index: node, weight: own_weight, body });
         }
     }
 

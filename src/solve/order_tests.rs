@@ -2,13 +2,14 @@
 
 use super::tests::{assert_admissible, random_problem, with_random_laws};
 use super::*;
-use crate::estimate::estimate;
+use crate::estimate::{Estimate, estimate};
 use crate::fem::bernstein::{Barycentric, Bernstein};
 use crate::mesh::geometry::{self, Frame, Point, dot};
 use crate::mesh::tests::random_mesh;
 use crate::problem::{Condition, Data, Problem, ProblemBuilder, Region};
 use crate::testing::{noise, seeded};
 use proptest::prelude::*;
+use std::array::from_fn;
 
 fn random_point(seed: u64, corners: usize) -> Barycentric {
     let weights: [f64; 4] = std::array::from_fn(|i| if i < corners { noise(seed, i) } else { 0.0 });
@@ -28,7 +29,8 @@ fn check_pointwise<const D: usize>(seed: u64, order: usize, max_steps: usize) {
     let problem = builder.build().unwrap();
     let discrete = Discrete::first(&problem, order).unwrap();
     let Discrete { mesh, space, .. } = &discrete;
-    let solution = solve(&discrete, &Options { max_steps, ..Options::default() }, None).unwrap();
+    let (solution, _) =
+        solve(&discrete, &Options { max_steps, ..Options::default() }, None).unwrap();
     let z = |cell: usize, point: Point<D>| {
         solution.flux.value(space, cell, Frame::of(&mesh.simplex(cell)).coordinates(point))
     };
@@ -38,7 +40,7 @@ fn check_pointwise<const D: usize>(seed: u64, order: usize, max_steps: usize) {
         let simplex = mesh.simplex(cell);
         let point = geometry::combine(&simplex, |i| random_point(seed ^ cell as u64, D + 1)[i]);
         // The five-point difference is exact up to degree 4.
-        let step = 0.1 * geometry::Shape::of(&simplex).thickness();
+        let step = 0.1 * geometry::AffineMap::of(&simplex).thickness();
         let derivative = |axis: usize| {
             let at = |k: f64| {
                 z(cell, std::array::from_fn(|i| point[i] + f64::from(i == axis) * k * step))[axis]
@@ -66,28 +68,67 @@ fn check_pointwise<const D: usize>(seed: u64, order: usize, max_steps: usize) {
     }
 }
 
-/// The discrete gap vanishes, and the gap that is summed from its terms is primal − dual for the
-/// projected data. The bounds of order 1 are the independent check.
+fn solved<const D: usize>(discrete: &Discrete<D>, max_steps: usize) -> (Solution, Estimate) {
+    let options = Options { max_steps, ..Options::default() };
+    let (solution, temperature) = solve(discrete, &options, None).unwrap();
+    assert_admissible(discrete, &solution.flux);
+    let estimate = estimate(discrete, &solution, temperature).unwrap();
+    (solution, estimate)
+}
+
+/// The discrete gap vanishes, and the bounds meet those of a single CG step and those of order 1.
 fn check_bounds<const D: usize>(builder: ProblemBuilder<D>, order: usize) {
     let problem = builder.build().unwrap();
-    let bounds = |order: usize, max_steps: usize| {
-        let discrete = Discrete::first(&problem, order).unwrap();
-        let mut solution =
-            solve(&discrete, &Options { max_steps, ..Options::default() }, None).unwrap();
-        assert_admissible(&discrete, &solution.flux);
-        let minimiser = solution.minimiser.take();
-        (estimate(&discrete, &solution, minimiser).unwrap(), solution)
-    };
+    let at = |order, max_steps| solved(&Discrete::first(&problem, order).unwrap(), max_steps);
     let full = Options::default().max_steps;
-    let (solved, Solution { work, energies, .. }) = bounds(order, full);
+    let all = [at(order, full), at(order, 1), at(1, full)];
+    let Solution { work, energies, .. } = all[0].0;
     assert!(work.converged, "{} steps, {energies:?}", work.newton_steps);
     assert!(energies.gap <= 1e-10 * (energies.scale + energies.dual.abs() + 1e-10), "{energies:?}");
 
-    let all = [solved, bounds(order, 1).0, bounds(1, full).0];
-    let certified = || all.iter().filter(|estimate| estimate.uncertified.is_none());
-    for (a, b) in certified().flat_map(|a| certified().map(move |b| (a, b))) {
-        assert!(a.lower <= b.primal, "{} > {}", a.lower, b.primal);
+    let all = all.map(|(_, estimate)| estimate.bounds);
+    assert!(all.iter().all(|bounds| bounds.uncertified.is_none()));
+    for (a, b) in all.iter().flat_map(|a| all.iter().map(move |b| (a, b))) {
+        assert!(a.lower <= b.upper, "{} > {}", a.lower, b.upper);
     }
+}
+
+/// A random problem whose bounds are certified at every order, with a matrix k for every other seed.
+fn certifiable<const D: usize>(seed: u64, dirichlet: bool, levels: usize) -> ProblemBuilder<D> {
+    let k = |i: usize, j: usize| {
+        if i == j { 1.0 + 9.0 * noise(seed, i) } else { noise(seed, 3 + i + j) - 0.5 }
+    };
+    let mut builder = random_problem::<D>(seed, false, levels).with_conductivity(3.0);
+    if seed.is_multiple_of(2) {
+        builder = builder.with_conductivity_matrix(from_fn(|i| from_fn(|j| k(i, j))));
+    }
+    if dirichlet {
+        builder =
+            builder.dirichlet(Region::matching(|p| p[1] < 0.1 && p[0] < 3.9), |p| p[0] - p[1]);
+    }
+    builder
+}
+
+/// At order 1, the general way gives the flux, the temperatures and the bounds of the lean one.
+fn check_lean_against_general<const D: usize>(builder: ProblemBuilder<D>) {
+    let problem = builder.build().unwrap();
+    let mut discrete = Discrete::first(&problem, 1).unwrap();
+    let (lean, by_lean) = solved(&discrete, usize::MAX);
+    discrete.space.is_lean = false;
+    let (general, by_general) = solved(&discrete, usize::MAX);
+    assert!(lean.flux.inside.is_empty() && !general.flux.inside.is_empty());
+
+    let assert_same = |a: &[f64], b: &[f64], what: &str| {
+        let size = a.iter().fold(1e-9, |most: f64, a| a.abs().max(most));
+        let distance = a.iter().zip(b).fold(0.0, |most: f64, (a, b)| (a - b).abs().max(most));
+        assert!(distance <= 1e-6 * size, "{what} differ by {distance:e} of {size:e}");
+    };
+    assert_same(&lean.flux.heats, &general.flux.heats, "the fluxes");
+    assert_same(&lean.u.0, &general.u.0, "the multipliers");
+    assert_same(&by_lean.temperature.0, &by_general.temperature.0, "the temperatures");
+    let [a, b] =
+        [by_lean.bounds, by_general.bounds].map(|b| [b.lower, b.upper, b.dual, b.eta_a2, b.eta_b2]);
+    assert_same(&a, &b, "the bounds");
 }
 
 proptest! {
@@ -100,10 +141,17 @@ proptest! {
     }
 
     #[test]
+    fn the_lean_way_equals_the_general_one(seed: u64, dirichlet: bool) {
+        check_lean_against_general(certifiable::<2>(seed, dirichlet, 0));
+        check_lean_against_general(with_random_laws(certifiable::<2>(seed, dirichlet, 0), seed));
+        check_lean_against_general(with_random_laws(certifiable::<3>(seed, dirichlet, 0), seed));
+    }
+
+    #[test]
     fn all_orders_agree_on_random_problems(seed: u64, dirichlet: bool, order in 2..=4usize, levels in 0..3usize) {
-        check_bounds(random_problem::<2>(seed, dirichlet, levels), order);
-        check_bounds(with_random_laws(random_problem::<2>(seed, dirichlet, levels), seed), order);
-        check_bounds(with_random_laws(random_problem::<3>(seed, dirichlet, 0), seed), order);
+        check_bounds(certifiable::<2>(seed, dirichlet, levels), order);
+        check_bounds(with_random_laws(certifiable::<2>(seed, dirichlet, levels), seed), order);
+        check_bounds(with_random_laws(certifiable::<3>(seed, dirichlet, 0), seed), order);
     }
 }
 

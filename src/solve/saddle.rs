@@ -61,6 +61,7 @@ pub fn solve<const D: usize>(
             "the paper's algorithm {cause}. It is not globally convergent; the default solver.method is"
         ))
     };
+    let basis = discrete.space.side_basis;
     let free = discrete.exchange.free();
     let layout = Layout::of(discrete);
     let Layout { first_mean, mu, .. } = layout;
@@ -73,11 +74,12 @@ pub fn solve<const D: usize>(
         for (i, side) in free.iter().enumerate() {
             for (k, sign) in SIGNS.into_iter().enumerate() {
                 let row = layout.multiplier(i, k);
-                active[i][k] = x[row] + alpha * (x[mu] + sign * x[side.side] / side.weight()) < 0.0;
+                active[i][k] =
+                    x[row] + alpha * (x[mu] + sign * x[side.side] / side.weight(basis, 0)) < 0.0;
                 if active[i][k] {
                     // The printed row, scaled by γ|S|/α.
                     matrix.push(row, side.side, -sign);
-                    matrix.push(row, mu, -side.weight());
+                    matrix.push(row, mu, -side.weight(basis, 0));
                 } else {
                     matrix.push(row, row, 1.0);
                 }
@@ -107,6 +109,7 @@ fn fixed_part<const D: usize>(
     layout: Layout,
 ) -> (CooMatrix<f64>, Vec<f64>) {
     let Discrete { mesh, exchange, .. } = discrete;
+    let basis = discrete.space.side_basis;
     let mut matrix = CooMatrix::new(layout.len, layout.len);
     let mut load = vec![0.0; layout.len];
     let mut prescribed = vec![false; mesh.sides.len()];
@@ -117,13 +120,14 @@ fn fixed_part<const D: usize>(
     }
     discrete.boundary_values.iter().for_each(|given| load[given.unknown] = given.value);
     for side in &exchange.sides {
-        matrix.push(side.side, side.side, side.law.resistance() / side.measure);
+        matrix.push(side.side, side.side, side.resistance(basis, 0, 0));
         load[side.side] = side.law.ambient;
     }
     for cell in 0..mesh.cells.len() {
         // The basis function of the side opposite p_i has the mean ±(x_T − p_i)/(D|T|).
         let spokes = geometry::spokes(&mesh.simplex(cell));
-        let factor = 1.0 / (discrete.conductivity(cell) * (D * D) as f64 * mesh.shape(cell).volume);
+        let k = discrete.conductivity(cell);
+        let factor = 1.0 / ((D * D) as f64 * mesh.volume(cell));
         let sides = mesh.cell_sides[cell].map(|side| side as usize);
         let signs = sides.map(|side| mesh.orientation(side, cell));
         let mean = layout.first_mean + cell;
@@ -138,7 +142,7 @@ fn fixed_part<const D: usize>(
                 matrix.push(
                     sides[i],
                     sides[j],
-                    signs[i] * signs[j] * factor * dot(spokes[i], spokes[j]),
+                    signs[i] * signs[j] * factor * dot(spokes[i], k.under(spokes[j])),
                 );
             }
         }
@@ -147,7 +151,7 @@ fn fixed_part<const D: usize>(
     for (i, side) in exchange.free().iter().enumerate() {
         for (k, sign) in SIGNS.into_iter().enumerate() {
             matrix.push(side.side, layout.multiplier(i, k), sign);
-            matrix.push(layout.mu, layout.multiplier(i, k), side.weight());
+            matrix.push(layout.mu, layout.multiplier(i, k), side.weight(basis, 0));
         }
     }
     (matrix, load)
@@ -160,10 +164,9 @@ impl Iterate {
         let Discrete { mesh, exchange, .. } = discrete;
         let mut x = crate::parallel::map(mesh.sides.len(), |side| {
             let cell = mesh.owner(side);
-            let simplex = mesh.simplex(cell);
-            let mean = self.flux.local(mesh, cell, &simplex, mesh.shape(cell).volume).mean;
-            let spoke = geometry::spokes(&simplex)[mesh.sides[side][0].corner()];
-            self.means[cell] - dot(mean, spoke) / (D as f64 * discrete.conductivity(cell))
+            let gradient = discrete.conductivity(cell).under(self.flux.local(mesh, cell).mean);
+            let spoke = geometry::spokes(&mesh.simplex(cell))[mesh.sides[side][0].corner()];
+            self.means[cell] - dot(gradient, spoke) / D as f64
         });
         // Where the formula gives a known value up to rounding, that value is taken.
         discrete.boundary_values.iter().for_each(|given| x[given.unknown] = given.value);

@@ -1,8 +1,8 @@
 //! The discrete solution on one level.
 
 use super::energies::DiscreteEnergies;
-use super::pause::Pause;
-use super::repair::AdmissibleFlux;
+use super::equilibration::AdmissibleFlux;
+use super::idle::IdleSolve;
 use crate::fem::{H1Field, Lagrange, SideField, bernstein};
 use crate::newton::{Checked, Minimum, Work};
 use crate::parallel;
@@ -21,15 +21,23 @@ pub struct Solution {
     pub flux: AdmissibleFlux,
     /// The unknowns W of the sides that share the free mass.
     pub drops: Vec<f64>,
-    /// The continuous temperature of least energy, if it was asked for. The estimate takes it over.
-    pub minimiser: Option<H1Field>,
     pub energies: DiscreteEnergies,
     pub work: Work,
     /// The time for the matrix and the preconditioner.
     pub setup: Duration,
     pub(super) amplification: f64,
-    /// That of the conforming solve, if it has one.
-    pub(super) pause: Option<Pause>,
+    /// The gap that the solve was told to expect; infinite if none.
+    pub(super) expected_gap: f64,
+    pub(super) idle_solve: Option<IdleSolve>,
+}
+
+/// The continuous temperature that goes with a solution, counted from the reference.
+#[derive(Clone)]
+pub enum Temperature {
+    /// That of least energy, nearly.
+    Minimiser(H1Field),
+    /// The node average, which has yet to take the Dirichlet values.
+    Average(H1Field),
 }
 
 impl Pair {
@@ -45,24 +53,35 @@ impl Solution {
         minimum: Minimum<Pair>,
         setup: Duration,
     ) -> Self {
-        let Minimum { x, checked: Pair { u, flux, energies }, work, amplification, .. } = minimum;
+        let Minimum { x, checked: Pair { u, flux, energies }, work, amplification } = minimum;
         let free = discrete.exchange.free().iter();
         let drops = free.flat_map(|side| &x[discrete.space.unknowns(side.side)]).copied().collect();
-        Self { u, flux, drops, minimiser: None, energies, work, setup, amplification, pause: None }
+        Self {
+            u,
+            flux,
+            drops,
+            energies,
+            work,
+            setup,
+            amplification,
+            expected_gap: f64::INFINITY,
+            idle_solve: None,
+        }
     }
 
     /// At each node, the mean of what the elements give it, weighted by their conductivity. An
     /// element has the Crouzeix–Raviart function, or else a polynomial whose gradient fits z/k.
     pub fn node_average<const D: usize>(&self, discrete: &Discrete<D>) -> H1Field {
         let Discrete { mesh, space, .. } = discrete;
-        if space.order == 1 {
-            return self.u.node_average(mesh, |cell| discrete.conductivity(cell));
+        let weight = |cell: usize| discrete.conductivity(cell).size();
+        if space.is_lean {
+            return self.u.node_average(mesh, weight);
         }
-        let element = Lagrange::of(D, space.order);
-        let per_cell = element.basis.len();
+        let lagrange = Lagrange::of(D, space.order);
+        let per_cell = lagrange.basis.len();
         let fitted = parallel::rows(mesh.cells.len(), per_cell, |cell, coefficients| {
             let flux = self.flux.modes(space, cell);
-            element.fit(&mesh.simplex(cell), flux, 1.0 / discrete.conductivity(cell), coefficients);
+            lagrange.fit(&discrete.element(cell), flux, coefficients);
             let means = mesh.cell_sides[cell]
                 .map(|side| bernstein::mean(&self.u.0[space.unknowns(side as usize)]));
             let constant = bernstein::mean(&means);
@@ -72,8 +91,8 @@ impl Solution {
             let mut sum = 0.0;
             let mut total = 0.0;
             space.around(node, |cell, position| {
-                sum += discrete.conductivity(cell) * fitted[cell * per_cell + position];
-                total += discrete.conductivity(cell);
+                sum += weight(cell) * fitted[cell * per_cell + position];
+                total += weight(cell);
             });
             sum / total
         }))

@@ -1,6 +1,8 @@
 use super::*;
+use crate::fem::Stiffness;
 use crate::mesh::tests::random_mesh;
 use crate::mesh::{Mesh, geometry};
+use crate::newton::{self, LinearSolver};
 use crate::problem::{Condition, Insulation, Problem, ProblemBuilder, Region, Wall};
 use crate::testing::{assert_close, noise, seeded};
 use proptest::prelude::*;
@@ -92,7 +94,7 @@ fn assert_zero_gap<const D: usize>(builder: ProblemBuilder<D>) {
     let problem = builder.build().unwrap();
     let discrete = Discrete::first(&problem, 1).unwrap();
     let Solution { flux, energies, work, .. } =
-        solve(&discrete, &Options::default(), None).unwrap();
+        solve(&discrete, &Options::default(), None).unwrap().0;
     assert_admissible(&discrete, &flux);
     assert!(work.converged, "{} steps, {energies:?}", work.newton_steps);
     let size = energies.scale + energies.primal.abs() + 1e-10;
@@ -106,13 +108,14 @@ fn assert_zero_gap<const D: usize>(builder: ProblemBuilder<D>) {
 fn each_solver_gives_up_after_an_interrupt() {
     let problem = random_problem::<2>(1, true, 3).build().unwrap();
     let discrete = Discrete::first(&problem, 1).unwrap();
-    let hybrid = Hybrid::new(&discrete, Stiffness::new(&discrete.mesh, |_| 1.0));
+    let stiffness = Stiffness::new(&discrete.mesh, |cell| discrete.element(cell));
+    let lean = lean::Lean::new(&discrete, &stiffness);
     discrete.interrupt.request();
     std::thread::sleep(std::time::Duration::from_millis(550));
     let budget = Budget { cg_steps: 100, spare_bytes: 0.0 };
-    let linear = LinearSolver::<_, 2>::new(&hybrid.system, None, budget);
+    let linear = LinearSolver::<_, 2>::new(&lean.system, None, budget);
     let by_newton =
-        newton::lower_energy(linear, hybrid.system.load.clone(), 0.0, |_| 0.0, |_, _| 0.0);
+        newton::lower_energy(linear, lean.system.load.clone(), 0.0, |_| 0.0, |_, _| 0.0);
     let errors = [by_newton.err(), saddle::solve(&discrete, 1.0, 1e-10).err()];
     assert_eq!(errors.map(|error| error.unwrap().kind()), [crate::ErrorKind::Interrupted; 2]);
 }
@@ -141,8 +144,8 @@ proptest! {
         let builder = random_problem::<2>(seed, dirichlet, 2);
         let problem = if real_walls { with_random_laws(builder, seed) } else { builder }.build().unwrap();
         let discrete = Discrete::first(&problem, 1).unwrap();
-        let optimum = solve(&discrete, &Options::default(), None).unwrap().energies;
-        let Solution { flux, energies, .. } = solve(&discrete, &Options { max_steps, ..Options::default() }, None).unwrap();
+        let optimum = solve(&discrete, &Options::default(), None).unwrap().0.energies;
+        let Solution { flux, energies, .. } = solve(&discrete, &Options { max_steps, ..Options::default() }, None).unwrap().0;
         assert_admissible(&discrete, &flux);
         let slack = 1e-9 * (optimum.scale + energies.scale + energies.gap);
         prop_assert!(energies.dual - slack <= optimum.primal && optimum.dual <= energies.primal + slack);
@@ -171,15 +174,14 @@ fn the_marini_flux_of_the_solution_has_continuous_normal_components() {
     let problem = mixed_lshape(0.3, 3);
     let discrete = Discrete::first(&problem, 1).unwrap();
     let mesh = &discrete.mesh;
-    let solution = solve(&discrete, &Options::default(), None).unwrap();
+    let solution = solve(&discrete, &Options::default(), None).unwrap().0;
     for (side, slots) in mesh.sides.iter().enumerate() {
         for cell in slots.iter().map(|slot| slot.cell()).filter(|&cell| cell < mesh.cells.len()) {
-            let shape = mesh.shape(cell);
             let offset =
                 geometry::sub(mesh.side_centre(side), geometry::centroid(&mesh.simplex(cell)));
             let z = geometry::add_scaled(
-                solution.u.gradient(mesh, cell, &shape),
-                -discrete.heat[cell] / shape.volume / 2.0,
+                solution.u.gradient(mesh, cell),
+                -discrete.heat[cell] / mesh.volume(cell) / 2.0,
                 offset,
             );
             assert_close(
@@ -214,7 +216,7 @@ fn the_papers_algorithm_satisfies_the_kkt_conditions_and_agrees_with_the_hybridi
             [Solver::Multigrid, Solver::Cholesky, Solver::Paper { alpha: 10.0, tolerance: 1e-10 }]
         {
             let solution =
-                solve(&discrete, &Options { solver, ..Options::default() }, None).unwrap();
+                solve(&discrete, &Options { solver, ..Options::default() }, None).unwrap().0;
             assert_close(solution.energies.primal, solution.energies.dual, 1e-12);
             assert_close(solution.energies.mu, kkt.mu, 1e-8);
             for side in 0..marini.len() {

@@ -7,12 +7,17 @@
 
 use crate::fem::Space;
 use crate::linalg::{Rows, Sparse};
-use crate::newton::{Coefficient, Fixed, System};
+use crate::newton::{DropUnknown, Fixed, System, Transfer};
+use crate::parallel;
 use crate::problem::{Discrete, ExchangeSide};
 
 impl<const D: usize> Discrete<'_, D> {
     /// The system with this matrix, and this `load` from the elements.
-    pub(super) fn hybrid_system<R: Rows>(&self, matrix: R, mut load: Vec<f64>) -> System<'_, R> {
+    pub(super) fn hybrid_system<'a, R: Rows>(
+        &'a self,
+        matrix: R,
+        mut load: Vec<f64>,
+    ) -> System<'a, R> {
         let Self { mesh, space, exchange, .. } = self;
         self.inflows.iter().for_each(|given| load[given.unknown] += given.value);
         let dirichlet = self
@@ -20,10 +25,10 @@ impl<const D: usize> Discrete<'_, D> {
             .iter()
             .map(|given| Fixed { index: given.unknown, value: given.value });
         let robin = exchange.fixed().iter().flat_map(|side| space.unknowns(side.side));
-        let coefficients = |side: &ExchangeSide| {
-            let weight = side.weight() / space.per_side() as f64;
-            let body = side.body;
-            space.unknowns(side.side).map(move |index| Coefficient { index, weight, body })
+        let drops = |side: &'a ExchangeSide| {
+            let weights = (0..).map(|j| side.weight(space.side_basis, j));
+            let unknowns = space.unknowns(side.side).zip(weights);
+            unknowns.map(|(index, weight)| DropUnknown { index, weight, body: side.body })
         };
         let mut offsets = Vec::new();
         for side in exchange.sides.iter().filter(|side| side.law.ambient != 0.0) {
@@ -34,7 +39,7 @@ impl<const D: usize> Discrete<'_, D> {
             matrix,
             load,
             offsets,
-            coefficients: exchange.free().iter().flat_map(coefficients).collect(),
+            drops: exchange.free().iter().flat_map(drops).collect(),
             mass: self.newton_mass(),
             trapped_heat: self.trapped_heat(),
             fixed: dirichlet.chain(robin.map(|index| Fixed { index, value: 0.0 })).collect(),
@@ -64,14 +69,20 @@ impl<const D: usize> Discrete<'_, D> {
 }
 
 /// The unknowns of a P1 function with the values v_a: λ_α = Σ_a v_a (α_a + 1)/(p − 1 + D).
-pub fn from_vertices<const D: usize>(space: &Space<D>) -> Sparse {
+pub fn from_vertices<const D: usize>(space: &Space<D>) -> Transfer<D> {
     let mesh = &space.mesh;
+    if space.is_lean {
+        let vertices = parallel::map(mesh.sides.len(), |side| mesh.side_vertices(side));
+        return Transfer::means(mesh.vertices.len(), vertices);
+    }
     let n = space.per_side();
     let total = (space.order - 1 + D) as f64;
-    Sparse::from_rows(n * mesh.sides.len(), mesh.vertices.len(), |unknown, row| {
-        let powers = space.side_basis.powers[unknown % n];
-        for (vertex, power) in mesh.side_vertices(unknown / n).into_iter().zip(powers) {
-            row.add(vertex, (power + 1) as f64 / total);
-        }
-    })
+    let prolongation =
+        Sparse::from_rows(n * mesh.sides.len(), mesh.vertices.len(), |unknown, row| {
+            let powers = space.side_basis.powers[unknown % n];
+            for (vertex, power) in mesh.side_vertices(unknown / n).into_iter().zip(powers) {
+                row.add(vertex, (power + 1) as f64 / total);
+            }
+        });
+    Transfer::weighted(mesh.vertices.len(), prolongation)
 }

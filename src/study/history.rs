@@ -19,11 +19,11 @@ struct Entry {
 
 impl History {
     pub fn add<const D: usize>(&mut self, level: &Level<D>, numbers: Vec<f64>) {
-        let width = level.estimate.width;
+        let width = level.width();
         let coarse = self.levels.iter().rposition(|entry| entry.width >= SPAN * width);
         self.levels.drain(..coarse.unwrap_or(0));
         self.levels.push(Entry { width, numbers });
-        self.is_exact = level.estimate.width <= level.estimate.noise;
+        self.is_exact = level.width() <= level.estimate.scales.noise;
     }
 
     /// The most that one of the last numbers differs from its earlier values. `None` if the levels

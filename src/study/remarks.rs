@@ -23,7 +23,7 @@ pub fn on_solver<const D: usize>(level: &Level<D>) -> Option<String> {
 
 pub fn on_identity<const D: usize>(level: &Level<D>, errors: &ExactErrors) -> Option<String> {
     let defect = (errors.total_error - errors.gap - errors.data_term).abs();
-    let allowed = IDENTITY_TOLERANCE * errors.gap + IDENTITY_NOISE * level.estimate.noise;
+    let allowed = IDENTITY_TOLERANCE * errors.gap + IDENTITY_NOISE * level.estimate.scales.noise;
     let remark = "the error identity fails, so `exact.temperature` does not solve this problem";
     (level.record().certified && defect > allowed).then(|| remark.into())
 }
@@ -70,7 +70,7 @@ pub fn stopped(record: &Record, why: &str) -> String {
 fn on_stuck_gap<const D: usize>(outcome: &Outcome<D>) -> Option<String> {
     let Stuck { place, cause } = Stuck::find(outcome)?;
     let why = match cause {
-        Cause::Contact { good, poor } => format!(
+        Cause::Pinch { good, poor } => format!(
             "two parts of conductivity {} barely touch there, amid {}, and floating point cannot \
              resolve the heat that squeezes through. Let them overlap, or part them",
             text::brief(good, 4),

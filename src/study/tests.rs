@@ -21,7 +21,7 @@ fn a_contradiction_takes_the_certificates_from_all_rows_of_a_run() {
     setup
         .problem
         .source
-        .set_general(Data::closure(move |point| 1.0 + 1e3 * f64::from(in_disk(point))));
+        .set(None, vec![Data::closure(move |point| 1.0 + 1e3 * f64::from(in_disk(point)))]);
 
     let folder = tempfile::tempdir().unwrap();
     let schedule = Schedule::new(&config).unwrap();

@@ -12,12 +12,15 @@
 //! Here r = 1/β + h_min/κ is the fixed resistance, M = m − ∫h_min the free mass, and γ = √κ.
 //! The paper has r = 0 and γ = 1. On a Robin side W = 0, and an even layer is part of r.
 
+mod side;
 mod terms;
 mod thickness;
 
+pub use side::ExchangeSide;
 pub use thickness::Thickness;
 
 use super::Wall;
+use crate::fem::bernstein::Bernstein;
 use crate::parallel;
 
 /// A free mass below this share of the mass is the rounding of none.
@@ -36,21 +39,14 @@ pub struct Law {
     pub conductivity: f64,
 }
 
-/// An insulated or Robin side.
-#[derive(Clone, Copy)]
-pub struct ExchangeSide {
-    pub side: usize,
-    pub measure: f64,
-    pub body: usize,
-    pub law: Law,
-}
-
 /// The sides of a mesh that exchange heat with the surroundings.
 #[derive(Clone)]
 pub struct Exchange {
     /// The insulated ones, then the Robin ones.
     pub sides: Vec<ExchangeSide>,
     insulated_count: usize,
+    /// Of the flux density on a side.
+    basis: &'static Bernstein,
     /// |Γ_I|
     pub insulated_measure: f64,
     /// M; zero if the layer is even.
@@ -104,13 +100,6 @@ impl Law {
     }
 }
 
-impl ExchangeSide {
-    /// γ|S|, the weight of |W| in the norm.
-    pub fn weight(&self) -> f64 {
-        self.law.gamma() * self.measure
-    }
-}
-
 impl Exchange {
     /// Shares out what the least thickness leaves of `mass`: as free mass, or else evenly.
     pub fn new(
@@ -118,6 +107,7 @@ impl Exchange {
         robin: Vec<ExchangeSide>,
         mass: f64,
         even: bool,
+        basis: &'static Bernstein,
     ) -> Self {
         let [insulated_measure, least_mass] = parallel::sum(insulated.len(), |i| {
             [insulated[i].measure, insulated[i].measure * insulated[i].law.fixed_thickness]
@@ -128,17 +118,23 @@ impl Exchange {
             insulated.iter_mut().for_each(|side| side.law.fixed_thickness += thickness);
         }
         let insulated_count = insulated.len();
-        Self { sides: [insulated, robin].concat(), insulated_count, insulated_measure, free_mass }
+        Self {
+            sides: [insulated, robin].concat(),
+            insulated_count,
+            basis,
+            insulated_measure,
+            free_mass,
+        }
     }
 
     /// The same sides, with the free mass spread evenly and the ambient temperature zero.
-    pub fn even_and_cold(&self) -> Self {
+    pub fn even_and_cold(&self, basis: &'static Bernstein) -> Self {
         let mut sides = self.sides.clone();
         sides.iter_mut().for_each(|side| side.law.ambient = 0.0);
         for side in &mut sides[..self.free().len()] {
             side.law.fixed_thickness += self.free_mass / self.insulated_measure;
         }
-        Self { sides, free_mass: 0.0, ..*self }
+        Self { sides, basis, free_mass: 0.0, ..*self }
     }
 
     pub fn insulated(&self) -> &[ExchangeSide] {

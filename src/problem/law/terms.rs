@@ -34,30 +34,13 @@ named_sums! {
     }
 }
 
-impl ExchangeSide {
-    /// The Bernstein coefficients of q, given the heat through each.
-    fn density(&self, heats: &[f64]) -> OnSide {
-        let factor = heats.len() as f64 / self.measure;
-        heats.iter().map(|heat| factor * heat).collect()
-    }
-
-    /// The largest coefficient of q/γ in size.
-    fn mu(&self, flux: &RtField) -> f64 {
-        let most = flux.on_side(self.side).iter().fold(0.0, |most, heat| heat.abs().max(most));
-        most * flux.per_side as f64 / self.weight()
-    }
-
-    /// ½(rq, q), given the heat through each coefficient in this `basis`.
-    pub fn dissipation(&self, basis: &Bernstein, heats: &[f64]) -> f64 {
-        let q = self.density(heats);
-        self.measure * self.law.resistance() / 2.0 * basis.mean_product(&q, &q)
-    }
-}
-
 impl Exchange {
     /// μ = max |q|/γ on Γ_I, or from above: q lies between its Bernstein coefficients.
     pub fn mu(&self, flux: &RtField) -> f64 {
-        self.insulated().iter().map(|side| side.mu(flux)).fold(0.0, f64::max)
+        self.insulated()
+            .iter()
+            .map(|side| side.mu(self.basis, flux.on_side(side.side)))
+            .fold(0.0, f64::max)
     }
 
     /// L²/(2M)
@@ -79,7 +62,7 @@ impl Exchange {
             excess.iter_mut().zip(&trace(side)).for_each(|(excess, v)| *excess = v - law.ambient);
         });
         let mu = self.mu(flux);
-        let threshold = self.threshold(&excess, n, mu);
+        let threshold = self.threshold(&excess, basis, mu);
         let free = self.free().len();
         let mut drops = parallel::map(excess.len(), |j| {
             if j / n < free { self.sides[j / n].law.drop(excess[j], threshold) } else { 0.0 }
@@ -87,13 +70,15 @@ impl Exchange {
 
         let mut gaps = vec![0.0; self.sides.len()];
         let sums = parallel::update_rows(&mut gaps, 1, |i, gap| {
-            let ExchangeSide { side, measure, law, .. } = self.sides[i];
-            let q: OnSide =
-                bernstein::times(&basis.raising, &self.sides[i].density(flux.on_side(side)));
+            let side = &self.sides[i];
+            let law = side.law;
+            let q: OnSide = bernstein::times(
+                &basis.raising,
+                &side.density(self.basis, flux.on_side(side.side)),
+            );
             let drop = &drops[i * n..][..n];
-            let size = law.gamma() * basis.mean_size(drop);
-            gap[0] = measure * (mu * size + basis.mean_product(&q, drop)).max(0.0);
-            let mut sums = SideSums { norm: measure * size, ..SideSums::ZERO };
+            let mut sums = SideSums { norm: side.norm(basis, drop), ..SideSums::ZERO };
+            gap[0] = (mu * sums.norm + side.product(basis, &q, drop)).max(0.0);
 
             let r = law.resistance();
             if r > 0.0 {
@@ -103,11 +88,9 @@ impl Exchange {
                     excess[i * n..][..n].iter().map(|v| (v / r).max(-limit).min(limit)).collect();
                 let misfit: OnSide =
                     outflow.iter().zip(&q).map(|(outflow, q)| outflow + q).collect();
-                let energy =
-                    |density: &[f64]| measure * r / 2.0 * basis.mean_product(density, density);
-                gap[0] += energy(&misfit);
-                sums.fixed_energy = energy(&outflow);
-                sums.fixed_dissipation = energy(&q);
+                gap[0] += side.dissipation(basis, &misfit);
+                sums.fixed_energy = side.dissipation(basis, &outflow);
+                sums.fixed_dissipation = side.dissipation(basis, &q);
             }
             sums
         });
@@ -140,29 +123,33 @@ impl Exchange {
         };
         let on_sides = parallel::sum(self.sides.len(), |i| {
             let ExchangeSide { side, measure, law, .. } = self.sides[i];
-            let density = mean_size(&self.sides[i].density(flux.on_side(side)), 0.0);
+            let density = mean_size(&self.sides[i].density(self.basis, flux.on_side(side)), 0.0);
             let drop = law.resistance() * (density + more(side) / (2.0 * measure));
             more(side) * (mean_size(&trace(side), law.ambient) + drop)
         });
         let mu = self.mu(flux);
-        let excess = |side: &ExchangeSide| side.mu(flux) - mu + more(side.side) / side.weight();
+        let excess = |side: &ExchangeSide| {
+            let added = more(side.side) / (side.measure * side.law.gamma());
+            side.mu(self.basis, flux.on_side(side.side)) - mu + added
+        };
         let growth = self.free().iter().map(excess).fold(0.0, f64::max);
         on_sides + self.free_mass * growth * (mu + growth / 2.0)
     }
 
     /// The t for which W = sign(V)(|V| − rγt)₊ has the norm Mt, by Newton's method from `guess`.
-    /// That W is the best for V if both terms are taken coefficient by coefficient, `n` to a side.
-    fn threshold(&self, excess: &[f64], n: usize, guess: f64) -> f64 {
+    /// That W is the best for V if both terms are taken coefficient by coefficient.
+    fn threshold(&self, excess: &[f64], basis: &Bernstein, guess: f64) -> f64 {
+        let n = basis.len();
         let free = self.free();
         if free.iter().all(|side| side.law.resistance() == 0.0) {
             return 0.0;
         }
         let improve = |threshold: f64| {
             let [norm, yielding] = parallel::sum(free.len(), |i| {
-                let weight = free[i].weight() / n as f64;
                 let give = free[i].law.resistance() * free[i].law.gamma();
-                let above = excess[i * n..][..n].iter().filter(|v| v.abs() > give * threshold);
-                add_up(above.map(|v| [weight * v.abs(), weight * give]))
+                let sizes = excess[i * n..][..n].iter().map(|v| v.abs()).enumerate();
+                let above = sizes.filter(|&(_, size)| size > give * threshold);
+                add_up(above.map(|(j, size)| [size, give].map(|x| free[i].weight(basis, j) * x)))
             });
             norm / (self.free_mass + yielding)
         };

@@ -1,7 +1,7 @@
 //! The layer that a drop W calls for.
 
 use super::Exchange;
-use crate::fem::bernstein;
+use crate::fem::bernstein::{self, Bernstein};
 use crate::parallel;
 use crate::sums::add_up;
 
@@ -23,17 +23,17 @@ impl Thickness {
 }
 
 impl Exchange {
-    /// ‖γW‖₁ with Σ|W_j|B_j in place of |W|, given `per_side` coefficients on each free side.
-    pub fn norm_of_coefficients(&self, drops: &[f64], per_side: usize) -> f64 {
-        let free = self.free();
-        let sum = parallel::sum(drops.len(), |j| free[j / per_side].weight() * drops[j].abs());
-        sum / per_side as f64
+    /// ‖γW‖₁ with Σ|W_j|B_j in place of |W|, given its coefficients on each free side.
+    pub fn norm_of_coefficients(&self, drops: &[f64], basis: &Bernstein) -> f64 {
+        let n = basis.len();
+        parallel::sum(drops.len(), |j| self.sides[j / n].weight(basis, j % n) * drops[j].abs())
     }
 
     /// The layer of such a W. Where W vanishes on all sides, every layer is optimal, and the even
     /// one is given.
-    pub fn thickness(&self, drops: &[f64], per_side: usize) -> Thickness {
-        let norm = self.norm_of_coefficients(drops, per_side);
+    pub fn thickness(&self, drops: &[f64], basis: &Bernstein) -> Thickness {
+        let per_side = basis.len();
+        let norm = self.norm_of_coefficients(drops, basis);
         let coefficients = parallel::map(per_side * self.insulated().len(), |j| {
             let law = self.sides[j / per_side].law;
             let share = match drops.get(j) {
@@ -46,12 +46,13 @@ impl Exchange {
     }
 
     /// The share of Γ_I that gets none of the free mass, counted coefficient by coefficient.
-    pub fn bare_share(&self, drops: &[f64], per_side: usize) -> f64 {
+    pub fn bare_share(&self, drops: &[f64]) -> f64 {
+        let n = self.basis.len();
         if drops.iter().all(|&drop| drop == 0.0) {
             return 0.0;
         }
         let bare = (0..drops.len()).filter(|&j| drops[j] == 0.0);
-        let measure: f64 = add_up(bare.map(|j| self.sides[j / per_side].measure));
-        measure / per_side as f64 / self.insulated_measure
+        let measure: f64 = add_up(bare.map(|j| self.sides[j / n].share(self.basis, j % n)));
+        measure / self.insulated_measure
     }
 }

@@ -33,7 +33,7 @@ fn called<'a>(groups: &'a [Group<u32>], name: &str) -> &'a Group<u32> {
 
 fn region<const D: usize>(mesh: &Mesh<D>, name: &str) -> f64 {
     let members = &called(&mesh.origin.cell_groups, name).members;
-    members.iter().map(|&cell| mesh.shape(cell as usize).volume).sum()
+    members.iter().map(|&cell| mesh.volume(cell as usize)).sum()
 }
 
 fn sides<const D: usize>(mesh: &Mesh<D>, name: &str) -> Vec<usize> {

@@ -1,7 +1,7 @@
-//! The lowest-order pair, hybridised: its unknowns are those of Crouzeix and Raviart.
+//! The lean way for order 1, in which the hybridised unknowns are those of Crouzeix and Raviart.
 
 use super::energies::DiscreteEnergies;
-use super::repair::Repair;
+use super::forest::Forest;
 use super::solution::Pair;
 use crate::fem::{RtField, SideField, Stiffness};
 use crate::mesh::{Corners, Slot};
@@ -9,28 +9,44 @@ use crate::newton::System;
 use crate::parallel;
 use crate::problem::{Discrete, ExchangeSide};
 
-pub struct Hybrid<'a, const D: usize> {
-    pub discrete: &'a Discrete<'a, D>,
-    pub system: System<'a, Stiffness<D>>,
+/// The matrix with one load.
+pub struct Lean<'a, const D: usize> {
+    discrete: &'a Discrete<'a, D>,
+    pub system: System<'a, &'a Stiffness<D>>,
     /// What resistances and ambient temperatures add to an element's load on one of its sides.
     extra_loads: Vec<(Slot, f64)>,
 }
 
-impl<'a, const D: usize> Hybrid<'a, D> {
-    pub fn new(discrete: &'a Discrete<'a, D>, mut stiffness: Stiffness<D>) -> Self {
+impl<'a, const D: usize> Lean<'a, D> {
+    /// Changes the unknown of each insulated or Robin side from its temperature to W.
+    pub fn eliminate_side_temperatures(discrete: &Discrete<D>, stiffness: &mut Stiffness<D>) {
+        for star in stars_at_walls(discrete) {
+            stiffness.set_links(&discrete.mesh, star.cell, &star.links);
+        }
+    }
+
+    pub fn new(discrete: &'a Discrete<'a, D>, stiffness: &'a Stiffness<D>) -> Self {
         let mesh = &discrete.mesh;
         let mut load = parallel::map(mesh.sides.len(), |side| {
             let [first, second] = mesh.sides[side];
             discrete.heat_share(first) + discrete.heat_share(second)
         });
-        let extra_loads = eliminate_side_temperatures(discrete, &mut stiffness);
-        extra_loads.iter().for_each(|&(slot, extra)| load[mesh.side_opposite(slot)] += extra);
+        let mut extra_loads = Vec::new();
+        for Star { cell, links, loads, ambients } in stars_at_walls(discrete) {
+            for i in 0..=D {
+                let slot = Slot::new(cell, i);
+                let shift: f64 = (0..=D).map(|j| links[i][j] * (ambients[i] - ambients[j])).sum();
+                let extra = loads[i] - discrete.heat_share(slot) - shift;
+                load[mesh.side_opposite(slot)] += extra;
+                extra_loads.push((slot, extra));
+            }
+        }
         Self { discrete, system: discrete.hybrid_system(stiffness, load), extra_loads }
     }
 
     /// The pair that some unknowns give.
-    pub fn pair(&self, repair: &Repair, x: &[f64]) -> Pair {
-        let flux = repair.admissible_flux(self.discrete, &self.system, x, self.averaged_flux(x));
+    pub fn pair(&self, forest: &Forest, x: &[f64]) -> Pair {
+        let flux = forest.equilibrate(self.discrete, &self.system, x, self.averaged_flux(x));
         let u = self.temperature(x);
         Pair { energies: DiscreteEnergies::of(self.discrete, &u, &flux), u, flux }
     }
@@ -63,53 +79,50 @@ impl<'a, const D: usize> Hybrid<'a, D> {
     /// The temperature on each side, given the unknowns.
     fn temperature(&self, x: &[f64]) -> SideField {
         let mut u = parallel::map(x.len(), |side| x[side]);
-        for &ExchangeSide { side, measure, law, .. } in &self.discrete.exchange.sides {
-            u[side] += law.ambient + law.resistance() * self.system.residual(side, x) / measure;
+        for side in &self.discrete.exchange.sides {
+            let resistance = side.resistance(self.discrete.space.side_basis, 0, 0);
+            u[side.side] += side.law.ambient + resistance * self.system.residual(side.side, x);
         }
         SideField(u)
     }
 }
 
-/// Changes the unknown of each insulated or Robin side from its temperature to W, element by
-/// element. Returns what that adds to the loads.
-fn eliminate_side_temperatures<const D: usize>(
-    discrete: &Discrete<D>,
-    stiffness: &mut Stiffness<D>,
-) -> Vec<(Slot, f64)> {
-    let mesh = &discrete.mesh;
+/// Each element with a resistance or an ambient temperature on a side.
+fn stars_at_walls<const D: usize>(discrete: &Discrete<D>) -> Vec<Star<D>> {
+    let Discrete { mesh, space, exchange, .. } = discrete;
     let differs = |side: &&ExchangeSide| side.law.resistance() > 0.0 || side.law.ambient != 0.0;
-    let mut sides: Vec<&ExchangeSide> = discrete.exchange.sides.iter().filter(differs).collect();
+    let mut sides: Vec<&ExchangeSide> = exchange.sides.iter().filter(differs).collect();
     sides.sort_by_key(|side| side.side);
-
-    let mut extra_loads = Vec::new();
-    for sides in sides.chunk_by(|a, b| mesh.owner(a.side) == mesh.owner(b.side)) {
+    let star = |sides: &[&ExchangeSide]| {
         let cell = mesh.owner(sides[0].side);
-        let heat_share = discrete.heat_share(Slot::new(cell, 0));
-        let mut element =
-            Element { links: stiffness.links(mesh, cell), loads: Corners::from_fn(|_| heat_share) };
-        let mut ambients = Corners::<f64, D>::default();
-        for ExchangeSide { side, measure, law, .. } in sides {
-            let corner = mesh.sides[*side][0].corner();
-            element.put_in_series(corner, law.resistance() / measure);
-            ambients[corner] = law.ambient;
+        let element = discrete.element(cell);
+        let link =
+            |i: usize, j: usize| if i == j { 0.0 } else { Stiffness::weight(&element, i, j) };
+        let mut star = Star {
+            cell,
+            links: Corners::from_fn(|i| Corners::from_fn(|j| link(i, j))),
+            loads: Corners::from_fn(|i| discrete.heat_share(Slot::new(cell, i))),
+            ambients: Corners::default(),
+        };
+        for side in sides {
+            let corner = mesh.sides[side.side][0].corner();
+            star.put_in_series(corner, side.resistance(space.side_basis, 0, 0));
+            star.ambients[corner] = side.law.ambient;
         }
-        stiffness.set_links(mesh, cell, &element.links);
-        for i in 0..=D {
-            let shift: f64 =
-                (0..=D).map(|j| element.links[i][j] * (ambients[i] - ambients[j])).sum();
-            extra_loads.push((Slot::new(cell, i), element.loads[i] - heat_share - shift));
-        }
-    }
-    extra_loads
+        star
+    };
+    sides.chunk_by(|a, b| mesh.owner(a.side) == mesh.owner(b.side)).map(star).collect()
 }
 
 /// One element as a network between its sides.
-struct Element<const D: usize> {
+struct Star<const D: usize> {
+    cell: usize,
     links: Corners<Corners<f64, D>, D>,
     loads: Corners<f64, D>,
+    ambients: Corners<f64, D>,
 }
 
-impl<const D: usize> Element<D> {
+impl<const D: usize> Star<D> {
     /// Moves the node of a side out behind a resistance, by the star–mesh transformation. No
     /// difference is formed, so any resistance keeps its digits.
     fn put_in_series(&mut self, side: usize, resistance: f64) {

@@ -1,7 +1,7 @@
 //! When the upper bound can do without a conforming solve.
 //!
 //! On fair meshes, sweeps leave next to nothing to a solve, which adds a fifth to a level's time.
-//! So one that gains little starts a pause, in which the sweeps alone serve.
+//! So a solve that gains little spares the next levels their own.
 
 use crate::fem::{Space, best_rate};
 
@@ -9,44 +9,44 @@ use crate::fem::{Space, best_rate};
 /// a solve leaves, that makes 1.2 times the least gap.
 const EXCESS: f64 = 1.15;
 
-/// Above order 1 a pause ends when the dofs have grown by this factor, which is one uniform
+/// Above order 1 a solve is due again when the dofs have grown by this factor, which is one uniform
 /// refinement in space.
 const GROWTH: usize = 8;
 
 /// On fewer dofs than this, the rate says nothing yet.
 const SMALL_MESH: usize = 2_000;
 
-/// The dofs of the last solve, and the gap that it left.
+/// A conforming solve that gained little: its dofs, and the gap that it left.
 #[derive(Clone, Copy)]
-pub struct Pause {
+pub struct IdleSolve {
     dofs: usize,
     gap: f64,
 }
 
 /// The gap after the sweeps on one level.
 #[derive(Clone, Copy)]
-pub struct Swept {
+pub struct GapOnMesh {
     dimension: usize,
     order: usize,
     dofs: usize,
     gap: f64,
 }
 
-impl Swept {
+impl GapOnMesh {
     pub fn new<const D: usize>(space: &Space<D>, gap: f64) -> Self {
         Self { dimension: D, order: space.order, dofs: space.dofs(), gap }
     }
 }
 
-impl Pause {
-    /// For a solve that has lowered the `swept` gap by `gain`, if that is little.
-    pub fn after(swept: Swept, gain: f64) -> Option<Self> {
-        let gap = swept.gap - gain;
-        (swept.gap < EXCESS * gap).then_some(Self { dofs: swept.dofs, gap })
+impl IdleSolve {
+    /// For a solve that has lowered the `smoothed` gap by `gain`, if that is little.
+    pub fn of(smoothed: GapOnMesh, gain: f64) -> Option<Self> {
+        let gap = smoothed.gap - gain;
+        (smoothed.gap < EXCESS * gap).then_some(Self { dofs: smoothed.dofs, gap })
     }
 
-    /// Whether it covers a further level, whose gap should be below `open_gap`.
-    pub fn lasts(self, now: Swept, open_gap: f64) -> bool {
+    /// Whether a further level can do without a solve. Its gap should be below `open_gap`.
+    pub fn spares(self, now: GapOnMesh, open_gap: f64) -> bool {
         if now.order > 1 {
             // The higher orders take few and long steps, so they do not wait when the gap lags.
             return now.dofs < GROWTH * self.dofs && now.gap <= open_gap;
@@ -56,7 +56,7 @@ impl Pause {
 
     /// Whether the gap has fallen like N^(−2/d) since the solve. One that falls faster is still
     /// changing its nature, and a solve may gain much again.
-    fn keeps_best_rate(self, now: Swept) -> bool {
+    fn keeps_best_rate(self, now: GapOnMesh) -> bool {
         let growth = now.dofs as f64 / self.dofs as f64;
         let expected = self.gap * growth.powf(best_rate(now.dimension, now.order));
         (expected / EXCESS..expected * EXCESS).contains(&now.gap)
@@ -68,19 +68,19 @@ mod tests {
     use super::*;
 
     /// A level of order 1 in the plane, whose gap is `constant`/N.
-    fn level(dofs: usize, constant: f64) -> Swept {
-        Swept { dimension: 2, order: 1, dofs, gap: constant / dofs as f64 }
+    fn level(dofs: usize, constant: f64) -> GapOnMesh {
+        GapOnMesh { dimension: 2, order: 1, dofs, gap: constant / dofs as f64 }
     }
 
     /// Whether a solve that gained this share of the gap 1/N spares a `later` level its own.
-    fn spares(dofs: usize, share: f64, later: Swept) -> bool {
+    fn spares(dofs: usize, share: f64, later: GapOnMesh) -> bool {
         let start = level(dofs, 1.0);
-        Pause::after(start, share * start.gap)
-            .is_some_and(|pause| pause.lasts(later, f64::INFINITY))
+        IdleSolve::of(start, share * start.gap)
+            .is_some_and(|idle| idle.spares(later, f64::INFINITY))
     }
 
     #[test]
-    fn a_pause_lasts_while_the_gap_keeps_the_best_rate() {
+    fn solves_are_spared_while_the_gap_keeps_the_best_rate() {
         assert!(spares(10_000, 0.01, level(10_000_000, 1.1)));
         assert!(!spares(10_000, 0.01, level(20_000, 1.2)));
         assert!(!spares(10_000, 0.01, level(20_000, 0.8)));
@@ -95,11 +95,11 @@ mod tests {
     }
 
     #[test]
-    fn above_order_one_a_pause_ends_with_growth_or_with_a_gap_that_lags() {
-        let cubic = |dofs, gap| Swept { dimension: 2, order: 3, dofs, gap };
-        let pause = Pause::after(cubic(1_000, 1.0), 0.1).unwrap();
-        assert!(pause.lasts(cubic(7_000, 0.01), 0.02));
-        assert!(!pause.lasts(cubic(7_000, 0.03), 0.02));
-        assert!(!pause.lasts(cubic(8_000, 0.01), 0.02));
+    fn above_order_one_a_solve_is_due_with_growth_or_with_a_gap_that_lags() {
+        let cubic = |dofs, gap| GapOnMesh { dimension: 2, order: 3, dofs, gap };
+        let idle = IdleSolve::of(cubic(1_000, 1.0), 0.1).unwrap();
+        assert!(idle.spares(cubic(7_000, 0.01), 0.02));
+        assert!(!idle.spares(cubic(7_000, 0.03), 0.02));
+        assert!(!idle.spares(cubic(8_000, 0.01), 0.02));
     }
 }

@@ -1,4 +1,4 @@
-//! From any unknowns to an admissible flux.
+//! Equilibration: from any unknowns to an admissible flux.
 //!
 //! The flux of an inexact solve has normal jumps equal to the algebraic residual. It arrives here
 //! averaged, and is fixed on Γ_N and Γ_I, where a residual divided by a tiny |S| would inflate μ.
@@ -8,15 +8,15 @@
 use super::forest::Forest;
 use crate::fem::{MAX_HEATS, RaviartThomas, RtField};
 use crate::linalg::Rows;
-use crate::mesh::{Slot, geometry};
+use crate::mesh::Slot;
 use crate::newton::System;
 use crate::parallel;
 use crate::problem::Discrete;
 use crate::sums::CompensatedSum;
 use arrayvec::ArrayVec;
 
-/// A flux with div z = −f_h in each element and z·n = g_h on Γ_N, up to rounding. Only a repair
-/// can make one, and the estimator takes nothing else.
+/// A flux with div z = −f_h in each element and z·n = g_h on Γ_N, up to rounding. Only
+/// equilibration can make one, and the estimator takes nothing else.
 pub struct AdmissibleFlux(RtField);
 
 impl std::ops::Deref for AdmissibleFlux {
@@ -33,16 +33,13 @@ impl AdmissibleFlux {
         let per_side = discrete.space.per_side();
         let mut flux = RtField::new(per_side, vec![0.0; discrete.mesh.sides.len() * per_side]);
         discrete.inflows.iter().for_each(|given| flux.heats[given.unknown] = given.value);
-        Repair::new(discrete).balanced(discrete, flux)
+        Forest::of(discrete).balanced(discrete, flux)
     }
 }
 
-pub struct Repair {
-    forest: Forest,
-}
-
-impl Repair {
-    pub fn new<const D: usize>(discrete: &Discrete<D>) -> Self {
+impl Forest {
+    /// The forest that leads to Γ_D.
+    pub fn of<const D: usize>(discrete: &Discrete<D>) -> Self {
         let outlets = || discrete.dirichlet.iter().map(|given| given.side);
         let heat_to_shed = &discrete.heat_to_shed;
         // Any other body is rooted at its largest side, since tiny elements should be leaves.
@@ -56,11 +53,11 @@ impl Repair {
             }
         }
         let roots = largest.into_iter().flatten().map(|side| discrete.mesh.owner(side.side));
-        Self { forest: Forest::new(&discrete.mesh, outlets(), roots) }
+        Self::new(&discrete.mesh, outlets(), roots)
     }
 
-    /// Repairs the `flux` that was averaged from the unknowns `x` of this `system`.
-    pub fn admissible_flux<const D: usize>(
+    /// Equilibrates the `flux` that was averaged from the unknowns `x` of this `system`.
+    pub fn equilibrate<const D: usize>(
         &self,
         discrete: &Discrete<D>,
         system: &System<impl Rows>,
@@ -81,8 +78,8 @@ impl Repair {
         if discrete.heat_to_shed.iter().any(Option::is_some) {
             shed_evenly(discrete, &mut flux);
         }
-        self.forest.restore_divergence(&discrete.mesh, &discrete.heat, &mut flux);
-        if discrete.space.order > 1 {
+        self.restore_divergence(&discrete.mesh, &discrete.heat, &mut flux);
+        if !discrete.space.is_lean {
             flux.inside = inside(discrete, &flux);
         }
         AdmissibleFlux(flux)
@@ -97,10 +94,10 @@ fn bound<const D: usize>(
     flux: &mut RtField,
 ) {
     let mu = system.norm(x) / system.mass;
-    for coefficient in &system.coefficients {
-        let limit = mu * coefficient.weight;
-        let heat = &mut flux.heats[coefficient.index];
-        *heat = match x[coefficient.index] {
+    for unknown in &system.drops {
+        let limit = mu * unknown.weight;
+        let heat = &mut flux.heats[unknown.index];
+        *heat = match x[unknown.index] {
             0.0 => heat.max(-limit).min(limit),
             drop => -drop.signum() * limit,
         };
@@ -109,12 +106,12 @@ fn bound<const D: usize>(
         return;
     }
 
-    // Bare coefficients take a body's defect at no cost, as far as they have room below the bound.
+    // Bare drops take a body's defect at no cost, as far as they have room below the bound.
     let lacking = defects(discrete, flux);
-    let bare = system.coefficients.iter().filter(|coefficient| x[coefficient.index] == 0.0);
+    let bare = system.drops.iter().filter(|unknown| x[unknown.index] == 0.0);
     let rooms = bare.map(|c| {
         let room = mu * c.weight - lacking[c.body].signum() * flux.heats[c.index];
-        Outlet { unknown: c.index, body: c.body, share: room.max(0.0) }
+        Share { unknown: c.index, body: c.body, share: room.max(0.0) }
     });
     spread(&lacking, &rooms.collect::<Vec<_>>(), 1.0, flux);
 }
@@ -124,7 +121,7 @@ fn shed_evenly<const D: usize>(discrete: &Discrete<D>, flux: &mut RtField) {
     let exchange = &discrete.exchange;
     let conductances = exchange.sides.iter().enumerate().flat_map(|(i, side)| {
         let share = exchange.even_conductance(i);
-        discrete.space.unknowns(side.side).map(move |unknown| Outlet {
+        discrete.space.unknowns(side.side).map(move |unknown| Share {
             unknown,
             body: side.body,
             share,
@@ -145,8 +142,8 @@ fn defects<const D: usize>(discrete: &Discrete<D>, flux: &RtField) -> Vec<f64> {
     inflows.into_iter().zip(&discrete.heat_to_shed).map(defect).collect()
 }
 
-/// A coefficient that can take some of its body's defect.
-struct Outlet {
+/// An unknown that can take some of its body's defect.
+struct Share {
     unknown: usize,
     body: usize,
     share: f64,
@@ -154,11 +151,10 @@ struct Outlet {
 
 /// Adds each body's defect to its outlets in proportion to their shares, but no more than `limit`
 /// times a share.
-fn spread(defects: &[f64], outlets: &[Outlet], limit: f64, flux: &mut RtField) {
+fn spread(defects: &[f64], outlets: &[Share], limit: f64, flux: &mut RtField) {
     let mut totals = vec![0.0; defects.len()];
     outlets.iter().for_each(|outlet| totals[outlet.body] += outlet.share);
-    for &Outlet { unknown, body, share } in
-        outlets.iter().filter(|outlet| totals[outlet.body] > 0.0)
+    for &Share { unknown, body, share } in outlets.iter().filter(|outlet| totals[outlet.body] > 0.0)
     {
         flux.heats[unknown] += share * (defects[body] / totals[body]).clamp(-limit, limit);
     }
@@ -167,8 +163,8 @@ fn spread(defects: &[f64], outlets: &[Outlet], limit: f64, flux: &mut RtField) {
 /// On each element, the field of least energy with the given heats and the divergence −f_h.
 fn inside<const D: usize>(discrete: &Discrete<D>, flux: &RtField) -> Vec<f64> {
     let Discrete { mesh, space, .. } = discrete;
-    let element = RaviartThomas::of(D, space.order);
-    parallel::rows(mesh.cells.len(), D * element.modes, |cell, field| {
+    let basis = RaviartThomas::of(D, space.order);
+    parallel::rows(mesh.cells.len(), D * basis.modes, |cell, field| {
         let mut heats = ArrayVec::<f64, MAX_HEATS>::new();
         for slot in (0..=D).map(|corner| Slot::new(cell, corner)) {
             let side = mesh.side_opposite(slot);
@@ -177,13 +173,10 @@ fn inside<const D: usize>(discrete: &Discrete<D>, flux: &RtField) -> Vec<f64> {
                 space.places_on_side(slot).iter().map(|&place| sign * flux.on_side(side)[place]),
             );
         }
-        let simplex = mesh.simplex(cell);
-        let volume = geometry::measure(&simplex);
-        element.field(
-            &simplex,
-            volume,
+        basis.field(
+            &discrete.element(cell),
             &heats,
-            &discrete.divergence(cell, volume),
+            &discrete.divergence(cell),
             field.as_chunks_mut().0,
         );
     })

@@ -1,0 +1,69 @@
+//! What one insulated or Robin side knows: the weight of each Bernstein coefficient, and the
+//! resistance between them. All integrals over such a side are made here.
+
+use super::Law;
+use crate::fem::bernstein::{Bernstein, OnSide};
+
+#[derive(Clone, Copy)]
+pub struct ExchangeSide {
+    pub side: usize,
+    pub measure: f64,
+    pub body: usize,
+    pub law: Law,
+}
+
+impl ExchangeSide {
+    /// ∫B_j, which on a flat side is the same for each j.
+    #[inline]
+    pub fn share(&self, basis: &Bernstein, _j: usize) -> f64 {
+        self.measure / basis.len() as f64
+    }
+
+    /// ∫B_i B_j
+    #[inline]
+    pub fn mass(&self, basis: &Bernstein, i: usize, j: usize) -> f64 {
+        self.measure * basis.mass[(i, j)]
+    }
+
+    /// ∫ab, for the polynomials with these coefficients.
+    pub fn product(&self, basis: &Bernstein, a: &[f64], b: &[f64]) -> f64 {
+        self.measure * basis.mean_product(a, b)
+    }
+
+    /// ∫γ|W| from above.
+    pub fn norm(&self, basis: &Bernstein, drop: &[f64]) -> f64 {
+        self.measure * self.law.gamma() * basis.mean_size(drop)
+    }
+
+    /// γ∫B_j, the weight of |W_j| in the norm. At most μ times that heat passes the coefficient.
+    #[inline]
+    pub fn weight(&self, basis: &Bernstein, j: usize) -> f64 {
+        self.law.gamma() * self.share(basis, j)
+    }
+
+    /// The matrix of (rq, q) in the heats through the coefficients.
+    #[inline]
+    pub fn resistance(&self, basis: &Bernstein, i: usize, j: usize) -> f64 {
+        self.law.resistance() * self.mass(basis, i, j)
+            / (self.share(basis, i) * self.share(basis, j))
+    }
+
+    /// The coefficients of q, given the heat through each.
+    pub fn density(&self, basis: &Bernstein, heats: &[f64]) -> OnSide {
+        heats.iter().enumerate().map(|(j, heat)| heat / self.share(basis, j)).collect()
+    }
+
+    /// ½(rq, q)
+    pub fn dissipation(&self, basis: &Bernstein, q: &[f64]) -> f64 {
+        self.law.resistance() / 2.0 * self.product(basis, q, q)
+    }
+
+    /// The largest coefficient of q/γ in size, given the heat through each.
+    pub fn mu(&self, basis: &Bernstein, heats: &[f64]) -> f64 {
+        heats
+            .iter()
+            .enumerate()
+            .map(|(j, heat)| heat.abs() / self.weight(basis, j))
+            .fold(0.0, f64::max)
+    }
+}

@@ -1,0 +1,168 @@
+//! The general way for any order: the [condensed](super::condense) matrix with one load.
+
+use super::condense::{Condensed, OnSides};
+use super::energies::DiscreteEnergies;
+use super::equilibration::AdmissibleFlux;
+use super::forest::Forest;
+use super::solution::Pair;
+use crate::fem::bernstein::OnSide;
+use crate::fem::{RaviartThomas, RtField, SideField};
+use crate::linalg::ElementMatrices;
+use crate::mesh::Slot;
+use crate::mesh::geometry::Point;
+use crate::newton::System;
+use crate::parallel;
+use crate::problem::Discrete;
+use crate::sums::add_up;
+
+pub struct General<'a, const D: usize> {
+    discrete: &'a Discrete<'a, D>,
+    pub system: System<'a, &'a ElementMatrices>,
+    /// For each element, the b of Q = Kx − b.
+    loads: Vec<f64>,
+}
+
+/// Where the numbers of a slot's side start in a list of all elements' sides, `n` for each.
+fn first_of<const D: usize>(slot: Slot, n: usize) -> usize {
+    (slot.cell() * (D + 1) + slot.corner()) * n
+}
+
+impl<'a, const D: usize> General<'a, D> {
+    pub fn new(discrete: &'a Discrete<'a, D>, Condensed { links, shares }: &'a Condensed) -> Self {
+        let Discrete { mesh, space, .. } = discrete;
+        let n = space.per_side();
+        let size = (D + 1) * n;
+        let zeros = || -> OnSides<f64> { std::iter::repeat_n(0.0, size).collect() };
+        let mut loads = parallel::rows(mesh.cells.len(), size, |cell, load| {
+            let heat = discrete.heat[cell];
+            load.iter_mut()
+                .zip(&shares[cell * size..])
+                .for_each(|(load, share)| *load = share * heat);
+            let divergence = discrete.divergence(cell);
+            if !divergence.is_empty() {
+                let [mut own, mut by_sides] = [zeros(), zeros()];
+                RaviartThomas::of(D, space.order).load(
+                    &discrete.element(cell),
+                    &divergence,
+                    &mut own,
+                );
+                space.places_of_heats(cell).zip(own).for_each(|(place, c)| by_sides[place] = c);
+                links.add_product(cell, &by_sides, load);
+            }
+        });
+        for side in discrete.exchange.sides.iter().filter(|side| side.law.ambient != 0.0) {
+            let slot = mesh.sides[side.side][0];
+            let mut shift = zeros();
+            shift[slot.corner() * n..][..n].fill(-side.law.ambient);
+            links.add_product(slot.cell(), &shift, &mut loads[slot.cell() * size..][..size]);
+        }
+
+        let load = parallel::rows(mesh.sides.len(), n, |side, load| {
+            for &slot in mesh.sides[side].iter().filter(|&&slot| slot != Slot::NONE) {
+                load.iter_mut()
+                    .zip(&loads[first_of::<D>(slot, n)..])
+                    .for_each(|(sum, own)| *sum += own);
+            }
+        });
+        Self { discrete, system: discrete.hybrid_system(links, load), loads }
+    }
+
+    /// The pair that some unknowns give.
+    pub fn pair(&self, forest: &Forest, x: &[f64]) -> Pair {
+        let broken = self.broken_heats(x);
+        let flux = forest.equilibrate(self.discrete, &self.system, x, self.averaged(&broken));
+        Pair { u: self.temperature(x, &broken), energies: self.energies(x, &broken, &flux), flux }
+    }
+
+    /// Q = Kx − b on each element.
+    fn broken_heats(&self, x: &[f64]) -> Vec<f64> {
+        let Discrete { mesh, space, .. } = self.discrete;
+        let size = (D + 1) * space.per_side();
+        parallel::rows(mesh.cells.len(), size, |cell, heats| {
+            let sides = mesh.cell_sides[cell].iter();
+            let own: OnSides<f64> =
+                sides.flat_map(|&side| &x[space.unknowns(side as usize)]).copied().collect();
+            heats.iter_mut().zip(&self.loads[cell * size..]).for_each(|(heat, load)| *heat = -load);
+            self.system.matrix.add_product(cell, &own, heats);
+        })
+    }
+
+    /// On each side, a mean of the fluxes that its two elements give it. The element that conducts
+    /// better takes more of the jump.
+    fn averaged(&self, broken: &[f64]) -> RtField {
+        let Discrete { mesh, space, .. } = self.discrete;
+        let n = space.per_side();
+        let conductances = parallel::map(mesh.cells.len(), |cell| {
+            self.discrete.conductivity(cell).size() / mesh.volume(cell)
+        });
+        let heats = parallel::rows(mesh.sides.len(), n, |side, heats| {
+            let [first, second] = mesh.sides[side];
+            heats.copy_from_slice(&broken[first_of::<D>(first, n)..][..n]);
+            if second != Slot::NONE {
+                let [own, other] = [first, second].map(|slot| conductances[slot.cell()]);
+                for (heat, back) in heats.iter_mut().zip(&broken[first_of::<D>(second, n)..]) {
+                    *heat -= (*heat + back) * own / (own + other);
+                }
+            }
+        });
+        RtField::new(n, heats)
+    }
+
+    /// The temperature on the sides, which is W + u∞ − r z·n where they exchange heat.
+    fn temperature(&self, x: &[f64], broken: &[f64]) -> SideField {
+        let Discrete { mesh, space, exchange, .. } = self.discrete;
+        let n = space.per_side();
+        let mut u = parallel::map(x.len(), |i| x[i]);
+        for side in &exchange.sides {
+            let heats = &broken[first_of::<D>(mesh.sides[side.side][0], n)..][..n];
+            for (i, u) in u[space.unknowns(side.side)].iter_mut().enumerate() {
+                let drops = (0..n).map(|j| side.resistance(space.side_basis, i, j) * heats[j]);
+                *u += side.law.ambient - add_up(drops);
+            }
+        }
+        SideField(u)
+    }
+
+    /// The gap is half the square of what equilibration changed, plus that of the bound on the flux.
+    fn energies(&self, x: &[f64], broken: &[f64], flux: &AdmissibleFlux) -> DiscreteEnergies {
+        let discrete = self.discrete;
+        let Discrete { mesh, space, exchange, .. } = discrete;
+        let basis = RaviartThomas::of(D, space.order);
+        let n = space.per_side();
+        let change = |slot: Slot| {
+            let sign = mesh.orientation(mesh.side_opposite(slot), slot.cell());
+            let after = flux.on_side(mesh.side_opposite(slot));
+            let before = &broken[first_of::<D>(slot, n)..];
+            space.places_on_side(slot).iter().map(move |&place| sign * after[place] - before[place])
+        };
+        let [dissipated, misfit] = parallel::sum_over_elements(mesh.cells.len(), |cell| {
+            let element = discrete.element(cell);
+            let energy =
+                |field: &[Point<D>]| add_up(field.iter().map(|&mode| element.energy(mode)));
+            let heats: OnSides<f64> =
+                (0..=D).flat_map(|corner| change(Slot::new(cell, corner))).collect();
+            let mut field: OnSides<Point<D>> = std::iter::repeat_n([0.0; D], basis.modes).collect();
+            basis.field(&element, &heats, &[], &mut field);
+            [energy(flux.modes(space, cell)), energy(&field)]
+        });
+        let [in_walls, misfit_in_walls] = parallel::sum(exchange.sides.len(), |i| {
+            let side = &exchange.sides[i];
+            let changed: OnSide = change(mesh.sides[side.side][0]).collect();
+            [flux.on_side(side.side), &changed].map(|heats| {
+                side.dissipation(space.side_basis, &side.density(space.side_basis, heats))
+            })
+        });
+
+        let mu = exchange.mu(flux);
+        let drops = &self.system.drops;
+        let slack = parallel::sum(drops.len(), |j| {
+            let drop = x[drops[j].index];
+            (mu * drops[j].weight * drop.abs() + flux.heats[drops[j].index] * drop).max(0.0)
+        });
+        let mismatch = exchange.of_norm(exchange.free_mass * mu - self.system.norm(x));
+        let gap = misfit + misfit_in_walls + slack + mismatch;
+        let scale = dissipated + in_walls + exchange.of_norm(exchange.free_mass * mu);
+        let dual = discrete.boundary_work(flux).sum::<f64>() - scale;
+        DiscreteEnergies { primal: dual + gap, dual, gap, mu, scale }
+    }
+}

@@ -1,0 +1,139 @@
+//! What a solve needs of the mesh, the conductivity and the resistances. It serves any load.
+
+use super::condense::Condensed;
+use super::forest::Forest;
+use super::general::General;
+use super::lean::Lean;
+use super::solution::{Pair, Solution, Temperature};
+use super::{Options, Solver, Start, minimiser, saddle, unknowns};
+use crate::error::Result;
+use crate::fem::Stiffness;
+use crate::linalg::{Multigrid, Rows};
+use crate::newton::{self, Accuracy, CoarseSpace, LinearSolver, Minimum, System, Transfer, Work};
+use crate::problem::Discrete;
+use std::time::{Duration, Instant};
+
+pub struct Prepared<const D: usize> {
+    options: Options,
+    matrix: SideMatrix<D>,
+    forest: Forest,
+    /// For the P1 stiffness matrix. Without it, each Newton matrix is factorised.
+    multigrid: Option<Multigrid>,
+    transfer: Transfer<D>,
+    setup: Duration,
+}
+
+enum SideMatrix<const D: usize> {
+    Lean(Stiffness<D>),
+    General(Condensed),
+}
+
+impl<const D: usize> Prepared<D> {
+    pub fn new(discrete: &Discrete<D>, options: Options) -> Result<Self> {
+        let clock = Instant::now();
+        let Discrete { mesh, space, .. } = discrete;
+        discrete.interrupt.check()?;
+        let mut stiffness = Stiffness::new(mesh, |cell| discrete.element(cell));
+        let is_iterative = options.solver == Solver::Multigrid && !super::is_small(discrete);
+        let multigrid = || is_iterative.then(|| Multigrid::new(stiffness.conforming(mesh)));
+        let (transfer, forest) = (|| unknowns::from_vertices(space), || Forest::of(discrete));
+        let condensed = || (!space.is_lean).then(|| Condensed::new(discrete));
+        let ((multigrid, (transfer, forest)), condensed) =
+            rayon::join(|| rayon::join(multigrid, || rayon::join(transfer, forest)), condensed);
+        let matrix = match condensed {
+            Some(condensed) => SideMatrix::General(condensed),
+            None => {
+                Lean::eliminate_side_temperatures(discrete, &mut stiffness);
+                SideMatrix::Lean(stiffness)
+            }
+        };
+        discrete.interrupt.check()?;
+        Ok(Self { options, matrix, forest, multigrid, transfer, setup: clock.elapsed() })
+    }
+
+    /// For the loads, boundary values and weights γ of `discrete`.
+    pub fn solve(
+        &mut self,
+        discrete: &Discrete<D>,
+        start: Start,
+    ) -> Result<(Solution, Temperature)> {
+        let solution = self.on_sides(discrete, Some(start))?;
+        minimiser::with_temperature(discrete, &self.options, solution, self.multigrid.as_mut())
+    }
+
+    /// The same for the last time, which frees the side matrix before the conforming one is made.
+    pub(super) fn solve_last(
+        mut self,
+        discrete: &Discrete<D>,
+        start: Option<Start>,
+    ) -> Result<(Solution, Temperature)> {
+        let solution = self.on_sides(discrete, start)?;
+        let Self { options, matrix, forest, mut multigrid, transfer, .. } = self;
+        drop((matrix, forest, transfer));
+        minimiser::with_temperature(discrete, &options, solution, multigrid.as_mut())
+    }
+
+    /// The solution of the hybridised system: to full accuracy without a `start`, and otherwise as
+    /// far as the options ask.
+    pub fn on_sides(&mut self, discrete: &Discrete<D>, start: Option<Start>) -> Result<Solution> {
+        let Self { options, matrix, forest, multigrid, transfer, setup } = self;
+        let expected_gap = start.as_ref().map_or(f64::INFINITY, |start| start.expected_gap);
+        let idle_solve = start.as_ref().and_then(|start| start.idle_solve);
+        let coarse = multigrid.as_mut().map(|multigrid| CoarseSpace { multigrid, transfer });
+        let minimum = match matrix {
+            SideMatrix::General(condensed) => {
+                let general = General::new(discrete, condensed);
+                let linear = LinearSolver::new(&general.system, coarse, options.budget(discrete));
+                iterate(linear, options, start, |x| general.pair(forest, x))?
+            }
+            SideMatrix::Lean(stiffness) => {
+                let lean = Lean::new(discrete, stiffness);
+                let pair = |x: &[f64]| lean.pair(forest, x);
+                if let Solver::Paper { alpha, tolerance } = options.solver {
+                    as_printed(
+                        discrete,
+                        &lean.system,
+                        saddle::solve(discrete, alpha, tolerance)?,
+                        pair,
+                    )
+                } else {
+                    let linear = LinearSolver::new(&lean.system, coarse, options.budget(discrete));
+                    iterate(linear, options, start, pair)?
+                }
+            }
+        };
+        if minimum.work.factorised {
+            *multigrid = None;
+        }
+        Ok(Solution { expected_gap, idle_solve, ..Solution::new(discrete, minimum, *setup) })
+    }
+}
+
+fn iterate<const D: usize>(
+    linear: LinearSolver<impl Rows, D>,
+    options: &Options,
+    start: Option<Start>,
+    pair: impl Fn(&[f64]) -> Pair,
+) -> Result<Minimum<Pair>> {
+    let accuracy = Accuracy {
+        gap: start.as_ref().map_or(0.0, |start| options.algebraic_share * start.expected_gap),
+        amplification: start.as_ref().map_or(1.0, |start| start.amplification),
+    };
+    newton::minimise(linear, start.map(|start| start.x), accuracy, |x| pair(x).checked())
+}
+
+/// The pair from the last `iterate` of the paper's algorithm.
+fn as_printed<const D: usize>(
+    discrete: &Discrete<D>,
+    system: &System<impl Rows>,
+    iterate: saddle::Iterate,
+    pair: impl Fn(&[f64]) -> Pair,
+) -> Minimum<Pair> {
+    let mut x = iterate.hybrid_unknowns(discrete);
+    newton::balance(system, &mut x);
+    let checked = pair(&x).checked();
+    // An LU factorisation of the saddle-point system keeps ten digits of the energy.
+    let converged = checked.gap <= 1e-10 * checked.scale + 1e5 * system.full_accuracy(&x);
+    let work = Work { newton_steps: iterate.steps, cg_steps: 0, converged, factorised: true };
+    Minimum { x, checked: checked.result, work, amplification: 1.0 }
+}
