@@ -43,12 +43,8 @@ fn parts<const D: usize>(problem: &Problem<D>) -> String {
 
     let mut groups = Table { header: vec!["group", "of", "count", "measure"], rows: Vec::new() };
     let mut list = |group: &Group<u32>, kind: &str, measure: &dyn Fn(usize) -> f64| {
-        let name = match &group.name {
-            Some(name) => format!("{name} ({})", group.number),
-            None => group.number.to_string(),
-        };
         let total = group.members.iter().map(|&member| measure(member as usize)).sum();
-        groups.rows.push(row(name, kind, group.members.len(), total));
+        groups.rows.push(row(group.name_and_number(""), kind, group.members.len(), total));
     };
     for group in &mesh.origin.side_groups {
         list(group, "boundary sides", &|index| {

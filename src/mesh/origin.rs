@@ -38,7 +38,8 @@ pub struct Plane {
 /// A physical group of a mesh file, or a named part of a built-in shape.
 #[derive(Clone, Debug)]
 pub struct Group<T> {
-    pub number: i64,
+    /// The sets of an Abaqus file have none.
+    pub number: Option<i64>,
     pub name: Option<String>,
     /// In capitals, the names that it answers to in any letter case.
     pub spellings: Vec<String>,
@@ -63,6 +64,7 @@ impl Origin {
 
 impl<T> Group<T> {
     pub fn new(number: i64, name: Option<String>, members: Vec<T>) -> Self {
+        let number = Some(number);
         Self { number, name, spellings: Vec::new(), members, inner_measure: 0.0, why_empty: None }
     }
 
@@ -72,7 +74,16 @@ impl<T> Group<T> {
 
     /// The name, or else the number.
     pub fn label(&self) -> String {
-        self.name.clone().unwrap_or_else(|| self.number.to_string())
+        self.name.clone().or(self.number.map(|number| number.to_string())).unwrap_or_default()
+    }
+
+    /// All that it answers to: the name between these quotes, and the number.
+    pub fn name_and_number(&self, quote: &str) -> String {
+        match (&self.name, self.number) {
+            (Some(name), Some(number)) => format!("{quote}{name}{quote} ({number})"),
+            (Some(name), None) => format!("{quote}{name}{quote}"),
+            (None, _) => self.label(),
+        }
     }
 
     pub fn with_members<U>(&self, members: Vec<U>) -> Group<U> {

@@ -48,7 +48,8 @@ impl GroupKey {
     fn find<'a>(&self, groups: &'a [Group<u32>]) -> Result<Vec<&'a Group<u32>>> {
         let text = self.to_string();
         let named: Vec<_> = groups.iter().filter(|g| g.is_called(&text)).collect();
-        let numbered: Vec<_> = groups.iter().filter(|g| g.number.to_string() == text).collect();
+        let has_number = |group: &&Group<u32>| group.number.is_some_and(|n| n.to_string() == text);
+        let numbered: Vec<_> = groups.iter().filter(has_number).collect();
         Ok(match self {
             _ if named.is_empty() => numbered,
             _ if numbered.is_empty() => named,
@@ -180,10 +181,7 @@ fn members(groups: &[&Group<u32>]) -> Vec<u32> {
 }
 
 pub fn listing(groups: &[Group<u32>]) -> String {
-    let show = |group: &Group<u32>| match &group.name {
-        Some(name) => format!("`{name}` ({})", group.number),
-        None => group.number.to_string(),
-    };
+    let show = |group: &Group<u32>| group.name_and_number("`");
     match groups {
         [] => "the mesh has no such groups".into(),
         _ => format!("the groups are {}", groups.iter().map(show).collect::<Vec<_>>().join(", ")),

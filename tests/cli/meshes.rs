@@ -126,6 +126,20 @@ fn abaqus_files_give_the_heat_flow_of_their_sets() {
 }
 
 #[test]
+fn a_set_of_an_abaqus_file_has_a_name_and_no_number() {
+    let scratch = slab(&sample("dc2d4.inp"));
+    for number in 0..4 {
+        let message = scratch.expect(2, &[&format!("--set=material.1.group={number}")]);
+        assert!(message.contains("of elements; the groups are `steel`\n"), "{message}");
+    }
+    let listing = scratch.expect(0, &["--check"]);
+    assert!(listing.contains("  steel  ") && !listing.contains("steel ("), "{listing}");
+
+    let named_by_digits = slab(&sample("dc2d4.inp").replace("steel", "7"));
+    assert_heat_flow(&named_by_digits, &["--set=material.1.group=7"], HEAT_FLOW);
+}
+
+#[test]
 fn two_parts_need_an_assembly_and_are_then_both_solved() {
     let parts = sample("two-parts.inp");
     assert!(slab(&parts).expect(2, &[]).contains("add an *ASSEMBLY"));

@@ -252,7 +252,13 @@ fn named<T>(
         let name = contents.group_names.get(&id(number)).filter(|name| !name.is_empty());
         let why_empty = contents.why_empty[dimension].filter(|_| members.is_empty());
         let spellings = contents.spellings.get(&id(number)).cloned().unwrap_or_default();
-        Group { why_empty, spellings, ..Group::new(number, name.cloned(), members) }
+        let of_file = spellings.is_empty().then_some(number);
+        Group {
+            number: of_file,
+            why_empty,
+            spellings,
+            ..Group::new(number, name.cloned(), members)
+        }
     };
     members.into_iter().map(group).collect()
 }

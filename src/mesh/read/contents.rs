@@ -13,7 +13,7 @@ pub struct Id {
 #[derive(Default)]
 pub struct Contents {
     pub group_names: BTreeMap<Id, String>,
-    /// See `Group::spellings`.
+    /// See `Group::spellings`. The number of a group that has them is ours, and not the file's.
     pub spellings: BTreeMap<Id, Vec<String>>,
     pub node_tags: Vec<i64>,
     pub points: Vec<[f64; 3]>,

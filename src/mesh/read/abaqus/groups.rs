@@ -21,7 +21,7 @@ pub fn contents(mut model: Model) -> Result<Contents> {
     contents.points = std::mem::take(&mut model.points);
     contents.why_empty[dimension - 1] = Some(UNREAD_SURFACE);
 
-    let mut names = Names::new(&model);
+    let mut names = Names::default();
     contents.blocks = blocks(&model, &mut names);
     let mut of_nodes = Vec::new();
     for surface in &model.surfaces {
@@ -150,30 +150,19 @@ fn sides_of(
 }
 
 /// The groups so far, by their dimension and their full name in capitals.
+#[derive(Default)]
 struct Names<'a> {
     groups: BTreeMap<(usize, String), (i64, &'a Name)>,
-    /// The numbers begin above any name that could be taken for one.
-    last_number: i64,
 }
 
 impl<'a> Names<'a> {
-    fn new(model: &Model) -> Self {
-        let of_surfaces = model.surfaces.iter().map(|surface| &surface.name);
-        let all = model.sets.values().map(|set| &set.name).chain(of_surfaces);
-        let highest = all.filter_map(|name| name.own.parse::<u32>().ok()).max();
-        Self { groups: BTreeMap::new(), last_number: highest.map_or(0, i64::from) }
-    }
-
     fn has(&self, dimension: usize, name: &Name) -> bool {
         self.groups.contains_key(&(dimension, name.full().to_uppercase()))
     }
 
     fn number(&mut self, dimension: usize, name: &'a Name) -> i64 {
-        let new = || {
-            self.last_number += 1;
-            (self.last_number, name)
-        };
-        self.groups.entry((dimension, name.full().to_uppercase())).or_insert_with(new).0
+        let new = (self.groups.len() as i64, name);
+        self.groups.entry((dimension, name.full().to_uppercase())).or_insert(new).0
     }
 
     /// The name of the instance may be left out where no other group has the same own name.
