@@ -119,6 +119,11 @@ fn place(instance: &Card, points: &mut [Point<3>]) -> Result<()> {
         return Err(line.error("an instance has at most two lines, a shift and a turn"));
     }
     if let Some(line) = instance.data.first() {
+        if line.fields().count() == 7 {
+            return Err(line.error(
+                "this is a turn, which must follow a shift; write 0, 0, 0 in the line before it",
+            ));
+        }
         let shift = line.reals(0)?;
         points.iter_mut().for_each(|point| *point = add_scaled(*point, 1.0, shift));
     }

@@ -149,7 +149,7 @@ impl<'a> Model<'a> {
             } else if let Some(set) =
                 card.get("ELSET").filter(|_| card.keyword.ends_with("SECTION"))
             {
-                let elements = self.find(Members::Elements, instance, set, &card.head)?;
+                let elements = self.set(Members::Elements, instance, set, &card.head)?;
                 self.sections.push((card, elements));
             }
         }
@@ -247,7 +247,7 @@ impl<'a> Model<'a> {
         }
         let mut members = Vec::new();
         if let Some(set) = card.get("ELSET").filter(|_| of == Members::Nodes) {
-            for element in self.find(Members::Elements, &source, set, &card.head)? {
+            for element in self.set(Members::Elements, &source, set, &card.head)? {
                 members.extend(self.nodes_of(&self.elements[element]).iter().map(|&n| n as usize));
             }
         }
@@ -265,8 +265,9 @@ impl<'a> Model<'a> {
         Ok(())
     }
 
-    /// Those from a first to a last number in some step. The numbers may have gaps.
-    fn generate(&self, of: Members, instance: &str, line: &Line) -> Result<Vec<usize>> {
+    /// Those from a first to a last number in some step. The numbers may have gaps, but
+    /// should not end before the range does.
+    fn generate(&mut self, of: Members, instance: &str, line: &Line) -> Result<Vec<usize>> {
         let numbers: Vec<i64> =
             line.fields().map(|field| line.label(field)).collect::<Result<_>>()?;
         let (first, last, step) = match numbers[..] {
@@ -274,14 +275,18 @@ impl<'a> Model<'a> {
             [first, last, step] if (0..=last).contains(&first) && step > 0 => (first, last, step),
             _ => return Err(line.error("GENERATE needs a first and a last number, and a step")),
         };
-        let within = self.labels(of, instance).into_iter().flat_map(|all| all.range(first..=last));
-        Ok(within
-            .filter(|(label, _)| (*label - first) % step == 0)
-            .map(|(_, &ours)| ours)
-            .collect())
+        let labels = self.labels(of, instance).expect("the instance is defined");
+        let within = labels.range(first..=last).filter(|(label, _)| (*label - first) % step == 0);
+        let members = within.map(|(_, &ours)| ours).collect();
+        let highest = last - (last - first) % step;
+        if labels.range(highest..).next().is_none() {
+            self.undefined.push(format!("{} {highest}", of.word()));
+        }
+        Ok(members)
     }
 
     /// What a field stands for: a number or a set, either of which may follow `instance.`.
+    /// Digits in quotes are a name.
     fn find(
         &mut self,
         of: Members,
@@ -291,16 +296,22 @@ impl<'a> Model<'a> {
     ) -> Result<Vec<usize>> {
         let full = Name::new(instance, field).full();
         let (owner, last) = full.rsplit_once('.').unwrap_or(("", &full));
-        if let (Some(labels), Ok(label)) = (self.labels(of, owner), last.parse::<i64>()) {
-            let found = labels.get(&label).copied();
-            self.undefined.extend(found.is_none().then(|| format!("{} {full}", of.word())));
-            return Ok(found.into_iter().collect());
-        }
-        match self.sets.get(&(of, full.to_uppercase())) {
+        let label = last.parse::<i64>().ok().filter(|_| !field.ends_with('"'));
+        let (Some(labels), Some(label)) = (self.labels(of, owner), label) else {
+            return self.set(of, instance, field, line);
+        };
+        let found = labels.get(&label).copied();
+        self.undefined.extend(found.is_none().then(|| format!("{} {full}", of.word())));
+        Ok(found.into_iter().collect())
+    }
+
+    /// The members that the set with this name has so far.
+    fn set(&self, of: Members, instance: &str, name: &str, line: &Line) -> Result<Vec<usize>> {
+        match self.sets.get(&(of, Name::new(instance, name).full().to_uppercase())) {
             Some(set) => Ok(set.members.clone()),
             None => Err(line.error(format!(
-                "`{}` is neither a number nor one of the {} sets that are defined before it",
-                text::excerpt(field),
+                "`{}` is none of the {} sets that are defined before it",
+                text::excerpt(name),
                 of.word()
             ))),
         }

@@ -50,13 +50,15 @@ fn each_way_to_write_a_set_of_elements_gives_its_area() {
     for (cards, area) in [
         ("*Elset, elset = A\n 20 ,", 2.0),
         ("*ELSET,ELSET=a\n10\n** more\n*elset,elset=\"A\"\n20", 3.0),
-        ("*ELSET,ELSET=a,GENERATE\n1,999999999", 3.0),
+        ("*ELSET,ELSET=a,GENERATE\n1,20", 3.0),
         ("*ELSET,\nELSET=a,\ngenerate\n5,25,15", 2.0),
         ("*ELSET,ELS=a,GEN\n10,20,20", 1.0),
         ("*ELSET,ELSET=b\n20\n*ELSET,ELSET=a,\nB", 2.0),
         ("*ELSET,ELSET=b\n20\n*ELSET,ELSET=a\nb,\n10", 3.0),
         ("*ELSET,ELSET=b\n20\n*ELSET,ELSET=a\nb\n*ELSET,ELSET=b\n10", 2.0),
         ("*ELSET,ELSET=\"b, c\"\n20\n*ELSET,ELSET=a\n\"B, C\"", 2.0),
+        ("*ELSET,ELSET=10\n20\n*ELSET,ELSET=a\n\"10\"", 2.0),
+        ("*ELSET,ELSET=10\n20\n*ELSET,ELSET=a\n10", 1.0),
         ("*NODE\n7,4.d0,\n*ELEMENT,TYPE=CPS4R,ELSET=a\n30,3,\n7,6,6", 0.5),
     ] {
         let mesh = plane(&format!("{STRIP}{cards}"));
@@ -70,6 +72,7 @@ fn each_way_to_write_a_part_of_the_boundary_gives_its_length() {
         ("*NSET,NSET=a,GENERATE\n1,3", 3.0),
         ("*NSET,NSET=b\n2,3\n*NSET,NSET=a\nb,6", 3.0),
         ("*ELSET,ELSET=e\n20\n*NSET,NSET=a,ELSET=e", 5.0),
+        ("*ELSET,ELSET=10\n20\n*NSET,NSET=a,ELSET=10", 5.0),
         ("*NSET,NSET=b\n5\n*SURFACE,NAME=a,TYPE=NODE\nb\n6,0.5", 2.0),
         ("*SURFACE,NAME=a\n20,S1\n10,s4", 3.0),
         ("*SURFACE,NAME=a\n20,", 5.0),
@@ -141,6 +144,17 @@ fn an_instance_is_shifted_and_then_turned() {
 }
 
 #[test]
+fn a_turn_after_a_blank_line_is_refused_with_the_shift_to_write() {
+    let shift = "2.,           0.,           0.";
+    let error = parse(&ASSEMBLY.replace(shift, "")).unwrap_err().to_string();
+    assert!(
+        error.contains("line 31: this is a turn") && error.contains("write 0, 0, 0"),
+        "{error}"
+    );
+    assert_close(solid(&ASSEMBLY.replace(shift, "0, 0, 0")).measure(), 1.0, 1e-15);
+}
+
+#[test]
 fn instances_of_one_part_keep_their_sets_apart() {
     let mesh = plane(&format!(
         "*PART,NAME=p\n{STRIP}*ELSET,ELSET=a\n20\n*END PART\n*PART,NAME=unused\n{STRIP}*END PART
@@ -162,6 +176,7 @@ fn what_may_be_missing_draws_a_warning() {
     for (cards, warning) in [
         ("*NODE\n7,4,0", "1 of the 7 nodes"),
         ("*ELSET,ELSET=a\n10,30", "element 30"),
+        ("*ELSET,ELSET=a,GENERATE\n1,999999999", "element 999999999"),
         ("*MATERIAL,NAME=m\n*CONDUCTIVITY\n50\n*STEP\n*FILM\n10,F1,0,8", "*CONDUCTIVITY, *FILM"),
     ] {
         let notes = plane(&format!("{STRIP}{cards}")).origin.notes.join("\n");
@@ -193,7 +208,7 @@ fn what_changes_the_body_is_refused_by_name_and_line() {
         ("*NODE\n7, 0,25, 1, 0", "decimal comma"),
         ("*NODE\n7 0 1", "separated by commas"),
         ("*NODE\n7,nan,1", "found `nan`"),
-        ("*ELSET,ELSET=a\nb", "`b` is neither"),
+        ("*ELSET,ELSET=a\nb", "`b` is none of the element sets"),
         ("*ELSET,ELSET=a,GENERATE\n20,10", "GENERATE needs"),
         ("*PART,NAME=p", "no *END PART"),
         ("*INCLUDE,INPUT=nowhere.inp", "nowhere.inp: cannot read it"),
