@@ -150,26 +150,64 @@ fn two_parts_need_an_assembly_and_are_then_both_solved() {
     assert!(printout.contains("in 2 bodies, area 1,") && printout.contains("insulated crack"));
 }
 
-#[test]
-fn the_remedy_for_a_refused_abaqus_file_works() {
-    let clean = sample("dc2d4.inp");
-    let with = |cards: &str| format!("{clean}{cards}");
-    let sections = |t| {
-        format!("*ELSET,ELSET=a\n1\n*SOLID SECTION,ELSET=a\n{t}\n*SOLID SECTION,ELSET=steel\n1\n")
-    };
-    let rod = "*ELEMENT,TYPE=T2D2,ELSET=rod\n3,1,6\n";
-    for (refused, remedy, mended) in [
-        (clean.replace("DC2D4", "CAX4P"), "write CPS", clean.replace("DC2D4", "CPS4")),
-        (with("*ELEMENT,TYPE=MASS\n3,1\n"), "delete these elements", clean.clone()),
-        (with("*EQUATION\n2\n1,11,1,4,11,-1\n"), "delete it with its lines", clean.clone()),
-        (with(&format!("{rod}*SOLID SECTION,ELSET=rod\n")), "delete it", with(rod)),
-        (with(&sections(2)), "make them equal", with(&sections(1))),
-        (with("*SURFACE,NAME=warm,CROP\nall\n"), "its nodes as a set", clean.clone()),
-    ] {
-        let message = slab(&refused).expect(2, &[]);
-        assert!(message.contains(remedy), "{message}");
-        assert_heat_flow(&slab(&mended), &[], HEAT_FLOW);
+/// Checks that the slab is refused with this `remedy`, and makes the `edits` in its file.
+#[track_caller]
+fn mended(refused: &str, remedy: &str, edits: &[(&str, &str)]) -> Scratch {
+    let message = slab(refused).expect(2, &[]);
+    assert!(message.contains(remedy), "{message}");
+    let mut text = refused.to_string();
+    for (old, new) in edits {
+        assert!(text.contains(old), "{old} in {text}");
+        text = text.replace(old, new);
     }
+    slab(&text)
+}
+
+#[test]
+fn what_a_refusal_says_to_delete_can_be_deleted() {
+    let clean = sample("dc2d4.inp") + "*ELEMENT,TYPE=T2D2,ELSET=rod\n3,1,6\n";
+    for (cards, remedy) in [
+        ("*ELEMENT,TYPE=MASS\n4,1\n", "delete these elements"),
+        ("*MODEL CHANGE,REMOVE\n1\n", "delete it with its lines"),
+        ("*SOLID SECTION,ELSET=rod\n", "delete it to solve without them"),
+        ("*SHELL SECTION,ELSET=steel,COMPOSITE\n1,3,a\n2,3,b\n", "delete the section"),
+    ] {
+        let scratch = mended(&format!("{clean}{cards}"), remedy, &[(cards, "")]);
+        assert_heat_flow(&scratch, &[], HEAT_FLOW);
+    }
+}
+
+#[test]
+fn what_a_refusal_says_to_rewrite_gives_the_heat_flow() {
+    let clean = sample("dc2d4.inp");
+    let revolved = clean.replace("DC2D4", "CAX4P");
+    assert_heat_flow(&mended(&revolved, "write CPS", &[("CAX4P", "CPS4")]), &[], HEAT_FLOW);
+
+    let (set, surface) = ("*NSET,NSET=warm\n3,6\n", "*SURFACE,NAME=warm,TRIM=YES\nsteel,\n");
+    let scratch = mended(&clean.replace(set, surface), "its nodes as a set", &[(surface, set)]);
+    assert_heat_flow(&scratch, &[], HEAT_FLOW);
+
+    // The steel has nodes of its own on the seam, which are tied to the others.
+    let ties = "*NODE\n7,0.25,0\n8,0.25,1\n*MPC\nTIE,7,2\nTIE,8,5\n";
+    let tied = clean.replace("2,2,3,6,5", "2,7,3,6,8") + ties;
+    let scratch = mended(&tied, "share their nodes", &[("2,7,3,6,8", "2,2,3,6,5"), (ties, "")]);
+    assert_heat_flow(&scratch, &[], HEAT_FLOW);
+}
+
+#[test]
+fn what_a_refusal_says_to_move_into_the_conductivity_gives_the_heat_flow() {
+    let clean = sample("dc2d4.inp");
+    // Steel that is twice as thick has the resistance 3/32.
+    let sections =
+        "*ELSET,ELSET=a\n1\n*SOLID SECTION,ELSET=a\n1.\n*SOLID SECTION,ELSET=steel\n2.\n";
+    let scratch = mended(&format!("{clean}{sections}"), "make them all 1", &[("\n2.", "\n1.")]);
+    assert_heat_flow(&scratch, &["--set=material.1.conductivity=4*2"], 32.0 / 11.0);
+
+    // Isothermal steel has none.
+    let rigid = format!("{clean}*RIGID BODY,REF NODE=3,ELSET=steel,ISOTHERMAL=YES\n");
+    let scratch = mended(&rigid, "a high conductivity", &[(",ISOTHERMAL=YES", "")]);
+    scratch.expect(0, &["--set=material.1.conductivity=1e6"]);
+    assert_within(scratch.table("out/quantities.csv")[0].get("value"), 4.0, 1e-4);
 }
 
 #[test]

@@ -216,6 +216,11 @@ impl<'a> Card<'a> {
         self.parameters().find(|(written, _)| name.starts_with(written)).map(|(_, value)| value)
     }
 
+    /// Whether the card has this parameter, with any value but NO.
+    pub fn is_on(&self, name: &str) -> bool {
+        self.get(name).is_some_and(|value| capitals(value) != "NO")
+    }
+
     pub fn need(&self, name: &str) -> Result<&'a str> {
         let missing = || self.error(format!("needs the parameter {name}"));
         self.get(name).filter(|value| !value.is_empty()).ok_or_else(missing)

@@ -1,22 +1,29 @@
 //! From the sets and surfaces of a model to groups of elements and of sides.
 
+use super::deck::{Card, capitals};
 use super::model::{Facets, Members, Model, Name};
 use crate::error::{Result, refuse};
 use crate::mesh::read::contents::{Block, Contents, Id};
 use crate::mesh::read::sides::{self, Side};
+use crate::text;
 use smallvec::SmallVec;
 use std::collections::{BTreeMap, HashSet};
 
-const UNREAD_SURFACE: &str = "it is a surface that is empty, analytical, combined or cropped, or \
-                              has labels that are not read; give its nodes as a set instead";
+const UNREAD_SURFACE: &str = "it is a surface that is empty, analytical, combined, cropped or \
+                              trimmed, or on the faces of shells, or has labels that are not read; \
+                              delete it, and give its nodes as a set instead";
+
+/// With these parameters, the first number of a section is not the thickness of all its elements.
+const OTHER_THICKNESS: [&str; 4] =
+    ["COMPOSITE", "SHELL THICKNESS", "MEMBRANE THICKNESS", "NODAL THICKNESS"];
 
 pub fn contents(mut model: Model) -> Result<Contents> {
     let dimensions = model.elements.iter().map(|element| element.of_type.kind.figure.dimension());
     let Some(dimension @ 2..) = dimensions.max() else {
         refuse!("there are no plane or solid elements; the file has only rods, or is truncated");
     };
-    check_sections(&model, dimension)?;
     let mut contents = Contents { notes: notes(&model), ..Contents::default() };
+    contents.notes.extend(check_sections(&model, dimension)?);
     contents.node_tags = (0..model.points.len() as i64).collect();
     contents.points = std::mem::take(&mut model.points);
     contents.why_empty[dimension - 1] = Some(UNREAD_SURFACE);
@@ -49,9 +56,10 @@ pub fn contents(mut model: Model) -> Result<Contents> {
     Ok(contents)
 }
 
-/// Elements of a lower dimension only mark sides, and a plane body has one depth.
-fn check_sections(model: &Model, dimension: usize) -> Result<()> {
-    let mut depth = None;
+/// Elements of a lower dimension only mark sides, and a plane body has one thickness. Returns a
+/// warning unless that is 1.
+fn check_sections(model: &Model, dimension: usize) -> Result<Option<String>> {
+    let mut common = None;
     for (card, elements) in &model.sections {
         let is_lower = |&e: &usize| model.elements[e].of_type.kind.figure.dimension() < dimension;
         if elements.iter().any(is_lower) {
@@ -61,17 +69,35 @@ fn check_sections(model: &Model, dimension: usize) -> Result<()> {
             ));
         }
         if dimension == 2 {
-            let written = card.data.first().and_then(|line| Some(line.real(line.fields().next()?)));
-            let own = written.transpose()?.filter(|&depth| depth != 0.0).unwrap_or(1.0);
-            if depth.replace(own).is_some_and(|earlier| earlier != own) {
+            let own = thickness(card)?;
+            if common.replace(own).is_some_and(|earlier| earlier != own) {
                 return Err(card.error(
                     "has another thickness than the section before it, but a plane body has only \
-                     one; make them equal, and multiply each conductivity by its thickness",
+                     one; make them all 1, and multiply the conductivities, sources and heat \
+                     transfers of each part by its thickness",
                 ));
             }
         }
     }
-    Ok(())
+    Ok(common.filter(|&thickness| thickness != 1.0).map(|thickness| {
+        format!(
+            "the sections in the file have the thickness {}, but heat flows, masses and energies \
+             are those for each unit of thickness",
+            text::brief(thickness, 7)
+        )
+    }))
+}
+
+/// That of a section of plane elements. It is 1 if it is left out.
+fn thickness(section: &Card) -> Result<f64> {
+    if let Some(name) = OTHER_THICKNESS.iter().find(|name| section.is_on(&capitals(name))) {
+        return Err(section.error(format!(
+            "has {name}, which is not read, since a plane body has one thickness; delete the \
+             section with its lines to solve for each unit of thickness"
+        )));
+    }
+    let written = section.data.first().and_then(|line| Some(line.real(line.fields().next()?)));
+    Ok(written.transpose()?.filter(|&thickness| thickness != 0.0).unwrap_or(1.0))
 }
 
 /// The format has no counts and no end mark, so these are the only signs of a loss.
@@ -132,7 +158,8 @@ fn sides_of(
             let figure = element.of_type.kind.figure;
             let nodes = model.nodes_of(element);
             match dimension - figure.dimension() {
-                0 if label.is_empty() => {
+                // Without a label, a shell gives its two faces and not its edges.
+                0 if label.is_empty() && !element.of_type.is_shell => {
                     let all = figure.sides().iter().map(|corners| sides::side(nodes, corners));
                     if_free.extend(all.map(|side| sides::sorted(&side)));
                 }

@@ -318,7 +318,8 @@ impl<'a> Model<'a> {
     }
 
     fn facets(&mut self, instance: &str, card: &Card) -> Result<Facets> {
-        let is_plain = card.allow(&["NAME", "TYPE", "INTERNAL", "TRIM", "PROPERTY"]).is_ok();
+        let is_plain = card.allow(&["NAME", "TYPE", "INTERNAL", "TRIM", "PROPERTY"]).is_ok()
+            && !card.is_on("TRIM");
         let of = match card.get("TYPE").map(capitals).as_deref() {
             None | Some("ELEMENT") if is_plain => Members::Elements,
             Some("NODE") if is_plain => Members::Nodes,

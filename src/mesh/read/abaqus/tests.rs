@@ -76,6 +76,7 @@ fn each_way_to_write_a_part_of_the_boundary_gives_its_length() {
         ("*NSET,NSET=b\n5\n*SURFACE,NAME=a,TYPE=NODE\nb\n6,0.5", 2.0),
         ("*SURFACE,NAME=a\n20,S1\n10,s4", 3.0),
         ("*SURFACE,NAME=a\n20,", 5.0),
+        ("*SURFACE,NAME=a,TRIM=no\n20,\n*RIGID BODY,REF NODE=1,ISOTHERMAL=NO", 5.0),
         ("*NSET,NSET=a\n1,2\n*SURFACE,NAME=A\n20,S3", 2.0),
         ("*NODE\n7,2,0\n*ELEMENT,TYPE=T2D3,ELSET=a\n1,2,7,3", 2.0),
         ("*NODE\n7,7,0\n*ELEMENT,TYPE=S3\n30,3,7,6\n*SURFACE,NAME=a\n30,E1", 4.0),
@@ -90,11 +91,12 @@ fn each_way_to_write_a_part_of_the_boundary_gives_its_length() {
 #[test]
 fn a_set_that_is_no_part_of_the_boundary_says_why() {
     let cards = "*NSET,NSET=seam\n2,5\n*NSET,NSET=pin\n1\n*SURFACE,NAME=a,COMBINE=UNION\nb,c
-        *SURFACE,NAME=b\n10,S1\n20,SPOS";
+        *SURFACE,NAME=b\n10,S1\n20,SPOS\n*SURFACE,NAME=c,TRIM=YES\n20,
+        *NODE\n7,7,0\n*ELEMENT,TYPE=S3\n30,3,7,6\n*SURFACE,NAME=d\n30,";
     let origin = plane(&format!("{STRIP}{cards}")).origin;
     assert_eq!(called(&origin.side_groups, "seam").inner_measure, 1.0);
     assert!(called(&origin.lower_groups[0], "pin").members.is_empty());
-    for name in ["a", "b"] {
+    for name in ["a", "b", "c", "d"] {
         assert!(called(&origin.side_groups, name).why_empty.unwrap().contains("not read"));
     }
 }
@@ -177,6 +179,7 @@ fn what_may_be_missing_draws_a_warning() {
         ("*NODE\n7,4,0", "1 of the 7 nodes"),
         ("*ELSET,ELSET=a\n10,30", "element 30"),
         ("*ELSET,ELSET=a,GENERATE\n1,999999999", "element 999999999"),
+        ("*ELSET,ELSET=a\n10,20\n*SOLID SECTION,ELSET=a\n0.02", "the thickness 0.02"),
         ("*MATERIAL,NAME=m\n*CONDUCTIVITY\n50\n*STEP\n*FILM\n10,F1,0,8", "*CONDUCTIVITY, *FILM"),
     ] {
         let notes = plane(&format!("{STRIP}{cards}")).origin.notes.join("\n");
@@ -188,10 +191,16 @@ fn what_may_be_missing_draws_a_warning() {
 fn what_changes_the_body_is_refused_by_name_and_line() {
     let sets = "*ELSET,ELSET=a\n10\n*ELSET,ELSET=b\n20\n";
     let thicker = format!("{sets}*SOLID SECTION,ELSET=a\n,\n*SOLID SECTION,ELSET=b\n2.");
+    let section = |parameter: &str| format!("{sets}*SHELL SECTION,ELSET=a,{parameter}\n1.");
     for (cards, message) in [
         ("*Ngen\n1,3", "line 11: *NGEN makes"),
         ("*SYSTEM\n1,0,0", "*SYSTEM makes"),
         ("*Tie, name=t\na,b", "*TIE joins"),
+        ("*Kinematic Coupling, ref node=1\n2,", "*KINEMATIC COUPLING joins"),
+        ("*Coupling, ref node=1, surface=s\n*Kinematic", "*KINEMATIC joins"),
+        ("*Rigid Body, ref node=1, isothermal=Yes", "*RIGID BODY has ISOTHERMAL"),
+        (&section("Shell Thickness=d"), "*SHELL SECTION has SHELL THICKNESS"),
+        (&section("COMPOSITE"), "*SHELL SECTION has COMPOSITE"),
         ("*Model Change, remove\n10", "*MODEL CHANGE changes"),
         ("*ELEM,TYPE=CPS3\n1,1,2,4", "may stand for *ELEMENT"),
         ("*ELEMNT,TYPE=CPS3\n1,1,2,4", "may stand for *ELEMENT"),

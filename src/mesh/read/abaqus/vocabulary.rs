@@ -31,7 +31,16 @@ const REFUSED: [(&[&str], &str); 4] = [
         "changes the body, and is not read; delete it with its lines to solve on the mesh as listed",
     ),
     (
-        &["TIE", "CONTACT", "CONTACTPAIR", "EQUATION", "MPC", "EMBEDDEDELEMENT"],
+        &[
+            "TIE",
+            "CONTACT",
+            "CONTACTPAIR",
+            "EQUATION",
+            "MPC",
+            "EMBEDDEDELEMENT",
+            "KINEMATIC",
+            "KINEMATICCOUPLING",
+        ],
         "joins parts of the mesh, and is not read; let them share their nodes where heat passes, \
          and delete it with its lines",
     ),
@@ -57,6 +66,12 @@ pub fn check(card: &Card) -> Result<()> {
     // Without data, *SYSTEM goes back to the global coordinates.
     if READ.contains(&keyword) || (keyword == "SYSTEM" && card.data.is_empty()) {
         return Ok(());
+    }
+    if keyword == "RIGIDBODY" && card.is_on("ISOTHERMAL") {
+        return Err(card.error(
+            "has ISOTHERMAL, which is not read; delete that, and give its elements a high \
+             conductivity",
+        ));
     }
     if let Some((_, complaint)) = REFUSED.iter().find(|(all, _)| all.contains(&keyword)) {
         return Err(card.error(complaint));
@@ -94,7 +109,7 @@ const BEAMS: [&str; 2] = ["B2", "B3"];
 #[derive(Clone, Copy)]
 pub struct ElementType {
     pub kind: Kind,
-    is_shell: bool,
+    pub is_shell: bool,
 }
 
 impl ElementType {
