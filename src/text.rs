@@ -113,6 +113,16 @@ pub fn count(n: usize) -> String {
     }
 }
 
+/// The first few of these names, and how many more there are.
+pub fn some_of(names: &[String]) -> String {
+    match names {
+        [first, second, more @ ..] if more.len() > 1 => {
+            format!("{first}, {second} and {} more", count(more.len()))
+        }
+        _ => names.join(", "),
+    }
+}
+
 /// At most 60 characters of `text`, with control characters escaped.
 pub fn excerpt(text: &str) -> String {
     let show = |c: char| match c.is_control() {

@@ -110,20 +110,16 @@ impl<'a> Meshes<'a> {
         Ok(FirstMesh { mesh, file_hash })
     }
 
-    /// The mesh of a file, and a hash of all that it was read from. A supplied mesh is read from
-    /// the text of its copy, so that the copy is sure to give the same results.
+    /// The mesh of a file, and a hash of all that it was read from.
     fn read(&mut self, file: &Node) -> Result<(AnyMesh, u128)> {
         let written = file.text()?;
         let (mesh, MeshFile { bytes, extension }) =
             match self.supplied.iter().find(|(name, _)| *name == written) {
-                Some((name, cells)) => {
-                    let text = cells.to_gmsh().map_err(|error| error.at(name))?;
-                    read::parse_and_keep(text.into(), name.as_ref())?
-                }
+                Some((name, cells)) => cells.read(name)?,
                 None => {
                     let path = self.find(file)?;
                     let bytes = text::read_file(&path).map_err(|error| file.locate(error))?;
-                    read::parse_and_keep(bytes, &path)?
+                    read::parse_and_keep(bytes, &path, Vec::new())?
                 }
             };
         let hash = XxHash3_128::oneshot(&bytes);

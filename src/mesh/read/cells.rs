@@ -2,7 +2,10 @@
 
 use super::contents::{self, Contents, Id};
 use super::kind::Kind;
+use super::sides::SideFinder;
+use super::{MeshFile, parse_and_keep};
 use crate::error::{Result, refuse};
+use crate::mesh::AnyMesh;
 
 /// The points and cells of a mesh, to be treated as if they came from a Gmsh file: cut into
 /// simplices, laid into their plane and checked. A `StudyBuilder` takes it.
@@ -13,6 +16,7 @@ pub struct Cells {
     blocks: Vec<Block>,
     names: Vec<(Id, String)>,
     point_groups: Vec<(String, Vec<i64>)>,
+    notes: Vec<String>,
 }
 
 #[derive(Clone, Debug)]
@@ -25,7 +29,13 @@ struct Block {
 impl Cells {
     /// So far without cells.
     pub fn new(points: Vec<[f64; 3]>) -> Self {
-        Self { points, blocks: Vec::new(), names: Vec::new(), point_groups: Vec::new() }
+        Self {
+            points,
+            blocks: Vec::new(),
+            names: Vec::new(),
+            point_groups: Vec::new(),
+            notes: Vec::new(),
+        }
     }
 
     /// Adds cells of the element type that Gmsh gives this number, all in the same `groups`.
@@ -47,11 +57,28 @@ impl Cells {
         self
     }
 
+    /// Adds a warning about how the cells were read, which a study gives with its own.
+    pub fn note(mut self, warning: &str) -> Self {
+        self.notes.push(warning.into());
+        self
+    }
+
     /// The text of a file in Gmsh's MSH 4.1 that holds these cells and all their groups.
     ///
     /// # Errors
     /// If a point is not finite, a cell uses one that does not exist, or there is no body.
     pub fn to_gmsh(&self) -> Result<String> {
+        Ok(super::write::gmsh(&self.contents()?))
+    }
+
+    /// The mesh, with a file that holds it. It is read from that file, which is thus sure to give
+    /// the same results.
+    pub(crate) fn read(&self, name: &str) -> Result<(AnyMesh, MeshFile)> {
+        let contents = self.contents().map_err(|error| error.at(name))?;
+        parse_and_keep(super::write::gmsh(&contents).into(), name.as_ref(), contents.notes)
+    }
+
+    fn contents(&self) -> Result<Contents> {
         let count = self.points.len() as i64;
         if let Some(index) =
             self.points.iter().position(|point| !point.iter().all(|x| x.is_finite()))
@@ -62,6 +89,7 @@ impl Cells {
             group_names: self.names.iter().cloned().collect(),
             node_tags: (0..count).collect(),
             points: self.points.clone(),
+            notes: self.notes.clone(),
             ..Contents::default()
         };
         for Block { gmsh_type, points, groups } in &self.blocks {
@@ -82,17 +110,29 @@ impl Cells {
         if contents.dimension() < 2 {
             refuse!("there are no triangles, quadrilaterals or solid cells");
         }
+        self.add_point_groups(&mut contents);
+        Ok(contents)
+    }
+
+    /// They get the numbers after those of all other groups.
+    fn add_point_groups(&self, contents: &mut Contents) {
+        let mut finder = SideFinder::new(contents);
+        let mut groups = Vec::new();
+        for (name, points) in &self.point_groups {
+            let exists = |point: &i64| (0..self.points.len() as i64).contains(point);
+            let sides = finder.within(name, &points.iter().copied().filter(exists).collect());
+            groups.push((name, sides));
+        }
+        contents.notes.extend(finder.note());
+
         let taken = self.blocks.iter().flat_map(|block| block.groups.iter().copied());
         let highest = taken.chain(self.names.iter().map(|(id, _)| id.number)).fold(0, i64::max);
         let side_dimension = contents.dimension() as i64 - 1;
-        for (offset, (name, points)) in (1..).zip(&self.point_groups) {
-            let existing = points.iter().filter(|point| (0..count).contains(point));
-            let sides = contents.sides_within(existing.map(|&point| point as usize));
+        for (offset, (name, sides)) in (1..).zip(groups) {
             let dimension = if sides.is_empty() { 0 } else { side_dimension };
             let number = highest.wrapping_add(offset);
             contents.group_names.insert(Id { dimension, number }, name.clone());
             contents.add_sides(&sides, number);
         }
-        Ok(super::write::gmsh(&contents))
     }
 }

@@ -57,13 +57,18 @@ pub struct MeshFile {
 
 /// The mesh in the `bytes` of the file at `path`.
 pub fn parse(bytes: &[u8], path: &Path) -> Result<AnyMesh> {
-    parse_and_keep(bytes.into(), path).map(|(mesh, _)| mesh)
+    parse_and_keep(bytes.into(), path, Vec::new()).map(|(mesh, _)| mesh)
 }
 
-/// The same, with one file that gives this mesh again.
-pub fn parse_and_keep(bytes: Vec<u8>, path: &Path) -> Result<(AnyMesh, MeshFile)> {
+/// The same, with one file that gives this mesh again. The mesh also gets these `notes`.
+pub fn parse_and_keep(
+    bytes: Vec<u8>,
+    path: &Path,
+    notes: Vec<String>,
+) -> Result<(AnyMesh, MeshFile)> {
     let located = |error: Error| error.at(path.display());
     let mut contents = contents(&bytes, path).map_err(located)?;
+    contents.notes.extend(notes);
     let file = match contents.whole_text.take() {
         Some(text) => MeshFile { bytes: text.into(), extension: "inp" },
         None if bytes.starts_with(&GZIP_MARK) => MeshFile { bytes, extension: "msh.gz" },

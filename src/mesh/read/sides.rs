@@ -3,9 +3,15 @@
 
 use super::contents::{Block, Contents};
 use super::kind::{Figure, Kind};
-use crate::mesh::geometry::{self, square, sub};
+use crate::lists::Lists;
+use crate::mesh::geometry::{self, Point, cross, dot, square, sub};
+use crate::text;
 use arrayvec::ArrayVec;
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
+
+/// Sides lie in one smooth face of the body if the cosine of their angle is above this. It is just
+/// below that of 45°, so that an octagon is round.
+const SMOOTH: f64 = 0.7;
 
 /// The corners of a line, a triangle or a quadrilateral, in turn.
 pub type Side = ArrayVec<i64, 4>;
@@ -28,50 +34,88 @@ pub fn sorted(side: &Side) -> Side {
     corners
 }
 
-impl Contents {
-    /// Of the sides that pass the `test`, those on the boundary and those inside the body. The test
-    /// also gets the nodes in the middle of the edges, if the element has order 2.
-    pub fn free_and_inner(&self, test: impl Fn(&[i64], &Side) -> bool) -> [Vec<Side>; 2] {
-        let dimension = self.dimension();
-        let mut passing = Vec::new();
-        for Block { kind, nodes, .. } in &self.blocks {
-            let [on_edges, _] = kind.nodes_on_edges_and_faces();
-            for element in nodes.chunks(kind.nodes).filter(|_| kind.figure.dimension() == dimension)
-            {
-                let middles = if kind.order == 2 { &element[on_edges.clone()] } else { &[] };
-                let all = kind.figure.sides().iter().map(|corners| side(element, corners));
-                passing.extend(all.filter(|side| side.len() >= dimension && test(middles, side)));
+/// The elements of the body, found by their nodes.
+pub struct SideFinder<'a> {
+    pub dimension: usize,
+    points: &'a [Point<3>],
+    elements: Vec<(Kind, &'a [i64])>,
+    at_node: Lists<u32>,
+    /// The names of the sets of nodes so far that may take in more sides than were meant.
+    doubtful: Vec<String>,
+}
+
+/// Sides on the boundary, and sides inside the body.
+#[derive(Default)]
+pub struct Sides {
+    pub free: Vec<Side>,
+    inner: Vec<Side>,
+}
+
+impl<'a> SideFinder<'a> {
+    pub fn new(contents: &'a Contents) -> Self {
+        let dimension = contents.dimension();
+        let mut elements = Vec::new();
+        for Block { kind, nodes, .. } in &contents.blocks {
+            if kind.figure.dimension() == dimension {
+                elements.extend(nodes.chunks(kind.nodes).map(|own| (*kind, own)));
             }
         }
-        passing.sort_by_cached_key(sorted);
-        let mut found = [Vec::new(), Vec::new()];
-        for copies in passing.chunk_by(|a, b| sorted(a) == sorted(b)) {
-            found[usize::from(copies.len() > 1)].push(copies[0].clone());
-        }
-        found
+        let pairs = elements.iter().zip(0..).flat_map(|((_, nodes), element)| {
+            nodes.iter().map(move |&node| (node as u32, element))
+        });
+        let at_node = Lists::sort(contents.points.len(), pairs);
+        Self { dimension, points: &contents.points, elements, at_node, doubtful: Vec::new() }
     }
 
-    /// The sides whose nodes are all among these. A side inside the body is left out if the
-    /// boundary sides have all its corners, since it then merely cuts across a corner.
-    pub fn sides_within(&self, nodes: impl Iterator<Item = usize>) -> Vec<Side> {
-        let mut is_in = vec![false; self.points.len()];
-        nodes.for_each(|node| is_in[node] = true);
-        let has = |node: &i64| is_in[*node as usize];
+    /// The sides of the elements at these `nodes` that pass the `test`. It also gets the nodes in
+    /// the middle of the edges, if the element has order 2.
+    pub fn near(&self, nodes: &HashSet<i64>, test: impl Fn(&[i64], &Side) -> bool) -> Sides {
+        let mut passing = Vec::new();
+        for (kind, element) in self.elements_at(nodes) {
+            let [on_edges, _] = kind.nodes_on_edges_and_faces();
+            let middles = if kind.order == 2 { &element[on_edges] } else { &[] };
+            let all = kind.figure.sides().iter().map(|corners| side(element, corners));
+            passing.extend(all.filter(|side| side.len() >= self.dimension && test(middles, side)));
+        }
+        passing.sort_by_cached_key(sorted);
+        let mut sides = Sides::default();
+        for copies in passing.chunk_by(|a, b| sorted(a) == sorted(b)) {
+            let list = if copies.len() == 1 { &mut sides.free } else { &mut sides.inner };
+            list.push(copies[0].clone());
+        }
+        sides
+    }
+
+    fn elements_at(&self, nodes: &HashSet<i64>) -> impl Iterator<Item = (Kind, &'a [i64])> {
+        let at_nodes = nodes.iter().flat_map(|&node| self.at_node.of(node as usize));
+        let mut elements: Vec<u32> = at_nodes.copied().collect();
+        elements.sort_unstable();
+        elements.dedup();
+        elements.into_iter().map(|element| self.elements[element as usize])
+    }
+
+    /// The sides whose nodes are all in the set with this name. A side inside the body is left out
+    /// if the boundary sides have all its corners, since it then merely cuts across a corner.
+    pub fn within(&mut self, name: &str, nodes: &HashSet<i64>) -> Vec<Side> {
+        let has = |node: &i64| nodes.contains(node);
         // A set of nothing but corners says nothing about the middles.
-        let has_middles = self.blocks.iter().any(|Block { kind, nodes, .. }| {
-            nodes.chunks(kind.nodes).any(|element| element[kind.figure.corners()..].iter().any(has))
-        });
-        let [mut sides, inner] = self.free_and_inner(|middles, side| {
+        let has_middles = self
+            .elements_at(nodes)
+            .any(|(kind, element)| element[kind.figure.corners()..].iter().any(has));
+        let Sides { free, mut inner } = self.near(nodes, |middles, side| {
             side.iter().all(has) && (!has_middles || self.middles_of(side, middles).all(has))
         });
-        let on_boundary: HashSet<i64> = sides.iter().flatten().copied().collect();
-        sides
-            .extend(inner.into_iter().filter(|side| !side.iter().all(|n| on_boundary.contains(n))));
-        sides
+        let on_boundary: HashSet<i64> = free.iter().flatten().copied().collect();
+        inner.retain(|side| !side.iter().all(|node| on_boundary.contains(node)));
+        // Middles leave no doubt, and inner sides draw a warning of their own.
+        if !has_middles && inner.is_empty() && !self.each_face_has_a_node_of_its_own(&free) {
+            self.doubtful.push(format!("`{}`", text::excerpt(name)));
+        }
+        [free, inner].concat()
     }
 
     /// Formats order the middles of the edges in different ways, so each is found by its position.
-    fn middles_of<'a>(&self, side: &Side, middles: &'a [i64]) -> impl Iterator<Item = &'a i64> {
+    fn middles_of<'m>(&self, side: &Side, middles: &'m [i64]) -> impl Iterator<Item = &'m i64> {
         let point = |node: i64| self.points[node as usize];
         (0..side.len()).filter_map(move |i| {
             let centre = geometry::centroid(&[side[i], side[(i + 1) % side.len()]].map(point));
@@ -80,6 +124,46 @@ impl Contents {
         })
     }
 
+    /// A smooth face without one, like the rim between the two faces of a thin plate, is among the
+    /// `sides` of a set of nodes whether it was meant or not.
+    fn each_face_has_a_node_of_its_own(&self, sides: &[Side]) -> bool {
+        let directions: Vec<Point<3>> = sides.iter().map(|side| self.direction(side)).collect();
+        let is_smooth = |a: usize, b: usize| dot(directions[a], directions[b]).abs() > SMOOTH;
+        let mut at_node = HashMap::<i64, Vec<usize>>::new();
+        for (index, side) in sides.iter().enumerate() {
+            side.iter().for_each(|&node| at_node.entry(node).or_default().push(index));
+        }
+        // Each face is traced from the nodes at which no other one meets it.
+        let own = at_node.values().filter(|at| at.iter().all(|&side| is_smooth(at[0], side)));
+        let mut front: Vec<usize> = own.map(|at| at[0]).collect();
+        let mut reached: HashSet<usize> = front.iter().copied().collect();
+        while let Some(side) = front.pop() {
+            let neighbours = sides[side].iter().flat_map(|node| &at_node[node]);
+            front.extend(neighbours.filter(|&&next| is_smooth(side, next) && reached.insert(next)));
+        }
+        reached.len() == sides.len()
+    }
+
+    /// The unit tangent of an edge, or the unit normal of a face.
+    fn direction(&self, side: &Side) -> Point<3> {
+        let edge = |i: usize| sub(self.points[side[i] as usize], self.points[side[0] as usize]);
+        geometry::unit(if side.len() == 2 { edge(1) } else { cross(edge(1), edge(2)) })
+    }
+
+    /// The warning about the sets of nodes so far.
+    pub fn note(&self) -> Option<String> {
+        (!self.doubtful.is_empty()).then(|| {
+            format!(
+                "a set of nodes may take in more of the boundary than was meant ({}): the faces \
+                 around one face hold all of its nodes, as at a corner or on the rim of a thin \
+                 plate. Look at its measure with --check, or choose the sides themselves",
+                text::some_of(&self.doubtful)
+            )
+        })
+    }
+}
+
+impl Contents {
     pub fn add_sides(&mut self, sides: &[Side], group: i64) {
         for figure in [Figure::Line, Figure::Triangle, Figure::Quadrilateral] {
             let fitting = sides.iter().filter(|side| side.len() == figure.corners());

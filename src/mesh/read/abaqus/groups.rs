@@ -4,7 +4,7 @@ use super::deck::{Card, capitals};
 use super::model::{Facets, Members, Model, Name};
 use crate::error::{Result, refuse};
 use crate::mesh::read::contents::{Block, Contents, Id};
-use crate::mesh::read::sides::{self, Side};
+use crate::mesh::read::sides::{self, Side, SideFinder};
 use crate::text;
 use smallvec::SmallVec;
 use std::collections::{BTreeMap, HashSet};
@@ -30,30 +30,45 @@ pub fn contents(mut model: Model) -> Result<Contents> {
 
     let mut names = Names::default();
     contents.blocks = blocks(&model, &mut names);
+    let mut finder = SideFinder::new(&contents);
+    let groups = groups_of_sides(&model, &mut finder, &mut names);
+    contents.notes.extend(finder.note());
+    groups.iter().for_each(|(number, sides)| contents.add_sides(sides, *number));
+    names.write(&mut contents);
+    Ok(contents)
+}
+
+/// The number and the sides of each surface and each set of nodes.
+fn groups_of_sides<'a>(
+    model: &'a Model,
+    finder: &mut SideFinder,
+    names: &mut Names<'a>,
+) -> Vec<(i64, Vec<Side>)> {
+    let dimension = finder.dimension - 1;
+    let mut groups = Vec::new();
     let mut of_nodes = Vec::new();
     for surface in &model.surfaces {
         let sides = match &surface.made_of {
-            Facets::Sides(listed) => sides_of(&model, &contents, listed).unwrap_or_default(),
+            Facets::Sides(listed) => sides_of(model, finder, listed).unwrap_or_default(),
             Facets::Unread => Vec::new(),
             Facets::Nodes(nodes) => {
                 of_nodes.push((&surface.name, nodes));
                 continue;
             }
         };
-        contents.add_sides(&sides, names.number(dimension - 1, &surface.name));
+        groups.push((names.number(dimension, &surface.name), sides));
     }
     let node_sets = model.sets.iter().filter(|((of, _), _)| *of == Members::Nodes);
     of_nodes.extend(node_sets.map(|(_, set)| (&set.name, &set.members)));
     // Sides say more than their nodes do, so they keep a name that both have.
     for (name, nodes) in of_nodes {
-        if !names.has(dimension - 1, name) {
-            let sides = contents.sides_within(nodes.iter().copied());
-            let number = names.number(if sides.is_empty() { 0 } else { dimension - 1 }, name);
-            contents.add_sides(&sides, number);
+        if !names.has(dimension, name) {
+            let nodes = nodes.iter().map(|&node| node as i64).collect();
+            let sides = finder.within(&name.full(), &nodes);
+            groups.push((names.number(if sides.is_empty() { 0 } else { dimension }, name), sides));
         }
     }
-    names.write(&mut contents);
-    Ok(contents)
+    groups
 }
 
 /// Elements of a lower dimension only mark sides, and a plane body has one thickness. Returns a
@@ -147,17 +162,16 @@ fn blocks<'a>(model: &'a Model, names: &mut Names<'a>) -> Vec<Block> {
 /// The sides of a surface, unless one of its labels is unknown.
 fn sides_of(
     model: &Model,
-    contents: &Contents,
+    finder: &SideFinder,
     listed: &[(String, Vec<usize>)],
 ) -> Option<Vec<Side>> {
-    let dimension = contents.dimension();
     let mut sides = Vec::new();
     let mut if_free = HashSet::new();
     for (label, elements) in listed {
         for element in elements.iter().map(|&element| &model.elements[element]) {
             let figure = element.of_type.kind.figure;
             let nodes = model.nodes_of(element);
-            match dimension - figure.dimension() {
+            match finder.dimension - figure.dimension() {
                 // Without a label, a shell gives its two faces and not its edges.
                 0 if label.is_empty() && !element.of_type.is_shell => {
                     let all = figure.sides().iter().map(|corners| sides::side(nodes, corners));
@@ -169,10 +183,8 @@ fn sides_of(
             }
         }
     }
-    if !if_free.is_empty() {
-        let [free, _] = contents.free_and_inner(|_, side| if_free.contains(&sides::sorted(side)));
-        sides.extend(free);
-    }
+    let nodes = if_free.iter().flatten().copied().collect();
+    sides.extend(finder.near(&nodes, |_, side| if_free.contains(&sides::sorted(side))).free);
     Some(sides)
 }
 

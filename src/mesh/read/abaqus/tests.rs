@@ -101,6 +101,35 @@ fn a_set_that_is_no_part_of_the_boundary_says_why() {
     }
 }
 
+/// A box of 3 × 3 × `layers` unit cubes, with the nodes that pass the test in the set `a`.
+fn box_with_set(layers: usize, test: impl Fn([usize; 3]) -> bool) -> Mesh<3> {
+    let mut text = String::new();
+    for node in 0..16 * (layers + 1) {
+        let [x, y, z] = [node % 4, node / 4 % 4, node / 16];
+        let set = if test([x, y, z]) { ",NSET=a" } else { "" };
+        text += &format!("*NODE{set}\n{node},{x},{y},{z}\n");
+        if x < 3 && y < 3 && z < layers {
+            let corners = [0, 1, 5, 4, 16, 17, 21, 20].map(|step| (node + step).to_string());
+            text += &format!("*ELEMENT,TYPE=DC3D8\n{node},{}\n", corners.join(","));
+        }
+    }
+    solid(&text)
+}
+
+#[test]
+fn a_set_of_nodes_that_cannot_leave_out_a_face_draws_a_warning() {
+    let thin = box_with_set(1, |[_, _, z]| z == 0 || z == 1);
+    assert_eq!(boundary(&thin, "a"), 18.0 + 12.0);
+    assert!(thin.origin.notes[0].contains("more of the boundary than was meant (`a`)"));
+
+    let thick = box_with_set(2, |[_, _, z]| z == 0 || z == 2);
+    let corner = box_with_set(2, |point| point.contains(&0));
+    assert_eq!([boundary(&thick, "a"), boundary(&corner, "a")], [18.0, 21.0]);
+    for mesh in [thick, corner, box_with_set(2, |_| true)] {
+        assert!(mesh.origin.notes.is_empty(), "{:?}", mesh.origin.notes);
+    }
+}
+
 #[test]
 fn a_side_of_order_two_needs_its_middle_in_the_set() {
     let triangle = "*NODE\n1,0,0\n2,4,0\n3,0,3\n4,2,0\n5,2,1.5\n6,0,1.5
