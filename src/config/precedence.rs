@@ -38,7 +38,11 @@ pub fn merged(weak: &Node, strong: &Node) -> Node {
     result
 }
 
+/// A scale belongs to the body beside it. One that stands alone is for the bodies to come.
 fn remove_body(mesh: &mut Node) {
+    if BODIES.iter().any(|key| mesh.get(key).is_some()) {
+        mesh.remove("scale");
+    }
     BODIES.into_iter().chain(["holes"]).for_each(|key| mesh.remove(key));
 }
 
@@ -74,7 +78,7 @@ fn set(root: &mut Node, path: &[&str], value: &Node) -> Result<()> {
         if let [_, second, ..] = bodies[..] {
             return Err(second.error("is a second body; give only one"));
         }
-        // A new body comes first, since it removes the holes of the old one.
+        // A new body comes first, since it removes the holes and the scale of the old one.
         return bodies.into_iter().chain(others).try_for_each(|child| set(root, &path, child));
     }
     if path.contains(&"blocks") {
@@ -203,7 +207,10 @@ fn name_of(entry: &Node) -> String {
 fn write(table: &mut Node, path: &[&str], value: &Node) {
     let [key, rest @ ..] = path else {
         if BODIES.contains(&&*value.key) {
+            // A scale on the command line is meant for the body there, whichever comes first.
+            let scale = table.get("scale").filter(|scale| scale.place.is_override()).cloned();
             remove_body(table);
+            scale.into_iter().for_each(|scale| table.insert(scale));
         }
         return table.insert(value.clone());
     };

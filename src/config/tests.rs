@@ -72,6 +72,23 @@ fn set_wins_over_cases_and_runs_and_can_choose_one() {
 }
 
 #[test]
+fn a_scale_goes_with_its_body() {
+    let areas = |text: &str, assignments: &[&str]| -> Vec<f64> {
+        let assignments: Vec<String> = assignments.iter().map(|text| text.to_string()).collect();
+        let text = format!("problem.mass = 'volume'\n{text}");
+        let config = Config::parse(&text, Path::new("c.toml"), &assignments, &Supplied::default());
+        config.unwrap().cases.iter().map(|case| case.mass.round()).collect()
+    };
+    let body = "mesh = { shape = 'lshape', scale = 2 }\n";
+    let square = "[[case]]\nname = 'a'\nmesh.shape = 'square'\n";
+    assert_eq!(areas(&format!("{body}{square}[[case]]\nname = 'b'"), &[]), [1.0, 12.0]);
+    assert_eq!(areas(&format!("mesh.scale = 2\n{square}"), &[]), [4.0]);
+    assert_eq!(areas(body, &["mesh.shape=square"]), [1.0]);
+    assert_eq!(areas(body, &["mesh.shape=square", "mesh.scale=3"]), [9.0]);
+    assert_eq!(areas(body, &["mesh.scale=3", "mesh.shape=square"]), [9.0]);
+}
+
+#[test]
 fn the_resolved_config_resolves_to_itself() {
     let config = parse(
         "[[case]]\nname = 'a'\nboundary = [{ kind = 'neumann', group = 1 }]",

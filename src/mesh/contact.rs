@@ -65,9 +65,9 @@ impl<const D: usize> Mesh<D> {
         let unfused: Vec<usize> = blocks.into_iter().flat_map(|block| block.unfused).collect();
         Ok(unfused.first().map(|&side| {
             format!(
-                "boundary sides lie on or close to each other ({} found, the first at {}). No heat \
-                 passes there: it acts as an insulated crack. If none is meant, merge the nodes; \
-                 {REMEDY}",
+                "boundary sides lie on or close to each other ({} found, the first at {} before \
+                 any scaling). No heat passes there: it acts as an insulated crack. If none is \
+                 meant, merge the nodes; {REMEDY}",
                 unfused.len(),
                 text::point(&self.side_centre(side))
             )

@@ -264,3 +264,13 @@ fn every_kind_of_body_can_be_scaled() {
     let upright = study("plane-xz.msh", "where = 'z == 3'");
     assert!(upright.expect(0, &["--check", "--set=mesh.scale=3"]).contains("area 18,"));
 }
+
+#[test]
+fn a_warning_with_coordinates_says_that_they_are_not_scaled() {
+    let scratch = Scratch::new("mesh = { file = 'cut.inp', scale = 0.001 }\nproblem.mass = 1");
+    let nodes = "1,0,0,500\n2,8,0,500\n3,0,8,500\n4,8,0,500\n5,0,8,500\n6,8,8,500";
+    scratch.write("cut.inp", format!("*NODE\n{nodes}\n*ELEMENT,TYPE=CPS3\n1,1,2,3\n2,4,5,6"));
+    let printout = scratch.expect(0, &["--check"]);
+    assert!(printout.contains("at z = 500 in its file"), "{printout}");
+    assert!(printout.contains("at (4, 4) before any scaling"), "{printout}");
+}

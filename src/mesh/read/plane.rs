@@ -75,12 +75,13 @@ impl Position {
     pub fn note(&self) -> Option<String> {
         match self {
             Self::AtZeroZ => None,
-            Self::AtConstantZ(z) => {
-                Some(format!("the mesh lies at z = {}, but formulas see z = 0", text::brief(*z, 6)))
-            }
+            Self::AtConstantZ(z) => Some(format!(
+                "the mesh lies at z = {} in its file, but formulas see z = 0",
+                text::brief(*z, 6)
+            )),
             Self::In(Plane { axes: [s, t], .. }) => Some(format!(
-                "the mesh does not lie at constant z. Formulas see x, y and z as in its file; \
-                 points and results have the two coordinates along {} and {}",
+                "the mesh does not lie at constant z. Formulas see x, y and z along the axes of \
+                 its file; points and results have the two coordinates along {} and {}",
                 text::point(s),
                 text::point(t)
             )),
