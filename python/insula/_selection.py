@@ -44,34 +44,49 @@ def is_mask(given: Reals, count: int) -> bool:
     return given.dtype == bool or sorted(given.ravel()) != list(range(count))
 
 
+def _refuse_a_misfit_mask(given: Reals, count: int, what: str) -> None:
+    """For what is no mask of `count` things. Zeros and ones with repeats were meant as one."""
+    has_repeats = given.dtype.kind in "iuf" and len(np.unique(given)) < given.size
+    if given.size > 0 and (given.dtype == bool or (has_repeats and np.isin(given, (0, 1)).all())):
+        raise InputError(
+            f"{what} are a mask of {given.size} truth values, but it needs {count}; if they are "
+            "numbers, give each once"
+        )
+
+
 def members(values: ArrayLike, count: int, what: str) -> Indices:
     """Some of `count` things, given by their numbers or by a mask."""
-    given = array(values, what).ravel()
+    given = array(values, what)
+    if isinstance(values, tuple) and given.ndim > 1 and len(given) > 1:
+        raise InputError(
+            f"{what} are a tuple of {len(given)} arrays, as np.where makes of a mask with several "
+            "axes; give the mask itself, or one array of numbers"
+        )
+    given = given.ravel()
     if is_mask(given, count):
         return np.flatnonzero(given)
-    if given.dtype == bool and given.size > 0:
-        raise InputError(f"{what} are a mask of {given.size} truth values, but it needs {count}")
+    _refuse_a_misfit_mask(given, count, what)
     numbers = indices(given, what)
+    if len(np.unique(numbers)) < count == len(numbers):
+        raise InputError(
+            f"{what} could be a tag for each of the {count}, or numbers with repeats; "
+            "give a mask such as `tags == 2`, or each number once"
+        )
     if not np.all((numbers >= 0) & (numbers < count)):
         raise InputError(f"{what} must be numbers from 0 to {count - 1}")
     return numbers
 
 
 def region(values: ArrayLike, count: int, what: str) -> Indices:
-    """As `members`, for an array from the user, who may have meant one entry for each element."""
-    given = array(values, what).ravel()
-    if given.size == count and is_whole(given) and not is_mask(given, count):
-        if len(np.unique(given)) < count:
-            raise InputError(
-                f"{what} could be a tag for each element, or numbers of elements with repeats; "
-                "give a mask such as `tags == 2`, or each number once"
-            )
-        if count == 2 and sorted(given) == [0, 1] and not isinstance(values, range):
-            raise InputError(
-                f"{what} could be a mask that picks one element, or the numbers of both; "
-                "give True and False, or range(2)"
-            )
-    return members(given, count, what)
+    """As `members`, for an array from the user, who may have meant 0 and 1 as a mask."""
+    numbers = members(values, count, what)
+    is_both = count == len(numbers) == 2 and not isinstance(values, range)
+    if is_both and not is_mask(array(values, what), count):
+        raise InputError(
+            f"{what} could be a mask that picks one element, or the numbers of both; "
+            "give True and False, or range(2)"
+        )
+    return numbers
 
 
 def marked(name: str, chosen: ArrayLike, count: int) -> Indices:
@@ -89,6 +104,7 @@ def marked(name: str, chosen: ArrayLike, count: int) -> Indices:
             f"the marking rule `{name}` must return numbers of elements from 0 to {count - 1}, or "
             f"a mask of {count} truth values, but returned {np.array2string(given, threshold=6)}"
         )
+    _refuse_a_misfit_mask(given, count, f"the elements that the marking rule `{name}` returns")
     return given.astype(np.int64).ravel()
 
 

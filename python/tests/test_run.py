@@ -105,6 +105,14 @@ def test_a_rule_must_return_elements(marked):
         insula.run(SQUARE | {"run": {"marking": lambda level, theta: marked}})
 
 
+def test_zeros_and_ones_of_the_wrong_length_are_not_the_numbers_of_elements():
+    def short_mask(level, theta):
+        return np.ones(len(level.elements) - 1, dtype=int)
+
+    with pytest.raises(insula.InputError, match="are a mask of .* but it needs"):
+        insula.run(SQUARE | {"run": {"marking": short_mask}})
+
+
 @pytest.mark.parametrize(
     "spell",
     [np.where, lambda mask: mask.astype(int), lambda mask: np.where(mask, 1.0, 0.0), list],
@@ -245,6 +253,17 @@ def test_warnings_are_pythons():
     assert caught[0].filename == __file__
 
 
+def comes_to_rest(deadline):
+    """Whether all threads of this process stop using the processor within so many seconds."""
+    end = time.monotonic() + deadline
+    while time.monotonic() < end:
+        before = time.process_time()
+        time.sleep(0.5)
+        if time.process_time() - before < 0.01:
+            return True
+    return False
+
+
 @pytest.mark.parametrize("out", [None, "out"])
 def test_other_threads_run_and_ctrl_c_ends_the_study(out):
     def interrupt():
@@ -254,6 +273,7 @@ def test_other_threads_run_and_ctrl_c_ends_the_study(out):
     threading.Thread(target=interrupt).start()
     with pytest.raises(KeyboardInterrupt):
         insula.run(ENDLESS, out=out)
+    assert comes_to_rest(deadline=20)
     if out:
         assert "interrupted" in Path("out/summary.csv").read_text()
 
