@@ -73,15 +73,13 @@ def run(
         raise InputError(f"`threads` is {threads!r}, but must be from 1 to {_MOST_THREADS}")
     source = _config.source(config, [set] if isinstance(set, str) else list(set))
     folder = None if out is None else os.path.abspath(os.path.expanduser(out))
-    meshes = [arrays for _, arrays in source.meshes]
     try:
         found = _native.run(source, folder, int(threads or 0))
     except InputError as error:
-        doubts = [f"note: {doubt}" for arrays in meshes for doubt in arrays.doubts]
+        doubts = [f"note: {doubt}" for _, arrays in source.meshes for doubt in arrays.doubts]
         if doubts and "there is no group" in str(error):
             raise InputError("\n".join([str(error), *doubts])) from None
         raise
-    found["warnings"][:0] = [warning for arrays in meshes for warning in arrays.warnings]
     study = Study._of(found)
     for warning in study.warnings:
         warnings.warn(warning, InsulaWarning, stacklevel=2)

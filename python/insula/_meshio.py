@@ -36,6 +36,9 @@ TAG_KEYS = ("gmsh:physical", "cell_tags", "medit:ref", "netgen:index", "nastran:
 NASTRAN = (".bdf", ".nas", ".fem")
 ENDINGS = (".vtu", ".vtk", ".xdmf", ".xmf", ".med", ".mesh", ".meshb", ".vol", ".vol.gz", *NASTRAN)
 
+# In a mesh of more cells than anyone types in, data with a value of its own on each are no groups.
+MOST_TYPED_CELLS = 20
+
 Members = dict[int, Indices]
 """For the number of each group, its cells within one block."""
 
@@ -89,23 +92,33 @@ def _possible_tags(mesh: Any) -> dict[str, list[Indices]]:
     return possible
 
 
-def _is_bookkeeping(key: str) -> bool:
+def _is_bookkeeping(key: str, blocks: list[Indices]) -> bool:
     """Whether these data number the cells or their pieces, as ParaView and Gmsh add them."""
     plain = key.lower().replace("_", "")
-    return plain.startswith(("vtk", "gmsh:")) or plain.endswith(("cellids", "elementid"))
+    is_called_so = plain.startswith(("vtk", "gmsh:")) or plain.endswith(("cellids", "elementid"))
+    return is_called_so or (sum(map(len, blocks)) > MOST_TYPED_CELLS and _are_distinct(blocks))
 
 
-def _tag_key(mesh: Any, possible: list[str], arrays: CellArrays) -> str | None:
+def _are_distinct(blocks: list[Indices]) -> bool:
+    return len(np.unique(np.concatenate(blocks))) == sum(map(len, blocks))
+
+
+def _tag_key(mesh: Any, possible: dict[str, list[Indices]], arrays: CellArrays) -> str | None:
     """The cell data that are plainly the groups, if there are such."""
-    known = [key for key in TAG_KEYS if key in possible]
-    candidates = known[:1] or [key for key in possible if not _is_bookkeeping(key)]
-    if len(candidates) <= 1:
-        return next(iter(candidates), None)
+    remedy = 'choose with "groups" beside "file" in Python, or with --groups of insula-convert'
+    known = next((key for key in TAG_KEYS if key in mesh.cell_data), None)
+    if known and known not in possible:
+        raise InputError(
+            f"the cell data `{known}` must be whole numbers, one for each cell; if others are the "
+            f"groups, {remedy}"
+        )
+    candidates = [key for key, blocks in possible.items() if not _is_bookkeeping(key, blocks)]
+    if known or len(candidates) <= 1:
+        return known or next(iter(candidates), None)
     integers = [key for key in candidates if np.asarray(mesh.cell_data[key][0]).dtype.kind != "f"]
     listing = " or ".join(f"`{key}`" for key in candidates)
     doubt = f"the groups could be the cell data {listing}"
-    remedy = 'choose with "groups" beside "file" in Python, or with --groups of insula-convert'
-    if len(integers) != 1:
+    if len(integers) != 1 or _are_distinct(possible[integers[0]]):
         arrays.doubts.append(f"{doubt}; {remedy}")
         return None
     arrays.warnings.append(f"{doubt}, and `{integers[0]}` is taken for its integers; {remedy}")
@@ -134,6 +147,8 @@ def _named_numbers(mesh: Any) -> list[tuple[int, int, str]]:
 def cell_arrays(mesh: Any, chosen: str | None) -> CellArrays:
     """`chosen` names the cell data that are the numbers of the groups."""
     arrays = CellArrays.at(mesh.points)
+    if not mesh.cells:
+        raise InputError("the mesh has no cells")
     types = [_gmsh_type(block) for block in mesh.cells]
     possible = _possible_tags(mesh)
     if chosen is not None and chosen not in list(possible):
@@ -142,7 +157,7 @@ def cell_arrays(mesh: Any, chosen: str | None) -> CellArrays:
             f"`groups` is {chosen!r}, but the cell data with one whole number for each cell are: "
             f"{listing}"
         )
-    key = chosen or _tag_key(mesh, list(possible), arrays)
+    key = chosen or _tag_key(mesh, possible, arrays)
     groups: list[Members] = [by_value(own) for own in possible[key]] if key else [{} for _ in types]
     # The names in a file belong to the tags of its format.
     if key in TAG_KEYS or not any(known in possible for known in TAG_KEYS):
@@ -154,7 +169,8 @@ def cell_arrays(mesh: Any, chosen: str | None) -> CellArrays:
             blocks = sets.setdefault(name, [np.zeros(0, np.int64) for _ in types])
             blocks[k] = np.union1d(blocks[k], cells)
     if len(types) > 1 and _cell_sets.may_be_abaqus(mesh):
-        arrays.warnings.append(f"meshio may have lost sets or parts; {_cell_sets.GIVE_THE_PATH}")
+        _cell_sets.refuse_lost_parts(mesh)
+        arrays.warnings.append(f"meshio may have lost sets or parts; {_cell_sets.ABAQUS_REMEDY}")
 
     # A set gets a number that cannot be taken for a tag, or for the name of another.
     numbers = {name: number for _, number, name in arrays.names}
@@ -171,7 +187,7 @@ def cell_arrays(mesh: Any, chosen: str | None) -> CellArrays:
         arrays.add(gmsh_type, indices(block.data, "the cells"), own)
 
     # Abaqus and MED give boundary conditions to sets of nodes.
-    dimension = max((block.dim for block in mesh.cells), default=0)
+    dimension = max(block.dim for block in mesh.cells)
     of_sides = {name for own, _, name in arrays.names if own == dimension - 1}
     point_tags = getattr(mesh, "point_data", {}).get("point_tags", [])
     point_sets = _families(getattr(mesh, "point_tags", {}), point_tags) | mesh.point_sets

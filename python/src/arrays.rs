@@ -15,6 +15,7 @@ pub struct CellArrays<'py> {
     /// The dimension, the number and the name of a group.
     names: Vec<(usize, i64, String)>,
     point_groups: Vec<(String, Numbers<'py>)>,
+    warnings: Vec<String>,
 }
 
 impl CellArrays<'_> {
@@ -29,7 +30,7 @@ impl CellArrays<'_> {
         for (name, points) in self.point_groups {
             cells = cells.sides_within(&name, points.as_slice()?.to_vec());
         }
-        Ok(cells)
+        Ok(self.warnings.iter().fold(cells, |cells, warning| cells.note(warning)))
     }
 }
 

@@ -96,6 +96,8 @@ def test_curved_cells_are_not_certified():
         ),
         (insula.Mesh(POINTS, TRIANGLES[:2], regions={"a": [0, 1]}), "a mask .* or the numbers"),
         (insula.Mesh(POINTS, TRIANGLES, regions={"a": [True]}), "mask of 1 .* needs 4"),
+        (insula.Mesh(POINTS, TRIANGLES, regions={"a": [0, 1, 1]}), "mask of 3 .* needs 4"),
+        (insula.Mesh(POINTS, TRIANGLES, regions={"a": np.where([[0], [0], [0], [1]])}), "np.where"),
         (insula.Mesh(POINTS, TRIANGLES, regions={1: [0], "1": [1]}), "the same number"),
         (insula.Mesh(POINTS, TRIANGLES, regions=[0, 0, 1, 1]), "must be a dict"),
         ({"file": insula.Mesh(POINTS, TRIANGLES), "groups": "a"}, "chooses among cell data"),
@@ -106,6 +108,8 @@ def test_curved_cells_are_not_certified():
         (insula.Mesh(POINTS, TRIANGLES, boundary={"a": [0, 3]}), "shape"),
         (insula.Mesh(POINTS, TRIANGLES, regions={"a": [4]}), "from 0 to 3"),
         (meshio.Mesh(POINTS, [("polygon", [[0, 1, 2, 5, 3]])]), "polygon"),
+        (meshio.Mesh(POINTS, [], cell_data={"a": [], "b": []}), "no cells"),
+        (with_tags("medit:ref", first=0.5), "`medit:ref` must be whole numbers"),
     ],
 )
 def test_a_bad_mesh_raises(mesh, message):

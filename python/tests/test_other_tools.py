@@ -9,7 +9,6 @@ import shutil
 import signal
 import subprocess
 import sys
-import zipfile
 from pathlib import Path
 
 import meshio
@@ -52,7 +51,7 @@ def in_empty_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
 
 
-def heat_flow(mesh, steel="steel", cold=None, warm=None):
+def heat_flow(mesh, steel="steel", cold=None, warm=None, out=None):
     def side(group, x):
         return {"where": f"x == {x}"} if group is None else {"group": group}
 
@@ -67,7 +66,7 @@ def heat_flow(mesh, steel="steel", cold=None, warm=None):
         "quantity": [{"kind": "heat_flow", "group": "inlet"}],
         "stop": {"max_level": 1},
     }
-    quantities = insula.run(config).quantities
+    quantities = insula.run(config, out=out).quantities
     assert quantities["certified"][0]
     return quantities["value"][0]
 
@@ -137,8 +136,34 @@ def test_tags_as_floats_beside_the_numbers_of_the_cells():
 def test_integers_win_over_whole_floats_with_a_warning():
     mesh = with_data(k=4.0 - 3 * TAGS, material=TAGS)
     with pytest.warns(insula.InsulaWarning, match="`k` or `material`"):
-        assert heat_flow(mesh, 1) == HEAT_FLOW
+        assert heat_flow(mesh, 1, out="out") == HEAT_FLOW
+    assert "is taken for its integers" in Path("out/report.html").read_text()
     assert heat_flow({"file": mesh, "groups": "material"}, 1) == HEAT_FLOW
+
+
+def test_numbers_of_the_cells_are_not_taken_for_groups():
+    few = with_data(material=TAGS * 1.0, id=np.arange(4))
+    with pytest.raises(insula.InputError, match="`material` or `id`; choose"):
+        heat_flow(few, 1)
+    assert heat_flow({"file": few, "groups": "material"}, 1) == HEAT_FLOW
+
+    gmsh("slab.msh", "-clscale 0.3")
+    fine = meshio.read("slab.msh")
+    triangles = fine.cells_dict["triangle"]
+    is_steel = fine.points[triangles, 0].mean(axis=1) > 0.25
+    data = {"material": [1.0 * is_steel], "id": [np.arange(len(triangles))]}
+    many = meshio.Mesh(fine.points, [("triangle", triangles)], cell_data=data)
+    assert heat_flow(many, 1) == HEAT_FLOW
+
+
+def test_tags_in_place_of_a_set_are_refused():
+    def mesh(steel):
+        return meshio.Mesh(POINTS, CELLS[:1], cell_sets={"steel": [steel]})
+
+    tags = TAGS + 1
+    with pytest.raises(insula.InputError, match="a tag for each .* `tags == 2`"):
+        heat_flow(mesh(tags))
+    assert heat_flow(mesh(tags == 2)) == HEAT_FLOW
 
 
 def test_of_two_arrays_of_tags_the_user_chooses_one():
@@ -203,6 +228,40 @@ def test_pygmsh(quadrilaterals):
     assert heat_flow(from_pygmsh(quadrilaterals), *NAMES) == HEAT_FLOW
 
 
+def test_a_set_that_is_added_to_those_of_pygmsh_counts_within_its_block():
+    mesh = from_pygmsh()
+    mesh.cell_sets["own"] = [
+        np.flatnonzero(mesh.points[block.data, 0].mean(axis=1) > 0.25) if block.dim == 2 else None
+        for block in mesh.cells
+    ]
+    for steel in ("steel", "own"):
+        assert heat_flow(mesh, steel, "cold", "warm") == HEAT_FLOW
+
+
+def slab_with_sets(sets, set_type, cell_type=np.int64):
+    """The steel comes first, so that its set looks like the whole block of lines."""
+    cells = [(shape, own[::-1].astype(cell_type)) for shape, own in CELLS]
+    typed = {name: [np.array(own, set_type) for own in blocks] for name, blocks in sets.items()}
+    return meshio.Mesh(POINTS, cells, cell_sets=typed)
+
+
+@pytest.mark.filterwarnings("ignore:meshio may have lost")
+def test_sets_of_int32_are_read_unless_meshio_may_have_misplaced_them():
+    steel = {"steel": [[0, 1], []]}
+    assert heat_flow(slab_with_sets(steel, np.int32, np.int32)) == HEAT_FLOW
+    assert heat_flow(slab_with_sets(steel | {"warm": [[], [0]]}, np.int32)) == HEAT_FLOW
+    assert heat_flow(slab_with_sets({"steel": [[1, 0]]}, np.int32)) == HEAT_FLOW
+    with pytest.raises(insula.InputError, match="give its sets as np.int64"):
+        heat_flow(slab_with_sets(steel, np.int32))
+    assert heat_flow(slab_with_sets(steel, np.int64)) == HEAT_FLOW
+
+
+def test_points_that_may_take_in_a_side_too_many_draw_a_warning():
+    mesh = meshio.Mesh(POINTS, CELLS[:1], point_sets={"faces": np.arange(6)})
+    with pytest.warns(insula.InsulaWarning, match="more of the boundary than was meant"):
+        insula.run({"mesh": mesh, "problem": {"mass": 1}})
+
+
 def test_sets_that_may_count_in_two_ways_are_refused():
     def mesh(dtype):
         cold, warm, steel = (np.array(cells, dtype) for cells in ([0], [1], [2, 3]))
@@ -229,8 +288,8 @@ def test_a_set_that_meshio_spoils_does_no_harm_if_it_is_not_used():
         assert heat_flow(meshio.read(DATA / "unused-nested.inp"), *NAMES) == HEAT_FLOW
 
 
-def test_a_part_that_meshio_loses_draws_a_warning():
-    with pytest.warns(insula.InsulaWarning, match="lost sets or parts"):
+def test_a_mesh_of_which_meshio_has_lost_a_part_is_refused():
+    with pytest.raises(insula.InputError, match="same cells.*give Insula the path"):
         insula.run({"mesh": meshio.read(DATA / "two-parts.inp"), "problem": {"mass": 1}})
 
 
@@ -272,16 +331,19 @@ def test_the_conversion_that_a_refusal_prints_keeps_the_groups(file, options, gr
     assert heat_flow("converted.msh", *groups) == HEAT_FLOW
 
 
-def test_a_script_is_meshed_and_an_archive_unpacked():
+def test_a_script_is_meshed_as_the_refusal_says():
     Path("slab.geo").write_text(GEOMETRY)
     shell(quoted(refusal("slab.geo"))[0])
-    with zipfile.ZipFile("slab.zip", "w") as archive:
-        archive.write("part.msh")
-    shutil.make_archive("slab", "gztar", base_dir="part.msh")
-    for archive in ("slab.zip", "slab.tar.gz"):
-        assert "unpack it" in refusal(archive)
-    shutil.unpack_archive("slab.zip", "new")
-    assert heat_flow("new/part.msh", *NAMES) == HEAT_FLOW
+    assert heat_flow("part.msh", *NAMES) == HEAT_FLOW
+
+
+@pytest.mark.parametrize("kind", ["zip", "gztar"])
+def test_an_archive_is_unpacked_as_the_refusal_says(kind):
+    gmsh("slab.msh")
+    archive = shutil.make_archive("slab", kind, base_dir="slab.msh")
+    assert "unpack it" in refusal(archive)
+    shutil.unpack_archive(archive, "new")
+    assert heat_flow("new/slab.msh", *NAMES) == HEAT_FLOW
 
 
 @pytest.mark.parametrize("file", ["box.step", "box.iges", "box.brep", "box.stl"])
@@ -299,14 +361,21 @@ def test_a_geometry_is_meshed_as_the_refusal_says(file):
     [
         ("-format msh22 -save_all", "without SaveAll", "-format msh22"),
         ("-format msh22 -save_all", "as MSH 4.1", "-format msh41 -save_all"),
-        ("-part 2 -part_split", "PartitionSplitMeshFiles = 0", "-part 2"),
     ],
 )
 def test_a_file_is_saved_again_as_the_refusal_says(faulty, remedy, mended):
     gmsh("slab.msh", faulty)
     with pytest.raises(insula.InputError, match=remedy):
-        heat_flow(min(Path().glob("slab*.msh")), *NAMES)
+        heat_flow("slab.msh", *NAMES)
     gmsh("slab.msh", mended)
+    assert heat_flow("slab.msh", *NAMES) == HEAT_FLOW
+
+
+def test_partitions_are_joined_by_the_option_that_the_refusal_prints():
+    split = GEOMETRY + "Mesh.PartitionSplitMeshFiles = 1;\n"
+    gmsh("slab.msh", "-part 2", split)
+    option = re.search(r"with (Mesh\.\w+ = \w+)", refusal("slab_1.msh"))[1]
+    gmsh("slab.msh", "-part 2", f"{split}{option};\n")
     assert heat_flow("slab.msh", *NAMES) == HEAT_FLOW
 
 
@@ -320,23 +389,33 @@ def test_overlapping_parts_are_fused_as_the_refusal_says():
     assert heat_flow("slab.msh") == HEAT_FLOW
 
 
+def call_as_printed(message, mesh):
+    exec(re.search(r"insula\.convert\(.*?\)", message)[0], {"insula": insula, "mesh": mesh})
+
+
 def test_what_meshio_writes_as_msh_is_written_by_convert_instead():
-    mesh = from_pygmsh()
-    meshio.Mesh(POINTS, CELLS[:1]).write("fluent.msh")
-    assert 'insula.convert(mesh, "part.msh")' in refusal("fluent.msh")
-    insula.convert(mesh, "part.msh")
-    assert heat_flow("part.msh", *NAMES) == HEAT_FLOW
-    with pytest.raises(insula.OutputError, match="exists"):
-        insula.convert(mesh, "part.msh")
-    # Gmsh finds the same groups in the file.
-    shell("gmsh part.msh -save -save_all -o again.msh")
-    assert heat_flow("again.msh", *NAMES) == HEAT_FLOW
+    mesh = meshio.Mesh(POINTS, CELLS[:1], cell_sets={"steel": [np.array([2, 3])]})
+    mesh.write("fluent.msh")
+    call_as_printed(refusal("fluent.msh"), mesh)
+    assert heat_flow("part.msh") == HEAT_FLOW
 
 
 def test_msh_4_that_meshio_rewrites_is_written_by_convert_instead():
-    gmsh("slab.msh")
+    # meshio loses the curves that have no node inside.
+    gmsh("slab.msh", geometry=GEOMETRY + "Transfinite Curve{:} = 2;\n")
     mesh = meshio.read("slab.msh")
-    with pytest.raises(insula.InputError, match="insula.convert"):
-        heat_flow(DATA / "meshio-41-roundtrip.msh", 1, "left")
-    insula.convert(mesh, "part.msh")
+    mesh.write("rewritten.msh", "gmsh", binary=False)
+    with pytest.raises(insula.InputError, match="an entity that") as raised:
+        heat_flow("rewritten.msh", *NAMES)
+    call_as_printed(str(raised.value), mesh)
     assert heat_flow("part.msh", *NAMES) == HEAT_FLOW
+
+
+def test_convert_replaces_no_file_and_gmsh_finds_its_groups():
+    mesh = from_pygmsh()
+    insula.convert(mesh, "part.msh")
+    with pytest.raises(insula.OutputError, match="exists"):
+        insula.convert(mesh, "part.msh")
+    shell("gmsh part.msh -save -save_all -o again.msh")
+    for file in ("part.msh", "again.msh"):
+        assert heat_flow(file, *NAMES) == HEAT_FLOW
