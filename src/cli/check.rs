@@ -3,8 +3,8 @@
 use crate::config::{Case, Config, with_setup};
 use crate::mesh::Group;
 use crate::problem::{PartSize, Problem};
-use crate::report::overview::Table;
-use crate::report::terminal::table;
+use crate::report::findings::overview::Table;
+use crate::report::formats::terminal::table;
 use crate::text::{self, brief};
 
 pub fn summary(config: &Config) -> String {

@@ -7,7 +7,7 @@ mod progress;
 
 use crate::config::Config;
 use crate::error::{Error, ErrorKind, Result};
-use crate::report::terminal;
+use crate::report::formats::terminal;
 use crate::study::{self, Progress, Schedule};
 use crate::text;
 use arguments::{Arguments, EXAMPLES};

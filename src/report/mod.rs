@@ -1,33 +1,11 @@
 //! Results as text and pictures. Nothing here touches the disk: everything returns bytes.
+//!
+//! All is made from the [`results`] of a study, but for the pictures and fields of one level.
 
-mod answers;
-mod band;
-mod canvas;
-mod chart;
-mod columns;
-mod comparison;
-pub mod fields;
-pub mod figures;
+pub mod charts;
 pub mod findings;
-pub mod gain;
-pub mod html;
-mod interval;
-pub mod latex;
-mod outline;
-pub mod overview;
+pub mod formats;
 pub mod pictures;
-mod ranking;
-mod raster;
-mod rate;
 pub mod results;
-mod scale;
-mod scene;
-pub mod settled;
-mod style;
-pub mod summary;
-mod surface;
 mod svg;
 pub mod tables;
-pub mod terminal;
-mod vtk_cells;
-pub mod vtu;

@@ -4,8 +4,8 @@ use super::history::History;
 use crate::afem::Level;
 use crate::config::{Question, Setup, Subject};
 use crate::error::Result;
-use crate::report::fields::Masses;
 use crate::report::results::{GroupMass, Quantity};
+use crate::report::tables::fields::Masses;
 
 #[derive(Default)]
 pub struct Answering {

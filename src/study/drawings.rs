@@ -8,8 +8,9 @@ use super::sink::Sink;
 use crate::afem::Level;
 use crate::error::Result;
 use crate::layer::{Direction, Layer};
+use crate::report::formats::vtu;
 use crate::report::pictures::{Kind, Painter};
-use crate::report::{fields, vtu};
+use crate::report::tables::fields;
 
 pub struct Drawings<'a> {
     job: &'a Job<'a>,

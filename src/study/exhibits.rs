@@ -1,7 +1,7 @@
 //! Choosing the pictures that the report shows, and reading them from the runs' folders.
 
 use super::files::{FRAMES, INSULATION, PROFILE, SURFACE, TEMPERATURE};
-use crate::report::html::{Frame, Gallery, Picture, Portrait};
+use crate::report::formats::html::{Frame, Gallery, Picture, Portrait};
 use crate::report::results::{CaseResult, RunResult};
 
 /// The report shows the charts of this many cases and the pictures of this many runs, evenly

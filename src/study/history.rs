@@ -2,7 +2,7 @@
 
 use crate::afem::Level;
 
-use crate::report::settled::{LEAST_SPAN, SPAN};
+use crate::report::findings::settled::{LEAST_SPAN, SPAN};
 
 /// The same list of numbers on each level.
 #[derive(Default)]

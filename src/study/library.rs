@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::interrupt::Interrupt;
 use crate::mesh::Cells;
 use crate::record::Record;
-use crate::report::terminal;
+use crate::report::formats::terminal;
 use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

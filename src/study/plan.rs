@@ -4,7 +4,7 @@ use super::job::Job;
 use super::{files, folder};
 use crate::config::{Case, Config, Run, with_setup};
 use crate::error::{Error, Result};
-use crate::report::figures;
+use crate::report::charts;
 use crate::solve::Solver;
 use crate::{memory, text};
 use std::collections::HashSet;
@@ -50,7 +50,7 @@ fn is_reserved(slug: &str) -> bool {
     let mut ours = [folder::MANIFEST, folder::PARTIAL]
         .into_iter()
         .chain(files::of_study())
-        .chain(figures::NAMES);
+        .chain(charts::NAMES);
     DEVICES.contains(&slug.trim_end_matches(|c: char| c.is_ascii_digit()))
         || ours.any(|name| name == slug)
 }
@@ -93,7 +93,7 @@ pub fn planned_files(config: &Config, jobs: &[Job]) -> Vec<String> {
     for Job { folder, .. } in jobs {
         planned.extend(files::of_run().map(|name| format!("{folder}/{name}")));
         for folder in [case_folder(folder), family_folder(folder)] {
-            planned.extend(figures::NAMES.map(|name| format!("{folder}/{name}")));
+            planned.extend(charts::NAMES.map(|name| format!("{folder}/{name}")));
         }
     }
     planned

@@ -7,10 +7,13 @@ use super::job::Job;
 use super::plan::{case_folder, family_folder};
 use crate::config::Config;
 use crate::error::Result;
-use crate::report::html::{Charts, Report};
+use crate::report::charts;
+use crate::report::formats::html::{Charts, Report};
+use crate::report::formats::latex;
+use crate::report::results::gain;
 use crate::report::results::{CaseResult, Files, Location, RunResult};
+use crate::report::tables::summary;
 use crate::report::tables::{self, Row};
-use crate::report::{figures, gain, latex, summary};
 use std::collections::HashSet;
 
 const STAGE: &str = "study";
@@ -112,12 +115,12 @@ fn add_charts(files: &mut Files, cases: &[CaseResult]) -> Vec<Charts> {
         .filter(|family| family[0].case.output.plots)
     {
         let charts =
-            Charts { heading: family[0].case.family.clone(), figures: figures::of_sweep(family) };
+            Charts { heading: family[0].case.family.clone(), figures: charts::of_sweep(family) };
         add(family_folder(&family[0].runs[0].folder), &charts);
         of_sweeps.push(charts);
         for result in family {
             let charts =
-                Charts { heading: result.case.name.clone(), figures: figures::of_case(result) };
+                Charts { heading: result.case.name.clone(), figures: charts::of_case(result) };
             add(case_folder(&result.runs[0].folder), &charts);
             of_cases.push(charts);
         }

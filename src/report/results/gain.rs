@@ -1,6 +1,6 @@
 //! What optimal insulation gains over even insulation.
 
-use super::results::{Best, CaseResult};
+use super::{Best, CaseResult};
 use crate::config::Case;
 use crate::quantity::Interval;
 

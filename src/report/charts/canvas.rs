@@ -1,6 +1,6 @@
 //! A drawing area of plotters that ends up as one of our SVG documents.
 
-use super::svg::{self, FONT, FONT_SIZE, Svg};
+use crate::report::svg::{self, FONT, FONT_SIZE, Svg};
 use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};

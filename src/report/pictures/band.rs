@@ -1,13 +1,13 @@
 //! The layer around a plane body: as a band of vectors, and as a chart along the boundary.
 
-use super::chart::{Axis, Chart, Series};
 use super::columns::{self, Column};
 use super::outline::Stretch;
-use super::scale::SAME;
 use super::scene::Patch;
-use super::style::Style;
 use crate::afem::Level;
 use crate::mesh::geometry::{self, resize};
+use crate::report::charts::lines::{Axis, Chart, Series};
+use crate::report::charts::style::Style;
+use crate::report::svg::axis::SAME;
 use crate::text;
 
 /// The band has one patch for each stretch in which the thickness stays within one of so many steps.

@@ -1,8 +1,8 @@
 //! The ranking as a bar chart: one row for each run, and one panel for each measure of cost.
 
-use crate::report::canvas::{self, Area, COLOURS, Drawn, INK, at, pixels, stroke};
-use crate::report::ranking::{Cost, Entry, Ranking};
+use super::canvas::{self, Area, COLOURS, Drawn, INK, at, pixels, stroke};
 use crate::report::results::CaseResult;
+use crate::report::results::ranking::{Cost, Entry, Ranking};
 use crate::report::svg;
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;

@@ -1,8 +1,12 @@
 //! Pictures of one level: its mesh, its temperature and its insulation.
 
-use super::outline::{self, Stretch};
-use super::scene::{Face, Lines, Patch, Scene};
-use super::{band, surface};
+mod band;
+mod columns;
+mod outline;
+mod raster;
+mod scene;
+mod surface;
+
 use crate::afem::Level;
 use crate::config::View;
 use crate::fem::bernstein::OnSide;
@@ -10,6 +14,8 @@ use crate::layer::{Direction, Layer};
 use crate::mesh::Mesh;
 use crate::mesh::geometry::{Point, resize};
 use crate::text;
+use outline::Stretch;
+use scene::{Face, Lines, Patch, Scene};
 
 /// Meshes with more sides have their lines painted into the image instead of drawn as vectors.
 const MAX_VECTOR_SIDES: usize = 25_000;

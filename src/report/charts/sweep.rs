@@ -1,11 +1,11 @@
 //! The cases of one sweep against its first parameter.
 
+use super::lines::{Axis, Chart, Series};
+use super::style::Style;
 use super::{Figure, MAX_SERIES};
 use crate::config::Case;
-use crate::report::chart::{Axis, Chart, Series};
-use crate::report::gain;
+use crate::report::results::gain;
 use crate::report::results::{Best, CaseResult};
-use crate::report::style::Style;
 use crate::text;
 
 /// Positive values that span more than this factor get a logarithmic axis.

@@ -1,12 +1,16 @@
 //! What the reports are made from.
 
-use super::rate::fitted_rate;
+pub mod gain;
+pub mod ranking;
+pub mod rate;
+
 use crate::afem::{Contradiction, Timings};
 use crate::config::{Case, Run, with_setup};
 use crate::error::Error;
 use crate::quantity::Interval;
 use crate::record::Record;
 use crate::verify::ExactErrors;
+use rate::fitted_rate;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::path::PathBuf;

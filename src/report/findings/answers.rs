@@ -1,10 +1,10 @@
 //! Where the insulation goes and what the config asks about it, as tables and sentences.
 
 use super::overview::Table;
-use super::results::{Best, GroupMass, HeatFlow, Quantity};
 use super::settled::{self, UNSETTLED, settled};
 use crate::config::{Case, with_setup};
 use crate::quantity::{Interval, Kind};
+use crate::report::results::{Best, GroupMass, HeatFlow, Quantity};
 use crate::text::brief;
 
 /// The masses of more groups than this are left to `groups.csv`.

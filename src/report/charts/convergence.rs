@@ -1,12 +1,12 @@
 //! Gaps, energies and errors against the degrees of freedom.
 
+use super::lines::{Axis, Chart, Series};
+use super::style::Style;
 use crate::config::{Case, Slope};
 use crate::fem::bernstein::MAX_DEGREE;
 use crate::fem::best_rate;
 use crate::record::Record;
-use crate::report::chart::{Axis, Chart, Series};
 use crate::report::results::RunResult;
-use crate::report::style::Style;
 use crate::text;
 use crate::verify::ExactErrors;
 

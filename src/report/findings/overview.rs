@@ -1,10 +1,10 @@
 //! Tables for people to read, in the terminal, the report and LaTeX.
 
-use super::gain::{Gain, gains};
 use super::interval::interval;
-use super::results::{CaseResult, HeatFlow, RunResult};
 use super::settled;
 use crate::quantity::Interval;
+use crate::report::results::gain::{Gain, gains};
+use crate::report::results::{CaseResult, HeatFlow, RunResult};
 use crate::text::{self, brief};
 
 pub struct Table {

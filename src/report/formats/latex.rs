@@ -1,7 +1,7 @@
 //! Convergence tables for LaTeX. They need no package.
 
-use super::overview;
-use super::results::CaseResult;
+use crate::report::findings::overview;
+use crate::report::results::CaseResult;
 use std::fmt::Write;
 
 /// Longer runs show every second, third or later level, so that a table fits on a page.

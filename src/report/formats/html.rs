@@ -1,12 +1,11 @@
 //! The report: one page that holds everything it shows, with the findings first.
 
-use super::figures::Figure;
-use super::findings::{self, Item};
-use super::overview::{self, Table};
-use super::raster::data_address;
-use super::results::CaseResult;
-use super::svg::escape;
 use crate::config::Config;
+use crate::report::charts::Figure;
+use crate::report::findings::overview::{self, Table};
+use crate::report::findings::{self, Item};
+use crate::report::results::CaseResult;
+use crate::report::svg::{data_address, escape};
 
 /// The charts that lead the findings of a case with several runs, and so are not shown again.
 const LEADING: [&str; 2] = ["gap.svg", "ranking.svg"];

@@ -1,8 +1,8 @@
 //! How the runs of a case compare, as sentences and a table.
 
 use super::overview::Table;
-use super::ranking::{Cost, Entry, Ranking};
-use super::results::CaseResult;
+use crate::report::results::CaseResult;
+use crate::report::results::ranking::{Cost, Entry, Ranking};
 use crate::text::brief;
 
 /// The terminal lists the cheapest so many runs.

@@ -1,11 +1,11 @@
 //! The CSV files with one line for each run, and for each pair of optimal and even insulation.
 
-use super::gain::{self, Gain};
-use super::ranking::{Cost, Ranking};
-use super::results::{CaseResult, HeatFlow, RunResult};
-use super::tables::{Cell, csv};
+use super::{Cell, csv};
 use crate::config::Case;
 use crate::mark::Marking;
+use crate::report::results::gain::{self, Gain};
+use crate::report::results::ranking::{Cost, Ranking};
+use crate::report::results::{CaseResult, HeatFlow, RunResult};
 
 /// A line whose cells know their columns.
 #[derive(Default)]

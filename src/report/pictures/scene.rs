@@ -1,11 +1,11 @@
 //! Lays out a picture of a body: one or two views, line work, a colour bar and a key.
 
 use super::raster::{self, Raster, Triangle};
-use super::scale::{Extent, Scale};
-use super::svg::{self, Anchor, INK, Svg};
 use crate::config::View;
 use crate::fem::bernstein::{Bernstein, OnSide};
 use crate::mesh::geometry::{self, Point, cross, dot};
+use crate::report::svg::axis::{Extent, Scale};
+use crate::report::svg::{self, Anchor, INK, Svg};
 
 /// The longer side of one view.
 const PANEL: f64 = 480.0;

@@ -1,8 +1,8 @@
 //! The findings as plain text.
 
-use super::findings::{self, Item};
-use super::overview::{self, Table};
-use super::results::{CaseResult, INSULATION};
+use crate::report::findings::overview::{self, Table};
+use crate::report::findings::{self, Item};
+use crate::report::results::{CaseResult, INSULATION};
 use std::path::Path;
 
 /// The first column flush left, and the others flush right.

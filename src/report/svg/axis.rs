@@ -117,9 +117,8 @@ impl Extent {
         } else {
             self.ticks()
         };
-        let width = |coordinate| {
-            super::svg::text_width(&self.label(coordinate).replace(['^', '{', '}'], ""))
-        };
+        let width =
+            |coordinate| super::text_width(&self.label(coordinate).replace(['^', '{', '}'], ""));
         labelled.into_iter().map(width).fold(0.0, f64::max)
     }
 }

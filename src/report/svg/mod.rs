@@ -1,5 +1,8 @@
 //! The frame of every figure, and the little of SVG that the pictures of bodies need.
 
+pub mod axis;
+
+use base64::Engine;
 use std::fmt::Write;
 
 pub const INK: &str = "#222222";
@@ -115,4 +118,9 @@ impl Svg {
             self.0
         )
     }
+}
+
+/// An address that holds a whole file of this media type.
+pub fn data_address(kind: &str, bytes: &[u8]) -> String {
+    format!("data:{kind};base64,{}", base64::engine::general_purpose::STANDARD.encode(bytes))
 }

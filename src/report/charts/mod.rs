@@ -1,13 +1,16 @@
 //! The charts of a case and of a sweep.
 
+mod canvas;
 mod convergence;
 mod costs;
+pub mod lines;
+pub mod style;
 mod sweep;
 
 pub use sweep::of_sweep;
 
-use super::ranking::Ranking;
-use super::results::CaseResult;
+use crate::report::results::CaseResult;
+use crate::report::results::ranking::Ranking;
 
 /// Every name that a figure may have.
 pub const NAMES: [&str; 14] = [

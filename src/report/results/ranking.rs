@@ -1,6 +1,6 @@
 //! Which run of a case is the cheapest.
 
-use super::results::{CaseResult, RunResult};
+use super::{CaseResult, RunResult};
 use crate::record::Record;
 use crate::text::{self, brief};
 

@@ -1,11 +1,11 @@
 //! The surface of a solid as data for the report, where it can be turned.
 
 use super::raster;
-use super::scale::{Extent, Scale};
 use super::scene::Face;
 use crate::config::View;
 use crate::fem::bernstein::Bernstein;
 use crate::mesh::geometry::{self, Point};
+use crate::report::svg::axis::{Extent, Scale};
 use base64::Engine;
 use std::collections::HashMap;
 

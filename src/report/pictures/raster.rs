@@ -3,7 +3,7 @@
 
 use crate::fem::bernstein::{Bernstein, OnSide};
 use crate::mesh::geometry;
-use base64::Engine;
+use crate::report::svg::data_address;
 
 /// The number of steps of the colour scale.
 const BANDS: usize = 96;
@@ -158,8 +158,4 @@ impl Raster {
             .expect("the image is not empty");
         data_address("image/png", &bytes)
     }
-}
-
-pub fn data_address(kind: &str, bytes: &[u8]) -> String {
-    format!("data:{kind};base64,{}", base64::engine::general_purpose::STANDARD.encode(bytes))
 }

@@ -1,9 +1,9 @@
 //! Line charts, by plotters. The legend stands below the axes, where it can hide nothing.
 
 use super::canvas::{self, Area, Drawn, INK, at, pixels, stroke};
-use super::scale::{Extent, MAX_LABELS, Scale};
 use super::style::Style;
-use super::svg;
+use crate::report::svg;
+use crate::report::svg::axis::{Extent, MAX_LABELS, Scale};
 use plotters::coord::ranged1d::{AsRangedCoord, ValueFormatter};
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;

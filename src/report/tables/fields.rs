@@ -1,11 +1,11 @@
 //! Where the insulation goes, side by side and group by group.
 
-use super::results::GroupMass;
-use super::tables::{self, Cell};
+use super::{Cell, csv};
 use crate::afem::Level;
 use crate::formula::COORDINATES;
 use crate::layer::Layer;
 use crate::mesh::{Group, geometry};
+use crate::report::results::GroupMass;
 use crate::sums::{Summand, add_up, named_sums};
 
 /// One line for each insulated side.
@@ -31,7 +31,7 @@ pub fn thickness_csv<const D: usize>(level: &Level<D>, layers: &[Layer<D>]) -> V
             .map(Cell::show)
             .collect()
     };
-    tables::csv([header].into_iter().chain(layers.iter().map(line)))
+    csv([header].into_iter().chain(layers.iter().map(line)))
 }
 
 /// One line for each node of each insulated side, which together give the layer exactly.
@@ -45,7 +45,7 @@ pub fn layer_csv<const D: usize>(level: &Level<D>) -> Vec<u8> {
             [index.show()].into_iter().chain(numbers.iter().map(Cell::show)).collect()
         })
     });
-    tables::csv([header].into_iter().chain(lines))
+    csv([header].into_iter().chain(lines))
 }
 
 named_sums! {

@@ -1,8 +1,11 @@
 //! CSV files, at full precision, and the way back from them.
 
-use super::results::{CaseResult, GroupMass, Quantity, RunResult};
+pub mod fields;
+pub mod summary;
+
 use crate::afem::Timings;
 use crate::record::Record;
+use crate::report::results::{CaseResult, GroupMass, Quantity, RunResult};
 use crate::verify::ExactErrors;
 
 pub trait Cell: Sized {

@@ -1,13 +1,18 @@
 //! What a study has found, in the order in which the terminal and the report tell it.
 
-use super::gain::{Gain, gains};
-use super::overview::{self, Table};
-use super::ranking::Ranking;
-use super::rate::fitted_rate;
-use super::results::{Best, CaseResult, HeatFlow, RunResult};
-use super::{answers, comparison};
+mod answers;
+mod comparison;
+mod interval;
+pub mod overview;
+pub mod settled;
+
 use crate::config::{Case, with_setup};
+use crate::report::results::gain::{Gain, gains};
+use crate::report::results::ranking::Ranking;
+use crate::report::results::rate::fitted_rate;
+use crate::report::results::{Best, CaseResult, HeatFlow, RunResult};
 use crate::text::{self, brief};
+use overview::Table;
 
 /// One piece of the findings.
 pub enum Item {

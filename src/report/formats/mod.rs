@@ -1,0 +1,7 @@
+//! The findings as a page, as LaTeX and as plain text, and the fields as VTU.
+
+pub mod html;
+pub mod latex;
+pub mod terminal;
+mod vtk_cells;
+pub mod vtu;
