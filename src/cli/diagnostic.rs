@@ -9,22 +9,18 @@ const WIDTH: usize = 100;
 impl Error {
     /// The message as the `insula` command prints it, with the line that it is about.
     pub fn diagnostic(&self) -> String {
-        render(self)
+        let Some(Span { source, range }) = self.span() else {
+            return format!("error: {self}");
+        };
+        let text = &source.text;
+        let start = text.floor_char_boundary(range.start);
+        // Of a value over many lines, the first says enough.
+        let line_end = text[start..].find('\n').map_or(text.len(), |offset| start + offset);
+        let end = text.floor_char_boundary(range.end).clamp(start, line_end);
+        let snippet = Snippet::source(text)
+            .path(source.path.as_deref())
+            .annotation(AnnotationKind::Primary.span(start..end));
+        let report = [Level::ERROR.primary_title(self.to_string()).element(snippet)];
+        Renderer::plain().term_width(WIDTH).render(&report)
     }
-}
-
-fn render(error: &Error) -> String {
-    let Some(Span { source, range }) = error.span() else {
-        return format!("error: {error}");
-    };
-    let text = &source.text;
-    let start = text.floor_char_boundary(range.start);
-    // Of a value over many lines, the first says enough.
-    let line_end = text[start..].find('\n').map_or(text.len(), |offset| start + offset);
-    let end = text.floor_char_boundary(range.end).clamp(start, line_end);
-    let snippet = Snippet::source(text)
-        .path(source.path.as_deref())
-        .annotation(AnnotationKind::Primary.span(start..end));
-    let report = [Level::ERROR.primary_title(error.to_string()).element(snippet)];
-    Renderer::plain().term_width(WIDTH).render(&report)
 }

@@ -8,11 +8,11 @@ mod progress;
 use crate::config::Config;
 use crate::error::{Error, ErrorKind, Result};
 use crate::report::formats::terminal;
-use crate::study::{self, Progress, Schedule};
+use crate::study::{REPORT, Request, Schedule};
 use crate::text;
 use arguments::{Arguments, EXAMPLES};
 use clap::Parser;
-use progress::Display;
+use progress::{CTRL_C, Display};
 use std::ffi::OsString;
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -72,7 +72,7 @@ fn run(arguments: &Arguments, path: &Path) -> Result<u8> {
     };
     let config = Config::load(path, &arguments.set)?;
     let schedule = Schedule::new(&config)?;
-    warn(&study::notes(&config));
+    warn(&config.notes());
     if arguments.check {
         say(check::summary(&config));
         return Ok(0);
@@ -80,32 +80,35 @@ fn run(arguments: &Arguments, path: &Path) -> Result<u8> {
 
     let out = arguments.out.clone().unwrap_or_else(|| default_folder(path));
     let out = text::in_home(&out).unwrap_or(out);
-    let mut display = Display::start(schedule.share(arguments.shard).count(), arguments.quiet);
-    let results = schedule.run(Some(&out), arguments.resume, arguments.shard, &mut display)?;
-    let interrupted = display.interrupted();
-    drop(display);
+    let Arguments { resume, shard, quiet, .. } = *arguments;
+    let interrupt = CTRL_C.clone();
+    let request = Request { out: Some(&out), resume, shard, interrupt, wants_snapshots: false };
+    let mut display = Display::start(schedule.share(shard).count(), quiet);
+    let results = schedule.run(&request, move |job, event| display.follow(job, event))?;
+    let interrupted = CTRL_C.is_requested();
 
-    say(terminal::results(&results.cases, arguments.shard.is_none().then_some(&out)));
-    say(match arguments.shard {
-        Some(_) if interrupted || !results.failures.is_empty() => {
-            "\nThis shard did not finish; run it again with --resume.\n".into()
+    say(terminal::results(&results.cases, shard.is_none().then_some(&out)));
+    let (failed, all) = (results.failures.len(), schedule.jobs.len());
+    let report = out.join(REPORT).display().to_string();
+    let ending = match shard {
+        Some(_) if interrupted || failed > 0 => {
+            "This shard did not finish; run it again with --resume.".into()
         }
-        Some(_) => format!(
-            "\nWhen all shards are done, run with --resume to join them in {}.\n",
-            out.display()
-        ),
-        None if interrupted => format!(
-            "\nInterrupted; --resume goes on. The results so far: {}\n",
-            out.join(study::REPORT).display()
-        ),
-        None if !results.failures.is_empty() => format!(
-            "\n{} of {} runs failed. What was computed before that: {}\n",
-            results.failures.len(),
-            schedule.jobs.len(),
-            out.join(study::REPORT).display()
-        ),
-        None => format!("\nResults: {}\n", out.join(study::REPORT).display()),
-    });
+        Some(_) => {
+            format!(
+                "When all shards are done, run with --resume to join them in {}.",
+                out.display()
+            )
+        }
+        None if interrupted => {
+            format!("Interrupted; --resume goes on. The results so far: {report}")
+        }
+        None if failed > 0 => {
+            format!("{failed} of {all} runs failed. What was computed before that: {report}")
+        }
+        None => format!("Results: {report}"),
+    };
+    say(format!("\n{ending}\n"));
     warn(&results.warnings);
     let status = results.failures.iter().map(complain).max().unwrap_or(0);
     Ok(if interrupted { progress::INTERRUPTED } else { status })

@@ -1,8 +1,8 @@
 //! A progress bar on a terminal, and plain lines elsewhere.
 
-use crate::afem::Snapshot;
 use crate::interrupt::Interrupt;
-use crate::study::{Finished, Job, Progress};
+use crate::record::Record;
+use crate::study::{Event, Job};
 use crate::text;
 use indicatif::{ProgressBar, ProgressStyle};
 use std::io::{IsTerminal, Write};
@@ -14,7 +14,7 @@ pub const INTERRUPTED: u8 = 130;
 /// The steps of the bar for each run.
 const STEPS: u64 = 1000;
 
-static CTRL_C: LazyLock<Interrupt> = LazyLock::new(Interrupt::default);
+pub static CTRL_C: LazyLock<Interrupt> = LazyLock::new(Interrupt::default);
 
 pub struct Display {
     /// Hidden unless there is a terminal.
@@ -43,11 +43,27 @@ impl Display {
         } else {
             ProgressBar::hidden()
         };
-        bar.set_style(
-            ProgressStyle::with_template("{elapsed:>3} {bar:20} {wide_msg}")
-                .expect("the template is valid"),
-        );
+        let style = ProgressStyle::with_template("{elapsed:>3} {bar:20} {wide_msg}");
+        bar.set_style(style.expect("the template is valid"));
         Self { lines: bar.is_hidden() && !quiet, bar, done: 0 }
+    }
+
+    pub fn follow(&mut self, job: &Job, event: Event) {
+        match event {
+            Event::Level { record, distance_to_gap } => {
+                let Record { level, dofs, gap, .. } = *record;
+                let by_level = (level as f64 - job.run.stop.level_limit() as f64).exp2();
+                let by_dofs = dofs as f64 / job.run.stop.dof_limit() as f64;
+                let share = distance_to_gap.recip().max(by_level).max(by_dofs);
+                let (name, dofs) = (job.name(), text::count(dofs));
+                self.show(share, format!("{name}: level {level}, {dofs} dofs, gap {gap:.2e}"));
+            }
+            Event::Skipped => {
+                self.show(1.0, format!("{}: skipped, already finished", job.name()));
+                self.done += 1;
+            }
+            Event::Ended(_) => self.done += 1,
+        }
     }
 
     fn show(&self, share: f64, message: String) {
@@ -62,37 +78,5 @@ impl Display {
 impl Drop for Display {
     fn drop(&mut self) {
         self.bar.finish_and_clear();
-    }
-}
-
-impl Progress for Display {
-    fn skipped(&mut self, job: &Job) {
-        self.show(1.0, format!("{}: skipped, already finished", job.name()));
-        self.done += 1;
-    }
-
-    fn level(&mut self, job: &Job, &Finished { record, distance_to_gap }: &Finished) {
-        let stop = &job.run.stop;
-        let by_level = (record.level as f64 - stop.level_limit() as f64).exp2();
-        let by_dofs = record.dofs as f64 / stop.dof_limit() as f64;
-        let share = distance_to_gap.recip().max(by_level).max(by_dofs);
-        self.show(
-            share,
-            format!(
-                "{}: level {}, {} dofs, gap {:.2e}",
-                job.name(),
-                record.level,
-                text::count(record.dofs),
-                record.gap
-            ),
-        );
-    }
-
-    fn ended(&mut self, _: &Job, _: Option<Snapshot>) {
-        self.done += 1;
-    }
-
-    fn interrupt(&self) -> Interrupt {
-        CTRL_C.clone()
     }
 }

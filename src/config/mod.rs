@@ -30,7 +30,7 @@ use crate::text;
 use meshes::Meshes;
 use precedence::merged;
 use schema::{CASE, CaseTable, RunTable, TITLE};
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::Path;
 use sweep::MAX_RUNS;
 use tree::{Node, Place};
@@ -91,6 +91,16 @@ impl Config {
         let mut resolved: String = meshes.copies.iter().map(source).collect();
         resolved += &toml::to_string(&root.to_toml()).unwrap_or_default();
         Ok(Self { title, resolved, copies: meshes.copies, cases })
+    }
+
+    /// The warnings about meshes and data, each once.
+    pub fn notes(&self) -> Vec<String> {
+        let mut notes = Vec::new();
+        for case in &self.cases {
+            with_setup!(&case.setup, setup => notes.extend(setup.problem.notes()));
+        }
+        let mut seen = HashSet::new();
+        notes.into_iter().filter(|note| seen.insert(*note)).map(String::from).collect()
     }
 }
 

@@ -1,15 +1,16 @@
 //! Which pictures and fields a run writes, and when.
 
+use super::draft::Draft;
 use super::files::{
     BOUNDARY, FRAMES, INSULATION, LAYER, PROFILE, SURFACE, TEMPERATURE, THICKNESS, VOLUME,
 };
 use super::job::Job;
-use super::sink::Sink;
 use crate::afem::Level;
 use crate::error::Result;
 use crate::layer::{Direction, Layer};
 use crate::report::formats::vtu;
 use crate::report::pictures::{Kind, Painter};
+use crate::report::results::Location;
 use crate::report::tables::fields;
 
 pub struct Drawings<'a> {
@@ -23,23 +24,23 @@ impl<'a> Drawings<'a> {
         Self { job, framed_dofs: 0 }
     }
 
-    pub fn of_level<const D: usize>(&mut self, sink: &mut Sink, level: &Level<D>) -> Result<()> {
+    pub fn of_level<const D: usize>(&mut self, draft: &mut Draft, level: &Level<D>) -> Result<()> {
         let output = &self.job.case.output;
         let record = level.record();
         let asked_for = output.levels.contains(&record.level);
         if output.plots && asked_for {
             let picture = self.painter(level).temperature(Kind::Mesh);
-            sink.write(&format!("mesh-{:02}.svg", record.level), picture.as_bytes())?;
+            draft.write(&format!("mesh-{:02}.svg", record.level), picture)?;
         }
         if output.plots && (asked_for || record.dofs >= 2 * self.framed_dofs) {
-            self.frame(sink, level)?;
+            self.frame(draft, level)?;
         }
         Ok(())
     }
 
     pub fn of_last_level<const D: usize>(
         &mut self,
-        sink: &mut Sink,
+        draft: &mut Draft,
         level: &Level<D>,
         direction: &Direction<D>,
         layers: &[Layer<D>],
@@ -47,37 +48,37 @@ impl<'a> Drawings<'a> {
         let output = &self.job.case.output;
         if output.plots {
             if self.framed_dofs < level.record().dofs {
-                self.frame(sink, level)?;
+                self.frame(draft, level)?;
             }
-            sink.write(TEMPERATURE, self.painter(level).temperature(Kind::Temperature).as_bytes())?;
+            draft.write(TEMPERATURE, self.painter(level).temperature(Kind::Temperature))?;
         }
         if output.plots && !layers.is_empty() {
             let pictures = self.painter(level).insulation(direction, layers);
-            sink.write(INSULATION, pictures.on_body.as_bytes())?;
+            draft.write(INSULATION, pictures.on_body)?;
             if let Some(profile) = pictures.profile {
-                sink.write(PROFILE, profile.as_bytes())?;
+                draft.write(PROFILE, profile)?;
             }
         }
         if output.plots && D == 3 {
-            sink.write(SURFACE, self.painter(level).turnable(layers).as_bytes())?;
+            draft.write(SURFACE, self.painter(level).turnable(layers))?;
         }
         // Fields are for other programs to open, so they need a disk.
-        let is_kept = matches!(sink, Sink::Disk { .. });
+        let is_kept = matches!(draft.location, Location::Disk(_));
         if output.fields && is_kept {
-            sink.write(THICKNESS, &fields::thickness_csv(level, layers))?;
-            sink.write(LAYER, &fields::layer_csv(level))?;
-            sink.write(BOUNDARY, &vtu::boundary(level, direction, layers)?)?;
+            draft.write(THICKNESS, fields::thickness_csv(level, layers))?;
+            draft.write(LAYER, fields::layer_csv(level))?;
+            draft.write(BOUNDARY, vtu::boundary(level, direction, layers)?)?;
         }
         if output.volume && is_kept {
-            sink.write(VOLUME, &vtu::volume(level)?)?;
+            draft.write(VOLUME, vtu::volume(level)?)?;
         }
         Ok(())
     }
 
-    fn frame<const D: usize>(&mut self, sink: &mut Sink, level: &Level<D>) -> Result<()> {
+    fn frame<const D: usize>(&mut self, draft: &mut Draft, level: &Level<D>) -> Result<()> {
         self.framed_dofs = level.record().dofs;
         let picture = self.painter(level).temperature(Kind::Frame);
-        sink.write(&format!("{FRAMES}{:02}.svg", level.record().level), picture.as_bytes())
+        draft.write(&format!("{FRAMES}{:02}.svg", level.record().level), picture)
     }
 
     fn painter<'l, const D: usize>(&self, level: &'l Level<D>) -> Painter<'l, D> {

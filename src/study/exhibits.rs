@@ -18,11 +18,7 @@ pub fn spread<T>(items: &[T], most: usize) -> impl Iterator<Item = &T> + Clone {
 }
 
 fn read(run: &RunResult, file: &str) -> Option<Vec<u8>> {
-    run.status
-        .files
-        .iter()
-        .any(|own| own == file)
-        .then(|| run.location.read(file).map(Vec::from))?
+    run.status.files.iter().find(|own| *own == file).and_then(|own| run.location.read(own))
 }
 
 fn picture(run: &RunResult, description: &'static str, file: &str) -> Option<Picture> {

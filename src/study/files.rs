@@ -3,7 +3,7 @@
 use crate::afem::Timings;
 use crate::record::Record;
 pub use crate::report::results::INSULATION;
-use crate::report::results::{GroupMass, Quantity};
+use crate::report::results::{GroupMass, QuantityRow};
 use crate::report::tables::Row;
 use crate::verify::ExactErrors;
 
@@ -26,7 +26,7 @@ pub const REPORT: &str = "report.html";
 
 /// The tables that each run has, and that the study joins.
 const TABLES: [&str; 5] =
-    [Record::FILE, Timings::FILE, ExactErrors::FILE, GroupMass::FILE, Quantity::FILE];
+    [Record::FILE, Timings::FILE, ExactErrors::FILE, GroupMass::FILE, QuantityRow::FILE];
 
 /// What a run may write whatever its levels.
 pub fn of_run() -> impl Iterator<Item = &'static str> {

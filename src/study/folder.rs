@@ -1,9 +1,9 @@
 //! The output folder, and which of its files are ours.
 //!
-//! New results grow in stages under `partial/`, and replace the earlier ones only when all of
+//! New results grow as drafts under `partial/`, and replace the earlier ones only when all of
 //! them are on the disk. The manifest lists what we wrote; nothing else is replaced or removed.
 
-use super::stage::{self, Journal, Stage, failure};
+use super::draft::{self, Draft, failure};
 use crate::error::{Result, refuse};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
@@ -25,7 +25,7 @@ struct Manifest {
     files: BTreeSet<String>,
 }
 
-/// A staged file, and its place relative to the root.
+/// A file of a draft, and its place relative to the root.
 pub struct Move {
     pub from: PathBuf,
     pub to: String,
@@ -67,58 +67,50 @@ impl Folder {
         self.root.join(relative)
     }
 
-    pub fn stage_path(&self, name: &str) -> PathBuf {
+    pub fn draft_path(&self, name: &str) -> PathBuf {
         self.root.join(PARTIAL).join(name)
     }
 
-    pub fn stage(&self, name: &str) -> Result<Stage> {
-        Stage::fresh(self.stage_path(name))
-    }
-
-    /// Starts a file in its final place, if there is no earlier one to protect.
-    pub fn live(&mut self, name: &str) -> Result<Option<Journal>> {
+    /// Begins a file in its final place, if there is no earlier one to protect.
+    pub fn live(&mut self, name: &str) -> Result<Option<PathBuf>> {
         if self.path(name).symlink_metadata().is_ok() {
             return Ok(None);
         }
         self.ours.insert(name.into());
         self.install(&self.draft_manifest(&self.ours)?)?;
-        Journal::create(self.path(name)).map(Some)
+        draft::create(&self.path(name))?;
+        Ok(Some(self.path(name)))
     }
 
-    /// Moves the staged files to their places, in order, and removes every other file of ours
+    /// Moves files of drafts to their places, in order, and removes every other file of ours
     /// that is not `kept`. All that needs room on the disk is done before the first move.
     pub fn commit(&mut self, moves: &[Move], kept: Vec<String>, first_to_go: &str) -> Result<()> {
         let targets: Vec<String> = moves.iter().map(|entry| entry.to.clone()).collect();
         self.refuse_foreign(&targets)?;
         let current: BTreeSet<String> = targets.iter().chain(&kept).cloned().collect();
-        for target in targets.iter().map(|target| self.path(target)) {
-            let parent = target.parent().unwrap_or(&self.root);
-            fs::create_dir_all(parent).map_err(failure(parent))?;
-        }
+        targets.iter().try_for_each(|target| draft::make_parent(&self.path(target)))?;
         self.ours.extend(targets.iter().cloned());
         let during = self.draft_manifest(&self.ours)?;
         let after = self.draft_manifest(&current)?;
         self.install(&during)?;
         // A run that is half replaced when the power fails must not look finished.
         for target in targets.iter().filter(|target| target.ends_with(first_to_go)) {
-            stage::remove(&self.root, target)?;
+            draft::remove(&self.root, target)?;
         }
         for Move { from, to } in moves {
             let to = self.path(to);
-            to.parent()
-                .map_or(Ok(()), fs::create_dir_all)
-                .and_then(|()| fs::rename(from, &to))
-                .map_err(failure(&to))?;
+            draft::make_parent(&to)?;
+            fs::rename(from, &to).map_err(failure(&to))?;
         }
-        self.ours.difference(&current).try_for_each(|stale| stage::remove(&self.root, stale))?;
+        self.ours.difference(&current).try_for_each(|stale| draft::remove(&self.root, stale))?;
         self.install(&after)
     }
 
-    /// Removes the stages whose names pass the test.
-    pub fn clear_stages(&self, test: impl Fn(&str) -> bool) -> Result<()> {
-        let stages = fs::read_dir(self.path(PARTIAL)).into_iter().flatten().flatten();
-        for stage in stages.filter(|stage| test(&stage.file_name().to_string_lossy())) {
-            Stage::clear(&stage.path())?;
+    /// Removes the drafts whose names pass the test.
+    pub fn clear_drafts(&self, test: impl Fn(&str) -> bool) -> Result<()> {
+        let entries = fs::read_dir(self.path(PARTIAL)).into_iter().flatten().flatten();
+        for entry in entries.filter(|entry| test(&entry.file_name().to_string_lossy())) {
+            draft::clear(&entry.path())?;
         }
         _ = fs::remove_dir(self.path(PARTIAL));
         Ok(())
@@ -143,23 +135,21 @@ impl Folder {
         Ok(())
     }
 
-    /// Writes a manifest into a stage of its own, which no other process uses.
+    /// Writes a manifest into a draft of its own, which no other process uses.
     fn draft_manifest(&self, files: &BTreeSet<String>) -> Result<PathBuf> {
         let manifest =
             Manifest { format: FORMAT, version: crate::VERSION.into(), files: files.clone() };
         let text = toml::to_string_pretty(&manifest).expect("a manifest is valid TOML");
-        let mut stage = self.stage(&format!("manifest-{}", stage::unique_word()))?;
-        stage.write(
-            MANIFEST,
-            format!("# The files that Insula wrote here. It touches no others.\n{text}").as_bytes(),
-        )?;
-        Ok(stage.path().into())
+        let text = format!("# The files that Insula wrote here. It touches no others.\n{text}");
+        let path = self.draft_path(&format!("manifest-{}", draft::unique_word()));
+        Draft::new(Some(path.clone()))?.write(MANIFEST, text)?;
+        Ok(path)
     }
 
     fn install(&self, draft: &Path) -> Result<()> {
-        fs::rename(draft.join(MANIFEST), self.path(MANIFEST))
-            .map_err(failure(&self.path(MANIFEST)))?;
-        Stage::clear(draft)
+        let path = self.path(MANIFEST);
+        fs::rename(draft.join(MANIFEST), &path).map_err(failure(&path))?;
+        draft::clear(draft)
     }
 }
 

@@ -1,41 +1,96 @@
-//! How far the numbers without bounds have settled, judging by the earlier levels.
+//! The masses and the quantities of a run, and how far they have settled from level to level.
 
 use crate::afem::Level;
+use crate::config::{Question, Setup, Subject};
+use crate::error::Result;
+use crate::report::findings::settled;
+use crate::report::results::{GroupMass, QuantityRow};
+use crate::report::tables::fields::Masses;
 
-use crate::report::findings::settled::{LEAST_SPAN, SPAN};
-
-/// The same list of numbers on each level.
 #[derive(Default)]
 pub struct History {
-    levels: Vec<Entry>,
+    levels: Vec<Numbers>,
     is_exact: bool,
 }
 
-struct Entry {
-    /// The distance between the bounds.
+/// Those of one level that have no bounds.
+struct Numbers {
+    /// The distance between the bounds on the energy.
     width: f64,
-    numbers: Vec<f64>,
+    masses: Masses,
+    /// A point has none if a curved boundary has left it outside.
+    quantities: Vec<Option<f64>>,
 }
 
 impl History {
-    pub fn add<const D: usize>(&mut self, level: &Level<D>, numbers: Vec<f64>) {
+    pub fn add<const D: usize>(&mut self, setup: &Setup<D>, level: &Level<D>) {
+        let value = |question: &Question<D>| match &question.subject {
+            Subject::TemperatureAt(point) => level.temperature_at(*point),
+            Subject::Bounded(quantity) => Some(level.value_of(quantity)),
+        };
+        let quantities = setup.questions.iter().map(value).collect();
         let width = level.estimate.width;
-        let coarse = self.levels.iter().rposition(|entry| entry.width >= SPAN * width);
+        let coarse = self.levels.iter().rposition(|own| own.width >= settled::SPAN * width);
         self.levels.drain(..coarse.unwrap_or(0));
-        self.levels.push(Entry { width, numbers });
+        self.levels.push(Numbers { width, masses: Masses::of(level), quantities });
         self.is_exact = level.estimate.width <= level.estimate.noise;
     }
 
-    /// The most that one of the last numbers differs from its earlier values. `None` if the levels
-    /// are too few or too alike to tell.
-    pub fn change(&self, index: usize) -> Option<f64> {
-        let (last, earlier) = self.levels.split_last()?;
+    fn last(&self) -> &Numbers {
+        self.levels.last().expect("a run has a level")
+    }
+
+    /// The most that a number of the last level differs from its earlier values. `None` if the
+    /// levels are too few or too alike to tell.
+    fn change(&self, number: impl Fn(&Numbers) -> f64) -> Option<f64> {
         if self.is_exact {
             return Some(0.0);
         }
-        let changes =
-            earlier.iter().map(|entry| (entry.numbers[index] - last.numbers[index]).abs());
-        let is_telling = earlier.first()?.width >= LEAST_SPAN * last.width;
+        let (last, earlier) = self.levels.split_last()?;
+        let changes = earlier.iter().map(|own| (number(own) - number(last)).abs());
+        let is_telling = earlier.first()?.width >= settled::LEAST_SPAN * last.width;
         (is_telling && changes.clone().all(f64::is_finite)).then(|| changes.fold(0.0, f64::max))
+    }
+
+    /// The share of the mass that the last levels have moved between the sides of the first mesh.
+    pub fn moved_share<const D: usize>(&self, last: &Level<D>) -> f64 {
+        if last.discrete.exchange.free().is_empty() {
+            return 0.0;
+        }
+        let sides = 0..self.last().masses.on_sides.len();
+        let moved: f64 =
+            sides.filter_map(|side| self.change(|own| own.masses.on_sides[side])).sum();
+        moved / (2.0 * last.record().mass)
+    }
+
+    pub fn masses(&self) -> Vec<GroupMass> {
+        let mut groups = self.last().masses.on_groups.clone();
+        for (index, group) in groups.iter_mut().enumerate() {
+            group.change = self.change(|own| own.masses.on_groups[index].mass);
+        }
+        groups
+    }
+
+    /// The question with this index, with bounds if it has any and they are `wanted`.
+    pub fn answer<const D: usize>(
+        &self,
+        last: &Level<D>,
+        index: usize,
+        question: &Question<D>,
+        wanted: bool,
+    ) -> Result<QuantityRow> {
+        let answer = match &question.subject {
+            Subject::Bounded(quantity) if wanted => Some(last.bound(quantity)?),
+            _ => None,
+        };
+        let interval = answer.and_then(|answer| answer.interval);
+        Ok(QuantityRow {
+            name: question.name.clone(),
+            value: answer.map(|answer| answer.value).or(self.last().quantities[index]),
+            lower: interval.map(|interval| interval.lower),
+            upper: interval.map(|interval| interval.upper),
+            certified: interval.is_some_and(|interval| interval.certified),
+            change: self.change(|own| own.quantities[index].unwrap_or(f64::NAN)),
+        })
     }
 }

@@ -1,14 +1,14 @@
 //! One run of one case, and what identifies its results.
 
-use super::stage::unique_word;
+use super::draft::unique_word;
 use crate::afem::{Afem, Level};
 use crate::config::{Case, Run, Setup};
 use crate::error::{Error, Result};
 use crate::formula::Formula;
 use twox_hash::XxHash3_128;
 
-/// This many digits of a fingerprint tell the stages in one folder apart.
-const STAGE_DIGITS: usize = 8;
+/// This many digits of a fingerprint tell the drafts in one folder apart.
+const DRAFT_DIGITS: usize = 8;
 
 pub struct Job<'a> {
     pub case: &'a Case,
@@ -67,7 +67,7 @@ impl<'a> Job<'a> {
     }
 
     /// The folder under `partial/` of the run with this fingerprint.
-    pub fn stage_name(&self, fingerprint: &str) -> String {
-        format!("{}+{}", self.folder.replace('/', "+"), &fingerprint[..STAGE_DIGITS])
+    pub fn draft_name(&self, fingerprint: &str) -> String {
+        format!("{}+{}", self.folder.replace('/', "+"), &fingerprint[..DRAFT_DIGITS])
     }
 }

@@ -1,7 +1,7 @@
 //! A whole study from a program.
 
-use super::job::Job;
-use super::schedule::{self, Progress, Schedule, notes};
+use super::request::{Event, Request};
+use super::schedule::{Results, Schedule};
 use crate::afem::Snapshot;
 use crate::config::{Config, OwnRule, Supplied};
 use crate::error::{Error, Result};
@@ -24,7 +24,7 @@ use std::sync::Arc;
 /// ```
 pub struct Study {
     config: Config,
-    interrupt: Interrupt,
+    interrupt: Option<Interrupt>,
 }
 
 /// Collects a config, and the meshes and marking rules that it refers to.
@@ -102,36 +102,8 @@ impl StudyBuilder {
     /// For any mistake in the config, its meshes or the overrides.
     pub fn build(self) -> Result<Study> {
         let text = self.text.map_or_else(|| Config::read(&self.path), Ok)?;
-        Config::parse(&text, &self.path, &self.overrides, &self.supplied)
-            .map(|config| Study { config, interrupt: Interrupt::default() })
-    }
-}
-
-/// Keeps the last level of each run, if they are wanted.
-struct Collector<'a> {
-    /// By the folder of the run.
-    snapshots: Option<HashMap<String, Snapshot>>,
-    is_interrupted: &'a dyn Fn() -> bool,
-    interrupt: &'a Interrupt,
-}
-
-impl Progress for Collector<'_> {
-    fn wants_snapshots(&self) -> bool {
-        self.snapshots.is_some()
-    }
-
-    fn ended(&mut self, job: &Job, last: Option<Snapshot>) {
-        if let (Some(snapshots), Some(last)) = (&mut self.snapshots, last) {
-            snapshots.insert(job.folder.clone(), last);
-        }
-    }
-
-    fn interrupted(&self) -> bool {
-        (self.is_interrupted)() || self.interrupt.is_requested()
-    }
-
-    fn interrupt(&self) -> Interrupt {
-        self.interrupt.clone()
+        let config = Config::parse(&text, &self.path, &self.overrides, &self.supplied)?;
+        Ok(Study { config, interrupt: None })
     }
 }
 
@@ -161,12 +133,12 @@ impl Study {
 
     /// Lets another thread end the study, within a level if need be.
     pub fn interrupted_by(self, interrupt: Interrupt) -> Self {
-        Self { interrupt, ..self }
+        Self { interrupt: Some(interrupt), ..self }
     }
 
     /// Warnings about the meshes and the data that do not stop a run.
     pub fn notes(&self) -> Vec<String> {
-        notes(&self.config)
+        self.config.notes()
     }
 
     /// Computes all runs, and writes the tables, figures and report into the folder `out`. A run
@@ -175,13 +147,11 @@ impl Study {
     /// # Errors
     /// If a run is sure to exceed the memory, or the folder cannot be written.
     pub fn run(&self, out: impl AsRef<Path>) -> Result<Vec<RunSummary>> {
-        let collector =
-            Collector { snapshots: None, is_interrupted: &|| false, interrupt: &self.interrupt };
-        self.collect(Some(out.as_ref()), collector).map(|results| results.runs)
+        self.collect(Some(out.as_ref()), false, || false).map(|results| results.runs)
     }
 
     /// As [`run`](Self::run), but it also returns the results, and writes nothing without a folder.
-    /// It ends after the level at hand once it `is_interrupted`.
+    /// Between levels it asks whether it `is_interrupted`, and if so requests its [`Interrupt`].
     ///
     /// # Errors
     /// As for [`run`](Self::run).
@@ -190,22 +160,29 @@ impl Study {
         out: Option<&Path>,
         is_interrupted: impl Fn() -> bool,
     ) -> Result<StudyResults> {
-        self.collect(
-            out,
-            Collector {
-                snapshots: Some(HashMap::new()),
-                is_interrupted: &is_interrupted,
-                interrupt: &self.interrupt,
-            },
-        )
+        self.collect(out, true, is_interrupted)
     }
 
-    fn collect(&self, out: Option<&Path>, mut collector: Collector) -> Result<StudyResults> {
+    fn collect(
+        &self,
+        out: Option<&Path>,
+        wants_snapshots: bool,
+        is_interrupted: impl Fn() -> bool,
+    ) -> Result<StudyResults> {
+        let interrupt = self.interrupt.clone().unwrap_or_default();
+        let request = Request { out, interrupt, wants_snapshots, ..Request::default() };
+        let ask = || is_interrupted().then(|| request.interrupt.request());
+        ask();
+        let mut snapshots = HashMap::new();
         let schedule = Schedule::new(&self.config)?;
-        let schedule::Results { cases, failures, warnings, files } =
-            schedule.run(out, false, None, &mut collector)?;
+        let Results { cases, failures, warnings, files } =
+            schedule.run(&request, |job, event| {
+                ask();
+                if let Event::Ended(Some(last)) = event {
+                    snapshots.insert(job.folder.clone(), *last);
+                }
+            })?;
         let findings = terminal::results(&cases, out);
-        let mut snapshots = collector.snapshots.unwrap_or_default();
         let mut runs = Vec::new();
         for result in cases {
             runs.extend(result.runs.into_iter().map(|run| RunSummary {
@@ -217,13 +194,8 @@ impl Study {
                 last: snapshots.remove(&run.folder),
             }));
         }
-        Ok(StudyResults {
-            runs,
-            findings,
-            warnings: [self.notes(), warnings].concat(),
-            failures,
-            files,
-        })
+        let warnings = [self.notes(), warnings].concat();
+        Ok(StudyResults { runs, findings, warnings, failures, files })
     }
 }
 

@@ -1,7 +1,7 @@
 //! A study: every run of every case of a config, computed into one output folder or into memory.
 
-mod answering;
 mod compute;
+mod draft;
 mod drawings;
 mod earlier;
 mod exhibits;
@@ -13,16 +13,15 @@ mod library;
 mod plan;
 mod publish;
 mod remarks;
+mod request;
 mod schedule;
-mod sink;
-mod stage;
 mod stored;
 #[cfg(test)]
 mod tests;
 
 pub use library::{RunSummary, Study, StudyBuilder, StudyResults};
 
-pub(crate) use compute::Finished;
 pub(crate) use files::REPORT;
 pub(crate) use job::Job;
-pub(crate) use schedule::{Progress, Schedule, Shard, notes};
+pub(crate) use request::{Event, Request, Shard};
+pub(crate) use schedule::Schedule;

@@ -9,7 +9,7 @@ use crate::solve::Solver;
 use crate::{memory, text};
 use std::collections::HashSet;
 
-/// File systems allow 255 bytes in a name, and that of a stage joins three of ours.
+/// File systems allow 255 bytes in a name, and that of a draft joins three of ours.
 const MAX_FOLDER_BYTES: usize = 70;
 
 /// Windows keeps these names for devices, with or without a number.

@@ -1,5 +1,6 @@
 //! The files that cover the whole study, and the move of all results into place.
 
+use super::draft::Draft;
 use super::exhibits::{self, MAX_SHOWN, spread};
 use super::files::{GAINS, LATEX, REPORT, RESOLVED, STATUS, SUMMARY};
 use super::folder::{Folder, Move};
@@ -16,7 +17,8 @@ use crate::report::tables::summary;
 use crate::report::tables::{self, Row};
 use std::collections::HashSet;
 
-const STAGE: &str = "study";
+/// The name of the draft for the files of the whole study.
+const DRAFT: &str = "study";
 
 /// The tables, the charts and the report.
 pub fn overall_files(config: &Config, cases: &[CaseResult], warnings: &[String]) -> Files {
@@ -44,9 +46,10 @@ pub fn publish(
     cases: &[CaseResult],
     files: &Files,
 ) -> Result<()> {
-    let mut stage = folder.stage(STAGE)?;
-    files.iter().try_for_each(|(name, bytes)| stage.write(name, bytes))?;
-    config.copies.iter().try_for_each(|copy| stage.write(&copy.name, &copy.bytes))?;
+    let path = folder.draft_path(DRAFT);
+    let mut draft = Draft::new(Some(path.clone()))?;
+    files.iter().try_for_each(|(name, bytes)| draft.write(name, bytes))?;
+    config.copies.iter().try_for_each(|copy| draft.write(&copy.name, &copy.bytes))?;
 
     let runs = || cases.iter().flat_map(|result| &result.runs);
     let mut moves = Vec::new();
@@ -62,16 +65,13 @@ pub fn publish(
             }
         }
     }
-    moves.extend(
-        stage.files.iter().map(|file| Move { from: stage.path().join(file), to: file.clone() }),
-    );
-    drop(stage);
+    moves.extend(draft.files.into_iter().map(|to| Move { from: path.join(&to), to }));
     folder.commit(&moves, kept, STATUS)?;
     // A study that was stopped may have been started with the wrong flags, so it spares the
-    // stages of other settings.
+    // drafts of other settings.
     let finished = runs().all(|run| run.status.finished);
-    let own: HashSet<String> = jobs.iter().map(|job| job.stage_name(&job.fingerprint)).collect();
-    folder.clear_stages(|name| finished || name == STAGE || own.contains(name))
+    let own: HashSet<String> = jobs.iter().map(|job| job.draft_name(&job.fingerprint)).collect();
+    folder.clear_drafts(|name| finished || name == DRAFT || own.contains(name))
 }
 
 fn tables(cases: &[CaseResult]) -> Files {

@@ -1,51 +1,16 @@
 //! Working through the jobs of a study: all of them, a share, or those that are left.
 
-use super::compute::{Ending, Finished, compute};
+use super::compute::compute;
+use super::draft::{self, Draft};
 use super::folder::Folder;
 use super::job::Job;
-use super::sink::Sink;
+use super::request::{Event, Request, Shard};
 use super::{plan, publish, stored};
-use crate::afem::Snapshot;
-use crate::config::{Config, with_setup};
+use crate::config::Config;
 use crate::error::{Error, Result};
-use crate::interrupt::Interrupt;
 use crate::record::Record;
-use crate::report::results::{CaseResult, Files, Location, RunResult};
+use crate::report::results::{CaseResult, Files, RunResult};
 use crate::report::tables::{self, Row};
-use std::ops::ControlFlow;
-use std::path::Path;
-
-/// One of several processes that share the runs between them.
-#[derive(Clone, Copy, Debug)]
-pub struct Shard {
-    /// From 1 to `count`.
-    pub index: usize,
-    pub count: usize,
-}
-
-/// Follows a study as it goes.
-pub trait Progress {
-    /// A run is kept from an earlier start.
-    fn skipped(&mut self, _job: &Job) {}
-
-    fn level(&mut self, _job: &Job, _level: &Finished) {}
-
-    fn wants_snapshots(&self) -> bool {
-        false
-    }
-
-    fn ended(&mut self, job: &Job, last: Option<Snapshot>);
-
-    /// Asked between two levels.
-    fn interrupted(&self) -> bool {
-        self.interrupt().is_requested()
-    }
-
-    /// Heeded within a level too.
-    fn interrupt(&self) -> Interrupt {
-        Interrupt::default()
-    }
-}
 
 pub struct Schedule<'a> {
     config: &'a Config,
@@ -74,72 +39,55 @@ impl<'a> Schedule<'a> {
         self.jobs.iter().skip(index - 1).step_by(count)
     }
 
-    /// Computes the runs. Unless this is a shard, the results then replace those in `out`, also
-    /// after an interruption or when runs have failed. Without `out`, nothing is written.
+    /// Computes the runs. Unless this is a shard, the results then replace those in the folder,
+    /// also after an interruption or when runs have failed.
     pub fn run(
         &self,
-        out: Option<&Path>,
-        resume: bool,
-        shard: Option<Shard>,
-        progress: &mut dyn Progress,
+        request: &Request,
+        mut follow: impl FnMut(&Job, Event),
     ) -> Result<Results<'a>> {
-        let planned = || plan::planned_files(self.config, &self.jobs);
-        let open = |out| Folder::open(out, shard.is_some(), &planned());
-        let mut folder = out.map(open).transpose()?;
-        let mut live = match &mut folder {
-            Some(folder) if shard.is_none() => folder.live(Record::FILE)?,
+        let is_shard = request.shard.is_some();
+        let open = |out| Folder::open(out, is_shard, &plan::planned_files(self.config, &self.jobs));
+        let mut folder = request.out.map(open).transpose()?;
+        let live = match &mut folder {
+            Some(folder) if !is_shard => folder.live(Record::FILE)?,
             _ => None,
         };
-        let mut tell = |lines: &[u8]| live.as_mut().map_or(Ok(()), |journal| journal.append(lines));
-        tell(&tables::header::<Record>())?;
+        let tell =
+            |lines: Vec<u8>| live.as_ref().map_or(Ok(()), |path| draft::append(path, &lines));
+        tell(tables::header::<Record>())?;
 
         let mut results = Results::default();
-        for job in self.share(shard) {
-            let lines = |records: &[Record]| tables::lines(&job.case.name, &job.run.name, records);
-            if let Some(earlier) =
-                folder.as_ref().filter(|_| resume).and_then(|folder| stored::finished(folder, job))
-            {
-                tell(&lines(&earlier.records))?;
-                progress.skipped(job);
-                results.add(job, earlier);
-                continue;
-            }
-            let mut in_memory = None;
-            if !progress.interrupted() {
-                let wants_snapshot = progress.wants_snapshots();
-                let interrupt = progress.interrupt();
-                let mut listener = |level: Finished| {
-                    tell(&lines(std::slice::from_ref(level.record)))?;
-                    progress.level(job, &level);
-                    Ok(if progress.interrupted() {
-                        ControlFlow::Break(())
-                    } else {
-                        ControlFlow::Continue(())
-                    })
+        for job in self.share(request.shard) {
+            let resumed = folder.as_ref().filter(|_| request.resume);
+            let mut result = resumed.and_then(|folder| stored::finished(folder, job));
+            if let Some(earlier) = &result {
+                tell(tables::lines(job.case, job.run, &earlier.records))?;
+                follow(job, Event::Skipped);
+            } else if !request.interrupt.is_requested() {
+                let mut listener = |event: Event| {
+                    if let Event::Level { record, .. } = event {
+                        tell(tables::lines(job.case, job.run, std::slice::from_ref(record)))?;
+                    }
+                    follow(job, event);
+                    Ok(())
                 };
-                let mut sink = match &mut folder {
-                    Some(folder) => Sink::on_disk(folder.stage(&job.stage_name(&job.fingerprint))?),
-                    None => Sink::in_memory(),
-                };
-                let Ending { failure, snapshot } =
-                    compute(job, &mut sink, &mut listener, interrupt, wants_snapshot)?;
-                if let Sink::Memory { files, .. } = sink {
-                    in_memory = stored::load(job, Location::Memory(files), &job.fingerprint);
-                }
+                let name = job.draft_name(&job.fingerprint);
+                let mut draft = Draft::new(folder.as_ref().map(|folder| folder.draft_path(&name)))?;
+                let failure = compute(job, request, &mut draft, &mut listener)?;
                 results.failures.extend(failure.map(|error| error.at(job.name())));
-                progress.ended(job, snapshot);
+                if folder.is_none() {
+                    result = stored::load(job, draft.location, &job.fingerprint);
+                }
             }
-            let result = in_memory.or_else(|| stored::latest(folder.as_ref()?, job));
-            results.add(
-                job,
-                result.unwrap_or_else(|| RunResult::not_started(job.run, job.folder.clone())),
-            );
+            let result = result.or_else(|| stored::latest(folder.as_ref()?, job));
+            let not_started = || RunResult::not_started(job.run, job.folder.clone());
+            results.add(job, result.unwrap_or_else(not_started));
         }
-        drop(live);
         results.failures.extend(results.cases.iter_mut().filter_map(CaseResult::cross_check));
-        if shard.is_none() {
-            results.files =
-                publish::overall_files(self.config, &results.cases, &self.warnings(&results));
+        if !is_shard {
+            let warnings = self.warnings(&results);
+            results.files = publish::overall_files(self.config, &results.cases, &warnings);
             if let Some(folder) = folder {
                 publish::publish(folder, self.config, &self.jobs, &results.cases, &results.files)?;
             }
@@ -159,24 +107,10 @@ impl<'a> Schedule<'a> {
             ));
         }
         warnings.extend(results.failures.iter().map(Error::to_string));
-        warnings.extend(notes(self.config));
+        warnings.extend(self.config.notes());
         warnings.extend(results.warnings.iter().cloned());
         warnings
     }
-}
-
-/// The warnings about meshes and data, each once.
-pub fn notes(config: &Config) -> Vec<String> {
-    let mut notes: Vec<String> = Vec::new();
-    for case in &config.cases {
-        let own: Vec<&str> = with_setup!(&case.setup, setup => setup.problem.notes().collect());
-        for note in own {
-            if !notes.iter().any(|known| known == note) {
-                notes.push(note.into());
-            }
-        }
-    }
-    notes
 }
 
 impl<'a> Results<'a> {

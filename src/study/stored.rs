@@ -1,14 +1,23 @@
 //! Reading a run back from its files.
 
+use super::draft::stays_inside;
 use super::earlier;
 use super::files::STATUS;
 use super::folder::Folder;
 use super::job::Job;
-use super::stage::stays_inside;
 use crate::report::results::{Location, RunResult, Status};
 use crate::report::tables::{self, Row};
 
-/// The most complete result of a job with this version, whether staged or from an earlier study.
+impl Location {
+    pub(super) fn read(&self, name: &str) -> Option<Vec<u8>> {
+        match self {
+            Self::Disk(folder) => std::fs::read(folder.join(name)).ok(),
+            Self::Memory(files) => files.get(name).cloned(),
+        }
+    }
+}
+
+/// The most complete result of a job with this version, whether in a draft or from an earlier study.
 pub fn latest<'a>(folder: &Folder, job: &Job<'a>) -> Option<RunResult<'a>> {
     with_fingerprint(folder, job, &job.fingerprint)
 }
@@ -29,17 +38,20 @@ fn with_fingerprint<'a>(
     job: &Job<'a>,
     fingerprint: &str,
 ) -> Option<RunResult<'a>> {
-    let places = [folder.path(&job.folder), folder.stage_path(&job.stage_name(fingerprint))];
+    let places = [folder.path(&job.folder), folder.draft_path(&job.draft_name(fingerprint))];
     let found =
         places.into_iter().filter_map(|place| load(job, Location::Disk(place), fingerprint));
-    // Of two finished runs, the staged one is the later.
+    // Of two finished runs, that in a draft is the later.
     found.max_by_key(|run| if run.status.finished { usize::MAX } else { run.records.len() })
 }
 
 /// The run stored at `location`, if it has this fingerprint and all its files are there.
 pub fn load<'a>(job: &Job<'a>, location: Location, fingerprint: &str) -> Option<RunResult<'a>> {
     let status: Status = toml::from_str(str::from_utf8(&location.read(STATUS)?).ok()?).ok()?;
-    let is_there = |file: &String| stays_inside(file) && location.has(file);
+    let is_there = |file: &String| match &location {
+        Location::Disk(folder) => stays_inside(file) && folder.join(file).is_file(),
+        Location::Memory(_) => true,
+    };
     if status.fingerprint != fingerprint || !status.files.iter().all(is_there) {
         return None;
     }

@@ -1,14 +1,8 @@
-use super::{Job, Progress, Schedule};
-use crate::afem::Snapshot;
+use super::{Request, Schedule, Study};
 use crate::config::{AnySetup, Config, Supplied};
 use crate::problem::Data;
+use std::cell::Cell;
 use std::path::Path;
-
-struct Silent;
-
-impl Progress for Silent {
-    fn ended(&mut self, _: &Job, _: Option<Snapshot>) {}
-}
 
 /// No formula is known to do it, so the source is a closure with a disk that the first levels step over.
 #[test]
@@ -25,11 +19,24 @@ fn a_contradiction_takes_the_certificates_from_all_rows_of_a_run() {
 
     let folder = tempfile::tempdir().unwrap();
     let schedule = Schedule::new(&config).unwrap();
-    let results = schedule.run(Some(folder.path()), false, None, &mut Silent).unwrap();
+    let request = Request { out: Some(folder.path()), ..Request::default() };
+    let results = schedule.run(&request, |_, _| {}).unwrap();
     let failure = results.failures[0].to_string();
     assert!(failure.contains("contradict each other: level 1 puts the energy above"), "{failure}");
     for file in ["convergence.csv", "default/uniform/convergence.csv"] {
         let rows = std::fs::read_to_string(folder.path().join(file)).unwrap();
         assert_eq!((rows.lines().count(), rows.matches(",false,").count()), (6, 5), "{rows}");
     }
+}
+
+#[test]
+fn a_closure_ends_one_computation_after_its_level_and_not_the_next() {
+    let text = "mesh.shape = 'square'\nproblem = { mass = [1, 2], source = 1 }\nstop.max_level = 3";
+    let study = Study::from_text(text, "a.toml").build().unwrap();
+    let levels = |allowed: usize| -> Vec<usize> {
+        let asked = Cell::new(0);
+        let results = study.compute(None, || asked.replace(asked.get() + 1) >= allowed).unwrap();
+        results.runs.iter().map(|run| run.records.len()).collect()
+    };
+    assert_eq!([0, 2, 99].map(levels), [[0, 0], [2, 0], [4, 4]]);
 }

@@ -4,7 +4,7 @@ use super::overview::Table;
 use super::settled::{self, UNSETTLED, settled};
 use crate::config::{Case, with_setup};
 use crate::quantity::{Interval, Kind};
-use crate::report::results::{Best, GroupMass, HeatFlow, Quantity};
+use crate::report::results::{Best, GroupMass, HeatFlow, QuantityRow};
 use crate::text::brief;
 
 /// The masses of more groups than this are left to `groups.csv`.
@@ -35,7 +35,7 @@ pub fn masses(case: &Case, best: &Best) -> Option<Table> {
 /// What `[[quantity]]` asks for.
 pub fn quantities(case: &Case, best: &Best) -> Option<Table> {
     let kinds: Vec<Option<Kind>> = with_setup!(&case.setup, setup => setup.questions.iter().map(|question| question.kind()).collect());
-    let row = |(quantity, kind): (&Quantity, Option<Kind>)| {
+    let row = |(quantity, kind): (&QuantityRow, Option<Kind>)| {
         let unit =
             if kind == Some(Kind::HeatFlow) { case.output.heat_suffix() } else { String::new() };
         let (value, assurance) = match (quantity.lower.zip(quantity.upper), quantity.value) {

@@ -66,7 +66,7 @@ pub struct GroupMass {
 
 /// A number that the config asks for, on the last level.
 #[derive(Clone, Debug, Default)]
-pub struct Quantity {
+pub struct QuantityRow {
     pub name: String,
     /// `None` at a point that the curved boundary has left outside the mesh.
     pub value: Option<f64>,
@@ -88,7 +88,7 @@ pub struct RunResult<'a> {
     pub timings: Vec<Timings>,
     pub exact: Vec<ExactErrors>,
     pub groups: Vec<GroupMass>,
-    pub quantities: Vec<Quantity>,
+    pub quantities: Vec<QuantityRow>,
 }
 
 pub struct CaseResult<'a> {

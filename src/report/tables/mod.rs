@@ -4,8 +4,9 @@ pub mod fields;
 pub mod summary;
 
 use crate::afem::Timings;
+use crate::config::{Case, Run};
 use crate::record::Record;
-use crate::report::results::{CaseResult, GroupMass, Quantity, RunResult};
+use crate::report::results::{CaseResult, GroupMass, QuantityRow, RunResult};
 use crate::verify::ExactErrors;
 
 pub trait Cell: Sized {
@@ -96,7 +97,7 @@ row!(ExactErrors, "exact.csv":
     level, dofs, discrete_error, discrete_gap, a_priori_sum, projection_term, trace_term, flux_term,
     norm_term, geometry_term, total_error, gap, data_term);
 row!(GroupMass, "groups.csv": group, measure, insulated_measure, mass, change);
-row!(Quantity, "quantities.csv": name, value, lower, upper, certified, change);
+row!(QuantityRow, "quantities.csv": name, value, lower, upper, certified, change);
 
 /// Lines of cells as CSV.
 pub fn csv<L: IntoIterator<Item = impl AsRef<[u8]>>>(
@@ -113,8 +114,8 @@ pub fn header<R: Row>() -> Vec<u8> {
     csv([["case", "run"].iter().chain(R::COLUMNS)])
 }
 
-pub fn lines<R: Row>(case: &String, run: &String, rows: &[R]) -> Vec<u8> {
-    csv(rows.iter().map(|row| [case.show(), run.show()].into_iter().chain(row.cells())))
+pub fn lines<R: Row>(case: &Case, run: &Run, rows: &[R]) -> Vec<u8> {
+    csv(rows.iter().map(|row| [case.name.show(), run.name.show()].into_iter().chain(row.cells())))
 }
 
 /// The rows of a file with this header; `None` if it is anything else. An earlier version may
@@ -141,7 +142,7 @@ pub fn joined<'a, R: Row + 'a>(
     let mut file = header::<R>();
     for result in cases {
         for run in &result.runs {
-            file.extend(lines(&result.case.name, &run.run.name, rows(run)));
+            file.extend(lines(result.case, run.run, rows(run)));
         }
     }
     file
