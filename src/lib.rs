@@ -69,6 +69,8 @@ pub use mesh::{Block, Cells, Mesh, MeshBuilder};
 pub use problem::{Condition, Data, Groups, Insulation, Problem, ProblemBuilder, Region, Wall};
 pub use quantity::{Answer, Interval, Quantity};
 pub use record::Record;
+#[cfg(feature = "study")]
+pub use report::tables::{Table, TableValue};
 pub use solve::{Solver, UpperBound};
 #[cfg(feature = "study")]
 pub use study::{RunSummary, Study, StudyBuilder, StudyResults};

@@ -8,7 +8,8 @@ __version__: str
 
 class Found(TypedDict):
     runs: list[tuple[str, str, dict[str, Any] | None]]  # case, run, and the last level
-    files: dict[str, bytes]
+    tables: dict[str, dict[str, list[Any]]]  # by file and column, with None for no value
+    report: str
     findings: str
     warnings: list[str]
     failures: list[Error]

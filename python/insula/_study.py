@@ -1,8 +1,6 @@
 """What a study returns."""
 
-import csv
 import html
-import io
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -16,25 +14,22 @@ if TYPE_CHECKING:
 
 Table = dict[str, NDArray[Any]]
 
-# These stay text even where they look like numbers.
-TEXT_COLUMNS = {"case", "run", "name", "group", "folder", "refine", "marking", "stop"}
+# These are text even where no row has a value to show it.
+TEXT_COLUMNS = {"case", "run", "name", "group", "marking"}
 
 
-def _column(name: str, cells: list[str]) -> NDArray[Any]:
+def _column(name: str, values: list[Any]) -> NDArray[Any]:
     if name in TEXT_COLUMNS:
-        # The apostrophe only keeps a spreadsheet from running the cell.
-        guarded = [cell[:1] == "'" and cell[1:].lstrip()[:1] in tuple("=+-@") for cell in cells]
-        return np.array([cell[skip:] for cell, skip in zip(cells, guarded, strict=True)], dtype=str)
-    if name == "certified":
-        return np.array([cell == "true" for cell in cells], dtype=bool)
-    if all(cell.isdigit() for cell in cells):
-        return np.array(cells, dtype=np.int64)
-    return np.array([cell or "nan" for cell in cells], dtype=np.float64)
+        return np.array([value or "" for value in values], dtype=str)
+    if not values:
+        return np.zeros(0, dtype=bool if name == "certified" else np.int64)
+    if all(type(value) is int for value in values):
+        return np.array(values, dtype=np.int64)
+    return np.array([np.nan if value is None else value for value in values])
 
 
-def _table(file: bytes) -> Table:
-    header, *rows = list(csv.reader(io.StringIO(file.decode()))) or [[]]
-    return {name: _column(name, [row[k] for row in rows]) for k, name in enumerate(header)}
+def _table(columns: dict[str, list[Any]]) -> Table:
+    return {name: _column(name, values) for name, values in columns.items()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,14 +81,14 @@ class Study:
     @classmethod
     def _of(cls, found: "Found") -> "Study":
         names = ("convergence", "summary", "timings", "groups", "quantities", "gain", "exact")
-        tables = {name: _table(found["files"].get(f"{name}.csv", b"")) for name in names}
+        tables = {name: _table(found["tables"].get(f"{name}.csv", {})) for name in names}
         levels = tables["convergence"]
         runs = []
         for case, name, last in found["runs"]:
             is_own = (levels["case"] == case) & (levels["run"] == name)
             own = {column: values[is_own] for column, values in levels.items()}
             runs.append(Run(case, name, own, level_of(last) if last else None))
-        report = found["files"]["report.html"].decode()
+        report = found["report"]
         findings = found["findings"].strip()
         return cls(runs, findings=findings, warnings=found["warnings"], report=report, **tables)
 

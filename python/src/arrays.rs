@@ -1,9 +1,9 @@
-//! Meshes from NumPy's arrays, and levels to them. All arrays are flat.
+//! Meshes from NumPy's arrays, and levels and tables to Python. All arrays are flat.
 
-use insula::{Cells, Snapshot};
+use insula::{Cells, Snapshot, Table, TableValue};
 use numpy::{IntoPyArray, PyReadonlyArray1};
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
+use pyo3::types::{PyDict, PyList};
 
 type Numbers<'py> = PyReadonlyArray1<'py, i64>;
 
@@ -59,4 +59,23 @@ pub fn of_level(py: Python<'_>, level: Snapshot) -> PyResult<Bound<'_, PyDict>> 
         fields.set_item(name, values.into_pyarray(py))?;
     }
     Ok(fields)
+}
+
+/// The values of each column, with `None` where a row has none.
+pub fn of_table<'py>(py: Python<'py>, table: &Table) -> PyResult<Bound<'py, PyDict>> {
+    let columns = PyDict::new(py);
+    for (index, name) in table.columns.iter().enumerate() {
+        let values = PyList::empty(py);
+        for row in &table.rows {
+            match &row[index] {
+                TableValue::Text(text) => values.append(text),
+                TableValue::Flag(flag) => values.append(flag),
+                TableValue::Count(count) => values.append(count),
+                TableValue::Number(number) => values.append(number),
+                _ => values.append(py.None()),
+            }?;
+        }
+        columns.set_item(name, values)?;
+    }
+    Ok(columns)
 }

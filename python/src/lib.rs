@@ -6,10 +6,10 @@ mod worker;
 
 use insula::{Error, ErrorKind, Study};
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyDict};
+use pyo3::types::PyDict;
 use std::ffi::OsString;
 use std::path::PathBuf;
-use worker::Task;
+use worker::Worker;
 
 pyo3::import_exception!(insula._errors, InputError);
 pyo3::import_exception!(insula._errors, ComputationError);
@@ -53,22 +53,23 @@ fn run<'py>(
     for (name, mesh) in meshes {
         builder = builder.mesh(&name, mesh.into_cells()?);
     }
-    let results = Task { builder, out, threads }.run(py, &rules)?;
+    let results = Worker { builder, out, threads }.run(py, &rules)?;
 
     let mut runs = Vec::new();
     for run in results.runs {
         let last = run.last.map(|last| arrays::of_level(py, last)).transpose()?;
         runs.push((run.case, run.run, last));
     }
-    let files = PyDict::new(py);
-    for (name, bytes) in &results.files {
-        files.set_item(name, PyBytes::new(py, bytes))?;
+    let tables = PyDict::new(py);
+    for (file, table) in &results.tables {
+        tables.set_item(file, arrays::of_table(py, table)?)?;
     }
     let failures: Vec<_> =
         results.failures.iter().map(|error| exception(error).into_value(py)).collect();
     let found = PyDict::new(py);
     found.set_item("runs", runs)?;
-    found.set_item("files", files)?;
+    found.set_item("tables", tables)?;
+    found.set_item("report", String::from_utf8_lossy(&results.files["report.html"]))?;
     found.set_item("findings", results.findings)?;
     found.set_item("warnings", results.warnings)?;
     found.set_item("failures", failures)?;

@@ -15,7 +15,7 @@ use std::time::Duration;
 /// How long Ctrl-C may go unnoticed.
 const PATIENCE: Duration = Duration::from_millis(50);
 
-pub struct Task {
+pub struct Worker {
     pub builder: StudyBuilder,
     pub out: Option<PathBuf>,
     /// Zero for one on each core.
@@ -33,7 +33,7 @@ enum Message {
     Done(Result<StudyResults, Error>),
 }
 
-impl Task {
+impl Worker {
     pub fn run(
         self,
         py: Python<'_>,

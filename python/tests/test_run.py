@@ -67,6 +67,21 @@ def test_the_tables_are_those_of_the_command():
         study.run("elements")
 
 
+def test_each_table_has_the_types_and_values_of_its_file():
+    config = SQUARE | {
+        "problem": {"mass": 4, "source": 1, "insulation": ["optimal", "even"]},
+        "quantity": [{"kind": "mean_temperature"}, {"kind": "temperature", "at": [0, 0]}],
+        "run": [{"order": [1, 2]}, {"refine": "uniform"}],
+        "stop": {"max_level": 2},
+    }
+    study = insula.run(config, out="out")
+    for name in ("convergence", "summary", "timings", "groups", "quantities", "gain"):
+        expected = pandas.read_csv(f"out/{name}.csv", float_precision="round_trip")
+        expected = expected.fillna({"marking": ""})
+        found = pandas.DataFrame(getattr(study, name))
+        pandas.testing.assert_frame_equal(found, expected, check_exact=True)
+
+
 def test_a_study_shows_its_findings_and_figures():
     study = insula.run(SQUARE | {"quantity": [{"kind": "mean_temperature"}]}, set="stop.gap=1e-3")
     assert study.quantities["lower"][0] <= 5 / 12 <= study.quantities["upper"][0]

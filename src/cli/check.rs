@@ -3,7 +3,7 @@
 use crate::config::{Case, Config, with_setup};
 use crate::mesh::Group;
 use crate::problem::{PartSize, Problem};
-use crate::report::findings::overview::Table;
+use crate::report::findings::overview::TextTable;
 use crate::report::formats::terminal::table;
 use crate::text::{self, brief};
 
@@ -36,12 +36,13 @@ fn parts<const D: usize>(problem: &Problem<D>) -> String {
         vec![name, kind.into(), text::count(count), brief(measure, 12)]
     };
     let mut parts =
-        Table { header: vec!["boundary part", "kind", "sides", side_size], rows: Vec::new() };
+        TextTable { header: vec!["boundary part", "kind", "sides", side_size], rows: Vec::new() };
     for (part, PartSize { sides, measure }) in problem.parts_in_use() {
         parts.rows.push(row(part.name.clone(), part.kind.name(), sides, measure));
     }
 
-    let mut groups = Table { header: vec!["group", "of", "count", "measure"], rows: Vec::new() };
+    let mut groups =
+        TextTable { header: vec!["group", "of", "count", "measure"], rows: Vec::new() };
     let mut list = |group: &Group<u32>, kind: &str, measure: &dyn Fn(usize) -> f64| {
         let total = group.members.iter().map(|&member| measure(member as usize)).sum();
         groups.rows.push(row(group.name_and_number(""), kind, group.members.len(), total));

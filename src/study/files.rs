@@ -4,7 +4,7 @@ use crate::afem::Timings;
 use crate::record::Record;
 pub use crate::report::results::INSULATION;
 use crate::report::results::{GroupMass, QuantityRow};
-use crate::report::tables::Row;
+use crate::report::tables::{GAINS, Row, SUMMARY};
 use crate::verify::ExactErrors;
 
 /// Written last, so that a run with this file is whole.
@@ -18,8 +18,6 @@ pub const LAYER: &str = "layer.csv";
 pub const VOLUME: &str = "volume.vtu";
 pub const BOUNDARY: &str = "boundary.vtu";
 
-pub const SUMMARY: &str = "summary.csv";
-pub const GAINS: &str = "gain.csv";
 pub const LATEX: &str = "convergence.tex";
 pub const RESOLVED: &str = "resolved.toml";
 pub const REPORT: &str = "report.html";
@@ -30,17 +28,9 @@ const TABLES: [&str; 5] =
 
 /// What a run may write whatever its levels.
 pub fn of_run() -> impl Iterator<Item = &'static str> {
-    TABLES.into_iter().chain([
-        STATUS,
-        TEMPERATURE,
-        INSULATION,
-        PROFILE,
-        SURFACE,
-        THICKNESS,
-        LAYER,
-        VOLUME,
-        BOUNDARY,
-    ])
+    let pictures = [TEMPERATURE, INSULATION, PROFILE, SURFACE];
+    let fields = [THICKNESS, LAYER, VOLUME, BOUNDARY];
+    TABLES.into_iter().chain([STATUS]).chain(pictures).chain(fields)
 }
 
 /// What a study may write at the top of its folder.

@@ -9,6 +9,7 @@ use crate::interrupt::Interrupt;
 use crate::mesh::Cells;
 use crate::record::Record;
 use crate::report::formats::terminal;
+use crate::report::tables::{self, Table};
 use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -70,6 +71,8 @@ pub struct StudyResults {
     pub failures: Vec<Error>,
     /// The tables, the charts and the report, by their paths in a result folder.
     pub files: BTreeMap<String, Vec<u8>>,
+    /// The values in the CSV files among these.
+    pub tables: BTreeMap<&'static str, Table>,
 }
 
 impl StudyBuilder {
@@ -183,6 +186,7 @@ impl Study {
                 }
             })?;
         let findings = terminal::results(&cases, out);
+        let tables = tables::of_study(&cases);
         let mut runs = Vec::new();
         for result in cases {
             runs.extend(result.runs.into_iter().map(|run| RunSummary {
@@ -195,7 +199,7 @@ impl Study {
             }));
         }
         let warnings = [self.notes(), warnings].concat();
-        Ok(StudyResults { runs, findings, warnings, failures, files })
+        Ok(StudyResults { runs, findings, warnings, failures, files, tables })
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::draft::Draft;
 use super::exhibits::{self, MAX_SHOWN, spread};
-use super::files::{GAINS, LATEX, REPORT, RESOLVED, STATUS, SUMMARY};
+use super::files::{LATEX, REPORT, RESOLVED, STATUS};
 use super::folder::{Folder, Move};
 use super::job::Job;
 use super::plan::{case_folder, family_folder};
@@ -11,10 +11,8 @@ use crate::error::Result;
 use crate::report::charts;
 use crate::report::formats::html::{Charts, Report};
 use crate::report::formats::latex;
-use crate::report::results::gain;
-use crate::report::results::{CaseResult, Files, Location, RunResult};
-use crate::report::tables::summary;
-use crate::report::tables::{self, Row};
+use crate::report::results::{CaseResult, Files, Location};
+use crate::report::tables;
 use std::collections::HashSet;
 
 /// The name of the draft for the files of the whole study.
@@ -22,7 +20,9 @@ const DRAFT: &str = "study";
 
 /// The tables, the charts and the report.
 pub fn overall_files(config: &Config, cases: &[CaseResult], warnings: &[String]) -> Files {
-    let mut files = tables(cases);
+    let tables = tables::of_study(cases);
+    let mut files: Files = tables.iter().map(|(&name, table)| (name.into(), table.csv())).collect();
+    files.insert(LATEX.into(), latex::tables(cases).into_bytes());
     files.insert(RESOLVED.into(), config.resolved.clone().into_bytes());
     let charts = add_charts(&mut files, cases);
     let portraits = exhibits::portraits(cases);
@@ -72,33 +72,6 @@ pub fn publish(
     let finished = runs().all(|run| run.status.finished);
     let own: HashSet<String> = jobs.iter().map(|job| job.draft_name(&job.fingerprint)).collect();
     folder.clear_drafts(|name| finished || name == DRAFT || own.contains(name))
-}
-
-fn tables(cases: &[CaseResult]) -> Files {
-    fn join<'a, R: Row + 'a>(
-        cases: &'a [CaseResult],
-        rows: impl Fn(&'a RunResult) -> &'a [R],
-    ) -> (&'static str, Vec<u8>) {
-        (R::FILE, tables::joined(cases, rows))
-    }
-    let runs = || cases.iter().flat_map(|result| &result.runs);
-    let mut files = vec![
-        join(cases, |run| &run.records),
-        join(cases, |run| &run.timings),
-        join(cases, |run| &run.groups),
-        (SUMMARY, summary::of_runs(cases)),
-        (LATEX, latex::tables(cases).into_bytes()),
-    ];
-    if runs().any(|run| !run.exact.is_empty()) {
-        files.push(join(cases, |run| &run.exact));
-    }
-    if runs().any(|run| !run.quantities.is_empty()) {
-        files.push(join(cases, |run| &run.quantities));
-    }
-    if !gain::gains(cases).is_empty() {
-        files.push((GAINS, summary::of_gains(cases)));
-    }
-    files.into_iter().map(|(name, bytes)| (name.into(), bytes)).collect()
 }
 
 /// Adds the charts of each sweep and of each case, and returns those for the report.

@@ -58,7 +58,7 @@ pub fn of_case(result: &CaseResult) -> Vec<Figure> {
     if let Some(ranking) = Ranking::of(result) {
         let svg = convergence::gap_against_time(title("primal-dual gap against time"), &runs);
         figures.push(Figure { name: "gap-time.svg", svg });
-        figures.push(Figure { name: "ranking.svg", svg: costs::bars(result, &ranking) });
+        figures.push(Figure { name: "ranking.svg", svg: costs::bars(&case.name, &ranking) });
     }
     let mut candidates = [sharpest.run].into_iter().chain(&result.runs).map(|run| &run.exact);
     if let Some(exact) = candidates.find(|exact| !exact.is_empty()) {

@@ -1,6 +1,6 @@
 //! Where the insulation goes and what the config asks about it, as tables and sentences.
 
-use super::overview::Table;
+use super::overview::TextTable;
 use super::settled::{self, UNSETTLED, settled};
 use crate::config::{Case, with_setup};
 use crate::quantity::{Interval, Kind};
@@ -11,7 +11,7 @@ use crate::text::brief;
 const MAX_GROUPS: usize = 20;
 
 /// The mass on each part, if there are several.
-pub fn masses(case: &Case, best: &Best) -> Option<Table> {
+pub fn masses(case: &Case, best: &Best) -> Option<TextTable> {
     let mass = best.last.mass;
     let row = |group: &GroupMass| {
         let per = |measure: f64| {
@@ -29,11 +29,11 @@ pub fn masses(case: &Case, best: &Best) -> Option<Table> {
     let rows: Vec<_> = insulated.map(row).collect();
     let measure = if case.setup.dimension() == 2 { "length" } else { "area" };
     let header = vec!["part", measure, "mass", "mean thickness"];
-    (2..=MAX_GROUPS).contains(&rows.len()).then_some(Table { header, rows })
+    (2..=MAX_GROUPS).contains(&rows.len()).then_some(TextTable { header, rows })
 }
 
 /// What `[[quantity]]` asks for.
-pub fn quantities(case: &Case, best: &Best) -> Option<Table> {
+pub fn quantities(case: &Case, best: &Best) -> Option<TextTable> {
     let kinds: Vec<Option<Kind>> = with_setup!(&case.setup, setup => setup.questions.iter().map(|question| question.kind()).collect());
     let row = |(quantity, kind): (&QuantityRow, Option<Kind>)| {
         let unit =
@@ -56,7 +56,7 @@ pub fn quantities(case: &Case, best: &Best) -> Option<Table> {
         vec![quantity.name.clone(), value, assurance.into()]
     };
     let rows: Vec<_> = best.run.quantities.iter().zip(kinds).map(row).collect();
-    (!rows.is_empty()).then_some(Table { header: vec!["quantity", "value", "bounds"], rows })
+    (!rows.is_empty()).then_some(TextTable { header: vec!["quantity", "value", "bounds"], rows })
 }
 
 /// What an energy means to the user: the heat that is lost, where it is that.

@@ -12,16 +12,16 @@ use crate::report::results::ranking::Ranking;
 use crate::report::results::rate::fitted_rate;
 use crate::report::results::{Best, CaseResult, HeatFlow, RunResult};
 use crate::text::{self, brief};
-use overview::Table;
+use overview::TextTable;
 
 /// One piece of the findings.
 pub enum Item {
     Sentences(Vec<String>),
-    Table(Table),
+    Table(TextTable),
     /// A remark on the tables before it.
     Note(&'static str),
     /// The chart of the gap and the ranking, which is also given as a table.
-    Ranking(Table),
+    Ranking(TextTable),
     /// The pictures of the layer.
     Portrait,
 }
@@ -40,8 +40,8 @@ pub fn of_case(result: &CaseResult) -> Vec<Item> {
     cautions.extend(result.infinite_energy());
     let mut items = vec![Item::Sentences(cautions)];
     if let Some(ranking) = Ranking::of(result) {
-        items.push(Item::Sentences(comparison::sentences(result, &ranking)));
-        items.push(Item::Ranking(comparison::table(result, &ranking)));
+        items.push(Item::Sentences(comparison::sentences(&ranking)));
+        items.push(Item::Ranking(comparison::table(&ranking)));
     }
     items.push(Item::Portrait);
     if let Some(best) = result.sharpest().filter(|_| result.infinite_energy().is_none()) {

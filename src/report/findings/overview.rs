@@ -7,7 +7,7 @@ use crate::report::results::gain::{Gain, gains};
 use crate::report::results::{CaseResult, HeatFlow, RunResult};
 use crate::text::{self, brief};
 
-pub struct Table {
+pub struct TextTable {
     pub header: Vec<&'static str>,
     pub rows: Vec<Vec<String>>,
 }
@@ -28,7 +28,7 @@ fn about(bounds: Interval) -> String {
 }
 
 /// One line for each run of a case, with the best bounds of all its levels.
-pub fn run_table(result: &CaseResult) -> Table {
+pub fn run_table(result: &CaseResult) -> TextTable {
     let is_finite = result.infinite_energy().is_none();
     let row = |run: &RunResult| {
         let last = run.records.last();
@@ -47,11 +47,11 @@ pub fn run_table(result: &CaseResult) -> Table {
         ]
     };
     let header = vec!["run", "dofs", "lower", "upper", "certified", "gap", "rate", "time", "stop"];
-    Table { header, rows: result.runs.iter().map(row).collect() }
+    TextTable { header, rows: result.runs.iter().map(row).collect() }
 }
 
 /// One line for each level of a run.
-pub fn level_table(run: &RunResult) -> Table {
+pub fn level_table(run: &RunResult) -> TextTable {
     let mut rows = Vec::new();
     for (index, record) in run.records.iter().enumerate() {
         let before = run.records[..index].last();
@@ -69,12 +69,12 @@ pub fn level_table(run: &RunResult) -> Table {
             or_dash(rate.filter(|rate| rate.is_finite()).map(|rate| format!("{rate:.2}"))),
         ]);
     }
-    Table { header: vec!["level", "dofs", "lower", "upper", "certified", "gap", "rate"], rows }
+    TextTable { header: vec!["level", "dofs", "lower", "upper", "certified", "gap", "rate"], rows }
 }
 
 /// One line for each pair of optimal and even insulation: in heat if all have a [`HeatFlow`], and
 /// otherwise in energy.
-pub fn gain_table(cases: &[CaseResult]) -> Table {
+pub fn gain_table(cases: &[CaseResult]) -> TextTable {
     let gains = gains(cases);
     let in_heat = gains.iter().all(|gain| HeatFlow::of(gain.case, gain.bounds()).is_some());
     let row = |gain: &Gain| {
@@ -99,5 +99,5 @@ pub fn gain_table(cases: &[CaseResult]) -> Table {
         ["optimal energy", "even energy"]
     };
     let header = vec!["case", "mass", optimal, even, "gain", "certified", "relative gain", "bare"];
-    Table { header, rows: gains.iter().map(row).collect() }
+    TextTable { header, rows: gains.iter().map(row).collect() }
 }

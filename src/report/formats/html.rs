@@ -2,7 +2,7 @@
 
 use crate::config::Config;
 use crate::report::charts::Figure;
-use crate::report::findings::overview::{self, Table};
+use crate::report::findings::overview::{self, TextTable};
 use crate::report::findings::{self, Item};
 use crate::report::results::CaseResult;
 use crate::report::svg::{data_address, escape};
@@ -74,7 +74,7 @@ fn list(sentences: &[String]) -> String {
     )
 }
 
-fn table(table: &Table) -> String {
+fn table(table: &TextTable) -> String {
     let header: String = table.header.iter().map(|name| tag("th", name)).collect();
     let row = |row: &Vec<String>| {
         format!("<tr>{}</tr>\n", row.iter().map(|cell| tag("td", cell)).collect::<String>())

@@ -1,12 +1,12 @@
 //! The findings as plain text.
 
-use crate::report::findings::overview::{self, Table};
+use crate::report::findings::overview::{self, TextTable};
 use crate::report::findings::{self, Item};
 use crate::report::results::{CaseResult, INSULATION};
 use std::path::Path;
 
 /// The first column flush left, and the others flush right.
-pub fn table(table: &Table) -> String {
+pub fn table(table: &TextTable) -> String {
     let header: Vec<String> = table.header.iter().map(|name| name.to_string()).collect();
     let lines = || [&header].into_iter().chain(&table.rows);
     let widths: Vec<_> = (0..header.len())

@@ -113,6 +113,13 @@ pub struct HeatFlow {
     pub bounds: Interval,
 }
 
+/// Each run of a study, with its case.
+pub fn all_runs<'a>(
+    cases: &'a [CaseResult],
+) -> impl Iterator<Item = (&'a Case, &'a RunResult<'a>)> {
+    cases.iter().flat_map(|result| result.runs.iter().map(|run| (result.case, run)))
+}
+
 fn bounds_of(record: &Record) -> Interval {
     Interval { lower: record.lower, upper: record.primal, certified: record.certified }
 }

@@ -16,12 +16,12 @@ pub enum Cost {
 pub struct Ranking {
     pub gap: f64,
     /// By cumulative unknowns, the cheapest first.
-    pub entries: Vec<Entry>,
+    pub entries: Vec<Ranked>,
 }
 
-pub struct Entry {
-    /// The run's place in its case.
-    pub run: usize,
+pub struct Ranked {
+    pub name: String,
+    pub is_uniform: bool,
     costs: [f64; 3],
     ranks: [usize; 3],
 }
@@ -67,7 +67,7 @@ impl Cost {
     }
 }
 
-impl Entry {
+impl Ranked {
     pub fn cost(&self, cost: Cost) -> f64 {
         self.costs[cost as usize]
     }
@@ -81,27 +81,26 @@ impl Entry {
 impl Ranking {
     /// `None` unless two or more runs finished and had to refine.
     pub fn of(result: &CaseResult) -> Option<Self> {
-        let takes_part =
-            |(_, run): &(usize, &RunResult)| run.status.finished && run.records.len() > 1;
-        let runs = || result.runs.iter().enumerate().filter(takes_part);
+        let takes_part = |run: &&RunResult| run.status.finished && run.records.len() > 1;
+        let runs = || result.runs.iter().filter(takes_part);
         let reached = |run: &RunResult| {
             let closest = run.records.iter().map(Record::width).fold(f64::INFINITY, f64::min);
             closest.max(run.run.stop.gap.unwrap_or(0.0))
         };
-        let gap = runs().map(|(_, run)| reached(run)).fold(0.0, f64::max);
-        let costs: Vec<_> =
-            runs().map(|(_, run)| Cost::ALL.map(|cost| cost.to_reach(run, gap))).collect();
+        let gap = runs().map(reached).fold(0.0, f64::max);
+        let all: Vec<_> = runs().map(|run| Cost::ALL.map(|cost| cost.to_reach(run, gap))).collect();
         let mut entries = Vec::new();
-        for ((run, _), own) in runs().zip(&costs) {
-            let rank = |k: usize| 1 + costs.iter().filter(|other| other[k] < own[k]).count();
-            entries.push(Entry { run, costs: *own, ranks: std::array::from_fn(rank) });
+        for (RunResult { run, .. }, &costs) in runs().zip(&all) {
+            let rank = |k: usize| 1 + all.iter().filter(|other| other[k] < costs[k]).count();
+            let (name, is_uniform) = (run.name.clone(), run.strategy.uniform);
+            entries.push(Ranked { name, is_uniform, costs, ranks: std::array::from_fn(rank) });
         }
         entries.sort_by_key(|entry| entry.rank(Cost::CumulativeDofs));
         (entries.len() > 1).then_some(Self { gap, entries })
     }
 
     /// The winner by one measure.
-    pub fn best(&self, cost: Cost) -> &Entry {
+    pub fn best(&self, cost: Cost) -> &Ranked {
         self.entries.iter().min_by_key(|entry| entry.rank(cost)).expect("a ranking has entries")
     }
 }

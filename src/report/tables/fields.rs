@@ -1,6 +1,7 @@
 //! Where the insulation goes, side by side and group by group.
 
-use super::{Cell, csv};
+use super::csv;
+use super::value::Tabular;
 use crate::afem::Level;
 use crate::formula::COORDINATES;
 use crate::layer::Layer;
@@ -14,7 +15,7 @@ pub fn thickness_csv<const D: usize>(level: &Level<D>, layers: &[Layer<D>]) -> V
     let axes =
         |prefix: &'static str| COORDINATES[..D].iter().map(move |axis| format!("{prefix}{axis}"));
     let scalars = ["measure", "temperature", "thickness", "k_dot_n", "mass"].map(String::from);
-    let header: Vec<String> = axes("").chain(scalars).chain(axes("n")).chain(axes("k")).collect();
+    let header = axes("").chain(scalars).chain(axes("n")).chain(axes("k"));
     let line = |layer: &Layer<D>| {
         let side = layer.side;
         let normal = mesh.normal(side);
@@ -25,27 +26,23 @@ pub fn thickness_csv<const D: usize>(level: &Level<D>, layers: &[Layer<D>]) -> V
             geometry::dot(layer.direction, normal),
             layer.mass,
         ];
-        [&mesh.side_centre(side)[..], &scalars, &normal, &layer.direction]
-            .concat()
-            .iter()
-            .map(Cell::show)
-            .collect()
+        let numbers = [&mesh.side_centre(side)[..], &scalars, &normal, &layer.direction].concat();
+        numbers.into_iter().map(|number| number.value())
     };
-    csv([header].into_iter().chain(layers.iter().map(line)))
+    [csv([header]), csv(layers.iter().map(line))].concat()
 }
 
 /// One line for each node of each insulated side, which together give the layer exactly.
 pub fn layer_csv<const D: usize>(level: &Level<D>) -> Vec<u8> {
-    let names = ["side"].iter().chain(&COORDINATES[..D]).chain(&["thickness", "coefficient"]);
-    let header: Vec<String> = names.map(|name| name.to_string()).collect();
+    let header = ["side"].iter().chain(&COORDINATES[..D]).chain(&["thickness", "coefficient"]);
     let lines = (0..level.insulated_sides().len()).flat_map(|index| {
         let nodes = level.layer_nodes(index).zip(level.estimate.thickness.on(index));
         nodes.map(move |((point, thickness), &coefficient)| {
             let numbers = [&point[..], &[thickness, coefficient]].concat();
-            [index.show()].into_iter().chain(numbers.iter().map(Cell::show)).collect()
+            [index.value()].into_iter().chain(numbers.into_iter().map(|number| number.value()))
         })
     });
-    csv([header].into_iter().chain(lines))
+    [csv([header]), csv(lines)].concat()
 }
 
 named_sums! {

@@ -1,64 +1,35 @@
-//! CSV files, at full precision, and the way back from them.
+//! The tables of a study, their CSV files, and the way back from these.
 
 pub mod fields;
-pub mod summary;
+mod summary;
+mod value;
+
+pub use value::TableValue;
 
 use crate::afem::Timings;
 use crate::config::{Case, Run};
 use crate::record::Record;
-use crate::report::results::{CaseResult, GroupMass, QuantityRow, RunResult};
+use crate::report::results::{CaseResult, GroupMass, QuantityRow, RunResult, all_runs};
 use crate::verify::ExactErrors;
+use std::collections::BTreeMap;
+use value::Tabular;
 
-pub trait Cell: Sized {
-    fn show(&self) -> String;
-    fn read(text: &str) -> Option<Self>;
+pub const SUMMARY: &str = "summary.csv";
+pub const GAINS: &str = "gain.csv";
+
+/// The values of one CSV file of a study.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Table {
+    /// The names in its first line.
+    pub columns: Vec<&'static str>,
+    /// Each has one value for each column.
+    pub rows: Vec<Vec<TableValue>>,
 }
 
-macro_rules! plain_cells {
-    ($($type:ty),*) => {$(
-        impl Cell for $type {
-            fn show(&self) -> String {
-                format!("{self:?}")
-            }
-
-            fn read(text: &str) -> Option<Self> {
-                text.parse().ok()
-            }
-        }
-    )*};
-}
-plain_cells!(f64, usize, bool);
-
-/// An empty cell has no value.
-impl<T: Cell> Cell for Option<T> {
-    fn show(&self) -> String {
-        self.as_ref().map_or_else(String::new, T::show)
-    }
-
-    fn read(text: &str) -> Option<Self> {
-        if text.is_empty() { Some(None) } else { T::read(text).map(Some) }
-    }
-}
-
-/// A spreadsheet runs a cell that starts with one of these, unless an apostrophe comes first.
-const FORMULA_STARTS: [char; 4] = ['=', '+', '-', '@'];
-
-impl Cell for String {
-    fn show(&self) -> String {
-        if self.trim_start().starts_with(FORMULA_STARTS) {
-            format!("'{self}")
-        } else {
-            self.clone()
-        }
-    }
-
-    fn read(text: &str) -> Option<Self> {
-        Some(
-            text.strip_prefix('\'')
-                .filter(|rest| rest.trim_start().starts_with(FORMULA_STARTS))
-                .unwrap_or(text)
-                .into(),
-        )
+impl Table {
+    pub(crate) fn csv(&self) -> Vec<u8> {
+        [csv([&self.columns]), csv(&self.rows)].concat()
     }
 }
 
@@ -67,22 +38,22 @@ pub trait Row: Sized {
     const FILE: &str;
     const COLUMNS: &[&str];
 
-    fn cells(&self) -> Vec<String>;
-    fn from_cells<'a>(cells: impl Iterator<Item = &'a str>) -> Option<Self>;
+    fn values(&self, case: &Case, run: &Run) -> Vec<TableValue>;
+    fn read<'a>(own: impl Iterator<Item = &'a str>) -> Option<Self>;
 }
 
 macro_rules! row {
     ($type:ty, $file:literal: $($field:ident),*) => {
         impl Row for $type {
             const FILE: &str = $file;
-            const COLUMNS: &[&str] = &[$(stringify!($field)),*];
+            const COLUMNS: &[&str] = &["case", "run", $(stringify!($field)),*];
 
-            fn cells(&self) -> Vec<String> {
-                vec![$(self.$field.show()),*]
+            fn values(&self, case: &Case, run: &Run) -> Vec<TableValue> {
+                vec![case.name.value(), run.name.value(), $(self.$field.value()),*]
             }
 
-            fn from_cells<'a>(mut cells: impl Iterator<Item = &'a str>) -> Option<Self> {
-                Some(Self { $($field: Cell::read(cells.next()?)?),* })
+            fn read<'a>(mut own: impl Iterator<Item = &'a str>) -> Option<Self> {
+                Some(Self { $($field: Tabular::read(own.next()?)?),* })
             }
         }
     };
@@ -99,23 +70,21 @@ row!(ExactErrors, "exact.csv":
 row!(GroupMass, "groups.csv": group, measure, insulated_measure, mass, change);
 row!(QuantityRow, "quantities.csv": name, value, lower, upper, certified, change);
 
-/// Lines of cells as CSV.
-pub fn csv<L: IntoIterator<Item = impl AsRef<[u8]>>>(
-    lines: impl IntoIterator<Item = L>,
-) -> Vec<u8> {
+fn csv(lines: impl IntoIterator<Item = impl IntoIterator<Item = impl ToString>>) -> Vec<u8> {
     let mut writer = csv::Writer::from_writer(Vec::new());
-    lines
-        .into_iter()
-        .for_each(|line| writer.write_record(line).expect("all lines are equally long"));
+    for line in lines {
+        let texts = line.into_iter().map(|value| value.to_string());
+        writer.write_record(texts).expect("all lines are equally long");
+    }
     writer.into_inner().expect("memory takes any write")
 }
 
 pub fn header<R: Row>() -> Vec<u8> {
-    csv([["case", "run"].iter().chain(R::COLUMNS)])
+    csv([R::COLUMNS])
 }
 
 pub fn lines<R: Row>(case: &Case, run: &Run, rows: &[R]) -> Vec<u8> {
-    csv(rows.iter().map(|row| [case.name.show(), run.name.show()].into_iter().chain(row.cells())))
+    csv(rows.iter().map(|row| row.values(case, run)))
 }
 
 /// The rows of a file with this header; `None` if it is anything else. An earlier version may
@@ -123,27 +92,38 @@ pub fn lines<R: Row>(case: &Case, run: &Run, rows: &[R]) -> Vec<u8> {
 pub fn parse<R: Row>(bytes: &[u8]) -> Option<Vec<R>> {
     let mut reader = csv::Reader::from_reader(bytes);
     let columns: Vec<&str> = reader.headers().ok()?.iter().collect();
-    let is_ours =
-        columns.strip_prefix(&["case", "run"]).is_some_and(|own| R::COLUMNS.starts_with(own));
-    if !(is_ours && bytes.ends_with(b"\n")) {
+    if !(columns.len() >= 2 && R::COLUMNS.starts_with(&columns) && bytes.ends_with(b"\n")) {
         return None;
     }
-    let row = |record: csv::StringRecord| {
-        R::from_cells(record.iter().skip(2).chain(std::iter::repeat("")))
-    };
-    reader.into_records().map(|record| row(record.ok()?)).collect()
+    let row = |line: csv::StringRecord| R::read(line.iter().skip(2).chain(std::iter::repeat("")));
+    reader.into_records().map(|line| row(line.ok()?)).collect()
 }
 
-/// One file with the rows of all runs.
-pub fn joined<'a, R: Row + 'a>(
+/// Those that cover the whole study, by the names of their files.
+pub fn of_study(cases: &[CaseResult]) -> BTreeMap<&'static str, Table> {
+    let always = [
+        joined(cases, |run| &run.records),
+        joined(cases, |run| &run.timings),
+        joined(cases, |run| &run.groups),
+        (SUMMARY, summary::of_runs(cases)),
+    ];
+    let if_filled = [
+        joined(cases, |run| &run.exact),
+        joined(cases, |run| &run.quantities),
+        (GAINS, summary::of_gains(cases)),
+    ];
+    let filled = if_filled.into_iter().filter(|(_, table)| !table.rows.is_empty());
+    always.into_iter().chain(filled).collect()
+}
+
+/// One table with the rows of all runs, after the name of its file.
+fn joined<'a, R: Row + 'a>(
     cases: &'a [CaseResult],
-    rows: impl Fn(&'a RunResult) -> &'a [R],
-) -> Vec<u8> {
-    let mut file = header::<R>();
-    for result in cases {
-        for run in &result.runs {
-            file.extend(lines(result.case, run.run, rows(run)));
-        }
+    own: impl Fn(&'a RunResult) -> &'a [R],
+) -> (&'static str, Table) {
+    let mut rows = Vec::new();
+    for (case, run) in all_runs(cases) {
+        rows.extend(own(run).iter().map(|row| row.values(case, run.run)));
     }
-    file
+    (R::FILE, Table { columns: R::COLUMNS.to_vec(), rows })
 }
