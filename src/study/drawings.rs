@@ -9,7 +9,7 @@ use crate::afem::Level;
 use crate::error::Result;
 use crate::layer::{Direction, Layer};
 use crate::report::formats::vtu;
-use crate::report::pictures::{Kind, Painter};
+use crate::report::pictures::{Look, Painter, band, outline};
 use crate::report::results::Location;
 use crate::report::tables::fields;
 
@@ -29,7 +29,7 @@ impl<'a> Drawings<'a> {
         let record = level.record();
         let asked_for = output.levels.contains(&record.level);
         if output.plots && asked_for {
-            let picture = self.painter(level).temperature(Kind::Mesh);
+            let picture = self.painter(level).temperature(Look::Mesh);
             draft.write(&format!("mesh-{:02}.svg", record.level), picture)?;
         }
         if output.plots && (asked_for || record.dofs >= 2 * self.framed_dofs) {
@@ -47,20 +47,21 @@ impl<'a> Drawings<'a> {
     ) -> Result<()> {
         let output = &self.job.case.output;
         if output.plots {
+            let painter = self.painter(level);
             if self.framed_dofs < level.record().dofs {
                 self.frame(draft, level)?;
             }
-            draft.write(TEMPERATURE, self.painter(level).temperature(Kind::Temperature))?;
-        }
-        if output.plots && !layers.is_empty() {
-            let pictures = self.painter(level).insulation(direction, layers);
-            draft.write(INSULATION, pictures.on_body)?;
-            if let Some(profile) = pictures.profile {
-                draft.write(PROFILE, profile)?;
+            draft.write(TEMPERATURE, painter.temperature(Look::Temperature))?;
+            if !layers.is_empty() && D == 2 {
+                let curves = outline::sampled(level, direction, layers);
+                draft.write(INSULATION, painter.layer_around(&curves))?;
+                draft.write(PROFILE, band::profile(level, &painter.name, &curves))?;
+            } else if !layers.is_empty() {
+                draft.write(INSULATION, painter.layer_upon(layers))?;
             }
-        }
-        if output.plots && D == 3 {
-            draft.write(SURFACE, self.painter(level).turnable(layers))?;
+            if D == 3 {
+                draft.write(SURFACE, painter.turnable(layers))?;
+            }
         }
         // Fields are for other programs to open, so they need a disk.
         let is_kept = matches!(draft.location, Location::Disk(_));
@@ -77,7 +78,7 @@ impl<'a> Drawings<'a> {
 
     fn frame<const D: usize>(&mut self, draft: &mut Draft, level: &Level<D>) -> Result<()> {
         self.framed_dofs = level.record().dofs;
-        let picture = self.painter(level).temperature(Kind::Frame);
+        let picture = self.painter(level).temperature(Look::Frame);
         draft.write(&format!("{FRAMES}{:02}.svg", level.record().level), picture)
     }
 

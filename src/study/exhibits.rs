@@ -1,8 +1,10 @@
 //! Choosing the pictures that the report shows, and reading them from the runs' folders.
 
 use super::files::{FRAMES, INSULATION, PROFILE, SURFACE, TEMPERATURE};
-use crate::report::formats::html::{Frame, Gallery, Picture, Portrait};
-use crate::report::results::{CaseResult, RunResult};
+use crate::config::Case;
+use crate::report::charts::Figure;
+use crate::report::formats::html::{Gallery, Portrait};
+use crate::report::results::{CaseResult, RunResult, all_runs};
 
 /// The report shows the charts of this many cases and the pictures of this many runs, evenly
 /// picked. The folders hold them all.
@@ -17,12 +19,13 @@ pub fn spread<T>(items: &[T], most: usize) -> impl Iterator<Item = &T> + Clone {
     (0..count).map(move |k| &items[k * (items.len() - 1) / (count - 1).max(1)])
 }
 
-fn read(run: &RunResult, file: &str) -> Option<Vec<u8>> {
-    run.status.files.iter().find(|own| *own == file).and_then(|own| run.location.read(own))
+fn read(run: &RunResult, file: &str) -> Option<String> {
+    let own = run.status.files.iter().find(|own| *own == file)?;
+    String::from_utf8(run.location.read(own)?).ok()
 }
 
-fn picture(run: &RunResult, description: &'static str, file: &str) -> Option<Picture> {
-    Some(Picture { description, svg: read(run, file)? })
+fn picture(run: &RunResult, name: &'static str, file: &str) -> Option<Figure> {
+    Some(Figure { name, svg: read(run, file)? })
 }
 
 /// The answer of each case that is shown, from its sharpest run.
@@ -34,7 +37,7 @@ pub fn portraits(cases: &[CaseResult]) -> Vec<Portrait> {
     let shown: Vec<_> = cases.iter().filter(is_shown).collect();
     let portrait = |result: &&CaseResult| {
         let run = result.sharpest()?.run;
-        let surface = read(run, SURFACE).and_then(|bytes| String::from_utf8(bytes).ok());
+        let surface = read(run, SURFACE);
         let still = picture(run, "the layer of insulation", INSULATION)
             .or_else(|| picture(run, "the temperature", TEMPERATURE));
         let profile = picture(run, "the thickness along the boundary", PROFILE);
@@ -45,31 +48,27 @@ pub fn portraits(cases: &[CaseResult]) -> Vec<Portrait> {
 }
 
 pub fn galleries(cases: &[CaseResult]) -> Vec<Gallery> {
-    let mut pictured = Vec::new();
-    for result in cases.iter().filter(|result| result.case.output.plots) {
-        pictured.extend(
-            result.runs.iter().filter(|run| !run.records.is_empty()).map(|run| (result, run)),
-        );
-    }
+    let has_pictures =
+        |(case, run): &(&Case, &RunResult)| case.output.plots && !run.records.is_empty();
+    let pictured: Vec<_> = all_runs(cases).filter(has_pictures).collect();
     let bytes = FRAME_BYTES / pictured.len().clamp(1, MAX_SHOWN);
-    spread(&pictured, MAX_SHOWN).map(|(result, run)| gallery(result, run, bytes)).collect()
+    spread(&pictured, MAX_SHOWN).map(|(case, run)| gallery(case, run, bytes)).collect()
 }
 
 /// With as many frames as fit into these `bytes`, and at least the first and the last.
-fn gallery(result: &CaseResult, run: &RunResult, bytes: usize) -> Gallery {
+fn gallery(case: &Case, run: &RunResult, bytes: usize) -> Gallery {
     let frame = |file: &String| {
         let level = file.strip_prefix(FRAMES)?.strip_suffix(".svg")?.parse().ok()?;
-        Some(Frame { level, svg: read(run, file)? })
+        Some((level, read(run, file)?))
     };
-    let frames: Vec<Frame> = run.status.files.iter().filter_map(frame).collect();
-    let fits = |&count: &usize| {
-        spread(&frames, count).map(|frame| frame.svg.len()).sum::<usize>() <= bytes
-    };
+    let frames: Vec<_> = run.status.files.iter().filter_map(frame).collect();
+    let fits =
+        |&count: &usize| spread(&frames, count).map(|(_, svg)| svg.len()).sum::<usize>() <= bytes;
     let count = (3..=frames.len()).rev().find(fits).unwrap_or(2);
     // The slider's last frame already shows the temperature of a plane body.
-    let is_solid = result.case.setup.dimension() == 3;
+    let is_solid = case.setup.dimension() == 3;
     Gallery {
-        heading: format!("{}, {}", result.case.name, run.label()),
+        heading: format!("{}, {}", case.name, run.label()),
         frames: spread(&frames, count).cloned().collect(),
         temperature: picture(run, "surface temperature", TEMPERATURE).filter(|_| is_solid),
     }

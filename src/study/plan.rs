@@ -50,7 +50,7 @@ fn is_reserved(slug: &str) -> bool {
     let mut ours = [folder::MANIFEST, folder::PARTIAL]
         .into_iter()
         .chain(files::of_study())
-        .chain(charts::NAMES);
+        .chain(charts::names());
     DEVICES.contains(&slug.trim_end_matches(|c: char| c.is_ascii_digit()))
         || ours.any(|name| name == slug)
 }
@@ -93,7 +93,7 @@ pub fn planned_files(config: &Config, jobs: &[Job]) -> Vec<String> {
     for Job { folder, .. } in jobs {
         planned.extend(files::of_run().map(|name| format!("{folder}/{name}")));
         for folder in [case_folder(folder), family_folder(folder)] {
-            planned.extend(charts::NAMES.map(|name| format!("{folder}/{name}")));
+            planned.extend(charts::names().map(|name| format!("{folder}/{name}")));
         }
     }
     planned

@@ -8,7 +8,7 @@ use super::job::Job;
 use super::plan::{case_folder, family_folder};
 use crate::config::Config;
 use crate::error::Result;
-use crate::report::charts;
+use crate::report::charts::{self, Figure};
 use crate::report::formats::html::{Charts, Report};
 use crate::report::formats::latex;
 use crate::report::results::{CaseResult, Files, Location};
@@ -26,14 +26,8 @@ pub fn overall_files(config: &Config, cases: &[CaseResult], warnings: &[String])
     files.insert(RESOLVED.into(), config.resolved.clone().into_bytes());
     let charts = add_charts(&mut files, cases);
     let portraits = exhibits::portraits(cases);
-    let report = Report {
-        config,
-        cases,
-        warnings,
-        charts,
-        portraits,
-        galleries: exhibits::galleries(cases),
-    };
+    let galleries = exhibits::galleries(cases);
+    let report = Report { config, cases, warnings, charts, portraits, galleries };
     files.insert(REPORT.into(), report.page().into_bytes());
     files
 }
@@ -76,26 +70,21 @@ pub fn publish(
 
 /// Adds the charts of each sweep and of each case, and returns those for the report.
 fn add_charts(files: &mut Files, cases: &[CaseResult]) -> Vec<Charts> {
-    let mut add = |folder: &str, charts: &Charts| {
-        for figure in &charts.figures {
-            files.insert(format!("{folder}/{}", figure.name), figure.svg.clone().into_bytes());
+    let mut add = |folder: &str, heading: &String, figures: Vec<Figure>| {
+        for Figure { name, svg } in &figures {
+            files.insert(format!("{folder}/{name}"), svg.clone().into_bytes());
         }
+        Charts { heading: heading.clone(), figures }
     };
     let mut of_sweeps = Vec::new();
     let mut of_cases = Vec::new();
-    for family in cases
-        .chunk_by(|a, b| a.case.family == b.case.family)
-        .filter(|family| family[0].case.output.plots)
-    {
-        let charts =
-            Charts { heading: family[0].case.family.clone(), figures: charts::of_sweep(family) };
-        add(family_folder(&family[0].runs[0].folder), &charts);
-        of_sweeps.push(charts);
+    let families = cases.chunk_by(|a, b| a.case.family == b.case.family);
+    for family in families.filter(|family| family[0].case.output.plots) {
+        let folder = family_folder(&family[0].runs[0].folder);
+        of_sweeps.push(add(folder, &family[0].case.family, charts::of_sweep(family)));
         for result in family {
-            let charts =
-                Charts { heading: result.case.name.clone(), figures: charts::of_case(result) };
-            add(case_folder(&result.runs[0].folder), &charts);
-            of_cases.push(charts);
+            let folder = case_folder(&result.runs[0].folder);
+            of_cases.push(add(folder, &result.case.name, charts::of_case(result)));
         }
     }
     of_sweeps.extend(spread(&of_cases, MAX_SHOWN).cloned());

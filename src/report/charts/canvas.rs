@@ -60,11 +60,7 @@ pub fn document(size: [f64; 2], title: &str, draw: impl FnOnce(&Area) -> Drawn) 
     let (_, content) =
         drawn.trim_end().trim_end_matches("</svg>").split_once('>').unwrap_or_default();
     let mut svg = Svg::default();
-    svg.title(size[0], title);
-    svg.raw(format_args!(
-        r#"<g transform="scale({})">{}</g>"#,
-        1.0 / ZOOM,
-        svg::raise_exponents(content, ZOOM)
-    ));
+    let content = svg::raise_exponents(content, ZOOM);
+    svg.raw(format_args!(r#"<g transform="scale({})">{content}</g>"#, 1.0 / ZOOM));
     svg.finish(size, title)
 }

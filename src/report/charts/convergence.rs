@@ -40,11 +40,8 @@ fn guide(index: usize, slope: &Slope, series: &[Series], beside: Beside) -> Seri
         Beside::Below(factor) => constants.fold(f64::INFINITY, f64::min) / factor,
         Beside::Above(factor) => constants.fold(0.0, f64::max) * factor,
     };
-    Series {
-        label: format!("slope −{}", slope.written),
-        style: Style::guide(index),
-        points: [from, last].map(|x| [x, constant * x.powf(slope.value)]).to_vec(),
-    }
+    let ends = [from, last].map(|x| [x, constant * x.powf(slope.value)]);
+    Series::new(&format!("slope −{}", slope.written), Style::guide(index), ends.to_vec())
 }
 
 /// The best rate that the gap can have: −2p/d.
@@ -58,10 +55,8 @@ fn optimal_rate(case: &Case, order: usize) -> Slope {
 }
 
 pub fn gap(title: String, runs: &[&RunResult], case: &Case) -> String {
-    let line = |(index, run): (usize, &&RunResult)| Series {
-        label: run.label(),
-        style: Style::numbered(index),
-        points: of_levels(run, |record| record.gap),
+    let line = |(index, run): (usize, &&RunResult)| {
+        Series::new(&run.label(), Style::numbered(index), of_levels(run, |record| record.gap))
     };
     let mut series: Vec<_> = runs.iter().enumerate().map(line).collect();
     if runs.iter().any(|run| run.records.len() > 1) {
@@ -72,10 +67,8 @@ pub fn gap(title: String, runs: &[&RunResult], case: &Case) -> String {
                 runs.iter().enumerate().filter(|(_, run)| run.run.strategy.order == order);
             // Uniform runs lead the line only where there are no others.
             let has_adaptive = of_order.clone().any(|(_, run)| !run.run.strategy.uniform);
-            let own: Vec<_> = of_order
-                .filter(|(_, run)| run.run.strategy.uniform != has_adaptive)
-                .map(line)
-                .collect();
+            let leading = of_order.filter(|(_, run)| run.run.strategy.uniform != has_adaptive);
+            let own: Vec<_> = leading.map(line).collect();
             if !own.is_empty() {
                 let optimal = optimal_rate(case, order);
                 guides.push(guide(guides.len(), &optimal, &own, Beside::Below(2.2)));
@@ -114,62 +107,51 @@ pub fn energy(title: String, runs: &[&RunResult], case: &Case) -> String {
     let mut series = Vec::new();
     for (index, run) in runs.iter().enumerate() {
         let style = Style::numbered(index);
-        series.push(Series {
-            label: run.label(),
-            style,
-            points: of_levels(run, |record| record.primal),
-        });
-        series.push(Series {
-            label: String::new(),
-            style: style.open(),
-            points: of_levels(run, below),
-        });
+        series.push(Series::new(&run.label(), style, of_levels(run, |record| record.primal)));
+        series.push(Series::new("", style.open(), of_levels(run, below)));
     }
-    let key = |label: &str, style| Series { label: label.into(), style, points: Vec::new() };
-    series.push(key("primal I(v)", Style::numbered(0).grey()));
-    series.push(key(
-        if shows_lower { "lower bound" } else { "dual D(z)" },
-        Style::numbered(0).grey().open(),
-    ));
-    series.extend(case.exact_energy.map(|exact| Series {
-        label: format!("exact {}", text::brief(exact, 7).replace('-', "−")),
-        style: Style::guide(1),
-        points: of_levels(runs[0], |_| exact),
-    }));
+    let grey = Style::numbered(0).grey();
+    let lower = if shows_lower { "lower bound" } else { "dual D(z)" };
+    series.push(Series::new("primal I(v)", grey, Vec::new()));
+    series.push(Series::new(lower, grey.open(), Vec::new()));
+    if let Some(exact) = case.exact_energy {
+        let label = format!("exact {}", text::brief(exact, 7).replace('-', "−"));
+        series.push(Series::new(&label, Style::guide(1), of_levels(runs[0], |_| exact)));
+    }
     against_dofs(title, Axis::linear("energy"), series)
 }
 
-/// A column of `exact.csv`, with its label.
-struct Column(&'static str, fn(&ExactErrors) -> f64);
+/// A term of an error identity, with its label.
+struct Term(&'static str, fn(&ExactErrors) -> f64);
 
 pub fn a_priori(case: &Case, levels: &[ExactErrors]) -> String {
-    let columns = [
-        Column("discrete total error", |errors| errors.discrete_error),
-        Column("discrete gap", |errors| errors.discrete_gap),
-        Column("projection term", |errors| errors.projection_term),
-        Column("|trace term|", |errors| errors.trace_term),
-        Column("|flux term|", |errors| errors.flux_term),
-        Column("|norm term|", |errors| errors.norm_term),
-        Column("geometry term", |errors| errors.geometry_term),
+    let terms = [
+        Term("discrete total error", |errors| errors.discrete_error),
+        Term("discrete gap", |errors| errors.discrete_gap),
+        Term("projection term", |errors| errors.projection_term),
+        Term("|trace term|", |errors| errors.trace_term),
+        Term("|flux term|", |errors| errors.flux_term),
+        Term("|norm term|", |errors| errors.norm_term),
+        Term("geometry term", |errors| errors.geometry_term),
     ];
-    identity(case, "error of the canonical interpolants", levels, &columns)
+    identity(case, "error of the canonical interpolants", levels, &terms)
 }
 
 pub fn total_error(case: &Case, levels: &[ExactErrors]) -> String {
-    let columns = [
-        Column("total error", |errors| errors.total_error),
-        Column("gap", |errors| errors.gap),
-        Column("|data term|", |errors| errors.data_term),
-        Column("geometry term", |errors| errors.geometry_term),
+    let terms = [
+        Term("total error", |errors| errors.total_error),
+        Term("gap", |errors| errors.gap),
+        Term("|data term|", |errors| errors.data_term),
+        Term("geometry term", |errors| errors.geometry_term),
     ];
-    identity(case, "true error and gap", levels, &columns)
+    identity(case, "true error and gap", levels, &terms)
 }
 
-/// The first column is the error. The second may lie on top of it, and so is drawn open.
-fn identity(case: &Case, subject: &str, levels: &[ExactErrors], columns: &[Column]) -> String {
-    let Column(_, error) = columns[0];
+/// The first term is the error. The second may lie on top of it, and so is drawn open.
+fn identity(case: &Case, subject: &str, levels: &[ExactErrors], terms: &[Term]) -> String {
+    let Term(_, error) = terms[0];
     let mut series = Vec::new();
-    for (index, Column(label, value)) in columns.iter().enumerate() {
+    for (index, Term(label, value)) in terms.iter().enumerate() {
         let visible = levels.iter().filter(|level| value(level).abs() > NEGLIGIBLE * error(level));
         let points: Vec<_> = visible.map(|level| [level.dofs as f64, value(level).abs()]).collect();
         let style = if index == 1 { Style::numbered(index).open() } else { Style::numbered(index) };

@@ -3,7 +3,7 @@
 use super::canvas::{self, Area, Drawn, INK, at, pixels, stroke};
 use super::style::Style;
 use crate::report::svg;
-use crate::report::svg::axis::{Extent, MAX_LABELS, Scale};
+use crate::report::svg::axis::{AxisRange, MAX_LABELS, Scale};
 use plotters::coord::ranged1d::{AsRangedCoord, ValueFormatter};
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
@@ -35,6 +35,12 @@ pub struct Chart {
     pub series: Vec<Series>,
 }
 
+impl Series {
+    pub fn new(label: &str, style: Style, points: Vec<[f64; 2]>) -> Self {
+        Self { label: label.into(), style, points }
+    }
+}
+
 impl Axis {
     pub fn linear(label: &str) -> Self {
         Self { label: label.into(), scale: Scale::Linear }
@@ -51,12 +57,12 @@ impl Chart {
             series.points.retain(|&[x, y]| self.x.scale.shows(x) && self.y.scale.shows(y));
         }
         let points = || self.series.iter().flat_map(|series| &series.points);
-        let x = Extent::over(self.x.scale, points().map(|&[x, _]| x), 0.03);
-        let y = Extent::over(self.y.scale, points().map(|&[_, y]| y), 0.04);
+        let x = AxisRange::over(self.x.scale, points().map(|&[x, _]| x), 0.03);
+        let y = AxisRange::over(self.y.scale, points().map(|&[_, y]| y), 0.04);
         let legend = Legend::of(&self.series);
         canvas::document([WIDTH, LEGEND + legend.height()], &self.title, |area| {
             let (plot, below) = area.split_vertically(pixels(LEGEND));
-            let [across, up] = [&x, &y].map(|extent| extent.range.clone());
+            let [across, up] = [&x, &y].map(|axis| axis.range.clone());
             match (x.scale, y.scale) {
                 (Scale::Log, Scale::Log) => {
                     self.plot(&plot, across.log_scale(), up.log_scale(), [&x, &y])
@@ -69,7 +75,7 @@ impl Chart {
         })
     }
 
-    fn plot<X, Y>(&self, area: &Area, across: X, up: Y, [x, y]: [&Extent; 2]) -> Drawn
+    fn plot<X, Y>(&self, area: &Area, across: X, up: Y, [x, y]: [&AxisRange; 2]) -> Drawn
     where
         X: AsRangedCoord<Value = f64, CoordDescType: ValueFormatter<f64>>,
         Y: AsRangedCoord<Value = f64, CoordDescType: ValueFormatter<f64>>,
@@ -147,18 +153,10 @@ impl Legend {
         for (index, (label, style)) in self.entries.iter().enumerate() {
             let x = left + self.column_width * (index / self.rows) as f64;
             let y = LEGEND_ROW * (index % self.rows + 1) as f64;
-            style.draw(
-                area,
-                &[at(x, y), at(x + Self::SAMPLE, y)],
-                &[at(x + Self::SAMPLE / 2.0, y)],
-            )?;
-            canvas::write(
-                area,
-                label,
-                at(x + Self::SAMPLE + 6.0, y),
-                HPos::Left,
-                FontStyle::Normal,
-            )?;
+            let [start, middle, end] = [0.0, 0.5, 1.0].map(|t| at(x + t * Self::SAMPLE, y));
+            style.draw(area, &[start, end], &[middle])?;
+            let place = at(x + Self::SAMPLE + 6.0, y);
+            canvas::write(area, label, place, HPos::Left, FontStyle::Normal)?;
         }
         Ok(())
     }

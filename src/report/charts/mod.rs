@@ -12,31 +12,30 @@ pub use sweep::of_sweep;
 use crate::report::results::CaseResult;
 use crate::report::results::ranking::Ranking;
 
-/// Every name that a figure may have.
-pub const NAMES: [&str; 14] = [
-    "gap.svg",
-    "gap-time.svg",
-    "energy.svg",
-    "ranking.svg",
-    "a-priori.svg",
-    "total-error.svg",
-    "mass-energy.svg",
-    "mass-temperature.svg",
-    "mass-bare.svg",
-    "mass-gain.svg",
-    "sweep-energy.svg",
-    "sweep-temperature.svg",
-    "sweep-bare.svg",
-    "sweep-gain.svg",
-];
+// The files of each kind of chart, in the order in which they are made.
+const OF_ALL: [&str; 2] = ["gap.svg", "energy.svg"];
+const OF_RANKING: [&str; 2] = ["gap-time.svg", "ranking.svg"];
+const OF_IDENTITIES: [&str; 2] = ["a-priori.svg", "total-error.svg"];
+
+/// Every name that a chart may have.
+pub fn names() -> impl Iterator<Item = &'static str> {
+    [&OF_ALL[..], &OF_RANKING, &OF_IDENTITIES, &sweep::OVER_MASS, &sweep::OVER_LAW]
+        .concat()
+        .into_iter()
+}
 
 /// More lines than this cannot be told apart.
 const MAX_SERIES: usize = 28;
 
+/// A chart or a picture.
 #[derive(Clone)]
 pub struct Figure {
     pub name: &'static str,
     pub svg: String,
+}
+
+fn named(names: &[&'static str], drawings: impl IntoIterator<Item = String>) -> Vec<Figure> {
+    names.iter().zip(drawings).map(|(name, svg)| Figure { name, svg }).collect()
 }
 
 pub fn of_case(result: &CaseResult) -> Vec<Figure> {
@@ -48,23 +47,17 @@ pub fn of_case(result: &CaseResult) -> Vec<Figure> {
     runs.truncate(MAX_SERIES);
     let title = |subject: &str| format!("{}: {subject}{shown}", case.name);
 
-    let mut figures = vec![
-        Figure { name: "gap.svg", svg: convergence::gap(title("primal-dual gap"), &runs, case) },
-        Figure {
-            name: "energy.svg",
-            svg: convergence::energy(title("primal and dual energy"), &runs, case),
-        },
-    ];
+    let gap = convergence::gap(title("primal-dual gap"), &runs, case);
+    let energy = convergence::energy(title("primal and dual energy"), &runs, case);
+    let mut figures = named(&OF_ALL, [gap, energy]);
     if let Some(ranking) = Ranking::of(result) {
-        let svg = convergence::gap_against_time(title("primal-dual gap against time"), &runs);
-        figures.push(Figure { name: "gap-time.svg", svg });
-        figures.push(Figure { name: "ranking.svg", svg: costs::bars(&case.name, &ranking) });
+        let timed = convergence::gap_against_time(title("primal-dual gap against time"), &runs);
+        figures.extend(named(&OF_RANKING, [timed, costs::bars(&case.name, &ranking)]));
     }
     let mut candidates = [sharpest.run].into_iter().chain(&result.runs).map(|run| &run.exact);
     if let Some(exact) = candidates.find(|exact| !exact.is_empty()) {
-        figures.push(Figure { name: "a-priori.svg", svg: convergence::a_priori(case, exact) });
-        figures
-            .push(Figure { name: "total-error.svg", svg: convergence::total_error(case, exact) });
+        let charts = [convergence::a_priori(case, exact), convergence::total_error(case, exact)];
+        figures.extend(named(&OF_IDENTITIES, charts));
     }
     figures
 }

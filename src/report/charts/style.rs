@@ -82,12 +82,10 @@ impl Style {
     pub fn draw(self, area: &Area, points: &[(i32, i32)], marked: &[(i32, i32)]) -> Drawn {
         let line = stroke(self.colour, LINE_WIDTH);
         match self.dashes {
-            Some(Dashes { length, gap }) => area.draw(&DashedPathElement::new(
-                points.to_vec(),
-                pixels(length),
-                pixels(gap),
-                line,
-            ))?,
+            Some(Dashes { length, gap }) => {
+                let [length, gap] = [length, gap].map(pixels);
+                area.draw(&DashedPathElement::new(points.to_vec(), length, gap, line))?
+            }
             None => area.draw(&PathElement::new(points, line))?,
         }
         let Some(marker) = self.marker else { return Ok(()) };

@@ -2,11 +2,17 @@
 
 use super::lines::{Axis, Chart, Series};
 use super::style::Style;
-use super::{Figure, MAX_SERIES};
+use super::{Figure, MAX_SERIES, named};
 use crate::config::Case;
 use crate::report::results::gain;
 use crate::report::results::{Best, CaseResult};
+use crate::report::svg::axis;
 use crate::text;
+
+pub const OVER_MASS: [&str; 4] =
+    ["mass-energy.svg", "mass-temperature.svg", "mass-bare.svg", "mass-gain.svg"];
+pub const OVER_LAW: [&str; 4] =
+    ["sweep-energy.svg", "sweep-temperature.svg", "sweep-bare.svg", "sweep-gain.svg"];
 
 /// Positive values that span more than this factor get a logarithmic axis.
 const LOG_SPAN: f64 = 10.0;
@@ -23,41 +29,24 @@ pub fn of_sweep(cases: &[CaseResult]) -> Vec<Figure> {
         return Vec::new();
     };
     let sweep = Sweep { cases, along };
-    let [energy, temperature, bare, gain] = match along {
-        0 => ["mass-energy.svg", "mass-temperature.svg", "mass-bare.svg", "mass-gain.svg"],
-        _ => ["sweep-energy.svg", "sweep-temperature.svg", "sweep-bare.svg", "sweep-gain.svg"],
-    };
-    let mut figures = vec![
-        sweep.chart(energy, "minimal energy", "energy", sweep.lines(|best| best.bounds.middle())),
-        sweep.chart(
-            temperature,
-            "mean temperature",
-            "mean temperature",
-            sweep.lines(|best| best.last.mean_temperature),
-        ),
-        sweep.chart(
-            bare,
-            "boundary left bare",
-            "bare share of the insulated boundary",
-            sweep.lines(|best| best.last.bare_share),
-        ),
+    let energy = sweep.lines(|best| best.bounds.middle());
+    let temperature = sweep.lines(|best| best.last.mean_temperature);
+    let bare = sweep.lines(|best| best.last.bare_share);
+    let mut charts = vec![
+        sweep.chart("minimal energy", "energy", energy),
+        sweep.chart("mean temperature", "mean temperature", temperature),
+        sweep.chart("boundary left bare", "bare share of the insulated boundary", bare),
     ];
     let gains = sweep.gain_lines();
     if !gains.is_empty() {
-        figures.push(sweep.chart(
-            gain,
-            "gain from optimising",
-            "even energy − optimal energy",
-            gains,
-        ));
+        charts.push(sweep.chart("gain from optimising", "even energy − optimal energy", gains));
     }
-    figures
+    named(if along == 0 { &OVER_MASS } else { &OVER_LAW }, charts)
 }
 
 fn varies(cases: &[CaseResult], parameter: usize) -> bool {
-    cases
-        .iter()
-        .any(|result| result.case.parameters[parameter] != cases[0].case.parameters[parameter])
+    let value = |result: &CaseResult| result.case.parameters[parameter].value;
+    cases.iter().any(|result| value(result) != value(&cases[0]))
 }
 
 impl Sweep<'_> {
@@ -100,35 +89,19 @@ impl Sweep<'_> {
         lines
     }
 
-    fn chart(
-        &self,
-        name: &'static str,
-        subject: &str,
-        quantity: &str,
-        mut series: Vec<Series>,
-    ) -> Figure {
+    fn chart(&self, subject: &str, quantity: &str, mut series: Vec<Series>) -> String {
         series.truncate(MAX_SERIES);
         for line in &mut series {
             line.points.sort_by(|[a, _], [b, _]| a.total_cmp(b));
         }
         let case = self.cases[0].case;
-        let label = if self.along == 0 {
-            "mass of insulation m"
-        } else {
-            &case.parameters[self.along].name
-        };
-        let positions = self
-            .cases
-            .iter()
-            .map(|result| [self.position(result.case)])
-            .filter(|[x]| x.is_finite());
-        let [[least], [most]] = crate::mesh::geometry::bounds(positions);
-        let x = if least > 0.0 && most > LOG_SPAN * least {
-            Axis::log(label)
-        } else {
-            Axis::linear(label)
-        };
+        let key = &case.parameters[self.along].name;
+        let label = if self.along == 0 { "mass of insulation m" } else { key };
+        let positions = self.cases.iter().map(|result| self.position(result.case));
+        let [least, most] = axis::ends(positions.filter(|x| x.is_finite()));
+        let is_wide = least > 0.0 && most > LOG_SPAN * least;
+        let x = if is_wide { Axis::log(label) } else { Axis::linear(label) };
         let title = format!("{}: {subject}", case.family);
-        Figure { name, svg: Chart { title, x, y: Axis::linear(quantity), series }.draw() }
+        Chart { title, x, y: Axis::linear(quantity), series }.draw()
     }
 }

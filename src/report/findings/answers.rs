@@ -2,7 +2,7 @@
 
 use super::overview::TextTable;
 use super::settled::{self, UNSETTLED, settled};
-use crate::config::{Case, with_setup};
+use crate::config::{Case, Question, with_setup};
 use crate::quantity::{Interval, Kind};
 use crate::report::results::{Best, GroupMass, HeatFlow, QuantityRow};
 use crate::text::brief;
@@ -12,18 +12,12 @@ const MAX_GROUPS: usize = 20;
 
 /// The mass on each part, if there are several.
 pub fn masses(case: &Case, best: &Best) -> Option<TextTable> {
-    let mass = best.last.mass;
-    let row = |group: &GroupMass| {
+    let row = |GroupMass { group, insulated_measure, mass, change, .. }: &GroupMass| {
         let per = |measure: f64| {
-            settled(
-                group.mass / measure,
-                group.change.map(|change| change / measure),
-                mass / measure,
-            )
+            let change = change.map(|change| change / measure);
+            settled(mass / measure, change, best.last.mass / measure).unwrap_or(UNSETTLED.into())
         };
-        let cells =
-            [1.0, group.insulated_measure].map(|measure| per(measure).unwrap_or(UNSETTLED.into()));
-        [group.group.clone(), brief(group.insulated_measure, 4)].into_iter().chain(cells).collect()
+        vec![group.clone(), brief(*insulated_measure, 4), per(1.0), per(*insulated_measure)]
     };
     let insulated = best.run.groups.iter().filter(|group| group.insulated_measure > 0.0);
     let rows: Vec<_> = insulated.map(row).collect();
@@ -34,46 +28,51 @@ pub fn masses(case: &Case, best: &Best) -> Option<TextTable> {
 
 /// What `[[quantity]]` asks for.
 pub fn quantities(case: &Case, best: &Best) -> Option<TextTable> {
-    let kinds: Vec<Option<Kind>> = with_setup!(&case.setup, setup => setup.questions.iter().map(|question| question.kind()).collect());
-    let row = |(quantity, kind): (&QuantityRow, Option<Kind>)| {
+    let row = |(index, quantity): (usize, &QuantityRow)| {
+        let kind =
+            with_setup!(&case.setup, setup => setup.questions.get(index).and_then(Question::kind));
         let unit =
             if kind == Some(Kind::HeatFlow) { case.output.heat_suffix() } else { String::new() };
+        // A temperature near zero is known to the digits of the others.
+        let size = if kind.is_none() { best.last.mean_temperature } else { 0.0 };
         let (value, assurance) = match (quantity.lower.zip(quantity.upper), quantity.value) {
             (Some((lower, upper)), _) => {
                 let bounds = Interval::between(lower, upper, quantity.certified);
                 (bounds.as_range() + &unit, bounds.assurance())
             }
             (None, Some(value)) => {
-                let digits = settled(
-                    value,
-                    quantity.change,
-                    best.last.mean_temperature * f64::from(kind.is_none()),
-                );
+                let digits = settled(value, quantity.change, size);
                 (digits.map_or(UNSETTLED.into(), |digits| digits + &unit), "none")
             }
             (None, None) => ("outside the mesh".into(), "none"),
         };
         vec![quantity.name.clone(), value, assurance.into()]
     };
-    let rows: Vec<_> = best.run.quantities.iter().zip(kinds).map(row).collect();
+    let rows: Vec<_> = best.run.quantities.iter().enumerate().map(row).collect();
     (!rows.is_empty()).then_some(TextTable { header: vec!["quantity", "value", "bounds"], rows })
 }
 
-/// What an energy means to the user: the heat that is lost, where it is that.
-struct Meaning {
-    subject: &'static str,
-    bounds: Interval,
-    unit: String,
+/// What an energy of a case means to the user: the heat that is lost, where it is that.
+pub struct Meaning {
+    pub subject: &'static str,
+    pub bounds: Interval,
+    pub unit: String,
 }
 
 impl Meaning {
-    fn of(case: &Case, energy: Interval) -> Self {
-        match HeatFlow::of(case, energy) {
-            Some(heat) => {
-                Self { subject: "heat flow", bounds: heat.bounds, unit: case.output.heat_suffix() }
-            }
-            None => Self { subject: "energy", bounds: energy, unit: String::new() },
-        }
+    pub fn of(case: &Case, energy: Interval) -> Self {
+        let Some(HeatFlow { bounds, .. }) = HeatFlow::of(case, energy) else {
+            return Self::energy(energy);
+        };
+        Self { subject: "heat flow", bounds, unit: case.output.heat_suffix() }
+    }
+
+    pub fn energy(bounds: Interval) -> Self {
+        Self { subject: "energy", bounds, unit: String::new() }
+    }
+
+    pub fn range(&self) -> String {
+        self.bounds.as_range() + &self.unit
     }
 }
 
@@ -84,25 +83,22 @@ pub fn on_layer(case: &Case, best: &Best) -> Vec<String> {
         return Vec::new();
     };
     let certified = best.last.certified && best.bounds.certified;
-    let loss = Meaning::of(case, Interval::between(0.0, energy - best.bounds.lower, certified));
-    let worth = Meaning::of(case, Interval::between(least, most, certified));
-    let assurance = loss.bounds.assurance();
-    let [_, at_most] = loss.bounds.written();
+    let loss = Interval::between(0.0, energy - best.bounds.lower, certified);
+    let Meaning { subject, bounds: loss, unit } = Meaning::of(case, loss);
+    let [_, at_most] = loss.written();
+    let assurance = loss.assurance();
+    let worth = Meaning::of(case, Interval::between(least, most, certified)).range();
 
-    let mut found = Vec::new();
-    if let Some(share) = settled::bare_share(&best.run.records).filter(|share| share != "0 %") {
-        found.push(format!(
-            "About {share} of the insulated boundary gets the least thickness, or stays bare."
-        ));
-    }
+    let bare = settled::bare_share(&best.run.records).filter(|share| share != "0 %");
+    let mut found = Vec::from_iter(bare.map(|share| {
+        format!("About {share} of the insulated boundary gets the least thickness, or stays bare.")
+    }));
     found.push(format!(
-        "No other layer of the same mass lowers the {} by more than {at_most}{} ({assurance}).",
-        loss.subject, loss.unit
+        "No other layer of the same mass lowers the {subject} by more than {at_most}{unit} \
+         ({assurance})."
     ));
     found.push(format!(
-        "A little more insulation would lower it by {}{} for each unit of mass ({assurance}).",
-        worth.bounds.as_range(),
-        worth.unit
+        "A little more insulation would lower it by {worth} for each unit of mass ({assurance})."
     ));
     found
 }

@@ -12,6 +12,7 @@ use crate::report::results::ranking::Ranking;
 use crate::report::results::rate::fitted_rate;
 use crate::report::results::{Best, CaseResult, HeatFlow, RunResult};
 use crate::text::{self, brief};
+use answers::Meaning;
 use overview::TextTable;
 
 /// One piece of the findings.
@@ -140,23 +141,17 @@ pub fn of_study(cases: &[CaseResult]) -> Vec<String> {
 
 fn largest_gain(family: &[Gain]) -> Option<String> {
     let gain = family.iter().max_by(|a, b| a.share().total_cmp(&b.share()))?;
-    let (what, bounds, unit) = match HeatFlow::of(gain.case, gain.bounds()) {
-        Some(heat) => ("heat flow", heat.bounds, gain.case.output.heat_suffix()),
-        None => ("energy", gain.bounds(), String::new()),
-    };
-    let place = if family.len() > 1 {
-        format!(
-            "The gain is largest in `{}` with the mass {}: there the",
-            gain.name(),
-            brief(gain.case.mass, 4)
-        )
-    } else {
-        format!("In `{}`, the", gain.name())
+    let saved = Meaning::of(gain.case, gain.bounds());
+    let (name, mass) = (gain.name(), brief(gain.case.mass, 4));
+    let place = match family {
+        [_] => format!("In `{name}`, the"),
+        _ => format!("The gain is largest in `{name}` with the mass {mass}: there the"),
     };
     Some(format!(
-        "{place} optimal layer beats an even one by {}{unit} in {what} ({}), which is {}.",
-        bounds.as_range(),
-        bounds.assurance(),
+        "{place} optimal layer beats an even one by {} in {} ({}), which is {}.",
+        saved.range(),
+        saved.subject,
+        saved.bounds.assurance(),
         text::percent(gain.share()),
     ))
 }

@@ -1,8 +1,8 @@
 //! Tables for people to read, in the terminal, the report and LaTeX.
 
+use super::answers::Meaning;
 use super::interval::interval;
 use super::settled;
-use crate::quantity::Interval;
 use crate::report::results::gain::{Gain, gains};
 use crate::report::results::{CaseResult, HeatFlow, RunResult};
 use crate::text::{self, brief};
@@ -20,11 +20,11 @@ fn yes_or_no(answer: bool) -> String {
     if answer { "yes" } else { "no" }.into()
 }
 
-/// The middle of an interval, to the digits that its width leaves.
-fn about(bounds: Interval) -> String {
+/// The middle of the bounds, to the digits that their width leaves.
+fn about(Meaning { bounds, unit, .. }: Meaning) -> String {
     let middle = bounds.middle();
-    settled::settled(middle, Some((bounds.upper - middle) / 2.0), 0.0)
-        .unwrap_or_else(|| bounds.as_range())
+    let digits = settled::settled(middle, Some((bounds.upper - middle) / 2.0), 0.0);
+    digits.unwrap_or_else(|| bounds.as_range()) + &unit
 }
 
 /// One line for each run of a case, with the best bounds of all its levels.
@@ -78,16 +78,16 @@ pub fn gain_table(cases: &[CaseResult]) -> TextTable {
     let gains = gains(cases);
     let in_heat = gains.iter().all(|gain| HeatFlow::of(gain.case, gain.bounds()).is_some());
     let row = |gain: &Gain| {
-        let heat = |energy: Interval| HeatFlow::of(gain.case, energy).filter(|_| in_heat);
-        let shown = |energy: Interval| heat(energy).map_or(energy, |heat| heat.bounds);
-        let unit = if in_heat { gain.case.output.heat_suffix() } else { String::new() };
-        let [lower, upper] = shown(gain.bounds()).written();
+        let shown = |energy| match in_heat {
+            true => Meaning::of(gain.case, energy),
+            false => Meaning::energy(energy),
+        };
         vec![
             gain.name(),
             brief(gain.case.mass, 5),
-            about(shown(gain.optimal.bounds)) + &unit,
-            about(shown(gain.even.bounds)) + &unit,
-            format!("{lower} to {upper}{unit}"),
+            about(shown(gain.optimal.bounds)),
+            about(shown(gain.even.bounds)),
+            shown(gain.bounds()).range(),
             yes_or_no(gain.bounds().certified),
             text::percent(gain.share()),
             or_dash(settled::bare_share(&gain.optimal.run.records)),

@@ -4,7 +4,7 @@ use crate::config::Config;
 use crate::report::charts::Figure;
 use crate::report::findings::overview::{self, TextTable};
 use crate::report::findings::{self, Item};
-use crate::report::results::CaseResult;
+use crate::report::results::{CaseResult, all_runs};
 use crate::report::svg::{data_address, escape};
 
 /// The charts that lead the findings of a case with several runs, and so are not shown again.
@@ -13,10 +13,10 @@ const LEADING: [&str; 2] = ["gap.svg", "ranking.svg"];
 /// The pictures of one run.
 pub struct Gallery {
     pub heading: String,
-    /// By ascending level.
-    pub frames: Vec<Frame>,
+    /// Each after its level, ascending.
+    pub frames: Vec<(usize, String)>,
     /// Of a solid on the last level, from two sides.
-    pub temperature: Option<Picture>,
+    pub temperature: Option<Figure>,
 }
 
 /// The answer of one case, in pictures.
@@ -24,18 +24,7 @@ pub struct Portrait {
     pub case: String,
     /// Of a solid, as JSON.
     pub surface: Option<String>,
-    pub pictures: Vec<Picture>,
-}
-
-#[derive(Clone)]
-pub struct Frame {
-    pub level: usize,
-    pub svg: Vec<u8>,
-}
-
-pub struct Picture {
-    pub description: &'static str,
-    pub svg: Vec<u8>,
+    pub pictures: Vec<Figure>,
 }
 
 /// The charts of one case or of one sweep.
@@ -54,8 +43,15 @@ pub struct Report<'a> {
     pub galleries: Vec<Gallery>,
 }
 
-fn tag(name: &str, text: &str) -> String {
-    format!("<{name}>{}</{name}>", escape(text))
+/// The element with this opening tag, such as `p class="note"`, around some markup.
+fn around(opening: &str, markup: &str) -> String {
+    let name = opening.split(' ').next().unwrap_or(opening);
+    format!("<{opening}>{markup}</{name}>\n")
+}
+
+/// The same around plain text, within a line.
+fn tag(opening: &str, text: &str) -> String {
+    around(opening, &escape(text)).trim_end().into()
 }
 
 /// Sets what stands between two backticks as code.
@@ -65,36 +61,29 @@ fn with_code(text: &str) -> String {
 }
 
 fn list(sentences: &[String]) -> String {
-    format!(
-        "<ul>{}</ul>\n",
-        sentences
-            .iter()
-            .map(|sentence| format!("<li>{}</li>", with_code(sentence)))
-            .collect::<String>()
-    )
+    let items: String = sentences.iter().map(|own| around("li", &with_code(own))).collect();
+    around("ul", &items)
 }
 
 fn table(table: &TextTable) -> String {
     let header: String = table.header.iter().map(|name| tag("th", name)).collect();
-    let row = |row: &Vec<String>| {
-        format!("<tr>{}</tr>\n", row.iter().map(|cell| tag("td", cell)).collect::<String>())
-    };
-    let rows: String = table.rows.iter().map(row).collect();
-    format!(
-        "<div class=\"scroll\"><table><thead><tr>{header}</tr></thead><tbody>\n{rows}</tbody></table></div>\n"
-    )
+    let row = |row: &Vec<String>| row.iter().map(|text| tag("td", text)).collect::<String>();
+    let rows: String = table.rows.iter().map(|own| around("tr", &row(own))).collect();
+    let parts = around("thead", &around("tr", &header)) + &around("tbody", &rows);
+    around(r#"div class="scroll""#, &around("table", &parts))
 }
 
 fn folded(summary: &str, content: &str) -> String {
-    format!("<details>{}\n{content}</details>\n", tag("summary", summary))
+    around("details", &(tag("summary", summary) + content))
 }
 
-fn image(description: &str, svg: &[u8], attributes: &str) -> String {
-    format!(
-        "<img alt=\"{}\"{attributes} src=\"{}\">\n",
-        escape(description),
-        data_address("image/svg+xml", svg)
-    )
+fn image(description: &str, svg: &str, attributes: &str) -> String {
+    let address = data_address("image/svg+xml", svg.as_bytes());
+    format!("<img alt=\"{}\"{attributes} src=\"{address}\">\n", escape(description))
+}
+
+fn figures(markup: &str) -> String {
+    around(r#"div class="figures""#, markup)
 }
 
 impl Report<'_> {
@@ -106,19 +95,13 @@ impl Report<'_> {
             ("Meshes", self.galleries.iter().map(gallery).collect()),
             ("Config", tag("pre", &self.config.resolved)),
         ];
-        let sections = || {
-            sections
-                .iter()
-                .filter(|(_, content)| !content.is_empty())
-                .map(|(name, content)| (name.to_lowercase(), name, content))
-        };
-        let links: String =
-            sections().map(|(id, name, _)| format!("<a href=\"#{id}\">{name}</a> ")).collect();
-        let body: String = sections()
-            .map(|(id, name, content)| {
-                format!("<section id=\"{id}\"><h2>{name}</h2>\n{content}</section>\n")
-            })
-            .collect();
+        let mut links = String::new();
+        let mut body = String::new();
+        for (name, content) in sections.iter().filter(|(_, content)| !content.is_empty()) {
+            let id = name.to_lowercase();
+            links += &around(&format!("a href=\"#{id}\""), name);
+            body += &around(&format!("section id=\"{id}\""), &(tag("h2", name) + content));
+        }
         format!(
             "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
              <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
@@ -134,65 +117,45 @@ impl Report<'_> {
     }
 
     fn findings(&self) -> String {
-        let mut html: String = self
-            .warnings
-            .iter()
-            .map(|warning| format!("<p class=\"warning\">{}</p>\n", escape(warning)))
-            .collect();
+        let warning = |text: &String| around(r#"p class="warning""#, &escape(text));
+        let mut html: String = self.warnings.iter().map(warning).collect();
         let gains = overview::gain_table(self.cases);
         if !gains.rows.is_empty() {
             html += &(list(&findings::of_study(self.cases)) + &table(&gains));
         }
-        let cases: String = self.cases.iter().map(|result| self.of_case(result)).collect();
-        html + &if gains.rows.len() > 2 {
-            folded("The findings of each case", &cases)
-        } else {
-            cases
+        let mut cases: String = self.cases.iter().map(|result| self.of_case(result)).collect();
+        if gains.rows.len() > 2 {
+            cases = folded("The findings of each case", &cases);
         }
+        html + &cases
     }
 
     fn of_case(&self, result: &CaseResult) -> String {
         let name = &result.case.name;
+        let leading = self.charts.iter().find(|charts| charts.leads() && charts.heading == *name);
+        let portraits = || self.portraits.iter().filter(|own| own.case == *name);
         let show = |item: &Item| match item {
             Item::Sentences(sentences) => list(sentences),
             Item::Table(own) => table(own),
-            Item::Note(note) => format!("<p class=\"note\">{note}</p>\n"),
-            Item::Ranking(own) => {
-                match self.charts.iter().find(|charts| charts.leads() && charts.heading == *name) {
-                    Some(charts) => {
-                        format!("<div class=\"figures lead\">\n{}</div>\n", charts.images(true))
-                    }
-                    None => table(own),
-                }
-            }
-            Item::Portrait => {
-                self.portraits.iter().filter(|own| own.case == *name).map(portrait).collect()
-            }
+            Item::Note(note) => around(r#"p class="note""#, note),
+            Item::Ranking(own) => leading.map_or_else(|| table(own), |charts| charts.images(true)),
+            Item::Portrait => portraits().map(portrait).collect(),
         };
         tag("h3", name) + &findings::of_case(result).iter().map(show).collect::<String>()
     }
 
     fn charts(&self) -> String {
-        let group = |charts: &Charts| {
-            format!(
-                "{}<div class=\"figures\">\n{}</div>\n",
-                tag("h3", &charts.heading),
-                charts.images(false)
-            )
-        };
-        self.charts.iter().filter(|charts| !charts.figures.is_empty()).map(group).collect()
+        let filled = self.charts.iter().filter(|charts| !charts.figures.is_empty());
+        filled.map(|charts| tag("h3", &charts.heading) + &charts.images(false)).collect()
     }
 
     fn tables(&self) -> String {
-        let runs =
-            self.cases.iter().flat_map(|result| result.runs.iter().map(move |run| (result, run)));
-        runs.map(|(result, run)| {
-            folded(
-                &format!("{}, {}", result.case.name, run.label()),
-                &table(&overview::level_table(run)),
-            )
-        })
-        .collect()
+        let mut html = String::new();
+        for (case, run) in all_runs(self.cases) {
+            let levels = table(&overview::level_table(run));
+            html += &folded(&format!("{}, {}", case.name, run.label()), &levels);
+        }
+        html
     }
 }
 
@@ -203,16 +166,14 @@ impl Charts {
 
     /// Those that lead the findings, or the others.
     fn images(&self, leading: bool) -> String {
-        let is_wanted =
-            |figure: &&Figure| (self.leads() && LEADING.contains(&figure.name)) == leading;
-        let show = |Figure { name, svg }: &Figure| {
-            image(
-                &format!("{}: {}", self.heading, name.trim_end_matches(".svg")),
-                svg.as_bytes(),
-                "",
-            )
-        };
-        self.figures.iter().filter(is_wanted).map(show).collect()
+        let mut html = String::new();
+        for Figure { name, svg } in &self.figures {
+            if (self.leads() && LEADING.contains(name)) == leading {
+                let description = format!("{}: {}", self.heading, name.trim_end_matches(".svg"));
+                html += &image(&description, svg, "");
+            }
+        }
+        figures(&html)
     }
 }
 
@@ -225,29 +186,25 @@ fn portrait(portrait: &Portrait) -> String {
             json.replace('<', "")
         )
     };
-    let pictures =
-        portrait.pictures.iter().map(|Picture { description, svg }| image(description, svg, ""));
-    let content: String = portrait.surface.iter().map(viewer).chain(pictures).collect();
-    format!("<div class=\"figures lead\">\n{content}</div>\n")
+    let pictures = portrait.pictures.iter().map(|Figure { name, svg }| image(name, svg, ""));
+    figures(&portrait.surface.iter().map(viewer).chain(pictures).collect::<String>())
 }
 
-fn gallery(gallery: &Gallery) -> String {
-    let mut content = String::new();
-    if let Some(last) = gallery.frames.len().checked_sub(1) {
-        let frame = |(index, Frame { level, svg }): (usize, &Frame)| {
-            let attributes =
-                format!(" data-level=\"{level}\"{}", if index == last { "" } else { " hidden" });
-            image(&format!("mesh and temperature on level {level}"), svg, &attributes)
-        };
-        content += &format!(
-            "<div class=\"slider\"><label>Level <input type=\"range\" min=\"0\" max=\"{last}\" value=\"{last}\"> \
-             <output>{}</output></label>\n{}</div>\n",
-            gallery.frames[last].level,
-            gallery.frames.iter().enumerate().map(frame).collect::<String>()
+fn gallery(Gallery { heading, frames, temperature }: &Gallery) -> String {
+    let mut html = String::new();
+    if let Some((finest, _)) = frames.last() {
+        let last = frames.len() - 1;
+        let mut slider = format!(
+            "<label>Level <input type=\"range\" min=\"0\" max=\"{last}\" value=\"{last}\"> \
+             <output>{finest}</output></label>\n"
         );
+        for (level, svg) in frames {
+            let hidden = if level == finest { "" } else { " hidden" };
+            let attributes = format!(" data-level=\"{level}\"{hidden}");
+            slider += &image(&format!("mesh and temperature on level {level}"), svg, &attributes);
+        }
+        html += &around(r#"div class="slider""#, &slider);
     }
-    if let Some(Picture { description, svg }) = &gallery.temperature {
-        content += &image(description, svg, " class=\"wide\"");
-    }
-    format!("{}<div class=\"figures\">\n{content}</div>\n", tag("h3", &gallery.heading))
+    html.extend(temperature.iter().map(|Figure { name, svg }| image(name, svg, " class=\"wide\"")));
+    tag("h3", heading) + &figures(&html)
 }

@@ -1,8 +1,7 @@
 //! Convergence tables for LaTeX. They need no package.
 
-use crate::report::findings::overview;
-use crate::report::results::CaseResult;
-use std::fmt::Write;
+use crate::report::findings::overview::{TextTable, level_table};
+use crate::report::results::{CaseResult, RunResult, all_runs};
 
 /// Longer runs show every second, third or later level, so that a table fits on a page.
 const MAX_ROWS: usize = 36;
@@ -24,7 +23,7 @@ fn escape(text: &str) -> String {
 }
 
 /// A number in mathematics mode, or a word as it is.
-fn cell(text: &str) -> String {
+fn entry(text: &str) -> String {
     match text.split_once('e') {
         _ if !text.ends_with(|c: char| c.is_ascii_digit()) => text.into(),
         Some((digits, exponent)) => format!("${digits} \\cdot 10^{{{exponent}}}$"),
@@ -33,33 +32,25 @@ fn cell(text: &str) -> String {
 }
 
 pub fn tables(cases: &[CaseResult]) -> String {
-    let mut out = String::from("% Convergence tables by Insula. Bounds are rounded outwards.\n");
-    for (result, run) in
-        cases.iter().flat_map(|result| result.runs.iter().map(move |run| (result, run)))
-    {
-        let table = overview::level_table(run);
-        let count = table.rows.len();
-        let columns = table.header.len();
-        let title = format!("Case {}, run {}", escape(&result.case.name), escape(&run.label()));
-        _ = write!(out, "\n\\begin{{center}}\n\\begin{{tabular}}{{{}}}\n", "r".repeat(columns));
-        _ = write!(
-            out,
-            "\\multicolumn{{{columns}}}{{l}}{{{title}}} \\\\\n\\hline\n{} \\\\\n\\hline\n",
-            table.header.join(" & ")
-        );
-        for (_, row) in table
-            .rows
-            .iter()
-            .enumerate()
-            .filter(|(i, _)| i % count.div_ceil(MAX_ROWS) == 0 || i + 1 == count)
-        {
-            _ = writeln!(
-                out,
-                "{} \\\\",
-                row.iter().map(|text| cell(text)).collect::<Vec<_>>().join(" & ")
-            );
+    let tables: String = all_runs(cases).map(|(case, run)| table(&case.name, run)).collect();
+    format!("% Convergence tables by Insula. Bounds are rounded outwards.\n{tables}")
+}
+
+fn table(case: &str, run: &RunResult) -> String {
+    let TextTable { header, rows } = level_table(run);
+    let mut body = String::new();
+    for (index, row) in rows.iter().enumerate() {
+        if index % rows.len().div_ceil(MAX_ROWS) == 0 || index + 1 == rows.len() {
+            body += &row.iter().map(|text| entry(text)).collect::<Vec<_>>().join(" & ");
+            body += " \\\\\n";
         }
-        out.push_str("\\hline\n\\end{tabular}\n\\end{center}\n");
     }
-    out
+    let (columns, header) = (header.len(), header.join(" & "));
+    let alignment = "r".repeat(columns);
+    let title = format!("Case {}, run {}", escape(case), escape(&run.label()));
+    format!(
+        "\n\\begin{{center}}\n\\begin{{tabular}}{{{alignment}}}\n\
+         \\multicolumn{{{columns}}}{{l}}{{{title}}} \\\\\n\\hline\n{header} \\\\\n\\hline\n\
+         {body}\\hline\n\\end{{tabular}}\n\\end{{center}}\n"
+    )
 }

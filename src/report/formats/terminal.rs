@@ -7,18 +7,17 @@ use std::path::Path;
 
 /// The first column flush left, and the others flush right.
 pub fn table(table: &TextTable) -> String {
-    let header: Vec<String> = table.header.iter().map(|name| name.to_string()).collect();
+    let header = table.header.iter().map(|name| name.to_string()).collect();
     let lines = || [&header].into_iter().chain(&table.rows);
-    let widths: Vec<_> = (0..header.len())
-        .map(|k| lines().map(|line| line[k].chars().count()).max().unwrap_or(0))
-        .collect();
-    let show = |line: &Vec<String>| {
-        let cell = |(k, (cell, width)): (usize, (&String, &usize))| {
-            if k == 0 { format!("  {cell:width$}") } else { format!("  {cell:>width$}") }
-        };
-        line.iter().zip(&widths).enumerate().map(cell).collect::<String>() + "\n"
-    };
-    lines().map(show).collect()
+    let widest = |k: usize| lines().map(|line| line[k].chars().count()).max().unwrap_or(0);
+    let widths: Vec<usize> = (0..table.header.len()).map(widest).collect();
+    let mut text = String::new();
+    for line in lines() {
+        text += &format!("  {:1$}", line[0], widths[0]);
+        text.extend((1..line.len()).map(|k| format!("  {:>1$}", line[k], widths[k])));
+        text += "\n";
+    }
+    text
 }
 
 fn sentences(sentences: Vec<String>) -> String {
@@ -43,14 +42,11 @@ fn of_case(result: &CaseResult, folder: Option<&Path>) -> String {
 
 /// The findings, whose files are in `folder` if they have been put there.
 pub fn results(cases: &[CaseResult], folder: Option<&Path>) -> String {
-    let mut text = String::new();
+    let of_cases: String = cases.iter().map(|result| of_case(result, folder)).collect();
     let gains = overview::gain_table(cases);
-    if !gains.rows.is_empty() {
-        text += &format!(
-            "\nOptimal against even insulation\n{}\n{}",
-            sentences(findings::of_study(cases)),
-            table(&gains)
-        );
+    if gains.rows.is_empty() {
+        return of_cases;
     }
-    text + &cases.iter().map(|result| of_case(result, folder)).collect::<String>()
+    let largest = sentences(findings::of_study(cases));
+    format!("\nOptimal against even insulation\n{largest}\n{}{of_cases}", table(&gains))
 }

@@ -4,10 +4,10 @@ use super::columns::{self, Column};
 use super::outline::Stretch;
 use super::scene::Patch;
 use crate::afem::Level;
-use crate::mesh::geometry::{self, resize};
+use crate::mesh::geometry::resize;
 use crate::report::charts::lines::{Axis, Chart, Series};
 use crate::report::charts::style::Style;
-use crate::report::svg::axis::SAME;
+use crate::report::svg::axis::{self, SAME};
 use crate::text;
 
 /// The band has one patch for each stretch in which the thickness stays within one of so many steps.
@@ -22,7 +22,7 @@ const RESOLUTION: f64 = 1e-3;
 /// The least and the greatest thickness.
 fn range<const D: usize>(curves: &[Vec<Stretch<D>>]) -> [f64; 2] {
     let samples = curves.iter().flatten().flat_map(|stretch| &stretch.samples);
-    geometry::bounds(samples.map(|sample| [sample.thickness])).map(|[end]| end)
+    axis::ends(samples.map(|sample| sample.thickness))
 }
 
 pub fn thickest<const D: usize>(curves: &[Vec<Stretch<D>>]) -> f64 {
@@ -59,8 +59,8 @@ fn patch(columns: &[&Column]) -> Patch {
     let tops = columns.iter().map(|column| column.top());
     let feet = columns.iter().rev().map(|column| column.foot);
     let ring = tops.chain(feet).map(|point| resize(&point)).collect();
-    let range = geometry::bounds(columns.iter().map(|column| [column.thickness]));
-    Patch { rings: vec![ring], values: Some(range.map(|[end]| end)) }
+    let range = axis::ends(columns.iter().map(|column| column.thickness));
+    Patch { rings: vec![ring], values: Some(range) }
 }
 
 /// What the chart calls a side: its insulated part if the config has one, or else its first group.

@@ -1,8 +1,8 @@
 //! Pictures of one level: its mesh, its temperature and its insulation.
 
-mod band;
+pub mod band;
 mod columns;
-mod outline;
+pub mod outline;
 mod raster;
 mod scene;
 mod surface;
@@ -10,12 +10,13 @@ mod surface;
 use crate::afem::Level;
 use crate::config::View;
 use crate::fem::bernstein::OnSide;
-use crate::layer::{Direction, Layer};
+use crate::layer::Layer;
 use crate::mesh::Mesh;
 use crate::mesh::geometry::{Point, resize};
+use crate::record::Record;
 use crate::text;
 use outline::Stretch;
-use scene::{Face, Lines, Patch, Scene};
+use scene::{Face, Faces, Lines, Patch, Scene};
 
 /// Meshes with more sides have their lines painted into the image instead of drawn as vectors.
 const MAX_VECTOR_SIDES: usize = 25_000;
@@ -24,20 +25,13 @@ const MAX_VECTOR_SIDES: usize = 25_000;
 const LAYER_SHARE: f64 = 0.07;
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Kind {
+pub enum Look {
     /// The mesh over the temperature.
     Mesh,
     /// The same, small and as an image only, for the report's slider.
     Frame,
     /// The temperature alone; of a solid, from two sides.
     Temperature,
-}
-
-/// The pictures of the insulation.
-pub struct LayerPictures {
-    pub on_body: String,
-    /// Along the boundary of a plane body.
-    pub profile: Option<String>,
 }
 
 pub struct Painter<'a, const D: usize> {
@@ -47,36 +41,17 @@ pub struct Painter<'a, const D: usize> {
     pub view: View,
 }
 
-fn segments<const D: usize>(
-    mesh: &Mesh<D>,
-    sides: impl Iterator<Item = usize>,
-) -> Vec<[Point<3>; 2]> {
-    sides
-        .map(|side| mesh.side_points(side))
-        .map(|ends| [resize(&ends[0]), resize(&ends[1])])
-        .collect()
+fn segment<const D: usize>(mesh: &Mesh<D>, side: usize) -> [Point<3>; 2] {
+    [0, 1].map(|end| resize(&mesh.side_points(side)[end]))
 }
 
 impl<const D: usize> Painter<'_, D> {
-    fn scene<F>(&self, subject: &str, quantity: &'static str, views: usize, faces: F) -> Scene<F> {
-        let record = self.level.record();
-        let views = (0..if D == 2 { 0 } else { views })
-            .map(|k| View { azimuth: self.view.azimuth + 180.0 * k as f64, ..self.view })
-            .collect();
-        let outlined = self.outlined();
-        let outline =
-            || segments(outlined, outlined.boundary.iter().map(|entry| entry.side as usize));
-        let outline = (D == 2).then(|| Lines {
-            label: "",
-            style: r##"stroke="#222" stroke-linecap="round""##,
-            segments: outline(),
-        });
-        let title = format!(
-            "{}: {subject}level {}, {} elements",
-            self.name,
-            record.level,
-            text::count(record.elements)
-        );
+    fn scene<'f>(&self, subject: &str, quantity: &'static str, faces: Faces<'f>) -> Scene<'f> {
+        let Record { level, elements, .. } = *self.level.record();
+        let title =
+            format!("{}: {subject}level {level}, {} elements", self.name, text::count(elements));
+        let from_behind = View { azimuth: self.view.azimuth + 180.0, ..self.view };
+        let outline = || self.boundary("", r##"stroke="#222" stroke-linecap="round""##, |_| true);
         Scene {
             title,
             caption: String::new(),
@@ -84,9 +59,9 @@ impl<const D: usize> Painter<'_, D> {
             faces,
             degree: self.level.order(),
             patches: Vec::new(),
-            views,
+            views: if D == 2 { Vec::new() } else { vec![self.view, from_behind] },
             mesh_lines: false,
-            lines: outline.into_iter().collect(),
+            lines: if D == 2 { vec![outline()] } else { Vec::new() },
             density: 2.2,
         }
     }
@@ -95,6 +70,19 @@ impl<const D: usize> Painter<'_, D> {
     fn outlined(&self) -> &Mesh<D> {
         let mesh = self.level.mesh();
         if mesh.origin.circles.is_empty() { &self.level.discrete.problem.mesh } else { mesh }
+    }
+
+    /// The sides of a plane body whose kind has a name that passes the test.
+    fn boundary(
+        &self,
+        label: &'static str,
+        style: &'static str,
+        test: impl Fn(&str) -> bool,
+    ) -> Lines {
+        let (mesh, problem) = (self.outlined(), self.level.discrete.problem);
+        let own = mesh.boundary.iter().filter(|entry| test(problem.kind(entry.ancestor).name()));
+        let segments = own.map(|entry| segment(mesh, entry.side as usize)).collect();
+        Lines { label, style, segments }
     }
 
     /// The boundary sides of a solid, each with these coefficients.
@@ -110,7 +98,7 @@ impl<const D: usize> Painter<'_, D> {
         }
     }
 
-    pub fn temperature(&self, kind: Kind) -> String {
+    pub fn temperature(&self, look: Look) -> String {
         let mesh = self.level.mesh();
         let space = &self.level.discrete.space;
         let v = &self.level.estimate.temperature;
@@ -121,40 +109,29 @@ impl<const D: usize> Painter<'_, D> {
             for cell in 0..mesh.cells.len() {
                 let simplex = mesh.simplex(cell);
                 let corners = std::array::from_fn(|i| resize(&simplex[i]));
-                paint(Face {
-                    corners,
-                    is_clockwise: false,
-                    values: v.on_cell(space, cell).into_iter().collect(),
-                });
+                let values = v.on_cell(space, cell).into_iter().collect();
+                paint(Face { corners, is_clockwise: false, values });
             }
         };
-        let mut scene =
-            self.scene("", "temperature", if kind == Kind::Temperature { 2 } else { 1 }, faces);
-        if kind == Kind::Mesh && D == 2 && mesh.sides.len() <= MAX_VECTOR_SIDES {
+        let mut scene = self.scene("", "temperature", &faces);
+        if look == Look::Temperature {
+            return scene.draw();
+        }
+        scene.views.truncate(1);
+        if look == Look::Frame {
+            scene.density = 1.0;
+        }
+        if look == Look::Mesh && D == 2 && mesh.sides.len() <= MAX_VECTOR_SIDES {
             let style = match mesh.sides.len() {
                 0..3000 => r#"stroke="black" stroke-opacity="0.6" stroke-width="0.5""#,
                 _ => r#"stroke="black" stroke-opacity="0.55" stroke-width="0.25""#,
             };
-            scene.lines.insert(
-                0,
-                Lines { label: "", style, segments: segments(mesh, 0..mesh.sides.len()) },
-            );
+            let segments = (0..mesh.sides.len()).map(|side| segment(mesh, side)).collect();
+            scene.lines.insert(0, Lines { label: "", style, segments });
         } else {
-            scene.mesh_lines = kind != Kind::Temperature;
-        }
-        if kind == Kind::Frame {
-            scene.density = 1.0;
+            scene.mesh_lines = true;
         }
         scene.draw()
-    }
-
-    pub fn insulation(&self, direction: &Direction<D>, layers: &[Layer<D>]) -> LayerPictures {
-        if D == 3 {
-            return LayerPictures { on_body: self.layer_upon(layers), profile: None };
-        }
-        let curves = outline::sampled(self.level, direction, layers);
-        let profile = band::profile(self.level, &self.name, &curves);
-        LayerPictures { on_body: self.layer_around(&curves), profile: Some(profile) }
     }
 
     /// The coefficients of the thickness along its direction; none unless the side is insulated.
@@ -185,10 +162,10 @@ impl<const D: usize> Painter<'_, D> {
     }
 
     /// The thickness as a colour on the surface of a solid.
-    fn layer_upon(&self, layers: &[Layer<D>]) -> String {
+    pub fn layer_upon(&self, layers: &[Layer<D>]) -> String {
         let thickness = |side: usize| self.thickness(layers, side);
         let faces = |paint: &mut dyn FnMut(Face)| self.surface(thickness, paint);
-        let mut scene = self.scene("insulation, ", "thickness of the insulation", 2, faces);
+        let mut scene = self.scene("insulation, ", "thickness of the insulation", &faces);
         if layers.len() < self.level.mesh().boundary.len() {
             scene.caption = "grey: no insulated side".into();
         }
@@ -196,9 +173,8 @@ impl<const D: usize> Painter<'_, D> {
     }
 
     /// The layer as a band around a plane body.
-    fn layer_around(&self, curves: &[Vec<Stretch<D>>]) -> String {
+    pub fn layer_around(&self, curves: &[Vec<Stretch<D>>]) -> String {
         let mesh = self.outlined();
-        let discrete = &self.level.discrete;
         let factor = text::brief(LAYER_SHARE * mesh.origin.extent / band::thickest(curves), 2);
         let factor = factor.parse().ok().filter(|factor: &f64| factor.is_finite()).unwrap_or(1.0);
         let start = |place: usize| {
@@ -207,24 +183,17 @@ impl<const D: usize> Painter<'_, D> {
         };
         let rings =
             outline::curves(mesh).into_iter().map(|curve| curve.into_iter().map(start).collect());
-        let no_faces = |_: &mut dyn FnMut(Face)| {};
-        let mut scene = self.scene("insulation, ", "thickness of the insulation", 1, no_faces);
+        let mut scene = self.scene("insulation, ", "thickness of the insulation", &|_| {});
         scene.patches = band::patches(curves, factor);
         scene.patches.push(Patch { rings: rings.collect(), values: None });
         scene.caption = format!("layer drawn at {} × its thickness", text::brief(factor, 2));
-        for (kind, label, style) in [
-            ("dirichlet", "Dirichlet", r##"stroke="#d55e00" stroke-width="4""##),
-            ("neumann", "Neumann", r##"stroke="#000" stroke-width="4""##),
-            ("robin", "Robin", r##"stroke="#cc79a7" stroke-width="4""##),
+        for (label, style) in [
+            ("Dirichlet", r##"stroke="#d55e00" stroke-width="4""##),
+            ("Neumann", r##"stroke="#000" stroke-width="4""##),
+            ("Robin", r##"stroke="#cc79a7" stroke-width="4""##),
         ] {
-            let own = mesh
-                .boundary
-                .iter()
-                .filter(|entry| discrete.problem.kind(entry.ancestor).name() == kind);
-            let segments = segments(mesh, own.map(|entry| entry.side as usize));
-            if !segments.is_empty() {
-                scene.lines.push(Lines { label, style, segments });
-            }
+            let lines = self.boundary(label, style, |kind| kind.eq_ignore_ascii_case(label));
+            scene.lines.extend((!lines.segments.is_empty()).then_some(lines));
         }
         scene.draw()
     }

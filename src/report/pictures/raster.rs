@@ -41,31 +41,23 @@ pub struct Raster {
     pixels: Vec<Pixel>,
     palette: [[u8; 3]; BANDS],
     /// The width of mesh lines in pixels; zero for none.
-    pub line_width: f64,
+    line_width: f64,
 }
 
 impl Raster {
-    pub fn new(size: [usize; 2], degree: usize) -> Self {
+    pub fn new(size: [usize; 2], degree: usize, line_width: f64) -> Self {
         let blank = Pixel { colour: [255; 3], normal: [0; 3], nearness: f32::NEG_INFINITY };
         let palette = std::array::from_fn(|band| colour((band as f64 + 0.5) / BANDS as f64));
-        Self {
-            basis: Bernstein::of(3, degree),
-            size,
-            pixels: vec![blank; size[0] * size[1]],
-            palette,
-            line_width: 0.0,
-        }
+        let pixels = vec![blank; size[0] * size[1]];
+        Self { basis: Bernstein::of(3, degree), size, pixels, palette, line_width }
     }
 
     pub fn paint(&mut self, triangle: &Triangle) {
         let p = triangle.corners;
-        let centres = |k: usize| {
-            let (low, high) =
-                (p[0][k].min(p[1][k]).min(p[2][k]), p[0][k].max(p[1][k]).max(p[2][k]));
-            (low - 0.5).ceil() as usize..((high + 0.5) as usize).min(self.size[k])
-        };
-        let columns = centres(0);
-        let rows = centres(1);
+        let [low, high] = geometry::bounds(p);
+        let centres =
+            |k: usize| (low[k] - 0.5).ceil() as usize..((high[k] + 0.5) as usize).min(self.size[k]);
+        let [columns, rows] = [0, 1].map(centres);
         let area =
             (p[1][0] - p[0][0]) * (p[2][1] - p[0][1]) - (p[1][1] - p[0][1]) * (p[2][0] - p[0][0]);
         if columns.is_empty() || rows.is_empty() || area == 0.0 {
@@ -78,15 +70,11 @@ impl Raster {
         let heights = gradients.map(|[x, y]| 1.0 / (x * x + y * y).sqrt());
         // Lines fade where they crowd, so that the colour still shows, and then blur into a shade.
         let width = area.abs().sqrt();
-        let ink = if self.line_width > 0.0 {
-            (0.2 + 0.03 * width / self.line_width).min(0.55)
-        } else {
-            0.0
-        };
+        let darkest = (0.2 + 0.03 * width / self.line_width).min(0.55);
+        let ink = if self.line_width > 0.0 { darkest } else { 0.0 };
         let blurred = width < 4.0;
-        let normal = triangle
-            .normal
-            .map(|n| (n * if !triangle.values.is_empty() { 100.0 } else { -100.0 }) as i8);
+        let hundredths = if triangle.values.is_empty() { -100.0 } else { 100.0 };
+        let normal = triangle.normal.map(|n| (n * hundredths) as i8);
         for row in rows {
             for column in columns.clone() {
                 let weight = |i: usize| {
@@ -95,20 +83,15 @@ impl Raster {
                         + gradients[i][1] * (row as f64 + 0.5 - on_edge[1])
                 };
                 let weights = [weight(0), weight(1), weight(2)];
-                let blend = |values: [f64; 3]| {
-                    weights[0] * values[0] + weights[1] * values[1] + weights[2] * values[2]
-                };
+                let blend = |values: [f64; 3]| geometry::dot(weights, values);
                 let pixel = &mut self.pixels[row * self.size[0] + column];
                 let nearness = blend(p.map(|corner| corner[2])) as f32;
                 if weights.iter().any(|&weight| weight < -1e-9) || nearness < pixel.nearness {
                     continue;
                 }
                 let to_edge = (0..3).map(|i| weights[i] * heights[i]).fold(f64::INFINITY, f64::min);
-                let cover = if blurred {
-                    1.0 - 0.15 * width
-                } else {
-                    0.5 + self.line_width / 2.0 - to_edge
-                };
+                let sharp = 0.5 + self.line_width / 2.0 - to_edge;
+                let cover = if blurred { 1.0 - 0.15 * width } else { sharp };
                 // Few shades of line keep the file small.
                 let cover = (cover.clamp(0.0, 1.0) * ink * 12.0 + 0.5) as u8;
                 let light = triangle.light * (1.0 - f64::from(cover) / 12.0);
@@ -119,12 +102,8 @@ impl Raster {
                 };
                 let band =
                     |share: f64| self.palette[((share * BANDS as f64) as usize).min(BANDS - 1)];
-                let base = share.map_or(GREY, band);
-                *pixel = Pixel {
-                    colour: base.map(|channel| (f64::from(channel) * light) as u8),
-                    normal,
-                    nearness,
-                };
+                let colour = share.map_or(GREY, band).map(|own| (f64::from(own) * light) as u8);
+                *pixel = Pixel { colour, normal, nearness };
             }
         }
     }
@@ -152,10 +131,8 @@ impl Raster {
         encoder.set_color(png::ColorType::Rgb);
         encoder.set_filter(png::Filter::NoFilter);
         let data: Vec<u8> = self.pixels.iter().flat_map(|pixel| pixel.colour).collect();
-        encoder
-            .write_header()
-            .and_then(|mut writer| writer.write_image_data(&data))
-            .expect("the image is not empty");
+        let written = encoder.write_header().and_then(|mut writer| writer.write_image_data(&data));
+        written.expect("the image is not empty");
         data_address("image/png", &bytes)
     }
 }

@@ -5,7 +5,7 @@ use super::scene::Face;
 use crate::config::View;
 use crate::fem::bernstein::Bernstein;
 use crate::mesh::geometry::{self, Point};
-use crate::report::svg::axis::{Extent, Scale};
+use crate::report::svg::axis::{AxisRange, Scale};
 use base64::Engine;
 use std::collections::HashMap;
 
@@ -55,24 +55,18 @@ fn cut(face: &Face, degree: usize, extent: f64, pieces: &mut Vec<Piece>) {
     }
 }
 
-/// The corners that fall into one cell of a grid.
-#[derive(Default)]
-struct Cluster {
-    /// Each position, with the normals of its triangles.
-    members: Vec<([u16; 3], Point<3>)>,
-}
+/// The corners that fall into one cell of a grid: each position with the normals of its triangles.
+type Cluster = Vec<([u16; 3], Point<3>)>;
 
-impl Cluster {
-    /// The position at which the surface bends most, so that edges and corners stay sharp.
-    fn position(&mut self) -> [u16; 3] {
-        self.members.sort_by_key(|&(position, _)| position);
-        let spread = |same: &[([u16; 3], Point<3>)]| {
-            let [low, high] = geometry::bounds(same.iter().map(|&(_, normal)| normal));
-            (100.0 * geometry::square(geometry::sub(high, low))) as u32
-        };
-        let sharpest = self.members.chunk_by(|a, b| a.0 == b.0).max_by_key(|same| spread(same));
-        sharpest.expect("a cluster has a member")[0].0
-    }
+/// The position at which the surface bends most, so that edges and corners stay sharp.
+fn sharpest(mut cluster: Cluster) -> [u16; 3] {
+    cluster.sort_by_key(|&(position, _)| position);
+    let spread = |same: &[([u16; 3], Point<3>)]| {
+        let [low, high] = geometry::bounds(same.iter().map(|&(_, normal)| normal));
+        (100.0 * geometry::square(geometry::sub(high, low))) as u32
+    };
+    let found = cluster.chunk_by(|a, b| a.0 == b.0).max_by_key(|same| spread(same));
+    found.expect("a cluster has a member")[0].0
 }
 
 /// The `faces` of this degree, coloured by a `quantity`, as JSON for `viewer.js`.
@@ -81,9 +75,8 @@ pub fn json(faces: &[Face], degree: usize, quantity: &str, view: View) -> String
     let size = geometry::sub(high, low);
     let mut pieces = Vec::new();
     faces.iter().for_each(|face| cut(face, degree, geometry::norm(size), &mut pieces));
-    let [[least], [most]] =
-        geometry::bounds(pieces.iter().filter_map(|piece| piece.values).flatten().map(|v| [v]));
-    let colours = Extent::over(Scale::Linear, [least, most].into_iter(), 0.0);
+    let values = pieces.iter().filter_map(|piece| piece.values).flatten();
+    let colours = AxisRange::over(Scale::Linear, values, 0.0);
 
     // Corners in one cell of a grid are merged, on the finest grid that leaves few enough triangles.
     let position =
@@ -102,32 +95,28 @@ pub fn json(faces: &[Face], degree: usize, quantity: &str, view: View) -> String
     }
 
     let mut numbers = HashMap::new();
-    let mut clusters: Vec<Cluster> = Vec::new();
     let mut triangles = Vec::new();
     let mut codes = Vec::new();
-    for (piece, corners) in
-        pieces.iter().zip(&positions).filter(|(_, corners)| survives(corners, width))
-    {
+    let code = |value: f64| 1 + (colours.share_of(value) * f64::from(COLOURS - 1)).round() as u8;
+    for (piece, corners) in pieces.iter().zip(&positions).filter(|(_, own)| survives(own, width)) {
         for corner in corners {
-            let number = *numbers.entry(cell(*corner, width)).or_insert(clusters.len());
-            clusters.resize_with(numbers.len(), Cluster::default);
+            let next = numbers.len();
+            let number = *numbers.entry(cell(*corner, width)).or_insert(next);
             triangles.extend((number as u16).to_le_bytes());
         }
-        let code = |value: f64| {
-            1 + (colours.share(colours.coordinate(value)) * f64::from(COLOURS - 1)).round() as u8
-        };
         codes.extend(piece.values.map_or([0; 3], |values| values.map(code)));
     }
+    let mut clusters = vec![Cluster::new(); numbers.len()];
     for (piece, corners) in pieces.iter().zip(&positions) {
         let normal = geometry::unit(geometry::area_vector(&piece.corners));
         for &corner in corners {
             if let Some(&number) = numbers.get(&cell(corner, width)) {
-                clusters[number].members.push((corner, normal));
+                clusters[number].push((corner, normal));
             }
         }
     }
     let points: Vec<u8> =
-        clusters.iter_mut().flat_map(Cluster::position).flat_map(u16::to_le_bytes).collect();
+        clusters.into_iter().flat_map(sharpest).flat_map(u16::to_le_bytes).collect();
 
     let scale = (0..COLOURS).map(|code| raster::colour(f64::from(code) / f64::from(COLOURS - 1)));
     let palette: Vec<u8> = [raster::GREY].into_iter().chain(scale).flatten().collect();

@@ -1,5 +1,6 @@
 //! The range that an axis or a colour bar shows, and how its numbers are written.
 
+use crate::mesh::geometry;
 use plotters::coord::ranged1d::Ranged;
 use plotters::coord::types::RangedCoordf64;
 use std::ops::Range;
@@ -20,10 +21,15 @@ pub enum Scale {
 }
 
 /// What one axis shows. plotters sees the values in units of 10^`exponent`.
-pub struct Extent {
+pub struct AxisRange {
     pub scale: Scale,
     pub range: Range<f64>,
     exponent: i32,
+}
+
+/// The least and the greatest of these values.
+pub fn ends(values: impl IntoIterator<Item = f64>) -> [f64; 2] {
+    geometry::bounds(values.into_iter().map(|value| [value])).map(|[end]| end)
 }
 
 impl Scale {
@@ -32,37 +38,28 @@ impl Scale {
     }
 }
 
-impl Extent {
+impl AxisRange {
     /// Covers the values, with this share of their range as a margin at each end.
     pub fn over(scale: Scale, values: impl Iterator<Item = f64>, margin: f64) -> Self {
         let shown = values.filter(|&value| scale.shows(value));
-        let positions =
-            shown.map(|value| [if scale == Scale::Log { value.log10() } else { value }]);
-        let [[low], [high]] = match crate::mesh::geometry::bounds(positions) {
-            [[low], [high]] if low > high => [[0.0], [1.0]],
-            ends => ends,
-        };
-        let mut pad = margin * (high - low);
+        let positions = shown.map(|value| if scale == Scale::Log { value.log10() } else { value });
+        let [low, high] =
+            Some(ends(positions)).filter(|[low, high]| low <= high).unwrap_or([0.0, 1.0]);
         if scale == Scale::Log {
             // Only powers of ten have labels, and there should be two.
             let narrow = high.floor() - low.ceil() < 1.0;
             let [low, high] = if narrow { [low.floor(), high.floor() + 1.0] } else { [low, high] };
-            pad = margin * (high - low);
-            return Self {
-                scale,
-                range: 10f64.powf(low - pad)..10f64.powf(high + pad),
-                exponent: 0,
-            };
+            let pad = margin * (high - low);
+            let range = 10f64.powf(low - pad)..10f64.powf(high + pad);
+            return Self { scale, range, exponent: 0 };
         }
+        let mut pad = margin * (high - low);
         if high - low <= SAME * high.abs() {
             pad = if high == 0.0 { 0.5 } else { 0.05 * high.abs() };
         }
         let size = (low - pad).abs().max((high + pad).abs());
-        let exponent = if PLAIN.contains(&size) {
-            0
-        } else {
-            (size.log10().floor() as i32).max(f64::MIN_10_EXP)
-        };
+        let power = (size.log10().floor() as i32).max(f64::MIN_10_EXP);
+        let exponent = if PLAIN.contains(&size) { 0 } else { power };
         let unit = 10f64.powi(exponent);
         Self { scale, range: (low - pad) / unit..(high + pad) / unit, exponent }
     }
@@ -74,6 +71,11 @@ impl Extent {
     /// From 0 to 1 along a linear scale.
     pub fn share(&self, coordinate: f64) -> f64 {
         (coordinate - self.range.start) / (self.range.end - self.range.start)
+    }
+
+    /// The same for a value.
+    pub fn share_of(&self, value: f64) -> f64 {
+        self.share(self.coordinate(value))
     }
 
     /// The coordinates that get labels on a linear scale.
@@ -112,13 +114,11 @@ impl Extent {
 
     /// A width that no label exceeds.
     pub fn label_width(&self) -> f64 {
-        let labelled = if self.scale == Scale::Log {
-            vec![self.range.start, self.range.end]
-        } else {
-            self.ticks()
+        let labelled = match self.scale {
+            Scale::Log => vec![self.range.start, self.range.end],
+            Scale::Linear => self.ticks(),
         };
-        let width =
-            |coordinate| super::text_width(&self.label(coordinate).replace(['^', '{', '}'], ""));
+        let width = |at| super::text_width(&self.label(at).replace(['^', '{', '}'], ""));
         labelled.into_iter().map(width).fold(0.0, f64::max)
     }
 }

@@ -20,16 +20,12 @@ pub fn raise_exponents(markup: &str, zoom: f64) -> String {
     let mut raised = pieces.next().unwrap_or_default().to_string();
     let is_exponent = |text: &str| text.chars().all(|c| c.is_ascii_digit() || c == '−');
     for piece in pieces {
-        match piece.split_once('}').filter(|(exponent, _)| is_exponent(exponent)) {
-            Some((exponent, rest)) => {
-                _ = write!(
-                    raised,
-                    r#"10<tspan dy="{}" font-size="73%">{exponent}</tspan>{rest}"#,
-                    -5.0 * zoom
-                )
+        raised += &match piece.split_once('}').filter(|(exponent, _)| is_exponent(exponent)) {
+            Some((power, rest)) => {
+                format!(r#"10<tspan dy="{}" font-size="73%">{power}</tspan>{rest}"#, -5.0 * zoom)
             }
-            None => _ = write!(raised, "10^{{{piece}"),
-        }
+            None => format!("10^{{{piece}"),
+        };
     }
     raised
 }
@@ -58,12 +54,6 @@ pub fn fit(text: &str, width: f64) -> String {
     candidates.into_iter().find(|candidate| text_width(candidate) <= width).unwrap_or_default()
 }
 
-#[derive(Clone, Copy)]
-pub enum Anchor {
-    Start,
-    Middle,
-}
-
 #[derive(Default)]
 pub struct Svg(String);
 
@@ -74,40 +64,26 @@ impl Svg {
     }
 
     /// Text whose markup is already escaped, centred vertically on `y`.
-    pub fn markup(&mut self, [x, y]: [f64; 2], anchor: Anchor, markup: &str, attributes: &str) {
-        let anchor = ["start", "middle"][anchor as usize];
+    pub fn markup(&mut self, [x, y]: [f64; 2], markup: &str, attributes: &str) {
         let y = y + 0.35 * FONT_SIZE;
-        self.raw(format_args!(
-            r#"<text x="{x:.1}" y="{y:.1}" text-anchor="{anchor}"{attributes}>{markup}</text>"#
-        ));
+        self.raw(format_args!(r#"<text x="{x:.1}" y="{y:.1}"{attributes}>{markup}</text>"#));
     }
 
-    pub fn text(&mut self, at: [f64; 2], anchor: Anchor, text: &str) {
-        self.markup(at, anchor, &escape(text), "");
+    /// Text that starts at this place.
+    pub fn text(&mut self, at: [f64; 2], text: &str) {
+        self.markup(at, &raise_exponents(&escape(text), 1.0), "");
     }
 
-    /// Text that reads upwards.
+    /// Text that reads upwards, with its middle at this place.
     pub fn upright_text(&mut self, [x, y]: [f64; 2], text: &str) {
-        self.markup(
-            [x, y],
-            Anchor::Middle,
-            &escape(text),
-            &format!(r#" transform="rotate(-90 {x:.1} {y:.1})""#),
-        );
+        let turned = format!(r#" text-anchor="middle" transform="rotate(-90 {x:.1} {y:.1})""#);
+        self.markup([x, y], &escape(text), &turned);
     }
 
-    /// The heading of a figure of this width.
-    pub fn title(&mut self, width: f64, text: &str) {
-        self.markup(
-            [width / 2.0, 18.0],
-            Anchor::Middle,
-            &escape(&fit(text, (width - 16.0) / 1.1)),
-            r#" font-weight="bold""#,
-        );
-    }
-
-    /// The finished document, on white.
-    pub fn finish(self, [width, height]: [f64; 2], title: &str) -> String {
+    /// The finished document, on white and under its title.
+    pub fn finish(mut self, [width, height]: [f64; 2], title: &str) -> String {
+        let heading = escape(&fit(title, (width - 16.0) / 1.1));
+        self.markup([width / 2.0, 18.0], &heading, r#" text-anchor="middle" font-weight="bold""#);
         format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" xmlns:xlink=\"http://www.w3.org/1999/xlink\" \
              width=\"{width:.0}\" height=\"{height:.0}\" viewBox=\"0 0 {width:.0} {height:.0}\" \
