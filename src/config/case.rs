@@ -3,11 +3,12 @@
 use super::meshes::{Meshes, SharedMesh};
 use super::output::Output;
 use super::run::Run;
-use super::schema::{BoundaryTable, CaseTable, ExactTable, MeshTable, OutputTable, ProblemTable};
+use super::schema::{BoundaryTable, CaseTable, Entry, ExactTable};
+use super::schema::{MeshTable, OutputTable, ProblemTable};
 use super::setup::{self, AnySetup, Setup, with_setup};
 use super::sweep::{MAX_RUNS, Sweep};
-use super::tree::{Node, Value};
-use super::wall;
+use super::tree::Node;
+use super::wall::{self, WallKey};
 use crate::error::{Error, Result};
 use crate::problem::{Data, Insulation, MASS_VARIABLES, Wall};
 use crate::text;
@@ -78,36 +79,30 @@ pub fn expand(node: &Node, runs: Vec<Run>, meshes: &mut Meshes, room: usize) -> 
     let family = own_name.clone().unwrap_or("default".into());
     let output = Output::read(&OutputTable::of(table.output.value()))?;
     let first_mesh = meshes.get(table.mesh.value())?;
-    let description = describe(node, first_mesh.file_hash);
+    let description = describe(node, meshes);
 
     let mut cases: Vec<Case> = Vec::new();
     let mut last_boundary = None;
     for variant in sweep.variants {
         let choice = &variant.value;
-        let boundary = Node {
-            value: Value::List(choice.boundary.clone()),
-            key: table.boundary.key().into(),
-            ..node.clone()
-        };
-        let same_boundary = last_boundary.replace(boundary.to_toml()) == Some(boundary.to_toml());
+        let written: Vec<_> = choice.boundary.iter().map(Node::to_toml).collect();
+        let same_boundary = last_boundary.replace(written.clone()) == Some(written);
         let setup = match cases.last().filter(|_| same_boundary) {
             Some(last) => last.setup.with_insulation(choice.insulation())?,
             None => {
                 let mut node = node.clone();
-                node.insert(boundary);
-                read_setup(&CaseTable::of(&node), &first_mesh.mesh, choice.insulation())?
+                node.all_mut(table.boundary.key()).clone_from_slice(&choice.boundary);
+                read_setup(&CaseTable::of(&node), &first_mesh, choice.insulation())?
             }
         };
         check_exact_temperature(exact, &setup)?;
         let mass = with_setup!(&setup, setup => setup.problem.mass());
         let mut parameters = vec![Parameter { name: "mass".into(), value: mass }];
         parameters.extend(choice.swept.iter().cloned());
+        let name = variant.name(own_name.as_deref().unwrap_or(""));
+        let name = if name.is_empty() { family.clone() } else { name };
         cases.push(Case {
-            name: if variant.words.is_empty() {
-                family.clone()
-            } else {
-                variant.name(own_name.as_deref().unwrap_or(""))
-            },
+            name,
             family: family.clone(),
             variant: variant.name(""),
             setup,
@@ -143,17 +138,12 @@ fn sweep(case: &CaseTable) -> Result<Sweep<Choice>> {
         swept: Vec::new(),
     });
     for (index, part) in case.boundary.all().iter().map(BoundaryTable::of).enumerate() {
-        for list in wall::of_boundary(&part)
-            .iter()
-            .filter_map(|key| key.entry.get())
-            .filter(|node| node.is_list())
-        {
+        for list in wall::of_boundary(&part).iter().filter_map(WallKey::list) {
             let name = format!("{}.{}", setup::part_name(&part)?, list.key);
             sweep = sweep.over(list, &format!("{name}="), |choice, value| {
                 choice.boundary[index].insert(value.clone());
-                choice
-                    .swept
-                    .push(Parameter { name: name.clone(), value: value.number_or_infinity()? });
+                let (name, value) = (name.clone(), value.number_or_infinity()?);
+                choice.swept.push(Parameter { name, value });
                 Ok(())
             })?;
         }
@@ -192,26 +182,25 @@ fn check_exact_temperature(exact: Option<&Node>, setup: &AnySetup) -> Result<()>
 
 /// Leaves out what a run's fingerprint has by value, so that a list can grow without changing
 /// its other cases, and what changes no file of a run.
-fn describe(node: &Node, file_hash: u128) -> String {
+fn describe(node: &Node, meshes: &Meshes) -> String {
     let case = CaseTable::of(node);
     let problem = ProblemTable::of(case.problem.value());
+    let output = OutputTable::of(case.output.value());
+    let file = MeshTable::of(case.mesh.value()).file;
+    let file_hash = file.get().and_then(|file| meshes.copy_of(file)).map_or(0, |copy| copy.hash);
+
     let mut essence = node.clone();
     [case.stop, case.solver, case.run].into_iter().for_each(|entry| essence.remove(entry.key()));
-    let lists = wall::of_problem(&problem)
-        .map(|key| key.entry)
-        .into_iter()
-        .filter(|entry| entry.get().is_some_and(Node::is_list));
-    let of_problem = [problem.mass, problem.insulation]
-        .into_iter()
-        .chain(lists)
-        .map(|entry| (case.problem, entry));
-    let others = [
-        (case.mesh, MeshTable::of(case.mesh.value()).file),
-        (case.output, OutputTable::of(case.output.value()).slopes),
-        (case.output, OutputTable::of(case.output.value()).heat_unit),
-    ];
-    for (table, entry) in of_problem.chain(others) {
+    let mut remove = |table: Entry, entry: Entry| {
         essence.all_mut(table.key()).iter_mut().for_each(|table| table.remove(entry.key()));
+    };
+    for key in wall::of_problem(&problem).into_iter().filter(|key| key.list().is_some()) {
+        remove(case.problem, key.entry);
     }
+    remove(case.problem, problem.mass);
+    remove(case.problem, problem.insulation);
+    remove(case.mesh, file);
+    remove(case.output, output.slopes);
+    remove(case.output, output.heat_unit);
     format!("{:x}", XxHash3_128::oneshot(format!("{file_hash} {}", essence.to_toml()).as_bytes()))
 }

@@ -20,6 +20,7 @@ pub struct MeshCopy {
     pub written: String,
     pub name: String,
     pub bytes: Vec<u8>,
+    pub hash: u128,
 }
 
 /// A first mesh, which the cases that use it share.
@@ -29,20 +30,13 @@ pub enum SharedMesh {
     Solid(Arc<Mesh<3>>),
 }
 
-#[derive(Clone)]
-pub struct FirstMesh {
-    pub mesh: SharedMesh,
-    /// Zero if it comes from no file.
-    pub file_hash: u128,
-}
-
 /// Makes each mesh once.
 pub struct Meshes<'a> {
     /// What paths are relative to.
     folder: &'a Path,
     supplied: &'a [(String, Cells)],
     /// By their table, as TOML.
-    made: HashMap<String, FirstMesh>,
+    made: HashMap<String, SharedMesh>,
     pub copies: Vec<MeshCopy>,
 }
 
@@ -51,7 +45,7 @@ impl<'a> Meshes<'a> {
         Self { folder, supplied, made: HashMap::new(), copies: Vec::new() }
     }
 
-    pub fn get(&mut self, node: &Node) -> Result<FirstMesh> {
+    pub fn get(&mut self, node: &Node) -> Result<SharedMesh> {
         let description = node.to_toml().to_string();
         if !self.made.contains_key(&description) {
             let mesh = self.make(node)?;
@@ -63,32 +57,29 @@ impl<'a> Meshes<'a> {
     /// Lets each `mesh.file` of a config, or of one of its cases, name the copy.
     pub fn refer_to_copies(&self, scope: &mut Node) {
         if let Some(file) = scope.get_mut("mesh").and_then(|mesh| mesh.get_mut("file"))
-            && let Some(copy) = file.text().ok().and_then(|written| self.copy_of(&written))
+            && let Some(copy) = self.copy_of(file)
         {
             file.value = Value::Text(copy.name.clone());
         }
         scope.all_mut(CASE).iter_mut().for_each(|case| self.refer_to_copies(case));
     }
 
-    fn copy_of(&self, written: &str) -> Option<&MeshCopy> {
+    /// That of a `mesh.file` that has been read.
+    pub fn copy_of(&self, file: &Node) -> Option<&MeshCopy> {
+        let written = file.text().ok()?;
         self.copies.iter().find(|copy| copy.written == written)
     }
 
-    fn make(&mut self, node: &Node) -> Result<FirstMesh> {
+    fn make(&mut self, node: &Node) -> Result<SharedMesh> {
         let table = MeshTable::of(node);
         if let Some(holes) = table.holes.get().filter(|_| table.polygon.get().is_none()) {
             return Err(holes.error("needs a `polygon`; remove it, or give the outline"));
         }
-        let mut file_hash = 0;
         let bodies =
             [table.shape, table.file, table.polygon, table.blocks].map(|entry| entry.get());
         let mesh = match bodies {
             [Some(shape), None, None, None] => shape.choice(&BuiltIn::NAMES)?.mesh(),
-            [None, Some(file), None, None] => {
-                let (mesh, hash) = self.read(file)?;
-                file_hash = hash;
-                mesh
-            }
+            [None, Some(file), None, None] => self.read(file)?,
             [None, None, Some(outline), None] => AnyMesh::Plane(polygon(outline, &table)?),
             [None, None, None, Some(list)] => {
                 match BlockTable::of(&list.one_or_more()?[0]).from.all().len() {
@@ -103,15 +94,14 @@ impl<'a> Meshes<'a> {
                 ));
             }
         };
-        let mesh = match mesh {
+        Ok(match mesh {
             AnyMesh::Plane(mesh) => SharedMesh::Plane(scaled_and_refined(mesh, &table)?),
             AnyMesh::Solid(mesh) => SharedMesh::Solid(scaled_and_refined(mesh, &table)?),
-        };
-        Ok(FirstMesh { mesh, file_hash })
+        })
     }
 
-    /// The mesh of a file, and a hash of all that it was read from.
-    fn read(&mut self, file: &Node) -> Result<(AnyMesh, u128)> {
+    /// The mesh of a file or a supplied one, of which a copy is kept.
+    fn read(&mut self, file: &Node) -> Result<AnyMesh> {
         let written = file.text()?;
         let (mesh, MeshFile { bytes, extension }) =
             match self.supplied.iter().find(|(name, _)| *name == written) {
@@ -122,12 +112,11 @@ impl<'a> Meshes<'a> {
                     read::parse_and_keep(bytes, &path, Vec::new())?
                 }
             };
-        let hash = XxHash3_128::oneshot(&bytes);
-        if self.copy_of(&written).is_none() {
+        if self.copy_of(file).is_none() {
             let name = format!("resolved-mesh-{}.{extension}", self.copies.len() + 1);
-            self.copies.push(MeshCopy { written, name, bytes });
+            self.copies.push(MeshCopy { written, name, hash: XxHash3_128::oneshot(&bytes), bytes });
         }
-        Ok((mesh, hash))
+        Ok(mesh)
     }
 
     fn find(&self, file: &Node) -> Result<PathBuf> {

@@ -45,16 +45,12 @@ impl Output {
         let boundary_only = fields.choice(&[("boundary", ())]).is_ok();
         let volume = !boundary_only
             && fields.flag().map_err(|_| fields.wrong("true, false or \"boundary\""))?;
+        let level = |node: &Node| node.count(0..=usize::MAX);
         Ok(Self {
             plots: table.plots.value().flag()?,
             fields: boundary_only || volume,
             volume,
-            levels: table
-                .levels
-                .all()
-                .iter()
-                .map(|level| level.count(0..=usize::MAX))
-                .collect::<Result<_>>()?,
+            levels: table.levels.all().iter().map(level).collect::<Result<_>>()?,
             view: View { azimuth, elevation },
             slopes: table.slopes.all().iter().map(read_slope).collect::<Result<_>>()?,
             heat_unit: table.heat_unit.read(Node::name)?,

@@ -1,7 +1,6 @@
 //! The `[[quantity]]` tables.
 
 use super::schema::QuantityTable;
-use super::setup::groups;
 use super::tree::Node;
 use crate::error::Result;
 use crate::problem::Problem;
@@ -38,10 +37,8 @@ impl<const D: usize> Question<D> {
             )));
         }
 
-        let written: Vec<String> =
-            table.group.all().iter().map(|node| node.text().unwrap_or_default()).collect();
-        let place = text::excerpt(&written.join(" + "));
-        let chosen = || groups(table.group.need("\"left\"")?);
+        let place = table.group.get().map(Node::as_written).unwrap_or_default();
+        let chosen = || table.group.need("\"left\"")?.groups();
         let bounded = |name: String, quantity: Quantity| (name, Subject::Bounded(quantity));
         let (name, subject) = match kind {
             Some(Kind::Mass) => bounded(format!("mass on {place}"), problem.mass_on(chosen()?)?),
@@ -56,8 +53,13 @@ impl<const D: usize> Question<D> {
                 problem.mean_temperature_of(chosen()?)?,
             ),
             None => {
-                let at = point(table.at.need("[0.5, 0.5]")?, problem)?;
-                (format!("temperature at {}", text::point(&at)), Subject::TemperatureAt(at))
+                let node = table.at.need("[0.5, 0.5]")?;
+                let at = node.point()?;
+                let place = text::point(&at);
+                if problem.mesh.locate(at).is_none() {
+                    return Err(node.error(format!("is {place}, which is outside the first mesh")));
+                }
+                (format!("temperature at {place}"), Subject::TemperatureAt(at))
             }
         };
         Ok(Self { name: table.name.read(Node::name)?.unwrap_or(name), subject })
@@ -68,16 +70,6 @@ impl<const D: usize> Question<D> {
         match &self.subject {
             Subject::TemperatureAt(_) => None,
             Subject::Bounded(quantity) => Some(quantity.kind()),
-        }
-    }
-}
-
-fn point<const D: usize>(node: &Node, problem: &Problem<D>) -> Result<[f64; D]> {
-    let at = node.point()?;
-    match problem.mesh.locate(at) {
-        Some(_) => Ok(at),
-        None => {
-            Err(node.error(format!("is {}, which is outside the first mesh", text::point(&at))))
         }
     }
 }

@@ -4,14 +4,13 @@ use super::quantity::Question;
 use super::schema::{
     BoundaryTable, CaseTable, ExactTable, LayerTable, MaterialTable, ProblemTable, QuantityTable,
 };
-use super::tree::{Node, Value};
+use super::tree::Node;
 use super::wall;
 use crate::error::{Error, Result};
 use crate::formula::{COORDINATES, Formula};
 use crate::layer::Direction;
 use crate::mesh::Mesh;
-use crate::problem::{Condition, Data, Groups, Insulation, Problem, ProblemBuilder, Region, Wall};
-use crate::text;
+use crate::problem::{Condition, Data, Insulation, Problem, ProblemBuilder, Region, Wall};
 use std::sync::Arc;
 
 /// A problem, and what else is known or asked about it.
@@ -68,7 +67,7 @@ impl<const D: usize> Setup<D> {
         }
         for node in case.material.all() {
             let MaterialTable { group, conductivity, source } = MaterialTable::of(node);
-            let groups = groups(group.need("\"steel\"")?)?;
+            let groups = group.need("\"steel\"")?.groups()?;
             if let Some(source) = source.get() {
                 builder = builder.material_source(groups.clone(), source.data()?);
             }
@@ -101,24 +100,10 @@ impl<const D: usize> Setup<D> {
     }
 }
 
-pub(super) fn groups(list: &Node) -> Result<Groups> {
-    let one = |node: &Node| match node.value {
-        Value::Number(number) if number.fract() == 0.0 => Ok(Groups::from(number as i64)),
-        _ => node.text().map(|name| Groups::from(&name[..])),
-    };
-    let nodes = list.one_or_more()?;
-    let mut groups = one(&nodes[0])?;
-    for node in &nodes[1..] {
-        groups = groups.and(one(node)?);
-    }
-    groups.label = list.label();
-    Ok(groups)
-}
-
 fn region<const D: usize>(node: &Node, table: &BoundaryTable) -> Result<Region<D>> {
     match (table.r#where.get(), table.group.get()) {
         (Some(test), None) => Ok(Region::of_test(test.data()?)),
-        (None, Some(group)) => Ok(Region::groups(groups(group)?)),
+        (None, Some(group)) => Ok(Region::groups(group.groups()?)),
         _ => Err(node.locate(Error::input(
             "[[boundary]] needs exactly one of `where` and `group`, such as where = \"x == 0\"",
         ))),
@@ -127,9 +112,8 @@ fn region<const D: usize>(node: &Node, table: &BoundaryTable) -> Result<Region<D
 
 /// What the output calls a part.
 pub(super) fn part_name(table: &BoundaryTable) -> Result<String> {
-    let selectors = table.r#where.all().iter().chain(table.group.all());
-    let written: Vec<String> = selectors.map(|node| node.text().unwrap_or_default()).collect();
-    Ok(table.name.read(Node::name)?.unwrap_or_else(|| text::excerpt(&written.join(" + "))))
+    let selector = table.r#where.get().or(table.group.get()).map(Node::as_written);
+    Ok(table.name.read(Node::name)?.or(selector).unwrap_or_default())
 }
 
 #[derive(Clone, Copy, PartialEq)]

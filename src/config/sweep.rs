@@ -1,6 +1,6 @@
 //! Lists in place of values, which expand into every combination.
 
-use super::tree::{Node, Value};
+use super::tree::Node;
 use crate::error::Result;
 use crate::text;
 
@@ -44,7 +44,7 @@ impl<T: Clone> Sweep<T> {
             for value in values {
                 let mut variant = base.clone();
                 apply(&mut variant.value, value)?;
-                if matches!(node.value, Value::List(_)) {
+                if node.is_list() {
                     variant.words.push(format!("{prefix}{}", word_for(value)?));
                 }
                 variants.push(variant);

@@ -3,7 +3,7 @@
 use super::tree::{Node, Value};
 use crate::error::{Error, Label, Result, Span};
 use crate::formula::{COORDINATES, Formula};
-use crate::problem::Data;
+use crate::problem::{Data, Groups};
 use crate::text;
 use std::fmt::Display;
 use std::ops::RangeInclusive;
@@ -135,19 +135,38 @@ impl Node {
         }
     }
 
+    /// The groups of the mesh that one or more names or numbers stand for.
+    pub fn groups(&self) -> Result<Groups> {
+        let one = |node: &Node| match node.value {
+            Value::Number(number) if number.fract() == 0.0 => Ok(Groups::from(number as i64)),
+            _ => node.text().map(|name| Groups::from(&name[..])),
+        };
+        let nodes = self.one_or_more()?;
+        let mut groups = one(&nodes[0])?;
+        for node in &nodes[1..] {
+            groups = groups.and(one(node)?);
+        }
+        groups.label = self.label();
+        Ok(groups)
+    }
+
+    /// What the output calls a selector or a list of groups.
+    pub fn as_written(&self) -> String {
+        let items: Vec<_> =
+            self.items().iter().map(|item| item.text().unwrap_or_default()).collect();
+        text::excerpt(&items.join(" + "))
+    }
+
     /// A name or a title: one line of text.
     pub fn name(&self) -> Result<String> {
         let name = self.text()?.trim().to_string();
         let unprintable = |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
-        match name.is_empty()
-            || name.chars().count() > MAX_NAME_LENGTH
-            || name.contains(unprintable)
-        {
-            true => {
-                Err(self.wrong(format!("one line of 1 to {MAX_NAME_LENGTH} printable characters")))
-            }
-            false => Ok(name),
+        if !(1..=MAX_NAME_LENGTH).contains(&name.chars().count()) || name.contains(unprintable) {
+            return Err(
+                self.wrong(format!("one line of 1 to {MAX_NAME_LENGTH} printable characters"))
+            );
         }
+        Ok(name)
     }
 
     /// One of the named options, whatever the case, hyphens and spaces.
@@ -157,18 +176,13 @@ impl Node {
             word.replace('ö', "o").replace("oe", "o").replace("disc", "disk")
         };
         let word = plain(&self.text().unwrap_or_default());
-        options.iter().find(|option| plain(option.0) == word).map(|option| option.1).ok_or_else(
-            || {
-                let names = || options.iter().map(|option| option.0);
-                let hint =
-                    text::nearest(&word, names()).map(|name| format!("; did you mean \"{name}\"?"));
-                self.wrong(format!(
-                    "one of {}{}",
-                    names().collect::<Vec<_>>().join(", "),
-                    hint.unwrap_or_default()
-                ))
-            },
-        )
+        if let Some(&(_, chosen)) = options.iter().find(|(name, _)| plain(name) == word) {
+            return Ok(chosen);
+        }
+        let names: Vec<&str> = options.iter().map(|&(name, _)| name).collect();
+        let nearest = text::nearest(&word, names.iter().copied());
+        let hint = nearest.map(|name| format!("; did you mean \"{name}\"?")).unwrap_or_default();
+        Err(self.wrong(format!("one of {}{hint}", names.join(", "))))
     }
 
     /// A list of exactly `count` values.

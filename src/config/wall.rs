@@ -36,7 +36,12 @@ fn keys<'a>(
     ]
 }
 
-impl WallKey<'_> {
+impl<'a> WallKey<'a> {
+    /// Its values, if it is swept.
+    pub fn list(&self) -> Option<&'a Node> {
+        self.entry.get().filter(|node| node.is_list())
+    }
+
     /// `wall` with this number set to `value`.
     pub fn set(&self, wall: Wall, value: &Node) -> Result<Wall> {
         let wall = (self.setter)(wall, value.number_or_infinity()?);

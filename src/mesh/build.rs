@@ -53,7 +53,7 @@ impl<const D: usize> Mesh<D> {
 impl<const D: usize> RawMesh<D> {
     pub fn build(self) -> Result<Mesh<D>> {
         let mut mesh = self.connect()?;
-        let unfused = mesh.check_contacts()?;
+        let unfused = mesh.check_overlaps_and_cracks()?;
         Arc::make_mut(&mut mesh.origin).notes.extend(unfused);
         let pinched = mesh.pinched_edges();
         if pinched.is_empty() { Ok(mesh) } else { mesh.split_edges(&pinched) }

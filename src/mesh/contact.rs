@@ -21,9 +21,9 @@ const GAP_WIDTH: f64 = 0.15;
 /// Sides face each other if the cosine of the angle between their normals is below this.
 const FACING: f64 = -0.7;
 
-/// What the boundary sides of one block of the boundary touch.
+/// The boundary sides that lie too close to others.
 #[derive(Default)]
-struct Contacts {
+struct Suspects {
     /// Sides whose element overlaps that of another boundary side.
     overlapping: Vec<usize>,
     /// Sides that face another one closely.
@@ -32,7 +32,7 @@ struct Contacts {
 
 impl<const D: usize> Mesh<D> {
     /// Refuses overlapping parts, and returns a warning about unfused ones.
-    pub(super) fn check_contacts(&self) -> Result<Option<String>> {
+    pub(super) fn check_overlaps_and_cracks(&self) -> Result<Option<String>> {
         let sides: Vec<usize> = self.boundary.iter().map(|entry| entry.side as usize).collect();
         let boxed = |&side: &usize| {
             let [low, high] = geometry::bounds(self.side_points(side));
@@ -41,17 +41,17 @@ impl<const D: usize> Mesh<D> {
         let tree = RTree::bulk_load(sides.iter().map(boxed).collect());
         let width = if self.origin.bodies > 1 { GAP_WIDTH } else { CRACK_WIDTH };
         let blocks = parallel::map_blocks(sides.len(), |block| {
-            let mut contacts = Contacts::default();
+            let mut suspects = Suspects::default();
             for &side in &sides[block] {
                 let corners = self.side_points(side);
                 let reach = width * geometry::diameter(&corners);
                 let near = tree.locate_in_envelope_intersecting(widened_box(&corners, reach));
                 let near: Vec<usize> = near.map(|entry| entry.data).collect();
                 let overlaps = |&other: &usize| other < side && self.owners_overlap(side, other);
-                contacts.overlapping.extend(near.iter().any(overlaps).then_some(side));
-                contacts.unfused.extend(self.faces_any(side, &near).then_some(side));
+                suspects.overlapping.extend(near.iter().any(overlaps).then_some(side));
+                suspects.unfused.extend(self.faces_any(side, &near).then_some(side));
             }
-            contacts
+            suspects
         });
 
         let crossing = blocks.iter().flat_map(|block| &block.overlapping).next().copied();

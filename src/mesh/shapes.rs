@@ -7,38 +7,23 @@ use std::array::from_fn;
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum BuiltIn {
-    Lshape,
-    Square,
-    Disk,
-    Annulus,
-    Cube,
-    Fichera,
-    House,
-}
+/// Makes the mesh of a body that a config can name.
+#[derive(Clone, Copy)]
+pub struct BuiltIn(fn() -> AnyMesh);
 
 impl BuiltIn {
     pub const NAMES: [(&str, Self); 7] = [
-        ("lshape", Self::Lshape),
-        ("square", Self::Square),
-        ("disk", Self::Disk),
-        ("annulus", Self::Annulus),
-        ("cube", Self::Cube),
-        ("fichera", Self::Fichera),
-        ("house", Self::House),
+        ("lshape", Self(|| AnyMesh::Plane(Mesh::lshape()))),
+        ("square", Self(|| AnyMesh::Plane(Mesh::square()))),
+        ("disk", Self(|| AnyMesh::Plane(Mesh::disk()))),
+        ("annulus", Self(|| AnyMesh::Plane(Mesh::annulus()))),
+        ("cube", Self(|| AnyMesh::Solid(Mesh::cube()))),
+        ("fichera", Self(|| AnyMesh::Solid(Mesh::fichera()))),
+        ("house", Self(|| AnyMesh::Solid(Mesh::house()))),
     ];
 
     pub fn mesh(self) -> AnyMesh {
-        match self {
-            Self::Lshape => AnyMesh::Plane(Mesh::lshape()),
-            Self::Square => AnyMesh::Plane(Mesh::square()),
-            Self::Disk => AnyMesh::Plane(Mesh::disk()),
-            Self::Annulus => AnyMesh::Plane(Mesh::annulus()),
-            Self::Cube => AnyMesh::Solid(Mesh::cube()),
-            Self::Fichera => AnyMesh::Solid(Mesh::fichera()),
-            Self::House => AnyMesh::Solid(Mesh::house()),
-        }
+        self.0()
     }
 }
 
@@ -56,12 +41,12 @@ impl Mesh<2> {
 
     /// The unit disk, with the group `outer`. New boundary vertices land on the circle.
     pub fn disk() -> Self {
-        rings(&[Ring::new(0.0, 1), Ring::new(0.5, 8), Ring::new(1.0, 16)])
+        between_circles(&[Circle::new(0.0, 1), Circle::new(0.5, 8), Circle::new(1.0, 16)])
     }
 
     /// The paper's annulus with the radii 1/2 and 1, and the groups `outer` and `inner`.
     pub fn annulus() -> Self {
-        rings(&[Ring::new(0.5, 16), Ring::new(0.75, 24), Ring::new(1.0, 32)])
+        between_circles(&[Circle::new(0.5, 16), Circle::new(0.75, 24), Circle::new(1.0, 32)])
     }
 }
 
@@ -152,32 +137,32 @@ fn grid<const D: usize>(low: f64, count: usize, keep: impl Fn(Point<D>) -> bool)
 
 /// Vertices at equal angles on a circle about zero.
 #[derive(Clone, Copy)]
-struct Ring {
+struct Circle {
     radius: f64,
     count: u32,
 }
 
-impl Ring {
+impl Circle {
     fn new(radius: f64, count: u32) -> Self {
         Self { radius, count }
     }
 }
 
-/// Joins concentric rings, from the inside out, with triangles.
-fn rings(rings: &[Ring]) -> Mesh<2> {
+/// Joins concentric circles, from the inside out, with triangles.
+fn between_circles(circles: &[Circle]) -> Mesh<2> {
     let mut raw = RawMesh::default();
-    for (index, &Ring { radius, count }) in rings.iter().enumerate() {
+    for (index, &Circle { radius, count }) in circles.iter().enumerate() {
         let first = raw.vertices.len() as u32;
         let angles = (0..count).map(|k| TAU * f64::from(k) / f64::from(count));
         raw.vertices.extend(angles.map(|angle| [radius * angle.cos(), radius * angle.sin()]));
-        let Some(&Ring { count: inner_count, .. }) = rings[..index].last() else { continue };
+        let Some(&Circle { count: inner_count, .. }) = circles[..index].last() else { continue };
         let inner = |step: u32| first - inner_count + step % inner_count;
         let outer = |step: u32| first + step % count;
         let mut inner_step = 0;
         let mut outer_step = 0;
         while inner_step < inner_count || outer_step < count {
             let mut corners = [inner(inner_step), outer(outer_step), 0];
-            // Advance on the ring whose next edge has its middle at the lesser angle.
+            // Advance on the circle whose next edge has its middle at the lesser angle.
             if inner_step == inner_count
                 || (2 * outer_step + 1) * inner_count <= (2 * inner_step + 1) * count
             {
@@ -192,7 +177,7 @@ fn rings(rings: &[Ring]) -> Mesh<2> {
             }
         }
     }
-    let radii = [rings[0].radius, rings[rings.len() - 1].radius];
+    let radii = [circles[0].radius, circles[circles.len() - 1].radius];
     raw.origin.curved = true;
     raw.origin.circles = radii.to_vec();
     let is_inner = |centre| geometry::norm(centre) < (radii[0] + radii[1]) / 2.0;

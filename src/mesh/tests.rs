@@ -144,7 +144,7 @@ fn check_refinement<const D: usize>(seed: u64, share: f64, bisections: usize) {
         let offset = sub(mesh.side_centre(entry.side as usize), first.side_centre(old));
         assert_close(geometry::dot(offset, first.normal(old)), 0.0, 1e-12);
     }
-    assert_eq!(mesh.check_contacts().unwrap(), None);
+    assert_eq!(mesh.check_overlaps_and_cracks().unwrap(), None);
     // Bisection makes at most 4 shapes of each triangle, and 72 of each tetrahedron.
     for ancestor in 0..first.cells.len() as u32 {
         let family = (0..mesh.cells.len()).filter(|&cell| mesh.ancestors[cell] == ancestor);
@@ -238,7 +238,7 @@ proptest! {
 
 #[test]
 fn shapes_do_not_degenerate_under_deep_refinement() {
-    let AnyMesh::Solid(mut mesh) = BuiltIn::House.mesh() else { panic!() };
+    let mut mesh = Mesh::house();
     let worst = |mesh: &Mesh<3>| {
         (0..mesh.cells.len()).map(|cell| geometry::quality(&mesh.simplex(cell))).fold(1.0, f64::min)
     };
@@ -276,7 +276,7 @@ fn built_in_shapes_have_their_measure_and_a_group_for_every_side() {
 
 #[test]
 fn new_boundary_vertices_of_the_annulus_land_on_its_circles() {
-    let AnyMesh::Plane(mesh) = BuiltIn::Annulus.mesh() else { panic!() };
+    let mesh = Mesh::annulus();
     let mesh = mesh.refine_uniformly().refine_uniformly();
     for entry in &mesh.boundary {
         for radius in mesh.side_points(entry.side as usize).map(geometry::norm) {

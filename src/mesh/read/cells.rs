@@ -1,6 +1,6 @@
 //! A mesh that another program has read: cells of any shape, in groups.
 
-use super::contents::{self, Contents, Id};
+use super::contents::{Contents, Id};
 use super::kind::Kind;
 use super::sides::SideFinder;
 use super::{MeshFile, parse_and_keep};
@@ -13,14 +13,14 @@ use crate::mesh::AnyMesh;
 #[must_use]
 pub struct Cells {
     points: Vec<[f64; 3]>,
-    blocks: Vec<Block>,
+    blocks: Vec<GivenBlock>,
     names: Vec<(Id, String)>,
     point_groups: Vec<(String, Vec<i64>)>,
     notes: Vec<String>,
 }
 
 #[derive(Clone, Debug)]
-struct Block {
+struct GivenBlock {
     gmsh_type: i64,
     points: Vec<i64>,
     groups: Vec<i64>,
@@ -41,7 +41,7 @@ impl Cells {
     /// Adds cells of the element type that Gmsh gives this number, all in the same `groups`.
     /// `points` has those of one cell after another, counted from zero.
     pub fn block(mut self, gmsh_type: i64, points: Vec<i64>, groups: Vec<i64>) -> Self {
-        self.blocks.push(Block { gmsh_type, points, groups });
+        self.blocks.push(GivenBlock { gmsh_type, points, groups });
         self
     }
 
@@ -92,7 +92,7 @@ impl Cells {
             notes: self.notes.clone(),
             ..Contents::default()
         };
-        for Block { gmsh_type, points, groups } in &self.blocks {
+        for GivenBlock { gmsh_type, points, groups } in &self.blocks {
             let Some(kind) =
                 Kind::of_gmsh(*gmsh_type).filter(|kind| points.len() % kind.nodes == 0)
             else {
@@ -101,11 +101,7 @@ impl Cells {
             if let Some(point) = points.iter().find(|point| !(0..count).contains(point)) {
                 refuse!("a cell uses point {point}, but there are {count}, counted from zero");
             }
-            contents.blocks.push(contents::Block {
-                kind,
-                groups: groups.clone(),
-                nodes: points.clone(),
-            });
+            contents.nodes_for(kind, groups).extend(points);
         }
         if contents.dimension() < 2 {
             refuse!("there are no triangles, quadrilaterals or solid cells");

@@ -39,23 +39,12 @@ impl Contents {
         let filled = self.blocks.iter().filter(|block| !block.nodes.is_empty());
         filled.map(|block| block.kind.figure.dimension()).max().unwrap_or(0)
     }
-}
 
-/// Sorts elements that come one by one, each with at most one group, into blocks.
-#[derive(Default)]
-pub struct BlockIndex(BTreeMap<(Kind, Option<i64>), usize>);
-
-impl BlockIndex {
-    pub fn block<'a>(
-        &mut self,
-        blocks: &'a mut Vec<Block>,
-        kind: Kind,
-        group: Option<i64>,
-    ) -> &'a mut Block {
-        let index = *self.0.entry((kind, group)).or_insert_with(|| {
-            blocks.push(Block { kind, groups: group.into_iter().collect(), nodes: Vec::new() });
-            blocks.len() - 1
-        });
-        &mut blocks[index]
+    /// Where to append the nodes of elements of this kind in these groups.
+    pub fn nodes_for(&mut self, kind: Kind, groups: &[i64]) -> &mut Vec<i64> {
+        if !self.blocks.last().is_some_and(|last| last.kind == kind && last.groups == groups) {
+            self.blocks.push(Block { kind, groups: groups.to_vec(), nodes: Vec::new() });
+        }
+        &mut self.blocks.last_mut().expect("there is one now").nodes
     }
 }

@@ -1,7 +1,7 @@
 //! FreeFEM's MSH: three counts, then the vertices, the elements and the boundary sides. Each
 //! line ends in a label, and the labels of elements and sides become their groups.
 
-use super::contents::{BlockIndex, Contents};
+use super::contents::Contents;
 use super::cursor::Cursor;
 use super::kind::{Figure, Kind};
 use crate::error::Result;
@@ -42,16 +42,12 @@ pub fn read(bytes: &[u8]) -> Result<Contents> {
     } else {
         (Figure::Triangle, Figure::Line)
     };
-    let mut index = BlockIndex::default();
     for (figure, count) in [(element, elements), (side, sides)] {
         for _ in 0..count {
             let nodes: Vec<_> =
                 (0..figure.corners()).map(|_| cursor.integer()).collect::<Result<_>>()?;
             let label = cursor.integer()?;
-            index
-                .block(&mut contents.blocks, Kind::straight(figure), Some(label))
-                .nodes
-                .extend(nodes);
+            contents.nodes_for(Kind::straight(figure), &[label]).extend(nodes);
         }
     }
     if cursor.has_more() {

@@ -1,6 +1,6 @@
 //! Gmsh's MSH 2 and 4.1, as text or in binary.
 
-use super::contents::{Block, BlockIndex, Contents, Id};
+use super::contents::{Block, Contents, Id};
 use super::cursor::{Binary, Cursor};
 use super::foreign;
 use super::kind::Kind;
@@ -325,7 +325,6 @@ impl Reader<'_> {
     /// An element in several groups is listed once for each.
     fn read_elements_2(&mut self) -> Result<()> {
         let binary = self.cursor.binary.is_some();
-        let mut index = BlockIndex::default();
         let mut left = self.text_count("elements")?;
         while left > 0 {
             // In binary a run of elements shares one header; as text each has its own.
@@ -344,9 +343,9 @@ impl Reader<'_> {
                     let _element = self.cursor.integer()?;
                 }
                 let group = self.read_tags_2(tags)?;
-                let block = index.block(&mut self.contents.blocks, kind, group);
+                let nodes = self.contents.nodes_for(kind, group.as_slice());
                 for _ in 0..kind.nodes {
-                    block.nodes.push(self.cursor.integer()?);
+                    nodes.push(self.cursor.integer()?);
                 }
             }
         }

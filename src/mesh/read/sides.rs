@@ -166,14 +166,8 @@ impl<'a> SideFinder<'a> {
 impl Contents {
     pub fn add_sides(&mut self, sides: &[Side], group: i64) {
         for figure in [Figure::Line, Figure::Triangle, Figure::Quadrilateral] {
-            let fitting = sides.iter().filter(|side| side.len() == figure.corners());
-            let nodes: Vec<i64> = fitting.flatten().copied().collect();
-            if !nodes.is_empty() {
-                self.blocks.push(Block {
-                    kind: Kind::straight(figure),
-                    groups: vec![group],
-                    nodes,
-                });
+            for side in sides.iter().filter(|side| side.len() == figure.corners()) {
+                self.nodes_for(Kind::straight(figure), &[group]).extend(side);
             }
         }
     }
