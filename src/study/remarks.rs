@@ -3,6 +3,7 @@
 use crate::afem::{Cause, Level, Outcome, Stop, StopReason, Stuck};
 use crate::estimate::Uncertified;
 use crate::record::Record;
+use crate::report::results::{CaseResult, all_runs};
 use crate::verify::ExactErrors;
 use crate::{layer, text};
 
@@ -15,6 +16,40 @@ const IDENTITY_NOISE: f64 = 1e4;
 /// A layer with more of its mass in doubt than this is not to be trusted. Between the two
 /// shares, a wide gap is warning enough.
 const UNSETTLED_LAYER: [f64; 2] = [0.1, 0.5];
+
+/// The remarks that differ only in their numbers.
+struct Alike<'a> {
+    words: Vec<&'a str>,
+    /// That of the first run, after its name.
+    first: String,
+    other_runs: Vec<String>,
+}
+
+/// The remarks on all runs, with those that are alike given once.
+pub fn of_study(cases: &[CaseResult]) -> Vec<String> {
+    let mut all: Vec<Alike> = Vec::new();
+    for (case, run) in all_runs(cases) {
+        let name = format!("{}, {}", case.name, run.run.name);
+        for remark in &run.status.remarks {
+            let words: Vec<&str> = remark.split(' ').filter(|word| !is_number(word)).collect();
+            let first = format!("{name}: {remark}");
+            match all.iter_mut().find(|known| known.words == words) {
+                Some(known) => known.other_runs.push(format!("`{name}`")),
+                None => all.push(Alike { words, first, other_runs: Vec::new() }),
+            }
+        }
+    }
+    let warning = |Alike { first, other_runs, .. }| match other_runs[..] {
+        [] => first,
+        _ => format!("{first}. Likewise in {}", text::some_of(&other_runs)),
+    };
+    all.into_iter().map(warning).collect()
+}
+
+/// Also with the brackets and commas of a point, or the sign that ends a clause.
+fn is_number(word: &str) -> bool {
+    word.replace(['(', ')', ',', ':'], "").trim_end_matches('.').parse::<f64>().is_ok()
+}
 
 pub fn on_solver<const D: usize>(level: &Level<D>) -> Option<String> {
     let remark = "the solver stopped short on some level; the bounds hold, but include its error";

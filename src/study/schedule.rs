@@ -5,7 +5,7 @@ use super::draft::{self, Draft};
 use super::folder::Folder;
 use super::job::Job;
 use super::request::{Event, Request, Shard};
-use super::{plan, publish, stored};
+use super::{plan, publish, remarks, stored};
 use crate::config::Config;
 use crate::error::{Error, Result};
 use crate::record::Record;
@@ -85,6 +85,7 @@ impl<'a> Schedule<'a> {
             results.add(job, result.unwrap_or_else(not_started));
         }
         results.failures.extend(results.cases.iter_mut().filter_map(CaseResult::cross_check));
+        results.warnings = remarks::of_study(&results.cases);
         if !is_shard {
             let warnings = self.warnings(&results);
             results.files = publish::overall_files(self.config, &results.cases, &warnings);
@@ -115,8 +116,6 @@ impl<'a> Schedule<'a> {
 
 impl<'a> Results<'a> {
     fn add(&mut self, job: &Job<'a>, result: RunResult<'a>) {
-        self.warnings
-            .extend(result.status.remarks.iter().map(|remark| format!("{}: {remark}", job.name())));
         match self.cases.last_mut().filter(|last| last.case.name == job.case.name) {
             Some(last) => last.runs.push(result),
             None => self.cases.push(CaseResult { case: job.case, runs: vec![result] }),

@@ -116,3 +116,17 @@ fn a_cold_body_still_gets_finite_figures_and_all_its_mass() {
     );
     scratch.check_drawings();
 }
+
+#[test]
+fn a_warning_that_holds_for_many_runs_is_given_once() {
+    let scratch = Scratch::new(
+        "mesh.shape = 'square'\nproblem = { mass = [1, 2, 3, 4, 5], source = 1 }
+        stop = { gap = 1e-9, max_level = 1 }",
+    );
+    let printout = scratch.expect(0, &LEAN);
+    for text in [printout, scratch.read("out/report.html")] {
+        assert_eq!(text.matches("stopped short of the gap").count(), 1, "{text}");
+        assert!(text.contains("m=1, adaptive: order 1 stopped"), "{text}");
+        assert!(text.contains("Likewise in `m=2, adaptive`, `m=3, adaptive` and 2 more"), "{text}");
+    }
+}
