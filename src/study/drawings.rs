@@ -9,7 +9,7 @@ use crate::afem::Level;
 use crate::error::Result;
 use crate::layer::{Direction, Layer};
 use crate::report::formats::vtu;
-use crate::report::pictures::{Look, Painter, band, outline};
+use crate::report::pictures::{Look, Painter, outline, profile};
 use crate::report::results::Location;
 use crate::report::tables::fields;
 
@@ -55,7 +55,7 @@ impl<'a> Drawings<'a> {
             if !layers.is_empty() && D == 2 {
                 let curves = outline::sampled(level, direction, layers);
                 draft.write(INSULATION, painter.layer_around(&curves))?;
-                draft.write(PROFILE, band::profile(level, &painter.name, &curves))?;
+                draft.write(PROFILE, profile::chart(level, &painter.name, &curves))?;
             } else if !layers.is_empty() {
                 draft.write(INSULATION, painter.layer_upon(layers))?;
             }

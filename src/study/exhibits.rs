@@ -10,8 +10,8 @@ use crate::report::results::{CaseResult, RunResult, all_runs};
 /// picked. The folders hold them all.
 pub const MAX_SHOWN: usize = 8;
 
-/// The bytes that the frames of all sliders may take, so that the report can be mailed.
-const FRAME_BYTES: usize = 1_400_000;
+/// The bytes that the pictures of all runs may take, so that the report can be mailed.
+const GALLERY_BYTES: usize = 1_400_000;
 
 /// At most `most` items, spread from the first to the last.
 pub fn spread<T>(items: &[T], most: usize) -> impl Iterator<Item = &T> + Clone {
@@ -51,25 +51,22 @@ pub fn galleries(cases: &[CaseResult]) -> Vec<Gallery> {
     let has_pictures =
         |(case, run): &(&Case, &RunResult)| case.output.plots && !run.records.is_empty();
     let pictured: Vec<_> = all_runs(cases).filter(has_pictures).collect();
-    let bytes = FRAME_BYTES / pictured.len().clamp(1, MAX_SHOWN);
+    let bytes = GALLERY_BYTES / pictured.len().clamp(1, MAX_SHOWN);
     spread(&pictured, MAX_SHOWN).map(|(case, run)| gallery(case, run, bytes)).collect()
 }
 
-/// With as many frames as fit into these `bytes`, and at least the first and the last.
+/// With as many frames as the temperature leaves room for, and at least the first and the last.
 fn gallery(case: &Case, run: &RunResult, bytes: usize) -> Gallery {
     let frame = |file: &String| {
         let level = file.strip_prefix(FRAMES)?.strip_suffix(".svg")?.parse().ok()?;
         Some((level, read(run, file)?))
     };
     let frames: Vec<_> = run.status.files.iter().filter_map(frame).collect();
+    let temperature = picture(run, "the temperature with its isotherms", TEMPERATURE);
+    let bytes = bytes.saturating_sub(temperature.as_ref().map_or(0, |own| own.svg.len()));
     let fits =
         |&count: &usize| spread(&frames, count).map(|(_, svg)| svg.len()).sum::<usize>() <= bytes;
     let count = (3..=frames.len()).rev().find(fits).unwrap_or(2);
-    // The slider's last frame already shows the temperature of a plane body.
-    let is_solid = case.setup.dimension() == 3;
-    Gallery {
-        heading: format!("{}, {}", case.name, run.label()),
-        frames: spread(&frames, count).cloned().collect(),
-        temperature: picture(run, "surface temperature", TEMPERATURE).filter(|_| is_solid),
-    }
+    let frames = spread(&frames, count).cloned().collect();
+    Gallery { heading: format!("{}, {}", case.name, run.label()), frames, temperature }
 }

@@ -249,4 +249,14 @@ fn the_shipped_wall_saves_watts() {
     );
     assert!(scratch.table("out/gain.csv").iter().all(|gain| gain.get("gain_lower") > 0.0));
     scratch.check_drawings();
+
+    // The even layer puts 0.2 m³ on 3.8 m, of which the tip has 0.2 m.
+    assert!(printout.contains(" 0.0105263 to 0.0105264 "), "{printout}");
+    let picture = |name: &str| scratch.read(&format!("out/balcony/optimal/adaptive/{name}.svg"));
+    // The axis of the profile ends with those 3.8 m, and starts where the cut through the wall ends.
+    let profile = picture("profile");
+    assert!(profile.contains("\n3.5\n") && !profile.contains("\n4.0\n"), "{profile}");
+    assert!(profile.contains("from (0.24, -1)"), "{profile}");
+    assert!(picture("temperature").contains("isotherms at the multiples of 2<"));
+    assert!(scratch.read("out/report.html").contains("with its isotherms"));
 }

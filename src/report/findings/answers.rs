@@ -10,11 +10,14 @@ use crate::text::brief;
 /// The masses of more groups than this are left to `groups.csv`.
 const MAX_GROUPS: usize = 20;
 
+/// The table of the masses is an overview, for which three or four digits are enough.
+const FINEST_MASS: f64 = 1e-4;
+
 /// The mass on each part, if there are several.
 pub fn masses(case: &Case, best: &Best) -> Option<TextTable> {
     let row = |GroupMass { group, insulated_measure, mass, change, .. }: &GroupMass| {
         let per = |measure: f64| {
-            let change = change.map(|change| change / measure);
+            let change = change.map(|change| change.max(FINEST_MASS * mass) / measure);
             settled(mass / measure, change, best.last.mass / measure).unwrap_or(UNSETTLED.into())
         };
         vec![group.clone(), brief(*insulated_measure, 4), per(1.0), per(*insulated_measure)]

@@ -3,9 +3,19 @@
 use crate::quantity::Interval;
 use crate::text::brief;
 
+/// Bounds on the energy show all that they have, up to the digits that rounding leaves.
+const ENERGY_DIGITS: f64 = 14.0;
+
+/// No data are known to more digits than this, and so no answer is. The CSV files have the rest.
+const ANSWER_DIGITS: f64 = 6.0;
+
 impl Interval {
     pub(crate) fn written(self) -> [String; 2] {
-        interval(self.lower, self.upper)
+        interval(self.lower, self.upper, ANSWER_DIGITS)
+    }
+
+    pub(crate) fn written_in_full(self) -> [String; 2] {
+        interval(self.lower, self.upper, ENERGY_DIGITS)
     }
 
     pub(crate) fn as_range(self) -> String {
@@ -17,13 +27,15 @@ impl Interval {
     }
 }
 
-/// An interval to the digits that its width deserves, rounded outwards so that it still holds.
-pub fn interval(lower: f64, upper: f64) -> [String; 2] {
+/// An interval to the digits that its width deserves but at most so many, rounded outwards so that
+/// it still holds.
+fn interval(lower: f64, upper: f64, digits: f64) -> [String; 2] {
     let size = lower.abs().max(upper.abs());
     if size < 1e-200 {
         return [lower, upper].map(|bound| format!("{bound:e}").replace("e0", ""));
     }
-    let exponent = ((upper - lower).log10().floor() - 1.0).max(size.log10().floor() - 13.0) as i32;
+    let finest = size.log10().floor() + 1.0 - digits;
+    let exponent = ((upper - lower).log10().floor() - 1.0).max(finest) as i32;
     let show = |steps: f64| match exponent {
         -16..=0 if size >= 1e-4 => {
             format!("{:.*}", -exponent as usize, steps * 10f64.powi(exponent) + 0.0)
@@ -44,8 +56,9 @@ mod tests {
 
     #[test]
     fn an_interval_shows_two_digits_of_its_width() {
-        assert_eq!(interval(-0.360_045_72, -0.360_031_27), ["-0.360046", "-0.360031"]);
-        assert_eq!(interval(0.0, 0.0), ["0", "0"]);
+        assert_eq!(interval(-0.360_045_72, -0.360_031_27, 14.0), ["-0.360046", "-0.360031"]);
+        assert_eq!(interval(0.0, 0.0, 14.0), ["0", "0"]);
+        assert_eq!(interval(0.2 / 19.0, 0.2 / 19.0, 6.0), ["0.0105263", "0.0105264"]);
     }
 
     proptest! {
@@ -55,9 +68,11 @@ mod tests {
         fn a_printed_interval_contains_the_computed_one(digits in -1.0..1.0, size in -30..30, width in -17.0..2.0) {
             let lower: f64 = digits * 10f64.powi(size);
             let upper = lower + lower.abs() * 10f64.powf(width);
-            let [from, to] = interval(lower, upper).map(|bound| bound.parse::<f64>().unwrap());
-            prop_assert!(from <= lower && upper <= to);
-            prop_assert!(to - from <= 1.3 * (upper - lower) + 1e-12 * lower.abs());
+            for (most, slack) in [(ENERGY_DIGITS, 1e-12), (ANSWER_DIGITS, 1e-4)] {
+                let [from, to] = interval(lower, upper, most).map(|own| own.parse::<f64>().unwrap());
+                prop_assert!(from <= lower && upper <= to);
+                prop_assert!(to - from <= 1.3 * (upper - lower) + slack * lower.abs());
+            }
         }
     }
 }

@@ -81,7 +81,7 @@ fn shortfall(run: &RunResult) -> Option<String> {
 }
 
 fn energy(best: &Best) -> String {
-    let [lower, upper] = best.bounds.written();
+    let [lower, upper] = best.bounds.written_in_full();
     if best.bounds.certified {
         return format!("The minimal energy lies in [{lower}, {upper}], certified.");
     }

@@ -1,10 +1,9 @@
 //! Tables for people to read, in the terminal, the report and LaTeX.
 
 use super::answers::Meaning;
-use super::interval::interval;
 use super::settled;
 use crate::report::results::gain::{Gain, gains};
-use crate::report::results::{CaseResult, HeatFlow, RunResult};
+use crate::report::results::{CaseResult, HeatFlow, RunResult, bounds_of};
 use crate::text::{self, brief};
 
 pub struct TextTable {
@@ -33,7 +32,8 @@ pub fn run_table(result: &CaseResult) -> TextTable {
     let row = |run: &RunResult| {
         let last = run.records.last();
         let bounds = run.bounds().filter(|_| is_finite);
-        let [lower, upper] = bounds.map_or([None, None], |bounds| bounds.written().map(Some));
+        let [lower, upper] =
+            bounds.map_or([None, None], |bounds| bounds.written_in_full().map(Some));
         vec![
             run.label(),
             or_dash(last.map(|last| text::count(last.dofs))),
@@ -58,7 +58,7 @@ pub fn level_table(run: &RunResult) -> TextTable {
         let rate = before.map(|before| {
             (record.gap / before.gap).ln() / (record.dofs as f64 / before.dofs as f64).ln()
         });
-        let [lower, upper] = interval(record.lower, record.primal);
+        let [lower, upper] = bounds_of(record).written_in_full();
         rows.push(vec![
             record.level.to_string(),
             text::count(record.dofs),

@@ -8,14 +8,18 @@ use crate::report::results::{CaseResult, all_runs};
 use crate::report::svg::{data_address, escape};
 
 /// The charts that lead the findings of a case with several runs, and so are not shown again.
-const LEADING: [&str; 2] = ["gap.svg", "ranking.svg"];
+const LEADING: [&str; 2] = ["gap.svg", RANKING];
+const RANKING: &str = "ranking.svg";
+
+/// For a picture whose text would be too small at half the width of the page.
+const WIDE: &str = r#" class="wide""#;
 
 /// The pictures of one run.
 pub struct Gallery {
     pub heading: String,
     /// Each after its level, ascending.
     pub frames: Vec<(usize, String)>,
-    /// Of a solid on the last level, from two sides.
+    /// On the last level.
     pub temperature: Option<Figure>,
 }
 
@@ -170,7 +174,7 @@ impl Charts {
         for Figure { name, svg } in &self.figures {
             if (self.leads() && LEADING.contains(name)) == leading {
                 let description = format!("{}: {}", self.heading, name.trim_end_matches(".svg"));
-                html += &image(&description, svg, "");
+                html += &image(&description, svg, if *name == RANKING { WIDE } else { "" });
             }
         }
         figures(&html)
@@ -205,6 +209,6 @@ fn gallery(Gallery { heading, frames, temperature }: &Gallery) -> String {
         }
         html += &around(r#"div class="slider""#, &slider);
     }
-    html.extend(temperature.iter().map(|Figure { name, svg }| image(name, svg, " class=\"wide\"")));
+    html.extend(temperature.iter().map(|Figure { name, svg }| image(name, svg, WIDE)));
     tag("h3", heading) + &figures(&html)
 }

@@ -1,8 +1,9 @@
 //! Pictures of one level: its mesh, its temperature and its insulation.
 
-pub mod band;
+mod band;
 mod columns;
 pub mod outline;
+pub mod profile;
 mod raster;
 mod scene;
 mod surface;
@@ -30,7 +31,7 @@ pub enum Look {
     Mesh,
     /// The same, small and as an image only, for the report's slider.
     Frame,
-    /// The temperature alone; of a solid, from two sides.
+    /// The temperature with its isotherms; of a solid, from two sides.
     Temperature,
 }
 
@@ -61,6 +62,7 @@ impl<const D: usize> Painter<'_, D> {
             patches: Vec::new(),
             views: if D == 2 { Vec::new() } else { vec![self.view, from_behind] },
             mesh_lines: false,
+            isotherms: false,
             lines: if D == 2 { vec![outline()] } else { Vec::new() },
             density: 2.2,
         }
@@ -115,7 +117,7 @@ impl<const D: usize> Painter<'_, D> {
         };
         let mut scene = self.scene("", "temperature", &faces);
         if look == Look::Temperature {
-            return scene.draw();
+            return Scene { isotherms: true, ..scene }.draw();
         }
         scene.views.truncate(1);
         if look == Look::Frame {

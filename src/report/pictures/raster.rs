@@ -32,6 +32,8 @@ struct Pixel {
     /// The normal in hundredths, reversed on grey faces so that their rim is outlined too.
     normal: [i8; 3],
     nearness: f32,
+    /// On the colour scale; none outside the body and on grey faces.
+    share: Option<f32>,
 }
 
 pub struct Raster {
@@ -46,7 +48,8 @@ pub struct Raster {
 
 impl Raster {
     pub fn new(size: [usize; 2], degree: usize, line_width: f64) -> Self {
-        let blank = Pixel { colour: [255; 3], normal: [0; 3], nearness: f32::NEG_INFINITY };
+        let blank =
+            Pixel { colour: [255; 3], normal: [0; 3], nearness: f32::NEG_INFINITY, share: None };
         let palette = std::array::from_fn(|band| colour((band as f64 + 0.5) / BANDS as f64));
         let pixels = vec![blank; size[0] * size[1]];
         Self { basis: Bernstein::of(3, degree), size, pixels, palette, line_width }
@@ -103,23 +106,36 @@ impl Raster {
                 let band =
                     |share: f64| self.palette[((share * BANDS as f64) as usize).min(BANDS - 1)];
                 let colour = share.map_or(GREY, band).map(|own| (f64::from(own) * light) as u8);
-                *pixel = Pixel { colour, normal, nearness };
+                *pixel = Pixel { colour, normal, nearness, share: share.map(|share| share as f32) };
             }
         }
     }
 
     /// Draws the creases and the steps in depth, in a grey that shows on the whole scale.
     pub fn outline(&mut self) {
+        let step = 0.02 * self.size[0] as f32;
+        self.trace([170; 3], |own, other| {
+            let turn: u32 =
+                (0..3).map(|k| u32::from(own.normal[k].abs_diff(other.normal[k])).pow(2)).sum();
+            turn > 45 * 45 || (other.nearness - own.nearness).abs() > step
+        });
+    }
+
+    /// Draws the lines on which the colour scale has these ascending shares.
+    pub fn contours(&mut self, shares: &[f64]) {
+        // The margin keeps rounding from speckling a plateau that lies at one of them.
+        let zone = |share: f32| shares.partition_point(|&line| line + 1e-5 < f64::from(share));
+        self.trace([0; 3], |own, other| {
+            own.share.zip(other.share).is_some_and(|(own, other)| zone(own) != zone(other))
+        });
+    }
+
+    /// Colours each pixel that `differs` from the next to the right or below.
+    fn trace(&mut self, colour: [u8; 3], differs: impl Fn(Pixel, Pixel) -> bool) {
         let width = self.size[0];
         for i in 0..self.pixels.len().saturating_sub(width + 1) {
-            let own = self.pixels[i];
-            let differs = |other: Pixel| {
-                let turn: u32 =
-                    (0..3).map(|k| u32::from(own.normal[k].abs_diff(other.normal[k])).pow(2)).sum();
-                turn > 45 * 45 || (other.nearness - own.nearness).abs() > 0.02 * width as f32
-            };
-            if differs(self.pixels[i + 1]) || differs(self.pixels[i + width]) {
-                self.pixels[i].colour = [170; 3];
+            if [i + 1, i + width].iter().any(|&next| differs(self.pixels[i], self.pixels[next])) {
+                self.pixels[i].colour = colour;
             }
         }
     }

@@ -6,6 +6,7 @@ use crate::fem::bernstein::{Bernstein, OnSide};
 use crate::mesh::geometry::{self, Point, cross, dot};
 use crate::report::svg::axis::{self, AxisRange, Scale};
 use crate::report::svg::{self, INK, Svg};
+use crate::text;
 
 /// The longer side of one view.
 const PANEL: f64 = 480.0;
@@ -17,6 +18,9 @@ const LAMP: Point<3> = [-0.45, -0.6, 0.66];
 
 /// A plane body is seen from above, with x to the right.
 const FROM_ABOVE: View = View { azimuth: -90.0, elevation: 90.0 };
+
+/// More isotherms than this would run together in a thin wall.
+const MAX_ISOTHERMS: usize = 20;
 
 /// No picture is larger than this many bytes.
 const MAX_BYTES: usize = 1_900_000;
@@ -63,6 +67,7 @@ pub struct Scene<'a> {
     /// Empty for a plane body.
     pub views: Vec<View>,
     pub mesh_lines: bool,
+    pub isotherms: bool,
     pub lines: Vec<Lines>,
     /// Pixels for each unit of the SVG.
     pub density: f64,
@@ -133,6 +138,10 @@ impl Scene<'_> {
     pub fn draw(mut self) -> String {
         let colours = self.colour_scale();
         let layout = self.layout();
+        if self.isotherms {
+            let step = colours.step(MAX_ISOTHERMS);
+            self.caption = format!("isotherms at the multiples of {}", text::brief(step, 1));
+        }
         loop {
             let picture = self.attempt(&layout, &colours);
             if picture.len() <= MAX_BYTES || !self.patches.is_empty() {
@@ -154,7 +163,7 @@ impl Scene<'_> {
             let data: String = rings.iter().map(ring).collect();
             // The stroke closes the hairline between two patches.
             svg.raw(format_args!(
-                r#"<path fill="{colour}" stroke="{colour}" stroke-width="0.4" d="{data}"/>"#
+                r#"<path fill="{colour}" stroke="{colour}" stroke-width="1" d="{data}"/>"#
             ));
         }
         if self.patches.is_empty() {
@@ -243,6 +252,14 @@ impl Scene<'_> {
                     normal,
                 });
             });
+        }
+        if self.isotherms {
+            let shares =
+                colours.round_places(MAX_ISOTHERMS).into_iter().map(|at| colours.share(at));
+            // One at an end of the scale would only trace the rim of a Dirichlet part.
+            raster.contours(
+                &shares.filter(|share| (1e-3..0.999).contains(share)).collect::<Vec<_>>(),
+            );
         }
         if solid {
             raster.outline();

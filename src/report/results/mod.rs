@@ -120,7 +120,7 @@ pub fn all_runs<'a>(
     cases.iter().flat_map(|result| result.runs.iter().map(|run| (result.case, run)))
 }
 
-fn bounds_of(record: &Record) -> Interval {
+pub fn bounds_of(record: &Record) -> Interval {
     Interval { lower: record.lower, upper: record.primal, certified: record.certified }
 }
 

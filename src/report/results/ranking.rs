@@ -37,10 +37,11 @@ impl Cost {
         }
     }
 
+    /// A cost is interpolated between two levels, so only its first digits mean something.
     pub fn show(self, cost: f64) -> String {
         match self {
             Self::Time => format!("{} s", brief(cost, 2)),
-            _ => text::count(cost.round() as usize),
+            _ => text::count(brief(cost, 3).parse().unwrap_or(cost).round() as usize),
         }
     }
 

@@ -80,7 +80,18 @@ impl AxisRange {
 
     /// The coordinates that get labels on a linear scale.
     pub fn ticks(&self) -> Vec<f64> {
-        RangedCoordf64::from(self.range.clone()).key_points(MAX_LABELS)
+        self.round_places(MAX_LABELS)
+    }
+
+    /// At most so many coordinates, which are the multiples of a round number.
+    pub fn round_places(&self, most: usize) -> Vec<f64> {
+        RangedCoordf64::from(self.range.clone()).key_points(most)
+    }
+
+    /// The distance between them, as a value.
+    pub fn step(&self, most: usize) -> f64 {
+        let step = self.round_places(most).windows(2).next().map_or(1.0, |pair| pair[1] - pair[0]);
+        step * 10f64.powi(self.exponent)
     }
 
     /// Two to nine times each power of ten on a logarithmic scale, if there is room.
@@ -99,7 +110,7 @@ impl AxisRange {
         let text = match self.scale {
             Scale::Log => format!("10^{{{}}}", coordinate.log10().round() + 0.0),
             Scale::Linear => {
-                let step = self.ticks().windows(2).next().map_or(1.0, |pair| pair[1] - pair[0]);
+                let step = self.coordinate(self.step(MAX_LABELS));
                 // A step of 0.0999… has one decimal.
                 let decimals = -(1.01 * step).log10().floor().min(0.0) as usize;
                 match self.exponent {
