@@ -10,8 +10,16 @@ fn with_dirichlet(shape: &str, selector: &str) -> Scratch {
     ))
 }
 
+/// What the levels say, which must all agree.
+#[track_caller]
 fn is_certified(scratch: &Scratch, assignment: &str) -> bool {
-    scratch.levels(&["--set", assignment]).iter().any(|level| level.text("certified") == "true")
+    let levels = scratch.levels(&["--set", assignment]);
+    let first = levels[0].text("certified");
+    assert!(
+        levels.iter().all(|level| level.text("certified") == first),
+        "{assignment}: {levels:?}"
+    );
+    first == "true"
 }
 
 #[test]
@@ -39,6 +47,7 @@ fn a_layer_of_another_conductivity_is_noticed_however_thin() {
 #[test]
 fn a_dirichlet_value_is_examined_up_to_the_ends_of_each_side() {
     let scratch = with_dirichlet("square", "x == 0");
+    assert!(is_certified(&scratch, "boundary.value=1 + 1e-9 * y"));
     for value in ["abs(y - 1e-10) < 1e-11", "exp(-((y - 2e-11) / 2e-12)^2)", "1 + 1e-9 * y^2"] {
         assert!(!is_certified(&scratch, &format!("boundary.value={value}")), "{value}");
     }
@@ -54,9 +63,9 @@ fn heat_in_a_sliver_along_a_side_is_not_lost() {
             problem = {{ mass = 1, source = '(abs(x - 0.5) < {width:e}) / (2 * {width:e})' }}
             boundary = [{{ kind = 'dirichlet', group = 'left' }}, {{ kind = 'neumann', where = '0 < x < 1' }}]"
         ));
-        for level in scratch.levels(&[]).iter().filter(|level| level.text("certified") == "true") {
-            level.assert_encloses(-3.0 / 16.0);
-        }
+        let levels = scratch.levels(&[]);
+        assert_eq!(levels.len(), 3);
+        levels.iter().for_each(|level| level.assert_encloses(-3.0 / 16.0));
     }
 }
 

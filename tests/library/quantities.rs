@@ -24,16 +24,16 @@ fn exact(quantity: Quantity, value: f64, width: f64) -> Expected {
 /// Also checks the `worth` of more mass.
 #[track_caller]
 fn assert_enclosed<const D: usize>(afem: Afem<D>, all: &[Expected], worth: Option<f64>) {
-    let mut widths = Vec::new();
+    // The value and the width of each quantity on the latest level.
+    let mut last = Vec::new();
     let check = |level: &Level<D>| {
-        widths.clear();
+        last.clear();
         for Expected { quantity, value, unit, .. } in all {
             let answer = level.bound(quantity).unwrap();
             let interval = answer.interval.unwrap();
             let holds = interval.lower <= value + unit && value - unit <= interval.upper;
             assert!(interval.certified && holds, "{value} and {answer:?} on {level:?}");
-            assert!((interval.lower..=interval.upper).contains(&answer.value));
-            widths.push(interval.upper - interval.lower);
+            last.push((answer.value, interval.upper - interval.lower));
         }
         if let Some(worth) = worth {
             let interval = level.worth_of_mass().unwrap();
@@ -41,9 +41,14 @@ fn assert_enclosed<const D: usize>(afem: Afem<D>, all: &[Expected], worth: Optio
         }
         ControlFlow::Continue(())
     };
-    afem.run_with(|level| afem.mark(level), check).unwrap();
-    for (width, expected) in widths.iter().zip(all) {
-        assert!(*width <= expected.width, "the width {width:e} around {}", expected.value);
+    let gap = afem.run_with(|level| afem.mark(level), check).unwrap().last.record().width();
+    assert_eq!(last.len(), all.len());
+    for ((found, width), expected) in last.into_iter().zip(all) {
+        let Expected { value, unit, .. } = expected;
+        assert!(width <= expected.width, "the width {width:e} around {value}");
+        // A value converges like the gap, and its interval only like the root. A wrong one would
+        // have been moved to an end of the interval.
+        assert!((found - value).abs() <= unit + gap + width / 20.0, "{found} for {value}");
     }
 }
 
@@ -142,7 +147,8 @@ fn between_two_temperatures_the_heat_is_as_sharp_as_the_energy() {
     }
 }
 
-/// The values are those of an independent code.
+/// The mass and the minimal energy −0.3989052729 are those of an independent code. With f = 1 and
+/// no other data, that energy is −|Ω|/2 times the mean temperature.
 #[test]
 fn the_mixed_lshape_has_its_known_mass_and_mean() {
     let problem = Problem::builder(Mesh::lshape(), 3.0)
@@ -160,8 +166,8 @@ fn the_mixed_lshape_has_its_known_mass_and_mean() {
         },
         Expected {
             quantity: problem.mean_temperature(),
-            value: 0.265_936_8,
-            unit: 1e-7,
+            value: 0.398_905_272_9 / 1.5,
+            unit: 1e-10,
             width: 1e-8,
         },
     ];
