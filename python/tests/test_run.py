@@ -67,6 +67,21 @@ def test_the_tables_are_those_of_the_command():
         study.run("elements")
 
 
+def test_each_table_has_the_types_and_values_of_its_file():
+    config = SQUARE | {
+        "problem": {"mass": 4, "source": 1, "insulation": ["optimal", "even"]},
+        "quantity": [{"kind": "mean_temperature"}, {"kind": "temperature", "at": [0, 0]}],
+        "run": [{"order": [1, 2]}, {"refine": "uniform"}],
+        "stop": {"max_level": 2},
+    }
+    study = insula.run(config, out="out")
+    for name in ("convergence", "summary", "timings", "groups", "quantities", "gain"):
+        expected = pandas.read_csv(f"out/{name}.csv", float_precision="round_trip")
+        expected = expected.fillna({"marking": ""})
+        found = pandas.DataFrame(getattr(study, name))
+        pandas.testing.assert_frame_equal(found, expected, check_exact=True)
+
+
 def test_a_study_shows_its_findings_and_figures():
     study = insula.run(SQUARE | {"quantity": [{"kind": "mean_temperature"}]}, set="stop.gap=1e-3")
     assert study.quantities["lower"][0] <= 5 / 12 <= study.quantities["upper"][0]
@@ -103,6 +118,14 @@ def test_the_exception_of_a_rule_comes_through(out):
 def test_a_rule_must_return_elements(marked):
     with pytest.raises(insula.InputError, match="must return numbers of elements"):
         insula.run(SQUARE | {"run": {"marking": lambda level, theta: marked}})
+
+
+def test_zeros_and_ones_of_the_wrong_length_are_not_the_numbers_of_elements():
+    def short_mask(level, theta):
+        return np.ones(len(level.elements) - 1, dtype=int)
+
+    with pytest.raises(insula.InputError, match="are a mask of .* but it needs"):
+        insula.run(SQUARE | {"run": {"marking": short_mask}})
 
 
 @pytest.mark.parametrize(
@@ -245,6 +268,17 @@ def test_warnings_are_pythons():
     assert caught[0].filename == __file__
 
 
+def comes_to_rest(deadline):
+    """Whether all threads of this process stop using the processor within so many seconds."""
+    end = time.monotonic() + deadline
+    while time.monotonic() < end:
+        before = time.process_time()
+        time.sleep(0.5)
+        if time.process_time() - before < 0.01:
+            return True
+    return False
+
+
 @pytest.mark.parametrize("out", [None, "out"])
 def test_other_threads_run_and_ctrl_c_ends_the_study(out):
     def interrupt():
@@ -254,6 +288,7 @@ def test_other_threads_run_and_ctrl_c_ends_the_study(out):
     threading.Thread(target=interrupt).start()
     with pytest.raises(KeyboardInterrupt):
         insula.run(ENDLESS, out=out)
+    assert comes_to_rest(deadline=20)
     if out:
         assert "interrupted" in Path("out/summary.csv").read_text()
 

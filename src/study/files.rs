@@ -3,8 +3,8 @@
 use crate::afem::Timings;
 use crate::record::Record;
 pub use crate::report::results::INSULATION;
-use crate::report::results::{GroupMass, Quantity};
-use crate::report::tables::Row;
+use crate::report::results::{GroupMass, QuantityRow};
+use crate::report::tables::{GAINS, Row, SUMMARY};
 use crate::verify::ExactErrors;
 
 /// Written last, so that a run with this file is whole.
@@ -18,29 +18,19 @@ pub const LAYER: &str = "layer.csv";
 pub const VOLUME: &str = "volume.vtu";
 pub const BOUNDARY: &str = "boundary.vtu";
 
-pub const SUMMARY: &str = "summary.csv";
-pub const GAINS: &str = "gain.csv";
 pub const LATEX: &str = "convergence.tex";
 pub const RESOLVED: &str = "resolved.toml";
 pub const REPORT: &str = "report.html";
 
 /// The tables that each run has, and that the study joins.
 const TABLES: [&str; 5] =
-    [Record::FILE, Timings::FILE, ExactErrors::FILE, GroupMass::FILE, Quantity::FILE];
+    [Record::FILE, Timings::FILE, ExactErrors::FILE, GroupMass::FILE, QuantityRow::FILE];
 
 /// What a run may write whatever its levels.
 pub fn of_run() -> impl Iterator<Item = &'static str> {
-    TABLES.into_iter().chain([
-        STATUS,
-        TEMPERATURE,
-        INSULATION,
-        PROFILE,
-        SURFACE,
-        THICKNESS,
-        LAYER,
-        VOLUME,
-        BOUNDARY,
-    ])
+    let pictures = [TEMPERATURE, INSULATION, PROFILE, SURFACE];
+    let fields = [THICKNESS, LAYER, VOLUME, BOUNDARY];
+    TABLES.into_iter().chain([STATUS]).chain(pictures).chain(fields)
 }
 
 /// What a study may write at the top of its folder.

@@ -4,12 +4,12 @@ use super::job::Job;
 use super::{files, folder};
 use crate::config::{Case, Config, Run, with_setup};
 use crate::error::{Error, Result};
-use crate::report::figures;
+use crate::report::charts;
 use crate::solve::Solver;
 use crate::{memory, text};
 use std::collections::HashSet;
 
-/// File systems allow 255 bytes in a name, and that of a stage joins three of ours.
+/// File systems allow 255 bytes in a name, and that of a draft joins three of ours.
 const MAX_FOLDER_BYTES: usize = 70;
 
 /// Windows keeps these names for devices, with or without a number.
@@ -50,7 +50,7 @@ fn is_reserved(slug: &str) -> bool {
     let mut ours = [folder::MANIFEST, folder::PARTIAL]
         .into_iter()
         .chain(files::of_study())
-        .chain(figures::NAMES);
+        .chain(charts::names());
     DEVICES.contains(&slug.trim_end_matches(|c: char| c.is_ascii_digit()))
         || ours.any(|name| name == slug)
 }
@@ -93,7 +93,7 @@ pub fn planned_files(config: &Config, jobs: &[Job]) -> Vec<String> {
     for Job { folder, .. } in jobs {
         planned.extend(files::of_run().map(|name| format!("{folder}/{name}")));
         for folder in [case_folder(folder), family_folder(folder)] {
-            planned.extend(figures::NAMES.map(|name| format!("{folder}/{name}")));
+            planned.extend(charts::names().map(|name| format!("{folder}/{name}")));
         }
     }
     planned

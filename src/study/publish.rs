@@ -1,34 +1,33 @@
 //! The files that cover the whole study, and the move of all results into place.
 
+use super::draft::Draft;
 use super::exhibits::{self, MAX_SHOWN, spread};
-use super::files::{GAINS, LATEX, REPORT, RESOLVED, STATUS, SUMMARY};
+use super::files::{LATEX, REPORT, RESOLVED, STATUS};
 use super::folder::{Folder, Move};
 use super::job::Job;
 use super::plan::{case_folder, family_folder};
 use crate::config::Config;
 use crate::error::Result;
-use crate::report::html::{Charts, Report};
-use crate::report::results::{CaseResult, Files, Location, RunResult};
-use crate::report::tables::{self, Row};
-use crate::report::{figures, gain, latex, summary};
+use crate::report::charts::{self, Figure};
+use crate::report::formats::html::{Charts, Report};
+use crate::report::formats::latex;
+use crate::report::results::{CaseResult, Files, Location};
+use crate::report::tables;
 use std::collections::HashSet;
 
-const STAGE: &str = "study";
+/// The name of the draft for the files of the whole study.
+const DRAFT: &str = "study";
 
 /// The tables, the charts and the report.
 pub fn overall_files(config: &Config, cases: &[CaseResult], warnings: &[String]) -> Files {
-    let mut files = tables(cases);
+    let tables = tables::of_study(cases);
+    let mut files: Files = tables.iter().map(|(&name, table)| (name.into(), table.csv())).collect();
+    files.insert(LATEX.into(), latex::tables(cases).into_bytes());
     files.insert(RESOLVED.into(), config.resolved.clone().into_bytes());
     let charts = add_charts(&mut files, cases);
     let portraits = exhibits::portraits(cases);
-    let report = Report {
-        config,
-        cases,
-        warnings,
-        charts,
-        portraits,
-        galleries: exhibits::galleries(cases),
-    };
+    let galleries = exhibits::galleries(cases);
+    let report = Report { config, cases, warnings, charts, portraits, galleries };
     files.insert(REPORT.into(), report.page().into_bytes());
     files
 }
@@ -41,9 +40,10 @@ pub fn publish(
     cases: &[CaseResult],
     files: &Files,
 ) -> Result<()> {
-    let mut stage = folder.stage(STAGE)?;
-    files.iter().try_for_each(|(name, bytes)| stage.write(name, bytes))?;
-    config.copies.iter().try_for_each(|copy| stage.write(&copy.name, &copy.bytes))?;
+    let path = folder.draft_path(DRAFT);
+    let mut draft = Draft::new(Some(path.clone()))?;
+    files.iter().try_for_each(|(name, bytes)| draft.write(name, bytes))?;
+    config.copies.iter().try_for_each(|copy| draft.write(&copy.name, &copy.bytes))?;
 
     let runs = || cases.iter().flat_map(|result| &result.runs);
     let mut moves = Vec::new();
@@ -59,67 +59,32 @@ pub fn publish(
             }
         }
     }
-    moves.extend(
-        stage.files.iter().map(|file| Move { from: stage.path().join(file), to: file.clone() }),
-    );
-    drop(stage);
+    moves.extend(draft.files.into_iter().map(|to| Move { from: path.join(&to), to }));
     folder.commit(&moves, kept, STATUS)?;
     // A study that was stopped may have been started with the wrong flags, so it spares the
-    // stages of other settings.
+    // drafts of other settings.
     let finished = runs().all(|run| run.status.finished);
-    let own: HashSet<String> = jobs.iter().map(|job| job.stage_name(&job.fingerprint)).collect();
-    folder.clear_stages(|name| finished || name == STAGE || own.contains(name))
-}
-
-fn tables(cases: &[CaseResult]) -> Files {
-    fn join<'a, R: Row + 'a>(
-        cases: &'a [CaseResult],
-        rows: impl Fn(&'a RunResult) -> &'a [R],
-    ) -> (&'static str, Vec<u8>) {
-        (R::FILE, tables::joined(cases, rows))
-    }
-    let runs = || cases.iter().flat_map(|result| &result.runs);
-    let mut files = vec![
-        join(cases, |run| &run.records),
-        join(cases, |run| &run.timings),
-        join(cases, |run| &run.groups),
-        (SUMMARY, summary::of_runs(cases)),
-        (LATEX, latex::tables(cases).into_bytes()),
-    ];
-    if runs().any(|run| !run.exact.is_empty()) {
-        files.push(join(cases, |run| &run.exact));
-    }
-    if runs().any(|run| !run.quantities.is_empty()) {
-        files.push(join(cases, |run| &run.quantities));
-    }
-    if !gain::gains(cases).is_empty() {
-        files.push((GAINS, summary::of_gains(cases)));
-    }
-    files.into_iter().map(|(name, bytes)| (name.into(), bytes)).collect()
+    let own: HashSet<String> = jobs.iter().map(|job| job.draft_name(&job.fingerprint)).collect();
+    folder.clear_drafts(|name| finished || name == DRAFT || own.contains(name))
 }
 
 /// Adds the charts of each sweep and of each case, and returns those for the report.
 fn add_charts(files: &mut Files, cases: &[CaseResult]) -> Vec<Charts> {
-    let mut add = |folder: &str, charts: &Charts| {
-        for figure in &charts.figures {
-            files.insert(format!("{folder}/{}", figure.name), figure.svg.clone().into_bytes());
+    let mut add = |folder: &str, heading: &String, figures: Vec<Figure>| {
+        for Figure { name, svg } in &figures {
+            files.insert(format!("{folder}/{name}"), svg.clone().into_bytes());
         }
+        Charts { heading: heading.clone(), figures }
     };
     let mut of_sweeps = Vec::new();
     let mut of_cases = Vec::new();
-    for family in cases
-        .chunk_by(|a, b| a.case.family == b.case.family)
-        .filter(|family| family[0].case.output.plots)
-    {
-        let charts =
-            Charts { heading: family[0].case.family.clone(), figures: figures::of_sweep(family) };
-        add(family_folder(&family[0].runs[0].folder), &charts);
-        of_sweeps.push(charts);
+    let families = cases.chunk_by(|a, b| a.case.family == b.case.family);
+    for family in families.filter(|family| family[0].case.output.plots) {
+        let folder = family_folder(&family[0].runs[0].folder);
+        of_sweeps.push(add(folder, &family[0].case.family, charts::of_sweep(family)));
         for result in family {
-            let charts =
-                Charts { heading: result.case.name.clone(), figures: figures::of_case(result) };
-            add(case_folder(&result.runs[0].folder), &charts);
-            of_cases.push(charts);
+            let folder = case_folder(&result.runs[0].folder);
+            of_cases.push(add(folder, &result.case.name, charts::of_case(result)));
         }
     }
     of_sweeps.extend(spread(&of_cases, MAX_SHOWN).cloned());

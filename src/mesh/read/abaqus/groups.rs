@@ -1,57 +1,80 @@
 //! From the sets and surfaces of a model to groups of elements and of sides.
 
+use super::deck::{Card, capitals};
 use super::model::{Facets, Members, Model, Name};
 use crate::error::{Result, refuse};
 use crate::mesh::read::contents::{Block, Contents, Id};
-use crate::mesh::read::sides::{self, Side};
+use crate::mesh::read::sides::{self, Side, SideFinder};
+use crate::text;
 use smallvec::SmallVec;
 use std::collections::{BTreeMap, HashSet};
 
-const UNREAD_SURFACE: &str = "it is a surface that is empty, analytical, combined or cropped, or \
-                              has labels that are not read; give its nodes as a set instead";
+const UNREAD_SURFACE: &str = "it is a surface that is empty, analytical, combined, cropped or \
+                              trimmed, or on the faces of shells, or has labels that are not read; \
+                              delete it, and give its nodes as a set instead";
+
+/// With these parameters, the first number of a section is not the thickness of all its elements.
+const OTHER_THICKNESS: [&str; 4] =
+    ["COMPOSITE", "SHELL THICKNESS", "MEMBRANE THICKNESS", "NODAL THICKNESS"];
 
 pub fn contents(mut model: Model) -> Result<Contents> {
     let dimensions = model.elements.iter().map(|element| element.of_type.kind.figure.dimension());
     let Some(dimension @ 2..) = dimensions.max() else {
         refuse!("there are no plane or solid elements; the file has only rods, or is truncated");
     };
-    check_sections(&model, dimension)?;
     let mut contents = Contents { notes: notes(&model), ..Contents::default() };
+    contents.notes.extend(check_sections(&model, dimension)?);
     contents.node_tags = (0..model.points.len() as i64).collect();
     contents.points = std::mem::take(&mut model.points);
     contents.why_empty[dimension - 1] = Some(UNREAD_SURFACE);
 
-    let mut names = Names::new(&model);
+    let mut names = Names::default();
     contents.blocks = blocks(&model, &mut names);
+    let mut finder = SideFinder::new(&contents);
+    let groups = groups_of_sides(&model, &mut finder, &mut names);
+    contents.notes.extend(finder.note());
+    groups.iter().for_each(|(number, sides)| contents.add_sides(sides, *number));
+    names.write(&mut contents);
+    Ok(contents)
+}
+
+/// The number and the sides of each surface and each set of nodes.
+fn groups_of_sides<'a>(
+    model: &'a Model,
+    finder: &mut SideFinder,
+    names: &mut Names<'a>,
+) -> Vec<(i64, Vec<Side>)> {
+    let dimension = finder.dimension - 1;
+    let mut groups = Vec::new();
     let mut of_nodes = Vec::new();
     for surface in &model.surfaces {
         let sides = match &surface.made_of {
-            Facets::Sides(listed) => sides_of(&model, &contents, listed).unwrap_or_default(),
+            Facets::Sides(listed) => sides_of(model, finder, listed).unwrap_or_default(),
             Facets::Unread => Vec::new(),
             Facets::Nodes(nodes) => {
                 of_nodes.push((&surface.name, nodes));
                 continue;
             }
         };
-        contents.add_sides(&sides, names.number(dimension - 1, &surface.name));
+        groups.push((names.number(dimension, &surface.name), sides));
     }
     let node_sets = model.sets.iter().filter(|((of, _), _)| *of == Members::Nodes);
     of_nodes.extend(node_sets.map(|(_, set)| (&set.name, &set.members)));
     // Sides say more than their nodes do, so they keep a name that both have.
     for (name, nodes) in of_nodes {
-        if !names.has(dimension - 1, name) {
-            let sides = contents.sides_within(nodes.iter().copied());
-            let number = names.number(if sides.is_empty() { 0 } else { dimension - 1 }, name);
-            contents.add_sides(&sides, number);
+        if !names.has(dimension, name) {
+            let nodes = nodes.iter().map(|&node| node as i64).collect();
+            let sides = finder.within(&name.full(), &nodes);
+            groups.push((names.number(if sides.is_empty() { 0 } else { dimension }, name), sides));
         }
     }
-    names.write(&mut contents);
-    Ok(contents)
+    groups
 }
 
-/// Elements of a lower dimension only mark sides, and a plane body has one depth.
-fn check_sections(model: &Model, dimension: usize) -> Result<()> {
-    let mut depth = None;
+/// Elements of a lower dimension only mark sides, and a plane body has one thickness. Returns a
+/// warning unless that is 1.
+fn check_sections(model: &Model, dimension: usize) -> Result<Option<String>> {
+    let mut common = None;
     for (card, elements) in &model.sections {
         let is_lower = |&e: &usize| model.elements[e].of_type.kind.figure.dimension() < dimension;
         if elements.iter().any(is_lower) {
@@ -61,17 +84,35 @@ fn check_sections(model: &Model, dimension: usize) -> Result<()> {
             ));
         }
         if dimension == 2 {
-            let written = card.data.first().and_then(|line| Some(line.real(line.fields().next()?)));
-            let own = written.transpose()?.filter(|&depth| depth != 0.0).unwrap_or(1.0);
-            if depth.replace(own).is_some_and(|earlier| earlier != own) {
+            let own = thickness(card)?;
+            if common.replace(own).is_some_and(|earlier| earlier != own) {
                 return Err(card.error(
                     "has another thickness than the section before it, but a plane body has only \
-                     one; make them equal, and multiply each conductivity by its thickness",
+                     one; make them all 1, and multiply the conductivities, sources and heat \
+                     transfers of each part by its thickness",
                 ));
             }
         }
     }
-    Ok(())
+    Ok(common.filter(|&thickness| thickness != 1.0).map(|thickness| {
+        format!(
+            "the sections in the file have the thickness {}, but heat flows, masses and energies \
+             are those for each unit of thickness",
+            text::brief(thickness, 7)
+        )
+    }))
+}
+
+/// That of a section of plane elements. It is 1 if it is left out.
+fn thickness(section: &Card) -> Result<f64> {
+    if let Some(name) = OTHER_THICKNESS.iter().find(|name| section.is_on(&capitals(name))) {
+        return Err(section.error(format!(
+            "has {name}, which is not read, since a plane body has one thickness; delete the \
+             section with its lines to solve for each unit of thickness"
+        )));
+    }
+    let written = section.data.first().and_then(|line| Some(line.real(line.fields().next()?)));
+    Ok(written.transpose()?.filter(|&thickness| thickness != 0.0).unwrap_or(1.0))
 }
 
 /// The format has no counts and no end mark, so these are the only signs of a loss.
@@ -121,18 +162,18 @@ fn blocks<'a>(model: &'a Model, names: &mut Names<'a>) -> Vec<Block> {
 /// The sides of a surface, unless one of its labels is unknown.
 fn sides_of(
     model: &Model,
-    contents: &Contents,
+    finder: &SideFinder,
     listed: &[(String, Vec<usize>)],
 ) -> Option<Vec<Side>> {
-    let dimension = contents.dimension();
     let mut sides = Vec::new();
     let mut if_free = HashSet::new();
     for (label, elements) in listed {
         for element in elements.iter().map(|&element| &model.elements[element]) {
             let figure = element.of_type.kind.figure;
             let nodes = model.nodes_of(element);
-            match dimension - figure.dimension() {
-                0 if label.is_empty() => {
+            match finder.dimension - figure.dimension() {
+                // Without a label, a shell gives its two faces and not its edges.
+                0 if label.is_empty() && !element.of_type.is_shell => {
                     let all = figure.sides().iter().map(|corners| sides::side(nodes, corners));
                     if_free.extend(all.map(|side| sides::sorted(&side)));
                 }
@@ -142,38 +183,25 @@ fn sides_of(
             }
         }
     }
-    if !if_free.is_empty() {
-        let [free, _] = contents.free_and_inner(|_, side| if_free.contains(&sides::sorted(side)));
-        sides.extend(free);
-    }
+    let nodes = if_free.iter().flatten().copied().collect();
+    sides.extend(finder.near(&nodes, |_, side| if_free.contains(&sides::sorted(side))).free);
     Some(sides)
 }
 
 /// The groups so far, by their dimension and their full name in capitals.
+#[derive(Default)]
 struct Names<'a> {
     groups: BTreeMap<(usize, String), (i64, &'a Name)>,
-    /// The numbers begin above any name that could be taken for one.
-    last_number: i64,
 }
 
 impl<'a> Names<'a> {
-    fn new(model: &Model) -> Self {
-        let of_surfaces = model.surfaces.iter().map(|surface| &surface.name);
-        let all = model.sets.values().map(|set| &set.name).chain(of_surfaces);
-        let highest = all.filter_map(|name| name.own.parse::<u32>().ok()).max();
-        Self { groups: BTreeMap::new(), last_number: highest.map_or(0, i64::from) }
-    }
-
     fn has(&self, dimension: usize, name: &Name) -> bool {
         self.groups.contains_key(&(dimension, name.full().to_uppercase()))
     }
 
     fn number(&mut self, dimension: usize, name: &'a Name) -> i64 {
-        let new = || {
-            self.last_number += 1;
-            (self.last_number, name)
-        };
-        self.groups.entry((dimension, name.full().to_uppercase())).or_insert_with(new).0
+        let new = (self.groups.len() as i64, name);
+        self.groups.entry((dimension, name.full().to_uppercase())).or_insert(new).0
     }
 
     /// The name of the instance may be left out where no other group has the same own name.

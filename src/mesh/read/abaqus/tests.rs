@@ -50,13 +50,15 @@ fn each_way_to_write_a_set_of_elements_gives_its_area() {
     for (cards, area) in [
         ("*Elset, elset = A\n 20 ,", 2.0),
         ("*ELSET,ELSET=a\n10\n** more\n*elset,elset=\"A\"\n20", 3.0),
-        ("*ELSET,ELSET=a,GENERATE\n1,999999999", 3.0),
+        ("*ELSET,ELSET=a,GENERATE\n1,20", 3.0),
         ("*ELSET,\nELSET=a,\ngenerate\n5,25,15", 2.0),
         ("*ELSET,ELS=a,GEN\n10,20,20", 1.0),
         ("*ELSET,ELSET=b\n20\n*ELSET,ELSET=a,\nB", 2.0),
         ("*ELSET,ELSET=b\n20\n*ELSET,ELSET=a\nb,\n10", 3.0),
         ("*ELSET,ELSET=b\n20\n*ELSET,ELSET=a\nb\n*ELSET,ELSET=b\n10", 2.0),
         ("*ELSET,ELSET=\"b, c\"\n20\n*ELSET,ELSET=a\n\"B, C\"", 2.0),
+        ("*ELSET,ELSET=10\n20\n*ELSET,ELSET=a\n\"10\"", 2.0),
+        ("*ELSET,ELSET=10\n20\n*ELSET,ELSET=a\n10", 1.0),
         ("*NODE\n7,4.d0,\n*ELEMENT,TYPE=CPS4R,ELSET=a\n30,3,\n7,6,6", 0.5),
     ] {
         let mesh = plane(&format!("{STRIP}{cards}"));
@@ -70,9 +72,11 @@ fn each_way_to_write_a_part_of_the_boundary_gives_its_length() {
         ("*NSET,NSET=a,GENERATE\n1,3", 3.0),
         ("*NSET,NSET=b\n2,3\n*NSET,NSET=a\nb,6", 3.0),
         ("*ELSET,ELSET=e\n20\n*NSET,NSET=a,ELSET=e", 5.0),
+        ("*ELSET,ELSET=10\n20\n*NSET,NSET=a,ELSET=10", 5.0),
         ("*NSET,NSET=b\n5\n*SURFACE,NAME=a,TYPE=NODE\nb\n6,0.5", 2.0),
         ("*SURFACE,NAME=a\n20,S1\n10,s4", 3.0),
         ("*SURFACE,NAME=a\n20,", 5.0),
+        ("*SURFACE,NAME=a,TRIM=no\n20,\n*RIGID BODY,REF NODE=1,ISOTHERMAL=NO", 5.0),
         ("*NSET,NSET=a\n1,2\n*SURFACE,NAME=A\n20,S3", 2.0),
         ("*NODE\n7,2,0\n*ELEMENT,TYPE=T2D3,ELSET=a\n1,2,7,3", 2.0),
         ("*NODE\n7,7,0\n*ELEMENT,TYPE=S3\n30,3,7,6\n*SURFACE,NAME=a\n30,E1", 4.0),
@@ -87,12 +91,42 @@ fn each_way_to_write_a_part_of_the_boundary_gives_its_length() {
 #[test]
 fn a_set_that_is_no_part_of_the_boundary_says_why() {
     let cards = "*NSET,NSET=seam\n2,5\n*NSET,NSET=pin\n1\n*SURFACE,NAME=a,COMBINE=UNION\nb,c
-        *SURFACE,NAME=b\n10,S1\n20,SPOS";
+        *SURFACE,NAME=b\n10,S1\n20,SPOS\n*SURFACE,NAME=c,TRIM=YES\n20,
+        *NODE\n7,7,0\n*ELEMENT,TYPE=S3\n30,3,7,6\n*SURFACE,NAME=d\n30,";
     let origin = plane(&format!("{STRIP}{cards}")).origin;
     assert_eq!(called(&origin.side_groups, "seam").inner_measure, 1.0);
     assert!(called(&origin.lower_groups[0], "pin").members.is_empty());
-    for name in ["a", "b"] {
+    for name in ["a", "b", "c", "d"] {
         assert!(called(&origin.side_groups, name).why_empty.unwrap().contains("not read"));
+    }
+}
+
+/// A box of 3 × 3 × `layers` unit cubes, with the nodes that pass the test in the set `a`.
+fn box_with_set(layers: usize, test: impl Fn([usize; 3]) -> bool) -> Mesh<3> {
+    let mut text = String::new();
+    for node in 0..16 * (layers + 1) {
+        let [x, y, z] = [node % 4, node / 4 % 4, node / 16];
+        let set = if test([x, y, z]) { ",NSET=a" } else { "" };
+        text += &format!("*NODE{set}\n{node},{x},{y},{z}\n");
+        if x < 3 && y < 3 && z < layers {
+            let corners = [0, 1, 5, 4, 16, 17, 21, 20].map(|step| (node + step).to_string());
+            text += &format!("*ELEMENT,TYPE=DC3D8\n{node},{}\n", corners.join(","));
+        }
+    }
+    solid(&text)
+}
+
+#[test]
+fn a_set_of_nodes_that_cannot_leave_out_a_face_draws_a_warning() {
+    let thin = box_with_set(1, |[_, _, z]| z == 0 || z == 1);
+    assert_eq!(boundary(&thin, "a"), 18.0 + 12.0);
+    assert!(thin.origin.notes[0].contains("more of the boundary than was meant (`a`)"));
+
+    let thick = box_with_set(2, |[_, _, z]| z == 0 || z == 2);
+    let corner = box_with_set(2, |point| point.contains(&0));
+    assert_eq!([boundary(&thick, "a"), boundary(&corner, "a")], [18.0, 21.0]);
+    for mesh in [thick, corner, box_with_set(2, |_| true)] {
+        assert!(mesh.origin.notes.is_empty(), "{:?}", mesh.origin.notes);
     }
 }
 
@@ -141,6 +175,17 @@ fn an_instance_is_shifted_and_then_turned() {
 }
 
 #[test]
+fn a_turn_after_a_blank_line_is_refused_with_the_shift_to_write() {
+    let shift = "2.,           0.,           0.";
+    let error = parse(&ASSEMBLY.replace(shift, "")).unwrap_err().to_string();
+    assert!(
+        error.contains("line 31: this is a turn") && error.contains("write 0, 0, 0"),
+        "{error}"
+    );
+    assert_close(solid(&ASSEMBLY.replace(shift, "0, 0, 0")).measure(), 1.0, 1e-15);
+}
+
+#[test]
 fn instances_of_one_part_keep_their_sets_apart() {
     let mesh = plane(&format!(
         "*PART,NAME=p\n{STRIP}*ELSET,ELSET=a\n20\n*END PART\n*PART,NAME=unused\n{STRIP}*END PART
@@ -162,6 +207,8 @@ fn what_may_be_missing_draws_a_warning() {
     for (cards, warning) in [
         ("*NODE\n7,4,0", "1 of the 7 nodes"),
         ("*ELSET,ELSET=a\n10,30", "element 30"),
+        ("*ELSET,ELSET=a,GENERATE\n1,999999999", "element 999999999"),
+        ("*ELSET,ELSET=a\n10,20\n*SOLID SECTION,ELSET=a\n0.02", "the thickness 0.02"),
         ("*MATERIAL,NAME=m\n*CONDUCTIVITY\n50\n*STEP\n*FILM\n10,F1,0,8", "*CONDUCTIVITY, *FILM"),
     ] {
         let notes = plane(&format!("{STRIP}{cards}")).origin.notes.join("\n");
@@ -173,10 +220,16 @@ fn what_may_be_missing_draws_a_warning() {
 fn what_changes_the_body_is_refused_by_name_and_line() {
     let sets = "*ELSET,ELSET=a\n10\n*ELSET,ELSET=b\n20\n";
     let thicker = format!("{sets}*SOLID SECTION,ELSET=a\n,\n*SOLID SECTION,ELSET=b\n2.");
+    let section = |parameter: &str| format!("{sets}*SHELL SECTION,ELSET=a,{parameter}\n1.");
     for (cards, message) in [
         ("*Ngen\n1,3", "line 11: *NGEN makes"),
         ("*SYSTEM\n1,0,0", "*SYSTEM makes"),
         ("*Tie, name=t\na,b", "*TIE joins"),
+        ("*Kinematic Coupling, ref node=1\n2,", "*KINEMATIC COUPLING joins"),
+        ("*Coupling, ref node=1, surface=s\n*Kinematic", "*KINEMATIC joins"),
+        ("*Rigid Body, ref node=1, isothermal=Yes", "*RIGID BODY has ISOTHERMAL"),
+        (&section("Shell Thickness=d"), "*SHELL SECTION has SHELL THICKNESS"),
+        (&section("COMPOSITE"), "*SHELL SECTION has COMPOSITE"),
         ("*Model Change, remove\n10", "*MODEL CHANGE changes"),
         ("*ELEM,TYPE=CPS3\n1,1,2,4", "may stand for *ELEMENT"),
         ("*ELEMNT,TYPE=CPS3\n1,1,2,4", "may stand for *ELEMENT"),
@@ -193,7 +246,7 @@ fn what_changes_the_body_is_refused_by_name_and_line() {
         ("*NODE\n7, 0,25, 1, 0", "decimal comma"),
         ("*NODE\n7 0 1", "separated by commas"),
         ("*NODE\n7,nan,1", "found `nan`"),
-        ("*ELSET,ELSET=a\nb", "`b` is neither"),
+        ("*ELSET,ELSET=a\nb", "`b` is none of the element sets"),
         ("*ELSET,ELSET=a,GENERATE\n20,10", "GENERATE needs"),
         ("*PART,NAME=p", "no *END PART"),
         ("*INCLUDE,INPUT=nowhere.inp", "nowhere.inp: cannot read it"),

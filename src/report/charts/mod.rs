@@ -1,0 +1,63 @@
+//! The charts of a case and of a sweep.
+
+mod canvas;
+mod convergence;
+mod costs;
+pub mod lines;
+pub mod style;
+mod sweep;
+
+pub use sweep::of_sweep;
+
+use crate::report::results::CaseResult;
+use crate::report::results::ranking::Ranking;
+
+// The files of each kind of chart, in the order in which they are made.
+const OF_ALL: [&str; 2] = ["gap.svg", "energy.svg"];
+const OF_RANKING: [&str; 2] = ["gap-time.svg", "ranking.svg"];
+const OF_IDENTITIES: [&str; 2] = ["a-priori.svg", "total-error.svg"];
+
+/// Every name that a chart may have.
+pub fn names() -> impl Iterator<Item = &'static str> {
+    [&OF_ALL[..], &OF_RANKING, &OF_IDENTITIES, &sweep::OVER_MASS, &sweep::OVER_LAW]
+        .concat()
+        .into_iter()
+}
+
+/// More lines than this cannot be told apart.
+const MAX_SERIES: usize = 28;
+
+/// A chart or a picture.
+#[derive(Clone)]
+pub struct Figure {
+    pub name: &'static str,
+    pub svg: String,
+}
+
+fn named(names: &[&'static str], drawings: impl IntoIterator<Item = String>) -> Vec<Figure> {
+    names.iter().zip(drawings).map(|(name, svg)| Figure { name, svg }).collect()
+}
+
+pub fn of_case(result: &CaseResult) -> Vec<Figure> {
+    let Some(sharpest) = result.sharpest() else { return Vec::new() };
+    let case = result.case;
+    let mut runs: Vec<_> = result.runs.iter().filter(|run| !run.records.is_empty()).collect();
+    let shown =
+        if runs.len() > MAX_SERIES { format!(" (first {MAX_SERIES} runs)") } else { String::new() };
+    runs.truncate(MAX_SERIES);
+    let title = |subject: &str| format!("{}: {subject}{shown}", case.name);
+
+    let gap = convergence::gap(title("primal-dual gap"), &runs, case);
+    let energy = convergence::energy(title("primal and dual energy"), &runs, case);
+    let mut figures = named(&OF_ALL, [gap, energy]);
+    if let Some(ranking) = Ranking::of(result) {
+        let timed = convergence::gap_against_time(title("primal-dual gap against time"), &runs);
+        figures.extend(named(&OF_RANKING, [timed, costs::bars(&case.name, &ranking)]));
+    }
+    let mut candidates = [sharpest.run].into_iter().chain(&result.runs).map(|run| &run.exact);
+    if let Some(exact) = candidates.find(|exact| !exact.is_empty()) {
+        let charts = [convergence::a_priori(case, exact), convergence::total_error(case, exact)];
+        figures.extend(named(&OF_IDENTITIES, charts));
+    }
+    figures
+}

@@ -1,0 +1,107 @@
+//! The cases of one sweep against its first parameter.
+
+use super::lines::{Axis, Chart, Series};
+use super::style::Style;
+use super::{Figure, MAX_SERIES, named};
+use crate::config::Case;
+use crate::report::results::gain;
+use crate::report::results::{Best, CaseResult};
+use crate::report::svg::axis;
+use crate::text;
+
+pub const OVER_MASS: [&str; 4] =
+    ["mass-energy.svg", "mass-temperature.svg", "mass-bare.svg", "mass-gain.svg"];
+pub const OVER_LAW: [&str; 4] =
+    ["sweep-energy.svg", "sweep-temperature.svg", "sweep-bare.svg", "sweep-gain.svg"];
+
+/// Positive values that span more than this factor get a logarithmic axis.
+const LOG_SPAN: f64 = 10.0;
+
+/// The cases of a sweep, and the place among their parameters of the one along the axis.
+struct Sweep<'a> {
+    cases: &'a [CaseResult<'a>],
+    along: usize,
+}
+
+pub fn of_sweep(cases: &[CaseResult]) -> Vec<Figure> {
+    let first = &cases[0].case.parameters;
+    let Some(along) = (0..first.len()).find(|&index| varies(cases, index)) else {
+        return Vec::new();
+    };
+    let sweep = Sweep { cases, along };
+    let energy = sweep.lines(|best| best.bounds.middle());
+    let temperature = sweep.lines(|best| best.last.mean_temperature);
+    let bare = sweep.lines(|best| best.last.bare_share);
+    let mut charts = vec![
+        sweep.chart("minimal energy", "energy", energy),
+        sweep.chart("mean temperature", "mean temperature", temperature),
+        sweep.chart("boundary left bare", "bare share of the insulated boundary", bare),
+    ];
+    let gains = sweep.gain_lines();
+    if !gains.is_empty() {
+        charts.push(sweep.chart("gain from optimising", "even energy − optimal energy", gains));
+    }
+    named(if along == 0 { &OVER_MASS } else { &OVER_LAW }, charts)
+}
+
+fn varies(cases: &[CaseResult], parameter: usize) -> bool {
+    let value = |result: &CaseResult| result.case.parameters[parameter].value;
+    cases.iter().any(|result| value(result) != value(&cases[0]))
+}
+
+impl Sweep<'_> {
+    fn position(&self, case: &Case) -> f64 {
+        case.parameters[self.along].value
+    }
+
+    /// Adds a point to the line that has this label and the other parameters of `case`.
+    fn add(&self, lines: &mut Vec<Series>, label: &str, open: bool, case: &Case, value: f64) {
+        let mut label = label.to_string();
+        for (index, other) in case.parameters.iter().enumerate().skip(self.along + 1) {
+            if varies(self.cases, index) {
+                label += &format!(", {}={}", other.name, text::brief(other.value, 6));
+            }
+        }
+        let index = lines.iter().position(|line| line.label == label).unwrap_or(lines.len());
+        if index == lines.len() {
+            let style = if open { Style::numbered(index).open() } else { Style::numbered(index) };
+            lines.push(Series { label, style, points: Vec::new() });
+        }
+        lines[index].points.push([self.position(case), value]);
+    }
+
+    fn lines(&self, value: impl Fn(&Best) -> f64) -> Vec<Series> {
+        let mut lines = Vec::new();
+        for result in self.cases {
+            let Some(best) = result.sharpest() else { continue };
+            let label = if result.case.even { "even insulation" } else { "optimal insulation" };
+            self.add(&mut lines, label, result.case.even, result.case, value(&best));
+        }
+        lines
+    }
+
+    fn gain_lines(&self) -> Vec<Series> {
+        let mut lines = Vec::new();
+        for gain in gain::gains(self.cases) {
+            self.add(&mut lines, "at most", false, gain.case, gain.bounds().upper);
+            self.add(&mut lines, "at least", true, gain.case, gain.bounds().lower);
+        }
+        lines
+    }
+
+    fn chart(&self, subject: &str, quantity: &str, mut series: Vec<Series>) -> String {
+        series.truncate(MAX_SERIES);
+        for line in &mut series {
+            line.points.sort_by(|[a, _], [b, _]| a.total_cmp(b));
+        }
+        let case = self.cases[0].case;
+        let key = &case.parameters[self.along].name;
+        let label = if self.along == 0 { "mass of insulation m" } else { key };
+        let positions = self.cases.iter().map(|result| self.position(result.case));
+        let [least, most] = axis::ends(positions.filter(|x| x.is_finite()));
+        let is_wide = least > 0.0 && most > LOG_SPAN * least;
+        let x = if is_wide { Axis::log(label) } else { Axis::linear(label) };
+        let title = format!("{}: {subject}", case.family);
+        Chart { title, x, y: Axis::linear(quantity), series }.draw()
+    }
+}

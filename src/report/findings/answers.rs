@@ -1,0 +1,107 @@
+//! Where the insulation goes and what the config asks about it, as tables and sentences.
+
+use super::overview::TextTable;
+use super::settled::{self, UNSETTLED, settled};
+use crate::config::{Case, Question, with_setup};
+use crate::quantity::{Interval, Kind};
+use crate::report::results::{Best, GroupMass, HeatFlow, QuantityRow};
+use crate::text::brief;
+
+/// The masses of more groups than this are left to `groups.csv`.
+const MAX_GROUPS: usize = 20;
+
+/// The table of the masses is an overview, for which three or four digits are enough.
+const FINEST_MASS: f64 = 1e-4;
+
+/// The mass on each part, if there are several.
+pub fn masses(case: &Case, best: &Best) -> Option<TextTable> {
+    let row = |GroupMass { group, insulated_measure, mass, change, .. }: &GroupMass| {
+        let per = |measure: f64| {
+            let change = change.map(|change| change.max(FINEST_MASS * mass) / measure);
+            settled(mass / measure, change, best.last.mass / measure).unwrap_or(UNSETTLED.into())
+        };
+        vec![group.clone(), brief(*insulated_measure, 4), per(1.0), per(*insulated_measure)]
+    };
+    let insulated = best.run.groups.iter().filter(|group| group.insulated_measure > 0.0);
+    let rows: Vec<_> = insulated.map(row).collect();
+    let measure = if case.setup.dimension() == 2 { "length" } else { "area" };
+    let header = vec!["part", measure, "mass", "mean thickness"];
+    (2..=MAX_GROUPS).contains(&rows.len()).then_some(TextTable { header, rows })
+}
+
+/// What `[[quantity]]` asks for.
+pub fn quantities(case: &Case, best: &Best) -> Option<TextTable> {
+    let row = |(index, quantity): (usize, &QuantityRow)| {
+        let kind =
+            with_setup!(&case.setup, setup => setup.questions.get(index).and_then(Question::kind));
+        let unit =
+            if kind == Some(Kind::HeatFlow) { case.output.heat_suffix() } else { String::new() };
+        // A temperature near zero is known to the digits of the others.
+        let size = if kind.is_none() { best.last.mean_temperature } else { 0.0 };
+        let (value, assurance) = match (quantity.lower.zip(quantity.upper), quantity.value) {
+            (Some((lower, upper)), _) => {
+                let bounds = Interval::between(lower, upper, quantity.certified);
+                (bounds.as_range() + &unit, bounds.assurance())
+            }
+            (None, Some(value)) => {
+                let digits = settled(value, quantity.change, size);
+                (digits.map_or(UNSETTLED.into(), |digits| digits + &unit), "none")
+            }
+            (None, None) => ("outside the mesh".into(), "none"),
+        };
+        vec![quantity.name.clone(), value, assurance.into()]
+    };
+    let rows: Vec<_> = best.run.quantities.iter().enumerate().map(row).collect();
+    (!rows.is_empty()).then_some(TextTable { header: vec!["quantity", "value", "bounds"], rows })
+}
+
+/// What an energy of a case means to the user: the heat that is lost, where it is that.
+pub struct Meaning {
+    pub subject: &'static str,
+    pub bounds: Interval,
+    pub unit: String,
+}
+
+impl Meaning {
+    pub fn of(case: &Case, energy: Interval) -> Self {
+        let Some(HeatFlow { bounds, .. }) = HeatFlow::of(case, energy) else {
+            return Self::energy(energy);
+        };
+        Self { subject: "heat flow", bounds, unit: case.output.heat_suffix() }
+    }
+
+    pub fn energy(bounds: Interval) -> Self {
+        Self { subject: "energy", bounds, unit: String::new() }
+    }
+
+    pub fn range(&self) -> String {
+        self.bounds.as_range() + &self.unit
+    }
+}
+
+/// How good the layer is, and what more of it would be worth.
+pub fn on_layer(case: &Case, best: &Best) -> Vec<String> {
+    let status = &best.run.status;
+    let (Some(energy), Some([least, most])) = (status.layer_energy, status.worth_of_mass) else {
+        return Vec::new();
+    };
+    let certified = best.last.certified && best.bounds.certified;
+    let loss = Interval::between(0.0, energy - best.bounds.lower, certified);
+    let Meaning { subject, bounds: loss, unit } = Meaning::of(case, loss);
+    let [_, at_most] = loss.written();
+    let assurance = loss.assurance();
+    let worth = Meaning::of(case, Interval::between(least, most, certified)).range();
+
+    let bare = settled::bare_share(&best.run.records).filter(|share| share != "0 %");
+    let mut found = Vec::from_iter(bare.map(|share| {
+        format!("About {share} of the insulated boundary gets the least thickness, or stays bare.")
+    }));
+    found.push(format!(
+        "No other layer of the same mass lowers the {subject} by more than {at_most}{unit} \
+         ({assurance})."
+    ));
+    found.push(format!(
+        "A little more insulation would lower it by {worth} for each unit of mass ({assurance})."
+    ));
+    found
+}

@@ -1,0 +1,157 @@
+//! What a study has found, in the order in which the terminal and the report tell it.
+
+mod answers;
+mod comparison;
+mod interval;
+pub mod overview;
+pub mod settled;
+
+use crate::config::{Case, with_setup};
+use crate::report::results::gain::{Gain, gains};
+use crate::report::results::ranking::Ranking;
+use crate::report::results::rate::fitted_rate;
+use crate::report::results::{Best, CaseResult, HeatFlow, RunResult};
+use crate::text::{self, brief};
+use answers::Meaning;
+use overview::TextTable;
+
+/// One piece of the findings.
+pub enum Item {
+    Sentences(Vec<String>),
+    Table(TextTable),
+    /// A remark on the tables before it.
+    Note(&'static str),
+    /// The chart of the gap and the ranking, which is also given as a table.
+    Ranking(TextTable),
+    /// The pictures of the layer.
+    Portrait,
+}
+
+/// What one case shows, starting with what its config asks: how its runs compare if it has
+/// several, and then where the insulation goes.
+pub fn of_case(result: &CaseResult) -> Vec<Item> {
+    let case = result.case;
+    let mut cautions: Vec<_> = result.runs.iter().filter_map(shortfall).collect();
+    let bodies = with_setup!(&case.setup, setup => setup.problem.mesh.origin.bodies);
+    if bodies > 1 {
+        cautions.push(format!(
+            "The mesh has {bodies} separate bodies. They share the mass, and exchange no heat."
+        ));
+    }
+    cautions.extend(result.infinite_energy());
+    let mut items = vec![Item::Sentences(cautions)];
+    if let Some(ranking) = Ranking::of(result) {
+        items.push(Item::Sentences(comparison::sentences(&ranking)));
+        items.push(Item::Ranking(comparison::table(&ranking)));
+    }
+    items.push(Item::Portrait);
+    if let Some(best) = result.sharpest().filter(|_| result.infinite_energy().is_none()) {
+        let masses = answers::masses(case, &best).filter(|_| !case.even);
+        let lacks_bounds =
+            masses.is_some() || best.run.quantities.iter().any(|quantity| quantity.lower.is_none());
+        items.extend(masses.into_iter().chain(answers::quantities(case, &best)).map(Item::Table));
+        items.extend(lacks_bounds.then_some(Item::Note(
+            "Numbers without bounds show the digits that have settled between the last levels.",
+        )));
+        let mut found = Vec::from_iter(heat_flow(case, &best));
+        found.extend(answers::on_layer(case, &best));
+        found.push(energy(&best));
+        found.extend(exact_energy(case, &best));
+        found.extend(result.runs.iter().find_map(interpolants));
+        found.extend(quality(&best).filter(|_| case.setup.dimension() == 3));
+        items.push(Item::Sentences(found));
+    }
+    items.push(Item::Table(overview::run_table(result)));
+    items.retain(|item| !matches!(item, Item::Sentences(sentences) if sentences.is_empty()));
+    items
+}
+
+/// What became of a run that did not finish.
+fn shortfall(run: &RunResult) -> Option<String> {
+    let name = &run.run.name;
+    let reached = match run.records.last() {
+        Some(last) => format!("Its numbers go up to level {}", last.level),
+        None => "It has no results".into(),
+    };
+    match &run.status.error {
+        Some(error) => Some(format!("The run {name} failed: {error}. {reached}.")),
+        None if run.status.finished => None,
+        None => Some(format!("The run {name} did not finish. {reached}.")),
+    }
+}
+
+fn energy(best: &Best) -> String {
+    let [lower, upper] = best.bounds.written_in_full();
+    if best.bounds.certified {
+        return format!("The minimal energy lies in [{lower}, {upper}], certified.");
+    }
+    let reason = best.run.status.uncertified.as_deref().unwrap_or("the run did not finish");
+    format!("The minimal energy is about [{lower}, {upper}]. This is not certified: {reason}.")
+}
+
+fn heat_flow(case: &Case, best: &Best) -> Option<String> {
+    let HeatFlow { cold, warm, bounds } = HeatFlow::of(case, best.bounds)?;
+    let [lower, upper] = bounds.written();
+    Some(format!(
+        "The heat that flows from the temperature {} to {} lies in [{lower}, {upper}]{}, {}.",
+        brief(warm, 7),
+        brief(cold, 7),
+        case.output.heat_suffix(),
+        bounds.assurance()
+    ))
+}
+
+fn exact_energy(case: &Case, best: &Best) -> Option<String> {
+    let exact = case.exact_energy?;
+    let place =
+        if (best.bounds.lower..=best.bounds.upper).contains(&exact) { "inside" } else { "outside" };
+    Some(format!(
+        "The energy given as exact, {}, lies {place} the bounds on the energy.",
+        brief(exact, 10)
+    ))
+}
+
+fn interpolants(run: &RunResult) -> Option<String> {
+    let last = run.exact.last()?;
+    let rate = fitted_rate(run.exact.iter().map(|errors| (errors.dofs, errors.discrete_gap)));
+    Some(format!(
+        "The interpolants of the exact solution have the discrete total error {:.4e} and the \
+         discrete gap {:.4e}{}.",
+        last.discrete_error,
+        last.discrete_gap,
+        rate.map_or_else(String::new, |rate| format!(", with the rate {rate:.2}"))
+    ))
+}
+
+fn quality(best: &Best) -> Option<String> {
+    let [first, .., last] = &best.run.records[..] else { return None };
+    Some(format!(
+        "The quality of the worst element is {} on the first mesh and {} on the last.",
+        brief(first.min_quality, 2),
+        brief(last.min_quality, 2)
+    ))
+}
+
+/// What the cases show together.
+pub fn of_study(cases: &[CaseResult]) -> Vec<String> {
+    let gains = gains(cases);
+    let families = gains.chunk_by(|a, b| a.case.family == b.case.family);
+    families.filter_map(largest_gain).collect()
+}
+
+fn largest_gain(family: &[Gain]) -> Option<String> {
+    let gain = family.iter().max_by(|a, b| a.share().total_cmp(&b.share()))?;
+    let saved = Meaning::of(gain.case, gain.bounds());
+    let (name, mass) = (gain.name(), brief(gain.case.mass, 4));
+    let place = match family {
+        [_] => format!("In `{name}`, the"),
+        _ => format!("The gain is largest in `{name}` with the mass {mass}: there the"),
+    };
+    Some(format!(
+        "{place} optimal layer beats an even one by {} in {} ({}), which is {}.",
+        saved.range(),
+        saved.subject,
+        saved.bounds.assurance(),
+        text::percent(gain.share()),
+    ))
+}

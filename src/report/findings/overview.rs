@@ -1,0 +1,103 @@
+//! Tables for people to read, in the terminal, the report and LaTeX.
+
+use super::answers::Meaning;
+use super::settled;
+use crate::report::results::gain::{Gain, gains};
+use crate::report::results::{CaseResult, HeatFlow, RunResult, bounds_of};
+use crate::text::{self, brief};
+
+pub struct TextTable {
+    pub header: Vec<&'static str>,
+    pub rows: Vec<Vec<String>>,
+}
+
+fn or_dash(cell: Option<String>) -> String {
+    cell.unwrap_or("-".into())
+}
+
+fn yes_or_no(answer: bool) -> String {
+    if answer { "yes" } else { "no" }.into()
+}
+
+/// The middle of the bounds, to the digits that their width leaves.
+fn about(Meaning { bounds, unit, .. }: Meaning) -> String {
+    let middle = bounds.middle();
+    let digits = settled::settled(middle, Some((bounds.upper - middle) / 2.0), 0.0);
+    digits.unwrap_or_else(|| bounds.as_range()) + &unit
+}
+
+/// One line for each run of a case, with the best bounds of all its levels.
+pub fn run_table(result: &CaseResult) -> TextTable {
+    let is_finite = result.infinite_energy().is_none();
+    let row = |run: &RunResult| {
+        let last = run.records.last();
+        let bounds = run.bounds().filter(|_| is_finite);
+        let [lower, upper] =
+            bounds.map_or([None, None], |bounds| bounds.written_in_full().map(Some));
+        vec![
+            run.label(),
+            or_dash(last.map(|last| text::count(last.dofs))),
+            or_dash(lower),
+            or_dash(upper),
+            yes_or_no(bounds.is_some_and(|bounds| bounds.certified)),
+            or_dash(last.map(|last| format!("{:.2e}", last.gap))),
+            or_dash(run.rate().map(|rate| format!("{rate:.2}"))),
+            format!("{:.2} s", run.seconds()),
+            run.status.stop.clone(),
+        ]
+    };
+    let header = vec!["run", "dofs", "lower", "upper", "certified", "gap", "rate", "time", "stop"];
+    TextTable { header, rows: result.runs.iter().map(row).collect() }
+}
+
+/// One line for each level of a run.
+pub fn level_table(run: &RunResult) -> TextTable {
+    let mut rows = Vec::new();
+    for (index, record) in run.records.iter().enumerate() {
+        let before = run.records[..index].last();
+        let rate = before.map(|before| {
+            (record.gap / before.gap).ln() / (record.dofs as f64 / before.dofs as f64).ln()
+        });
+        let [lower, upper] = bounds_of(record).written_in_full();
+        rows.push(vec![
+            record.level.to_string(),
+            text::count(record.dofs),
+            lower,
+            upper,
+            yes_or_no(record.certified),
+            format!("{:.2e}", record.gap),
+            or_dash(rate.filter(|rate| rate.is_finite()).map(|rate| format!("{rate:.2}"))),
+        ]);
+    }
+    TextTable { header: vec!["level", "dofs", "lower", "upper", "certified", "gap", "rate"], rows }
+}
+
+/// One line for each pair of optimal and even insulation: in heat if all have a [`HeatFlow`], and
+/// otherwise in energy.
+pub fn gain_table(cases: &[CaseResult]) -> TextTable {
+    let gains = gains(cases);
+    let in_heat = gains.iter().all(|gain| HeatFlow::of(gain.case, gain.bounds()).is_some());
+    let row = |gain: &Gain| {
+        let shown = |energy| match in_heat {
+            true => Meaning::of(gain.case, energy),
+            false => Meaning::energy(energy),
+        };
+        vec![
+            gain.name(),
+            brief(gain.case.mass, 5),
+            about(shown(gain.optimal.bounds)),
+            about(shown(gain.even.bounds)),
+            shown(gain.bounds()).range(),
+            yes_or_no(gain.bounds().certified),
+            text::percent(gain.share()),
+            or_dash(settled::bare_share(&gain.optimal.run.records)),
+        ]
+    };
+    let [optimal, even] = if in_heat {
+        ["optimal heat flow", "even heat flow"]
+    } else {
+        ["optimal energy", "even energy"]
+    };
+    let header = vec!["case", "mass", optimal, even, "gain", "certified", "relative gain", "bare"];
+    TextTable { header, rows: gains.iter().map(row).collect() }
+}

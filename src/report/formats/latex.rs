@@ -1,0 +1,56 @@
+//! Convergence tables for LaTeX. They need no package.
+
+use crate::report::findings::overview::{TextTable, level_table};
+use crate::report::results::{CaseResult, RunResult, all_runs};
+
+/// Longer runs show every second, third or later level, so that a table fits on a page.
+const MAX_ROWS: usize = 36;
+
+fn escape(text: &str) -> String {
+    let escape = |c: char| match c {
+        '#' | '$' | '%' | '&' | '_' | '{' | '}' => format!("\\{c}"),
+        '\\' => "\\textbackslash{}".into(),
+        '~' => "\\textasciitilde{}".into(),
+        '^' => "\\textasciicircum{}".into(),
+        '<' => "\\textless{}".into(),
+        '>' => "\\textgreater{}".into(),
+        '|' => "\\textbar{}".into(),
+        'θ' => "$\\theta$".into(),
+        'μ' => "$\\mu$".into(),
+        _ => c.to_string(),
+    };
+    text.chars().map(escape).collect()
+}
+
+/// A number in mathematics mode, or a word as it is.
+fn entry(text: &str) -> String {
+    match text.split_once('e') {
+        _ if !text.ends_with(|c: char| c.is_ascii_digit()) => text.into(),
+        Some((digits, exponent)) => format!("${digits} \\cdot 10^{{{exponent}}}$"),
+        None => format!("${}$", text.replace(',', "\\,")),
+    }
+}
+
+pub fn tables(cases: &[CaseResult]) -> String {
+    let tables: String = all_runs(cases).map(|(case, run)| table(&case.name, run)).collect();
+    format!("% Convergence tables by Insula. Bounds are rounded outwards.\n{tables}")
+}
+
+fn table(case: &str, run: &RunResult) -> String {
+    let TextTable { header, rows } = level_table(run);
+    let mut body = String::new();
+    for (index, row) in rows.iter().enumerate() {
+        if index % rows.len().div_ceil(MAX_ROWS) == 0 || index + 1 == rows.len() {
+            body += &row.iter().map(|text| entry(text)).collect::<Vec<_>>().join(" & ");
+            body += " \\\\\n";
+        }
+    }
+    let (columns, header) = (header.len(), header.join(" & "));
+    let alignment = "r".repeat(columns);
+    let title = format!("Case {}, run {}", escape(case), escape(&run.label()));
+    format!(
+        "\n\\begin{{center}}\n\\begin{{tabular}}{{{alignment}}}\n\
+         \\multicolumn{{{columns}}}{{l}}{{{title}}} \\\\\n\\hline\n{header} \\\\\n\\hline\n\
+         {body}\\hline\n\\end{{tabular}}\n\\end{{center}}\n"
+    )
+}

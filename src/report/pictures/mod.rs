@@ -1,0 +1,208 @@
+//! Pictures of one level: its mesh, its temperature and its insulation.
+
+mod band;
+mod columns;
+pub mod outline;
+pub mod profile;
+mod raster;
+mod scene;
+mod surface;
+
+use crate::afem::Level;
+use crate::config::View;
+use crate::fem::bernstein::OnSide;
+use crate::layer::Layer;
+use crate::mesh::Mesh;
+use crate::mesh::geometry::{Point, resize};
+use crate::record::Record;
+use crate::text;
+use outline::Stretch;
+use scene::{Face, Faces, Lines, Patch, Scene};
+
+/// Meshes with more sides have their lines painted into the image instead of drawn as vectors.
+const MAX_VECTOR_SIDES: usize = 25_000;
+
+/// The thickest insulation is drawn at most at this share of the body's extent.
+const LAYER_SHARE: f64 = 0.07;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Look {
+    /// The mesh over the temperature.
+    Mesh,
+    /// The same, small and as an image only, for the report's slider.
+    Frame,
+    /// The temperature with its isotherms; of a solid, from two sides.
+    Temperature,
+}
+
+pub struct Painter<'a, const D: usize> {
+    pub level: &'a Level<'a, D>,
+    /// The case and the run.
+    pub name: String,
+    pub view: View,
+}
+
+fn segment<const D: usize>(mesh: &Mesh<D>, side: usize) -> [Point<3>; 2] {
+    [0, 1].map(|end| resize(&mesh.side_points(side)[end]))
+}
+
+impl<const D: usize> Painter<'_, D> {
+    fn scene<'f>(&self, subject: &str, quantity: &'static str, faces: Faces<'f>) -> Scene<'f> {
+        let Record { level, elements, .. } = *self.level.record();
+        let title =
+            format!("{}: {subject}level {level}, {} elements", self.name, text::count(elements));
+        let from_behind = View { azimuth: self.view.azimuth + 180.0, ..self.view };
+        let outline = || self.boundary("", r##"stroke="#222" stroke-linecap="round""##, |_| true);
+        Scene {
+            title,
+            caption: String::new(),
+            quantity,
+            faces,
+            degree: self.level.order(),
+            patches: Vec::new(),
+            views: if D == 2 { Vec::new() } else { vec![self.view, from_behind] },
+            mesh_lines: false,
+            isotherms: false,
+            lines: if D == 2 { vec![outline()] } else { Vec::new() },
+            density: 2.2,
+        }
+    }
+
+    /// The first mesh has the same outline in fewer pieces, unless the boundary is curved.
+    fn outlined(&self) -> &Mesh<D> {
+        let mesh = self.level.mesh();
+        if mesh.origin.circles.is_empty() { &self.level.discrete.problem.mesh } else { mesh }
+    }
+
+    /// The sides of a plane body whose kind has a name that passes the test.
+    fn boundary(
+        &self,
+        label: &'static str,
+        style: &'static str,
+        test: impl Fn(&str) -> bool,
+    ) -> Lines {
+        let (mesh, problem) = (self.outlined(), self.level.discrete.problem);
+        let own = mesh.boundary.iter().filter(|entry| test(problem.kind(entry.ancestor).name()));
+        let segments = own.map(|entry| segment(mesh, entry.side as usize)).collect();
+        Lines { label, style, segments }
+    }
+
+    /// The boundary sides of a solid, each with these coefficients.
+    fn surface(&self, values: impl Fn(usize) -> OnSide, paint: &mut dyn FnMut(Face)) {
+        let mesh = self.level.mesh();
+        for side in mesh.boundary.iter().map(|entry| entry.side as usize) {
+            let points = mesh.side_points(side);
+            paint(Face {
+                corners: std::array::from_fn(|i| resize(&points[i])),
+                is_clockwise: mesh.outward_vertices(side) != mesh.side_vertices(side),
+                values: values(side),
+            });
+        }
+    }
+
+    pub fn temperature(&self, look: Look) -> String {
+        let mesh = self.level.mesh();
+        let space = &self.level.discrete.space;
+        let v = &self.level.estimate.temperature;
+        let faces = |paint: &mut dyn FnMut(Face)| {
+            if D == 3 {
+                return self.surface(|side| v.on_side(space, side), paint);
+            }
+            for cell in 0..mesh.cells.len() {
+                let simplex = mesh.simplex(cell);
+                let corners = std::array::from_fn(|i| resize(&simplex[i]));
+                let values = v.on_cell(space, cell).into_iter().collect();
+                paint(Face { corners, is_clockwise: false, values });
+            }
+        };
+        let mut scene = self.scene("", "temperature", &faces);
+        if look == Look::Temperature {
+            return Scene { isotherms: true, ..scene }.draw();
+        }
+        scene.views.truncate(1);
+        if look == Look::Frame {
+            scene.density = 1.0;
+        }
+        if look == Look::Mesh && D == 2 && mesh.sides.len() <= MAX_VECTOR_SIDES {
+            let style = match mesh.sides.len() {
+                0..3000 => r#"stroke="black" stroke-opacity="0.6" stroke-width="0.5""#,
+                _ => r#"stroke="black" stroke-opacity="0.55" stroke-width="0.25""#,
+            };
+            let segments = (0..mesh.sides.len()).map(|side| segment(mesh, side)).collect();
+            scene.lines.insert(0, Lines { label: "", style, segments });
+        } else {
+            scene.mesh_lines = true;
+        }
+        scene.draw()
+    }
+
+    /// The coefficients of the thickness along its direction; none unless the side is insulated.
+    fn thickness(&self, layers: &[Layer<D>], side: usize) -> OnSide {
+        match layers.binary_search_by_key(&side, |layer| layer.side) {
+            Ok(i) => self
+                .level
+                .estimate
+                .layer
+                .thickness
+                .on(i)
+                .iter()
+                .map(|h| h / layers[i].slant)
+                .collect(),
+            Err(_) => OnSide::new(),
+        }
+    }
+
+    /// A solid for the report to turn: with its layer, or else with its temperature.
+    pub fn turnable(&self, layers: &[Layer<D>]) -> String {
+        let space = &self.level.discrete.space;
+        let mut faces = Vec::new();
+        let values = |side: usize| match layers {
+            [] => self.level.estimate.temperature.on_side(space, side),
+            _ => self.thickness(layers, side),
+        };
+        self.surface(values, &mut |face| faces.push(face));
+        let quantity = match layers.len() {
+            0 => "temperature",
+            count if count < faces.len() => "thickness of the insulation; grey sides take none",
+            _ => "thickness of the insulation",
+        };
+        surface::json(&faces, space.order, quantity, self.view)
+    }
+
+    /// The thickness as a colour on the surface of a solid.
+    pub fn layer_upon(&self, layers: &[Layer<D>]) -> String {
+        let thickness = |side: usize| self.thickness(layers, side);
+        let faces = |paint: &mut dyn FnMut(Face)| self.surface(thickness, paint);
+        let mut scene = self.scene("insulation, ", "thickness of the insulation", &faces);
+        if layers.len() < self.level.mesh().boundary.len() {
+            scene.caption = "grey: no insulated side".into();
+        }
+        scene.draw()
+    }
+
+    /// The layer as a band around a plane body.
+    pub fn layer_around(&self, curves: &[Vec<Stretch<D>>]) -> String {
+        let mesh = self.outlined();
+        let factor = text::brief(LAYER_SHARE * mesh.origin.extent / band::thickest(curves), 2);
+        let factor = factor.parse().ok().filter(|factor: &f64| factor.is_finite()).unwrap_or(1.0);
+        let start = |place: usize| {
+            let ends = mesh.outward_vertices(mesh.boundary[place].side as usize);
+            resize(&mesh.vertices[ends[0] as usize])
+        };
+        let rings =
+            outline::curves(mesh).into_iter().map(|curve| curve.into_iter().map(start).collect());
+        let mut scene = self.scene("insulation, ", "thickness of the insulation", &|_| {});
+        scene.patches = band::patches(curves, factor);
+        scene.patches.push(Patch { rings: rings.collect(), values: None });
+        scene.caption = format!("layer drawn at {} × its thickness", text::brief(factor, 2));
+        for (label, style) in [
+            ("Dirichlet", r##"stroke="#d55e00" stroke-width="4""##),
+            ("Neumann", r##"stroke="#000" stroke-width="4""##),
+            ("Robin", r##"stroke="#cc79a7" stroke-width="4""##),
+        ] {
+            let lines = self.boundary(label, style, |kind| kind.eq_ignore_ascii_case(label));
+            scene.lines.extend((!lines.segments.is_empty()).then_some(lines));
+        }
+        scene.draw()
+    }
+}

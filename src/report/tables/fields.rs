@@ -1,0 +1,114 @@
+//! Where the insulation goes, side by side and group by group.
+
+use super::csv;
+use super::value::Tabular;
+use crate::afem::Level;
+use crate::formula::COORDINATES;
+use crate::layer::Layer;
+use crate::mesh::{Group, geometry};
+use crate::report::results::GroupMass;
+use crate::sums::{Summand, add_up, named_sums};
+
+/// One line for each insulated side.
+pub fn thickness_csv<const D: usize>(level: &Level<D>, layers: &[Layer<D>]) -> Vec<u8> {
+    let mesh = level.mesh();
+    let axes =
+        |prefix: &'static str| COORDINATES[..D].iter().map(move |axis| format!("{prefix}{axis}"));
+    let scalars = ["measure", "temperature", "thickness", "k_dot_n", "mass"].map(String::from);
+    let header = axes("").chain(scalars).chain(axes("n")).chain(axes("k"));
+    let line = |layer: &Layer<D>| {
+        let side = layer.side;
+        let normal = mesh.normal(side);
+        let scalars = [
+            mesh.side_measure(side),
+            level.side_temperature(side),
+            layer.thickness,
+            geometry::dot(layer.direction, normal),
+            layer.mass,
+        ];
+        let numbers = [&mesh.side_centre(side)[..], &scalars, &normal, &layer.direction].concat();
+        numbers.into_iter().map(|number| number.value())
+    };
+    [csv([header]), csv(layers.iter().map(line))].concat()
+}
+
+/// One line for each node of each insulated side, which together give the layer exactly.
+pub fn layer_csv<const D: usize>(level: &Level<D>) -> Vec<u8> {
+    let header = ["side"].iter().chain(&COORDINATES[..D]).chain(&["thickness", "coefficient"]);
+    let lines = (0..level.insulated_sides().len()).flat_map(|index| {
+        let nodes = level.layer_nodes(index).zip(level.estimate.layer.thickness.on(index));
+        nodes.map(move |((point, thickness), &coefficient)| {
+            let numbers = [&point[..], &[thickness, coefficient]].concat();
+            [index.value()].into_iter().chain(numbers.into_iter().map(|number| number.value()))
+        })
+    });
+    [csv([header]), csv(lines)].concat()
+}
+
+named_sums! {
+    struct Totals {
+        measure,
+        insulated_measure,
+        mass,
+    }
+}
+
+/// Where a level puts its mass.
+pub struct Masses {
+    /// On each boundary side of the first mesh.
+    pub on_sides: Vec<f64>,
+    /// On each group of the mesh, on each insulated part of the config, and on the rest.
+    pub on_groups: Vec<GroupMass>,
+}
+
+impl Masses {
+    pub fn of<const D: usize>(level: &Level<D>) -> Self {
+        let totals = of_first_sides(level);
+        let on_sides = totals.iter().map(|totals| totals.mass).collect();
+        Self { on_sides, on_groups: of_groups(level, &totals) }
+    }
+}
+
+fn of_groups<const D: usize>(level: &Level<D>, totals: &[Totals]) -> Vec<GroupMass> {
+    let problem = level.discrete.problem;
+    let sides_where = |test: &dyn Fn(usize) -> bool| {
+        (0..totals.len() as u32).filter(|&side| test(side as usize)).collect()
+    };
+
+    let mut groups = problem.mesh.origin.side_groups.clone();
+    let (_rest, named_parts) = problem.parts.split_last().expect("the rest is a part");
+    for (number, part) in named_parts.iter().enumerate() {
+        if part.kind.is_insulated() && groups.iter().all(|group| group.label() != part.name) {
+            let sides = sides_where(&|side| problem.part_of[side] as usize == number);
+            groups.push(Group::new(0, Some(part.name.clone()), sides));
+        }
+    }
+    let mut grouped = vec![false; totals.len()];
+    groups.iter().flat_map(|group| &group.members).for_each(|&side| grouped[side as usize] = true);
+    groups.push(Group::new(0, Some("(no group)".into()), sides_where(&|side| !grouped[side])));
+
+    let sum = |group: &Group<u32>| {
+        let Totals { measure, insulated_measure, mass } =
+            add_up(group.members.iter().map(|&side| totals[side as usize]));
+        GroupMass { group: group.label(), measure, insulated_measure, mass, change: None }
+    };
+    groups.iter().filter(|group| !group.members.is_empty()).map(sum).collect()
+}
+
+/// The totals over what has become of each boundary side of the first mesh.
+fn of_first_sides<const D: usize>(level: &Level<D>) -> Vec<Totals> {
+    let mesh = level.mesh();
+    let mut totals = vec![Totals::ZERO; level.discrete.problem.part_of.len()];
+    let mut layers = level.discrete.exchange.insulated().iter().zip(level.thickness()).peekable();
+    for entry in &mesh.boundary {
+        let total = &mut totals[entry.ancestor as usize];
+        let measure = mesh.side_measure(entry.side as usize);
+        total.measure += measure;
+        if let Some((_, thickness)) = layers.next_if(|(layer, _)| layer.side == entry.side as usize)
+        {
+            total.insulated_measure += measure;
+            total.mass += measure * thickness;
+        }
+    }
+    totals
+}
