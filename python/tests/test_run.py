@@ -318,3 +318,11 @@ def test_the_code_in_the_manual_runs():
     for block in blocks:
         exec(block, names)
     assert len(blocks) >= 3 and names["study"].runs[0].last.certified
+
+
+def test_a_conductivity_may_be_an_array():
+    """The energy is from scripts/known_values.py."""
+    problem = {"mass": 1, "source": 1, "conductivity": np.array([[4, 1], [1, 1]])}
+    config = {"mesh": {"shape": "lshape"}, "problem": problem, "run": {"order": 3}}
+    last = insula.run(config | {"stop": {"gap": 1e-8}}).run().last
+    assert last.certified and last.lower <= -0.1760884340 <= last.primal <= last.lower + 1e-8

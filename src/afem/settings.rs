@@ -20,7 +20,7 @@ pub const MAX_BISECTIONS: usize = 6;
 /// let problem = Problem::builder(Mesh::lshape(), 3.0).with_source(1.0).build()?;
 /// let outcome = Afem::new(&problem).theta(0.5).stop_at_gap(1e-3).run()?;
 /// let record = outcome.last.record();
-/// // An independent code of order 4 encloses the minimum to these ten digits.
+/// // NGSolve finds this minimum, in `scripts/known_values.py`.
 /// let minimum = -0.360_045_609_1;
 /// assert!(record.certified && record.lower <= minimum && minimum <= record.primal);
 /// # Ok::<(), insula::Error>(())

@@ -68,8 +68,7 @@ fn check_pointwise<const D: usize>(seed: u64, order: usize, max_steps: usize) {
     }
 }
 
-fn solved<const D: usize>(discrete: &Discrete<D>, max_steps: usize) -> (Solution, Estimate) {
-    let options = Options { max_steps, ..Options::default() };
+fn solved<const D: usize>(discrete: &Discrete<D>, options: Options) -> (Solution, Estimate) {
     let (solution, temperature) = solve(discrete, &options, None).unwrap();
     assert_admissible(discrete, &solution.flux);
     let estimate = estimate(discrete, &solution, temperature).unwrap();
@@ -79,7 +78,10 @@ fn solved<const D: usize>(discrete: &Discrete<D>, max_steps: usize) -> (Solution
 /// The discrete gap vanishes, and the bounds meet those of a single CG step and those of order 1.
 fn check_bounds<const D: usize>(builder: ProblemBuilder<D>, order: usize) {
     let problem = builder.build().unwrap();
-    let at = |order, max_steps| solved(&Discrete::first(&problem, order).unwrap(), max_steps);
+    let at = |order, max_steps| {
+        let options = Options { max_steps, ..Options::default() };
+        solved(&Discrete::first(&problem, order).unwrap(), options)
+    };
     let full = Options::default().max_steps;
     let all = [at(order, full), at(order, 1), at(1, full)];
     let Solution { work, energies, .. } = all[0].0;
@@ -113,9 +115,10 @@ fn certifiable<const D: usize>(seed: u64, dirichlet: bool, levels: usize) -> Pro
 fn check_lean_against_general<const D: usize>(builder: ProblemBuilder<D>) {
     let problem = builder.build().unwrap();
     let mut discrete = Discrete::first(&problem, 1).unwrap();
-    let (lean, by_lean) = solved(&discrete, usize::MAX);
+    let exactly = Options { solver: Solver::Cholesky, algebraic_share: 0.0, ..Options::default() };
+    let (lean, by_lean) = solved(&discrete, exactly);
     discrete.space.is_lean = false;
-    let (general, by_general) = solved(&discrete, usize::MAX);
+    let (general, by_general) = solved(&discrete, exactly);
     assert!(lean.flux.inside.is_empty() && !general.flux.inside.is_empty());
 
     let assert_same = |a: &[f64], b: &[f64], what: &str| {

@@ -126,7 +126,7 @@ fn one_body_leads_with_its_layer_and_what_was_asked() {
     let scratch = Scratch::new(config);
     let printout = scratch.expect(0, &[]);
     let [mass, point] = &scratch.table("out/quantities.csv")[..] else { panic!("two quantities") };
-    // An independent code has 0.91663.
+    // `scripts/known_values.py` has 0.91663.
     assert!(
         mass.get("lower") <= 0.91664
             && 0.91662 <= mass.get("upper")

@@ -168,7 +168,7 @@ fn a_body_far_away_has_the_energy_that_it_has_at_the_origin() {
     assert!(width(last) <= 1e-12 && width(far.last().unwrap()) < 1e-7);
 }
 
-/// The energy of this square is from an independent solver.
+/// The energy of this square is from `scripts/known_values.py`.
 #[test]
 fn a_column_of_slivers_is_solved_or_named() {
     let scratch = fault("sliver");
@@ -200,7 +200,7 @@ fn a_column_of_slivers_is_solved_or_named() {
     }
 }
 
-/// The energy is that of the same square as a polygon with a corner at the cut.
+/// The energy is from `scripts/known_values.py`.
 #[test]
 fn a_part_that_ends_near_a_vertex_makes_no_sliver() {
     let levels = fault("cut-near-vertex").levels(&["--set", "stop.gap=1e-9"]);

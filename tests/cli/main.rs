@@ -3,6 +3,7 @@
 mod answers;
 mod bounds;
 mod certificate;
+mod conductivity;
 mod faults;
 mod folder;
 mod input;

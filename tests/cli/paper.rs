@@ -7,7 +7,7 @@ fn the_lshape_study_has_the_papers_rates_and_the_known_energies() {
     let scratch = Scratch::shipped("lshape");
     let printout = scratch.expect(0, &[]);
     let rows = scratch.table("out/convergence.csv");
-    // An independent code of order 4 encloses the energies to these ten digits. The rates are the paper's.
+    // The energies are from `scripts/known_values.py`. The rates are the paper's.
     for (case, known) in [("insulated", -0.360_045_609_1), ("mixed", -0.398_905_272_9)] {
         assert!(printout.contains(&format!("Case {case}")));
         for run in ["uniform", "elements", "sides", "sides-paper"] {

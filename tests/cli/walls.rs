@@ -1,6 +1,6 @@
 //! Real walls: convection, ambient temperatures, a least thickness and Robin parts.
 //!
-//! Known values with ten digits are enclosures by an independent code of order 4, and are good to
+//! Known values with ten digits are from `scripts/known_values.py`, and are good to
 //! a unit in the last place. The others are closed forms, derived where they are used.
 
 use crate::support::*;
@@ -221,7 +221,7 @@ fn the_published_benchmarks_are_met() {
     let scratch = Scratch::shipped("benchmarks");
     scratch.levels(&["--set", "case.3.stop.relative_gap=2e-2"]);
     let runs = scratch.table("out/summary.csv");
-    // The first two are from the independent code, and the third is the standard's 0.540 W.
+    // The first two are from an independent solver, and the third is the standard's 0.540 W.
     for (run, (heat, digits)) in
         runs.iter().zip([(10_287.949, 1e-3), (9.491_448, 1e-6), (0.540, 1e-3)])
     {

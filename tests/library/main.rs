@@ -2,6 +2,7 @@
 //! compiles the generic numerics anew.
 
 mod building;
+mod conductivity;
 mod hard;
 mod orders;
 mod quantities;

@@ -22,7 +22,8 @@ fn mixed() -> ProblemBuilder<2> {
         .boundary(region("x == 0 && y < 0"), Condition::neumann(0.0))
 }
 
-/// A value from an independent code, which is good to a unit in its last place.
+/// A value that is good to a unit in its last place. Those without a closed form are what
+/// `scripts/known_values.py` finds with NGSolve.
 #[derive(Clone, Copy)]
 struct Known {
     energy: f64,

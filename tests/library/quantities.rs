@@ -147,7 +147,7 @@ fn between_two_temperatures_the_heat_is_as_sharp_as_the_energy() {
     }
 }
 
-/// The mass and the minimal energy −0.3989052729 are those of an independent code. With f = 1 and
+/// The mass and the minimal energy −0.3989052729 are from `scripts/known_values.py`. With f = 1 and
 /// no other data, that energy is −|Ω|/2 times the mean temperature.
 #[test]
 fn the_mixed_lshape_has_its_known_mass_and_mean() {

@@ -1,0 +1,44 @@
+//! A matrix conductivity in a config.
+
+use crate::support::*;
+
+#[test]
+fn the_lshape_has_its_known_energy() {
+    let config = "mesh.shape = 'lshape'\nrun = [{ stop.max_dofs = 2e4 }, { name = 'high', order = 4 }]
+        problem = { mass = 1, source = 1, conductivity = [[4, 1], [1, 1]] }\nstop.gap = 1e-10";
+    let levels = Scratch::new(config).levels(&[]);
+    // From `scripts/known_values.py`.
+    levels.iter().for_each(|level| level.assert_encloses(-0.176_088_434_0));
+    assert!(levels.last().unwrap().get("gap") <= 1e-10);
+}
+
+/// Heat crosses two layers of thickness 1 along x. Only k_xx counts, so the flow is 1/(1/4 + 1/2).
+#[test]
+fn a_material_may_have_a_matrix_beside_a_number() {
+    let scratch = Scratch::new(
+        "mesh.blocks = [{ group = 'a', from = [0, 0], to = [1, 1] }, { group = 'b', from = [1, 0], to = [2, 1] }]
+        problem.conductivity = 4\nmaterial = [{ group = 'b', conductivity = [['1 + 1', 0], [0, 70]] }]
+        boundary = [{ kind = 'dirichlet', group = 'left', value = 1 }, { kind = 'dirichlet', group = 'right' },
+            { kind = 'neumann', group = ['top', 'bottom'] }]",
+    );
+    scratch.expect(0, &[]);
+    let last = scratch.table("out/convergence.csv").pop().unwrap();
+    last.assert_encloses(0.5 * 4.0 / 3.0);
+    assert!(last.get("gap") < 1e-12);
+}
+
+#[test]
+fn a_matrix_that_is_no_conductivity_is_refused_by_its_entry() {
+    for (matrix, entry, cause) in [
+        ("[[4, 1], [2, 1]]", "is 2 at", "must be 1, since the matrix must be symmetric"),
+        ("[[4, 3], [3, 1]]", "is 3 at", "positive definite"),
+        ("[[4, 0], [0, -1]]", "is -1 at", "must be positive"),
+        ("[[1, 0], [0, 1e-13]]", "is 1e-13 at", "within a factor of 1e12"),
+        ("[[1, 0, 0], [0, 1, 0], [0, 0, 1]]", "problem.conductivity", "2 rows"),
+    ] {
+        let config =
+            format!("mesh.shape = 'square'\nproblem = {{ mass = 1, conductivity = {matrix} }}");
+        let printout = Scratch::new(config).expect(2, &[]);
+        assert!(printout.contains(entry) && printout.contains(cause), "{printout}");
+    }
+}
