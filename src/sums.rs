@@ -1,4 +1,4 @@
-//! Values that can be added up: numbers, arrays, structs of named sums, and exact sums.
+//! Sums and maxima: of numbers, arrays and structs of named sums, and with a care for rounding.
 
 /// A value with a zero and an addition.
 pub trait Summand: Copy + Send {
@@ -59,6 +59,18 @@ pub fn add_up<T: Summand>(terms: impl IntoIterator<Item = T>) -> T {
         sum = sum.plus(term);
     }
     sum
+}
+
+/// Whether a size exceeds another by more than rounding, which must never choose between equals.
+#[inline]
+pub fn exceeds(size: f64, other: f64) -> bool {
+    size > 1.000_001 * other
+}
+
+/// The first item whose size no later one [`exceeds`].
+#[inline]
+pub fn largest<T: Copy>(items: impl Iterator<Item = T>, size: impl Fn(T) -> f64) -> Option<T> {
+    items.reduce(|best, item| if exceeds(size(item), size(best)) { item } else { best })
 }
 
 /// A sum that carries its rounding error along (Knuth's two-sum).

@@ -325,4 +325,4 @@ def test_a_conductivity_may_be_an_array():
     problem = {"mass": 1, "source": 1, "conductivity": np.array([[4, 1], [1, 1]])}
     config = {"mesh": {"shape": "lshape"}, "problem": problem, "run": {"order": 3}}
     last = insula.run(config | {"stop": {"gap": 1e-8}}).run().last
-    assert last.certified and last.lower <= -0.1760884340 <= last.primal <= last.lower + 1e-8
+    assert last.certified and last.lower <= -0.17608843406 <= last.primal <= last.lower + 1e-8

@@ -1,7 +1,6 @@
 //! The loop itself.
 
 use super::contradiction::Contradiction;
-use super::forecast::Forecast;
 use super::grading::Grading;
 use super::level::Level;
 use super::settings::Afem;
@@ -12,7 +11,7 @@ use crate::error::{Result, refuse};
 use crate::estimate::estimate;
 use crate::fem;
 use crate::mesh::{Mesh, Refinement};
-use crate::problem::{Discrete, Inherited, Quadrature};
+use crate::problem::{Discrete, Goal, Inherited, Quadrature};
 use crate::record::Record;
 use crate::solve::{Start, solve};
 use std::ops::ControlFlow;
@@ -77,12 +76,12 @@ impl<'a, const D: usize> Afem<'a, D> {
         mut observe: impl FnMut(&Level<D>) -> ControlFlow<()>,
         records: &mut Vec<Record>,
     ) -> Result<(Level<'a, D>, StopReason)> {
-        let mut forecast = Forecast::new(self.options.algebraic_share == 0.0);
+        let goal = Goal { thorough: self.options.is_exact(), ..Goal::default() };
         let mut next = Next {
             mesh: self.problem.mesh.clone(),
             start: None,
             inherited: Inherited::default(),
-            quadrature: forecast.first_quadrature(),
+            quadrature: Quadrature { local: goal, total: goal },
         };
         let mut grading = Grading::new(next.mesh.vertices.len());
         let mut time = Timings::default();
@@ -107,7 +106,6 @@ impl<'a, const D: usize> Afem<'a, D> {
                 records.iter_mut().for_each(|record| record.certified = false);
                 level.withdraw_certificate(contradiction.clone());
             }
-            forecast.learn(&level);
 
             let is_ended = observe(&level).is_break() || self.interrupt.is_requested();
             let interrupted = is_ended.then_some(StopReason::Interrupted);
@@ -117,9 +115,7 @@ impl<'a, const D: usize> Afem<'a, D> {
             }
 
             let marked = checked(timed(&mut time.mark, || mark(&level)), &level)?;
-            next = match timed(&mut time.refine, || {
-                self.refine(&level, &marked, &mut grading, &forecast)
-            }) {
+            next = match timed(&mut time.refine, || self.refine(&level, &marked, &mut grading)) {
                 Ok(next) => next,
                 Err(reason) => return Ok((level, reason)),
             };
@@ -152,15 +148,14 @@ impl<'a, const D: usize> Afem<'a, D> {
         level: &Level<D>,
         marked: &[u32],
         grading: &mut Grading,
-        forecast: &Forecast,
     ) -> std::result::Result<Next<D>, StopReason> {
         let refinement = self.bisect(level, marked, grading)?;
-        let expected_gap = forecast.gap(level, &refinement);
+        let expected_gap = level.expected_gap(&refinement);
         let v = &level.estimate.temperature;
         Ok(Next {
             start: Some(level.solution.carry(&level.discrete, v, &refinement, expected_gap)),
             inherited: level.discrete.inherited_by(&refinement),
-            quadrature: forecast.quadrature(level, expected_gap),
+            quadrature: level.next_quadrature(expected_gap),
             mesh: Arc::new(refinement.mesh),
         })
     }

@@ -120,10 +120,12 @@ fn is_hampered<const D: usize>(level: &Level<D>) -> bool {
     upper_bound == UpperBound::Average || level.record().cg_steps >= max_steps
 }
 
-/// Whether the gap so far exceeds the width of `earlier` bounds that rounding must be the cause.
+/// Whether the gap is so much wider than `earlier` bounds that rounding must be the cause. If the
+/// solver has stopped short, wider than the first is enough.
 pub(super) fn has_broken_down<const D: usize>(level: &Level<D>, earlier: &[Record]) -> bool {
     let gap = level.record().gap;
-    !is_hampered(level) && earlier.iter().any(|then| gap > BREAKDOWN * then.width())
+    let is_futile = !level.solution.work.converged && gap > earlier[0].width();
+    !is_hampered(level) && (is_futile || earlier.iter().any(|then| gap > BREAKDOWN * then.width()))
 }
 
 /// The failure of a solve, with the flattest element if that is a sliver.

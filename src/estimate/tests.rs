@@ -10,9 +10,11 @@ fn assert_nearly_least<const D: usize>(builder: ProblemBuilder<D>) {
     let problem = builder.build().unwrap();
     let discrete = Discrete::first(&problem, 1).unwrap();
     let (solution, temperature) = solve(&discrete, &Options::default(), None).unwrap();
-    let bounds = |v: &H1Field| Estimate::new(&discrete, v.clone(), &solution).unwrap();
     let Temperature::Minimiser(mut v) = temperature else { panic!("that is the default") };
-    let found = bounds(&v);
+    let found = Estimate::new(&discrete, v.clone(), &solution).unwrap();
+    // Missed heat costs a solve, which only the lower bound needs.
+    let mut for_upper = discrete.clone();
+    for_upper.heat_input.missed = 0.0;
 
     let mut searched = found.bounds.upper;
     let fixed = &discrete.dirichlet_interpolant.values;
@@ -25,7 +27,7 @@ fn assert_nearly_least<const D: usize>(builder: ProblemBuilder<D>) {
         {
             let before = v.0[vertex];
             v.0[vertex] += step;
-            match bounds(&v).bounds.upper {
+            match Estimate::new(&for_upper, v.clone(), &solution).unwrap().bounds.upper {
                 primal if primal < searched => searched = primal,
                 _ => v.0[vertex] = before,
             }

@@ -54,12 +54,6 @@ impl<const D: usize> Stiffness<D> {
         add_up(self.0[side][half].iter().map(|link| link.weight * (u[side] - u[link.to as usize])))
     }
 
-    /// What it contributes to the diagonal.
-    #[inline(always)]
-    pub fn half_degree(&self, side: usize, half: usize) -> f64 {
-        add_up(self.0[side][half].iter().map(|link| link.weight))
-    }
-
     pub fn set_links(&mut self, mesh: &Mesh<D>, cell: usize, links: &Corners<Corners<f64, D>, D>) {
         for i in 0..=D {
             let (side, half) = place(mesh, Slot::new(cell, i));

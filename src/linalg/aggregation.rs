@@ -2,7 +2,7 @@
 
 use super::sparse::RowBuilder;
 use super::{Link, Rows, Sparse};
-use crate::parallel;
+use crate::{parallel, sums};
 
 /// A link is strong if it has this share of the heaviest weight nearby. The odd value keeps the
 /// weights of regular meshes off the threshold, where rounding would decide.
@@ -86,8 +86,7 @@ fn aggregate(fine: &Sparse, heaviest: &[f64]) -> (Vec<u32>, usize) {
         }
         let candidates =
             fine.of(i).iter().filter(|link| founded[link.to as usize] != FREE && link.weight > 0.0);
-        let best = candidates
-            .reduce(|best, link| if link.weight > 1.000_001 * best.weight { link } else { best });
+        let best = sums::largest(candidates, |link| link.weight);
         best.map_or(FREE, |link| founded[link.to as usize])
     });
     for alone in aggregate.iter_mut().filter(|number| **number == FREE) {

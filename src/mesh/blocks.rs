@@ -9,6 +9,7 @@ use super::geometry::{self, Point};
 use super::read::triangles_of_face;
 use super::{Corners, Group, Mesh};
 use crate::error::{Result, refuse};
+use crate::sums::{exceeds, largest};
 use crate::text;
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
@@ -140,11 +141,7 @@ impl<const D: usize> Piece<D> {
 
     /// Appends the pieces of this one, and says whether there are still few enough.
     fn divide(self, cells: &[Self], aspect: f64, pieces: &mut Vec<Self>) -> bool {
-        // The margin keeps rounding from choosing between equal lengths.
-        let exceeds = |length: f64, other: f64| length > 1.000_001 * other;
-        let longer =
-            |best, axis| if exceeds(self.width(axis), self.width(best)) { axis } else { best };
-        let axis = (0..D).fold(0, longer);
+        let axis = largest(0..D, |axis| self.width(axis)).unwrap_or(0);
         let too_long = |cell: &&Self| exceeds(self.width(axis), self.allowed_near(cell, aspect));
         let demanding: Vec<Self> = cells.iter().filter(too_long).copied().collect();
         if demanding.is_empty() {

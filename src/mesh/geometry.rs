@@ -267,6 +267,5 @@ impl<const D: usize> Interior<D> {
 /// The two corners of the longest edge. Of edges that differ only by rounding, it is the first.
 pub fn longest_edge<const D: usize>(corners: &[Point<D>]) -> (usize, usize) {
     let length = |(i, j): (usize, usize)| square(sub(corners[i], corners[j]));
-    let longer = |best, edge| if length(edge) > 1.000_001 * length(best) { edge } else { best };
-    edges(corners.len()).fold((0, 1), longer)
+    crate::sums::largest(edges(corners.len()), length).unwrap_or((0, 1))
 }

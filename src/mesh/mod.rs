@@ -137,10 +137,10 @@ impl<const D: usize> Mesh<D> {
     pub(crate) fn locate(&self, point: Point<D>) -> Option<usize> {
         let outside = |cell: usize| {
             let simplex = self.simplex(cell);
-            let shape = AffineMap::of(&simplex);
+            let map = AffineMap::of(&simplex);
             let beyond_side = |i: usize| {
                 let from_side = geometry::sub(point, simplex[(i + 1) % (D + 1)]);
-                -geometry::dot(geometry::unit(shape.gradients[i]), from_side)
+                -geometry::dot(geometry::unit(map.gradients[i]), from_side)
             };
             (0..=D).map(beyond_side).fold(f64::NEG_INFINITY, f64::max)
         };

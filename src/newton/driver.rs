@@ -17,10 +17,6 @@ const CHECK_ROUNDING: f64 = 1e-13;
 /// A check that fails at full accuracy is tried again with these further factors on the goal.
 const EXTRA_ACCURACY: [f64; 4] = [1.0, 1e2, 1e4, 1e6];
 
-/// The error that counts as none changes little from step to step. While the error is this far
-/// above it, it is seldom computed anew.
-const STALE_MARGIN: f64 = 1e6;
-
 /// The most that a check is believed to amplify the error.
 const MAX_AMPLIFICATION: f64 = 1e12;
 
@@ -74,8 +70,7 @@ pub fn minimise<R: Rows, const N: usize, T>(
     loop {
         let error = newton.error();
         let allowed = accuracy.gap / amplification;
-        let may_matter = newton.steps.is_power_of_two() || error < STALE_MARGIN * negligible;
-        if error > allowed && (may_matter || negligible == 0.0 && newton.steps > 0) {
+        if error > allowed && newton.steps > 0 {
             negligible = system.full_accuracy(&newton.x);
         }
         let goal = allowed.max(negligible) / EXTRA_ACCURACY[retries];

@@ -173,8 +173,6 @@ impl<'a, R: Rows, const N: usize> Newton<'a, R, N> {
     fn update_states(&mut self) {
         // A negative μ would free every drop at once.
         let cautious = (self.mu < 0.0 || self.is_cautious()) && self.has_wrong_signs();
-        // Reversing the flux changes x by about this much, so a drop beyond it is not bare.
-        let reach = 2.0 * self.mu * self.system.resistance;
         for (drop, state) in self.system.drops.iter().zip(&mut self.states) {
             let value = self.x[drop.index];
             let outflow = self.system.residual(drop.index, &self.x);
@@ -182,7 +180,6 @@ impl<'a, R: Rows, const N: usize> Newton<'a, R, N> {
             *state = match *state {
                 State::Bare if overflows && !cautious => State::of(outflow),
                 state if state.sign() * value >= 0.0 => state,
-                _ if value.abs() > reach && !cautious => State::of(value),
                 _ => State::Bare,
             };
         }

@@ -11,7 +11,7 @@ use super::switch::{Budget, Switch};
 use super::system::System;
 use crate::error::Result;
 use crate::linalg::{ConjugateGradients, Operator, Preconditioned, Rows};
-use crate::parallel;
+use crate::{parallel, sums};
 
 /// The anchor of a floating body, as a share of its unknown's diagonal entry. It must make the
 /// preconditioner regular, and change it little otherwise.
@@ -261,10 +261,7 @@ impl<'a, R: Rows, const N: usize> LinearSolver<'a, R, N> {
         }
         let stiffest = |Floating { body, .. }| {
             let own = system.drops.iter().filter(|c| c.body == body).map(|c| c.index);
-            // The margin keeps rounding from choosing between equal ones.
-            own.reduce(
-                |best, other| if diagonal(other) > 1.001 * diagonal(best) { other } else { best },
-            )
+            sums::largest(own, diagonal)
         };
         let anchored = floating.and_then(stiffest);
         *anchor = anchored.map(|index| Reaction { index, strength: ANCHOR * diagonal(index) });

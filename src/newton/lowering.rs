@@ -24,24 +24,22 @@ pub struct Lowered {
 }
 
 /// Improves `start`, whose energy is `at_start`, until its squared error seems to be below
-/// `allowed(point, its energy)`.
+/// `allowed(its energy)`.
 pub fn lower_energy<R: Rows, const N: usize>(
     linear: LinearSolver<R, N>,
     start: Vec<f64>,
     at_start: f64,
     energy_of: impl Fn(&[f64]) -> f64,
-    allowed: impl Fn(&[f64], f64) -> f64,
+    allowed: impl Fn(f64) -> f64,
 ) -> Result<Lowered> {
     let system = linear.system();
     let mut best = start;
     let mut least = at_start;
     let negligible = system.full_accuracy(&best);
-    let goal_at = |x: &[f64], energy: f64| {
-        allowed(x, energy).max(negligible + ENERGY_ROUNDING * energy.abs())
-    };
+    let goal_at = |energy: f64| allowed(energy).max(negligible + ENERGY_ROUNDING * energy.abs());
 
     let mut newton = Newton::new(linear, Some(best.clone()));
-    let mut goal = goal_at(&best, least);
+    let mut goal = goal_at(least);
     while !newton.is_exhausted(MAX_STEPS) {
         while newton.error() > goal && !newton.is_exhausted(MAX_STEPS) {
             newton.step(goal)?;
@@ -52,7 +50,7 @@ pub fn lower_energy<R: Rows, const N: usize>(
             best.copy_from_slice(&newton.x);
             least = energy;
         }
-        let next_goal = goal_at(&best, least);
+        let next_goal = goal_at(least);
         if next_goal < 0.5 * goal {
             goal = next_goal;
         } else if energy > least + next_goal && goal > negligible {

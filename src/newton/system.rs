@@ -37,8 +37,6 @@ pub struct System<'a, R> {
     pub trapped_heat: Vec<Option<f64>>,
     /// The body of each unknown.
     pub body_of: Box<dyn Fn(usize) -> usize + Send + Sync + 'a>,
-    /// About how far x changes across a body, for each unit of μ.
-    pub resistance: f64,
     pub interrupt: &'a Interrupt,
 }
 

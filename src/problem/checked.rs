@@ -210,11 +210,8 @@ impl<const D: usize> Problem<D> {
     /// The ambient temperature of the last insulated or Robin part, which is usually the rest of
     /// the boundary. Without one, it is a Dirichlet value.
     fn choose_reference(&self) -> f64 {
-        let ambient = |(part, _): (&Condition<D>, PartSize)| match part.kind {
-            Kind::Insulated(wall) | Kind::Robin(wall) => {
-                Some(wall.or(self.insulation.wall).ambient.unwrap_or(0.0))
-            }
-            _ => None,
+        let ambient = |(part, _): (&Condition<D>, PartSize)| {
+            self.law(&part.kind).and(self.given_temperature(&part.kind))
         };
         let dirichlet_value = || {
             self.mesh.boundary.iter().find_map(|entry| match self.kind(entry.ancestor) {

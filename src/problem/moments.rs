@@ -7,13 +7,14 @@ use crate::fem::bernstein::{self, Barycentric, Bernstein, MAX_ON_CELL, MAX_ON_SI
 use crate::linalg::dense::dot;
 use crate::mesh::geometry::{self, Frame, Point};
 use crate::quadrature::{Effort, Integrand};
-use std::sync::Arc;
+use smallvec::SmallVec;
 
 /// A function f on a simplex. All entries are means over the simplex.
 #[derive(Clone)]
 pub struct Projection {
     pub mean: f64,
-    moments: Moments,
+    /// The mean of (f − `mean`)B_α for each Bernstein polynomial of degree p; empty if f is constant.
+    pub moments: SmallVec<[f64; 4]>,
     /// The root mean square of f − `mean`.
     pub deviation: f64,
     /// That of f − f_h about its mean, from above, for the projection f_h onto degree p − 1.
@@ -26,27 +27,11 @@ pub struct Projection {
     pub pieces: u32,
 }
 
-/// Those of order 1 are many, and so are kept off the heap.
-#[derive(Clone)]
-enum Moments {
-    Affine { values: [f64; 4], len: u8 },
-    Higher(Arc<[f64]>),
-}
-
-impl Moments {
-    fn new(moments: &[f64]) -> Self {
-        match moments.len() {
-            len @ 0..=4 => Self::Affine { values: geometry::resize(moments), len: len as u8 },
-            _ => Self::Higher(moments.into()),
-        }
-    }
-}
-
 impl Projection {
     pub fn constant(mean: f64) -> Self {
         Self {
             mean,
-            moments: Moments::new(&[]),
+            moments: SmallVec::new(),
             deviation: 0.0,
             oscillation: 0.0,
             error: 0.0,
@@ -55,42 +40,19 @@ impl Projection {
         }
     }
 
-    /// The mean of (f − `mean`)B_α for each Bernstein polynomial of degree p; empty if f is constant.
-    #[inline]
-    pub fn moments(&self) -> &[f64] {
-        match &self.moments {
-            Moments::Affine { values, len } => &values[..usize::from(*len)],
-            Moments::Higher(values) => values,
-        }
-    }
-
     /// The mean of f·v, for the v with these Bernstein coefficients.
     #[inline]
     pub fn times(&self, v: &[f64]) -> f64 {
         let variation: f64 =
-            self.moments().iter().zip(v).map(|(moment, c)| moment * (c - v[0])).sum();
+            self.moments.iter().zip(v).map(|(moment, c)| moment * (c - v[0])).sum();
         self.mean * bernstein::mean(v) + variation
     }
 
     /// The amplitudes of f_h − `mean`, given the `basis` of degree p. The first is zero.
     pub fn amplitudes(&self, basis: &Bernstein) -> OnCell {
-        let mut amplitudes = amplitudes(basis, self.moments());
+        let mut amplitudes = amplitudes(basis, &self.moments);
         amplitudes.truncate(basis.lower().len());
         amplitudes
-    }
-
-    /// The mean of (f − f_h)B_α.
-    pub fn oscillating_moments(&self, basis: &Bernstein) -> OnCell {
-        if basis.degree == 1 {
-            return self.moments().iter().copied().collect();
-        }
-        let lower = self.amplitudes(basis);
-        let columns = basis.amplitudes.as_slice().chunks_exact(basis.len());
-        self.moments()
-            .iter()
-            .zip(columns)
-            .map(|(moment, column)| moment - dot(column, &lower))
-            .collect()
     }
 }
 
@@ -178,7 +140,7 @@ impl<const D: usize> Data<D> {
         let by_range = average.spread / 2.0 + of_projection;
         Ok(Projection {
             mean: offset + mean,
-            moments: Moments::new(&moments),
+            moments: SmallVec::from_slice(&moments),
             deviation: variance.sqrt(),
             oscillation: by_rule.min(by_range),
             error: average.error,

@@ -11,7 +11,7 @@ use super::pieces::{Assessment, Cut, Errors, Piece, Subdivision, subdivide};
 use super::{Average, Effort, Integrand, Pole, Rim, gauge, gauss};
 use crate::formula::{Affine, Enclosure, Formula, LANES, Remainder};
 use crate::mesh::geometry::{self, Interior, Point};
-use crate::sums::{Summand, add_up};
+use crate::sums::{Summand, add_up, exceeds};
 
 /// Values beyond this count as unbounded, since the energies have their squares.
 const LARGEST: f64 = 1e100;
@@ -274,8 +274,7 @@ fn cut_along(switch: Affine, corners: usize) -> Option<Cut> {
         for (i, j) in geometry::edges(corners) {
             let [a, b] = [i, j].map(|corner| switch.corners[corner] - level);
             let room = a.max(b).min(-a.min(b));
-            // The margin keeps rounding from choosing between equal edges.
-            if room > 1.000_001 * most_room {
+            if exceeds(room, most_room) {
                 most_room = room;
                 best = Some(Cut { edge: (i, j), along: a / (a - b) });
             }

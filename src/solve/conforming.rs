@@ -5,12 +5,11 @@
 
 use super::network::{Network, Outlet, body_at};
 use crate::fem::H1Field;
-use crate::fem::bernstein::{Bernstein, OnCell};
 use crate::linalg::{Rows, Sparse};
 use crate::lists::Lists;
 use crate::newton::System;
 use crate::parallel;
-use crate::problem::{Discrete, Projection};
+use crate::problem::Discrete;
 use std::borrow::Cow;
 use std::sync::Arc;
 
@@ -22,8 +21,6 @@ pub struct Conforming<'a> {
     behind_walls: Vec<(Outlet, usize)>,
     /// (f, φ) + (g, φ) for the basis function φ of each node.
     heat: Vec<f64>,
-    /// The part of it that the projected data lack.
-    oscillating_heat: Vec<f64>,
 }
 
 impl<'a> Conforming<'a> {
@@ -35,7 +32,6 @@ impl<'a> Conforming<'a> {
             0 => stiffness.into_owned(),
             _ => stiffness.joined(&Lists::sort(offsets.len(), links.iter().copied())),
         };
-        let oscillating_heat = oscillating_heat(discrete);
         let heat = heat(discrete);
         let mut load = parallel::map(offsets.len(), |i| heat.get(i).copied().unwrap_or(0.0));
         if offsets.iter().any(|&offset| offset != 0.0) {
@@ -52,10 +48,9 @@ impl<'a> Conforming<'a> {
             mass: discrete.newton_mass(),
             trapped_heat: discrete.trapped_heat(),
             body_of: Box::new(move |i| body_at(discrete, nodes[i] as usize)),
-            resistance: discrete.resistance_across(),
             interrupt: &discrete.interrupt,
         };
-        Self { system, node_of, behind_walls, heat, oscillating_heat }
+        Self { system, node_of, behind_walls, heat }
     }
 
     /// The unknowns of a temperature, with the W that it has at this μ.
@@ -79,65 +74,29 @@ impl<'a> Conforming<'a> {
         smooth + system.norm(x).powi(2) / (2.0 * system.mass)
     }
 
-    /// What projecting the data adds to that.
-    pub fn projection_error(&self, x: &[f64]) -> f64 {
-        let heat = &self.oscillating_heat;
-        parallel::sum(heat.len(), |i| heat[i] * (x[i] + self.system.offsets[i]))
-    }
-
     pub fn temperature(&self, x: &[f64]) -> H1Field {
         H1Field(parallel::map(self.heat.len(), |node| x[node] + self.system.offsets[node]))
     }
 }
 
-/// Adds up at the nodes what `moments` makes of f on each element and of g on each Neumann side.
-fn assemble<const D: usize>(
-    discrete: &Discrete<D>,
-    moments: impl Fn(&Projection, &Bernstein) -> OnCell + Sync,
-) -> Vec<f64> {
-    let Discrete { mesh, space, .. } = discrete;
-    let per_cell = space.cell_basis.len();
-    let of_elements = parallel::rows(discrete.source.len(), per_cell, |cell, heats| {
-        let volume = mesh.volume(cell);
-        let moments = moments(&discrete.source[cell], space.cell_basis);
-        heats.iter_mut().zip(moments).for_each(|(heat, moment)| *heat = volume * moment);
-    });
-    let mut heat = vec![0.0; space.node_count()];
-    if !of_elements.is_empty() {
-        parallel::update(&mut heat, |node, heat| {
-            space.around(node, |cell, position| *heat += of_elements[cell * per_cell + position]);
-        });
-    }
-    for given in &discrete.neumann {
-        let nodes = space.nodes_of_side(given.side);
-        for (node, moment) in nodes.into_iter().zip(moments(&given.data, space.trace_basis)) {
-            heat[node as usize] += given.measure * moment;
-        }
-    }
-    heat
-}
-
 /// (f, φ) + (g, φ)
 fn heat<const D: usize>(discrete: &Discrete<D>) -> Vec<f64> {
-    let space = &discrete.space;
-    let mut heat = assemble(discrete, |data, _| data.moments().iter().copied().collect());
+    let Discrete { mesh, space, .. } = discrete;
     let share = 1.0 / space.cell_basis.len() as f64;
-    parallel::update(&mut heat, |node, heat| {
-        space.around(node, |cell, _| *heat += share * discrete.heat[cell]);
+    let mut heat = parallel::map(space.node_count(), |node| {
+        let mut heat = 0.0;
+        space.around(node, |cell, position| {
+            let moment = discrete.source.get(cell).and_then(|f| f.moments.get(position));
+            heat += share * discrete.heat[cell] + moment.map_or(0.0, |m| m * mesh.volume(cell));
+        });
+        heat
     });
     for given in &discrete.neumann {
-        for node in space.nodes_of_side(given.side) {
-            heat[node as usize] += given.integral() / space.trace_basis.len() as f64;
+        for (position, node) in space.nodes_of_side(given.side).into_iter().enumerate() {
+            let moment = given.data.moments.get(position).unwrap_or(&0.0);
+            let mean = given.data.mean / space.trace_basis.len() as f64;
+            heat[node as usize] += given.measure * (mean + moment);
         }
     }
     heat
-}
-
-/// (f − f_h, φ) + (g − g_h, φ); empty if the data are constant.
-fn oscillating_heat<const D: usize>(discrete: &Discrete<D>) -> Vec<f64> {
-    let mut data = discrete.source.iter().chain(discrete.neumann.iter().map(|given| &given.data));
-    if data.all(|data| data.oscillation == 0.0) {
-        return Vec::new();
-    }
-    assemble(discrete, Projection::oscillating_moments)
 }

@@ -12,7 +12,7 @@ use crate::mesh::Slot;
 use crate::newton::System;
 use crate::parallel;
 use crate::problem::Discrete;
-use crate::sums::CompensatedSum;
+use crate::sums::{CompensatedSum, exceeds};
 use arrayvec::ArrayVec;
 
 /// A flux with div z = −f_h in each element and z·n = g_h on Γ_N, up to rounding. Only
@@ -47,8 +47,7 @@ impl Forest {
         for side in discrete.exchange.sides.iter().filter(|side| heat_to_shed[side.body].is_some())
         {
             let best = largest[side.body].get_or_insert(side);
-            // The margin keeps rounding from choosing between equal sides.
-            if side.measure > 1.001 * best.measure {
+            if exceeds(side.measure, best.measure) {
                 *best = side;
             }
         }
@@ -106,7 +105,8 @@ fn bound<const D: usize>(
         return;
     }
 
-    // Bare drops take a body's defect at no cost, as far as they have room below the bound.
+    // Bare drops take a body's defect at no cost, as far as they have room below the bound. On any
+    // other side it raises μ, which a large mass magnifies.
     let lacking = defects(discrete, flux);
     let bare = system.drops.iter().filter(|unknown| x[unknown.index] == 0.0);
     let rooms = bare.map(|c| {

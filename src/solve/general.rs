@@ -87,21 +87,16 @@ impl<'a, const D: usize> General<'a, D> {
         })
     }
 
-    /// On each side, a mean of the fluxes that its two elements give it. The element that conducts
-    /// better takes more of the jump.
+    /// On each side, the mean of the fluxes that its elements give it.
     fn averaged(&self, broken: &[f64]) -> RtField {
         let Discrete { mesh, space, .. } = self.discrete;
         let n = space.per_side();
-        let conductances = parallel::map(mesh.cells.len(), |cell| {
-            self.discrete.conductivity(cell).size() / mesh.volume(cell)
-        });
         let heats = parallel::rows(mesh.sides.len(), n, |side, heats| {
             let [first, second] = mesh.sides[side];
             heats.copy_from_slice(&broken[first_of::<D>(first, n)..][..n]);
             if second != Slot::NONE {
-                let [own, other] = [first, second].map(|slot| conductances[slot.cell()]);
                 for (heat, back) in heats.iter_mut().zip(&broken[first_of::<D>(second, n)..]) {
-                    *heat -= (*heat + back) * own / (own + other);
+                    *heat = (*heat - back) / 2.0;
                 }
             }
         });

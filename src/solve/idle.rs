@@ -45,13 +45,12 @@ impl IdleSolve {
         (smoothed.gap < EXCESS * gap).then_some(Self { dofs: smoothed.dofs, gap })
     }
 
-    /// Whether a further level can do without a solve. Its gap should be below `open_gap`.
-    pub fn spares(self, now: GapOnMesh, open_gap: f64) -> bool {
-        if now.order > 1 {
-            // The higher orders take few and long steps, so they do not wait when the gap lags.
-            return now.dofs < GROWTH * self.dofs && now.gap <= open_gap;
+    /// Whether a further level can do without a solve.
+    pub fn spares(self, now: GapOnMesh) -> bool {
+        match now.order {
+            1 => self.dofs >= SMALL_MESH && self.keeps_best_rate(now),
+            _ => now.dofs < GROWTH * self.dofs,
         }
-        self.dofs >= SMALL_MESH && self.keeps_best_rate(now)
     }
 
     /// Whether the gap has fallen like N^(−2/d) since the solve. One that falls faster is still
@@ -75,8 +74,7 @@ mod tests {
     /// Whether a solve that gained this share of the gap 1/N spares a `later` level its own.
     fn spares(dofs: usize, share: f64, later: GapOnMesh) -> bool {
         let start = level(dofs, 1.0);
-        IdleSolve::of(start, share * start.gap)
-            .is_some_and(|idle| idle.spares(later, f64::INFINITY))
+        IdleSolve::of(start, share * start.gap).is_some_and(|idle| idle.spares(later))
     }
 
     #[test]
@@ -95,11 +93,10 @@ mod tests {
     }
 
     #[test]
-    fn above_order_one_a_solve_is_due_with_growth_or_with_a_gap_that_lags() {
+    fn above_order_one_a_solve_is_due_with_growth() {
         let cubic = |dofs, gap| GapOnMesh { dimension: 2, order: 3, dofs, gap };
         let idle = IdleSolve::of(cubic(1_000, 1.0), 0.1).unwrap();
-        assert!(idle.spares(cubic(7_000, 0.01), 0.02));
-        assert!(!idle.spares(cubic(7_000, 0.03), 0.02));
-        assert!(!idle.spares(cubic(8_000, 0.01), 0.02));
+        assert!(idle.spares(cubic(7_000, 0.01)));
+        assert!(!idle.spares(cubic(8_000, 0.01)));
     }
 }

@@ -51,27 +51,22 @@ impl<'a, const D: usize> Lean<'a, D> {
         Pair { energies: DiscreteEnergies::of(self.discrete, &u, &flux), u, flux }
     }
 
-    /// On each side, a mean of the fluxes that the Marini formula z = k∇u − (f/D)(x − x_T) gives
-    /// in its two elements. The element that conducts better takes more of the jump.
+    /// On each side, the mean of the fluxes that the Marini formula z = k∇u − (f/D)(x − x_T) gives
+    /// in its elements.
     fn averaged_flux(&self, x: &[f64]) -> RtField {
         let Self { discrete, system, extra_loads } = self;
         let mesh = &discrete.mesh;
-        let average = |side: usize, first: f64, second: f64| {
-            let [own, other] = [0, 1].map(|half| system.matrix.half_degree(side, half));
-            if other == 0.0 { first } else { first - (first + second) * own / (own + other) }
-        };
+        let share = |side: usize| if mesh.sides[side][1] == Slot::NONE { 1.0 } else { 0.5 };
         let mut flux = parallel::map(mesh.sides.len(), |side| {
             let [first, second] = [0, 1].map(|half| {
                 system.matrix.half_laplacian(side, half, x)
                     - discrete.heat_share(mesh.sides[side][half])
             });
-            average(side, first, second)
+            share(side) * (first - second)
         });
         for &(slot, extra) in extra_loads {
             let side = mesh.side_opposite(slot);
-            let is_first = mesh.sides[side][0] == slot;
-            flux[side] -=
-                if is_first { average(side, extra, 0.0) } else { average(side, 0.0, extra) };
+            flux[side] -= share(side) * mesh.orientation(side, slot.cell()) * extra;
         }
         RtField::new(1, flux)
     }

@@ -14,9 +14,6 @@ use std::borrow::Cow;
 /// The squared error that may be left, as a share of the gap. It adds half of that to the gap.
 const ERROR_SHARE: f64 = 0.1;
 
-/// The gap that refinement can still lower is taken to be at most this many times the expected one.
-const GAP_MARGIN: f64 = 4.0;
-
 /// Adds the continuous temperature that the options ask for. The `multigrid` is for the P1 stiffness
 /// matrix; without it, each Newton matrix is factorised.
 pub fn with_temperature<const D: usize>(
@@ -37,15 +34,14 @@ pub fn with_temperature<const D: usize>(
     let conforming = Conforming::new(discrete, stiffness);
     let Conforming { system, node_of, .. } = &conforming;
     let DiscreteEnergies { dual, mu, .. } = solution.energies;
-    let gap = |x: &[f64], energy: f64| energy + conforming.projection_error(x) - dual;
-    let is_exact = options.algebraic_share == 0.0 || super::is_small(discrete);
-    let open_gap = if is_exact { 0.0 } else { GAP_MARGIN * solution.expected_gap };
+    let is_exact = options.is_exact() || super::is_small(discrete);
+    let error_share = if is_exact { 0.0 } else { ERROR_SHARE };
 
     // First Gauss–Seidel, and then if need be Newton's method.
     let mut x = newton::sweep(system, conforming.unknowns(average, mu));
     let energy = conforming.energy(&x);
-    let smoothed = GapOnMesh::new(space, gap(&x, energy));
-    let is_spared = solution.idle_solve.is_some_and(|idle| idle.spares(smoothed, open_gap));
+    let smoothed = GapOnMesh::new(space, energy - dual);
+    let is_spared = solution.idle_solve.is_some_and(|idle| idle.spares(smoothed));
     if is_exact || multigrid.is_none() || !is_spared {
         let transfer = &transfer(space, node_of);
         let coarse = multigrid.map(|multigrid| CoarseSpace { multigrid, transfer });
@@ -56,7 +52,7 @@ pub fn with_temperature<const D: usize>(
             x,
             energy,
             |x| conforming.energy(x),
-            |x, energy| ERROR_SHARE * gap(x, energy).min(open_gap),
+            |energy| error_share * (energy - dual),
         )?;
         solution.work.cg_steps += lowered.cg_steps;
         solution.idle_solve = IdleSolve::of(smoothed, lowered.gain);

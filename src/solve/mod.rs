@@ -102,6 +102,11 @@ impl Default for Options {
 }
 
 impl Options {
+    /// Whether each level is solved and integrated to full accuracy.
+    pub fn is_exact(&self) -> bool {
+        self.algebraic_share == 0.0
+    }
+
     fn budget<const D: usize>(&self, discrete: &Discrete<D>) -> Budget {
         let space = &discrete.space;
         let needed = self.solver.bytes_per_dof(D, space.order) * space.dofs() as f64;

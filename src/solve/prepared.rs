@@ -77,7 +77,6 @@ impl<const D: usize> Prepared<D> {
     /// far as the options ask.
     pub fn on_sides(&mut self, discrete: &Discrete<D>, start: Option<Start>) -> Result<Solution> {
         let Self { options, matrix, forest, multigrid, transfer, setup } = self;
-        let expected_gap = start.as_ref().map_or(f64::INFINITY, |start| start.expected_gap);
         let idle_solve = start.as_ref().and_then(|start| start.idle_solve);
         let coarse = multigrid.as_mut().map(|multigrid| CoarseSpace { multigrid, transfer });
         let minimum = match matrix {
@@ -105,7 +104,7 @@ impl<const D: usize> Prepared<D> {
         if minimum.work.factorised {
             *multigrid = None;
         }
-        Ok(Solution { expected_gap, idle_solve, ..Solution::new(discrete, minimum, *setup) })
+        Ok(Solution { idle_solve, ..Solution::new(discrete, minimum, *setup) })
     }
 }
 

@@ -26,8 +26,6 @@ pub struct Solution {
     /// The time for the matrix and the preconditioner.
     pub setup: Duration,
     pub(super) amplification: f64,
-    /// The gap that the solve was told to expect; infinite if none.
-    pub(super) expected_gap: f64,
     pub(super) idle_solve: Option<IdleSolve>,
 }
 
@@ -56,17 +54,7 @@ impl Solution {
         let Minimum { x, checked: Pair { u, flux, energies }, work, amplification } = minimum;
         let free = discrete.exchange.free().iter();
         let drops = free.flat_map(|side| &x[discrete.space.unknowns(side.side)]).copied().collect();
-        Self {
-            u,
-            flux,
-            drops,
-            energies,
-            work,
-            setup,
-            amplification,
-            expected_gap: f64::INFINITY,
-            idle_solve: None,
-        }
+        Self { u, flux, drops, energies, work, setup, amplification, idle_solve: None }
     }
 
     /// At each node, the mean of what the elements give it, weighted by their conductivity. An

@@ -44,20 +44,12 @@ impl<const D: usize> Discrete<'_, D> {
             trapped_heat: self.trapped_heat(),
             fixed: dirichlet.chain(robin.map(|index| Fixed { index, value: 0.0 })).collect(),
             body_of: Box::new(|unknown| mesh.body(mesh.owner(unknown / space.per_side()))),
-            resistance: self.resistance_across(),
             interrupt: &self.interrupt,
         }
     }
 
     pub(super) fn newton_mass(&self) -> f64 {
         if self.exchange.free().is_empty() { 1.0 } else { self.exchange.free_mass }
-    }
-
-    /// About how far the drop W changes across a body, for each unit of μ.
-    pub(super) fn resistance_across(&self) -> f64 {
-        let inside = self.mesh.origin.extent / self.problem.conductivities.least();
-        let across = |side: &ExchangeSide| side.law.gamma() * (inside + side.law.resistance());
-        self.exchange.free().iter().map(across).fold(0.0, f64::max)
     }
 
     /// ∫f + ∫g for each body that has neither a Dirichlet nor a Robin side.

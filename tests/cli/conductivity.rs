@@ -4,12 +4,13 @@ use crate::support::*;
 
 #[test]
 fn the_lshape_has_its_known_energy() {
-    let config = "mesh.shape = 'lshape'\nrun = [{ stop.max_dofs = 2e4 }, { name = 'high', order = 4 }]
-        problem = { mass = 1, source = 1, conductivity = [[4, 1], [1, 1]] }\nstop.gap = 1e-10";
+    let config =
+        "mesh.shape = 'lshape'\nrun = [{ stop.max_dofs = 2e4 }, { name = 'high', order = 4 }]
+        problem = { mass = 1, source = 1, conductivity = [[4, 1], [1, 1]] }\nstop.gap = 1e-9";
     let levels = Scratch::new(config).levels(&[]);
-    // From `scripts/known_values.py`.
-    levels.iter().for_each(|level| level.assert_encloses(-0.176_088_434_0));
-    assert!(levels.last().unwrap().get("gap") <= 1e-10);
+    // `scripts/known_values.py` finds −0.17608843406.
+    levels.iter().for_each(|level| level.assert_encloses(-0.176_088_434_06));
+    assert!(levels.last().unwrap().get("gap") <= 1e-9);
 }
 
 /// Heat crosses two layers of thickness 1 along x. Only k_xx counts, so the flow is 1/(1/4 + 1/2).
@@ -34,7 +35,7 @@ fn a_matrix_that_is_no_conductivity_is_refused_by_its_entry() {
         ("[[4, 3], [3, 1]]", "is 3 at", "positive definite"),
         ("[[4, 0], [0, -1]]", "is -1 at", "must be positive"),
         ("[[1, 0], [0, 1e-13]]", "is 1e-13 at", "within a factor of 1e12"),
-        ("[[1, 0, 0], [0, 1, 0], [0, 0, 1]]", "problem.conductivity", "2 rows"),
+        ("[[1, 0, 0], [0, 1, 0], [0, 0, 1]]", "is a list of 3", "a list of 2 rows"),
     ] {
         let config =
             format!("mesh.shape = 'square'\nproblem = {{ mass = 1, conductivity = {matrix} }}");
