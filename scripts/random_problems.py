@@ -148,10 +148,21 @@ def draw_conditions(rng: Random, parts: list[Table], box: list[float], units: Un
     ]
 
 
+def draw_matrix(rng: Random, dimension: int, k: float) -> list[list[float]]:
+    """A conductivity that is up to 1000 times better along some direction."""
+    along = [rng.gauss(0, 1) for _ in range(dimension)]
+    excess = log_uniform(rng, 0.1, 1000) / math.hypot(*along) ** 2
+    entries = list(enumerate(along))
+    return [[k * ((i == j) + excess * (a * b)) for j, b in entries] for i, a in entries]
+
+
 def heated(rng: Random, meshes: list[Table], box: list[float], units: Units) -> Problem:
     name, source = draw_formula(rng, box, units.source)
     table, description = draw_insulation(rng, units)
     table |= {"source": source, "conductivity": units.conductivity}
+    if rng.random() < 0.2:
+        table["conductivity"] = draw_matrix(rng, len(box), units.conductivity)
+        description += " matrix"
     return Problem(meshes, table, f"{len(box)}D {name} {description}")
 
 
