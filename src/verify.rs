@@ -114,11 +114,11 @@ impl<const D: usize> Exact<'_, D> {
 named_sums! {
     /// Integrals over the elements.
     struct Inside {
-        /// ½‖k∇v − z‖²/k + ½‖z_h − z‖²/k
+        /// ½‖k∇v − z‖² + ½‖z_h − z‖², in the norm with the weight k⁻¹
         error,
         /// (f_h − f, v − u)
         data,
-        /// ½‖Π_h z − Π_h Π^rt z‖²/k
+        /// ½‖Π_h z − Π_h Π^rt z‖², in the norm with the weight k⁻¹
         projection,
     }
 }

@@ -7,7 +7,7 @@ use crate::fem::bernstein::MAX_DEGREE;
 use crate::interrupt::Interrupt;
 use crate::mark::Marking;
 use crate::problem::Problem;
-use crate::solve::{self, Solver, UpperBound};
+use crate::solve::{Options, Solver, UpperBound};
 
 /// Six bisections halve each edge of a tetrahedron twice, which is as far as one level should go.
 pub const MAX_BISECTIONS: usize = 6;
@@ -31,7 +31,7 @@ pub struct Afem<'a, const D: usize> {
     pub(super) problem: &'a Problem<D>,
     pub(super) strategy: Strategy,
     pub(super) stop: Stop,
-    pub(super) options: solve::Options,
+    pub(super) options: Options,
     pub(super) interrupt: Interrupt,
 }
 
@@ -39,13 +39,16 @@ impl<'a, const D: usize> Afem<'a, D> {
     /// A run with Dörfler marking. It ends at 200,000 unknowns if no limit is set, and at
     /// 10 million if only other limits are.
     pub fn new(problem: &'a Problem<D>) -> Self {
-        Self {
-            problem,
-            strategy: Strategy::default(),
-            stop: Stop::default(),
-            options: solve::Options::default(),
-            interrupt: Interrupt::default(),
-        }
+        Self::with(problem, Strategy::default(), Stop::default(), Options::default())
+    }
+
+    pub(crate) fn with(
+        problem: &'a Problem<D>,
+        strategy: Strategy,
+        stop: Stop,
+        options: Options,
+    ) -> Self {
+        Self { problem, strategy, stop, options, interrupt: Interrupt::default() }
     }
 
     /// Sets the degree of the temperature, from 1 to 4. The default is 1, the paper's method. Each

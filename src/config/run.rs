@@ -5,11 +5,10 @@ use super::schema::{CaseTable, Entry, RunTable, SolverTable, StopTable};
 use super::supplied::OwnRule;
 use super::sweep::{Sweep, Variant};
 use super::tree::Node;
-use crate::afem::{Afem, MAX_BISECTIONS, SideIndicator, Stop, Strategy};
+use crate::afem::{MAX_BISECTIONS, SideIndicator, Stop, Strategy};
 use crate::error::{Label, Result};
 use crate::fem::bernstein::MAX_DEGREE;
 use crate::mark::Marking;
-use crate::problem::Problem;
 use crate::solve::{Options, Solver, UpperBound};
 
 #[derive(Clone, Debug)]
@@ -22,53 +21,6 @@ pub struct Run {
     pub options: Options,
     /// Where the limits were given.
     pub limits: Label,
-}
-
-impl Run {
-    /// The run on a problem, stated as a user of the library would.
-    pub fn afem<'a, const D: usize>(&self, problem: &'a Problem<D>) -> Afem<'a, D> {
-        let Strategy {
-            order,
-            uniform,
-            marking,
-            theta_elements,
-            theta_sides,
-            side_indicator,
-            bisections,
-        } = self.strategy;
-        let Options { solver, upper_bound, algebraic_share, max_steps, .. } = self.options;
-        let Stop { gap, relative_gap, max_level, max_dofs } = self.stop;
-        let mut afem = Afem::new(problem)
-            .marking(marking)
-            .order(order)
-            .theta_sides(theta_sides, side_indicator)
-            .solver(solver)
-            .upper_bound(upper_bound)
-            .algebraic_share(algebraic_share)
-            .max_cg_steps(max_steps);
-        if let Some(theta) = theta_elements {
-            afem = afem.theta(theta);
-        }
-        if let Some(count) = bisections {
-            afem = afem.bisections(count);
-        }
-        if uniform {
-            afem = afem.uniform();
-        }
-        if let Some(gap) = gap {
-            afem = afem.stop_at_gap(gap);
-        }
-        if let Some(gap) = relative_gap {
-            afem = afem.stop_at_relative_gap(gap);
-        }
-        if let Some(level) = max_level {
-            afem = afem.stop_at_level(level);
-        }
-        if let Some(dofs) = max_dofs {
-            afem = afem.stop_at_dofs(dofs);
-        }
-        afem
-    }
 }
 
 /// The runs that one `[[run]]` table, with its defaults filled in, stands for in a case.

@@ -46,8 +46,8 @@ impl Estimate {
 
         let allowance = inside.quadrature + rounding;
         let width = inside.width + eta_b2 + 2.0 * allowance;
-        let pair = missed::Pair { discrete, v: &v, flux, widths: &element_indicators };
-        let of_missed_heat = pair.cost_of_missed_heat(width)?;
+        let fields = missed::Fields { discrete, v: &v, flux, widths: &element_indicators };
+        let of_missed_heat = fields.cost_of_missed_heat(width)?;
         let heat = discrete.heat_input;
         if of_missed_heat > 0.0 {
             parallel::update(&mut element_indicators, |cell, indicator| {

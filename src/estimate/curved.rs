@@ -3,7 +3,7 @@
 //! Moving a side out to its arc adds the signed area A and the length ΔL. With q = z·n, the
 //! energy changes to first order by the shape derivative
 //!
-//! A (|z|²/(2k) − f v − q ∂ₙv) − ΔL (q (v − u∞) + q²/(2β)),
+//! A (z·k⁻¹z/2 − f v − q ∂ₙv) − ΔL (q (v − u∞) + q²/(2β)),
 //!
 //! and by what the boundary data differ between chord and arc. A Dirichlet side has no ΔL term.
 

@@ -14,13 +14,13 @@ named_sums! {
     pub struct ElementTerms {
         /// ½(k∇v, ∇v)
         stored,
-        /// ½(z/k, z)
+        /// ½(k⁻¹z, z)
         dissipated,
         /// (f, v)
         heating,
         /// The same with each element's term in size.
         heating_size,
-        /// ½‖k∇v − z‖²/k
+        /// ½‖k∇v − z‖², in the norm with the weight k⁻¹
         eta_a2,
         /// Σ(η_T + osc_T)²
         width,
@@ -90,10 +90,13 @@ pub fn terms<const D: usize>(
         indicator[0] = terms.width + 2.0 * terms.quadrature;
         terms
     });
-    // Moving a side changes the energy by at most twice its density times the volume swept.
+    // Moving a side changes the energy by at most twice its density times the volume swept. With a
+    // matrix k, (z·n) ∂ₙv exceeds the density by up to the root of the ratio of its eigenvalues.
     let drifts = rounding::drifts(discrete);
-    sums.rounding +=
-        parallel::sum(drifts.len(), |i| 2.0 * drifts[i].share * of_cell(drifts[i].cell).size());
+    sums.rounding += parallel::sum(drifts.len(), |i| {
+        let rounding::Drift { cell, share } = drifts[i];
+        2.0 * share * discrete.conductivity(cell).anisotropy().sqrt() * of_cell(cell).size()
+    });
     (sums, indicators)
 }
 

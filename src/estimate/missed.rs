@@ -20,8 +20,8 @@ const NEGLIGIBLE: f64 = 0.02;
 /// So many CG steps give a flux within a few percent of the best.
 const CG_STEPS: usize = 3;
 
-/// The pair that the bounds come from.
-pub struct Pair<'a, const D: usize> {
+/// What the bounds come from.
+pub struct Fields<'a, const D: usize> {
     pub discrete: &'a Discrete<'a, D>,
     pub v: &'a H1Field,
     pub flux: &'a RtField,
@@ -29,7 +29,7 @@ pub struct Pair<'a, const D: usize> {
     pub widths: &'a [f64],
 }
 
-impl<const D: usize> Pair<'_, D> {
+impl<const D: usize> Fields<'_, D> {
     /// The cost, given the width that the bounds have without it.
     pub fn cost_of_missed_heat(&self, width: f64) -> Result<f64> {
         if self.discrete.heat_input.missed == 0.0 {

@@ -33,9 +33,8 @@ pub fn of_sums<const D: usize>(discrete: &Discrete<D>) -> f64 {
 #[inline(always)]
 pub fn of_element<const D: usize>(of_sums: f64, element: &Element<D>) -> f64 {
     let aspect = geometry::diameter(&element.corners) / element.map.thickness();
-    let [least, greatest] = element.k.extremes();
     ((ROUNDING * of_sums).sqrt() * aspect / 2.0 - of_sums).max(0.0)
-        + ROUNDING * (greatest / least - 1.0)
+        + ROUNDING * (element.k.anisotropy() - 1.0)
 }
 
 /// An element at the boundary or at another material, whose side rounding may have moved.

@@ -81,6 +81,12 @@ impl<const D: usize> Conductivity<'_, D> {
         }
     }
 
+    /// The greatest eigenvalue over the least.
+    #[inline(always)]
+    pub fn anisotropy(self) -> f64 {
+        if let Self::Matrix(k) = self { k.extremes[1] / k.extremes[0] } else { 1.0 }
+    }
+
     /// The greatest eigenvalue, by which elements are weighed against each other.
     #[inline(always)]
     pub fn size(self) -> f64 {

@@ -175,12 +175,12 @@ impl RaviartThomas {
         weights
     }
 
-    /// The first rows of (z/k, y) on the bubbles and heats, as many as fit.
+    /// The first rows of (k⁻¹z, y) on the bubbles and heats, as many as fit.
     pub fn mass(&self, edge_weights: &OnEdges, rows: &mut [f64]) {
         dense::combine(edge_weights, &self.products, 0, rows);
     }
 
-    /// (z/k, y) for each heat y, where z is the field of least energy that has this `divergence` and
+    /// (k⁻¹z, y) for each heat y, where z is the field of least energy that has this `divergence` and
     /// no heats.
     pub fn load<const D: usize>(&self, element: &Element<D>, divergence: &[f64], load: &mut [f64]) {
         let edge_weights = Self::edge_weights(element);
@@ -198,7 +198,7 @@ impl RaviartThomas {
         }
     }
 
-    /// The first rows of (z/k, y) for the z that has just this `divergence`.
+    /// The first rows of (k⁻¹z, y) for the z that has just this `divergence`.
     fn coupling(&self, edge_weights: &OnEdges, divergence: &[f64], rows: &mut [f64]) {
         let mut entries = [0.0; MAX_ON_CELL];
         let entries = &mut entries[..divergence.len()];

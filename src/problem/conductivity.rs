@@ -116,7 +116,7 @@ fn centre<const D: usize>(mesh: &Mesh<D>, cell: usize) -> Point<D> {
 }
 
 fn wrong<const D: usize>(data: &Data<D>, value: f64, place: Point<D>, must_be: &str) -> Error {
-    let [value, place] = [text::brief(value, 6), text::point(&place)];
+    let [value, place] = [text::brief(value, 14), text::point(&place)];
     data.label.error(format!("is {value} at {place}, but must be {must_be}"))
 }
 
@@ -132,7 +132,7 @@ fn checked<const D: usize>(
     let is_asymmetric =
         |&(i, j): &(usize, usize)| (k[i][j] - k[j][i]).abs() > ASYMMETRY * limit((i, j));
     if let Some((i, j)) = geometry::edges(D).find(is_asymmetric) {
-        let mirrored = text::brief(k[i][j], 6);
+        let mirrored = text::brief(k[i][j], 14);
         return Err(blame((i, j), format!("{mirrored}, since the matrix must be symmetric")));
     }
     Tensor::new(from_fn(|i| from_fn(|j| (k[i][j] + k[j][i]) / 2.0))).ok_or_else(|| {
@@ -144,7 +144,8 @@ fn checked<const D: usize>(
             Tensor::<D>::MAX_ANISOTROPY
         );
         // With couplings below a half, the diagonal dominates.
-        match worst.filter(|pair| coupling(pair) >= 0.5) {
+        let is_lost = |i: usize| k[i][i] > Tensor::<D>::MAX_ANISOTROPY * k[weakest][weakest];
+        match worst.filter(|pair| coupling(pair) >= 0.5 && !(0..D).any(is_lost)) {
             Some(pair) => blame(pair, format!("smaller in size, {demand}")),
             None => blame((weakest, weakest), format!("larger, {demand}")),
         }

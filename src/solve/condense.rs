@@ -6,7 +6,7 @@
 //! AQ + c + ū = x + u∞,   ΣQ = −∫f,
 //! ```
 //!
-//! where A is the mass matrix (z/k, y) + (r z·n, y·n), and c comes from the variation of f. With
+//! where A is the mass matrix (k⁻¹z, y) + (r z·n, y·n), and c comes from the variation of f. With
 //! a = A⁻¹1 and σ = Σa, that is Q = K(x + u∞ − c) − (a/σ)∫f for K = A⁻¹ − aaᵀ/σ.
 
 use crate::fem::{MAX_HEATS, RaviartThomas};

@@ -24,11 +24,11 @@ named_sums! {
     struct Inside {
         /// ½(k∇u, ∇u)
         stored,
-        /// ½(Πz/k, Πz)
+        /// ½(k⁻¹Πz, Πz)
         dissipated,
         /// (f, Πu)
         heating,
-        /// ½‖k∇u − Πz‖²/k
+        /// ½‖k∇u − Πz‖², in the norm with the weight k⁻¹
         misfit,
     }
 }

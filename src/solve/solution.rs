@@ -58,7 +58,7 @@ impl Solution {
     }
 
     /// At each node, the mean of what the elements give it, weighted by their conductivity. An
-    /// element has the Crouzeix–Raviart function, or else a polynomial whose gradient fits z/k.
+    /// element has the Crouzeix–Raviart function, or else a polynomial whose gradient fits k⁻¹z.
     pub fn node_average<const D: usize>(&self, discrete: &Discrete<D>) -> H1Field {
         let Discrete { mesh, space, .. } = discrete;
         let weight = |cell: usize| discrete.conductivity(cell).size();

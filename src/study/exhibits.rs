@@ -55,18 +55,18 @@ pub fn galleries(cases: &[CaseResult]) -> Vec<Gallery> {
     spread(&pictured, MAX_SHOWN).map(|(case, run)| gallery(case, run, bytes)).collect()
 }
 
-/// With as many frames as the temperature leaves room for, and at least the first and the last.
+/// The first and the last frame, and as far as they fit, the temperature and the other frames.
 fn gallery(case: &Case, run: &RunResult, bytes: usize) -> Gallery {
     let frame = |file: &String| {
         let level = file.strip_prefix(FRAMES)?.strip_suffix(".svg")?.parse().ok()?;
         Some((level, read(run, file)?))
     };
     let frames: Vec<_> = run.status.files.iter().filter_map(frame).collect();
-    let temperature = picture(run, "the temperature with its isotherms", TEMPERATURE);
+    let size = |count: usize| spread(&frames, count).map(|(_, svg)| svg.len()).sum::<usize>();
+    let temperature = picture(run, "the temperature", TEMPERATURE)
+        .filter(|own| frames.is_empty() || size(2) + own.svg.len() <= bytes);
     let bytes = bytes.saturating_sub(temperature.as_ref().map_or(0, |own| own.svg.len()));
-    let fits =
-        |&count: &usize| spread(&frames, count).map(|(_, svg)| svg.len()).sum::<usize>() <= bytes;
-    let count = (3..=frames.len()).rev().find(fits).unwrap_or(2);
+    let count = (3..=frames.len()).rev().find(|&count| size(count) <= bytes).unwrap_or(2);
     let frames = spread(&frames, count).cloned().collect();
     Gallery { heading: format!("{}, {}", case.name, run.label()), frames, temperature }
 }

@@ -42,7 +42,8 @@ impl<'a> Job<'a> {
     }
 
     pub fn afem<'p, const D: usize>(&self, setup: &'p Setup<D>) -> Afem<'p, D> {
-        let afem = self.run.afem(&setup.problem).memory_limit(self.memory);
+        let Run { strategy, stop, options, .. } = *self.run;
+        let afem = Afem::with(&setup.problem, strategy, stop, options).memory_limit(self.memory);
         // The error identities hold for the discrete solution only.
         if self.exact_temperature(setup).is_some() { afem.full_accuracy() } else { afem }
     }

@@ -17,38 +17,23 @@ const IDENTITY_NOISE: f64 = 1e4;
 /// shares, a wide gap is warning enough.
 const UNSETTLED_LAYER: [f64; 2] = [0.1, 0.5];
 
-/// The remarks that differ only in their numbers.
-struct Alike<'a> {
-    words: Vec<&'a str>,
-    /// That of the first run, after its name.
-    first: String,
-    other_runs: Vec<String>,
-}
-
-/// The remarks on all runs, with those that are alike given once.
+/// The remarks on all runs. One that holds for several, word for word, is given once.
 pub fn of_study(cases: &[CaseResult]) -> Vec<String> {
-    let mut all: Vec<Alike> = Vec::new();
+    let mut all: Vec<(&str, Vec<String>)> = Vec::new();
     for (case, run) in all_runs(cases) {
         let name = format!("{}, {}", case.name, run.run.name);
         for remark in &run.status.remarks {
-            let words: Vec<&str> = remark.split(' ').filter(|word| !is_number(word)).collect();
-            let first = format!("{name}: {remark}");
-            match all.iter_mut().find(|known| known.words == words) {
-                Some(known) => known.other_runs.push(format!("`{name}`")),
-                None => all.push(Alike { words, first, other_runs: Vec::new() }),
+            match all.iter_mut().find(|(earlier, _)| earlier == remark) {
+                Some((_, names)) => names.push(format!("`{name}`")),
+                None => all.push((remark, vec![name.clone()])),
             }
         }
     }
-    let warning = |Alike { first, other_runs, .. }| match other_runs[..] {
-        [] => first,
-        _ => format!("{first}. Likewise in {}", text::some_of(&other_runs)),
+    let warning = |(remark, names): (&str, Vec<String>)| match &names[1..] {
+        [] => format!("{}: {remark}", names[0]),
+        others => format!("{}: {remark}. Likewise in {}", names[0], text::some_of(others)),
     };
     all.into_iter().map(warning).collect()
-}
-
-/// Also with the brackets and commas of a point, or the sign that ends a clause.
-fn is_number(word: &str) -> bool {
-    word.replace(['(', ')', ',', ':'], "").trim_end_matches('.').parse::<f64>().is_ok()
 }
 
 pub fn on_solver<const D: usize>(level: &Level<D>) -> Option<String> {
@@ -64,20 +49,20 @@ pub fn on_identity<const D: usize>(level: &Level<D>, errors: &ExactErrors) -> Op
 }
 
 pub fn on_ending<const D: usize>(outcome: &Outcome<D>, stop: &Stop) -> Vec<String> {
-    let Outcome { last, reason, .. } = outcome;
+    let reason = outcome.reason;
     let unasked = match reason {
         StopReason::NothingMarked => Some("nothing was marked; raise `theta_elements`"),
         StopReason::MaxDofs
             if stop.max_dofs.is_none() && (stop.has_gap() || stop.max_level.is_some()) =>
         {
-            Some("this is the default limit on dofs; set `max_dofs` to go further")
+            Some("it met the default limit on dofs; set `max_dofs` to go further")
         }
         StopReason::MaxLevel if stop.max_level.is_none() => {
-            Some("this is the default limit on levels; set `max_level` to go further")
+            Some("it met the default limit on levels; set `max_level` to go further")
         }
         _ => None,
     };
-    let unasked = unasked.map(|why| stopped(last.record(), why));
+    let unasked = unasked.map(|why| format!("stopped early: {why}"));
     let is_sharp = matches!(reason, StopReason::Gap | StopReason::Exact);
     let stuck = if is_sharp { None } else { on_stuck_gap(outcome) };
     unasked.into_iter().chain(stuck).chain(on_order(outcome, stop)).collect()
@@ -149,13 +134,15 @@ pub fn on_layer<const D: usize>(level: &Level<D>, moved: f64) -> Option<String> 
     let misplaced = layer::misplaced_share(level);
     let [least, most] = UNSETTLED_LAYER;
     let expected = (2.0 * level.relative_gap().sqrt()).clamp(least, most);
-    let evidence = match misplaced.max(moved) {
-        share if share <= expected => return None,
-        share if misplaced > moved => format!(
-            "the two discrete temperatures place {:.0} % of the mass differently",
-            100.0 * share
-        ),
-        share => format!("the last levels moved {:.0} % of the mass", 100.0 * share.min(1.0)),
+    let doubt = misplaced.max(moved);
+    if doubt <= expected {
+        return None;
+    }
+    // In round terms, so that the runs of a sweep share the warning.
+    let share = if doubt > 0.5 { "over half" } else { "over a tenth" };
+    let evidence = match misplaced > moved {
+        true => format!("the two discrete temperatures place {share} of the mass differently"),
+        false => format!("the last levels moved {share} of the mass"),
     };
     Some(format!(
         "the layer has not settled: {evidence}, so refine further or raise `order` before you use it"

@@ -28,12 +28,32 @@ fn a_material_may_have_a_matrix_beside_a_number() {
     assert!(last.get("gap") < 1e-12);
 }
 
+/// u = y − 5e6 on a triangle of area 6 has the energy −3. Rounding moves the oblique side.
+#[test]
+fn a_strong_anisotropy_far_from_the_origin_is_enclosed() {
+    for [along, across] in [[80_000.0, 200.0], [2e6, 1000.0]] {
+        let config = format!(
+            "mesh = {{ polygon = [[5e6, 5e6], [5000004, 5e6], [5e6, 5000003]], size = 1.3 }}
+            problem.conductivity = [[{along}, {across}], [{across}, 1]]\nstop.max_level = 0
+            boundary = [{{ kind = 'dirichlet', where = 'y == 5e6' }},
+                {{ kind = 'neumann', where = 'x == 5e6', value = -{across} }},
+                {{ kind = 'neumann', where = 'x > 5e6 and y > 5e6', value = '0.6 * {across} + 0.8' }}]"
+        );
+        Scratch::new(config).levels(&[])[0].assert_encloses(-3.0);
+    }
+}
+
 #[test]
 fn a_matrix_that_is_no_conductivity_is_refused_by_its_entry() {
     for (matrix, entry, cause) in [
-        ("[[4, 1], [2, 1]]", "is 2 at", "must be 1, since the matrix must be symmetric"),
+        (
+            "[[4, 1], [2, 1]]",
+            "row 2 and column 1 is 2 at",
+            "must be 1, since the matrix must be symmetric",
+        ),
+        ("[[1, 0.1000001], [0.1000002, 1]]", "is 0.1000002 at", "must be 0.1000001"),
         ("[[4, 3], [3, 1]]", "is 3 at", "positive definite"),
-        ("[[4, 0], [0, -1]]", "is -1 at", "must be positive"),
+        ("[[4, 0], [0, -1]]", "row 2 and column 2 is -1 at", "must be positive"),
         ("[[1, 0], [0, 1e-13]]", "is 1e-13 at", "within a factor of 1e12"),
         ("[[1, 0, 0], [0, 1, 0], [0, 0, 1]]", "is a list of 3", "a list of 2 rows"),
     ] {

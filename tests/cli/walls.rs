@@ -258,5 +258,5 @@ fn the_shipped_wall_saves_watts() {
     assert!(profile.contains("\n3.5\n") && !profile.contains("\n4.0\n"), "{profile}");
     assert!(profile.contains("from (0.24, -1)"), "{profile}");
     assert!(picture("temperature").contains("isotherms at the multiples of 2<"));
-    assert!(scratch.read("out/report.html").contains("with its isotherms"));
+    assert!(scratch.read("out/report.html").contains(r#"alt="the temperature""#));
 }

@@ -127,6 +127,19 @@ fn a_warning_that_holds_for_many_runs_is_given_once() {
     for text in [printout, scratch.read("out/report.html")] {
         assert_eq!(text.matches("stopped short of the gap").count(), 1, "{text}");
         assert!(text.contains("m=1, adaptive: order 1 stopped"), "{text}");
+        let text = text.replace("<code>", "`").replace("</code>", "`");
         assert!(text.contains("Likewise in `m=2, adaptive`, `m=3, adaptive` and 2 more"), "{text}");
     }
+}
+
+#[test]
+fn warnings_about_different_things_stay_apart() {
+    let scratch = Scratch::new(
+        "mesh.shape = 'square'\nproblem = { mass = 1, source = 1 }\nstop.max_level = 1
+        boundary = [{ kind = 'dirichlet', group = ['left', 'top'] }]
+        quantity = [{ name = 'at 1 m', kind = 'heat_flow', group = 'left' },
+            { name = 'at 2 m', kind = 'heat_flow', group = 'top' }]",
+    );
+    let printout = scratch.expect(0, &LEAN);
+    assert!(printout.contains("`at 1 m` has no") && printout.contains("`at 2 m` has no"));
 }

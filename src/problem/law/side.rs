@@ -1,5 +1,5 @@
 //! What one insulated or Robin side knows: the weight of each Bernstein coefficient, and the
-//! resistance between them. All integrals over such a side are made here.
+//! resistance between them. Matrices and the terms of the gap ask it.
 
 use super::Law;
 use crate::fem::bernstein::{Bernstein, OnSide};

@@ -121,7 +121,7 @@ impl Report<'_> {
     }
 
     fn findings(&self) -> String {
-        let warning = |text: &String| around(r#"p class="warning""#, &escape(text));
+        let warning = |text: &String| around(r#"p class="warning""#, &with_code(text));
         let mut html: String = self.warnings.iter().map(warning).collect();
         let gains = overview::gain_table(self.cases);
         if !gains.rows.is_empty() {

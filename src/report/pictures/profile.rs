@@ -78,7 +78,7 @@ pub fn chart<const D: usize>(level: &Level<D>, name: &str, curves: &[Vec<Stretch
     // A vertex on a circle has a rounding in place of zero.
     let rounded = |x: f64| if x.abs() < 1e-12 * mesh.origin.extent { 0.0 } else { x };
     let start = text::point(&pieces[0][0].samples[0].point.map(rounded));
-    let further = if curves.len() > 1 { ", curve by curve" } else { "" };
+    let further = if curves.len() > 1 { ", and clockwise in holes" } else { "" };
     let along = format!("insulated length, anticlockwise from {start}{further}");
     let title = format!("{name}: thickness along the boundary");
     Chart { title, x: Axis::linear(&along), y: Axis::linear("thickness"), series }.draw()

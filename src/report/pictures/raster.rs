@@ -152,3 +152,14 @@ impl Raster {
         data_address("image/png", &bytes)
     }
 }
+
+#[test]
+fn a_ramp_has_one_line_for_each_contour() {
+    let mut raster = Raster::new([40, 4], 1, 0.0);
+    let corners = [[0.0, 0.0, 0.0], [80.0, 0.0, 0.0], [0.0, 80.0, 0.0]];
+    let values = [0.0, 1.0, 0.0].into_iter().collect();
+    raster.paint(&Triangle { corners, values, light: 1.0, normal: [0.0, 0.0, 1.0] });
+    raster.contours(&[0.125, 0.25]);
+    let black = (0..40).filter(|&x| raster.pixels[40 + x].colour == [0; 3]);
+    assert_eq!(black.collect::<Vec<_>>(), [9, 19]);
+}
