@@ -3,7 +3,7 @@
 //! B_α = (p!/α!) λ^α are non-negative and sum to one, so a polynomial lies between its least and
 //! its greatest coefficient. Of degree 1, the coefficients are the values at the corners.
 
-use crate::linalg::dense::{self, dot};
+use crate::linalg::dense::dot;
 use arrayvec::ArrayVec;
 use nalgebra_sparse::na::{DMatrix, DVector};
 use std::sync::OnceLock;
@@ -223,7 +223,9 @@ pub fn mean(coefficients: &[f64]) -> f64 {
 #[inline]
 pub fn times<const CAP: usize>(matrix: &DMatrix<f64>, x: &[f64]) -> ArrayVec<f64, CAP> {
     let mut y: ArrayVec<f64, CAP> = std::iter::repeat_n(0.0, matrix.nrows()).collect();
-    dense::multiply(matrix, x, &mut y);
+    for (column, x) in matrix.as_slice().chunks_exact(matrix.nrows()).zip(x) {
+        y.iter_mut().zip(column).for_each(|(y, entry)| *y += entry * x);
+    }
     y
 }
 

@@ -2,7 +2,7 @@
 
 use super::Element;
 use super::bernstein::{self, Bernstein, MAX_DEGREE, MAX_ON_CELL, OnCell, raised};
-use crate::linalg::dense;
+use crate::linalg::dense::{self, Table};
 use crate::mesh::geometry::{self, AffineMap, Point};
 use arrayvec::ArrayVec;
 use nalgebra_sparse::na::DMatrix;
@@ -22,9 +22,9 @@ pub struct Lagrange {
     /// The number of modes in a gradient.
     gradient_modes: usize,
     /// From the coefficients to the amplitudes of the derivative along each edge from corner 0.
-    derivatives: DMatrix<f64>,
+    derivatives: Table,
     /// Back from there, by least squares. The result has the mean zero on the sides.
-    fit: DMatrix<f64>,
+    fit: Table,
     /// For each edge, the mean products of the derivatives along it.
     products: Vec<Vec<f64>>,
 }
@@ -67,8 +67,8 @@ impl Lagrange {
         Self {
             basis,
             gradient_modes: lower.len(),
-            derivatives,
-            fit,
+            derivatives: Table::new(&derivatives),
+            fit: Table::new(&fit),
             products: geometry::edges(dimension + 1).map(product).collect(),
         }
     }
@@ -78,7 +78,7 @@ impl Lagrange {
         let differences: OnCell = coefficients.iter().map(|c| c - coefficients[0]).collect();
         let mut derivatives = [0.0; MAX_IN_GRADIENT];
         let derivatives = &mut derivatives[..D * self.gradient_modes];
-        dense::multiply(&self.derivatives, &differences, derivatives);
+        self.derivatives.multiply(&differences, derivatives);
         let mode = |along: &[f64; D]| {
             (0..D)
                 .fold([0.0; D], |sum, a| geometry::add_scaled(sum, along[a], map.gradients[a + 1]))
@@ -99,7 +99,7 @@ impl Lagrange {
             std::array::from_fn(|a| k.under(geometry::sub(corners[a + 1], corners[0])));
         let along_edges = |&mode: &Point<D>| edges.map(|edge| geometry::dot(edge, mode));
         let derivatives: Modes<D> = field[..self.gradient_modes].iter().map(along_edges).collect();
-        dense::multiply(&self.fit, derivatives.as_flattened(), coefficients);
+        self.fit.multiply(derivatives.as_flattened(), coefficients);
     }
 
     /// (k∇λ_a, ∇λ_b) for each edge ab.

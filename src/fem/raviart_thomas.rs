@@ -13,7 +13,7 @@
 use super::Element;
 use super::bernstein::{self, Bernstein, MAX_DEGREE, MAX_ON_CELL, Powers, raised};
 use super::lagrange::OnEdges;
-use crate::linalg::dense;
+use crate::linalg::dense::{self, Table};
 use crate::mesh::geometry::{self, Point};
 use nalgebra_sparse::na::DMatrix;
 use std::sync::OnceLock;
@@ -29,7 +29,7 @@ pub struct RaviartThomas {
     /// The number of modes in a field.
     pub modes: usize,
     /// From the unknowns to the amplitudes of ζ_1, …, ζ_D, mode by mode.
-    components: DMatrix<f64>,
+    components: Table,
     /// For each edge ab, the mean of −ζ_a ζ_b as a form on the bubbles and heats, by rows.
     products: Vec<Vec<f64>>,
     /// The same rows, with the amplitudes of the divergence as columns.
@@ -154,7 +154,7 @@ impl RaviartThomas {
             bubbles: free - sides.len(),
             heats: sides.len(),
             modes,
-            components,
+            components: Table::new(&components),
             products: block(0, free),
             couplings: block(free, sources),
         }
@@ -223,7 +223,7 @@ impl RaviartThomas {
         unknowns[self.free()..].copy_from_slice(divergence);
         let edge_weights = Self::edge_weights(element);
         self.best_bubbles(&edge_weights, heats, divergence, &mut unknowns[..self.bubbles]);
-        dense::multiply(&self.components, unknowns, field.as_flattened_mut());
+        self.components.multiply(unknowns, field.as_flattened_mut());
         let scale = 1.0 / (D as f64 * element.volume());
         let edges: [Point<D>; D] = std::array::from_fn(|a| {
             geometry::scale(scale, geometry::sub(element.corners[a + 1], element.corners[0]))

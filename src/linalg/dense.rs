@@ -2,12 +2,39 @@
 
 use nalgebra_sparse::na::DMatrix;
 
-/// y = Ax. A short `x` stands for one that ends in zeros.
-#[inline]
-pub fn multiply(matrix: &DMatrix<f64>, x: &[f64], y: &mut [f64]) {
-    y.fill(0.0);
-    for (column, x) in matrix.as_slice().chunks_exact(matrix.nrows()).zip(x) {
-        y.iter_mut().zip(column).for_each(|(y, entry)| *y += entry * x);
+/// So many sums fit into the registers, and hide each other's latency.
+const PANEL: usize = 8;
+
+/// A fixed matrix, laid out for fast products.
+pub struct Table {
+    columns: usize,
+    /// For each few rows, their entries in each column.
+    panels: Vec<[f64; PANEL]>,
+}
+
+impl Table {
+    pub fn new(matrix: &DMatrix<f64>) -> Self {
+        let mut panels = Vec::new();
+        for first in (0..matrix.nrows()).step_by(PANEL) {
+            for column in matrix.column_iter() {
+                panels.push(std::array::from_fn(|k| column.get(first + k).copied().unwrap_or(0.0)));
+            }
+        }
+        Self { columns: matrix.ncols(), panels }
+    }
+
+    /// y = Ax. A short `x` stands for one that ends in zeros.
+    pub fn multiply(&self, x: &[f64], y: &mut [f64]) {
+        for (panel, y) in self.panels.chunks_exact(self.columns).zip(y.chunks_mut(PANEL)) {
+            let mut sums = [0.0; PANEL];
+            for (entries, x) in panel.iter().zip(x) {
+                sums = std::array::from_fn(|k| sums[k] + entries[k] * x);
+            }
+            match y.first_chunk_mut() {
+                Some(whole) => *whole = sums,
+                None => y.copy_from_slice(&sums[..y.len()]),
+            }
+        }
     }
 }
 

@@ -102,6 +102,7 @@ impl GroupOperator<'_> {
         let diagonal = &self.diagonal[group * n..][..n];
         let len = self.block_len();
         let block = group - group % len..group - group % len + len;
+        inverse.fill(0.0);
         let mut leaving = 0;
         for Strip { groups, weights } in self.links.strips(group) {
             for (&other, weights) in groups.iter().zip(weights.chunks_exact(n * n)) {
@@ -128,11 +129,21 @@ impl GroupOperator<'_> {
 }
 
 impl GroupSmoother {
-    /// For the reactions and the fixed unknowns that the `operator` has now.
-    pub fn new(operator: GroupOperator) -> Self {
-        let ElementMatrices { places, group_size, .. } = operator.links;
-        let invert = |group: usize, inverse: &mut [f64]| operator.invert_group(group, inverse);
-        Self { inverses: parallel::rows(places.len(), group_size.pow(2), invert) }
+    /// Follows a change in the reactions or the fixing of these unknowns.
+    pub fn update(&mut self, operator: GroupOperator, changed: impl Iterator<Item = usize>) {
+        let width = operator.links.group_size.pow(2);
+        if self.inverses.is_empty() {
+            self.inverses = parallel::rows(operator.links.places.len(), width, |group, inverse| {
+                operator.invert_group(group, inverse)
+            });
+            return;
+        }
+        let mut groups: Vec<usize> = changed.map(|unknown| operator.group_of(unknown)).collect();
+        groups.sort();
+        groups.dedup();
+        for group in groups {
+            operator.invert_group(group, &mut self.inverses[group * width..][..width]);
+        }
     }
 
     fn inverses<const N: usize>(&self) -> &[[[f64; N]; N]] {

@@ -23,6 +23,8 @@ pub struct TwoLevel<'a, const N: usize> {
     coarse: CoarseSpace<'a, N>,
     /// For unknowns that come in groups.
     group_smoother: GroupSmoother,
+    /// The unknowns that had a reaction at the last update.
+    reacting: Vec<usize>,
     smoothed: Vec<f64>,
     coarse_load: Vec<f64>,
     coarse_solution: Vec<f64>,
@@ -33,6 +35,7 @@ impl<'a, const N: usize> Preconditioner<'a, N> {
         let Some(coarse) = coarse else { return Self::Direct(None) };
         Self::TwoLevel(Box::new(TwoLevel {
             group_smoother: GroupSmoother::default(),
+            reacting: Vec::new(),
             smoothed: vec![0.0; unknowns],
             coarse_load: vec![0.0; coarse.vertices()],
             coarse_solution: vec![0.0; coarse.vertices()],
@@ -52,7 +55,11 @@ impl<'a, const N: usize> Preconditioner<'a, N> {
             }
             Self::TwoLevel(levels) => {
                 if let Some(groups) = operator.by_groups() {
-                    levels.group_smoother = GroupSmoother::new(groups);
+                    let now = reactions.iter().map(|reaction| reaction.index).collect();
+                    let before = std::mem::replace(&mut levels.reacting, now);
+                    levels
+                        .group_smoother
+                        .update(groups, before.iter().chain(&levels.reacting).copied());
                 }
                 let mut lumped = vec![0.0; levels.coarse_load.len()];
                 for &Reaction { index, strength } in reactions {
