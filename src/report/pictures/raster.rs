@@ -133,7 +133,7 @@ impl Raster {
     /// Colours each pixel that `differs` from the next to the right or below.
     fn trace(&mut self, colour: [u8; 3], differs: impl Fn(Pixel, Pixel) -> bool) {
         let width = self.size[0];
-        for i in 0..self.pixels.len().saturating_sub(width + 1) {
+        for i in (0..self.pixels.len().saturating_sub(width)).filter(|i| (i + 1) % width > 0) {
             if [i + 1, i + width].iter().any(|&next| differs(self.pixels[i], self.pixels[next])) {
                 self.pixels[i].colour = colour;
             }
