@@ -48,9 +48,10 @@ pub struct Sample<const D: usize> {
 }
 
 impl<const D: usize> Direction<D> {
-    /// The unit direction at a point of a side, which must point out of the body.
+    /// The unit direction at a point of a straight side, which must point out of the body.
     fn at(&self, mesh: &Mesh<D>, side: usize, point: Point<D>) -> Result<Point<D>> {
-        let normal = mesh.normal(side);
+        let normal = mesh.curved_normal(side, point);
+        let point = mesh.curved_side_point(side, point);
         let Self::Field { components, label } = self else { return Ok(normal) };
         let values: Vec<f64> =
             components.iter().map(|data| data.finite_value(point)).collect::<Result<_>>()?;
@@ -93,10 +94,13 @@ impl<const D: usize> Direction<D> {
         for (side, along_normal) in
             level.discrete.exchange.insulated().iter().zip(level.thickness())
         {
-            let direction = self.at(mesh, side.side, mesh.side_centre(side.side))?;
+            let centre = mesh.side_centre(side.side);
+            let direction = self.at(mesh, side.side, centre)?;
             let slant = match self {
                 Self::Normal => 1.0,
-                Self::Field { .. } => geometry::dot(direction, mesh.normal(side.side)),
+                Self::Field { .. } => {
+                    geometry::dot(direction, mesh.curved_normal(side.side, centre))
+                }
             };
             layers.push(Layer {
                 side: side.side,
@@ -123,8 +127,12 @@ impl<const D: usize> Direction<D> {
         let direction = self.at(mesh, layer.side, point).unwrap_or(layer.direction);
         let along_normal =
             level.discrete.space.trace_basis.value(level.estimate.layer.thickness.on(index), at);
-        let slant = geometry::dot(direction, mesh.normal(layer.side));
-        Sample { point, direction, thickness: along_normal.max(0.0) / slant }
+        let slant = geometry::dot(direction, mesh.curved_normal(layer.side, point));
+        Sample {
+            point: mesh.curved_side_point(layer.side, point),
+            direction,
+            thickness: along_normal.max(0.0) / slant,
+        }
     }
 }
 

@@ -31,6 +31,7 @@ mod error;
 mod estimate;
 mod fem;
 mod formula;
+mod gauss;
 mod interrupt;
 #[doc(hidden)]
 pub mod kernels;
@@ -65,7 +66,7 @@ pub use error::{Error, ErrorKind};
 pub use estimate::Uncertified;
 pub use interrupt::Interrupt;
 pub use mark::{Marking, dorfler};
-pub use mesh::{Block, Cells, Mesh, MeshBuilder};
+pub use mesh::{Block, Cells, Mesh, MeshBuilder, Outline};
 pub use problem::{Condition, Data, Groups, Insulation, Problem, ProblemBuilder, Region, Wall};
 pub use quantity::{Answer, Interval, Quantity};
 pub use record::Record;

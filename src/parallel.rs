@@ -74,10 +74,14 @@ pub fn with_blocks<T: Send, R: Send>(
 
 /// `f(i)` for each `i` in `0..n`.
 pub fn map<T: Send>(n: usize, f: impl Fn(usize) -> T + Sync) -> Vec<T> {
+    map_in_blocks(n, block_len(n), f)
+}
+
+fn map_in_blocks<T: Send>(n: usize, len: usize, f: impl Fn(usize) -> T + Sync) -> Vec<T> {
     let mut values = Vec::with_capacity(n);
-    with_blocks(&mut values.spare_capacity_mut()[..n], |first, block| {
+    each(values.spare_capacity_mut()[..n].chunks_mut(len).enumerate(), |(number, block)| {
         for (k, value) in block.iter_mut().enumerate() {
-            value.write(f(first + k));
+            value.write(f(number * len + k));
         }
     });
     // SAFETY: the blocks cover `0..n`, and each has written all its entries.
@@ -177,6 +181,11 @@ pub fn sum_over_elements<S: Summand>(n: usize, f: impl Fn(usize) -> S + Sync) ->
     total(each(ranges(n, rows_per_block(n)), |block| {
         staged_sum(block.len(), |k| f(block.start + k))
     }))
+}
+
+/// `f(i)` for each `i` in `0..n`, where each is the work of an element.
+pub fn map_elements<T: Send>(n: usize, f: impl Fn(usize) -> T + Sync) -> Vec<T> {
+    map_in_blocks(n, rows_per_block(n), f)
 }
 
 /// `count` rows of this `width`, each filled by `f(i, row i)`.

@@ -148,7 +148,7 @@ impl<const D: usize> Exact<'_, D> {
         let effort = Effort::shared(INSIDE_TOLERANCE, size, mesh.cells.len());
         let terms = parallel::try_map(mesh.cells.len(), |cell| {
             let element = discrete.element(cell);
-            let Element { corners, map, k } = element;
+            let Element { corners, map, k, .. } = element;
             let centre = geometry::centroid(&corners);
             let flux = solution.flux.local(mesh, cell);
             let v = estimate.temperature.polynomial(&discrete.space, cell);

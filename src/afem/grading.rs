@@ -64,10 +64,7 @@ impl Grading {
             |cell: usize| bisections(cell, smooth_rate).round().clamp(1.0, MAX_BISECTIONS as f64);
         let mut depths: Vec<Depth> =
             parallel::map(indicators.len(), |cell| Depth::even(smooth(cell) as usize));
-        // On a circle the indicators stand for the geometry, which no vertex is to blame for.
-        let is_singular = |corner: &&Corner| {
-            corner.rate < SINGULAR * smooth_rate && mesh.origin.circles.is_empty()
-        };
+        let is_singular = |corner: &&Corner| corner.rate < SINGULAR * smooth_rate;
         for corner in self.corners.iter().filter(is_singular) {
             for slot in mesh.around.of(corner.vertex as usize) {
                 let cell = slot.cell();

@@ -112,12 +112,14 @@ impl<'a, const D: usize> Level<'a, D> {
             return Some(contradiction.to_string());
         }
         let reason = self.uncertified()?;
-        Some(match self.discrete.unbounded_place() {
-            Some(place) if reason == Uncertified::UnresolvedData => {
-                format!("{reason} in the element at {}", text::point(&place))
-            }
-            _ => reason.to_string(),
-        })
+        let place = match reason {
+            Uncertified::UnresolvedData => self.discrete.unbounded_place(),
+            Uncertified::VaryingConductivity => self.discrete.unproved_conductivity(),
+            _ => None,
+        };
+        Some(place.map_or(reason.to_string(), |place| {
+            format!("{reason} in the element at {}", text::point(&place))
+        }))
     }
 
     /// The distance between the bounds, relative to the energy that the flux dissipates in the
@@ -154,7 +156,7 @@ impl<'a, const D: usize> Level<'a, D> {
 
     /// The value of v at a point, unless that is outside the mesh. It has no error bound.
     pub fn temperature_at(&self, point: [f64; D]) -> Option<f64> {
-        let cell = self.mesh().locate(point)?;
+        let (cell, point) = self.mesh().locate(point)?;
         Some(self.estimate.temperature.polynomial(&self.discrete.space, cell)(point))
     }
 
@@ -189,10 +191,14 @@ impl<'a, const D: usize> Level<'a, D> {
     /// The nodes of the insulated side with this index, each with the thickness along the normal.
     pub(crate) fn layer_nodes(&self, index: usize) -> impl Iterator<Item = (Point<D>, f64)> {
         let basis = self.discrete.space.trace_basis;
-        let corners = self.mesh().side_points(self.discrete.exchange.insulated()[index].side);
+        let side = self.discrete.exchange.insulated()[index].side;
+        let corners = self.mesh().side_points(side);
         let coefficients = self.estimate.layer.thickness.on(index);
         (0..basis.len()).map(|node| basis.node(node)).map(move |node| {
-            (geometry::combine(&corners, |i| node[i]), basis.value(coefficients, node).max(0.0))
+            (
+                self.mesh().curved_side_point(side, geometry::combine(&corners, |i| node[i])),
+                basis.value(coefficients, node).max(0.0),
+            )
         })
     }
 

@@ -59,7 +59,7 @@ impl<const D: usize> Level<'_, D> {
             record: self.record().clone(),
             dimension: D,
             order: self.order(),
-            points: mesh.vertices.as_flattened().to_vec(),
+            points: mesh.vertices().as_flattened().to_vec(),
             elements: mesh.elements().flatten().copied().collect(),
             temperature: self.temperature().to_vec(),
             nodes: parallel::map(space.node_count(), |node| space.point_of(node)).into_flattened(),

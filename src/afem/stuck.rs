@@ -74,7 +74,7 @@ impl<const D: usize> Stuck<D> {
         let slivers = parallel::select(mesh.cells.len(), |cell| aspect(mesh, cell) > SLIVER);
         let worst =
             *slivers.iter().max_by(|a, b| gap_around(a).total_cmp(&gap_around(b)))? as usize;
-        let place = geometry::centroid(&mesh.simplex(worst));
+        let place = mesh.curved_centre(worst);
         Some(Self { place, cause: Cause::Sliver { aspect: aspect(mesh, worst) } })
     }
 
@@ -89,7 +89,7 @@ impl<const D: usize> Stuck<D> {
         let worst = *pinches.iter().max_by(|a, b| gap_at(a).total_cmp(&gap_at(b)))? as usize;
         let matters = pinches.iter().map(gap_at).sum::<f64>() > LEAST_SHARE * level.width();
         let cause = pinch(level, worst).filter(|_| matters)?;
-        Some(Self { place: mesh.vertices[worst], cause })
+        Some(Self { place: mesh.vertices()[worst], cause })
     }
 
     fn at_tiny_elements(level: &Level<D>) -> Option<Self> {
@@ -99,7 +99,10 @@ impl<const D: usize> Stuck<D> {
             Some(Uncertified::DirichletJump) => Cause::DirichletJump,
             _ => Cause::Singularity,
         };
-        Some(Self { place: level.mesh().simplex(worst as usize)[0], cause })
+        Some(Self {
+            place: level.mesh().vertices()[level.mesh().cells[worst as usize][0] as usize],
+            cause,
+        })
     }
 }
 
@@ -144,7 +147,8 @@ pub(super) fn with_sliver<const D: usize>(error: Error, mesh: &Mesh<D>) -> Error
 /// The pinch at a vertex, if the good conductors around it are not all joined through sides.
 fn pinch<const D: usize>(level: &Level<D>, vertex: usize) -> Option<Cause> {
     let around = level.mesh().around.of(vertex);
-    let conductivity = |slot: &Slot| level.discrete.conductivity(slot.cell()).size();
+    let conductivity =
+        |slot: &Slot| level.discrete.problem.conductivities.of(level.mesh(), slot.cell()).size();
     let good = around.iter().map(conductivity).fold(0.0, f64::max);
     let is_poor = |slot: &Slot| HOPELESS_CONTRAST * conductivity(slot) <= good;
     let poor = around.iter().filter(|slot| is_poor(slot)).map(conductivity).reduce(f64::max)?;

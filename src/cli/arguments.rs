@@ -26,6 +26,7 @@ pub const EXAMPLES: &[Example] = examples!(
     "fichera",
     "theta",
     "mass",
+    "pipes",
     "plate",
     "wall",
     "benchmarks"

@@ -28,6 +28,10 @@ fn parts<const D: usize>(problem: &Problem<D>) -> String {
     let mesh = &problem.mesh;
     let [cells, size, side_size] =
         if D == 2 { ["triangles", "area", "length"] } else { ["tetrahedra", "volume", "area"] };
+    let curved = match mesh.origin.maps.iter().flatten().count() {
+        0 => String::new(),
+        count => format!(" ({} curved)", text::count(count)),
+    };
     let bodies = match mesh.origin.bodies {
         1 => "1 body".into(),
         count => format!("{count} bodies"),
@@ -49,16 +53,16 @@ fn parts<const D: usize>(problem: &Problem<D>) -> String {
     };
     for group in &mesh.origin.side_groups {
         list(group, "boundary sides", &|index| {
-            mesh.side_measure(mesh.boundary[index].side as usize)
+            mesh.curved_side_measure(mesh.boundary[index].side as usize)
         });
     }
     for group in &mesh.origin.cell_groups {
-        list(group, "elements", &|cell| mesh.volume(cell));
+        list(group, "elements", &|cell| mesh.curved_volume(cell));
     }
     format!(
-        "  {} {cells} in {bodies}, {size} {}, {} dofs at order 1\n{}{}",
+        "  {} {cells}{curved} in {bodies}, {size} {}, {} dofs at order 1\n{}{}",
         text::count(mesh.cells.len()),
-        brief(mesh.measure(), 12),
+        brief(problem.measure, 12),
         text::count(crate::fem::dofs(mesh, 1)),
         table(&parts),
         if groups.rows.is_empty() { String::new() } else { table(&groups) }

@@ -78,7 +78,9 @@ pub fn expand(node: &Node, runs: Vec<Run>, meshes: &mut Meshes, room: usize) -> 
     let own_name = table.name.read(Node::name)?;
     let family = own_name.clone().unwrap_or("default".into());
     let output = Output::read(&OutputTable::of(table.output.value()))?;
-    let first_mesh = meshes.get(table.mesh.value())?;
+    let exact_temperature = exact.and_then(|exact| ExactTable::of(exact).temperature.get());
+    let identities = exact_temperature.filter(|_| runs.iter().any(|run| run.strategy.order == 1));
+    let first_mesh = meshes.get(table.mesh.value(), identities)?;
     let description = describe(node, meshes);
 
     let mut cases: Vec<Case> = Vec::new();
@@ -95,7 +97,7 @@ pub fn expand(node: &Node, runs: Vec<Run>, meshes: &mut Meshes, room: usize) -> 
                 read_setup(&CaseTable::of(&node), &first_mesh, choice.insulation())?
             }
         };
-        check_exact_temperature(exact, &setup)?;
+        check_exact_temperature(exact_temperature, &setup)?;
         let mass = with_setup!(&setup, setup => setup.problem.mass());
         let mut parameters = vec![Parameter { name: "mass".into(), value: mass }];
         parameters.extend(choice.swept.iter().cloned());
@@ -171,7 +173,7 @@ fn sweep(case: &CaseTable) -> Result<Sweep<Choice>> {
 }
 
 fn check_exact_temperature(exact: Option<&Node>, setup: &AnySetup) -> Result<()> {
-    match exact.and_then(|exact| ExactTable::of(exact).temperature.get()) {
+    match exact {
         Some(node) if !with_setup!(setup, setup => setup.problem.has_papers_law()) => Err(node.error(
             "checks the paper's error identities, which need optimal insulation and no `ambient`, \
              `heat_transfer`, `insulation_conductivity` or `min_thickness`; give `energy` alone",

@@ -1,5 +1,6 @@
 //! The `[mesh]` table.
 
+use super::outline;
 use super::schema::{BlockTable, CASE, MeshTable};
 use super::tree::{Node, Value};
 use crate::error::Result;
@@ -45,10 +46,16 @@ impl<'a> Meshes<'a> {
         Self { folder, supplied, made: HashMap::new(), copies: Vec::new() }
     }
 
-    pub fn get(&mut self, node: &Node) -> Result<SharedMesh> {
-        let description = node.to_toml().to_string();
+    /// `needs_flat_sides` is the case's reason for them, if it has one.
+    pub fn get(&mut self, node: &Node, needs_flat_sides: Option<&Node>) -> Result<SharedMesh> {
+        let curved = MeshTable::of(node).curved;
+        let is_curved = curved.read(Node::flag)?.unwrap_or(needs_flat_sides.is_none());
+        if let Some(reason) = needs_flat_sides.filter(|_| is_curved) {
+            return Err(reason.error("checks the paper's error identities, which need flat sides; give `energy` alone, or remove `mesh.curved`"));
+        }
+        let description = format!("{is_curved} {}", node.to_toml());
         if !self.made.contains_key(&description) {
-            let mesh = self.make(node)?;
+            let mesh = self.make(node, is_curved)?;
             self.made.insert(description.clone(), mesh);
         }
         Ok(self.made[&description].clone())
@@ -70,7 +77,7 @@ impl<'a> Meshes<'a> {
         self.copies.iter().find(|copy| copy.written == written)
     }
 
-    fn make(&mut self, node: &Node) -> Result<SharedMesh> {
+    fn make(&mut self, node: &Node, is_curved: bool) -> Result<SharedMesh> {
         let table = MeshTable::of(node);
         if let Some(holes) = table.holes.get().filter(|_| table.polygon.get().is_none()) {
             return Err(holes.error("needs a `polygon`; remove it, or give the outline"));
@@ -95,8 +102,14 @@ impl<'a> Meshes<'a> {
             }
         };
         Ok(match mesh {
-            AnyMesh::Plane(mesh) => SharedMesh::Plane(scaled_and_refined(mesh, &table)?),
-            AnyMesh::Solid(mesh) => SharedMesh::Solid(scaled_and_refined(mesh, &table)?),
+            AnyMesh::Plane(mesh) => SharedMesh::Plane(scaled_and_refined(
+                if is_curved { mesh } else { mesh.flattened() },
+                &table,
+            )?),
+            AnyMesh::Solid(mesh) => SharedMesh::Solid(scaled_and_refined(
+                if is_curved { mesh } else { mesh.flattened() },
+                &table,
+            )?),
         })
     }
 
@@ -138,20 +151,14 @@ impl<'a> Meshes<'a> {
 }
 
 fn polygon(outline: &Node, table: &MeshTable) -> Result<Mesh<2>> {
-    let ring = |node: &Node, must_be: &str| -> Result<Vec<[f64; 2]>> {
-        if !(node.is_list() && node.items().iter().all(Node::is_list)) {
-            return Err(node.wrong(must_be));
-        }
-        node.items().iter().map(Node::point).collect()
-    };
-    let corners = ring(outline, "a list of corners, such as [[0, 0], [1, 0], [0, 1]]")?;
-    let hole = |node| ring(node, "a list of polygons, such as [[[1, 1], [2, 1], [1, 2]]]");
+    let outer = outline::read(outline, "a list of corners, such as [[0, 0], [1, 0], [0, 1]]")?;
+    let hole = |node| outline::read(node, "a list of polygons, such as [[[1, 1], [2, 1], [1, 2]]]");
     let holes: Vec<_> = table.holes.all().iter().map(hole).collect::<Result<_>>()?;
-    let extent = geometry::diameter(&geometry::bounds(corners.iter().copied()));
+    let extent = outer.extent();
     // The corners are in the unit before the scaling, and `size` in that after it.
     let scale = table.scale.read(Node::positive)?.unwrap_or(1.0);
     let size = table.size.read(Node::positive)?.map_or(extent / EDGES_ACROSS, |size| size / scale);
-    Mesh::polygon(&corners, &holes, size).map_err(|error| outline.locate(error))
+    Mesh::within(&outer, &holes, size).map_err(|error| outline.locate(error))
 }
 
 fn blocks<const D: usize>(list: &Node) -> Result<Mesh<D>> {

@@ -1,8 +1,9 @@
 //! The bounds that a continuous temperature and an admissible flux give.
 
 use super::data::DataErrors;
+use super::extension::Extension;
 use super::{Bounds, Estimate, Indicators, Layer, Scales};
-use super::{certificate, curved, elements, missed, rounding};
+use super::{certificate, elements, missed, rounding};
 use crate::error::Result;
 use crate::fem::{H1Field, RtField, bernstein};
 use crate::parallel;
@@ -20,11 +21,21 @@ impl Estimate {
         solution: &Solution,
     ) -> Result<Self> {
         let Solution { u, flux, .. } = solution;
-        let errors = &DataErrors::new(discrete, &v);
+        let errors = &DataErrors::new(discrete, &v, flux);
         let Discrete { mesh, space, exchange, .. } = discrete;
-        let (inside, mut element_indicators) = elements::terms(discrete, &v, flux, errors);
+        // On a coarse mesh, v can be far hotter inside the elements than on their sides.
+        let largest = |values: &[f64]| parallel::max(values.len(), |i| values[i].abs());
+        let hottest = largest(&u.0).max(largest(&v.0));
+        let meets_dirichlet_value = rounding::meets_dirichlet_value(discrete, hottest);
+        let extension =
+            if meets_dirichlet_value { Extension::new(discrete) } else { Extension::default() };
+
+        let context = elements::Context { discrete, flux, errors, extension: &extension };
+        let (inside, mut element_indicators) = elements::terms(&context, &v);
         let boundary = exchange.terms(space.trace_basis, |side| v.on_side(space, side), flux);
         let eta_b2 = parallel::sum(boundary.gaps.len(), |i| boundary.gaps[i]);
+        let extended =
+            extension.on_boundary(discrete, flux, &boundary, hottest, &mut element_indicators);
         let [inflow, inflow_size] = parallel::sum(discrete.neumann.len(), |i| {
             let given = &discrete.neumann[i];
             let inflow = given.measure * given.data.times(&v.on_side(space, given.side));
@@ -32,23 +43,27 @@ impl Estimate {
         });
         let [work, work_size] = add_up(discrete.boundary_work(flux).map(|work| [work, work.abs()]));
 
-        // On a coarse mesh, v can be far hotter inside the elements than on their sides.
-        let largest = |values: &[f64]| parallel::max(values.len(), |i| values[i].abs());
-        let hottest = largest(&u.0).max(largest(&v.0));
-        let meets_dirichlet_value = rounding::meets_dirichlet_value(discrete, hottest);
         let size = inside.size() + boundary.energy + eta_b2 + inflow_size + work_size;
         // The lower bound lacks the term (div z + f_h, u − v).
         let mut rounding =
             rounding::of_sums(discrete) * size + inside.rounding + inside.unbalanced * hottest;
         if meets_dirichlet_value {
-            rounding += rounding::of_dirichlet_value(discrete, flux, inside.eta_a2);
+            rounding +=
+                rounding::of_dirichlet_value(discrete, flux, inside.eta_a2) + extended.rounding;
         }
 
-        let allowance = inside.quadrature + rounding;
-        let width = inside.width + eta_b2 + 2.0 * allowance;
-        let fields = missed::Fields { discrete, v: &v, flux, widths: &element_indicators };
-        let of_missed_heat = fields.cost_of_missed_heat(width)?;
         let heat = discrete.heat_input;
+        let allowance = inside.quadrature + heat.missed * extension.size + rounding;
+        let width = inside.width + eta_b2 + extended.width + 2.0 * allowance;
+        let fields = missed::Fields {
+            discrete,
+            v: &v,
+            flux,
+            widths: &element_indicators,
+            extension: extension.size,
+        };
+        let of_missed_heat = fields.cost_of_missed_heat(width)?;
+
         if of_missed_heat > 0.0 {
             parallel::update(&mut element_indicators, |cell, indicator| {
                 let own = errors.of(discrete, cell, &[]).missed_heat;
@@ -58,17 +73,19 @@ impl Estimate {
         let of_quadrature = 2.0 * inside.quadrature + of_missed_heat;
         let is_rounding = heat.missed <= ROUNDING_OF_DATA * heat.size;
 
-        let mut upper = inside.stored + boundary.energy - inside.heating - inflow + allowance;
-        let mut lower = upper - (width + of_missed_heat);
-        for error in curved::errors(discrete, &v, flux) {
-            element_indicators[error.cell] += error.below + error.above;
-            lower -= error.below;
-            upper += error.above;
-        }
+        let energy = inside.stored + boundary.energy - inside.heating - inflow + extended.work;
+        let upper = energy + allowance + inside.raised + extended.raised;
+        let lower = upper - (width + of_missed_heat);
 
         // The layer takes Σ|W_j|B_j for |W|, as the upper bound does from order 2 on.
         let of_layer = exchange.norm_of_coefficients(&boundary.drops, space.trace_basis);
-        let layer_excess = (exchange.of_norm(of_layer) - exchange.of_norm(boundary.norm)).max(0.0);
+        let [for_layer, for_bound] =
+            [of_layer, boundary.norm].map(|norm| exchange.of_norm(norm + extended.norm));
+        let mut layer_excess = (for_layer - for_bound).max(0.0);
+        if extended.mismatch > 0.0 {
+            layer_excess +=
+                (of_layer + extended.norm) * extended.mismatch / (2.0 * exchange.free_mass);
+        }
 
         let mut side_indicators = boundary.gaps;
         let insulated = exchange.insulated().len();
@@ -96,13 +113,14 @@ impl Estimate {
                 thickness: exchange.thickness(&boundary.drops, space.trace_basis),
                 excess: layer_excess,
                 norm: boundary.norm,
+                norm_error: extended.norm,
             },
             scales: Scales {
                 dissipation,
                 noise: 4.0 * rounding + if is_rounding { 2.0 * of_quadrature } else { 0.0 },
                 hottest,
                 mean_temperature: inside.temperature / inside.measure,
-                measure: inside.measure,
+                measure: if mesh.is_curved() { discrete.problem.measure } else { inside.measure },
             },
             temperature: v,
         })

@@ -13,9 +13,10 @@ pub enum Uncertified {
     CurvedBoundary,
     /// A boundary part ends along a curve within a side, which cannot be cut there.
     PartEndsWithinSide,
-    /// The conductivity varies within an element of the first mesh.
+    /// The conductivity varies within an element, and is a closure or is not proved positive there.
     VaryingConductivity,
-    /// No discrete temperature takes the Dirichlet value.
+    /// The Dirichlet value is not proved continuous with a bounded slope, or is a closure that no
+    /// discrete temperature takes.
     DirichletNotMet,
     /// No bound on the source or the inflow could be proved on some element or side.
     UnresolvedData,
@@ -28,13 +29,13 @@ impl fmt::Display for Uncertified {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
             Self::DirichletJump => "the Dirichlet value jumps",
-            Self::CurvedBoundary => "the mesh only approximates a curved boundary",
+            Self::CurvedBoundary => "the mesh only approximates a curved boundary, and the interval is for its flat sides",
             Self::PartEndsWithinSide => "a boundary part ends within a side of the first mesh",
             Self::VaryingConductivity => {
-                "the conductivity varies within an element of the first mesh"
+                "the conductivity varies, and no positive bound on it could be proved"
             }
             Self::DirichletNotMet => {
-                "the Dirichlet value is not continuous and affine on each side, nor a polynomial up to the order"
+                "the Dirichlet value is not proved continuous with a bounded slope"
             }
             Self::UnresolvedData => "no bound on the source or the inflow could be proved",
             Self::Contradiction => "two certified levels contradict each other",
@@ -50,9 +51,9 @@ pub fn check<const D: usize>(
     let problem = discrete.problem;
     let reasons = [
         (Uncertified::DirichletJump, problem.dirichlet_jump.is_some()),
-        (Uncertified::CurvedBoundary, discrete.mesh.origin.curved),
+        (Uncertified::CurvedBoundary, discrete.mesh.origin.is_approximate),
         (Uncertified::PartEndsWithinSide, problem.approximate_parts),
-        (Uncertified::VaryingConductivity, problem.conductivities.sampled.is_some()),
+        (Uncertified::VaryingConductivity, discrete.unproved_conductivity().is_some()),
         (Uncertified::DirichletNotMet, !meets_dirichlet_value),
         (Uncertified::UnresolvedData, discrete.unbounded_place().is_some()),
     ];

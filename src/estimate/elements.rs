@@ -1,7 +1,8 @@
 //! The terms of the energies and of the gap that live on the elements.
 
 use super::data::{DataErrors, LocalError};
-use super::rounding;
+use super::extension::Extension;
+use super::{rounding, varying};
 use crate::fem::{Element, H1Field, Lagrange, RtField, bernstein};
 use crate::mesh::Corners;
 use crate::mesh::geometry::{self, Point};
@@ -22,8 +23,10 @@ named_sums! {
         heating_size,
         /// ½‖k∇v − z‖², in the norm with the weight k⁻¹
         eta_a2,
-        /// Σ(η_T + osc_T)²
+        /// Σ(η_T + osc_T)², with what a varying tensor and the extension of u_D add.
         width,
+        /// The part of that which goes on the upper bound.
+        raised,
         /// How far (f, v) + (g, v) may be off by quadrature.
         quadrature,
         /// What the shapes and places of the elements add to rounding.
@@ -36,9 +39,73 @@ named_sums! {
     }
 }
 
-/// The terms `stored`, `dissipated` and `eta_a2` for the v with these Bernstein coefficients.
+named_sums! {
+    /// Integrals over one element.
+    pub struct Energies {
+        stored,
+        dissipated,
+        eta_a2,
+        /// How far quadrature may have put the first two off.
+        error_of_stored,
+        error_of_dissipated,
+        /// What rounding may have done to the samples.
+        noise,
+        measure,
+        temperature,
+    }
+}
+
+/// What the terms come from, besides v.
+pub struct Context<'a, const D: usize> {
+    pub discrete: &'a Discrete<'a, D>,
+    pub flux: &'a RtField,
+    pub errors: &'a DataErrors,
+    pub extension: &'a Extension,
+}
+
+/// A typical gap is the median of so many elements.
+const SAMPLE: usize = 15;
+
+impl<const D: usize> Context<'_, D> {
+    /// For the v with these Bernstein coefficients.
+    #[inline(always)]
+    fn energies(&self, cell: usize, element: &Element<D>, v: &[f64], typical_gap: f64) -> Energies {
+        if element.varying.is_some() {
+            return varying::energies(self.discrete, cell, element, (v, self.flux), typical_gap);
+        }
+        let [stored, dissipated, eta_a2] = by_tables(self.discrete, cell, element, v, self.flux);
+        let measure = element.volume();
+        Energies {
+            stored,
+            dissipated,
+            eta_a2,
+            measure,
+            temperature: measure * bernstein::mean(v),
+            ..Energies::ZERO
+        }
+    }
+
+    /// It only tells the quadrature on varying elements what to aim at.
+    fn typical_gap(&self, v: &H1Field) -> f64 {
+        let Discrete { mesh, space, .. } = self.discrete;
+        let mut gaps: [f64; SAMPLE] = std::array::from_fn(|k| {
+            let cell = k * mesh.cells.len() / SAMPLE;
+            self.energies(
+                cell,
+                &self.discrete.element(cell),
+                &v.on_cell(space, cell),
+                f64::INFINITY,
+            )
+            .eta_a2
+        });
+        gaps.sort_by(f64::total_cmp);
+        gaps[SAMPLE / 2]
+    }
+}
+
+/// The terms `stored`, `dissipated` and `eta_a2` with a constant conductivity.
 #[inline(always)]
-fn energies<const D: usize>(
+fn by_tables<const D: usize>(
     discrete: &Discrete<D>,
     cell: usize,
     element: &Element<D>,
@@ -69,33 +136,33 @@ impl ElementTerms {
 }
 
 /// The terms summed over the mesh, and what each element adds to `primal` − `lower`.
-pub fn terms<const D: usize>(
-    discrete: &Discrete<D>,
-    v: &H1Field,
-    flux: &RtField,
-    errors: &DataErrors,
-) -> (ElementTerms, Vec<f64>) {
+pub fn terms<const D: usize>(context: &Context<D>, v: &H1Field) -> (ElementTerms, Vec<f64>) {
+    let discrete = context.discrete;
     let Discrete { mesh, space, .. } = discrete;
+    let typical_gap = context.typical_gap(v);
     let mut indicators = vec![0.0; mesh.cells.len()];
     let of_cell = |cell: usize| match space.is_lean {
         // With the length known, the compiler unrolls the loops.
         true => {
             let v = mesh.cells[cell].map(|vertex| v.0[vertex as usize]);
-            of_element(discrete, cell, &v, flux, errors)
+            of_element(context, cell, &v, typical_gap)
         }
-        false => of_element(discrete, cell, &v.on_cell(space, cell), flux, errors),
+        false => of_element(context, cell, &v.on_cell(space, cell), typical_gap),
     };
-    let mut sums = parallel::update_rows(&mut indicators, 1, |cell, indicator| {
-        let terms = of_cell(cell);
-        indicator[0] = terms.width + 2.0 * terms.quadrature;
+    // Each entry holds the element's drift until its indicator is known.
+    for rounding::Drift { cell, share } in rounding::drifts(discrete) {
+        indicators[cell] += share;
+    }
+    let sums = parallel::update_rows(&mut indicators, 1, |cell, entry| {
+        let mut terms = of_cell(cell);
+        // Moving a side changes the energy by at most twice its density times the volume swept. With a
+        // matrix k, (z·n) ∂ₙv exceeds the density by up to the root of the ratio of its eigenvalues.
+        if entry[0] > 0.0 {
+            terms.rounding +=
+                2.0 * entry[0] * discrete.conductivity(cell).anisotropy().sqrt() * terms.size();
+        }
+        entry[0] = terms.width + 2.0 * terms.quadrature;
         terms
-    });
-    // Moving a side changes the energy by at most twice its density times the volume swept. With a
-    // matrix k, (z·n) ∂ₙv exceeds the density by up to the root of the ratio of its eigenvalues.
-    let drifts = rounding::drifts(discrete);
-    sums.rounding += parallel::sum(drifts.len(), |i| {
-        let rounding::Drift { cell, share } = drifts[i];
-        2.0 * share * discrete.conductivity(cell).anisotropy().sqrt() * of_cell(cell).size()
     });
     (sums, indicators)
 }
@@ -103,24 +170,31 @@ pub fn terms<const D: usize>(
 /// For the v with these Bernstein coefficients.
 #[inline(always)]
 fn of_element<const D: usize>(
-    discrete: &Discrete<D>,
+    context: &Context<D>,
     cell: usize,
     v: &[f64],
-    flux: &RtField,
-    errors: &DataErrors,
+    typical_gap: f64,
 ) -> ElementTerms {
+    let Context { discrete, flux, errors, extension } = *context;
     let element = discrete.element(cell);
     let mean = bernstein::mean(v);
-    let [stored, dissipated, eta_a2] = energies(discrete, cell, &element, v, flux);
+    let energies = context.energies(cell, &element, v, typical_gap);
+    let Energies { stored, dissipated, eta_a2, measure, temperature, .. } = energies;
     let heating = match discrete.source.get(cell) {
         Some(f) => element.volume() * f.times(v),
         None => discrete.heat[cell] * mean,
     };
     let mut error = LocalError::ZERO;
-    let mut width = eta_a2;
-    if errors.exist(discrete) {
+    // The true η² is the sum of the two energies, less a term that the rule has exactly.
+    let mut width = eta_a2 + energies.error_of_stored + energies.error_of_dissipated;
+    let mut raised = 0.0;
+    if errors.exist(discrete) || extension.exists() {
         error = errors.of(discrete, cell, v);
-        width = (eta_a2.sqrt() + error.oscillation * FRAC_1_SQRT_2).powi(2);
+        let oscillation = error.oscillation * FRAC_1_SQRT_2;
+        let [before, norm] = [width.sqrt() + oscillation, extension.norm(cell)];
+        // The extension adds its norm to η. Its work against f − f_h may have either sign.
+        raised = norm * (2.0 * before + norm);
+        width = (before + norm).powi(2) + 4.0 * oscillation * norm;
     }
     let outflow: f64 = flux.outflows(&discrete.mesh, cell).iter().sum();
     let terms = ElementTerms {
@@ -129,15 +203,16 @@ fn of_element<const D: usize>(
         heating,
         heating_size: heating.abs(),
         eta_a2,
-        width,
+        width: width + 2.0 * energies.error_of_stored,
+        raised: raised + energies.error_of_stored,
         quadrature: error.quadrature,
         rounding: 0.0,
         unbalanced: (outflow + discrete.heat[cell]).abs(),
-        measure: element.volume(),
-        temperature: element.volume() * mean,
+        measure,
+        temperature,
     };
     ElementTerms {
-        rounding: rounding::of_element(errors.of_sums, &element) * terms.size(),
+        rounding: rounding::of_element(errors.of_sums, &element) * terms.size() + energies.noise,
         ..terms
     }
 }

@@ -27,6 +27,8 @@ pub struct Fields<'a, const D: usize> {
     pub flux: &'a RtField,
     /// (η_T + osc_T)² on each element, or more.
     pub widths: &'a [f64],
+    /// The most that the temperature in the upper bound differs from v.
+    pub extension: f64,
 }
 
 impl<const D: usize> Fields<'_, D> {
@@ -49,13 +51,16 @@ impl<const D: usize> Fields<'_, D> {
     fn cost(&self, missed: &Discrete<D>, y: &AdmissibleFlux) -> f64 {
         let Discrete { mesh, space, exchange, .. } = self.discrete;
         let inside = parallel::sum(mesh.cells.len(), |cell| {
-            let element = missed.element(cell);
+            let element = missed.element(cell).weakest();
             let local = y.local(mesh, cell);
             let dissipated = element.energy(local.mean) + local.energy_of_slope(&element);
             // (√width + ‖y‖)² − width
             dissipated + 2.0 * (self.widths[cell] * dissipated).sqrt()
         });
         let trace = |side: usize| self.v.on_side(space, side);
-        inside + exchange.cost_of_more_heat(trace, self.flux, |side| y.through(side).abs())
+        let leaving: f64 = exchange.sides.iter().map(|side| y.through(side.side).abs()).sum();
+        inside
+            + exchange.cost_of_more_heat(trace, self.flux, |side| y.through(side).abs())
+            + self.extension * leaving
     }
 }

@@ -3,13 +3,15 @@
 mod average;
 mod bounds;
 mod certificate;
-mod curved;
+
 mod data;
 mod elements;
+mod extension;
 mod missed;
 mod rounding;
 #[cfg(test)]
 mod tests;
+mod varying;
 
 pub use certificate::Uncertified;
 pub use data::unknown_heat;
@@ -59,8 +61,9 @@ pub struct Layer {
     pub thickness: Thickness,
     /// The most by which the energy under it exceeds the upper bound.
     pub excess: f64,
-    /// ‖γW‖₁
+    /// ‖γW‖₁, and how far that of the temperature in the upper bound may be from it.
     pub norm: f64,
+    pub norm_error: f64,
 }
 
 /// What other numbers are measured against.
@@ -86,7 +89,7 @@ impl Bounds {
     }
 
     /// The same in the user's temperatures. The energies move by the reference times the heat put
-    /// in, which is only known up to quadrature, rounding and the geometry.
+    /// in, which is only known up to quadrature and rounding.
     pub fn absolute<const D: usize>(mut self, discrete: &Discrete<D>) -> Self {
         let reference = discrete.problem.reference;
         if reference != 0.0 {

@@ -19,7 +19,7 @@ const DRIFT: f64 = 2.0 * f64::EPSILON;
 
 /// A Dirichlet value counts as met if v misses it by less than this share of the largest
 /// temperature. The miss is then allowed for in the bounds.
-const DIRICHLET_ROUNDING: f64 = 1e-12;
+pub const DIRICHLET_ROUNDING: f64 = 1e-12;
 
 /// Rounding is relative to the coefficients. In the square, those of ∇v and z exceed the field
 /// itself by at most the condition number of their mass matrix, which is 1 at order 1.
@@ -71,8 +71,11 @@ pub fn drifts<const D: usize>(discrete: &Discrete<D>) -> Vec<Drift> {
 
 /// `hottest` is the largest temperature in size, counted from the reference.
 pub fn meets_dirichlet_value<const D: usize>(discrete: &Discrete<D>, hottest: f64) -> bool {
-    let hottest = hottest + discrete.problem.reference.abs();
-    discrete.dirichlet_interpolant.misfit <= DIRICHLET_ROUNDING * hottest
+    // u_D may vanish at all nodes, and not between them.
+    let misfits = discrete.dirichlet_interpolant.on_sides.iter();
+    let hottest = misfits.fold(hottest, |most, misfit| most.max(misfit.sampled))
+        + discrete.problem.reference.abs();
+    discrete.dirichlet_interpolant.excess <= DIRICHLET_ROUNDING * hottest
 }
 
 /// Missing u_D by rounding costs the miss times the heat that passes, and the energy of a correction
@@ -91,10 +94,10 @@ pub fn of_dirichlet_value<const D: usize>(
     let conductance = parallel::sum(dirichlet.len(), |i| {
         let cell = mesh.owner(dirichlet[i].side);
         let map = mesh.map(cell);
-        discrete.conductivity(cell).size() * map.volume / map.thickness().powi(2)
+        discrete.element(cell).extremes()[1] * map.volume / map.thickness().powi(2)
     });
     // Markov's inequality bounds the slope of a polynomial by 2p² times its size.
-    let steepness = 2.0 * discrete.dirichlet_interpolant.degree_of_miss.pow(2) as f64;
+    let steepness = 2.0 * discrete.space.order.pow(2) as f64;
     let correction = conductance * (steepness * miss).powi(2) / 2.0;
     miss * passing + correction + 2.0 * (correction * eta_a2).sqrt()
 }

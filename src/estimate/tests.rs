@@ -79,7 +79,7 @@ fn assert_missed_heat_is_paid_for<const D: usize>(builder: ProblemBuilder<D>, se
     let share = [0.2, 1.0][(2.0 * noise(seed, 2)) as usize];
     let mesh = discrete.mesh.clone();
     let is_wrong = |cell: usize| mesh.body(cell) == 0 && noise(seed, 3 + cell) < share;
-    discrete.add_source(error, is_wrong);
+    discrete.add_source(error, &discrete.unit_source(is_wrong).unwrap());
     for cell in (0..mesh.cells.len()).filter(|&cell| is_wrong(cell)) {
         discrete.source[cell].error = error.abs();
         discrete.heat_input.missed += error.abs() * mesh.volume(cell);

@@ -3,6 +3,7 @@
 //! B_α = (p!/α!) λ^α are non-negative and sum to one, so a polynomial lies between its least and
 //! its greatest coefficient. Of degree 1, the coefficients are the values at the corners.
 
+use crate::gauss;
 use crate::linalg::dense::dot;
 use arrayvec::ArrayVec;
 use nalgebra_sparse::na::{DMatrix, DVector};
@@ -42,6 +43,7 @@ pub struct Bernstein {
     pub raising: DMatrix<f64>,
     /// From the values at the nodes α/p.
     pub interpolation: DMatrix<f64>,
+    modes_on_rules: [OnceLock<Vec<f64>>; gauss::HIGHEST_ORDER],
 }
 
 fn factorial(n: usize) -> f64 {
@@ -102,6 +104,7 @@ impl Bernstein {
             amplitudes: one.clone(),
             raising: one.clone(),
             interpolation: one,
+            modes_on_rules: Default::default(),
             powers,
         };
         if degree > 0 {
@@ -188,11 +191,34 @@ impl Bernstein {
         first + coefficients.iter().zip(&values).map(|(c, b)| (c - first) * b).sum::<f64>()
     }
 
+    /// Each mode at a point.
+    pub fn modes_at(&self, point: Barycentric) -> OnCell {
+        let values = self.values(point);
+        self.modes.as_slice().chunks_exact(self.len()).map(|mode| dot(mode, &values)).collect()
+    }
+
+    /// The same at each point of the Gauss rule of this order.
+    pub fn modes_on_rule(&self, order: usize) -> std::slice::ChunksExact<'_, f64> {
+        let tabulate = || {
+            gauss::rule(self.corners, order).iter().flat_map(|node| self.modes_at(node.0)).collect()
+        };
+        self.modes_on_rules[order - 1].get_or_init(tabulate).chunks_exact(self.len())
+    }
+
+    /// The coefficients of the derivative along the edge from one corner to another, in the basis of
+    /// one degree less.
+    pub fn derivative(&self, coefficients: &[f64], (from, to): (usize, usize)) -> OnCell {
+        let at =
+            |powers: Powers, corner: usize| coefficients[self.position(raised(powers, corner))];
+        let difference =
+            |&powers: &Powers| self.degree as f64 * (at(powers, to) - at(powers, from));
+        self.lower().powers.iter().map(difference).collect()
+    }
+
     /// The mean of the product of two polynomials.
     #[inline]
     pub fn mean_product(&self, a: &[f64], b: &[f64]) -> f64 {
-        let columns = self.mass.as_slice().chunks_exact(self.len());
-        columns.zip(b).map(|(column, b)| b * dot(column, a)).sum()
+        form(&self.mass, a, b)
     }
 
     /// The mean of the size of a polynomial: exact up to degree 1, and otherwise from above, but
@@ -227,6 +253,13 @@ pub fn times<const CAP: usize>(matrix: &DMatrix<f64>, x: &[f64]) -> ArrayVec<f64
         y.iter_mut().zip(column).for_each(|(y, entry)| *y += entry * x);
     }
     y
+}
+
+/// a·Mb
+#[inline]
+pub fn form(matrix: &DMatrix<f64>, a: &[f64], b: &[f64]) -> f64 {
+    let columns = matrix.as_slice().chunks_exact(matrix.nrows());
+    columns.zip(b).map(|(column, b)| b * dot(column, a)).sum()
 }
 
 /// The inverse of one of the regular matrices that the tables are made from.

@@ -1,11 +1,13 @@
 //! What one element knows: its map, and its conductivity. Matrices, fluxes and indicators ask it,
-//! and so need not know whether that is a number or a matrix.
+//! and so need not know whether that is a number, a matrix, or [varies](Varying).
 
-use crate::mesh::geometry::{self, AffineMap, Point, Simplex, dot};
+use super::{Sampled, Varying};
+use crate::mesh::geometry::{self, AffineMap, Matrix, Point, Simplex, dot};
+use crate::sums::add_up;
 use nalgebra_sparse::na::DMatrix;
 use std::array::from_fn;
 
-/// k on one element.
+/// k on one element, or a typical value if it varies.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Conductivity<'a, const D: usize> {
     Scalar(f64),
@@ -26,6 +28,65 @@ pub struct Element<'a, const D: usize> {
     pub corners: Simplex<D>,
     pub map: AffineMap<D>,
     pub k: Conductivity<'a, D>,
+    pub varying: Option<&'a Varying<D>>,
+}
+
+/// A tensor that varies, at one point.
+#[derive(Clone, Copy)]
+pub struct PointTensor<const D: usize> {
+    pub entries: Matrix<D>,
+    pub inverse: Matrix<D>,
+}
+
+impl<const D: usize> PointTensor<D> {
+    /// From a symmetric matrix, if its leading minors show it to be positive definite.
+    pub fn new(entries: Matrix<D>) -> Option<Self> {
+        let (adjugate, determinant) = geometry::adjugate(&entries);
+        let k =
+            Self { entries, inverse: adjugate.map(|row| geometry::scale(1.0 / determinant, row)) };
+        let [least, greatest] = k.extremes();
+        let minors = [entries[0][0], adjugate[D - 1][D - 1], determinant];
+        (minors.iter().all(|&minor| minor > 0.0) && greatest <= Tensor::<D>::MAX_ANISOTROPY * least)
+            .then_some(k)
+    }
+
+    #[inline]
+    pub fn scalar(k: f64) -> Self {
+        let diagonal = |value: f64| from_fn(|i| from_fn(|j| if i == j { value } else { 0.0 }));
+        Self { entries: diagonal(k), inverse: diagonal(1.0 / k) }
+    }
+
+    /// det J · J⁻¹kJ⁻ᵀ, which has the same energies on the straight element as k on the curved one.
+    #[inline(always)]
+    pub fn pulled_back(&self, jacobian: &Matrix<D>) -> Self {
+        let (adjugate, determinant) = geometry::adjugate(jacobian);
+        let factor = 1.0 / determinant;
+        Self {
+            entries: geometry::congruent(factor, &adjugate, &self.entries),
+            inverse: geometry::congruent(factor, &geometry::transposed(jacobian), &self.inverse),
+        }
+    }
+
+    /// The least eigenvalue from below, and the greatest from above.
+    #[inline]
+    pub fn extremes(&self) -> [f64; 2] {
+        [1.0 / geometry::row_norm(&self.inverse), geometry::row_norm(&self.entries)]
+    }
+}
+
+impl<const D: usize> From<PointTensor<D>> for Tensor<D> {
+    fn from(k: PointTensor<D>) -> Self {
+        Self { entries: k.entries, inverse: k.inverse, extremes: k.extremes() }
+    }
+}
+
+impl<const D: usize> From<Conductivity<'_, D>> for PointTensor<D> {
+    fn from(k: Conductivity<D>) -> Self {
+        match k {
+            Conductivity::Scalar(k) => Self::scalar(k),
+            Conductivity::Matrix(k) => Self { entries: k.entries, inverse: k.inverse },
+        }
+    }
 }
 
 impl<const D: usize> Tensor<D> {
@@ -112,14 +173,46 @@ impl<const D: usize> Element<'_, D> {
         self.volume() / 2.0 * self.k.resistance(z)
     }
 
+    /// The same for all its modes.
+    pub fn energy_of_field(&self, modes: &[Point<D>]) -> f64 {
+        match self.sampled() {
+            Some(sampled) => self.volume() * sampled.mean_energy(modes),
+            None => add_up(modes.iter().map(|&mode| self.energy(mode))),
+        }
+    }
+
+    /// What a varying element has in place of tables, from order 2 on.
+    #[inline(always)]
+    pub fn sampled(&self) -> Option<&Sampled<D>> {
+        self.varying?.sampled.as_deref()
+    }
+
+    /// The least and the greatest eigenvalue anywhere in it.
+    #[inline(always)]
+    pub fn extremes(&self) -> [f64; 2] {
+        self.varying.map_or(self.k.extremes(), |varying| varying.extremes)
+    }
+
+    /// An element with a constant k that conducts nowhere better.
+    #[inline(always)]
+    pub fn weakest(self) -> Self {
+        match self.varying {
+            Some(varying) => {
+                Self { k: Conductivity::Scalar(varying.extremes[0]), varying: None, ..self }
+            }
+            None => self,
+        }
+    }
+
     /// The square of the length of an edge in the coordinates k^(−½)x, where k is 1.
     #[inline(always)]
     pub fn square_of_edge(&self, (a, b): (usize, usize)) -> f64 {
         self.k.resistance(geometry::sub(self.corners[a], self.corners[b]))
     }
 
-    /// The diameter in those coordinates.
+    /// The diameter in those coordinates, from above.
     pub fn span(&self) -> f64 {
-        geometry::edges(D + 1).map(|edge| self.square_of_edge(edge)).fold(0.0, f64::max).sqrt()
+        let weakest = self.weakest();
+        geometry::edges(D + 1).map(|edge| weakest.square_of_edge(edge)).fold(0.0, f64::max).sqrt()
     }
 }

@@ -1,17 +1,18 @@
 //! The flux.
 
-use super::bernstein::{self, Barycentric, OnCell};
-use super::{Element, Space};
-use crate::linalg::dense;
+use super::bernstein::Barycentric;
+use super::{Element, Modes, Space, field_at, rule_order};
+use crate::gauss;
 use crate::mesh::geometry::{self, Point, add_scaled};
 use crate::mesh::{Corners, Mesh};
+use crate::sums::add_up;
 
 /// A Raviart–Thomas field. One set of numbers for each side makes its normal component continuous.
 #[derive(Clone, Debug)]
 pub struct RtField {
     /// n
     pub per_side: usize,
-    /// With z·n = Σ q_j B_j out of a side's owner, the n heats q_j|S|/n of each side.
+    /// With z·n = Σ q_j B_j out of a side's owner, the n heats q_j∫B_j of each side.
     pub heats: Vec<f64>,
     /// The amplitudes of z on each element. Empty in the lean way, where the heats say it all.
     pub inside: Vec<f64>,
@@ -80,11 +81,52 @@ impl RtField {
         &self.inside.as_chunks().0[cell * count..][..count]
     }
 
+    /// The same in either way.
+    pub fn amplitudes<const D: usize>(&self, space: &Space<D>, cell: usize) -> Modes<D> {
+        if !space.is_lean {
+            return self.modes(space, cell).iter().copied().collect();
+        }
+        let LocalFlux { mean, slope } = self.local(&space.mesh, cell);
+        let spokes = geometry::spokes(&space.mesh.simplex(cell));
+        let of_mode = |mode: usize| {
+            (0..=D).fold([0.0; D], |sum, i| {
+                add_scaled(sum, slope * space.cell_basis.amplitudes[(mode, i)], spokes[i])
+            })
+        };
+        [mean].into_iter().chain((1..=D).map(of_mode)).collect()
+    }
+
+    /// The mean over the element, which may be curved.
     pub fn mean<const D: usize>(&self, space: &Space<D>, cell: usize) -> Point<D> {
+        if let Some(map) = space.mesh.curved_map(cell) {
+            let corners = space.mesh.simplex(cell);
+            let terms = gauss::rule(D + 1, rule_order(space.order)).iter().map(|&(at, weight)| {
+                let jacobian = map.jacobian(geometry::combine(&corners, |i| at[i]));
+                geometry::scale(
+                    weight,
+                    geometry::apply(&jacobian, self.pulled_back(space, cell, at)),
+                )
+            });
+            return geometry::scale(1.0 / map.mean_determinant(&corners), add_up(terms));
+        }
         if space.is_lean { self.local(&space.mesh, cell).mean } else { self.modes(space, cell)[0] }
     }
 
+    /// The flux in the body. On a curved element that is Jz/det J, by Piola's rule.
     pub fn value<const D: usize>(
+        &self,
+        space: &Space<D>,
+        cell: usize,
+        point: Barycentric,
+    ) -> Point<D> {
+        let z = self.pulled_back(space, cell, point);
+        let Some(map) = space.mesh.curved_map(cell) else { return z };
+        let jacobian = map.jacobian(geometry::combine(&space.mesh.simplex(cell), |i| point[i]));
+        geometry::scale(1.0 / geometry::adjugate(&jacobian).1, geometry::apply(&jacobian, z))
+    }
+
+    /// The field on the straight element.
+    pub fn pulled_back<const D: usize>(
         &self,
         space: &Space<D>,
         cell: usize,
@@ -96,13 +138,6 @@ impl RtField {
             let offset = geometry::combine(&geometry::spokes(&mesh.simplex(cell)), |i| point[i]);
             return add_scaled(local.mean, local.slope, offset);
         }
-        let basis = space.cell_basis;
-        let values = basis.values(point);
-        std::array::from_fn(|axis| {
-            let amplitudes: OnCell =
-                self.modes(space, cell).iter().map(|mode| mode[axis]).collect();
-            let coefficients: OnCell = bernstein::times(&basis.modes, &amplitudes);
-            dense::dot(&coefficients, &values)
-        })
+        field_at(self.modes(space, cell), &space.cell_basis.modes_at(point))
     }
 }

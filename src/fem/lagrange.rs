@@ -1,7 +1,8 @@
 //! The temperature of degree p on one element, in the Bernstein basis.
 
-use super::Element;
 use super::bernstein::{self, Bernstein, MAX_DEGREE, MAX_ON_CELL, OnCell, raised};
+use super::varying::FieldTable;
+use super::{Element, Sampled};
 use crate::linalg::dense::{self, Table};
 use crate::mesh::geometry::{self, AffineMap, Point};
 use arrayvec::ArrayVec;
@@ -27,6 +28,16 @@ pub struct Lagrange {
     fit: Table,
     /// For each edge, the mean products of the derivatives along it.
     products: Vec<Vec<f64>>,
+    /// The derivatives at the points of the rule.
+    at_points: FieldTable,
+}
+
+/// What the stiffness matrix of one element is made from.
+pub enum LocalStiffness {
+    /// (k∇λ_a, ∇λ_b) for each edge ab.
+    Edges(OnEdges),
+    /// Its entries.
+    Whole(Vec<f64>),
 }
 
 impl Lagrange {
@@ -68,6 +79,7 @@ impl Lagrange {
             basis,
             gradient_modes: lower.len(),
             derivatives: Table::new(&derivatives),
+            at_points: FieldTable::new(dimension, degree, &derivatives),
             fit: Table::new(&fit),
             products: geometry::edges(dimension + 1).map(product).collect(),
         }
@@ -95,26 +107,47 @@ impl Lagrange {
         coefficients: &mut [f64],
     ) {
         let Element { corners, k, .. } = element;
+        let gradient: Modes<D> = match element.sampled() {
+            Some(sampled) => sampled.under(field, self.gradient_modes),
+            None => field[..self.gradient_modes].iter().map(|&mode| k.under(mode)).collect(),
+        };
         let edges: [Point<D>; D] =
-            std::array::from_fn(|a| k.under(geometry::sub(corners[a + 1], corners[0])));
-        let along_edges = |&mode: &Point<D>| edges.map(|edge| geometry::dot(edge, mode));
-        let derivatives: Modes<D> = field[..self.gradient_modes].iter().map(along_edges).collect();
+            std::array::from_fn(|a| geometry::sub(corners[a + 1], corners[0]));
+        let derivatives: Modes<D> =
+            gradient.iter().map(|&mode| geometry::apply(&edges, mode)).collect();
         self.fit.multiply(derivatives.as_flattened(), coefficients);
     }
 
-    /// (k∇λ_a, ∇λ_b) for each edge ab.
-    pub fn edge_weights<const D: usize>(element: &Element<D>) -> OnEdges {
+    pub fn stiffness<const D: usize>(&self, element: &Element<D>) -> LocalStiffness {
+        if let Some(sampled) = element.sampled() {
+            return LocalStiffness::Whole(self.by_rule(&element.map, sampled));
+        }
         let mut weights = [0.0; 6];
         for (weight, (a, b)) in weights.iter_mut().zip(geometry::edges(D + 1)) {
             *weight = element.stiffness(a, b);
         }
-        weights
+        LocalStiffness::Edges(weights)
     }
 
-    /// One row of minus the stiffness matrix, since ∇v·∇w = −Σ_ab ∇λ_a·∇λ_b ∂_ab v ∂_ab w.
+    fn by_rule<const D: usize>(&self, map: &AffineMap<D>, sampled: &Sampled<D>) -> Vec<f64> {
+        let gradients = map.gradients.without(0);
+        let metrics = sampled
+            .weighted()
+            .map(|(weight, k)| geometry::congruent(weight * map.volume, &gradients, &k.entries));
+        self.at_points.products(metrics)
+    }
+
+    /// One row of minus the stiffness matrix.
     #[inline]
-    pub fn links(&self, edge_weights: &OnEdges, row: usize, links: &mut [f64]) {
-        dense::combine(edge_weights, &self.products, row * links.len(), links);
+    pub fn links(&self, stiffness: &LocalStiffness, row: usize, links: &mut [f64]) {
+        let first = row * links.len();
+        match stiffness {
+            // ∇v·∇w = −Σ_ab ∇λ_a·∇λ_b ∂_ab v ∂_ab w
+            LocalStiffness::Edges(weights) => dense::combine(weights, &self.products, first, links),
+            LocalStiffness::Whole(entries) => {
+                links.iter_mut().zip(&entries[first..]).for_each(|(link, entry)| *link = -entry)
+            }
+        }
         links[row] = 0.0;
     }
 }

@@ -12,12 +12,14 @@ mod stiffness;
 mod temperature;
 #[cfg(test)]
 mod tests;
+mod varying;
 
-pub use element::{Conductivity, Element, Tensor};
+pub use element::{Conductivity, Element, PointTensor, Tensor};
 pub use flux::RtField;
-pub use lagrange::Lagrange;
+pub use lagrange::{Lagrange, Modes};
 pub use multiplier::SideField;
 pub use raviart_thomas::{MAX_HEATS, RaviartThomas};
 pub use space::{Space, best_rate, dofs};
 pub use stiffness::{Stiffness, conforming_stiffness};
 pub use temperature::H1Field;
+pub use varying::{Sampled, SideBasis, Varying, field_at, rule_order};

@@ -10,12 +10,13 @@
 //! So div z = −f_h holds once the heats add up, and the bubbles are free to lower the energy.
 //! A field is z = Σ_a ζ_a p_a/(D|T|), with the corners p_a and polynomials ζ_a that sum to zero.
 
-use super::Element;
-use super::bernstein::{self, Bernstein, MAX_DEGREE, MAX_ON_CELL, Powers, raised};
+use super::bernstein::{self, Bernstein, MAX_DEGREE, MAX_ON_CELL, OnSide, Powers, raised};
 use super::lagrange::OnEdges;
+use super::varying::FieldTable;
+use super::{Element, PointTensor, Sampled, SideBasis};
 use crate::linalg::dense::{self, Table};
-use crate::mesh::geometry::{self, Point};
-use nalgebra_sparse::na::DMatrix;
+use crate::mesh::geometry::{self, AffineMap, Point, Simplex};
+use nalgebra_sparse::na::{DMatrix, DMatrixViewMut};
 use std::sync::OnceLock;
 
 /// Of degree 3 on a tetrahedron.
@@ -28,12 +29,39 @@ pub struct RaviartThomas {
     pub heats: usize,
     /// The number of modes in a field.
     pub modes: usize,
+    unknowns: usize,
     /// From the unknowns to the amplitudes of ζ_1, …, ζ_D, mode by mode.
     components: Table,
     /// For each edge ab, the mean of −ζ_a ζ_b as a form on the bubbles and heats, by rows.
     products: Vec<Vec<f64>>,
     /// The same rows, with the amplitudes of the divergence as columns.
     couplings: Vec<Vec<f64>>,
+    /// ζ_1, …, ζ_D at the points of the rule.
+    at_points: FieldTable,
+    order: usize,
+}
+
+/// What (k⁻¹z, y) on one element is made from.
+enum LocalMass<'a> {
+    /// |p_a − p_b|²/(kD²|T|) for each edge, since |Σ ζ_a p_a|² = −Σ_ab |p_a − p_b|² ζ_a ζ_b.
+    Edges(OnEdges),
+    /// Its entries for all unknowns.
+    Whole(&'a [f64]),
+}
+
+impl<'a> LocalMass<'a> {
+    #[inline]
+    fn of<const D: usize>(element: &'a Element<D>) -> Self {
+        if let Some(sampled) = element.sampled() {
+            return Self::Whole(&sampled.mass);
+        }
+        let mut weights = [0.0; 6];
+        let factor = 1.0 / ((D * D) as f64 * element.volume());
+        for (weight, edge) in weights.iter_mut().zip(geometry::edges(D + 1)) {
+            *weight = factor * element.square_of_edge(edge);
+        }
+        Self::Edges(weights)
+    }
 }
 
 /// The function B_α (x − p_i)/(D|T|). Where α_i = 0, it has the flux density B_α/|S| on the side
@@ -157,6 +185,9 @@ impl RaviartThomas {
             components: Table::new(&components),
             products: block(0, free),
             couplings: block(free, sources),
+            at_points: FieldTable::new(dimension, order, &components),
+            unknowns: generators.len(),
+            order,
         }
     }
 
@@ -165,33 +196,68 @@ impl RaviartThomas {
         self.bubbles + self.heats
     }
 
-    /// |p_a − p_b|²/(kD²|T|) for each edge, since |Σ ζ_a p_a|² = −Σ_ab |p_a − p_b|² ζ_a ζ_b.
-    pub fn edge_weights<const D: usize>(element: &Element<D>) -> OnEdges {
-        let mut weights = [0.0; 6];
-        let factor = 1.0 / ((D * D) as f64 * element.volume());
-        for (weight, edge) in weights.iter_mut().zip(geometry::edges(D + 1)) {
-            *weight = factor * element.square_of_edge(edge);
+    /// For the element with these corners, given its tensor at each point of the rule.
+    pub fn sample<const D: usize>(
+        &self,
+        corners: &Simplex<D>,
+        tensors: Vec<PointTensor<D>>,
+        curved_sides: Vec<SideBasis>,
+    ) -> Sampled<D> {
+        let mut sampled = Sampled { degree: self.order, tensors, mass: Vec::new(), curved_sides };
+        let edges = corners.without(0).map(|corner| geometry::sub(corner, corners[0]));
+        let factor = 1.0 / ((D * D) as f64 * AffineMap::of(corners).volume);
+        let metrics = sampled
+            .weighted()
+            .map(|(weight, k)| geometry::congruent(factor * weight, &edges, &k.inverse));
+        let mut mass = self.at_points.products(metrics);
+        for SideBasis { corner, change } in &sampled.curved_sides {
+            let n = change.nrows();
+            let first = self.bubbles + corner * n;
+            let mut whole = DMatrixViewMut::from_slice(&mut mass, self.unknowns, self.unknowns);
+            let columns = whole.columns(first, n) * change;
+            whole.columns_mut(first, n).copy_from(&columns);
+            let rows = change.tr_mul(&whole.rows(first, n));
+            whole.rows_mut(first, n).copy_from(&rows);
         }
-        weights
+        sampled.mass = mass;
+        sampled
     }
 
-    /// The first rows of (k⁻¹z, y) on the bubbles and heats, as many as fit.
-    pub fn mass(&self, edge_weights: &OnEdges, rows: &mut [f64]) {
-        dense::combine(edge_weights, &self.products, 0, rows);
+    /// (k⁻¹z, y) on the bubbles and heats.
+    pub fn mass<const D: usize>(&self, element: &Element<D>, matrix: &mut [f64]) {
+        self.rows(&LocalMass::of(element), 0, matrix);
+    }
+
+    /// Its rows from the `first` on, as many as fit.
+    #[inline]
+    fn rows(&self, mass: &LocalMass, first: usize, rows: &mut [f64]) {
+        match mass {
+            LocalMass::Edges(weights) => {
+                dense::combine(weights, &self.products, first * self.free(), rows)
+            }
+            LocalMass::Whole(entries) => {
+                for (row, whole) in rows
+                    .chunks_exact_mut(self.free())
+                    .zip(entries.chunks_exact(self.unknowns).skip(first))
+                {
+                    row.copy_from_slice(&whole[..self.free()]);
+                }
+            }
+        }
     }
 
     /// (k⁻¹z, y) for each heat y, where z is the field of least energy that has this `divergence` and
     /// no heats.
     pub fn load<const D: usize>(&self, element: &Element<D>, divergence: &[f64], load: &mut [f64]) {
-        let edge_weights = Self::edge_weights(element);
+        let mass = LocalMass::of(element);
         let mut rows = [0.0; MAX_BUBBLES + MAX_HEATS];
         let rows = &mut rows[..self.free()];
-        self.coupling(&edge_weights, divergence, rows);
+        self.coupling(&mass, divergence, rows);
         load.copy_from_slice(&rows[self.bubbles..]);
         let mut bubbles = [0.0; MAX_BUBBLES];
-        self.best_bubbles(&edge_weights, &[], divergence, &mut bubbles[..self.bubbles]);
+        self.best_bubbles(&mass, &[], divergence, &mut bubbles[..self.bubbles]);
         for (i, bubble) in bubbles[..self.bubbles].iter().enumerate() {
-            dense::combine(&edge_weights, &self.products, i * rows.len(), rows);
+            self.rows(&mass, i, rows);
             load.iter_mut()
                 .zip(&rows[self.bubbles..])
                 .for_each(|(load, row)| *load += bubble * row);
@@ -199,11 +265,17 @@ impl RaviartThomas {
     }
 
     /// The first rows of (k⁻¹z, y) for the z that has just this `divergence`.
-    fn coupling(&self, edge_weights: &OnEdges, divergence: &[f64], rows: &mut [f64]) {
+    fn coupling(&self, mass: &LocalMass, divergence: &[f64], rows: &mut [f64]) {
         let mut entries = [0.0; MAX_ON_CELL];
         let entries = &mut entries[..divergence.len()];
         for (row, product) in rows.iter_mut().enumerate() {
-            dense::combine(edge_weights, &self.couplings, row * entries.len(), entries);
+            match mass {
+                LocalMass::Edges(weights) => {
+                    dense::combine(weights, &self.couplings, row * entries.len(), entries)
+                }
+                LocalMass::Whole(whole) => entries
+                    .copy_from_slice(&whole[row * self.unknowns + self.free()..][..entries.len()]),
+            }
             *product = dense::dot(entries, divergence);
         }
     }
@@ -221,8 +293,15 @@ impl RaviartThomas {
         let unknowns = &mut unknowns[..self.free() + divergence.len()];
         unknowns[self.bubbles..self.free()].copy_from_slice(heats);
         unknowns[self.free()..].copy_from_slice(divergence);
-        let edge_weights = Self::edge_weights(element);
-        self.best_bubbles(&edge_weights, heats, divergence, &mut unknowns[..self.bubbles]);
+        let mass = LocalMass::of(element);
+        self.best_bubbles(&mass, heats, divergence, &mut unknowns[..self.bubbles]);
+        for SideBasis { corner, change } in
+            element.sampled().iter().flat_map(|own| &own.curved_sides)
+        {
+            let on_side = &mut unknowns[self.bubbles + corner * change.nrows()..][..change.nrows()];
+            let carried: OnSide = bernstein::times(change, on_side);
+            on_side.copy_from_slice(&carried);
+        }
         self.components.multiply(unknowns, field.as_flattened_mut());
         let scale = 1.0 / (D as f64 * element.volume());
         let edges: [Point<D>; D] = std::array::from_fn(|a| {
@@ -235,7 +314,7 @@ impl RaviartThomas {
 
     fn best_bubbles(
         &self,
-        edge_weights: &OnEdges,
+        mass: &LocalMass,
         heats: &[f64],
         divergence: &[f64],
         bubbles: &mut [f64],
@@ -246,14 +325,14 @@ impl RaviartThomas {
         }
         let mut pulls = [0.0; MAX_BUBBLES];
         if !divergence.is_empty() {
-            self.coupling(edge_weights, divergence, &mut pulls[..count]);
+            self.coupling(mass, divergence, &mut pulls[..count]);
         }
         let mut matrix = [0.0; MAX_BUBBLES * MAX_BUBBLES];
         let matrix = &mut matrix[..count * count];
         let mut row = [0.0; MAX_BUBBLES + MAX_HEATS];
         let row = &mut row[..self.free()];
         for (i, own) in matrix.chunks_exact_mut(count).enumerate() {
-            dense::combine(edge_weights, &self.products, i * row.len(), row);
+            self.rows(mass, i, row);
             own.copy_from_slice(&row[..count]);
             pulls[i] += dense::dot(&row[count..], heats);
         }

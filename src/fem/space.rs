@@ -130,12 +130,15 @@ impl<const D: usize> Space<D> {
         }
     }
 
+    /// Where a node lies in the body.
     pub fn point_of(&self, node: usize) -> Point<D> {
         if self.order == 1 {
-            return self.mesh.vertices[node];
+            return self.mesh.vertices()[node];
         }
         let (cell, position) = self.home(node);
-        geometry::combine(&self.mesh.simplex(cell), |i| self.cell_basis.node(position)[i])
+        let straight =
+            geometry::combine(&self.mesh.simplex(cell), |i| self.cell_basis.node(position)[i]);
+        self.mesh.curved_point(cell, straight)
     }
 
     /// One element at a node, and the position in its basis.

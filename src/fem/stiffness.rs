@@ -93,13 +93,13 @@ pub fn conforming_stiffness<'a, const D: usize>(
     element: impl Fn(usize) -> Element<'a, D> + Sync,
 ) -> Sparse {
     let lagrange = Lagrange::of(D, space.order);
-    let edge_weights =
-        parallel::map(space.mesh.cells.len(), |cell| Lagrange::edge_weights(&element(cell)));
+    let local =
+        parallel::map_elements(space.mesh.cells.len(), |cell| lagrange.stiffness(&element(cell)));
     Sparse::from_rows(space.node_count(), space.node_count(), |node, row| {
         let mut links = [0.0; MAX_ON_CELL];
         let links = &mut links[..lagrange.basis.len()];
         space.around(node, |cell, position| {
-            lagrange.links(&edge_weights[cell], position, links);
+            lagrange.links(&local[cell], position, links);
             space
                 .nodes_of_cell(cell)
                 .iter()

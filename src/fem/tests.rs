@@ -35,6 +35,7 @@ fn check_affine_function<const D: usize>(seed: u64) {
         .for_each(|(v, &point)| assert_close(*v, dot(gradient, point), 1e-13));
 
     let stiffness = Stiffness::new(&mesh, |cell| Element {
+        varying: None,
         corners: mesh.simplex(cell),
         map: mesh.map(cell),
         k: Conductivity::Scalar(3.0),

@@ -3,10 +3,11 @@
 //! The formula is taken as floating point evaluates it: its constants are the rounded ones, and so
 //! is a part that rounds to one value on the whole simplex.
 
-use super::Formula;
 use super::arithmetic::Arithmetic;
 use super::elementary::{Elementary, extremes};
 use super::slopes::{Slopes, times};
+use super::{Formula, bending};
+use crate::mesh::curved::{Chart, Expansion};
 use std::array::from_fn;
 
 /// A polynomial of a higher degree counts as any other function.
@@ -55,7 +56,7 @@ pub struct Enclosure {
 impl Formula {
     /// Encloses the formula on the simplex with these two to four corners.
     pub fn enclose<const D: usize>(&self, corners: &[[f64; D]]) -> Enclosure {
-        self.program.run(|axis| Enclosure::coordinate(corners, axis))
+        self.program.run(|axis| Enclosure::variable(self.chart(), corners, axis))
     }
 }
 
@@ -91,6 +92,37 @@ pub(super) fn magnitude([low, high]: [f64; 2]) -> f64 {
 }
 
 impl Enclosure {
+    /// A function of the `chart`, or without one a coordinate.
+    #[inline]
+    pub(super) fn variable<const D: usize>(
+        chart: Option<&Chart>,
+        corners: &[[f64; D]],
+        index: usize,
+    ) -> Self {
+        match bending(chart, index) {
+            Some(chart) => Self::of_expansion(&chart.expansion(index, corners)),
+            None => Self::coordinate(corners, index),
+        }
+    }
+
+    /// An edge is at most twice as long as the furthest corner is far, and the second derivative is
+    /// twice the term of the series. So slopes depart from those of the tangent by four bends.
+    pub(super) fn of_expansion(function: &Expansion) -> Self {
+        let corners = function.linear.map(|term| function.centre + term);
+        let radius = function.bend();
+        Self {
+            low: f64::NEG_INFINITY,
+            high: f64::INFINITY,
+            affine: Affine { corners, radius },
+            slopes: Slopes::of_affine(function.linear).widened(4.0 * radius),
+            degree: 1,
+            departure: 4.0 * radius,
+            noise: f64::EPSILON * function.bounds.term(0, 1.0),
+            ..Self::number(0.0)
+        }
+        .tidy()
+    }
+
     /// A simplex with fewer than four corners repeats its first.
     pub(super) fn coordinate<const D: usize>(corners: &[[f64; D]], axis: usize) -> Self {
         let corner = |i: usize| corners.get(i).unwrap_or(&corners[0]);

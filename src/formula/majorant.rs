@@ -8,21 +8,21 @@
 //!
 //! What is not analytic on the simplex, or is known better by its range, is split off and bounded.
 
-use super::Formula;
 use super::arithmetic::Arithmetic;
 use super::elementary::{Elementary, extremes};
 use super::enclosure::{Enclosure, magnitude};
 use super::slopes::times;
+use super::{Formula, bending};
 use crate::mesh::geometry;
 use std::array::from_fn;
 
 /// The values of ρ. A piece next to a singularity needs a small one, and a fine element a large one.
-const RADII: PerRadius = [1.5, 2.2, 3.3, 5.0, 9.0, 20.0, 80.0, 1000.0];
+pub const RADII: PerRadius = [1.5, 2.2, 3.3, 5.0, 9.0, 20.0, 80.0, 1000.0];
 
 /// A series competes with the range at this degree, which the rules of middle order reach.
 const USUAL_DEGREE: usize = 9;
 
-type PerRadius = [f64; 8];
+pub type PerRadius = [f64; 8];
 
 /// 1/ρ^(n + 1), for each degree n that a Gauss rule reaches.
 const DECAY: [PerRadius; 16] = {
@@ -41,12 +41,12 @@ const DECAY: [PerRadius; 16] = {
 pub struct Majorant {
     pub enclosure: Enclosure,
     /// f_0
-    centre: f64,
+    pub centre: f64,
     /// f_1 at the corners.
     linear: [f64; 4],
     /// M(ρ)
     higher: PerRadius,
-    rough: f64,
+    pub rough: f64,
     /// f_2 at the corners, if f is a sum of squares of affine functions.
     squares: Option<[f64; 4]>,
     /// The edge whose bisection should lower the remainder most.
@@ -72,6 +72,16 @@ impl Formula {
     pub fn majorise<const D: usize>(&self, corners: &[[f64; D]]) -> Majorant {
         let centroid = geometry::centroid(corners);
         self.program.run(|axis| {
+            if let Some(chart) = bending(self.chart(), axis) {
+                let function = chart.expansion(axis, corners);
+                return Majorant {
+                    enclosure: Enclosure::of_expansion(&function),
+                    linear: function.linear,
+                    higher: RADII
+                        .map(|radius| function.bounds.sum_from(2, radius * function.distance)),
+                    ..Majorant::number(function.centre)
+                };
+            }
             let enclosure = Enclosure::coordinate(corners, axis);
             let centre = centroid.get(axis).copied().unwrap_or(0.0);
             let linear = enclosure.affine.corners.map(|value| value - centre);
@@ -126,6 +136,21 @@ impl Majorant {
         }
     }
 
+    /// The most that the derivative along an edge differs from that of some polynomial of this
+    /// `degree`, which is at least 4.
+    ///
+    /// By Markov's inequality, that of f_k is at most 2k² times its size. From k = 5 on, that factor
+    /// grows more slowly than ρ^k.
+    pub fn slope_remainder(&self, degree: usize) -> f64 {
+        let markov = 2.0 * (degree + 1).pow(2) as f64;
+        let of_series = (self.rough == 0.0).then(|| markov * tail(&self.higher, degree));
+        let of_polynomial = (self.enclosure.degree <= degree).then_some(self.enclosure.departure);
+        [of_series, of_polynomial]
+            .into_iter()
+            .flatten()
+            .fold(self.enclosure.slopes.spread(), f64::min)
+    }
+
     /// A guess at the size of the values, which is not thrown off by a range that is far too wide.
     pub fn typical_size(&self) -> f64 {
         (self.centre.abs() - self.rough).max(0.0)
@@ -155,7 +180,7 @@ impl Majorant {
 
     /// Σ_{k ≥ 1} |f_k| ρ^k
     #[inline(always)]
-    fn reach(&self) -> PerRadius {
+    pub fn reach(&self) -> PerRadius {
         let linear = magnitude(extremes(self.linear));
         from_fn(|i| linear * RADII[i] + self.higher[i])
     }

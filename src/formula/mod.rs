@@ -23,12 +23,15 @@ mod vocabulary;
 
 pub use enclosure::{Affine, Enclosure};
 pub use lanes::LANES;
-pub use majorant::Remainder;
+pub use majorant::{Majorant, PerRadius, RADII, Remainder};
 pub use selector::{Selector, Verdict};
 
 use crate::error::Result;
-use operations::Binary;
+use crate::mesh::curved::{Chart, WEIGHT};
+use crate::mesh::geometry::resize;
+use operations::{Binary, Unary};
 use program::{Program, Step, Value, fold_constants};
+use std::sync::Arc;
 
 /// The names of the coordinates.
 pub const COORDINATES: [&str; 3] = ["x", "y", "z"];
@@ -40,6 +43,14 @@ pub struct Formula {
     written: Vec<Step>,
     /// With its constant parts computed.
     program: Program,
+    /// If there is one, the variables are its functions of the position.
+    chart: Option<Arc<Chart>>,
+}
+
+/// The chart, unless it leaves this variable the plain coordinate.
+#[inline(always)]
+fn bending(chart: Option<&Chart>, variable: usize) -> Option<&Chart> {
+    chart.filter(|chart| !chart.is_plain(variable))
 }
 
 impl PartialEq for Formula {
@@ -60,7 +71,25 @@ impl Formula {
     }
 
     fn from_steps(written: Vec<Step>) -> Self {
-        Self { program: Program::new(fold_constants(&written)), written }
+        Self { program: Program::new(fold_constants(&written)), written, chart: None }
+    }
+
+    /// f∘F, for the map F of a curved element or side.
+    pub fn pulled_back(&self, chart: &Arc<Chart>) -> Self {
+        Self { chart: Some(chart.clone()), ..self.clone() }
+    }
+
+    /// The same times the factor by which F changes the measure, which keeps integrals.
+    pub fn pulled_back_as_density(&self, chart: &Arc<Chart>) -> Self {
+        let mut steps = self.written.clone();
+        steps.push(Step::Variable(WEIGHT));
+        steps.extend(chart.is_side.then_some(Step::Unary(Unary::Sqrt)));
+        steps.push(Step::Binary(Binary::Multiply));
+        Self { chart: Some(chart.clone()), ..Self::from_steps(steps) }
+    }
+
+    pub fn chart(&self) -> Option<&Chart> {
+        self.chart.as_deref()
     }
 
     /// The value, if it depends on no variable.
@@ -71,7 +100,10 @@ impl Formula {
 
     /// The value for the given variables. Missing ones are zero, as `z` is in the plane.
     pub fn value(&self, variables: &[f64]) -> f64 {
-        self.program.run(|i| variables.get(i).copied().unwrap_or(0.0))
+        self.program.run(|i| match bending(self.chart(), i) {
+            Some(chart) => chart.values(i, &[resize::<3>(variables)])[0],
+            None => variables.get(i).copied().unwrap_or(0.0),
+        })
     }
 
     /// The formula in the coordinates (s, t) of the plane `origin` + s `axes[0]` + t `axes[1]`.

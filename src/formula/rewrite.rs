@@ -13,7 +13,12 @@ impl Formula {
         Self::from_steps(with_smoother_steps(&steps))
     }
 
-    /// Whether some step is not continuous.
+    /// Whether it takes an angle, which jumps along a ray.
+    pub fn has_angle(&self) -> bool {
+        self.written.contains(&Step::Binary(Binary::Atan2))
+    }
+
+    /// Whether some other step is not continuous.
     pub fn has_jumps(&self) -> bool {
         self.written.iter().any(|step| match step {
             Step::Unary(operation) => {
@@ -29,8 +34,9 @@ impl Formula {
     /// The formula with each part that is constant almost everywhere on a simplex replaced by that
     /// constant. Its values are those that the enclosure describes, even on a line such as `x == 1`.
     pub fn restricted_to<const D: usize>(&self, corners: &[[f64; D]]) -> Self {
-        let enclosures =
-            value_after_each(&self.written, |axis| Enclosure::coordinate(corners, axis));
+        let enclosures = value_after_each(&self.written, |axis| {
+            Enclosure::variable(self.chart(), corners, axis)
+        });
         let mut steps = Vec::new();
         for (&step, enclosure) in self.written.iter().zip(enclosures) {
             steps.push(step);
@@ -39,7 +45,7 @@ impl Formula {
                 steps.push(Number(value));
             }
         }
-        Self::from_steps(steps)
+        Self { chart: self.chart.clone(), ..Self::from_steps(steps) }
     }
 }
 

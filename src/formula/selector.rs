@@ -11,6 +11,9 @@ use super::enclosure::Enclosure;
 use super::operations::{Binary, Comparison, Unary};
 use super::program::operand_starts;
 use super::{Formula, Program, Step, Value};
+use crate::mesh::curved::Chart;
+use crate::mesh::geometry::{Point, resize};
+use std::array::from_fn;
 
 /// A side runs along a level set if the sine of the angle between them is below this. A chord
 /// that stays within the slack of its arc does.
@@ -69,18 +72,21 @@ impl Selector {
     /// position may be off by `slack`. A single corner is a point.
     pub fn judge<const D: usize>(
         &self,
-        corners: &[[f64; D]],
-        normal: [f64; D],
+        corners: &[Point<D>],
+        chart: Option<&Chart>,
+        normal: Point<D>,
         slack: f64,
     ) -> Verdict {
         let mean = |axis: usize| corners.iter().map(|corner| corner[axis]).sum::<f64>();
-        let centre: [f64; D] = std::array::from_fn(|axis| mean(axis) / corners.len() as f64);
-        let normal = std::array::from_fn(|axis| normal.get(axis).copied().unwrap_or(0.0));
+        let centre: Point<D> = from_fn(|axis| mean(axis) / corners.len() as f64);
+        let centre = chart.map_or(centre, |chart| chart.place(centre));
+        let ends = from_fn(|i| chart.map_or(resize(&centre), |chart| chart.corner(i % D)));
         let result = self.0.run(|axis| OnSide {
-            range: Enclosure::coordinate(corners, axis),
+            range: Enclosure::variable(chart, corners, axis),
             centre: Dual::coordinate(&centre, axis),
+            at_ends: ends.map(|end: Point<3>| end[axis]),
             last_digit: f64::INFINITY,
-            side: Some(Side { normal, slack }),
+            side: Some(Side { normal: resize(&normal), slack }),
         });
         let truth = compare(result.range, Comparison::UNEQUAL);
         match truth.constant() {
@@ -102,6 +108,8 @@ struct Side {
 struct OnSide {
     range: Enclosure,
     centre: Dual,
+    /// At the corners of the whole side, if that is curved. It may touch a level set without lying in it.
+    at_ends: [f64; 3],
     /// The least change that one unit in the last digit of a written number makes to the value.
     last_digit: f64,
     /// `None` for a constant.
@@ -139,7 +147,9 @@ impl OnSide {
         if comparison.less != comparison.greater {
             reach = reach.min(FORGIVEN_SHARE * self.last_digit);
         }
-        parallel && reach.is_finite() && self.range.magnitude() <= reach
+        let is_close =
+            self.range.magnitude() <= reach && self.at_ends.iter().all(|end| end.abs() <= reach);
+        parallel && reach.is_finite() && is_close
     }
 
     /// `last_digit` as an operand of a product, a quotient or a power with `other`.
@@ -155,6 +165,7 @@ impl Value for OnSide {
         Self {
             range: Enclosure::number(value),
             centre: Dual::number(value),
+            at_ends: [value; 3],
             last_digit: last_digit(value),
             side: None,
         }
@@ -164,6 +175,7 @@ impl Value for OnSide {
         Self {
             range: self.range.unary(operation),
             centre: self.centre.unary(operation),
+            at_ends: self.at_ends.map(|end| end.unary(operation)),
             last_digit: carried(self.last_digit, operation.derivative(self.centre.value)),
             side: self.side,
         }
@@ -185,6 +197,7 @@ impl Value for OnSide {
         Self {
             range: self.range.binary(operation, other.range),
             centre: self.centre.binary(operation, other.centre),
+            at_ends: from_fn(|i| self.at_ends[i].binary(operation, other.at_ends[i])),
             last_digit: carried(own_digit, by_self).min(carried(other_digit, by_other)),
             side: self.side.or(other.side),
         }
@@ -194,6 +207,7 @@ impl Value for OnSide {
         Self {
             range: self.range.choose(then.range, otherwise.range),
             centre: self.centre.choose(then.centre, otherwise.centre),
+            at_ends: from_fn(|i| self.at_ends[i].choose(then.at_ends[i], otherwise.at_ends[i])),
             last_digit: then.last_digit.min(otherwise.last_digit),
             side: self.side.or(then.side).or(otherwise.side),
         }

@@ -32,6 +32,15 @@ impl Slopes {
         slopes
     }
 
+    pub fn widened(self, margin: f64) -> Self {
+        Self { radius: self.radius.map(|radius| radius + margin), ..self }
+    }
+
+    /// The most that one of them differs from a constant.
+    pub fn spread(&self) -> f64 {
+        extremes(self.radius)[1]
+    }
+
     #[inline(always)]
     pub fn plus(self, other: Self) -> Self {
         Self {

@@ -95,7 +95,7 @@ fn formulas_from_other_languages_keep_their_meaning() {
 /// Whether `text` selects the piece of the line x = `at` from y = 0 to y = `unit`.
 fn selects(text: &str, at: f64, unit: f64) -> Verdict {
     let selectors = formula(text).selectors().unwrap();
-    selectors[0].judge(&[[at, 0.0], [at, unit]], [1.0, 0.0], 1e-6 * unit)
+    selectors[0].judge(&[[at, 0.0], [at, unit]], None, [1.0, 0.0], 1e-6 * unit)
 }
 
 #[test]
@@ -227,7 +227,7 @@ proptest! {
                 let written = Program::new(formula.written.clone()).run(coordinate).value;
                 prop_assert!(folded == written || (folded.is_nan() && written.is_nan()));
                 for selector in formula.selectors().unwrap_or_default() {
-                    selector.judge(&[[0.0, 0.0], [1.0, 0.0]], [0.0, 1.0], 1e-6);
+                    selector.judge(&[[0.0, 0.0], [1.0, 0.0]], None, [0.0, 1.0], 1e-6);
                 }
                 formula.enclose(&[[0.0], [1.0]]);
             }

@@ -1,5 +1,6 @@
 //! From lists of vertices and elements to a checked first mesh.
 
+use super::curved::{Bends, Bent, CurvedMap};
 use super::geometry::{self, Point};
 use super::{BoundarySide, Corners, Group, Mesh, Origin, Slot, bisect, connect, hilbert};
 use crate::error::{Error, Result, refuse};
@@ -16,7 +17,9 @@ pub struct RawMesh<const D: usize> {
     /// Members that are not on the boundary are ignored.
     pub side_groups: Vec<Group<[u32; D]>>,
     pub cell_groups: Vec<Group<u32>>,
-    /// Its groups of sides and elements, its bodies and its extent are filled in.
+    pub bends: Bends,
+    /// Its groups of sides and elements, its bodies and its extent are filled in. If there are no
+    /// `bends`, it may have a map for each of the `cells`.
     pub origin: Origin,
 }
 
@@ -86,8 +89,18 @@ impl<const D: usize> RawMesh<D> {
             .collect();
         let ancestors = (0..cells.len() as u32).collect();
         let origin = Arc::default();
-        let mut mesh =
-            Mesh { vertices, cells, tags, ancestors, around, cell_sides, sides, boundary, origin };
+        let mut mesh = Mesh {
+            vertices,
+            placed: Default::default(),
+            cells,
+            tags,
+            ancestors,
+            around,
+            cell_sides,
+            sides,
+            boundary,
+            origin,
+        };
         mesh.check_folds()?;
 
         let mut vertex_number = vec![None; self.vertices.len()];
@@ -107,7 +120,9 @@ impl<const D: usize> RawMesh<D> {
         let cell_groups = translate(&self.cell_groups, |&cell| Some(cell_number[cell as usize]));
         let (body_of, bodies) = mesh.find_bodies();
         mesh.separate_pinches();
+        let maps = self.maps(&cell_number, mesh.cells.len())?;
         mesh.origin = Arc::new(Origin {
+            maps,
             side_groups,
             cell_groups,
             body_of,
@@ -121,6 +136,28 @@ impl<const D: usize> RawMesh<D> {
 
     fn simplex(&self, cell: Corners<u32, D>) -> geometry::Simplex<D> {
         cell.map(|vertex| self.vertices[vertex as usize])
+    }
+
+    /// The map of each of `count` elements, given the number that each listed one has.
+    fn maps(&self, numbers: &[u32], count: usize) -> Result<Vec<Option<Arc<CurvedMap>>>> {
+        let of_cell = |&cell: &Corners<u32, D>| match self.bends.of_element(&self.vertices, cell) {
+            Bent::Straight => Ok(None),
+            Bent::Curved(map) => Ok(Some(Arc::from(map))),
+            Bent::Tangled => Err(Error::input(format!(
+                "the curved element at {} is tangled, or nearly so: its sides fold over. Mesh the \
+                 body finer there, or let Gmsh mend it with Mesh.HighOrderOptimize = 2",
+                text::point(&geometry::centroid(&self.simplex(cell)))
+            ))),
+        };
+        let listed = match self.bends.is_empty() {
+            true => self.origin.maps.clone(),
+            false => parallel::try_map(self.cells.len(), |index| of_cell(&self.cells[index]))?,
+        };
+        let mut maps = vec![None; if listed.iter().any(Option::is_some) { count } else { 0 }];
+        for (map, &number) in listed.into_iter().zip(numbers).filter(|(map, _)| map.is_some()) {
+            maps[number as usize] = map;
+        }
+        Ok(maps)
     }
 
     /// Checks each element by itself, and returns the bounding box.

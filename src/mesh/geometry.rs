@@ -2,6 +2,7 @@
 //! elements far from the origin keep their accuracy.
 
 use super::Corners;
+use crate::gauss;
 use std::array::from_fn;
 
 pub type Point<const D: usize> = [f64; D];
@@ -55,12 +56,64 @@ pub fn cross(a: Point<3>, b: Point<3>) -> Point<3> {
     [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
 }
 
+/// Row by row.
+pub type Matrix<const D: usize> = [Point<D>; D];
+
+#[inline(always)]
+pub fn apply<const D: usize>(matrix: &Matrix<D>, vector: Point<D>) -> Point<D> {
+    from_fn(|i| dot(matrix[i], vector))
+}
+
+#[inline(always)]
+pub fn transposed<const D: usize>(matrix: &Matrix<D>) -> Matrix<D> {
+    from_fn(|i| from_fn(|j| matrix[j][i]))
+}
+
+/// `factor` · A M Aᵀ for a symmetric M.
+#[inline(always)]
+pub fn congruent<const D: usize>(factor: f64, a: &Matrix<D>, m: &Matrix<D>) -> Matrix<D> {
+    let products: Matrix<D> = from_fn(|i| apply(m, a[i]));
+    from_fn(|i| from_fn(|j| factor * dot(a[i.min(j)], products[i.max(j)])))
+}
+
+/// det A · A⁻¹, and det A.
+#[inline(always)]
+pub fn adjugate<const D: usize>(a: &Matrix<D>) -> (Matrix<D>, f64) {
+    let column = |j: usize| -> Point<3> { resize(&a.map(|row| row[j % D])) };
+    let adjugate: Matrix<D> = match D {
+        2 => from_fn(|i| resize(&[[a[1][1], -a[0][1]], [-a[1][0], a[0][0]]][i])),
+        _ => from_fn(|i| resize(&cross(column(i + 1), column(i + 2)))),
+    };
+    (adjugate, dot(adjugate[0], resize(&column(0))))
+}
+
+/// The spectral norm of a symmetric matrix, from above.
+#[inline(always)]
+pub fn row_norm<const D: usize>(matrix: &Matrix<D>) -> f64 {
+    matrix.iter().map(|row| row.iter().map(|entry| entry.abs()).sum()).fold(0.0, f64::max)
+}
+
+/// That of any matrix.
+#[inline(always)]
+pub fn matrix_norm<const D: usize>(a: &Matrix<D>) -> f64 {
+    row_norm::<D>(&from_fn(|i| apply(a, a[i]))).sqrt()
+}
+
 /// The point with the barycentric coordinates `weight`. A coordinate that all corners share
 /// comes out exactly.
 #[inline(always)]
 pub fn combine<const D: usize>(corners: &[Point<D>], weight: impl Fn(usize) -> f64) -> Point<D> {
     let step = |sum, i: usize| add_scaled(sum, weight(i), sub(corners[i], corners[0]));
     add_scaled(corners[0], 1.0, (1..corners.len()).fold([0.0; D], step))
+}
+
+/// Where up to `L` nodes of a rule lie in a simplex. The last fills up the rest.
+#[inline(always)]
+pub fn at_nodes<const D: usize, const L: usize>(
+    corners: &[Point<D>],
+    nodes: &[gauss::Node],
+) -> [Point<D>; L] {
+    from_fn(|lane| combine(corners, |i| nodes[lane.min(nodes.len() - 1)].0[i]))
 }
 
 #[inline(always)]
@@ -159,6 +212,11 @@ impl<const D: usize> Frame<D> {
         let gradients = AffineMap::of(&simplex).gradients;
         let own = |i: usize| if i + 1 < corners.len() { gradients[i + 1] } else { [0.0; D] };
         Self { origin, gradients: from_fn(own) }
+    }
+
+    /// Those of the coordinates from the second on.
+    pub fn gradients(&self) -> [Point<D>; 3] {
+        self.gradients
     }
 
     /// With zeros for the corners that the simplex lacks.

@@ -12,9 +12,12 @@ mod closure;
 mod connect;
 mod contact;
 mod corners;
+pub(crate) mod curved;
 pub(crate) mod geometry;
 mod hilbert;
+mod node_order;
 mod origin;
+mod outline;
 mod polygon;
 pub(crate) mod read;
 mod refine;
@@ -27,10 +30,12 @@ pub(crate) mod tests;
 
 pub use arrays::MeshBuilder;
 pub use blocks::Block;
+pub use outline::Outline;
 pub use read::Cells;
 
 pub(crate) use closure::Depth;
 pub(crate) use corners::Corners;
+pub(crate) use node_order::NodeOrder;
 pub(crate) use origin::{Group, Origin, Plane};
 pub(crate) use refine::Refinement;
 pub(crate) use shapes::BuiltIn;
@@ -40,14 +45,17 @@ use crate::lists::Lists;
 use crate::parallel;
 use bisect::Tag;
 use geometry::{AffineMap, Point, Simplex};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// A conforming mesh of triangles (`D` = 2) or tetrahedra (`D` = 3).
 ///
-/// Making a mesh checks it and renumbers its vertices and elements.
+/// Making a mesh checks it and renumbers its vertices and elements. These may be curved.
 #[derive(Clone, Debug)]
 pub struct Mesh<const D: usize> {
+    /// Of the straight elements.
     pub(crate) vertices: Vec<Point<D>>,
+    /// Where they lie in a curved body, once that is asked for.
+    placed: OnceLock<Vec<Point<D>>>,
     /// The order of an element's vertices is refinement state, not orientation.
     pub(crate) cells: Vec<Corners<u32, D>>,
     tags: Vec<Tag>,
@@ -107,7 +115,10 @@ impl<const D: usize> Mesh<D> {
 
     /// The coordinates of the vertices.
     pub fn vertices(&self) -> &[[f64; D]] {
-        &self.vertices
+        match self.is_curved() {
+            true => self.placed.get_or_init(|| self.curved_vertices()),
+            false => &self.vertices,
+        }
     }
 
     /// The `D + 1` vertex numbers of each element, in no particular orientation.
@@ -117,7 +128,7 @@ impl<const D: usize> Mesh<D> {
 
     /// The area or volume.
     pub fn measure(&self) -> f64 {
-        parallel::sum(self.cells.len(), |cell| self.volume(cell))
+        parallel::sum(self.cells.len(), |cell| self.curved_volume(cell))
     }
 
     /// The least volume/diameter^D of an element, relative to the regular simplex.
@@ -133,9 +144,17 @@ impl<const D: usize> Mesh<D> {
         noise + 8.0 * f64::EPSILON * geometry::magnitude(&simplex)
     }
 
-    /// An element that holds the point, up to the noise of its vertices.
-    pub(crate) fn locate(&self, point: Point<D>) -> Option<usize> {
+    /// An element that holds a point of the body, up to the noise of its vertices, and the point
+    /// of the straight element that stands for it.
+    pub(crate) fn locate(&self, point: Point<D>) -> Option<(usize, Point<D>)> {
+        let maps = &self.origin.maps;
+        let preimage =
+            |first: usize| maps[first].as_ref().map_or(Some(point), |map| map.preimage(point));
+        let preimages = parallel::map(maps.len(), preimage);
+        let straight =
+            |cell: usize| *preimages.get(self.ancestors[cell] as usize).unwrap_or(&Some(point));
         let outside = |cell: usize| {
+            let Some(point) = straight(cell) else { return f64::INFINITY };
             let simplex = self.simplex(cell);
             let map = AffineMap::of(&simplex);
             let beyond_side = |i: usize| {
@@ -148,7 +167,8 @@ impl<const D: usize> Mesh<D> {
         let nearest =
             (0..self.cells.len()).min_by(|&a, &b| distances[a].total_cmp(&distances[b]))?;
         let is_finite = point.iter().all(|x| x.is_finite());
-        (is_finite && distances[nearest] <= self.position_noise(nearest)).then_some(nearest)
+        (is_finite && distances[nearest] <= self.position_noise(nearest))
+            .then_some((nearest, straight(nearest)?))
     }
 
     #[inline(always)]

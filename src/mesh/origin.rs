@@ -1,6 +1,8 @@
 //! What a mesh and all its refinements know about the body: its groups, parts and shape.
 
+use super::curved::CurvedMap;
 use super::geometry::{self, Point};
+use std::sync::Arc;
 
 #[derive(Clone, Debug, Default)]
 pub struct Origin {
@@ -18,9 +20,11 @@ pub struct Origin {
     pub widths: Point<3>,
     /// Its diagonal.
     pub extent: f64,
+    /// The map of each element of the first mesh; empty if all are straight.
+    pub maps: Vec<Option<Arc<CurvedMap>>>,
     /// The mesh only approximates a curved body.
-    pub curved: bool,
-    /// The boundary stands for the circles of these radii about zero.
+    pub is_approximate: bool,
+    /// The boundary consists of the circles of these radii about zero, or stands for them.
     pub circles: Vec<f64>,
     /// Where a plane mesh lies in its file, unless that is at a constant z.
     pub plane: Option<Plane>,
@@ -51,13 +55,23 @@ pub struct Group<T> {
 }
 
 impl Origin {
-    /// The point of the true boundary that stands for this one on the boundary of the mesh.
+    /// Whether flat sides stand for the circles, so that new vertices land on those.
+    pub fn snaps(&self) -> bool {
+        self.is_approximate && !self.circles.is_empty()
+    }
+
+    /// The maps of elements that lie in these others.
+    pub fn maps_of(&self, cells: impl Iterator<Item = usize>) -> Vec<Option<Arc<CurvedMap>>> {
+        cells.filter_map(|cell| self.maps.get(cell).cloned()).collect()
+    }
+
+    /// Where a new vertex on the boundary belongs.
     pub fn snap<const D: usize>(&self, point: Point<D>) -> Point<D> {
         let radius = geometry::norm(point);
         let distance = |circle: &f64| (circle - radius).abs();
         match self.circles.iter().min_by(|a, b| distance(a).total_cmp(&distance(b))) {
-            Some(circle) => geometry::scale(circle / radius, point),
-            None => point,
+            Some(circle) if self.snaps() => geometry::scale(circle / radius, point),
+            _ => point,
         }
     }
 }

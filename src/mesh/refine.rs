@@ -49,6 +49,7 @@ impl<const D: usize> Mesh<D> {
             side_groups: inherit(&old.side_groups, &side_ancestors),
             cell_groups: inherit(&old.cell_groups, &self.ancestors),
             body_of: (0..self.cells.len()).map(|cell| self.body(cell) as u32).collect(),
+            maps: old.maps_of(self.ancestors.iter().map(|&first| first as usize)),
             ..old.clone()
         });
         self.boundary.iter_mut().zip(0..).for_each(|(entry, index)| entry.ancestor = index);
@@ -104,8 +105,18 @@ impl<const D: usize> Mesh<D> {
         let (boundary, boundary_parents) =
             parallel::map(boundary.len(), inherit).into_iter().unzip();
         let origin = self.origin.clone();
-        let mut mesh =
-            Mesh { vertices, cells, tags, ancestors, around, cell_sides, sides, boundary, origin };
+        let mut mesh = Mesh {
+            vertices,
+            placed: Default::default(),
+            cells,
+            tags,
+            ancestors,
+            around,
+            cell_sides,
+            sides,
+            boundary,
+            origin,
+        };
         mesh.snap_to_circles(|vertex| former[vertex] as usize >= self.vertices.len());
         Refinement { mesh, parents, boundary_parents, former_vertices: former }
     }
@@ -165,7 +176,7 @@ impl<const D: usize> Mesh<D> {
     }
 
     fn snap_to_circles(&mut self, is_new: impl Fn(usize) -> bool) {
-        if self.origin.circles.is_empty() {
+        if !self.origin.snaps() {
             return;
         }
         for index in 0..self.boundary.len() {

@@ -1,7 +1,7 @@
 //! A mesh in another unit of length.
 
 use super::{Mesh, geometry};
-use crate::error::{Result, refuse};
+use crate::error::{Error, Result, refuse};
 use crate::parallel;
 use std::sync::Arc;
 
@@ -29,6 +29,13 @@ impl<const D: usize> Mesh<D> {
         let origin = Arc::make_mut(&mut self.origin);
         origin.widths = origin.widths.map(scale);
         origin.extent = scale(origin.extent);
+        origin.maps = parallel::try_map(origin.maps.len(), |cell| {
+            let scaled = origin.maps[cell].as_ref().map(|map| map.scaled::<D>(scale).map(Arc::new));
+            scaled
+                .map(|map| map.ok_or_else(|| Error::input("scaling tangles an element")))
+                .transpose()
+        })?;
+        self.placed.take();
         origin.circles.iter_mut().for_each(|radius| *radius = scale(*radius));
         if let Some(plane) = &mut origin.plane {
             plane.origin = plane.origin.map(scale);

@@ -39,7 +39,7 @@ impl Mesh<2> {
         Self::unit_box()
     }
 
-    /// The unit disk, with the group `outer`. New boundary vertices land on the circle.
+    /// The unit disk, with the group `outer`.
     pub fn disk() -> Self {
         between_circles(&[Circle::new(0.0, 1), Circle::new(0.5, 8), Circle::new(1.0, 16)])
     }
@@ -155,6 +155,12 @@ fn between_circles(circles: &[Circle]) -> Mesh<2> {
         let first = raw.vertices.len() as u32;
         let angles = (0..count).map(|k| TAU * f64::from(k) / f64::from(count));
         raw.vertices.extend(angles.map(|angle| [radius * angle.cos(), radius * angle.sin()]));
+        if count > 1 && (index == 0 || index + 1 == circles.len()) {
+            for step in 0..count {
+                let ends = [first + step, first + (step + 1) % count];
+                raw.bends.add_arc(ends, &raw.vertices, TAU / f64::from(count));
+            }
+        }
         let Some(&Circle { count: inner_count, .. }) = circles[..index].last() else { continue };
         let inner = |step: u32| first - inner_count + step % inner_count;
         let outer = |step: u32| first + step % count;
@@ -178,7 +184,7 @@ fn between_circles(circles: &[Circle]) -> Mesh<2> {
         }
     }
     let radii = [circles[0].radius, circles[circles.len() - 1].radius];
-    raw.origin.curved = true;
+
     raw.origin.circles = radii.to_vec();
     let is_inner = |centre| geometry::norm(centre) < (radii[0] + radii[1]) / 2.0;
     let mesh = raw.build().expect("built-in shapes are valid");

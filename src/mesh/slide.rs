@@ -28,9 +28,9 @@ impl<const D: usize> Mesh<D> {
         let mut on_boundary = Vec::new();
         for slot in self.around.of(vertex) {
             let cell = slot.cell();
-            if dot(AffineMap::of(&self.simplex(cell)).gradients[slot.corner()], way)
-                < -MOST_SHRINKING
-            {
+            let growth = dot(AffineMap::of(&self.simplex(cell)).gradients[slot.corner()], way);
+            // A curved element would leave its map.
+            if growth < -MOST_SHRINKING || self.curved_map(cell).is_some() {
                 return false;
             }
             for corner in (0..=D).filter(|&corner| corner != slot.corner()) {

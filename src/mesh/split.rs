@@ -3,7 +3,7 @@
 
 use super::build::RawMesh;
 use super::geometry::{self, Point};
-use super::{Group, Mesh};
+use super::{Group, Mesh, Origin};
 use crate::error::Result;
 use std::collections::HashMap;
 
@@ -66,12 +66,15 @@ impl<const D: usize> Mesh<D> {
             group
                 .with_members(sides.flat_map(|side| new.pieces(self.side_vertices(side))).collect())
         };
+        let parents = (0..self.cells.len())
+            .flat_map(|cell| (first_piece[cell]..first_piece[cell + 1]).map(move |_| cell));
         let raw = RawMesh {
             vertices,
             cells,
             side_groups: self.origin.side_groups.iter().map(of_sides).collect(),
             cell_groups: self.origin.cell_groups.iter().map(of_cells).collect(),
-            origin: (*self.origin).clone(),
+            bends: Default::default(),
+            origin: Origin { maps: self.origin.maps_of(parents), ..(*self.origin).clone() },
         };
         raw.connect()
     }

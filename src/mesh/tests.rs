@@ -253,12 +253,9 @@ fn shapes_do_not_degenerate_under_deep_refinement() {
 
 #[test]
 fn built_in_shapes_have_their_measure_and_a_group_for_every_side() {
-    let polygon = |corners: f64, radius: f64| {
-        corners / 2.0 * radius * radius * (std::f64::consts::TAU / corners).sin()
-    };
+    let pi = std::f64::consts::PI;
     let house = 1.2 * (1.2 * 0.8 + 0.6 * 0.5) + 0.7 * 0.9 * 0.55;
-    let measures =
-        [3.0, 1.0, polygon(16.0, 1.0), polygon(32.0, 1.0) - polygon(16.0, 0.5), 1.0, 7.0, house];
+    let measures = [3.0, 1.0, pi, 0.75 * pi, 1.0, 7.0, house];
     for ((name, shape), expected) in BuiltIn::NAMES.into_iter().zip(measures) {
         let (measure, origin, sides) = match shape.mesh() {
             AnyMesh::Plane(mesh) => (mesh.measure(), mesh.origin, mesh.boundary.len()),
@@ -275,9 +272,8 @@ fn built_in_shapes_have_their_measure_and_a_group_for_every_side() {
 }
 
 #[test]
-fn new_boundary_vertices_of_the_annulus_land_on_its_circles() {
-    let mesh = Mesh::annulus();
-    let mesh = mesh.refine_uniformly().refine_uniformly();
+fn new_boundary_vertices_of_the_flat_annulus_land_on_its_circles() {
+    let mesh = Mesh::annulus().flattened().refine_uniformly().refine_uniformly();
     for entry in &mesh.boundary {
         for radius in mesh.side_points(entry.side as usize).map(geometry::norm) {
             assert_close((radius - 0.75).abs(), 0.25, 1e-15);

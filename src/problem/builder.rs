@@ -81,8 +81,8 @@ impl<const D: usize> ProblemBuilder<D> {
         self
     }
 
-    /// Sets the conductivity k, which must be constant on each element of the first mesh for
-    /// the bounds to be certified.
+    /// Sets the conductivity k. For the bounds to be certified, a closure must be constant on each
+    /// element of the first mesh. A formula may vary.
     pub fn with_conductivity(mut self, k: impl Into<Data<D>>) -> Self {
         self.conductivity.set(None, vec![k.into().called("the conductivity")]);
         self
@@ -179,17 +179,18 @@ impl<const D: usize> ProblemBuilder<D> {
         self.conductivity.assign(&self.mesh)?;
         self.source.assign(&self.mesh)?;
         let conductivities = Conductivities::new(&self.mesh, &self.conductivity)?;
-        notes.extend(conductivities.sampled.clone());
+        notes.extend(conductivities.note.clone());
         self.check_data(&part_of)?;
         self.check_dirichlet_values(&part_of)?;
 
         let mut part_sizes = vec![PartSize::default(); self.conditions.len()];
         for (entry, &part) in self.mesh.boundary.iter().zip(&part_of) {
             part_sizes[part as usize].sides += 1;
-            part_sizes[part as usize].measure += self.mesh.side_measure(entry.side as usize);
+            part_sizes[part as usize].measure += self.mesh.curved_side_measure(entry.side as usize);
         }
         let parts: Arc<[Condition<D>]> = self.conditions.into();
         let mut body = Problem {
+            measure: self.mesh.measure(),
             mesh: self.mesh,
             source: self.source,
             conductivities,
@@ -203,7 +204,10 @@ impl<const D: usize> ProblemBuilder<D> {
             mass: 0.0,
             reference: 0.0,
             notes,
+            facets: None,
+            note_on_facets: None,
         };
+        body.facets = body.find_facets();
         body.dirichlet_jump = body.find_dirichlet_jump();
         body.notes.extend(body.infinite_energy());
         body.with_insulation(self.insulation)
@@ -241,7 +245,8 @@ impl<const D: usize> ProblemBuilder<D> {
                 if earlier == rest {
                     part_of[index] = part as u32;
                 } else if self.conditions[earlier].kind != self.conditions[part].kind {
-                    let centre = self.mesh.side_centre(self.mesh.boundary[index].side as usize);
+                    let centre =
+                        self.mesh.curved_side_centre(self.mesh.boundary[index].side as usize);
                     return Err(region.label().error(format!(
                         "conflicts with {}: both select the side at {}, with different \
                          conditions; narrow one of them",
@@ -284,7 +289,11 @@ impl<const D: usize> ProblemBuilder<D> {
                     let own =
                         parallel::select(part_of.len(), |index| part_of[index] as usize == part);
                     let side = |i: usize| mesh.boundary[own[i] as usize].side as usize;
-                    data.check(own.len(), |i| mesh.side_points(side(i)))?;
+                    data.check(
+                        own.len(),
+                        |i| mesh.side_points(side(i)),
+                        |i| mesh.side_chart(side(i)),
+                    )?;
                 }
                 Kind::Insulated(wall) | Kind::Robin(wall) => {
                     wall.check().map_err(|error| region.label().blame(error))?;
@@ -298,8 +307,9 @@ impl<const D: usize> ProblemBuilder<D> {
     fn check_dirichlet_values(&self, part_of: &[u32]) -> Result<()> {
         for (entry, &part) in self.mesh.boundary.iter().zip(part_of) {
             if let Kind::Dirichlet(data) = &self.conditions[part as usize].kind {
-                for corner in self.mesh.side_points(entry.side as usize) {
-                    data.finite_value(corner)?;
+                let side = entry.side as usize;
+                for corner in self.mesh.side_points(side) {
+                    data.finite_value(self.mesh.curved_side_point(side, corner))?;
                 }
             }
         }

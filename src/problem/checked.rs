@@ -1,6 +1,7 @@
 //! A problem whose data have been checked.
 
 use super::conductivity::Conductivities;
+use super::facets::Facets;
 use super::law::{Law, MASS_ROUNDING};
 use super::{ByMaterial, Condition, Data, Insulation, Kind, jump};
 use crate::error::Result;
@@ -23,6 +24,8 @@ const MASS_RANGE: RangeInclusive<f64> = 1e-100..=1e100;
 #[derive(Clone, Debug)]
 pub struct Problem<const D: usize> {
     pub(crate) mesh: Arc<Mesh<D>>,
+    /// Of the body.
+    pub(crate) measure: f64,
     pub(crate) source: ByMaterial<D>,
     pub(crate) conductivities: Conductivities<D>,
     /// The last part is what no region selects.
@@ -41,6 +44,9 @@ pub struct Problem<const D: usize> {
     /// The solver counts temperatures from this one, so that kelvins cost it no digits.
     pub(crate) reference: f64,
     pub(super) notes: Vec<String>,
+    /// Among the insulated sides, with the warning if they matter to this mass.
+    pub(super) facets: Option<Facets<D>>,
+    pub(super) note_on_facets: Option<String>,
 }
 
 /// A boundary part on the first mesh.
@@ -53,7 +59,13 @@ pub struct PartSize {
 impl<const D: usize> Problem<D> {
     /// Warnings about the mesh and the data that do not stop a solve.
     pub fn notes(&self) -> impl Iterator<Item = &str> {
-        self.mesh.origin.notes.iter().chain(&self.notes).map(String::as_str)
+        self.mesh
+            .origin
+            .notes
+            .iter()
+            .chain(&self.notes)
+            .chain(&self.note_on_facets)
+            .map(String::as_str)
     }
 
     /// The mass of insulation.
@@ -81,6 +93,8 @@ impl<const D: usize> Problem<D> {
             }
         }
         problem.mass = problem.checked_mass()?;
+        problem.note_on_facets =
+            self.facets.and_then(|facets| facets.note(problem.free_thickness()));
         problem.hold_bare_parts();
         if !Arc::ptr_eq(&problem.parts, &self.parts) {
             problem.dirichlet_jump = problem.find_dirichlet_jump();
@@ -106,6 +120,29 @@ impl<const D: usize> Problem<D> {
         self.parts = self.parts.iter().map(held).collect();
     }
 
+    /// The mean thickness of the mass that is free to place.
+    fn free_thickness(&self) -> f64 {
+        let insulated = self.parts_in_use().filter(|(part, _)| part.kind.is_insulated());
+        let free_mass = self.mass - self.least_mass();
+        let has_none = self.insulation.even || free_mass <= MASS_ROUNDING * self.mass;
+        if has_none {
+            0.0
+        } else {
+            free_mass / insulated.map(|(_, size)| size.measure).sum::<f64>()
+        }
+    }
+
+    pub(super) fn find_facets(&self) -> Option<Facets<D>> {
+        let mesh = &self.mesh;
+        let insulated =
+            mesh.boundary.iter().filter(|entry| self.kind(entry.ancestor).is_insulated());
+        let flat = insulated
+            .map(|entry| entry.side as usize)
+            .filter(|&side| mesh.side_chart(side).is_none());
+        // Refinement smooths out those that stand for known circles.
+        Facets::find(mesh, &flat.collect::<Vec<_>>()).filter(|_| !mesh.origin.snaps())
+    }
+
     /// ∫h_min
     fn least_mass(&self) -> f64 {
         let of_part = |(part, size): (&Condition<D>, PartSize)| {
@@ -116,7 +153,10 @@ impl<const D: usize> Problem<D> {
 
     pub(super) fn find_dirichlet_jump(&self) -> Option<[f64; D]> {
         let held = self.mesh.boundary.iter().filter_map(|entry| match self.kind(entry.ancestor) {
-            Kind::Dirichlet(u_d) => Some((entry.side as usize, u_d)),
+            Kind::Dirichlet(u_d) => {
+                let side = entry.side as usize;
+                Some((side, u_d.pulled_back(self.mesh.side_chart(side))))
+            }
             _ => None,
         });
         jump::find(&self.mesh, &held.collect::<Vec<_>>())
@@ -128,12 +168,29 @@ impl<const D: usize> Problem<D> {
 
     /// Whether any two elements are of different materials.
     pub(crate) fn has_materials(&self) -> bool {
-        self.conductivities.differ() || self.source.has_groups()
+        self.conductivities.differ() || self.source.has_groups() || self.has_varying_elements()
     }
 
-    /// Whether two elements of `mesh`, which refines the first mesh, are of different materials.
+    /// Whether some element is curved, or has a conductivity that is not constant.
+    pub(crate) fn has_varying_elements(&self) -> bool {
+        self.mesh.is_curved() || self.conductivities.vary()
+    }
+
+    /// The source, if it is one number on all straight elements, also on those that stand for curved ones.
+    pub(crate) fn uniform_source(&self) -> Option<f64> {
+        self.source.as_constant().filter(|&f| f == 0.0 || !self.mesh.is_curved())
+    }
+
+    /// Whether two elements of `mesh`, which refines the first mesh, are of different materials. Two
+    /// maps count as such.
     pub(crate) fn differs(&self, mesh: &Mesh<D>, cell: usize, other: usize) -> bool {
-        self.conductivities.of(mesh, cell) != self.conductivities.of(mesh, other)
+        if mesh.ancestors[cell] == mesh.ancestors[other] {
+            return false;
+        }
+        let varies = |own: usize| self.conductivities.medium(mesh, own).varies();
+        varies(cell)
+            || varies(other)
+            || self.conductivities.of(mesh, cell) != self.conductivities.of(mesh, other)
             || self.source.index(mesh, cell) != self.source.index(mesh, other)
     }
 
@@ -213,14 +270,18 @@ impl<const D: usize> Problem<D> {
         let ambient = |(part, _): (&Condition<D>, PartSize)| {
             self.law(&part.kind).and(self.given_temperature(&part.kind))
         };
-        let dirichlet_value = || {
-            self.mesh.boundary.iter().find_map(|entry| match self.kind(entry.ancestor) {
-                Kind::Dirichlet(u_d) => {
-                    Some(u_d.value(self.mesh.side_points(entry.side as usize)[0]))
-                }
-                _ => None,
-            })
-        };
+        let dirichlet_value =
+            || {
+                self.mesh.boundary.iter().find_map(|entry| match self.kind(entry.ancestor) {
+                    Kind::Dirichlet(u_d) => {
+                        let side = entry.side as usize;
+                        Some(u_d.value(
+                            self.mesh.curved_side_point(side, self.mesh.side_points(side)[0]),
+                        ))
+                    }
+                    _ => None,
+                })
+            };
         self.parts_in_use().filter_map(ambient).last().or_else(dirichlet_value).unwrap_or(0.0)
     }
 
@@ -237,7 +298,7 @@ impl<const D: usize> Problem<D> {
             }
         }
         let Data { label, .. } = &self.insulation.mass;
-        let mass = self.insulation.mass.value([insulated_area, boundary_area, self.mesh.measure()]);
+        let mass = self.insulation.mass.value([insulated_area, boundary_area, self.measure]);
         let found = if mass.is_finite() { text::brief(mass, 13) } else { "not finite".into() };
         if self.insulation.absent && insulated_area > 0.0 {
             return Err(label.error("is missing, but some sides are insulated; add, for example, mass = 1 under [problem]"));

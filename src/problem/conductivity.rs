@@ -1,13 +1,16 @@
-//! The conductivity of each element of the first mesh, and the proof that it is constant there.
+//! The conductivity of each element of the first mesh, as a constant where it is proved to be one.
 
 use super::wall::MATERIAL_RANGE;
-use super::{ByMaterial, Data};
+use super::{ByMaterial, Data, Medium};
 use crate::error::{Error, Result};
-use crate::fem::{Conductivity, Tensor};
+use crate::fem::{Conductivity, PointTensor, Tensor};
+use crate::formula::Formula;
 use crate::mesh::Mesh;
 use crate::mesh::geometry::{self, Interior, Point};
 use crate::{parallel, text};
+use arrayvec::ArrayVec;
 use std::array::from_fn;
+use std::borrow::Cow;
 use std::sync::Arc;
 
 /// On a side itself, `a * (x <= 1) + b * (x >= 1)` adds up the materials that meet there.
@@ -19,11 +22,13 @@ const ASYMMETRY: f64 = 1e-12;
 
 #[derive(Clone, Debug, Default)]
 pub struct Conductivities<const D: usize> {
-    /// For each element of the first mesh; empty if it is one everywhere, or a matrix anywhere.
+    /// At the centroid of each element of the first mesh; empty if it is one everywhere, or a matrix anywhere.
     scalars: Arc<[f64]>,
     matrices: Arc<[Tensor<D>]>,
-    /// The warning if it varies within an element, so that another problem is being solved.
-    pub sampled: Option<String>,
+    /// For each of them, the functions if it varies there; empty if it nowhere does.
+    functions: Arc<[Vec<Data<D>>]>,
+    /// The warning if it jumps within an element, or is a closure that varies.
+    pub note: Option<String>,
 }
 
 impl<const D: usize> Conductivities<D> {
@@ -31,64 +36,60 @@ impl<const D: usize> Conductivities<D> {
         if given.as_constant() == Some(1.0) {
             return Ok(Self::default());
         }
-        let mut conductivities = Self::default();
-        let Some(matrix) = given.first_matrix() else {
-            conductivities.scalars = conductivities.entry(mesh, given, [0, 0])?.into();
-            return Ok(conductivities);
-        };
-        if mesh.origin.plane.is_some() {
+        let matrix = given.first_matrix();
+        if let Some(matrix) = matrix.filter(|_| mesh.origin.plane.is_some()) {
             let remedy = "save it in the plane z = 0";
             return Err(matrix
                 .label
                 .error(format!("needs a mesh along the axes x and y; {remedy}")));
         }
-        let mut entries = Vec::new();
-        for place in (0..D * D).map(|k| [k / D, k % D]) {
-            entries.push(conductivities.entry(mesh, given, place)?);
+        let count = mesh.cells.len();
+        let size = if matrix.is_some() { D * D } else { 1 };
+        let entries: Vec<Entry<D>> =
+            (0..size).map(|index| Entry::new(mesh, given, index)).collect::<Result<_>>()?;
+        let values = |cell: usize| -> ArrayVec<f64, 9> {
+            entries.iter().map(|entry| entry.values[cell]).collect()
+        };
+        let mut conductivities = Self::default();
+        if matrix.is_some() {
+            let tensor = |cell: usize| {
+                checked_matrix(
+                    &values(cell),
+                    given.entries_on(mesh, cell),
+                    mesh.curved_centre(cell),
+                )
+            };
+            conductivities.matrices = parallel::try_map(count, tensor)?.into();
+        } else {
+            conductivities.scalars = entries[0].values[..].into();
         }
-        let matrices = parallel::try_map(mesh.cells.len(), |cell| {
-            let values = from_fn(|i| from_fn(|j| entries[i * D + j][cell]));
-            checked(values, given.entries_on(mesh, cell), centre(mesh, cell))
+        let functions = parallel::map_elements(count, |cell| {
+            let own = &entries[..given.entries_on(mesh, cell).len()];
+            let varies = own.iter().any(|entry| !entry.is_constant(cell));
+            own.iter().filter(|_| varies).map(|entry| entry.function(cell)).collect::<Vec<_>>()
         });
-        Ok(Self { matrices: matrices?.into(), ..conductivities })
+        if functions.iter().any(|own| !own.is_empty()) {
+            conductivities.note = (0..count)
+                .find_map(|cell| functions[cell].iter().find_map(|entry| note(mesh, cell, entry)));
+            conductivities.functions = functions.into();
+        }
+        Ok(conductivities)
     }
 
-    /// One entry on each element. A number stands for a diagonal matrix.
-    fn entry(
-        &mut self,
-        mesh: &Mesh<D>,
-        given: &ByMaterial<D>,
-        [i, j]: [usize; 2],
-    ) -> Result<Vec<f64>> {
-        let zero = Data::constant(0.0);
-        let data = |cell: usize| match given.entries_on(mesh, cell) {
-            [scalar] if i == j => scalar,
-            [_] => &zero,
-            matrix => &matrix[i * D + j],
-        };
-        let values = parallel::try_map(mesh.cells.len(), |cell| {
-            let proved = value_inside(data(cell), &mesh.simplex(cell));
-            let value = proved.map_or_else(|| data(cell).finite_value(centre(mesh, cell)), Ok)?;
-            if i != j || MATERIAL_RANGE.contains(&value) {
-                return Ok(value);
-            }
-            Err(wrong(data(cell), value, centre(mesh, cell), "positive, from 1e-30 to 1e30"))
-        })?;
-        let varying =
-            parallel::select(values.len(), |cell| !is_constant(mesh, cell, data(cell), &values));
-        if let Some(&cell) = varying.first() {
-            self.sampled.get_or_insert(format!(
-                "{} varies within the element at {}. Each element of the first mesh takes the \
-                 value at its centroid, so the bounds are not certified for the formula; put \
-                 vertices where the materials meet",
-                data(cell as usize).label,
-                text::point(&centre(mesh, cell as usize))
-            ));
-        }
-        Ok(values)
+    #[inline]
+    pub fn medium<'a>(&'a self, mesh: &'a Mesh<D>, cell: usize) -> Medium<'a, D> {
+        let functions =
+            self.functions.get(mesh.ancestors[cell] as usize).map_or(&[][..], |own| own);
+        Medium { map: mesh.curved_map(cell), constant: self.of(mesh, cell), functions }
+    }
+
+    /// Whether it varies within some element.
+    pub fn vary(&self) -> bool {
+        !self.functions.is_empty()
     }
 
     /// The conductivity of an element of `mesh`, which is the first mesh or a refinement of it.
+    /// If it varies, this is a value nearby.
     #[inline(always)]
     pub fn of(&self, mesh: &Mesh<D>, cell: usize) -> Conductivity<'_, D> {
         let ancestor = || mesh.ancestors[cell] as usize;
@@ -111,8 +112,19 @@ impl<const D: usize> Conductivities<D> {
     }
 }
 
-fn centre<const D: usize>(mesh: &Mesh<D>, cell: usize) -> Point<D> {
-    geometry::centroid(&mesh.simplex(cell))
+fn note<const D: usize>(mesh: &Mesh<D>, cell: usize, entry: &Data<D>) -> Option<String> {
+    let (fault, remedy) = match entry.as_formula() {
+        None => (
+            "varies",
+            "the bounds are not certified, since a closure can only be sampled; give a formula",
+        ),
+        Some(k) if k.has_jumps() && k.enclose(&mesh.simplex(cell)).may_jump() => {
+            ("jumps", "the gap falls slowly; put vertices where the materials meet")
+        }
+        Some(_) => return None,
+    };
+    let place = text::point(&mesh.curved_centre(cell));
+    Some(format!("{} {fault} within the element at {place}, so {remedy}", entry.label))
 }
 
 fn wrong<const D: usize>(data: &Data<D>, value: f64, place: Point<D>, must_be: &str) -> Error {
@@ -120,12 +132,44 @@ fn wrong<const D: usize>(data: &Data<D>, value: f64, place: Point<D>, must_be: &
     data.label.error(format!("is {value} at {place}, but must be {must_be}"))
 }
 
+fn positive<const D: usize>(
+    data: &Data<D>,
+    value: f64,
+    place: impl Fn() -> Point<D>,
+) -> Result<f64> {
+    match MATERIAL_RANGE.contains(&value) {
+        true => Ok(value),
+        false => Err(wrong(data, value, place(), "positive, from 1e-30 to 1e30")),
+    }
+}
+
+/// The number or the matrix with these `values` of the functions `data`.
+#[inline(always)]
+pub fn checked<const D: usize>(
+    values: &[f64],
+    data: &[Data<D>],
+    place: impl Fn() -> Point<D>,
+) -> Result<PointTensor<D>> {
+    for diagonal in (0..values.len()).step_by(D + 1) {
+        positive(&data[diagonal], values[diagonal], &place)?;
+    }
+    if let [k] = values {
+        return Ok(PointTensor::scalar(*k));
+    }
+    let is_symmetric = geometry::edges(D).all(|(i, j)| values[i * D + j] == values[j * D + i]);
+    match PointTensor::new(from_fn(|i| from_fn(|j| values[i * D + j]))).filter(|_| is_symmetric) {
+        Some(k) => Ok(k),
+        None => checked_matrix(values, data, place()).map(|k| Conductivity::Matrix(&k).into()),
+    }
+}
+
 /// The matrix with these values, whose diagonal is positive. `data` are its entries as given.
-fn checked<const D: usize>(
-    k: [Point<D>; D],
+fn checked_matrix<const D: usize>(
+    values: &[f64],
     data: &[Data<D>],
     place: Point<D>,
 ) -> Result<Tensor<D>> {
+    let k: [Point<D>; D] = from_fn(|i| from_fn(|j| values[i * D + j]));
     let limit = |(i, j): (usize, usize)| (k[i][i] * k[j][j]).sqrt();
     let blame =
         |(i, j): (usize, usize), must_be: String| wrong(&data[j * D + i], k[j][i], place, &must_be);
@@ -152,33 +196,92 @@ fn checked<const D: usize>(
     })
 }
 
-/// The value that `data` is proved to have almost everywhere on an element, but for its rim.
-fn value_inside<const D: usize>(data: &Data<D>, simplex: &[Point<D>]) -> Option<f64> {
-    let proved = || data.enclose(Interior::of(simplex).corners())?.constant();
-    data.as_constant().or_else(proved).filter(|value| value.is_finite())
+/// The number, or one entry of the matrix, on the first mesh.
+struct Entry<'a, const D: usize> {
+    mesh: &'a Mesh<D>,
+    given: &'a ByMaterial<D>,
+    /// Counted row by row.
+    index: usize,
+    /// At the centroid of each element.
+    values: Vec<f64>,
+    /// On each element but for its rim. That of a closure is its value.
+    ranges: Vec<[f64; 2]>,
 }
 
-/// Whether `data` has one value on the whole element, up to the rounding of its vertices.
-fn is_constant<const D: usize>(
-    mesh: &Mesh<D>,
-    cell: usize,
-    data: &Data<D>,
-    values: &[f64],
-) -> bool {
-    let simplex = mesh.simplex(cell);
-    let Some(whole) = data.enclose(&simplex) else {
-        let interior = Interior::of(&simplex);
-        return interior.corners().iter().all(|&corner| data.value(corner) == values[cell]);
-    };
-    if whole.constant().is_some() {
-        return true;
+impl<'a, const D: usize> Entry<'a, D> {
+    fn new(mesh: &'a Mesh<D>, given: &'a ByMaterial<D>, index: usize) -> Result<Self> {
+        let mut entry = Self { mesh, given, index, values: Vec::new(), ranges: Vec::new() };
+        let found = parallel::try_map(mesh.cells.len(), |cell| {
+            let data = entry.data(cell);
+            let simplex = mesh.simplex(cell);
+            let enclose = || Some(data.enclose(Interior::of(&simplex).corners())?.range());
+            let range = data.as_constant().map(|value| [value; 2]).or_else(enclose);
+            let value = match range {
+                Some([low, high]) if low == high && low.is_finite() => low,
+                _ => data.restricted_to(&simplex).finite_value(geometry::centroid(&simplex))?,
+            };
+            if index.is_multiple_of(D + 1) {
+                positive(&data, value, || mesh.curved_centre(cell))?;
+            }
+            Ok((value, range.unwrap_or([value; 2])))
+        })?;
+        (entry.values, entry.ranges) = found.into_iter().unzip();
+        Ok(entry)
     }
-    // A neighbour's material may reach into the rim. A layer of another one may not lie there,
-    // since with enough contrast it matters however thin it is.
-    let around = mesh.cells[cell].iter().flat_map(|&vertex| mesh.around.of(vertex as usize));
-    let nearby = around.map(|slot| values[slot.cell()]).flat_map(|k| [[k], [SUM_ON_SIDE * k]]);
-    let [[least], [most]] = geometry::bounds(nearby);
-    // Where strict comparisons meet, all of them fail and give zero.
-    let is_plain = |value: f64| value == 0.0 || (least..=most).contains(&value);
-    value_inside(data, &simplex).is_some() && whole.range().into_iter().all(is_plain)
+
+    /// A number stands for a diagonal matrix.
+    fn data(&self, cell: usize) -> Cow<'a, Data<D>> {
+        match self.given.entries_on(self.mesh, cell) {
+            [scalar] if self.index.is_multiple_of(D + 1) => {
+                scalar.pulled_back(self.mesh.chart(cell))
+            }
+            [_] => Cow::Owned(Data::constant(0.0)),
+            matrix => matrix[self.index].pulled_back(self.mesh.chart(cell)),
+        }
+    }
+
+    /// Whether it has one value on the whole element, up to the rounding of its vertices.
+    fn is_constant(&self, cell: usize) -> bool {
+        let data = self.data(cell);
+        if data.as_formula().is_none() {
+            let interior = Interior::of(&self.mesh.simplex(cell));
+            return interior
+                .corners()
+                .iter()
+                .all(|&corner| data.value(corner) == self.values[cell]);
+        }
+        let [low, high] = self.ranges[cell];
+        data.as_constant().is_some() || low == high && self.has_plain_rim(cell)
+    }
+
+    /// As it is inside the element, unless its rim matters.
+    fn function(&self, cell: usize) -> Data<D> {
+        let data = self.data(cell);
+        match data.as_formula().is_some_and(Formula::has_jumps) && self.has_plain_rim(cell) {
+            true => {
+                data.restricted_to(Interior::of(&self.mesh.simplex(cell)).corners()).into_owned()
+            }
+            false => data.into_owned(),
+        }
+    }
+
+    /// A neighbour's material may reach into the rim. A layer of another one may not lie there,
+    /// since with enough contrast it matters however thin it is.
+    fn has_plain_rim(&self, cell: usize) -> bool {
+        let mesh = self.mesh;
+        let Some(whole) = self.data(cell).enclose(&mesh.simplex(cell)) else { return false };
+        let widened = |[low, high]: [f64; 2]| match low == high {
+            true => [low, SUM_ON_SIDE * low],
+            // What varies goes on a little way in the rim.
+            false => [low - low.abs() / 2.0, high + SUM_ON_SIDE * high.abs()],
+        };
+        let around = mesh.cells[cell].iter().flat_map(|&vertex| mesh.around.of(vertex as usize));
+        let [[least], [most]] = geometry::bounds(
+            around.flat_map(|slot| widened(self.ranges[slot.cell()]).map(|k| [k])),
+        );
+        // Where strict comparisons meet, all of them fail and give zero.
+        let is_plain = |value: f64| value == 0.0 || (least..=most).contains(&value);
+        whole.constant().is_some()
+            || (most - least).is_finite() && whole.range().into_iter().all(is_plain)
+    }
 }

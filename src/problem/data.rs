@@ -1,7 +1,8 @@
 //! A function given by the user.
 
 use crate::error::{Error, Label, Result};
-use crate::formula::{COORDINATES, Enclosure, Formula};
+use crate::formula::{COORDINATES, Enclosure, Formula, LANES};
+use crate::mesh::curved::{Chart, WEIGHT};
 use crate::mesh::geometry::{self, Point};
 use crate::mesh::{Mesh, Plane};
 use crate::quadrature::{Average, Effort, Integrand};
@@ -100,10 +101,50 @@ impl<const D: usize> Data<D> {
         }
     }
 
+    /// The function on the straight element or side that stands for a curved one.
+    pub(crate) fn pulled_back(&self, chart: Option<&Arc<Chart>>) -> Cow<'_, Self> {
+        let Some(chart) = chart.filter(|_| self.constant.is_none()).cloned() else {
+            return Cow::Borrowed(self);
+        };
+        let function = match self.function.clone() {
+            Function::Formula(f) => Function::Formula(Arc::new(f.pulled_back(&chart))),
+            Function::Closure(f) => Function::Closure(Arc::new(move |x| f(chart.place(x)))),
+        };
+        Cow::Owned(Self { function, ..self.clone() })
+    }
+
+    /// The same for heat per measure, so that its integrals stay the same.
+    pub(crate) fn pulled_back_as_density(&self, chart: Option<&Arc<Chart>>) -> Cow<'_, Self> {
+        let Some(chart) = chart.filter(|_| self.constant != Some(0.0)).cloned() else {
+            return Cow::Borrowed(self);
+        };
+        let function = match self.function.clone() {
+            Function::Formula(f) => Function::Formula(Arc::new(f.pulled_back_as_density(&chart))),
+            Function::Closure(f) => Function::Closure(Arc::new(move |x| {
+                let [weight] = chart.values(WEIGHT, &[x]);
+                f(chart.place(x)) * if chart.is_side { weight.sqrt() } else { weight }
+            })),
+        };
+        let scale = self.constant.map_or(self.scale, f64::abs);
+        Cow::Owned(Self { function, constant: None, scale, ..self.clone() })
+    }
+
+    /// Where an argument of a formula that was pulled back lies in the body.
+    pub(crate) fn place(&self, point: Point<D>) -> Point<D> {
+        self.as_formula().and_then(Formula::chart).map_or(point, |chart| chart.place(point))
+    }
+
     pub(crate) fn value(&self, point: Point<D>) -> f64 {
         match &self.function {
             Function::Formula(formula) => formula.value(&point),
             Function::Closure(f) => f(point),
+        }
+    }
+
+    pub(crate) fn values(&self, points: &[Point<D>; LANES]) -> [f64; LANES] {
+        match &self.function {
+            Function::Formula(formula) => formula.values(points),
+            Function::Closure(f) => points.map(|point| f(point)),
         }
     }
 
@@ -118,7 +159,7 @@ impl<const D: usize> Data<D> {
             value if value.is_infinite() => "not finite",
             _ => "too large to compute with",
         };
-        let place = text::point(&point);
+        let place = text::point(&self.place(point));
         self.label.error(format!("is {fault} at {place}; change it there, for example with if(…)"))
     }
 
@@ -166,10 +207,11 @@ impl<const D: usize> Data<D> {
 
     /// Checks that the function is finite and square-integrable on `count` simplices, prepares it for
     /// quadrature there, and learns its typical size.
-    pub(crate) fn check<S: AsRef<[Point<D>]>>(
+    pub(crate) fn check<'m, S: AsRef<[Point<D>]>>(
         &mut self,
         count: usize,
         simplex: impl Fn(usize) -> S + Sync,
+        chart: impl Fn(usize) -> Option<&'m Arc<Chart>> + Sync,
     ) -> Result<()> {
         named_sums! {
             struct Integrals {
@@ -196,9 +238,10 @@ impl<const D: usize> Data<D> {
         let pieces = parallel::try_map(count, |i| {
             let corners = simplex(i);
             let measure = geometry::measure(corners.as_ref());
-            let mut average = self.distance(corners.as_ref(), |_| 0.0, 0, brief)?;
+            let data = self.pulled_back(chart(i));
+            let mut average = data.distance(corners.as_ref(), |_| 0.0, 0, brief)?;
             if average.pole.is_some() {
-                average = self.distance(corners.as_ref(), |_| 0.0, 0, effort)?;
+                average = data.distance(corners.as_ref(), |_| 0.0, 0, effort)?;
             }
             let Average { values: [mean, square], pole, .. } = average;
             let integrals = Integrals {
@@ -208,7 +251,7 @@ impl<const D: usize> Data<D> {
                 of_one_at_poles: pole.map_or(0.0, |pole| measure * pole.share),
                 of_square_at_poles: pole.map_or(0.0, |pole| measure * pole.values[1]),
             };
-            Ok((integrals, pole.map(|pole| pole.place)))
+            Ok((integrals, pole.map(|pole| data.place(pole.place))))
         })?;
         let total = add_up(pieces.iter().map(|(integrals, _)| *integrals));
         let worst = pieces

@@ -1,12 +1,15 @@
 //! The continuous, piecewise polynomial interpolant of the Dirichlet value, and how far it is off.
 
-use super::Data;
+use super::misfit::{Difference, by_positions};
+use super::{Data, Misfit};
 use crate::error::Result;
 use crate::fem::Space;
 use crate::fem::bernstein::{self, OnSide};
+use crate::formula::Formula;
+use crate::gauss;
 use crate::mesh::geometry::{self, Frame, Interior};
 use crate::parallel;
-use crate::quadrature::gauss;
+use std::borrow::Cow;
 
 /// The Bernstein coefficient at one node.
 #[derive(Clone, Copy)]
@@ -19,18 +22,40 @@ pub struct NodalValue {
 pub struct Interpolant {
     /// At the nodes of Γ_D, ascending.
     pub values: Vec<NodalValue>,
-    /// The most that u_D differs from it, and the degree of that difference.
+    /// Where u_D is a formula but no polynomial up to the order: on each such side, ascending, and in
+    /// space on their edges. The bounds pay for these in full.
+    pub on_sides: Vec<Misfit>,
+    pub on_edges: Vec<Misfit>,
+    /// The most that u_D differs from it elsewhere, and where those leave off. That should be rounding.
     pub distance: f64,
-    pub degree_of_miss: usize,
-    /// The root mean square of the difference on the worst side, beyond what the rounding of positions explains.
-    pub misfit: f64,
+    /// The worst such difference, beyond what the rounding of positions explains.
+    pub excess: f64,
 }
 
-/// How far u_D is from the interpolant on one side, and how much of that rounded positions explain.
+/// How u_D differs from the interpolant on one side.
+#[derive(Default)]
 struct Distance {
+    /// The root mean square of what should be rounding, and how much of it rounded positions explain.
     whole: f64,
-    degree: usize,
     by_positions: f64,
+    misfit: Option<Misfit>,
+}
+
+/// u_D on one side.
+struct Held<'a, const D: usize> {
+    side: usize,
+    given: &'a Data<D>,
+    /// Pulled back, and as it is on that side.
+    own: Cow<'a, Data<D>>,
+}
+
+impl<const D: usize> Held<'_, D> {
+    /// Whether two sides are sure to agree where they meet.
+    fn continues(&self, other: &Self) -> bool {
+        let is = |test: fn(&Formula) -> bool| self.given.as_formula().is_some_and(test);
+        !is(Formula::has_angle)
+            && (self.own == other.own || self.given == other.given && !is(Formula::has_jumps))
+    }
 }
 
 /// The coefficients of the polynomial that agrees with u_D at the nodes of a side.
@@ -55,34 +80,108 @@ fn interpolate<const D: usize>(space: &Space<D>, side: usize, u_d: &Data<D>) -> 
 
 impl Interpolant {
     /// For the Dirichlet sides, each with its value.
-    pub fn new<'a, const D: usize>(
-        space: &Space<D>,
-        sides: &[(usize, &'a Data<D>)],
-    ) -> Result<Self> {
-        let on_side = |&(side, data): &(usize, &'a Data<D>)| {
-            (side, data.restricted_to(Interior::of(&space.mesh.side_points(side)).corners()))
-        };
-        let sides = parallel::map(sides.len(), |i| on_side(&sides[i]));
+    pub fn new<const D: usize>(space: &Space<D>, sides: &[(usize, &Data<D>)]) -> Result<Self> {
+        let mesh = &space.mesh;
+        let sides = parallel::map(sides.len(), |i| {
+            let (side, given) = sides[i];
+            let interior = Interior::of(&mesh.side_points(side));
+            let own = match given.pulled_back(mesh.side_chart(side)) {
+                Cow::Borrowed(data) => data.restricted_to(interior.corners()),
+                Cow::Owned(data) => Cow::Owned(data.restricted_to(interior.corners()).into_owned()),
+            };
+            Held { side, given, own }
+        });
         let mut values = Vec::new();
-        for (side, data) in sides.iter().map(|(side, data)| (*side, data)) {
-            let nodes = space.nodes_of_side(side).into_iter().zip(interpolate(space, side, data)?);
+        for Held { side, own, .. } in &sides {
+            let nodes = space.nodes_of_side(*side).into_iter().zip(interpolate(space, *side, own)?);
             values.extend(nodes.map(|(node, value)| NodalValue { node, value }));
         }
         values.sort_by_key(|known| known.node);
         values.dedup_by_key(|known| known.node);
+
         let mut interpolant = Self { values, ..Self::default() };
         let distances = parallel::try_map(sides.len(), |i| {
-            let (side, data) = &sides[i];
-            interpolant.distance_on(space, *side, data, sides.len())
+            interpolant.distance_on(space, &sides[i], sides.len())
         })?;
-        for Distance { whole, degree, by_positions } in distances {
+        for Distance { whole, by_positions, misfit } in distances {
             // No polynomial exceeds its root mean square by more than the dimension of its space.
-            let most = whole * bernstein::dimension(D, degree) as f64;
-            interpolant.distance = interpolant.distance.max(most);
-            interpolant.degree_of_miss = interpolant.degree_of_miss.max(degree);
-            interpolant.misfit = interpolant.misfit.max(whole - by_positions);
+            interpolant.allow(whole * space.trace_basis.len() as f64, whole - by_positions);
+            interpolant.on_sides.extend(misfit);
+        }
+        if D == 3 && !interpolant.on_sides.is_empty() {
+            interpolant.add_edges(space, &sides);
+        }
+        if interpolant.on_sides.iter().chain(&interpolant.on_edges).any(|own| !own.is_bounded()) {
+            interpolant.excess = f64::INFINITY;
         }
         Ok(interpolant)
+    }
+
+    fn allow(&mut self, distance: f64, excess: f64) {
+        self.distance = self.distance.max(distance);
+        self.excess = self.excess.max(excess);
+    }
+
+    /// The misfit on a side, if it has one.
+    pub fn misfit_on(&self, side: usize) -> Option<&Misfit> {
+        Some(&self.on_sides[self.on_sides.binary_search_by_key(&side, |own| own.side).ok()?])
+    }
+
+    /// Where different formulas meet in an edge, the misfit there must be rounding.
+    fn add_edges<const D: usize>(&mut self, space: &Space<D>, sides: &[Held<D>]) {
+        let mut edges = Vec::new();
+        for held in sides {
+            let vertices = space.mesh.side_vertices(held.side);
+            for (i, j) in geometry::edges(D) {
+                edges.push((
+                    [vertices[i].min(vertices[j]), vertices[i].max(vertices[j])],
+                    [i, j],
+                    held,
+                ));
+            }
+        }
+        edges.sort_by_key(|&(ends, ..)| ends);
+        let seams: Vec<_> = edges.chunk_by(|a, b| a.0 == b.0).collect();
+        let found = parallel::map_elements(seams.len(), |index| {
+            let seam = seams[index];
+            let is_smooth = seam.iter().all(|other| seam[0].2.continues(other.2));
+            let unmet = seam.iter().filter(|(_, _, held)| self.misfit_on(held.side).is_some());
+            let on_edge = |&(_, corners, held): &(_, [usize; 2], &Held<D>)| {
+                let difference = self.difference(space, held)?;
+                let is_met = difference.is_polynomial_on(&corners);
+                let misfit = difference.on(&corners);
+                let by_positions = difference.by_positions(misfit.slope);
+                Some((misfit, is_smooth && !is_met, by_positions))
+            };
+            unmet
+                .take(if is_smooth { 1 } else { seam.len() })
+                .filter_map(on_edge)
+                .collect::<Vec<_>>()
+        });
+        for (misfit, is_paid, by_positions) in found.into_iter().flatten() {
+            match is_paid {
+                true => self.on_edges.push(misfit),
+                false => self.allow(misfit.size, misfit.mean_size - by_positions),
+            }
+        }
+    }
+
+    fn difference<'a, const D: usize>(
+        &self,
+        space: &'a Space<D>,
+        held: &'a Held<D>,
+    ) -> Option<Difference<'a, D>> {
+        Some(Difference {
+            space,
+            side: held.side,
+            u_d: held.own.as_formula()?,
+            interpolant: self.on_side(space, held.side),
+        })
+    }
+
+    /// The coefficients on a side of Γ_D.
+    pub fn on_side<const D: usize>(&self, space: &Space<D>, side: usize) -> OnSide {
+        space.nodes_of_side(side).iter().filter_map(|&node| self.at(node as usize)).collect()
     }
 
     pub fn at(&self, node: usize) -> Option<f64> {
@@ -94,34 +193,37 @@ impl Interpolant {
     fn distance_on<const D: usize>(
         &self,
         space: &Space<D>,
-        side: usize,
-        u_d: &Data<D>,
+        held: &Held<D>,
         count: usize,
     ) -> Result<Distance> {
+        let Held { side, own: u_d, .. } = held;
         let basis = space.trace_basis;
-        let coefficients: OnSide =
-            space.nodes_of_side(side).iter().filter_map(|&node| self.at(node as usize)).collect();
-        let [[low], [high]] = geometry::bounds(coefficients.iter().map(|&value| [value]));
+        let coefficients = self.on_side(space, *side);
         if let Some(constant) = u_d.as_constant() {
-            return Ok(Distance {
-                whole: (high - constant).max(constant - low),
-                degree: basis.degree,
-                by_positions: 0.0,
-            });
+            let whole =
+                coefficients.iter().map(|value| (value - constant).abs()).fold(0.0, f64::max);
+            return Ok(Distance { whole, ..Distance::default() });
         }
-        let corners = space.mesh.side_points(side);
-        let enclosure = u_d.enclose(Interior::of(&corners).corners());
-        let degree = enclosure.map_or(0, |enclosure| enclosure.degree).max(basis.degree);
-        let whole = match enclosure {
-            // Gauss points prove the distance of a polynomial. What departs from it counts with its
-            // slope, since a ripple has energy however low it is.
-            Some(enclosure) => {
+        let corners = space.mesh.side_points(*side);
+        let all: [usize; D] = std::array::from_fn(|corner| corner);
+        let whole = match self.difference(space, held) {
+            Some(difference) if !difference.is_polynomial_on(&all) => {
+                let misfit = difference.on(&all);
+                let by_positions = difference.by_positions(misfit.slope);
+                return Ok(Distance {
+                    whole: difference.at_corners(),
+                    by_positions,
+                    misfit: Some(misfit),
+                });
+            }
+            // Gauss points prove the distance of a polynomial.
+            Some(_) => {
                 let mut mean_square = 0.0;
-                for (node, weight) in gauss::rule(D, degree + 1) {
+                for (node, weight) in gauss::rule(D, basis.degree + 1) {
                     let value = u_d.finite_value(geometry::combine(&corners, |i| node[i]))?;
                     mean_square += weight * (value - basis.value(&coefficients, *node)).powi(2);
                 }
-                mean_square.sqrt() + 2.0 * enclosure.departure
+                mean_square.sqrt()
             }
             None => {
                 let frame = Frame::of(&corners);
@@ -132,10 +234,10 @@ impl Interpolant {
                 mean_square.sqrt() + distance.error
             }
         };
-        let least_height = (D - 1) as f64 * space.mesh.side_measure(side)
-            / geometry::diameter(&corners).powi(D as i32 - 2);
-        let slope = basis.degree as f64 * (high - low) / least_height;
-        let by_positions = 8.0 * f64::EPSILON * geometry::magnitude(&corners) * slope;
-        Ok(Distance { whole, degree, by_positions })
+        Ok(Distance {
+            whole,
+            by_positions: by_positions(&corners, basis.degree, &coefficients, 0.0),
+            misfit: None,
+        })
     }
 }

@@ -2,15 +2,16 @@
 //! counted from the problem's reference temperature.
 
 use super::dirichlet::Interpolant;
-use super::given::{GivenSide, Heating, project_values};
+use super::given::{GivenSide, Heating, project_unit_source, project_values};
 use super::{
-    DataSide, Exchange, ExchangeSide, Heat, Kind, Prescribed, Problem, Projection, Quadrature,
+    CurvedSide, DataSide, Exchange, ExchangeSide, Heat, Kind, Medium, Prescribed, Problem,
+    Projection, Quadrature,
 };
 use crate::error::Result;
 use crate::fem::bernstein::OnCell;
-use crate::fem::{Conductivity, Element, RtField, Space};
+use crate::fem::{Conductivity, Element, RtField, SideBasis, Space, Varying};
 use crate::interrupt::Interrupt;
-use crate::mesh::geometry::{self, AffineMap, Point};
+use crate::mesh::geometry::{AffineMap, Point};
 use crate::mesh::{Mesh, Refinement, Slot};
 use crate::parallel;
 use crate::sums::{CompensatedSum, Summand};
@@ -23,6 +24,8 @@ pub struct Discrete<'a, const D: usize> {
     pub space: Space<D>,
     /// Ends any work on this mesh.
     pub interrupt: Interrupt,
+    /// For each element; empty if none varies.
+    varying: Arc<Vec<Option<Box<Varying<D>>>>>,
     /// ∫_T f
     pub heat: Vec<f64>,
     /// f on each element; empty if f is constant.
@@ -50,6 +53,7 @@ pub struct Inherited {
     source: Vec<Option<Projection>>,
     /// By place in the boundary; empty if there are none.
     boundary: Vec<Option<Projection>>,
+    curved_sides: Vec<Option<Arc<CurvedSide>>>,
 }
 
 impl<'a, const D: usize> Discrete<'a, D> {
@@ -74,6 +78,9 @@ impl<'a, const D: usize> Discrete<'a, D> {
         goals: Quadrature,
         interrupt: Interrupt,
     ) -> Result<Self> {
+        let space = Space::new(mesh.clone(), order);
+        let curved_sides = curved_sides(problem, &space, &inherited.curved_sides);
+        let varying = varying_elements(problem, &space, &curved_sides, &interrupt)?;
         let mut insulated = Vec::new();
         let mut robin = Vec::new();
         let mut neumann = Vec::new();
@@ -82,9 +89,13 @@ impl<'a, const D: usize> Discrete<'a, D> {
             let side = entry.side as usize;
             let inherited = inherited.boundary.get(place).cloned().flatten();
             let kind = problem.kind(entry.ancestor);
+            let curved = curved_sides.get(place).cloned().flatten();
             let exchanging = problem.law(kind).map(|law| ExchangeSide {
                 side,
-                measure: mesh.side_measure(side),
+                measure: curved
+                    .as_ref()
+                    .map_or_else(|| mesh.side_measure(side), |own| own.measure()),
+                curved,
                 body: mesh.body(mesh.owner(side)),
                 law,
             });
@@ -95,14 +106,15 @@ impl<'a, const D: usize> Discrete<'a, D> {
                 Kind::Dirichlet(data) => dirichlet.push(GivenSide { side, data, inherited }),
             }
         }
-        let space = Space::new(mesh.clone(), order);
+
         let values: Vec<_> = dirichlet.iter().map(|given| (given.side, given.data)).collect();
         let mut dirichlet_interpolant = Interpolant::new(&space, &values)?;
         dirichlet_interpolant.values.iter_mut().for_each(|node| node.value -= problem.reference);
         let heating =
             Heating::project(problem, &space, &inherited.source, &neumann, goals, &interrupt)?;
+        let uniform = problem.uniform_source();
         let heat = parallel::map(mesh.cells.len(), |cell| {
-            let mean = problem.source.as_constant().unwrap_or_else(|| heating.source[cell].mean);
+            let mean = uniform.unwrap_or_else(|| heating.source[cell].mean);
             mesh.volume(cell) * mean
         });
         let neumann = heating.neumann;
@@ -110,6 +122,7 @@ impl<'a, const D: usize> Discrete<'a, D> {
         Ok(Self {
             problem,
             interrupt,
+            varying: Arc::new(varying),
             heat_to_shed: heat_to_shed(&mesh, &heat, &neumann, &dirichlet),
             heat,
             heat_input: heating.heat,
@@ -136,14 +149,32 @@ impl<'a, const D: usize> Discrete<'a, D> {
     }
 
     #[inline(always)]
-    pub fn conductivity(&self, cell: usize) -> Conductivity<'a, D> {
-        self.problem.conductivities.of(&self.mesh, cell)
+    fn varying(&self, cell: usize) -> Option<&Varying<D>> {
+        self.varying.get(cell)?.as_deref()
+    }
+
+    /// On the straight element, and a typical value if it varies.
+    #[inline(always)]
+    pub fn conductivity(&self, cell: usize) -> Conductivity<'_, D> {
+        match self.varying(cell) {
+            Some(varying) => Conductivity::Matrix(&varying.tensor),
+            None => self.problem.conductivities.of(&self.mesh, cell),
+        }
     }
 
     #[inline(always)]
-    pub fn element(&self, cell: usize) -> Element<'a, D> {
+    pub fn element(&self, cell: usize) -> Element<'_, D> {
         let corners = self.mesh.simplex(cell);
-        Element { corners, map: AffineMap::of(&corners), k: self.conductivity(cell) }
+        Element {
+            corners,
+            map: AffineMap::of(&corners),
+            k: self.conductivity(cell),
+            varying: self.varying(cell),
+        }
+    }
+
+    pub fn medium(&self, cell: usize) -> Medium<'_, D> {
+        self.problem.conductivities.medium(&self.mesh, cell)
     }
 
     /// An element's share of the load of one of its sides.
@@ -152,17 +183,26 @@ impl<'a, const D: usize> Discrete<'a, D> {
         if slot == Slot::NONE { 0.0 } else { self.heat[slot.cell()] * (1.0 / (D + 1) as f64) }
     }
 
-    /// Adds a constant to f on the elements that pass the test.
-    pub fn add_source(&mut self, density: f64, test: impl Fn(usize) -> bool + Sync) {
+    /// The source that is 1 on the elements that pass the test.
+    pub fn unit_source(&self, test: impl Fn(usize) -> bool + Sync) -> Result<Vec<Projection>> {
+        project_unit_source(&self.space, test, &self.interrupt)
+    }
+
+    /// Adds a multiple of such a source to f.
+    pub fn add_source(&mut self, density: f64, unit: &[Projection]) {
         let mesh = &self.mesh;
-        let added = |cell: usize| if test(cell) { density } else { 0.0 };
-        parallel::update(&mut self.source, |cell, f| f.mean += added(cell));
-        let total = parallel::update_and_sum(&mut self.heat, |cell, heat| {
-            let more = added(cell) * mesh.volume(cell);
-            *heat += more;
+        if self.source.is_empty() && mesh.is_curved() {
+            // A curved mesh has no other uniform source than zero.
+            self.source = vec![Projection::constant(0.0); unit.len()];
+        }
+        parallel::update(&mut self.source, |cell, f| f.add(density, &unit[cell]));
+        let more = parallel::update_and_sum(&mut self.heat, |cell, heat| {
+            let mut added = Projection::constant(0.0);
+            added.add(density, &unit[cell]);
+            let more = Heat::of(mesh.volume(cell), &added);
+            *heat += more.total;
             more
         });
-        let more = Heat::exact(total);
         self.heat_input = self.heat_input.plus(more);
         self.sharp_heat_input = self.sharp_heat_input.plus(more);
         self.heat_to_shed = heat_to_shed(mesh, &self.heat, &self.neumann, &self.dirichlet);
@@ -187,6 +227,7 @@ impl<'a, const D: usize> Discrete<'a, D> {
         Self {
             problem: self.problem,
             interrupt: self.interrupt.clone(),
+            varying: self.varying.clone(),
             heat_to_shed: heat_to_shed(&mesh, &heat, &neumann, &dirichlet),
             heat,
             heat_input: total,
@@ -207,8 +248,15 @@ impl<'a, const D: usize> Discrete<'a, D> {
     pub fn unbounded_place(&self) -> Option<Point<D>> {
         let cell = self.source.iter().position(|f| !f.is_bounded);
         let side = self.neumann.iter().find(|given| !given.data.is_bounded);
-        cell.map(|cell| geometry::centroid(&self.mesh.simplex(cell)))
-            .or(side.map(|given| self.mesh.side_centre(given.side)))
+        cell.map(|cell| self.mesh.curved_centre(cell))
+            .or(side.map(|given| self.mesh.curved_side_centre(given.side)))
+    }
+
+    /// The middle of an element on which the conductivity is not proved positive and bounded.
+    pub fn unproved_conductivity(&self) -> Option<Point<D>> {
+        let cell =
+            self.varying.iter().position(|own| own.as_ref().is_some_and(|own| !own.is_bounded))?;
+        Some(self.mesh.curved_centre(cell))
     }
 
     /// The amplitudes of |T| div z = −|T| f_h from the second on; empty if f is constant.
@@ -257,18 +305,77 @@ impl<'a, const D: usize> Discrete<'a, D> {
         let source = parallel::map(cells, |cell| {
             refinement.is_uncut(cell).then(|| self.source[parents[cell] as usize].clone())
         });
-        let on_side = |place: usize| {
+        let uncut_side = |place: usize| {
             let fine = &refinement.mesh;
             let parent = self.mesh.boundary[boundary_parents[place] as usize].side as usize;
-            let given = [&self.neumann, &self.dirichlet].into_iter().find_map(|sides| {
-                sides.binary_search_by_key(&parent, |given| given.side).ok().map(|i| &sides[i])
-            })?;
-            let is_uncut = fine.side_points(fine.boundary[place].side as usize)
-                == self.mesh.side_points(parent);
-            is_uncut.then(|| given.data.clone())
+            Some(parent).filter(|&parent| {
+                fine.side_points(fine.boundary[place].side as usize)
+                    == self.mesh.side_points(parent)
+            })
         };
-        Inherited { source, boundary: parallel::map(boundary_parents.len(), on_side) }
+        let data = |place: usize| {
+            let parent = uncut_side(place)?;
+            [&self.neumann, &self.dirichlet].into_iter().find_map(|sides| {
+                sides
+                    .binary_search_by_key(&parent, |given| given.side)
+                    .ok()
+                    .map(|i| sides[i].data.clone())
+            })
+        };
+        let curved = |place: usize| {
+            self.exchange.sides[self.exchange.index_of(uncut_side(place)?)?].curved.clone()
+        };
+        let sides = boundary_parents.len();
+        Inherited {
+            source,
+            boundary: parallel::map(sides, data),
+            curved_sides: parallel::map(if self.mesh.is_curved() { sides } else { 0 }, curved),
+        }
     }
+}
+
+/// For each place in the boundary, that side if it is curved and has a law; empty on a straight mesh.
+fn curved_sides<const D: usize>(
+    problem: &Problem<D>,
+    space: &Space<D>,
+    inherited: &[Option<Arc<CurvedSide>>],
+) -> Vec<Option<Arc<CurvedSide>>> {
+    let mesh = &space.mesh;
+    parallel::map_elements(if mesh.is_curved() { mesh.boundary.len() } else { 0 }, |place| {
+        let entry = mesh.boundary[place];
+        let side = entry.side as usize;
+        let chart = problem.law(problem.kind(entry.ancestor)).and(mesh.side_chart(side))?;
+        let anew = || Arc::new(CurvedSide::new(chart, &mesh.side_points(side), space.trace_basis));
+        Some(inherited.get(place).cloned().flatten().unwrap_or_else(anew))
+    })
+}
+
+fn varying_elements<const D: usize>(
+    problem: &Problem<D>,
+    space: &Space<D>,
+    curved_sides: &[Option<Arc<CurvedSide>>],
+    interrupt: &Interrupt,
+) -> Result<Vec<Option<Box<Varying<D>>>>> {
+    let mesh = &space.mesh;
+    let count = if problem.has_varying_elements() { mesh.cells.len() } else { 0 };
+    parallel::try_map(count, |cell| {
+        let medium = problem.conductivities.medium(mesh, cell);
+        if !medium.varies() {
+            return Ok(None);
+        }
+        interrupt.check()?;
+        let side_basis = |corner: usize| {
+            let side = Some(mesh.cell_sides[cell][corner] as usize)
+                .filter(|&side| mesh.sides[side][1] == Slot::NONE)?;
+            let curved = curved_sides.get(mesh.boundary_index(side)?)?.as_ref()?;
+            Some(SideBasis { corner, change: curved.change.clone() })
+        };
+        Ok(Some(Box::new(medium.element(
+            &mesh.simplex(cell),
+            space.order,
+            (0..=D).filter_map(side_basis),
+        )?)))
+    })
 }
 
 fn heat_to_shed<const D: usize>(

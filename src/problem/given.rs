@@ -39,7 +39,7 @@ impl Heating {
     ) -> Result<Self> {
         let mesh = &space.mesh;
         let f = &problem.source;
-        let (cells, constant_heat) = match f.as_constant() {
+        let (cells, constant_heat) = match problem.uniform_source() {
             Some(f) => (0, parallel::sum(mesh.cells.len(), |cell| mesh.volume(cell) * f)),
             None => (mesh.cells.len(), 0.0),
         };
@@ -49,7 +49,7 @@ impl Heating {
             order: space.order,
             interrupt,
             get: &|i| match i.checked_sub(cells) {
-                None => Patch::new(f.on(mesh, i), &mesh.simplex(i), space.order),
+                None => Patch::of_heat(f.on(mesh, i), &mesh.simplex(i), mesh.chart(i), space.order),
                 Some(place) => neumann[place].patch(space),
             },
             besides: Heat::exact(constant_heat),
@@ -82,7 +82,7 @@ pub fn project_values<const D: usize>(
         count: sides.len(),
         order: space.order,
         interrupt,
-        get: &|i| sides[i].patch(space),
+        get: &|i| sides[i].patch(space).into_temperature(),
         besides: Heat::ZERO,
     };
     let goal = Goal { missed_heat: 0.0, ..goal };
@@ -90,9 +90,40 @@ pub fn project_values<const D: usize>(
     Ok(data_sides(space, sides, projections))
 }
 
+/// Projects the source that is 1 on the elements that pass the test, to full accuracy.
+pub fn project_unit_source<const D: usize>(
+    space: &Space<D>,
+    test: impl Fn(usize) -> bool + Sync,
+    interrupt: &Interrupt,
+) -> Result<Vec<Projection>> {
+    let mesh = &space.mesh;
+    let values = [0.0, 1.0].map(Data::constant);
+    let patches = Patches {
+        count: mesh.cells.len(),
+        order: space.order,
+        interrupt,
+        get: &|cell| {
+            Patch::of_heat(
+                &values[usize::from(test(cell))],
+                &mesh.simplex(cell),
+                mesh.chart(cell),
+                space.order,
+            )
+        },
+        besides: Heat::ZERO,
+    };
+    Ok(patches.project(&|_| None, Goal::default())?.0)
+}
+
 impl<'a, const D: usize> GivenSide<'a, D> {
-    fn patch(&self, space: &Space<D>) -> Patch<'a, D> {
-        Patch::new(self.data, &space.mesh.side_points(self.side), space.order)
+    fn patch(&self, space: &'a Space<D>) -> Patch<'a, D> {
+        let mesh = &space.mesh;
+        Patch::of_heat(
+            self.data,
+            &mesh.side_points(self.side),
+            mesh.side_chart(self.side),
+            space.order,
+        )
     }
 }
 

@@ -4,6 +4,7 @@ use super::Data;
 use crate::mesh::Mesh;
 use crate::mesh::geometry::{self, Interior, Point};
 use crate::parallel;
+use std::borrow::Cow;
 
 /// The two distances from a jump at which it is measured, as shares of a side. Between them a
 /// continuous r^α falls by more than a tenth, for any α above 0.01.
@@ -20,14 +21,14 @@ struct Approach<'a, const D: usize> {
 }
 
 /// A point where the values on these sides jump: within one, or from one to the next.
-pub fn find<const D: usize>(mesh: &Mesh<D>, sides: &[(usize, &Data<D>)]) -> Option<Point<D>> {
-    let at_centres = sides.iter().map(|&(side, data)| [data.value(mesh.side_centre(side))]);
+pub fn find<const D: usize>(mesh: &Mesh<D>, sides: &[(usize, Cow<Data<D>>)]) -> Option<Point<D>> {
+    let at_centres = sides.iter().map(|&(side, ref data)| [data.value(mesh.side_centre(side))]);
     let [[low], [high]] = geometry::bounds(at_centres);
     let least = LEAST_JUMP * (high - low) + 1e-12 * low.abs().max(high.abs());
 
     // In space, a jump at a single point has finite energy, and one along an edge has not.
     let mut rims = Vec::new();
-    for &(side, data) in sides {
+    for &(side, ref data) in sides {
         for left_out in 0..D {
             let mut rim = mesh.side_vertices(side).to_vec();
             rim.remove(left_out);
@@ -41,11 +42,11 @@ pub fn find<const D: usize>(mesh: &Mesh<D>, sides: &[(usize, &Data<D>)]) -> Opti
         // Off the middle, where two values that differ along an edge would often cross.
         let point = geometry::combine(&ends, |_| 0.382);
         if jumps(point, [&pair[0].1, &pair[1].1], least) {
-            return Some(point);
+            return Some(pair[0].1.data.place(point));
         }
     }
 
-    let within = |&(side, data): &(usize, &Data<D>)| {
+    let within = |&(side, ref data): &(usize, Cow<Data<D>>)| {
         let interior = Interior::of(&mesh.side_points(side));
         let edge = |(i, j): (usize, usize)| [interior.corners()[i], interior.corners()[j]];
         geometry::edges(D).find_map(|ends| jump_on_segment(data, edge(ends), least))
@@ -92,5 +93,5 @@ fn jump_on_segment<const D: usize>(
     let length = geometry::sub(segment[1], segment[0]);
     let [before, after] =
         [-1.0, 1.0].map(|way| Approach { data, from: geometry::add_scaled(point, way, length) });
-    jumps(point, [&before, &after], least).then_some(point)
+    jumps(point, [&before, &after], least).then(|| data.place(point))
 }

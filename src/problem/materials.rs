@@ -75,7 +75,12 @@ impl<const D: usize> ByMaterial<D> {
     pub fn check(&mut self, mesh: &Mesh<D>) -> Result<()> {
         for index in 0..self.functions.len() {
             let own = parallel::select(mesh.cells.len(), |cell| self.index(mesh, cell) == index);
-            self.functions[index][0].check(own.len(), |i| mesh.simplex(own[i] as usize))?;
+            let cell = |i: usize| own[i] as usize;
+            self.functions[index][0].check(
+                own.len(),
+                |i| mesh.simplex(cell(i)),
+                |i| mesh.chart(cell(i)),
+            )?;
         }
         Ok(())
     }

@@ -40,6 +40,17 @@ impl Projection {
         }
     }
 
+    /// Adds a multiple of another function.
+    pub fn add(&mut self, factor: f64, other: &Self) {
+        self.mean += factor * other.mean;
+        self.moments.resize(self.moments.len().max(other.moments.len()), 0.0);
+        self.moments.iter_mut().zip(&other.moments).for_each(|(own, more)| *own += factor * more);
+        self.deviation += factor.abs() * other.deviation;
+        self.oscillation += factor.abs() * other.oscillation;
+        self.error += factor.abs() * other.error;
+        self.is_bounded &= other.is_bounded;
+    }
+
     /// The mean of f·v, for the v with these Bernstein coefficients.
     #[inline]
     pub fn times(&self, v: &[f64]) -> f64 {

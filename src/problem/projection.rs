@@ -3,11 +3,13 @@
 use super::{Data, Projection};
 use crate::error::Result;
 use crate::interrupt::Interrupt;
+use crate::mesh::curved::Chart;
 use crate::mesh::geometry::{self, Point};
 use crate::parallel;
 use crate::quadrature::Effort;
 use crate::sums::{Summand, named_sums};
 use std::cmp::Reverse;
+use std::sync::Arc;
 
 /// Beyond this share of the data, the error of quadrature leaves bounds of little use.
 const MAX_UNRESOLVED: f64 = 0.1;
@@ -64,6 +66,9 @@ pub struct Patch<'a, const D: usize> {
     count: usize,
     measure: f64,
     order: usize,
+    chart: Option<&'a Arc<Chart>>,
+    /// Whether the function is heat per measure.
+    is_density: bool,
 }
 
 named_sums! {
@@ -95,9 +100,26 @@ pub struct Patches<'a, const D: usize> {
 }
 
 impl<'a, const D: usize> Patch<'a, D> {
-    pub fn new(data: &'a Data<D>, simplex: &[Point<D>], order: usize) -> Self {
+    pub fn of_heat(
+        data: &'a Data<D>,
+        simplex: &[Point<D>],
+        chart: Option<&'a Arc<Chart>>,
+        order: usize,
+    ) -> Self {
         let corners = std::array::from_fn(|i| simplex[i % simplex.len()]);
-        Self { data, corners, count: simplex.len(), measure: geometry::measure(simplex), order }
+        Self {
+            data,
+            corners,
+            count: simplex.len(),
+            measure: geometry::measure(simplex),
+            order,
+            chart,
+            is_density: true,
+        }
+    }
+
+    pub fn into_temperature(self) -> Self {
+        Self { is_density: false, ..self }
     }
 
     fn effort(&self, missed_heat: f64, pieces: usize) -> Effort {
@@ -167,7 +189,11 @@ impl<const D: usize> Patches<'_, D> {
         self.interrupt.check()?;
         let patch = (self.get)(index);
         let effort = patch.effort(missed_heat, pieces);
-        patch.data.project(&patch.corners[..patch.count], patch.order, effort)
+        let data = match patch.is_density {
+            true => patch.data.pulled_back_as_density(patch.chart),
+            false => patch.data.pulled_back(patch.chart),
+        };
+        data.project(&patch.corners[..patch.count], patch.order, effort)
     }
 
     /// Follows the poles down to the rounding of the coordinates, as long as that succeeds.

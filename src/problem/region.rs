@@ -135,18 +135,23 @@ impl<const D: usize> Region<D> {
 /// The sides whose midpoint passes a test that can only be sampled.
 fn by_midpoints<const D: usize>(mesh: &Mesh<D>, test: &Data<D>) -> Selection<D> {
     let corners = |index: usize| mesh.side_points(mesh.boundary[index].side as usize);
-    let passes = |point: Point<D>| test.value(point) != 0.0;
+    let side = |index: usize| mesh.boundary[index].side as usize;
+    let passes = |index: usize, point: Point<D>| {
+        test.value(mesh.curved_side_point(side(index), point)) != 0.0
+    };
     let changes = |index: usize| {
         let centre = geometry::centroid(&corners(index));
         // Far enough from the corner to stay clear of a tolerance in the test.
         let near = |corner| geometry::combine(&[corner, centre], |_| 0.05);
-        corners(index).into_iter().any(|corner| passes(near(corner)) != passes(centre))
+        corners(index)
+            .into_iter()
+            .any(|corner| passes(index, near(corner)) != passes(index, centre))
     };
     let count = mesh.boundary.len();
     let changing = parallel::select(count, changes);
     Selection {
-        chosen: parallel::select(count, |index| passes(geometry::centroid(&corners(index)))),
-        changes_at: changing.first().map(|&index| geometry::centroid(&corners(index as usize))),
+        chosen: parallel::select(count, |index| passes(index, geometry::centroid(&corners(index)))),
+        changes_at: changing.first().map(|&index| mesh.curved_side_centre(side(index as usize))),
         ..Selection::default()
     }
 }

@@ -8,6 +8,7 @@ use super::Data;
 use crate::error::Result;
 use crate::formula::{Selector, Verdict};
 use crate::lists::Lists;
+use crate::mesh::curved::Chart;
 use crate::mesh::geometry::{self, Interior, Point, dot, sub};
 use crate::mesh::{Mesh, Split};
 use crate::parallel;
@@ -29,6 +30,10 @@ const CORNER: f64 = 0.866;
 
 /// A part that ends closer to a vertex than this share of an edge is taken to end there.
 const LEAST_CUT: f64 = 1e-6;
+
+/// A curved element of a file only comes close to its surface, by some share of its bulge. And the
+/// bounds on a formula are no closer than that on a thousand pieces of it.
+const SLACK_OF_BULGE: f64 = 0.05;
 
 /// The angle of the chords that stand for an arc. They stay within the noise of a vertex.
 const CHORD_ANGLE: f64 = 1e-3;
@@ -109,7 +114,7 @@ impl<const D: usize> Selection<D> {
         for (index, cuts) in changes.into_iter().filter(|(index, _)| !wholly_chosen[*index]) {
             selection
                 .changes_at
-                .get_or_insert(mesh.side_centre(mesh.boundary[index].side as usize));
+                .get_or_insert(mesh.curved_side_centre(mesh.boundary[index].side as usize));
             selection.cuts.extend(cuts);
         }
         selection.chosen = parallel::select(count, |index| chosen[index]);
@@ -124,6 +129,7 @@ struct Side<'a, const D: usize> {
     selector: &'a Selector,
     /// Its place in the boundary.
     index: usize,
+    chart: Option<&'a Chart>,
     vertices: [u32; D],
     corners: [Point<D>; D],
     centre: Point<D>,
@@ -138,7 +144,9 @@ impl<'a, const D: usize> Side<'a, D> {
 
     fn new(mesh: &'a Mesh<D>, index: usize, test: &'a Data<D>, selector: &'a Selector) -> Self {
         let side = mesh.boundary[index].side as usize;
+        let chart = mesh.side_chart(side).map(|chart| &**chart);
         Self {
+            chart,
             mesh,
             test,
             selector,
@@ -147,17 +155,22 @@ impl<'a, const D: usize> Side<'a, D> {
             corners: mesh.side_points(side),
             centre: mesh.side_centre(side),
             normal: mesh.normal(side),
-            slack: mesh.position_noise(mesh.owner(side)),
+            slack: mesh.position_noise(mesh.owner(side))
+                + chart.map_or(0.0, |chart| SLACK_OF_BULGE * chart.bulge()),
         }
     }
 
     /// The verdict on a piece of the side, or of the circle that the side stands for.
     fn judge(&self, piece: &[Point<D>]) -> Verdict {
-        if self.mesh.origin.circles.is_empty() {
-            return self.selector.judge(piece, self.normal, self.slack);
+        if !self.mesh.origin.snaps() {
+            let side = self.mesh.boundary[self.index].side as usize;
+            let normal = self
+                .chart
+                .map_or(self.normal, |_| self.mesh.curved_normal(side, geometry::centroid(piece)));
+            return self.selector.judge(piece, self.chart, normal, self.slack);
         }
         let on_circle: Vec<_> = piece.iter().map(|&point| self.mesh.origin.snap(point)).collect();
-        self.selector.judge(&on_circle, geometry::unit(geometry::centroid(piece)), self.slack)
+        self.selector.judge(&on_circle, None, geometry::unit(geometry::centroid(piece)), self.slack)
     }
 
     fn holds_at(&self, point: Point<D>) -> Result<bool> {
@@ -169,9 +182,7 @@ impl<'a, const D: usize> Side<'a, D> {
 
     fn examine(&self, at_centre: &[bool], sides_at: &Lists<u32>) -> Result<Finding<D>> {
         let holds = at_centre[self.index];
-        if self.mesh.origin.circles.is_empty()
-            && self.judge(&self.corners) == Verdict::Uniform(holds)
-        {
+        if !self.mesh.origin.snaps() && self.judge(&self.corners) == Verdict::Uniform(holds) {
             return Ok(Finding::Uniform);
         }
         let margins = |tolerance: f64| {
@@ -222,9 +233,9 @@ impl<'a, const D: usize> Side<'a, D> {
     fn search(&self, core: [Point<D>; D], holds: bool) -> Result<Dissent<D>> {
         let interior = Interior::of(&core);
         let resolution = 64.0 * f64::EPSILON * geometry::magnitude(&core);
-        let longest_chord = match self.mesh.origin.circles[..] {
-            [] => f64::INFINITY,
-            _ => CHORD_ANGLE * geometry::norm(self.centre),
+        let longest_chord = match self.mesh.origin.snaps() {
+            true => CHORD_ANGLE * geometry::norm(self.centre),
+            false => f64::INFINITY,
         };
         let mut open: VecDeque<[Point<D>; D]> =
             [std::array::from_fn(|i| interior.corners()[i])].into();

@@ -8,6 +8,7 @@ use crate::linalg::dense::dot;
 #[derive(Clone)]
 pub struct DataSide {
     pub side: usize,
+    /// Of the straight side, which the data have been pulled back to.
     pub measure: f64,
     pub data: Projection,
 }

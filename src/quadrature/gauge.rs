@@ -4,7 +4,8 @@
 //! least Σ|a_i|, which is 1 at a corner. The majorant of a formula holds for all points of gauge 1,
 //! so the terms from degree k on are at most g^k times their bound.
 
-use super::gauss::{self, MAX_ORDER};
+use super::MAX_ORDER;
+use crate::gauss;
 use std::sync::OnceLock;
 
 const MAX_POWER: usize = 2 * MAX_ORDER;

@@ -4,7 +4,7 @@
 //! The error is [`proved`] for a formula, and [`sampled`] for a closure.
 
 mod gauge;
-pub mod gauss;
+
 mod pieces;
 mod proved;
 mod sampled;
@@ -12,8 +12,12 @@ mod sampled;
 mod tests;
 
 use crate::formula::{Formula, LANES};
+use crate::gauss;
 use crate::mesh::geometry::{self, Point};
 use crate::sums::named_sums;
+
+/// The most points along one direction. A piece that needs more is better cut.
+const MAX_ORDER: usize = 8;
 
 /// `K` functions to average together.
 pub struct Integrand<'a, F> {
@@ -129,10 +133,7 @@ impl<F> Integrand<'_, F> {
     {
         let mut sums = [0.0; K];
         for nodes in gauss::rule(corners.len(), order).chunks(LANES) {
-            let mut points = [corners[0]; LANES];
-            for (point, (coordinates, _)) in points.iter_mut().zip(nodes) {
-                *point = geometry::combine(corners, |i| coordinates[i]);
-            }
+            let points = geometry::at_nodes(corners, nodes);
             let sampled = evaluate(&points);
             for (lane, (_, weight)) in nodes.iter().enumerate() {
                 let values =

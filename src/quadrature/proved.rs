@@ -8,7 +8,7 @@
 //! The [`gauge`] lowers both. The pieces are found from R alone, and only then sampled.
 
 use super::pieces::{Assessment, Cut, Errors, Piece, Subdivision, subdivide};
-use super::{Average, Effort, Integrand, Pole, Rim, gauge, gauss};
+use super::{Average, Effort, Integrand, MAX_ORDER, Pole, Rim, gauge};
 use crate::formula::{Affine, Enclosure, Formula, LANES, Remainder};
 use crate::mesh::geometry::{self, Interior, Point};
 use crate::sums::{Summand, add_up, exceeds};
@@ -94,7 +94,7 @@ impl Bound {
         let may_hide = allowed.max(HIDDEN_SHARE * self.beyond(degree.saturating_sub(1), 1.0));
         let suffices =
             |&order: &usize| self.error(order, degree) <= allowed && self.hidden(order) <= may_hide;
-        (degree.max(1) + 1..gauss::MAX_ORDER).find(suffices).unwrap_or(gauss::MAX_ORDER)
+        (degree.max(1) + 1..MAX_ORDER).find(suffices).unwrap_or(MAX_ORDER)
     }
 }
 
@@ -140,7 +140,7 @@ impl<F> Integrand<'_, F> {
         for Piece { corners, share, assessment } in &pieces {
             let bound = &assessment.details;
             let allowed =
-                bound.error(gauss::MAX_ORDER, self.degree) + spare / (pieces.len() as f64 * share);
+                bound.error(MAX_ORDER, self.degree) + spare / (pieces.len() as f64 * share);
             let order = bound.order(self.degree, allowed);
             let restricted = (has_jumps && bound.needs_its_branches())
                 .then(|| formula.restricted_to(&bound.proved_on(corners, magnitude)));
@@ -232,7 +232,7 @@ fn assess<const D: usize>(
         rim_width: if has_pole { 0.0 } else { whole.enclosure.width() },
         is_left_out: has_pole && Interior::is_all_rim(corners, magnitude),
     };
-    let error = bound.error(gauss::MAX_ORDER, degree);
+    let error = bound.error(MAX_ORDER, degree);
     let rounding = error.min(2.0 * bound.remainder.rounding());
     // At a pole, the square that the oscillation takes is the last to become small.
     let in_square = if touches_pole && scale > 0.0 { error * error / scale } else { 0.0 };

@@ -2,7 +2,7 @@
 //! the error, which proves nothing.
 
 use super::pieces::{Assessment, Errors, Piece, subdivide};
-use super::{Average, Effort, Integrand, Rim, gauss};
+use super::{Average, Effort, Integrand, MAX_ORDER, Rim};
 use crate::mesh::geometry::Point;
 use crate::sums::{Summand, add_up};
 
@@ -18,12 +18,12 @@ impl<F> Integrand<'_, F> {
     where
         F: Fn(Point<D>, Option<f64>) -> [f64; K],
     {
-        let first = (self.degree + 1).clamp(2, gauss::MAX_ORDER - 1);
+        let first = (self.degree + 1).clamp(2, MAX_ORDER - 1);
         let assess = |corners: &[Point<D>]| {
             let mut values = self.gauss(corners, first, |_| None)?;
             let mut error = 0.0;
             let orders = FURTHER_ORDERS.into_iter().map(|more| first + more);
-            for order in orders.filter(|&order| order <= gauss::MAX_ORDER) {
+            for order in orders.filter(|&order| order <= MAX_ORDER) {
                 let coarse = std::mem::replace(&mut values, self.gauss(corners, order, |_| None)?);
                 error = (0..self.controlled).map(|k| (values[k] - coarse[k]).abs()).sum();
                 if error <= 0.5 * effort.goal(values[0].abs()) {

@@ -21,7 +21,7 @@ fn average<const D: usize>(text: &str, corners: &[Point<D>], pieces: usize) -> A
 #[test]
 fn gauss_rules_integrate_monomials_up_to_their_degree() {
     let factorial = |n: usize| (1..=n).product::<usize>() as f64;
-    for (corners, order) in (2..=4).flat_map(|c| (1..=gauss::MAX_ORDER).map(move |n| (c, n))) {
+    for (corners, order) in (2..=4).flat_map(|c| (1..=MAX_ORDER).map(move |n| (c, n))) {
         for a in 0..2 * order {
             let b = 2 * order - 1 - a;
             let term = |node: &gauss::Node| {

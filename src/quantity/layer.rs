@@ -7,7 +7,8 @@ use crate::afem::Level;
 impl<const D: usize> Level<'_, D> {
     /// The body under the layer of this level has at most this energy. No layer has less than
     /// `lower`, so none beats this one by more than the difference. It is `primal`, or a little more
-    /// at order 1 if the temperature crosses the ambient one within a side.
+    /// at order 1 if the temperature crosses the ambient one within a side. In a solid it can be infinite,
+    /// if the layer is bare along a Dirichlet value that is no polynomial.
     pub fn layer_energy(&self) -> f64 {
         self.record().primal + self.estimate.layer.excess
     }
@@ -24,7 +25,8 @@ impl<const D: usize> Level<'_, D> {
     /// Bounds on L = ‖γW‖₁ = Mμ. The norm in the upper bound differs from it by at most √(2Mδ).
     pub(super) fn norm(&self) -> Interval {
         let energy = moved::unmoved(self);
-        let error = (2.0 * self.discrete.exchange.free_mass * (energy.upper - energy.lower)).sqrt();
+        let error = (2.0 * self.discrete.exchange.free_mass * (energy.upper - energy.lower)).sqrt()
+            + self.estimate.layer.norm_error;
         let norm = self.estimate.layer.norm;
         Interval::between((norm - error).max(0.0), norm + error, energy.certified).plus(0.0)
     }

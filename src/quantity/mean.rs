@@ -13,10 +13,25 @@ use crate::problem::Discrete;
 /// The measure of the region, and the integral of v over it.
 fn integrals<const D: usize>(level: &Level<D>, members: &[bool]) -> [f64; 2] {
     let Discrete { mesh, space, .. } = &level.discrete;
-    parallel::sum(mesh.cells.len(), |cell| {
+    let v = &level.estimate.temperature;
+    let first = &level.discrete.problem.mesh;
+    let measure =
+        parallel::sum(
+            members.len(),
+            |cell| if members[cell] { first.curved_volume(cell) } else { 0.0 },
+        );
+    let integral = parallel::sum(mesh.cells.len(), |cell| {
         let volume = f64::from(members[mesh.ancestors[cell] as usize]) * mesh.volume(cell);
-        [volume, volume * bernstein::mean(&level.estimate.temperature.on_cell(space, cell))]
-    })
+        let coefficients = v.on_cell(space, cell);
+        let Some(map) = mesh.curved_map(cell) else {
+            return volume * bernstein::mean(&coefficients);
+        };
+        volume
+            * map.weighted_mean(&mesh.simplex(cell), space.order, |at| {
+                space.cell_basis.value(&coefficients, at)
+            })
+    });
+    [measure, integral]
 }
 
 pub fn value<const D: usize>(level: &Level<D>, members: &[bool]) -> f64 {
@@ -30,16 +45,17 @@ pub fn bounds<const D: usize>(level: &Level<D>, members: &[bool]) -> Result<Inte
     let energy = moved::unmoved(level);
     // With one constant source alone, the energy is homogeneous of degree 2 in it.
     let alone = problem.source.as_constant().filter(|&f| f != 0.0 && problem.has_one_temperature());
-    if let Some(f) = alone.filter(|_| !members.contains(&false) && !mesh.origin.curved) {
+    if let Some(f) = alone.filter(|_| !members.contains(&false) && !mesh.origin.is_approximate) {
         return Ok(energy.times(-2.0 / (f * measure)).plus(problem.reference));
     }
 
     // The sources are rounded after the step, which counts as missing so much heat.
     let rounding = f64::EPSILON * level.discrete.heat_input.size * level.estimate.scales.hottest;
+    let unit = level.discrete.unit_source(|cell| members[mesh.ancestors[cell] as usize])?;
     let mut moved = Moved::new(level)?;
     let slope = |heat: f64| {
         let after = moved.energy(|discrete| {
-            discrete.add_source(heat / measure, |cell| members[mesh.ancestors[cell] as usize]);
+            discrete.add_source(heat / measure, &unit);
         })?;
         let fall = energy.upper - after.lower + rounding;
         Ok(Slope {

@@ -4,11 +4,11 @@ use super::idle::IdleSolve;
 use super::solution::Solution;
 use crate::fem::bernstein::{Barycentric, OnCell};
 use crate::fem::{H1Field, Space};
+use crate::gauss;
 use crate::mesh::Refinement;
 use crate::mesh::geometry::{self, Frame, Point};
 use crate::parallel;
 use crate::problem::Discrete;
-use crate::quadrature::gauss;
 
 pub struct Start {
     pub(super) x: Vec<f64>,

@@ -79,7 +79,7 @@ fn invert_mass<const D: usize>(
     let Discrete { mesh, space, .. } = discrete;
     let basis = RaviartThomas::of(D, space.order);
     let [n, free] = [space.per_side(), basis.free()];
-    basis.mass(&RaviartThomas::edge_weights(&discrete.element(cell)), matrix);
+    basis.mass(&discrete.element(cell), matrix);
     for side in walls {
         let first = basis.bubbles + mesh.sides[side.side][0].corner() * n;
         for (i, j) in (0..n * n).map(|k| (k / n, k % n)) {

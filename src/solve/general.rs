@@ -132,13 +132,12 @@ impl<'a, const D: usize> General<'a, D> {
         };
         let [dissipated, misfit] = parallel::sum_over_elements(mesh.cells.len(), |cell| {
             let element = discrete.element(cell);
-            let energy =
-                |field: &[Point<D>]| add_up(field.iter().map(|&mode| element.energy(mode)));
+
             let heats: OnSides<f64> =
                 (0..=D).flat_map(|corner| change(Slot::new(cell, corner))).collect();
             let mut field: OnSides<Point<D>> = std::iter::repeat_n([0.0; D], basis.modes).collect();
             basis.field(&element, &heats, &[], &mut field);
-            [energy(flux.modes(space, cell)), energy(&field)]
+            [flux.modes(space, cell), &field].map(|modes| element.energy_of_field(modes))
         });
         let [in_walls, misfit_in_walls] = parallel::sum(exchange.sides.len(), |i| {
             let side = &exchange.sides[i];

@@ -34,6 +34,12 @@ pub fn with_temperature<const D: usize>(
     let conforming = Conforming::new(discrete, stiffness);
     let Conforming { system, node_of, .. } = &conforming;
     let DiscreteEnergies { dual, mu, .. } = solution.energies;
+    // The energies here are for the interpolant of u_D, and so must the dual one be.
+    let misfits = discrete.dirichlet_interpolant.on_sides.iter();
+    let dual = dual
+        - misfits
+            .map(|misfit| discrete.work_of_misfit(misfit.side, &solution.flux)[0])
+            .sum::<f64>();
     let is_exact = options.is_exact() || super::is_small(discrete);
     let error_share = if is_exact { 0.0 } else { ERROR_SHARE };
 

@@ -164,12 +164,10 @@ fn the_modes_are_orthonormal_and_the_condition_number_is_right() {
         (2..=4).flat_map(|corners| (0..=4).map(move |degree| (corners, degree)))
     {
         let basis = Bernstein::of(corners, degree);
-        let at_points =
-            crate::quadrature::gauss::rule(corners, 5).iter().map(|&(point, weight)| {
-                let modes =
-                    basis.modes.column_iter().map(|mode| basis.value(mode.as_slice(), point));
-                (modes.collect::<Vec<_>>(), weight)
-            });
+        let at_points = crate::gauss::rule(corners, 5).iter().map(|&(point, weight)| {
+            let modes = basis.modes.column_iter().map(|mode| basis.value(mode.as_slice(), point));
+            (modes.collect::<Vec<_>>(), weight)
+        });
         let at_points: Vec<_> = at_points.collect();
         for (i, j) in (0..basis.len()).flat_map(|i| (0..=i).map(move |j| (i, j))) {
             let product =

@@ -138,7 +138,8 @@ impl Runner<'_> {
         self.append(&self.history.masses())?;
         if let Some(worth) = level.worth_of_mass() {
             self.status.worth_of_mass = Some([worth.lower, worth.upper]);
-            self.status.layer_energy = Some(level.layer_energy());
+            self.status.layer_energy =
+                Some(level.layer_energy()).filter(|energy| energy.is_finite());
         }
         let wanted = is_whole && setup.problem.infinite_energy().is_none();
         for (index, question) in setup.questions.iter().enumerate() {

@@ -42,10 +42,18 @@ pub fn on_solver<const D: usize>(level: &Level<D>) -> Option<String> {
 }
 
 pub fn on_identity<const D: usize>(level: &Level<D>, errors: &ExactErrors) -> Option<String> {
+    if level.discrete.problem.conductivities.vary() {
+        return Some(
+            "the conductivity varies, and `exact.csv` takes its mean on each element".into(),
+        );
+    }
+    // The identity is for a temperature that takes u_D itself.
+    let applies =
+        level.record().certified && level.discrete.dirichlet_interpolant.on_sides.is_empty();
     let defect = (errors.total_error - errors.gap - errors.data_term).abs();
     let allowed = IDENTITY_TOLERANCE * errors.gap + IDENTITY_NOISE * level.estimate.scales.noise;
     let remark = "the error identity fails, so `exact.temperature` does not solve this problem";
-    (level.record().certified && defect > allowed).then(|| remark.into())
+    (applies && defect > allowed).then(|| remark.into())
 }
 
 pub fn on_ending<const D: usize>(outcome: &Outcome<D>, stop: &Stop) -> Vec<String> {

@@ -68,8 +68,8 @@ fn the_bounds_stay_sharp_with_almost_no_insulation() {
 
 /// u = (1 − r²)/4 + m/(4π), and min I = −π/16 − m/8.
 #[test]
-fn the_disk_tends_to_its_energy_without_being_certified() {
-    let levels = Scratch::new("mesh.shape = 'disk'\nproblem = { mass = 2, source = 1 }\nstop.max_level = 5\nrun.refine = 'uniform'").levels(&[]);
+fn the_flat_disk_tends_to_its_energy_without_being_certified() {
+    let levels = Scratch::new("mesh = { shape = 'disk', curved = false }\nproblem = { mass = 2, source = 1 }\nstop.max_level = 5\nrun.refine = 'uniform'").levels(&[]);
     assert!(levels.iter().all(|level| level.text("certified") == "false"));
     ["primal", "dual"]
         .into_iter()
@@ -233,11 +233,11 @@ fn what_is_not_guaranteed_is_not_certified() {
     for (assignment, certified) in [
         ("boundary.1.value=1 + 2 * y + x^2", [true, true]),
         ("boundary.1.value=sin(pi * (x + 1)) * cos(y)", [true, true]),
-        ("boundary.1.value=abs(y - 0.25)", [false, true]),
-        ("boundary.1.value=y^2", [false, false]),
+        ("boundary.1.value=abs(y - 0.25)", [true, true]),
+        ("boundary.1.value=sqrt(abs(y - 0.25))", [false, false]),
         ("boundary.1.value=y > 0.5", [false, false]),
         ("boundary.1.value=abs(y - 0.3) < 1e-6", [false, false]),
-        ("problem.conductivity=1 + x", [false, false]),
+        ("problem.conductivity=x", [false, false]),
         ("problem.source=abs(hypot(x, y) - 0.3)^-0.25", [false, false]),
     ] {
         let levels = scratch.levels(&["--set", assignment, "--set", "stop.max_level=1"]);

@@ -22,24 +22,35 @@ fn is_certified(scratch: &Scratch, assignment: &str) -> bool {
     first == "true"
 }
 
+/// Between u = 0 and 1 at x = 0 and 1, twice the energy is the conductance. A layer that doubles the
+/// resistance, or the conductance, may leave wide bounds but no wrong ones.
 #[test]
 fn a_layer_of_another_conductivity_is_noticed_however_thin() {
     for shape in ["square", "cube"] {
-        let scratch = with_dirichlet(shape, "x == 0");
-        for (conductivity, certified) in [
-            ("if(abs(x - 0.5) < 1e-7, 1e-8, 1)", false),
-            ("if(abs(x - 0.5) < 1e-13, 1e-14, 1)", false),
-            ("if(abs(x - 0.5) < 1e-18, 1e-19, 1)", false),
-            ("if(x < 1e-17, 1e-17, 1)", false),
-            ("1 + 1e9 * exp(-(y / 1e-9)^2)", false),
-            ("if(x < 0.5000001, 1, 100)", false),
-            ("if(x < 0.5, 1, 100)", true),
-            ("if(0.1 * 3 * x < 0.15, 1, 100)", true),
-            ("2 * (3 * x < 1.5) + 5 * (x / 3 > 1 / 6)", true),
-            ("if(max(x, y) < 0.5, 1, 100)", true),
+        let scratch = Scratch::new(format!(
+"mesh.shape = '{shape}'\nstop.max_level = 1
+            boundary = [{{ kind = 'dirichlet', where = 'x == 0 or x == 1', value = 'x' }}, {{ kind = 'neumann', where = '0 < x < 1' }}]"));
+        for (conductivity, conductance, is_fitted) in [
+            ("if(abs(x - 0.5) < 1e-7, 2e-7, 1)", 1.0 / (2.0 - 2e-7), false),
+            ("if(abs(x - 0.5) < 1e-13, 2e-13, 1)", 0.5, false),
+            ("if(abs(x - 0.5) < 1e-18, 2e-18, 1)", 0.5, false),
+            ("if(x < 1e-17, 1e-17, 1)", 0.5, false),
+            ("1 + 1e9 * exp(-(y / 1e-9)^2)", 1.0 + PI.sqrt() / 2.0, false),
+            ("if(x < 0.5000001, 1, 100)", 1.0 / (0.500_000_1 + 0.004_999_999), false),
+            ("if(x < 0.5, 1, 100)", 1.0 / 0.505, true),
+            ("if(0.1 * 3 * x < 0.15, 1, 100)", 1.0 / 0.505, true),
+            ("2 * (3 * x < 1.5) + 5 * (x / 3 > 1 / 6)", 1.0 / 0.35, true),
+            ("if(max(x, y / 4) < 0.5, 1, 100)", 1.0 / 0.505, true),
         ] {
-            let assignment = format!("problem.conductivity={conductivity}");
-            assert_eq!(is_certified(&scratch, &assignment), certified, "{shape}: {conductivity}");
+            for level in scratch.levels(&["--set", &format!("problem.conductivity={conductivity}")])
+            {
+                level.assert_encloses(conductance / 2.0);
+                assert_eq!(
+                    level.get("primal") - level.get("lower") < 1e-9,
+                    is_fitted,
+                    "{conductivity}"
+                );
+            }
         }
     }
 }
@@ -48,8 +59,10 @@ fn a_layer_of_another_conductivity_is_noticed_however_thin() {
 fn a_dirichlet_value_is_examined_up_to_the_ends_of_each_side() {
     let scratch = with_dirichlet("square", "x == 0");
     assert!(is_certified(&scratch, "boundary.value=1 + 1e-9 * y"));
-    for value in ["abs(y - 1e-10) < 1e-11", "exp(-((y - 2e-11) / 2e-12)^2)", "1 + 1e-9 * y^2"] {
-        assert!(!is_certified(&scratch, &format!("boundary.value={value}")), "{value}");
+    assert!(!is_certified(&scratch, "boundary.value=abs(y - 1e-10) < 1e-11"));
+    // In a half plane, a Gaussian of any width has the energy 1/2. It shares none with the source.
+    for level in scratch.levels(&["--set", "boundary.value=exp(-((y - 2e-11) / 2e-12)^2)"]) {
+        assert!(level.text("certified") == "true" && level.get("primal") > 0.5, "{level:?}");
     }
 }
 
@@ -127,7 +140,7 @@ fn a_jump_of_the_dirichlet_value_is_named_and_gets_no_interval() {
 }
 
 #[test]
-fn on_circles_the_interval_contains_the_exact_energy_without_a_certificate() {
+fn on_circles_the_interval_contains_the_exact_energy() {
     let ln2 = 2f64.ln();
     let held =
         |value: &str| format!("{{ kind = 'dirichlet', group = 'inner', value = '{value}' }}");
@@ -161,13 +174,7 @@ fn on_circles_the_interval_contains_the_exact_energy_without_a_certificate() {
             stop.max_dofs = 3e4\nrun = [{{ refine = 'uniform' }}, {{}}]"
         ));
         let levels = scratch.levels(&[]);
-        for level in &levels {
-            assert!(
-                (level.get("lower")..level.get("primal")).contains(&energy),
-                "{energy}: {level:?}"
-            );
-            assert_eq!(level.text("certified"), "false");
-        }
+        levels.iter().for_each(|level| level.assert_encloses(energy));
         // The width falls like 1/N, and N has grown some 200-fold.
         let width = |level: &Row| level.get("primal") - level.get("lower");
         assert!(width(levels.last().unwrap()) < width(&levels[0]) / 100.0, "{levels:?}");

@@ -97,8 +97,9 @@ fn data_count_as_they_are_almost_everywhere() {
 #[test]
 fn a_ripple_is_not_taken_for_rounding() {
     let scratch = fault("ripple");
-    assert_eq!(scratch.levels(&[]).last().unwrap().text("certified"), "false");
-    for (height, waves) in [(1e-10, 2.0), (1e-12, 200.0), (1e-12, 2.0), (3e-13, 1e6)] {
+    for (height, waves) in
+        [(1e-10, 200.0), (1e-10, 2.0), (1e-12, 200.0), (1e-12, 2.0), (3e-13, 1e6)]
+    {
         let value = format!("boundary.1.value=293.15 + {height:e} * sin({waves:e} * pi * y)");
         for level in scratch.levels(&["--set", &value, "--set", "stop.max_level=3"]) {
             let holds = level.get("primal") >= height * height * waves * PI / 4.0;

@@ -4,6 +4,7 @@ mod answers;
 mod bounds;
 mod certificate;
 mod conductivity;
+mod curved;
 mod faults;
 mod folder;
 mod input;

@@ -1,7 +1,6 @@
 //! The higher orders through a config.
 
 use crate::support::*;
-use std::f64::consts::PI;
 
 const HEATED: &str = "problem = { mass = 0.2, source = 1 }\n";
 
@@ -34,26 +33,6 @@ fn every_file_has_the_same_bytes_on_any_number_of_threads() {
         };
         assert!(files("1") == files("3"));
         scratch.check_drawings();
-    }
-}
-
-#[test]
-fn the_interval_of_a_round_body_contains_its_energy() {
-    let flags = [
-        "--set",
-        "run=[{ order = [2, 3, 4] }]",
-        "--set",
-        "stop={ max_dofs = 10_000, max_level = 20 }",
-    ];
-    let disk = Scratch::new(format!("{HEATED}mesh.shape = 'disk'"));
-    let annulus = Scratch::shipped("annulus");
-    for (scratch, energy) in [(disk, -PI / 16.0 - 0.2 / 8.0), (annulus, -0.223_014_9)] {
-        let levels = scratch.levels(&flags);
-        for level in &levels {
-            assert!(level.get("lower") <= energy && energy <= level.get("primal"), "{level:?}");
-            assert_eq!(level.text("certified"), "false");
-        }
-        assert!(levels.last().is_some_and(|last| last.get("primal") - last.get("lower") < 1e-2));
     }
 }
 

@@ -22,8 +22,9 @@ fn resuming_keeps_the_runs_that_were_right_and_repeats_the_one_that_was_not() {
     for case in ["plate optimal", "plate even"] {
         assert_eq!(of_run(&after, case, "marked"), of_run(&before, case, "marked"));
     }
-    let certified = |rows: &[Row]| of_run(rows, "contact", "marked")[0].text("certified") == "true";
-    assert!(certified(&before) && !certified(&after));
+    // The bounds now allow for the layer that the first mesh does not resolve.
+    let [old, new] = [&before, &after].map(|rows| of_run(rows, "contact", "marked").remove(0));
+    assert!(old.text("certified") == "true" && new.get("lower") < old.get("lower") - 1.0);
 }
 
 #[test]

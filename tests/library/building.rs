@@ -62,9 +62,10 @@ fn a_missing_certificate_has_its_reason() {
         Afem::new(&problem.build().unwrap()).stop_at_level(0).run().unwrap().last.uncertified()
     }
     assert_eq!(reason(Mesh::house(), "2", "x"), None);
-    assert_eq!(reason(Mesh::annulus(), "1", "1"), Some(Uncertified::CurvedBoundary));
-    assert_eq!(reason(Mesh::cube(), "1 + x", "1"), Some(Uncertified::VaryingConductivity));
-    assert_eq!(reason(Mesh::fichera(), "1", "y^2"), Some(Uncertified::DirichletNotMet));
+    assert_eq!(reason(Mesh::annulus(), "2 + x", "exp(y)"), None);
+    assert_eq!(reason(Mesh::annulus().flattened(), "1", "1"), Some(Uncertified::CurvedBoundary));
+    assert_eq!(reason(Mesh::cube(), "x", "1"), Some(Uncertified::VaryingConductivity));
+    assert_eq!(reason(Mesh::fichera(), "1", "sqrt(abs(y))"), Some(Uncertified::DirichletNotMet));
     assert_eq!(reason(Mesh::square(), "1", "y > 0.3"), Some(Uncertified::DirichletJump));
 }
 

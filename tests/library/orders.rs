@@ -1,7 +1,7 @@
 //! The higher orders, against closed forms and an independent code.
 
 use insula::{Afem, Condition, Data, Insulation, Mesh, Problem, ProblemBuilder, Record, Region};
-use insula::{Solver, StopReason, Uncertified, UpperBound, Wall};
+use insula::{Solver, StopReason, UpperBound, Wall};
 use std::f64::consts::PI;
 
 fn formula<const D: usize>(text: &str) -> Data<D> {
@@ -166,12 +166,9 @@ fn polynomial_data_are_met_up_to_the_order() {
     let solid = quartic(Mesh::cube(), "x < 1").build().unwrap();
     for order in 1..=3 {
         let outcome = Afem::new(&plane).order(order).stop_at_level(3).run().unwrap();
-        match order {
-            1 => assert_eq!(outcome.last.uncertified(), Some(Uncertified::DirichletNotMet)),
-            _ => assert_enclosed(&outcome.records, Known { energy: 8.0 / 15.0 - 0.4, unit: 0.0 }),
-        }
-        let outcome = Afem::new(&solid).order(order).stop_at_level(0).run().unwrap();
-        assert_eq!(outcome.last.uncertified(), Some(Uncertified::DirichletNotMet));
+        assert_enclosed(&outcome.records, Known { energy: 8.0 / 15.0 - 0.4, unit: 0.0 });
+        let outcome = Afem::new(&solid).order(order).stop_at_level(2).run().unwrap();
+        assert_enclosed(&outcome.records, Known { energy: 8.0 / 15.0 - 0.4, unit: 0.0 });
     }
 }
 

@@ -1,5 +1,6 @@
 //! From the contents of a file to a mesh.
 
+use super::bent::{self, BentElement};
 use super::contents::{Block, Contents, Id};
 use super::kind::{Figure, Kind};
 use super::plane::{self, Position};
@@ -55,9 +56,7 @@ struct Assembly<const D: usize> {
     cutter: SolidCutter,
     /// How far the digits of the file may have moved a node.
     resolution: f64,
-    /// The highest order of an element.
-    order: usize,
-    curved: bool,
+    bent: Vec<BentElement>,
     /// For each face that is not plane, by its sorted nodes: the groups of the elements at it.
     warped: HashMap<Vec<u32>, Vec<Vec<i64>>>,
 }
@@ -89,7 +88,7 @@ fn assemble<const D: usize>(mut contents: Contents) -> Result<Mesh<D>> {
     let mut raw = RawMesh::<D>::default();
     raw.origin.notes = std::mem::take(&mut contents.notes);
     raw.origin.notes.extend(assembly.notes_on_shape());
-    raw.origin.curved = assembly.curved || assembly.has_warped_surface();
+    raw.origin.is_approximate = assembly.unfollowed().is_some() || assembly.has_warped_surface();
     raw.vertices = assembly.points.iter().map(|point| geometry::resize(point)).collect();
     if D == 2 {
         let corners = assembly.cells.iter().flat_map(|cell| cell.iter());
@@ -101,6 +100,9 @@ fn assemble<const D: usize>(mut contents: Contents) -> Result<Mesh<D>> {
             let flattened = |point: &Point<3>| geometry::resize(&position.coordinates(*point));
             raw.vertices = assembly.points.iter().map(flattened).collect();
         }
+    }
+    if assembly.unfollowed().is_none() {
+        raw.bends = bent::bends(&assembly.bent, &raw.vertices, &assembly.points);
     }
     for (dimension, groups) in lower_groups.into_iter().enumerate() {
         raw.origin.lower_groups[dimension] = named(groups, &contents, dimension);
@@ -146,8 +148,16 @@ impl<const D: usize> Assembly<D> {
         for group in groups {
             self.cell_groups.entry(*group).or_default().extend(first..self.cells.len() as u32);
         }
-        self.order = self.order.max(kind.order);
-        self.curved = self.curved || (kind.order > 1 && self.is_curved(kind, nodes));
+        if kind.order > 1 && self.is_curved(kind, nodes) {
+            let points: Vec<_> = corners.iter().map(|&node| self.points[node as usize]).collect();
+            let straightness = self.straightness(geometry::diameter(&points[..2]));
+            self.bent.push(BentElement { kind, nodes: nodes.to_vec(), straightness });
+        }
+    }
+
+    /// A kind of curved element in the mesh whose shape cannot be followed.
+    fn unfollowed(&self) -> Option<Kind> {
+        self.bent.iter().map(|element| element.kind).find(|&kind| !bent::is_followed(kind))
     }
 
     /// How far a node may be from an edge or a face of this size, and still count as on it.
@@ -205,15 +215,10 @@ impl<const D: usize> Assembly<D> {
     fn notes_on_shape(&self) -> Vec<String> {
         let uncertified = "so bounds for the straight-sided mesh are not certified";
         let mut notes = Vec::new();
-        if self.order > 1 {
-            let curved = if self.curved {
-                format!("; they are curved, {uncertified}")
-            } else {
-                String::new()
-            };
+        if let Some(Kind { order, .. }) = self.unfollowed() {
             notes.push(format!(
-                "only the corners of the elements of order {} are used{curved}",
-                self.order
+                "only the corners of the elements of order {order} are used; they are curved, \
+                 {uncertified}. Of curved solids, tetrahedra up to order 4 are followed"
             ));
         }
         if self.has_warped_surface() {

@@ -2,6 +2,7 @@
 
 mod abaqus;
 mod assemble;
+mod bent;
 mod cells;
 mod contents;
 mod cursor;

@@ -144,14 +144,15 @@ fn a_dented_quadrilateral_is_cut_inside() {
 }
 
 #[test]
-fn second_order_elements_use_their_corners_and_say_if_they_are_curved() {
-    for (bulge, curved) in [("0", false), ("-0.1", true)] {
-        let nodes = format!("6\n1 0 0 0\n2 2 0 0\n3 0 2 0\n4 1 {bulge} 0\n5 1 1 0\n6 0 1 0");
+fn a_second_order_element_has_the_area_under_its_parabola() {
+    for bulge in [0.0, 0.1] {
+        let nodes = format!("6\n1 0 0 0\n2 2 0 0\n3 0 2 0\n4 1 -{bulge} 0\n5 1 1 0\n6 0 1 0");
         let sections =
             [("Nodes", &nodes[..], Vec::new()), ("Elements", "1\n1 9 0 1 2 3 4 5 6", Vec::new())];
         let mesh = plane(&file("2.2", None, &sections));
-        assert_eq!((mesh.measure(), mesh.origin.curved), (2.0, curved));
-        assert!(mesh.origin.notes[0].contains("only the corners"));
+        assert_close(mesh.measure(), 2.0 + 4.0 / 3.0 * bulge, 1e-15);
+        assert_eq!(mesh.is_curved(), bulge > 0.0);
+        assert!(mesh.origin.notes.is_empty() && !mesh.origin.is_approximate);
     }
 }
 
@@ -256,7 +257,7 @@ fn a_warped_face_on_the_boundary_is_a_curved_one() {
     let Ok(AnyMesh::Solid(mesh)) = parse(&listed(&nodes, &[(5, 1, (0..8).collect())])) else {
         panic!()
     };
-    assert!(mesh.origin.curved && mesh.origin.notes[0].contains("not plane"));
+    assert!(mesh.origin.is_approximate && mesh.origin.notes[0].contains("not plane"));
 }
 
 proptest! {
@@ -269,7 +270,7 @@ proptest! {
         assert_close(mesh.measure(), 27.0, 1e-13);
         assert_close((0..mesh.boundary.len() as u32).map(area).sum(), 54.0, 1e-13);
         assert_close(mesh.origin.side_groups[0].members.iter().copied().map(area).sum(), 8.0, 1e-13);
-        prop_assert!(!mesh.origin.curved && mesh.origin.notes.is_empty());
+        prop_assert!(!mesh.origin.is_approximate && mesh.origin.notes.is_empty());
     }
 
     #[test]

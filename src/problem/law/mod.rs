@@ -12,11 +12,14 @@
 //! Here r = 1/β + h_min/κ is the fixed resistance, M = m − ∫h_min the free mass, and γ = √κ.
 //! The paper has r = 0 and γ = 1. On a Robin side W = 0, and an even layer is part of r.
 
+mod curved;
 mod side;
 mod terms;
 mod thickness;
 
+pub use curved::CurvedSide;
 pub use side::ExchangeSide;
+pub use terms::BoundaryTerms;
 pub use thickness::Thickness;
 
 use super::Wall;
@@ -149,6 +152,13 @@ impl Exchange {
     /// The other sides, on which W = 0.
     pub fn fixed(&self) -> &[ExchangeSide] {
         &self.sides[self.free().len()..]
+    }
+
+    /// The place of a side of the mesh in `sides`.
+    pub fn index_of(&self, side: usize) -> Option<usize> {
+        let (insulated, robin) = self.sides.split_at(self.insulated_count);
+        let find = |sides: &[ExchangeSide]| sides.binary_search_by_key(&side, |own| own.side).ok();
+        find(insulated).or_else(|| Some(insulated.len() + find(robin)?))
     }
 
     /// The heat that `sides[index]` passes for each degree, if the free mass is spread evenly.

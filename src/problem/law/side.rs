@@ -1,38 +1,68 @@
 //! What one insulated or Robin side knows: the weight of each Bernstein coefficient, and the
 //! resistance between them. Matrices and the terms of the gap ask it.
 
-use super::Law;
-use crate::fem::bernstein::{Bernstein, OnSide};
+use super::{CurvedSide, Law};
+use crate::fem::bernstein::{self, Bernstein, OnSide};
+use crate::linalg::dense::dot;
+use std::sync::Arc;
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct ExchangeSide {
     pub side: usize,
     pub measure: f64,
     pub body: usize,
     pub law: Law,
+    pub curved: Option<Arc<CurvedSide>>,
 }
 
 impl ExchangeSide {
     /// ∫B_j, which on a flat side is the same for each j.
     #[inline]
-    pub fn share(&self, basis: &Bernstein, _j: usize) -> f64 {
-        self.measure / basis.len() as f64
+    pub fn share(&self, basis: &Bernstein, j: usize) -> f64 {
+        match &self.curved {
+            Some(curved) => curved.shares[basis.degree][j],
+            None => self.measure / basis.len() as f64,
+        }
     }
 
     /// ∫B_i B_j
     #[inline]
     pub fn mass(&self, basis: &Bernstein, i: usize, j: usize) -> f64 {
-        self.measure * basis.mass[(i, j)]
+        match &self.curved {
+            Some(curved) => curved.masses[basis.degree][(i, j)],
+            None => self.measure * basis.mass[(i, j)],
+        }
     }
 
     /// ∫ab, for the polynomials with these coefficients.
     pub fn product(&self, basis: &Bernstein, a: &[f64], b: &[f64]) -> f64 {
-        self.measure * basis.mean_product(a, b)
+        match &self.curved {
+            Some(curved) => bernstein::form(&curved.masses[basis.degree], a, b),
+            None => self.measure * basis.mean_product(a, b),
+        }
+    }
+
+    /// The mean of the polynomial with these coefficients.
+    pub fn mean(&self, basis: &Bernstein, coefficients: &[f64]) -> f64 {
+        match &self.curved {
+            Some(curved) => {
+                dot(curved.shares[basis.degree].as_slice(), coefficients) / self.measure
+            }
+            None => bernstein::mean(coefficients),
+        }
+    }
+
+    /// Heat that is spread evenly over the straight side has at most its total over this as its density.
+    pub fn least_measure(&self) -> f64 {
+        self.curved.as_ref().map_or(self.measure, |curved| curved.least_measure)
     }
 
     /// ∫γ|W| from above.
     pub fn norm(&self, basis: &Bernstein, drop: &[f64]) -> f64 {
-        self.measure * self.law.gamma() * basis.mean_size(drop)
+        match self.curved {
+            Some(_) => (0..drop.len()).map(|j| self.weight(basis, j) * drop[j].abs()).sum(),
+            None => self.measure * self.law.gamma() * basis.mean_size(drop),
+        }
     }
 
     /// γ∫B_j, the weight of |W_j| in the norm. At most μ times that heat passes the coefficient.

@@ -122,14 +122,15 @@ impl Exchange {
             values.iter().map(|value| (value - base).abs()).sum::<f64>() / values.len() as f64
         };
         let on_sides = parallel::sum(self.sides.len(), |i| {
-            let ExchangeSide { side, measure, law, .. } = self.sides[i];
+            let ExchangeSide { side, law, .. } = self.sides[i];
             let density = mean_size(&self.sides[i].density(self.basis, flux.on_side(side)), 0.0);
-            let drop = law.resistance() * (density + more(side) / (2.0 * measure));
+            let drop =
+                law.resistance() * (density + more(side) / (2.0 * self.sides[i].least_measure()));
             more(side) * (mean_size(&trace(side), law.ambient) + drop)
         });
         let mu = self.mu(flux);
         let excess = |side: &ExchangeSide| {
-            let added = more(side.side) / (side.measure * side.law.gamma());
+            let added = more(side.side) / (side.least_measure() * side.law.gamma());
             side.mu(self.basis, flux.on_side(side.side)) - mu + added
         };
         let growth = self.free().iter().map(excess).fold(0.0, f64::max);

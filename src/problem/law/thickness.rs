@@ -1,7 +1,7 @@
 //! The layer that a drop W calls for.
 
 use super::Exchange;
-use crate::fem::bernstein::{self, Bernstein};
+use crate::fem::bernstein::Bernstein;
 use crate::parallel;
 use crate::sums::add_up;
 
@@ -9,6 +9,7 @@ use crate::sums::add_up;
 pub struct Thickness {
     per_side: usize,
     coefficients: Vec<f64>,
+    means: Vec<f64>,
 }
 
 impl Thickness {
@@ -18,7 +19,7 @@ impl Thickness {
     }
 
     pub fn means(&self) -> impl ExactSizeIterator<Item = f64> {
-        self.coefficients.chunks_exact(self.per_side).map(bernstein::mean)
+        self.means.iter().copied()
     }
 }
 
@@ -42,7 +43,9 @@ impl Exchange {
             };
             law.fixed_thickness + self.free_mass * share
         });
-        Thickness { per_side, coefficients }
+        let on_sides = self.sides.iter().zip(coefficients.chunks_exact(per_side));
+        let means = on_sides.map(|(side, own)| side.mean(basis, own)).collect();
+        Thickness { per_side, coefficients, means }
     }
 
     /// The share of Γ_I that gets none of the free mass, counted coefficient by coefficient.

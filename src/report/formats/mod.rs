@@ -3,5 +3,5 @@
 pub mod html;
 pub mod latex;
 pub mod terminal;
-mod vtk_cells;
+
 pub mod vtu;

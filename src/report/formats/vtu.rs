@@ -1,18 +1,18 @@
 //! The volume and the boundary of a level as VTU files, for ParaView. From order 2 on, the cells
-//! are of the same degree, and their points are the nodes.
+//! are of the same degree, and their points are the nodes, so that they follow a curved body.
 
-use super::vtk_cells;
 use crate::afem::Level;
 use crate::error::{Error, ErrorKind, Result};
 use crate::fem::Conductivity;
 use crate::fem::bernstein::Bernstein;
 use crate::layer::{Direction, Layer};
+use crate::mesh::NodeOrder;
 use crate::mesh::geometry::{self, Point};
 use crate::parallel;
 use crate::problem::Kind;
 use vtkio::model::{
-    Attribute, Attributes, ByteOrder, Cells, DataSet, IOBuffer, UnstructuredGridPiece, Version,
-    VertexNumbers, Vtk,
+    Attribute, Attributes, ByteOrder, CellType, Cells, DataSet, IOBuffer, UnstructuredGridPiece,
+    Version, VertexNumbers, Vtk,
 };
 
 fn scalars(name: &str, values: impl Into<IOBuffer>) -> Attribute {
@@ -27,6 +27,14 @@ fn vectors<const D: usize>(name: &str, values: &[Point<D>]) -> Attribute {
     Attribute::vectors(name).with_data(in_space(values))
 }
 
+fn cell_type(corners: usize, degree: usize) -> CellType {
+    match degree {
+        1 => [CellType::Line, CellType::Triangle, CellType::Tetra][corners - 2],
+        _ => [CellType::LagrangeCurve, CellType::LagrangeTriangle, CellType::LagrangeTetrahedron]
+            [corners - 2],
+    }
+}
+
 fn file<const D: usize>(
     points: &[Point<D>],
     basis: &Bernstein,
@@ -36,7 +44,7 @@ fn file<const D: usize>(
     let corners = basis.len();
     let count = connectivity.len() / corners;
     let offsets = (1..=count).map(|cell| (cell * corners) as u64).collect();
-    let types = vec![vtk_cells::kind(basis.corners, basis.degree); count];
+    let types = vec![cell_type(basis.corners, basis.degree); count];
     let cells = Cells { cell_verts: VertexNumbers::XML { connectivity, offsets }, types };
     let data =
         DataSet::inline(UnstructuredGridPiece { points: in_space(points).into(), cells, data });
@@ -59,22 +67,28 @@ fn file<const D: usize>(
 
 /// The positions in `basis` in VTK's order: as they are, and with the first two corners swapped.
 fn orders(basis: &Bernstein) -> [Vec<usize>; 2] {
-    let nodes = vtk_cells::nodes(basis.corners, basis.degree);
+    let nodes = NodeOrder::VTK.nodes(basis.corners, basis.degree);
     [
         nodes.iter().map(|&powers| basis.position(powers)).collect(),
         nodes.iter().map(|&[a, b, c, d]| basis.position([b, a, c, d])).collect(),
     ]
 }
 
-/// A number on each element, or the nine entries of a matrix in space.
-fn conductivity<const D: usize>(level: &Level<D>) -> Attribute {
-    let count = level.record().elements;
-    let k = |cell: usize| level.discrete.conductivity(cell);
-    if let Conductivity::Scalar(_) = k(0) {
-        return scalars("conductivity", parallel::map(count, |cell| k(cell).size()));
+/// At the middle of each element: a number, or the nine entries of a matrix in space.
+fn conductivity<const D: usize>(level: &Level<D>) -> Result<Attribute> {
+    let mesh = level.mesh();
+    let k = |cell: usize| {
+        level.discrete.medium(cell).conductivity_at(geometry::centroid(&mesh.simplex(cell)))
+    };
+    if let Conductivity::Scalar(_) = level.discrete.problem.conductivities.of(mesh, 0) {
+        return Ok(scalars(
+            "conductivity",
+            parallel::try_map(mesh.cells.len(), |cell| k(cell).map(|k| k.entries[0][0]))?,
+        ));
     }
-    let row = |i: usize| k(i / 3).times(std::array::from_fn(|axis| f64::from(axis == i % 3)));
-    Attribute::tensors("conductivity").with_data(in_space(&parallel::map(3 * count, row)))
+    let row = |i: usize| k(i / 3).map(|k| k.entries.get(i % 3).copied().unwrap_or([0.0; D]));
+    Ok(Attribute::tensors("conductivity")
+        .with_data(in_space(&parallel::try_map(3 * mesh.cells.len(), row)?)))
 }
 
 /// The mean of the values that the elements at a node give z.
@@ -110,7 +124,7 @@ pub fn volume<const D: usize>(level: &Level<D>) -> Result<Vec<u8>> {
     let cell = vec![
         vectors("flux", &flux),
         scalars("indicator", level.element_indicators().to_vec()),
-        conductivity(level),
+        conductivity(level)?,
     ];
     let nodes = space.node_count();
     let mut point = vec![scalars(
@@ -187,7 +201,7 @@ pub fn boundary<const D: usize>(
         scalars("side_temperature", of_sides(&|side| level.side_temperature(side))),
         scalars(
             "normal_flux",
-            of_sides(&|side| level.solution.flux.through(side) / mesh.side_measure(side)),
+            of_sides(&|side| level.solution.flux.through(side) / mesh.curved_side_measure(side)),
         ),
         scalars(
             "indicator",

@@ -3,6 +3,7 @@
 mod band;
 mod columns;
 pub mod outline;
+mod pieces;
 pub mod profile;
 mod raster;
 mod scene;
@@ -17,6 +18,7 @@ use crate::mesh::geometry::{Point, resize};
 use crate::record::Record;
 use crate::text;
 use outline::Stretch;
+use raster::Part;
 use scene::{Face, Faces, Lines, Patch, Scene};
 
 /// Meshes with more sides have their lines painted into the image instead of drawn as vectors.
@@ -42,8 +44,8 @@ pub struct Painter<'a, const D: usize> {
     pub view: View,
 }
 
-fn segment<const D: usize>(mesh: &Mesh<D>, side: usize) -> [Point<3>; 2] {
-    [0, 1].map(|end| resize(&mesh.side_points(side)[end]))
+fn segments<const D: usize>(mesh: &Mesh<D>, side: usize) -> Vec<[Point<3>; 2]> {
+    pieces::of_side(mesh, side).array_windows().copied().collect()
 }
 
 impl<const D: usize> Painter<'_, D> {
@@ -68,10 +70,10 @@ impl<const D: usize> Painter<'_, D> {
         }
     }
 
-    /// The first mesh has the same outline in fewer pieces, unless the boundary is curved.
+    /// The first mesh has the same outline in fewer pieces, unless flat sides stand for circles.
     fn outlined(&self) -> &Mesh<D> {
         let mesh = self.level.mesh();
-        if mesh.origin.circles.is_empty() { &self.level.discrete.problem.mesh } else { mesh }
+        if mesh.origin.snaps() { mesh } else { &self.level.discrete.problem.mesh }
     }
 
     /// The sides of a plane body whose kind has a name that passes the test.
@@ -83,7 +85,7 @@ impl<const D: usize> Painter<'_, D> {
     ) -> Lines {
         let (mesh, problem) = (self.outlined(), self.level.discrete.problem);
         let own = mesh.boundary.iter().filter(|entry| test(problem.kind(entry.ancestor).name()));
-        let segments = own.map(|entry| segment(mesh, entry.side as usize)).collect();
+        let segments = own.flat_map(|entry| segments(mesh, entry.side as usize)).collect();
         Lines { label, style, segments }
     }
 
@@ -92,11 +94,13 @@ impl<const D: usize> Painter<'_, D> {
         let mesh = self.level.mesh();
         for side in mesh.boundary.iter().map(|entry| entry.side as usize) {
             let points = mesh.side_points(side);
-            paint(Face {
+            let face = Face {
                 corners: std::array::from_fn(|i| resize(&points[i])),
                 is_clockwise: mesh.outward_vertices(side) != mesh.side_vertices(side),
                 values: values(side),
-            });
+                part: Part::WHOLE,
+            };
+            pieces::paint(mesh, mesh.owner(side), face, self.level.order(), paint);
         }
     }
 
@@ -112,7 +116,8 @@ impl<const D: usize> Painter<'_, D> {
                 let simplex = mesh.simplex(cell);
                 let corners = std::array::from_fn(|i| resize(&simplex[i]));
                 let values = v.on_cell(space, cell).into_iter().collect();
-                paint(Face { corners, is_clockwise: false, values });
+                let face = Face { corners, is_clockwise: false, values, part: Part::WHOLE };
+                pieces::paint(mesh, cell, face, space.order, paint);
             }
         };
         let mut scene = self.scene("", "temperature", &faces);
@@ -128,7 +133,7 @@ impl<const D: usize> Painter<'_, D> {
                 0..3000 => r#"stroke="black" stroke-opacity="0.6" stroke-width="0.5""#,
                 _ => r#"stroke="black" stroke-opacity="0.55" stroke-width="0.25""#,
             };
-            let segments = (0..mesh.sides.len()).map(|side| segment(mesh, side)).collect();
+            let segments = (0..mesh.sides.len()).flat_map(|side| segments(mesh, side)).collect();
             scene.lines.insert(0, Lines { label: "", style, segments });
         } else {
             scene.mesh_lines = true;
@@ -163,7 +168,9 @@ impl<const D: usize> Painter<'_, D> {
         self.surface(values, &mut |face| faces.push(face));
         let quantity = match layers.len() {
             0 => "temperature",
-            count if count < faces.len() => "thickness of the insulation; grey sides take none",
+            count if count < self.level.mesh().boundary.len() => {
+                "thickness of the insulation; grey sides take none"
+            }
             _ => "thickness of the insulation",
         };
         surface::json(&faces, space.order, quantity, self.view)
@@ -185,12 +192,10 @@ impl<const D: usize> Painter<'_, D> {
         let mesh = self.outlined();
         let factor = text::brief(LAYER_SHARE * mesh.origin.extent / band::thickest(curves), 2);
         let factor = factor.parse().ok().filter(|factor: &f64| factor.is_finite()).unwrap_or(1.0);
-        let start = |place: usize| {
-            let ends = mesh.outward_vertices(mesh.boundary[place].side as usize);
-            resize(&mesh.vertices[ends[0] as usize])
-        };
-        let rings =
-            outline::curves(mesh).into_iter().map(|curve| curve.into_iter().map(start).collect());
+        let along = |place: usize| pieces::of_side(mesh, mesh.boundary[place].side as usize);
+        let rings = outline::curves(mesh)
+            .into_iter()
+            .map(|curve| curve.into_iter().flat_map(along).collect());
         let mut scene = self.scene("insulation, ", "thickness of the insulation", &|_| {});
         scene.patches = band::patches(curves, factor);
         scene.patches.push(Patch { rings: rings.collect(), values: None });

@@ -8,6 +8,9 @@ use crate::mesh::Mesh;
 /// So many samples along the extent of the body make a curve look smooth.
 const SAMPLES: f64 = 300.0;
 
+/// A side of a small hole still turns by 25°.
+const LEAST_ON_CURVE: f64 = 3.0;
+
 /// One side of a curve.
 pub struct Stretch<const D: usize> {
     /// Its place in the mesh's boundary.
@@ -24,7 +27,7 @@ pub fn curves<const D: usize>(mesh: &Mesh<D>) -> Vec<Vec<usize>> {
     let leaving =
         Lists::sort(mesh.vertices.len(), ends.iter().map(|ends| ends[0]).zip(0..ends.len()));
     let mut starts: Vec<usize> = (0..ends.len()).collect();
-    let point = |place: usize| mesh.vertices[ends[place][0] as usize];
+    let point = |place: usize| mesh.vertices()[ends[place][0] as usize];
     starts.sort_by(|&a, &b| {
         point(a)[1].total_cmp(&point(b)[1]).then(point(a)[0].total_cmp(&point(b)[0]))
     });
@@ -56,7 +59,8 @@ pub fn sampled<const D: usize>(
         let Ok(index) = layers.binary_search_by_key(&side, |layer| layer.side) else {
             return Stretch { place, samples: Vec::new() };
         };
-        let steps = (SAMPLES * mesh.side_measure(side) / mesh.origin.extent).ceil();
+        let least = if mesh.side_chart(side).is_some() { LEAST_ON_CURVE } else { 1.0 };
+        let steps = (SAMPLES * mesh.side_measure(side) / mesh.origin.extent).ceil().max(least);
         let is_reversed = mesh.outward_vertices(side) != mesh.side_vertices(side);
         let sample = |step: usize| {
             let t = if is_reversed { 1.0 - step as f64 / steps } else { step as f64 / steps };

@@ -48,7 +48,8 @@ fn pieces<'c, const D: usize>(
 pub fn chart<const D: usize>(level: &Level<D>, name: &str, curves: &[Vec<Stretch<D>>]) -> String {
     let mesh = level.mesh();
     let pieces = pieces(level, curves);
-    let measure = |own: &Stretch<D>| mesh.side_measure(mesh.boundary[own.place].side as usize);
+    let measure =
+        |own: &Stretch<D>| mesh.curved_side_measure(mesh.boundary[own.place].side as usize);
     let total: f64 = pieces.iter().flatten().copied().map(measure).sum();
     let thickest = band::thickest(curves);
     let resolution = [total, thickest].map(|extent| RESOLUTION * extent);

@@ -24,6 +24,20 @@ pub struct Triangle {
     pub light: f64,
     /// The unit normal, by which creases are found.
     pub normal: [f64; 3],
+    pub part: Part,
+}
+
+/// How a triangle lies in its element or side. One that is curved is drawn in several.
+#[derive(Clone, Copy)]
+pub struct Part {
+    /// Whether the edge opposite each corner is a line of the mesh.
+    pub is_outer: [bool; 3],
+    /// How many there are along an edge.
+    pub count: usize,
+}
+
+impl Part {
+    pub const WHOLE: Self = Self { is_outer: [true; 3], count: 1 };
 }
 
 #[derive(Clone, Copy)]
@@ -72,10 +86,12 @@ impl Raster {
         });
         let heights = gradients.map(|[x, y]| 1.0 / (x * x + y * y).sqrt());
         // Lines fade where they crowd, so that the colour still shows, and then blur into a shade.
-        let width = area.abs().sqrt();
+        let width = area.abs().sqrt() * triangle.part.count as f64;
         let darkest = (0.2 + 0.03 * width / self.line_width).min(0.55);
         let ink = if self.line_width > 0.0 { darkest } else { 0.0 };
         let blurred = width < 4.0;
+        // The pieces of two curved sides need not end in the same points. So many pixels close the crack.
+        let overlap = if triangle.part.count > 1 { 0.1 } else { 0.0 };
         let hundredths = if triangle.values.is_empty() { -100.0 } else { 100.0 };
         let normal = triangle.normal.map(|n| (n * hundredths) as i8);
         for row in rows {
@@ -89,10 +105,13 @@ impl Raster {
                 let blend = |values: [f64; 3]| geometry::dot(weights, values);
                 let pixel = &mut self.pixels[row * self.size[0] + column];
                 let nearness = blend(p.map(|corner| corner[2])) as f32;
-                if weights.iter().any(|&weight| weight < -1e-9) || nearness < pixel.nearness {
+                let is_outside =
+                    |i: usize| weights[i] < -1e-9 && weights[i] * heights[i] < -overlap;
+                if (0..3).any(is_outside) || nearness < pixel.nearness {
                     continue;
                 }
-                let to_edge = (0..3).map(|i| weights[i] * heights[i]).fold(f64::INFINITY, f64::min);
+                let lines = (0..3).filter(|&i| triangle.part.is_outer[i]);
+                let to_edge = lines.map(|i| weights[i] * heights[i]).fold(f64::INFINITY, f64::min);
                 let sharp = 0.5 + self.line_width / 2.0 - to_edge;
                 let cover = if blurred { 1.0 - 0.15 * width } else { sharp };
                 // Few shades of line keep the file small.
@@ -158,7 +177,13 @@ fn a_ramp_has_one_line_for_each_contour() {
     let mut raster = Raster::new([40, 4], 1, 0.0);
     let corners = [[0.0, 0.0, 0.0], [80.0, 0.0, 0.0], [0.0, 80.0, 0.0]];
     let values = [0.0, 1.0, 0.0].into_iter().collect();
-    raster.paint(&Triangle { corners, values, light: 1.0, normal: [0.0, 0.0, 1.0] });
+    raster.paint(&Triangle {
+        corners,
+        values,
+        light: 1.0,
+        normal: [0.0, 0.0, 1.0],
+        part: Part::WHOLE,
+    });
     raster.contours(&[0.125, 0.25]);
     let black = (0..40).filter(|&x| raster.pixels[40 + x].colour == [0; 3]);
     assert_eq!(black.collect::<Vec<_>>(), [9, 19]);

@@ -1,6 +1,6 @@
 //! Lays out a picture of a body: one or two views, line work, a colour bar and a key.
 
-use super::raster::{self, Raster, Triangle};
+use super::raster::{self, Part, Raster, Triangle};
 use crate::config::View;
 use crate::fem::bernstein::{Bernstein, OnSide};
 use crate::mesh::geometry::{self, Point, cross, dot};
@@ -32,6 +32,7 @@ pub struct Face {
     pub is_clockwise: bool,
     /// The Bernstein coefficients of what is shown. Without them it is grey.
     pub values: OnSide,
+    pub part: Part,
 }
 
 /// Hands each face to its argument.
@@ -232,7 +233,7 @@ impl Scene<'_> {
         let line_width = if self.mesh_lines { 0.45 * self.density } else { 0.0 };
         let mut raster = Raster::new(pixels.map(|count| count as usize), self.degree, line_width);
         for (view, camera) in layout.cameras.iter().enumerate() {
-            (self.faces)(&mut |Face { corners, is_clockwise, values }| {
+            (self.faces)(&mut |Face { corners, is_clockwise, values, part }| {
                 let sign = if is_clockwise { -1.0 } else { 1.0 };
                 let outward =
                     geometry::scale(sign, geometry::unit(geometry::area_vector(&corners)));
@@ -250,6 +251,7 @@ impl Scene<'_> {
                     values: values.iter().map(|&value| colours.share_of(value)).collect(),
                     light: if solid { 0.72 + 0.28 * dot(normal, LAMP).max(-0.3) } else { 1.0 },
                     normal,
+                    part,
                 });
             });
         }

@@ -1,5 +1,6 @@
 //! The surface of a solid as data for the report, where it can be turned.
 
+use super::pieces::subdivision;
 use super::raster;
 use super::scene::Face;
 use crate::config::View;
@@ -32,26 +33,15 @@ fn cut(face: &Face, degree: usize, extent: f64, pieces: &mut Vec<Piece>) {
     let is_affine = face.values.len() <= 3;
     let steps =
         if is_affine { 1.0 } else { (PIECES * geometry::diameter(&face.corners) / extent).ceil() };
-    let mut add = |mut nodes: [[usize; 2]; 3]| {
+    for (mut points, _) in subdivision(steps as usize) {
         if face.is_clockwise {
-            nodes.swap(0, 1);
+            points.swap(0, 1);
         }
-        let points = nodes.map(|node| {
-            let [b, c] = node.map(|step| step as f64 / steps);
-            [1.0 - b - c, b, c, 0.0]
-        });
         pieces.push(Piece {
             corners: points.map(|point| geometry::combine(&face.corners, |i| point[i])),
             values: (!face.values.is_empty())
                 .then(|| points.map(|point| basis.value(&face.values, point))),
         });
-    };
-    let steps = steps as usize;
-    for (i, j) in (0..steps).flat_map(|i| (0..steps - i).map(move |j| (i, j))) {
-        add([[i, j], [i + 1, j], [i, j + 1]]);
-        if i + j + 1 < steps {
-            add([[i + 1, j], [i + 1, j + 1], [i, j + 1]]);
-        }
     }
 }
 

@@ -18,15 +18,16 @@ pub fn thickness_csv<const D: usize>(level: &Level<D>, layers: &[Layer<D>]) -> V
     let header = axes("").chain(scalars).chain(axes("n")).chain(axes("k"));
     let line = |layer: &Layer<D>| {
         let side = layer.side;
-        let normal = mesh.normal(side);
+        let normal = mesh.curved_normal(side, mesh.side_centre(side));
         let scalars = [
-            mesh.side_measure(side),
+            mesh.curved_side_measure(side),
             level.side_temperature(side),
             layer.thickness,
             geometry::dot(layer.direction, normal),
             layer.mass,
         ];
-        let numbers = [&mesh.side_centre(side)[..], &scalars, &normal, &layer.direction].concat();
+        let numbers =
+            [&mesh.curved_side_centre(side)[..], &scalars, &normal, &layer.direction].concat();
         numbers.into_iter().map(|number| number.value())
     };
     [csv([header]), csv(layers.iter().map(line))].concat()
@@ -102,7 +103,7 @@ fn of_first_sides<const D: usize>(level: &Level<D>) -> Vec<Totals> {
     let mut layers = level.discrete.exchange.insulated().iter().zip(level.thickness()).peekable();
     for entry in &mesh.boundary {
         let total = &mut totals[entry.ancestor as usize];
-        let measure = mesh.side_measure(entry.side as usize);
+        let measure = mesh.curved_side_measure(entry.side as usize);
         total.measure += measure;
         if let Some((_, thickness)) = layers.next_if(|(layer, _)| layer.side == entry.side as usize)
         {

@@ -4,7 +4,7 @@ use nalgebra_sparse::na::DMatrix;
 use std::sync::OnceLock;
 
 /// The most points along one direction.
-pub const MAX_ORDER: usize = 8;
+pub const HIGHEST_ORDER: usize = 13;
 
 /// Barycentric coordinates, and a weight. The weights of a rule sum to one.
 pub type Node = ([f64; 4], f64);
@@ -12,8 +12,8 @@ pub type Node = ([f64; 4], f64);
 /// The rule with `order` points along each direction of a simplex with this many corners. It is
 /// exact up to degree 2·`order` − 1.
 pub fn rule(corners: usize, order: usize) -> &'static [Node] {
-    static RULES: [[OnceLock<Vec<Node>>; MAX_ORDER]; 3] =
-        [const { [const { OnceLock::new() }; MAX_ORDER] }; 3];
+    static RULES: [[OnceLock<Vec<Node>>; HIGHEST_ORDER]; 3] =
+        [const { [const { OnceLock::new() }; HIGHEST_ORDER] }; 3];
     RULES[corners - 2][order - 1].get_or_init(|| {
         // Each simplex is a cone over the one before, whose sections grow like t^(apex − 1).
         (1..corners).fold(vec![([1.0, 0.0, 0.0, 0.0], 1.0)], |base: Vec<Node>, apex| {

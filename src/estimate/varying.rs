@@ -1,0 +1,242 @@
+//! The energies on an element whose tensor K varies, by quadrature with a proved error.
+//!
+//! Let g = Σ g_j, with g_j of degree j, and let K be within M/ρⁿ⁺¹ of a polynomial of degree n, for
+//! each n. The Gauss rule with m points along each direction has positive weights and the degree
+//! 2m − 1. On ½ g_i·Kg_j it therefore misses at most M ρ^(i + j − 2m) ‖g_i‖ ‖g_j‖, and in all
+//!
+//! ```text
+//! M (Σ ρʲ‖g_j‖)²/ρ²ᵐ.
+//! ```
+//!
+//! A part of K that is not analytic adds its size times ‖g‖².
+
+use super::elements::Energies;
+use super::{ROUNDING, rounding};
+use crate::fem::bernstein::{self, Bernstein, MAX_DEGREE, OnCell};
+use crate::fem::{Element, Lagrange, Modes, RtField, field_at, rule_order};
+use crate::formula::RADII;
+use crate::gauss;
+use crate::linalg::dense;
+use crate::mesh::curved::Piece;
+use crate::mesh::geometry::{self, Point, dot};
+use crate::problem::{Discrete, Medium, Variation};
+use crate::sums::Summand;
+use arrayvec::ArrayVec;
+
+/// The error aims at this share of the element's gap, or of that of a typical one.
+const ERROR_SHARE: f64 = 0.05;
+
+/// Along a jump of k, so many bisections leave an error like the gap there.
+const GENERATIONS: usize = 6;
+
+/// On a piece, the rule takes at most so many further points along each direction.
+const FURTHER_POINTS: usize = 3;
+
+/// Where more points hardly help, a rule may be this much worse than the best.
+const NEARLY_BEST: f64 = 1.1;
+
+/// The terms of a rule are added so many at a time, since one long sum would lose a digit.
+const BATCH: usize = 32;
+
+/// v, ∇v and z on an element or a piece, by their amplitudes there.
+struct Fields<const D: usize> {
+    basis: &'static Bernstein,
+    temperature: OnCell,
+    /// ∇v and z. Each pair in this module is for these two.
+    vectors: [Modes<D>; 2],
+}
+
+/// The errors of the rules on one piece, as means over it.
+struct Errors {
+    /// Each 1/ρ², with M (Σ ρʲ‖g_j‖)².
+    series: ArrayVec<(f64, [f64; 2]), { RADII.len() }>,
+    rough: [f64; 2],
+    /// What holds for any rule, since both it and the integral lie within the range of K.
+    of_range: [f64; 2],
+}
+
+/// The root mean square of the part of each degree of a field.
+fn sizes<const D: usize>(amplitudes: &[Point<D>]) -> ArrayVec<f64, { MAX_DEGREE + 1 }> {
+    let mut sizes = ArrayVec::new();
+    let mut first = 0;
+    while first < amplitudes.len() {
+        let end = bernstein::dimension(D + 1, sizes.len());
+        sizes.push(
+            amplitudes[first..end].iter().map(|&mode| geometry::square(mode)).sum::<f64>().sqrt(),
+        );
+        first = end;
+    }
+    sizes
+}
+
+impl Errors {
+    /// K has its eigenvalues between the `extremes` on the whole element.
+    fn new<const D: usize>(
+        variation: Option<&Variation<D>>,
+        extremes: [f64; 2],
+        fields: &Fields<D>,
+    ) -> Self {
+        let sizes = fields.vectors.each_ref().map(|field| sizes(field));
+        let squares = sizes.each_ref().map(|own| dense::dot(own, own));
+        let [least, greatest] = variation.map_or(extremes, Variation::extremes);
+        let [least, greatest] = [least.max(extremes[0]), greatest.min(extremes[1])];
+        let widths = [greatest - least, 1.0 / least - 1.0 / greatest];
+        let mut errors = Self {
+            series: ArrayVec::new(),
+            rough: [0.0; 2],
+            of_range: [0, 1].map(|k| widths[k].abs() / 2.0 * squares[k]),
+        };
+        if let Some(variation) = variation {
+            errors.rough = [0, 1].map(|k| variation.rough()[k] * squares[k]);
+            for (radius, bounds) in variation.majorants() {
+                let weighted =
+                    |k: usize| sizes[k].iter().rev().fold(0.0, |sum, size| sum * radius + size);
+                errors
+                    .series
+                    .push((radius.powi(-2), [0, 1].map(|k| bounds[k] * weighted(k).powi(2))));
+            }
+        }
+        errors
+    }
+
+    fn of_rule(&self, order: usize) -> [f64; 2] {
+        self.series.iter().fold(self.of_range, |least, &(decay, terms)| {
+            let decay = decay.powi(order as i32);
+            [0, 1].map(|k| least[k].min(terms[k] * decay + self.rough[k]))
+        })
+    }
+
+    fn total(&self, order: usize) -> f64 {
+        self.of_rule(order).iter().sum()
+    }
+}
+
+/// For the v with these Bernstein coefficients. `typical_gap` is that of an element; if it is
+/// infinite, the lowest rule is taken.
+#[inline(never)]
+pub fn energies<const D: usize>(
+    discrete: &Discrete<D>,
+    cell: usize,
+    element: &Element<D>,
+    (v, flux): (&[f64], &RtField),
+    typical_gap: f64,
+) -> Energies {
+    let space = &discrete.space;
+    let medium = discrete.medium(cell);
+    let fields = Fields {
+        basis: space.cell_basis,
+        temperature: bernstein::times(&space.cell_basis.amplitudes, v),
+        vectors: [
+            Lagrange::of(D, space.order).gradient(&element.map, v),
+            flux.amplitudes(space, cell),
+        ],
+    };
+    let lowest = rule_order(space.order);
+    let first_look = || fields.by_rule(&medium, &element.corners, element.volume(), lowest);
+    if !element.varying.is_some_and(|varying| varying.is_bounded) {
+        return first_look();
+    }
+
+    // Less than the allowance for rounding is no gain.
+    let floor = rounding::of_sums(discrete) * element.energy(fields.vectors[1][0]);
+    let goal_for = |gap: f64| (ERROR_SHARE * gap).max(floor) / element.volume();
+    let mut goal = goal_for(typical_gap);
+    let mut total = Energies::ZERO;
+    Piece::whole(&element.corners, GENERATIONS).bisect_until(&mut |piece| {
+        let is_whole = piece.generations == GENERATIONS;
+        let restricted;
+        let fields = if is_whole {
+            &fields
+        } else {
+            restricted = fields.on(piece);
+            &restricted
+        };
+        let variation = medium.variation(&piece.corners);
+        let errors = Errors::new(variation.as_ref(), element.extremes(), fields);
+        if is_whole && errors.total(lowest + 1) > goal {
+            goal = goal.max(goal_for(first_look().eta_a2));
+        }
+        let highest = if is_whole { gauss::HIGHEST_ORDER } else { lowest + FURTHER_POINTS };
+        let least_order =
+            |allowed: f64| (lowest..=highest).find(|&order| errors.total(order) <= allowed);
+        let order = match least_order(goal) {
+            Some(order) => order,
+            None if piece.generations > 0 => return false,
+            None => least_order(NEARLY_BEST * errors.total(highest)).unwrap_or(lowest),
+        };
+
+        let volume = piece.share * element.volume();
+        let energies = fields.by_rule(&medium, &piece.corners, volume, order);
+        let [error_of_stored, error_of_dissipated] =
+            errors.of_rule(order).map(|mean| volume * mean);
+        let noise = (ROUNDING + variation.map_or(0.0, |own| own.noise()))
+            * (energies.stored + energies.dissipated);
+        total = total.plus(Energies { error_of_stored, error_of_dissipated, noise, ..energies });
+        true
+    });
+    total
+}
+
+impl<const D: usize> Fields<D> {
+    /// The same polynomials, by their amplitudes on a piece.
+    fn on(&self, piece: &Piece<D>) -> Self {
+        let order = rule_order(self.basis.degree);
+        let mut temperature: OnCell = self.temperature.iter().map(|_| 0.0).collect();
+        let mut vectors: [Modes<D>; 2] =
+            self.vectors.each_ref().map(|field| field.iter().map(|_| [0.0; D]).collect());
+        for (&(at, weight), own) in
+            gauss::rule(D + 1, order).iter().zip(self.basis.modes_on_rule(order))
+        {
+            let modes = self.basis.modes_at(piece.in_whole(at));
+            let value = weight * dense::dot(&self.temperature, &modes);
+            temperature
+                .iter_mut()
+                .zip(own)
+                .for_each(|(amplitude, mode)| *amplitude += mode * value);
+            for (field, whole) in vectors.iter_mut().zip(&self.vectors) {
+                let value = field_at(whole, &modes);
+                for (amplitude, mode) in field.iter_mut().zip(own) {
+                    *amplitude = geometry::add_scaled(*amplitude, weight * mode, value);
+                }
+            }
+        }
+        Self { basis: self.basis, temperature, vectors }
+    }
+
+    /// By the rule of this order, on the simplex with these corners and this volume.
+    fn by_rule(
+        &self,
+        medium: &Medium<D>,
+        corners: &[Point<D>],
+        volume: f64,
+        order: usize,
+    ) -> Energies {
+        let restricted = medium.restricted_to(corners);
+        let rule = gauss::rule(D + 1, order);
+        let mut table = self.basis.modes_on_rule(order);
+        let [mut total, mut batch] = [Energies::ZERO; 2];
+        // Only a conductivity that is not proved positive can fail, and then no bound is certified.
+        let _ =
+            medium.with_functions(restricted.as_deref()).sample(corners, order, |node, sample| {
+                let Some(modes) = table.next() else { return };
+                let [gradient, z] =
+                    [field_at(&self.vectors[0], modes), field_at(&self.vectors[1], modes)];
+                let resistance =
+                    |flux: Point<D>| dot(flux, geometry::apply(&sample.tensor.inverse, flux));
+                let of_v = geometry::apply(&sample.tensor.entries, gradient);
+                let weight = rule[node].1 * volume;
+                batch = batch.plus(Energies {
+                    stored: weight / 2.0 * dot(of_v, gradient),
+                    dissipated: weight / 2.0 * resistance(z),
+                    eta_a2: weight / 2.0 * resistance(geometry::sub(of_v, z)),
+                    measure: weight * sample.determinant,
+                    temperature: weight * sample.determinant * dense::dot(&self.temperature, modes),
+                    ..Energies::ZERO
+                });
+                if node % BATCH == BATCH - 1 {
+                    total = total.plus(std::mem::replace(&mut batch, Energies::ZERO));
+                }
+            });
+        total.plus(batch)
+    }
+}

@@ -1,0 +1,268 @@
+//! The map F of one curved element: its Jacobian J, the proof that it is not tangled, and bounds
+//! on the tensors that it makes.
+
+use super::chart::{self, Chart, MOST_FALL, WEIGHT};
+use super::horner::Horner;
+use super::pieces::Piece;
+use super::polynomial::{Polynomial, Taylor};
+use crate::gauss;
+use crate::mesh::geometry::{self, Matrix, Point, resize, sub};
+use std::array::from_fn;
+
+use std::sync::{Arc, OnceLock};
+
+/// An element counts as tangled where it is squeezed to less than this share of the straight one.
+const LEAST_DETERMINANT: f64 = 1e-3;
+
+/// So many bisections prove a determinant positive that is nowhere below that.
+const PROOF_GENERATIONS: usize = 30;
+
+/// The series of J may move by this much. Further out, its growth costs more than the radius gains.
+const MOST_MOVE: f64 = 2.0;
+
+/// Newton's method finds a point of the element in a few steps.
+const NEWTON_STEPS: usize = 20;
+
+#[derive(Debug)]
+pub struct CurvedMap {
+    pub chart: Arc<Chart>,
+    /// The entries of J, row by row.
+    jacobian: Horner<9>,
+    bounds: Taylor,
+    /// A distance in ξ that suits the series of J and of det J, and how far each moves over it.
+    radius: f64,
+    reaches: [f64; 2],
+    /// On the whole element, from below.
+    pub least_determinant: f64,
+    /// The side opposite each corner, if it is curved.
+    sides: [OnceLock<Option<Arc<Chart>>>; 4],
+}
+
+/// Bounds on how much a map distorts a simplex. A conductivity k becomes K = det J · J⁻¹kJ⁻ᵀ, and
+/// each pair holds the factors for ‖K‖/‖k‖ and for ‖K⁻¹‖/‖k⁻¹‖.
+#[derive(Clone, Copy)]
+pub struct Distortion<const D: usize> {
+    /// ‖J‖ and det J at the centroid.
+    centre: [f64; 2],
+    /// How far the series of each moves on the simplex enlarged `widest` times.
+    reaches: [f64; 2],
+    /// The most that the simplex may be enlarged.
+    pub widest: f64,
+    /// On the simplex itself.
+    pub factors: [f64; 2],
+    /// What the rounding of a position does to J.
+    pub noise: f64,
+}
+
+impl<const D: usize> Distortion<D> {
+    /// That of a straight element.
+    pub const NONE: Self = Self {
+        centre: [1.0; 2],
+        reaches: [0.0; 2],
+        widest: f64::INFINITY,
+        factors: [1.0; 2],
+        noise: 0.0,
+    };
+
+    /// ‖adj J‖ ≤ ‖J‖^(D − 1), also term by term in a series.
+    fn of(norm: f64, determinant: f64) -> [f64; 2] {
+        [norm.powi(2 * D as i32 - 2) / determinant, norm * norm / determinant]
+    }
+
+    /// The factors for the majorant series on the simplex enlarged ρ times, up to `widest`. A
+    /// series without a constant term is convex, so a share of the way has at most that share.
+    pub fn enlarged(&self, rho: f64) -> [f64; 2] {
+        let [norm, determinant] = self.centre;
+        let [growth, fall] = self.reaches.map(|reach| reach * rho / self.widest);
+        Self::of(norm + growth, determinant - fall)
+    }
+}
+
+fn cross(a: &[Polynomial; 3], b: &[Polynomial; 3]) -> [Polynomial; 3] {
+    from_fn(|i| {
+        let [j, k] = [(i + 1) % 3, (i + 2) % 3];
+        a[j].times(&b[k]).plus(-1.0, &a[k].times(&b[j]))
+    })
+}
+
+fn dot(a: &[Polynomial; 3], b: &[Polynomial; 3]) -> Polynomial {
+    (0..3).fold(Polynomial::default(), |sum, i| sum.plus(1.0, &a[i].times(&b[i])))
+}
+
+impl CurvedMap {
+    /// The map x + `displacement`(ξ) on the simplex with these corners, unless it is tangled.
+    pub fn new<const D: usize>(
+        corners: &[Point<D>],
+        displacement: [Polynomial; 3],
+    ) -> Option<Self> {
+        let axes = chart::axes_of(corners);
+        let row = |i: usize| -> [Polynomial; 3] {
+            let slopes: [Polynomial; 3] = from_fn(|k| displacement[i].derivative(k));
+            from_fn(|j| {
+                let identity = Polynomial::constant(f64::from(i == j));
+                (0..3).fold(identity, |sum, k| sum.plus(axes[k][j], &slopes[k])).pruned()
+            })
+        };
+        let rows: [[Polynomial; 3]; 3] = from_fn(row);
+        let determinant = dot(&rows[2], &cross(&rows[0], &rows[1])).pruned();
+        let chart = Chart::new(corners, displacement, determinant);
+
+        let bounds = Taylor::of(rows.as_flattened());
+        let radius = chart.radius.min(bounds.radius_within(MOST_MOVE));
+        Some(Self {
+            least_determinant: least_determinant(&chart, corners)?,
+            jacobian: Horner::new(rows[..D].iter().flat_map(|row| &row[..D])),
+            reaches: [&bounds, &chart.bounds[WEIGHT]].map(|own| own.sum_from(1, radius)),
+            bounds,
+            radius,
+            chart: Arc::new(chart),
+            sides: Default::default(),
+        })
+    }
+
+    fn corners<const D: usize>(&self) -> Vec<Point<D>> {
+        self.chart.corners.iter().map(|corner| resize(corner)).collect()
+    }
+
+    /// The map with all lengths scaled.
+    pub fn scaled<const D: usize>(&self, scale: impl Fn(f64) -> f64) -> Option<Self> {
+        let corners: Vec<Point<D>> = self.corners().iter().map(|at| at.map(&scale)).collect();
+        Self::new(&corners, from_fn(|axis| self.chart.functions[axis].scaled(scale(1.0))))
+    }
+
+    /// J at several points.
+    #[inline(always)]
+    pub fn jacobians<const D: usize, const L: usize>(
+        &self,
+        points: &[Point<D>; L],
+    ) -> [Matrix<D>; L] {
+        let local = from_fn(|lane| self.chart.local(&points[lane]));
+        let matrices = |entries: &[[f64; L]]| {
+            from_fn(|lane| from_fn(|i| from_fn(|j| entries[i * D + j][lane])))
+        };
+        match D {
+            2 => matrices(&self.jacobian.values::<4, L>(&local)),
+            _ => matrices(&self.jacobian.values::<9, L>(&local)),
+        }
+    }
+
+    pub fn jacobian<const D: usize>(&self, point: Point<D>) -> Matrix<D> {
+        self.jacobians(&[point])[0]
+    }
+
+    /// On a simplex within the element, given J at its centroid.
+    pub fn distortion<const D: usize>(&self, corners: &[Point<D>], j: &Matrix<D>) -> Distortion<D> {
+        let distance = chart::longest(&self.chart.spokes(corners).1);
+        let [norm, determinant] = [geometry::matrix_norm(j), geometry::adjugate(j).1];
+        let share = (MOST_FALL * determinant / self.reaches[1]).min(1.0);
+        let least = determinant - self.chart.bounds[WEIGHT].term(1, distance);
+        Distortion {
+            centre: [norm, determinant],
+            reaches: self.reaches.map(|reach| share * reach),
+            widest: share * self.radius / distance,
+            noise: self.bounds.term(1, f64::EPSILON * self.chart.magnitude),
+            factors: Distortion::<D>::of(
+                norm + self.bounds.term(1, distance),
+                least.max(self.least_determinant),
+            ),
+        }
+    }
+
+    /// The mean of det J on a simplex within the element.
+    pub fn mean_determinant<const D: usize>(&self, corners: &[Point<D>]) -> f64 {
+        self.weighted_mean(corners, 0, |_| 1.0)
+    }
+
+    /// That of det J times a polynomial of this degree in the barycentric coordinates.
+    pub fn weighted_mean<const D: usize>(
+        &self,
+        corners: &[Point<D>],
+        degree: usize,
+        polynomial: impl Fn([f64; 4]) -> f64,
+    ) -> f64 {
+        let order = (self.chart.functions[WEIGHT].degree + degree) / 2 + 1;
+        let at = |&(within, weight): &gauss::Node| {
+            weight
+                * polynomial(within)
+                * self.chart.values(WEIGHT, &[geometry::combine(corners, |i| within[i])])[0]
+        };
+        gauss::rule(D + 1, order).iter().map(at).sum()
+    }
+
+    /// The x with F(x) = `target`, if that is in or near the element.
+    pub fn preimage<const D: usize>(&self, target: Point<D>) -> Option<Point<D>> {
+        let corners = self.corners::<D>();
+        let rounding = 16.0 * f64::EPSILON * geometry::magnitude(&corners);
+
+        let mut point = geometry::centroid(&corners);
+        if geometry::norm(sub(target, point)) > geometry::diameter(&corners) + self.chart.bulge() {
+            return None;
+        }
+        for _ in 0..NEWTON_STEPS {
+            let miss = sub(target, self.chart.place(point));
+            if geometry::norm(miss) <= rounding {
+                return Some(point);
+            }
+            let (adjugate, determinant) = geometry::adjugate(&self.jacobian(point));
+            point =
+                geometry::add_scaled(point, 1.0 / determinant, geometry::apply(&adjugate, miss));
+        }
+        None
+    }
+
+    /// The chart of the side of the element in which this point lies, unless that side is straight.
+    pub fn side_at<const D: usize>(&self, point: Point<D>) -> Option<&Arc<Chart>> {
+        let local = self.chart.local(&point);
+        let height = |&corner: &usize| geometry::dot(chart::regular_corner(D + 1, corner), local);
+        let corner = (0..=D).min_by(|a, b| height(a).total_cmp(&height(b)))?;
+        self.sides[corner].get_or_init(|| self.side::<D>(corner).map(Arc::new)).as_ref()
+    }
+
+    fn side<const D: usize>(&self, opposite: usize) -> Option<Chart> {
+        let own: [usize; D] = from_fn(|i| i + usize::from(i >= opposite));
+        let corners = own.map(|corner| resize::<D>(&self.chart.corners[corner]));
+        let combined = |value: &dyn Fn(usize) -> f64| {
+            (0..D)
+                .fold(Polynomial::default(), |sum, i| sum.plus(value(i), &chart::barycentric(D, i)))
+        };
+        let local = from_fn(|k| combined(&|i| chart::regular_corner(D + 1, own[i])[k]));
+        let size = geometry::diameter(&corners);
+        let displacement: [Polynomial; 3] = from_fn(|axis| {
+            let own = self.chart.functions[axis].composed(&local);
+            let is_rounding = own.terms.iter().all(|term| term.1.abs() <= f64::EPSILON * size);
+            if is_rounding { Polynomial::default() } else { own }
+        });
+        if displacement.iter().all(|own| own.terms.is_empty()) {
+            return None;
+        }
+        let straight: [Polynomial; 3] =
+            from_fn(|axis| combined(&|i| resize::<3>(&sub(corners[i], corners[0]))[axis]));
+        let curved = from_fn(|axis| straight[axis].plus(1.0, &displacement[axis]));
+        let square_of_measure = |position: &[Polynomial; 3]| {
+            let tangent =
+                |k: usize| from_fn(|axis| position[axis].derivative(k).scaled(1.0 / size));
+            let vector = if D == 2 { tangent(0) } else { cross(&tangent(0), &tangent(1)) };
+            dot(&vector, &vector)
+        };
+        let flat = square_of_measure(&straight).value([0.0; 3]);
+        let weight = square_of_measure(&curved).scaled(1.0 / flat).pruned();
+        Some(Chart::new(&corners, displacement, weight))
+    }
+}
+
+/// A positive lower bound of det J, which is at least half its least value.
+fn least_determinant<const D: usize>(chart: &Chart, corners: &[Point<D>]) -> Option<f64> {
+    let mut least = Some(f64::INFINITY);
+    Piece::whole(corners, PROOF_GENERATIONS).bisect_until(&mut |piece| {
+        let determinant = chart.expansion(WEIGHT, &piece.corners);
+        let is_proved = determinant.least() >= determinant.centre / 2.0;
+        let is_fair =
+            determinant.centre >= LEAST_DETERMINANT && (is_proved || piece.generations > 0);
+        least = least.filter(|_| is_fair);
+        if is_proved {
+            least = least.map(|so_far| so_far.min(determinant.least()));
+        }
+        is_proved || least.is_none()
+    });
+    least
+}

@@ -1,0 +1,113 @@
+//! Curved bodies. The mesh stays straight, and the body is its image under a continuous map F.
+//!
+//! F is a polynomial on each element of the first mesh, and an element uses the map of its
+//! ancestor. All that a mesh says is of the straight elements, except what is called *curved* here.
+
+mod bends;
+mod chart;
+mod horner;
+mod map;
+mod pieces;
+mod polynomial;
+#[cfg(test)]
+mod tests;
+
+pub use bends::{Bends, Bent, MAX_ARC, inner_node};
+pub use chart::{Chart, Expansion, WEIGHT};
+pub use map::{CurvedMap, Distortion};
+pub use pieces::Piece;
+
+use super::Mesh;
+use super::geometry::{self, Point};
+use crate::parallel;
+use crate::sums::CompensatedSum;
+use std::sync::Arc;
+
+impl<const D: usize> Mesh<D> {
+    /// The mesh with flat sides between the same vertices. If it was curved, it now only
+    /// approximates its body, and no bound is certified. On the disk and the annulus, new vertices
+    /// land on the circles.
+    #[must_use]
+    pub fn flattened(mut self) -> Self {
+        if self.is_curved() {
+            self.vertices = self.vertices().to_vec();
+            let origin = Arc::make_mut(&mut self.origin);
+            origin.maps.clear();
+            origin.is_approximate = true;
+        }
+        self
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_curved(&self) -> bool {
+        !self.origin.maps.is_empty()
+    }
+
+    /// `None` for a straight element.
+    #[inline(always)]
+    pub(crate) fn curved_map(&self, cell: usize) -> Option<&CurvedMap> {
+        self.is_curved().then(|| self.origin.maps[self.ancestors[cell] as usize].as_deref())?
+    }
+
+    pub(crate) fn chart(&self, cell: usize) -> Option<&Arc<Chart>> {
+        self.curved_map(cell).map(|map| &map.chart)
+    }
+
+    /// That of a boundary side, unless it is straight.
+    pub(crate) fn side_chart(&self, side: usize) -> Option<&Arc<Chart>> {
+        self.curved_map(self.owner(side))?.side_at(self.side_centre(side))
+    }
+
+    /// F at a point of an element.
+    pub(crate) fn curved_point(&self, cell: usize, point: Point<D>) -> Point<D> {
+        self.chart(cell).map_or(point, |chart| chart.place(point))
+    }
+
+    pub(crate) fn curved_centre(&self, cell: usize) -> Point<D> {
+        self.curved_point(cell, geometry::centroid(&self.simplex(cell)))
+    }
+
+    /// F at a point of a boundary side. A coordinate that the side keeps comes out exactly.
+    pub(crate) fn curved_side_point(&self, side: usize, point: Point<D>) -> Point<D> {
+        self.side_chart(side).map_or(point, |chart| chart.place(point))
+    }
+
+    pub(crate) fn curved_side_centre(&self, side: usize) -> Point<D> {
+        self.curved_side_point(side, self.side_centre(side))
+    }
+
+    /// The outward unit normal at a point of a boundary side, which is along J⁻ᵀn̂.
+    pub(crate) fn curved_normal(&self, side: usize, point: Point<D>) -> Point<D> {
+        let normal = self.normal(side);
+        let Some(map) = self.side_chart(side).and(self.curved_map(self.owner(side))) else {
+            return normal;
+        };
+        let (adjugate, _) = geometry::adjugate(&map.jacobian(point));
+        geometry::unit(geometry::apply(&geometry::transposed(&adjugate), normal))
+    }
+
+    pub(crate) fn curved_volume(&self, cell: usize) -> f64 {
+        let factor = self.curved_map(cell).map(|map| map.mean_determinant(&self.simplex(cell)));
+        factor.unwrap_or(1.0) * self.volume(cell)
+    }
+
+    /// Of a boundary side.
+    pub(crate) fn curved_side_measure(&self, side: usize) -> f64 {
+        let Some(chart) = self.side_chart(side) else { return self.side_measure(side) };
+        let mut mean = CompensatedSum::default();
+        chart.side_rule(&self.side_points(side), 0, |_, weight, sigma| mean.add(weight * sigma));
+        mean.total() * self.side_measure(side)
+    }
+
+    pub(super) fn curved_vertices(&self) -> Vec<Point<D>> {
+        let mut placed = parallel::map(self.vertices.len(), |vertex| {
+            self.curved_point(self.around.of(vertex)[0].cell(), self.vertices[vertex])
+        });
+        for side in self.boundary.iter().map(|entry| entry.side as usize) {
+            for vertex in self.side_vertices(side).map(|vertex| vertex as usize) {
+                placed[vertex] = self.curved_side_point(side, self.vertices[vertex]);
+            }
+        }
+        placed
+    }
+}

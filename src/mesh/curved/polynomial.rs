@@ -1,0 +1,156 @@
+//! Polynomials in up to three variables, and bounds on their derivatives in the unit ball.
+
+use crate::mesh::geometry::Point;
+use std::array::from_fn;
+
+/// The bounds hold in the ball of this radius. It exceeds 1 by more than rounding moves a corner.
+const BALL: f64 = 1.001;
+
+/// The power of each variable.
+pub type Powers = [u8; 3];
+
+/// A sum of terms c ξ^α, with each α once and no c zero.
+#[derive(Clone, Debug, Default)]
+pub struct Polynomial {
+    pub terms: Vec<(Powers, f64)>,
+    pub degree: usize,
+}
+
+/// Bounds a_k ≥ |DᵏP(ξ)[d, …, d]|/k! for all ξ in the unit ball and |d| ≤ 1.
+#[derive(Clone, Debug, Default)]
+pub struct Taylor(Vec<f64>);
+
+fn total(powers: Powers) -> usize {
+    powers.iter().map(|&power| usize::from(power)).sum()
+}
+
+impl Polynomial {
+    pub fn constant(value: f64) -> Self {
+        Self::affine(value, [0.0; 3])
+    }
+
+    pub fn affine(value: f64, [a, b, c]: Point<3>) -> Self {
+        Self::of_terms(1, [([0; 3], value), ([1, 0, 0], a), ([0, 1, 0], b), ([0, 0, 1], c)])
+    }
+
+    /// The sum of these terms, which have at most this `degree`.
+    pub fn of_terms(degree: usize, terms: impl IntoIterator<Item = (Powers, f64)>) -> Self {
+        let base = degree + 1;
+        let mut sums = Vec::new();
+        for (powers, coefficient) in terms {
+            let place = powers.iter().rev().fold(0, |place, &own| base * place + usize::from(own));
+            sums.resize(sums.len().max(place + 1), 0.0);
+            sums[place] += coefficient;
+        }
+        let powers = |place: usize| [place, place / base, place / (base * base)].map(|p| p % base);
+        let present = sums.into_iter().enumerate().filter(|&(_, sum)| sum != 0.0);
+        let terms: Vec<_> = present.map(|(at, sum)| (powers(at).map(|p| p as u8), sum)).collect();
+        Self { degree: terms.iter().map(|term| total(term.0)).max().unwrap_or(0), terms }
+    }
+
+    /// `self` + `factor` · `other`
+    pub fn plus(&self, factor: f64, other: &Self) -> Self {
+        let scaled = other.terms.iter().map(|&(powers, own)| (powers, factor * own));
+        Self::of_terms(self.degree.max(other.degree), self.terms.iter().copied().chain(scaled))
+    }
+
+    pub fn scaled(&self, factor: f64) -> Self {
+        Self::default().plus(factor, self)
+    }
+
+    pub fn times(&self, other: &Self) -> Self {
+        let products = self.terms.iter().flat_map(|&(alpha, a)| {
+            other.terms.iter().map(move |&(beta, b)| (from_fn(|i| alpha[i] + beta[i]), a * b))
+        });
+        Self::of_terms(self.degree + other.degree, products)
+    }
+
+    pub fn derivative(&self, axis: usize) -> Self {
+        Self::of_terms(self.degree, self.terms.iter().filter_map(|&term| derived(term, axis)))
+    }
+
+    /// The polynomial with these others in place of its variables.
+    pub fn composed(&self, variables: &[Self; 3]) -> Self {
+        let mut powers: [Vec<Self>; 3] = from_fn(|_| vec![Self::constant(1.0)]);
+        let mut sum = Self::default();
+        for &(own, coefficient) in &self.terms {
+            for (axis, known) in powers.iter_mut().enumerate() {
+                while known.len() <= usize::from(own[axis]) {
+                    known.push(known[known.len() - 1].times(&variables[axis]));
+                }
+            }
+            let [a, b, c] = from_fn(|axis| &powers[axis][usize::from(own[axis])]);
+            sum = sum.plus(coefficient, &a.times(b).times(c));
+        }
+        sum
+    }
+
+    /// Without the terms that are lost in rounding beside 1.
+    pub fn pruned(&self) -> Self {
+        let matters = |term: &(Powers, f64)| term.1.abs() > f64::EPSILON / 8.0 || term.1.is_nan();
+        Self::of_terms(self.degree, self.terms.iter().copied().filter(matters))
+    }
+
+    pub fn value(&self, point: Point<3>) -> f64 {
+        let monomial = |powers: Powers| {
+            (0..3).map(|axis| point[axis].powi(powers[axis].into())).product::<f64>()
+        };
+        self.terms.iter().map(|&(powers, coefficient)| coefficient * monomial(powers)).sum()
+    }
+}
+
+fn derived((mut powers, coefficient): (Powers, f64), axis: usize) -> Option<(Powers, f64)> {
+    let factor = f64::from(powers[axis]);
+    powers[axis] = powers[axis].checked_sub(1)?;
+    Some((powers, factor * coefficient))
+}
+
+impl Taylor {
+    /// For the vector with these components, in the Euclidean norm.
+    ///
+    /// The terms of degree j are a symmetric tensor with the Frobenius norm b_j = √(Σ c² α!/j!).
+    /// Expanding each about ξ gives a_k = Σ_j C(j, k) b_j |ξ|^(j − k).
+    pub fn of<'a>(components: impl IntoIterator<Item = &'a Polynomial>) -> Self {
+        let factorial = |n: usize| (1..=n).map(|k| k as f64).product::<f64>();
+        let mut bounds = Vec::new();
+        for &(powers, coefficient) in components.into_iter().flat_map(|own| &own.terms) {
+            let degree = total(powers);
+            let share = powers.map(|power| factorial(power.into())).iter().product::<f64>();
+            bounds.resize(bounds.len().max(degree + 1), 0.0);
+            bounds[degree] += coefficient * coefficient * share / factorial(degree);
+        }
+        bounds.iter_mut().for_each(|square| *square = square.sqrt());
+        // Horner's scheme, repeated, shifts the argument of Σ b_j t^j.
+        for done in 0..bounds.len() {
+            for j in (done + 1..bounds.len()).rev() {
+                bounds[j - 1] += BALL * bounds[j];
+            }
+        }
+        Self(bounds)
+    }
+
+    /// a_k rᵏ. Within the ball, that is the most that the Taylor polynomial of the degree k − 1
+    /// misses at the distance r.
+    #[inline]
+    pub fn term(&self, k: usize, r: f64) -> f64 {
+        self.0.get(k).map_or(0.0, |bound| bound * r.powi(k as i32))
+    }
+
+    /// Σ a_k rᵏ from k = `first` on.
+    #[inline]
+    pub fn sum_from(&self, first: usize, r: f64) -> f64 {
+        let rest = self.0.iter().skip(first).rev().fold(0.0, |sum, bound| sum * r + bound);
+        rest * r.powi(first as i32)
+    }
+
+    /// A distance, close to the greatest, over which the series moves by at most `limit`.
+    pub fn radius_within(&self, limit: f64) -> f64 {
+        // No piece that floating point can cut needs a radius outside these powers of two.
+        let [mut low, mut high] = [-60.0f64, 30.0];
+        while high - low > 0.05 {
+            let middle = (low + high) / 2.0;
+            if self.sum_from(1, middle.exp2()) <= limit { low = middle } else { high = middle }
+        }
+        low.exp2()
+    }
+}

@@ -1,0 +1,126 @@
+//! Notices flat sides that stand for a round surface.
+//!
+//! The optimal layer fills their dents: one of depth s changes its thickness by about s, however
+//! thin it is. The energy hardly shows that, and the bounds are right for the mesh as it is.
+
+use crate::lists::Lists;
+use crate::mesh::Mesh;
+use crate::mesh::geometry::{self, Point};
+use crate::text;
+use std::collections::BTreeMap;
+
+/// Sides lie in one facet if their normals differ by less than this angle.
+const FLAT: f64 = 1e-3;
+
+/// Facets meet in a corner that is meant if they bend by more than a dodecagon does.
+const GENTLE: f64 = 0.55;
+
+/// A surface looks round if so many facets each lie between gentle bends.
+const LEAST_FACETS: usize = 4;
+
+/// Dents matter from this share of the mean thickness on.
+const SHARE_OF_LAYER: f64 = 0.1;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Facets<const D: usize> {
+    /// Their mean depth.
+    dent: f64,
+    /// The middle of a side of the first.
+    place: Point<D>,
+}
+
+/// Where two boundary sides meet, which are given by their places in a list.
+struct Joint {
+    sides: [usize; 2],
+    angle: f64,
+    /// Its length; 1 in the plane.
+    measure: f64,
+}
+
+fn joints<const D: usize>(mesh: &Mesh<D>, sides: &[usize]) -> Vec<Joint> {
+    let mut rims = Vec::new();
+    for (place, &side) in sides.iter().enumerate() {
+        let vertices = mesh.side_vertices(side);
+        for left_out in 0..D {
+            let [a, b] = [1, D - 1].map(|step| vertices[(left_out + step) % D]);
+            rims.push(([a.min(b), a.max(b)], place));
+        }
+    }
+    rims.sort_unstable();
+    let normals: Vec<_> = sides.iter().map(|&side| mesh.normal(side)).collect();
+    let joint = |&[(rim, first), (_, second)]: &[([u32; 2], usize); 2]| Joint {
+        sides: [first, second],
+        angle: geometry::diameter(&[normals[first], normals[second]]),
+        measure: geometry::measure(&rim.map(|vertex| mesh.vertices[vertex as usize])[..D - 1]),
+    };
+    rims.array_windows().filter(|[a, b]| a.0 == b.0).map(joint).collect()
+}
+
+/// For each of `count` sides, the first side of its facet.
+fn facets(count: usize, joints: &[Joint]) -> Vec<usize> {
+    let flat = joints.iter().filter(|joint| joint.angle < FLAT);
+    let neighbours = Lists::sort(
+        count,
+        flat.flat_map(|&Joint { sides: [a, b], .. }| [(a as u32, b), (b as u32, a)]),
+    );
+    let mut facet_of = vec![usize::MAX; count];
+    for first in 0..count {
+        let mut open = vec![first];
+        while let Some(side) = open.pop() {
+            if facet_of[side] == usize::MAX {
+                facet_of[side] = first;
+                open.extend(neighbours.of(side));
+            }
+        }
+    }
+    facet_of
+}
+
+impl<const D: usize> Facets<D> {
+    /// Among these flat boundary sides, if they have any.
+    pub fn find(mesh: &Mesh<D>, sides: &[usize]) -> Option<Self> {
+        let joints = joints(mesh, sides);
+        let facet_of = facets(sides.len(), &joints);
+
+        // For each facet and each neighbour beyond a gentle bend, its angle and its length.
+        let mut bends = BTreeMap::<usize, BTreeMap<usize, [f64; 2]>>::new();
+        for joint in joints.iter().filter(|joint| (FLAT..GENTLE).contains(&joint.angle)) {
+            let [a, b] = joint.sides.map(|side| facet_of[side]);
+            for (own, other) in [(a, b), (b, a)] {
+                bends.entry(own).or_default().entry(other).or_insert([joint.angle, 0.0])[1] +=
+                    joint.measure;
+            }
+        }
+        bends.retain(|_, neighbours| neighbours.len() >= 2);
+        if bends.len() < LEAST_FACETS {
+            return None;
+        }
+
+        let mut measures = vec![0.0; sides.len()];
+        (0..sides.len())
+            .for_each(|place| measures[facet_of[place]] += mesh.side_measure(sides[place]));
+        // A chord of the length l that bends by θ at both ends lies θl/8 below its arc.
+        let volume_of_dent = |(&facet, neighbours): (&usize, &BTreeMap<usize, [f64; 2]>)| {
+            let dents =
+                neighbours.values().map(|[angle, length]| angle * measures[facet] / length / 8.0);
+            measures[facet] * dents.fold(f64::INFINITY, f64::min)
+        };
+        let total: f64 = bends.keys().map(|&facet| measures[facet]).sum();
+        let dent = bends.iter().map(volume_of_dent).sum::<f64>() / total;
+        Some(Self { dent, place: mesh.side_centre(sides[*bends.keys().next()?]) })
+    }
+
+    /// The warning, if they matter to a layer of this mean thickness.
+    pub fn note(&self, thickness: f64) -> Option<String> {
+        let arcs = if D == 2 { "write arcs or circles in `polygon`, or " } else { "" };
+        (thickness > 0.0 && self.dent > SHARE_OF_LAYER * thickness).then(|| {
+            format!(
+                "the flat sides near {} look like the facets of a round surface. The optimal layer \
+fills their dents, about {} deep, and so is not that of the round body. If that is \
+meant to be round, {arcs}mesh it with curved elements, as by `gmsh -order 3`",
+                text::point(&self.place),
+                text::brief(self.dent, 1)
+            )
+        })
+    }
+}

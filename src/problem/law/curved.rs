@@ -1,0 +1,82 @@
+//! The integrals on a curved side, where the map stretches the measure by a factor σ.
+//!
+//! The true flux density q stays a polynomial, so that its coefficients bound it. The element
+//! carries the projection of σq, and the rest joins the oscillation as that of an inflow does.
+
+use crate::fem::bernstein::{self, Bernstein};
+use crate::mesh::curved::{Chart, WEIGHT};
+use crate::mesh::geometry::{self, Point};
+use nalgebra_sparse::na::{DMatrix, DVector};
+
+/// The share of σ² that the rule and its sums may lose.
+const LOST: f64 = 16.0 * f64::EPSILON;
+
+pub struct CurvedSide {
+    /// ∫σB_iB_j and ∫σB_j, for each degree up to that of the temperature.
+    pub(super) masses: Vec<DMatrix<f64>>,
+    pub(super) shares: Vec<DVector<f64>>,
+    /// The measure of the straight side, times the least σ.
+    pub(super) least_measure: f64,
+    /// From the heats q_j∫σB_j to those of the projection.
+    pub change: DMatrix<f64>,
+    /// The mean square of σq less its projection, as a form in the coefficients of q.
+    residual: DMatrix<f64>,
+}
+
+impl CurvedSide {
+    /// `trace` is the basis of the temperature on the side.
+    pub fn new<const D: usize>(chart: &Chart, corners: &[Point<D>], trace: &Bernstein) -> Self {
+        // With σ = σ₀ + τ, only the small τ goes through the inverse of the mass matrix.
+        let centre = chart.values(WEIGHT, &[geometry::centroid(corners)])[0].sqrt();
+        let mut of_tau = DMatrix::zeros(trace.len(), trace.len());
+        let mut of_square = of_tau.clone();
+        let least = chart.side_rule(corners, 2 * trace.degree, |at, weight, sigma| {
+            let values = trace.values(at);
+            let tau = sigma - centre;
+            let [first, second] = [&mut of_tau, &mut of_square]
+                .map(|matrix| matrix.as_mut_slice().chunks_exact_mut(values.len()));
+            for (j, (first, second)) in first.zip(second).enumerate() {
+                let factor = weight * tau * values[j];
+                for ((first, second), value) in first.iter_mut().zip(second).zip(&values[..=j]) {
+                    *first += factor * value;
+                    *second += factor * value * tau;
+                }
+            }
+        });
+        of_tau.fill_lower_triangle_with_upper_triangle();
+        of_square.fill_lower_triangle_with_upper_triangle();
+
+        let flat = geometry::measure(corners);
+        let mut masses = vec![(&trace.mass * centre + &of_tau) * flat];
+        for degree in (1..=trace.degree).rev() {
+            masses.insert(0, lowered(Bernstein::of(D, degree), &masses[0]));
+        }
+        let shares: Vec<DVector<f64>> = masses.iter().map(|mass| mass.column_sum()).collect();
+
+        let basis = trace.lower();
+        let n = basis.len();
+        let [of_tau, of_square] = [of_tau, of_square].map(|matrix| lowered(trace, &matrix));
+        let amplitudes = basis.modes.tr_mul(&of_tau);
+        let mut change = DMatrix::identity(n, n) * centre + &basis.modes * &amplitudes;
+        for (mut column, share) in change.column_iter_mut().zip(&shares[basis.degree]) {
+            column *= flat / (n as f64 * share);
+        }
+        let lost = (&basis.mass * centre.powi(2) + &of_square * basis.condition()) * LOST;
+        let residual = of_square - amplitudes.tr_mul(&amplitudes) + lost;
+        Self { masses, shares, least_measure: least * flat, change, residual }
+    }
+
+    pub fn measure(&self) -> f64 {
+        self.shares[0][0]
+    }
+
+    /// The root mean square of σq less its projection, from above.
+    pub fn oscillation(&self, q: &[f64]) -> f64 {
+        bernstein::form(&self.residual, q, q).max(0.0).sqrt()
+    }
+}
+
+/// A matrix of products in a `basis`, for the polynomials of one degree less.
+fn lowered(basis: &Bernstein, products: &DMatrix<f64>) -> DMatrix<f64> {
+    basis.raising.tr_mul(&(products * &basis.raising))
+}

@@ -1,0 +1,324 @@
+//! The tensor K = det J · J⁻¹kJ⁻ᵀ on one element of the first mesh: its values, and proved bounds
+//! on how it varies.
+
+use super::Data;
+use super::conductivity::checked;
+use crate::error::Result;
+use crate::fem::{Conductivity, PointTensor, RaviartThomas, SideBasis, Varying, rule_order};
+use crate::formula::{LANES, Majorant, PerRadius, RADII};
+use crate::gauss;
+use crate::mesh::curved::{CurvedMap, Distortion, Piece};
+use crate::mesh::geometry::{self, Matrix, Point, Simplex};
+use arrayvec::ArrayVec;
+use std::array::from_fn;
+
+/// J is evaluated at so many points at once, which is the smallest rule on a triangle.
+const AT_ONCE: usize = 4;
+
+/// To prove k positive, each edge may be halved so many times. Finer levels go on from there.
+const HALVINGS: usize = 4;
+
+#[derive(Clone, Copy)]
+pub struct Medium<'a, const D: usize> {
+    pub(super) map: Option<&'a CurvedMap>,
+    /// k at the centroid.
+    pub(super) constant: Conductivity<'a, D>,
+    /// If k varies, the number or the entries of the matrix, pulled back.
+    pub(super) functions: &'a [Data<D>],
+}
+
+/// K and det J at one point.
+pub struct Sample<const D: usize> {
+    pub tensor: PointTensor<D>,
+    pub determinant: f64,
+}
+
+/// What is proved of K on a simplex. Each pair is for K and for K⁻¹.
+pub struct Variation<const D: usize> {
+    distortion: Distortion<D>,
+    k: Spread,
+}
+
+/// The same for k. With k₀ at the centroid, changes are measured as k₀^(−½)(k − k₀)k₀^(−½).
+struct Spread {
+    /// The least and the greatest eigenvalue of k₀.
+    centre: [f64; 2],
+    /// How far the series of its analytic part moves, for each radius; `None` if it is constant.
+    reach: Option<PerRadius>,
+    /// The most that k differs from that part, and that rounding puts it off.
+    rough: f64,
+    noise: f64,
+    /// The least and the greatest eigenvalue on the simplex.
+    extremes: [f64; 2],
+}
+
+impl<const D: usize> Medium<'_, D> {
+    #[inline]
+    pub fn varies(&self) -> bool {
+        self.map.is_some() || !self.functions.is_empty()
+    }
+
+    /// k itself, or the error if it is not positive definite there.
+    pub fn conductivity_at(&self, point: Point<D>) -> Result<PointTensor<D>> {
+        if self.functions.is_empty() {
+            return Ok(self.constant.into());
+        }
+        self.checked(
+            &self.functions.iter().map(|entry| entry.value(point)).collect::<ArrayVec<f64, 9>>(),
+            point,
+        )
+    }
+
+    #[inline(always)]
+    fn checked(&self, values: &[f64], point: Point<D>) -> Result<PointTensor<D>> {
+        if let Some(index) = values.iter().position(|value| !value.is_finite()) {
+            return Err(self.functions[index].not_finite(point));
+        }
+        checked(values, self.functions, || self.map.map_or(point, |map| map.chart.place(point)))
+    }
+
+    /// Calls `visit` with the number of each point of a Gauss rule and the sample there. Where k has no
+    /// fit value it takes another, and returns the error at the end.
+    #[inline(always)]
+    pub fn sample(
+        &self,
+        corners: &[Point<D>],
+        order: usize,
+        mut visit: impl FnMut(usize, Sample<D>),
+    ) -> Result<()> {
+        let constant = PointTensor::from(self.constant);
+        let mut outcome = Ok(());
+        let mut entries = [[0.0; LANES]; 9];
+        let rule = gauss::rule(D + 1, order);
+        for (first, nodes) in (0..).step_by(AT_ONCE).zip(rule.chunks(AT_ONCE)) {
+            if !self.functions.is_empty() && first % LANES == 0 {
+                let points = geometry::at_nodes(&corners[..=D], &rule[first..]);
+                entries
+                    .iter_mut()
+                    .zip(self.functions)
+                    .for_each(|(values, entry)| *values = entry.values(&points));
+            }
+            let points: [Point<D>; AT_ONCE] = geometry::at_nodes(&corners[..=D], nodes);
+            let jacobians = self.map.map(|map| map.jacobians(&points));
+            for lane in 0..nodes.len() {
+                let mut sample = Sample { tensor: constant, determinant: 1.0 };
+                if !self.functions.is_empty() {
+                    let values: [f64; 9] = from_fn(|entry| entries[entry][(first + lane) % LANES]);
+                    match self.checked(&values[..self.functions.len()], points[lane]) {
+                        Ok(k) => sample.tensor = k,
+                        Err(error) => outcome = Err(error),
+                    }
+                }
+                if let Some(all) = &jacobians {
+                    sample = Sample {
+                        tensor: sample.tensor.pulled_back(&all[lane]),
+                        determinant: geometry::adjugate(&all[lane]).1,
+                    };
+                }
+                visit(first + lane, sample);
+            }
+        }
+        outcome
+    }
+
+    /// The element of this order with these corners.
+    pub(super) fn element(
+        &self,
+        corners: &Simplex<D>,
+        order: usize,
+        curved_sides: impl Iterator<Item = SideBasis>,
+    ) -> Result<Varying<D>> {
+        let centre = geometry::centroid(corners);
+        let k = self.conductivity_at(centre)?;
+        let jacobian = self.map.map(|map| map.jacobian(centre));
+        let mut tensor = jacobian.map_or(k, |jacobian| k.pulled_back(&jacobian));
+        let proved = self.extremes(corners, jacobian);
+
+        let rule = gauss::rule(D + 1, rule_order(order));
+        let mut sampled = None;
+        if order > 1 {
+            let mut tensors = Vec::with_capacity(rule.len());
+            self.sample(corners, rule_order(order), |_, sample| tensors.push(sample.tensor))?;
+            sampled = Some(Box::new(RaviartThomas::of(D, order).sample(
+                corners,
+                tensors,
+                curved_sides.collect(),
+            )));
+        } else if !self.functions.is_empty() {
+            // Unlike a map, k may change by orders of magnitude. Its mean gives v the right energy.
+            let mut mean = [[0.0; D]; D];
+            self.sample(corners, rule_order(order), |node, sample| {
+                mean = from_fn(|i| {
+                    geometry::add_scaled(mean[i], rule[node].1, sample.tensor.entries[i])
+                });
+            })?;
+            tensor = PointTensor::new(mean).unwrap_or(tensor);
+        }
+        Ok(Varying {
+            tensor: tensor.into(),
+            extremes: proved.unwrap_or(tensor.extremes()),
+            is_bounded: proved.is_some(),
+            sampled,
+        })
+    }
+
+    /// The least and the greatest eigenvalue of K on a simplex, given J at its centroid.
+    fn extremes(&self, corners: &[Point<D>], jacobian: Option<Matrix<D>>) -> Option<[f64; 2]> {
+        if let Some(variation) = self.variation_about(corners, jacobian) {
+            return Some(variation.extremes());
+        }
+        let mut extremes = self
+            .functions
+            .iter()
+            .all(|entry| entry.as_formula().is_some())
+            .then_some([f64::INFINITY, 0.0]);
+        Piece::whole(corners, HALVINGS * D).bisect_until(&mut |piece| {
+            let Some([least, greatest]) = extremes else { return true };
+            let own = self.variation(&piece.corners).map(|variation| variation.extremes());
+            if own.is_some() || piece.generations == 0 {
+                extremes = own.map(|own| [least.min(own[0]), greatest.max(own[1])]);
+            }
+            own.is_some() || piece.generations == 0
+        });
+        extremes
+    }
+
+    /// `None` unless k is proved positive definite and bounded on the simplex.
+    pub fn variation(&self, corners: &[Point<D>]) -> Option<Variation<D>> {
+        self.variation_about(corners, self.map.map(|map| map.jacobian(geometry::centroid(corners))))
+    }
+
+    fn variation_about(
+        &self,
+        corners: &[Point<D>],
+        jacobian: Option<Matrix<D>>,
+    ) -> Option<Variation<D>> {
+        let majorise = |entry: &Data<D>| Some(entry.as_formula()?.majorise(corners));
+        let k = match self.functions {
+            [] => Spread::none(self.constant.extremes()),
+            [scalar] => Spread::of_scalar(&majorise(scalar)?),
+            matrix => {
+                Spread::of_matrix::<D>(&matrix.iter().map(majorise).collect::<Option<Vec<_>>>()?)?
+            }
+        };
+        let distortion = self
+            .map
+            .zip(jacobian)
+            .map_or(Distortion::NONE, |(map, jacobian)| map.distortion(corners, &jacobian));
+        (k.extremes[0] > 0.0 && k.extremes[1].is_finite()).then_some(Variation { distortion, k })
+    }
+
+    /// The functions as their bounds on a simplex describe them, if that may differ at some points.
+    pub fn restricted_to(&self, corners: &[Point<D>]) -> Option<Vec<Data<D>>> {
+        let has_jumps =
+            self.functions.iter().filter_map(Data::as_formula).any(|entry| entry.has_jumps());
+        has_jumps.then(|| {
+            self.functions.iter().map(|entry| entry.restricted_to(corners).into_owned()).collect()
+        })
+    }
+
+    pub fn with_functions<'b>(&'b self, functions: Option<&'b [Data<D>]>) -> Medium<'b, D> {
+        Medium { functions: functions.unwrap_or(self.functions), ..*self }
+    }
+}
+
+impl Spread {
+    fn none(extremes: [f64; 2]) -> Self {
+        Self { centre: extremes, reach: None, rough: 0.0, noise: 0.0, extremes }
+    }
+
+    /// How far the analytic part moves on the simplex itself.
+    fn moved(&self) -> f64 {
+        self.reach.map_or(0.0, |reach| reach[0] / RADII[0])
+    }
+
+    /// By its series if that stays positive, and otherwise by its range.
+    fn of_scalar(k: &Majorant) -> Self {
+        let [low, high] = k.enclosure.range();
+        let noise = k.enclosure.noise / k.centre.abs().max(low);
+        let reach = Some(k.reach().map(|reach| reach / k.centre));
+        let series = Self {
+            centre: [k.centre; 2],
+            reach,
+            rough: k.rough / k.centre,
+            noise,
+            extremes: [low, high],
+        };
+        let moved = series.moved() + series.rough;
+        if k.centre > 0.0 && RADII[0] * moved < 1.0 {
+            let extremes = [low.max(k.centre * (1.0 - moved)), high.min(k.centre * (1.0 + moved))];
+            return Self { extremes, ..series };
+        }
+        Self {
+            centre: [(low + high) / 2.0; 2],
+            reach: None,
+            rough: (high - low) / (high + low),
+            ..series
+        }
+    }
+
+    /// With S² the diagonal of k₀⁻¹, a change E measures at most ‖S⁻¹k₀⁻¹S⁻¹‖ ‖SES‖.
+    fn of_matrix<const D: usize>(entries: &[Majorant]) -> Option<Self> {
+        let symmetric = |part: &dyn Fn(&Majorant) -> f64| -> Matrix<D> {
+            from_fn(|i| from_fn(|j| (part(&entries[i * D + j]) + part(&entries[j * D + i])) / 2.0))
+        };
+        let centre = PointTensor::new(symmetric(&|entry| entry.centre))?;
+        let scale = |i: usize, j: usize| (centre.inverse[i][i] * centre.inverse[j][j]).sqrt();
+        let coupling =
+            geometry::row_norm::<D>(&from_fn(|i| from_fn(|j| centre.inverse[i][j] / scale(i, j))));
+        let measure = |part: &dyn Fn(&Majorant) -> f64| {
+            // `min` turns a bound that is undefined into none.
+            let change = symmetric(&|entry| part(entry).min(f64::INFINITY));
+            coupling
+                * geometry::row_norm::<D>(&from_fn(|i| from_fn(|j| change[i][j] * scale(i, j))))
+        };
+        let [least, greatest] = centre.extremes();
+        let spread = Self {
+            reach: Some(from_fn(|i| measure(&|entry| entry.reach()[i]))),
+            rough: measure(&|entry| entry.rough),
+            noise: measure(&|entry| entry.enclosure.noise),
+            ..Self::none([least, greatest])
+        };
+        let moved = spread.moved() + spread.rough;
+        Some(Self { extremes: [least * (1.0 - moved), greatest * (1.0 + moved)], ..spread })
+    }
+}
+
+impl<const D: usize> Variation<D> {
+    /// The least and the greatest eigenvalue of K.
+    pub fn extremes(&self) -> [f64; 2] {
+        let [up, down] = self.distortion.factors;
+        [self.k.extremes[0] / down, self.k.extremes[1] * up]
+    }
+
+    /// Some ρ > 1, each with bounds M on the series of the analytic parts on the simplex enlarged ρ
+    /// times. Those parts are then within M/ρⁿ⁺¹ of polynomials of degree n.
+    pub fn majorants(&self) -> ArrayVec<(f64, [f64; 2]), { RADII.len() }> {
+        let [least, greatest] = self.k.centre;
+        let at = |index: usize| {
+            let radius = RADII[index].min(self.distortion.widest);
+            let reach = self.k.reach.map_or(0.0, |reach| reach[index] * radius / RADII[index]);
+            let [up, down] = self.distortion.enlarged(radius);
+            (radius > 1.0 && reach < 1.0).then_some((
+                radius,
+                [up * greatest * (1.0 + reach), down / (least * (1.0 - reach))],
+            ))
+        };
+        // A constant k sets no limit of its own.
+        let first = if self.k.reach.is_some() { 0 } else { RADII.len() - 1 };
+        (first..RADII.len()).filter_map(at).collect()
+    }
+
+    /// The most that K and K⁻¹ differ from their analytic parts.
+    pub fn rough(&self) -> [f64; 2] {
+        let Spread { centre: [least, greatest], rough, .. } = self.k;
+        let [up, down] = self.distortion.factors;
+        let left = 1.0 - self.k.moved();
+        [up * greatest * rough, down / least * rough / (left * (left - rough).max(0.0))]
+    }
+
+    /// The share by which rounding puts a sample off. J enters it twice, and twice through det J.
+    pub fn noise(&self) -> f64 {
+        4.0 * self.distortion.noise + self.k.noise
+    }
+}

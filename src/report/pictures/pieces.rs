@@ -1,0 +1,78 @@
+//! Curved sides and elements as straight pieces that are too small to be seen.
+
+use super::raster::Part;
+use super::scene::Face;
+use crate::fem::bernstein::{self, Barycentric, Bernstein, OnSide};
+use crate::mesh::Mesh;
+use crate::mesh::geometry::{self, Point, resize};
+
+/// So many pieces along the extent of the body make a curve look smooth.
+const ALONG_BODY: f64 = 150.0;
+
+/// A small hole still needs so many along each element of the first mesh.
+const ALONG_FIRST_SIDE: f64 = 4.0;
+
+/// The triangles of a regular subdivision with so many `steps` along each edge, by their barycentric
+/// corners. They turn as the whole does.
+pub fn subdivision(steps: usize) -> impl Iterator<Item = ([Barycentric; 3], Part)> {
+    let point = move |node: [usize; 2]| {
+        let [b, c] = node.map(|step| step as f64 / steps as f64);
+        [1.0 - b - c, b, c, 0.0]
+    };
+    let pair = move |(i, j): (usize, usize)| {
+        let is_last = i + j + 1 == steps;
+        let upright = ([[i, j], [i + 1, j], [i, j + 1]], [is_last, i == 0, j == 0]);
+        let inverted = (!is_last).then_some(([[i + 1, j], [i + 1, j + 1], [i, j + 1]], [false; 3]));
+        [upright].into_iter().chain(inverted)
+    };
+    let cells = (0..steps).flat_map(move |i| (0..steps - i).map(move |j| (i, j)));
+    cells
+        .flat_map(pair)
+        .map(move |(nodes, is_outer)| (nodes.map(point), Part { is_outer, count: steps }))
+}
+
+/// How many pieces a part of this element needs along each edge.
+fn steps<const D: usize>(mesh: &Mesh<D>, cell: usize, corners: &[Point<D>]) -> usize {
+    let longest = |size: f64| (mesh.origin.extent / ALONG_BODY).min(size / ALONG_FIRST_SIDE);
+    mesh.chart(cell).map_or(1, |chart| {
+        (geometry::diameter(corners) / longest(chart.diameter())).ceil() as usize
+    })
+}
+
+/// The points along a side of a plane mesh, with its owner to the left.
+pub fn of_side<const D: usize>(mesh: &Mesh<D>, side: usize) -> Vec<Point<3>> {
+    let cell = mesh.owner(side);
+    let ends = mesh.outward_vertices(side).map(|vertex| mesh.vertices[vertex as usize]);
+    let steps = mesh.side_chart(side).map_or(1, |_| steps(mesh, cell, &ends));
+    let point = |step: usize| {
+        mesh.curved_point(cell, geometry::combine(&ends, |_| step as f64 / steps as f64))
+    };
+    (0..=steps).map(|step| resize(&point(step))).collect()
+}
+
+/// Paints a `face` of the straight `cell` where it lies in the body. Its polynomial has this `degree`.
+pub fn paint<const D: usize>(
+    mesh: &Mesh<D>,
+    cell: usize,
+    face: Face,
+    degree: usize,
+    paint: &mut dyn FnMut(Face),
+) {
+    let Some(chart) = mesh.chart(cell) else { return paint(face) };
+    let basis = Bernstein::of(3, degree);
+    let corners: [Point<D>; 3] = face.corners.map(|corner| resize(&corner));
+    for (within, part) in subdivision(steps(mesh, cell, &corners)) {
+        let mut values = OnSide::new();
+        if !face.values.is_empty() {
+            let at_node = |node: usize| {
+                basis.value(&face.values, geometry::combine(&within, |i| basis.node(node)[i]))
+            };
+            values = bernstein::times(
+                &basis.interpolation,
+                &(0..basis.len()).map(at_node).collect::<OnSide>(),
+            );
+        }
+        let corners = within.map(|at| chart.place(geometry::combine(&face.corners, |i| at[i])));
+        paint(Face { corners, is_clockwise: face.is_clockwise, values, part });
+    }
+}
