@@ -17,6 +17,13 @@ from ._selection import array, by_value, indices, region
 # Gmsh's types of cell, by their dimension and their number of corners.
 STRAIGHT_TYPES = {(1, 2): 1, (2, 3): 2, (2, 4): 3, (3, 4): 4}
 
+# The same for lines, triangles and tetrahedra of the orders 2 to 4, by their number of nodes.
+CURVED_TYPES = {
+    1: {3: 8, 4: 26, 5: 27},
+    2: {6: 9, 10: 21, 15: 23},
+    3: {10: 11, 20: 29, 35: 30},
+}
+
 # Single precision moves a point off its plane by less than this share of the body's extent.
 NOISE = 2e-6
 
@@ -57,6 +64,10 @@ class CellArrays:
             self.blocks.append((gmsh_type, cells[own].ravel(), memberships[label]))
 
 
+def _type(dimension: int, nodes: int) -> int:
+    return STRAIGHT_TYPES.get((dimension, nodes)) or CURVED_TYPES[dimension][nodes]
+
+
 def as_number(key: object) -> int | None:
     """The whole number that the key of a group is, or that it spells."""
     if isinstance(key, Real | np.bool_) and float(key).is_integer() and abs(float(key)) < 2**53:
@@ -86,15 +97,15 @@ def _numbered(groups: object, what: str) -> dict[int, tuple[object, ArrayLike]]:
     return numbered
 
 
-def _are_quadrilaterals(points: Reals, elements: Indices) -> bool:
-    """Whether cells with four corners lie in one plane, and no two share three corners."""
+def _are_plane(points: Reals, elements: Indices) -> bool:
+    """Whether cells lie in one plane, and no two share three of their first four points."""
     if not (np.isfinite(points).all() and np.all((elements >= 0) & (elements < len(points)))):
         return False
     used = points[np.unique(elements)]
     extents = np.linalg.svd(used - used.mean(axis=0), compute_uv=False)
     if len(used) < 4 or extents[2] > NOISE * extents[0]:
         return False
-    distinct = np.unique(np.sort(elements, axis=1), axis=0)
+    distinct = np.unique(np.sort(elements[:, :4], axis=1), axis=0)
     faces = np.concatenate([np.delete(distinct, corner, axis=1) for corner in range(4)])
     return bool(extents[2] == 0) or len(np.unique(faces, axis=0)) == len(faces)
 
@@ -109,7 +120,9 @@ class Mesh:
     points: ArrayLike
     """With the shape (n, 2) or (n, 3)."""
     elements: ArrayLike
-    """The numbers of their points, in either orientation. Four in a plane go round the element."""
+    """The numbers of their points, in either orientation. Four in a plane go round the element.
+
+    A curved triangle has 6, 10 or 15, and a tetrahedron 10, 20 or 35, in Gmsh's or VTK's order."""
     boundary: Mapping[Any, ArrayLike] | None = field(default_factory=dict)
     """Groups of boundary sides, each side by the numbers of its points."""
     regions: Mapping[Any, ArrayLike] | None = field(default_factory=dict)
@@ -117,19 +130,21 @@ class Mesh:
 
     def _arrays(self) -> CellArrays:
         arrays = CellArrays.at(self.points)
-        elements = indices(self.elements, "the elements", (3, 4))
-        corners = elements.shape[1]
-        is_plane = corners == 3 or _are_quadrilaterals(arrays.points.reshape(-1, 3), elements)
-        dimension = 2 if is_plane else 3
+        elements = indices(self.elements, "the elements", (3, 4, 6, 10, 15, 20, 35))
+        nodes = elements.shape[1]
+        is_either = nodes in (4, 10) and _are_plane(arrays.points.reshape(-1, 3), elements)
+        dimension = 2 if is_either or nodes in (3, 6, 15) else 3
 
         regions = {}
         for number, (key, chosen) in _numbered(self.regions, "regions").items():
             regions[number] = region(chosen, len(elements), f"the elements of `{key}`")
             arrays.names.append((dimension, number, _name(key)))
-        arrays.add(STRAIGHT_TYPES[dimension, corners], elements, regions)
-        side_type = STRAIGHT_TYPES[dimension - 1, dimension]
+        arrays.add(_type(dimension, nodes), elements, regions)
+        # A side is given by its corners, or by all its nodes.
+        of_curved = zip(CURVED_TYPES[dimension], CURVED_TYPES[dimension - 1], strict=True)
+        widths = (dimension, *[of_side for of_cell, of_side in of_curved if of_cell == nodes])
         for number, (key, chosen) in _numbered(self.boundary, "boundary").items():
-            sides = indices(chosen, f"the sides of `{key}`", (dimension,))
-            arrays.blocks.append((side_type, sides.ravel(), [number]))
+            sides = indices(chosen, f"the sides of `{key}`", widths)
+            arrays.blocks.append((_type(dimension - 1, sides.shape[1]), sides.ravel(), [number]))
             arrays.names.append((dimension - 1, number, _name(key)))
         return arrays

@@ -74,11 +74,16 @@ def test_gmsh_with_physical_names(tmp_path):
     assert_exact(slab(meshio.read(tmp_path / "slab.msh")))
 
 
-def test_curved_cells_are_not_certified():
+def test_a_curved_cell_has_the_area_under_its_parabola():
     points = [[0, 0], [1, 0], [0, 1], [0.5, -0.1], [0.5, 0.5], [0, 0.5]]
-    config = {"mesh": meshio.Mesh(points, [("triangle6", [range(6)])]), "stop": {"max_level": 0}}
-    with pytest.warns(insula.InsulaWarning, match="curved"):
-        assert not insula.run(config | {"problem": {"mass": 1}}).run().last.certified
+    config = {"problem": {"mass": 1}, "stop": {"max_level": 0}}
+    for mesh in (
+        meshio.Mesh(points, [("triangle6", [range(6)])]),
+        insula.Mesh(points, [range(6)], boundary={"chord": [[1, 2]], "arc": [[0, 1, 3]]}),
+    ):
+        study = insula.run(config | {"mesh": mesh})
+        assert study.run().last.certified
+        assert study.convergence["measure"][0] == pytest.approx(1 / 2 + 0.2 / 3, abs=1e-14)
 
 
 @pytest.mark.parametrize(

@@ -195,13 +195,33 @@ def test_med_with_families_of_nodes():
 
 
 @pytest.mark.parametrize("order", [2, 3, 4])
-@pytest.mark.parametrize("shape", ["square", "cube"])
-def test_our_own_fields_are_a_mesh(shape, order):
+@pytest.mark.parametrize(("shape", "measure"), [("square", 1), ("cube", 1), ("disk", np.pi)])
+def test_our_own_fields_are_a_mesh(shape, measure, order):
     config = {"problem": {"mass": 1, "source": 1}, "stop": {"max_level": 0}}
     insula.run(config | {"mesh": {"shape": shape}, "run": {"order": order}}, out="out")
-    with pytest.warns(insula.InsulaWarning, match="only the corners"):
-        study = insula.run(config | {"mesh": "out/default/adaptive/volume.vtu"})
-    assert study.run().last.certified and study.convergence["measure"][0] == pytest.approx(1)
+    study = insula.run(config | {"mesh": "out/default/adaptive/volume.vtu"})
+    assert study.run().last.certified
+    assert study.convergence["measure"][0] == pytest.approx(measure, rel=1e-4)
+
+
+BALL = 'SetFactory("OpenCASCADE"); Sphere(1) = {0, 0, 0, 1}; Mesh.MeshSizeMin = 0.7;'
+
+
+@pytest.mark.parametrize(
+    ("name", "order"), [("b.inp", 2), ("b.vtk", 2), ("b.msh", 3), ("b.msh", 4)]
+)
+def test_a_ball_of_curved_elements_has_nearly_the_energy_of_the_round_one(name, order):
+    Path("ball.geo").write_text(BALL + "\n")
+    shell(f"gmsh -3 ball.geo -order {order} -o {name}")
+    config = {"problem": {"mass": 2, "source": 1}, "run": {"order": 2}, "stop": {"max_level": 0}}
+    meshes = [name]
+    if name.endswith("msh"):
+        read = meshio.read(name)
+        meshes.append(insula.Mesh(read.points, read.cells[-1].data))
+    for mesh in meshes:
+        last = insula.run(config | {"mesh": mesh}).run().last
+        assert last.certified
+        assert [last.lower, last.primal] == pytest.approx([-2 * np.pi / 45 - 2 / 18] * 2, rel=5e-3)
 
 
 def from_pygmsh(quadrilaterals=False):
@@ -294,7 +314,6 @@ def test_a_mesh_of_which_meshio_has_lost_a_part_is_refused():
 
 
 @pytest.mark.parametrize("options", ["", "-order 2", "-setnumber Mesh.SaveGroupsOfNodes 1"])
-@pytest.mark.filterwarnings("ignore:only the corners")
 def test_abaqus_as_gmsh_writes_it(options):
     gmsh("slab.inp", options)
     assert heat_flow("slab.inp", *NAMES) == HEAT_FLOW
