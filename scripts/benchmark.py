@@ -19,6 +19,7 @@ from measuring import (
     FICHERA,
     HOUSE,
     LSHAPE,
+    PIPE,
     PYTHON,
     ROOT,
     Run,
@@ -149,6 +150,28 @@ def options(repeats: int) -> None:
         show(f"Minimising, time to a gap on the {name}", f"{new / old:.2f}×", details)
 
 
+def curves(repeats: int) -> None:
+    """Show what curved elements cost, against a polygon with the same data."""
+    heading("Curved over straight, per dof", "order 1", "order 2", "order 3", "order 4")
+    square = "mesh.polygon=[[-1, -1], [1, -1], [1, 1], [-1, 1]]"
+    hole = "mesh.holes=[[[-0.1, -0.4], [0.7, -0.4], [0.7, 0.4], [-0.1, 0.4]]]"
+    heated = ("theta", "run=[{}]", "boundary=[]", "problem.mass=0.3")
+    bodies = [
+        ("The eccentric pipe", PIPE, (), (square, hole)),
+        ("A heated circle", heated, ("mesh.polygon={centre=[0, 0], radius=1}",), (square,)),
+        ("The built-in disk, heated", heated, ("mesh.shape=disk",), ("mesh.shape=square",)),
+    ]
+    for name, study, *variants in bodies:
+        ratios = []
+        for order in (1, 2, 3, 4):
+            limits = ("run.refine=uniform", "stop.gap=1e-30", "stop.max_dofs=3e4")
+            curved, straight = cost_per_dof(
+                (*study, f"run.order={order}", *limits), repeats, *variants
+            )
+            ratios.append(f"{curved / straight:.1f}×")
+        show(name, *ratios)
+
+
 def stages(runs: dict[str, Run]) -> None:
     heading("Share of the process", *STAGES, "input and output")
     for name, run in runs.items():
@@ -185,6 +208,7 @@ def compare(repeats: int, with_peer: bool) -> None:
     stages({"L-shape": lshape, "L-shape, 10 million": large, "House": house, "Fichera": fichera})
     inner_loop(repeats)
     options(3 * repeats)
+    curves(3 * repeats)
 
 
 def main() -> None:

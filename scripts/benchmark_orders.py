@@ -4,7 +4,20 @@ import itertools
 import json
 import math
 
-from measuring import CUBE, LSHAPE, PYTHON, ROOT, WORK, Run, fastest, heading, insula, measure, show
+from measuring import (
+    CUBE,
+    LSHAPE,
+    PIPE,
+    PYTHON,
+    ROOT,
+    WORK,
+    Run,
+    fastest,
+    heading,
+    insula,
+    measure,
+    show,
+)
 
 HIGHER = (2, 3, 4)
 INFLOW = (
@@ -24,8 +37,8 @@ def curve_of(run: Run) -> Curve:
     return list(zip(seconds, (float(level["gap"]) for level in run.levels), strict=True))
 
 
-def peer_curve(gap: float, order: int, theta: float, threads: int) -> Curve:
-    settings = map(str, (gap, order, theta, threads))
+def peer_curve(body: str, gap: float, order: int, theta: float, threads: int) -> Curve:
+    settings = map(str, (body, gap, order, theta, threads))
     _, _, output = measure([PYTHON, ROOT / "scripts/ngsolve_order.py", *settings])
     return [(level["seconds"], level["gap"]) for level in json.loads(output.splitlines()[-1])]
 
@@ -47,7 +60,7 @@ def against_ngsolve(repeats: int) -> None:
     for _, order in itertools.product(range(repeats), HIGHER):
         for theta, threads in itertools.product((0.7, 0.9), (1, 2)):
             theirs.setdefault((order, theta, threads), []).append(
-                peer_curve(reach[order], order, theta, threads)
+                peer_curve("lshape", reach[order], order, theta, threads)
             )
             for gap in (1e-5, 1e-8):
                 ours.setdefault((gap, order), []).append(
@@ -77,6 +90,19 @@ def against_ngsolve(repeats: int) -> None:
         curves[f"NGSolve, order {order}"] = min(tried, key=lambda curve: curve[-1][0])
     (WORK / "race.json").write_text(json.dumps(curves))
     measure([PYTHON, ROOT / "scripts/plot_race.py", "race.json", ROOT / "results/race.svg"])
+
+
+def on_pipe(repeats: int) -> None:
+    gap = 1e-8
+    ours, theirs = [], []
+    for _, order in itertools.product(range(repeats), (3, 4)):
+        for theta, threads in itertools.product((0.7, 0.9), (1, 2)):
+            curve = peer_curve("pipe", gap, order, theta, threads)
+            theirs.append((seconds_to(gap, curve), order))
+            ours.append((insula(PIPE, f"run.order={order}", f"stop.gap={gap}").seconds, order))
+    (own, own_order), (seconds, order) = min(ours), min(theirs)
+    details = f"{own:.3f} s at order {own_order} against {seconds:.2f} s at order {order}"
+    show(f"Eccentric pipe to a gap of {gap:.0e}, against NGSolve", f"{seconds / own:.0f}×", details)
 
 
 def against_order_1(work: str, study: tuple[str, ...], gap: float, repeats: int) -> None:
@@ -120,6 +146,7 @@ def compare_orders(repeats: int, with_peer: bool) -> None:
     heading("Work", "Measured", "Details")
     if with_peer:
         against_ngsolve(repeats)
+        on_pipe(repeats)
     against_order_1("Cube with m = 0.2", CUBE, 1e-5, repeats)
     against_order_1("House with inflow", INFLOW, 1e-4, repeats)
     scaling(repeats)

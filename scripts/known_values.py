@@ -16,6 +16,8 @@ import ngsolve as ng
 import numpy as np
 from netgen.geom2d import SplineGeometry
 
+from ngsolve_order import pipe
+
 ORDER = 7
 MAX_DOFS = 40_000
 MAX_NEWTON_STEPS = 40
@@ -28,7 +30,7 @@ SQUARE = [(0.0, 0.0), (1.0, 0.0), (1.0, 1.0), (0.0, 1.0)]
 @dataclass
 class Case:
     name: str
-    corners: list[tuple[float, float]]
+    corners: list[tuple[float, float]]  # none for the eccentric pipe, whose hole is held at 1
     mass: float
     # The condition on the side after a corner, where that is not insulated.
     kinds: dict[int, str] = field(default_factory=dict)
@@ -53,6 +55,7 @@ CASES = [
         resistance=1 / 8 + 0.02 / 0.04,
         source=0,
     ),
+    Case("Eccentric pipe, m = 0.3", [], 0.3, source=0),
     Case("Square, m = 0.01", SQUARE, 0.01),
     Case(
         "Square, m = 0.1, held up to x = 0.5001",
@@ -109,12 +112,16 @@ def solve(form: Any, solution: Any) -> float:
 
 def adapt(case: Case) -> tuple[list[float], Any]:
     """The energy on each mesh, and the last v. The indicator is the flux less its average."""
-    mesh = first_mesh(case)
+    mesh = first_mesh(case) if case.corners else pipe().mesh
     k = ng.CF(case.conductivity, dims=(2, 2))
     space = ng.H1(mesh, order=ORDER, dirichlet="dirichlet") * ng.NumberSpace(mesh)
     solution = ng.GridFunction(space, nested=True)
     found = []
     while True:
+        if not case.corners:
+            mesh.Curve(ORDER + 1)
+            held = np.flatnonzero(~np.array(space.FreeDofs(), bool))
+            solution.vec.FV().NumPy()[held] = held < mesh.nv
         found.append(solve(lagrangian(case, space, k), solution))
         if space.ndof > MAX_DOFS:
             return found, solution.components[0]

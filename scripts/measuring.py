@@ -28,6 +28,14 @@ HOUSE = (
     "stop.max_level=0",
 )
 CUBE = ("mass", "mesh.shape=cube", "problem.mass=0.2", "problem.insulation=optimal", "run=[{}]")
+PIPE = (
+    "theta",
+    "run=[{}]",
+    "mesh.polygon={centre=[0, 0], radius=1}",
+    "mesh.holes=[{centre=[0.3, 0], radius=0.4}]",
+    "problem={mass=0.3, source=0}",
+    "boundary={kind='dirichlet', group='hole1', value=1}",
+)
 
 Row = dict[str, str]
 

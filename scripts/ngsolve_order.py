@@ -1,11 +1,11 @@
-"""The mixed L-shape at a higher order in NGSolve, as the peer of benchmark.py.
+"""The mixed L-shape or an eccentric pipe at a higher order in NGSolve, for benchmark.py.
 
-    ngsolve_order.py GAP ORDER [THETA [THREADS]]
+    ngsolve_order.py lshape|pipe GAP ORDER THETA THREADS
 
 It uses Insula's discretisation: hybridised Raviart-Thomas elements of degree ORDER - 1, condensed
 onto the edges, with the flux bounded through its Bernstein coefficients. Each level inherits the
 active sets of the one before. It prints the seconds and the gap of each level as JSON, and leaves
-out the start-up.
+out the start-up. The pipe has curved elements of one order more, whose error is not in that gap.
 """
 
 import json
@@ -20,13 +20,13 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"  # before NumPy loads: its threads slow
 
 import ngsolve as ng
 import numpy as np
+from netgen import occ
 from netgen.geom2d import SplineGeometry
 from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.linalg import splu
 from scipy.spatial import cKDTree
 
-MASS = 3.0
 MAX_NEWTON_STEPS = 100
 MAX_LEVELS = 200
 
@@ -50,14 +50,32 @@ class Insulated:
     places: Array
 
 
-def first_mesh() -> Any:
+@dataclass
+class Problem:
+    mesh: Any
+    mass: float
+    source: float
+    held: float
+    """The temperature on the Dirichlet part."""
+    is_curved: bool
+
+
+def pipe() -> Problem:
+    """OpenCASCADE follows circles by their length, which keeps the flux density a polynomial."""
+    disk, hole = occ.Circle((0, 0), 1).Face(), occ.Circle((0.3, 0), 0.4).Face()
+    disk.edges.name, hole.edges.name = "insulated", "dirichlet"
+    mesh = ng.Mesh(occ.OCCGeometry(disk - hole, dim=2).GenerateMesh(maxh=0.3))
+    return Problem(mesh, mass=0.3, source=0, held=1, is_curved=True)
+
+
+def lshape() -> Problem:
     outline = {(0, 0): "dirichlet", (1, 0): "insulated", (1, 1): "insulated"}
     outline |= {(-1, 1): "insulated", (-1, -1): "insulated", (0, -1): "neumann"}
     geometry = SplineGeometry()
     points = [geometry.AppendPoint(x, y) for x, y in outline]
     for start, end, kind in zip(points, points[1:] + points[:1], outline.values(), strict=True):
         geometry.Append(["line", start, end], bc=kind)
-    return ng.Mesh(geometry.GenerateMesh(maxh=1))
+    return Problem(ng.Mesh(geometry.GenerateMesh(maxh=1)), 3, source=1, held=0, is_curved=False)
 
 
 def edges_of(mesh: Any, kind: str) -> list[Any]:
@@ -69,11 +87,13 @@ def insulated_edges(mesh: Any, traces: Any, order: int) -> Insulated:
     vertices = np.array([[end.nr for end in mesh[edge].vertices] for edge in edges])
     start, end = mesh.ngmesh.Coordinates()[vertices.T]
     steps = (np.arange(order) + 0.5) / order
+    lengths = ng.Integrate(1, mesh, ng.BND, order=2 * order, element_wise=True).NumPy()
+    own = [side.nr for side in mesh.Boundaries("insulated").Elements()]
     return Insulated(
         edges,
         vertices,
         unknowns=np.array([traces.GetDofNrs(edge) for edge in edges]),
-        weights=np.repeat(np.hypot(*(end - start).T) / order, order),
+        weights=np.repeat(lengths[own] / order, order),
         places=(start[:, None] + steps[:, None] * (end - start)[:, None]).reshape(-1, 2),
     )
 
@@ -92,7 +112,7 @@ def from_bernstein_means(unknowns: Array, size: int) -> Any:
 
 
 def minimise(
-    matrix: Any, load: Array, zero: Array, sides: Insulated, signs: Array
+    matrix: Any, load: Array, zero: Array, sides: Insulated, signs: Array, mass: float
 ) -> tuple[Array, float, Array]:
     """The active set method, from these signs. Returns the unknowns, μ and the last signs."""
     own = sides.unknowns.ravel()
@@ -103,7 +123,7 @@ def minimise(
         reduced = matrix[free][:, free].tocsc()
         factor = splu(reduced, "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True})
         of_load, of_w = factor.solve(np.column_stack([load[free], w[free]])).T
-        mu = float(w[free] @ of_load / (MASS + w[free] @ of_w))
+        mu = float(w[free] @ of_load / (mass + w[free] @ of_w))
         x = np.zeros(len(load))
         x[free] = of_load - mu * of_w
 
@@ -116,8 +136,11 @@ def minimise(
     sys.exit("the active sets did not settle")
 
 
-def solve(mesh: Any, order: int, before: States | None) -> tuple[Any, float, Insulated, Array]:
+def solve(
+    problem: Problem, order: int, before: States | None
+) -> tuple[Any, float, Insulated, Array]:
     """The flux with the temperature and its trace, μ, and the insulated edges with their signs."""
+    mesh = problem.mesh
     traces = ng.FacetFESpace(mesh, order=order - 1)
     fluxes = ng.Discontinuous(ng.HDiv(mesh, order=order - 1, RT=True))
     space = fluxes * ng.L2(mesh, order=order - 1) * traces
@@ -126,7 +149,7 @@ def solve(mesh: Any, order: int, before: States | None) -> tuple[Any, float, Ins
     inside = (z * y + u * ng.div(y) + v * ng.div(z)) * ng.dx
     on_edges = (trace * y * n + test * z * n) * ng.dx(element_boundary=True)
     form = ng.BilinearForm(on_edges - inside, condense=True).Assemble()
-    heat = ng.LinearForm(v * ng.dx).Assemble().vec
+    heat = ng.LinearForm(ng.Parameter(problem.source) * v * ng.dx).Assemble().vec
     heat.data += form.harmonic_extension_trans * heat
 
     first = space.Range(2).start
@@ -137,17 +160,21 @@ def solve(mesh: Any, order: int, before: States | None) -> tuple[Any, float, Ins
     signs = np.ones(len(sides.weights))
     if before:
         signs = before.signs[cKDTree(before.places).query(sides.places)[1]]
-    load = change.T @ heat.FV().NumPy()[first:]
-    x, mu, signs = minimise((change.T @ matrix @ change).tocsr(), load, zero, sides, signs)
+    held = np.zeros(traces.ndof)
+    held[zero[::order]] = problem.held
+    load = change.T @ (heat.FV().NumPy()[first:] - matrix @ held)
+    changed = (change.T @ matrix @ change).tocsr()
+    x, mu, signs = minimise(changed, load, zero, sides, signs, problem.mass)
 
     solution = ng.GridFunction(space)
-    solution.vec.FV().NumPy()[first:] = change @ x
+    solution.vec.FV().NumPy()[first:] = change @ x + held
     solution.vec.data += form.harmonic_extension * solution.vec + form.inner_solve * heat
     return solution, mu, sides, signs
 
 
-def temperature(mesh: Any, order: int, solution: Any, sides: Insulated, signs: Array) -> Any:
+def temperature(problem: Problem, order: int, solution: Any, sides: Insulated, signs: Array) -> Any:
     """The average of the polynomials whose gradients fit the flux; zero on bare edges."""
+    mesh = problem.mesh
     flux, u, _ = solution.components
     broken = ng.L2(mesh, order=order, all_dofs_together=True)
     trial, test = broken.TnT()
@@ -162,28 +189,38 @@ def temperature(mesh: Any, order: int, solution: Any, sides: Insulated, signs: A
     v = ng.GridFunction(space)
     v.Set(fit, dual=True)
     values = v.vec.FV().NumPy()
-    values[np.array(space.GetDofs(mesh.Boundaries("dirichlet")), bool)] = 0
+    held = np.flatnonzero(np.array(space.GetDofs(mesh.Boundaries("dirichlet")), bool))
+    values[held] = problem.held * (held < mesh.nv)
     for edge in np.flatnonzero(~signs.reshape(-1, order).any(axis=1)):
         values[sides.vertices[edge]] = 0
         values[list(space.GetDofNrs(sides.edges[edge]))] = 0
     return v
 
 
-def adapt(target: float, order: int, theta: float) -> list[dict[str, float]]:
-    mesh, states, levels = first_mesh(), None, []
+def adapt(problem: Problem, target: float, order: int, theta: float) -> list[dict[str, float]]:
+    mesh, states, levels = problem.mesh, None, []
     start = time.perf_counter()
     for _ in range(MAX_LEVELS):
-        solution, mu, sides, signs = solve(mesh, order, states)
+        if problem.is_curved:
+            mesh.Curve(order + 1)
+        solution, mu, sides, signs = solve(problem, order, states)
         states = States(sides.places, signs)
         z = solution.components[0]
-        v = temperature(mesh, order, solution, sides, signs)
+        v = temperature(problem, order, solution, sides, signs)
         misfit = ng.grad(v) - z
         eta = ng.Integrate(misfit * misfit / 2, mesh, order=2 * order, element_wise=True).NumPy()
         norm = ng.Integrate(ng.Norm(v), mesh.Boundaries("insulated"), order=4 * order)
-        primal = ng.Integrate(ng.grad(v) ** 2 / 2 - v, mesh, order=2 * order) + norm**2 / (2 * MASS)
-        dual = -ng.Integrate(z * z / 2, mesh, order=2 * order) - MASS * mu**2 / 2
-        levels.append({"seconds": time.perf_counter() - start, "gap": primal - dual, "dual": dual})
-        if primal - dual <= target:
+        degree = 2 * order + 2 * problem.is_curved
+        primal = ng.Integrate(ng.grad(v) ** 2 / 2 - problem.source * v, mesh, order=degree)
+        primal += norm**2 / (2 * problem.mass)
+        dual = -ng.Integrate(z * z / 2, mesh, order=degree) - problem.mass * mu**2 / 2
+        if problem.held:
+            inflow = ng.BoundaryFromVolumeCF(z) * ng.specialcf.normal(2)
+            heat = ng.Integrate(inflow, mesh.Boundaries("dirichlet"), order=degree)
+            dual += problem.held * abs(heat)
+        gap = abs(primal - dual)
+        levels.append({"seconds": time.perf_counter() - start, "gap": gap, "dual": dual})
+        if gap <= target:
             return levels
 
         descending = np.sort(eta)[::-1]
@@ -194,13 +231,14 @@ def adapt(target: float, order: int, theta: float) -> list[dict[str, float]]:
 
 
 def main() -> None:
-    if not 3 <= len(sys.argv) <= 5:
+    if len(sys.argv) != 6:
         sys.exit(__doc__)
-    gap, order, theta, threads = [*sys.argv[1:], *["0.7", "2"][len(sys.argv) - 3 :]]
+    body, gap, order, theta, threads = sys.argv[1:]
     ng.ngsglobals.msg_level = 0
     ng.SetNumThreads(int(threads))
     with ng.TaskManager():
-        print(json.dumps(adapt(float(gap), int(order), float(theta))))
+        problem = {"lshape": lshape, "pipe": pipe}[body]()
+        print(json.dumps(adapt(problem, float(gap), int(order), float(theta))))
 
 
 if __name__ == "__main__":

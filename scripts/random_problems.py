@@ -1,4 +1,4 @@
-"""Random problems for campaign.py: polygons, voxel bodies, and families with known answers."""
+"""Random problems for campaign.py: straight and curved bodies, some with known answers."""
 
 import itertools
 import math
@@ -9,6 +9,10 @@ from random import Random
 
 Table = dict[str, object]
 Cell = tuple[int, ...]
+Bend = Callable[[list[float]], list[float]]
+"""A quadratic map, which elements of order 2 follow exactly on any mesh."""
+
+GMSH_EDGES = [(0, 1), (1, 2), (0, 2), (0, 3), (2, 3), (1, 3)]
 
 
 @dataclass
@@ -133,7 +137,8 @@ def draw_insulation(rng: Random, units: Units) -> tuple[Table, str]:
 def draw_conditions(rng: Random, parts: list[Table], box: list[float], units: Units) -> list[Table]:
     """All Dirichlet parts have one value, so that it is continuous."""
     slope = units.temperature / units.length
-    held = rng.choice([0, 0, 293.15, units.temperature, f"{slope} * (x - 0.7 * y)"])
+    wave = f"{units.temperature} * sin({rng.uniform(1, 8) / units.length} * (x - 0.7 * y + z))"
+    held = rng.choice([0, 0, 293.15, units.temperature, f"{slope} * (x - 0.7 * y)", wave])
     inflow = rng.choice([0, draw_formula(rng, box, units.source * units.length)[1]])
     conditions: list[Table] = [
         {"kind": "dirichlet", "value": held},
@@ -163,27 +168,39 @@ def heated(rng: Random, meshes: list[Table], box: list[float], units: Units) -> 
     if rng.random() < 0.2:
         table["conductivity"] = draw_matrix(rng, len(box), units.conductivity)
         description += " matrix"
+    elif rng.random() < 0.2:
+        swing = f"{rng.uniform(0.1, 2)} * sin({rng.uniform(1, 6) / box[0]} * (x + 0.6 * y))"
+        varying = f"{units.conductivity} * exp({swing})"
+        entries = draw_matrix(rng, len(box), 1.0)
+        matrix = [[f"{entry} * {varying}" for entry in row] for row in entries]
+        table["conductivity"] = rng.choice([varying, varying, matrix])
+        description += " varying"
     return Problem(meshes, table, f"{len(box)}D {name} {description}")
 
 
-def write_mesh(path: Path, grid: Grid, group_of: Callable[[Cell], int]) -> Table:
+def write_mesh(path: Path, grid: Grid, group_of: Callable[[Cell], int], bend: Bend | None) -> Table:
     """Cuts each cell into Kuhn simplices. The group 0 leaves a cell out."""
     dimension = len(grid.planes)
-    numbers: dict[Cell, int] = {}
+    # A node lies midway between two corners of the grid, which may be the same.
+    numbers: dict[tuple[Cell, Cell], int] = {}
     elements: list[str] = []
     for cell in filter(group_of, grid.cells()):
         for axes in itertools.permutations(range(dimension)):
-            corner = list(cell)
-            nodes = [numbers.setdefault(cell, len(numbers) + 1)]
+            corners = [cell]
             for axis in axes:
-                corner[axis] += 1
-                nodes.append(numbers.setdefault(tuple(corner), len(numbers) + 1))
-            kind = {2: 2, 3: 4}[dimension]
+                corners.append(tuple(i + (own == axis) for own, i in enumerate(corners[-1])))
+            pairs = [(i, i) for i in range(dimension + 1)]
+            pairs += GMSH_EDGES[: 3 * (dimension - 1)] if bend else []
+            nodes = [
+                numbers.setdefault((corners[i], corners[j]), len(numbers) + 1) for i, j in pairs
+            ]
+            kind = {3: 2, 4: 4, 6: 9, 10: 11}[len(nodes)]
             entries = [len(elements) + 1, kind, 2, group_of(cell), group_of(cell), *nodes]
             elements.append(" ".join(map(str, entries)))
     points = []
-    for node, number in numbers.items():
-        point = [planes[i] for planes, i in zip(grid.planes, node, strict=True)] + [0.0]
+    for ends, number in numbers.items():
+        point = [(own[i] + own[j]) / 2 for own, i, j in zip(grid.planes, *ends, strict=True)]
+        point = [*(bend(point) if bend else point), 0.0]
         points.append(" ".join(map(str, [number, *point[:3]])))
     lines = ["$MeshFormat", "2.2 0 8", "$EndMeshFormat"]
     lines += ["$Nodes", str(len(points)), *points, "$EndNodes"]
@@ -192,14 +209,16 @@ def write_mesh(path: Path, grid: Grid, group_of: Callable[[Cell], int]) -> Table
     return {"file": path.name}
 
 
-def write_meshes(folder: Path, grid: Grid, group_of: Callable[[Cell], int]) -> list[Table]:
+def write_meshes(
+    folder: Path, grid: Grid, group_of: Callable[[Cell], int], bend: Bend | None = None
+) -> list[Table]:
     """The grid, and a second one with each cell cut off its middle."""
     along = grid.planes[0]
     cuts = [a + 0.4 * (b - a) for a, b in itertools.pairwise(along)]
     finer = Grid([sorted(along + cuts), *grid.planes[1:]])
     return [
-        write_mesh(folder / "first.msh", grid, group_of),
-        write_mesh(folder / "second.msh", finer, lambda cell: group_of((cell[0] // 2, *cell[1:]))),
+        write_mesh(folder / "first.msh", grid, group_of, bend),
+        write_mesh(folder / "second.msh", finer, lambda c: group_of((c[0] // 2, *c[1:])), bend),
     ]
 
 
@@ -246,6 +265,79 @@ def voxels(rng: Random, folder: Path) -> Problem:
     problem.description += (
         f" aspect={grid.box[0] / grid.box[-1]:g} contrast={contrast:g} gaps={gaps}"
     )
+    return problem
+
+
+def rounded(rng: Random, _: Path) -> Problem:
+    """Arcs between the corners of a regular polygon, and a round hole that may nearly touch one."""
+    units = draw_units(rng)
+
+    def point(radius: float, turns: float) -> list[float]:
+        x, y = radius * math.cos(math.tau * turns), radius * math.sin(math.tau * turns)
+        return [units.length * (0.5 + x), units.length * (0.5 + y)]
+
+    count = rng.randint(4, 7)
+    middles = [0.4 * math.cos(math.pi / count) * rng.uniform(0.9, 1.3) for _ in range(count)]
+    outline: list[object] = []
+    for i, middle in enumerate(middles):
+        outline += [point(0.4, i / count), {"through": point(middle, (i + 0.5) / count)}]
+    radius = rng.uniform(0.02, 0.1)
+    nearest = min(range(count), key=middles.__getitem__)
+    reach = min(middles[nearest], 0.39) - radius - log_uniform(rng, 1e-3, 0.1)
+    hole = {"centre": point(reach, (nearest + 0.5) / count), "radius": radius * units.length}
+    body: Table = {"polygon": outline, "holes": [hole]}
+    meshes = [body | {"size": share * units.length} for share in (0.1, 0.23)]
+    problem = heated(rng, meshes, [units.length] * 2, units)
+    cap = f"x > {units.length * (0.5 + min(middles[nearest], 0.39))}"
+    parts: list[Table] = [{"group": "hole1"}, {"where": cap}]
+    problem.boundary = draw_conditions(rng, parts, [units.length] * 2, units)
+    return problem
+
+
+def disk(rng: Random, _: Path) -> Problem:
+    """Perhaps far from the origin, with k = k₀(1 + a r²/R²). The flux is f r/2 whatever k is."""
+    units = draw_units(rng)
+    radius, k, f = units.length, units.conductivity, units.source
+    centre = [radius * rng.choice([0, 0.3, 1000]) for _ in "xy"]
+    a = rng.choice([0, -0.9, 2, 50])
+    square = f"((x - {centre[0]})^2 + (y - {centre[1]})^2) / {radius**2}"
+    mass = radius**2 / k * log_uniform(rng, 1e-3, 1e3)
+    of_k = (a - math.log1p(a)) / a**2 if a else 0.5
+    body: Table = {"polygon": {"centre": centre, "radius": radius}}
+    return Problem(
+        [body | {"size": share * radius} for share in (0.3, 2)],
+        {"mass": mass, "source": f, "conductivity": f"{k} * (1 + {a} * {square})"},
+        f"{a=} at {centre[0] / radius:g}",
+        energy=-((f * radius) ** 2) / 8 * (math.pi * radius**2 * of_k / k + mass),
+    )
+
+
+def bent(rng: Random, folder: Path) -> Problem:
+    """A square or cube, bent and widened along x. Some are held at u = y, with a k of x alone."""
+    units = draw_units(rng)
+    length, d = units.length, rng.choice([2, 2, 3])
+    grid = Grid([[length * i / n for i in range(n + 1)] for n in rng.choices([1, 2, 3], k=d)])
+    widening, sag = rng.uniform(-0.3, 0.8), rng.uniform(0.1, 0.5)
+
+    def bend(point: list[float]) -> list[float]:
+        x, y, *rest = (own / length for own in point)
+        moved = [x, y * (1 + widening * x) + sag * x * x, *[z + sag * y * y for z in rest]]
+        return [length * own for own in moved]
+
+    meshes = write_meshes(folder, grid, lambda _: 1, bend)
+    if rng.random() < 0.3:
+        b = rng.uniform(0.5, 3)
+        mean_k = (math.exp(b) * (b + widening * (b - 1)) + widening - b) / b**2
+        return Problem(
+            meshes,
+            {"conductivity": f"{units.conductivity} * exp({b / length} * x)"},
+            f"{d}D held",
+            boundary=[{"kind": "dirichlet", "where": f"x < {2 * length}", "value": "y"}],
+            energy=units.conductivity * mean_k * length**d / 2,
+        )
+    problem = heated(rng, meshes, grid.box, units)
+    faces: list[Table] = [{"where": "x == 0"}, {"where": f"x == {length}"}]
+    problem.boundary = draw_conditions(rng, faces, grid.box, units)
     return problem
 
 
@@ -353,7 +445,8 @@ def product(rng: Random, folder: Path) -> Problem:
 def draw(seed: int, folder: Path) -> Problem:
     """The problem of this seed, with its mesh files written into `folder`."""
     rng = Random(seed)
-    family = rng.choices([polygon, voxels, slab, bump, product], weights=[7, 8, 4, 1, 3])[0]
+    weights = {polygon: 6, voxels: 7, rounded: 3, disk: 1, bent: 3, slab: 3, bump: 1, product: 2}
+    family = rng.choices(list(weights), list(weights.values()))[0]
     problem = family(rng, folder)
     problem.description = f"{family.__name__} {problem.description}"
     return problem
