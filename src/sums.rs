@@ -93,3 +93,7 @@ impl CompensatedSum {
         self.rounded + self.error
     }
 }
+
+pub fn factorial(n: usize) -> f64 {
+    (1..=n).map(|k| k as f64).product()
+}

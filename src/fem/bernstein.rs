@@ -5,6 +5,7 @@
 
 use crate::gauss;
 use crate::linalg::dense::dot;
+use crate::sums::factorial;
 use arrayvec::ArrayVec;
 use nalgebra_sparse::na::{DMatrix, DVector};
 use std::sync::OnceLock;
@@ -44,10 +45,6 @@ pub struct Bernstein {
     /// From the values at the nodes α/p.
     pub interpolation: DMatrix<f64>,
     modes_on_rules: [OnceLock<Vec<f64>>; gauss::HIGHEST_ORDER],
-}
-
-fn factorial(n: usize) -> f64 {
-    (1..=n).map(|k| k as f64).product()
 }
 
 fn multinomial(powers: Powers) -> f64 {

@@ -20,6 +20,10 @@ const PROOF_GENERATIONS: usize = 30;
 /// The series of J may move by this much. Further out, its growth costs more than the radius gains.
 const MOST_MOVE: f64 = 2.0;
 
+/// Where the bounds for the whole element let a simplex be enlarged less than this, J is expanded about
+/// the simplex itself. On Gmsh's tetrahedra of order 4, that series reaches five times as far.
+const LEAST_ENLARGEMENT: f64 = 3.0;
+
 /// Newton's method finds a point of the element in a few steps.
 const NEWTON_STEPS: usize = 20;
 
@@ -27,15 +31,37 @@ const NEWTON_STEPS: usize = 20;
 pub struct CurvedMap {
     pub chart: Arc<Chart>,
     /// The entries of J, row by row.
+    entries: Vec<Polynomial>,
     jacobian: Horner<9>,
     bounds: Taylor,
-    /// A distance in ξ that suits the series of J and of det J, and how far each moves over it.
-    radius: f64,
-    reaches: [f64; 2],
+    series: Series,
     /// On the whole element, from below.
     pub least_determinant: f64,
     /// The side opposite each corner, if it is curved.
     sides: [OnceLock<Option<Arc<Chart>>>; 4],
+}
+
+/// A distance in ξ that suits the series of J and of det J, and how far each moves over it.
+#[derive(Clone, Copy, Debug)]
+struct Series {
+    radius: f64,
+    reaches: [f64; 2],
+}
+
+impl Series {
+    /// Given the bounds on the two, and the value of det J.
+    fn new(bounds: [&Taylor; 2], determinant: f64) -> Self {
+        let radius = bounds[0]
+            .radius_within(MOST_MOVE)
+            .min(bounds[1].radius_within(MOST_FALL * determinant));
+        Self { radius, reaches: bounds.map(|own| own.sum_from(1, radius)) }
+    }
+
+    /// Shortened so that it suits a smaller value of det J.
+    fn for_determinant(self, determinant: f64) -> Self {
+        let share = (MOST_FALL * determinant / self.reaches[1]).min(1.0);
+        Self { radius: share * self.radius, reaches: self.reaches.map(|reach| share * reach) }
+    }
 }
 
 /// Bounds on how much a map distorts a simplex. A conductivity k becomes K = det J · J⁻¹kJ⁻ᵀ, and
@@ -108,13 +134,17 @@ impl CurvedMap {
         let chart = Chart::new(corners, displacement, determinant);
 
         let bounds = Taylor::of(rows.as_flattened());
-        let radius = chart.radius.min(bounds.radius_within(MOST_MOVE));
+        let entries: Vec<Polynomial> =
+            rows[..D].iter().flat_map(|row| &row[..D]).cloned().collect();
         Some(Self {
             least_determinant: least_determinant(&chart, corners)?,
-            jacobian: Horner::new(rows[..D].iter().flat_map(|row| &row[..D])),
-            reaches: [&bounds, &chart.bounds[WEIGHT]].map(|own| own.sum_from(1, radius)),
+            jacobian: Horner::new(&entries),
+            series: Series::new(
+                [&bounds, &chart.bounds[WEIGHT]],
+                chart.functions[WEIGHT].value([0.0; 3]),
+            ),
+            entries,
             bounds,
-            radius,
             chart: Arc::new(chart),
             sides: Default::default(),
         })
@@ -152,18 +182,28 @@ impl CurvedMap {
 
     /// On a simplex within the element, given J at its centroid.
     pub fn distortion<const D: usize>(&self, corners: &[Point<D>], j: &Matrix<D>) -> Distortion<D> {
-        let distance = chart::longest(&self.chart.spokes(corners).1);
+        let (centre, spokes) = self.chart.spokes(corners);
+        let distance = chart::longest(&spokes);
         let [norm, determinant] = [geometry::matrix_norm(j), geometry::adjugate(j).1];
-        let share = (MOST_FALL * determinant / self.reaches[1]).min(1.0);
-        let least = determinant - self.chart.bounds[WEIGHT].term(1, distance);
+        let mut series = self.series.for_determinant(determinant);
+        let mut moves = [&self.bounds, &self.chart.bounds[WEIGHT]].map(|own| own.term(1, distance));
+        if series.radius < LEAST_ENLARGEMENT * distance {
+            let entries: Vec<_> = self.entries.iter().map(|entry| entry.about(centre)).collect();
+            let local = [
+                Taylor::at_zero(&entries),
+                Taylor::at_zero([&self.chart.functions[WEIGHT].about(centre)]),
+            ];
+            series = Series::new(local.each_ref(), determinant);
+            moves = from_fn(|i| moves[i].min(local[i].sum_from(1, distance)));
+        }
         Distortion {
             centre: [norm, determinant],
-            reaches: self.reaches.map(|reach| share * reach),
-            widest: share * self.radius / distance,
+            reaches: series.reaches,
+            widest: series.radius / distance,
             noise: self.bounds.term(1, f64::EPSILON * self.chart.magnitude),
             factors: Distortion::<D>::of(
-                norm + self.bounds.term(1, distance),
-                least.max(self.least_determinant),
+                norm + moves[0],
+                (determinant - moves[1]).max(self.least_determinant),
             ),
         }
     }

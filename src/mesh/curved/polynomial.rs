@@ -1,6 +1,7 @@
 //! Polynomials in up to three variables, and bounds on their derivatives in the unit ball.
 
 use crate::mesh::geometry::Point;
+use crate::sums::factorial;
 use std::array::from_fn;
 
 /// The bounds hold in the ball of this radius. It exceeds 1 by more than rounding moves a corner.
@@ -85,6 +86,20 @@ impl Polynomial {
         sum
     }
 
+    /// P(`centre` + ξ), by the binomial theorem in one variable after the other.
+    pub fn about(&self, centre: Point<3>) -> Self {
+        (0..3).fold(self.clone(), |so_far, axis| {
+            let expanded = so_far.terms.iter().flat_map(|&term| {
+                let power = term.0[axis];
+                std::iter::successors(Some(term), move |&(powers, coefficient)| {
+                    let (lower, slope) = derived((powers, coefficient), axis)?;
+                    Some((lower, slope * centre[axis] / f64::from(power - lower[axis])))
+                })
+            });
+            Self::of_terms(self.degree, expanded)
+        })
+    }
+
     /// Without the terms that are lost in rounding beside 1.
     pub fn pruned(&self) -> Self {
         let matters = |term: &(Powers, f64)| term.1.abs() > f64::EPSILON / 8.0 || term.1.is_nan();
@@ -108,18 +123,9 @@ fn derived((mut powers, coefficient): (Powers, f64), axis: usize) -> Option<(Pow
 impl Taylor {
     /// For the vector with these components, in the Euclidean norm.
     ///
-    /// The terms of degree j are a symmetric tensor with the Frobenius norm b_j = √(Σ c² α!/j!).
-    /// Expanding each about ξ gives a_k = Σ_j C(j, k) b_j |ξ|^(j − k).
+    /// Expanding its terms of each degree about ξ gives a_k = Σ_j C(j, k) b_j |ξ|^(j − k).
     pub fn of<'a>(components: impl IntoIterator<Item = &'a Polynomial>) -> Self {
-        let factorial = |n: usize| (1..=n).map(|k| k as f64).product::<f64>();
-        let mut bounds = Vec::new();
-        for &(powers, coefficient) in components.into_iter().flat_map(|own| &own.terms) {
-            let degree = total(powers);
-            let share = powers.map(|power| factorial(power.into())).iter().product::<f64>();
-            bounds.resize(bounds.len().max(degree + 1), 0.0);
-            bounds[degree] += coefficient * coefficient * share / factorial(degree);
-        }
-        bounds.iter_mut().for_each(|square| *square = square.sqrt());
+        let Self(mut bounds) = Self::at_zero(components);
         // Horner's scheme, repeated, shifts the argument of Σ b_j t^j.
         for done in 0..bounds.len() {
             for j in (done + 1..bounds.len()).rev() {
@@ -127,6 +133,19 @@ impl Taylor {
             }
         }
         Self(bounds)
+    }
+
+    /// The bounds b_j that hold at zero alone. The terms of degree j are a symmetric tensor with the
+    /// Frobenius norm b_j = √(Σ c² α!/j!).
+    pub fn at_zero<'a>(components: impl IntoIterator<Item = &'a Polynomial>) -> Self {
+        let mut squares = Vec::new();
+        for &(powers, coefficient) in components.into_iter().flat_map(|own| &own.terms) {
+            let degree = total(powers);
+            let share = powers.map(|power| factorial(power.into())).iter().product::<f64>();
+            squares.resize(squares.len().max(degree + 1), 0.0);
+            squares[degree] += coefficient * coefficient * share / factorial(degree);
+        }
+        Self(squares.into_iter().map(f64::sqrt).collect())
     }
 
     /// a_k rᵏ. Within the ball, that is the most that the Taylor polynomial of the degree k − 1
