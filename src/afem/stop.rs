@@ -104,7 +104,11 @@ impl Stop {
             (StopReason::Gap, distance <= 1.0 || self.gap.is_some_and(|gap| record.width() <= gap)),
             (StopReason::MaxLevel, record.level >= self.level_limit()),
             (StopReason::MaxDofs, record.dofs >= self.dof_limit()),
-            (StopReason::Exact, level.width() <= level.estimate.scales.noise),
+            // Refinement still changes a body whose flat sides stand for circles.
+            (
+                StopReason::Exact,
+                level.width() <= level.estimate.scales.noise && !level.mesh().origin.snaps(),
+            ),
             (StopReason::Precision, is_stuck),
             (StopReason::Memory, out_of_reach),
         ];

@@ -46,11 +46,12 @@ impl<'a> Meshes<'a> {
         Self { folder, supplied, made: HashMap::new(), copies: Vec::new() }
     }
 
-    /// `needs_flat_sides` is the case's reason for them, if it has one.
-    pub fn get(&mut self, node: &Node, needs_flat_sides: Option<&Node>) -> Result<SharedMesh> {
+    /// `identities` is the exact temperature, if the case checks the paper's error identities with it.
+    /// These need flat sides.
+    pub fn get(&mut self, node: &Node, identities: Option<&Node>) -> Result<SharedMesh> {
         let curved = MeshTable::of(node).curved;
-        let is_curved = curved.read(Node::flag)?.unwrap_or(needs_flat_sides.is_none());
-        if let Some(reason) = needs_flat_sides.filter(|_| is_curved) {
+        let is_curved = curved.read(Node::flag)?.unwrap_or(identities.is_none());
+        if let Some(reason) = identities.filter(|_| is_curved) {
             return Err(reason.error("checks the paper's error identities, which need flat sides; give `energy` alone, or remove `mesh.curved`"));
         }
         let description = format!("{is_curved} {}", node.to_toml());
@@ -151,8 +152,11 @@ impl<'a> Meshes<'a> {
 }
 
 fn polygon(outline: &Node, table: &MeshTable) -> Result<Mesh<2>> {
-    let outer = outline::read(outline, "a list of corners, such as [[0, 0], [1, 0], [0, 1]]")?;
-    let hole = |node| outline::read(node, "a list of polygons, such as [[[1, 1], [2, 1], [1, 2]]]");
+    let outer =
+        outline::read(outline, "a list of corners, such as [[0, 0], [1, 0], [0, 1]], or a circle")?;
+    let hole = |node| {
+        outline::read(node, "a list of polygons or circles, such as [[[1, 1], [2, 1], [1, 2]]]")
+    };
     let holes: Vec<_> = table.holes.all().iter().map(hole).collect::<Result<_>>()?;
     let extent = outer.extent();
     // The corners are in the unit before the scaling, and `size` in that after it.

@@ -86,7 +86,9 @@ impl Outline {
             Step::Quarter => true,
         };
         if steps.len() < 3 || !steps.iter().all(is_in_range) {
-            refuse!("{name} needs three or more different corners between -1e30 and 1e30");
+            refuse!(
+                "{name} needs three or more different corners between -1e30 and 1e30, or must be a circle"
+            );
         }
         let mut ring = Ring::new();
         for i in 0..steps.len() {
@@ -122,7 +124,7 @@ impl Edge {
         if point == a || point == b || PI - half.abs() < CUSP {
             refuse!(
                 "{name} has no arc from {} through {} to {}; choose a point between the corners \
-                 or off their line",
+                 or off their line, and split an arc that is nearly a whole circle",
                 text::point(&a),
                 text::point(&point),
                 text::point(&b)
@@ -254,11 +256,11 @@ pub(super) fn crowded_arcs(rings: &[Ring], clearance: f64) -> Result<Vec<Place>>
                 };
                 format!("the {what} of {}", ring_name(ring))
             };
-            refuse!(
-                "{} crosses or touches {}; list the corners in order along the boundary",
-                show(own, k),
-                show(other, l)
-            );
+            let remedy = match k == l && own.angle == 0.0 && other.angle == 0.0 {
+                true => "list the corners in order along the boundary",
+                false => "keep them apart by more than a rounding of the body's size",
+            };
+            refuse!("{} crosses or touches {}; {remedy}", show(own, k), show(other, l));
         }
     }
     for (k, hole) in rings.iter().enumerate().skip(1).filter(|_| crowded.is_empty()) {

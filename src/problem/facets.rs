@@ -33,6 +33,7 @@ pub struct Facets<const D: usize> {
 struct Joint {
     sides: [usize; 2],
     angle: f64,
+    is_convex: bool,
     /// Its length; 1 in the plane.
     measure: f64,
 }
@@ -51,6 +52,10 @@ fn joints<const D: usize>(mesh: &Mesh<D>, sides: &[usize]) -> Vec<Joint> {
     let joint = |&[(rim, first), (_, second)]: &[([u32; 2], usize); 2]| Joint {
         sides: [first, second],
         angle: geometry::diameter(&[normals[first], normals[second]]),
+        is_convex: geometry::dot(
+            normals[first],
+            geometry::sub(mesh.side_centre(sides[second]), mesh.side_centre(sides[first])),
+        ) < 0.0,
         measure: geometry::measure(&rim.map(|vertex| mesh.vertices[vertex as usize])[..D - 1]),
     };
     rims.array_windows().filter(|[a, b]| a.0 == b.0).map(joint).collect()
@@ -84,14 +89,17 @@ impl<const D: usize> Facets<D> {
 
         // For each facet and each neighbour beyond a gentle bend, its angle and its length.
         let mut bends = BTreeMap::<usize, BTreeMap<usize, [f64; 2]>>::new();
+        let mut turns = vec![0; sides.len()];
         for joint in joints.iter().filter(|joint| (FLAT..GENTLE).contains(&joint.angle)) {
             let [a, b] = joint.sides.map(|side| facet_of[side]);
             for (own, other) in [(a, b), (b, a)] {
+                turns[own] += if joint.is_convex { 1 } else { -1 };
                 bends.entry(own).or_default().entry(other).or_insert([joint.angle, 0.0])[1] +=
                     joint.measure;
             }
         }
-        bends.retain(|_, neighbours| neighbours.len() >= 2);
+        // In the plane, a side that bends both ways belongs to a zigzag. In space it may be part of a saddle.
+        bends.retain(|&facet, neighbours| neighbours.len() >= 2 && (D == 3 || turns[facet] != 0));
         if bends.len() < LEAST_FACETS {
             return None;
         }
@@ -117,7 +125,7 @@ impl<const D: usize> Facets<D> {
             format!(
                 "the flat sides near {} look like the facets of a round surface. The optimal layer \
 fills their dents, about {} deep, and so is not that of the round body. If that is \
-meant to be round, {arcs}mesh it with curved elements, as by `gmsh -order 3`",
+meant to be round, {arcs}mesh it with curved triangles or tetrahedra, as by `gmsh -order 2`",
                 text::point(&self.place),
                 text::brief(self.dent, 1)
             )

@@ -17,6 +17,9 @@ const IDENTITY_NOISE: f64 = 1e4;
 /// shares, a wide gap is warning enough.
 const UNSETTLED_LAYER: [f64; 2] = [0.1, 0.5];
 
+/// Bounds that are this many times as far apart as `gap` says deserve a word.
+const WIDTH_OVER_GAP: f64 = 10.0;
+
 /// The remarks on all runs. One that holds for several, word for word, is given once.
 pub fn of_study(cases: &[CaseResult]) -> Vec<String> {
     let mut all: Vec<(&str, Vec<String>)> = Vec::new();
@@ -73,7 +76,26 @@ pub fn on_ending<const D: usize>(outcome: &Outcome<D>, stop: &Stop) -> Vec<Strin
     let unasked = unasked.map(|why| format!("stopped early: {why}"));
     let is_sharp = matches!(reason, StopReason::Gap | StopReason::Exact);
     let stuck = if is_sharp { None } else { on_stuck_gap(outcome) };
-    unasked.into_iter().chain(stuck).chain(on_order(outcome, stop)).collect()
+    let wide = if is_sharp { None } else { on_width(&outcome.last) };
+    [unasked, stuck, wide, on_order(outcome, stop), on_flat_sides(&outcome.last)]
+        .into_iter()
+        .flatten()
+        .collect()
+}
+
+fn on_width<const D: usize>(level: &Level<D>) -> Option<String> {
+    let explained = level.estimate.bounds.gap() + level.estimate.scales.noise;
+    let remark = "the bounds are over ten times as far apart as `gap`. The rest pays for what varies within \
+        the elements: the data, the conductivity or a curved shape. Refine further, or put vertices where those change";
+    (level.record().certified && level.width() > WIDTH_OVER_GAP * explained).then(|| remark.into())
+}
+
+/// At order 1, their error is like the gap.
+fn on_flat_sides<const D: usize>(level: &Level<D>) -> Option<String> {
+    let remark = "flat sides stand for the circles, and above order 1 that costs far more than the gap. \
+        They come from `mesh.curved = false`, or from `exact.temperature` in a case that has order 1; \
+        without these the body is round";
+    (level.order() > 1 && level.mesh().origin.snaps()).then(|| remark.into())
 }
 
 /// A higher order is the remedy if a limit on size kept order 1 from its gap.
