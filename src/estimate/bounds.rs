@@ -7,7 +7,7 @@ use super::{certificate, elements, missed, rounding};
 use crate::error::Result;
 use crate::fem::{H1Field, RtField, bernstein};
 use crate::parallel;
-use crate::problem::{Discrete, ExchangeSide};
+use crate::problem::{Discrete, ExchangeSide, Heat};
 use crate::solve::Solution;
 use crate::sums::add_up;
 
@@ -47,6 +47,13 @@ impl Estimate {
         // The lower bound lacks the term (div z + f_h, u − v).
         let mut rounding =
             rounding::of_sums(discrete) * size + inside.rounding + inside.unbalanced * hottest;
+        if mesh.is_curved() {
+            // The norm of W enters the energy squared.
+            let passing: f64 =
+                discrete.neumann.iter().map(|g| Heat::of(g.measure, &g.data).size).sum();
+            rounding +=
+                rounding::of_curves(mesh) * (2.0 * (boundary.energy + eta_b2) + passing * hottest);
+        }
         if meets_dirichlet_value {
             rounding +=
                 rounding::of_dirichlet_value(discrete, flux, inside.eta_a2) + extended.rounding;
@@ -54,7 +61,9 @@ impl Estimate {
 
         let heat = discrete.heat_input;
         let allowance = inside.quadrature + heat.missed * extension.size + rounding;
-        let width = inside.width + eta_b2 + extended.width + 2.0 * allowance;
+        // One of these may dwarf the other, so neither bound is found from the other.
+        let raised = allowance + inside.raised + extended.raised;
+        let lowered = allowance + inside.lowered + extended.lowered + eta_b2;
         let fields = missed::Fields {
             discrete,
             v: &v,
@@ -62,7 +71,7 @@ impl Estimate {
             widths: &element_indicators,
             extension: extension.size,
         };
-        let of_missed_heat = fields.cost_of_missed_heat(width)?;
+        let of_missed_heat = fields.cost_of_missed_heat(raised + lowered)?;
 
         if of_missed_heat > 0.0 {
             parallel::update(&mut element_indicators, |cell, indicator| {
@@ -74,8 +83,8 @@ impl Estimate {
         let is_rounding = heat.missed <= ROUNDING_OF_DATA * heat.size;
 
         let energy = inside.stored + boundary.energy - inside.heating - inflow + extended.work;
-        let upper = energy + allowance + inside.raised + extended.raised;
-        let lower = upper - (width + of_missed_heat);
+        let upper = energy + raised;
+        let lower = energy - (lowered + of_missed_heat);
 
         // The layer takes Σ|W_j|B_j for |W|, as the upper bound does from order 2 on.
         let of_layer = exchange.norm_of_coefficients(&boundary.drops, space.trace_basis);
@@ -102,7 +111,11 @@ impl Estimate {
                 dual: work - inside.dissipated - boundary.dissipation,
                 eta_a2: inside.eta_a2,
                 eta_b2,
-                uncertified: certificate::check(discrete, meets_dirichlet_value),
+                uncertified: certificate::check(
+                    discrete,
+                    meets_dirichlet_value,
+                    inside.unfit == 0.0,
+                ),
             },
             indicators: Indicators {
                 elements: element_indicators,

@@ -47,13 +47,17 @@ impl fmt::Display for Uncertified {
 pub fn check<const D: usize>(
     discrete: &Discrete<D>,
     meets_dirichlet_value: bool,
+    samples_of_k_are_fit: bool,
 ) -> Option<Uncertified> {
     let problem = discrete.problem;
     let reasons = [
         (Uncertified::DirichletJump, problem.dirichlet_jump.is_some()),
         (Uncertified::CurvedBoundary, discrete.mesh.origin.is_approximate),
         (Uncertified::PartEndsWithinSide, problem.approximate_parts),
-        (Uncertified::VaryingConductivity, discrete.unproved_conductivity().is_some()),
+        (
+            Uncertified::VaryingConductivity,
+            discrete.unproved_conductivity().is_some() || !samples_of_k_are_fit,
+        ),
         (Uncertified::DirichletNotMet, !meets_dirichlet_value),
         (Uncertified::UnresolvedData, discrete.unbounded_place().is_some()),
     ];

@@ -92,5 +92,5 @@ impl DataErrors {
 pub fn unknown_heat<const D: usize>(discrete: &Discrete<D>, heat: Heat) -> f64 {
     let drifts = rounding::drifts(discrete).into_iter();
     let drifted: f64 = drifts.map(|drift| drift.share * discrete.heat[drift.cell].abs()).sum();
-    heat.missed + ROUNDING * heat.size + drifted
+    heat.missed + (ROUNDING + rounding::of_curves(&discrete.mesh)) * heat.size + drifted
 }

@@ -23,10 +23,13 @@ named_sums! {
         heating_size,
         /// ½‖k∇v − z‖², in the norm with the weight k⁻¹
         eta_a2,
-        /// Σ(η_T + osc_T)², with what a varying tensor and the extension of u_D add.
-        width,
-        /// The part of that which goes on the upper bound.
+        /// What comes off I(v) for the lower bound: Σ(η_T + osc_T)², with what a varying tensor and the
+        /// extension of u_D add.
+        lowered,
+        /// What those two put on I(v) for the upper bound.
         raised,
+        /// The samples of k that had no fit value.
+        unfit,
         /// How far (f, v) + (g, v) may be off by quadrature.
         quadrature,
         /// What the shapes and places of the elements add to rounding.
@@ -50,6 +53,7 @@ named_sums! {
         error_of_dissipated,
         /// What rounding may have done to the samples.
         noise,
+        unfit,
         measure,
         temperature,
     }
@@ -161,7 +165,7 @@ pub fn terms<const D: usize>(context: &Context<D>, v: &H1Field) -> (ElementTerms
             terms.rounding +=
                 2.0 * entry[0] * discrete.conductivity(cell).anisotropy().sqrt() * terms.size();
         }
-        entry[0] = terms.width + 2.0 * terms.quadrature;
+        entry[0] = terms.lowered + terms.raised + 2.0 * terms.quadrature;
         terms
     });
     (sums, indicators)
@@ -186,15 +190,15 @@ fn of_element<const D: usize>(
     };
     let mut error = LocalError::ZERO;
     // The true η² is the sum of the two energies, less a term that the rule has exactly.
-    let mut width = eta_a2 + energies.error_of_stored + energies.error_of_dissipated;
+    let mut lowered = eta_a2 + energies.error_of_stored + energies.error_of_dissipated;
     let mut raised = 0.0;
     if errors.exist(discrete) || extension.exists() {
         error = errors.of(discrete, cell, v);
         let oscillation = error.oscillation * FRAC_1_SQRT_2;
-        let [before, norm] = [width.sqrt() + oscillation, extension.norm(cell)];
+        let [before, norm] = [lowered.sqrt() + oscillation, extension.norm(cell)];
         // The extension adds its norm to η. Its work against f − f_h may have either sign.
         raised = norm * (2.0 * before + norm);
-        width = (before + norm).powi(2) + 4.0 * oscillation * norm;
+        lowered = before * before + 4.0 * oscillation * norm;
     }
     let outflow: f64 = flux.outflows(&discrete.mesh, cell).iter().sum();
     let terms = ElementTerms {
@@ -203,7 +207,8 @@ fn of_element<const D: usize>(
         heating,
         heating_size: heating.abs(),
         eta_a2,
-        width: width + 2.0 * energies.error_of_stored,
+        lowered: lowered + energies.error_of_stored,
+        unfit: energies.unfit,
         raised: raised + energies.error_of_stored,
         quadrature: error.quadrature,
         rounding: 0.0,

@@ -34,9 +34,9 @@ pub struct BoundaryCost {
     /// (z·n, δ) on Γ_D, and the share of its error that is rounding.
     pub work: f64,
     pub rounding: f64,
-    /// What goes on the upper bound besides, and on the distance between the bounds.
+    /// What goes on the upper bound besides, and what comes off the lower one.
     pub raised: f64,
-    pub width: f64,
+    pub lowered: f64,
     /// The most that ‖γW‖₁ changes.
     pub norm: f64,
     /// The most of ∫γw²/|W|, by which the layer of W is not the one for W + w.
@@ -107,7 +107,7 @@ impl Extension {
             cost.work += work;
             cost.rounding += rounding;
             cost.raised += error - rounding;
-            cost.width += 2.0 * (error - rounding);
+            cost.lowered += error - rounding;
             indicators[mesh.owner(misfit.side)] += 2.0 * (error - rounding);
         }
         let mu = if self.on_walls.is_empty() { 0.0 } else { exchange.mu(flux) };
@@ -131,7 +131,7 @@ impl Extension {
                 more * (mu + (before + more / 2.0) / exchange.free_mass)
             };
             cost.raised += growth;
-            cost.width += growth;
+
             indicators[mesh.owner(side.side)] += growth;
         }
         cost

@@ -15,7 +15,7 @@ mod varying;
 
 pub use certificate::Uncertified;
 pub use data::unknown_heat;
-pub use rounding::ROUNDING;
+pub use rounding::{ROUNDING, of_curves as rounding_of_curves};
 
 use crate::error::Result;
 use crate::fem::H1Field;

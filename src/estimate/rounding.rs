@@ -4,8 +4,7 @@
 //! squares and products of polynomials, which are evaluated from their Bernstein coefficients.
 
 use crate::fem::{Element, RtField};
-use crate::mesh::Slot;
-use crate::mesh::geometry;
+use crate::mesh::{Mesh, Slot, geometry};
 use crate::parallel;
 use crate::problem::Discrete;
 
@@ -67,6 +66,13 @@ pub fn drifts<const D: usize>(discrete: &Discrete<D>) -> Vec<Drift> {
         }
     }
     drifts
+}
+
+/// The share by which the measure of a curved side may be off. Unlike a flat side, it stretches in
+/// proportion as rounding moves its corners.
+pub fn of_curves<const D: usize>(mesh: &Mesh<D>) -> f64 {
+    let charts = mesh.boundary.iter().filter_map(|entry| mesh.side_chart(entry.side as usize));
+    charts.map(|chart| DRIFT * chart.magnitude).fold(0.0, f64::max)
 }
 
 /// `hottest` is the largest temperature in size, counted from the reference.

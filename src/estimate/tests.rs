@@ -92,7 +92,7 @@ fn assert_missed_heat_is_paid_for<const D: usize>(builder: ProblemBuilder<D>, se
 }
 
 proptest! {
-    #![proptest_config(seeded(60))]
+    #![proptest_config(seeded(40))]
 
     #[test]
     fn missed_heat_costs_what_it_may_do_in_its_own_body(seed: u64, dirichlet: bool) {

@@ -27,9 +27,12 @@ use arrayvec::ArrayVec;
 const ERROR_SHARE: f64 = 0.05;
 
 /// Along a jump of k, so many bisections leave an error like the gap there.
-const GENERATIONS: usize = 6;
+const GENERATIONS_FOR_FORMULAS: usize = 6;
 
-/// On a piece, the rule takes at most so many further points along each direction.
+/// A map is analytic, so cutting ends by itself. Gmsh's tetrahedra of order 4 take up to nine bisections.
+const GENERATIONS_FOR_MAPS: usize = 12;
+
+/// On a piece where k varies, the rule takes at most so many further points along each direction.
 const FURTHER_POINTS: usize = 3;
 
 /// Where more points hardly help, a rule may be this much worse than the best.
@@ -142,8 +145,10 @@ pub fn energies<const D: usize>(
     let goal_for = |gap: f64| (ERROR_SHARE * gap).max(floor) / element.volume();
     let mut goal = goal_for(typical_gap);
     let mut total = Energies::ZERO;
-    Piece::whole(&element.corners, GENERATIONS).bisect_until(&mut |piece| {
-        let is_whole = piece.generations == GENERATIONS;
+    let generations =
+        if medium.has_functions() { GENERATIONS_FOR_FORMULAS } else { GENERATIONS_FOR_MAPS };
+    Piece::whole(&element.corners, generations).bisect_until(&mut |piece| {
+        let is_whole = piece.generations == generations;
         let restricted;
         let fields = if is_whole {
             &fields
@@ -156,7 +161,11 @@ pub fn energies<const D: usize>(
         if is_whole && errors.total(lowest + 1) > goal {
             goal = goal.max(goal_for(first_look().eta_a2));
         }
-        let highest = if is_whole { gauss::HIGHEST_ORDER } else { lowest + FURTHER_POINTS };
+        let highest = if is_whole || !medium.has_functions() {
+            gauss::HIGHEST_ORDER
+        } else {
+            lowest + FURTHER_POINTS
+        };
         let least_order =
             |allowed: f64| (lowest..=highest).find(|&order| errors.total(order) <= allowed);
         let order = match least_order(goal) {
@@ -215,8 +224,7 @@ impl<const D: usize> Fields<D> {
         let rule = gauss::rule(D + 1, order);
         let mut table = self.basis.modes_on_rule(order);
         let [mut total, mut batch] = [Energies::ZERO; 2];
-        // Only a conductivity that is not proved positive can fail, and then no bound is certified.
-        let _ =
+        let outcome =
             medium.with_functions(restricted.as_deref()).sample(corners, order, |node, sample| {
                 let Some(modes) = table.next() else { return };
                 let [gradient, z] =
@@ -237,6 +245,75 @@ impl<const D: usize> Fields<D> {
                     total = total.plus(std::mem::replace(&mut batch, Energies::ZERO));
                 }
             });
-        total.plus(batch)
+        Energies { unfit: f64::from(outcome.is_err()), ..total.plus(batch) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::mesh::Mesh;
+    use crate::problem::{Data, Problem};
+    use crate::testing::noise;
+
+    /// Each rule must be within its proved error of one on 64 pieces, for fields of pure noise.
+    /// Returns the greatest share of that error which a rule has used.
+    fn share_of_error_used(mesh: Mesh<2>, k: &str) -> f64 {
+        let problem = Problem::builder(mesh, 1.0)
+            .with_conductivity(Data::formula(k).unwrap())
+            .build()
+            .unwrap();
+        let discrete = Discrete::first(&problem, 2).unwrap();
+        let mut greatest = 0.0f64;
+        for cell in 0..discrete.mesh.cells.len() {
+            let (element, medium) = (discrete.element(cell), discrete.medium(cell));
+            let Some(varying) = element.varying else { continue };
+            let field = |modes: usize| {
+                (0..modes)
+                    .map(|mode| [0, 1].map(|axis| noise(cell as u64, 2 * mode + axis) - 0.5))
+                    .collect()
+            };
+            let fields = Fields {
+                basis: discrete.space.cell_basis,
+                temperature: [0.0; 6].into_iter().collect(),
+                vectors: [field(3), field(6)],
+            };
+            let mut exact = Energies::ZERO;
+            Piece::whole(&element.corners, 6).bisect_until(&mut |piece| {
+                if piece.generations == 0 {
+                    exact = exact.plus(fields.on(piece).by_rule(
+                        &medium,
+                        &piece.corners,
+                        piece.share,
+                        6,
+                    ));
+                }
+                piece.generations == 0
+            });
+            let errors =
+                Errors::new(medium.variation(&element.corners).as_ref(), varying.extremes, &fields);
+            for order in 3..=6 {
+                let found = fields.by_rule(&medium, &element.corners, 1.0, order);
+                let misses = [found.stored - exact.stored, found.dissipated - exact.dissipated];
+                for (miss, error) in misses.into_iter().zip(errors.of_rule(order)) {
+                    greatest = greatest.max((miss.abs() - 1e-13 * exact.stored).max(0.0) / error);
+                }
+            }
+        }
+        greatest
+    }
+
+    #[test]
+    fn the_proved_error_of_a_rule_covers_its_true_one() {
+        for (mesh, k) in [
+            (Mesh::annulus(), "1"),
+            (Mesh::disk(), "exp(3 * x * y)"),
+            (Mesh::square(), "1 / (1.2 - x)"),
+            (Mesh::square(), "1 + abs(x - 0.3)"),
+            (Mesh::square(), "if(x + y > 0.7, 3, 1)"),
+        ] {
+            let share = share_of_error_used(mesh, k);
+            assert!(0.0 < share && share <= 1.0, "{k}: {share}");
+        }
     }
 }

@@ -139,10 +139,10 @@ impl Majorant {
     /// The most that the derivative along an edge differs from that of some polynomial of this
     /// `degree`, which is at least 4.
     ///
-    /// By Markov's inequality, that of f_k is at most 2k² times its size. From k = 5 on, that factor
+    /// By Markov's inequality, that of f_k is at most 4k² times its size, also on a triangle. From k = 5 on, that factor
     /// grows more slowly than ρ^k.
     pub fn slope_remainder(&self, degree: usize) -> f64 {
-        let markov = 2.0 * (degree + 1).pow(2) as f64;
+        let markov = 4.0 * (degree + 1).pow(2) as f64;
         let of_series = (self.rough == 0.0).then(|| markov * tail(&self.higher, degree));
         let of_polynomial = (self.enclosure.degree <= degree).then_some(self.enclosure.departure);
         [of_series, of_polynomial]

@@ -167,8 +167,9 @@ impl<const D: usize> Mesh<D> {
         let nearest =
             (0..self.cells.len()).min_by(|&a, &b| distances[a].total_cmp(&distances[b]))?;
         let is_finite = point.iter().all(|x| x.is_finite());
-        (is_finite && distances[nearest] <= self.position_noise(nearest))
-            .then_some((nearest, straight(nearest)?))
+        let slack =
+            self.position_noise(nearest) + self.chart(nearest).map_or(0.0, |chart| chart.slack());
+        (is_finite && distances[nearest] <= slack).then_some((nearest, straight(nearest)?))
     }
 
     #[inline(always)]

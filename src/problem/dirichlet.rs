@@ -150,7 +150,7 @@ impl Interpolant {
                 let difference = self.difference(space, held)?;
                 let is_met = difference.is_polynomial_on(&corners);
                 let misfit = difference.on(&corners);
-                let by_positions = difference.by_positions(misfit.slope);
+                let by_positions = difference.by_positions(misfit.sampled_slope);
                 Some((misfit, is_smooth && !is_met, by_positions))
             };
             unmet
@@ -209,7 +209,7 @@ impl Interpolant {
         let whole = match self.difference(space, held) {
             Some(difference) if !difference.is_polynomial_on(&all) => {
                 let misfit = difference.on(&all);
-                let by_positions = difference.by_positions(misfit.slope);
+                let by_positions = difference.by_positions(misfit.sampled_slope);
                 return Ok(Distance {
                     whole: difference.at_corners(),
                     by_positions,

@@ -55,7 +55,12 @@ struct Spread {
 impl<const D: usize> Medium<'_, D> {
     #[inline]
     pub fn varies(&self) -> bool {
-        self.map.is_some() || !self.functions.is_empty()
+        self.map.is_some() || self.has_functions()
+    }
+
+    #[inline]
+    pub fn has_functions(&self) -> bool {
+        !self.functions.is_empty()
     }
 
     /// k itself, or the error if it is not positive definite there.

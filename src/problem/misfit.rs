@@ -23,6 +23,8 @@ pub struct Misfit {
     pub sampled: f64,
     /// The root mean square of |δ| plus the largest derivative along an edge vector.
     pub slope: f64,
+    /// The same as the rule has it. A loose bound must not excuse a miss as rounding.
+    pub sampled_slope: f64,
 }
 
 impl Misfit {
@@ -118,6 +120,7 @@ impl<const D: usize> Difference<'_, D> {
         let majorant = self.u_d.majorise(Interior::of(&points).corners());
         let remainder = majorant.remainder().beyond(degree, 1.0);
         let mean_size = of_value.sqrt() + 2.0 * remainder;
+        let sampled_slope = of_value.sqrt() + of_slopes.sqrt();
         let of_slopes = of_slopes.sqrt()
             + 2.0 * majorant.slope_remainder(degree) * (edges().count() as f64).sqrt();
         let vertices = self.space.mesh.side_vertices(self.side);
@@ -133,6 +136,7 @@ impl<const D: usize> Difference<'_, D> {
             mean_size,
             sampled: of_value.sqrt(),
             slope: mean_size + of_slopes,
+            sampled_slope,
         }
     }
 }

@@ -31,10 +31,6 @@ const CORNER: f64 = 0.866;
 /// A part that ends closer to a vertex than this share of an edge is taken to end there.
 const LEAST_CUT: f64 = 1e-6;
 
-/// A curved element of a file only comes close to its surface, by some share of its bulge. And the
-/// bounds on a formula are no closer than that on a thousand pieces of it.
-const SLACK_OF_BULGE: f64 = 0.05;
-
 /// The angle of the chords that stand for an arc. They stay within the noise of a vertex.
 const CHORD_ANGLE: f64 = 1e-3;
 
@@ -155,8 +151,7 @@ impl<'a, const D: usize> Side<'a, D> {
             corners: mesh.side_points(side),
             centre: mesh.side_centre(side),
             normal: mesh.normal(side),
-            slack: mesh.position_noise(mesh.owner(side))
-                + chart.map_or(0.0, |chart| SLACK_OF_BULGE * chart.bulge()),
+            slack: mesh.position_noise(mesh.owner(side)) + chart.map_or(0.0, Chart::slack),
         }
     }
 

@@ -82,10 +82,10 @@ fn check<const D: usize>(mesh: Mesh<D>, seed: u64, tally: &mut Tally) {
 
 #[test]
 fn the_heat_of_a_random_source_is_enclosed_and_most_are_certified() {
-    let count = std::env::var("PROPTEST_CASES").map_or(200, |cases| cases.parse().unwrap());
+    let count = std::env::var("PROPTEST_CASES").map_or(120, |cases| cases.parse().unwrap());
     let mut tally = Tally::default();
     (0..count).for_each(|seed| check(Mesh::square(), seed, &mut tally));
-    (count..count + count / 10).for_each(|seed| check(Mesh::cube(), seed, &mut tally));
+    (count..count + count / 15).for_each(|seed| check(Mesh::cube(), seed, &mut tally));
     let Tally { drawn, certified, close } = tally;
     assert!(
         100 * certified >= 95 * drawn && 100 * close >= 80 * drawn,

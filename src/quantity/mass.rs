@@ -7,7 +7,7 @@ use super::Interval;
 use super::moved::{self, Moved, Search, Slope};
 use crate::afem::Level;
 use crate::error::Result;
-use crate::estimate::ROUNDING;
+use crate::estimate::{ROUNDING, rounding_of_curves};
 use crate::parallel;
 use crate::problem::ExchangeSide;
 
@@ -64,7 +64,7 @@ pub fn bounds<const D: usize>(level: &Level<D>, members: &[bool]) -> Result<Inte
     let mut mass = share.times(exchange.free_mass).plus(fixed_mass);
     if !own.is_empty() {
         // The free mass is a difference, with the rounding of the whole mass.
-        mass = mass.widened(ROUNDING * level.record().mass);
+        mass = mass.widened((ROUNDING + rounding_of_curves(level.mesh())) * level.record().mass);
     }
     Ok(Interval { lower: mass.lower.max(0.0), ..mass })
 }

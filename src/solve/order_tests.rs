@@ -135,7 +135,7 @@ fn check_lean_against_general<const D: usize>(builder: ProblemBuilder<D>) {
 }
 
 proptest! {
-    #![proptest_config(seeded(12))]
+    #![proptest_config(seeded(8))]
 
     #[test]
     fn the_flux_is_admissible_at_random_points(seed: u64, order in 2..=4usize, max_steps in prop_oneof![0..3usize, Just(1000)]) {

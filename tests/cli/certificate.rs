@@ -175,8 +175,8 @@ fn on_circles_the_interval_contains_the_exact_energy() {
         ));
         let levels = scratch.levels(&[]);
         levels.iter().for_each(|level| level.assert_encloses(energy));
-        // The width falls like 1/N, and N has grown some 200-fold.
-        let width = |level: &Row| level.get("primal") - level.get("lower");
-        assert!(width(levels.last().unwrap()) < width(&levels[0]) / 100.0, "{levels:?}");
+        // The width falls like 1/N.
+        let scaled = |level: &Row| (level.get("primal") - level.get("lower")) * level.get("dofs");
+        assert!(scaled(levels.last().unwrap()) < 2.0 * scaled(&levels[0]), "{levels:?}");
     }
 }

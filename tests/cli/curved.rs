@@ -59,6 +59,24 @@ fn the_disk_and_a_circle_far_away_have_the_known_energy() {
     );
 }
 
+/// The corners on a circle are rounded, which changes its length in proportion.
+#[test]
+fn the_length_of_a_circle_far_away_or_tiny_is_allowed_for() {
+    for (centre, radius) in [("[1e6, -3e6]", 0.5), ("[0.7, 0.3]", 1e-5)] {
+        let scratch = Scratch::new(format!("mesh.polygon = {{ centre = {centre}, radius = 1 }}
+mesh.holes = [{{ centre = {centre}, radius = {radius} }}]\nproblem.mass = 1\nstop.max_level = 0
+boundary = [{{ kind = 'neumann', group = 'hole1', value = 1 }}]\nquantity = [{{ kind = 'heat_flow', group = 'hole1' }}]"));
+        scratch.levels(&[]);
+        let heat = scratch.table("out/quantities.csv").remove(0);
+        assert!((heat.get("lower")..=heat.get("upper")).contains(&(2.0 * PI * radius)), "{heat:?}");
+        assert!(heat.get("upper") - heat.get("lower") < 1e-7 * radius, "{heat:?}");
+    }
+    let walls = "mesh.polygon = { centre = [1e6, -3e6], radius = 1 }
+mesh.holes = [{ centre = [1e6, -3e6], radius = 0.5 }]\nproblem.conductivity = 1e9
+boundary = [{ kind = 'robin', group = 'hole1', heat_transfer = 1, ambient = 1 }, { kind = 'robin', where = 'hypot(x - 1e6, y + 3e6) > 0.75', heat_transfer = 1 }]";
+    enclosing(walls, 1000, PI / (3.0 + LN_2 / 1e9), 0.0);
+}
+
 #[test]
 fn a_thin_layer_on_the_disk_is_even() {
     let scratch = Scratch::new(
@@ -251,7 +269,8 @@ fn smooth_dirichlet_values_are_certified_at_the_best_rate() {
     // On the disk, ∫e²ˣ = π I₁(2) = π Σ 1/(k!(k + 1)!).
     let bessel: f64 =
         (0..20).map(|k| 1.0 / ((1..=k).map(|i| f64::from(i * (i + 1))).product::<f64>())).sum();
-    enclosing(&held("disk"), 2000, PI * bessel / 2.0, 0.0);
+    let orders = enclosing(&held("disk"), 2000, PI * bessel / 2.0, 0.0);
+    assert!(width(orders[3].last().unwrap()) < 1e-6);
 }
 
 /// u = sin(8πx) sinh(8πy)/sinh(8π) vanishes at all nodes of the first mesh, at the orders 1, 2 and 4.
@@ -259,7 +278,33 @@ fn smooth_dirichlet_values_are_certified_at_the_best_rate() {
 fn a_dirichlet_value_that_no_node_sees_is_paid_for() {
     let config = "mesh.shape = 'square'
 boundary = [{ kind = 'dirichlet', where = 'y == 1', value = 'sin(8 * pi * x)' }, { kind = 'dirichlet', where = 'y < 1' }]";
-    enclosing(config, 2000, 2.0 * PI / (8.0 * PI).tanh(), 0.0);
+    let orders = enclosing(config, 2000, 2.0 * PI / (8.0 * PI).tanh(), 0.0);
+    assert!(width(orders[3].last().unwrap()) < 0.1);
+}
+
+/// The spike alone, on a half plane, has the energy ½∫|ξ||û|²/(2π) = 1/2 whatever its width. On the first
+/// mesh its upper bound is some 1e18, whose rounding must not reach the lower one.
+#[test]
+fn a_huge_upper_bound_leaves_the_lower_one_right() {
+    let config = "mesh.shape = 'square'\nrun.order = [3, 4]\nstop.max_level = 1
+boundary = [{ kind = 'dirichlet', where = 'x < 2', value = 'exp(-((x - 0.3137) / 2e-5)^2) * (1 - y)' }]";
+    let scratch = Scratch::new(config);
+    let printout = scratch.expect(0, &LEAN);
+    assert!(printout.contains("over ten times as far apart"), "{printout}");
+    scratch.table("out/convergence.csv").iter().for_each(|level| level.assert_encloses(0.5));
+}
+
+#[test]
+fn an_unbounded_slope_or_a_conductivity_out_of_range_is_not_certified() {
+    for data in [
+        "boundary = [{ kind = 'dirichlet', where = 'x < 2', value = 'sqrt(x)' }]",
+        "boundary = [{ kind = 'dirichlet', where = 'x < 2', value = 'x^0.1' }]",
+        "problem.conductivity = '1e-30 * (x + 0.985)'\nstop.max_level = 2
+boundary = [{ kind = 'dirichlet', where = 'x == 0 or x == 1', value = 'x' }, { kind = 'neumann', where = '0 < x < 1' }]",
+    ] {
+        let levels = Scratch::new(format!("mesh.shape = 'square'\nstop.max_dofs = 10\n{data}")).levels(&[]);
+        assert_eq!(levels[0].text("certified"), "false", "{data}");
+    }
 }
 
 /// u = eˣ cos y has ∂u/∂x = u, so the face x = 0 is a Robin side with β = 1.
@@ -308,7 +353,10 @@ fn facets_draw_a_warning_and_ordinary_bodies_do_not() {
             && !warns(&regular(24), "mass = 0.02, insulation = 'even'")
     );
     let low_roof = "polygon = [[0, 0], [4, 0], [4, 1], [2, 1.2], [0, 1]]";
-    for mesh in ["shape = 'house'", "shape = 'disk'", "shape = 'lshape'", &regular(8), low_roof] {
+    let sawtooth = "polygon = [[0, 0], [12, 0], [12, 3], [10, 3.3], [8, 3], [6, 3.3], [4, 3], [2, 3.3], [0, 3]]";
+    for mesh in
+        [sawtooth, "shape = 'house'", "shape = 'disk'", "shape = 'lshape'", &regular(8), low_roof]
+    {
         assert!(!warns(mesh, "mass = 1e-6"), "{mesh}");
     }
 }

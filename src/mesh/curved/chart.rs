@@ -31,7 +31,7 @@ pub struct Chart {
     pub(super) radius: f64,
     pub(super) reach: f64,
     /// The size of the coordinates, in units of ξ.
-    pub(super) magnitude: f64,
+    pub magnitude: f64,
     pub is_side: bool,
 }
 
@@ -157,6 +157,12 @@ impl Chart {
     /// The furthest that F moves a point, from above.
     pub fn bulge(&self) -> f64 {
         geometry::norm::<3>(from_fn(|axis| self.bounds[axis].term(0, 1.0)))
+    }
+
+    /// How far it may be from the surface that was meant. An element of a file only comes close to that, by
+    /// some share of its bulge. And the bounds on a formula are no closer on a thousand pieces of it.
+    pub fn slack(&self) -> f64 {
+        0.05 * self.bulge()
     }
 
     /// The value and the gradient in ξ, without the coordinate of the straight simplex.
