@@ -105,11 +105,9 @@ impl Enclosure {
         }
     }
 
-    /// An edge is at most twice as long as the furthest corner is far, and the second derivative is
-    /// twice the term of the series. So slopes depart from those of the tangent by four bends.
     pub(super) fn of_expansion(function: &Expansion) -> Self {
         let corners = function.linear.map(|term| function.centre + term);
-        let radius = function.bend();
+        let radius = function.bend;
         Self {
             low: f64::NEG_INFINITY,
             high: f64::INFINITY,
@@ -117,7 +115,7 @@ impl Enclosure {
             slopes: Slopes::of_affine(function.linear).widened(4.0 * radius),
             degree: 1,
             departure: 4.0 * radius,
-            noise: f64::EPSILON * function.bounds.term(0, 1.0),
+            noise: f64::EPSILON * function.size,
             ..Self::number(0.0)
         }
         .tidy()

@@ -78,7 +78,7 @@ impl Formula {
                     enclosure: Enclosure::of_expansion(&function),
                     linear: function.linear,
                     higher: RADII
-                        .map(|radius| function.bounds.sum_from(2, radius * function.distance)),
+                        .map(|radius| function.series.sum_from(2, radius * function.distance)),
                     ..Majorant::number(function.centre)
                 };
             }

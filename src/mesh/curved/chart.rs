@@ -5,6 +5,7 @@ use super::horner::Horner;
 use super::polynomial::{Polynomial, Taylor};
 use crate::mesh::geometry::{self, Frame, Point, dot, resize, sub};
 use std::array::from_fn;
+use std::borrow::Cow;
 
 /// A chart has the three coordinates of F(x) as functions of x, and then its weight.
 pub const WEIGHT: usize = 3;
@@ -42,7 +43,13 @@ pub struct Expansion<'a> {
     pub linear: [f64; 4],
     /// The distance in ξ of the furthest corner.
     pub distance: f64,
-    pub bounds: &'a Taylor,
+    /// The most that the function departs from its tangent. Its derivative along an edge, which is at
+    /// most twice the `distance` long, departs by four times that.
+    pub bend: f64,
+    /// Bounds on the terms of its series.
+    pub series: Cow<'a, Taylor>,
+    /// The size of the terms that it is computed from.
+    pub size: f64,
 }
 
 /// A corner of the regular simplex that has `count` of them. The first two differ in ξ₀ alone, so
@@ -189,11 +196,23 @@ impl Chart {
         let straight = |point: &Point<D>| point.get(function).copied().unwrap_or(0.0);
         let middle = straight(&geometry::centroid(corners));
         let corner = |i: usize| corners.get(i).unwrap_or(&corners[0]);
+        let distance = longest(&spokes);
+        let everywhere = &self.bounds[function];
+        let mut series = Cow::Borrowed(everywhere);
+        let mut bend = everywhere.term(2, distance);
+        // Where their terms fall slowly, the bounds for the whole element are far above the series here.
+        if everywhere.term(3, distance) > bend / 2.0 {
+            series = Cow::Owned(Taylor::at_zero([&self.functions[function].about(centre)]));
+            let degrees = 2..=self.functions[function].degree;
+            bend = bend.min(degrees.map(|k| k as f64 / 2.0 * series.term(k, distance)).sum());
+        }
         Expansion {
             centre: middle + value,
             linear: from_fn(|i| straight(corner(i)) - middle + dot(slopes, spokes[i])),
-            distance: longest(&spokes),
-            bounds: &self.bounds[function],
+            distance,
+            bend,
+            series,
+            size: everywhere.term(0, 1.0),
         }
     }
 }
@@ -204,13 +223,8 @@ pub(super) fn longest(spokes: &[Point<3>; 4]) -> f64 {
 }
 
 impl Expansion<'_> {
-    /// The most that the function departs from its tangent.
-    pub fn bend(&self) -> f64 {
-        self.bounds.term(2, self.distance)
-    }
-
     /// The least value on the simplex, from below.
     pub fn least(&self) -> f64 {
-        self.centre + self.linear.into_iter().fold(0.0, f64::min) - self.bend()
+        self.centre + self.linear.into_iter().fold(0.0, f64::min) - self.bend
     }
 }

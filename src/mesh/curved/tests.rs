@@ -14,7 +14,7 @@ fn bent<const D: usize>(seed: u64) -> Option<Box<CurvedMap>> {
     for (edge, (a, b)) in geometry::edges(D + 1).enumerate() {
         let shift = |node: usize| {
             from_fn(|axis| {
-                f64::from(axis < D) * 0.03 * (noise(seed, 6 * edge + 3 * node + axis) - 0.5)
+                f64::from(axis < D) * 0.06 * (noise(seed, 6 * edge + 3 * node + axis) - 0.5)
             })
         };
         bends.add_edge([a as u32, b as u32], &[shift(0), shift(1)]);
@@ -39,7 +39,7 @@ fn check_bounds<const D: usize>(seed: u64) {
             let [value] = map.chart.values(function, &[point]);
             assert!(
                 (value - expansion.centre - expansion.linear[index]).abs()
-                    <= expansion.bend() + 1e-14
+                    <= expansion.bend + 1e-14
             );
         }
         let jacobian = map.jacobian(point);
