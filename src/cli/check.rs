@@ -26,22 +26,26 @@ pub fn summary(config: &Config) -> String {
 
 fn parts<const D: usize>(problem: &Problem<D>) -> String {
     let mesh = &problem.mesh;
-    let [cells, size, side_size] =
-        if D == 2 { ["triangles", "area", "length"] } else { ["tetrahedra", "volume", "area"] };
+    let cells = if D == 2 { "triangles" } else { "tetrahedra" };
+    let [size, side_size] =
+        if mesh.body_dimension() == 2 { ["area", "length"] } else { ["volume", "area"] };
     let curved = match mesh.origin.maps.iter().flatten().count() {
         0 => String::new(),
         count => format!(" ({} curved)", text::count(count)),
     };
     let bodies = match mesh.origin.bodies {
-        1 => "1 body".into(),
+        1 => "1 body".to_string(),
         count => format!("{count} bodies"),
-    };
+    } + if mesh.is_revolved() { " of revolution" } else { "" };
     let row = |name: String, kind: &str, count: usize, measure: f64| {
         vec![name, kind.into(), text::count(count), brief(measure, 12)]
     };
     let mut parts =
         TextTable { header: vec!["boundary part", "kind", "sides", side_size], rows: Vec::new() };
-    for (part, PartSize { sides, measure }) in problem.parts_in_use() {
+    // The axis is no boundary.
+    for (part, PartSize { sides, measure }) in
+        problem.parts_in_use().filter(|(_, size)| size.measure > 0.0)
+    {
         parts.rows.push(row(part.name.clone(), part.kind.name(), sides, measure));
     }
 

@@ -174,6 +174,9 @@ fn sweep(case: &CaseTable) -> Result<Sweep<Choice>> {
 
 fn check_exact_temperature(exact: Option<&Node>, setup: &AnySetup) -> Result<()> {
     match exact {
+        Some(node) if with_setup!(setup, setup => setup.problem.mesh.is_revolved()) => Err(node.error(
+            "checks the paper's error identities, which are not made for a revolved body; give `energy` alone",
+        )),
         Some(node) if !with_setup!(setup, setup => setup.problem.has_papers_law()) => Err(node.error(
             "checks the paper's error identities, which need optimal insulation and no `ambient`, \
              `heat_transfer`, `insulation_conductivity` or `min_thickness`; give `energy` alone",

@@ -102,15 +102,21 @@ impl<'a> Meshes<'a> {
                 ));
             }
         };
-        Ok(match mesh {
-            AnyMesh::Plane(mesh) => SharedMesh::Plane(scaled_and_refined(
-                if is_curved { mesh } else { mesh.flattened() },
-                &table,
-            )?),
-            AnyMesh::Solid(mesh) => SharedMesh::Solid(scaled_and_refined(
-                if is_curved { mesh } else { mesh.flattened() },
-                &table,
-            )?),
+        let is_revolved = table.revolved.read(Node::flag)?.unwrap_or(false);
+        Ok(match (mesh, table.revolved.get().filter(|_| is_revolved)) {
+            (AnyMesh::Plane(mesh), revolved) => {
+                let mut mesh = scaled(mesh, is_curved, &table)?;
+                if let Some(key) = revolved {
+                    mesh = mesh.revolved().map_err(|error| key.locate(error))?;
+                }
+                SharedMesh::Plane(refined(mesh, &table)?)
+            }
+            (AnyMesh::Solid(mesh), None) => {
+                SharedMesh::Solid(refined(scaled(mesh, is_curved, &table)?, &table)?)
+            }
+            (AnyMesh::Solid(_), Some(key)) => {
+                return Err(key.error("needs a plane section, but this mesh is a solid; remove it"));
+            }
         })
     }
 
@@ -175,14 +181,17 @@ fn blocks<const D: usize>(list: &Node) -> Result<Mesh<D>> {
     Mesh::blocks(&blocks).map_err(|error| list.locate(error))
 }
 
-/// Halves all edges until none is longer than `size`, unless that has shaped a polygon's mesh.
-fn scaled_and_refined<const D: usize>(
-    mut mesh: Mesh<D>,
-    table: &MeshTable,
-) -> Result<Arc<Mesh<D>>> {
-    if let Some(scale) = table.scale.get() {
-        mesh = mesh.scaled(scale.positive()?).map_err(|error| scale.locate(error))?;
+/// With flat sides unless it `is_curved`, and in the unit of the other keys.
+fn scaled<const D: usize>(mesh: Mesh<D>, is_curved: bool, table: &MeshTable) -> Result<Mesh<D>> {
+    let mesh = if is_curved { mesh } else { mesh.flattened() };
+    match table.scale.get() {
+        Some(scale) => mesh.scaled(scale.positive()?).map_err(|error| scale.locate(error)),
+        None => Ok(mesh),
     }
+}
+
+/// Halves all edges until none is longer than `size`, unless that has shaped a polygon's mesh.
+fn refined<const D: usize>(mut mesh: Mesh<D>, table: &MeshTable) -> Result<Arc<Mesh<D>>> {
     let size = table.size.get().filter(|_| table.polygon.get().is_none());
     let Some(node) = size else { return Ok(Arc::new(mesh)) };
     let longest = parallel::max(mesh.cells.len(), |cell| geometry::diameter(&mesh.simplex(cell)));

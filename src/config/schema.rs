@@ -55,7 +55,7 @@ tables! {
         name, mesh, problem, boundary, material, exact, layer, quantity, stop, solver, output, run,
     }
     MeshTable = "mesh", repeats: false {
-        shape, file, polygon, blocks, holes, size, scale, curved,
+        shape, file, polygon, blocks, holes, size, scale, curved, revolved,
     }
     BlockTable = "blocks", repeats: true {
         group, from, to,

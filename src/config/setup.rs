@@ -211,6 +211,6 @@ fn direction<const D: usize>(table: &LayerTable, mesh: &Mesh<D>) -> Result<Direc
 fn exact_temperature<const D: usize>(node: &Node, mesh: &Mesh<D>) -> Result<Option<Arc<Formula>>> {
     let mut data = node.data()?;
     data.place_on(mesh);
-    data.check(mesh.cells.len(), |cell| mesh.simplex(cell), |cell| mesh.chart(cell))?;
+    data.check(mesh.cells.len(), |cell| mesh.simplex(cell), |cell| mesh.chart(cell), false)?;
     Ok(data.as_formula().cloned().map(Arc::new))
 }

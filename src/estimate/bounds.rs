@@ -75,7 +75,7 @@ impl Estimate {
 
         if of_missed_heat > 0.0 {
             parallel::update(&mut element_indicators, |cell, indicator| {
-                let own = errors.of(discrete, cell, &[]).missed_heat;
+                let own = errors.of(discrete, cell, &[], flux).missed_heat;
                 *indicator += of_missed_heat * own / heat.missed;
             });
         }

@@ -2,15 +2,14 @@
 
 use super::rounding::{self, ROUNDING};
 use crate::fem::{H1Field, RtField};
-use crate::problem::{DataSide, Discrete, ExchangeSide, Heat};
+use crate::problem::{DataSide, Discrete, ExchangeSide, Heat, Projection};
 use crate::sums::{add_up, named_sums};
-use std::f64::consts::PI;
 
 named_sums! {
     /// What the data on one element and on its sides are known to within.
     pub struct LocalError {
         /// The norm of f − f_h and g − g_h against ‖√k ∇v‖ on the element. On a curved side with a law,
-        /// g is the true flux.
+        /// g is the true flux. In a revolved body, f_h and g_h are what the flux carries, of the degree p.
         oscillation,
         /// The heat that quadrature may have missed.
         missed_heat,
@@ -37,14 +36,11 @@ impl LocalError {
 impl DataErrors {
     pub fn new<const D: usize>(discrete: &Discrete<D>, v: &H1Field, flux: &RtField) -> Self {
         let Discrete { mesh, space, exchange, .. } = discrete;
-        // The trace inequality on a simplex, for data with this root mean square about their projection.
-        let oscillation = |side: usize, of_data: f64| {
-            let cell = mesh.owner(side);
-            let trace = (1.0 / (PI * PI) + 2.0 / (D as f64 * PI)) / mesh.volume(cell);
-            discrete.element(cell).span() * trace.sqrt() * mesh.side_measure(side) * of_data
-        };
+        let oscillation = |side: usize, of_data: f64| side_oscillation(discrete, side, of_data);
         let of_inflow = |given: &DataSide| {
-            let oscillation = oscillation(given.side, given.data.oscillation);
+            let carried = [flux.top_on_side(space, given.side)];
+            let oscillation =
+                oscillation(given.side, given.data.oscillation_less(space.trace_basis, &carried));
             let trace = v.on_side(space, given.side);
             (
                 mesh.owner(given.side),
@@ -52,10 +48,9 @@ impl DataErrors {
             )
         };
         let of_law = |side: &ExchangeSide| {
-            let of_flux = side
-                .curved
-                .as_ref()?
-                .oscillation(&side.density(space.side_basis, flux.on_side(side.side)));
+            let curved = side.curved.as_ref()?;
+            let q = side.density(space.side_basis, flux.on_side(side.side));
+            let of_flux = curved.oscillation(&q, flux.top_on_side(space, side.side));
             Some((
                 mesh.owner(side.side),
                 LocalError::new(oscillation(side.side, of_flux), 0.0, &[]),
@@ -71,20 +66,42 @@ impl DataErrors {
 
     /// Whether any element has an error.
     pub fn exist<const D: usize>(&self, discrete: &Discrete<D>) -> bool {
-        !(self.sides.is_empty() && discrete.source.is_empty())
+        !(self.sides.is_empty() && discrete.source.is_empty()) || discrete.mesh.is_revolved()
     }
 
     /// On an element where v has these Bernstein coefficients.
-    pub fn of<const D: usize>(&self, discrete: &Discrete<D>, cell: usize, v: &[f64]) -> LocalError {
+    pub fn of<const D: usize>(
+        &self,
+        discrete: &Discrete<D>,
+        cell: usize,
+        v: &[f64],
+        flux: &RtField,
+    ) -> LocalError {
         let first = self.sides.partition_point(|&(owner, _)| owner < cell);
         let own = self.sides[first..].iter().take_while(|&&(owner, _)| owner == cell);
-        let inside = discrete.source.get(cell).map(|f| {
-            // The Poincaré inequality on a convex set.
-            let element = discrete.element(cell);
-            let [constant, volume] = [element.span() / PI, element.volume()];
-            LocalError::new(constant * volume.sqrt() * f.oscillation, volume * f.error, v)
-        });
-        add_up(own.map(|&(_, error)| error).chain(inside))
+        let none = Projection::constant(0.0);
+        let f = discrete.source.get(cell).unwrap_or(&none);
+        let mut carried = flux.top_of_divergence(&discrete.space, cell);
+        carried.iter_mut().for_each(|amplitude| *amplitude = -*amplitude);
+        let element = discrete.element(cell);
+        let of_data = f.oscillation_less(discrete.space.cell_basis, &carried);
+        let oscillation = element.poincare_constant() * element.volume() * of_data;
+        let inside = LocalError::new(oscillation, element.volume() * f.error, v);
+        add_up(own.map(|&(_, error)| error).chain([inside]))
+    }
+}
+
+/// The norm against ‖√k ∇v‖ of data on a boundary side that have the mean zero and this root mean square.
+pub fn side_oscillation<const D: usize>(discrete: &Discrete<D>, side: usize, of_data: f64) -> f64 {
+    let slot = discrete.mesh.sides[side][0];
+    match of_data {
+        // The constant is infinite on the axis.
+        0.0 => 0.0,
+        _ => {
+            discrete.element(slot.cell()).trace_constant(slot.corner())
+                * discrete.mesh.side_measure(side)
+                * of_data
+        }
     }
 }
 

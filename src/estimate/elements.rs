@@ -193,7 +193,7 @@ fn of_element<const D: usize>(
     let mut lowered = eta_a2 + energies.error_of_stored + energies.error_of_dissipated;
     let mut raised = 0.0;
     if errors.exist(discrete) || extension.exists() {
-        error = errors.of(discrete, cell, v);
+        error = errors.of(discrete, cell, v, flux);
         let oscillation = error.oscillation * FRAC_1_SQRT_2;
         let [before, norm] = [lowered.sqrt() + oscillation, extension.norm(cell)];
         // The extension adds its norm to η. Its work against f − f_h may have either sign.

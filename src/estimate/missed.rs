@@ -8,11 +8,13 @@
 //! with the last integral over the insulated and Robin sides. The gap of u bounds both terms. So no
 //! bound on u itself is needed, and each body and each material pays with its own resistance.
 
+use super::data::side_oscillation;
 use crate::error::Result;
 use crate::fem::{H1Field, RtField};
 use crate::parallel;
-use crate::problem::Discrete;
+use crate::problem::{Discrete, ExchangeSide};
 use crate::solve::{AdmissibleFlux, Options, Prepared};
+use std::f64::consts::FRAC_1_SQRT_2;
 
 /// A flux that costs under this share of the width is not worth a solve.
 const NEGLIGIBLE: f64 = 0.02;
@@ -50,17 +52,44 @@ impl<const D: usize> Fields<'_, D> {
     /// For a flux `y` that is admissible for the `missed` heat.
     fn cost(&self, missed: &Discrete<D>, y: &AdmissibleFlux) -> f64 {
         let Discrete { mesh, space, exchange, .. } = self.discrete;
+        // The heat leaves a straight side evenly. On one that is curved or revolved, the law takes it
+        // evenly in the body, and the difference is an oscillation.
+        let mut oscillations = vec![0.0; mesh.cells.len()];
+        for ExchangeSide { side, curved, .. } in &exchange.sides {
+            let Some(curved) = curved else { continue };
+            let density = y.through(*side).abs() / mesh.side_measure(*side);
+            oscillations[mesh.owner(*side)] +=
+                side_oscillation(missed, *side, density * curved.unevenness);
+        }
         let inside = parallel::sum(mesh.cells.len(), |cell| {
-            let element = missed.element(cell).weakest();
-            let local = y.local(mesh, cell);
-            let dissipated = element.energy(local.mean) + local.energy_of_slope(&element);
-            // (√width + ‖y‖)² − width
-            dissipated + 2.0 * (self.widths[cell] * dissipated).sqrt()
+            let more = (norm(missed, y, cell) + oscillations[cell]) * FRAC_1_SQRT_2;
+            // (√width + more)² − width
+            more * (more + 2.0 * self.widths[cell].sqrt())
         });
         let trace = |side: usize| self.v.on_side(space, side);
         let leaving: f64 = exchange.sides.iter().map(|side| y.through(side.side).abs()).sum();
         inside
-            + exchange.cost_of_more_heat(trace, self.flux, |side| y.through(side).abs())
+            + exchange.cost_of_more_heat(space.trace_basis, trace, self.flux, |side| {
+                y.through(side).abs()
+            })
             + self.extension * leaving
     }
+}
+
+/// The most of (y, ∇w) on an element, over ‖√k ∇w‖.
+fn norm<const D: usize>(missed: &Discrete<D>, y: &RtField, cell: usize) -> f64 {
+    let element = missed.element(cell);
+    let weakest = element.weakest();
+    let local = y.local(&missed.mesh, cell);
+    let by_energy = (2.0 * (weakest.energy(local.mean) + local.energy_of_slope(&weakest))).sqrt();
+    if !element.is_revolved() {
+        return by_energy;
+    }
+    // At the axis that energy is infinite. But (y, ∇w) is also the sum over the sides of their heats,
+    // times the mean of w there less that on the element.
+    let outflows = y.outflows(&missed.mesh, cell);
+    let passed = (0..=D).filter(|&corner| outflows[corner] != 0.0);
+    by_energy.min(
+        passed.map(|corner| outflows[corner].abs() * element.difference_constant(corner)).sum(),
+    )
 }

@@ -62,7 +62,9 @@ pub fn drifts<const D: usize>(discrete: &Discrete<D>) -> Vec<Drift> {
             rounded.map(|axis| DRIFT * area[axis].abs() * high[axis].max(-low[axis])).sum();
         let slots = mesh.sides[side as usize].into_iter();
         for cell in slots.filter(|&slot| swept > 0.0 && slot != Slot::NONE).map(Slot::cell) {
-            drifts.push(Drift { cell, share: swept / mesh.volume(cell) });
+            // In a revolved body, the side may weigh up to three times as much as the element.
+            let weight = if mesh.is_revolved() { 3.0 } else { 1.0 };
+            drifts.push(Drift { cell, share: weight * swept / mesh.volume(cell) });
         }
     }
     drifts

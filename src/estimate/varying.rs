@@ -8,7 +8,8 @@
 //! M (Σ ρʲ‖g_j‖)²/ρ²ᵐ.
 //! ```
 //!
-//! A part of K that is not analytic adds its size times ‖g‖².
+//! A part of K that is not analytic adds its size times ‖g‖². In a revolved body the measure has
+//! the weight 2πx, whose series multiplies M.
 
 use super::elements::Energies;
 use super::{ROUNDING, rounding};
@@ -19,6 +20,7 @@ use crate::gauss;
 use crate::linalg::dense;
 use crate::mesh::curved::Piece;
 use crate::mesh::geometry::{self, Point, dot};
+use crate::mesh::{Mesh, circumference};
 use crate::problem::{Discrete, Medium, Variation};
 use crate::sums::Summand;
 use arrayvec::ArrayVec;
@@ -58,6 +60,25 @@ struct Errors {
     of_range: [f64; 2],
 }
 
+/// That of the measure on a piece: its value at the centroid, and the most that it differs from that.
+#[derive(Clone, Copy)]
+struct Weight {
+    centre: f64,
+    change: f64,
+}
+
+impl Weight {
+    fn on<const D: usize>(mesh: &Mesh<D>, corners: &[Point<D>]) -> Self {
+        let centre = mesh.weight_at(geometry::centroid(corners));
+        let changes = corners.iter().map(|&corner| (mesh.weight_at(corner) - centre).abs());
+        Self { centre, change: changes.fold(0.0, f64::max) }
+    }
+
+    fn enlarged(self, radius: f64) -> f64 {
+        self.centre + radius * self.change
+    }
+}
+
 /// The root mean square of the part of each degree of a field.
 fn sizes<const D: usize>(amplitudes: &[Point<D>]) -> ArrayVec<f64, { MAX_DEGREE + 1 }> {
     let mut sizes = ArrayVec::new();
@@ -77,10 +98,11 @@ impl Errors {
     fn new<const D: usize>(
         variation: Option<&Variation<D>>,
         extremes: [f64; 2],
+        weight: Weight,
         fields: &Fields<D>,
     ) -> Self {
         let sizes = fields.vectors.each_ref().map(|field| sizes(field));
-        let squares = sizes.each_ref().map(|own| dense::dot(own, own));
+        let squares = sizes.each_ref().map(|own| weight.enlarged(1.0) * dense::dot(own, own));
         let [least, greatest] = variation.map_or(extremes, Variation::extremes);
         let [least, greatest] = [least.max(extremes[0]), greatest.min(extremes[1])];
         let widths = [greatest - least, 1.0 / least - 1.0 / greatest];
@@ -94,9 +116,10 @@ impl Errors {
             for (radius, bounds) in variation.majorants() {
                 let weighted =
                     |k: usize| sizes[k].iter().rev().fold(0.0, |sum, size| sum * radius + size);
-                errors
-                    .series
-                    .push((radius.powi(-2), [0, 1].map(|k| bounds[k] * weighted(k).powi(2))));
+                errors.series.push((
+                    radius.powi(-2),
+                    [0, 1].map(|k| weight.enlarged(radius) * bounds[k] * weighted(k).powi(2)),
+                ));
             }
         }
         errors
@@ -136,12 +159,17 @@ pub fn energies<const D: usize>(
     };
     let lowest = rule_order(space.order);
     let first_look = || fields.by_rule(&medium, &element.corners, element.volume(), lowest);
-    if !element.varying.is_some_and(|varying| varying.is_bounded) {
-        return first_look();
-    }
+    let Some(varying) = element.varying.filter(|varying| varying.is_bounded && medium.varies())
+    else {
+        // With a constant K the rule is exact, and with one that has no bounds nothing is certified.
+        let energies = first_look();
+        return Energies { noise: ROUNDING * (energies.stored + energies.dissipated), ..energies };
+    };
 
     // Less than the allowance for rounding is no gain.
-    let floor = rounding::of_sums(discrete) * element.energy(fields.vectors[1][0]);
+    let weight = Weight::on(&discrete.mesh, &element.corners).centre;
+    let floor =
+        rounding::of_sums(discrete) * element.energy(geometry::scale(weight, fields.vectors[1][0]));
     let goal_for = |gap: f64| (ERROR_SHARE * gap).max(floor) / element.volume();
     let mut goal = goal_for(typical_gap);
     let mut total = Energies::ZERO;
@@ -157,7 +185,8 @@ pub fn energies<const D: usize>(
             &restricted
         };
         let variation = medium.variation(&piece.corners);
-        let errors = Errors::new(variation.as_ref(), element.extremes(), fields);
+        let weight = Weight::on(&discrete.mesh, &piece.corners);
+        let errors = Errors::new(variation.as_ref(), varying.extremes, weight, fields);
         if is_whole && errors.total(lowest + 1) > goal {
             goal = goal.max(goal_for(first_look().eta_a2));
         }
@@ -232,7 +261,10 @@ impl<const D: usize> Fields<D> {
                 let resistance =
                     |flux: Point<D>| dot(flux, geometry::apply(&sample.tensor.inverse, flux));
                 let of_v = geometry::apply(&sample.tensor.entries, gradient);
-                let weight = rule[node].1 * volume;
+                let (at, mut weight) = (rule[node].0, rule[node].1 * volume);
+                if D == 2 && medium.is_revolved {
+                    weight *= circumference(geometry::combine(corners, |i| at[i]));
+                }
                 batch = batch.plus(Energies {
                     stored: weight / 2.0 * dot(of_v, gradient),
                     dissipated: weight / 2.0 * resistance(z),
@@ -252,7 +284,7 @@ impl<const D: usize> Fields<D> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::mesh::Mesh;
+    use crate::mesh::Outline;
     use crate::problem::{Data, Problem};
     use crate::testing::noise;
 
@@ -290,8 +322,12 @@ mod tests {
                 }
                 piece.generations == 0
             });
-            let errors =
-                Errors::new(medium.variation(&element.corners).as_ref(), varying.extremes, &fields);
+            let errors = Errors::new(
+                medium.variation(&element.corners).as_ref(),
+                varying.extremes,
+                Weight::on(&discrete.mesh, &element.corners),
+                &fields,
+            );
             for order in 3..=6 {
                 let found = fields.by_rule(&medium, &element.corners, 1.0, order);
                 let misses = [found.stored - exact.stored, found.dissipated - exact.dissipated];
@@ -305,8 +341,12 @@ mod tests {
 
     #[test]
     fn the_proved_error_of_a_rule_covers_its_true_one() {
+        let half_disk = Outline::polygon(&[[0.0, 1.0], [0.0, -1.0]]).arc_through([1.0, 0.0]);
+        let ball = Mesh::within(&half_disk, &[], 0.5).unwrap().revolved().unwrap();
         for (mesh, k) in [
             (Mesh::annulus(), "1"),
+            (ball, "1"),
+            (Mesh::square().revolved().unwrap(), "1 / (1.2 - x)"),
             (Mesh::disk(), "exp(3 * x * y)"),
             (Mesh::square(), "1 / (1.2 - x)"),
             (Mesh::square(), "1 + abs(x - 0.3)"),

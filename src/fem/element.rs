@@ -2,10 +2,17 @@
 //! and so need not know whether that is a number, a matrix, or [varies](Varying).
 
 use super::{Sampled, Varying};
+use crate::mesh::circumference;
 use crate::mesh::geometry::{self, AffineMap, Matrix, Point, Simplex, dot};
 use crate::sums::add_up;
 use nalgebra_sparse::na::DMatrix;
 use std::array::from_fn;
+use std::f64::consts::PI;
+
+/// The weight ρ of a revolved body is at least ρ_a λ_a, for any corner a. With the weight λ_a, the Poincaré
+/// inequality holds with 3 + 2π times the usual square of its constant, and the trace inequality on
+/// a side at a with 16.04 times. That follows from Hardy's inequality; see docs/method.md.
+const LOSS_AT_AXIS: f64 = 16.1;
 
 /// k on one element, or a typical value if it varies.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -54,6 +61,15 @@ impl<const D: usize> PointTensor<D> {
     pub fn scalar(k: f64) -> Self {
         let diagonal = |value: f64| from_fn(|i| from_fn(|j| if i == j { value } else { 0.0 }));
         Self { entries: diagonal(k), inverse: diagonal(1.0 / k) }
+    }
+
+    #[inline(always)]
+    pub fn times(&self, factor: f64) -> Self {
+        let scaled = |matrix: &Matrix<D>, by: f64| matrix.map(|row| geometry::scale(by, row));
+        Self {
+            entries: scaled(&self.entries, factor),
+            inverse: scaled(&self.inverse, 1.0 / factor),
+        }
     }
 
     /// det J · J⁻¹kJ⁻ᵀ, which has the same energies on the straight element as k on the curved one.
@@ -187,19 +203,27 @@ impl<const D: usize> Element<'_, D> {
         self.varying?.sampled.as_deref()
     }
 
-    /// The least and the greatest eigenvalue anywhere in it.
+    #[inline(always)]
+    pub fn is_revolved(&self) -> bool {
+        D == 2 && self.varying.is_some_and(|varying| varying.is_revolved)
+    }
+
+    /// The least and the greatest eigenvalue anywhere in it. If it is revolved, they are those of ρK.
     #[inline(always)]
     pub fn extremes(&self) -> [f64; 2] {
-        self.varying.map_or(self.k.extremes(), |varying| varying.extremes)
+        let [least, greatest] = self.varying.map_or(self.k.extremes(), |varying| varying.extremes);
+        if !self.is_revolved() {
+            return [least, greatest];
+        }
+        let [inner, outer] = geometry::bounds(self.corners.iter().copied()).map(circumference);
+        [inner * least, outer * greatest]
     }
 
     /// An element with a constant k that conducts nowhere better.
     #[inline(always)]
     pub fn weakest(self) -> Self {
         match self.varying {
-            Some(varying) => {
-                Self { k: Conductivity::Scalar(varying.extremes[0]), varying: None, ..self }
-            }
+            Some(_) => Self { k: Conductivity::Scalar(self.extremes()[0]), varying: None, ..self },
             None => self,
         }
     }
@@ -210,9 +234,32 @@ impl<const D: usize> Element<'_, D> {
         self.k.resistance(geometry::sub(self.corners[a], self.corners[b]))
     }
 
-    /// The diameter in those coordinates, from above.
-    pub fn span(&self) -> f64 {
-        let weakest = self.weakest();
+    /// The diameter in those coordinates, from above. Near the axis of a revolved body it is what
+    /// takes its place in the inequalities below, on the part with these corners.
+    fn span(&self, part: &[Point<D>]) -> f64 {
+        let mut weakest = self.weakest();
+        if let Some(varying) = self.varying.filter(|_| self.is_revolved()) {
+            let outer = part.iter().copied().map(circumference).fold(0.0, f64::max);
+            let by_hardy = varying.extremes[0] * outer / LOSS_AT_AXIS;
+            weakest.k = Conductivity::Scalar(weakest.k.size().max(by_hardy));
+        }
         geometry::edges(D + 1).map(|edge| weakest.square_of_edge(edge)).fold(0.0, f64::max).sqrt()
+    }
+
+    /// Poincaré's inequality: the root mean square of w less some constant is at most this times ‖√k ∇w‖.
+    pub fn poincare_constant(&self) -> f64 {
+        self.span(&self.corners) / (PI * self.volume().sqrt())
+    }
+
+    /// The same on the side opposite a corner, by the trace inequality. It is infinite on the axis.
+    pub fn trace_constant(&self, corner: usize) -> f64 {
+        let square = 1.0 / (PI * PI) + 2.0 / (D as f64 * PI);
+        self.span(&self.corners.without(corner)) * (square / self.volume()).sqrt()
+    }
+
+    /// The same for the difference between the means of w on that side and on the element.
+    pub fn difference_constant(&self, corner: usize) -> f64 {
+        let inside = self.span(&self.corners.without(corner)) / (PI * self.volume().sqrt());
+        inside + self.trace_constant(corner)
     }
 }

@@ -1,11 +1,12 @@
 //! The flux.
 
-use super::bernstein::Barycentric;
+use super::bernstein::{Barycentric, OnSide};
 use super::{Element, Modes, Space, field_at, rule_order};
 use crate::gauss;
 use crate::mesh::geometry::{self, Point, add_scaled};
 use crate::mesh::{Corners, Mesh};
 use crate::sums::add_up;
+use std::f64::consts::TAU;
 
 /// A Raviart–Thomas field. One set of numbers for each side makes its normal component continuous.
 #[derive(Clone, Debug)]
@@ -14,7 +15,8 @@ pub struct RtField {
     pub per_side: usize,
     /// With z·n = Σ q_j B_j out of a side's owner, the n heats q_j∫B_j of each side.
     pub heats: Vec<f64>,
-    /// The amplitudes of z on each element. Empty in the lean way, where the heats say it all.
+    /// The amplitudes of z on each element, or of y if z = ρy is [revolved](super::revolved). Empty
+    /// in the lean way, where the heats say it all.
     pub inside: Vec<f64>,
 }
 
@@ -66,7 +68,28 @@ impl RtField {
     /// At order 1, the basis function of the side opposite the corner p_i is (x − p_i)/(D|T|).
     #[inline(always)]
     pub fn local<const D: usize>(&self, mesh: &Mesh<D>, cell: usize) -> LocalFlux<D> {
-        let outflows = self.outflows(mesh, cell);
+        Self::with_outflows(mesh, cell, self.outflows(mesh, cell))
+    }
+
+    /// The same, but y in a revolved body.
+    #[inline(always)]
+    fn local_density<const D: usize>(&self, mesh: &Mesh<D>, cell: usize) -> LocalFlux<D> {
+        let mut outflows = self.outflows(mesh, cell);
+        if mesh.is_revolved() {
+            let corners = mesh.simplex(cell);
+            for (i, outflow) in outflows.iter_mut().enumerate().filter(|(_, heat)| **heat != 0.0) {
+                *outflow /= mesh.weight_at(geometry::centroid(&corners.without(i)));
+            }
+        }
+        Self::with_outflows(mesh, cell, outflows)
+    }
+
+    #[inline(always)]
+    fn with_outflows<const D: usize>(
+        mesh: &Mesh<D>,
+        cell: usize,
+        outflows: Corners<f64, D>,
+    ) -> LocalFlux<D> {
         let spokes = geometry::spokes(&mesh.simplex(cell));
         let scale = 1.0 / (D as f64 * mesh.volume(cell));
         let mean =
@@ -86,7 +109,7 @@ impl RtField {
         if !space.is_lean {
             return self.modes(space, cell).iter().copied().collect();
         }
-        let LocalFlux { mean, slope } = self.local(&space.mesh, cell);
+        let LocalFlux { mean, slope } = self.local_density(&space.mesh, cell);
         let spokes = geometry::spokes(&space.mesh.simplex(cell));
         let of_mode = |mode: usize| {
             (0..=D).fold([0.0; D], |sum, i| {
@@ -96,23 +119,20 @@ impl RtField {
         [mean].into_iter().chain((1..=D).map(of_mode)).collect()
     }
 
-    /// The mean over the element, which may be curved.
+    /// The mean over the element, which may be curved or revolved.
     pub fn mean<const D: usize>(&self, space: &Space<D>, cell: usize) -> Point<D> {
-        if let Some(map) = space.mesh.curved_map(cell) {
-            let corners = space.mesh.simplex(cell);
-            let terms = gauss::rule(D + 1, rule_order(space.order)).iter().map(|&(at, weight)| {
-                let jacobian = map.jacobian(geometry::combine(&corners, |i| at[i]));
-                geometry::scale(
-                    weight,
-                    geometry::apply(&jacobian, self.pulled_back(space, cell, at)),
-                )
-            });
-            return geometry::scale(1.0 / map.mean_determinant(&corners), add_up(terms));
+        let mesh = &space.mesh;
+        if mesh.is_revolved() || mesh.curved_map(cell).is_some() {
+            let rule = mesh.cell_rule(cell, space.order);
+            let terms =
+                rule.map(|(at, weight)| geometry::scale(weight, self.value(space, cell, at)));
+            return geometry::scale(1.0 / mesh.curved_volume(cell), add_up(terms));
         }
         if space.is_lean { self.local(&space.mesh, cell).mean } else { self.modes(space, cell)[0] }
     }
 
-    /// The flux in the body. On a curved element that is Jz/det J, by Piola's rule.
+    /// The flux in the body. On a curved element that is Jz/det J, by Piola's rule. Where the map
+    /// widens a revolved body, the flux spreads out.
     pub fn value<const D: usize>(
         &self,
         space: &Space<D>,
@@ -121,8 +141,42 @@ impl RtField {
     ) -> Point<D> {
         let z = self.pulled_back(space, cell, point);
         let Some(map) = space.mesh.curved_map(cell) else { return z };
-        let jacobian = map.jacobian(geometry::combine(&space.mesh.simplex(cell), |i| point[i]));
-        geometry::scale(1.0 / geometry::adjugate(&jacobian).1, geometry::apply(&jacobian, z))
+        let point = geometry::combine(&space.mesh.simplex(cell), |i| point[i]);
+        let jacobian = map.jacobian(point);
+        let widening = if space.mesh.is_revolved() { map.widening_at(point) } else { 1.0 };
+        geometry::scale(
+            1.0 / (widening * geometry::adjugate(&jacobian).1),
+            geometry::apply(&jacobian, z),
+        )
+    }
+
+    /// In a revolved body, the divergence of ρy has terms of the degree p. These are their amplitudes.
+    /// The highest terms of y are xH for some H, and those of the divergence 2π(p + 2)x₁H.
+    pub fn top_of_divergence<const D: usize>(&self, space: &Space<D>, cell: usize) -> OnSide {
+        if !space.mesh.is_revolved() {
+            return OnSide::new();
+        }
+        let top = &self.amplitudes(space, cell)[space.cell_basis.lower().len()..];
+        top.iter().map(|mode| TAU * (space.order + 2) as f64 * mode[0]).collect()
+    }
+
+    /// The same for ρy·n on a boundary side, which has one such term.
+    pub fn top_on_side<const D: usize>(&self, space: &Space<D>, side: usize) -> f64 {
+        let mesh = &space.mesh;
+        if !mesh.is_revolved() || mesh.is_on_axis(side) {
+            return 0.0;
+        }
+        let slot = mesh.sides[side][0];
+        let normal = mesh.normal(side);
+        let term = |(&(on_side, weight), modes): (&gauss::Node, &[f64])| {
+            let mut at = on_side;
+            at[slot.corner()..].rotate_right(1);
+            let density = geometry::dot(self.pulled_back(space, slot.cell(), at), normal);
+            let point = geometry::combine(&mesh.side_points(side), |i| on_side[i]);
+            weight * modes[space.order] * mesh.weight_at(point) * density
+        };
+        let order = rule_order(space.order);
+        gauss::rule(D, order).iter().zip(space.trace_basis.modes_on_rule(order)).map(term).sum()
     }
 
     /// The field on the straight element.
@@ -134,7 +188,7 @@ impl RtField {
     ) -> Point<D> {
         let mesh = &space.mesh;
         if space.is_lean {
-            let local = self.local(mesh, cell);
+            let local = self.local_density(mesh, cell);
             let offset = geometry::combine(&geometry::spokes(&mesh.simplex(cell)), |i| point[i]);
             return add_scaled(local.mean, local.slope, offset);
         }

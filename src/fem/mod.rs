@@ -7,6 +7,7 @@ mod lagrange;
 mod multiplier;
 mod nodes;
 mod raviart_thomas;
+mod revolved;
 mod space;
 mod stiffness;
 mod temperature;

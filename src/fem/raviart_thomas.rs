@@ -10,11 +10,13 @@
 //! So div z = −f_h holds once the heats add up, and the bubbles are free to lower the energy.
 //! A field is z = Σ_a ζ_a p_a/(D|T|), with the corners p_a and polynomials ζ_a that sum to zero.
 
-use super::bernstein::{self, Bernstein, MAX_DEGREE, MAX_ON_CELL, OnSide, Powers, raised};
+use super::bernstein::{self, Bernstein, MAX_DEGREE, MAX_ON_CELL, OnCell, OnSide, Powers, raised};
 use super::lagrange::OnEdges;
-use super::varying::FieldTable;
+use super::revolved::Interpolation;
+use super::varying::{FieldTable, Revolved};
 use super::{Element, PointTensor, Sampled, SideBasis};
 use crate::linalg::dense::{self, Table};
+use crate::mesh::circumference;
 use crate::mesh::geometry::{self, AffineMap, Point, Simplex};
 use nalgebra_sparse::na::{DMatrix, DMatrixViewMut};
 use std::sync::OnceLock;
@@ -38,6 +40,8 @@ pub struct RaviartThomas {
     couplings: Vec<Vec<f64>>,
     /// ζ_1, …, ζ_D at the points of the rule.
     at_points: FieldTable,
+    /// For the section of a revolved body; `None` in space.
+    interpolation: Option<Interpolation>,
     order: usize,
 }
 
@@ -186,6 +190,7 @@ impl RaviartThomas {
             products: block(0, free),
             couplings: block(free, sources),
             at_points: FieldTable::new(dimension, order, &components),
+            interpolation: (dimension == 2).then(|| Interpolation::new(order, &components)),
             unknowns: generators.len(),
             order,
         }
@@ -202,14 +207,24 @@ impl RaviartThomas {
         corners: &Simplex<D>,
         tensors: Vec<PointTensor<D>>,
         curved_sides: Vec<SideBasis>,
+        is_revolved: bool,
     ) -> Sampled<D> {
-        let mut sampled = Sampled { degree: self.order, tensors, mass: Vec::new(), curved_sides };
+        let revolved = self.interpolation.as_ref().filter(|_| is_revolved).map(|interpolation| {
+            let circumferences = std::array::from_fn(|i| circumference(corners[i]));
+            Revolved { circumferences, to_density: interpolation.inverse(circumferences) }
+        });
+        let mut sampled =
+            Sampled { degree: self.order, tensors, mass: Vec::new(), curved_sides, revolved };
         let edges = corners.without(0).map(|corner| geometry::sub(corner, corners[0]));
         let factor = 1.0 / ((D * D) as f64 * AffineMap::of(corners).volume);
         let metrics = sampled
             .weighted()
             .map(|(weight, k)| geometry::congruent(factor * weight, &edges, &k.inverse));
         let mut mass = self.at_points.products(metrics);
+        if let Some(Revolved { to_density, .. }) = &sampled.revolved {
+            let of_density = DMatrix::from_vec(self.unknowns, self.unknowns, mass);
+            mass = (to_density.transpose() * (of_density * to_density)).data.into();
+        }
         for SideBasis { corner, change } in &sampled.curved_sides {
             let n = change.nrows();
             let first = self.bubbles + corner * n;
@@ -281,7 +296,7 @@ impl RaviartThomas {
     }
 
     /// The amplitudes of the field of least energy with these `heats` out of the element and this
-    /// `divergence`, which is empty if it is constant.
+    /// `divergence`, which is empty if it is constant. In a revolved body, they are those of y.
     pub fn field<const D: usize>(
         &self,
         element: &Element<D>,
@@ -302,7 +317,13 @@ impl RaviartThomas {
             let carried: OnSide = bernstein::times(change, on_side);
             on_side.copy_from_slice(&carried);
         }
-        self.components.multiply(unknowns, field.as_flattened_mut());
+        match element.sampled().and_then(|own| own.revolved.as_ref()) {
+            Some(Revolved { to_density, .. }) => {
+                let of_density: OnCell = bernstein::times(to_density, unknowns);
+                self.components.multiply(&of_density, field.as_flattened_mut());
+            }
+            None => self.components.multiply(unknowns, field.as_flattened_mut()),
+        }
         let scale = 1.0 / (D as f64 * element.volume());
         let edges: [Point<D>; D] = std::array::from_fn(|a| {
             geometry::scale(scale, geometry::sub(element.corners[a + 1], element.corners[0]))

@@ -1,4 +1,5 @@
 //! An element whose tensor K varies, because it is curved or its conductivity is a function.
+//! In a revolved body it is ρK, where the circumference ρ = 2πx goes with the measure.
 //!
 //! Order 1 solves with one value of K. The higher orders take their matrices from a Gauss rule.
 //! Either keeps the rate of convergence, and the bounds do not rest on it.
@@ -7,6 +8,7 @@ use super::bernstein::Bernstein;
 use super::lagrange::Modes;
 use super::{PointTensor, Tensor};
 use crate::gauss;
+use crate::linalg::dense;
 use crate::mesh::geometry::{self, Matrix, Point};
 use faer::linalg::matmul::matmul;
 use faer::{Accum, MatMut, MatRef, Par};
@@ -14,9 +16,10 @@ use nalgebra_sparse::na::DMatrix;
 use std::array::from_fn;
 
 pub struct Varying<const D: usize> {
-    /// A typical value.
+    /// A typical value of ρK.
     pub tensor: Tensor<D>,
-    /// The least and the greatest eigenvalue on the whole element.
+    pub is_revolved: bool,
+    /// The least and the greatest eigenvalue of K on the whole element.
     pub extremes: [f64; 2],
     /// If not, those are a guess.
     pub is_bounded: bool,
@@ -31,6 +34,14 @@ pub struct Sampled<const D: usize> {
     /// (K⁻¹z, y) on all unknowns of the flux.
     pub(super) mass: Vec<f64>,
     pub(super) curved_sides: Vec<SideBasis>,
+    pub(super) revolved: Option<Revolved>,
+}
+
+pub(super) struct Revolved {
+    /// ρ at the corners.
+    pub circumferences: [f64; 3],
+    /// From the unknowns of the flux ρy to those of y.
+    pub to_density: DMatrix<f64>,
 }
 
 /// On a curved side with a boundary law, the unknowns are the true heats through the coefficients of
@@ -97,9 +108,12 @@ impl FieldTable {
 }
 
 impl<const D: usize> Sampled<D> {
-    /// The weight of each point of the rule, with the tensor there.
+    /// The weight of each point of the rule, times ρ, with the tensor there.
     pub(super) fn weighted(&self) -> impl Iterator<Item = (f64, &PointTensor<D>)> {
-        gauss::rule(D + 1, rule_order(self.degree)).iter().map(|node| node.1).zip(&self.tensors)
+        let weight = |(at, weight): &gauss::Node| {
+            weight * self.revolved.as_ref().map_or(1.0, |own| dense::dot(&own.circumferences, at))
+        };
+        gauss::rule(D + 1, rule_order(self.degree)).iter().map(weight).zip(&self.tensors)
     }
 
     fn modes(&self) -> impl Iterator<Item = &'static [f64]> {
@@ -118,7 +132,8 @@ impl<const D: usize> Sampled<D> {
     /// The first `count` amplitudes of K⁻¹z.
     pub(super) fn under(&self, flux: &[Point<D>], count: usize) -> Modes<D> {
         let mut amplitudes: Modes<D> = std::iter::repeat_n([0.0; D], count).collect();
-        for ((weight, k), modes) in self.weighted().zip(self.modes()) {
+        let rule = gauss::rule(D + 1, rule_order(self.degree));
+        for (((_, weight), k), modes) in rule.iter().zip(&self.tensors).zip(self.modes()) {
             let gradient = geometry::apply(&k.inverse, field_at(flux, modes));
             for (amplitude, mode) in amplitudes.iter_mut().zip(modes) {
                 *amplitude = from_fn(|axis| amplitude[axis] + weight * mode * gradient[axis]);

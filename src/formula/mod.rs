@@ -88,6 +88,13 @@ impl Formula {
         Self { chart: Some(chart.clone()), ..Self::from_steps(steps) }
     }
 
+    /// 2πx·f
+    pub fn times_circumference(&self) -> Self {
+        let multiply = Step::Binary(Binary::Multiply);
+        let factor = [Step::Number(std::f64::consts::TAU), Step::Variable(0), multiply, multiply];
+        Self::from_steps([&self.written[..], &factor].concat())
+    }
+
     pub fn chart(&self) -> Option<&Chart> {
         self.chart.as_deref()
     }

@@ -21,6 +21,7 @@ mod outline;
 mod polygon;
 pub(crate) mod read;
 mod refine;
+mod revolved;
 mod scale;
 mod shapes;
 mod slide;
@@ -38,6 +39,7 @@ pub(crate) use corners::Corners;
 pub(crate) use node_order::NodeOrder;
 pub(crate) use origin::{Group, Origin, Plane};
 pub(crate) use refine::Refinement;
+pub(crate) use revolved::circumference;
 pub(crate) use shapes::BuiltIn;
 pub(crate) use split::Split;
 
@@ -126,7 +128,7 @@ impl<const D: usize> Mesh<D> {
         self.cells.iter().map(|cell| &cell[..])
     }
 
-    /// The area or volume.
+    /// The area or volume. For a [revolved](Self::revolved) mesh, it is that of the solid.
     pub fn measure(&self) -> f64 {
         parallel::sum(self.cells.len(), |cell| self.curved_volume(cell))
     }

@@ -24,6 +24,8 @@ pub struct Origin {
     pub maps: Vec<Option<Arc<CurvedMap>>>,
     /// The mesh only approximates a curved body.
     pub is_approximate: bool,
+    /// The mesh is the section of a body of revolution.
+    pub is_revolved: bool,
     /// The boundary consists of the circles of these radii about zero, or stands for them.
     pub circles: Vec<f64>,
     /// Where a plane mesh lies in its file, unless that is at a constant z.

@@ -174,6 +174,9 @@ impl<const D: usize> ProblemBuilder<D> {
         self.mesh = fitting::fit_mesh(&self.mesh, &self.regions, &self.data_on_vertices())?;
         let mut notes = Vec::new();
         let Assignment { part_of, approximate } = self.assign_parts(&mut notes)?;
+        if self.mesh.is_revolved() {
+            self.conditions.push(Condition::neumann(0.0).named("the axis"));
+        }
         self.conditions.push(Condition::insulated(Wall::default()).named("the rest"));
         self.check_bodies(&part_of)?;
         self.conductivity.assign(&self.mesh)?;
@@ -234,8 +237,12 @@ impl<const D: usize> ProblemBuilder<D> {
     }
 
     fn assign_parts(&self, notes: &mut Vec<String>) -> Result<Assignment> {
-        let rest = self.regions.len();
-        let mut part_of = vec![rest as u32; self.mesh.boundary.len()];
+        // After the regions comes the axis, if there is one, and then the rest.
+        let axis = self.regions.len();
+        let rest = axis + usize::from(self.mesh.is_revolved());
+        let unclaimed = |side: u32| if self.mesh.is_on_axis(side as usize) { axis } else { rest };
+        let mut part_of: Vec<u32> =
+            self.mesh.boundary.iter().map(|entry| unclaimed(entry.side) as u32).collect();
         let mut approximate = false;
         for (part, region) in self.regions.iter().enumerate() {
             let sides = region.sides(&self.mesh, notes)?;
@@ -268,7 +275,9 @@ impl<const D: usize> ProblemBuilder<D> {
             let neumann = matches!(self.conditions[part as usize].kind, Kind::Neumann(_));
             cooled[mesh.body(mesh.owner(side))] |= !neumann;
         }
-        match sides().find(|&(side, _)| !cooled[mesh.body(mesh.owner(side))]) {
+        match sides()
+            .find(|&(side, _)| !(cooled[mesh.body(mesh.owner(side))] || mesh.is_on_axis(side)))
+        {
             None => Ok(()),
             Some((side, &part)) => Err(self.regions[part as usize].label().error(format!(
                 "leaves the body at {} with only Neumann sides, which is ill-posed: no side is \
@@ -284,6 +293,7 @@ impl<const D: usize> ProblemBuilder<D> {
         self.source.check(mesh)?;
         for (part, (condition, region)) in self.conditions.iter_mut().zip(&self.regions).enumerate()
         {
+            let is_around_axis = mesh.is_revolved() && matches!(condition.kind, Kind::Neumann(_));
             match &mut condition.kind {
                 Kind::Dirichlet(data) | Kind::Neumann(data) => {
                     let own =
@@ -293,6 +303,7 @@ impl<const D: usize> ProblemBuilder<D> {
                         own.len(),
                         |i| mesh.side_points(side(i)),
                         |i| mesh.side_chart(side(i)),
+                        is_around_axis,
                     )?;
                 }
                 Kind::Insulated(wall) | Kind::Robin(wall) => {

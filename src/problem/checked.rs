@@ -168,17 +168,21 @@ impl<const D: usize> Problem<D> {
 
     /// Whether any two elements are of different materials.
     pub(crate) fn has_materials(&self) -> bool {
-        self.conductivities.differ() || self.source.has_groups() || self.has_varying_elements()
+        self.conductivities.differ()
+            || self.source.has_groups()
+            || self.mesh.is_curved()
+            || self.conductivities.vary()
     }
 
-    /// Whether some element is curved, or has a conductivity that is not constant.
+    /// Whether some element is curved or revolved, or has a conductivity that is not constant.
     pub(crate) fn has_varying_elements(&self) -> bool {
-        self.mesh.is_curved() || self.conductivities.vary()
+        self.mesh.is_weighted() || self.conductivities.vary()
     }
 
-    /// The source, if it is one number on all straight elements, also on those that stand for curved ones.
+    /// The source, if it is one number on all straight elements, also on those that stand for curved
+    /// or revolved ones.
     pub(crate) fn uniform_source(&self) -> Option<f64> {
-        self.source.as_constant().filter(|&f| f == 0.0 || !self.mesh.is_curved())
+        self.source.as_constant().filter(|&f| f == 0.0 || !self.mesh.is_weighted())
     }
 
     /// Whether two elements of `mesh`, which refines the first mesh, are of different materials. Two

@@ -80,7 +80,12 @@ impl<const D: usize> Conductivities<D> {
     pub fn medium<'a>(&'a self, mesh: &'a Mesh<D>, cell: usize) -> Medium<'a, D> {
         let functions =
             self.functions.get(mesh.ancestors[cell] as usize).map_or(&[][..], |own| own);
-        Medium { map: mesh.curved_map(cell), constant: self.of(mesh, cell), functions }
+        Medium {
+            map: mesh.curved_map(cell),
+            constant: self.of(mesh, cell),
+            functions,
+            is_revolved: mesh.is_revolved(),
+        }
     }
 
     /// Whether it varies within some element.

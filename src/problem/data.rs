@@ -4,7 +4,7 @@ use crate::error::{Error, Label, Result};
 use crate::formula::{COORDINATES, Enclosure, Formula, LANES};
 use crate::mesh::curved::{Chart, WEIGHT};
 use crate::mesh::geometry::{self, Point};
-use crate::mesh::{Mesh, Plane};
+use crate::mesh::{Mesh, Plane, circumference};
 use crate::quadrature::{Average, Effort, Integrand};
 use crate::sums::{add_up, named_sums};
 use crate::{parallel, text};
@@ -129,6 +129,18 @@ impl<const D: usize> Data<D> {
         Cow::Owned(Self { function, constant: None, scale, ..self.clone() })
     }
 
+    /// For heat per measure in a revolved body, the heat per measure of its section. `radius` is a
+    /// typical one.
+    pub(crate) fn around_axis(&self, radius: f64) -> Self {
+        let function = match self.function.clone() {
+            Function::Formula(f) => Function::Formula(Arc::new(f.times_circumference())),
+            Function::Closure(f) => Function::Closure(Arc::new(move |x| f(x) * circumference(x))),
+        };
+        // `check` has found the size of this product, unless the function is constant.
+        let scale = self.constant.map_or(self.scale, |value| value.abs() * circumference([radius]));
+        Self { function, constant: None, scale, ..self.clone() }
+    }
+
     /// Where an argument of a formula that was pulled back lies in the body.
     pub(crate) fn place(&self, point: Point<D>) -> Point<D> {
         self.as_formula().and_then(Formula::chart).map_or(point, |chart| chart.place(point))
@@ -206,12 +218,13 @@ impl<const D: usize> Data<D> {
     }
 
     /// Checks that the function is finite and square-integrable on `count` simplices, prepares it for
-    /// quadrature there, and learns its typical size.
+    /// quadrature there, and learns its typical size. For heat in a revolved body, all that is of 2πx·f.
     pub(crate) fn check<'m, S: AsRef<[Point<D>]>>(
         &mut self,
         count: usize,
         simplex: impl Fn(usize) -> S + Sync,
         chart: impl Fn(usize) -> Option<&'m Arc<Chart>> + Sync,
+        is_around_axis: bool,
     ) -> Result<()> {
         named_sums! {
             struct Integrals {
@@ -235,10 +248,11 @@ impl<const D: usize> Data<D> {
         self.magnitude = parallel::max(count, |i| geometry::magnitude(simplex(i).as_ref()));
         let effort = Effort { tolerance: CHECK_TOLERANCE, scale: 0.0, ..self.effort(count) };
         let brief = Effort { pieces: effort.pieces.div_ceil(CHECK_SHARE), ..effort };
+        let around_axis = is_around_axis.then(|| self.around_axis(self.magnitude));
         let pieces = parallel::try_map(count, |i| {
             let corners = simplex(i);
             let measure = geometry::measure(corners.as_ref());
-            let data = self.pulled_back(chart(i));
+            let data = around_axis.as_ref().unwrap_or(self).pulled_back(chart(i));
             let mut average = data.distance(corners.as_ref(), |_| 0.0, 0, brief)?;
             if average.pole.is_some() {
                 average = data.distance(corners.as_ref(), |_| 0.0, 0, effort)?;

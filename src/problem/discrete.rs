@@ -191,8 +191,8 @@ impl<'a, const D: usize> Discrete<'a, D> {
     /// Adds a multiple of such a source to f.
     pub fn add_source(&mut self, density: f64, unit: &[Projection]) {
         let mesh = &self.mesh;
-        if self.source.is_empty() && mesh.is_curved() {
-            // A curved mesh has no other uniform source than zero.
+        if self.source.is_empty() && mesh.is_weighted() {
+            // Such a mesh has no other uniform source than zero.
             self.source = vec![Projection::constant(0.0); unit.len()];
         }
         parallel::update(&mut self.source, |cell, f| f.add(density, &unit[cell]));
@@ -283,7 +283,8 @@ impl<'a, const D: usize> Discrete<'a, D> {
     /// The order of magnitude that the data alone give the energy.
     pub fn typical_energy(&self) -> f64 {
         let extent = self.mesh.origin.extent;
-        let of_body = extent.powi(2 - D as i32) / self.problem.conductivities.least();
+        let of_body = extent.powi(2 - self.mesh.body_dimension() as i32)
+            / self.problem.conductivities.least();
         let sides = 0..self.exchange.sides.len();
         let walls: f64 = sides.map(|index| self.exchange.even_conductance(index)).sum();
         let resistance = of_body + if self.dirichlet.is_empty() { 1.0 / walls } else { 0.0 };
@@ -329,23 +330,26 @@ impl<'a, const D: usize> Discrete<'a, D> {
         Inherited {
             source,
             boundary: parallel::map(sides, data),
-            curved_sides: parallel::map(if self.mesh.is_curved() { sides } else { 0 }, curved),
+            curved_sides: parallel::map(if self.mesh.is_weighted() { sides } else { 0 }, curved),
         }
     }
 }
 
-/// For each place in the boundary, that side if it is curved and has a law; empty on a straight mesh.
+/// For each place in the boundary, that side if it is curved or revolved and has a law; empty if the mesh
+/// is neither.
 fn curved_sides<const D: usize>(
     problem: &Problem<D>,
     space: &Space<D>,
     inherited: &[Option<Arc<CurvedSide>>],
 ) -> Vec<Option<Arc<CurvedSide>>> {
     let mesh = &space.mesh;
-    parallel::map_elements(if mesh.is_curved() { mesh.boundary.len() } else { 0 }, |place| {
+    parallel::map_elements(if mesh.is_weighted() { mesh.boundary.len() } else { 0 }, |place| {
         let entry = mesh.boundary[place];
         let side = entry.side as usize;
-        let chart = problem.law(problem.kind(entry.ancestor)).and(mesh.side_chart(side))?;
-        let anew = || Arc::new(CurvedSide::new(chart, &mesh.side_points(side), space.trace_basis));
+        problem
+            .law(problem.kind(entry.ancestor))
+            .filter(|_| mesh.is_revolved() || mesh.side_chart(side).is_some())?;
+        let anew = || Arc::new(CurvedSide::new(mesh, side, space.trace_basis));
         Some(inherited.get(place).cloned().flatten().unwrap_or_else(anew))
     })
 }
@@ -360,7 +364,7 @@ fn varying_elements<const D: usize>(
     let count = if problem.has_varying_elements() { mesh.cells.len() } else { 0 };
     parallel::try_map(count, |cell| {
         let medium = problem.conductivities.medium(mesh, cell);
-        if !medium.varies() {
+        if !(medium.varies() || medium.is_revolved) {
             return Ok(None);
         }
         interrupt.check()?;

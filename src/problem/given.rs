@@ -49,7 +49,7 @@ impl Heating {
             order: space.order,
             interrupt,
             get: &|i| match i.checked_sub(cells) {
-                None => Patch::of_heat(f.on(mesh, i), &mesh.simplex(i), mesh.chart(i), space.order),
+                None => Patch::of_heat(f.on(mesh, i), &mesh.simplex(i), mesh.chart(i), space),
                 Some(place) => neumann[place].patch(space),
             },
             besides: Heat::exact(constant_heat),
@@ -107,7 +107,7 @@ pub fn project_unit_source<const D: usize>(
                 &values[usize::from(test(cell))],
                 &mesh.simplex(cell),
                 mesh.chart(cell),
-                space.order,
+                space,
             )
         },
         besides: Heat::ZERO,
@@ -118,12 +118,7 @@ pub fn project_unit_source<const D: usize>(
 impl<'a, const D: usize> GivenSide<'a, D> {
     fn patch(&self, space: &'a Space<D>) -> Patch<'a, D> {
         let mesh = &space.mesh;
-        Patch::of_heat(
-            self.data,
-            &mesh.side_points(self.side),
-            mesh.side_chart(self.side),
-            space.order,
-        )
+        Patch::of_heat(self.data, &mesh.side_points(self.side), mesh.side_chart(self.side), space)
     }
 }
 

@@ -26,7 +26,8 @@ pub fn find<const D: usize>(mesh: &Mesh<D>, sides: &[(usize, Cow<Data<D>>)]) -> 
     let [[low], [high]] = geometry::bounds(at_centres);
     let least = LEAST_JUMP * (high - low) + 1e-12 * low.abs().max(high.abs());
 
-    // In space, a jump at a single point has finite energy, and one along an edge has not.
+    // In space, a jump at a single point has finite energy, and one along an edge has not. A
+    // point on the axis of a revolved body stays a point.
     let mut rims = Vec::new();
     for &(side, ref data) in sides {
         for left_out in 0..D {
@@ -41,7 +42,7 @@ pub fn find<const D: usize>(mesh: &Mesh<D>, sides: &[(usize, Cow<Data<D>>)]) -> 
         let ends: Vec<_> = pair[0].0.iter().map(|&vertex| mesh.vertices[vertex as usize]).collect();
         // Off the middle, where two values that differ along an edge would often cross.
         let point = geometry::combine(&ends, |_| 0.382);
-        if jumps(point, [&pair[0].1, &pair[1].1], least) {
+        if mesh.weight_at(point) > 0.0 && jumps(point, [&pair[0].1, &pair[1].1], least) {
             return Some(pair[0].1.data.place(point));
         }
     }

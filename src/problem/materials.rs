@@ -80,6 +80,7 @@ impl<const D: usize> ByMaterial<D> {
                 own.len(),
                 |i| mesh.simplex(cell(i)),
                 |i| mesh.chart(cell(i)),
+                mesh.is_revolved(),
             )?;
         }
         Ok(())

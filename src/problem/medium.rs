@@ -1,12 +1,14 @@
 //! The tensor K = det J · J⁻¹kJ⁻ᵀ on one element of the first mesh: its values, and proved bounds
-//! on how it varies.
+//! on how it varies. In a revolved body, K also has the factor ω by which the map widens the circles.
 
 use super::Data;
 use super::conductivity::checked;
+use super::spread::Spread;
 use crate::error::Result;
 use crate::fem::{Conductivity, PointTensor, RaviartThomas, SideBasis, Varying, rule_order};
-use crate::formula::{LANES, Majorant, PerRadius, RADII};
+use crate::formula::{LANES, RADII};
 use crate::gauss;
+use crate::mesh::circumference;
 use crate::mesh::curved::{CurvedMap, Distortion, Piece};
 use crate::mesh::geometry::{self, Matrix, Point, Simplex};
 use arrayvec::ArrayVec;
@@ -25,9 +27,10 @@ pub struct Medium<'a, const D: usize> {
     pub(super) constant: Conductivity<'a, D>,
     /// If k varies, the number or the entries of the matrix, pulled back.
     pub(super) functions: &'a [Data<D>],
+    pub is_revolved: bool,
 }
 
-/// K and det J at one point.
+/// K and ω det J at one point.
 pub struct Sample<const D: usize> {
     pub tensor: PointTensor<D>,
     pub determinant: f64,
@@ -37,19 +40,6 @@ pub struct Sample<const D: usize> {
 pub struct Variation<const D: usize> {
     distortion: Distortion<D>,
     k: Spread,
-}
-
-/// The same for k. With k₀ at the centroid, changes are measured as k₀^(−½)(k − k₀)k₀^(−½).
-struct Spread {
-    /// The least and the greatest eigenvalue of k₀.
-    centre: [f64; 2],
-    /// How far the series of its analytic part moves, for each radius; `None` if it is constant.
-    reach: Option<PerRadius>,
-    /// The most that k differs from that part, and that rounding puts it off.
-    rough: f64,
-    noise: f64,
-    /// The least and the greatest eigenvalue on the simplex.
-    extremes: [f64; 2],
 }
 
 impl<const D: usize> Medium<'_, D> {
@@ -80,6 +70,19 @@ impl<const D: usize> Medium<'_, D> {
             return Err(self.functions[index].not_finite(point));
         }
         checked(values, self.functions, || self.map.map_or(point, |map| map.chart.place(point)))
+    }
+
+    /// For this k at a point of a curved element.
+    #[inline(always)]
+    fn pulled_back(&self, k: PointTensor<D>, point: Point<D>, jacobian: &Matrix<D>) -> Sample<D> {
+        let tensor = k.pulled_back(jacobian);
+        let determinant = geometry::adjugate(jacobian).1;
+        match self.map.filter(|_| D == 2 && self.is_revolved).map(|map| map.widening_at(point)) {
+            Some(widening) => {
+                Sample { tensor: tensor.times(widening), determinant: widening * determinant }
+            }
+            None => Sample { tensor, determinant },
+        }
     }
 
     /// Calls `visit` with the number of each point of a Gauss rule and the sample there. Where k has no
@@ -115,10 +118,7 @@ impl<const D: usize> Medium<'_, D> {
                     }
                 }
                 if let Some(all) = &jacobians {
-                    sample = Sample {
-                        tensor: sample.tensor.pulled_back(&all[lane]),
-                        determinant: geometry::adjugate(&all[lane]).1,
-                    };
+                    sample = self.pulled_back(sample.tensor, points[lane], &all[lane]);
                 }
                 visit(first + lane, sample);
             }
@@ -136,8 +136,13 @@ impl<const D: usize> Medium<'_, D> {
         let centre = geometry::centroid(corners);
         let k = self.conductivity_at(centre)?;
         let jacobian = self.map.map(|map| map.jacobian(centre));
-        let mut tensor = jacobian.map_or(k, |jacobian| k.pulled_back(&jacobian));
-        let proved = self.extremes(corners, jacobian);
+        let mut tensor =
+            jacobian.map_or(k, |jacobian| self.pulled_back(k, centre, &jacobian).tensor);
+        let proved = if self.varies() {
+            self.extremes(corners, jacobian)
+        } else {
+            Some(self.constant.extremes())
+        };
 
         let rule = gauss::rule(D + 1, rule_order(order));
         let mut sampled = None;
@@ -148,6 +153,7 @@ impl<const D: usize> Medium<'_, D> {
                 corners,
                 tensors,
                 curved_sides.collect(),
+                self.is_revolved,
             )));
         } else if !self.functions.is_empty() {
             // Unlike a map, k may change by orders of magnitude. Its mean gives v the right energy.
@@ -160,7 +166,9 @@ impl<const D: usize> Medium<'_, D> {
             tensor = PointTensor::new(mean).unwrap_or(tensor);
         }
         Ok(Varying {
-            tensor: tensor.into(),
+            tensor: if self.is_revolved { tensor.times(circumference(centre)) } else { tensor }
+                .into(),
+            is_revolved: self.is_revolved,
             extremes: proved.unwrap_or(tensor.extremes()),
             is_bounded: proved.is_some(),
             sampled,
@@ -199,13 +207,18 @@ impl<const D: usize> Medium<'_, D> {
         jacobian: Option<Matrix<D>>,
     ) -> Option<Variation<D>> {
         let majorise = |entry: &Data<D>| Some(entry.as_formula()?.majorise(corners));
-        let k = match self.functions {
+        let mut k = match self.functions {
             [] => Spread::none(self.constant.extremes()),
             [scalar] => Spread::of_scalar(&majorise(scalar)?),
             matrix => {
                 Spread::of_matrix::<D>(&matrix.iter().map(majorise).collect::<Option<Vec<_>>>()?)?
             }
         };
+        if let Some(widening) =
+            self.map.filter(|_| self.is_revolved).and_then(|map| map.widening_on(corners, RADII))
+        {
+            k = k.times(&Spread::of_widening(widening));
+        }
         let distortion = self
             .map
             .zip(jacobian)
@@ -224,68 +237,6 @@ impl<const D: usize> Medium<'_, D> {
 
     pub fn with_functions<'b>(&'b self, functions: Option<&'b [Data<D>]>) -> Medium<'b, D> {
         Medium { functions: functions.unwrap_or(self.functions), ..*self }
-    }
-}
-
-impl Spread {
-    fn none(extremes: [f64; 2]) -> Self {
-        Self { centre: extremes, reach: None, rough: 0.0, noise: 0.0, extremes }
-    }
-
-    /// How far the analytic part moves on the simplex itself.
-    fn moved(&self) -> f64 {
-        self.reach.map_or(0.0, |reach| reach[0] / RADII[0])
-    }
-
-    /// By its series if that stays positive, and otherwise by its range.
-    fn of_scalar(k: &Majorant) -> Self {
-        let [low, high] = k.enclosure.range();
-        let noise = k.enclosure.noise / k.centre.abs().max(low);
-        let reach = Some(k.reach().map(|reach| reach / k.centre));
-        let series = Self {
-            centre: [k.centre; 2],
-            reach,
-            rough: k.rough / k.centre,
-            noise,
-            extremes: [low, high],
-        };
-        let moved = series.moved() + series.rough;
-        if k.centre > 0.0 && RADII[0] * moved < 1.0 {
-            let extremes = [low.max(k.centre * (1.0 - moved)), high.min(k.centre * (1.0 + moved))];
-            return Self { extremes, ..series };
-        }
-        Self {
-            centre: [(low + high) / 2.0; 2],
-            reach: None,
-            rough: (high - low) / (high + low),
-            ..series
-        }
-    }
-
-    /// With S² the diagonal of k₀⁻¹, a change E measures at most ‖S⁻¹k₀⁻¹S⁻¹‖ ‖SES‖.
-    fn of_matrix<const D: usize>(entries: &[Majorant]) -> Option<Self> {
-        let symmetric = |part: &dyn Fn(&Majorant) -> f64| -> Matrix<D> {
-            from_fn(|i| from_fn(|j| (part(&entries[i * D + j]) + part(&entries[j * D + i])) / 2.0))
-        };
-        let centre = PointTensor::new(symmetric(&|entry| entry.centre))?;
-        let scale = |i: usize, j: usize| (centre.inverse[i][i] * centre.inverse[j][j]).sqrt();
-        let coupling =
-            geometry::row_norm::<D>(&from_fn(|i| from_fn(|j| centre.inverse[i][j] / scale(i, j))));
-        let measure = |part: &dyn Fn(&Majorant) -> f64| {
-            // `min` turns a bound that is undefined into none.
-            let change = symmetric(&|entry| part(entry).min(f64::INFINITY));
-            coupling
-                * geometry::row_norm::<D>(&from_fn(|i| from_fn(|j| change[i][j] * scale(i, j))))
-        };
-        let [least, greatest] = centre.extremes();
-        let spread = Self {
-            reach: Some(from_fn(|i| measure(&|entry| entry.reach()[i]))),
-            rough: measure(&|entry| entry.rough),
-            noise: measure(&|entry| entry.enclosure.noise),
-            ..Self::none([least, greatest])
-        };
-        let moved = spread.moved() + spread.rough;
-        Some(Self { extremes: [least * (1.0 - moved), greatest * (1.0 + moved)], ..spread })
     }
 }
 

@@ -3,12 +3,13 @@
 //! If δ is within R of a polynomial whose square a Gauss rule Q integrates, its root mean square is
 //! at most Q(δ²)^½ + 2R. The same holds for its derivatives.
 
-use super::Discrete;
+use super::{DataSide, Discrete};
 use crate::fem::bernstein::{self, OnCell, OnSide};
 use crate::fem::{RtField, Space};
 use crate::formula::Formula;
 use crate::gauss;
 use crate::mesh::geometry::{self, Frame, Interior, Point};
+use crate::sums::Summand;
 use arrayvec::ArrayVec;
 
 /// δ on a side, or on one of its edges.
@@ -154,11 +155,18 @@ impl<const D: usize> Discrete<'_, D> {
             .map(|(heat, given)| heat * given.value)
             .sum();
         let raised: OnSide = bernstein::times(&space.trace_basis.raising, heats);
-        let of_v = n as f64
-            * space
-                .trace_basis
-                .mean_product(&raised, &self.dirichlet_interpolant.on_side(space, side));
+        let interpolant = self.dirichlet_interpolant.on_side(space, side);
+        let of_v = n as f64 * space.trace_basis.mean_product(&raised, &interpolant);
         let most = n as f64 * heats.iter().fold(0.0, |most, heat| heat.abs().max(most));
-        [of_u - of_v, most * self.dirichlet[index].data.error]
+        let DataSide { measure, data, .. } = &self.dirichlet[index];
+        let of_heats = [of_u - of_v, most * data.error];
+        if !self.mesh.is_revolved() {
+            return of_heats;
+        }
+        // Here z·n also has a term of the degree p.
+        let top = flux.top_on_side(space, side);
+        let [of_u, error] = data.times_top(space.trace_basis, &[top]);
+        let amplitudes: OnSide = bernstein::times(&space.trace_basis.amplitudes, &interpolant);
+        of_heats.plus([measure * (of_u - top * amplitudes[n]), measure * error])
     }
 }

@@ -24,6 +24,7 @@ mod selection;
 mod sides;
 #[cfg(test)]
 mod source_tests;
+mod spread;
 #[cfg(test)]
 mod tests;
 mod wall;

@@ -40,6 +40,30 @@ impl Projection {
         }
     }
 
+    /// Of the affine function with these `values` at the corners, for the method of this order.
+    pub fn affine(values: &[f64], order: usize) -> Self {
+        let count = values.len();
+        let basis = Bernstein::of(count, order);
+        let mean = bernstein::mean(values);
+        // The centre of mass of B_α is at (α + 1)/(p + count).
+        let moment = |powers: &bernstein::Powers| {
+            let sum: f64 = values
+                .iter()
+                .zip(powers)
+                .map(|(value, &power)| (value - mean) * power as f64)
+                .sum();
+            sum / (basis.len() * (order + count)) as f64
+        };
+        let squares: f64 = values.iter().map(|value| (value - mean).powi(2)).sum();
+        let deviation = (squares / (count * (count + 1)) as f64).sqrt();
+        Self {
+            moments: basis.powers.iter().map(moment).collect(),
+            deviation,
+            oscillation: if order == 1 { deviation } else { 0.0 },
+            ..Self::constant(mean)
+        }
+    }
+
     /// Adds a multiple of another function.
     pub fn add(&mut self, factor: f64, other: &Self) {
         self.mean += factor * other.mean;
@@ -57,6 +81,28 @@ impl Projection {
         let variation: f64 =
             self.moments.iter().zip(v).map(|(moment, c)| moment * (c - v[0])).sum();
         self.mean * bernstein::mean(v) + variation
+    }
+
+    /// The mean of f·t and how far it may be off, for the t that has these amplitudes in the modes of
+    /// the degree p and no others.
+    pub fn times_top(&self, basis: &Bernstein, top: &[f64]) -> [f64; 2] {
+        let modes = basis.modes.as_slice().chunks_exact(basis.len()).skip(basis.lower().len());
+        let product = modes.zip(top).map(|(mode, amplitude)| amplitude * dot(mode, &self.moments));
+        // No polynomial exceeds its root mean square by more than the dimension of its space.
+        let greatest = basis.len() as f64 * dot(top, top).sqrt();
+        let rounding = 16.0 * f64::EPSILON * (self.mean.abs() + self.deviation);
+        [product.sum(), greatest * (self.error + rounding)]
+    }
+
+    /// The `oscillation` of f − t, for such a t.
+    pub fn oscillation_less(&self, basis: &Bernstein, top: &[f64]) -> f64 {
+        let square = dot(top, top);
+        if square == 0.0 {
+            return self.oscillation;
+        }
+        let [product, error] = self.times_top(basis, top);
+        let expanded = self.oscillation.powi(2) - 2.0 * (product - error) + square;
+        expanded.max(0.0).sqrt().min(self.oscillation + square.sqrt())
     }
 
     /// The amplitudes of f_h − `mean`, given the `basis` of degree p. The first is zero.

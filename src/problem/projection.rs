@@ -2,12 +2,15 @@
 
 use super::{Data, Projection};
 use crate::error::Result;
+use crate::fem::Space;
 use crate::interrupt::Interrupt;
+use crate::mesh::circumference;
 use crate::mesh::curved::Chart;
 use crate::mesh::geometry::{self, Point};
 use crate::parallel;
 use crate::quadrature::Effort;
 use crate::sums::{Summand, named_sums};
+use std::borrow::Cow;
 use std::cmp::Reverse;
 use std::sync::Arc;
 
@@ -69,6 +72,8 @@ pub struct Patch<'a, const D: usize> {
     chart: Option<&'a Arc<Chart>>,
     /// Whether the function is heat per measure.
     is_density: bool,
+    /// Whether that is the measure of a revolved body.
+    is_around_axis: bool,
 }
 
 named_sums! {
@@ -104,7 +109,7 @@ impl<'a, const D: usize> Patch<'a, D> {
         data: &'a Data<D>,
         simplex: &[Point<D>],
         chart: Option<&'a Arc<Chart>>,
-        order: usize,
+        space: &Space<D>,
     ) -> Self {
         let corners = std::array::from_fn(|i| simplex[i % simplex.len()]);
         Self {
@@ -112,14 +117,36 @@ impl<'a, const D: usize> Patch<'a, D> {
             corners,
             count: simplex.len(),
             measure: geometry::measure(simplex),
-            order,
+            order: space.order,
             chart,
             is_density: true,
+            is_around_axis: space.mesh.is_revolved(),
         }
     }
 
     pub fn into_temperature(self) -> Self {
-        Self { is_density: false, ..self }
+        Self { is_density: false, is_around_axis: false, ..self }
+    }
+
+    fn project(&self, missed_heat: f64, pieces: usize) -> Result<Projection> {
+        let corners = &self.corners[..self.count];
+        let mut given = Cow::Borrowed(self.data);
+        match self.data.as_constant() {
+            Some(0.0) => {}
+            Some(value) if self.is_around_axis && self.chart.is_none() => {
+                let values = self.corners.map(|corner| value * circumference(corner));
+                return Ok(Projection::affine(&values[..self.count], self.order));
+            }
+            _ if self.is_around_axis => {
+                given = Cow::Owned(given.around_axis(geometry::centroid(corners)[0]))
+            }
+            _ => {}
+        }
+        let data = match self.is_density {
+            true => given.pulled_back_as_density(self.chart),
+            false => given.pulled_back(self.chart),
+        };
+        data.project(corners, self.order, self.effort(missed_heat, pieces))
     }
 
     fn effort(&self, missed_heat: f64, pieces: usize) -> Effort {
@@ -187,13 +214,7 @@ impl<const D: usize> Patches<'_, D> {
 
     fn project_one(&self, index: usize, missed_heat: f64, pieces: usize) -> Result<Projection> {
         self.interrupt.check()?;
-        let patch = (self.get)(index);
-        let effort = patch.effort(missed_heat, pieces);
-        let data = match patch.is_density {
-            true => patch.data.pulled_back_as_density(patch.chart),
-            false => patch.data.pulled_back(patch.chart),
-        };
-        data.project(&patch.corners[..patch.count], patch.order, effort)
+        (self.get)(index).project(missed_heat, pieces)
     }
 
     /// Follows the poles down to the rounding of the coordinates, as long as that succeeds.

@@ -87,7 +87,20 @@ impl<const D: usize> Region<D> {
         Selection::new(mesh, test, &selectors).map(Some)
     }
 
+    /// The axis of a revolved body is passed over.
     pub(super) fn sides(&self, mesh: &Mesh<D>, notes: &mut Vec<String>) -> Result<Sides> {
+        let mut sides = self.sides_with_axis(mesh, notes)?;
+        sides.chosen.retain(|&index| !mesh.is_on_axis(mesh.boundary[index as usize].side as usize));
+        if sides.chosen.is_empty() {
+            return Err(self.label().error(
+                "selects only sides on the axis, which are no boundary of a revolved body and need no \
+                 condition; remove this part",
+            ));
+        }
+        Ok(sides)
+    }
+
+    fn sides_with_axis(&self, mesh: &Mesh<D>, notes: &mut Vec<String>) -> Result<Sides> {
         let test = match &self.0 {
             Choice::Groups(groups) => {
                 return Ok(Sides { chosen: groups.sides(mesh, notes)?, approximate: false });
@@ -148,7 +161,7 @@ fn by_midpoints<const D: usize>(mesh: &Mesh<D>, test: &Data<D>) -> Selection<D> 
             .any(|corner| passes(index, near(corner)) != passes(index, centre))
     };
     let count = mesh.boundary.len();
-    let changing = parallel::select(count, changes);
+    let changing = parallel::select(count, |index| !mesh.is_on_axis(side(index)) && changes(index));
     Selection {
         chosen: parallel::select(count, |index| passes(index, geometry::centroid(&corners(index)))),
         changes_at: changing.first().map(|&index| mesh.curved_side_centre(side(index as usize))),

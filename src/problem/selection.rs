@@ -177,7 +177,10 @@ impl<'a, const D: usize> Side<'a, D> {
 
     fn examine(&self, at_centre: &[bool], sides_at: &Lists<u32>) -> Result<Finding<D>> {
         let holds = at_centre[self.index];
-        if !self.mesh.origin.snaps() && self.judge(&self.corners) == Verdict::Uniform(holds) {
+        let is_on_axis = self.mesh.is_on_axis(self.mesh.boundary[self.index].side as usize);
+        if is_on_axis
+            || !self.mesh.origin.snaps() && self.judge(&self.corners) == Verdict::Uniform(holds)
+        {
             return Ok(Finding::Uniform);
         }
         let margins = |tolerance: f64| {

@@ -21,15 +21,15 @@ fn integrals<const D: usize>(level: &Level<D>, members: &[bool]) -> [f64; 2] {
             |cell| if members[cell] { first.curved_volume(cell) } else { 0.0 },
         );
     let integral = parallel::sum(mesh.cells.len(), |cell| {
-        let volume = f64::from(members[mesh.ancestors[cell] as usize]) * mesh.volume(cell);
         let coefficients = v.on_cell(space, cell);
-        let Some(map) = mesh.curved_map(cell) else {
-            return volume * bernstein::mean(&coefficients);
-        };
-        volume
-            * map.weighted_mean(&mesh.simplex(cell), space.order, |at| {
-                space.cell_basis.value(&coefficients, at)
-            })
+        match members[mesh.ancestors[cell] as usize] {
+            false => 0.0,
+            true if !mesh.is_weighted() => mesh.volume(cell) * bernstein::mean(&coefficients),
+            true => {
+                let rule = mesh.cell_rule(cell, space.order);
+                rule.map(|(at, weight)| weight * space.cell_basis.value(&coefficients, at)).sum()
+            }
+        }
     });
     [measure, integral]
 }

@@ -102,9 +102,7 @@ impl Chart {
             magnitude: geometry::magnitude(corners) * geometry::matrix_norm(&axes),
             axes,
             reach: bounds[WEIGHT].sum_from(1, radius),
-            jets: functions
-                .each_ref()
-                .map(|f| Horner::new([f, &f.derivative(0), &f.derivative(1), &f.derivative(2)])),
+            jets: functions.each_ref().map(Horner::jet),
             functions,
             bounds,
             radius,

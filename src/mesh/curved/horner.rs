@@ -46,6 +46,13 @@ impl<const K: usize> Horner<K> {
     }
 }
 
+impl Horner<4> {
+    /// A polynomial and its three derivatives.
+    pub fn jet(f: &Polynomial) -> Self {
+        Self::new([f, &f.derivative(0), &f.derivative(1), &f.derivative(2)])
+    }
+}
+
 #[inline(always)]
 fn step<const N: usize, const L: usize>(
     sums: &mut [[f64; L]; N],

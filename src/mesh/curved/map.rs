@@ -5,7 +5,7 @@ use super::chart::{self, Chart, MOST_FALL, WEIGHT};
 use super::horner::Horner;
 use super::pieces::Piece;
 use super::polynomial::{Polynomial, Taylor};
-use crate::gauss;
+use super::widening::{Widening, WideningBounds};
 use crate::mesh::geometry::{self, Matrix, Point, resize, sub};
 use std::array::from_fn;
 
@@ -39,6 +39,8 @@ pub struct CurvedMap {
     pub least_determinant: f64,
     /// The side opposite each corner, if it is curved.
     sides: [OnceLock<Option<Arc<Chart>>>; 4],
+    /// Only a revolved body asks for it.
+    widening: OnceLock<Option<Widening>>,
 }
 
 /// A distance in ξ that suits the series of J and of det J, and how far each moves over it.
@@ -147,6 +149,7 @@ impl CurvedMap {
             bounds,
             chart: Arc::new(chart),
             sides: Default::default(),
+            widening: OnceLock::new(),
         })
     }
 
@@ -158,6 +161,43 @@ impl CurvedMap {
     pub fn scaled<const D: usize>(&self, scale: impl Fn(f64) -> f64) -> Option<Self> {
         let corners: Vec<Point<D>> = self.corners().iter().map(|at| at.map(&scale)).collect();
         Self::new(&corners, from_fn(|axis| self.chart.functions[axis].scaled(scale(1.0))))
+    }
+
+    /// The same displacement, on corners that are moved by a rounding.
+    pub fn with_corners<const D: usize>(
+        &self,
+        moved: impl Fn(Point<D>) -> Point<D>,
+    ) -> Option<Self> {
+        let corners: Vec<Point<D>> = self.corners().into_iter().map(moved).collect();
+        Self::new(&corners, from_fn(|axis| self.chart.functions[axis].clone()))
+    }
+
+    pub fn centre<const D: usize>(&self) -> Point<D> {
+        self.chart.place(geometry::centroid(&self.corners()))
+    }
+
+    fn widening(&self) -> Option<&Widening> {
+        self.widening.get_or_init(|| Widening::new(&self.chart)).as_ref()
+    }
+
+    /// Whether F_x is proved positive wherever x is.
+    pub fn stays_off_axis(&self) -> bool {
+        self.widening().is_none_or(|widening| widening.is_positive(&self.chart))
+    }
+
+    /// ω = F_x/x
+    #[inline]
+    pub fn widening_at<const D: usize>(&self, point: Point<D>) -> f64 {
+        self.widening().map_or(1.0, |widening| widening.at(&self.chart, point))
+    }
+
+    /// On a simplex within the element; `None` if ω is 1.
+    pub fn widening_on<const D: usize, const N: usize>(
+        &self,
+        corners: &[Point<D>],
+        radii: [f64; N],
+    ) -> Option<WideningBounds<N>> {
+        Some(self.widening()?.on(&self.chart, corners, radii))
     }
 
     /// J at several points.
@@ -206,27 +246,6 @@ impl CurvedMap {
                 (determinant - moves[1]).max(self.least_determinant),
             ),
         }
-    }
-
-    /// The mean of det J on a simplex within the element.
-    pub fn mean_determinant<const D: usize>(&self, corners: &[Point<D>]) -> f64 {
-        self.weighted_mean(corners, 0, |_| 1.0)
-    }
-
-    /// That of det J times a polynomial of this degree in the barycentric coordinates.
-    pub fn weighted_mean<const D: usize>(
-        &self,
-        corners: &[Point<D>],
-        degree: usize,
-        polynomial: impl Fn([f64; 4]) -> f64,
-    ) -> f64 {
-        let order = (self.chart.functions[WEIGHT].degree + degree) / 2 + 1;
-        let at = |&(within, weight): &gauss::Node| {
-            weight
-                * polynomial(within)
-                * self.chart.values(WEIGHT, &[geometry::combine(corners, |i| within[i])])[0]
-        };
-        gauss::rule(D + 1, order).iter().map(at).sum()
     }
 
     /// The x with F(x) = `target`, if that is in or near the element.

@@ -7,20 +7,23 @@ mod bends;
 mod chart;
 mod horner;
 mod map;
+mod measures;
 mod pieces;
 mod polynomial;
 #[cfg(test)]
 mod tests;
+mod widening;
 
 pub use bends::{Bends, Bent, MAX_ARC, inner_node};
 pub use chart::{Chart, Expansion, WEIGHT};
 pub use map::{CurvedMap, Distortion};
 pub use pieces::Piece;
+pub use widening::WideningBounds;
 
 use super::Mesh;
 use super::geometry::{self, Point};
 use crate::parallel;
-use crate::sums::CompensatedSum;
+
 use std::sync::Arc;
 
 impl<const D: usize> Mesh<D> {
@@ -84,19 +87,6 @@ impl<const D: usize> Mesh<D> {
         };
         let (adjugate, _) = geometry::adjugate(&map.jacobian(point));
         geometry::unit(geometry::apply(&geometry::transposed(&adjugate), normal))
-    }
-
-    pub(crate) fn curved_volume(&self, cell: usize) -> f64 {
-        let factor = self.curved_map(cell).map(|map| map.mean_determinant(&self.simplex(cell)));
-        factor.unwrap_or(1.0) * self.volume(cell)
-    }
-
-    /// Of a boundary side.
-    pub(crate) fn curved_side_measure(&self, side: usize) -> f64 {
-        let Some(chart) = self.side_chart(side) else { return self.side_measure(side) };
-        let mut mean = CompensatedSum::default();
-        chart.side_rule(&self.side_points(side), 0, |_, weight, sigma| mean.add(weight * sigma));
-        mean.total() * self.side_measure(side)
     }
 
     pub(super) fn curved_vertices(&self) -> Vec<Point<D>> {

@@ -100,6 +100,25 @@ impl Polynomial {
         })
     }
 
+    /// The quotient and the remainder of long division, in the variable with the steepest slope.
+    pub fn divided_by_affine(&self, divisor: &Self) -> (Self, Self) {
+        let slope = |axis: usize| divisor.derivative(axis).value([0.0; 3]);
+        let axis = (0..3).max_by(|&a, &b| slope(a).abs().total_cmp(&slope(b).abs())).unwrap_or(0);
+        let mut quotient = Self::default();
+        let mut remainder = self.clone();
+        for power in (1..=self.degree as u8).rev() {
+            let leading = remainder.terms.iter().filter(|term| term.0[axis] == power);
+            let lowered = leading.map(|&(mut powers, coefficient)| {
+                powers[axis] -= 1;
+                (powers, coefficient / slope(axis))
+            });
+            let step = Self::of_terms(self.degree, lowered);
+            quotient = quotient.plus(1.0, &step);
+            remainder = remainder.plus(-1.0, &step.times(divisor));
+        }
+        (quotient, remainder)
+    }
+
     /// Without the terms that are lost in rounding beside 1.
     pub fn pruned(&self) -> Self {
         let matters = |term: &(Powers, f64)| term.1.abs() > f64::EPSILON / 8.0 || term.1.is_nan();

@@ -1,11 +1,11 @@
-//! The integrals on a curved side, where the map stretches the measure by a factor σ.
+//! The integrals on a curved or revolved side, whose measure is σ times that of the straight one.
 //!
 //! The true flux density q stays a polynomial, so that its coefficients bound it. The element
 //! carries the projection of σq, and the rest joins the oscillation as that of an inflow does.
 
 use crate::fem::bernstein::{self, Bernstein};
-use crate::mesh::curved::{Chart, WEIGHT};
-use crate::mesh::geometry::{self, Point};
+use crate::linalg::dense;
+use crate::mesh::Mesh;
 use nalgebra_sparse::na::{DMatrix, DVector};
 
 /// The share of σ² that the rule and its sums may lose.
@@ -15,8 +15,10 @@ pub struct CurvedSide {
     /// ∫σB_iB_j and ∫σB_j, for each degree up to that of the temperature.
     pub(super) masses: Vec<DMatrix<f64>>,
     pub(super) shares: Vec<DVector<f64>>,
-    /// The measure of the straight side, times the least σ.
-    pub(super) least_measure: f64,
+    /// The root mean square of σ about its mean, over that mean.
+    pub unevenness: f64,
+    /// From the coefficients of q to the amplitude of the last mode in σq, which has the degree p.
+    top: Vec<f64>,
     /// From the heats q_j∫σB_j to those of the projection.
     pub change: DMatrix<f64>,
     /// The mean square of σq less its projection, as a form in the coefficients of q.
@@ -25,12 +27,13 @@ pub struct CurvedSide {
 
 impl CurvedSide {
     /// `trace` is the basis of the temperature on the side.
-    pub fn new<const D: usize>(chart: &Chart, corners: &[Point<D>], trace: &Bernstein) -> Self {
+    pub fn new<const D: usize>(mesh: &Mesh<D>, side: usize, trace: &Bernstein) -> Self {
         // With σ = σ₀ + τ, only the small τ goes through the inverse of the mass matrix.
-        let centre = chart.values(WEIGHT, &[geometry::centroid(corners)])[0].sqrt();
-        let mut of_tau = DMatrix::zeros(trace.len(), trace.len());
+        let flat = mesh.side_measure(side);
+        let centre = mesh.curved_side_measure(side) / flat;
+        let mut of_tau = DMatrix::<f64>::zeros(trace.len(), trace.len());
         let mut of_square = of_tau.clone();
-        let least = chart.side_rule(corners, 2 * trace.degree, |at, weight, sigma| {
+        mesh.side_rule(side, 2 * trace.degree, |at, weight, sigma| {
             let values = trace.values(at);
             let tau = sigma - centre;
             let [first, second] = [&mut of_tau, &mut of_square]
@@ -46,7 +49,8 @@ impl CurvedSide {
         of_tau.fill_lower_triangle_with_upper_triangle();
         of_square.fill_lower_triangle_with_upper_triangle();
 
-        let flat = geometry::measure(corners);
+        let unevenness = of_square.sum().sqrt() / centre;
+        let top = trace.modes.column(trace.len() - 1).tr_mul(&of_tau) * &trace.raising;
         let mut masses = vec![(&trace.mass * centre + &of_tau) * flat];
         for degree in (1..=trace.degree).rev() {
             masses.insert(0, lowered(Bernstein::of(D, degree), &masses[0]));
@@ -63,16 +67,18 @@ impl CurvedSide {
         }
         let lost = (&basis.mass * centre.powi(2) + &of_square * basis.condition()) * LOST;
         let residual = of_square - amplitudes.tr_mul(&amplitudes) + lost;
-        Self { masses, shares, least_measure: least * flat, change, residual }
+        Self { masses, shares, unevenness, top: top.as_slice().to_vec(), change, residual }
     }
 
     pub fn measure(&self) -> f64 {
         self.shares[0][0]
     }
 
-    /// The root mean square of σq less its projection, from above.
-    pub fn oscillation(&self, q: &[f64]) -> f64 {
-        bernstein::form(&self.residual, q, q).max(0.0).sqrt()
+    /// The root mean square of σq less what the element carries, from above. That is its projection, and
+    /// in a revolved body also the last mode with the amplitude `carried`.
+    pub fn oscillation(&self, q: &[f64], carried: f64) -> f64 {
+        let beyond = bernstein::form(&self.residual, q, q);
+        (beyond + carried * (carried - 2.0 * dense::dot(&self.top, q))).max(0.0).sqrt()
     }
 }
 

@@ -52,11 +52,6 @@ impl ExchangeSide {
         }
     }
 
-    /// Heat that is spread evenly over the straight side has at most its total over this as its density.
-    pub fn least_measure(&self) -> f64 {
-        self.curved.as_ref().map_or(self.measure, |curved| curved.least_measure)
-    }
-
     /// ∫γ|W| from above.
     pub fn norm(&self, basis: &Bernstein, drop: &[f64]) -> f64 {
         match self.curved {

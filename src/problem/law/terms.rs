@@ -110,27 +110,25 @@ impl Exchange {
     }
 
     /// How far the gap of any temperature u and `flux` may fall below ∫p|u − v|, where v has the
-    /// coefficients `trace(side)` and p ≥ 0 spreads the heat `more(side)` evenly over each side.
+    /// coefficients `trace(side)` in `basis`, and p ≥ 0 spreads the heat `more(side)` evenly over each side.
     /// That is ∫p|v − u∞|, plus what the conjugate gains if |q| grows by p.
     pub fn cost_of_more_heat(
         &self,
+        basis: &Bernstein,
         trace: impl Fn(usize) -> OnSide + Sync,
         flux: &RtField,
         more: impl Fn(usize) -> f64 + Sync,
     ) -> f64 {
-        let mean_size = |values: &[f64], base: f64| {
-            values.iter().map(|value| (value - base).abs()).sum::<f64>() / values.len() as f64
-        };
         let on_sides = parallel::sum(self.sides.len(), |i| {
-            let ExchangeSide { side, law, .. } = self.sides[i];
-            let density = mean_size(&self.sides[i].density(self.basis, flux.on_side(side)), 0.0);
-            let drop =
-                law.resistance() * (density + more(side) / (2.0 * self.sides[i].least_measure()));
-            more(side) * (mean_size(&trace(side), law.ambient) + drop)
+            let ExchangeSide { side, law, measure, .. } = self.sides[i];
+            let passing: f64 = flux.on_side(side).iter().map(|heat| heat.abs()).sum();
+            let drop = law.resistance() * (passing + more(side) / 2.0) / measure;
+            let excess: OnSide = trace(side).iter().map(|v| (v - law.ambient).abs()).collect();
+            more(side) * (self.sides[i].mean(basis, &excess) + drop)
         });
         let mu = self.mu(flux);
         let excess = |side: &ExchangeSide| {
-            let added = more(side.side) / (side.least_measure() * side.law.gamma());
+            let added = more(side.side) / (side.measure * side.law.gamma());
             side.mu(self.basis, flux.on_side(side.side)) - mu + added
         };
         let growth = self.free().iter().map(excess).fold(0.0, f64::max);

@@ -24,7 +24,11 @@ pub fn masses(case: &Case, best: &Best) -> Option<TextTable> {
     };
     let insulated = best.run.groups.iter().filter(|group| group.insulated_measure > 0.0);
     let rows: Vec<_> = insulated.map(row).collect();
-    let measure = if case.setup.dimension() == 2 { "length" } else { "area" };
+    let measure = if with_setup!(&case.setup, setup => setup.problem.mesh.body_dimension()) == 2 {
+        "length"
+    } else {
+        "area"
+    };
     let header = vec!["part", measure, "mass", "mean thickness"];
     (2..=MAX_GROUPS).contains(&rows.len()).then_some(TextTable { header, rows })
 }

@@ -151,7 +151,8 @@ pub fn boundary<const D: usize>(
     let mesh = level.mesh();
     let problem = level.discrete.problem;
     let space = &level.discrete.space;
-    let sides: Vec<usize> = mesh.boundary.iter().map(|entry| entry.side as usize).collect();
+    let entries = || mesh.boundary.iter().filter(|entry| !mesh.is_on_axis(entry.side as usize));
+    let sides: Vec<usize> = entries().map(|entry| entry.side as usize).collect();
     let orders = orders(space.trace_basis);
     let oriented = |&side: &usize| {
         let nodes = space.nodes_of_side(side);
@@ -189,7 +190,7 @@ pub fn boundary<const D: usize>(
         ((problem.part_of[ancestor as usize] as usize + 1) % problem.parts.len()) as i32
     };
     let of_ancestors = |value: &dyn Fn(u32) -> i32| {
-        mesh.boundary.iter().map(|entry| value(entry.ancestor)).collect::<Vec<_>>()
+        entries().map(|entry| value(entry.ancestor)).collect::<Vec<_>>()
     };
     let directions: Vec<_> = sides
         .iter()

@@ -3,6 +3,7 @@
 use super::band;
 use super::outline::Stretch;
 use crate::afem::Level;
+use crate::mesh::geometry;
 use crate::report::charts::lines::{Axis, Chart, Series};
 use crate::report::charts::style::Style;
 use crate::text;
@@ -48,8 +49,12 @@ fn pieces<'c, const D: usize>(
 pub fn chart<const D: usize>(level: &Level<D>, name: &str, curves: &[Vec<Stretch<D>>]) -> String {
     let mesh = level.mesh();
     let pieces = pieces(level, curves);
-    let measure =
-        |own: &Stretch<D>| mesh.curved_side_measure(mesh.boundary[own.place].side as usize);
+    let measure = |own: &Stretch<D>| {
+        own.samples
+            .array_windows()
+            .map(|[a, b]| geometry::diameter(&[a.point, b.point]))
+            .sum::<f64>()
+    };
     let total: f64 = pieces.iter().flatten().copied().map(measure).sum();
     let thickest = band::thickest(curves);
     let resolution = [total, thickest].map(|extent| RESOLUTION * extent);

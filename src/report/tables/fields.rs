@@ -93,7 +93,7 @@ fn of_groups<const D: usize>(level: &Level<D>, totals: &[Totals]) -> Vec<GroupMa
             add_up(group.members.iter().map(|&side| totals[side as usize]));
         GroupMass { group: group.label(), measure, insulated_measure, mass, change: None }
     };
-    groups.iter().filter(|group| !group.members.is_empty()).map(sum).collect()
+    groups.iter().map(sum).filter(|group| group.measure > 0.0).collect()
 }
 
 /// The totals over what has become of each boundary side of the first mesh.

@@ -1,0 +1,120 @@
+//! Rules for the measure of the body, on elements and sides that may be curved or revolved. They are
+//! exact up to rounding.
+
+use super::chart::{Chart, MOST_FALL, WEIGHT};
+use super::pieces::Piece;
+use crate::gauss;
+use crate::mesh::Mesh;
+use crate::mesh::geometry::{self, Point};
+use crate::sums::CompensatedSum;
+
+/// Where det ∇F is at its least, a side is resolved long before so many bisections.
+const SIDE_GENERATIONS: usize = 60;
+
+/// σ is evaluated at so many points at once.
+const LANES: usize = 8;
+
+impl<const D: usize> Mesh<D> {
+    /// The barycentric coordinates and the weight of each point of a rule for the polynomials of this
+    /// degree. The weights add up to the element's volume in the body.
+    pub(crate) fn cell_rule(
+        &self,
+        cell: usize,
+        degree: usize,
+    ) -> impl Iterator<Item = gauss::Node> {
+        let corners = self.simplex(cell);
+        let volume = self.volume(cell);
+        let chart = self.chart(cell);
+        let degree_of = |function: usize| chart.map_or(0, |chart| chart.functions[function].degree);
+        let of_radius = if self.is_revolved() { degree_of(0).max(1) } else { 0 };
+        // Only revolved arcs exceed the highest rule, with terms below 1e-20.
+        let order = ((degree + degree_of(WEIGHT) + of_radius) / 2 + 1).min(gauss::HIGHEST_ORDER);
+        gauss::rule(D + 1, order).iter().map(move |&(at, weight)| {
+            let point = geometry::combine(&corners, |i| at[i]);
+            let determinant = chart.map_or(1.0, |chart| chart.values(WEIGHT, &[point])[0]);
+            let around = if self.is_revolved() {
+                self.weight_at(self.curved_point(cell, point))
+            } else {
+                1.0
+            };
+            (at, weight * volume * determinant * around)
+        })
+    }
+
+    /// In the body, which may be curved or revolved.
+    pub(crate) fn curved_volume(&self, cell: usize) -> f64 {
+        match self.chart(cell) {
+            Some(_) => self.cell_rule(cell, 0).map(|(_, weight)| weight).sum(),
+            None => self.volume(cell) * self.weight_at(geometry::centroid(&self.simplex(cell))),
+        }
+    }
+
+    /// The same for a boundary side.
+    pub(crate) fn curved_side_measure(&self, side: usize) -> f64 {
+        if self.side_chart(side).is_none() {
+            return self.side_measure(side) * self.weight_at(self.side_centre(side));
+        }
+        let mut mean = CompensatedSum::default();
+        self.side_rule(side, 0, |_, weight, sigma| mean.add(weight * sigma));
+        mean.total() * self.side_measure(side)
+    }
+
+    /// Calls `visit(barycentric coordinates, weight, σ)` for a rule on a boundary side, where σ is the
+    /// measure in the body over that of the straight side. It integrates σ and σ², times any
+    /// polynomial of this degree.
+    pub(crate) fn side_rule(
+        &self,
+        side: usize,
+        degree: usize,
+        mut visit: impl FnMut([f64; 4], f64, f64),
+    ) {
+        let corners = self.side_points(side);
+        let Some(chart) = self.side_chart(side) else {
+            for &(at, weight) in gauss::rule(D, degree / 2 + 2) {
+                visit(at, weight, self.weight_at(geometry::combine(&corners, |i| at[i])));
+            }
+            return;
+        };
+        Piece::whole(&corners, SIDE_GENERATIONS).bisect_until(&mut |piece| {
+            let terms = chart.terms_of_stretch(&piece.corners, self.is_revolved());
+            let order = ((degree as f64 + terms) / 2.0).ceil();
+            if order > gauss::HIGHEST_ORDER as f64 && piece.generations > 0 {
+                return false;
+            }
+            let order = (order as usize).clamp(degree / 2 + 1, gauss::HIGHEST_ORDER);
+            for nodes in gauss::rule(D, order).chunks(LANES) {
+                let points = geometry::at_nodes::<D, LANES>(&piece.corners[..D], nodes);
+                let squares = chart.values(WEIGHT, &points);
+                for (lane, &(at, weight)) in nodes.iter().enumerate() {
+                    let around = if self.is_revolved() {
+                        self.weight_at(chart.place(points[lane]))
+                    } else {
+                        1.0
+                    };
+                    visit(piece.in_whole(at), piece.share * weight, squares[lane].sqrt() * around);
+                }
+            }
+            true
+        });
+    }
+}
+
+impl Chart {
+    /// How many terms of the series of σ and σ² are more than rounding, on a part of this side.
+    ///
+    /// On that part enlarged ρ times, the series of the stretch and of its square are majorised by twice
+    /// their first terms. So a rule that is exact for n more degrees misses at most the share 4/ρⁿ⁺¹. On
+    /// a revolved side, the growth of the radius comes on top.
+    fn terms_of_stretch<const D: usize>(&self, corners: &[Point<D>], is_revolved: bool) -> f64 {
+        let square = self.expansion(WEIGHT, corners);
+        let radius = self.radius * (MOST_FALL * square.centre / self.reach).min(1.0);
+        let enlargement = radius / square.distance;
+        let mut growth = 1.0;
+        if is_revolved {
+            let x = self.expansion(0, corners);
+            let linear = x.linear.into_iter().fold(0.0, f64::max) * enlargement;
+            growth += (linear + x.series.sum_from(2, radius)) / x.centre;
+        }
+        (4.0 * growth * growth / f64::EPSILON).ln() / enlargement.ln().max(0.0)
+    }
+}

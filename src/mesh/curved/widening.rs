@@ -1,0 +1,139 @@
+//! The factor ω = F_x/x by which a map widens the circles of a revolved body.
+//!
+//! It is 1 + d/x for the displacement d along x. If the element has a side on the axis, d/x is a
+//! polynomial. If it only has a corner there, ω is bounded, but depends on the way to that corner.
+
+use super::chart::{self, Chart};
+use super::horner::Horner;
+use super::pieces::Piece;
+use super::polynomial::{Polynomial, Taylor};
+use crate::mesh::geometry::{self, Point, dot, sub};
+
+/// So many bisections prove ω positive unless the curve all but touches the axis.
+const PROOF_GENERATIONS: usize = 8;
+
+/// On a side that lies on the axis, d is rounding up to this share of the coordinates.
+const ROUNDING_ON_AXIS: f64 = 64.0 * f64::EPSILON;
+
+#[derive(Debug)]
+pub struct Widening {
+    /// d, or d/x if that is a polynomial, with its derivatives.
+    numerator: Horner<4>,
+    bounds: Taylor,
+    is_divided: bool,
+    /// The most of |d| on a side that lies on the axis.
+    on_axis: f64,
+}
+
+/// What is proved of ω on one simplex, with each of `N` radii.
+pub struct WideningBounds<const N: usize> {
+    /// At the centroid.
+    pub centre: f64,
+    pub range: [f64; 2],
+    /// How far its series moves on the simplex enlarged by each radius.
+    pub reach: [f64; N],
+    /// What the rounding of a position does to it.
+    pub noise: f64,
+}
+
+impl Widening {
+    /// `None` if the map keeps x.
+    pub(super) fn new(chart: &Chart) -> Option<Self> {
+        if chart.is_plain(0) {
+            return None;
+        }
+        let is_divided = chart.corners.iter().filter(|corner| corner[0] == 0.0).count() == 2;
+        let mut numerator = chart.functions[0].clone();
+        let mut on_axis = 0.0;
+        if is_divided {
+            let x = (0..3).fold(Polynomial::default(), |sum, i| {
+                sum.plus(chart.corners[i][0], &chart::barycentric(3, i))
+            });
+            let (quotient, remainder) = numerator.divided_by_affine(&x);
+            numerator = quotient;
+            on_axis = Taylor::of([&remainder]).term(0, 1.0);
+        }
+        let bounds = Taylor::of([&numerator]);
+        Some(Self { numerator: Horner::jet(&numerator), bounds, is_divided, on_axis })
+    }
+
+    /// Whether ω is proved positive, and a side on the axis stays there.
+    pub(super) fn is_positive(&self, chart: &Chart) -> bool {
+        let mut is_positive =
+            self.on_axis <= ROUNDING_ON_AXIS * geometry::magnitude(&chart.corners);
+        Piece::whole(&chart.corners, PROOF_GENERATIONS).bisect_until(&mut |piece| {
+            let is_proved = self.range(chart, &piece.corners)[0] > 0.0;
+            is_positive &= is_proved || piece.generations > 0;
+            is_proved || !is_positive
+        });
+        is_positive
+    }
+
+    fn denominator<const D: usize>(&self, point: Point<D>) -> f64 {
+        if self.is_divided { 1.0 } else { point[0] }
+    }
+
+    /// The numerator, and its gradient in ξ.
+    fn jet(&self, local: Point<3>) -> (f64, Point<3>) {
+        let [[value], [a], [b], [c]] = self.numerator.values(&[local]);
+        (value, [a, b, c])
+    }
+
+    /// ω at a point. At a corner on the axis, where it has no value, this is 1.
+    #[inline]
+    pub(super) fn at<const D: usize>(&self, chart: &Chart, point: Point<D>) -> f64 {
+        let [[numerator]] = self.numerator.values(&[chart.local(&point)]);
+        let denominator = self.denominator(point);
+        if denominator > 0.0 { 1.0 + numerator / denominator } else { 1.0 }
+    }
+
+    /// About the corner nearest the axis, the numerator lies between two affine functions. A quotient
+    /// of affine functions has its extremes at the corners.
+    fn range<const D: usize>(&self, chart: &Chart, corners: &[Point<D>]) -> [f64; 2] {
+        let base = (0..corners.len()).min_by(|&a, &b| corners[a][0].total_cmp(&corners[b][0]));
+        let base = base.unwrap_or(0);
+        let spokes = chart.spokes(corners).1;
+        let (value, slopes) = self.jet(chart.local(&corners[base]));
+        let off_axis = (0..corners.len()).filter(|&i| self.denominator(corners[i]) > 0.0);
+        // A map leaves the corners of its element in place.
+        let value = if self.denominator(corners[base]) > 0.0 { value } else { 0.0 };
+        let ends = off_axis.flat_map(|i| {
+            let edge = sub(spokes[i], spokes[base]);
+            let tangent = value + dot(slopes, edge);
+            let bend = self.bounds.term(2, geometry::norm(edge));
+            [tangent - bend, tangent + bend].map(|end| [1.0 + end / self.denominator(corners[i])])
+        });
+        let [[low], [high]] = geometry::bounds(ends);
+        [low, high]
+    }
+
+    /// With c = d/x at the centroid, ω moves by (d − cx)/x.
+    pub(super) fn on<const D: usize, const N: usize>(
+        &self,
+        chart: &Chart,
+        corners: &[Point<D>],
+        radii: [f64; N],
+    ) -> WideningBounds<N> {
+        let (centre, spokes) = chart.spokes(corners);
+        let (value, slopes) = self.jet(centre);
+        let denominator = self.denominator(geometry::centroid(corners));
+        let quotient = value / denominator;
+        let rise = |i: usize| self.denominator(corners[i]) - denominator;
+        let most =
+            |of: &dyn Fn(usize) -> f64| (0..corners.len()).map(|i| of(i).abs()).fold(0.0, f64::max);
+        let linear = most(&|i| dot(slopes, spokes[i]) - quotient * rise(i));
+        let greatest_rise = most(&rise);
+        let distance = chart::longest(&spokes);
+        let reach = |radius: f64| match denominator - radius * greatest_rise {
+            ..=0.0 => f64::INFINITY,
+            least => (radius * linear + self.bounds.sum_from(2, radius * distance)) / least,
+        };
+        let of_numerator = self.bounds.term(0, 1.0) + self.bounds.term(1, chart.magnitude);
+        WideningBounds {
+            centre: 1.0 + quotient,
+            range: self.range(chart, corners),
+            reach: radii.map(reach),
+            noise: 4.0 * f64::EPSILON * of_numerator / denominator,
+        }
+    }
+}
