@@ -27,6 +27,7 @@ pub const EXAMPLES: &[Example] = examples!(
     "theta",
     "mass",
     "pipes",
+    "tank",
     "plate",
     "wall",
     "benchmarks"

@@ -2,7 +2,7 @@
 
 use super::draft::Draft;
 use super::files::{
-    BOUNDARY, FRAMES, INSULATION, LAYER, PROFILE, SURFACE, TEMPERATURE, THICKNESS, VOLUME,
+    BOUNDARY, FRAMES, INSULATION, LAYER, PROFILE, SOLID, SURFACE, TEMPERATURE, THICKNESS, VOLUME,
 };
 use super::job::Job;
 use crate::afem::Level;
@@ -56,6 +56,11 @@ impl<'a> Drawings<'a> {
                 let curves = outline::sampled(level, direction, layers);
                 draft.write(INSULATION, painter.layer_around(&curves))?;
                 draft.write(PROFILE, profile::chart(level, &painter.name, &curves))?;
+                if level.mesh().is_revolved() {
+                    draft.write(SOLID, painter.solid_with_layer(&curves))?;
+                }
+            } else if level.mesh().is_revolved() {
+                draft.write(SOLID, painter.solid_with_temperature())?;
             } else if !layers.is_empty() {
                 draft.write(INSULATION, painter.layer_upon(layers))?;
             }

@@ -11,6 +11,7 @@ use crate::verify::ExactErrors;
 pub const STATUS: &str = "status.toml";
 pub const TEMPERATURE: &str = "temperature.svg";
 pub const PROFILE: &str = "profile.svg";
+pub const SOLID: &str = "solid.svg";
 pub const SURFACE: &str = "surface.json";
 pub const FRAMES: &str = "frames/";
 pub const THICKNESS: &str = "thickness.csv";
@@ -28,7 +29,7 @@ const TABLES: [&str; 5] =
 
 /// What a run may write whatever its levels.
 pub fn of_run() -> impl Iterator<Item = &'static str> {
-    let pictures = [TEMPERATURE, INSULATION, PROFILE, SURFACE];
+    let pictures = [TEMPERATURE, INSULATION, PROFILE, SOLID, SURFACE];
     let fields = [THICKNESS, LAYER, VOLUME, BOUNDARY];
     TABLES.into_iter().chain([STATUS]).chain(pictures).chain(fields)
 }

@@ -25,28 +25,20 @@ pub fn patches<const D: usize>(curves: &[Vec<Stretch<D>>], factor: f64) -> Vec<P
     let [thinnest, thickest] = range(curves);
     let step = (thickest - thinnest).max(SAME * thickest) / COLOUR_STEPS;
     let mut patches = Vec::new();
-    for curve in curves {
-        let stretches = columns::along(curve, factor);
-        // The first column comes again at the end, which closes the band at that corner too.
-        let closing = stretches[0].first().filter(|_| !stretches[curve.len() - 1].is_empty());
-        let runs: Vec<_> = stretches.split(Vec::is_empty).collect();
-        for (number, run) in runs.iter().enumerate() {
-            let closing = closing.filter(|_| number + 1 == runs.len());
-            let columns: Vec<_> = run.iter().flatten().chain(closing).collect();
-            let colour = |k: usize| {
-                let mean = (columns[k].thickness + columns[k + 1].thickness) / 2.0;
-                ((mean - thinnest) / step) as usize
-            };
-            let gaps: Vec<usize> = (0..columns.len().saturating_sub(1)).collect();
-            for alike in gaps.chunk_by(|&a, &b| colour(a) == colour(b)) {
-                patches.push(patch(&columns[alike[0]..alike[0] + alike.len() + 1]));
-            }
+    for columns in curves.iter().flat_map(|curve| columns::runs(curve, factor)) {
+        let colour = |k: usize| {
+            let mean = (columns[k].thickness + columns[k + 1].thickness) / 2.0;
+            ((mean - thinnest) / step) as usize
+        };
+        let gaps: Vec<usize> = (0..columns.len() - 1).collect();
+        for alike in gaps.chunk_by(|&a, &b| colour(a) == colour(b)) {
+            patches.push(patch(&columns[alike[0]..alike[0] + alike.len() + 1]));
         }
     }
     patches
 }
 
-fn patch(columns: &[&Column]) -> Patch {
+fn patch(columns: &[Column]) -> Patch {
     let tops = columns.iter().map(|column| column.top());
     let feet = columns.iter().rev().map(|column| column.foot);
     let ring = tops.chain(feet).map(|point| resize(&point)).collect();

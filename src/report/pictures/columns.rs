@@ -27,7 +27,7 @@ impl Column {
 }
 
 /// The columns on each stretch of a closed curve, at `factor` times their thickness.
-pub fn along<const D: usize>(curve: &[Stretch<D>], factor: f64) -> Vec<Vec<Column>> {
+fn along<const D: usize>(curve: &[Stretch<D>], factor: f64) -> Vec<Vec<Column>> {
     let column = |sample: &Sample<D>| Column {
         foot: resize(&sample.point),
         direction: resize(&sample.direction),
@@ -40,6 +40,18 @@ pub fn along<const D: usize>(curve: &[Stretch<D>], factor: f64) -> Vec<Vec<Colum
         mitre(&mut stretches, first);
     }
     stretches
+}
+
+/// The columns of each part of the curve that is insulated without a break.
+pub fn runs<const D: usize>(curve: &[Stretch<D>], factor: f64) -> Vec<Vec<Column>> {
+    let stretches = along(curve, factor);
+    let mut runs: Vec<Vec<Column>> = stretches.split(Vec::is_empty).map(<[_]>::concat).collect();
+    // The first column comes again at the end, which closes the layer at that corner too.
+    if let Some(last) = runs.last_mut().filter(|last| !last.is_empty()) {
+        last.extend(stretches[0].first());
+    }
+    runs.retain(|run| !run.is_empty());
+    runs
 }
 
 fn cross(a: Point<2>, b: Point<2>) -> f64 {

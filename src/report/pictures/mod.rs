@@ -6,6 +6,7 @@ pub mod outline;
 mod pieces;
 pub mod profile;
 mod raster;
+mod revolved;
 mod scene;
 mod surface;
 
@@ -14,7 +15,7 @@ use crate::config::View;
 use crate::fem::bernstein::OnSide;
 use crate::layer::Layer;
 use crate::mesh::Mesh;
-use crate::mesh::geometry::{Point, resize};
+use crate::mesh::geometry::{self, Point, resize};
 use crate::record::Record;
 use crate::text;
 use outline::Stretch;
@@ -65,9 +66,25 @@ impl<const D: usize> Painter<'_, D> {
             views: if D == 2 { Vec::new() } else { vec![self.view, from_behind] },
             mesh_lines: false,
             isotherms: false,
-            lines: if D == 2 { vec![outline()] } else { Vec::new() },
+            lines: if D == 2 {
+                [outline()].into_iter().chain(self.axis()).collect()
+            } else {
+                Vec::new()
+            },
             density: 2.2,
         }
+    }
+
+    /// That of a revolved body, which reaches a little beyond it.
+    fn axis(&self) -> Option<Lines> {
+        let mesh = self.outlined();
+        let [low, high] = geometry::bounds(mesh.vertices().iter().copied());
+        let beyond = LAYER_SHARE * mesh.origin.extent;
+        mesh.is_revolved().then(|| Lines {
+            label: "axis",
+            style: r##"stroke="#222" stroke-dasharray="10 3 2 3""##,
+            segments: vec![[[0.0, low[1] - beyond, 0.0], [0.0, high[1] + beyond, 0.0]]],
+        })
     }
 
     /// The first mesh has the same outline in fewer pieces, unless flat sides stand for circles.
@@ -85,7 +102,8 @@ impl<const D: usize> Painter<'_, D> {
     ) -> Lines {
         let (mesh, problem) = (self.outlined(), self.level.discrete.problem);
         let own = mesh.boundary.iter().filter(|entry| test(problem.kind(entry.ancestor).name()));
-        let segments = own.flat_map(|entry| segments(mesh, entry.side as usize)).collect();
+        let sides = own.map(|entry| entry.side as usize).filter(|&side| !mesh.is_on_axis(side));
+        let segments = sides.flat_map(|side| segments(mesh, side)).collect();
         Lines { label, style, segments }
     }
 
@@ -104,6 +122,22 @@ impl<const D: usize> Painter<'_, D> {
         }
     }
 
+    /// The elements of a plane mesh, each with these coefficients.
+    fn section(
+        &self,
+        mesh: &Mesh<D>,
+        values: impl Fn(usize) -> OnSide,
+        paint: &mut dyn FnMut(Face),
+    ) {
+        for cell in 0..mesh.cells.len() {
+            let simplex = mesh.simplex(cell);
+            let corners = std::array::from_fn(|i| resize(&simplex[i]));
+            let face =
+                Face { corners, is_clockwise: false, values: values(cell), part: Part::WHOLE };
+            pieces::paint(mesh, cell, face, self.level.order(), paint);
+        }
+    }
+
     pub fn temperature(&self, look: Look) -> String {
         let mesh = self.level.mesh();
         let space = &self.level.discrete.space;
@@ -112,13 +146,7 @@ impl<const D: usize> Painter<'_, D> {
             if D == 3 {
                 return self.surface(|side| v.on_side(space, side), paint);
             }
-            for cell in 0..mesh.cells.len() {
-                let simplex = mesh.simplex(cell);
-                let corners = std::array::from_fn(|i| resize(&simplex[i]));
-                let values = v.on_cell(space, cell).into_iter().collect();
-                let face = Face { corners, is_clockwise: false, values, part: Part::WHOLE };
-                pieces::paint(mesh, cell, face, space.order, paint);
-            }
+            self.section(mesh, |cell| v.on_cell(space, cell).into_iter().collect(), paint);
         };
         let mut scene = self.scene("", "temperature", &faces);
         if look == Look::Temperature {
@@ -187,11 +215,17 @@ impl<const D: usize> Painter<'_, D> {
         scene.draw()
     }
 
+    /// By how much the layer is drawn too thick, in two digits.
+    fn layer_factor(&self, curves: &[Vec<Stretch<D>>]) -> f64 {
+        let factor =
+            text::brief(LAYER_SHARE * self.outlined().origin.extent / band::thickest(curves), 2);
+        factor.parse().ok().filter(|factor: &f64| factor.is_finite()).unwrap_or(1.0)
+    }
+
     /// The layer as a band around a plane body.
     pub fn layer_around(&self, curves: &[Vec<Stretch<D>>]) -> String {
         let mesh = self.outlined();
-        let factor = text::brief(LAYER_SHARE * mesh.origin.extent / band::thickest(curves), 2);
-        let factor = factor.parse().ok().filter(|factor: &f64| factor.is_finite()).unwrap_or(1.0);
+        let factor = self.layer_factor(curves);
         let along = |place: usize| pieces::of_side(mesh, mesh.boundary[place].side as usize);
         let rings = outline::curves(mesh)
             .into_iter()

@@ -39,15 +39,22 @@ fn steps<const D: usize>(mesh: &Mesh<D>, cell: usize, corners: &[Point<D>]) -> u
     })
 }
 
-/// The points along a side of a plane mesh, with its owner to the left.
-pub fn of_side<const D: usize>(mesh: &Mesh<D>, side: usize) -> Vec<Point<3>> {
-    let cell = mesh.owner(side);
+/// Points along a straight side of a plane mesh, with its owner to the left. They cut it into at
+/// least so many pieces.
+pub fn along<const D: usize>(
+    mesh: &Mesh<D>,
+    side: usize,
+    fewest: usize,
+) -> impl Iterator<Item = Point<D>> {
     let ends = mesh.outward_vertices(side).map(|vertex| mesh.vertices[vertex as usize]);
-    let steps = mesh.side_chart(side).map_or(1, |_| steps(mesh, cell, &ends));
-    let point = |step: usize| {
-        mesh.curved_point(cell, geometry::combine(&ends, |_| step as f64 / steps as f64))
-    };
-    (0..=steps).map(|step| resize(&point(step))).collect()
+    let steps =
+        mesh.side_chart(side).map_or(1, |_| steps(mesh, mesh.owner(side), &ends)).max(fewest);
+    (0..=steps).map(move |step| geometry::combine(&ends, |_| step as f64 / steps as f64))
+}
+
+/// The same points in the body.
+pub fn of_side<const D: usize>(mesh: &Mesh<D>, side: usize) -> Vec<Point<3>> {
+    along(mesh, side, 1).map(|point| resize(&mesh.curved_point(mesh.owner(side), point))).collect()
 }
 
 /// Paints a `face` of the straight `cell` where it lies in the body. Its polynomial has this `degree`.

@@ -136,6 +136,11 @@ impl Layout {
 }
 
 impl Scene<'_> {
+    /// As a solid, in one view.
+    pub fn seen_from(self, view: View) -> Self {
+        Self { views: vec![view], lines: Vec::new(), ..self }
+    }
+
     pub fn draw(mut self) -> String {
         let colours = self.colour_scale();
         let layout = self.layout();
@@ -224,7 +229,18 @@ impl Scene<'_> {
             high = std::array::from_fn(|k| high[k].max(seen[k]));
         };
         (self.faces)(&mut |face| face.corners.into_iter().for_each(&mut include));
-        self.patches.iter().flat_map(|patch| &patch.rings).flatten().copied().for_each(include);
+        let of_lines = self
+            .lines
+            .iter()
+            .filter(|lines| !lines.label.is_empty())
+            .flat_map(|lines| lines.segments.as_flattened());
+        self.patches
+            .iter()
+            .flat_map(|patch| &patch.rings)
+            .flatten()
+            .chain(of_lines)
+            .copied()
+            .for_each(include);
         [low, high]
     }
 

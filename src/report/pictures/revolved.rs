@@ -1,0 +1,171 @@
+//! A body of revolution as a solid, with a wedge cut out towards the eye. Its axis points up.
+
+use super::columns::{self, Column};
+use super::outline::Stretch;
+use super::raster::Part;
+use super::scene::Face;
+use super::{Painter, pieces};
+use crate::fem::bernstein::OnSide;
+use crate::mesh::geometry::{self, Point, resize};
+use crate::text;
+use std::f64::consts::TAU;
+
+/// The wedge, in degrees from the direction of the eye. It is lopsided, so that one cut is seen nearly
+/// face on.
+const WEDGE: [f64; 2] = [-40.0, 75.0];
+
+/// So many flat steps round the axis look smooth.
+const STEPS: usize = 100;
+
+/// A point of the section, with what is shown there; `None` for grey.
+#[derive(Clone, Copy)]
+struct Mark {
+    point: Point<2>,
+    value: Option<f64>,
+}
+
+/// Turns parts of the section into faces of the solid.
+struct Lathe<'a> {
+    /// The angles at which the solid begins and ends.
+    ends: [f64; 2],
+    paint: &'a mut dyn FnMut(Face),
+}
+
+fn turned([radius, height]: Point<2>, angle: f64) -> Point<3> {
+    [radius * angle.cos(), radius * angle.sin(), height]
+}
+
+impl Lathe<'_> {
+    fn face(&mut self, corners: [Point<3>; 3], values: OnSide, outward: Point<3>) {
+        let facing = geometry::dot(geometry::area_vector(&corners), outward);
+        // At the axis, half of the triangles have no area.
+        if facing != 0.0 {
+            (self.paint)(Face { corners, is_clockwise: facing < 0.0, values, part: Part::WHOLE });
+        }
+    }
+
+    /// Shows a triangle of the section on both cuts.
+    fn cut(&mut self, corners: [Point<2>; 3], values: &OnSide) {
+        for (angle, way) in self.ends.into_iter().zip([-1.0, 1.0]) {
+            let outward = turned([way, 0.0], angle + TAU / 4.0);
+            self.face(corners.map(|corner| turned(corner, angle)), values.clone(), outward);
+        }
+    }
+
+    /// The surface that a segment sweeps, which has the solid to its left. `values` makes the
+    /// coefficients of a triangle from those at its corners.
+    fn sweep(&mut self, marks: [Mark; 2], values: impl Fn([Mark; 3]) -> OnSide) {
+        let [across, up] = geometry::sub(marks[1].point, marks[0].point);
+        let angle =
+            |step: usize| self.ends[0] + (self.ends[1] - self.ends[0]) * step as f64 / STEPS as f64;
+        let angles: Vec<f64> = (0..=STEPS).map(angle).collect();
+        for &[before, after] in angles.array_windows() {
+            let outward = turned([up, -across], (before + after) / 2.0);
+            for corners in
+                [[(0, before), (1, before), (1, after)], [(0, before), (1, after), (0, after)]]
+            {
+                let points = corners.map(|(end, angle)| turned(marks[end].point, angle));
+                self.face(points, values(corners.map(|(end, _)| marks[end])), outward);
+            }
+        }
+    }
+
+    /// The layer between two columns that follow each other.
+    fn layer(&mut self, columns: [&Column; 2]) {
+        let [feet, tops] = [columns.map(foot), columns.map(top)];
+        self.sweep(tops, at_corners);
+        for marks in [[feet[0], feet[1], tops[1]], [feet[0], tops[1], tops[0]]] {
+            self.cut(marks.map(|mark| mark.point), &at_corners(marks));
+        }
+    }
+}
+
+fn foot(column: &Column) -> Mark {
+    Mark { point: column.foot, value: Some(column.thickness) }
+}
+
+/// A layer that is drawn too thick for a bore ends at the axis.
+fn top(column: &Column) -> Mark {
+    let [radius, height] = column.top();
+    Mark { point: [radius.max(0.0), height], ..foot(column) }
+}
+
+fn at_corners(marks: [Mark; 3]) -> OnSide {
+    marks.iter().filter_map(|mark| mark.value).collect()
+}
+
+impl<const D: usize> Painter<'_, D> {
+    fn lathe<'a>(&self, paint: &'a mut dyn FnMut(Face)) -> Lathe<'a> {
+        let [right, left] = WEDGE.map(|angle| (self.view.azimuth + angle).to_radians());
+        Lathe { ends: [left, right + TAU], paint }
+    }
+
+    /// The grey body under its layer, which is given along the `curves` of its boundary.
+    pub fn solid_with_layer(&self, curves: &[Vec<Stretch<D>>]) -> String {
+        let mesh = self.outlined();
+        let factor = self.layer_factor(curves);
+        let faces = |paint: &mut dyn FnMut(Face)| {
+            let mut lathe = self.lathe(paint);
+            self.section(mesh, |_| OnSide::new(), &mut |face| {
+                lathe.cut(face.corners.map(|corner| resize(&corner)), &face.values)
+            });
+            let problem = self.level.discrete.problem;
+            for entry in
+                mesh.boundary.iter().filter(|entry| !problem.kind(entry.ancestor).is_insulated())
+            {
+                for ends in pieces::of_side(mesh, entry.side as usize).array_windows() {
+                    lathe.sweep(
+                        ends.map(|end| Mark { point: resize(&end), value: None }),
+                        at_corners,
+                    );
+                }
+            }
+            for run in curves.iter().flat_map(|curve| columns::runs(curve, factor)) {
+                run.array_windows().for_each(|[before, after]| lathe.layer([before, after]));
+                let [first, last] = [&run[0], &run[run.len() - 1]];
+                lathe.sweep([foot(first), top(first)], at_corners);
+                lathe.sweep([top(last), foot(last)], at_corners);
+            }
+        };
+        let mut scene = self.scene("the solid, ", "thickness of the insulation", &faces);
+        scene.caption =
+            format!("cut open; layer drawn at {} × its thickness", text::brief(factor, 2));
+        scene.degree = 1;
+        scene.seen_from(self.view).draw()
+    }
+
+    /// For a body without insulation.
+    pub fn solid_with_temperature(&self) -> String {
+        let mesh = self.level.mesh();
+        let space = &self.level.discrete.space;
+        let v = &self.level.estimate.temperature;
+        // The temperature is taken as affine between the points of an outline.
+        let raised = |marks: [Mark; 3]| -> OnSide {
+            let corners = at_corners(marks);
+            let basis = space.cell_basis;
+            (0..basis.len())
+                .map(|node| (0..3).map(|i| basis.node(node)[i] * corners[i]).sum())
+                .collect()
+        };
+        let faces = |paint: &mut dyn FnMut(Face)| {
+            let mut lathe = self.lathe(paint);
+            let values = |cell: usize| v.on_cell(space, cell).into_iter().collect();
+            self.section(mesh, values, &mut |face| {
+                lathe.cut(face.corners.map(|corner| resize(&corner)), &face.values)
+            });
+            for side in mesh.boundary.iter().map(|entry| entry.side as usize) {
+                let cell = mesh.owner(side);
+                let temperature = v.polynomial(space, cell);
+                let mark = |point: Point<D>| Mark {
+                    point: resize(&mesh.curved_point(cell, point)),
+                    value: Some(temperature(point)),
+                };
+                let marks: Vec<Mark> = pieces::along(mesh, side, space.order).map(mark).collect();
+                marks.array_windows().for_each(|&ends| lathe.sweep(ends, raised));
+            }
+        };
+        let mut scene = self.scene("the solid, ", "temperature", &faces);
+        scene.caption = "cut open".into();
+        scene.seen_from(self.view).draw()
+    }
+}
