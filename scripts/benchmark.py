@@ -151,15 +151,19 @@ def options(repeats: int) -> None:
 
 
 def curves(repeats: int) -> None:
-    """Show what curved elements cost, against a polygon with the same data."""
-    heading("Curved over straight, per dof", "order 1", "order 2", "order 3", "order 4")
+    """Show what curved or revolved elements cost, against plain ones with the same data."""
+    heading("Cost per dof", "order 1", "order 2", "order 3", "order 4")
     square = "mesh.polygon=[[-1, -1], [1, -1], [1, 1], [-1, 1]]"
     hole = "mesh.holes=[[[-0.1, -0.4], [0.7, -0.4], [0.7, 0.4], [-0.1, 0.4]]]"
     heated = ("theta", "run=[{}]", "boundary=[]", "problem.mass=0.3")
+    section = "mesh.polygon=[[0, 0], [1, 0], [1, 2], [0, 2]]"
+    half_disk = "mesh.polygon=[[0, -1], {through=[1, 0]}, [0, 1]]"
     bodies = [
         ("The eccentric pipe", PIPE, (), (square, hole)),
         ("A heated circle", heated, ("mesh.polygon={centre=[0, 0], radius=1}",), (square,)),
         ("The built-in disk, heated", heated, ("mesh.shape=disk",), ("mesh.shape=square",)),
+        ("A heated cylinder", heated, (section, "mesh.revolved=true"), (section,)),
+        ("A heated ball", heated, (half_disk, "mesh.revolved=true"), (half_disk,)),
     ]
     for name, study, *variants in bodies:
         ratios = []

@@ -1,6 +1,6 @@
 """Try Insula's certificates and solver on random problems.
 
-    python3 scripts/campaign.py [--seed N] [--count N] [--higher] [--insula PATH]
+    python3 scripts/campaign.py [--seed N] [--count N] [--higher] [--family NAME] [--insula PATH]
 
 Each problem is solved on two first meshes, with good and with crippled solvers. All its certified
 intervals must have a point in common, and hold the exact energy where that is known. Every
@@ -22,7 +22,7 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
-from random_problems import Problem, Table, draw
+from random_problems import FAMILIES, Problem, Table, draw
 
 TARGET = Path(__file__).resolve().parent.parent / "target"
 SECONDS = 5  # on one thread; an ordinary problem takes a twentieth of that
@@ -120,12 +120,14 @@ def weaknesses(levels: list[Row]) -> dict[str, str]:
     return found
 
 
-def examine(seed: int, order: int, insula: Path) -> tuple[Counter[str], dict[str, str]]:
+def examine(
+    seed: int, order: int, insula: Path, family: str | None
+) -> tuple[Counter[str], dict[str, str]]:
     """The numbers of certified levels and quantities of one problem, and the findings."""
     folder = TARGET / "campaign" / str(seed)
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir(parents=True)
-    problem = draw(seed, folder)
+    problem = draw(seed, folder, family)
     (folder / "study.toml").write_text(config(problem, order, seed))
     command = [str(insula), "study.toml", "--out", "out", "--threads", "1", "--quiet"]
     findings = {}
@@ -158,6 +160,7 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--count", type=int, default=600)
     parser.add_argument("--higher", action="store_true", help="try the orders 2, 3 and 4")
+    parser.add_argument("--family", choices=[family.__name__ for family in FAMILIES])
     parser.add_argument("--jobs", type=int, default=2, help="problems solved at a time")
     parser.add_argument("--insula", type=Path, default=TARGET / "release" / "insula")
     arguments = parser.parse_args()
@@ -166,7 +169,8 @@ def main() -> None:
     seeds = range(arguments.seed, arguments.seed + arguments.count)
     with ThreadPoolExecutor(arguments.jobs) as pool:
         orders = [2 + seed % 3 if arguments.higher else 1 for seed in seeds]
-        results = list(pool.map(partial(examine, insula=arguments.insula.resolve()), seeds, orders))
+        one = partial(examine, insula=arguments.insula.resolve(), family=arguments.family)
+        results = list(pool.map(one, seeds, orders))
     counts = Counter(kind for _, findings in results for kind in findings)
     certified = sum((own for own, _ in results), Counter[str]())
     print(

@@ -1,4 +1,4 @@
-"""Random problems for campaign.py: straight and curved bodies, some with known answers."""
+"""Random problems for campaign.py: straight, curved and revolved bodies, some with known answers."""
 
 import itertools
 import math
@@ -341,6 +341,61 @@ def bent(rng: Random, folder: Path) -> Problem:
     return problem
 
 
+def vessel(rng: Random, _: Path) -> Problem:
+    """A section whose arcs meet the axis at any angle, so that it has a dome, a tip or a dimple."""
+    units = draw_units(rng)
+    corners = [[0, rng.uniform(0, 0.3)], [0.6, 0.1], [0.7, 0.8], [0, rng.uniform(0.7, 1)]]
+    outline: list[object] = []
+    for a, b in itertools.pairwise(corners):
+        bulge = rng.uniform(-0.1, 0.25)
+        x, y = (a[0] + b[0]) / 2 + bulge * (b[1] - a[1]), (a[1] + b[1]) / 2 - bulge * (b[0] - a[0])
+        outline += [[units.length * own for own in a]]
+        outline += [{"through": [units.length * x, units.length * y]}]
+    body: Table = {"polygon": [*outline, [0, units.length * corners[-1][1]]]}
+    meshes = [body | {"size": share * units.length} for share in (0.1, 0.23)]
+    problem = heated(rng, meshes, [units.length] * 2, units)
+    ends: list[Table] = [
+        {"where": f"y < {0.4 * units.length}"},
+        {"where": f"y > {0.6 * units.length}"},
+    ]
+    problem.boundary = draw_conditions(rng, ends, [units.length] * 2, units)
+    return problem
+
+
+def ball(rng: Random, _: Path) -> Problem:
+    """The section of one with k = k₀(1 + a r²/R²). The flux is f r/3 whatever k is."""
+    units = draw_units(rng)
+    radius, k, f = units.length, units.conductivity, units.source
+    height = radius * rng.choice([0, 0.3, 1000])
+    a = rng.choice([0, 2, 50])
+    square = f"(x^2 + (y - {height})^2) / {radius**2}"
+    mass = radius**3 / k * log_uniform(rng, 1e-3, 1e3)
+    of_k = 1 / (3 * a) - 1 / a**2 + math.atan(math.sqrt(a)) / a**2.5 if a else 0.2
+    outline = [[0, height - radius], {"through": [radius, height]}, [0, height + radius]]
+    # The poles are rounded, which moves the body by more than the closed form allows.
+    is_exact = height == 0
+    energy = -((f * radius) ** 2) / 18 * (4 * math.pi * radius**3 * of_k / k + mass)
+    return Problem(
+        [{"polygon": outline, "size": share * radius} for share in (0.3, 2)],
+        {"mass": mass, "source": f, "conductivity": f"{k} * (1 + {a} * {square})"},
+        f"{a=} at {height / radius:g}",
+        energy=energy if is_exact else None,
+    )
+
+
+def revolved(rng: Random, folder: Path) -> Problem:
+    """A plane problem, turned about the y axis."""
+    while True:
+        family = rng.choice([polygon, voxels, voxels, rounded, vessel, vessel, ball])
+        problem = family(rng, folder)
+        if not problem.description.startswith("3D"):
+            break
+    problem.meshes = [mesh | {"revolved": True} for mesh in problem.meshes]
+    problem.boundary = [part for part in problem.boundary if part.get("where") != "x == 0"]
+    problem.description = f"{family.__name__} {problem.description}"
+    return problem
+
+
 def slab(rng: Random, folder: Path) -> Problem:
     """Layers along x, held at x = 0, heated in a strip, and with a wall at the far end."""
     units = draw_units(rng)
@@ -442,10 +497,24 @@ def product(rng: Random, folder: Path) -> Problem:
     )
 
 
-def draw(seed: int, folder: Path) -> Problem:
+FAMILIES = {
+    polygon: 6,
+    voxels: 7,
+    rounded: 3,
+    disk: 1,
+    bent: 3,
+    revolved: 6,
+    slab: 3,
+    bump: 1,
+    product: 2,
+}
+"""Each with how often it is drawn."""
+
+
+def draw(seed: int, folder: Path, only: str | None = None) -> Problem:
     """The problem of this seed, with its mesh files written into `folder`."""
     rng = Random(seed)
-    weights = {polygon: 6, voxels: 7, rounded: 3, disk: 1, bent: 3, slab: 3, bump: 1, product: 2}
+    weights = {own: weight for own, weight in FAMILIES.items() if only in (None, own.__name__)}
     family = rng.choices(list(weights), list(weights.values()))[0]
     problem = family(rng, folder)
     problem.description = f"{family.__name__} {problem.description}"
