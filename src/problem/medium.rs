@@ -20,6 +20,9 @@ const AT_ONCE: usize = 4;
 /// To prove k positive, each edge may be halved so many times. Finer levels go on from there.
 const HALVINGS: usize = 4;
 
+/// So many bisections bring the bounds on a rough map close to its values.
+const GENERATIONS_TO_SHARPEN: usize = 6;
+
 #[derive(Clone, Copy)]
 pub struct Medium<'a, const D: usize> {
     pub(super) map: Option<&'a CurvedMap>,
@@ -177,23 +180,26 @@ impl<const D: usize> Medium<'_, D> {
 
     /// The least and the greatest eigenvalue of K on a simplex, given J at its centroid.
     fn extremes(&self, corners: &[Point<D>], jacobian: Option<Matrix<D>>) -> Option<[f64; 2]> {
-        if let Some(variation) = self.variation_about(corners, jacobian) {
+        let whole = self.variation_about(corners, jacobian);
+        if let Some(variation) = whole.as_ref().filter(|own| own.distortion.is_sharp()) {
             return Some(variation.extremes());
         }
-        let mut extremes = self
-            .functions
-            .iter()
-            .all(|entry| entry.as_formula().is_some())
-            .then_some([f64::INFINITY, 0.0]);
-        Piece::whole(corners, HALVINGS * D).bisect_until(&mut |piece| {
+        let are_formulas = self.functions.iter().all(|entry| entry.as_formula().is_some());
+        let mut extremes = are_formulas.then_some([f64::INFINITY, 0.0]);
+        let generations = if whole.is_some() { GENERATIONS_TO_SHARPEN } else { HALVINGS * D };
+        Piece::whole(corners, generations).bisect_until(&mut |piece| {
             let Some([least, greatest]) = extremes else { return true };
-            let own = self.variation(&piece.corners).map(|variation| variation.extremes());
-            if own.is_some() || piece.generations == 0 {
-                extremes = own.map(|own| [least.min(own[0]), greatest.max(own[1])]);
+            let own = self.variation(&piece.corners);
+            let is_done =
+                own.as_ref().is_some_and(|own| own.distortion.is_sharp()) || piece.generations == 0;
+            if is_done {
+                extremes = own
+                    .map(|own| own.extremes())
+                    .map(|own| [least.min(own[0]), greatest.max(own[1])]);
             }
-            own.is_some() || piece.generations == 0
+            is_done
         });
-        extremes
+        extremes.or(whole.map(|variation| variation.extremes()))
     }
 
     /// `None` unless k is proved positive definite and bounded on the simplex.

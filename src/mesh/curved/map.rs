@@ -24,6 +24,9 @@ const MOST_MOVE: f64 = 2.0;
 /// the simplex itself. On Gmsh's tetrahedra of order 4, that series reaches five times as far.
 const LEAST_ENLARGEMENT: f64 = 3.0;
 
+/// A bound within this factor of a value is not worth cutting an element for.
+const SHARP: f64 = 3.0;
+
 /// Newton's method finds a point of the element in a few steps.
 const NEWTON_STEPS: usize = 20;
 
@@ -95,6 +98,11 @@ impl<const D: usize> Distortion<D> {
     /// ‖adj J‖ ≤ ‖J‖^(D − 1), also term by term in a series.
     fn of(norm: f64, determinant: f64) -> [f64; 2] {
         [norm.powi(2 * D as i32 - 2) / determinant, norm * norm / determinant]
+    }
+
+    /// Whether the bound on K⁻¹, which the oscillation pays for, is near its value at the centroid.
+    pub fn is_sharp(&self) -> bool {
+        self.factors[1] <= SHARP * Self::of(self.centre[0], self.centre[1])[1]
     }
 
     /// The factors for the majorant series on the simplex enlarged ρ times, up to `widest`. A
