@@ -37,6 +37,7 @@ class Case:
     resistance: float = NO_RESISTANCE
     source: float = 1.0
     conductivity: tuple[float, ...] = (1, 0, 0, 1)
+    is_revolved: bool = False
 
 
 CASES = [
@@ -56,6 +57,7 @@ CASES = [
         source=0,
     ),
     Case("Eccentric pipe, m = 0.3", [], 0.3, source=0),
+    Case("Cylinder, m = 1", [(x, 2 * y) for x, y in SQUARE], 1, {3: "axis"}, is_revolved=True),
     Case("Square, m = 0.01", SQUARE, 0.01),
     Case(
         "Square, m = 0.1, held up to x = 0.5001",
@@ -85,13 +87,15 @@ def lobatto() -> Any:
 def lagrangian(case: Case, space: Any, k: Any) -> Any:
     v, mu = space.TrialFunction()
     r = case.resistance
-    area = ng.Integrate(1, space.mesh)
+    weight = 2 * np.pi * ng.x if case.is_revolved else ng.CF(1)
+    area = ng.Integrate(weight, space.mesh)
     inside = k * ng.grad(v) * ng.grad(v) / 2 - case.source * v - case.mass * mu * mu / (2 * area)
     wall = ng.IfPos(v - r * mu, mu * v - r * mu * mu / 2, v * v / (2 * r))
     notch = 50 * (v - 70) ** 2 / 2  # β = 50, and 70 above the ambient temperature
+    on_walls = ng.ds("insulated", intrules={ng.SEGM: lobatto()})
     form = ng.BilinearForm(space, symmetric=True)
-    form += ng.Variation(inside.Compile() * ng.dx)
-    form += ng.Variation(wall.Compile() * ng.ds("insulated", intrules={ng.SEGM: lobatto()}))
+    form += ng.Variation((weight * inside).Compile() * ng.dx(bonus_intorder=case.is_revolved))
+    form += ng.Variation((weight * wall).Compile() * on_walls)
     form += ng.Variation(notch * ng.ds("notch"))
     return form
 

@@ -438,3 +438,28 @@ def test_convert_replaces_no_file_and_gmsh_finds_its_groups():
     shell("gmsh part.msh -save -save_all -o again.msh")
     for file in ("part.msh", "again.msh"):
         assert heat_flow(file, *NAMES) == HEAT_FLOW
+
+
+def test_a_revolved_section_has_the_bounds_of_the_solid_that_it_sweeps():
+    """A cone on a cylinder, whose section comes from arrays and whose solid from Gmsh."""
+    Path("silo.geo").write_text(
+        'SetFactory("OpenCASCADE"); Cylinder(1) = {0, 0, 0, 0, 1, 0, 1};\n'
+        "Cone(2) = {0, 1, 0, 0, 0.5, 0, 1, 0.5};\n"
+        "BooleanUnion(3) = {Volume{1}; Delete;}{Volume{2}; Delete;}; Mesh.MeshSizeMax = 0.35;\n"
+    )
+    shell("gmsh -3 silo.geo -order 2 -o silo.msh")
+    points = np.array([[0, 0], [1, 0], [1, 1], [0.5, 1.5], [0, 1.5]])
+    section = insula.Mesh(points, np.array([[0, 1, 2], [0, 2, 3], [0, 3, 4]]))
+    config = {
+        "problem": {"mass": 1, "source": "1 + y", "heat_transfer": 5},
+        "boundary": [{"kind": "dirichlet", "where": "y == 0"}],
+        "run": {"order": 2},
+        "stop": {"max_dofs": 20_000},
+    }
+    solid = insula.run(config | {"mesh": "silo.msh"}).run().last
+    revolved = insula.run(config | {"mesh": {"file": section, "revolved": True}}).run().last
+    assert solid.certified and revolved.certified
+    assert revolved.primal - revolved.lower < 1e-6
+    assert solid.primal - solid.lower < 5e-3
+    # Parabolas miss the volume by under a ten-thousandth.
+    assert solid.lower - 1e-4 <= revolved.lower <= revolved.primal <= solid.primal + 1e-4

@@ -3,44 +3,10 @@
 use crate::support::*;
 use std::f64::consts::{E, LN_2, PI};
 
-const ALL_ORDERS: &str = "run.order = [1, 2, 3, 4]";
-
 const PIPE: &str = "mesh.polygon = { centre = [0, 0], radius = 1 }
 mesh.holes = [{ centre = [0.3, 0], radius = 0.4 }]
 problem.mass = 0.3
 boundary = [{ kind = 'dirichlet', group = 'hole1', value = 1 }]";
-
-/// Every level of each order must enclose the `energy`, which is known to within `margin`. Returns
-/// the levels of the orders 1 to 4.
-#[track_caller]
-fn enclosing(config: &str, dofs: usize, energy: f64, margin: f64) -> Vec<Vec<Row>> {
-    let levels =
-        Scratch::new(format!("{ALL_ORDERS}\nstop.max_dofs = {dofs}\n{config}")).levels(&[]);
-    for level in &levels {
-        let encloses =
-            level.get("lower") <= energy + margin && energy - margin <= level.get("primal");
-        assert!(encloses && level.text("certified") == "true", "{energy} and {level:?}");
-    }
-    (1..=4).map(|order| of_run(&levels, "default", &format!("adaptive p={order}"))).collect()
-}
-
-fn width(level: &Row) -> f64 {
-    level.get("primal") - level.get("lower")
-}
-
-/// From the second level on, and until rounding shows, the width falls like N^(−2p/d) or faster.
-#[track_caller]
-fn assert_best_rates(orders: &[Vec<Row>], dimension: f64) {
-    for (order, levels) in (1..).zip(orders) {
-        let levels: Vec<_> = levels
-            .iter()
-            .filter(|level| width(level) > 1e-11 * level.get("primal").abs())
-            .collect();
-        let [first, last] = [levels[usize::from(levels.len() > 2)], levels[levels.len() - 1]];
-        let rate = (width(last) / width(first)).ln() / (last.get("dofs") / first.get("dofs")).ln();
-        assert!(rate < -0.9 * 2.0 * f64::from(order) / dimension, "order {order} has {rate}");
-    }
-}
 
 /// The flux is r/2, so the layer is even.
 #[test]

@@ -13,6 +13,7 @@ mod meshes;
 mod orders;
 mod paper;
 mod released;
+mod revolved;
 mod support;
 mod walls;
 mod workbench;

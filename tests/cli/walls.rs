@@ -237,6 +237,9 @@ fn the_published_benchmarks_are_met() {
         assert_within(quantity.get("value"), published, 0.1);
     }
     assert_within(temperatures[5].get("value"), 0.805, 0.01);
+    // The two cylinders, to the digits that NAFEMS gives.
+    assert_within(temperatures[6].get("value"), 332.97, 0.005);
+    assert_within(temperatures[7].get("value"), 213.6, 0.05);
 }
 
 #[test]

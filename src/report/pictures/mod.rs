@@ -28,6 +28,9 @@ const MAX_VECTOR_SIDES: usize = 25_000;
 /// The thickest insulation is drawn at most at this share of the body's extent.
 const LAYER_SHARE: f64 = 0.07;
 
+/// A layer that would be enlarged less than this can be seen at its true thickness.
+const LEAST_FACTOR: f64 = 4.0;
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Look {
     /// The mesh over the temperature.
@@ -219,7 +222,8 @@ impl<const D: usize> Painter<'_, D> {
     fn layer_factor(&self, curves: &[Vec<Stretch<D>>]) -> f64 {
         let factor =
             text::brief(LAYER_SHARE * self.outlined().origin.extent / band::thickest(curves), 2);
-        factor.parse().ok().filter(|factor: &f64| factor.is_finite()).unwrap_or(1.0)
+        let is_needed = |factor: &f64| factor.is_finite() && !(1.0..LEAST_FACTOR).contains(factor);
+        factor.parse().ok().filter(is_needed).unwrap_or(1.0)
     }
 
     /// The layer as a band around a plane body.
