@@ -57,11 +57,11 @@ fn parts<const D: usize>(problem: &Problem<D>) -> String {
     };
     for group in &mesh.origin.side_groups {
         list(group, "boundary sides", &|index| {
-            mesh.curved_side_measure(mesh.boundary[index].side as usize)
+            mesh.side_measure_in_body(mesh.boundary[index].side as usize)
         });
     }
     for group in &mesh.origin.cell_groups {
-        list(group, "elements", &|cell| mesh.curved_volume(cell));
+        list(group, "elements", &|cell| mesh.volume_in_body(cell));
     }
     format!(
         "  {} {cells}{curved} in {bodies}, {size} {}, {} dofs at order 1\n{}{}",

@@ -126,7 +126,7 @@ impl RtField {
             let rule = mesh.cell_rule(cell, space.order);
             let terms =
                 rule.map(|(at, weight)| geometry::scale(weight, self.value(space, cell, at)));
-            return geometry::scale(1.0 / mesh.curved_volume(cell), add_up(terms));
+            return geometry::scale(1.0 / mesh.volume_in_body(cell), add_up(terms));
         }
         if space.is_lean { self.local(&space.mesh, cell).mean } else { self.modes(space, cell)[0] }
     }

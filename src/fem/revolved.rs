@@ -73,9 +73,11 @@ impl Interpolation {
         }
     }
 
-    /// From the unknowns of ρy to those of y, given ρ at the corners. It exists for any weight that
-    /// is positive inside the element and its sides. A side on the axis gets the mean weight, which
-    /// changes nothing, since no heat passes it.
+    /// From the unknowns of ρy to those of y, given ρ at the corners. A side on the axis gets the mean
+    /// weight, which changes nothing, since no heat passes it.
+    ///
+    /// The inverse exists. Without moments on the sides, y = Σ λ_i q_i (x − p_i). Against Σ q_i∇λ_i that
+    /// gives (Σλ_i q_i)² − Σλ_i q_i², which is negative unless y = 0.
     pub fn inverse(&self, circumferences: [f64; 3]) -> DMatrix<f64> {
         let mean = bernstein::mean(&circumferences);
         let size = self.weighted[0].nrows();

@@ -74,3 +74,59 @@ proptest! {
         check_affine_function::<3>(seed);
     }
 }
+
+/// The greatest variance of a quartic w under a `rule`, over ∫2πx|∇w|².
+fn greatest_quotient(element: &Element<2>, rule: &[crate::gauss::Node]) -> f64 {
+    use nalgebra_sparse::na::{DMatrix, DVector};
+    let basis = bernstein::Bernstein::of(3, 4);
+    // The modes but for the constant one.
+    let count = basis.len() - 1;
+    let gradients: Vec<_> = (1..=count)
+        .map(|mode| Lagrange::of(2, 4).gradient(&element.map, basis.modes.column(mode).as_slice()))
+        .collect();
+    let mut stiffness = DMatrix::<f64>::zeros(count, count);
+    for &(at, weight) in crate::gauss::rule(3, 5) {
+        let circumference =
+            crate::mesh::circumference(crate::mesh::geometry::combine(&element.corners, |i| at[i]));
+        let values = DMatrix::from_fn(2, count, |axis, mode| {
+            field_at(&gradients[mode], &basis.modes_at(at))[axis]
+        });
+        stiffness += values.tr_mul(&values) * (weight * element.volume() * circumference);
+    }
+    let values = |at| DVector::from_column_slice(&basis.modes_at(at)[1..]);
+    let mean: DVector<f64> = rule.iter().map(|&(at, weight)| values(at) * weight).sum();
+    let squares: DMatrix<f64> =
+        rule.iter().map(|&(at, weight)| values(at) * values(at).transpose() * weight).sum();
+    let root = bernstein::inverse(stiffness.cholesky().unwrap().l());
+    (&root * (squares - &mean * mean.transpose()) * root.transpose()).symmetric_eigenvalues().max()
+}
+
+#[test]
+fn the_inequalities_of_a_revolved_element_hold_at_the_axis() {
+    let mut sharpest = 0.0f64;
+    for corners in [
+        [[0.0, 0.0], [0.0, 1.0], [1.0, 0.0]],
+        [[0.0, 0.0], [0.0, 1.0], [0.02, 0.5]],
+        [[0.0, 0.0], [0.0, 0.02], [1.0, 0.0]],
+        [[0.0, 0.0], [1.0, 0.0], [1.0, 0.02]],
+        [[0.0, 0.0], [0.01, 1.0], [1.0, 0.3]],
+    ] {
+        let mesh = crate::Mesh::new(corners.to_vec(), [[0, 1, 2]]).unwrap().revolved().unwrap();
+        let problem = crate::Problem::builder(mesh, 1.0).build().unwrap();
+        let discrete = crate::problem::Discrete::first(&problem, 1).unwrap();
+        let element = discrete.element(0);
+        let mut shares = vec![
+            greatest_quotient(&element, crate::gauss::rule(3, 5))
+                / element.poincare_constant().powi(2),
+        ];
+        for corner in 0..3 {
+            let mut rule = crate::gauss::rule(2, 5).to_vec();
+            rule.iter_mut().for_each(|node| node.0[corner..].rotate_right(1));
+            shares
+                .push(greatest_quotient(&element, &rule) / element.trace_constant(corner).powi(2));
+        }
+        sharpest = shares.into_iter().fold(sharpest, f64::max);
+    }
+    // Without the loss at the axis, the second would be a violation.
+    assert!(sharpest <= 1.0 && sharpest > 1.0 / 16.0, "{sharpest}");
+}

@@ -130,7 +130,7 @@ impl<const D: usize> Mesh<D> {
 
     /// The area or volume. For a [revolved](Self::revolved) mesh, it is that of the solid.
     pub fn measure(&self) -> f64 {
-        parallel::sum(self.cells.len(), |cell| self.curved_volume(cell))
+        parallel::sum(self.cells.len(), |cell| self.volume_in_body(cell))
     }
 
     /// The least volume/diameter^D of an element, relative to the regular simplex.

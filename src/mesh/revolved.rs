@@ -54,7 +54,7 @@ impl Mesh<2> {
             let Some(snapped) = map.with_corners(snap).filter(|own| own.stays_off_axis()) else {
                 refuse!(
                     "a curve crosses or grazes the axis x = 0 in the element at {}; keep it at \
-                     x > 0, or let it end on the axis at an angle",
+                     x > 0, or let it end on the axis at an angle. Smaller elements may also help",
                     text::point(&map.centre::<2>())
                 );
             };

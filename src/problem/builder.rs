@@ -189,7 +189,8 @@ impl<const D: usize> ProblemBuilder<D> {
         let mut part_sizes = vec![PartSize::default(); self.conditions.len()];
         for (entry, &part) in self.mesh.boundary.iter().zip(&part_of) {
             part_sizes[part as usize].sides += 1;
-            part_sizes[part as usize].measure += self.mesh.curved_side_measure(entry.side as usize);
+            part_sizes[part as usize].measure +=
+                self.mesh.side_measure_in_body(entry.side as usize);
         }
         let parts: Arc<[Condition<D>]> = self.conditions.into();
         let mut body = Problem {

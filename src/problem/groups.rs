@@ -82,7 +82,15 @@ impl<const D: usize> Problem<D> {
                 }
                 Err(error) if of_part.is_empty() => return Err(error),
                 Err(_) => of_part,
-            });
+                        });
+        }
+        if sides
+            .iter()
+            .all(|&place| self.mesh.is_on_axis(self.mesh.boundary[place as usize].side as usize))
+        {
+            return Err(groups
+                .label
+                .error("has only sides on the axis, which are no boundary of a revolved body"));
         }
         Ok(sides)
     }

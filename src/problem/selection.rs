@@ -212,9 +212,11 @@ impl<'a, const D: usize> Side<'a, D> {
     fn margin(&self, corner: usize, other: u32, tolerance: f64) -> f64 {
         let origin = &self.mesh.origin;
         let inwards = sub(self.centre, self.corners[corner]);
-        let normal = self.mesh.normal(self.mesh.boundary[other as usize].side as usize);
+        let other = self.mesh.boundary[other as usize].side as usize;
+        let normal = self.mesh.normal(other);
         let mut share = FLAT_TOLERANCE * origin.extent / geometry::norm(inwards);
-        if dot(normal, self.normal) < CORNER {
+        // At the axis the solid has no corner, and a narrow strip is a spot.
+        if dot(normal, self.normal) < CORNER && !self.mesh.is_on_axis(other) {
             let width: f64 = (0..D).map(|axis| normal[axis].abs() * origin.widths[axis]).sum();
             share = share.max(tolerance * width / dot(inwards, normal).abs());
         }

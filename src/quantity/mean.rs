@@ -18,7 +18,7 @@ fn integrals<const D: usize>(level: &Level<D>, members: &[bool]) -> [f64; 2] {
     let measure =
         parallel::sum(
             members.len(),
-            |cell| if members[cell] { first.curved_volume(cell) } else { 0.0 },
+            |cell| if members[cell] { first.volume_in_body(cell) } else { 0.0 },
         );
     let integral = parallel::sum(mesh.cells.len(), |cell| {
         let coefficients = v.on_cell(space, cell);

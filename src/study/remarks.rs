@@ -17,8 +17,10 @@ const IDENTITY_NOISE: f64 = 1e4;
 /// shares, a wide gap is warning enough.
 const UNSETTLED_LAYER: [f64; 2] = [0.1, 0.5];
 
-/// Bounds that are this many times as far apart as `gap` says deserve a word.
+/// Bounds that are this many times as far apart as `gap` says deserve a word, unless they agree in
+/// six digits anyway.
 const WIDTH_OVER_GAP: f64 = 10.0;
+const HARMLESS_GAP: f64 = 1e-6;
 
 /// The remarks on all runs. One that holds for several, word for word, is given once.
 pub fn of_study(cases: &[CaseResult]) -> Vec<String> {
@@ -85,9 +87,11 @@ pub fn on_ending<const D: usize>(outcome: &Outcome<D>, stop: &Stop) -> Vec<Strin
 
 fn on_width<const D: usize>(level: &Level<D>) -> Option<String> {
     let explained = level.estimate.bounds.gap() + level.estimate.scales.noise;
-    let remark = "the bounds are over ten times as far apart as `gap`. The rest pays for what varies within \
-        the elements: the data, the conductivity or a curved shape. Refine further, or put vertices where those change";
-    (level.record().certified && level.width() > WIDTH_OVER_GAP * explained).then(|| remark.into())
+    let remark = "the bounds are over ten times as far apart as `gap`. The rest pays for what varies \
+        within the elements: the data, the conductivity, a curved shape or the radius of a revolved one. \
+        Refine further, or put vertices where those change";
+    let is_wide = level.width() > WIDTH_OVER_GAP * explained && level.relative_gap() > HARMLESS_GAP;
+    (level.record().certified && is_wide).then(|| remark.into())
 }
 
 /// At order 1, their error is like the gap.

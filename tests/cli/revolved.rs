@@ -146,6 +146,29 @@ problem = {{ mass = 'insulated_area', source = 1 }}\nstop.max_level = 0"
 }
 
 #[test]
+fn a_spot_round_the_axis_is_no_tolerance() {
+    for test in ["x < 0.001 and y > 0.5", "x < 0.001 and y == 1"] {
+        let scratch = Scratch::new(format!(
+            "{CYLINDER}\nproblem.mass = 1\nboundary = [{{ kind = 'dirichlet', where = '{test}' }}]"
+        ));
+        assert_within(scratch.measure_of("dirichlet"), PI * 1e-6, 1e-8);
+    }
+}
+
+/// A bore so thin moves the energy of the ball by about its radius.
+#[test]
+fn an_arc_may_end_close_to_the_axis() {
+    for r in [1e-5, 1e-8] {
+        let config = format!(
+            "mesh = {{ revolved = true, polygon = [[{r}, -1], {{ through = [1, 0] }}, [{r}, 1]] }}
+problem = {{ mass = 1, source = 1 }}\nboundary = [{{ kind = 'neumann', where = 'x == {r}' }}]"
+        );
+        let orders = enclosing(&config, 1000, -2.0 * PI / 45.0 - 1.0 / 18.0, r);
+        assert!(width(orders[3].last().unwrap()) < 1e-4);
+    }
+}
+
+#[test]
 fn what_cannot_be_revolved_is_refused_with_its_cause() {
     for (config, cause) in [
         ("mesh.shape = 'disk'", "crosses the axis x = 0 and reaches (-1, "),
@@ -165,6 +188,10 @@ fn what_cannot_be_revolved_is_refused_with_its_cause() {
         (
             "mesh.shape = 'square'\nboundary = [{ kind = 'neumann', where = 'x < 2' }]",
             "only Neumann sides",
+        ),
+        (
+            "mesh.shape = 'square'\nquantity = [{ kind = 'mass', group = 'left' }]",
+            "has only sides on the axis",
         ),
         ("mesh.shape = 'square'\nexact.temperature = 'x'", "not made for a revolved body"),
     ] {

@@ -27,7 +27,8 @@ impl<const D: usize> Mesh<D> {
         let chart = self.chart(cell);
         let degree_of = |function: usize| chart.map_or(0, |chart| chart.functions[function].degree);
         let of_radius = if self.is_revolved() { degree_of(0).max(1) } else { 0 };
-        // Only revolved arcs exceed the highest rule, with terms below 1e-20.
+        // Only revolved arcs exceed the highest rule. Their terms of degree n are like (3α)ⁿ/n!, with
+        // half an angle α < 0.22, which is far below rounding there.
         let order = ((degree + degree_of(WEIGHT) + of_radius) / 2 + 1).min(gauss::HIGHEST_ORDER);
         gauss::rule(D + 1, order).iter().map(move |&(at, weight)| {
             let point = geometry::combine(&corners, |i| at[i]);
@@ -42,7 +43,7 @@ impl<const D: usize> Mesh<D> {
     }
 
     /// In the body, which may be curved or revolved.
-    pub(crate) fn curved_volume(&self, cell: usize) -> f64 {
+    pub(crate) fn volume_in_body(&self, cell: usize) -> f64 {
         match self.chart(cell) {
             Some(_) => self.cell_rule(cell, 0).map(|(_, weight)| weight).sum(),
             None => self.volume(cell) * self.weight_at(geometry::centroid(&self.simplex(cell))),
@@ -50,7 +51,7 @@ impl<const D: usize> Mesh<D> {
     }
 
     /// The same for a boundary side.
-    pub(crate) fn curved_side_measure(&self, side: usize) -> f64 {
+    pub(crate) fn side_measure_in_body(&self, side: usize) -> f64 {
         if self.side_chart(side).is_none() {
             return self.side_measure(side) * self.weight_at(self.side_centre(side));
         }

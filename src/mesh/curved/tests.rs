@@ -1,5 +1,5 @@
 use super::*;
-use crate::mesh::{Corners, NodeOrder};
+use crate::mesh::{Corners, NodeOrder, Outline};
 use crate::testing::{noise, seeded};
 use proptest::prelude::*;
 use std::array::from_fn;
@@ -94,4 +94,28 @@ fn gmsh_orders_the_nodes_of_a_cubic_tetrahedron_so() {
     let listed = "000 300 030 003 100 200 210 120 020 010 002 001 012 021 102 201 110 101 011 111";
     let nodes = NodeOrder::GMSH.nodes(4, 3).into_iter().map(|[_, x, y, z]| format!("{x}{y}{z}"));
     assert_eq!(nodes.collect::<Vec<_>>().join(" "), listed);
+}
+
+/// On a lens about the axis, ω = F_x/x must lie in its range, also next to the poles.
+#[test]
+fn the_widening_lies_in_its_range() {
+    for (bore, size) in [(0.0, 0.3), (0.0, 3.0), (1e-6, 0.5)] {
+        let outline = Outline::polygon(&[[bore, 1.0], [bore, -1.0]]).arc_through([0.7, 0.2]);
+        let mesh =
+            Mesh::within(&outline, &[], size).unwrap().revolved().unwrap().refine_uniformly();
+        let mut checked = 0;
+        for cell in 0..mesh.cells.len() {
+            let corners = mesh.simplex(cell);
+            let Some(map) = mesh.curved_map(cell) else { continue };
+            let [low, high] = map.widening_on(&corners, []).unwrap().range;
+            for &(at, _) in crate::gauss::rule(3, 6) {
+                let point = geometry::combine(&corners, |i| at[i]);
+                let widening = map.chart.place(point)[0] / point[0];
+                assert!((widening - map.widening_at(point)).abs() < 1e-11);
+                assert!(low <= widening && widening <= high, "{low} {widening} {high}");
+                checked += 1;
+            }
+        }
+        assert!(checked > 0);
+    }
 }

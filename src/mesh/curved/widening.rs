@@ -12,8 +12,8 @@ use crate::mesh::geometry::{self, Point, dot, sub};
 /// So many bisections prove ω positive unless the curve all but touches the axis.
 const PROOF_GENERATIONS: usize = 8;
 
-/// On a side that lies on the axis, d is rounding up to this share of the coordinates.
-const ROUNDING_ON_AXIS: f64 = 64.0 * f64::EPSILON;
+/// On a side that keeps its x, d is rounding up to this share of the coordinates.
+const ROUNDING_ON_SIDE: f64 = 64.0 * f64::EPSILON;
 
 #[derive(Debug)]
 pub struct Widening {
@@ -21,8 +21,8 @@ pub struct Widening {
     numerator: Horner<4>,
     bounds: Taylor,
     is_divided: bool,
-    /// The most of |d| on a side that lies on the axis.
-    on_axis: f64,
+    /// The most of |ω − 1| on the whole element, as far as a side that keeps its x shows that.
+    most_change: f64,
 }
 
 /// What is proved of ω on one simplex, with each of `N` radii.
@@ -42,25 +42,34 @@ impl Widening {
         if chart.is_plain(0) {
             return None;
         }
-        let is_divided = chart.corners.iter().filter(|corner| corner[0] == 0.0).count() == 2;
-        let mut numerator = chart.functions[0].clone();
-        let mut on_axis = 0.0;
-        if is_divided {
-            let x = (0..3).fold(Polynomial::default(), |sum, i| {
-                sum.plus(chart.corners[i][0], &chart::barycentric(3, i))
-            });
-            let (quotient, remainder) = numerator.divided_by_affine(&x);
-            numerator = quotient;
-            on_axis = Taylor::of([&remainder]).term(0, 1.0);
-        }
-        let bounds = Taylor::of([&numerator]);
-        Some(Self { numerator: Horner::jet(&numerator), bounds, is_divided, on_axis })
+        // If d vanishes on the side opposite the corner a, it is a polynomial times x_aλ_a ≤ x.
+        let quotient = |corner: usize| {
+            let divisor = chart::barycentric(3, corner).scaled(chart.corners[corner][0]);
+            let (quotient, remainder) = chart.functions[0].divided_by_affine(&divisor);
+            let rounding = ROUNDING_ON_SIDE * geometry::magnitude(&chart.corners);
+            (Taylor::of([&remainder]).term(0, 1.0) <= rounding).then_some(quotient)
+        };
+        let off_axis: Vec<usize> =
+            (0..3).filter(|&corner| chart.corners[corner][0] > 0.0).collect();
+        let mut quotients: Vec<Polynomial> =
+            off_axis.iter().copied().filter_map(quotient).collect();
+        let sizes = quotients.iter().map(|own| Taylor::of([own]).term(0, 1.0));
+        let most_change = sizes.fold(f64::INFINITY, f64::min);
+
+        let divided = quotients.pop().filter(|_| off_axis.len() == 1);
+        let numerator = divided.as_ref().unwrap_or(&chart.functions[0]);
+        Some(Self {
+            numerator: Horner::jet(numerator),
+            bounds: Taylor::of([numerator]),
+            is_divided: divided.is_some(),
+            most_change,
+        })
     }
 
     /// Whether ω is proved positive, and a side on the axis stays there.
     pub(super) fn is_positive(&self, chart: &Chart) -> bool {
         let mut is_positive =
-            self.on_axis <= ROUNDING_ON_AXIS * geometry::magnitude(&chart.corners);
+            self.is_divided || chart.corners.iter().filter(|corner| corner[0] == 0.0).count() < 2;
         Piece::whole(&chart.corners, PROOF_GENERATIONS).bisect_until(&mut |piece| {
             let is_proved = self.range(chart, &piece.corners)[0] > 0.0;
             is_positive &= is_proved || piece.generations > 0;
@@ -104,7 +113,7 @@ impl Widening {
             [tangent - bend, tangent + bend].map(|end| [1.0 + end / self.denominator(corners[i])])
         });
         let [[low], [high]] = geometry::bounds(ends);
-        [low, high]
+        [low.max(1.0 - self.most_change), high.min(1.0 + self.most_change)]
     }
 
     /// With c = d/x at the centroid, ω moves by (d − cx)/x.

@@ -30,7 +30,7 @@ impl CurvedSide {
     pub fn new<const D: usize>(mesh: &Mesh<D>, side: usize, trace: &Bernstein) -> Self {
         // With σ = σ₀ + τ, only the small τ goes through the inverse of the mass matrix.
         let flat = mesh.side_measure(side);
-        let centre = mesh.curved_side_measure(side) / flat;
+        let centre = mesh.side_measure_in_body(side) / flat;
         let mut of_tau = DMatrix::<f64>::zeros(trace.len(), trace.len());
         let mut of_square = of_tau.clone();
         mesh.side_rule(side, 2 * trace.degree, |at, weight, sigma| {

@@ -202,7 +202,7 @@ pub fn boundary<const D: usize>(
         scalars("side_temperature", of_sides(&|side| level.side_temperature(side))),
         scalars(
             "normal_flux",
-            of_sides(&|side| level.solution.flux.through(side) / mesh.curved_side_measure(side)),
+            of_sides(&|side| level.solution.flux.through(side) / mesh.side_measure_in_body(side)),
         ),
         scalars(
             "indicator",

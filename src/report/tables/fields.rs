@@ -20,7 +20,7 @@ pub fn thickness_csv<const D: usize>(level: &Level<D>, layers: &[Layer<D>]) -> V
         let side = layer.side;
         let normal = mesh.curved_normal(side, mesh.side_centre(side));
         let scalars = [
-            mesh.curved_side_measure(side),
+            mesh.side_measure_in_body(side),
             level.side_temperature(side),
             layer.thickness,
             geometry::dot(layer.direction, normal),
@@ -103,7 +103,7 @@ fn of_first_sides<const D: usize>(level: &Level<D>) -> Vec<Totals> {
     let mut layers = level.discrete.exchange.insulated().iter().zip(level.thickness()).peekable();
     for entry in &mesh.boundary {
         let total = &mut totals[entry.ancestor as usize];
-        let measure = mesh.curved_side_measure(entry.side as usize);
+        let measure = mesh.side_measure_in_body(entry.side as usize);
         total.measure += measure;
         if let Some((_, thickness)) = layers.next_if(|(layer, _)| layer.side == entry.side as usize)
         {
