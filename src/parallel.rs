@@ -221,3 +221,8 @@ pub fn split<T>(mut data: &mut [T], lengths: impl Iterator<Item = usize>) -> Vec
     let cut = |len| data.split_off_mut(..len).expect("the lengths fit the data");
     lengths.map(cut).collect()
 }
+
+/// a + `share`·(b − a)
+pub fn between(a: &[f64], b: &[f64], share: f64) -> Vec<f64> {
+    map(a.len(), |i| a[i] + share * (b[i] - a[i]))
+}

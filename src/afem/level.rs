@@ -1,6 +1,7 @@
 //! One solved and estimated mesh.
 
 use super::contradiction::Contradiction;
+use super::pursuit::Progress;
 use super::timings::Timings;
 use crate::error::{Error, Result};
 use crate::estimate::{Estimate, Uncertified};
@@ -31,6 +32,7 @@ pub struct Level<'a, const D: usize> {
     record: Record,
     /// Between this level or an earlier one and another.
     pub(crate) contradiction: Option<Contradiction>,
+    pub(super) progress: Progress,
 }
 
 impl<'a, const D: usize> Level<'a, D> {
@@ -87,6 +89,7 @@ impl<'a, const D: usize> Level<'a, D> {
             vertex_temperatures: OnceLock::new(),
             record,
             contradiction: None,
+            progress: Progress::default(),
         })
     }
 
@@ -203,14 +206,13 @@ impl<'a, const D: usize> Level<'a, D> {
     }
 
     /// What elements are marked by. Those too small to bisect do not compete. From order 2 on,
-    /// each has those of its insulated sides too.
+    /// each has those of its insulated sides too. Quantities with a tolerance have their own.
     pub(crate) fn marking_indicators(&self) -> Cow<'_, [f64]> {
-        let mut indicators = Cow::from(self.element_indicators());
-        if self.order() > 1 {
-            for ((cell, _), indicator) in self.insulated_sides().zip(self.side_indicators()) {
-                indicators.to_mut()[cell] += indicator;
-            }
-        }
+        let mut indicators = match &self.progress.indicators {
+            Some(of_quantities) => Cow::from(of_quantities),
+            None if self.order() > 1 => self.estimate.indicators.with_sides(&self.discrete).into(),
+            None => self.element_indicators().into(),
+        };
         self.stuck.iter().for_each(|&cell| indicators.to_mut()[cell as usize] = 0.0);
         indicators
     }

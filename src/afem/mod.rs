@@ -1,9 +1,11 @@
 //! The adaptive loop: solve, estimate, mark, refine. It does no input or output.
 
+mod answers;
 mod contradiction;
 mod forecast;
 mod grading;
 mod level;
+mod pursuit;
 mod run;
 mod settings;
 mod snapshot;

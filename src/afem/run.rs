@@ -3,6 +3,7 @@
 use super::contradiction::Contradiction;
 use super::grading::Grading;
 use super::level::Level;
+use super::pursuit::Pursuit;
 use super::settings::Afem;
 use super::stop::StopReason;
 use super::stuck;
@@ -13,7 +14,7 @@ use crate::fem;
 use crate::mesh::{Mesh, Refinement};
 use crate::problem::{Discrete, Goal, Inherited, Quadrature};
 use crate::record::Record;
-use crate::solve::{Start, solve};
+use crate::solve::{Prepared, Solver, Start, solve};
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
@@ -84,21 +85,24 @@ impl<'a, const D: usize> Afem<'a, D> {
             quadrature: Quadrature { local: goal, total: goal },
         };
         let mut grading = Grading::new(next.mesh.vertices.len());
+        let mut pursuit =
+            self.stop.quantity_tolerance.map(|tolerance| Pursuit::new(&self.quantities, tolerance));
         let mut time = Timings::default();
         let mut contradiction = None;
         // On slivers the next level may be lost to rounding, so the last one is kept.
         let mut reserve: Option<Level<D>> = None;
         loop {
             let mesh = next.mesh.clone();
-            let mut level = match (self.solve(records.len(), next, time), reserve.take()) {
-                (Ok(level), Some(last)) if stuck::has_broken_down(&level, records) => {
-                    return Ok((last, StopReason::Precision));
-                }
-                (Ok(level), _) => level,
-                (Err(error), _) if !error.is_rounding => return Err(error),
-                (Err(_), Some(last)) => return Ok((last, StopReason::Precision)),
-                (Err(error), None) => return Err(stuck::with_sliver(error, &mesh)),
-            };
+            let mut level =
+                match (self.solve(records.len(), next, time, pursuit.as_mut()), reserve.take()) {
+                    (Ok(level), Some(last)) if stuck::has_broken_down(&level, records) => {
+                        return Ok((last, StopReason::Precision));
+                    }
+                    (Ok(level), _) => level,
+                    (Err(error), _) if !error.is_rounding => return Err(error),
+                    (Err(_), Some(last)) => return Ok((last, StopReason::Precision)),
+                    (Err(error), None) => return Err(stuck::with_sliver(error, &mesh)),
+                };
             records.push(level.record().clone());
             contradiction = contradiction
                 .or_else(|| Contradiction::among(records.iter().map(|record| (None, record))));
@@ -115,7 +119,9 @@ impl<'a, const D: usize> Afem<'a, D> {
             }
 
             let marked = checked(timed(&mut time.mark, || mark(&level)), &level)?;
-            next = match timed(&mut time.refine, || self.refine(&level, &marked, &mut grading)) {
+            next = match timed(&mut time.refine, || {
+                self.refine(&level, &marked, &mut grading, pursuit.as_mut())
+            }) {
                 Ok(next) => next,
                 Err(reason) => return Ok((level, reason)),
             };
@@ -124,7 +130,13 @@ impl<'a, const D: usize> Afem<'a, D> {
     }
 
     /// Solves and estimates the level with this number. `time` is what led to its mesh.
-    fn solve(&self, number: usize, next: Next<D>, mut time: Timings) -> Result<Level<'a, D>> {
+    fn solve(
+        &self,
+        number: usize,
+        next: Next<D>,
+        mut time: Timings,
+        pursuit: Option<&mut Pursuit>,
+    ) -> Result<Level<'a, D>> {
         let Next { mesh, start, inherited, quadrature } = next;
         let discrete = timed(&mut time.project, || {
             Discrete::new(
@@ -136,10 +148,25 @@ impl<'a, const D: usize> Afem<'a, D> {
                 self.interrupt.clone(),
             )
         })?;
-        let (solution, temperature) =
-            timed(&mut time.solve, || solve(&discrete, &self.options, start))?;
+        // Quantities use the operator again, but never by the paper's algorithm.
+        let keeps_operator =
+            pursuit.is_some() && !matches!(self.options.solver, Solver::Paper { .. });
+        let mut prepared = None;
+        let (solution, temperature) = timed(&mut time.solve, || match keeps_operator {
+            true => {
+                prepared.insert(Prepared::new(&discrete, self.options)?).solve(&discrete, start)
+            }
+            false => solve(&discrete, &self.options, start),
+        })?;
         let estimate = timed(&mut time.estimate, || estimate(&discrete, &solution, temperature))?;
-        Level::new(number, discrete, solution, estimate, time, self.options)
+        let mut level = Level::new(number, discrete, solution, estimate, time, self.options)?;
+        if let Some(pursuit) = pursuit {
+            let mut seconds = 0.0;
+            level.progress = timed(&mut seconds, || pursuit.examine(&level, prepared))?;
+            level.timings.estimate += seconds;
+            level.timings.seconds += seconds;
+        }
+        Ok(level)
     }
 
     /// The next mesh and the start for its solve, or else why there is none.
@@ -148,9 +175,13 @@ impl<'a, const D: usize> Afem<'a, D> {
         level: &Level<D>,
         marked: &[u32],
         grading: &mut Grading,
+        pursuit: Option<&mut Pursuit>,
     ) -> std::result::Result<Next<D>, StopReason> {
         let refinement = self.bisect(level, marked, grading)?;
         let expected_gap = level.expected_gap(&refinement);
+        if let Some(pursuit) = pursuit {
+            pursuit.carry(level, &refinement, expected_gap);
+        }
         let v = &level.estimate.temperature;
         Ok(Next {
             start: Some(level.solution.carry(&level.discrete, v, &refinement, expected_gap)),

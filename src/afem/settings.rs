@@ -7,6 +7,7 @@ use crate::fem::bernstein::MAX_DEGREE;
 use crate::interrupt::Interrupt;
 use crate::mark::Marking;
 use crate::problem::Problem;
+use crate::quantity::Quantity;
 use crate::solve::{Options, Solver, UpperBound};
 
 /// Six bisections halve each edge of a tetrahedron twice, which is as far as one level should go.
@@ -33,6 +34,8 @@ pub struct Afem<'a, const D: usize> {
     pub(super) stop: Stop,
     pub(super) options: Options,
     pub(super) interrupt: Interrupt,
+    /// Those that the tolerance is for.
+    pub(super) quantities: Vec<Quantity>,
 }
 
 impl<'a, const D: usize> Afem<'a, D> {
@@ -48,7 +51,14 @@ impl<'a, const D: usize> Afem<'a, D> {
         stop: Stop,
         options: Options,
     ) -> Self {
-        Self { problem, strategy, stop, options, interrupt: Interrupt::default() }
+        Self {
+            problem,
+            strategy,
+            stop,
+            options,
+            interrupt: Interrupt::default(),
+            quantities: Vec::new(),
+        }
     }
 
     /// Sets the degree of the temperature, from 1 to 4. The default is 1, the paper's method. Each
@@ -68,6 +78,24 @@ impl<'a, const D: usize> Afem<'a, D> {
     pub fn stop_at_relative_gap(mut self, gap: f64) -> Self {
         self.stop.relative_gap = Some(gap);
         self
+    }
+
+    /// Refines for these quantities, and ends the run once half the width of each is at most this share of its
+    /// value. One below a hundredth of the largest of its kind is measured against that: the whole mass, all
+    /// the heat that passes the body, or the highest temperature.
+    ///
+    /// ```
+    /// use insula::{Afem, Mesh, Problem};
+    ///
+    /// let problem = Problem::builder(Mesh::square(), 1.0).with_source(1.0).even_insulation().build()?;
+    /// let flow = problem.heat_flow_through("left")?;
+    /// let outcome = Afem::new(&problem).order(2).stop_at_tolerance(std::slice::from_ref(&flow), 1e-4).run()?;
+    /// assert!((outcome.last.bound(&flow)?.value + 0.25).abs() < 0.25e-4);
+    /// # Ok::<(), insula::Error>(())
+    /// ```
+    pub fn stop_at_tolerance(mut self, quantities: &[Quantity], tolerance: f64) -> Self {
+        self.stop.quantity_tolerance = Some(tolerance);
+        Self { quantities: quantities.to_vec(), ..self }
     }
 
     /// Ends the run on this level. Level 0 is the problem's own mesh.
@@ -172,6 +200,11 @@ impl<'a, const D: usize> Afem<'a, D> {
                 refuse!("{name} is {share}, but must be from 0 to 1");
             }
         }
+        if let Some(tolerance) =
+            self.stop.quantity_tolerance.filter(|own| !own.is_normal() || *own < 0.0)
+        {
+            refuse!("the tolerance is {tolerance}, but must be positive");
+        }
         match self.options.solver {
             Solver::Paper { alpha, tolerance } if !(alpha > 0.0 && tolerance > 0.0) => {
                 refuse!("the paper's algorithm needs a positive alpha and tolerance")
@@ -183,6 +216,8 @@ impl<'a, const D: usize> Afem<'a, D> {
 
     /// The most unknowns that a level may have.
     pub(super) fn affordable_dofs(&self) -> usize {
-        (self.options.memory / self.options.solver.bytes_per_dof(D, self.strategy.order)) as usize
+        // Quantities keep the operator and their own solutions, which takes about as much again.
+        let memory = self.options.memory / if self.quantities.is_empty() { 1.0 } else { 2.0 };
+        (memory / self.options.solver.bytes_per_dof(D, self.strategy.order)) as usize
     }
 }

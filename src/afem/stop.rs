@@ -21,6 +21,7 @@ const LEAST_OPEN_SHARE: f64 = 0.001;
 pub struct Stop {
     pub gap: Option<f64>,
     pub relative_gap: Option<f64>,
+    pub quantity_tolerance: Option<f64>,
     pub max_level: Option<usize>,
     pub max_dofs: Option<usize>,
 }
@@ -46,6 +47,8 @@ pub enum StopReason {
     Memory,
     /// The observer or the user ended it.
     Interrupted,
+    /// All quantities are within their tolerance.
+    QuantityTolerance,
 }
 
 /// The name that `summary.csv` uses, such as `max_dofs`.
@@ -60,13 +63,15 @@ impl fmt::Display for StopReason {
             Self::Precision => "precision",
             Self::Memory => "memory",
             Self::Interrupted => "interrupted",
+            Self::QuantityTolerance => "quantity_tolerance",
         })
     }
 }
 
 impl Stop {
+    /// Whether some accuracy is asked for.
     pub fn has_gap(&self) -> bool {
-        self.gap.is_some() || self.relative_gap.is_some()
+        self.gap.or(self.relative_gap).or(self.quantity_tolerance).is_some()
     }
 
     pub fn dof_limit(&self) -> usize {
@@ -82,7 +87,11 @@ impl Stop {
     pub fn distance_to_gap<const D: usize>(&self, level: &Level<D>) -> f64 {
         let absolute = self.gap.map(|gap| level.record().width() / gap);
         let relative = self.relative_gap.map(|gap| level.relative_gap() / gap);
-        absolute.into_iter().chain(relative).fold(f64::INFINITY, f64::min)
+        absolute
+            .into_iter()
+            .chain(relative)
+            .chain(level.progress.distance)
+            .fold(f64::INFINITY, f64::min)
     }
 
     pub(super) fn reached<const D: usize>(
@@ -101,6 +110,10 @@ impl Stop {
             && self.max_level.is_none()
             && level.open_width() < LEAST_OPEN_SHARE * level.width();
         let reasons = [
+            (
+                StopReason::QuantityTolerance,
+                level.progress.distance.is_some_and(|distance| distance <= 1.0),
+            ),
             (StopReason::Gap, distance <= 1.0 || self.gap.is_some_and(|gap| record.width() <= gap)),
             (StopReason::MaxLevel, record.level >= self.level_limit()),
             (StopReason::MaxDofs, record.dofs >= self.dof_limit()),

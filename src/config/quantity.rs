@@ -67,9 +67,13 @@ impl<const D: usize> Question<D> {
 
     /// `None` for a temperature at a point.
     pub fn kind(&self) -> Option<Kind> {
+        self.quantity().map(Quantity::kind)
+    }
+
+    pub fn quantity(&self) -> Option<&Quantity> {
         match &self.subject {
             Subject::TemperatureAt(_) => None,
-            Subject::Bounded(quantity) => Some(quantity.kind()),
+            Subject::Bounded(quantity) => Some(quantity),
         }
     }
 }

@@ -1,7 +1,7 @@
 //! The `[[run]]`, `[stop]` and `[solver]` tables.
 
 use super::precedence::merged;
-use super::schema::{CaseTable, Entry, RunTable, SolverTable, StopTable};
+use super::schema::{CaseTable, Entry, QuantityTable, RunTable, SolverTable, StopTable};
 use super::supplied::OwnRule;
 use super::sweep::{Sweep, Variant};
 use super::tree::Node;
@@ -32,6 +32,15 @@ pub fn expand(table: &RunTable, case: &CaseTable, rules: &[OwnRule]) -> Result<V
     let stop_node = in_force(case.stop, table.stop);
     let stop = StopTable::of(&stop_node);
     let place = &stop.max_dofs.get().or(stop.max_level.get()).unwrap_or(&stop_node).place;
+
+    let is_bounded = |node: &Node| QuantityTable::of(node).at.get().is_none();
+    if let Some(tolerance) =
+        stop.quantity_tolerance.get().filter(|_| !case.quantity.all().iter().any(is_bounded))
+    {
+        return Err(tolerance.error(
+            "needs a [[quantity]] that has bounds: a mass, a heat flow or a mean temperature",
+        ));
+    }
 
     let uniform = table.refine.value().choice(&[("adaptive", false), ("uniform", true)])?;
     let indicators = [("gap", SideIndicator::Gap), ("paper", SideIndicator::Paper)];
@@ -102,6 +111,7 @@ fn read_stop(table: &StopTable) -> Result<Stop> {
     Ok(Stop {
         gap: table.gap.read(Node::positive)?,
         relative_gap: table.relative_gap.read(Node::positive)?,
+        quantity_tolerance: table.quantity_tolerance.read(Node::positive)?,
         max_level: table.max_level.read(|level| level.count(0..=usize::MAX))?,
         max_dofs: table.max_dofs.read(|dofs| dofs.count(1..=usize::MAX))?,
     })

@@ -84,7 +84,7 @@ tables! {
         name, kind, group, at,
     }
     StopTable = "stop", repeats: false {
-        gap, relative_gap, max_level, max_dofs,
+        gap, relative_gap, quantity_tolerance, max_level, max_dofs,
     }
     SolverTable = "solver", repeats: false {
         method = "'multigrid'",

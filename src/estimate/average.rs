@@ -12,7 +12,7 @@ pub fn better_of_two<const D: usize>(
     v: H1Field,
     solution: &Solution,
 ) -> Result<Estimate> {
-    let plain = Estimate::new(discrete, with_dirichlet_values(discrete, v), solution)?;
+    let plain = Estimate::new(discrete, discrete.dirichlet_interpolant.imposed_on(v), solution)?;
     if plain.bounds.eta_b2 <= plain.bounds.eta_a2 || discrete.space.order > 1 {
         return Ok(plain);
     }
@@ -37,12 +37,5 @@ fn along_boundary<const D: usize>(
             v.0[vertex] = sum / weights[vertex];
         }
     }
-    with_dirichlet_values(discrete, v)
-}
-
-fn with_dirichlet_values<const D: usize>(discrete: &Discrete<D>, mut v: H1Field) -> H1Field {
-    for known in &discrete.dirichlet_interpolant.values {
-        v.0[known.node as usize] = known.value;
-    }
-    v
+    discrete.dirichlet_interpolant.imposed_on(v)
 }

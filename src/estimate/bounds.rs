@@ -8,11 +8,15 @@ use crate::error::Result;
 use crate::fem::{H1Field, RtField, bernstein};
 use crate::parallel;
 use crate::problem::{Discrete, ExchangeSide, Heat};
-use crate::solve::Solution;
+use crate::solve::{AdmissibleFlux, Solution};
 use crate::sums::add_up;
 
 /// Heat that is missed is mere rounding up to this share of the data.
 const ROUNDING_OF_DATA: f64 = 1e-12;
+
+fn largest(values: &[f64]) -> f64 {
+    parallel::max(values.len(), |i| values[i].abs())
+}
 
 impl Estimate {
     pub(super) fn new<const D: usize>(
@@ -20,12 +24,21 @@ impl Estimate {
         v: H1Field,
         solution: &Solution,
     ) -> Result<Self> {
-        let Solution { u, flux, .. } = solution;
+        // On a coarse mesh, the sides and the insides of elements can differ widely in temperature.
+        Self::of_fields(discrete, v, &solution.flux, largest(&solution.u.0))
+    }
+
+    /// For any `v` with the Dirichlet values, which stays counted from the reference. The exact
+    /// temperature is taken to be no larger than v or `hottest`.
+    pub fn of_fields<const D: usize>(
+        discrete: &Discrete<D>,
+        v: H1Field,
+        flux: &AdmissibleFlux,
+        hottest: f64,
+    ) -> Result<Self> {
         let errors = &DataErrors::new(discrete, &v, flux);
         let Discrete { mesh, space, exchange, .. } = discrete;
-        // On a coarse mesh, v can be far hotter inside the elements than on their sides.
-        let largest = |values: &[f64]| parallel::max(values.len(), |i| values[i].abs());
-        let hottest = largest(&u.0).max(largest(&v.0));
+        let hottest = hottest.max(largest(&v.0));
         let meets_dirichlet_value = rounding::meets_dirichlet_value(discrete, hottest);
         let extension =
             if meets_dirichlet_value { Extension::new(discrete) } else { Extension::default() };

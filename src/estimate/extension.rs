@@ -113,8 +113,8 @@ impl Extension {
         let mu = if self.on_walls.is_empty() { 0.0 } else { exchange.mu(flux) };
         for (&index, &size) in &self.on_walls {
             let side = &exchange.sides[index];
-            let resistance = side.law.resistance();
-            let growth = if resistance > 0.0 {
+            let [resistance, _] = side.resistances();
+            let growth = if resistance > 0.0 || side.layered.is_some() {
                 // The fixed resistance takes w, which adds its norm to that of the side's misfit.
                 let own = side.measure * size * size / (2.0 * resistance);
                 own + 2.0 * (own * terms.gaps[index]).sqrt()

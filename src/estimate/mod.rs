@@ -79,6 +79,17 @@ pub struct Scales {
     pub measure: f64,
 }
 
+impl Indicators {
+    /// For each element, its own and those of its insulated sides.
+    pub fn with_sides<const D: usize>(&self, discrete: &Discrete<D>) -> Vec<f64> {
+        let mut indicators = self.elements.clone();
+        for (side, indicator) in discrete.exchange.insulated().iter().zip(&self.sides) {
+            indicators[discrete.mesh.owner(side.side)] += indicator;
+        }
+        indicators
+    }
+}
+
 impl Bounds {
     pub fn width(&self) -> f64 {
         self.upper - self.lower

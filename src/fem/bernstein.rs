@@ -47,7 +47,8 @@ pub struct Bernstein {
     modes_on_rules: [OnceLock<Vec<f64>>; gauss::HIGHEST_ORDER],
 }
 
-fn multinomial(powers: Powers) -> f64 {
+/// p!/α!
+pub fn multinomial(powers: Powers) -> f64 {
     factorial(powers.iter().sum()) / powers.map(factorial).iter().product::<f64>()
 }
 

@@ -252,6 +252,12 @@ impl<const D: usize> Mesh<D> {
         self.boundary.binary_search_by_key(&(side as u32), |entry| entry.side).ok()
     }
 
+    /// Whether a boundary side lies in one of the first mesh that is among the `members`.
+    pub(crate) fn descends_from(&self, members: &[bool], side: usize) -> bool {
+        self.boundary_index(side)
+            .is_some_and(|place| members[self.boundary[place].ancestor as usize])
+    }
+
     #[inline(always)]
     pub(crate) fn body(&self, cell: usize) -> usize {
         match self.origin.bodies {

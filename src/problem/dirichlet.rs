@@ -3,8 +3,8 @@
 use super::misfit::{Difference, by_positions};
 use super::{Data, Misfit};
 use crate::error::Result;
-use crate::fem::Space;
 use crate::fem::bernstein::{self, OnSide};
+use crate::fem::{H1Field, Space};
 use crate::formula::Formula;
 use crate::gauss;
 use crate::mesh::geometry::{self, Frame, Interior};
@@ -182,6 +182,11 @@ impl Interpolant {
     /// The coefficients on a side of Γ_D.
     pub fn on_side<const D: usize>(&self, space: &Space<D>, side: usize) -> OnSide {
         space.nodes_of_side(side).iter().filter_map(|&node| self.at(node as usize)).collect()
+    }
+
+    pub fn imposed_on(&self, mut v: H1Field) -> H1Field {
+        self.values.iter().for_each(|known| v.0[known.node as usize] = known.value);
+        v
     }
 
     pub fn at(&self, node: usize) -> Option<f64> {

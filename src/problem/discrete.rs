@@ -96,6 +96,7 @@ impl<'a, const D: usize> Discrete<'a, D> {
                     .as_ref()
                     .map_or_else(|| mesh.side_measure(side), |own| own.measure()),
                 curved,
+                layered: None,
                 body: mesh.body(mesh.owner(side)),
                 law,
             });

@@ -27,6 +27,7 @@ mod source_tests;
 mod spread;
 #[cfg(test)]
 mod tests;
+mod under_layer;
 mod wall;
 
 pub use builder::ProblemBuilder;
@@ -40,7 +41,9 @@ pub use wall::{Insulation, Wall};
 pub(crate) use checked::PartSize;
 pub(crate) use condition::Kind;
 pub(crate) use discrete::{Discrete, Inherited};
-pub(crate) use law::{BoundaryTerms, CurvedSide, Exchange, ExchangeSide, Law, Thickness};
+pub(crate) use law::{
+    BoundaryTerms, CurvedSide, Exchange, ExchangeSide, Law, LayeredSide, Thickness,
+};
 pub(crate) use materials::ByMaterial;
 pub(crate) use medium::{Medium, Variation};
 pub(crate) use misfit::Misfit;

@@ -2,38 +2,53 @@
 //!
 //! If u_D or u∞ rises by t there, the dual energy of the exact flux gives E(t) ≥ E(0) + tQ.
 
-use super::Interval;
-use super::moved::{self, Moved, Search, Slope};
-use crate::afem::Level;
+use super::linear::{Datum, UnitStart};
+use super::search::{Search, Slope};
+use super::{Bounded, Interval, Solved, rim};
 use crate::error::Result;
 use crate::estimate::unknown_heat;
 use crate::parallel;
 use crate::problem::{Discrete, Heat, Kind};
 use crate::sums::Summand;
 
-pub fn value<const D: usize>(level: &Level<D>, members: &[bool]) -> f64 {
-    let boundary = &level.mesh().boundary;
+pub fn value<const D: usize>(solved: &Solved<D>, members: &[bool]) -> f64 {
+    let boundary = &solved.discrete.mesh.boundary;
     parallel::sum(boundary.len(), |place| {
         let is_own = members[boundary[place].ancestor as usize];
-        if is_own { level.solution.flux.through(boundary[place].side as usize) } else { 0.0 }
+        if is_own { solved.solution.flux.through(boundary[place].side as usize) } else { 0.0 }
     })
 }
 
-pub fn bounds<const D: usize>(level: &Level<D>, members: &[bool]) -> Result<Option<Interval>> {
-    let discrete = &level.discrete;
+/// The most heat that flows in or out through any set of sides.
+pub fn largest<const D: usize>(solved: &Solved<D>) -> f64 {
+    let boundary = &solved.discrete.mesh.boundary;
+    let [inwards, outwards] = parallel::sum(boundary.len(), |place| {
+        let heat = solved.solution.flux.through(boundary[place].side as usize);
+        [heat.max(0.0), (-heat).max(0.0)]
+    });
+    inwards.max(outwards)
+}
+
+pub fn bounds<const D: usize>(
+    solved: &mut Solved<D>,
+    members: &[bool],
+    start: Option<UnitStart>,
+) -> Result<Bounded> {
+    let discrete = &solved.discrete;
     let problem = discrete.problem;
-    let certified = level.record().certified;
+    let energy = solved.energy;
     let known = |heat: Heat| {
-        Interval::between(heat.total, heat.total, certified).widened(unknown_heat(discrete, heat))
+        Interval::between(heat.total, heat.total, energy.certified)
+            .widened(unknown_heat(discrete, heat))
     };
-    let given = parallel::sum(discrete.neumann.len(), |i| {
+    let given = known(parallel::sum(discrete.neumann.len(), |i| {
         let side = &discrete.neumann[i];
-        if level.has_side(members, side.side) {
+        if discrete.mesh.descends_from(members, side.side) {
             Heat::of(side.measure, &side.data)
         } else {
             Heat::ZERO
         }
-    });
+    }));
 
     // On the other sides, the heat is for the solution to decide.
     let kind = |side: usize| problem.kind(side as u32);
@@ -43,74 +58,113 @@ pub fn bounds<const D: usize>(level: &Level<D>, members: &[bool]) -> Result<Opti
             members[side] == (problem.given_temperature(kind(side)) == Some(temperature))
         })
     };
-    let energy = moved::unmoved(level);
     let through_open = match problem.two_temperatures() {
-        _ if !open().any(|side| members[side]) => Interval::between(0.0, 0.0, certified),
-        _ if open().all(|side| members[side]) => known(discrete.heat_input).times(-1.0),
+        _ if !open().any(|side| members[side]) => return Ok(Bounded::by(given)),
+        _ if open().all(|side| members[side]) => {
+            Bounded::by(known(discrete.heat_input).times(-1.0))
+        }
         // The energy is homogeneous of degree 2 in ΔT, so Q = 2E/ΔT.
-        Some([cold, warm]) if is_all_at(warm) => energy.times(2.0 / (warm - cold)),
-        Some([cold, warm]) if is_all_at(cold) => energy.times(2.0 / (cold - warm)),
-        _ => match by_moving(level, members, value(level, members) - given.total)? {
-            Some(interval) => interval,
-            None => return Ok(None),
+        Some([cold, warm]) if is_all_at(warm) => Bounded::by(energy.times(2.0 / (warm - cold))),
+        Some([cold, warm]) if is_all_at(cold) => Bounded::by(energy.times(2.0 / (cold - warm))),
+        _ => match Temperature::of(solved, members) {
+            Some(datum) if solved.is_linear() => solved.central_difference(&datum, start)?,
+            Some(_) => {
+                let search = |solved: &mut Solved<D>| by_search(solved, members, given.middle());
+                rim::resolving(solved, members, search)?
+            }
+            None => Bounded::without_bounds(),
         },
     };
-    let given = known(given);
-    Ok(Some(through_open.plus(given.middle()).widened(given.upper - given.middle())))
+    Ok(through_open.map(|interval| interval.sum(given)))
 }
 
-/// `None` if the part meets another Dirichlet side, where moving it would make u_D jump.
-fn by_moving<const D: usize>(
-    level: &Level<D>,
-    members: &[bool],
-    value: f64,
-) -> Result<Option<Interval>> {
-    let Discrete { space, dirichlet, .. } = &level.discrete;
-    let is_own = |side: usize| level.has_side(members, side);
-    let nodes = |own: bool| {
-        let sides = dirichlet.iter().filter(move |given| is_own(given.side) == own);
-        sides.flat_map(|given| space.nodes_of_side(given.side))
-    };
-    let mut is_raised = vec![false; space.node_count()];
-    nodes(true).for_each(|node| is_raised[node as usize] = true);
-    if nodes(false).any(|node| is_raised[node as usize]) {
-        return Ok(None);
+/// u_D or u∞ on a part.
+struct Temperature<'m> {
+    members: &'m [bool],
+    /// For each node, whether it is held at that temperature.
+    is_raised: Vec<bool>,
+    /// The largest temperature in size, and the heat that passes the boundary.
+    hottest: f64,
+    passing: f64,
+    /// That of the body alone.
+    size: f64,
+}
+
+impl<'m> Temperature<'m> {
+    /// `None` if the part meets another side that is held, where moving it would make the temperature jump.
+    fn of<const D: usize>(solved: &Solved<D>, members: &'m [bool]) -> Option<Self> {
+        let discrete = &*solved.discrete;
+        let Discrete { space, dirichlet, exchange, .. } = discrete;
+        let nodes = |own: bool| {
+            let is_meant = move |side: usize| discrete.mesh.descends_from(members, side) == own;
+            let held = dirichlet.iter().filter(move |given| is_meant(given.side));
+            let walls = exchange
+                .sides
+                .iter()
+                .filter(move |wall| wall.layered.is_some() && is_meant(wall.side));
+            held.flat_map(|given| space.nodes_of_side(given.side))
+                .chain(walls.flat_map(|wall| discrete.bare_nodes(wall)))
+        };
+        let mut is_raised = vec![false; space.node_count()];
+        nodes(true).for_each(|node| is_raised[node as usize] = true);
+        if nodes(false).any(|node| is_raised[node as usize]) {
+            return None;
+        }
+        let size = solved.estimate.scales.hottest;
+        let hottest = exchange.sides.iter().map(|side| side.law.ambient.abs()).fold(size, f64::max);
+        Some(Self { members, is_raised, hottest, passing: 2.0 * largest(solved), size })
+    }
+}
+
+impl<const D: usize> Datum<D> for Temperature<'_> {
+    fn moved<'a>(&self, discrete: &Discrete<'a, D>, step: f64) -> Discrete<'a, D> {
+        let Discrete { mesh, space, .. } = discrete;
+        let is_own = |side: usize| mesh.descends_from(self.members, side);
+        let mut moved = discrete.clone();
+        let walls = moved.exchange.sides.iter_mut();
+        walls.filter(|wall| is_own(wall.side)).for_each(|wall| wall.law.ambient += step);
+        let values = moved.boundary_values.iter_mut();
+        values
+            .filter(|given| is_own(given.unknown / space.per_side()))
+            .for_each(|given| given.value += step);
+        let nodes = moved.dirichlet_interpolant.values.iter_mut();
+        nodes
+            .filter(|known| self.is_raised[known.node as usize])
+            .for_each(|known| known.value += step);
+        moved
     }
 
-    let energy = moved::unmoved(level);
-    // The temperatures are rounded after the step, which counts as missing them by so much.
-    let passing: f64 = level
-        .mesh()
-        .boundary
-        .iter()
-        .map(|entry| level.solution.flux.through(entry.side as usize).abs())
-        .sum();
-    let mut moved = Moved::new(level)?;
-    let slope = |step: f64| {
-        let mut hottest = level.estimate.scales.hottest + step.abs();
-        let after = moved.energy(|discrete| {
-            for side in discrete.exchange.sides.iter_mut().filter(|side| is_own(side.side)) {
-                side.law.ambient += step;
-                hottest = hottest.max(side.law.ambient.abs());
-            }
-            let values = discrete.boundary_values.iter_mut();
-            values
-                .filter(|given| is_own(given.unknown / space.per_side()))
-                .for_each(|given| given.value += step);
-            let nodes = discrete.dirichlet_interpolant.values.iter_mut();
-            nodes
-                .filter(|known| is_raised[known.node as usize])
-                .for_each(|known| known.value += step);
-        })?;
-        let rise = after.upper - energy.lower + f64::EPSILON * hottest * passing;
-        Ok(Slope {
-            bound: rise / step,
-            offset: 0.0,
-            certified: after.certified && energy.certified,
-        })
+    /// The temperatures are rounded after the step, which counts as missing them by so much.
+    fn rounding(&self, step: f64) -> f64 {
+        f64::EPSILON * (self.hottest + step.abs()) * self.passing
+    }
+
+    fn size(&self) -> f64 {
+        self.size
+    }
+}
+
+/// With free mass. `given` is the heat through the part's Neumann sides, which is left out.
+fn by_search<const D: usize>(
+    solved: &mut Solved<D>,
+    members: &[bool],
+    given: f64,
+) -> Result<Bounded> {
+    let Some(datum) = Temperature::of(solved, members) else {
+        return Ok(Bounded::without_bounds());
     };
-    let first_step = level.estimate.scales.hottest * level.relative_gap().sqrt();
-    let search =
-        Search { value, gap: energy.upper - energy.lower, first_step, longest_step: f64::INFINITY };
-    search.enclose(slope).map(Some)
+    let energy = solved.energy;
+    let relative_gap = energy.width() / solved.estimate.scales.dissipation;
+    let search = Search {
+        value: value(solved, members) - given,
+        gap: energy.width(),
+        first_step: datum.size * relative_gap.sqrt(),
+        longest_step: f64::INFINITY,
+    };
+    search.enclose(|step: f64| {
+        let after = solved.solve_nearby(&datum.moved(&solved.discrete, step))?;
+        let rise = after.energy.upper - energy.lower + Datum::<D>::rounding(&datum, step);
+        let certified = after.energy.certified && energy.certified;
+        Ok(Slope { bound: rise / step, offset: 0.0, certified, indicators: after.indicators })
+    })
 }

@@ -24,6 +24,16 @@ impl Interval {
         (self.lower + self.upper) / 2.0
     }
 
+    pub(crate) fn width(self) -> f64 {
+        self.upper - self.lower
+    }
+
+    /// The bounds on the sum of two numbers.
+    pub(crate) fn sum(self, other: Self) -> Self {
+        let certified = self.certified && other.certified;
+        Self { lower: self.plus(other.lower).lower, upper: self.plus(other.upper).upper, certified }
+    }
+
     /// What two intervals for the same number say together. Should they ever contradict each
     /// other, neither is believed.
     pub(crate) fn meet(self, other: Self) -> Self {

@@ -1,20 +1,9 @@
 //! What the bounds on the energy say about the layer.
 
-use super::Interval;
-use super::moved;
-use crate::afem::Level;
+use super::{Interval, Solved};
 
-impl<const D: usize> Level<'_, D> {
-    /// The body under the layer of this level has at most this energy. No layer has less than
-    /// `lower`, so none beats this one by more than the difference. It is `primal`, or a little more
-    /// at order 1 if the temperature crosses the ambient one within a side. In a solid it can be infinite,
-    /// if the layer is bare along a Dirichlet value that is no polynomial.
-    pub fn layer_energy(&self) -> f64 {
-        self.record().primal + self.estimate.layer.excess
-    }
-
-    /// Bounds on −dE/dm = μ²/2, the rate at which more insulation lowers the minimal energy.
-    /// `None` if there is no free mass to place.
+impl<const D: usize> Solved<'_, D> {
+    /// −dE/dm = μ²/2
     pub fn worth_of_mass(&self) -> Option<Interval> {
         let exchange = &self.discrete.exchange;
         let Interval { lower, upper, certified } = self.norm();
@@ -24,7 +13,7 @@ impl<const D: usize> Level<'_, D> {
 
     /// Bounds on L = ‖γW‖₁ = Mμ. The norm in the upper bound differs from it by at most √(2Mδ).
     pub(super) fn norm(&self) -> Interval {
-        let energy = moved::unmoved(self);
+        let energy = self.energy;
         let error = (2.0 * self.discrete.exchange.free_mass * (energy.upper - energy.lower)).sqrt()
             + self.estimate.layer.norm_error;
         let norm = self.estimate.layer.norm;

@@ -2,19 +2,19 @@
 //!
 //! If the heat t is spread evenly over the region, the exact temperature gives E(t) ≤ E(0) − tJ.
 
-use super::Interval;
-use super::moved::{self, Moved, Search, Slope};
-use crate::afem::Level;
+use super::linear::{Datum, UnitStart};
+use super::search::{Search, Slope};
+use super::{Bounded, Solved};
 use crate::error::Result;
 use crate::fem::bernstein;
 use crate::parallel;
-use crate::problem::Discrete;
+use crate::problem::{Discrete, Projection};
 
 /// The measure of the region, and the integral of v over it.
-fn integrals<const D: usize>(level: &Level<D>, members: &[bool]) -> [f64; 2] {
-    let Discrete { mesh, space, .. } = &level.discrete;
-    let v = &level.estimate.temperature;
-    let first = &level.discrete.problem.mesh;
+fn integrals<const D: usize>(solved: &Solved<D>, members: &[bool]) -> [f64; 2] {
+    let Discrete { mesh, space, .. } = &*solved.discrete;
+    let v = &solved.estimate.temperature;
+    let first = &solved.discrete.problem.mesh;
     let measure =
         parallel::sum(
             members.len(),
@@ -34,43 +34,74 @@ fn integrals<const D: usize>(level: &Level<D>, members: &[bool]) -> [f64; 2] {
     [measure, integral]
 }
 
-pub fn value<const D: usize>(level: &Level<D>, members: &[bool]) -> f64 {
-    let [measure, integral] = integrals(level, members);
+pub fn value<const D: usize>(solved: &Solved<D>, members: &[bool]) -> f64 {
+    let [measure, integral] = integrals(solved, members);
     integral / measure
 }
 
-pub fn bounds<const D: usize>(level: &Level<D>, members: &[bool]) -> Result<Interval> {
-    let Discrete { problem, mesh, .. } = &level.discrete;
-    let [measure, integral] = integrals(level, members);
-    let energy = moved::unmoved(level);
+/// Heat that is spread evenly over the region.
+struct Source {
+    /// The source that is 1 there.
+    unit: Vec<Projection>,
+    measure: f64,
+    rounding: f64,
+    size: f64,
+}
+
+impl<const D: usize> Datum<D> for Source {
+    fn moved<'a>(&self, discrete: &Discrete<'a, D>, heat: f64) -> Discrete<'a, D> {
+        let mut moved = discrete.clone();
+        moved.add_source(heat / self.measure, &self.unit);
+        moved
+    }
+
+    fn rounding(&self, _: f64) -> f64 {
+        self.rounding
+    }
+
+    fn size(&self) -> f64 {
+        self.size
+    }
+}
+
+pub fn bounds<const D: usize>(
+    solved: &mut Solved<D>,
+    members: &[bool],
+    start: Option<UnitStart>,
+) -> Result<Bounded> {
+    let Discrete { problem, mesh, heat_input, .. } = &*solved.discrete;
+    let reference = problem.reference;
+    let [measure, integral] = integrals(solved, members);
+    let energy = solved.energy;
     // With one constant source alone, the energy is homogeneous of degree 2 in it.
     let alone = problem.source.as_constant().filter(|&f| f != 0.0 && problem.has_one_temperature());
     if let Some(f) = alone.filter(|_| !members.contains(&false) && !mesh.origin.is_approximate) {
-        return Ok(energy.times(-2.0 / (f * measure)).plus(problem.reference));
+        return Ok(Bounded::by(energy.times(-2.0 / (f * measure)).plus(reference)));
     }
 
-    // The sources are rounded after the step, which counts as missing so much heat.
-    let rounding = f64::EPSILON * level.discrete.heat_input.size * level.estimate.scales.hottest;
-    let unit = level.discrete.unit_source(|cell| members[mesh.ancestors[cell] as usize])?;
-    let mut moved = Moved::new(level)?;
-    let slope = |heat: f64| {
-        let after = moved.energy(|discrete| {
-            discrete.add_source(heat / measure, &unit);
-        })?;
-        let fall = energy.upper - after.lower + rounding;
-        Ok(Slope {
-            bound: fall / heat,
-            offset: 0.0,
-            certified: after.certified && energy.certified,
-        })
+    let scales = solved.estimate.scales;
+    let source = Source {
+        unit: solved.discrete.unit_source(|cell| members[mesh.ancestors[cell] as usize])?,
+        measure,
+        // The sources are rounded after the step, which counts as missing so much heat.
+        rounding: f64::EPSILON * heat_input.size * scales.hottest,
+        size: scales.dissipation / scales.hottest,
     };
-    let gap = energy.upper - energy.lower;
+    if solved.is_linear() {
+        let derivative = solved.central_difference(&source, start)?;
+        return Ok(derivative.map(|interval| interval.times(-1.0).plus(reference)));
+    }
     let search = Search {
-        value: integral / measure - problem.reference,
-        gap,
-        first_step: (gap * level.estimate.scales.dissipation).sqrt()
-            / level.estimate.scales.hottest,
+        value: integral / measure - reference,
+        gap: energy.width(),
+        first_step: (energy.width() * scales.dissipation).sqrt() / scales.hottest,
         longest_step: f64::INFINITY,
     };
-    Ok(search.enclose(slope)?.plus(problem.reference))
+    let rise = search.enclose(|heat: f64| {
+        let after = solved.solve_nearby(&source.moved(&solved.discrete, heat))?;
+        let fall = energy.upper - after.energy.lower + source.rounding;
+        let certified = after.energy.certified && energy.certified;
+        Ok(Slope { bound: fall / heat, offset: 0.0, certified, indicators: after.indicators })
+    })?;
+    Ok(rise.map(|interval| interval.plus(reference)))
 }

@@ -6,18 +6,23 @@
 mod heat;
 mod interval;
 mod layer;
+mod linear;
 mod mass;
 mod mean;
-mod moved;
+mod rim;
+mod search;
+mod solved;
 
 pub use interval::Interval;
+pub(crate) use linear::{UnitSolution, UnitStart};
+pub(crate) use solved::Solved;
 
-use crate::afem::Level;
 use crate::error::{Result, refuse};
 use crate::problem::{Groups, Problem};
+
 use std::sync::Arc;
 
-/// A number of the exact solution that a level can [`bound`](Level::bound). A [`Problem`] makes it.
+/// A number of the exact solution that a level can [`bound`](crate::Level::bound). A [`Problem`] makes it.
 ///
 /// ```
 /// use insula::{Afem, Mesh, Problem};
@@ -29,7 +34,7 @@ use std::sync::Arc;
 /// assert!(interval.certified && interval.lower <= 0.25 && 0.25 <= interval.upper);
 /// # Ok::<(), insula::Error>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Quantity {
     kind: Kind,
     /// For each boundary side or each element of the first mesh, whether it belongs.
@@ -47,11 +52,42 @@ pub(crate) enum Kind {
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Answer {
-    /// That of the discrete solution, moved into the interval if it lies outside.
+    /// The middle of the interval. If there is free mass, the bounds may be lopsided, and this is the
+    /// value of the discrete solution, moved into them if it lies outside.
     pub value: f64,
     /// `None` for the heat through a piece of a Dirichlet part, which the energy does not control.
     pub interval: Option<Interval>,
 }
+
+/// All that comes of bounding a quantity.
+pub(crate) struct Bounded {
+    pub answer: Answer,
+    /// For each element, its share of the width. `None` if those of the energy serve.
+    pub indicators: Option<Vec<f64>>,
+    pub unit: Option<UnitSolution>,
+}
+
+impl Bounded {
+    /// With the middle as its value.
+    fn by(interval: Interval) -> Self {
+        let answer = Answer { value: interval.middle(), interval: Some(interval) };
+        Self { answer, indicators: None, unit: None }
+    }
+
+    /// Its value is that of the discrete solution, which is filled in last.
+    fn without_bounds() -> Self {
+        Self { answer: Answer { value: 0.0, interval: None }, indicators: None, unit: None }
+    }
+
+    /// For a function of the number, which `map` gives on intervals.
+    fn map(self, map: impl Fn(Interval) -> Interval) -> Self {
+        let value = map(Interval::between(self.answer.value, self.answer.value, true)).middle();
+        Self { answer: Answer { value, interval: self.answer.interval.map(map) }, ..self }
+    }
+}
+
+/// A quantity is near zero below this share of the largest of its kind.
+const NEAR_ZERO: f64 = 0.01;
 
 impl Quantity {
     fn of(kind: Kind, count: usize, chosen: &[u32]) -> Self {
@@ -97,13 +133,9 @@ impl<const D: usize> Problem<D> {
     }
 }
 
-impl<const D: usize> Level<'_, D> {
-    /// Encloses a quantity. That takes a few more solves on this mesh, and the width goes with the
-    /// root of the gap. Where the energy itself is the quantity, it takes none, and goes with the gap.
-    ///
-    /// # Errors
-    /// If the quantity belongs to a problem on another mesh, or a solve fails.
-    pub fn bound(&self, quantity: &Quantity) -> Result<Answer> {
+impl<const D: usize> Solved<'_, D> {
+    /// Encloses a quantity. In a linear problem, its unit solution from the level before gives the `start`.
+    pub fn bound(&mut self, quantity: &Quantity, start: Option<UnitStart>) -> Result<Bounded> {
         let problem = self.discrete.problem;
         let count = match quantity.kind {
             Kind::MeanTemperature => problem.mesh.cells.len(),
@@ -112,19 +144,21 @@ impl<const D: usize> Level<'_, D> {
         if quantity.members.len() != count {
             refuse!("the quantity was made by a problem on another mesh");
         }
-        let interval = match quantity.kind {
-            Kind::Mass => Some(mass::bounds(self, &quantity.members)?),
-            Kind::HeatFlow => heat::bounds(self, &quantity.members)?,
-            Kind::MeanTemperature => Some(mean::bounds(self, &quantity.members)?),
+        let mut bounded = match quantity.kind {
+            Kind::Mass => mass::bounds(self, &quantity.members)?,
+            Kind::HeatFlow => heat::bounds(self, &quantity.members, start)?,
+            Kind::MeanTemperature => mean::bounds(self, &quantity.members, start)?,
         };
-        let value = self.value_of(quantity);
-        let value =
-            interval.map_or(value, |interval| value.max(interval.lower).min(interval.upper));
-        Ok(Answer { value, interval })
+        let Answer { value, interval } = &mut bounded.answer;
+        *value = match interval {
+            Some(interval) => value.max(interval.lower).min(interval.upper),
+            None => self.value_of(quantity),
+        };
+        Ok(bounded)
     }
 
     /// That of the discrete solution.
-    pub(crate) fn value_of(&self, quantity: &Quantity) -> f64 {
+    pub fn value_of(&self, quantity: &Quantity) -> f64 {
         match quantity.kind {
             Kind::Mass => mass::value(self, &quantity.members),
             Kind::HeatFlow => heat::value(self, &quantity.members),
@@ -132,10 +166,22 @@ impl<const D: usize> Level<'_, D> {
         }
     }
 
-    /// Whether a boundary side lies in one of these `members` of the first mesh.
-    fn has_side(&self, members: &[bool], side: usize) -> bool {
-        let mesh = self.mesh();
-        mesh.boundary_index(side)
-            .is_some_and(|place| members[mesh.boundary[place].ancestor as usize])
+    /// Half the width of an answer, relative to its value. One near zero is measured against the largest
+    /// of its kind: the whole mass, all the heat that passes the body, or the highest temperature.
+    pub fn relative_error(&self, kind: Kind, answer: Answer) -> Option<f64> {
+        let size = |value: f64, largest: f64| {
+            if value.abs() < NEAR_ZERO * largest { largest } else { value.abs() }
+        };
+        let Answer { value, interval } = answer;
+        let reference = self.discrete.problem.reference;
+        let hottest = self.estimate.scales.hottest;
+        let size = match kind {
+            Kind::Mass => size(value, self.discrete.problem.mass),
+            Kind::HeatFlow => size(value, heat::largest(self)),
+            // In kelvins, the rise above the surroundings is the smaller.
+            Kind::MeanTemperature => size(value, hottest).min(size(value - reference, hottest)),
+        };
+        // Where nothing happens, there is nothing to refine for.
+        interval.map(|own| if size > 0.0 { own.width() / (2.0 * size) } else { 0.0 })
     }
 }

@@ -28,6 +28,16 @@ impl std::ops::Deref for AdmissibleFlux {
 }
 
 impl AdmissibleFlux {
+    /// The flux that lies this `share` of the way to another. It is admissible for the data that lie
+    /// as far between theirs.
+    pub fn towards(&self, other: &Self, share: f64) -> Self {
+        Self(RtField {
+            per_side: self.per_side,
+            heats: parallel::between(&self.heats, &other.heats, share),
+            inside: parallel::between(&self.inside, &other.inside, share),
+        })
+    }
+
     /// One that takes no solve: the heat of each element leaves along the forest.
     pub fn any<const D: usize>(discrete: &Discrete<D>) -> Self {
         let per_side = discrete.space.per_side();

@@ -48,9 +48,18 @@ fn outlets<const D: usize>(discrete: &Discrete<D>) -> Vec<Outlet> {
     let mut outlets = Vec::new();
     for (index, side) in exchange.sides.iter().enumerate() {
         let nodes = discrete.space.nodes_of_side(side.side).into_iter().enumerate();
-        outlets.extend(nodes.map(|(j, node)| Outlet {
+        // Under a given layer, each node has its own resistance, or else is held.
+        let is_open =
+            |&(_, node): &(usize, u32)| discrete.bare_nodes(side).all(|bare| bare != node);
+        let law_at = |j: usize| match &side.layered {
+            Some(layered) => {
+                Law { surface_resistance: layered.resistances[j], fixed_thickness: 0.0, ..side.law }
+            }
+            None => side.law,
+        };
+        outlets.extend(nodes.filter(is_open).map(|(j, node)| Outlet {
             node: node as usize,
-            law: side.law,
+            law: law_at(j),
             is_free: index < exchange.free().len(),
             measure: side.share(discrete.space.trace_basis, j),
         }));
@@ -92,7 +101,7 @@ impl Network {
         );
         let exchange = &discrete.exchange;
         for (index, side) in exchange.sides.iter().enumerate() {
-            if side.law.resistance() > 0.0 {
+            if side.law.resistance() > 0.0 && side.layered.is_none() {
                 network.unlump(&discrete.space, side, index < exchange.free().len());
             }
         }

@@ -55,9 +55,9 @@ impl<const D: usize> Prepared<D> {
     pub fn solve(
         &mut self,
         discrete: &Discrete<D>,
-        start: Start,
+        start: Option<Start>,
     ) -> Result<(Solution, Temperature)> {
-        let solution = self.on_sides(discrete, Some(start))?;
+        let solution = self.on_sides(discrete, start)?;
         minimiser::with_temperature(discrete, &self.options, solution, self.multigrid.as_mut())
     }
 

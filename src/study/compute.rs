@@ -1,5 +1,6 @@
 //! Computing one run into a draft.
 
+use super::bounding;
 use super::draft::Draft;
 use super::drawings::Drawings;
 use super::files::STATUS;
@@ -141,13 +142,18 @@ impl Runner<'_> {
             self.status.layer_energy =
                 Some(level.layer_energy()).filter(|energy| energy.is_finite());
         }
-        let wanted = is_whole && setup.problem.infinite_energy().is_none();
-        for (index, question) in setup.questions.iter().enumerate() {
-            let answer = self.history.answer(level, index, question, wanted)?;
-            if wanted && question.kind().is_some() && answer.lower.is_none() {
-                self.remark(Some(remarks::on_unbounded(&answer.name)));
+        let questions = setup.questions.iter().enumerate();
+        let mut rows: Vec<_> =
+            questions.map(|(index, question)| self.history.answer(index, &question.name)).collect();
+        if is_whole && setup.problem.infinite_energy().is_none() {
+            for remark in
+                bounding::add_bounds(level, &setup.questions, &mut rows, &self.job.run.stop)?
+            {
+                self.remark(Some(remark));
             }
-            self.append(&[answer])?;
+        }
+        if !rows.is_empty() {
+            self.append(&rows)?;
         }
         self.drawings.of_last_level(self.draft, level, &setup.direction, &layers)
     }

@@ -22,7 +22,7 @@ pub fn fingerprints(job: &Job) -> Vec<String> {
         side_indicator,
         bisections,
     } = job.run.strategy;
-    let Stop { gap, relative_gap, max_level, max_dofs } = job.run.stop;
+    let Stop { gap, relative_gap, quantity_tolerance, max_level, max_dofs } = job.run.stop;
     let Options { solver, upper_bound, algebraic_share, max_steps, .. } = job.run.options;
     let run = &job.run.name;
 
@@ -50,7 +50,10 @@ pub fn fingerprints(job: &Job) -> Vec<String> {
     );
     let first_had_it = order == 1 && relative_gap.is_none() && parameters.len() == 1;
     let texts = [Some(second), first_had_it.then_some(first)].into_iter().flatten();
-    texts.filter(|_| job.run.own_rule.is_none()).map(|text| hash(&text)).collect()
+    texts
+        .filter(|_| job.run.own_rule.is_none() && quantity_tolerance.is_none())
+        .map(|text| hash(&text))
+        .collect()
 }
 
 /// Whether level 0 is certified, the same as now, and far from rounding. Earlier versions took some data for what they

@@ -2,7 +2,7 @@
 
 use crate::afem::Level;
 use crate::config::{Question, Setup, Subject};
-use crate::error::Result;
+
 use crate::report::findings::settled;
 use crate::report::results::{GroupMass, QuantityRow};
 use crate::report::tables::fields::Masses;
@@ -26,7 +26,7 @@ impl History {
     pub fn add<const D: usize>(&mut self, setup: &Setup<D>, level: &Level<D>) {
         let value = |question: &Question<D>| match &question.subject {
             Subject::TemperatureAt(point) => level.temperature_at(*point),
-            Subject::Bounded(quantity) => Some(level.value_of(quantity)),
+            Subject::Bounded(quantity) => Some(level.solved().value_of(quantity)),
         };
         let quantities = setup.questions.iter().map(value).collect();
         let width = level.width();
@@ -71,26 +71,13 @@ impl History {
         groups
     }
 
-    /// The question with this index, with bounds if it has any and they are `wanted`.
-    pub fn answer<const D: usize>(
-        &self,
-        last: &Level<D>,
-        index: usize,
-        question: &Question<D>,
-        wanted: bool,
-    ) -> Result<QuantityRow> {
-        let answer = match &question.subject {
-            Subject::Bounded(quantity) if wanted => Some(last.bound(quantity)?),
-            _ => None,
-        };
-        let interval = answer.and_then(|answer| answer.interval);
-        Ok(QuantityRow {
-            name: question.name.clone(),
-            value: answer.map(|answer| answer.value).or(self.last().quantities[index]),
-            lower: interval.map(|interval| interval.lower),
-            upper: interval.map(|interval| interval.upper),
-            certified: interval.is_some_and(|interval| interval.certified),
+    /// The question with this index, so far without bounds.
+    pub fn answer(&self, index: usize, name: &str) -> QuantityRow {
+        QuantityRow {
+            name: name.into(),
+            value: self.last().quantities[index],
             change: self.change(|own| own.quantities[index].unwrap_or(f64::NAN)),
-        })
+            ..QuantityRow::default()
+        }
     }
 }

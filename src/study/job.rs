@@ -2,7 +2,7 @@
 
 use super::draft::unique_word;
 use crate::afem::{Afem, Level};
-use crate::config::{Case, Run, Setup};
+use crate::config::{Case, Question, Run, Setup};
 use crate::error::{Error, Result};
 use crate::formula::Formula;
 use twox_hash::XxHash3_128;
@@ -43,7 +43,13 @@ impl<'a> Job<'a> {
 
     pub fn afem<'p, const D: usize>(&self, setup: &'p Setup<D>) -> Afem<'p, D> {
         let Run { strategy, stop, options, .. } = *self.run;
-        let afem = Afem::with(&setup.problem, strategy, stop, options).memory_limit(self.memory);
+        let mut afem =
+            Afem::with(&setup.problem, strategy, stop, options).memory_limit(self.memory);
+        if let Some(tolerance) = stop.quantity_tolerance {
+            let quantities: Vec<_> =
+                setup.questions.iter().filter_map(Question::quantity).cloned().collect();
+            afem = afem.stop_at_tolerance(&quantities, tolerance);
+        }
         // The error identities hold for the discrete solution only.
         if self.exact_temperature(setup).is_some() { afem.full_accuracy() } else { afem }
     }

@@ -1,5 +1,6 @@
 //! A study: every run of every case of a config, computed into one output folder or into memory.
 
+mod bounding;
 mod compute;
 mod draft;
 mod drawings;

@@ -76,7 +76,8 @@ pub fn on_ending<const D: usize>(outcome: &Outcome<D>, stop: &Stop) -> Vec<Strin
         _ => None,
     };
     let unasked = unasked.map(|why| format!("stopped early: {why}"));
-    let is_sharp = matches!(reason, StopReason::Gap | StopReason::Exact);
+    let is_sharp =
+        matches!(reason, StopReason::Gap | StopReason::QuantityTolerance | StopReason::Exact);
     let stuck = if is_sharp { None } else { on_stuck_gap(outcome) };
     let wide = if is_sharp { None } else { on_width(&outcome.last) };
     [unasked, stuck, wide, on_order(outcome, stop), on_flat_sides(&outcome.last)]
@@ -155,12 +156,6 @@ fn on_stuck_gap<const D: usize>(outcome: &Outcome<D>) -> Option<String> {
         "part of the gap is stuck near {}: {why}. The rest was refined as usual",
         text::point(&place)
     ))
-}
-
-pub fn on_unbounded(name: &str) -> String {
-    format!(
-        "`{name}` has no bounds, since it ends within a Dirichlet part; ask for the heat through the whole of that part"
-    )
 }
 
 /// `moved` is the share of the mass that the last levels have moved.

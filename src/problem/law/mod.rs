@@ -13,11 +13,13 @@
 //! The paper has r = 0 and γ = 1. On a Robin side W = 0, and an even layer is part of r.
 
 mod curved;
+mod layered;
 mod side;
 mod terms;
 mod thickness;
 
 pub use curved::CurvedSide;
+pub use layered::LayeredSide;
 pub use side::ExchangeSide;
 pub use terms::BoundaryTerms;
 pub use thickness::Thickness;
@@ -132,12 +134,21 @@ impl Exchange {
 
     /// The same sides, with the free mass spread evenly and the ambient temperature zero.
     pub fn even_and_cold(&self, basis: &'static Bernstein) -> Self {
+        let mut even = self.even();
+        for side in &mut even.sides {
+            side.law.ambient = 0.0;
+            side.layered = None;
+        }
+        Self { basis, ..even }
+    }
+
+    /// The same sides, with the free mass spread evenly.
+    pub fn even(&self) -> Self {
         let mut sides = self.sides.clone();
-        sides.iter_mut().for_each(|side| side.law.ambient = 0.0);
         for side in &mut sides[..self.free().len()] {
             side.law.fixed_thickness += self.free_mass / self.insulated_measure;
         }
-        Self { sides, basis, free_mass: 0.0, ..*self }
+        Self { sides, free_mass: 0.0, ..*self }
     }
 
     pub fn insulated(&self) -> &[ExchangeSide] {

@@ -1,7 +1,7 @@
 //! What one insulated or Robin side knows: the weight of each Bernstein coefficient, and the
 //! resistance between them. Matrices and the terms of the gap ask it.
 
-use super::{CurvedSide, Law};
+use super::{CurvedSide, Law, LayeredSide};
 use crate::fem::bernstein::{self, Bernstein, OnSide};
 use crate::linalg::dense::dot;
 use std::sync::Arc;
@@ -13,6 +13,8 @@ pub struct ExchangeSide {
     pub body: usize,
     pub law: Law,
     pub curved: Option<Arc<CurvedSide>>,
+    /// Under a given layer. The resistance in `law` is then only a typical one.
+    pub layered: Option<Arc<LayeredSide>>,
 }
 
 impl ExchangeSide {
@@ -69,8 +71,16 @@ impl ExchangeSide {
     /// The matrix of (rq, q) in the heats through the coefficients.
     #[inline]
     pub fn resistance(&self, basis: &Bernstein, i: usize, j: usize) -> f64 {
-        self.law.resistance() * self.mass(basis, i, j)
-            / (self.share(basis, i) * self.share(basis, j))
+        let product = match &self.layered {
+            Some(layered) => layered.matrix[(i, j)],
+            None => self.law.resistance() * self.mass(basis, i, j),
+        };
+        product / (self.share(basis, i) * self.share(basis, j))
+    }
+
+    /// The least and the greatest r.
+    pub fn resistances(&self) -> [f64; 2] {
+        self.layered.as_ref().map_or([self.law.resistance(); 2], |layered| layered.extremes())
     }
 
     /// The coefficients of q, given the heat through each.
@@ -80,7 +90,10 @@ impl ExchangeSide {
 
     /// ½(rq, q)
     pub fn dissipation(&self, basis: &Bernstein, q: &[f64]) -> f64 {
-        self.law.resistance() / 2.0 * self.product(basis, q, q)
+        match &self.layered {
+            Some(layered) => bernstein::form(&layered.matrix, q, q) / 2.0,
+            None => self.law.resistance() / 2.0 * self.product(basis, q, q),
+        }
     }
 
     /// The largest coefficient of q/γ in size, given the heat through each.

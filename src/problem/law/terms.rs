@@ -72,15 +72,26 @@ impl Exchange {
         let sums = parallel::update_rows(&mut gaps, 1, |i, gap| {
             let side = &self.sides[i];
             let law = side.law;
-            let q: OnSide = bernstein::times(
-                &basis.raising,
-                &side.density(self.basis, flux.on_side(side.side)),
-            );
+            let density = side.density(self.basis, flux.on_side(side.side));
+            if let Some(layered) = side.layered.as_ref().filter(|_| basis.degree > 0) {
+                let terms = layered.terms(&excess[i * n..][..n], &density);
+                gap[0] = terms.gap;
+                return SideSums {
+                    fixed_energy: terms.energy,
+                    fixed_dissipation: terms.dissipation,
+                    norm: 0.0,
+                };
+            }
+            let q: OnSide = bernstein::times(&basis.raising, &density);
             let drop = &drops[i * n..][..n];
             let mut sums = SideSums { norm: side.norm(basis, drop), ..SideSums::ZERO };
             gap[0] = (mu * sums.norm + side.product(basis, &q, drop)).max(0.0);
 
-            let r = law.resistance();
+            // For constants, a layer has its mean resistance.
+            let r = side
+                .layered
+                .as_ref()
+                .map_or(law.resistance(), |own| own.matrix.sum() / side.measure);
             if r > 0.0 {
                 // The fixed resistance takes the whole drop, up to this flux density.
                 let limit = if i < free { law.gamma() * threshold } else { f64::INFINITY };
@@ -122,7 +133,7 @@ impl Exchange {
         let on_sides = parallel::sum(self.sides.len(), |i| {
             let ExchangeSide { side, law, measure, .. } = self.sides[i];
             let passing: f64 = flux.on_side(side).iter().map(|heat| heat.abs()).sum();
-            let drop = law.resistance() * (passing + more(side) / 2.0) / measure;
+            let drop = self.sides[i].resistances()[1] * (passing + more(side) / 2.0) / measure;
             let excess: OnSide = trace(side).iter().map(|v| (v - law.ambient).abs()).collect();
             more(side) * (self.sides[i].mean(basis, &excess) + drop)
         });

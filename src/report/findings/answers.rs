@@ -33,8 +33,13 @@ pub fn masses(case: &Case, best: &Best) -> Option<TextTable> {
     (2..=MAX_GROUPS).contains(&rows.len()).then_some(TextTable { header, rows })
 }
 
+pub fn has_bounds_under_layer(best: &Best) -> bool {
+    best.run.quantities.iter().any(|quantity| quantity.layer_lower.is_some())
+}
+
 /// What `[[quantity]]` asks for.
 pub fn quantities(case: &Case, best: &Best) -> Option<TextTable> {
+    let has_layer = has_bounds_under_layer(best);
     let row = |(index, quantity): (usize, &QuantityRow)| {
         let kind =
             with_setup!(&case.setup, setup => setup.questions.get(index).and_then(Question::kind));
@@ -42,21 +47,32 @@ pub fn quantities(case: &Case, best: &Best) -> Option<TextTable> {
             if kind == Some(Kind::HeatFlow) { case.output.heat_suffix() } else { String::new() };
         // A temperature near zero is known to the digits of the others.
         let size = if kind.is_none() { best.last.mean_temperature } else { 0.0 };
-        let (value, assurance) = match (quantity.lower.zip(quantity.upper), quantity.value) {
-            (Some((lower, upper)), _) => {
-                let bounds = Interval::between(lower, upper, quantity.certified);
-                (bounds.as_range() + &unit, bounds.assurance())
-            }
-            (None, Some(value)) => {
-                let digits = settled(value, quantity.change, size);
-                (digits.map_or(UNSETTLED.into(), |digits| digits + &unit), "none")
-            }
-            (None, None) => ("outside the mesh".into(), "none"),
+        let written = |lower: Option<f64>, upper: Option<f64>, value: Option<f64>| {
+            let bounds = Interval::between(lower?, upper?, quantity.certified);
+            Some((bounds.around(value.unwrap_or(bounds.middle())) + &unit, bounds.assurance()))
         };
-        vec![quantity.name.clone(), value, assurance.into()]
+        let without_bounds = |value: f64| match settled(value, quantity.change, size) {
+            Some(digits) => digits + &unit,
+            None => format!("{}{unit}, {UNSETTLED}", brief(value, 2)),
+        };
+        let (value, assurance) = written(quantity.lower, quantity.upper, quantity.value)
+            .unwrap_or_else(|| {
+                (quantity.value.map_or("outside the mesh".into(), without_bounds), "none")
+            });
+        let lacking = if matches!(kind, None | Some(Kind::Mass)) { "" } else { "no bounds" };
+        let under_layer = written(quantity.layer_lower, quantity.layer_upper, None)
+            .map_or(lacking.into(), |own| own.0);
+        let mut cells = vec![quantity.name.clone(), value];
+        cells.extend(has_layer.then_some(under_layer));
+        cells.push(assurance.into());
+        cells
     };
     let rows: Vec<_> = best.run.quantities.iter().enumerate().map(row).collect();
-    (!rows.is_empty()).then_some(TextTable { header: vec!["quantity", "value", "bounds"], rows })
+    let header = match has_layer {
+        true => vec!["quantity", "exact optimum", "under this layer", "bounds"],
+        false => vec!["quantity", "value", "bounds"],
+    };
+    (!rows.is_empty()).then_some(TextTable { header, rows })
 }
 
 /// What an energy of a case means to the user: the heat that is lost, where it is that.

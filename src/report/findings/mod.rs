@@ -50,6 +50,9 @@ pub fn of_case(result: &CaseResult) -> Vec<Item> {
         let lacks_bounds =
             masses.is_some() || best.run.quantities.iter().any(|quantity| quantity.lower.is_none());
         items.extend(masses.into_iter().chain(answers::quantities(case, &best)).map(Item::Table));
+        items.extend(answers::has_bounds_under_layer(&best).then_some(Item::Note(
+            "The exact optimum is the best of all layers. This layer is the one that is drawn and written.",
+        )));
         items.extend(lacks_bounds.then_some(Item::Note(
             "Numbers without bounds show the digits that have settled between the last levels.",
         )));

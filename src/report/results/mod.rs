@@ -75,6 +75,9 @@ pub struct QuantityRow {
     pub certified: bool,
     /// How far the last levels differ about the value.
     pub change: Option<f64>,
+    /// Bounds on it under the very layer of the last level, if that is an optimal one.
+    pub layer_lower: Option<f64>,
+    pub layer_upper: Option<f64>,
 }
 
 pub struct RunResult<'a> {

@@ -68,7 +68,7 @@ row!(ExactErrors, "exact.csv":
     level, dofs, discrete_error, discrete_gap, a_priori_sum, projection_term, trace_term, flux_term,
     norm_term, geometry_term, total_error, gap, data_term);
 row!(GroupMass, "groups.csv": group, measure, insulated_measure, mass, change);
-row!(QuantityRow, "quantities.csv": name, value, lower, upper, certified, change);
+row!(QuantityRow, "quantities.csv": name, value, lower, upper, certified, change, layer_lower, layer_upper);
 
 fn csv(lines: impl IntoIterator<Item = impl IntoIterator<Item = impl ToString>>) -> Vec<u8> {
     let mut writer = csv::Writer::from_writer(Vec::new());

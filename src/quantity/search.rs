@@ -1,12 +1,9 @@
-//! Bounds on the energy of a level's problem with a datum moved, and the search for the best step.
-//! Temperatures are counted from the reference.
+//! With free mass, the energy is only convex or concave in a datum. Each step then bounds its
+//! derivative from one side, and this is the search for the best steps.
 
-use super::Interval;
-use crate::afem::Level;
+use super::{Answer, Bounded, Interval};
 use crate::error::Result;
-use crate::estimate::{Bounds, estimate};
-use crate::problem::Discrete;
-use crate::solve::{Options, Prepared, Solver};
+use crate::parallel;
 
 /// A first step that is right to a factor of 10⁴ is corrected in so many tries.
 const MAX_TRIES: usize = 5;
@@ -15,46 +12,11 @@ const MAX_TRIES: usize = 5;
 /// the gap cannot be measured.
 const MAX_GROWTH: f64 = 10.0;
 
+/// And by at most this one downwards, which is the way if the gap is zero.
+const MAX_SHRINKING: f64 = 1e-4;
+
 /// A step within this factor of the best one costs under a tenth in width.
 const NEAR_ENOUGH: f64 = 1.5;
-
-/// A level's problem, ready to be solved with other data.
-pub struct Moved<'a, const D: usize> {
-    level: &'a Level<'a, D>,
-    prepared: Prepared<D>,
-}
-
-impl<'a, const D: usize> Moved<'a, D> {
-    pub fn new(level: &'a Level<'a, D>) -> Result<Self> {
-        let solver = match level.options.solver {
-            Solver::Paper { .. } => Solver::Multigrid,
-            solver => solver,
-        };
-        Ok(Self {
-            level,
-            prepared: Prepared::new(&level.discrete, Options { solver, ..level.options })?,
-        })
-    }
-
-    /// On the minimal energy after a `change` that leaves all resistances as they are.
-    pub fn energy(&mut self, change: impl FnOnce(&mut Discrete<D>)) -> Result<Interval> {
-        let Self { level, prepared } = self;
-        let mut discrete = level.discrete.clone();
-        change(&mut discrete);
-        let start = level.solution.restart(&level.discrete, level.width());
-        let (solution, temperature) = prepared.solve(&discrete, start)?;
-        Ok(interval(estimate(&discrete, &solution, temperature)?.bounds))
-    }
-}
-
-/// On the minimal energy of the level's own problem.
-pub fn unmoved<const D: usize>(level: &Level<D>) -> Interval {
-    interval(level.estimate.bounds)
-}
-
-fn interval(bounds: Bounds) -> Interval {
-    Interval::between(bounds.lower, bounds.upper, bounds.uncertified.is_none())
-}
 
 /// What one step shows.
 pub struct Slope {
@@ -63,6 +25,8 @@ pub struct Slope {
     /// The part of its distance from the derivative that no step changes.
     pub offset: f64,
     pub certified: bool,
+    /// Those of the moved problem.
+    pub indicators: Vec<f64>,
 }
 
 /// Looks for the steps that enclose a derivative best.
@@ -79,11 +43,16 @@ pub struct Search {
 }
 
 impl Search {
-    pub fn enclose(&self, mut slope: impl FnMut(f64) -> Result<Slope>) -> Result<Interval> {
+    pub fn enclose(&self, mut slope: impl FnMut(f64) -> Result<Slope>) -> Result<Bounded> {
         let above = self.sharpest(1.0, &mut slope)?;
         let below = self.sharpest(-1.0, &mut slope)?;
         let certified = above.certified && below.certified && below.bound <= above.bound;
-        Ok(Interval::between(below.bound, above.bound, certified).plus(0.0))
+        let interval = Some(Interval::between(below.bound, above.bound, certified).plus(0.0));
+        let are_found =
+            above.indicators.len() == below.indicators.len() && !above.indicators.is_empty();
+        let indicators =
+            are_found.then(|| parallel::between(&above.indicators, &below.indicators, 0.5));
+        Ok(Bounded { answer: Answer { value: self.value, interval }, indicators, unit: None })
     }
 
     /// The best bound from steps of one sign.
@@ -92,7 +61,12 @@ impl Search {
         let distance = |found: &Slope| sign * (found.bound - self.value) - found.offset;
         let mut step =
             if is_usable(self.first_step) { self.first_step } else { 1.0 }.min(self.longest_step);
-        let mut best = Slope { bound: sign * f64::INFINITY, offset: 0.0, certified: true };
+        let mut best = Slope {
+            bound: sign * f64::INFINITY,
+            offset: 0.0,
+            certified: true,
+            indicators: Vec::new(),
+        };
         let mut best_step = step;
         let mut certified = true;
         for _ in 0..MAX_TRIES {
@@ -103,7 +77,7 @@ impl Search {
             if sign * found.bound < sign * best.bound {
                 (best, best_step) = (found, step);
             }
-            let factor = (of_gap / of_curvature.max(0.0)).sqrt().min(MAX_GROWTH);
+            let factor = (of_gap / of_curvature.max(0.0)).sqrt().clamp(MAX_SHRINKING, MAX_GROWTH);
             let next = (factor * step).min(self.longest_step);
             if !is_usable(next) || (next / step).max(step / next) < NEAR_ENOUGH {
                 break;

@@ -1,0 +1,60 @@
+//! What a level bounds besides its energy.
+
+use super::level::Level;
+use crate::error::Result;
+use crate::quantity::{Answer, Interval, Kind, Quantity, Solved};
+
+impl<const D: usize> Level<'_, D> {
+    pub(crate) fn solved(&self) -> Solved<'_, D> {
+        Solved::new(&self.discrete, &self.solution, &self.estimate, self.options)
+    }
+
+    /// Encloses a quantity of the exact solution. Without free mass that takes one more solve on this mesh,
+    /// and the width goes with the gap. With free mass it takes a few, and goes with the root of the gap.
+    /// Where the energy itself is the quantity, it takes none. One that the run has
+    /// [refined for](crate::Afem::stop_at_tolerance) has the bounds of the level that met its tolerance.
+    ///
+    /// # Errors
+    /// If the quantity belongs to a problem on another mesh, or a solve fails.
+    pub fn bound(&self, quantity: &Quantity) -> Result<Answer> {
+        self.bound_by(&mut self.solved(), quantity)
+    }
+
+    /// The same, with the operator that `solved` keeps for further quantities.
+    pub(crate) fn bound_by(&self, solved: &mut Solved<D>, quantity: &Quantity) -> Result<Answer> {
+        match self
+            .progress
+            .answers
+            .iter()
+            .find(|(own, _)| own == quantity && self.contradiction.is_none())
+        {
+            Some(&(_, answer)) => Ok(answer),
+            None => Ok(solved.bound(quantity, None)?.answer),
+        }
+    }
+
+    /// Encloses a heat flow or a mean temperature of the body under the very [layer](Self::thickness) of
+    /// this level, and not under the exact optimum. That problem is linear, so these bounds are far closer.
+    /// `None` for a mass, without free mass, or if the [energy](Self::layer_energy) under the layer has no bound.
+    ///
+    /// # Errors
+    /// As for [`bound`](Self::bound).
+    pub fn bound_under_layer(&self, quantity: &Quantity) -> Result<Option<Answer>> {
+        let under_layer = self.solved().under_layer().filter(|_| quantity.kind() != Kind::Mass);
+        under_layer.map(|mut solved| Ok(solved.bound(quantity, None)?.answer)).transpose()
+    }
+
+    /// The body under the layer of this level has at most this energy. No layer has less than
+    /// `lower`, so none beats this one by more than the difference. It is `primal`, or a little more
+    /// at order 1 if the temperature crosses the ambient one within a side. In a solid it can be infinite,
+    /// if the layer is bare along a Dirichlet value that is no polynomial.
+    pub fn layer_energy(&self) -> f64 {
+        self.record().primal + self.estimate.layer.excess
+    }
+
+    /// Bounds on −dE/dm = μ²/2, the rate at which more insulation lowers the minimal energy.
+    /// `None` if there is no free mass to place.
+    pub fn worth_of_mass(&self) -> Option<Interval> {
+        self.solved().worth_of_mass()
+    }
+}

@@ -1,0 +1,106 @@
+//! The rim of a part, where it meets a side that has no fixed resistance either.
+//!
+//! If the part's temperature moves by t, so does v at the rim. Beside it the drop W is then t, even where the
+//! side should stay bare. That costs μt times the measure of the sides there, which no step makes small against t.
+//! The energy's own indicators see nothing of it. So the mesh is graded towards the rim, for this quantity alone.
+
+use super::{Bounded, Solved};
+use crate::error::Result;
+use crate::estimate::estimate;
+use crate::mesh::Mesh;
+use crate::problem::{Discrete, Inherited, Kind, Problem, Quadrature};
+use crate::solve::solve;
+use std::sync::Arc;
+
+/// Grading pays if the rim costs this share of the width. It ends at this share of the width that the
+/// gap alone would give, which is at least about √(δ × conductance).
+const WORTHWHILE: f64 = 0.25;
+
+/// It may double the elements and add so many. In the plane that is ample, and in space it is the limit.
+const FURTHER_ELEMENTS: usize = 2000;
+
+/// The elements at the insulated sides without a fixed resistance that touch the rim, and Σγ|S| over
+/// those sides.
+fn at_rim<const D: usize>(
+    problem: &Problem<D>,
+    mesh: &Mesh<D>,
+    members: &[bool],
+) -> (Vec<u32>, f64) {
+    let direct_law =
+        |ancestor: u32| problem.law(problem.kind(ancestor)).filter(|law| law.resistance() == 0.0);
+    // For each vertex, whether a side without a resistance touches it from outside the part, and from within.
+    let mut touched = vec![[false; 2]; mesh.vertices.len()];
+    for entry in &mesh.boundary {
+        if matches!(problem.kind(entry.ancestor), Kind::Dirichlet(_))
+            || direct_law(entry.ancestor).is_some()
+        {
+            for vertex in mesh.side_vertices(entry.side as usize) {
+                touched[vertex as usize][usize::from(members[entry.ancestor as usize])] = true;
+            }
+        }
+    }
+    let mut elements = Vec::new();
+    let mut weight = 0.0;
+    for entry in &mesh.boundary {
+        let side = entry.side as usize;
+        let touches =
+            mesh.side_vertices(side).iter().any(|&vertex| touched[vertex as usize] == [true; 2]);
+        if let Some(law) = direct_law(entry.ancestor).filter(|_| touches) {
+            elements.push(mesh.owner(side) as u32);
+            weight += law.gamma() * mesh.side_measure_in_body(side);
+        }
+    }
+    elements.sort_unstable();
+    elements.dedup();
+    (elements, weight)
+}
+
+/// What `bound` finds on this mesh, and if the rim makes that wide, also on a graded one.
+pub fn resolving<const D: usize>(
+    solved: &mut Solved<D>,
+    members: &[bool],
+    bound: impl Fn(&mut Solved<D>) -> Result<Bounded>,
+) -> Result<Bounded> {
+    let mut found = bound(solved)?;
+    let Some(first) = found.answer.interval else { return Ok(found) };
+    let Discrete { problem, mesh, space, interrupt, .. } = &*solved.discrete;
+    let mu = solved.solution.energies.mu;
+    let scales = solved.estimate.scales;
+    let by_gap = (solved.energy.width() * scales.dissipation).sqrt() / scales.hottest;
+    let (mut marked, mut weight) = at_rim(problem, mesh, members);
+    let is_worthwhile =
+        mu * weight > WORTHWHILE * first.width() && WORTHWHILE * first.width() > by_gap;
+    if !is_worthwhile {
+        return Ok(found);
+    }
+
+    let mut graded = mesh.clone();
+    while mu * weight > WORTHWHILE * by_gap
+        && graded.cells.len() < 2 * mesh.cells.len() + FURTHER_ELEMENTS
+    {
+        let finer = graded.refine(&marked, D).mesh;
+        if finer.cells.len() == graded.cells.len() {
+            break;
+        }
+        (marked, weight) = at_rim(problem, &finer, members);
+        graded = Arc::new(finer);
+    }
+    let discrete = Discrete::new(
+        problem,
+        graded,
+        space.order,
+        Inherited::default(),
+        Quadrature::default(),
+        interrupt.clone(),
+    )?;
+    let (solution, temperature) = solve(&discrete, &solved.options, None)?;
+    let estimate = estimate(&discrete, &solution, temperature)?;
+    let second = bound(&mut Solved::new(&discrete, &solution, &estimate, solved.options))?.answer;
+    if let Some(interval) =
+        second.interval.filter(|interval| interval.certified || !first.certified)
+    {
+        found.answer.value = second.value;
+        found.answer.interval = Some(first.meet(interval));
+    }
+    Ok(found)
+}

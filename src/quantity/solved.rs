@@ -1,0 +1,97 @@
+//! A problem that has been solved on one mesh, ready to be solved with other data.
+
+use super::Interval;
+use crate::error::Result;
+use crate::estimate::{Bounds, Estimate, estimate};
+use crate::problem::Discrete;
+use crate::solve::{Options, Prepared, Solution, Solver, Start};
+use std::borrow::Cow;
+
+pub struct Solved<'a, const D: usize> {
+    pub(super) discrete: Cow<'a, Discrete<'a, D>>,
+    pub(super) solution: &'a Solution,
+    pub(super) estimate: &'a Estimate,
+    pub(super) options: Options,
+    /// On its minimal energy, with temperatures counted from the reference.
+    pub(super) energy: Interval,
+    /// All quantities share it.
+    prepared: Option<Prepared<D>>,
+}
+
+/// What the problem with a datum moved shows.
+pub(super) struct Moved {
+    pub energy: Interval,
+    pub indicators: Vec<f64>,
+}
+
+pub(super) fn interval(bounds: Bounds) -> Interval {
+    Interval::between(bounds.lower, bounds.upper, bounds.uncertified.is_none())
+}
+
+impl<'a, const D: usize> Solved<'a, D> {
+    pub fn new(
+        discrete: &'a Discrete<'a, D>,
+        solution: &'a Solution,
+        estimate: &'a Estimate,
+        mut options: Options,
+    ) -> Self {
+        if let Solver::Paper { .. } = options.solver {
+            options.solver = Solver::Multigrid;
+        }
+        let energy = interval(estimate.bounds);
+        Self {
+            discrete: Cow::Borrowed(discrete),
+            solution,
+            estimate,
+            options,
+            energy,
+            prepared: None,
+        }
+    }
+
+    /// With the operator that gave its solution.
+    pub fn with_operator(self, prepared: Prepared<D>) -> Self {
+        Self { prepared: Some(prepared), ..self }
+    }
+
+    /// The body under the very layer that the solution hands out. The same fields are admissible there,
+    /// and its energy is no less than the optimal one. `None` without free mass, or if it has no upper bound.
+    pub fn under_layer(&self) -> Option<Self> {
+        let layer = &self.estimate.layer;
+        (!self.is_linear() && layer.excess.is_finite()).then(|| Self {
+            discrete: Cow::Owned(self.discrete.under_layer(&layer.thickness)),
+            energy: Interval { upper: self.energy.upper + layer.excess, ..self.energy },
+            prepared: None,
+            ..*self
+        })
+    }
+
+    pub(super) fn is_linear(&self) -> bool {
+        self.discrete.exchange.free().is_empty()
+    }
+
+    /// Solves a `moved` problem, which has the same resistances.
+    pub(super) fn solve(
+        &mut self,
+        moved: &Discrete<D>,
+        start: Start,
+    ) -> Result<(Solution, Estimate)> {
+        let prepared = match &mut self.prepared {
+            Some(prepared) => prepared,
+            empty => empty.insert(Prepared::new(&self.discrete, self.options)?),
+        };
+        let (solution, temperature) = prepared.solve(moved, Some(start))?;
+        let estimate = estimate(moved, &solution, temperature)?;
+        Ok((solution, estimate))
+    }
+
+    /// The same for data that are nearly its own.
+    pub(super) fn solve_nearby(&mut self, moved: &Discrete<D>) -> Result<Moved> {
+        let start = self.solution.restart(&self.discrete, self.energy.width());
+        let (_, estimate) = self.solve(moved, start)?;
+        Ok(Moved {
+            energy: interval(estimate.bounds),
+            indicators: estimate.indicators.with_sides(moved),
+        })
+    }
+}

@@ -1,0 +1,62 @@
+//! The bounds on what a config asks for, on the last level of a run.
+
+use crate::afem::{Level, Stop};
+use crate::config::Question;
+use crate::error::Result;
+use crate::quantity::Kind;
+use crate::report::results::QuantityRow;
+
+/// Bounds that are this far off on either side, relative to the size of a quantity, say little.
+const USELESS: f64 = 0.5;
+
+/// Fills in the bounds of the `rows`, which stand for the `questions`. Returns what deserves a warning.
+pub fn add_bounds<const D: usize>(
+    level: &Level<D>,
+    questions: &[Question<D>],
+    rows: &mut [QuantityRow],
+    stop: &Stop,
+) -> Result<Vec<String>> {
+    let mut remarks = Vec::new();
+    let mut solved = level.solved();
+    for (question, row) in questions.iter().zip(&mut *rows) {
+        let Some(quantity) = question.quantity() else { continue };
+        let answer = level.bound_by(&mut solved, quantity)?;
+        row.value = Some(answer.value);
+        row.lower = answer.interval.map(|interval| interval.lower);
+        row.upper = answer.interval.map(|interval| interval.upper);
+        row.certified = answer.interval.is_some_and(|interval| interval.certified);
+
+        let fault = match solved.relative_error(quantity.kind(), answer) {
+            None => {
+                "has no bounds, since it ends within a Dirichlet part; ask for the heat through the whole of that part"
+            }
+            Some(error) if error > USELESS => {
+                "has no useful bounds, since they are about as far apart as it is large; set `stop.quantity_tolerance` to refine for it"
+            }
+            Some(error) if stop.quantity_tolerance.is_some_and(|tolerance| error > tolerance) => {
+                "is not within `quantity_tolerance`, since the run met another limit first"
+            }
+            Some(_) => continue,
+        };
+        remarks.push(format!("`{}` {fault}", row.name));
+    }
+    drop(solved);
+
+    let depends_on_layer =
+        |question: &Question<D>| question.kind().is_some_and(|kind| kind != Kind::Mass);
+    if questions.iter().any(depends_on_layer)
+        && let Some(mut solved) = level.solved().under_layer()
+    {
+        for (question, row) in
+            questions.iter().zip(rows).filter(|(question, _)| depends_on_layer(question))
+        {
+            let Some(quantity) = question.quantity() else { continue };
+            let interval = solved.bound(quantity, None)?.answer.interval;
+            // The row has one flag for both.
+            let interval = interval.filter(|interval| interval.certified == row.certified);
+            row.layer_lower = interval.map(|interval| interval.lower);
+            row.layer_upper = interval.map(|interval| interval.upper);
+        }
+    }
+    Ok(remarks)
+}
