@@ -153,3 +153,33 @@ fn one_body_leads_with_its_layer_and_what_was_asked() {
         assert!(printout.contains(message), "{printout}");
     }
 }
+
+#[test]
+fn a_tolerance_ends_a_run_and_the_findings_say_which_layer_is_meant() {
+    let scratch = Scratch::new(
+        "mesh.shape = 'square'\nproblem = { mass = 0.05, source = 1 }\nrun.order = 3
+quantity = [{ kind = 'heat_flow', group = 'left' }]\nstop.quantity_tolerance = 1e-2",
+    );
+    let printout = scratch.expect(0, &["--set", "problem.heat_transfer=50"]);
+    for part in ["exact optimum", "under this layer", " ± "] {
+        assert!(printout.contains(part), "{printout}");
+    }
+    assert_eq!(scratch.table("out/summary.csv")[0].text("stop"), "quantity_tolerance");
+    let flow = scratch.table("out/quantities.csv").remove(0);
+    assert!(
+        flow.get("lower") < flow.get("layer_lower") && flow.get("layer_upper") < flow.get("upper"),
+        "{flow:?}"
+    );
+
+    let printout =
+        scratch.expect(0, &["--set", "stop={ quantity_tolerance = 1e-9, max_level = 0 }"]);
+    assert!(printout.contains("is not within `quantity_tolerance`"), "{printout}");
+    let printout = scratch.expect(
+        0,
+        &["--set", "stop.max_level=0", "--set", "run.order=1", "--set", "problem.mass=1e-3"],
+    );
+    assert!(printout.contains("has no useful bounds"), "{printout}");
+    let printout =
+        scratch.expect(2, &["--set", "quantity=[{ kind = 'temperature', at = [0, 0] }]"]);
+    assert!(printout.contains("needs a [[quantity]] that has bounds"), "{printout}");
+}

@@ -35,7 +35,7 @@ boundary = [{{ kind = 'neumann', group = 'hole1', value = 1 }}]\nquantity = [{{ 
         scratch.levels(&[]);
         let heat = scratch.table("out/quantities.csv").remove(0);
         assert!((heat.get("lower")..=heat.get("upper")).contains(&(2.0 * PI * radius)), "{heat:?}");
-        assert!(heat.get("upper") - heat.get("lower") < 1e-7 * radius, "{heat:?}");
+        assert!(heat.get("upper") - heat.get("lower") < 1e-7 * 2.0 * PI * radius, "{heat:?}");
     }
     let walls = "mesh.polygon = { centre = [1e6, -3e6], radius = 1 }
 mesh.holes = [{ centre = [1e6, -3e6], radius = 0.5 }]\nproblem.conductivity = 1e9

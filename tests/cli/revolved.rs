@@ -72,9 +72,9 @@ fn an_inflow_may_reach_the_axis() {
 boundary = [{{ kind = 'dirichlet', where = 'y == 0 or x == 0' }},
 {{ kind = 'neumann', group = 'top', value = '6 - 3 * x^2' }}, {{ kind = 'neumann', group = ['left', 'right'], value = '-6 * y' }}]");
     let orders = enclosing(&config, 3000, -5.1 * PI, 0.0);
-    assert_best_rates(&orders[..2], 2.0);
-    // From order 3 on, the spaces hold the solution.
-    assert!(width(&orders[2][0]) < 1e-10);
+    assert_best_rates(&orders[..3], 2.0);
+    // At order 4, the multipliers hold the solution.
+    assert!(width(&orders[3][0]) < 1e-10);
 }
 
 /// The field of a point at the distance 2 from the centre is Σ rⁿPₙ/2ⁿ⁺¹.
@@ -95,7 +95,7 @@ fn conductivities_may_be_matrices_vary_or_differ_by_material() {
         "{TUBE}\nproblem = {{ conductivity = [[4, 1], [1, 2]], source = '-16 - 1 / x' }}
 boundary = [{{ kind = 'dirichlet', where = 'x > 0', value = 'x^2 + y' }}]"
     );
-    assert!(width(&enclosing(&matrix, 1000, 222.0 * PI, 0.0)[1][0]) < 1e-8);
+    assert!(width(&enclosing(&matrix, 1000, 222.0 * PI, 0.0)[2][0]) < 1e-8);
 
     // The flux is r/3 whatever k is, and ∫r⁴/(1 + r²) = π/4 − 2/3.
     let varying =

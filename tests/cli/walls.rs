@@ -219,7 +219,14 @@ fn the_numbers_of_a_wall_can_be_swept() {
 #[test]
 fn the_published_benchmarks_are_met() {
     let scratch = Scratch::shipped("benchmarks");
-    scratch.levels(&["--set", "case.3.stop.relative_gap=2e-2"]);
+    scratch.levels(&[
+        "--set",
+        "case.3.stop.relative_gap=2e-2",
+        "--set",
+        "case.6.run=[{order=2}]",
+        "--set",
+        "case.6.stop.quantity_tolerance=1e-2",
+    ]);
     let runs = scratch.table("out/summary.csv");
     // The first two are from an independent solver, and the third is the standard's 0.540 W.
     for (run, (heat, digits)) in
@@ -240,6 +247,15 @@ fn the_published_benchmarks_are_met() {
     // The two cylinders, to the digits that NAFEMS gives.
     assert_within(temperatures[6].get("value"), 332.97, 0.005);
     assert_within(temperatures[7].get("value"), 213.6, 0.05);
+    // The flows of case 3 are certified to the 1 % that the standard asks for.
+    for (flow, published) in temperatures[8..].iter().zip([46.09, 13.89, -59.98]) {
+        let [lower, upper] = ["lower", "upper"].map(|column| flow.get(column));
+        assert!(
+            flow.text("certified") == "true" && lower <= published && published <= upper,
+            "{flow:?}"
+        );
+        assert!(upper - lower < 0.02 * published.abs(), "{flow:?}");
+    }
 }
 
 #[test]
@@ -254,7 +270,7 @@ fn the_shipped_wall_saves_watts() {
     scratch.check_drawings();
 
     // The even layer puts 0.2 m³ on 3.8 m, of which the tip has 0.2 m.
-    assert!(printout.contains(" 0.0105263 to 0.0105264 "), "{printout}");
+    assert!(printout.contains(" 0.0105263 ± 0.0000001 "), "{printout}");
     let picture = |name: &str| scratch.read(&format!("out/balcony/optimal/adaptive/{name}.svg"));
     // The axis of the profile ends with those 3.8 m, and starts where the cut through the wall ends.
     let profile = picture("profile");

@@ -4,5 +4,6 @@
 mod building;
 mod conductivity;
 mod hard;
+mod narrow;
 mod orders;
 mod quantities;
