@@ -17,6 +17,7 @@ from measuring import (
     insula,
     measure,
     show,
+    table,
 )
 
 HIGHER = (2, 3, 4)
@@ -105,6 +106,26 @@ def on_pipe(repeats: int) -> None:
     show(f"Eccentric pipe to a gap of {gap:.0e}, against NGSolve", f"{seconds / own:.0f}×", details)
 
 
+def on_bridge(repeats: int) -> None:
+    """The peer has no bounds, so its flows are judged by Insula's."""
+    shipped = (ROOT / "configs/benchmarks.toml").read_text().split("[[case]]")
+    case = next(text for text in shipped if "ISO 10211 case 3" in text)
+    (WORK / "bridge.toml").write_text("[[case]]" + case)
+    ours, theirs = [], []
+    for _ in range(repeats):
+        ours += [(insula(("bridge.toml",), f"run.order={p}").seconds, p) for p in (2, 3)]
+        flows = [float(row["value"]) for row in table("out", "quantities.csv")[:3]]
+        for setting in ("4 1 bddc", "4 1 cholesky", "3 0.2 bddc", "5 1 bddc"):
+            output = measure([PYTHON, ROOT / "scripts/ngsolve_bridge.py", *setting.split()])[2]
+            found = json.loads(output.splitlines()[-1])
+            pairs = zip(("lower", "upper", "outside"), flows, strict=True)
+            if all(abs(found[name] / flow - 1) < 1e-3 for name, flow in pairs):
+                theirs.append((found["mesh"] + found["solve"], setting))
+    (own, order), (seconds, setting) = min(ours), min(theirs)
+    details = f"{own:.1f} s at order {order} against {seconds:.2f} s with `{setting}`"
+    show("ISO 10211 case 3 to 0.1 %, against NGSolve", f"{seconds / own:.2f}×", details)
+
+
 def against_order_1(work: str, study: tuple[str, ...], gap: float, repeats: int) -> None:
     def seconds(order: int, *settings: str) -> float:
         run = insula(study, f"run.order={order}", f"stop.gap={gap}", "stop.max_dofs=3e7", *settings)
@@ -147,6 +168,7 @@ def compare_orders(repeats: int, with_peer: bool) -> None:
     if with_peer:
         against_ngsolve(repeats)
         on_pipe(repeats)
+        on_bridge(repeats)
     against_order_1("Cube with m = 0.2", CUBE, 1e-5, repeats)
     against_order_1("House with inflow", INFLOW, 1e-4, repeats)
     scaling(repeats)

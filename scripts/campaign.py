@@ -4,9 +4,10 @@
 
 Each problem is solved on two first meshes, with good and with crippled solvers. All its certified
 intervals must have a point in common, and hold the exact energy where that is known. Every
-fourth problem also bounds its mean temperature, heat flows and masses, which must agree likewise.
-Problem i has the seed N + i. Those with a finding stay in target/campaign/, ready to run again. The
-exit status is 1 if a bound is violated or a run fails.
+fourth problem, and each with an even layer, also bounds its mean temperature, heat flows and
+masses, which must agree likewise. With an even layer they must also meet the wide bounds that
+follow from moving a datum. Problem i has the seed N + i. Those with a finding stay in
+target/campaign/, ready to run again. The exit status is 1 if a bound is violated or a run fails.
 
 With --higher, the orders 2, 3 and 4 take turns, and a run of order 1 is added to compare with.
 """
@@ -19,6 +20,7 @@ import subprocess
 import sys
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -57,7 +59,7 @@ def as_toml(value: object) -> str:
 def quantities(problem: Problem, seed: int) -> list[Table]:
     if problem.heat is not None:
         return [{"kind": "heat_flow", "group": "all", "name": "heat"}]
-    if seed % 4:
+    if seed % 4 and problem.problem.get("insulation") != "even":
         return []
     asked: list[Table] = [{"kind": "mean_temperature"}]
     for part in (part for part in problem.boundary[:2] if "name" in part):
@@ -105,6 +107,53 @@ def violations(levels: list[Row], answers: list[Row], problem: Problem) -> list[
     return [f"{name}: {how}" for name, how in found.items() if how]
 
 
+def moved(problem: Problem, name: str, step: float) -> Problem | None:
+    """With less heat or a warmer part, so that the energy moves by step × that quantity."""
+    if name == "mean temperature":
+        source = f"({problem.problem.get('source', 0)}) - ({step}) / VOLUME"
+        return replace(problem, problem=problem.problem | {"source": source})
+    for index, part in enumerate(problem.boundary):
+        key = {"dirichlet": "value", "robin": "ambient"}.get(str(part["kind"]))
+        if key and name == f"heat in through {part.get('name')}":
+            warmer = part | {key: f"({part[key]}) + ({step})"}
+            boundary = [warmer if i == index else own for i, own in enumerate(problem.boundary)]
+            return replace(problem, boundary=boundary)
+    return None
+
+
+def beyond_wide_bounds(problem: Problem, folder: Path, command: list[str], order: int) -> list[str]:
+    """Checks by E(t) ≥ E(0) + tQ for a flow Q, and by E(t) ≤ E(0) + tJ for a mean J."""
+    last = [row for row in read_rows(folder / "out/convergence.csv") if row["run"] == "default"][-1]
+    answers = read_rows(folder / "out/quantities.csv")
+    energy = [float(last["lower"]), float(last["primal"])]
+    found = []
+    for row in answers:
+        is_last = (row["case"], row["run"]) == (last["case"], last["run"])
+        if not is_last or row["certified"] != "true" or row["lower"] == row["upper"]:
+            continue
+        lower, upper = float(row["lower"]), float(row["upper"])
+        # The best step of the wide bounds is some thirty times shorter than that of these.
+        size = (energy[1] - energy[0]) / (15 * (upper - lower))
+        for step in (size, -size):
+            other = moved(problem, row["name"], step)
+            if other is None:
+                continue
+            text = config(replace(other, meshes=other.meshes[-1:]), order, seed=0)
+            (folder / "moved.toml").write_text(text.replace("VOLUME", last["measure"]))
+            again = [command[0], "moved.toml", "--out", "moved", *command[4:], "--set", "run=[{}]"]
+            again += ["--set", f"run.order={order}", "--set", "stop.max_dofs=2e4"]
+            again += ["--set", "quantity=[]"]
+            subprocess.run(again, cwd=folder, capture_output=True, timeout=SECONDS, check=True)
+            after = read_rows(folder / "moved/convergence.csv")[-1]
+            changes = [step * lower, step * upper]
+            if row["name"] == "mean temperature":
+                holds = float(after["lower"]) <= energy[1] + max(changes)
+            else:
+                holds = float(after["primal"]) >= energy[0] + min(changes)
+            found += [] if holds or after["certified"] != "true" else [f"{row['name']}: too narrow"]
+    return found
+
+
 def weaknesses(levels: list[Row]) -> dict[str, str]:
     """What is true but poor in the runs with the default settings."""
     found = {}
@@ -131,10 +180,15 @@ def examine(
     (folder / "study.toml").write_text(config(problem, order, seed))
     command = [str(insula), "study.toml", "--out", "out", "--threads", "1", "--quiet"]
     findings = {}
+    violated = []
     try:
         done = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=SECONDS)
         if done.returncode != 0:
             findings["failure"] = done.stderr.strip()[-300:]
+        elif problem.problem.get("insulation") == "even":
+            violated = beyond_wide_bounds(problem, folder, command, order)
+    except subprocess.CalledProcessError as error:
+        findings["failure"] = error.stderr.decode().strip()[-300:]
     except subprocess.TimeoutExpired:
         findings["timeout"] = f"{SECONDS} s"
 
@@ -142,7 +196,7 @@ def examine(
     if not findings:
         findings = weaknesses(levels)
     answers = read_rows(folder / "out" / "quantities.csv")
-    if violated := violations(levels, answers, problem):
+    if violated := violated + violations(levels, answers, problem):
         findings["violation"] = "; ".join(violated)
     if findings:
         print(seed, f"order {order}", problem.description, findings, flush=True)

@@ -72,7 +72,9 @@ def table(out: str, name: str) -> list[Row]:
 
 
 def insula(study: tuple[str, ...], *settings: str, threads: int = 2, out: str = "out") -> Run:
-    command: list[str | Path] = [TARGET / "release" / "insula", ROOT / f"configs/{study[0]}.toml"]
+    """`study` is a shipped config or a file in WORK, followed by settings."""
+    config = study[0] if study[0].endswith(".toml") else ROOT / f"configs/{study[0]}.toml"
+    command: list[str | Path] = [TARGET / "release" / "insula", config]
     command += ["--quiet", "--out", out, "--threads", str(threads)]
     for setting in (*study[1:], "output.plots=false", "output.fields=false", *settings):
         command += ["--set", setting]

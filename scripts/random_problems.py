@@ -1,4 +1,4 @@
-"""Random problems for campaign.py: straight, curved and revolved bodies, some with known answers."""
+"""Random problems for campaign.py: straight, curved or revolved, some with known answers."""
 
 import itertools
 import math
