@@ -68,6 +68,15 @@ impl<const D: usize> Direction<D> {
         )))
     }
 
+    /// The same as a corner of the side is approached.
+    pub fn near_corner(&self, mesh: &Mesh<D>, side: usize, corner: Point<D>) -> Result<Point<D>> {
+        self.at(
+            mesh,
+            side,
+            geometry::combine(&[corner, mesh.side_centre(side)], |_| CORNER_DISTANCE),
+        )
+    }
+
     /// Checks the field at the centre and near the corners of each insulated side.
     pub fn check(&self, problem: &Problem<D>) -> Result<()> {
         if matches!(self, Self::Normal) {
@@ -81,7 +90,7 @@ impl<const D: usize> Direction<D> {
             let centre = mesh.side_centre(side);
             self.at(mesh, side, centre)?;
             for corner in mesh.side_points(side) {
-                self.at(mesh, side, geometry::combine(&[corner, centre], |_| CORNER_DISTANCE))?;
+                self.near_corner(mesh, side, corner)?;
             }
         }
         Ok(())

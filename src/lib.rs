@@ -23,6 +23,7 @@
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod afem;
+mod built;
 #[cfg(feature = "cli")]
 mod cli;
 #[cfg(feature = "study")]
@@ -59,6 +60,7 @@ mod text;
 mod verify;
 
 pub use afem::{Afem, Level, Outcome, SideIndicator, Snapshot, StopReason};
+pub use built::BuiltBody;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::{command_line, command_line_with};

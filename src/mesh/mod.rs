@@ -34,6 +34,7 @@ pub use blocks::Block;
 pub use outline::Outline;
 pub use read::Cells;
 
+pub(crate) use build::RawMesh;
 pub(crate) use closure::Depth;
 pub(crate) use corners::Corners;
 pub(crate) use node_order::NodeOrder;

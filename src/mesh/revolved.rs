@@ -29,7 +29,14 @@ impl Mesh<2> {
     ///
     /// # Errors
     /// If the section crosses the axis or has a curve that touches it, or does not lie along x and y.
-    pub fn revolved(mut self) -> Result<Self> {
+    pub fn revolved(self) -> Result<Self> {
+        self.swept()
+    }
+}
+
+impl<const D: usize> Mesh<D> {
+    /// [`revolved`](Mesh::revolved), for code that serves both dimensions.
+    pub(crate) fn swept(mut self) -> Result<Self> {
         if self.origin.plane.is_some() {
             refuse!(
                 "only a mesh along the axes x and y can be revolved; save it in the plane z = 0"
@@ -45,7 +52,11 @@ impl Mesh<2> {
             );
         }
 
-        let snap = |[x, y]: Point<2>| [if x.abs() <= tolerance { 0.0 } else { x }, y];
+        let snap = |point: Point<D>| {
+            std::array::from_fn(|axis| {
+                if axis == 0 && point[0].abs() <= tolerance { 0.0 } else { point[axis] }
+            })
+        };
         self.vertices.iter_mut().for_each(|vertex| *vertex = snap(*vertex));
         self.placed.take();
         let origin = Arc::make_mut(&mut self.origin);
@@ -55,16 +66,14 @@ impl Mesh<2> {
                 refuse!(
                     "a curve crosses or grazes the axis x = 0 in the element at {}; keep it at \
                      x > 0, or let it end on the axis at an angle. Smaller elements may also help",
-                    text::point(&map.centre::<2>())
+                    text::point(&map.centre::<D>())
                 );
             };
             *map = Arc::new(snapped);
         }
         Ok(self)
     }
-}
 
-impl<const D: usize> Mesh<D> {
     #[inline(always)]
     pub(crate) fn is_revolved(&self) -> bool {
         D == 2 && self.origin.is_revolved

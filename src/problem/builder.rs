@@ -50,6 +50,15 @@ impl<const D: usize> Problem<D> {
     pub fn builder(mesh: Mesh<D>, mass: f64) -> ProblemBuilder<D> {
         ProblemBuilder::new(Arc::new(mesh), Insulation::of_mass(mass))
     }
+
+    /// Starts from its source and its conductivity on another mesh, which has the same groups of elements.
+    pub(crate) fn materials_on(&self, mesh: Mesh<D>) -> ProblemBuilder<D> {
+        ProblemBuilder {
+            source: self.source.clone(),
+            conductivity: self.conductivity.clone(),
+            ..ProblemBuilder::new(Arc::new(mesh), Insulation::none())
+        }
+    }
 }
 
 /// The entries of a conductivity row by row, each with its place in its name.
@@ -198,6 +207,7 @@ impl<const D: usize> ProblemBuilder<D> {
             mesh: self.mesh,
             source: self.source,
             conductivities,
+            conductivity: self.conductivity,
             stated_parts: parts.clone(),
             parts,
             part_of: part_of.into(),

@@ -3,7 +3,7 @@
 use super::conductivity::Conductivities;
 use super::facets::Facets;
 use super::law::{Law, MASS_ROUNDING};
-use super::{ByMaterial, Condition, Data, Insulation, Kind, jump};
+use super::{ByMaterial, Condition, Data, Insulation, Kind, Wall, jump};
 use crate::error::Result;
 use crate::mesh::Mesh;
 use crate::text;
@@ -28,6 +28,8 @@ pub struct Problem<const D: usize> {
     pub(crate) measure: f64,
     pub(crate) source: ByMaterial<D>,
     pub(crate) conductivities: Conductivities<D>,
+    /// What they were found from.
+    pub(super) conductivity: ByMaterial<D>,
     /// The last part is what no region selects.
     pub(crate) parts: Arc<[Condition<D>]>,
     /// The same before those that stay bare were made Dirichlet parts.
@@ -164,6 +166,13 @@ impl<const D: usize> Problem<D> {
 
     pub(crate) fn kind(&self, ancestor: u32) -> &Kind<D> {
         &self.parts[self.part_of[ancestor as usize] as usize].kind
+    }
+
+    /// Whether the conductivity of the insulation is given, so that it is a real one.
+    pub(crate) fn has_real_insulation(&self) -> bool {
+        let is_real = |wall: &Wall| wall.or(self.insulation.wall).insulation_conductivity.is_some();
+        self.parts_in_use()
+            .any(|(part, _)| matches!(&part.kind, Kind::Insulated(wall) if is_real(wall)))
     }
 
     /// Whether any two elements are of different materials.

@@ -96,6 +96,24 @@ impl Quantity {
         Self { kind, members: members.into() }
     }
 
+    /// The same on another mesh, given where each of its elements and boundary sides came from. `None`
+    /// for a mass.
+    pub(crate) fn carried_over(
+        &self,
+        cells: &[Option<u32>],
+        sides: &[Option<u32>],
+    ) -> Option<Self> {
+        let origins = match self.kind {
+            Kind::Mass => return None,
+            Kind::HeatFlow => sides,
+            Kind::MeanTemperature => cells,
+        };
+        let is_member = |origin: &Option<u32>| {
+            origin.is_some_and(|own| self.members.get(own as usize) == Some(&true))
+        };
+        Some(Self { kind: self.kind, members: origins.iter().map(is_member).collect() })
+    }
+
     pub(crate) fn kind(&self) -> Kind {
         self.kind
     }
