@@ -72,6 +72,8 @@ class Study:
     """Optimal against even insulation."""
     exact: Table
     """The paper's error identities."""
+    built: Table
+    """The body with its layer at the true thickness."""
     findings: str
     """What the command prints."""
     warnings: list[str]
@@ -80,7 +82,8 @@ class Study:
 
     @classmethod
     def _of(cls, found: "Found") -> "Study":
-        names = ("convergence", "summary", "timings", "groups", "quantities", "gain", "exact")
+        names = ["convergence", "summary", "timings", "groups", "quantities", "gain", "exact"]
+        names.append("built")
         tables = {name: _table(found["tables"].get(f"{name}.csv", {})) for name in names}
         levels = tables["convergence"]
         runs = []

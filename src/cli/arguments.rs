@@ -28,6 +28,7 @@ pub const EXAMPLES: &[Example] = examples!(
     "mass",
     "pipes",
     "tank",
+    "thin-limit",
     "plate",
     "wall",
     "benchmarks"

@@ -78,7 +78,7 @@ tables! {
         temperature, energy,
     }
     LayerTable = "layer", repeats: false {
-        centre, field,
+        centre, field, build, epsilon,
     }
     QuantityTable = "quantity", repeats: true {
         name, kind, group, at,

@@ -18,6 +18,8 @@ use std::sync::Arc;
 pub struct Setup<const D: usize> {
     pub problem: Problem<D>,
     pub direction: Direction<D>,
+    /// For each of these ε, the layer is also built.
+    pub epsilons: Vec<f64>,
     pub exact_temperature: Option<Arc<Formula>>,
     pub questions: Arc<[Question<D>]>,
 }
@@ -96,6 +98,10 @@ impl<const D: usize> Setup<D> {
             .map(|node| Question::read(&QuantityTable::of(node), &problem));
         Ok(Self {
             direction,
+            epsilons: case
+                .layer
+                .read(|layer| epsilons(&LayerTable::of(layer)))?
+                .unwrap_or_default(),
             exact_temperature: exact
                 .map(|node| exact_temperature(node, mesh))
                 .transpose()?
@@ -179,6 +185,19 @@ fn condition<const D: usize>(table: &BoundaryTable) -> Result<Condition<D>> {
         Kind::Insulated => Condition::insulated(wall),
     };
     Ok(condition.named(part_name(table)?).labelled(kind_node.label()))
+}
+
+fn epsilons(table: &LayerTable) -> Result<Vec<f64>> {
+    let read = |node: &Node| match node.positive()? {
+        epsilon @ 1e-6..=1e3 => Ok(epsilon),
+        _ => Err(node.wrong("from 1e-6 to 1000")),
+    };
+    match (table.build.read(Node::flag)?, table.epsilon.get()) {
+        (Some(true), Some(list)) => list.one_or_more()?.iter().map(read).collect(),
+        (Some(true), None) => Ok(vec![1.0]),
+        (None, Some(list)) => Err(list.error("needs `build = true`; add that, or remove it")),
+        _ => Ok(Vec::new()),
+    }
 }
 
 fn direction<const D: usize>(table: &LayerTable, mesh: &Mesh<D>) -> Result<Direction<D>> {

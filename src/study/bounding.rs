@@ -52,10 +52,7 @@ pub fn add_bounds<const D: usize>(
         {
             let Some(quantity) = question.quantity() else { continue };
             let interval = solved.bound(quantity, None)?.answer.interval;
-            // The row has one flag for both.
-            let interval = interval.filter(|interval| interval.certified == row.certified);
-            row.layer_lower = interval.map(|interval| interval.lower);
-            row.layer_upper = interval.map(|interval| interval.upper);
+            [row.layer_lower, row.layer_upper] = row.sharing_its_flag(interval);
         }
     }
     Ok(remarks)

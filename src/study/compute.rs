@@ -1,6 +1,5 @@
 //! Computing one run into a draft.
 
-use super::bounding;
 use super::draft::Draft;
 use super::drawings::Drawings;
 use super::files::STATUS;
@@ -8,6 +7,7 @@ use super::history::History;
 use super::job::Job;
 use super::remarks;
 use super::request::{Event, Request};
+use super::{bounding, building};
 use crate::afem::{Level, Outcome, Snapshot, StopReason};
 use crate::config::{Setup, with_setup};
 use crate::error::{Error, ErrorKind, Result};
@@ -150,6 +150,11 @@ impl Runner<'_> {
                 bounding::add_bounds(level, &setup.questions, &mut rows, &self.job.run.stop)?
             {
                 self.remark(Some(remark));
+            }
+            let built = building::build(setup, level, &mut rows, &self.drawings, self.draft)?;
+            self.status.remarks.extend(built.remarks);
+            if !built.rows.is_empty() {
+                self.append(&built.rows)?;
             }
         }
         if !rows.is_empty() {

@@ -2,13 +2,15 @@
 
 use super::draft::Draft;
 use super::files::{
-    BOUNDARY, FRAMES, INSULATION, LAYER, PROFILE, SOLID, SURFACE, TEMPERATURE, THICKNESS, VOLUME,
+    BOUNDARY, BUILT_PICTURE, BUILT_SURFACE, BUILT_VOLUME, FRAMES, INSULATION, LAYER, PROFILE,
+    SOLID, SURFACE, TEMPERATURE, THICKNESS, VOLUME,
 };
 use super::job::Job;
 use crate::afem::Level;
+use crate::built::BuiltBody;
 use crate::error::Result;
 use crate::layer::{Direction, Layer};
-use crate::report::formats::vtu;
+use crate::report::formats::{stl, vtu};
 use crate::report::pictures::{Look, Painter, outline, profile};
 use crate::report::results::Location;
 use crate::report::tables::fields;
@@ -77,6 +79,28 @@ impl<'a> Drawings<'a> {
         }
         if output.volume && is_kept {
             draft.write(VOLUME, vtu::volume(level)?)?;
+        }
+        Ok(())
+    }
+
+    /// For the `last` level of a `body` that was built from the `model`.
+    pub fn of_built_body<const D: usize>(
+        &self,
+        draft: &mut Draft,
+        body: &BuiltBody<D>,
+        last: &Level<D>,
+        model: &Level<D>,
+    ) -> Result<()> {
+        let output = &self.job.case.output;
+        let is_kept = matches!(draft.location, Location::Disk(_));
+        if output.plots {
+            draft.write(BUILT_PICTURE, self.painter(last).as_built(&self.painter(model)))?;
+        }
+        if output.volume && is_kept {
+            draft.write(BUILT_VOLUME, vtu::volume(last)?)?;
+        }
+        if output.fields && is_kept && last.mesh().body_dimension() == 3 {
+            draft.write(BUILT_SURFACE, stl::layer(body))?;
         }
         Ok(())
     }

@@ -1,6 +1,6 @@
 //! Choosing the pictures that the report shows, and reading them from the runs' folders.
 
-use super::files::{FRAMES, INSULATION, PROFILE, SOLID, SURFACE, TEMPERATURE};
+use super::files::{BUILT_PICTURE, FRAMES, INSULATION, PROFILE, SOLID, SURFACE, TEMPERATURE};
 use crate::config::Case;
 use crate::report::charts::Figure;
 use crate::report::formats::html::{Gallery, Portrait};
@@ -42,8 +42,15 @@ pub fn portraits(cases: &[CaseResult]) -> Vec<Portrait> {
             .or_else(|| picture(run, "the temperature", TEMPERATURE));
         let profile = picture(run, "the thickness along the boundary", PROFILE);
         let solid = picture(run, "the solid, cut open", SOLID);
-        let pictures =
-            [still.filter(|_| surface.is_none()), solid, profile].into_iter().flatten().collect();
+        let pictures = [
+            still.filter(|_| surface.is_none()),
+            solid,
+            profile,
+            picture(run, "the body as built", BUILT_PICTURE),
+        ]
+        .into_iter()
+        .flatten()
+        .collect();
         Some(Portrait { case: result.case.name.clone(), surface, pictures })
     };
     spread(&shown, MAX_SHOWN).filter_map(portrait).collect()

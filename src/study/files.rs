@@ -3,7 +3,7 @@
 use crate::afem::Timings;
 use crate::record::Record;
 pub use crate::report::results::INSULATION;
-use crate::report::results::{GroupMass, QuantityRow};
+use crate::report::results::{BuiltRow, GroupMass, QuantityRow};
 use crate::report::tables::{GAINS, Row, SUMMARY};
 use crate::verify::ExactErrors;
 
@@ -13,6 +13,9 @@ pub const TEMPERATURE: &str = "temperature.svg";
 pub const PROFILE: &str = "profile.svg";
 pub const SOLID: &str = "solid.svg";
 pub const SURFACE: &str = "surface.json";
+pub const BUILT_PICTURE: &str = "built.svg";
+pub const BUILT_VOLUME: &str = "built.vtu";
+pub const BUILT_SURFACE: &str = "layer.stl";
 pub const FRAMES: &str = "frames/";
 pub const THICKNESS: &str = "thickness.csv";
 pub const LAYER: &str = "layer.csv";
@@ -24,13 +27,19 @@ pub const RESOLVED: &str = "resolved.toml";
 pub const REPORT: &str = "report.html";
 
 /// The tables that each run has, and that the study joins.
-const TABLES: [&str; 5] =
-    [Record::FILE, Timings::FILE, ExactErrors::FILE, GroupMass::FILE, QuantityRow::FILE];
+const TABLES: [&str; 6] = [
+    Record::FILE,
+    Timings::FILE,
+    ExactErrors::FILE,
+    GroupMass::FILE,
+    QuantityRow::FILE,
+    BuiltRow::FILE,
+];
 
 /// What a run may write whatever its levels.
 pub fn of_run() -> impl Iterator<Item = &'static str> {
-    let pictures = [TEMPERATURE, INSULATION, PROFILE, SOLID, SURFACE];
-    let fields = [THICKNESS, LAYER, VOLUME, BOUNDARY];
+    let pictures = [TEMPERATURE, INSULATION, PROFILE, SOLID, SURFACE, BUILT_PICTURE];
+    let fields = [THICKNESS, LAYER, VOLUME, BOUNDARY, BUILT_VOLUME, BUILT_SURFACE];
     TABLES.into_iter().chain([STATUS]).chain(pictures).chain(fields)
 }
 

@@ -1,6 +1,7 @@
 //! A study: every run of every case of a config, computed into one output folder or into memory.
 
 mod bounding;
+mod building;
 mod compute;
 mod draft;
 mod drawings;

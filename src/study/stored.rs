@@ -63,6 +63,7 @@ pub fn load<'a>(job: &Job<'a>, location: Location, fingerprint: &str) -> Option<
         exact: rows(&location, &status)?,
         groups: rows(&location, &status)?,
         quantities: rows(&location, &status)?,
+        built: rows(&location, &status)?,
         status,
         location,
     })

@@ -1,5 +1,6 @@
 //! The charts of a case and of a sweep.
 
+mod built;
 mod canvas;
 mod convergence;
 mod costs;
@@ -16,10 +17,11 @@ use crate::report::results::ranking::Ranking;
 const OF_ALL: [&str; 2] = ["gap.svg", "energy.svg"];
 const OF_RANKING: [&str; 2] = ["gap-time.svg", "ranking.svg"];
 const OF_IDENTITIES: [&str; 2] = ["a-priori.svg", "total-error.svg"];
+const OF_BUILT: [&str; 1] = ["model-error.svg"];
 
 /// Every name that a chart may have.
 pub fn names() -> impl Iterator<Item = &'static str> {
-    [&OF_ALL[..], &OF_RANKING, &OF_IDENTITIES, &sweep::OVER_MASS, &sweep::OVER_LAW]
+    [&OF_ALL[..], &OF_RANKING, &OF_IDENTITIES, &OF_BUILT, &sweep::OVER_MASS, &sweep::OVER_LAW]
         .concat()
         .into_iter()
 }
@@ -59,5 +61,9 @@ pub fn of_case(result: &CaseResult) -> Vec<Figure> {
         let charts = [convergence::a_priori(case, exact), convergence::total_error(case, exact)];
         figures.extend(named(&OF_IDENTITIES, charts));
     }
+    figures.extend(named(
+        &OF_BUILT,
+        built::model_error(title("the model's error"), &sharpest.run.built),
+    ));
     figures
 }

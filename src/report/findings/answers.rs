@@ -40,6 +40,7 @@ pub fn has_bounds_under_layer(best: &Best) -> bool {
 /// What `[[quantity]]` asks for.
 pub fn quantities(case: &Case, best: &Best) -> Option<TextTable> {
     let has_layer = has_bounds_under_layer(best);
+    let is_built = best.run.quantities.iter().any(|quantity| quantity.built_lower.is_some());
     let row = |(index, quantity): (usize, &QuantityRow)| {
         let kind =
             with_setup!(&case.setup, setup => setup.questions.get(index).and_then(Question::kind));
@@ -60,18 +61,21 @@ pub fn quantities(case: &Case, best: &Best) -> Option<TextTable> {
                 (quantity.value.map_or("outside the mesh".into(), without_bounds), "none")
             });
         let lacking = if matches!(kind, None | Some(Kind::Mass)) { "" } else { "no bounds" };
-        let under_layer = written(quantity.layer_lower, quantity.layer_upper, None)
-            .map_or(lacking.into(), |own| own.0);
+        let further =
+            |lower, upper| written(lower, upper, None).map_or(lacking.into(), |own| own.0);
         let mut cells = vec![quantity.name.clone(), value];
-        cells.extend(has_layer.then_some(under_layer));
+        cells.extend(has_layer.then(|| further(quantity.layer_lower, quantity.layer_upper)));
+        cells.extend(is_built.then(|| further(quantity.built_lower, quantity.built_upper)));
         cells.push(assurance.into());
         cells
     };
     let rows: Vec<_> = best.run.quantities.iter().enumerate().map(row).collect();
-    let header = match has_layer {
-        true => vec!["quantity", "exact optimum", "under this layer", "bounds"],
-        false => vec!["quantity", "value", "bounds"],
+    let mut header = match has_layer {
+        true => vec!["quantity", "exact optimum", "under this layer"],
+        false => vec!["quantity", if is_built { "model" } else { "value" }],
     };
+    header.extend(is_built.then_some("as built"));
+    header.push("bounds");
     (!rows.is_empty()).then_some(TextTable { header, rows })
 }
 

@@ -1,6 +1,7 @@
 //! What a study has found, in the order in which the terminal and the report tell it.
 
 mod answers;
+mod built;
 mod comparison;
 mod interval;
 pub mod overview;
@@ -51,11 +52,12 @@ pub fn of_case(result: &CaseResult) -> Vec<Item> {
             masses.is_some() || best.run.quantities.iter().any(|quantity| quantity.lower.is_none());
         items.extend(masses.into_iter().chain(answers::quantities(case, &best)).map(Item::Table));
         items.extend(answers::has_bounds_under_layer(&best).then_some(Item::Note(
-            "The exact optimum is the best of all layers. This layer is the one that is drawn and written.",
+            "The exact optimum is the best of all layers. This layer is the one that is drawn and written. Both are in the model of a thin layer.",
         )));
         items.extend(lacks_bounds.then_some(Item::Note(
             "Numbers without bounds show the digits that have settled between the last levels.",
         )));
+        items.extend(built::table(case, &best).map(Item::Table));
         let mut found = Vec::from_iter(heat_flow(case, &best));
         found.extend(answers::on_layer(case, &best));
         found.push(energy(&best));
@@ -139,22 +141,30 @@ fn quality(best: &Best) -> Option<String> {
 pub fn of_study(cases: &[CaseResult]) -> Vec<String> {
     let gains = gains(cases);
     let families = gains.chunk_by(|a, b| a.case.family == b.case.family);
-    families.filter_map(largest_gain).collect()
+    families.flat_map(of_family).collect()
 }
 
-fn largest_gain(family: &[Gain]) -> Option<String> {
-    let gain = family.iter().max_by(|a, b| a.share().total_cmp(&b.share()))?;
+fn of_family(family: &[Gain]) -> Vec<String> {
+    let Some(largest) = family.iter().max_by(|a, b| a.share().total_cmp(&b.share())) else {
+        return Vec::new();
+    };
+    let as_built =
+        family.iter().filter_map(|gain| built::on_gain(gain, std::ptr::eq(gain, largest)));
+    [on_largest_gain(largest, family)].into_iter().chain(as_built).collect()
+}
+
+fn on_largest_gain(gain: &Gain, family: &[Gain]) -> String {
     let saved = Meaning::of(gain.case, gain.bounds());
     let (name, mass) = (gain.name(), brief(gain.case.mass, 4));
     let place = match family {
         [_] => format!("In `{name}`, the"),
         _ => format!("The gain is largest in `{name}` with the mass {mass}: there the"),
     };
-    Some(format!(
+    format!(
         "{place} optimal layer beats an even one by {} in {} ({}), which is {}.",
         saved.range(),
         saved.subject,
         saved.bounds.assurance(),
         text::percent(gain.share()),
-    ))
+    )
 }

@@ -2,6 +2,7 @@
 
 pub mod html;
 pub mod latex;
+pub mod stl;
 pub mod terminal;
 
 pub mod vtu;

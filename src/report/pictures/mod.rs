@@ -10,6 +10,8 @@ mod revolved;
 mod scene;
 mod surface;
 
+pub use pieces::subdivision;
+
 use crate::afem::Level;
 use crate::config::View;
 use crate::fem::bernstein::OnSide;
@@ -142,6 +144,17 @@ impl<const D: usize> Painter<'_, D> {
     }
 
     pub fn temperature(&self, look: Look) -> String {
+        self.temperature_with(look, "", None)
+    }
+
+    /// The temperature of a body with its layer, to scale. In the plane, the `model` gives the body's outline.
+    pub fn as_built(&self, model: &Self) -> String {
+        let outline =
+            || model.boundary("the body", r##"stroke="#d55e00" stroke-width="1.5""##, |_| true);
+        self.temperature_with(Look::Temperature, "as built, ", (D == 2).then(outline))
+    }
+
+    fn temperature_with(&self, look: Look, subject: &str, more: Option<Lines>) -> String {
         let mesh = self.level.mesh();
         let space = &self.level.discrete.space;
         let v = &self.level.estimate.temperature;
@@ -151,7 +164,8 @@ impl<const D: usize> Painter<'_, D> {
             }
             self.section(mesh, |cell| v.on_cell(space, cell).into_iter().collect(), paint);
         };
-        let mut scene = self.scene("", "temperature", &faces);
+        let mut scene = self.scene(subject, "temperature", &faces);
+        scene.lines.extend(more);
         if look == Look::Temperature {
             return Scene { isotherms: true, ..scene }.draw();
         }

@@ -78,6 +78,38 @@ pub struct QuantityRow {
     /// Bounds on it under the very layer of the last level, if that is an optimal one.
     pub layer_lower: Option<f64>,
     pub layer_upper: Option<f64>,
+    /// Bounds on it with the layer built, for the first ε.
+    pub built_lower: Option<f64>,
+    pub built_upper: Option<f64>,
+}
+
+impl QuantityRow {
+    /// The ends of further bounds on it, unless its flag `certified` would be wrong for them.
+    pub fn sharing_its_flag(&self, interval: Option<Interval>) -> [Option<f64>; 2] {
+        let interval = interval.filter(|own| own.certified || !self.certified);
+        [interval.map(|own| own.lower), interval.map(|own| own.upper)]
+    }
+}
+
+/// The body with the layer of the last level built, for one ε.
+#[derive(Clone, Debug)]
+pub struct BuiltRow {
+    pub epsilon: f64,
+    /// That of the layer.
+    pub volume: f64,
+    pub lower: f64,
+    pub primal: f64,
+    pub certified: bool,
+    pub heat_flow_lower: Option<f64>,
+    pub heat_flow_upper: Option<f64>,
+    /// The model's energy over this one, less 1.
+    pub model_error: Option<f64>,
+}
+
+impl BuiltRow {
+    pub fn bounds(&self) -> Interval {
+        Interval { lower: self.lower, upper: self.primal, certified: self.certified }
+    }
 }
 
 pub struct RunResult<'a> {
@@ -92,6 +124,7 @@ pub struct RunResult<'a> {
     pub exact: Vec<ExactErrors>,
     pub groups: Vec<GroupMass>,
     pub quantities: Vec<QuantityRow>,
+    pub built: Vec<BuiltRow>,
 }
 
 pub struct CaseResult<'a> {
@@ -145,6 +178,7 @@ impl<'a> RunResult<'a> {
             exact: Vec::new(),
             groups: Vec::new(),
             quantities: Vec::new(),
+            built: Vec::new(),
         }
     }
 

@@ -9,7 +9,7 @@ pub use value::TableValue;
 use crate::afem::Timings;
 use crate::config::{Case, Run};
 use crate::record::Record;
-use crate::report::results::{CaseResult, GroupMass, QuantityRow, RunResult, all_runs};
+use crate::report::results::{BuiltRow, CaseResult, GroupMass, QuantityRow, RunResult, all_runs};
 use crate::verify::ExactErrors;
 use std::collections::BTreeMap;
 use value::Tabular;
@@ -68,7 +68,9 @@ row!(ExactErrors, "exact.csv":
     level, dofs, discrete_error, discrete_gap, a_priori_sum, projection_term, trace_term, flux_term,
     norm_term, geometry_term, total_error, gap, data_term);
 row!(GroupMass, "groups.csv": group, measure, insulated_measure, mass, change);
-row!(QuantityRow, "quantities.csv": name, value, lower, upper, certified, change, layer_lower, layer_upper);
+row!(QuantityRow, "quantities.csv": name, value, lower, upper, certified, change, layer_lower, layer_upper, built_lower, built_upper);
+row!(BuiltRow, "built.csv":
+    epsilon, volume, lower, primal, certified, heat_flow_lower, heat_flow_upper, model_error);
 
 fn csv(lines: impl IntoIterator<Item = impl IntoIterator<Item = impl ToString>>) -> Vec<u8> {
     let mut writer = csv::Writer::from_writer(Vec::new());
@@ -110,6 +112,7 @@ pub fn of_study(cases: &[CaseResult]) -> BTreeMap<&'static str, Table> {
     let if_filled = [
         joined(cases, |run| &run.exact),
         joined(cases, |run| &run.quantities),
+        joined(cases, |run| &run.built),
         (GAINS, summary::of_gains(cases)),
     ];
     let filled = if_filled.into_iter().filter(|(_, table)| !table.rows.is_empty());

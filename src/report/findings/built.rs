@@ -1,0 +1,72 @@
+//! The model beside the body as built.
+
+use super::answers::Meaning;
+use super::overview::TextTable;
+use crate::config::Case;
+use crate::report::results::gain::Gain;
+use crate::report::results::{Best, BuiltRow};
+use crate::text::{self, brief};
+
+fn around_middle(Meaning { bounds, unit, .. }: Meaning) -> String {
+    bounds.around(bounds.middle()) + &unit
+}
+
+/// One line for each ε.
+pub fn table(case: &Case, best: &Best) -> Option<TextTable> {
+    let row = |built: &BuiltRow| {
+        vec![
+            format!("ε = {}", brief(built.epsilon, 6)),
+            brief(built.volume, 6),
+            around_middle(Meaning::of(case, best.bounds)),
+            around_middle(Meaning::of(case, built.bounds())),
+            built.bounds().assurance().into(),
+            built.model_error.map_or("-".into(), |error| format!("{} %", brief(100.0 * error, 2))),
+        ]
+    };
+    let [model, built] = match Meaning::of(case, best.bounds).subject {
+        "energy" => ["model's energy", "energy as built"],
+        _ => ["model's heat flow", "heat flow as built"],
+    };
+    let header = vec!["layer", "volume", model, built, "bounds", "model's error"];
+    (!best.run.built.is_empty())
+        .then(|| TextTable { header, rows: best.run.built.iter().map(row).collect() })
+}
+
+/// What optimising gains as built, for the first ε that both layers were built at. If the optimal layer wins,
+/// this is only said where it is `wanted`.
+pub fn on_gain(gain: &Gain, wanted: bool) -> Option<String> {
+    let pair = |optimal: &BuiltRow| {
+        let even = gain.even.run.built.iter().find(|even| even.epsilon == optimal.epsilon)?;
+        Some((optimal.epsilon, even.bounds(), even.bounds().sum(optimal.bounds().times(-1.0))))
+    };
+    let (epsilon, even, saved) = gain.optimal.run.built.iter().find_map(pair)?;
+    let scaled =
+        if epsilon == 1.0 { String::new() } else { format!(" at ε = {}", brief(epsilon, 6)) };
+    let place = format!(
+        "As built{scaled}, in `{}` with the mass {}",
+        gain.name(),
+        brief(gain.case.mass, 4)
+    );
+    let by = |difference| {
+        let meaning = Meaning::of(gain.case, difference);
+        let share = text::percent(difference.middle() / even.middle().abs());
+        format!(
+            "by {} in {} ({}), which is {share}",
+            meaning.range(),
+            meaning.subject,
+            difference.assurance()
+        )
+    };
+    if saved.lower > 0.0 {
+        wanted.then(|| format!("{place}, the optimal layer beats the even one {}.", by(saved)))
+    } else if saved.upper < 0.0 {
+        Some(format!(
+            "{place}, the optimal layer does not win: the even one beats it {}.",
+            by(saved.times(-1.0))
+        ))
+    } else {
+        Some(format!(
+            "{place}, the optimal layer does not clearly win: the bounds for the two layers overlap."
+        ))
+    }
+}

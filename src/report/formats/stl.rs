@@ -1,0 +1,75 @@
+//! The layer of a built solid as a closed surface, in binary STL.
+
+use crate::built::BuiltBody;
+use crate::mesh::geometry::{self, Point, resize};
+use crate::mesh::{Mesh, Slot};
+use crate::report::pictures::subdivision;
+use std::f64::consts::TAU;
+
+/// If any side is curved, all are cut into so many pieces along each edge, so that they still fit.
+const PIECES: usize = 4;
+
+/// The steps round the axis of a revolved body. They miss its volume by a thousandth.
+const STEPS: usize = 80;
+
+/// Coordinates are rounded to this share of the largest, which is single precision. Two elements
+/// then agree on a point that they share.
+const GRID: f64 = 1.0 / (1 << 23) as f64;
+
+/// The triangles of the side opposite a corner, turning anticlockwise seen from outside its element.
+fn triangles<const D: usize>(mesh: &Mesh<D>, slot: Slot) -> Vec<[Point<3>; 3]> {
+    let simplex = mesh.simplex(slot.cell());
+    let mut corners = simplex.without(slot.corner());
+    if geometry::dot(
+        geometry::area_vector(&corners),
+        geometry::sub(corners[0], simplex[slot.corner()]),
+    ) < 0.0
+    {
+        corners.swap(0, 1);
+    }
+    let pieces = if mesh.is_curved() { PIECES } else { 1 };
+    let point = |at: [f64; 4]| {
+        resize::<3>(&mesh.curved_point(slot.cell(), geometry::combine(&corners, |i| at[i])))
+    };
+    if D == 3 {
+        return subdivision(pieces).map(|(within, _)| within.map(point)).collect();
+    }
+    // The axis stays the y axis.
+    let turned = |piece: usize, step: usize| {
+        let [radius, height, _] = point([0.0, piece as f64 / pieces as f64, 0.0, 0.0]);
+        let (sin, cos) = (TAU * (step % STEPS) as f64 / STEPS as f64).sin_cos();
+        [radius * cos, height, radius * sin]
+    };
+    let quadrilaterals = (0..pieces).flat_map(|piece| (0..STEPS).map(move |step| (piece, step)));
+    let halves = |(i, j)| {
+        [
+            [turned(i, j), turned(i + 1, j), turned(i + 1, j + 1)],
+            [turned(i, j), turned(i + 1, j + 1), turned(i, j + 1)],
+        ]
+    };
+    quadrilaterals.flat_map(halves).collect()
+}
+
+pub fn layer<const D: usize>(body: &BuiltBody<D>) -> Vec<u8> {
+    let mesh = &body.problem().mesh;
+    let cells = (0..mesh.cells.len()).filter(|&cell| body.is_in_layer(cell));
+    let slots = cells.flat_map(|cell| (0..=D).map(move |corner| Slot::new(cell, corner)));
+    let surface =
+        slots.filter(|&slot| mesh.across(slot).is_none_or(|other| !body.is_in_layer(other.cell())));
+    let unit = GRID * geometry::magnitude(mesh.vertices()).log2().ceil().exp2();
+    let rounded = |point: Point<3>| point.map(|x| (x / unit).round() * unit + 0.0);
+    let all = surface.flat_map(|slot| triangles(mesh, slot)).map(|corners| corners.map(rounded));
+    let all: Vec<_> = all.filter(|[a, b, c]| a != b && b != c && c != a).collect();
+
+    let mut bytes = format!("{:80}", "The layer of insulation, from Insula").into_bytes();
+    bytes.extend((all.len() as u32).to_le_bytes());
+    for corners in all {
+        let normal = geometry::unit(geometry::area_vector(&corners))
+            .map(|x| if x.is_finite() { x } else { 0.0 });
+        bytes.extend(
+            [normal].iter().chain(&corners).flatten().flat_map(|&x| (x as f32).to_le_bytes()),
+        );
+        bytes.extend([0; 2]);
+    }
+    bytes
+}

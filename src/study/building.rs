@@ -1,0 +1,128 @@
+//! Building the layer of a run's last level, and solving the body under it.
+
+use super::draft::Draft;
+use super::drawings::Drawings;
+use crate::afem::{Afem, Level, Stop, Strategy};
+use crate::built;
+use crate::config::Setup;
+use crate::error::{ErrorKind, Result};
+use crate::quantity::Interval;
+use crate::report::results::{BuiltRow, QuantityRow, bounds_of};
+use crate::solve::{Options, Solver, UpperBound};
+use crate::text;
+
+/// A built body is solved to the relative gap of its model, but no further than this. Its layer is only
+/// the model's to about that.
+const FINEST_GAP: f64 = 1e-5;
+
+/// It may take this many times the dofs of the model, or else so many.
+const GROWTH: usize = 2;
+const DOFS_IN_ANY_CASE: usize = 10_000;
+
+/// A layer is not thin if its true volume differs from the mass by more than this share.
+const THIN: f64 = 0.05;
+
+#[derive(Default)]
+pub struct Findings {
+    pub rows: Vec<BuiltRow>,
+    pub remarks: Vec<String>,
+}
+
+/// Builds the layer for each ε of the case. The first also gives files, and fills in the `quantities`.
+pub fn build<const D: usize>(
+    setup: &Setup<D>,
+    level: &Level<D>,
+    quantities: &mut [QuantityRow],
+    drawings: &Drawings,
+    draft: &mut Draft,
+) -> Result<Findings> {
+    let mut findings = Findings::default();
+    if setup.problem.mass == 0.0 {
+        return Ok(findings);
+    }
+    if setup.epsilons.is_empty() {
+        findings.remarks.extend(on_thick_layer(level));
+    }
+    for (index, &epsilon) in setup.epsilons.iter().enumerate() {
+        let mut attempt = || -> Result<BuiltRow> {
+            let body = level.build_layer_along(&setup.direction, epsilon)?;
+            if body.problem().infinite_energy().is_some() {
+                return Err(crate::Error::input(
+                    "two temperatures meet on its surface, with no `heat_transfer` to part them",
+                ));
+            }
+            let last = afem(level, body.problem()).run()?.last;
+            if index == 0 {
+                let mut solved = last.solved();
+                for (question, row) in setup.questions.iter().zip(&mut *quantities) {
+                    let Some(quantity) = question.quantity().and_then(|own| body.quantity(own))
+                    else {
+                        continue;
+                    };
+                    let interval = last.bound_by(&mut solved, &quantity)?.interval;
+                    [row.built_lower, row.built_upper] = row.sharing_its_flag(interval);
+                }
+                drawings.of_built_body(draft, &body, &last, level)?;
+            }
+            Ok(row(level, &last, epsilon, body.volume()))
+        };
+        match attempt() {
+            Ok(row) => findings.rows.push(row),
+            Err(error) if matches!(error.kind(), ErrorKind::Output | ErrorKind::Interrupted) => {
+                return Err(error);
+            }
+            Err(error) => findings.remarks.push(format!(
+                "the layer cannot be built at ε = {}, since {error}. The model's results are kept",
+                text::brief(epsilon, 6)
+            )),
+        }
+    }
+    Ok(findings)
+}
+
+fn afem<'p, const D: usize>(model: &Level<D>, problem: &'p crate::Problem<D>) -> Afem<'p, D> {
+    let stop = Stop {
+        relative_gap: Some(model.relative_gap().max(FINEST_GAP)),
+        max_dofs: Some((GROWTH * model.record().dofs).max(DOFS_IN_ANY_CASE)),
+        ..Stop::default()
+    };
+    // A thin layer has stretched elements, on which order 1 and the average are poor.
+    let strategy = Strategy { order: model.order().max(2), ..Strategy::default() };
+    let options =
+        Options { solver: Solver::Multigrid, upper_bound: UpperBound::Minimised, ..model.options };
+    Afem::with(problem, strategy, stop, options).interrupted_by(model.discrete.interrupt.clone())
+}
+
+fn row<const D: usize>(model: &Level<D>, built: &Level<D>, epsilon: f64, volume: f64) -> BuiltRow {
+    let energy = bounds_of(built.record());
+    let heat_flow: Option<Interval> = model
+        .discrete
+        .problem
+        .two_temperatures()
+        .map(|[cold, warm]| energy.times(2.0 / (warm - cold)));
+    // Counted from the reference, so that kelvins give the same.
+    let [of_model, as_built] = [model, built]
+        .map(|level| bounds_of(level.record()).middle() - model.discrete.reference_energy());
+    BuiltRow {
+        epsilon,
+        volume,
+        lower: energy.lower,
+        primal: energy.upper,
+        certified: energy.certified,
+        heat_flow_lower: heat_flow.map(|own| own.lower),
+        heat_flow_upper: heat_flow.map(|own| own.upper),
+        model_error: Some(of_model / as_built - 1.0).filter(|error| error.is_finite()),
+    }
+}
+
+fn on_thick_layer<const D: usize>(level: &Level<D>) -> Option<String> {
+    let share =
+        level.discrete.problem.has_real_insulation().then(|| built::volume_over_mass(level))??;
+    ((share - 1.0).abs() > THIN).then(|| {
+        format!(
+            "the layer is not thin: at the thickness that the model gives it, its volume would be {} times the \
+             mass. The real body may lose far more or less heat; set `layer.build = true` to solve that too",
+            text::brief(share, 3)
+        )
+    })
+}
