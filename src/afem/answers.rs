@@ -34,7 +34,7 @@ impl<const D: usize> Level<'_, D> {
     }
 
     /// Encloses a heat flow or a mean temperature of the body under the very [layer](Self::thickness) of
-    /// this level, and not under the exact optimum. That problem is linear, so these bounds are far closer.
+    /// this level, and not under the exact optimum. That problem is linear, so these bounds are usually far closer.
     /// `None` for a mass, without free mass, or if the [energy](Self::layer_energy) under the layer has no bound.
     ///
     /// # Errors

@@ -4,10 +4,10 @@
 //! is likely to settle. Certified bounds hold whatever the level, so a settled quantity is left alone.
 
 use super::level::Level;
-use crate::error::{Result, refuse};
+use crate::error::Result;
 use crate::mesh::Refinement;
 use crate::parallel;
-use crate::quantity::{Answer, Bounded, Quantity, UnitSolution, UnitStart};
+use crate::quantity::{Answer, Bounded, Quantity, Solved, UnitSolution, UnitStart};
 use crate::solve::Prepared;
 
 /// A quantity is refined for if it is at least this share as far off as the worst.
@@ -18,7 +18,7 @@ const URGENT: f64 = 0.7;
 pub struct Progress {
     /// Those that it has bounded, or that earlier levels have settled.
     pub answers: Vec<(Quantity, Answer)>,
-    /// The greatest relative error among them, over the tolerance; `None` without a tolerance.
+    /// The greatest relative error among them, over the tolerance; `None` if none has bounds.
     pub distance: Option<f64>,
     /// What to mark by. They add up to the width of the energy.
     pub indicators: Option<Vec<f64>>,
@@ -38,6 +38,37 @@ struct Pursued<'q> {
 pub struct Pursuit<'q> {
     tolerance: f64,
     all: Vec<Pursued<'q>>,
+}
+
+impl Pursued<'_> {
+    /// Its distance on a later level, if its width goes with the gap.
+    fn forecast<const D: usize>(&self, level: &Level<D>) -> f64 {
+        if self.width > 0.0 { self.distance * level.width() / self.width } else { self.distance }
+    }
+
+    /// Whether it is neither about to settle, nor nearly as far off as the `worst`.
+    fn can_wait<const D: usize>(&self, level: &Level<D>, worst: Option<f64>) -> bool {
+        self.settled.is_none()
+            && worst.is_some_and(|worst| (1.0..URGENT * worst).contains(&self.forecast(level)))
+    }
+
+    /// Its answer on this level, and the indicators of that.
+    fn bound<const D: usize>(
+        &mut self,
+        level: &Level<D>,
+        solved: &mut Solved<D>,
+        tolerance: f64,
+    ) -> Result<(Answer, Option<Vec<f64>>)> {
+        let Bounded { answer, indicators, unit } =
+            solved.bound(self.quantity, self.start.take())?;
+        self.distance =
+            solved.relative_error(self.quantity.kind(), answer).unwrap_or(0.0) / tolerance;
+        self.width = level.width();
+        let is_settled = self.distance <= 1.0 && answer.interval.is_some_and(|own| own.certified);
+        self.settled = is_settled.then_some(answer);
+        self.unit = unit.filter(|_| !is_settled);
+        Ok((answer, indicators))
+    }
 }
 
 impl<'q> Pursuit<'q> {
@@ -63,35 +94,22 @@ impl<'q> Pursuit<'q> {
         if let Some(prepared) = prepared {
             solved = solved.with_operator(prepared);
         }
-        // If its width goes with the gap.
-        let forecast = |own: &Pursued| {
-            if own.width > 0.0 { own.distance * level.width() / own.width } else { own.distance }
-        };
-        self.all.sort_by(|a, b| forecast(b).total_cmp(&forecast(a)));
+        self.all.sort_by(|a, b| b.forecast(level).total_cmp(&a.forecast(level)));
 
-        let mut answers = Vec::new();
-        let mut worst: Option<f64> = None;
+        let mut progress = Progress::default();
         let mut sums = vec![0.0; level.record().elements];
         for own in &mut self.all {
-            if let Some(answer) = own.settled {
-                answers.push((own.quantity.clone(), answer));
-                worst = worst.or(Some(own.distance));
+            if own.can_wait(level, progress.distance) {
                 continue;
             }
-            if worst.is_some_and(|worst| (1.0..URGENT * worst).contains(&forecast(own))) {
-                continue;
+            let (answer, indicators) = match own.settled {
+                Some(answer) => (answer, None),
+                None => own.bound(level, &mut solved, self.tolerance)?,
+            };
+            progress.answers.push((own.quantity.clone(), answer));
+            if answer.interval.is_some() {
+                progress.distance = Some(own.distance.max(progress.distance.unwrap_or(0.0)));
             }
-            let Bounded { answer, indicators, unit } =
-                solved.bound(own.quantity, own.start.take())?;
-            let error = solved.relative_error(own.quantity.kind(), answer);
-            answers.push((own.quantity.clone(), answer));
-            own.distance = error.unwrap_or(0.0) / self.tolerance;
-            own.width = level.width();
-            let is_settled =
-                own.distance <= 1.0 && answer.interval.is_some_and(|own| own.certified);
-            own.settled = is_settled.then_some(answer);
-            own.unit = unit.filter(|_| !is_settled);
-            worst = error.map(|_| own.distance.max(worst.unwrap_or(0.0))).or(worst);
             if own.distance > 1.0 {
                 let indicators = indicators
                     .unwrap_or_else(|| level.estimate.indicators.with_sides(&level.discrete));
@@ -100,14 +118,9 @@ impl<'q> Pursuit<'q> {
                 parallel::update(&mut sums, |cell, sum| *sum += weight * indicators[cell]);
             }
         }
-        if worst.is_none() {
-            refuse!(
-                "none of the quantities has bounds, so their tolerance cannot be met; stop at a gap instead"
-            );
-        }
         let factor = level.width() / total(&sums);
         parallel::update(&mut sums, |_, sum| *sum *= factor);
-        Ok(Progress { answers, distance: worst, indicators: factor.is_normal().then_some(sums) })
+        Ok(Progress { indicators: factor.is_normal().then_some(sums), ..progress })
     }
 
     /// Takes the unit solutions of a level to its `refinement`, on which this gap is expected.

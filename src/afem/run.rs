@@ -5,7 +5,7 @@ use super::grading::Grading;
 use super::level::Level;
 use super::pursuit::Pursuit;
 use super::settings::Afem;
-use super::stop::StopReason;
+use super::stop::{Stop, StopReason};
 use super::stuck;
 use super::timings::{Timings, timed};
 use crate::error::{Result, refuse};
@@ -165,6 +165,13 @@ impl<'a, const D: usize> Afem<'a, D> {
             level.progress = timed(&mut seconds, || pursuit.examine(&level, prepared))?;
             level.timings.estimate += seconds;
             level.timings.seconds += seconds;
+            let has_other_limit = self.stop
+                != Stop { quantity_tolerance: self.stop.quantity_tolerance, ..Stop::default() };
+            if level.progress.distance.is_none() && !has_other_limit {
+                refuse!(
+                    "none of the quantities has bounds, so their tolerance cannot be met; stop at a gap instead"
+                );
+            }
         }
         Ok(level)
     }

@@ -18,6 +18,7 @@ pub(crate) use linear::{UnitSolution, UnitStart};
 pub(crate) use solved::Solved;
 
 use crate::error::{Result, refuse};
+use crate::estimate::Scales;
 use crate::problem::{Groups, Problem};
 
 use std::sync::Arc;
@@ -199,7 +200,12 @@ impl<const D: usize> Solved<'_, D> {
             // In kelvins, the rise above the surroundings is the smaller.
             Kind::MeanTemperature => size(value, hottest).min(size(value - reference, hottest)),
         };
-        // Where nothing happens, there is nothing to refine for.
-        interval.map(|own| if size > 0.0 { own.width() / (2.0 * size) } else { 0.0 })
+        // In a body at rest all sizes are rounding, and there is nothing to refine for.
+        let Scales { dissipation, noise, .. } = self.estimate.scales;
+        let is_at_rest = dissipation <= noise || size == 0.0;
+        // `min` turns what is undefined into infinity.
+        interval.map(
+            |own| if is_at_rest { 0.0 } else { (own.width() / (2.0 * size)).min(f64::INFINITY) },
+        )
     }
 }

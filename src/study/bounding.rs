@@ -3,7 +3,7 @@
 use crate::afem::{Level, Stop};
 use crate::config::Question;
 use crate::error::Result;
-use crate::quantity::Kind;
+use crate::quantity::{Answer, Kind};
 use crate::report::results::QuantityRow;
 
 /// Bounds that are this far off on either side, relative to the size of a quantity, say little.
@@ -26,19 +26,9 @@ pub fn add_bounds<const D: usize>(
         row.upper = answer.interval.map(|interval| interval.upper);
         row.certified = answer.interval.is_some_and(|interval| interval.certified);
 
-        let fault = match solved.relative_error(quantity.kind(), answer) {
-            None => {
-                "has no bounds, since it ends within a Dirichlet part; ask for the heat through the whole of that part"
-            }
-            Some(error) if error > USELESS => {
-                "has no useful bounds, since they are about as far apart as it is large; set `stop.quantity_tolerance` to refine for it"
-            }
-            Some(error) if stop.quantity_tolerance.is_some_and(|tolerance| error > tolerance) => {
-                "is not within `quantity_tolerance`, since the run met another limit first"
-            }
-            Some(_) => continue,
-        };
-        remarks.push(format!("`{}` {fault}", row.name));
+        let fault =
+            fault(answer, solved.relative_error(quantity.kind(), answer), stop.quantity_tolerance);
+        remarks.extend(fault.map(|fault| format!("`{}` {fault}", row.name)));
     }
     drop(solved);
 
@@ -56,4 +46,30 @@ pub fn add_bounds<const D: usize>(
         }
     }
     Ok(remarks)
+}
+
+/// What is wrong with an answer that has this relative `error`.
+fn fault(answer: Answer, error: Option<f64>, tolerance: Option<f64>) -> Option<&'static str> {
+    let Some((interval, error)) = answer.interval.zip(error) else {
+        return Some(
+            "has no bounds, since it ends within a Dirichlet part; ask for the heat through the whole of that part",
+        );
+    };
+    match tolerance {
+        None if error > USELESS => Some(
+            "has no useful bounds, since they are about as far apart as it is large; set \
+             `stop.quantity_tolerance` to refine for it",
+        ),
+        Some(tolerance) if error > tolerance => Some(
+            "is not within `quantity_tolerance`: the run ended first, at another limit or at rounding",
+        ),
+        Some(tolerance)
+            if error > 0.0 && interval.width() > 2.0 * tolerance * answer.value.abs() =>
+        {
+            Some(
+                "is near zero, so it meets `quantity_tolerance` as a share of the largest of its kind, and not of itself",
+            )
+        }
+        _ => None,
+    }
 }

@@ -166,10 +166,12 @@ quantity = [{ kind = 'heat_flow', group = 'left' }]\nstop.quantity_tolerance = 1
     }
     assert_eq!(scratch.table("out/summary.csv")[0].text("stop"), "quantity_tolerance");
     let flow = scratch.table("out/quantities.csv").remove(0);
-    assert!(
-        flow.get("lower") < flow.get("layer_lower") && flow.get("layer_upper") < flow.get("upper"),
-        "{flow:?}"
-    );
+    // The layer is as symmetric as the mesh, which is nearly so.
+    for column in ["layer_lower", "layer_upper"] {
+        assert_within(flow.get(column), -0.25, 1e-3);
+    }
+    let printout = scratch.expect(0, &["--set", "stop.max_level=1"]);
+    assert!(printout.contains("ends where nothing resists the heat"), "{printout}");
 
     let printout =
         scratch.expect(0, &["--set", "stop={ quantity_tolerance = 1e-9, max_level = 0 }"]);

@@ -101,7 +101,7 @@ boundary = [{{ kind = 'dirichlet', where = 'x > 0', value = 'x^2 + y' }}]"
     let varying =
         format!("{BALL}\nproblem = {{ mass = 1, source = 1, conductivity = '1 + x^2 + y^2' }}");
     assert_best_rates(
-        &enclosing(&varying, 3000, -(PI * PI - 8.0 * PI / 3.0 + 1.0) / 18.0, 0.0)[..2],
+        &enclosing(&varying, 12_000, -(PI * PI - 8.0 * PI / 3.0 + 1.0) / 18.0, 0.0)[..2],
         2.0,
     );
 

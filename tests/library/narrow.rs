@@ -144,12 +144,13 @@ fn a_flow_near_zero_is_measured_against_the_largest() {
     assert!(width(interval) < 2e-4, "{interval:?}");
 }
 
-/// Under any layer, the heat that leaves is the heat that is put in, and the energy is −½∫fu.
+/// Under any layer, the heat that leaves is the heat that is put in. The mean of the whole body comes
+/// from its energy, and those of its halves from their own unit solutions.
 #[test]
 fn under_the_layer_flows_add_up_and_means_give_the_energy() {
     let blocks =
         [Block::new("wide", [0.0, 0.0], [2.0, 1.0]), Block::new("tall", [0.0, 1.0], [1.0, 3.0])];
-    for (wall, mass) in [(Wall::new(), 3.0), (Wall::new().heat_transfer(5.0).ambient(20.0), 0.1)] {
+    for (wall, mass) in [(Wall::new(), 30.0), (Wall::new().heat_transfer(5.0).ambient(20.0), 0.1)] {
         let problem = Problem::builder(Mesh::blocks(&blocks).unwrap(), mass)
             .insulation(Insulation::of_mass(mass).wall(wall))
             .with_source(1.0)
@@ -189,6 +190,31 @@ fn under_the_layer_flows_add_up_and_means_give_the_energy() {
             assert!(level.bound_under_layer(&problem.mass_on("left").unwrap()).unwrap().is_none());
         }
     }
+}
+
+/// The layer on each circle is nearly even, and its unevenness counts with the square. Under even layers
+/// of the thicknesses h_i and h_o, the flux is c/r − r/2.
+#[test]
+fn under_the_layer_of_an_annulus_the_flow_has_the_radial_formula() {
+    let problem = Problem::builder(Mesh::annulus(), 1.0).with_source(1.0).build().unwrap();
+    let level = Afem::new(&problem).order(3).stop_at_level(0).run().unwrap().last;
+    let mean_thickness = |is_inner: bool| {
+        let radius = |vertex: u32| {
+            level.mesh().vertices()[vertex as usize].iter().map(|x| x * x).sum::<f64>().sqrt()
+        };
+        let sides = level.insulated_sides().zip(level.thickness());
+        let own: Vec<f64> = sides
+            .filter(|((_, ends), _)| (radius(ends[0]) < 0.75) == is_inner)
+            .map(|(_, h)| h)
+            .collect();
+        own.iter().sum::<f64>() / own.len() as f64
+    };
+    let [inner, outer] = [true, false].map(mean_thickness);
+    let c = (3.0 / 16.0 + inner / 4.0 + outer / 2.0) / (2f64.ln() + 2.0 * inner + outer);
+    let flow = problem.heat_flow_through("outer").unwrap();
+    let interval = level.bound_under_layer(&flow).unwrap().unwrap().interval.unwrap();
+    assert_holds(interval, 2.0 * PI * (c - 0.5));
+    assert!(width(interval) < 1e-5, "{interval:?}");
 }
 
 #[test]

@@ -33,17 +33,24 @@ pub fn masses(case: &Case, best: &Best) -> Option<TextTable> {
     (2..=MAX_GROUPS).contains(&rows.len()).then_some(TextTable { header, rows })
 }
 
-pub fn has_bounds_under_layer(best: &Best) -> bool {
-    best.run.quantities.iter().any(|quantity| quantity.layer_lower.is_some())
+/// That of the quantity with this index; `None` for a temperature at a point.
+pub fn kind(case: &Case, index: usize) -> Option<Kind> {
+    with_setup!(&case.setup, setup => setup.questions.get(index).and_then(Question::kind))
+}
+
+/// Whether some quantity has two answers: for the exact optimum, and under the layer at hand.
+pub fn has_two_answers(case: &Case, best: &Best) -> bool {
+    let depends_on_layer = |kind: Kind| kind != Kind::Mass;
+    best.run.status.worth_of_mass.is_some()
+        && with_setup!(&case.setup, setup => setup.questions.iter().filter_map(Question::kind).any(depends_on_layer))
 }
 
 /// What `[[quantity]]` asks for.
 pub fn quantities(case: &Case, best: &Best) -> Option<TextTable> {
-    let has_layer = has_bounds_under_layer(best);
+    let has_layer = has_two_answers(case, best);
     let is_built = best.run.quantities.iter().any(|quantity| quantity.built_lower.is_some());
     let row = |(index, quantity): (usize, &QuantityRow)| {
-        let kind =
-            with_setup!(&case.setup, setup => setup.questions.get(index).and_then(Question::kind));
+        let kind = kind(case, index);
         let unit =
             if kind == Some(Kind::HeatFlow) { case.output.heat_suffix() } else { String::new() };
         // A temperature near zero is known to the digits of the others.

@@ -35,11 +35,17 @@ impl Interval {
         if size < SMALLEST || !reach.is_finite() {
             return if size == 0.0 { "0".into() } else { self.as_range() };
         }
+        let rounded =
+            |exponent: i32| in_steps((value / 10f64.powi(exponent)).round(), exponent, size);
         let exponent = last_place(reach, size, ANSWER_DIGITS);
-        let centre = in_steps((value / 10f64.powi(exponent)).round(), exponent, size);
         if reach > LOPSIDED * self.width() && self.width() > 10f64.powi(exponent) {
-            return format!("{centre} ({})", self.as_range());
+            return format!(
+                "{} ({})",
+                rounded(last_place(self.width(), size, ANSWER_DIGITS)),
+                self.as_range()
+            );
         }
+        let centre = rounded(exponent);
         let shown: f64 = centre.parse().unwrap_or(value);
         // The differences are rounded too.
         let reach = (shown - self.lower).max(self.upper - shown) + 4.0 * f64::EPSILON * size;

@@ -8,10 +8,11 @@ pub mod overview;
 pub mod settled;
 
 use crate::config::{Case, with_setup};
+use crate::quantity::Kind;
 use crate::report::results::gain::{Gain, gains};
 use crate::report::results::ranking::Ranking;
 use crate::report::results::rate::fitted_rate;
-use crate::report::results::{Best, CaseResult, HeatFlow, RunResult};
+use crate::report::results::{Best, CaseResult, HeatFlow, QuantityRow, RunResult};
 use crate::text::{self, brief};
 use answers::Meaning;
 use overview::TextTable;
@@ -51,8 +52,18 @@ pub fn of_case(result: &CaseResult) -> Vec<Item> {
         let lacks_bounds =
             masses.is_some() || best.run.quantities.iter().any(|quantity| quantity.lower.is_none());
         items.extend(masses.into_iter().chain(answers::quantities(case, &best)).map(Item::Table));
-        items.extend(answers::has_bounds_under_layer(&best).then_some(Item::Note(
+        items.extend(answers::has_two_answers(case, &best).then_some(Item::Note(
             "The exact optimum is the best of all layers. This layer is the one that is drawn and written. Both are in the model of a thin layer.",
+        )));
+        let ends_bare = |row: &QuantityRow| row.lower.is_some() && row.layer_lower.is_none();
+        let flows = best
+            .run
+            .quantities
+            .iter()
+            .enumerate()
+            .filter(|&(index, _)| answers::kind(case, index) == Some(Kind::HeatFlow));
+        items.extend((answers::has_two_answers(case, &best) && flows.map(|(_, row)| row).any(ends_bare)).then_some(Item::Note(
+            "Under this layer, a flow has no bounds if its part ends where nothing resists the heat. A finite heat transfer coefficient mends that.",
         )));
         items.extend(lacks_bounds.then_some(Item::Note(
             "Numbers without bounds show the digits that have settled between the last levels.",
