@@ -39,7 +39,7 @@ const SWEEPS: usize = 30;
 
 /// The volume is nearly affine in the factor on the free heights, and a few secant steps find that.
 const SECANT_STEPS: usize = 30;
-const VOLUME_ROUNDING: f64 = 1e-12;
+const VOLUME_ROUNDING: f64 = 1e-9;
 
 #[derive(Default)]
 struct Column<const D: usize> {

@@ -98,6 +98,12 @@ impl<const D: usize> Mesh<D> {
                 placed[vertex] = self.curved_side_point(side, self.vertices[vertex]);
             }
         }
+        for (placed, &vertex) in placed.iter_mut().zip(&self.vertices) {
+            if self.weight_at(vertex) == 0.0 {
+                // It stays on the axis, not just up to rounding.
+                placed[0] = 0.0;
+            }
+        }
         placed
     }
 }

@@ -6,7 +6,7 @@ use crate::mesh::{Mesh, Slot};
 use crate::report::pictures::subdivision;
 use std::f64::consts::TAU;
 
-/// If any side is curved, all are cut into so many pieces along each edge, so that they still fit.
+/// A curved side is cut into so many pieces along each edge. In space all others are too, so that they fit.
 const PIECES: usize = 4;
 
 /// The steps round the axis of a revolved body. They miss its volume by a thousandth.
@@ -27,7 +27,8 @@ fn triangles<const D: usize>(mesh: &Mesh<D>, slot: Slot) -> Vec<[Point<3>; 3]> {
     {
         corners.swap(0, 1);
     }
-    let pieces = if mesh.is_curved() { PIECES } else { 1 };
+    let is_curved = if D == 3 { mesh.is_curved() } else { mesh.chart(slot.cell()).is_some() };
+    let pieces = if is_curved { PIECES } else { 1 };
     let point = |at: [f64; 4]| {
         resize::<3>(&mesh.curved_point(slot.cell(), geometry::combine(&corners, |i| at[i])))
     };

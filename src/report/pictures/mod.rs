@@ -2,6 +2,7 @@
 
 mod band;
 mod columns;
+mod halved;
 pub mod outline;
 mod pieces;
 pub mod profile;
@@ -149,9 +150,12 @@ impl<const D: usize> Painter<'_, D> {
 
     /// The temperature of a body with its layer, to scale. In the plane, the `model` gives the body's outline.
     pub fn as_built(&self, model: &Self) -> String {
+        if D == 3 {
+            return self.halved("as built and halved, ");
+        }
         let outline =
-            || model.boundary("the body", r##"stroke="#d55e00" stroke-width="1.5""##, |_| true);
-        self.temperature_with(Look::Temperature, "as built, ", (D == 2).then(outline))
+            model.boundary("the body", r##"stroke="#d55e00" stroke-width="1.5""##, |_| true);
+        self.temperature_with(Look::Temperature, "as built, ", Some(outline))
     }
 
     fn temperature_with(&self, look: Look, subject: &str, more: Option<Lines>) -> String {

@@ -1,0 +1,115 @@
+//! A solid with its nearer half cut away, which shows the temperature inside.
+
+use super::raster::Part;
+use super::scene::Face;
+use super::{Painter, pieces};
+use crate::fem::bernstein::{self, Barycentric, Bernstein, OnSide};
+use crate::mesh::geometry::{self, Point, resize};
+use std::array::from_fn;
+
+/// The cut lies this share of the way through, where a mesh rarely has vertices.
+const DEPTH: f64 = 0.4987;
+
+/// A point of an element, with its height above the cut.
+type Mark = (Barycentric, f64);
+
+fn crossing((from, above): Mark, (to, below): Mark) -> Barycentric {
+    geometry::combine(&[from, to], |_| above / (above - below))
+}
+
+/// The part of a triangle that lies below the cut.
+fn clipped(corners: [Mark; 3]) -> Vec<Barycentric> {
+    let mut polygon = Vec::new();
+    for (i, &corner) in corners.iter().enumerate() {
+        let next = corners[(i + 1) % 3];
+        polygon.extend((corner.1 <= 0.0).then_some(corner.0));
+        polygon.extend(((corner.1 <= 0.0) != (next.1 <= 0.0)).then(|| crossing(corner, next)));
+    }
+    polygon
+}
+
+/// Where the cut passes through a tetrahedron, in order round it.
+fn section(corners: &[Mark]) -> Vec<Barycentric> {
+    let (below, above): (Vec<Mark>, Vec<Mark>) = corners.iter().partition(|corner| corner.1 <= 0.0);
+    let mut polygon: Vec<_> =
+        below.iter().flat_map(|&low| above.iter().map(move |&high| crossing(high, low))).collect();
+    if polygon.len() == 4 {
+        polygon.swap(2, 3);
+    }
+    polygon
+}
+
+impl<const D: usize> Painter<'_, D> {
+    /// Paints a convex `polygon` in an element, which faces `outward`.
+    fn polygon(
+        &self,
+        cell: usize,
+        polygon: &[Barycentric],
+        outward: Point<3>,
+        paint: &mut dyn FnMut(Face),
+    ) {
+        let mesh = self.level.mesh();
+        let space = &self.level.discrete.space;
+        let basis = Bernstein::of(3, space.order);
+        for last in 2..polygon.len() {
+            let within = [polygon[0], polygon[last - 1], polygon[last]];
+            let coefficients = self.level.estimate.temperature.on_cell(space, cell);
+            let at_node = |node: usize| {
+                space
+                    .cell_basis
+                    .value(&coefficients, geometry::combine(&within, |i| basis.node(node)[i]))
+            };
+            let values: OnSide = bernstein::times(
+                &basis.interpolation,
+                &(0..basis.len()).map(at_node).collect::<OnSide>(),
+            );
+            let corners =
+                within.map(|at| resize(&geometry::combine(&mesh.simplex(cell), |i| at[i])));
+            let is_clockwise = geometry::dot(geometry::area_vector(&corners), outward) < 0.0;
+            pieces::paint(
+                mesh,
+                cell,
+                Face { corners, is_clockwise, values, part: Part::WHOLE },
+                space.order,
+                paint,
+            );
+        }
+    }
+
+    /// The cut is upright, and across the axis that is nearest to the eye.
+    pub(super) fn halved(&self, subject: &str) -> String {
+        let mesh = self.level.mesh();
+        let (sin, cos) = self.view.azimuth.to_radians().sin_cos();
+        let (axis, way) = if cos.abs() > sin.abs() { (0, cos.signum()) } else { (1, sin.signum()) };
+        let [low, high] = geometry::bounds(mesh.vertices.iter().copied());
+        let plane = low[axis] + DEPTH * (high[axis] - low[axis]);
+        let faces = |paint: &mut dyn FnMut(Face)| {
+            for cell in 0..mesh.cells.len() {
+                let simplex = mesh.simplex(cell);
+                let marks: Vec<Mark> = (0..=D)
+                    .map(|i| (from_fn(|j| f64::from(i == j)), way * (simplex[i][axis] - plane)))
+                    .collect();
+                self.polygon(
+                    cell,
+                    &section(&marks),
+                    from_fn(|own| way * f64::from(own == axis)),
+                    paint,
+                );
+                for (corner, &side) in mesh.cell_sides[cell].iter().enumerate() {
+                    if mesh.boundary_index(side as usize).is_some() {
+                        let own = from_fn(|i| marks[i + usize::from(i >= corner)]);
+                        self.polygon(
+                            cell,
+                            &clipped(own),
+                            resize(&mesh.normal(side as usize)),
+                            paint,
+                        );
+                    }
+                }
+            }
+        };
+        let mut scene = self.scene(subject, "temperature", &faces);
+        scene.isotherms = true;
+        scene.seen_from(self.view).draw()
+    }
+}
