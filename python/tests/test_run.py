@@ -326,3 +326,11 @@ def test_a_conductivity_may_be_an_array():
     config = {"mesh": {"shape": "lshape"}, "problem": problem, "run": {"order": 3}}
     last = insula.run(config | {"stop": {"gap": 1e-8}}).run().last
     assert last.certified and last.lower <= -0.17608843406 <= last.primal <= last.lower + 1e-8
+
+
+def test_the_body_as_built_is_a_table():
+    config = {"mesh": {"shape": "square"}, "problem": {"mass": 0.4, "source": 1}}
+    layer = {"build": True, "epsilon": [1, 0.01]}
+    built = insula.run(config | {"layer": layer, "stop": {"max_dofs": 3000}}).built
+    assert built["volume"] == pytest.approx([0.4, 0.004])
+    assert built["certified"].all() and abs(built["model_error"][1]) < 0.01

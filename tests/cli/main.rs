@@ -2,6 +2,7 @@
 
 mod answers;
 mod bounds;
+mod built;
 mod certificate;
 mod conductivity;
 mod curved;
