@@ -28,6 +28,7 @@ mod built;
 mod cli;
 #[cfg(feature = "study")]
 mod config;
+mod decay;
 mod error;
 mod estimate;
 mod fem;

@@ -1,12 +1,19 @@
 //! What a level bounds besides its energy.
 
 use super::level::Level;
-use crate::error::Result;
+use crate::error::{Result, refuse};
 use crate::quantity::{Answer, Interval, Kind, Quantity, Solved};
 
 impl<const D: usize> Level<'_, D> {
     pub(crate) fn solved(&self) -> Solved<'_, D> {
         Solved::new(&self.discrete, &self.solution, &self.estimate, self.options)
+    }
+
+    pub(crate) fn check_steady(&self) -> Result<()> {
+        if self.decay.is_some() {
+            refuse!("the decay has no quantities, and its layer cannot be built");
+        }
+        Ok(())
     }
 
     /// Encloses a quantity of the exact solution. Without free mass that takes one more solve on this mesh,
@@ -17,6 +24,7 @@ impl<const D: usize> Level<'_, D> {
     /// # Errors
     /// If the quantity belongs to a problem on another mesh, or a solve fails.
     pub fn bound(&self, quantity: &Quantity) -> Result<Answer> {
+        self.check_steady()?;
         self.bound_by(&mut self.solved(), quantity)
     }
 
@@ -40,6 +48,7 @@ impl<const D: usize> Level<'_, D> {
     /// # Errors
     /// As for [`bound`](Self::bound).
     pub fn bound_under_layer(&self, quantity: &Quantity) -> Result<Option<Answer>> {
+        self.check_steady()?;
         let under_layer = self.solved().under_layer().filter(|_| quantity.kind() != Kind::Mass);
         under_layer.map(|mut solved| Ok(solved.bound(quantity, None)?.answer)).transpose()
     }
@@ -53,8 +62,8 @@ impl<const D: usize> Level<'_, D> {
     }
 
     /// Bounds on −dE/dm = μ²/2, the rate at which more insulation lowers the minimal energy.
-    /// `None` if there is no free mass to place.
+    /// `None` if there is no free mass to place, and for the decay.
     pub fn worth_of_mass(&self) -> Option<Interval> {
-        self.solved().worth_of_mass()
+        self.solved().worth_of_mass().filter(|_| self.decay.is_none())
     }
 }

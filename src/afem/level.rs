@@ -3,6 +3,7 @@
 use super::contradiction::Contradiction;
 use super::pursuit::Progress;
 use super::timings::Timings;
+use crate::decay::Decay;
 use crate::error::{Error, Result};
 use crate::estimate::{Estimate, Uncertified};
 use crate::fem::{self, bernstein};
@@ -33,6 +34,7 @@ pub struct Level<'a, const D: usize> {
     /// Between this level or an earlier one and another.
     pub(crate) contradiction: Option<Contradiction>,
     pub(super) progress: Progress,
+    pub(crate) decay: Option<Decay>,
 }
 
 impl<'a, const D: usize> Level<'a, D> {
@@ -90,6 +92,7 @@ impl<'a, const D: usize> Level<'a, D> {
             record,
             contradiction: None,
             progress: Progress::default(),
+            decay: None,
         })
     }
 

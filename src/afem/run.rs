@@ -8,6 +8,7 @@ use super::settings::Afem;
 use super::stop::{Stop, StopReason};
 use super::stuck;
 use super::timings::{Timings, timed};
+use crate::decay;
 use crate::error::{Result, refuse};
 use crate::estimate::estimate;
 use crate::fem;
@@ -34,6 +35,7 @@ pub struct Outcome<'a, const D: usize> {
 struct Next<const D: usize> {
     mesh: Arc<Mesh<D>>,
     start: Option<Start>,
+    mode: Option<decay::Carried>,
     inherited: Inherited,
     quadrature: Quadrature,
 }
@@ -81,6 +83,7 @@ impl<'a, const D: usize> Afem<'a, D> {
         let mut next = Next {
             mesh: self.problem.mesh.clone(),
             start: None,
+            mode: None,
             inherited: Inherited::default(),
             quadrature: Quadrature { local: goal, total: goal },
         };
@@ -137,8 +140,8 @@ impl<'a, const D: usize> Afem<'a, D> {
         mut time: Timings,
         pursuit: Option<&mut Pursuit>,
     ) -> Result<Level<'a, D>> {
-        let Next { mesh, start, inherited, quadrature } = next;
-        let discrete = timed(&mut time.project, || {
+        let Next { mesh, start, mode, inherited, quadrature } = next;
+        let mut discrete = timed(&mut time.project, || {
             Discrete::new(
                 self.problem,
                 mesh,
@@ -148,6 +151,13 @@ impl<'a, const D: usize> Afem<'a, D> {
                 self.interrupt.clone(),
             )
         })?;
+        if self.problem.is_decay() {
+            let (solution, estimate, decay) =
+                timed(&mut time.solve, || decay::solve(&mut discrete, self.options, start, mode))?;
+            let mut level = Level::new(number, discrete, solution, estimate, time, self.options)?;
+            level.decay = Some(decay);
+            return Ok(level);
+        }
         // Quantities use the operator again, but never by the paper's algorithm.
         let keeps_operator =
             pursuit.is_some() && !matches!(self.options.solver, Solver::Paper { .. });
@@ -190,8 +200,12 @@ impl<'a, const D: usize> Afem<'a, D> {
             pursuit.carry(level, &refinement, expected_gap);
         }
         let v = &level.estimate.temperature;
+        let of_energy = expected_gap / level.decay.map_or(1.0, |decay| decay.factor);
         Ok(Next {
-            start: Some(level.solution.carry(&level.discrete, v, &refinement, expected_gap)),
+            start: Some(level.solution.carry(&level.discrete, v, &refinement, of_energy)),
+            mode: level
+                .decay
+                .map(|decay| decay.carry(&level.discrete, v, &refinement, expected_gap)),
             inherited: level.discrete.inherited_by(&refinement),
             quadrature: level.next_quadrature(expected_gap),
             mesh: Arc::new(refinement.mesh),

@@ -205,6 +205,12 @@ impl<'a, const D: usize> Afem<'a, D> {
         {
             refuse!("the tolerance is {tolerance}, but must be positive");
         }
+        if self.problem.is_decay()
+            && (self.stop.quantity_tolerance.is_some()
+                || self.options.upper_bound == UpperBound::Average)
+        {
+            refuse!("the decay has no quantities, and its upper bound is always minimised");
+        }
         match self.options.solver {
             Solver::Paper { alpha, tolerance } if !(alpha > 0.0 && tolerance > 0.0) => {
                 refuse!("the paper's algorithm needs a positive alpha and tolerance")

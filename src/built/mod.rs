@@ -74,6 +74,7 @@ impl<const D: usize> Level<'_, D> {
         direction: &Direction<D>,
         epsilon: f64,
     ) -> Result<BuiltBody<D>> {
+        self.check_steady()?;
         let problem = self.discrete.problem;
         if !(epsilon.is_normal() && epsilon > 0.0) {
             refuse!("ε is {epsilon}, but must be positive");

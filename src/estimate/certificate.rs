@@ -23,6 +23,8 @@ pub enum Uncertified {
     /// Two levels of the run have contradicted each other, so that none is certified. That is a fault
     /// in Insula, unless a closure has a feature that its samples missed.
     Contradiction,
+    /// The problem is that of the slowest decay, which has no lower bound. The upper one is guaranteed.
+    NotConvex,
 }
 
 impl fmt::Display for Uncertified {
@@ -39,6 +41,7 @@ impl fmt::Display for Uncertified {
             }
             Self::UnresolvedData => "no bound on the source or the inflow could be proved",
             Self::Contradiction => "two certified levels contradict each other",
+ Self::NotConvex => "the problem is not convex, so its lower end is an estimate",
         })
     }
 }

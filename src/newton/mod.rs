@@ -20,6 +20,6 @@ pub use balance::balance;
 pub use coarse::{CoarseSpace, Transfer};
 pub use driver::{Accuracy, Checked, Minimum, Work, minimise};
 pub use linear::LinearSolver;
-pub use lowering::{lower_energy, sweep};
+pub use lowering::{Lowered, lower_energy, sweep};
 pub use switch::Budget;
 pub use system::{DropUnknown, Fixed, System};

@@ -33,6 +33,8 @@ pub struct ProblemBuilder<const D: usize> {
     insulation: Insulation,
     source: ByMaterial<D>,
     conductivity: ByMaterial<D>,
+    capacity: ByMaterial<D>,
+    is_decay: bool,
     regions: Vec<Region<D>>,
     /// One for each region.
     conditions: Vec<Condition<D>>,
@@ -79,6 +81,8 @@ impl<const D: usize> ProblemBuilder<D> {
             insulation,
             source: ByMaterial::new(Data::constant(0.0)),
             conductivity: ByMaterial::new(Data::constant(1.0)),
+            capacity: ByMaterial::new(Data::constant(1.0)),
+            is_decay: false,
             regions: Vec::new(),
             conditions: Vec::new(),
         }
@@ -123,6 +127,41 @@ impl<const D: usize> ProblemBuilder<D> {
     /// Gives the elements of some groups of the mesh their own heat source, in place of the general one.
     pub fn material_source(mut self, groups: impl Into<Groups>, f: impl Into<Data<D>>) -> Self {
         self.source.set(Some(groups.into()), vec![f.into().called("the source of a material")]);
+        self
+    }
+
+    /// Seeks the layer under which the body cools most slowly, like exp(−λt), in place of that with the
+    /// least energy. A record's `primal` is then a rate that the level's layer is sure not to exceed, and its
+    /// `lower` an estimate. All sources, inflows and temperatures must be zero.
+    ///
+    /// ```
+    /// use insula::{Afem, Mesh, Problem};
+    ///
+    /// let problem = Problem::builder(Mesh::disk(), 3.0).slowest_decay().build()?;
+    /// let outcome = Afem::new(&problem).order(3).stop_at_gap(1e-7).run()?;
+    /// // With an even layer h, the root k of the rate has J₀(k) = hkJ₁(k).
+    /// assert!((outcome.last.record().primal - 2.630_432_848).abs() < 1e-7);
+    /// # Ok::<(), insula::Error>(())
+    /// ```
+    pub fn slowest_decay(self) -> Self {
+        Self { is_decay: true, ..self }
+    }
+
+    /// Sets the heat capacity c for each unit of volume to a number. Only the [decay](Self::slowest_decay)
+    /// depends on it, and it is 1 unless set.
+    pub fn with_heat_capacity(mut self, c: impl Into<Data<D>>) -> Self {
+        self.capacity.set(None, vec![c.into().called("the heat capacity")]);
+        self
+    }
+
+    /// Gives the elements of some groups of the mesh their own.
+    pub fn material_heat_capacity(
+        mut self,
+        groups: impl Into<Groups>,
+        c: impl Into<Data<D>>,
+    ) -> Self {
+        self.capacity
+            .set(Some(groups.into()), vec![c.into().called("the heat capacity of a material")]);
         self
     }
 
@@ -190,6 +229,7 @@ impl<const D: usize> ProblemBuilder<D> {
         self.check_bodies(&part_of)?;
         self.conductivity.assign(&self.mesh)?;
         self.source.assign(&self.mesh)?;
+        self.capacity.assign(&self.mesh)?;
         let conductivities = Conductivities::new(&self.mesh, &self.conductivity)?;
         notes.extend(conductivities.note.clone());
         self.check_data(&part_of)?;
@@ -208,6 +248,7 @@ impl<const D: usize> ProblemBuilder<D> {
             source: self.source,
             conductivities,
             conductivity: self.conductivity,
+            capacity: self.is_decay.then_some(self.capacity),
             stated_parts: parts.clone(),
             parts,
             part_of: part_of.into(),

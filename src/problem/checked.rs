@@ -28,6 +28,8 @@ pub struct Problem<const D: usize> {
     pub(crate) measure: f64,
     pub(crate) source: ByMaterial<D>,
     pub(crate) conductivities: Conductivities<D>,
+    /// The heat capacity, if the problem is that of the slowest decay.
+    pub(super) capacity: Option<ByMaterial<D>>,
     /// What they were found from.
     pub(super) conductivity: ByMaterial<D>,
     /// The last part is what no region selects.
@@ -84,6 +86,7 @@ impl<const D: usize> Problem<D> {
         insulation.wall.check()?;
         let mut problem = Self { insulation, parts: self.stated_parts.clone(), ..self.clone() };
         problem.reference = problem.choose_reference();
+        problem.check_data_of_decay()?;
         for (part, _) in problem.parts_in_use() {
             if matches!(part.kind, Kind::Robin(_))
                 && problem.law(&part.kind).is_some_and(|law| law.resistance() == 0.0)
@@ -178,6 +181,7 @@ impl<const D: usize> Problem<D> {
     /// Whether any two elements are of different materials.
     pub(crate) fn has_materials(&self) -> bool {
         self.conductivities.differ()
+            || self.capacity.as_ref().is_some_and(ByMaterial::has_groups)
             || self.source.has_groups()
             || self.mesh.is_curved()
             || self.conductivities.vary()
@@ -205,6 +209,7 @@ impl<const D: usize> Problem<D> {
             || varies(other)
             || self.conductivities.of(mesh, cell) != self.conductivities.of(mesh, other)
             || self.source.index(mesh, cell) != self.source.index(mesh, other)
+            || self.heat_capacity(mesh, cell) != self.heat_capacity(mesh, other)
     }
 
     /// The parts that have sides.

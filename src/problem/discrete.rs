@@ -189,6 +189,12 @@ impl<'a, const D: usize> Discrete<'a, D> {
         project_unit_source(&self.space, test, &self.interrupt)
     }
 
+    /// Gives a problem without a source this one.
+    pub fn set_source(&mut self, source: &[Projection]) {
+        self.source = vec![Projection::constant(0.0); source.len()];
+        self.add_source(1.0, source);
+    }
+
     /// Adds a multiple of such a source to f.
     pub fn add_source(&mut self, density: f64, unit: &[Projection]) {
         let mesh = &self.mesh;

@@ -6,6 +6,7 @@ mod checked;
 mod condition;
 mod conductivity;
 mod data;
+mod decay;
 mod dirichlet;
 mod discrete;
 mod facets;

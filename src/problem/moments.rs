@@ -64,6 +64,21 @@ impl Projection {
         }
     }
 
+    /// Of the polynomial whose products with those of the `basis` have these `means`.
+    pub fn of_products(basis: &Bernstein, means: &[f64]) -> Self {
+        let mean: f64 = means.iter().sum();
+        let moments: SmallVec<_> =
+            means.iter().map(|own| own - mean / basis.len() as f64).collect();
+        let amplitudes = amplitudes(basis, &moments);
+        let top = &amplitudes[basis.lower().len()..];
+        Self {
+            moments,
+            deviation: dot(&amplitudes, &amplitudes).sqrt(),
+            oscillation: dot(top, top).sqrt(),
+            ..Self::constant(mean)
+        }
+    }
+
     /// Adds a multiple of another function.
     pub fn add(&mut self, factor: f64, other: &Self) {
         self.mean += factor * other.mean;

@@ -10,6 +10,7 @@ use crate::lists::Lists;
 use crate::newton::System;
 use crate::parallel;
 use crate::problem::Discrete;
+use crate::sums::CompensatedSum;
 use std::borrow::Cow;
 use std::sync::Arc;
 
@@ -63,13 +64,39 @@ impl<'a> Conforming<'a> {
         x
     }
 
+    /// Replaces (f, φ) + (g, φ) for each node, in a problem whose temperatures are all zero.
+    pub fn set_heat(&mut self, heat: Vec<f64>) {
+        let system = &mut self.system;
+        system.load[..heat.len()].copy_from_slice(&heat);
+
+        if system.trapped_heat.iter().any(Option::is_some) {
+            let mut totals = vec![CompensatedSum::default(); system.trapped_heat.len()];
+            heat.iter()
+                .enumerate()
+                .for_each(|(node, &own)| totals[(system.body_of)(node)].add(own));
+            for (trapped, total) in system.trapped_heat.iter_mut().zip(totals) {
+                *trapped = trapped.map(|_| total.total());
+            }
+        }
+        self.heat = heat;
+    }
+
     /// I(v, W). It is summed from temperatures, so that the offsets cost no accuracy.
     pub fn energy(&self, x: &[f64]) -> f64 {
+        self.energy_with(&self.heat, x)
+    }
+
+    /// Its quadratic part.
+    pub fn stored_energy(&self, x: &[f64]) -> f64 {
+        self.energy_with(&[], x)
+    }
+
+    fn energy_with(&self, heat: &[f64], x: &[f64]) -> f64 {
         let system = &self.system;
         let temperature = |i: usize| x[i] + system.offsets[i];
         let smooth = parallel::sum(x.len(), |i| {
             let stored = system.matrix.gather(i, |j| (temperature(i) - temperature(j)).powi(2));
-            stored / 4.0 - self.heat.get(i).map_or(0.0, |heat| heat * temperature(i))
+            stored / 4.0 - heat.get(i).map_or(0.0, |heat| heat * temperature(i))
         });
         smooth + system.norm(x).powi(2) / (2.0 * system.mass)
     }

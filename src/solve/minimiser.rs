@@ -6,7 +6,7 @@ use super::{DiscreteEnergies, Options, Solution, Temperature, UpperBound};
 use crate::error::Result;
 use crate::fem::{Space, conforming_stiffness};
 use crate::linalg::{Multigrid, Sparse};
-use crate::newton::{self, CoarseSpace, LinearSolver, Transfer};
+use crate::newton::{self, Budget, CoarseSpace, LinearSolver, Lowered, Transfer};
 use crate::parallel;
 use crate::problem::Discrete;
 use std::borrow::Cow;
@@ -14,8 +14,49 @@ use std::borrow::Cow;
 /// The squared error that may be left, as a share of the gap. It adds half of that to the gap.
 const ERROR_SHARE: f64 = 0.1;
 
-/// Adds the continuous temperature that the options ask for. The `multigrid` is for the P1 stiffness
-/// matrix; without it, each Newton matrix is factorised.
+/// The conforming problem on one mesh, with what solves it for any load.
+pub struct Minimiser<'a, const D: usize> {
+    pub conforming: Conforming<'a>,
+    space: &'a Space<D>,
+    /// For the P1 stiffness matrix. Without it, each Newton matrix is factorised.
+    multigrid: Option<&'a mut Multigrid>,
+    /// Made at the first solve.
+    transfer: Option<Transfer<1>>,
+    budget: Budget,
+}
+
+impl<'a, const D: usize> Minimiser<'a, D> {
+    pub(super) fn new(
+        discrete: &'a Discrete<'a, D>,
+        multigrid: Option<&'a mut Multigrid>,
+        budget: Budget,
+    ) -> Self {
+        let space = &discrete.space;
+        let stiffness = match &multigrid {
+            Some(multigrid) if space.is_lean => Cow::Borrowed(multigrid.links()),
+            _ => Cow::Owned(conforming_stiffness(space, |cell| discrete.element(cell))),
+        };
+        Self {
+            conforming: Conforming::new(discrete, stiffness),
+            space,
+            multigrid,
+            transfer: None,
+            budget,
+        }
+    }
+
+    /// Improves `x` until its squared error seems to be below `allowed(its energy)`.
+    pub fn lower(&mut self, x: Vec<f64>, allowed: impl Fn(f64) -> f64) -> Result<Lowered> {
+        let Self { conforming, space, multigrid, budget, .. } = self;
+        let transfer = self.transfer.get_or_insert_with(|| transfer(space, &conforming.node_of));
+        let coarse = multigrid.as_deref_mut().map(|multigrid| CoarseSpace { multigrid, transfer });
+        let energy = conforming.energy(&x);
+        let linear = LinearSolver::new(&conforming.system, coarse, *budget);
+        newton::lower_energy(linear, x, energy, |x| conforming.energy(x), allowed)
+    }
+}
+
+/// Adds the continuous temperature that the options ask for.
 pub fn with_temperature<const D: usize>(
     discrete: &Discrete<D>,
     options: &Options,
@@ -26,13 +67,11 @@ pub fn with_temperature<const D: usize>(
     if options.upper_bound == UpperBound::Average {
         return Ok((solution, Temperature::Average(average)));
     }
-    let space = &discrete.space;
-    let stiffness = match &multigrid {
-        Some(multigrid) if space.is_lean => Cow::Borrowed(multigrid.links()),
-        _ => Cow::Owned(conforming_stiffness(space, |cell| discrete.element(cell))),
-    };
-    let conforming = Conforming::new(discrete, stiffness);
-    let Conforming { system, node_of, .. } = &conforming;
+    let is_direct = multigrid.is_none();
+    let mut budget = options.budget(discrete);
+    budget.cg_steps -= solution.work.cg_steps;
+    let mut minimiser = Minimiser::new(discrete, multigrid, budget);
+    let conforming = &minimiser.conforming;
     let DiscreteEnergies { dual, mu, .. } = solution.energies;
     // The energies here are for the interpolant of u_D, and so must the dual one be.
     let misfits = discrete.dirichlet_interpolant.on_sides.iter();
@@ -44,27 +83,16 @@ pub fn with_temperature<const D: usize>(
     let error_share = if is_exact { 0.0 } else { ERROR_SHARE };
 
     // First Gauss–Seidel, and then if need be Newton's method.
-    let mut x = newton::sweep(system, conforming.unknowns(average, mu));
-    let energy = conforming.energy(&x);
-    let smoothed = GapOnMesh::new(space, energy - dual);
+    let mut x = newton::sweep(&conforming.system, conforming.unknowns(average, mu));
+    let smoothed = GapOnMesh::new(&discrete.space, conforming.energy(&x) - dual);
     let is_spared = solution.idle_solve.is_some_and(|idle| idle.spares(smoothed));
-    if is_exact || multigrid.is_none() || !is_spared {
-        let transfer = &transfer(space, node_of);
-        let coarse = multigrid.map(|multigrid| CoarseSpace { multigrid, transfer });
-        let mut budget = options.budget(discrete);
-        budget.cg_steps -= solution.work.cg_steps;
-        let lowered = newton::lower_energy(
-            LinearSolver::new(system, coarse, budget),
-            x,
-            energy,
-            |x| conforming.energy(x),
-            |energy| error_share * (energy - dual),
-        )?;
+    if is_exact || is_direct || !is_spared {
+        let lowered = minimiser.lower(x, |energy| error_share * (energy - dual))?;
         solution.work.cg_steps += lowered.cg_steps;
         solution.idle_solve = IdleSolve::of(smoothed, lowered.gain);
         x = lowered.x;
     }
-    Ok((solution, Temperature::Minimiser(conforming.temperature(&x))))
+    Ok((solution, Temperature::Minimiser(minimiser.conforming.temperature(&x))))
 }
 
 /// A P1 function has its value at α/p as the Bernstein coefficient α.

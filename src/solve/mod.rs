@@ -24,8 +24,10 @@ pub mod tests;
 mod unknowns;
 
 pub use carry::Start;
+pub use conforming::Conforming;
 pub use energies::DiscreteEnergies;
 pub use equilibration::AdmissibleFlux;
+pub use minimiser::Minimiser;
 pub use prepared::Prepared;
 pub use solution::{Solution, Temperature};
 

@@ -5,7 +5,7 @@ use super::forest::Forest;
 use super::general::General;
 use super::lean::Lean;
 use super::solution::{Pair, Solution, Temperature};
-use super::{Options, Solver, Start, minimiser, saddle, unknowns};
+use super::{Minimiser, Options, Solver, Start, minimiser, saddle, unknowns};
 use crate::error::Result;
 use crate::fem::Stiffness;
 use crate::linalg::{Multigrid, Rows};
@@ -61,7 +61,12 @@ impl<const D: usize> Prepared<D> {
         minimiser::with_temperature(discrete, &self.options, solution, self.multigrid.as_mut())
     }
 
-    /// The same for the last time, which frees the side matrix before the conforming one is made.
+    /// For the continuous temperature alone.
+    pub fn minimiser<'a>(&'a mut self, discrete: &'a Discrete<'a, D>) -> Minimiser<'a, D> {
+        Minimiser::new(discrete, self.multigrid.as_mut(), self.options.budget(discrete))
+    }
+
+    /// [`solve`](Self::solve) for the last time, which frees the side matrix before the conforming one is made.
     pub(super) fn solve_last(
         mut self,
         discrete: &Discrete<D>,

@@ -1,0 +1,42 @@
+//! What the problem of the slowest decay has, and what it must not have.
+
+use super::wall::MATERIAL_RANGE;
+use super::{Data, Kind, Problem};
+use crate::error::{Result, refuse};
+use crate::mesh::Mesh;
+
+const NO_MEANING: &str =
+    "has no meaning for the decay, in which a hot body cools to 0 by itself; remove it";
+
+impl<const D: usize> Problem<D> {
+    pub(crate) fn is_decay(&self) -> bool {
+        self.capacity.is_some()
+    }
+
+    /// On an element of `mesh`, which is the first mesh or a refinement of it.
+    pub(crate) fn heat_capacity(&self, mesh: &Mesh<D>, cell: usize) -> f64 {
+        self.capacity.as_ref().and_then(|all| all.on(mesh, cell).as_constant()).unwrap_or(1.0)
+    }
+
+    pub(super) fn check_data_of_decay(&self) -> Result<()> {
+        let Some(capacity) = &self.capacity else { return Ok(()) };
+        let is_fit =
+            |own: &&Data<D>| own.as_constant().is_some_and(|c| MATERIAL_RANGE.contains(&c));
+        if let Some(wrong) = capacity.all().find(|own| !is_fit(own)) {
+            return Err(wrong.label.error("must be a positive number, from 1e-30 to 1e30"));
+        }
+        let of_parts = self.parts.iter().filter_map(|part| match &part.kind {
+            Kind::Dirichlet(data) | Kind::Neumann(data) => Some(data),
+            Kind::Insulated(_) | Kind::Robin(_) => None,
+        });
+        if let Some(data) =
+            self.source.all().chain(of_parts).find(|data| data.as_constant() != Some(0.0))
+        {
+            return Err(data.label.error(NO_MEANING));
+        }
+        if !self.has_one_temperature() || self.reference != 0.0 {
+            refuse!("`ambient` {NO_MEANING}");
+        }
+        Ok(())
+    }
+}
