@@ -29,6 +29,7 @@ pub const EXAMPLES: &[Example] = examples!(
     "pipes",
     "tank",
     "thin-limit",
+    "decay",
     "plate",
     "wall",
     "benchmarks"

@@ -2,6 +2,7 @@
 
 mod case;
 mod meshes;
+mod objective;
 mod outline;
 mod output;
 mod precedence;

@@ -65,6 +65,7 @@ tables! {
         source = 0,
         conductivity = 1,
         insulation = "'optimal'",
+        objective, heat_capacity,
         ambient, heat_transfer, insulation_conductivity, min_thickness,
     }
     BoundaryTable = "boundary", repeats: true {
@@ -72,7 +73,7 @@ tables! {
         ambient, heat_transfer, insulation_conductivity, min_thickness,
     }
     MaterialTable = "material", repeats: true {
-        group, conductivity, source,
+        group, conductivity, source, heat_capacity,
     }
     ExactTable = "exact", repeats: false {
         temperature, energy,

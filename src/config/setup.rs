@@ -1,5 +1,6 @@
 //! The tables that describe the physics of a case, stated through the library's builders.
 
+use super::objective;
 use super::quantity::Question;
 use super::schema::{
     BoundaryTable, CaseTable, ExactTable, LayerTable, MaterialTable, ProblemTable, QuantityTable,
@@ -46,6 +47,15 @@ impl AnySetup {
         if matches!(self, Self::Plane(_)) { 2 } else { 3 }
     }
 
+    pub fn is_decay(&self) -> bool {
+        with_setup!(self, setup => setup.problem.is_decay())
+    }
+
+    /// What is made least, as the output calls it.
+    pub fn objective(&self) -> &'static str {
+        if self.is_decay() { "decay rate" } else { "energy" }
+    }
+
     pub(super) fn with_insulation(&self, insulation: Insulation) -> Result<Self> {
         let mut copy = self.clone();
         with_setup!(&mut copy, setup => setup.problem = setup.problem.with_insulation(insulation)?);
@@ -62,6 +72,12 @@ impl<const D: usize> Setup<D> {
         let table = ProblemTable::of(case.problem.value());
         let mut builder =
             ProblemBuilder::new(mesh, insulation).with_source(table.source.value().data()?);
+        if objective::is_decay(case)? {
+            builder = builder.slowest_decay();
+        }
+        if let Some(capacity) = table.heat_capacity.get() {
+            builder = builder.with_heat_capacity(capacity.data()?);
+        }
         builder = match table.conductivity.value() {
             k if k.is_list() => builder.with_conductivity_matrix(matrix(k)?),
             k => builder.with_conductivity(k.data()?),
@@ -71,13 +87,17 @@ impl<const D: usize> Setup<D> {
             builder = builder.boundary(region(node, &table)?, condition(&table)?);
         }
         for node in case.material.all() {
-            let MaterialTable { group, conductivity, source } = MaterialTable::of(node);
+            let MaterialTable { group, conductivity, source, heat_capacity } =
+                MaterialTable::of(node);
             let groups = group.need("\"steel\"")?.groups()?;
             if let Some(source) = source.get() {
                 builder = builder.material_source(groups.clone(), source.data()?);
             }
-            // A material needs one of the two.
-            if conductivity.get().is_some() || source.get().is_none() {
+            if let Some(capacity) = heat_capacity.get() {
+                builder = builder.material_heat_capacity(groups.clone(), capacity.data()?);
+            }
+            // A material needs one of the three.
+            if conductivity.get().is_some() || source.get().or(heat_capacity.get()).is_none() {
                 builder = match conductivity.need("50")? {
                     k if k.is_list() => builder.material_matrix(groups, matrix(k)?),
                     k => builder.material(groups, k.data()?),

@@ -37,7 +37,7 @@ pub fn build<const D: usize>(
     draft: &mut Draft,
 ) -> Result<Findings> {
     let mut findings = Findings::default();
-    if setup.problem.mass == 0.0 {
+    if setup.problem.mass == 0.0 || setup.problem.is_decay() {
         return Ok(findings);
     }
     if setup.epsilons.is_empty() {

@@ -137,6 +137,10 @@ impl Runner<'_> {
     ) -> Result<()> {
         let layers = setup.direction.layer(level)?;
         self.append(&self.history.masses())?;
+        if let Some(decay) = level.decay {
+            self.status.decay_rate = decay.is_upper_bound.then_some(level.record().primal);
+            self.remark(decay.rival.map(remarks::on_rival));
+        }
         if let Some(worth) = level.worth_of_mass() {
             self.status.worth_of_mass = Some([worth.lower, worth.upper]);
             self.status.layer_energy =

@@ -110,7 +110,10 @@ fn on_order<const D: usize>(
 ) -> Option<String> {
     let hit_limit =
         matches!(reason, StopReason::MaxDofs | StopReason::MaxLevel | StopReason::Memory);
-    let would_help = matches!(last.uncertified(), None | Some(Uncertified::DirichletNotMet));
+    let would_help = matches!(
+        last.uncertified(),
+        None | Some(Uncertified::DirichletNotMet | Uncertified::NotConvex)
+    );
     let higher = if D == 2 { 3 } else { 2 };
     (last.order() == 1 && stop.has_gap() && hit_limit && would_help).then(|| {
         format!("order 1 stopped short of the gap; a higher one needs far fewer dofs, so try --set run.order={higher}")
@@ -156,6 +159,15 @@ fn on_stuck_gap<const D: usize>(outcome: &Outcome<D>) -> Option<String> {
         "part of the gap is stuck near {}: {why}. The rest was refined as usual",
         text::point(&place)
     ))
+}
+
+/// `ratio` is the rate of the next best minimum over that of the best.
+pub fn on_rival(ratio: f64) -> String {
+    format!(
+        "the starting guesses ended in different minima. The best was kept, and the next cools {} faster; \
+         one that no guess has found may be better still",
+        text::percent(ratio - 1.0)
+    )
 }
 
 /// `moved` is the share of the mass that the last levels have moved.

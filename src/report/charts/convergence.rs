@@ -111,14 +111,17 @@ pub fn energy(title: String, runs: &[&RunResult], case: &Case) -> String {
         series.push(Series::new("", style.open(), of_levels(run, below)));
     }
     let grey = Style::numbered(0).grey();
-    let lower = if shows_lower { "lower bound" } else { "dual D(z)" };
-    series.push(Series::new("primal I(v)", grey, Vec::new()));
+    let [upper, lower] = match case.setup.is_decay() {
+        true => ["upper bound", "estimate from below"],
+        false => ["primal I(v)", if shows_lower { "lower bound" } else { "dual D(z)" }],
+    };
+    series.push(Series::new(upper, grey, Vec::new()));
     series.push(Series::new(lower, grey.open(), Vec::new()));
     if let Some(exact) = case.exact_energy {
         let label = format!("exact {}", text::brief(exact, 7).replace('-', "−"));
         series.push(Series::new(&label, Style::guide(1), of_levels(runs[0], |_| exact)));
     }
-    against_dofs(title, Axis::linear("energy"), series)
+    against_dofs(title, Axis::linear(case.setup.objective()), series)
 }
 
 /// A term of an error identity, with its label.

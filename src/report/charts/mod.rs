@@ -50,7 +50,8 @@ pub fn of_case(result: &CaseResult) -> Vec<Figure> {
     let title = |subject: &str| format!("{}: {subject}{shown}", case.name);
 
     let gap = convergence::gap(title("primal-dual gap"), &runs, case);
-    let energy = convergence::energy(title("primal and dual energy"), &runs, case);
+    let subject = if case.setup.is_decay() { "decay rate" } else { "primal and dual energy" };
+    let energy = convergence::energy(title(subject), &runs, case);
     let mut figures = named(&OF_ALL, [gap, energy]);
     if let Some(ranking) = Ranking::of(result) {
         let timed = convergence::gap_against_time(title("primal-dual gap against time"), &runs);

@@ -29,17 +29,22 @@ pub fn of_sweep(cases: &[CaseResult]) -> Vec<Figure> {
         return Vec::new();
     };
     let sweep = Sweep { cases, along };
+    let objective = cases[0].case.setup.objective();
     let energy = sweep.lines(|best| best.bounds.middle());
     let temperature = sweep.lines(|best| best.last.mean_temperature);
     let bare = sweep.lines(|best| best.last.bare_share);
     let mut charts = vec![
-        sweep.chart("minimal energy", "energy", energy),
+        sweep.chart(&format!("minimal {objective}"), objective, energy),
         sweep.chart("mean temperature", "mean temperature", temperature),
         sweep.chart("boundary left bare", "bare share of the insulated boundary", bare),
     ];
     let gains = sweep.gain_lines();
     if !gains.is_empty() {
-        charts.push(sweep.chart("gain from optimising", "even energy − optimal energy", gains));
+        charts.push(sweep.chart(
+            "gain from optimising",
+            &format!("even {objective} − optimal {objective}"),
+            gains,
+        ));
     }
     named(if along == 0 { &OVER_MASS } else { &OVER_LAW }, charts)
 }

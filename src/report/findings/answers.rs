@@ -96,7 +96,7 @@ pub struct Meaning {
 impl Meaning {
     pub fn of(case: &Case, energy: Interval) -> Self {
         let Some(HeatFlow { bounds, .. }) = HeatFlow::of(case, energy) else {
-            return Self::energy(energy);
+            return Self { subject: case.setup.objective(), ..Self::energy(energy) };
         };
         Self { subject: "heat flow", bounds, unit: case.output.heat_suffix() }
     }

@@ -3,6 +3,7 @@
 mod answers;
 mod built;
 mod comparison;
+mod decay;
 mod interval;
 pub mod overview;
 pub mod settled;
@@ -71,7 +72,16 @@ pub fn of_case(result: &CaseResult) -> Vec<Item> {
         items.extend(built::table(case, &best).map(Item::Table));
         let mut found = Vec::from_iter(heat_flow(case, &best));
         found.extend(answers::on_layer(case, &best));
-        found.push(energy(&best));
+        match case.setup.is_decay() {
+            true => found.extend(decay::sentences(&best, case.even)),
+            false => found.push(energy(&best)),
+        }
+        let is_revolved = with_setup!(&case.setup, setup => setup.problem.mesh.is_revolved());
+        if case.setup.is_decay() && is_revolved && !case.even {
+            found.push(
+                "Only layers of revolution are considered. A lopsided one may be better.".into(),
+            );
+        }
         found.extend(exact_energy(case, &best));
         found.extend(result.runs.iter().find_map(interpolants));
         found.extend(quality(&best).filter(|_| case.setup.dimension() == 3));

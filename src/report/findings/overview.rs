@@ -95,6 +95,8 @@ pub fn gain_table(cases: &[CaseResult]) -> TextTable {
     };
     let [optimal, even] = if in_heat {
         ["optimal heat flow", "even heat flow"]
+    } else if gains.iter().all(|gain| gain.case.setup.is_decay()) {
+        ["optimal rate", "even rate"]
     } else {
         ["optimal energy", "even energy"]
     };

@@ -43,6 +43,8 @@ pub struct Status {
     pub uncertified: Option<String>,
     /// The most energy that the body has under the last layer.
     pub layer_energy: Option<f64>,
+    /// For the decay, a rate that the last layer is sure not to exceed.
+    pub decay_rate: Option<f64>,
     /// Bounds on −dE/dm.
     pub worth_of_mass: Option<[f64; 2]>,
     /// Why the run failed.

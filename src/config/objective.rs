@@ -1,0 +1,43 @@
+//! `problem.objective`, and the keys that have a meaning for only one of its values.
+
+use super::schema::{BoundaryTable, CaseTable, LayerTable, MaterialTable, ProblemTable};
+use super::tree::Node;
+use crate::error::Result;
+
+/// Whether the case asks for the slowest decay. The library refuses its sources and boundary values.
+pub fn is_decay(case: &CaseTable) -> Result<bool> {
+    let problem = ProblemTable::of(case.problem.value());
+    let is_decay = problem
+        .objective
+        .read(|node| node.choice(&[("energy", false), ("decay", true)]))?
+        .unwrap_or(false);
+    if !is_decay {
+        let of_materials =
+            case.material.all().iter().map(|node| MaterialTable::of(node).heat_capacity);
+        return match of_materials.chain([problem.heat_capacity]).find_map(|entry| entry.get()) {
+            Some(node) => Err(node.error(
+                "has no meaning for a steady state; remove it, or set objective = \"decay\"",
+            )),
+            None => Ok(false),
+        };
+    }
+
+    let ambients = case
+        .boundary
+        .all()
+        .iter()
+        .map(|node| BoundaryTable::of(node).ambient)
+        .chain([problem.ambient]);
+    let is_warm = |node: &&Node| node.number().ok() != Some(0.0);
+    let build = case.layer.get().and_then(|layer| LayerTable::of(layer).build.get());
+    let misplaced = [
+        ambients.filter_map(|entry| entry.get()).find(is_warm),
+        case.quantity.get().filter(|_| !case.quantity.all().is_empty()),
+        case.exact.get(),
+        build.filter(|node| node.flag().unwrap_or(true)),
+    ];
+    match misplaced.into_iter().flatten().next() {
+        Some(node) => Err(node.error("has no meaning for the objective \"decay\"; remove it")),
+        None => Ok(true),
+    }
+}
