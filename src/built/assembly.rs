@@ -92,13 +92,15 @@ pub fn assemble<const D: usize>(
     if has_ends {
         builder = builder.boundary(Region::group(name("ends", 0)), Condition::neumann(0.0));
     }
-    let problem = builder.build()?;
+    let mut problem = builder.build()?;
+    problem.approximate_parts = model.approximate_parts;
     let Mesh { cells, boundary, origin, .. } = &*problem.mesh;
     Ok(BuiltBody {
         cell_origins: origins(cells.len(), &origin.cell_groups, "element"),
         side_origins: origins(boundary.len(), &origin.side_groups, "side"),
         problem,
         volume,
+        misplaced: 0.0,
     })
 }
 

@@ -4,15 +4,21 @@
 use crate::afem::Level;
 use crate::gauss;
 use crate::lists::Lists;
-use crate::mesh::Mesh;
 use crate::mesh::geometry::{self, Frame, Point};
+use crate::mesh::{BoundarySide, Mesh};
 use crate::parallel;
-use crate::problem::Problem;
+use crate::problem::{Law, Problem};
 use std::sync::Arc;
 
 /// The heights may miss the thickness by this share of its mean. The energy is least at the optimal
-/// layer, so that moves it by about the square.
+/// layer, so that moves it by about the square. Where less resists the heat, the share is of that.
 const MISFIT: f64 = 0.02;
+
+/// Where next to nothing resists, this share of the mean counts instead.
+const THINNEST: f64 = 0.2;
+
+/// The footing may have half the elements of the level, or else so many.
+const ELEMENTS_IN_ANY_CASE: usize = 1500;
 
 /// No side is cut to less than this share of the layer's mean height, which would make tall needles.
 const SHORTEST: f64 = 0.25;
@@ -20,7 +26,7 @@ const SHORTEST: f64 = 0.25;
 /// Nor is an edge halved more often than this, however singular the thickness.
 const MOST_HALVINGS: usize = 7;
 
-/// A vertex with less than this share of the mean height is bare.
+/// A vertex with less than this share of the thickness on its sides is bare.
 const BARE: f64 = 0.02;
 
 pub struct Footing<const D: usize> {
@@ -28,6 +34,17 @@ pub struct Footing<const D: usize> {
     pub mesh: Arc<Mesh<D>>,
     /// At each vertex, the least height and that of the free mass.
     pub heights: Vec<[f64; 2]>,
+    /// The share of the mass that these put elsewhere than the model.
+    pub misplaced: f64,
+}
+
+/// How the heights fit the thickness on one side.
+struct Fit {
+    side: usize,
+    /// The most that they miss it, over what they may.
+    excess: f64,
+    /// The integral of what they miss.
+    missed_mass: f64,
 }
 
 /// The insulated sides of a mesh, by their place in its boundary.
@@ -87,11 +104,12 @@ impl<const D: usize> Footing<D> {
     pub fn even(problem: &Problem<D>, height: f64) -> Self {
         Self {
             mesh: problem.mesh.clone(),
+            misplaced: 0.0,
             heights: vec![[0.0, height]; problem.mesh.vertices.len()],
         }
     }
 
-    /// For ε times the layer of a level. It takes at most half as many elements as that.
+    /// For ε times the layer of a level.
     pub fn of_layer(level: &Level<D>, epsilon: f64) -> Self {
         let problem = level.discrete.problem;
         let thickness = Thickness::of(level);
@@ -99,42 +117,38 @@ impl<const D: usize> Footing<D> {
         let mut mesh = problem.mesh.clone();
         let mut halvings = 0;
         loop {
-            let (mut heights, misfits) = fit(problem, &mesh, &thickness);
-            let is_coarse = |&(side, misfit): &(usize, f64)| {
-                misfit > MISFIT * mean
-                    && geometry::diameter(&mesh.side_points(side)) > 2.0 * SHORTEST * epsilon * mean
+            let (heights, fits) = fit(problem, &mesh, &thickness, mean);
+            let is_coarse = |fit: &&Fit| {
+                fit.excess > 1.0
+                    && geometry::diameter(&mesh.side_points(fit.side))
+                        > 2.0 * SHORTEST * epsilon * mean
             };
-            let mut marked: Vec<u32> = misfits
-                .into_iter()
-                .filter(is_coarse)
-                .map(|(side, _)| mesh.owner(side) as u32)
-                .collect();
+            let mut marked: Vec<u32> =
+                fits.iter().filter(is_coarse).map(|fit| mesh.owner(fit.side) as u32).collect();
             marked.dedup();
             let finer = (!marked.is_empty() && halvings < MOST_HALVINGS)
                 .then(|| mesh.refine(&marked, D).mesh);
-            match finer.filter(|finer| 2 * finer.cells.len() <= level.record().elements) {
-                Some(finer) => mesh = Arc::new(finer),
-                None => {
-                    for [least, free] in &mut heights {
-                        let is_bare = *least == 0.0 && *free < BARE * mean;
-                        *free = if is_bare { 0.0 } else { epsilon * *free };
-                        *least *= epsilon;
-                    }
-                    return Self { mesh, heights };
-                }
-            }
+            let most_elements = (level.record().elements / 2).max(ELEMENTS_IN_ANY_CASE);
+            let Some(finer) = finer.filter(|finer| finer.cells.len() <= most_elements) else {
+                let missed: f64 = fits.iter().map(|fit| fit.missed_mass).sum();
+                let heights =
+                    heights.into_iter().map(|own| geometry::scale(epsilon, own)).collect();
+                return Self { mesh, heights, misplaced: missed / (2.0 * problem.mass) };
+            };
+            mesh = Arc::new(finer);
             halvings += 1;
         }
     }
 }
 
-/// The heights at the vertices, as means of the best affine fits on their sides. Then each insulated
-/// side, with the most that these heights miss its thickness.
+/// The heights at the vertices, as means of the best affine fits on their sides. Then how they fit
+/// each insulated side. `mean` is that of the thickness.
 fn fit<const D: usize>(
     problem: &Problem<D>,
     mesh: &Mesh<D>,
     thickness: &Thickness<D>,
-) -> (Vec<[f64; 2]>, Vec<(usize, f64)>) {
+    mean: f64,
+) -> (Vec<[f64; 2]>, Vec<Fit>) {
     let rule = gauss::rule(D, 3);
     let entries: Vec<_> =
         insulated(problem, mesh).into_iter().map(|place| mesh.boundary[place]).collect();
@@ -147,10 +161,12 @@ fn fit<const D: usize>(
             .collect()
     });
 
-    let mut sums = vec![[0.0; 3]; mesh.vertices.len()];
+    let law =
+        |entry: &BoundarySide| problem.law(problem.kind(entry.ancestor)).unwrap_or(Law::PAPER);
+    let mut sums = vec![[0.0; 4]; mesh.vertices.len()];
     for (entry, samples) in entries.iter().zip(&samples) {
-        let least =
-            problem.law(problem.kind(entry.ancestor)).map_or(0.0, |law| law.fixed_thickness);
+        let least = law(entry).fixed_thickness;
+        let thickest = samples.iter().copied().fold(0.0, f64::max);
         let measure = mesh.side_measure(entry.side as usize);
         for (corner, vertex) in mesh.side_vertices(entry.side as usize).into_iter().enumerate() {
             // The function that is dual to λ is D((D + 1)λ − 1).
@@ -161,27 +177,29 @@ fn fit<const D: usize>(
                 .map(|((at, weight), h)| weight * dual(at) * (h - least))
                 .sum();
             sums[vertex as usize] =
-                geometry::add_scaled(sums[vertex as usize], measure, [least, free, 1.0]);
+                geometry::add_scaled(sums[vertex as usize], measure, [least, free, thickest, 1.0]);
         }
     }
-    let mean = |&[least, free, measure]: &[f64; 3]| {
-        if measure > 0.0 { [least / measure, (free / measure).max(0.0)] } else { [0.0; 2] }
+    let height = |&[least, free, thickest, measure]: &[f64; 4]| match measure {
+        0.0 => [0.0; 2],
+        _ => [least / measure, if free > BARE * thickest { free / measure } else { 0.0 }],
     };
-    let heights: Vec<[f64; 2]> = sums.iter().map(mean).collect();
+    let heights: Vec<[f64; 2]> = sums.iter().map(height).collect();
 
-    let misfit = |side: usize, samples: &[f64]| {
+    let of_side = |(entry, samples): (&BoundarySide, &Vec<f64>)| {
+        let side = entry.side as usize;
         let at_corners =
             mesh.side_vertices(side).map(|vertex| [heights[vertex as usize].iter().sum::<f64>()]);
-        let misses = rule
-            .iter()
-            .zip(samples)
-            .map(|((at, _), h)| (geometry::combine(&at_corners, |i| at[i])[0] - h).abs());
-        (side, misses.fold(0.0, f64::max))
+        let of_surface = law(entry).conductivity * law(entry).surface_resistance;
+        let mut fit = Fit { side, excess: 0.0, missed_mass: 0.0 };
+        for ((at, weight), h) in rule.iter().zip(samples) {
+            let miss = (geometry::combine(&at_corners, |i| at[i])[0] - h).abs();
+            fit.excess =
+                fit.excess.max(miss / (MISFIT * (h + of_surface).clamp(THINNEST * mean, mean)));
+            fit.missed_mass += weight * miss * mesh.side_measure_in_body(side);
+        }
+        fit
     };
-    let misfits = entries
-        .iter()
-        .zip(&samples)
-        .map(|(entry, samples)| misfit(entry.side as usize, samples))
-        .collect();
-    (heights, misfits)
+    let fits = entries.iter().zip(&samples).map(of_side).collect();
+    (heights, fits)
 }

@@ -20,6 +20,8 @@ use shell::Shell;
 pub struct BuiltBody<const D: usize> {
     problem: Problem<D>,
     volume: f64,
+    /// The share of the mass that it has elsewhere than the model, since its surface is made of facets.
+    pub(crate) misplaced: f64,
     /// For each element of its first mesh, one of the model's in the same groups; `None` in the layer.
     cell_origins: Vec<Option<u32>>,
     /// The same for the boundary sides, with `None` for the ends of the layer.
@@ -85,7 +87,8 @@ impl<const D: usize> Level<'_, D> {
         let footing = Footing::of_layer(self, epsilon);
         let mut shell = Shell::new(problem, &footing, direction)?;
         let volume = shell.raise(epsilon * problem.mass)?;
-        assembly::assemble(problem, &shell, epsilon, volume)
+        let body = assembly::assemble(problem, &shell, epsilon, volume)?;
+        Ok(BuiltBody { misplaced: footing.misplaced, ..body })
     }
 }
 

@@ -23,11 +23,11 @@ const LONGEST_MITRE: f64 = 3.0;
 const INNER_CORNER: f64 = 0.5;
 const CLEARANCE: f64 = 0.2;
 
-/// The weight of a column's wish to lean some way, against that of its sides. Sides whose normals differ
-/// by less than its root, which is 2°, count as one.
+/// A direction d solves n·d = rise for all normals n of its column, by least squares with Tikhonov's term
+/// |d − wish|² of this weight. So normals that differ by less than its root, which is 2°, count as one.
 const WISH: f64 = 1e-3;
 
-/// Each solve leaves that share of the wish where the sides leave no choice.
+/// That term also pulls d off an exact mitre. Solving again, with the last d as the wish, undoes it.
 const SOLVES: usize = 4;
 
 /// A simplex counts as inverted below this share of its volume in an upright prism.
@@ -345,8 +345,11 @@ impl<'f, const D: usize> Shell<'f, D> {
             if fits && inverted.is_empty() {
                 break;
             }
-            if round == ROUNDS || !self.may_smooth || inverted.is_empty() {
-                let piece = &self.pieces[inverted.first().map_or(0, |&index| index as usize)];
+            let Some(&first) = inverted.first() else {
+                return Err(Error::input("there is no room for its volume"));
+            };
+            if round == ROUNDS || !self.may_smooth {
+                let piece = &self.pieces[first as usize];
                 let place =
                     self.mesh.curved_side_centre(self.mesh.boundary[piece.place].side as usize);
                 return Err(Error::input(format!(

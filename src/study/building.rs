@@ -3,7 +3,7 @@
 use super::draft::Draft;
 use super::drawings::Drawings;
 use crate::afem::{Afem, Level, Stop, Strategy};
-use crate::built;
+use crate::built::{self, BuiltBody};
 use crate::config::Setup;
 use crate::error::{ErrorKind, Result};
 use crate::quantity::Interval;
@@ -21,6 +21,9 @@ const DOFS_IN_ANY_CASE: usize = 10_000;
 
 /// A layer is not thin if its true volume differs from the mass by more than this share.
 const THIN: f64 = 0.05;
+
+/// A built layer is not that of the model if more than this share of the mass lies elsewhere.
+const FAITHFUL: f64 = 0.02;
 
 #[derive(Default)]
 pub struct Findings {
@@ -64,6 +67,7 @@ pub fn build<const D: usize>(
                 }
                 drawings.of_built_body(draft, &body, &last, level)?;
             }
+            findings.remarks.extend(on_body(&body, epsilon, setup.problem.mass));
             Ok(row(level, &last, epsilon, body.volume()))
         };
         match attempt() {
@@ -113,6 +117,25 @@ fn row<const D: usize>(model: &Level<D>, built: &Level<D>, epsilon: f64, volume:
         heat_flow_upper: heat_flow.map(|own| own.upper),
         model_error: Some(of_model / as_built - 1.0).filter(|error| error.is_finite()),
     }
+}
+
+fn on_body<const D: usize>(body: &BuiltBody<D>, epsilon: f64, mass: f64) -> Option<String> {
+    let share = body.volume() / (epsilon * mass);
+    let fault = if share > 1.0 + 1e-6 {
+        format!(
+            "has {} times the mass, since `min_thickness` alone takes that; no free mass is left to place",
+            text::brief(share, 4)
+        )
+    } else if body.misplaced > FAITHFUL {
+        format!(
+            "is too coarse to follow the model's thickness, and has {} of the mass elsewhere. That counts \
+             towards the model's error; refine further, or give a smaller `mesh.size`",
+            text::percent(body.misplaced)
+        )
+    } else {
+        return None;
+    };
+    Some(format!("the layer as built at ε = {} {fault}", text::brief(epsilon, 6)))
 }
 
 fn on_thick_layer<const D: usize>(level: &Level<D>) -> Option<String> {

@@ -137,6 +137,7 @@ impl Runner<'_> {
     ) -> Result<()> {
         let layers = setup.direction.layer(level)?;
         self.append(&self.history.masses())?;
+        self.status.reference_energy = level.discrete.reference_energy() + 0.0;
         if let Some(decay) = level.decay {
             self.status.decay_rate = decay.is_upper_bound.then_some(level.record().primal);
             self.remark(decay.rival.map(remarks::on_rival));

@@ -178,7 +178,7 @@ quantity = [{ kind = 'heat_flow', group = 'left' }]\nstop.quantity_tolerance = 1
     assert!(printout.contains("is not within `quantity_tolerance`"), "{printout}");
     let printout = scratch.expect(
         0,
-        &["--set", "stop.max_level=0", "--set", "run.order=1", "--set", "problem.mass=1e-3"],
+        &["--set", "stop={ max_level = 0 }", "--set", "run.order=1", "--set", "problem.mass=1e-3"],
     );
     assert!(printout.contains("has no useful bounds"), "{printout}");
     let printout =

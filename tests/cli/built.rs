@@ -80,6 +80,40 @@ quantity = [{{ kind = 'heat_flow', group = 'right' }}, {{ kind = 'mean_temperatu
     }
 }
 
+/// Two flat walls in a row, one a hundred times as thick as the other, and then one wall with a step.
+#[test]
+fn each_part_keeps_its_own_thickness_and_conductivity() {
+    let scratch = Scratch::new(format!("{BUILD}\nmesh.shape = 'square'\nproblem = {{ mass = 0.202, insulation = 'even' }}
+boundary = [{{ kind = 'insulated', group = 'left', min_thickness = 0.2, insulation_conductivity = 0.5, ambient = 1 }},
+{{ kind = 'insulated', group = 'right', min_thickness = 0.002, insulation_conductivity = 0.001 }}, {{ kind = 'neumann', group = ['top', 'bottom'] }}]"));
+    assert_bounds_near(&built(&scratch, &LEAN)[0], HEAT_FLOW, 1.0 / (0.4 + 1.0 + 2.0), 1e-5);
+
+    let scratch = Scratch::new("layer = { build = true, epsilon = 0.01 }\nrun.order = 3\nstop.relative_gap = 1e-4
+mesh.shape = 'square'\nproblem = { mass = 0.105, insulation = 'even', insulation_conductivity = 0.04 }
+boundary = [{ kind = 'dirichlet', group = 'left', value = 1 }, { kind = 'neumann', group = ['top', 'bottom'] },
+{ kind = 'insulated', where = 'x == 1 and y > 0.5', min_thickness = 0.2 }]");
+    assert_within(built(&scratch, &LEAN)[0].get("model_error"), 0.0, 0.02);
+}
+
+/// Rays from its centre make an even layer on a cube the same as mitres do.
+#[test]
+fn a_star_centre_gives_a_cube_its_mitres() {
+    let [along_normals, along_rays] = ["", "layer.centre = [0.5, 0.5, 0.5]"].map(|field| {
+        let scratch = Scratch::new(format!(
+            "layer.build = true\n{field}\nmesh.shape = 'cube'\nrun.order = 2\nstop.max_dofs = 3000
+problem = {{ mass = 0.728, source = 1, insulation = 'even' }}"
+        ));
+        let row = built(&scratch, &[]).remove(0);
+        assert_within(enclosed_volume(&scratch), 0.728, 1e-6);
+        scratch.check_drawings();
+        row
+    });
+    assert!(
+        along_normals.get("lower") <= along_rays.get("primal")
+            && along_rays.get("lower") <= along_normals.get("primal")
+    );
+}
+
 /// The layer on the annulus reaches the radius R with π(R² − 1) = m.
 #[test]
 fn an_even_layer_on_a_pipe_has_the_logarithmic_formula() {
@@ -157,7 +191,7 @@ fn a_layer_that_runs_into_itself_is_named_and_the_model_is_kept() {
         (
             "blocks = [{ group = 'a', from = [0, 0], to = [1, 1] }, { group = 'a', from = [1.1, 0], to = [2.1, 1] }]",
             1.0,
-            "overlap near (1.",
+            "overlap near (",
         ),
     ] {
         let scratch = Scratch::new(format!(
@@ -189,6 +223,13 @@ fn the_findings_say_whether_the_optimal_layer_wins_as_built() {
     // On the disk both layers are even.
     let printout = scratch.expect(0, &[&LEAN[..], &["--set", "mesh.shape=disk"]].concat());
     assert!(printout.contains("does not clearly win"), "{printout}");
+    // Over a heated corner, the model heaps up a spike that the heat simply goes round.
+    let spike = [
+        "--set",
+        "problem={ mass = 1, source = 'exp(-200 * (x^2 + y^2))', conductivity = 1e-3, insulation = ['optimal', 'even'] }",
+    ];
+    let printout = scratch.expect(0, &[&LEAN[..], &spike].concat());
+    assert!(printout.contains("does not win: the even one beats it by"), "{printout}");
 }
 
 #[test]

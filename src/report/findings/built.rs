@@ -11,6 +11,19 @@ fn around_middle(Meaning { bounds, unit, .. }: Meaning) -> String {
     bounds.around(bounds.middle()) + &unit
 }
 
+/// Only its size, where the bounds leave its sign open.
+fn model_error(best: &Best, built: &BuiltRow) -> String {
+    let difference = best.bounds.sum(built.bounds().times(-1.0));
+    let most = difference.upper.max(-difference.lower) / best.size_of(built.bounds());
+    match built.model_error {
+        None => "-".into(),
+        Some(_) if difference.lower <= 0.0 && 0.0 <= difference.upper => {
+            format!("within {} %", brief(100.0 * most, 2))
+        }
+        Some(error) => format!("{} %", brief(100.0 * error, 2)),
+    }
+}
+
 /// One line for each ε.
 pub fn table(case: &Case, best: &Best) -> Option<TextTable> {
     let row = |built: &BuiltRow| {
@@ -19,8 +32,8 @@ pub fn table(case: &Case, best: &Best) -> Option<TextTable> {
             brief(built.volume, 6),
             around_middle(Meaning::of(case, best.bounds)),
             around_middle(Meaning::of(case, built.bounds())),
-            built.bounds().assurance().into(),
-            built.model_error.map_or("-".into(), |error| format!("{} %", brief(100.0 * error, 2))),
+            built.bounds().sum(best.bounds).assurance().into(),
+            model_error(best, built),
         ]
     };
     let [model, built] = match Meaning::of(case, best.bounds).subject {
@@ -49,7 +62,7 @@ pub fn on_gain(gain: &Gain, wanted: bool) -> Option<String> {
     );
     let by = |difference| {
         let meaning = Meaning::of(gain.case, difference);
-        let share = text::percent(difference.middle() / even.middle().abs());
+        let share = text::percent(difference.middle() / gain.even.size_of(even));
         format!(
             "by {} in {} ({}), which is {share}",
             meaning.range(),

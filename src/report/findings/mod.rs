@@ -70,6 +70,10 @@ pub fn of_case(result: &CaseResult) -> Vec<Item> {
             "Numbers without bounds show the digits that have settled between the last levels.",
         )));
         items.extend(built::table(case, &best).map(Item::Table));
+        let is_curved = with_setup!(&case.setup, setup => setup.problem.mesh.is_curved());
+        items.extend((is_curved && !best.run.built.is_empty()).then_some(Item::Note(
+            "As built, curves are parabolas through three of their points. That may move the fifth digit.",
+        )));
         let mut found = Vec::from_iter(heat_flow(case, &best));
         found.extend(answers::on_layer(case, &best));
         match case.setup.is_decay() {

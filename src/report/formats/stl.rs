@@ -16,6 +16,10 @@ const STEPS: usize = 80;
 /// then agree on a point that they share.
 const GRID: f64 = 1.0 / (1 << 23) as f64;
 
+/// Single precision would lose a layer that lies so many times its extent from zero. Its coordinates are
+/// then counted from a point nearby, which the header names.
+const FAR: f64 = 100.0;
+
 /// The triangles of the side opposite a corner, turning anticlockwise seen from outside its element.
 fn triangles<const D: usize>(mesh: &Mesh<D>, slot: Slot) -> Vec<[Point<3>; 3]> {
     let simplex = mesh.simplex(slot.cell());
@@ -57,12 +61,27 @@ pub fn layer<const D: usize>(body: &BuiltBody<D>) -> Vec<u8> {
     let slots = cells.flat_map(|cell| (0..=D).map(move |corner| Slot::new(cell, corner)));
     let surface =
         slots.filter(|&slot| mesh.across(slot).is_none_or(|other| !body.is_in_layer(other.cell())));
-    let unit = GRID * geometry::magnitude(mesh.vertices()).log2().ceil().exp2();
-    let rounded = |point: Point<3>| point.map(|x| (x / unit).round() * unit + 0.0);
-    let all = surface.flat_map(|slot| triangles(mesh, slot)).map(|corners| corners.map(rounded));
-    let all: Vec<_> = all.filter(|[a, b, c]| a != b && b != c && c != a).collect();
+    let all: Vec<_> = surface.flat_map(|slot| triangles(mesh, slot)).collect();
+    let [low, high] = geometry::bounds(all.as_flattened().iter().copied());
+    let extent = geometry::diameter(&[low, high]);
+    let origin = low.map(|x| if x.abs() > FAR * extent { x.round() } else { 0.0 });
+    let unit = GRID
+        * geometry::magnitude(&[low, high].map(|end| geometry::sub(end, origin)))
+            .log2()
+            .ceil()
+            .exp2();
+    let rounded =
+        |point: Point<3>| geometry::sub(point, origin).map(|x| (x / unit).round() * unit + 0.0);
+    let all: Vec<_> = all
+        .into_iter()
+        .map(|corners| corners.map(rounded))
+        .filter(|[a, b, c]| a != b && b != c && c != a)
+        .collect();
 
-    let mut bytes = format!("{:80}", "The layer of insulation, from Insula").into_bytes();
+    let [x, y, z] = origin;
+    let mut bytes =
+        format!("{:80.80}", format!("Insulation from Insula, with the origin at {x} {y} {z}"))
+            .into_bytes();
     bytes.extend((all.len() as u32).to_le_bytes());
     for corners in all {
         let normal = geometry::unit(geometry::area_vector(&corners))

@@ -24,9 +24,9 @@ impl Gain<'_> {
         }
     }
 
-    /// The gain that is sure, relative to the even energy.
+    /// The gain that is sure, relative to the even energy as it is counted from the surroundings.
     pub fn share(&self) -> f64 {
-        self.bounds().lower / self.even.bounds.middle().abs().max(f64::MIN_POSITIVE)
+        self.bounds().lower / self.even.size_of(self.even.bounds)
     }
 
     /// The name of the case, with what is swept in it besides the mass.

@@ -43,6 +43,8 @@ pub struct Status {
     pub uncertified: Option<String>,
     /// The most energy that the body has under the last layer.
     pub layer_energy: Option<f64>,
+    /// The part of each energy that only comes from where the zero of temperature lies.
+    pub reference_energy: f64,
     /// For the decay, a rate that the last layer is sure not to exceed.
     pub decay_rate: Option<f64>,
     /// Bounds on −dE/dm.
@@ -166,6 +168,13 @@ pub fn bounds_of(record: &Record) -> Interval {
 fn best_bounds<'a>(records: impl Iterator<Item = &'a Record>, last: &Record) -> Interval {
     let certified = records.filter(|record| record.certified).map(bounds_of);
     certified.reduce(Interval::meet).unwrap_or(bounds_of(last))
+}
+
+impl Best<'_> {
+    /// The size of an energy of this case, as it is in any scale of temperature.
+    pub fn size_of(&self, energy: Interval) -> f64 {
+        (energy.middle() - self.run.status.reference_energy).abs().max(f64::MIN_POSITIVE)
+    }
 }
 
 impl<'a> RunResult<'a> {
