@@ -175,8 +175,14 @@ fn under_the_layer_flows_add_up_and_means_give_the_energy() {
                 lower <= -4.0 && -4.0 <= upper && flows.iter().all(|own| own.certified),
                 "{flows:?}"
             );
-            let of_optimum = level.bound(&parts[0]).unwrap().interval.unwrap();
-            assert!(width(flows[0]) < 0.3 * width(of_optimum), "{flows:?} and {of_optimum:?}");
+            if mass > 1.0 {
+                // Nothing is bare, so that the optimum passes the same heat through each of the 10 units of length.
+                let off = |bound: f64| (bound + 4.0 * 3.0 / 10.0).abs();
+                assert!(off(flows[0].lower) < 1e-3 && off(flows[0].upper) < 1e-3, "{flows:?}");
+            } else {
+                let of_optimum = level.bound(&parts[0]).unwrap().interval.unwrap();
+                assert!(width(flows[0]) < 0.3 * width(of_optimum), "{flows:?} and {of_optimum:?}");
+            }
 
             // Both blocks have the area 2.
             let [lower, upper] =
