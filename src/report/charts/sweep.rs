@@ -4,6 +4,7 @@ use super::lines::{Axis, Chart, Series};
 use super::style::Style;
 use super::{Figure, MAX_SERIES, named};
 use crate::config::Case;
+use crate::quantity::Interval;
 use crate::report::results::gain;
 use crate::report::results::{Best, CaseResult};
 use crate::report::svg::axis;
@@ -46,7 +47,12 @@ pub fn of_sweep(cases: &[CaseResult]) -> Vec<Figure> {
             gains,
         ));
     }
-    named(if along == 0 { &OVER_MASS } else { &OVER_LAW }, charts)
+    let mut figures = named(if along == 0 { &OVER_MASS } else { &OVER_LAW }, charts);
+    if cases[0].case.setup.is_decay() {
+        // The mode has no scale, and so no mean temperature.
+        figures.remove(1);
+    }
+    figures
 }
 
 fn varies(cases: &[CaseResult], parameter: usize) -> bool {
@@ -88,8 +94,14 @@ impl Sweep<'_> {
     fn gain_lines(&self) -> Vec<Series> {
         let mut lines = Vec::new();
         for gain in gain::gains(self.cases) {
-            self.add(&mut lines, "at most", false, gain.case, gain.bounds().upper);
-            self.add(&mut lines, "at least", true, gain.case, gain.bounds().lower);
+            let Interval { lower, upper, certified, .. } = gain.bounds();
+            let [most, least] = if certified {
+                ["at most", "at least"]
+            } else {
+                ["upper estimate", "lower estimate"]
+            };
+            self.add(&mut lines, most, false, gain.case, upper);
+            self.add(&mut lines, least, true, gain.case, lower);
         }
         lines
     }

@@ -1,10 +1,11 @@
 //! What a case of the slowest decay has found.
 
+use crate::config::{Case, with_setup};
 use crate::quantity::Interval;
 use crate::report::results::Best;
 
-/// What is proved, and then what is estimated.
-pub fn sentences(best: &Best, is_even: bool) -> Vec<String> {
+/// What is proved, then what is estimated, and then what was not looked at.
+pub fn sentences(case: &Case, best: &Best) -> Vec<String> {
     let Interval { lower, upper, .. } = best.bounds;
     let [from, to] = best.bounds.written_in_full();
     let Some(rate) = best.run.status.decay_rate else {
@@ -17,20 +18,28 @@ pub fn sentences(best: &Best, is_even: bool) -> Vec<String> {
     let time = 1.0 / rate;
     let [shortest, _] =
         Interval::between(time, time * (1.0 + (upper - lower) / rate), true).plus(0.0).written();
-    let estimate = match is_even {
-        true => format!(
-            "Its rate is estimated to lie in [{from}, {to}]. The lower end is not certified."
-        ),
-        false => format!(
-            "The least rate of any layer is estimated to lie in [{from}, {to}]. The lower end is not certified, \
-             since the problem is not convex."
-        ),
-    };
-    vec![
-        format!(
-            "Under this layer the body cools like exp(−λt), with a rate λ of at most {to} (certified)."
-        ),
+    let mut found = vec![
+        format!("The body cools like exp(−λt), with a rate λ of at most {to} (certified)."),
         format!("Its time constant 1/λ is thus at least {shortest}."),
-        estimate,
-    ]
+    ];
+    if case.even || case.mass == 0.0 {
+        found.push(format!(
+            "The rate is estimated to lie in [{from}, {to}]. The lower end is not certified."
+        ));
+        return found;
+    }
+    found.push(format!(
+        "The least rate of any layer is estimated to lie in [{from}, {to}]. The lower end is not certified, \
+         since the problem is not convex."
+    ));
+    if with_setup!(&case.setup, setup => setup.problem.mesh.is_revolved()) {
+        found
+            .push("Only layers of revolution are considered. A lopsided one may be better.".into());
+    }
+    if !case.variant.contains("optimal") {
+        found.push(
+            "For the gain over an even layer, set `insulation = [\"optimal\", \"even\"]`.".into(),
+        );
+    }
+    found
 }

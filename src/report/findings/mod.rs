@@ -77,14 +77,8 @@ pub fn of_case(result: &CaseResult) -> Vec<Item> {
         let mut found = Vec::from_iter(heat_flow(case, &best));
         found.extend(answers::on_layer(case, &best));
         match case.setup.is_decay() {
-            true => found.extend(decay::sentences(&best, case.even)),
+            true => found.extend(decay::sentences(case, &best)),
             false => found.push(energy(&best)),
-        }
-        let is_revolved = with_setup!(&case.setup, setup => setup.problem.mesh.is_revolved());
-        if case.setup.is_decay() && is_revolved && !case.even {
-            found.push(
-                "Only layers of revolution are considered. A lopsided one may be better.".into(),
-            );
         }
         found.extend(exact_energy(case, &best));
         found.extend(result.runs.iter().find_map(interpolants));

@@ -2,6 +2,7 @@
 
 use super::answers::Meaning;
 use super::settled;
+use crate::config::Case;
 use crate::report::results::gain::{Gain, gains};
 use crate::report::results::{CaseResult, HeatFlow, RunResult, bounds_of};
 use crate::text::{self, brief};
@@ -26,6 +27,11 @@ fn about(Meaning { bounds, unit, .. }: Meaning) -> String {
     digits.unwrap_or_else(|| bounds.as_range()) + &unit
 }
 
+/// The heading for the rate of convergence, which must not be taken for that of a decay.
+fn slope(case: &Case) -> &'static str {
+    if case.setup.is_decay() { "slope" } else { "rate" }
+}
+
 /// One line for each run of a case, with the best bounds of all its levels.
 pub fn run_table(result: &CaseResult) -> TextTable {
     let is_finite = result.infinite_energy().is_none();
@@ -46,12 +52,22 @@ pub fn run_table(result: &CaseResult) -> TextTable {
             run.status.stop.clone(),
         ]
     };
-    let header = vec!["run", "dofs", "lower", "upper", "certified", "gap", "rate", "time", "stop"];
+    let header = vec![
+        "run",
+        "dofs",
+        "lower",
+        "upper",
+        "certified",
+        "gap",
+        slope(result.case),
+        "time",
+        "stop",
+    ];
     TextTable { header, rows: result.runs.iter().map(row).collect() }
 }
 
 /// One line for each level of a run.
-pub fn level_table(run: &RunResult) -> TextTable {
+pub fn level_table(case: &Case, run: &RunResult) -> TextTable {
     let mut rows = Vec::new();
     for (index, record) in run.records.iter().enumerate() {
         let before = run.records[..index].last();
@@ -69,7 +85,10 @@ pub fn level_table(run: &RunResult) -> TextTable {
             or_dash(rate.filter(|rate| rate.is_finite()).map(|rate| format!("{rate:.2}"))),
         ]);
     }
-    TextTable { header: vec!["level", "dofs", "lower", "upper", "certified", "gap", "rate"], rows }
+    TextTable {
+        header: vec!["level", "dofs", "lower", "upper", "certified", "gap", slope(case)],
+        rows,
+    }
 }
 
 /// One line for each pair of optimal and even insulation: in heat if all have a [`HeatFlow`], and

@@ -1,5 +1,6 @@
 //! Convergence tables for LaTeX. They need no package.
 
+use crate::config::Case;
 use crate::report::findings::overview::{TextTable, level_table};
 use crate::report::results::{CaseResult, RunResult, all_runs};
 
@@ -32,12 +33,12 @@ fn entry(text: &str) -> String {
 }
 
 pub fn tables(cases: &[CaseResult]) -> String {
-    let tables: String = all_runs(cases).map(|(case, run)| table(&case.name, run)).collect();
+    let tables: String = all_runs(cases).map(|(case, run)| table(case, run)).collect();
     format!("% Convergence tables by Insula. Bounds are rounded outwards.\n{tables}")
 }
 
-fn table(case: &str, run: &RunResult) -> String {
-    let TextTable { header, rows } = level_table(run);
+fn table(case: &Case, run: &RunResult) -> String {
+    let TextTable { header, rows } = level_table(case, run);
     let mut body = String::new();
     for (index, row) in rows.iter().enumerate() {
         if index % rows.len().div_ceil(MAX_ROWS) == 0 || index + 1 == rows.len() {
@@ -47,7 +48,7 @@ fn table(case: &str, run: &RunResult) -> String {
     }
     let (columns, header) = (header.len(), header.join(" & "));
     let alignment = "r".repeat(columns);
-    let title = format!("Case {}, run {}", escape(case), escape(&run.label()));
+    let title = format!("Case {}, run {}", escape(&case.name), escape(&run.label()));
     format!(
         "\n\\begin{{center}}\n\\begin{{tabular}}{{{alignment}}}\n\
          \\multicolumn{{{columns}}}{{l}}{{{title}}} \\\\\n\\hline\n{header} \\\\\n\\hline\n\

@@ -220,7 +220,7 @@ impl<const D: usize> Painter<'_, D> {
             count if count < self.level.mesh().boundary.len() => {
                 "thickness of the insulation; grey sides take none"
             }
-            _ => "thickness of the insulation",
+            _ => scene::THICKNESS,
         };
         surface::json(&faces, space.order, quantity, self.view)
     }
@@ -229,7 +229,7 @@ impl<const D: usize> Painter<'_, D> {
     pub fn layer_upon(&self, layers: &[Layer<D>]) -> String {
         let thickness = |side: usize| self.thickness(layers, side);
         let faces = |paint: &mut dyn FnMut(Face)| self.surface(thickness, paint);
-        let mut scene = self.scene("insulation, ", "thickness of the insulation", &faces);
+        let mut scene = self.scene("insulation, ", scene::THICKNESS, &faces);
         if layers.len() < self.level.mesh().boundary.len() {
             scene.caption = "grey: no insulated side".into();
         }
@@ -252,7 +252,7 @@ impl<const D: usize> Painter<'_, D> {
         let rings = outline::curves(mesh)
             .into_iter()
             .map(|curve| curve.into_iter().flat_map(along).collect());
-        let mut scene = self.scene("insulation, ", "thickness of the insulation", &|_| {});
+        let mut scene = self.scene("insulation, ", scene::THICKNESS, &|_| {});
         scene.patches = band::patches(curves, factor);
         scene.patches.push(Patch { rings: rings.collect(), values: None });
         scene.caption = format!("layer drawn at {} × its thickness", text::brief(factor, 2));

@@ -127,7 +127,7 @@ impl<const D: usize> Painter<'_, D> {
                 lathe.sweep([top(last), foot(last)], at_corners);
             }
         };
-        let mut scene = self.scene("the solid, ", "thickness of the insulation", &faces);
+        let mut scene = self.scene("the solid, ", super::scene::THICKNESS, &faces);
         scene.caption =
             format!("cut open; layer drawn at {} × its thickness", text::brief(factor, 2));
         scene.degree = 1;

@@ -74,6 +74,11 @@ pub struct Scene<'a> {
     pub density: f64,
 }
 
+pub const THICKNESS: &str = "thickness of the insulation";
+
+/// The colours of a layer that varies by less than this share start at 0. They would show only its error.
+const EVEN: f64 = 0.01;
+
 /// An orthographic projection onto the page.
 struct Camera {
     /// To the right, down, and towards the eye.
@@ -202,6 +207,9 @@ impl Scene<'_> {
             nodes => (0..nodes).for_each(|node| include(basis.value(&values, basis.node(node)))),
         });
         self.patches.iter().filter_map(|patch| patch.values).flatten().for_each(include);
+        if self.quantity == THICKNESS && most - least < EVEN * most {
+            least = 0.0;
+        }
         AxisRange::over(Scale::Linear, [least, most].into_iter(), 0.0)
     }
 
