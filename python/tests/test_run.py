@@ -334,3 +334,10 @@ def test_the_body_as_built_is_a_table():
     built = insula.run(config | {"layer": layer, "stop": {"max_dofs": 3000}}).built
     assert built["volume"] == pytest.approx([0.4, 0.004])
     assert built["certified"].all() and abs(built["model_error"][1]) < 0.01
+
+
+def test_the_slowest_decay_of_a_disk_has_the_rate_of_its_bessel_function():
+    problem = {"objective": "decay", "mass": 3, "heat_capacity": 2}
+    config = {"mesh": {"shape": "disk"}, "problem": problem, "run": {"order": 3}}
+    last = insula.run(config | {"stop": {"gap": 1e-8}}).run().last
+    assert not last.certified and -1e-10 < last.primal - 2.6304328480 / 2 < 1e-7

@@ -6,6 +6,7 @@ mod built;
 mod certificate;
 mod conductivity;
 mod curved;
+mod decay;
 mod faults;
 mod folder;
 mod input;
