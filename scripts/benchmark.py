@@ -122,7 +122,7 @@ def cost_per_dof(study: tuple[str, ...], repeats: int, *variants: tuple[str, ...
 
 
 def options(repeats: int) -> None:
-    """Show what a real wall, a narrow source and the minimised upper bound cost."""
+    """Show what each option costs, against the same run without it."""
     heading("Option", "Cost", "Details")
     study = ("mass", "problem.mass=0.3", "problem.insulation=optimal", "stop.gap=1e-12")
     wall = (
@@ -136,6 +136,21 @@ def options(repeats: int) -> None:
     even, narrow = cost_per_dof(cube, repeats, (), spike)
     details = f"{narrow:.0f} ns against {even:.0f} ns"
     show("A narrow Gaussian in 3D, per dof", f"{narrow / even:.1f}×", details)
+
+    for order in (1, 3):
+        disk = (*study, "mesh.shape=disk", "problem.mass=1.85", "stop.max_dofs=1e4")
+        steady, decay = cost_per_dof(
+            (*disk, f"run.order={order}"), repeats, (), ("problem={objective='decay', source=0}",)
+        )
+        details = f"{decay:.0f} ns against {steady:.0f} ns"
+        show(f"The decay near its threshold at order {order}", f"{decay / steady:.1f}×", details)
+
+    for config in ("wall", "thin-limit"):
+        layers = ("layer={build=true, epsilon=1}", "layer={build=false}")
+        runs = [insula((config,), layer) for _ in range(repeats) for layer in layers]
+        built, model = (fastest(runs[first::2]).seconds for first in (0, 1))
+        details = f"{built:.2f} s with it against {model:.2f} s"
+        show(f"Building the layer of {config}.toml", f"{built / model:.1f}×", details)
 
     both = ", ".join(
         f"{{name='{way}', solver.upper_bound='{way}'}}" for way in ("minimised", "average")
