@@ -80,8 +80,12 @@ impl<'a, const D: usize> Afem<'a, D> {
         records: &mut Vec<Record>,
     ) -> Result<(Level<'a, D>, StopReason)> {
         let goal = Goal { thorough: self.options.is_exact(), ..Goal::default() };
+        let mut mesh = self.problem.mesh.clone();
+        if self.problem.is_decay() {
+            mesh = decay::first_mesh(mesh, self.strategy.order);
+        }
         let mut next = Next {
-            mesh: self.problem.mesh.clone(),
+            mesh,
             start: None,
             mode: None,
             inherited: Inherited::default(),

@@ -205,11 +205,11 @@ impl<'a, const D: usize> Afem<'a, D> {
         {
             refuse!("the tolerance is {tolerance}, but must be positive");
         }
-        if self.problem.is_decay()
-            && (self.stop.quantity_tolerance.is_some()
-                || self.options.upper_bound == UpperBound::Average)
-        {
-            refuse!("the decay has no quantities, and its upper bound is always minimised");
+        if self.problem.is_decay() && self.stop.quantity_tolerance.is_some() {
+            refuse!("the decay has no quantities; stop at a gap instead");
+        }
+        if self.problem.is_decay() && self.options.upper_bound == UpperBound::Average {
+            refuse!("the upper bound of the decay is always minimised");
         }
         match self.options.solver {
             Solver::Paper { alpha, tolerance } if !(alpha > 0.0 && tolerance > 0.0) => {

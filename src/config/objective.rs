@@ -1,8 +1,12 @@
 //! `problem.objective`, and the keys that have a meaning for only one of its values.
 
-use super::schema::{BoundaryTable, CaseTable, LayerTable, MaterialTable, ProblemTable};
+use super::schema::{
+    BoundaryTable, CaseTable, LayerTable, MaterialTable, ProblemTable, SolverTable, StopTable,
+};
 use super::tree::Node;
 use crate::error::Result;
+
+const NO_MEANING: &str = "has no meaning for the objective \"decay\"; remove it";
 
 /// Whether the case asks for the slowest decay. The library refuses its sources and boundary values.
 pub fn is_decay(case: &CaseTable) -> Result<bool> {
@@ -37,7 +41,17 @@ pub fn is_decay(case: &CaseTable) -> Result<bool> {
         build.filter(|node| node.flag().unwrap_or(true)),
     ];
     match misplaced.into_iter().flatten().next() {
-        Some(node) => Err(node.error("has no meaning for the objective \"decay\"; remove it")),
+        Some(node) => Err(node.error(NO_MEANING)),
         None => Ok(true),
+    }
+}
+
+/// The same for the settings of a run.
+pub fn check_run(case: &CaseTable, stop: &StopTable, solver: &SolverTable) -> Result<()> {
+    let average =
+        solver.upper_bound.get().filter(|node| node.text().is_ok_and(|way| way == "average"));
+    match stop.quantity_tolerance.get().or(average) {
+        Some(node) if is_decay(case)? => Err(node.error(NO_MEANING)),
+        _ => Ok(()),
     }
 }

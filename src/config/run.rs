@@ -1,5 +1,6 @@
 //! The `[[run]]`, `[stop]` and `[solver]` tables.
 
+use super::objective;
 use super::precedence::merged;
 use super::schema::{CaseTable, Entry, QuantityTable, RunTable, SolverTable, StopTable};
 use super::supplied::OwnRule;
@@ -33,6 +34,10 @@ pub fn expand(table: &RunTable, case: &CaseTable, rules: &[OwnRule]) -> Result<V
     let stop = StopTable::of(&stop_node);
     let place = &stop.max_dofs.get().or(stop.max_level.get()).unwrap_or(&stop_node).place;
 
+    let solver_node = in_force(case.solver, table.solver);
+    let solver = SolverTable::of(&solver_node);
+    objective::check_run(case, &stop, &solver)?;
+
     let is_bounded = |node: &Node| QuantityTable::of(node).at.get().is_none();
     if let Some(tolerance) =
         stop.quantity_tolerance.get().filter(|_| !case.quantity.all().iter().any(is_bounded))
@@ -51,7 +56,7 @@ pub fn expand(table: &RunTable, case: &CaseTable, rules: &[OwnRule]) -> Result<V
         strategy: Strategy { uniform, side_indicator, ..Strategy::default() },
         own_rule: None,
         stop: read_stop(&stop)?,
-        options: read_solver(&SolverTable::of(&in_force(case.solver, table.solver)))?,
+        options: read_solver(&solver)?,
         limits: Label { name: place.to_string(), span: place.of_value.clone() },
     };
 

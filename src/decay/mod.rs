@@ -11,29 +11,30 @@
 mod capacity;
 mod iteration;
 
-use crate::error::Result;
+use crate::error::{Result, refuse};
 use crate::estimate::{Bounds, Estimate, ROUNDING, Uncertified, estimate, unknown_heat};
-use crate::fem::H1Field;
 use crate::fem::bernstein::{self, OnCell};
-use crate::mesh::Refinement;
+use crate::fem::{self, H1Field};
 use crate::mesh::geometry::{self, Point};
+use crate::mesh::{Mesh, Refinement};
 use crate::parallel;
 use crate::problem::Discrete;
 use crate::solve::{Options, Prepared, Solution, Start, Temperature};
 use capacity::Capacity;
 use iteration::{Iteration, Mode};
+use std::sync::Arc;
 
-/// The guesses are hottest in these directions. None lies along an axis or a diagonal, since a start
-/// with a symmetry of the body would stick at a saddle.
-const DIRECTIONS: [Point<3>; 4] =
-    [[0.9, 0.4, 0.3], [-0.3, 0.9, -0.5], [-0.8, -0.5, 0.6], [0.4, -0.9, -0.7]];
+/// The guesses rise in these directions. None lies along an axis or a diagonal, since a start with a
+/// symmetry of the body would stick at a saddle. The first is nearly flat, and finds a minimum in the middle.
+const DIRECTIONS: [Point<3>; 5] =
+    [[0.07, 0.04, -0.03], [0.9, 0.4, 0.3], [-0.3, 0.9, -0.5], [-0.8, -0.5, 0.6], [0.4, -0.9, -0.7]];
 
 /// Across the body, a guess rises by about the factor e to this power.
 const STEEPNESS: f64 = 4.0;
 
-/// The guesses are tried on the first mesh, and on each later one up to the first with so many dofs.
-/// Near a threshold, a coarser one may prefer the wrong minimum.
-const COARSE_DOFS: usize = 2000;
+/// The guesses are tried on a mesh with at least so many dofs. Later ones follow only the best mode, so this one
+/// must show them all.
+const COARSE_DOFS: usize = 1000;
 
 /// A guess is followed until a step gains less than this share of the rate.
 const GUESS_ACCURACY: f64 = 1e-7;
@@ -60,7 +61,7 @@ pub struct Decay {
 pub struct Carried {
     coefficients: Vec<f64>,
     expected_error: f64,
-    tries_guesses: bool,
+
     rival: Option<f64>,
 }
 
@@ -85,13 +86,19 @@ impl Decay {
                 let own: OnCell = bernstein::times(&basis.interpolation, &values);
                 coefficients.copy_from_slice(&own);
             });
-        Carried {
-            coefficients,
-            expected_error,
-            tries_guesses: space.dofs() < COARSE_DOFS,
-            rival: self.rival,
-        }
+        Carried { coefficients, expected_error, rival: self.rival }
     }
+}
+
+/// The mesh of level 0: the problem's own, refined evenly.
+pub fn first_mesh<const D: usize>(mut mesh: Arc<Mesh<D>>, order: usize) -> Arc<Mesh<D>> {
+    while fem::dofs(&mesh, order) < COARSE_DOFS
+        && (0..mesh.cells.len()).any(|cell| mesh.can_cut(cell))
+    {
+        let all: Vec<u32> = (0..mesh.cells.len() as u32).collect();
+        mesh = Arc::new(mesh.refine(&all, 1).mesh);
+    }
+    mesh
 }
 
 fn guess<const D: usize>(discrete: &Discrete<D>, direction: Point<3>) -> H1Field {
@@ -101,6 +108,49 @@ fn guess<const D: usize>(discrete: &Discrete<D>, direction: Point<3>) -> H1Field
         let offset = geometry::resize(&geometry::sub(space.point_of(node), low));
         (STEEPNESS * geometry::dot(direction, offset) / mesh.origin.extent).exp()
     }))
+}
+
+/// The best mode that the guesses lead to, and the rates of all.
+fn search<const D: usize>(
+    discrete: &Discrete<D>,
+    iteration: &mut Iteration<D>,
+) -> Result<(Mode, Vec<f64>)> {
+    let mut modes = Vec::new();
+    for direction in DIRECTIONS {
+        let start = iteration.start_from(guess(discrete, direction));
+        if start.rate.is_nan() {
+            refuse!(
+                "the first mesh has no node off the sides that are held at 0; raise the order, or lower `mesh.size`"
+            );
+        }
+        modes.push(iteration.descend(start, GUESS_ACCURACY)?);
+    }
+    let rates = modes.iter().map(|mode| mode.rate).collect();
+    // Of minima that differ by less than they are known to, the first is taken.
+    let is_better =
+        |other: &Mode, best: &Mode| other.rate < best.rate * (1.0 - 10.0 * GUESS_ACCURACY);
+    let best =
+        modes.into_iter().reduce(|best, other| if is_better(&other, &best) { other } else { best });
+    Ok((iteration.descend(best.expect("there are guesses"), FIRST_ACCURACY)?, rates))
+}
+
+impl Carried {
+    /// Goes on from the mode of the level before, until a step gains less than this `share` of the error.
+    fn follow<const D: usize>(
+        &self,
+        discrete: &Discrete<D>,
+        iteration: &mut Iteration<D>,
+        share: f64,
+    ) -> Result<Mode> {
+        let space = &discrete.space;
+        let at_node = |node: usize| {
+            let (cell, position) = space.home(node);
+            self.coefficients[cell * space.cell_basis.len() + position]
+        };
+        let start = iteration.start_from(H1Field(parallel::map(space.node_count(), at_node)));
+        let accuracy = (share * self.expected_error / start.rate).max(BEST_ACCURACY);
+        iteration.descend(start, accuracy)
+    }
 }
 
 /// Solves one level. The source of `discrete` becomes λcv, and the bounds of the estimate are on the rate.
@@ -114,34 +164,12 @@ pub fn solve<const D: usize>(
     let capacity = Capacity::new(discrete);
     let mut iteration = Iteration::new(discrete, &capacity, &mut prepared);
 
-    let mut modes: Vec<Mode> = Vec::new();
-    if let Some(Carried { coefficients, expected_error, .. }) = &carried {
-        let space = &discrete.space;
-        let at_node = |node: usize| {
-            let (cell, position) = space.home(node);
-            coefficients[cell * space.cell_basis.len() + position]
-        };
-        let mode = iteration.start_from(H1Field(parallel::map(space.node_count(), at_node)));
-        let accuracy = (options.algebraic_share * expected_error / mode.rate).max(BEST_ACCURACY);
-        modes.push(iteration.descend(mode, accuracy)?);
-    }
-    let tries_guesses = carried.as_ref().is_none_or(|own| own.tries_guesses);
-    for direction in DIRECTIONS.into_iter().filter(|_| tries_guesses) {
-        modes.push(
-            iteration.descend(iteration.start_from(guess(discrete, direction)), GUESS_ACCURACY)?,
-        );
-    }
-    let rates: Vec<f64> = modes.iter().map(|mode| mode.rate).collect();
-    // Of minima that differ by less than they are known to, the first is taken.
-    let is_better =
-        |other: &Mode, best: &Mode| other.rate < best.rate * (1.0 - 10.0 * GUESS_ACCURACY);
-    let mut mode = modes
-        .into_iter()
-        .reduce(|best, other| if is_better(&other, &best) { other } else { best })
-        .expect("there is a start");
-    if tries_guesses {
-        mode = iteration.descend(mode, FIRST_ACCURACY)?;
-    }
+    let (mode, rates) = match &carried {
+        Some(carried) => {
+            (carried.follow(discrete, &mut iteration, options.algebraic_share)?, Vec::new())
+        }
+        None => search(discrete, &mut iteration)?,
+    };
     let v = iteration.temperature(&mode);
     drop(iteration);
 
@@ -156,7 +184,7 @@ pub fn solve<const D: usize>(
     let is_rival =
         |rate: &f64| rate - mode.rate > (DIFFERENT * mode.rate).max(estimate.bounds.width());
     let found = rates.into_iter().filter(is_rival).reduce(f64::min).map(|rate| rate / mode.rate);
-    let rival = if tries_guesses { found } else { carried.and_then(|own| own.rival) };
+    let rival = carried.map_or(found, |own| own.rival);
     Ok((solution, estimate, Decay { factor, is_upper_bound, rival }))
 }
 

@@ -41,7 +41,7 @@ impl fmt::Display for Uncertified {
             }
             Self::UnresolvedData => "no bound on the source or the inflow could be proved",
             Self::Contradiction => "two certified levels contradict each other",
- Self::NotConvex => "the problem is not convex, so its lower end is an estimate",
+            Self::NotConvex => "the problem is not convex, so its lower end is an estimate",
         })
     }
 }

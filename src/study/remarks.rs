@@ -164,7 +164,7 @@ fn on_stuck_gap<const D: usize>(outcome: &Outcome<D>) -> Option<String> {
 /// `ratio` is the rate of the next best minimum over that of the best.
 pub fn on_rival(ratio: f64) -> String {
     format!(
-        "the starting guesses ended in different minima. The best was kept, and the next cools {} faster; \
+        "the starting guesses ended in different minima. The best was kept, and the next cools {} faster on the first mesh; \
          one that no guess has found may be better still",
         text::percent(ratio - 1.0)
     )

@@ -61,13 +61,13 @@ fn the_layer_of_the_disk_is_even_just_above_the_threshold_and_lopsided_just_belo
 /// r = 1/β + h/κ fixes s by rks tan(s/2) = 1.
 #[test]
 fn an_even_wall_gives_the_rate_of_the_cosines_at_every_order() {
-    for (shape, dimension, area, dofs) in [("square", 2.0, 4.0, 3000), ("cube", 3.0, 6.0, 3000)] {
+    for (shape, dimension, area) in [("square", 2.0, 4.0), ("cube", 3.0, 6.0)] {
         let resistance = 1.0 / 8.0 + 0.2 / area / 0.04;
         let s = root(|s| 1.0 - resistance * 2.0 * s * (s / 2.0).tan(), PI);
         let rate = dimension * 2.0 * s * s / 4e6;
         for (order, share) in [(1, 1e-2), (2, 1e-4), (3, 1e-5), (4, 1e-6)] {
             let config = format!(
-                "mesh.shape = '{shape}'\nrun.order = {order}\nstop.max_dofs = {dofs}\n[problem]
+                "mesh.shape = '{shape}'\nrun.order = {order}\nstop.max_dofs = 3000\n[problem]
 objective = 'decay'\ninsulation = 'even'\nmass = 0.2\nconductivity = 2\nheat_capacity = 4e6
 heat_transfer = 8\ninsulation_conductivity = 0.04"
             );
@@ -147,6 +147,58 @@ problem = { objective = 'decay', mass = 1 }\nrun.order = 3\nstop.gap = 1e-4",
     assert!(scratch.table("out/summary.csv")[0].get("primal") < 8.5);
 }
 
+/// Three squares on a thin bar. Held at 0, the outer ones take no insulation, which is one of the layers to choose from.
+#[test]
+fn a_minimum_in_the_middle_of_the_body_is_found() {
+    let rate = |boundary: &str| {
+        let config = format!("mesh.blocks = [
+  {{ group = 'a', from = [0, 0.45], to = [7, 0.55] }}, {{ group = 'a', from = [0, 0], to = [1, 1] }},
+  {{ group = 'a', from = [3, 0], to = [4.3, 1.3] }}, {{ group = 'a', from = [6, 0], to = [7, 1] }}]
+problem = {{ objective = 'decay', mass = 1 }}\nrun.order = 3\nstop.gap = 1e-3\n{boundary}");
+        Scratch::new(config).levels(&[]).pop().unwrap().get("primal")
+    };
+    assert!(
+        rate("") <= rate("boundary = [{ kind = 'dirichlet', where = 'x < 2 or x > 5' }]") + 1e-3
+    );
+}
+
+/// A unit square that is held at 0 has the rate 2π²/c. As one block it has no inner vertex.
+#[test]
+fn a_held_square_is_solved_also_beside_a_body_that_cools_faster() {
+    let held = "{ group = 'held', from = [3, 0], to = [4, 1] }";
+    let other = "{ group = 'other', from = [0, 0], to = [1, 1] }";
+    for (blocks, mass) in [(held.to_string(), ""), (format!("{held}, {other}"), "problem.mass = 1")]
+    {
+        let config = format!(
+            "mesh.blocks = [{blocks}]\nproblem.objective = 'decay'\n{mass}
+material = [{{ group = 'held', heat_capacity = 10 }}]
+boundary = [{{ kind = 'dirichlet', where = 'x > 2' }}]\nstop.gap = 2e-3"
+        );
+        approached_from_above(&config, 2.0 * PI * PI / 10.0, 0.0, 2e-3);
+    }
+}
+
+/// A Robin side with β = 1/h is the even layer h.
+#[test]
+fn a_robin_disk_has_the_rate_of_the_even_layer_and_a_polygon_in_its_place_no_bound() {
+    let robin = format!(
+        "boundary = [{{ kind = 'robin', group = 'outer', heat_transfer = {} }}]",
+        2.0 * PI / 3.0
+    );
+    approached_from_above(
+        &format!("{DISK}\n{robin}\nstop.gap = 1e-7"),
+        2.630_432_848_0,
+        1e-10,
+        1e-6,
+    );
+    let flat = Scratch::new(format!("{DISK}\n{robin}\nmesh.curved = false\nstop.max_level = 0"));
+    let printout = flat.expect(0, &LEAN);
+    assert!(
+        printout.contains("Neither end is certified") && !printout.contains("at most"),
+        "{printout}"
+    );
+}
+
 #[test]
 fn what_has_no_meaning_is_refused_by_name() {
     for (line, name) in [
@@ -159,6 +211,8 @@ fn what_has_no_meaning_is_refused_by_name() {
         ("quantity = [{ kind = 'mean_temperature' }]", "quantity"),
         ("layer.build = true", "layer.build"),
         ("exact.energy = 1", "exact"),
+        ("solver.upper_bound = 'average'", "solver.upper_bound"),
+        ("stop.quantity_tolerance = 0.1", "stop.quantity_tolerance"),
     ] {
         let printout = Scratch::new(format!("{DISK}\nproblem.mass = 1\n{line}")).expect(2, &[]);
         let message = printout.lines().next().unwrap();

@@ -116,6 +116,8 @@ pub fn gain_table(cases: &[CaseResult]) -> TextTable {
         ["optimal heat flow", "even heat flow"]
     } else if gains.iter().all(|gain| gain.case.setup.is_decay()) {
         ["optimal rate", "even rate"]
+    } else if gains.iter().any(|gain| gain.case.setup.is_decay()) {
+        ["optimal energy or rate", "even energy or rate"]
     } else {
         ["optimal energy", "even energy"]
     };

@@ -6,7 +6,7 @@ use crate::config::Case;
 use crate::mark::Marking;
 use crate::report::results::gain::{Gain, gains};
 use crate::report::results::ranking::{Cost, Ranking};
-use crate::report::results::{CaseResult, HeatFlow, RunResult};
+use crate::report::results::{Best, CaseResult, HeatFlow, RunResult};
 
 /// A row whose values know their columns.
 type Line = Vec<(&'static str, TableValue)>;
@@ -84,6 +84,9 @@ fn of_run(case: &Case, run: &RunResult, ranking: Option<&Ranking>) -> Line {
 pub fn of_gains(cases: &[CaseResult]) -> Table {
     let line = |gain: Gain| {
         let heat = |energy| HeatFlow::of(gain.case, energy).map(|heat| heat.bounds.middle());
+        // The mode of a decay has no scale.
+        let mean =
+            |best: &Best| (!gain.case.setup.is_decay()).then_some(best.last.mean_temperature);
         vec![
             ("case", gain.name().value()),
             ("mass", gain.case.mass.value()),
@@ -93,8 +96,8 @@ pub fn of_gains(cases: &[CaseResult]) -> Table {
             ("gain_lower", gain.bounds().lower.value()),
             ("gain_upper", gain.bounds().upper.value()),
             ("certified", gain.bounds().certified.value()),
-            ("mean_temperature_optimal", gain.optimal.last.mean_temperature.value()),
-            ("mean_temperature_even", gain.even.last.mean_temperature.value()),
+            ("mean_temperature_optimal", mean(&gain.optimal).value()),
+            ("mean_temperature_even", mean(&gain.even).value()),
             ("bare_share", gain.optimal.last.bare_share.value()),
             ("heat_flow_optimal", heat(gain.optimal.bounds).value()),
             ("heat_flow_even", heat(gain.even.bounds).value()),
