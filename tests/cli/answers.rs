@@ -176,10 +176,11 @@ quantity = [{ kind = 'heat_flow', group = 'left' }]\nstop.quantity_tolerance = 1
     let printout =
         scratch.expect(0, &["--set", "stop={ quantity_tolerance = 1e-9, max_level = 0 }"]);
     assert!(printout.contains("is not within `quantity_tolerance`"), "{printout}");
-    let printout = scratch.expect(
-        0,
-        &["--set", "stop={ max_level = 0 }", "--set", "run.order=1", "--set", "problem.mass=1e-3"],
-    );
+    let printout = Scratch::new(
+        "mesh.shape = 'square'\nproblem = { mass = 1e-3, source = 1 }\nstop.max_level = 0
+quantity = [{ kind = 'heat_flow', group = 'left' }]",
+    )
+    .expect(0, &[]);
     assert!(printout.contains("has no useful bounds"), "{printout}");
     let printout =
         scratch.expect(2, &["--set", "quantity=[{ kind = 'temperature', at = [0, 0] }]"]);

@@ -202,21 +202,24 @@ fn a_robin_disk_has_the_rate_of_the_even_layer_and_a_polygon_in_its_place_no_bou
 #[test]
 fn what_has_no_meaning_is_refused_by_name() {
     for (line, name) in [
-        ("problem.source = 1", "problem.source"),
-        ("problem.ambient = 20", "problem.ambient"),
-        ("problem.heat_capacity = 0", "problem.heat_capacity"),
-        ("problem.heat_capacity = '1 + x'", "problem.heat_capacity"),
+        ("problem.source = 1", "source"),
+        ("problem.ambient = 20", "ambient"),
+        ("problem.heat_capacity = 0", "heat_capacity"),
+        ("problem.heat_capacity = '1 + x'", "heat_capacity"),
         ("boundary = [{ kind = 'dirichlet', where = 'x < 0', value = 1 }]", "value"),
         ("boundary = [{ kind = 'neumann', where = 'x < 0', value = 1 }]", "value"),
         ("quantity = [{ kind = 'mean_temperature' }]", "quantity"),
-        ("layer.build = true", "layer.build"),
+        ("layer.build = true", "build"),
         ("exact.energy = 1", "exact"),
-        ("solver.upper_bound = 'average'", "solver.upper_bound"),
-        ("stop.quantity_tolerance = 0.1", "stop.quantity_tolerance"),
+        ("solver.upper_bound = 'average'", "upper_bound"),
+        ("stop.quantity_tolerance = 0.1", "quantity_tolerance"),
     ] {
         let printout = Scratch::new(format!("{DISK}\nproblem.mass = 1\n{line}")).expect(2, &[]);
         let message = printout.lines().next().unwrap();
-        assert!(message.contains(name) && printout.contains(".toml:5"), "{printout}");
+        assert!(
+            message.contains(&format!("`{name}`")) && printout.contains(".toml:5"),
+            "{printout}"
+        );
     }
     let steady = Scratch::new("mesh.shape = 'disk'\nproblem = { mass = 1, heat_capacity = 2 }");
     assert!(steady.expect(2, &[]).contains("set objective = \"decay\""));
