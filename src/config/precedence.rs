@@ -68,9 +68,10 @@ pub fn apply_override(root: &mut Node, assignment: &str) -> Result<()> {
 }
 
 /// Puts `value` into the tables at `path`. A table is set key by key, unless it is an entry for
-/// a list, or empty.
+/// a list, a circle, or empty.
 fn set(root: &mut Node, path: &[&str], value: &Node) -> Result<()> {
-    let is_entry = [CASE, "blocks"].contains(&&*value.key) || LISTS.contains(&&*value.key);
+    let is_entry =
+        [CASE, "blocks", "polygon", "holes"].contains(&&*value.key) || LISTS.contains(&&*value.key);
     if !is_entry && !value.children().is_empty() {
         let path = [path, &[&*value.key]].concat();
         let (bodies, others): (Vec<_>, Vec<_>) =

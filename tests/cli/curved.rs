@@ -404,3 +404,10 @@ fn narrow_gaps_and_sharp_corners_are_meshed_with_their_true_area() {
         assert_eq!(level.text("certified"), "true");
     }
 }
+
+#[test]
+fn a_circle_on_the_command_line_replaces_the_body() {
+    let scratch = Scratch::new("mesh.shape = 'square'\nproblem.mass = 1\nstop.max_level = 0");
+    let levels = scratch.levels(&["--set", "mesh.polygon={ centre = [0, 0], radius = 2 }"]);
+    assert_within(levels[0].get("measure"), 4.0 * PI, 1e-12);
+}
