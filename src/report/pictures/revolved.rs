@@ -127,7 +127,7 @@ impl<const D: usize> Painter<'_, D> {
                 lathe.sweep([top(last), foot(last)], at_corners);
             }
         };
-        let mut scene = self.scene("the solid, ", super::scene::THICKNESS, &faces);
+        let mut scene = self.scene("solid, ", super::scene::THICKNESS, &faces);
         scene.caption =
             format!("cut open; layer drawn at {} × its thickness", text::brief(factor, 2));
         scene.degree = 1;
@@ -164,7 +164,7 @@ impl<const D: usize> Painter<'_, D> {
                 marks.array_windows().for_each(|&ends| lathe.sweep(ends, raised));
             }
         };
-        let mut scene = self.scene("the solid, ", "temperature", &faces);
+        let mut scene = self.scene("solid, ", "temperature", &faces);
         scene.caption = "cut open".into();
         scene.seen_from(self.view).draw()
     }
