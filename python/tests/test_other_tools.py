@@ -9,6 +9,7 @@ import shutil
 import signal
 import subprocess
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 
 import meshio
@@ -219,7 +220,9 @@ def test_a_ball_of_curved_elements_has_nearly_the_energy_of_the_round_one(name, 
         read = meshio.read(name)
         meshes.append(insula.Mesh(read.points, read.cells[-1].data))
     for mesh in meshes:
-        last = insula.run(config | {"mesh": mesh}).run().last
+        is_wide = pytest.warns(insula.InsulaWarning, match="over ten times as far apart")
+        with is_wide if order > 2 else nullcontext():
+            last = insula.run(config | {"mesh": mesh}).run().last
         assert last.certified
         energy = -2 * np.pi / 45 - 2 / 18
         assert last.primal == pytest.approx(energy, rel=5e-3)
