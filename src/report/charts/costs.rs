@@ -34,20 +34,22 @@ pub fn bars(case: &str, ranking: &Ranking) -> String {
             let place = at(left - 10.0, down(row as f64 + 0.5));
             canvas::write(area, name, place, HPos::Right, FontStyle::Normal)?;
         }
-        let panel = |cost: Cost| panel(area, left + PANEL * f64::from(cost as u8), entries, cost);
+        let panel = |cost: Cost| {
+            panel(area, left + PANEL * f64::from(cost as u8), entries, cost, &ranking.winners(cost))
+        };
         Cost::ALL.into_iter().try_for_each(panel)
     })
 }
 
-fn panel(area: &Area, left: f64, entries: &[Ranked], cost: Cost) -> Drawn {
+fn panel(area: &Area, left: f64, entries: &[Ranked], cost: Cost, winners: &[&Ranked]) -> Drawn {
     canvas::write(area, cost.name(), at(left, HEADINGS), HPos::Left, FontStyle::Normal)?;
     let most = entries.iter().map(|entry| entry.cost(cost)).fold(f64::MIN_POSITIVE, f64::max);
     for (row, entry) in entries.iter().enumerate() {
         let middle = down(row as f64 + 0.5);
         let right = left + LONGEST_BAR * entry.cost(cost) / most;
-        let (colour, style, suffix) = match entry.rank(cost) {
-            1 => (COLOURS[1], FontStyle::Bold, " (best)"),
-            _ => (COLOURS[5], FontStyle::Normal, ""),
+        let (colour, style, suffix) = match winners.iter().any(|winner| winner.name == entry.name) {
+            true => (COLOURS[1], FontStyle::Bold, " (best)"),
+            false => (COLOURS[5], FontStyle::Normal, ""),
         };
         let corners = [at(left, middle - ROW / 3.0), at(right, middle + ROW / 3.0)];
         area.draw(&Rectangle::new(corners, colour.filled()))?;

@@ -9,10 +9,11 @@ pub mod overview;
 pub mod settled;
 
 use crate::config::{Case, with_setup};
+use crate::fem::best_rate;
 use crate::quantity::Kind;
 use crate::report::results::gain::{Gain, gains};
 use crate::report::results::ranking::Ranking;
-use crate::report::results::rate::fitted_rate;
+use crate::report::results::rate::Rate;
 use crate::report::results::{Best, CaseResult, HeatFlow, QuantityRow, RunResult};
 use crate::text::{self, brief};
 use answers::Meaning;
@@ -81,11 +82,15 @@ pub fn of_case(result: &CaseResult) -> Vec<Item> {
             false => found.push(energy(&best)),
         }
         found.extend(exact_energy(case, &best));
-        found.extend(result.runs.iter().find_map(interpolants));
+        found.extend(result.runs.iter().find_map(|run| interpolants(case, run)));
         found.extend(quality(&best).filter(|_| case.setup.dimension() == 3));
         items.push(Item::Sentences(found));
     }
     items.push(Item::Table(overview::run_table(result)));
+    let is_pre_asymptotic = |run: &RunResult| run.rate(case).is_some_and(|rate| !rate.is_settled);
+    items.extend(result.runs.iter().any(is_pre_asymptotic).then_some(Item::Note(
+        "A rate has not settled while the slope of the gap still changes, or is steeper than the order allows. More dofs settle it; summary.csv has the slope so far.",
+    )));
     items.retain(|item| !matches!(item, Item::Sentences(sentences) if sentences.is_empty()));
     items
 }
@@ -135,9 +140,10 @@ fn exact_energy(case: &Case, best: &Best) -> Option<String> {
     ))
 }
 
-fn interpolants(run: &RunResult) -> Option<String> {
+fn interpolants(case: &Case, run: &RunResult) -> Option<String> {
     let last = run.exact.last()?;
-    let rate = fitted_rate(run.exact.iter().map(|errors| (errors.dofs, errors.discrete_gap)));
+    let levels = run.exact.iter().map(|errors| (errors.dofs, errors.discrete_gap));
+    let rate = Rate::fitted(levels, best_rate(case.setup.dimension(), 1)).and_then(Rate::settled);
     Some(format!(
         "The interpolants of the exact solution have the discrete total error {:.4e} and the \
          discrete gap {:.4e}{}.",

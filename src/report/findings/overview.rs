@@ -4,6 +4,7 @@ use super::answers::Meaning;
 use super::settled;
 use crate::config::Case;
 use crate::report::results::gain::{Gain, gains};
+use crate::report::results::rate::Rate;
 use crate::report::results::{CaseResult, HeatFlow, RunResult, bounds_of};
 use crate::text::{self, brief};
 
@@ -32,6 +33,11 @@ fn slope(case: &Case) -> &'static str {
     if case.setup.is_decay() { "slope" } else { "rate" }
 }
 
+/// A slope that has not settled is withheld, since its reader would take it for the rate.
+fn rate_or_unsettled(rate: Rate) -> String {
+    rate.settled().map_or(settled::UNSETTLED.into(), |rate| format!("{rate:.2}"))
+}
+
 /// One line for each run of a case, with the best bounds of all its levels.
 pub fn run_table(result: &CaseResult) -> TextTable {
     let is_finite = result.infinite_energy().is_none();
@@ -47,7 +53,7 @@ pub fn run_table(result: &CaseResult) -> TextTable {
             or_dash(upper),
             yes_or_no(bounds.is_some_and(|bounds| bounds.certified)),
             or_dash(last.map(|last| format!("{:.2e}", last.gap))),
-            or_dash(run.rate().map(|rate| format!("{rate:.2}"))),
+            or_dash(run.rate(result.case).map(rate_or_unsettled)),
             format!("{:.2} s", run.seconds()),
             run.status.stop.clone(),
         ]
@@ -67,7 +73,7 @@ pub fn run_table(result: &CaseResult) -> TextTable {
 }
 
 /// One line for each level of a run.
-pub fn level_table(case: &Case, run: &RunResult) -> TextTable {
+pub fn level_table(run: &RunResult) -> TextTable {
     let mut rows = Vec::new();
     for (index, record) in run.records.iter().enumerate() {
         let before = run.records[..index].last();
@@ -86,7 +92,7 @@ pub fn level_table(case: &Case, run: &RunResult) -> TextTable {
         ]);
     }
     TextTable {
-        header: vec!["level", "dofs", "lower", "upper", "certified", "gap", slope(case)],
+        header: vec!["level", "dofs", "lower", "upper", "certified", "gap", "local slope"],
         rows,
     }
 }

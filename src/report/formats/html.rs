@@ -156,7 +156,7 @@ impl Report<'_> {
     fn tables(&self) -> String {
         let mut html = String::new();
         for (case, run) in all_runs(self.cases) {
-            let levels = table(&overview::level_table(case, run));
+            let levels = table(&overview::level_table(run));
             html += &folded(&format!("{}, {}", case.name, run.label()), &levels);
         }
         html

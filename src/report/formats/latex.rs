@@ -38,7 +38,7 @@ pub fn tables(cases: &[CaseResult]) -> String {
 }
 
 fn table(case: &Case, run: &RunResult) -> String {
-    let TextTable { header, rows } = level_table(case, run);
+    let TextTable { header, rows } = level_table(run);
     let mut body = String::new();
     for (index, row) in rows.iter().enumerate() {
         if index % rows.len().div_ceil(MAX_ROWS) == 0 || index + 1 == rows.len() {

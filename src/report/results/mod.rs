@@ -7,10 +7,11 @@ pub mod rate;
 use crate::afem::{Contradiction, Timings};
 use crate::config::{Case, Run, with_setup};
 use crate::error::Error;
+use crate::fem::best_rate;
 use crate::quantity::Interval;
 use crate::record::Record;
 use crate::verify::ExactErrors;
-use rate::fitted_rate;
+use rate::Rate;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -207,9 +208,10 @@ impl<'a> RunResult<'a> {
         self.records.last().map(|last| best_bounds(self.records.iter(), last))
     }
 
-    /// The rate of the gap against the unknowns.
-    pub fn rate(&self) -> Option<f64> {
-        fitted_rate(self.records.iter().map(|record| (record.dofs, record.gap)))
+    /// The slope of the gap against the dofs.
+    pub fn rate(&self, case: &Case) -> Option<Rate> {
+        let levels = self.records.iter().map(|record| (record.dofs, record.gap));
+        Rate::fitted(levels, best_rate(case.setup.dimension(), self.run.strategy.order))
     }
 
     pub fn seconds(&self) -> f64 {

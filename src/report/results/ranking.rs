@@ -1,11 +1,17 @@
-//! Which run of a case is the cheapest.
+//! Which run of a case is the cheapest, and what adaptivity saves.
 
 use super::{CaseResult, RunResult};
 use crate::record::Record;
 use crate::text::{self, brief};
 
+/// Two calls of one run differ in time by up to this factor on a busy machine.
+const TIME_NOISE_FACTOR: f64 = 2.0;
+
+/// Waiting for a core or for memory can add this many seconds to a run, however short it is.
+const TIME_NOISE_SECONDS: f64 = 0.5;
+
 /// A measure of what a run costs.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Cost {
     Dofs,
     CumulativeDofs,
@@ -21,9 +27,20 @@ pub struct Ranking {
 
 pub struct Ranked {
     pub name: String,
-    pub is_uniform: bool,
+    pub order: usize,
+    /// `None` for a uniform run, and for one that has no uniform counterpart.
+    pub uniform_factor: Option<UniformFactor>,
     costs: [f64; 3],
     ranks: [usize; 3],
+}
+
+/// The dofs that uniform refinement needs, over those of an adaptive run with the same order and
+/// the same kind of upper bound.
+#[derive(Clone, Copy)]
+pub struct UniformFactor {
+    pub factor: f64,
+    /// The smallest gap that both runs reach, at which they are compared.
+    pub gap: f64,
 }
 
 impl Cost {
@@ -79,29 +96,84 @@ impl Ranked {
     }
 }
 
+/// The least distance between the bounds on any level of a run.
+fn smallest_gap(run: &RunResult) -> f64 {
+    run.records.iter().map(Record::width).fold(f64::INFINITY, f64::min)
+}
+
+impl UniformFactor {
+    /// Compares a run with its uniform counterpart among the `others`.
+    fn of(adaptive: &RunResult, others: &[&RunResult]) -> Option<Self> {
+        let method = |result: &RunResult| (result.run.strategy.order, result.run.options.upper_bound);
+        let is_counterpart =
+            |other: &&&RunResult| other.run.strategy.uniform && method(other) == method(adaptive);
+        let uniform = others.iter().find(is_counterpart).filter(|_| !adaptive.run.strategy.uniform)?;
+        let gap = smallest_gap(adaptive).max(smallest_gap(uniform));
+        let factor = Cost::Dofs.to_reach(uniform, gap) / Cost::Dofs.to_reach(adaptive, gap);
+        Some(Self { factor, gap })
+    }
+}
+
 impl Ranking {
-    /// `None` unless two or more runs finished and had to refine.
+    /// `None` unless two or more runs finished and had to refine, and the energy is finite.
     pub fn of(result: &CaseResult) -> Option<Self> {
         let takes_part = |run: &&RunResult| run.status.finished && run.records.len() > 1;
-        let runs = || result.runs.iter().filter(takes_part);
-        let reached = |run: &RunResult| {
-            let closest = run.records.iter().map(Record::width).fold(f64::INFINITY, f64::min);
-            closest.max(run.run.stop.gap.unwrap_or(0.0))
-        };
-        let gap = runs().map(reached).fold(0.0, f64::max);
-        let all: Vec<_> = runs().map(|run| Cost::ALL.map(|cost| cost.to_reach(run, gap))).collect();
+        let runs: Vec<&RunResult> = result.runs.iter().filter(takes_part).collect();
+        if runs.len() < 2 || result.infinite_energy().is_some() {
+            return None;
+        }
+        let reached = |run: &&RunResult| smallest_gap(run).max(run.run.stop.gap.unwrap_or(0.0));
+        let gap = runs.iter().map(reached).fold(0.0, f64::max);
+        let all: Vec<_> = runs.iter().map(|run| Cost::ALL.map(|cost| cost.to_reach(run, gap))).collect();
         let mut entries = Vec::new();
-        for (RunResult { run, .. }, &costs) in runs().zip(&all) {
+        for (result, &costs) in runs.iter().zip(&all) {
             let rank = |k: usize| 1 + all.iter().filter(|other| other[k] < costs[k]).count();
-            let (name, is_uniform) = (run.name.clone(), run.strategy.uniform);
-            entries.push(Ranked { name, is_uniform, costs, ranks: std::array::from_fn(rank) });
+            entries.push(Ranked {
+                name: result.run.name.clone(),
+                order: result.run.strategy.order,
+                uniform_factor: UniformFactor::of(result, &runs),
+                costs,
+                ranks: std::array::from_fn(rank),
+            });
         }
         entries.sort_by_key(|entry| entry.rank(Cost::CumulativeDofs));
-        (entries.len() > 1).then_some(Self { gap, entries })
+        Some(Self { gap, entries })
     }
 
-    /// The winner by one measure.
-    pub fn best(&self, cost: Cost) -> &Ranked {
-        self.entries.iter().min_by_key(|entry| entry.rank(cost)).expect("a ranking has entries")
+    /// The runs that share the first place by one measure. By time, a run only wins if it leads all
+    /// others by more than the noise of the clock, so there may be no winner.
+    pub fn winners(&self, cost: Cost) -> Vec<&Ranked> {
+        let is_clearly_fastest = |entry: &Ranked| {
+            let seconds = entry.cost(Cost::Time);
+            let noise_limit = (TIME_NOISE_FACTOR * seconds).max(seconds + TIME_NOISE_SECONDS);
+            self.entries.iter().filter(|other| other.cost(Cost::Time) <= noise_limit).count() == 1
+        };
+        let first = self.entries.iter().filter(|entry| entry.rank(cost) == 1);
+        first.filter(|entry| cost != Cost::Time || is_clearly_fastest(entry)).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The place of the winner by time, among runs that take so many seconds.
+    fn fastest(seconds: &[f64]) -> Option<String> {
+        let entry = |(place, &own): (usize, &f64)| Ranked {
+            name: place.to_string(),
+            order: 1,
+            uniform_factor: None,
+            costs: [1.0, 1.0, own],
+            ranks: [1, 1, 1 + seconds.iter().filter(|&&other| other < own).count()],
+        };
+        let ranking = Ranking { gap: 1.0, entries: seconds.iter().enumerate().map(entry).collect() };
+        ranking.winners(Cost::Time).first().map(|winner| winner.name.clone())
+    }
+
+    #[test]
+    fn a_run_wins_by_time_only_beyond_the_noise() {
+        assert_eq!(fastest(&[9.0, 2.0, 5.0]), Some("1".into()));
+        assert_eq!(fastest(&[9.0, 2.0, 3.0]), None);
+        assert_eq!(fastest(&[0.002, 0.2]), None);
     }
 }

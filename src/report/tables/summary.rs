@@ -42,6 +42,8 @@ fn of_run(case: &Case, run: &RunResult, ranking: Option<&Ranking>) -> Line {
         ranking.and_then(|ranking| ranking.entries.iter().find(|entry| entry.name == run.run.name));
     let cost = |cost| entry.map(|entry| entry.cost(cost));
     let rank = |cost| entry.map(|entry| entry.rank(cost));
+    let rate = run.rate(case);
+    let uniform = entry.and_then(|entry| entry.uniform_factor);
     let certified = run.bounds().filter(|bounds| bounds.certified);
     let heat = certified.and_then(|energy| HeatFlow::of(case, energy));
     vec![
@@ -59,7 +61,7 @@ fn of_run(case: &Case, run: &RunResult, ranking: Option<&Ranking>) -> Line {
         ("primal", last.map(|last| last.primal).value()),
         ("gap", last.map(|last| last.gap).value()),
         ("certified", last.is_some_and(|last| last.certified).value()),
-        ("rate", run.rate().value()),
+        ("rate", rate.map(|rate| rate.slope).value()),
         ("stop", run.status.stop.value()),
         ("seconds", run.seconds().value()),
         ("common_gap", ranking.map(|ranking| ranking.gap).value()),
@@ -78,6 +80,8 @@ fn of_run(case: &Case, run: &RunResult, ranking: Option<&Ranking>) -> Line {
         ("layer_energy", run.status.layer_energy.value()),
         ("worth_lower", run.status.worth_of_mass.map(|[lower, _]| lower).value()),
         ("worth_upper", run.status.worth_of_mass.map(|[_, upper]| upper).value()),
+        ("rate_settled", rate.is_some_and(|rate| rate.is_settled).value()),
+        ("uniform_factor", uniform.map(|uniform| uniform.factor).value()),
     ]
 }
 
