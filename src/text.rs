@@ -91,6 +91,18 @@ pub fn brief(value: f64, digits: usize) -> String {
     }
 }
 
+/// One unit in the last digit of the shortest decimal form of `value`; infinite for zero, which has no digits.
+pub fn last_digit(value: f64) -> f64 {
+    if value == 0.0 {
+        return f64::INFINITY;
+    }
+    let written = format!("{:e}", value.abs());
+    let (digits, exponent) = written.split_once('e').unwrap_or_default();
+    let decimals = digits.len().saturating_sub("0.".len()) as i32;
+    let exponent: i32 = exponent.parse().unwrap_or(0);
+    10f64.powi(exponent - decimals)
+}
+
 /// A share in percent, with one decimal, or with two significant digits if it is below 1 %.
 pub fn percent(share: f64) -> String {
     match 100.0 * share {

@@ -49,7 +49,7 @@ impl<const D: usize> Level<'_, D> {
     /// As for [`bound`](Self::bound).
     pub fn bound_under_layer(&self, quantity: &Quantity) -> Result<Option<Answer>> {
         self.check_steady()?;
-        let under_layer = self.solved().under_layer().filter(|_| quantity.kind() != Kind::Mass);
+        let under_layer = self.solved().under_layer()?.filter(|_| quantity.kind() != Kind::Mass);
         under_layer.map(|mut solved| Ok(solved.bound(quantity, None)?.answer)).transpose()
     }
 

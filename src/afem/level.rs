@@ -118,14 +118,22 @@ impl<'a, const D: usize> Level<'a, D> {
             return Some(contradiction.to_string());
         }
         let reason = self.uncertified()?;
-        let place = match reason {
-            Uncertified::UnresolvedData => self.discrete.unbounded_place(),
-            Uncertified::VaryingConductivity => self.discrete.unproved_conductivity(),
+        let in_element =
+            |place: Point<D>| format!("{reason} in the element at {}", text::point(&place));
+        let on_side = |place: Point<D>| format!("{reason} on the side at {}", text::point(&place));
+        let placed = match reason {
+            Uncertified::UnresolvedData => self.discrete.unbounded_place().map(in_element),
+            Uncertified::VaryingConductivity => {
+                self.discrete.unproved_conductivity().map(in_element)
+            }
+            Uncertified::DistortedSide => self.discrete.distorted_side().map(on_side),
+            Uncertified::DirichletNotMet => {
+                let side = self.discrete.dirichlet_interpolant.worst_side;
+                Some(on_side(self.mesh().curved_side_centre(side)))
+            }
             _ => None,
         };
-        Some(place.map_or(reason.to_string(), |place| {
-            format!("{reason} in the element at {}", text::point(&place))
-        }))
+        Some(placed.unwrap_or(reason.to_string()))
     }
 
     /// The distance between the bounds, relative to the energy that the flux dissipates in the

@@ -120,7 +120,8 @@ impl<'a, const D: usize> Afem<'a, D> {
 
             let is_ended = observe(&level).is_break() || self.interrupt.is_requested();
             let interrupted = is_ended.then_some(StopReason::Interrupted);
-            if let Some(reason) = self.stop.reached(&level, self.affordable_dofs()).or(interrupted)
+            if let Some(reason) =
+                self.stop.reached(&level, records, self.affordable_dofs()).or(interrupted)
             {
                 return Ok((level, reason));
             }

@@ -1,6 +1,8 @@
 //! When a run ends.
 
 use super::level::Level;
+use super::stuck;
+use crate::record::Record;
 use std::fmt;
 
 /// With no limit given, a run takes about a second. With some other limit, it still ends.
@@ -13,9 +15,6 @@ const DOFS_FOR_FORECAST: usize = 100_000;
 
 /// The forecast takes the best rate, and then only this share of the dofs that it predicts.
 const FORECAST_MARGIN: f64 = 0.1;
-
-/// Unless a size is asked for, a run ends when all but this share of its gap is stuck.
-const LEAST_OPEN_SHARE: f64 = 0.001;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Stop {
@@ -40,8 +39,8 @@ pub enum StopReason {
     Exact,
     /// The marking rule chose nothing.
     NothingMarked,
-    /// All marked elements, or those that hold nearly all of the gap, are too small to be bisected
-    /// in floating point. Or some are so flat that rounding ruined the next level.
+    /// The gap has stalled at elements that are too small to be bisected in floating point, or all marked
+    /// elements are that small. Or some are so flat that rounding ruined the next level.
     Precision,
     /// The next level, or the gap asked for, would not fit in memory.
     Memory,
@@ -94,9 +93,19 @@ impl Stop {
             .fold(f64::INFINITY, f64::min)
     }
 
+    /// Whether the gap has stalled. If the energy is infinite, the gap says nothing about the temperature away
+    /// from the jump, so a run that asks for a size goes on to it.
+    fn has_stalled<const D: usize>(&self, level: &Level<D>, records: &[Record]) -> bool {
+        let asks_for_size = self.max_dofs.is_some() || self.max_level.is_some();
+        let is_infinite = level.discrete.problem.dirichlet_jump.is_some();
+        !(asks_for_size && is_infinite) && stuck::has_stalled(level, records)
+    }
+
+    /// Why the run ends on this level, if it does. The last of the `records` is that of the level.
     pub(super) fn reached<const D: usize>(
         &self,
         level: &Level<D>,
+        records: &[Record],
         affordable_dofs: usize,
     ) -> Option<StopReason> {
         let record = level.record();
@@ -106,9 +115,6 @@ impl Stop {
             && self.max_level.is_none()
             && record.dofs > DOFS_FOR_FORECAST
             && needed.min(self.dof_limit() as f64) > affordable_dofs as f64;
-        let is_stuck = self.max_dofs.is_none()
-            && self.max_level.is_none()
-            && level.open_width() < LEAST_OPEN_SHARE * level.width();
         let reasons = [
             (
                 StopReason::QuantityTolerance,
@@ -122,7 +128,7 @@ impl Stop {
                 StopReason::Exact,
                 level.width() <= level.estimate.scales.noise && !level.mesh().origin.snaps(),
             ),
-            (StopReason::Precision, is_stuck),
+            (StopReason::Precision, self.has_stalled(level, records)),
             (StopReason::Memory, out_of_reach),
         ];
         reasons.into_iter().find_map(|(reason, applies)| applies.then_some(reason))

@@ -8,14 +8,23 @@ use crate::mesh::{Mesh, Slot};
 use crate::record::Record;
 use crate::solve::{Options, UpperBound};
 use crate::{parallel, text};
+use std::f64::consts::FRAC_PI_4;
 
-/// Where four quadrants of two conductivities meet, the temperature grows like r^α with
-/// α = (4/π) arctan √(1/contrast), and the gap falls like h^2α. At this contrast, the least h
-/// that floating point has still leaves a hundredth of it.
-const HOPELESS_CONTRAST: f64 = 300.0;
+/// A pinch is hopeless if the smallest elements that floating point allows there leave this share of its gap.
+const HOPELESS_SHARE: f64 = 0.01;
 
-/// Pinches whose elements hold less than this share of the gap carry no heat to speak of.
+/// Pinches or tiny elements that hold less than this share of the gap do not hold it up.
 const LEAST_SHARE: f64 = 0.01;
+
+/// The gap has stalled if all but this share of it lies in elements that are too small to bisect.
+const LEAST_OPEN_SHARE: f64 = 0.001;
+
+/// Such elements also spoil their neighbours. So the gap has stalled too if it keeps this share of its
+/// size while the dofs double. The slowest corner of a polygon leaves 0.84 even under uniform refinement.
+const STALLED_SHARE: f64 = 0.9;
+
+/// Two places are the same to a reader if they are within this share of the body's extent.
+const NEARBY: f64 = 1e-9;
 
 /// An element is a sliver if it is this many times as long as thick. Bisection keeps it so.
 const SLIVER: f64 = 1000.0;
@@ -38,6 +47,8 @@ pub enum Cause {
         poor: f64,
     },
     DirichletJump,
+    /// The Dirichlet value is not proved continuous on a side of the tiny elements.
+    RoughDirichletValue,
     /// An element is so many times as long as thick.
     Sliver {
         aspect: f64,
@@ -93,17 +104,36 @@ impl<const D: usize> Stuck<D> {
     }
 
     fn at_tiny_elements(level: &Level<D>) -> Option<Self> {
+        let mesh = level.mesh();
         let indicator = |cell: &&u32| level.element_indicators()[**cell as usize];
         let worst = *level.stuck.iter().max_by(|a, b| indicator(a).total_cmp(&indicator(b)))?;
+        let place = mesh.vertices()[mesh.cells[worst as usize][0] as usize];
+        let is_at_rough_value = || {
+            let side = level.discrete.dirichlet_interpolant.worst_side;
+            geometry::diameter(&[mesh.curved_side_centre(side), place])
+                <= NEARBY * mesh.origin.extent
+        };
         let cause = match level.uncertified() {
             Some(Uncertified::DirichletJump) => Cause::DirichletJump,
+            Some(Uncertified::DirichletNotMet) if is_at_rough_value() => Cause::RoughDirichletValue,
             _ => Cause::Singularity,
         };
-        Some(Self {
-            place: level.mesh().vertices()[level.mesh().cells[worst as usize][0] as usize],
-            cause,
-        })
+        // Elements at the origin are so tiny that their corners are zero to any reader.
+        let place = place.map(|x| if x.abs() < NEARBY * mesh.origin.extent { 0.0 } else { x });
+        Some(Self { place, cause })
     }
+}
+
+/// Whether elements that are too small to bisect keep the gap from falling any further. The last of the
+/// `records` is that of the `level`.
+pub(super) fn has_stalled<const D: usize>(level: &Level<D>, records: &[Record]) -> bool {
+    let now = level.record();
+    let open_share = level.open_width() / level.width();
+    let has_stood_still = || {
+        let before = records.iter().rfind(|then| 2 * then.dofs <= now.dofs);
+        before.is_some_and(|then| now.width() > STALLED_SHARE * then.width())
+    };
+    open_share < LEAST_OPEN_SHARE || open_share < 1.0 - LEAST_SHARE && has_stood_still()
 }
 
 fn aspect<const D: usize>(mesh: &Mesh<D>, cell: usize) -> f64 {
@@ -144,13 +174,25 @@ pub(super) fn with_sliver<const D: usize>(error: Error, mesh: &Mesh<D>) -> Error
     }
 }
 
+/// The contrast from which floating point cannot resolve a pinch at a vertex: some 230, and some 6,000 at
+/// the origin of a plane body.
+///
+/// Where four quadrants of two conductivities meet, the temperature grows like r^α with
+/// α = (4/π) arctan √(1/contrast), and the gap falls like h^2α.
+fn hopeless_contrast<const D: usize>(mesh: &Mesh<D>, vertex: usize) -> f64 {
+    let least_size = mesh.resolution(geometry::magnitude(&[mesh.vertices[vertex]]));
+    let alpha = HOPELESS_SHARE.ln() / (2.0 * (least_size / mesh.origin.extent).ln());
+    (FRAC_PI_4 * alpha.clamp(0.0, 0.5)).tan().powi(-2)
+}
+
 /// The pinch at a vertex, if the good conductors around it are not all joined through sides.
 fn pinch<const D: usize>(level: &Level<D>, vertex: usize) -> Option<Cause> {
     let around = level.mesh().around.of(vertex);
     let conductivity =
         |slot: &Slot| level.discrete.problem.conductivities.of(level.mesh(), slot.cell()).size();
     let good = around.iter().map(conductivity).fold(0.0, f64::max);
-    let is_poor = |slot: &Slot| HOPELESS_CONTRAST * conductivity(slot) <= good;
+    let contrast = hopeless_contrast(level.mesh(), vertex);
+    let is_poor = |slot: &Slot| contrast * conductivity(slot) <= good;
     let poor = around.iter().filter(|slot| is_poor(slot)).map(conductivity).reduce(f64::max)?;
 
     let mut seen: Vec<bool> = around.iter().map(is_poor).collect();

@@ -2,7 +2,7 @@
 
 use crate::config::{Case, Config, with_setup};
 use crate::mesh::Group;
-use crate::problem::{PartSize, Problem};
+use crate::problem::Problem;
 use crate::report::findings::overview::TextTable;
 use crate::report::formats::terminal::table;
 use crate::text::{self, brief};
@@ -42,11 +42,13 @@ fn parts<const D: usize>(problem: &Problem<D>) -> String {
     };
     let mut parts =
         TextTable { header: vec!["boundary part", "kind", "sides", side_size], rows: Vec::new() };
-    // The axis is no boundary.
-    for (part, PartSize { sides, measure }) in
-        problem.parts_in_use().filter(|(_, size)| size.measure > 0.0)
-    {
-        parts.rows.push(row(part.name.clone(), part.kind.name(), sides, measure));
+    let side_measure = |index: usize| mesh.side_measure_in_body(mesh.boundary[index].side as usize);
+    for (part, sides) in problem.parts.iter().zip(&*problem.selections) {
+        let measure: f64 = sides.iter().map(|&index| side_measure(index as usize)).sum();
+        // The axis is no boundary.
+        if measure > 0.0 {
+            parts.rows.push(row(part.name.clone(), part.kind.name(), sides.len(), measure));
+        }
     }
 
     let mut groups =
@@ -56,9 +58,7 @@ fn parts<const D: usize>(problem: &Problem<D>) -> String {
         groups.rows.push(row(group.name_and_number(""), kind, group.members.len(), total));
     };
     for group in &mesh.origin.side_groups {
-        list(group, "boundary sides", &|index| {
-            mesh.side_measure_in_body(mesh.boundary[index].side as usize)
-        });
+        list(group, "boundary sides", &side_measure);
     }
     for group in &mesh.origin.cell_groups {
         list(group, "elements", &|cell| mesh.volume_in_body(cell));

@@ -45,6 +45,8 @@ impl Estimate {
 
         let context = elements::Context { discrete, flux, errors, extension: &extension };
         let (inside, mut element_indicators) = elements::terms(&context, &v);
+        // After an interrupt, the quadrature on varying elements has stopped short.
+        discrete.interrupt.check()?;
         let boundary = exchange.terms(space.trace_basis, |side| v.on_side(space, side), flux);
         let eta_b2 = parallel::sum(boundary.gaps.len(), |i| boundary.gaps[i]);
         let extended =

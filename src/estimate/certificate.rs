@@ -25,6 +25,8 @@ pub enum Uncertified {
     Contradiction,
     /// The problem is that of the slowest decay, which has no lower bound. The upper one is guaranteed.
     NotConvex,
+    /// A curved side is so distorted that its measure could not be integrated within the cap on work.
+    DistortedSide,
 }
 
 impl fmt::Display for Uncertified {
@@ -42,6 +44,7 @@ impl fmt::Display for Uncertified {
             Self::UnresolvedData => "no bound on the source or the inflow could be proved",
             Self::Contradiction => "two certified levels contradict each other",
             Self::NotConvex => "the problem is not convex, so its lower end is an estimate",
+            Self::DistortedSide => "the curved boundary is too distorted to be integrated",
         })
     }
 }
@@ -61,6 +64,7 @@ pub fn check<const D: usize>(
             Uncertified::VaryingConductivity,
             discrete.unproved_conductivity().is_some() || !samples_of_k_are_fit,
         ),
+        (Uncertified::DistortedSide, discrete.distorted_side().is_some()),
         (Uncertified::DirichletNotMet, !meets_dirichlet_value),
         (Uncertified::UnresolvedData, discrete.unbounded_place().is_some()),
     ];

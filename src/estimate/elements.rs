@@ -48,9 +48,9 @@ named_sums! {
         stored,
         dissipated,
         eta_a2,
-        /// How far quadrature may have put the first two off.
+        /// How far quadrature may have put `stored` off, and how far the true η² may exceed `eta_a2`.
         error_of_stored,
-        error_of_dissipated,
+        error_of_eta,
         /// What rounding may have done to the samples.
         noise,
         unfit,
@@ -189,8 +189,7 @@ fn of_element<const D: usize>(
         None => discrete.heat[cell] * mean,
     };
     let mut error = LocalError::ZERO;
-    // The true η² is the sum of the two energies, less a term that the rule has exactly.
-    let mut lowered = eta_a2 + energies.error_of_stored + energies.error_of_dissipated;
+    let mut lowered = eta_a2 + energies.error_of_eta;
     let mut raised = 0.0;
     if errors.exist(discrete) || extension.exists() {
         error = errors.of(discrete, cell, v, flux);

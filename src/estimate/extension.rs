@@ -7,16 +7,23 @@
 //! In space δ need not vanish on the edges of the side. Each edge has a cone of the same kind in all
 //! its elements, counted so that it is there once in all.
 //!
-//! Each ∂w/∂λ_a is δ plus its derivative towards the corner a, so [`Misfit::slope`] bounds it.
+//! Each ∂w/∂λ_a is constant along those rays. So its means over the element are those over the side or the
+//! edge, which a [`Misfit`] holds.
 
 use super::rounding::DIRICHLET_ROUNDING;
-use crate::fem::RtField;
-use crate::mesh::geometry;
+use crate::fem::{Conductivity, RtField};
+use crate::mesh::geometry::{self, Point};
+use crate::parallel;
 use crate::problem::{BoundaryTerms, Discrete, Misfit};
+use crate::sums::add_up;
+use arrayvec::ArrayVec;
 use std::collections::BTreeMap;
 
 /// A tetrahedron has a cone for each side and for each edge at most.
 const MOST_CONES: f64 = 10.0;
+
+/// The products in the energy of a cone are long sums, which may be off by this share of their size.
+const CANCELLATION: f64 = 1e-12;
 
 #[derive(Default)]
 pub struct Extension {
@@ -65,18 +72,46 @@ impl Extension {
                 }
             }
         }
+        extension.weigh_varying_elements(discrete);
         extension
     }
 
     fn add_cone<const D: usize>(&mut self, discrete: &Discrete<D>, cell: usize, misfit: &Misfit) {
         let element = discrete.element(cell);
-        let corners =
-            (0..=D).filter(|&corner| misfit.vertices.contains(&discrete.mesh.cells[cell][corner]));
-        let gradients: f64 =
-            corners.map(|corner| geometry::norm(element.map.gradients[corner])).sum();
-        *self.norms.entry(cell).or_default() +=
-            misfit.slope * gradients * (element.extremes()[1] * element.volume() / 2.0).sqrt();
+        let gradient_at = |vertex: &u32| {
+            let corner = discrete.mesh.cells[cell].iter().position(|own| own == vertex);
+            element.map.gradients[corner.expect("a cone stands on corners of its element")]
+        };
+        let gradients: ArrayVec<Point<D>, 3> = misfit.vertices.iter().map(gradient_at).collect();
+        // Where K varies, `norms` holds the norm for K = 1 until `weigh_varying_elements` scales it.
+        let k = if element.varying.is_some() { Conductivity::Scalar(1.0) } else { element.k };
+        let product = |a: usize, b: usize| geometry::dot(k.times(gradients[a]), gradients[b]);
+        let corners = || 0..gradients.len();
+        let terms = corners().flat_map(|a| corners().map(move |b| (a, b)));
+        let terms = terms.map(|(a, b)| misfit.slope_products[a][b] * product(a, b));
+        let [square, size] = add_up(terms.map(|term| [term, term.abs()]));
+        let hidden: f64 = corners().map(|a| misfit.hidden_slope * product(a, a).sqrt()).sum();
+        let root_mean_square = (square + CANCELLATION * size).sqrt() + hidden;
+        *self.norms.entry(cell).or_default() += root_mean_square * (element.volume() / 2.0).sqrt();
         self.size = self.size.max(MOST_CONES * misfit.size);
+    }
+
+    /// Multiplies the norm on each element whose K varies by the root of its greatest eigenvalue there.
+    fn weigh_varying_elements<const D: usize>(&mut self, discrete: &Discrete<D>) {
+        let varies = |cell: &usize| discrete.element(*cell).varying.is_some();
+        let cells: Vec<usize> = self.norms.keys().copied().filter(varies).collect();
+        let greatest = parallel::each(cells.iter().copied(), |cell| {
+            let element = discrete.element(cell);
+            let outermost = element.corners.iter().map(|&corner| discrete.mesh.weight_at(corner));
+            let is_dropped = discrete.interrupt.check().is_err();
+            let sharp =
+                (!is_dropped).then(|| discrete.medium(cell).greatest_eigenvalue(&element.corners));
+            element.extremes()[1]
+                .min(sharp.unwrap_or(f64::INFINITY) * outermost.fold(0.0, f64::max))
+        });
+        for (cell, greatest) in cells.into_iter().zip(greatest) {
+            self.norms.entry(cell).and_modify(|norm| *norm *= greatest.sqrt());
+        }
     }
 
     #[inline]
@@ -135,5 +170,37 @@ impl Extension {
             indicators[mesh.owner(side.side)] += growth;
         }
         cost
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Condition, Data, Mesh, Problem, Region, gauss};
+
+    /// On the unit tetrahedron, the energy of the cone over its base is found by finite differences.
+    #[test]
+    fn the_norm_of_a_cone_is_a_close_upper_bound() {
+        let corners = vec![[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
+        let k = [[4.0, 1.0, 0.0], [1.0, 1.0, 0.5], [0.0, 0.5, 2.0]];
+        let u_d = Data::formula("exp(x) * sin(3 * y)").unwrap();
+        let problem = Problem::builder(Mesh::new(corners.clone(), [[0, 1, 2, 3]]).unwrap(), 1.0)
+            .with_conductivity_matrix(k)
+            .boundary(Region::formula("z == 0").unwrap(), Condition::dirichlet(u_d))
+            .build()
+            .unwrap();
+        let proved = Extension::new(&Discrete::first(&problem, 1).unwrap()).norm(0);
+
+        let delta = |x: f64, y: f64| x.exp() * (3.0 * y).sin() - y * 3f64.sin();
+        let cone = |[x, y, z]: Point<3>| (1.0 - z) * delta(x / (1.0 - z), y / (1.0 - z));
+        let mut energy = 0.0;
+        for (at, weight) in gauss::rule(4, 12) {
+            let point = geometry::combine(&corners, |i| at[i]);
+            let step =
+                |axis: usize, by: f64| cone(geometry::add_scaled(point, by, corners[1 + axis]));
+            let gradient = [0, 1, 2].map(|axis| (step(axis, 1e-6) - step(axis, -1e-6)) / 2e-6);
+            energy += weight / 12.0 * geometry::dot(geometry::apply(&k, gradient), gradient);
+        }
+        assert!((1.0..1.5).contains(&(proved / energy.sqrt())), "{proved} and {}", energy.sqrt());
     }
 }

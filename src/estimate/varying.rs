@@ -10,6 +10,14 @@
 //!
 //! A part of K that is not analytic adds its size times ‖g‖². In a revolved body the measure has
 //! the weight 2πx, whose series multiplies M.
+//!
+//! The series of the inverse of a matrix k converges only on very small pieces. But the lower bound needs
+//! K⁻¹ only in η², the norm of the residual K∇v − z. If (1 − μ)k₀ ≤ k ≤ (1 + μ)k₀, let F be η² with k₀
+//! in that norm. The series of F reaches as far as that of k, so a rule Q misses little of it, and
+//!
+//! ```text
+//! η² ≤ F/(1 − μ) ≤ ((1 + μ) Q(η²) + |F − Q(F)|)/(1 − μ).
+//! ```
 
 use super::elements::Energies;
 use super::{ROUNDING, rounding};
@@ -18,7 +26,7 @@ use crate::fem::{Element, Lagrange, Modes, RtField, field_at, rule_order};
 use crate::formula::RADII;
 use crate::gauss;
 use crate::linalg::dense;
-use crate::mesh::curved::Piece;
+use crate::mesh::curved::{BISECTIONS_FOR_INTEGRAL, Piece};
 use crate::mesh::geometry::{self, Point, dot};
 use crate::mesh::{Mesh, circumference};
 use crate::problem::{Discrete, Medium, Variation};
@@ -28,11 +36,15 @@ use arrayvec::ArrayVec;
 /// The error aims at this share of the element's gap, or of that of a typical one.
 const ERROR_SHARE: f64 = 0.05;
 
+/// A piece with a varying matrix k is not cut further once μ is this small. Its η² then counts at most twice.
+const SMALL_CHANGE: f64 = 1.0 / 3.0;
+
 /// Along a jump of k, so many bisections leave an error like the gap there.
 const GENERATIONS_FOR_FORMULAS: usize = 6;
 
-/// A map is analytic, so cutting ends by itself. Gmsh's tetrahedra of order 4 take up to nine bisections.
-const GENERATIONS_FOR_MAPS: usize = 12;
+/// A map or a smooth matrix k is analytic, so cutting ends by itself. Gmsh's tetrahedra of order 4 take up
+/// to nine bisections.
+const GENERATIONS_IF_ANALYTIC: usize = 12;
 
 /// On a piece where k varies, the rule takes at most so many further points along each direction.
 const FURTHER_POINTS: usize = 3;
@@ -53,11 +65,20 @@ struct Fields<const D: usize> {
 
 /// The errors of the rules on one piece, as means over it.
 struct Errors {
-    /// Each 1/ρ², with M (Σ ρʲ‖g_j‖)².
-    series: ArrayVec<(f64, [f64; 2]), { RADII.len() }>,
+    series: ArrayVec<SeriesError, { RADII.len() }>,
     rough: [f64; 2],
     /// What holds for any rule, since both it and the integral lie within the range of K.
     of_range: [f64; 2],
+}
+
+/// The factors of 1/ρ²ᵐ in the errors of the rule with m points along each direction, for one ρ.
+struct SeriesError {
+    /// 1/ρ²
+    decay: f64,
+    /// M (Σ ρʲ‖g_j‖)², for the two energies.
+    of_energies: [f64; 2],
+    /// The same for F.
+    of_residual: f64,
 }
 
 /// That of the measure on a piece: its value at the centroid, and the most that it differs from that.
@@ -113,23 +134,38 @@ impl Errors {
         };
         if let Some(variation) = variation {
             errors.rough = [0, 1].map(|k| variation.rough()[k] * squares[k]);
-            for (radius, bounds) in variation.majorants() {
-                let weighted =
-                    |k: usize| sizes[k].iter().rev().fold(0.0, |sum, size| sum * radius + size);
-                errors.series.push((
-                    radius.powi(-2),
-                    [0, 1].map(|k| weight.enlarged(radius) * bounds[k] * weighted(k).powi(2)),
-                ));
+            for bounds in variation.majorants() {
+                let radius = bounds.radius;
+                let norms = sizes
+                    .each_ref()
+                    .map(|own| own.iter().rev().fold(0.0, |sum, size| sum * radius + size));
+                let [of_gradient, of_flux] =
+                    [0, 1].map(|k| bounds.with_frozen_k[k].sqrt() * norms[k]);
+                errors.series.push(SeriesError {
+                    decay: radius.powi(-2),
+                    of_energies: [0, 1].map(|k| {
+                        weight.enlarged(radius) * bounds.of_tensors()[k] * norms[k].powi(2)
+                    }),
+                    of_residual: weight.enlarged(radius)
+                        * ((1.0 + bounds.reach) * of_gradient + of_flux).powi(2),
+                });
             }
         }
         errors
     }
 
+    /// The errors in the two energies. `min` passes over a bound that is undefined.
     fn of_rule(&self, order: usize) -> [f64; 2] {
-        self.series.iter().fold(self.of_range, |least, &(decay, terms)| {
-            let decay = decay.powi(order as i32);
-            [0, 1].map(|k| least[k].min(terms[k] * decay + self.rough[k]))
+        self.series.iter().fold(self.of_range, |least, series| {
+            let decay = series.decay.powi(order as i32);
+            [0, 1].map(|k| least[k].min(series.of_energies[k] * decay + self.rough[k]))
         })
+    }
+
+    /// The error in F, if k is analytic.
+    fn of_residual(&self, order: usize) -> f64 {
+        let error = |series: &SeriesError| series.of_residual * series.decay.powi(order as i32);
+        self.series.iter().map(error).fold(f64::INFINITY, f64::min)
     }
 
     fn total(&self, order: usize) -> f64 {
@@ -149,14 +185,7 @@ pub fn energies<const D: usize>(
 ) -> Energies {
     let space = &discrete.space;
     let medium = discrete.medium(cell);
-    let fields = Fields {
-        basis: space.cell_basis,
-        temperature: bernstein::times(&space.cell_basis.amplitudes, v),
-        vectors: [
-            Lagrange::of(D, space.order).gradient(&element.map, v),
-            flux.amplitudes(space, cell),
-        ],
-    };
+    let fields = Fields::new(discrete, cell, element, v, flux);
     let lowest = rule_order(space.order);
     let first_look = || fields.by_rule(&medium, &element.corners, element.volume(), lowest);
     let Some(varying) = element.varying.filter(|varying| varying.is_bounded && medium.varies())
@@ -173,49 +202,96 @@ pub fn energies<const D: usize>(
     let goal_for = |gap: f64| (ERROR_SHARE * gap).max(floor) / element.volume();
     let mut goal = goal_for(typical_gap);
     let mut total = Energies::ZERO;
-    let generations =
-        if medium.has_functions() { GENERATIONS_FOR_FORMULAS } else { GENERATIONS_FOR_MAPS };
-    Piece::whole(&element.corners, generations).bisect_until(&mut |piece| {
-        let is_whole = piece.generations == generations;
-        let restricted;
-        let fields = if is_whole {
-            &fields
-        } else {
-            restricted = fields.on(piece);
-            &restricted
-        };
-        let variation = medium.variation(&piece.corners);
-        let weight = Weight::on(&discrete.mesh, &piece.corners);
-        let errors = Errors::new(variation.as_ref(), varying.extremes, weight, fields);
-        if is_whole && errors.total(lowest + 1) > goal {
-            goal = goal.max(goal_for(first_look().eta_a2));
-        }
-        let highest = if is_whole || !medium.has_functions() {
-            gauss::HIGHEST_ORDER
-        } else {
-            lowest + FURTHER_POINTS
-        };
-        let least_order =
-            |allowed: f64| (lowest..=highest).find(|&order| errors.total(order) <= allowed);
-        let order = match least_order(goal) {
-            Some(order) => order,
-            None if piece.generations > 0 => return false,
-            None => least_order(NEARLY_BEST * errors.total(highest)).unwrap_or(lowest),
-        };
+    let is_smooth_matrix = medium.has_varying_matrix() && !medium.may_break(&element.corners);
+    let is_analytic = is_smooth_matrix || !medium.has_functions();
+    let generations = if is_analytic { GENERATIONS_IF_ANALYTIC } else { GENERATIONS_FOR_FORMULAS };
+    Piece::whole(&element.corners, generations).bisect_until(
+        BISECTIONS_FOR_INTEGRAL,
+        &mut |piece| {
+            // The caller drops the result after an interrupt.
+            if discrete.interrupt.check().is_err() {
+                return true;
+            }
+            let is_whole = piece.generations == generations;
+            let variation = medium.variation(&piece.corners);
+            let change = variation.as_ref().and_then(Variation::analytic_change);
+            let change = change.filter(|_| medium.has_varying_matrix());
+            let may_cut = piece.generations > 0;
+            if is_smooth_matrix && may_cut && !is_whole && change.is_none_or(|mu| mu > SMALL_CHANGE)
+            {
+                return false;
+            }
+            let restricted;
+            let fields = if is_whole {
+                &fields
+            } else {
+                restricted = fields.on(piece);
+                &restricted
+            };
+            let weight = Weight::on(&discrete.mesh, &piece.corners);
+            let errors = Errors::new(variation.as_ref(), varying.extremes, weight, fields);
+            if is_whole && errors.total(lowest + 1) > goal {
+                goal = goal.max(goal_for(first_look().eta_a2));
+            }
+            let highest = if is_whole || !medium.has_functions() {
+                gauss::HIGHEST_ORDER
+            } else {
+                lowest + FURTHER_POINTS
+            };
+            let of_residual = |order: usize| errors.of_rule(order)[0] + errors.of_residual(order);
+            let least_order = |error: &dyn Fn(usize) -> f64, allowed: f64| {
+                (lowest..=highest).find(|&order| error(order) <= allowed)
+            };
+            let by_energies = |allowed: f64| least_order(&|order| errors.total(order), allowed);
+            let by_residual = |allowed: f64| least_order(&of_residual, allowed);
+            let is_change_small = change.is_some_and(|mu| mu <= SMALL_CHANGE);
+            let order =
+                match by_energies(goal).or_else(|| by_residual(goal).filter(|_| is_change_small)) {
+                    Some(order) => order,
+                    None if may_cut => return false,
+                    None if change.is_some() => highest,
+                    None => by_energies(NEARLY_BEST * errors.total(highest)).unwrap_or(lowest),
+                };
 
-        let volume = piece.share * element.volume();
-        let energies = fields.by_rule(&medium, &piece.corners, volume, order);
-        let [error_of_stored, error_of_dissipated] =
-            errors.of_rule(order).map(|mean| volume * mean);
-        let noise = (ROUNDING + variation.map_or(0.0, |own| own.noise()))
-            * (energies.stored + energies.dissipated);
-        total = total.plus(Energies { error_of_stored, error_of_dissipated, noise, ..energies });
-        true
-    });
+            let volume = piece.share * element.volume();
+            let energies = fields.by_rule(&medium, &piece.corners, volume, order);
+            let [error_of_stored, error_of_dissipated] =
+                errors.of_rule(order).map(|mean| volume * mean);
+            // η² is the sum of the two energies, less a term that the rule has exactly.
+            let mut error_of_eta = error_of_stored + error_of_dissipated;
+            if let Some(mu) = change {
+                let excess = 2.0 * mu * energies.eta_a2 + volume * errors.of_residual(order);
+                error_of_eta = error_of_eta.min(excess / (1.0 - mu));
+            }
+            let noise = (ROUNDING + variation.map_or(0.0, |own| own.noise()))
+                * (energies.stored + energies.dissipated);
+            total = total.plus(Energies { error_of_stored, error_of_eta, noise, ..energies });
+            true
+        },
+    );
     total
 }
 
 impl<const D: usize> Fields<D> {
+    /// On a whole element, for the v with these Bernstein coefficients.
+    fn new(
+        discrete: &Discrete<D>,
+        cell: usize,
+        element: &Element<D>,
+        v: &[f64],
+        flux: &RtField,
+    ) -> Self {
+        let space = &discrete.space;
+        Self {
+            basis: space.cell_basis,
+            temperature: bernstein::times(&space.cell_basis.amplitudes, v),
+            vectors: [
+                Lagrange::of(D, space.order).gradient(&element.map, v),
+                flux.amplitudes(space, cell),
+            ],
+        }
+    }
+
     /// The same polynomials, by their amplitudes on a piece.
     fn on(&self, piece: &Piece<D>) -> Self {
         let order = rule_order(self.basis.degree);
@@ -286,6 +362,7 @@ mod tests {
     use super::*;
     use crate::mesh::Outline;
     use crate::problem::{Data, Problem};
+    use crate::solve::{Options, solve};
     use crate::testing::noise;
 
     /// Each rule must be within its proved error of one on 64 pieces, for fields of pure noise.
@@ -311,7 +388,7 @@ mod tests {
                 vectors: [field(3), field(6)],
             };
             let mut exact = Energies::ZERO;
-            Piece::whole(&element.corners, 6).bisect_until(&mut |piece| {
+            Piece::whole(&element.corners, 6).bisect_until(BISECTIONS_FOR_INTEGRAL, &mut |piece| {
                 if piece.generations == 0 {
                     exact = exact.plus(fields.on(piece).by_rule(
                         &medium,
@@ -337,6 +414,39 @@ mod tests {
             }
         }
         greatest
+    }
+
+    /// The bounds hold for any fields, so they are tried on those of a solve that was cut short. The
+    /// true η² comes from a high rule on 256 pieces.
+    #[test]
+    fn the_bound_on_the_residual_covers_its_true_norm() {
+        let entries = [["(x^2+20*y^2)", "-19*x*y"], ["-19*x*y", "(y^2+20*x^2)"]];
+        let k =
+            entries.map(|row| row.map(|own| Data::formula(&format!("{own}/(x^2+y^2)")).unwrap()));
+        let builder = Problem::builder(Mesh::annulus(), 1.0).with_conductivity_matrix(k);
+        let problem = builder.with_source(1.0).build().unwrap();
+        let discrete = Discrete::first(&problem, 2).unwrap();
+        let options = Options { max_steps: 2, ..Options::default() };
+        let flux = solve(&discrete, &options, None).unwrap().0.flux;
+        for cell in (0..discrete.mesh.cells.len()).step_by(7) {
+            let element = discrete.element(cell);
+            let v: Vec<f64> = (0..6).map(|node| 0.01 * noise(cell as u64, node)).collect();
+            let found = energies(&discrete, cell, &element, (&v, &flux), 0.0);
+            let fields = Fields::new(&discrete, cell, &element, &v, &flux);
+            let mut exact = 0.0;
+            Piece::whole(&element.corners, 8).bisect_until(BISECTIONS_FOR_INTEGRAL, &mut |piece| {
+                if piece.generations == 0 {
+                    let volume = piece.share * element.volume();
+                    exact += fields
+                        .on(piece)
+                        .by_rule(&discrete.medium(cell), &piece.corners, volume, 6)
+                        .eta_a2;
+                }
+                piece.generations == 0
+            });
+            let ratio = (found.eta_a2 + found.error_of_eta) / exact;
+            assert!((1.0..2.2).contains(&ratio), "{ratio} on element {cell}");
+        }
     }
 
     #[test]

@@ -41,6 +41,7 @@ impl<A: Arithmetic> Value for A {
             Unary::Negate => self.scale(-1.0),
             Unary::Not => compare(self, Comparison::EQUAL),
             Unary::Abs => abs(self),
+            Unary::KnownPositive | Unary::KnownNegative => self,
             Unary::Sign => compare(self, Comparison::GREATER)
                 .binary(Binary::Subtract, compare(self, Comparison::LESS)),
             Unary::Floor => floor(self),
@@ -229,8 +230,11 @@ fn angle<A: Arithmetic>(y: A, x: A) -> A {
     let [up, along] = [y.enclosure(), x.enclosure()];
     let is_steep = up.low * up.high > 0.0;
     let is_flat = along.low * along.high > 0.0;
-    // The axis itself belongs to the upper side.
-    let is_above = compare(y, Comparison::AT_LEAST).enclosure().constant();
+    // On the axis itself the sign of zero decides, so that atan2(−y, −x) + π is zero on the positive x axis.
+    let is_above = match up.constant() {
+        Some(y) => Some(f64::from(y.is_sign_positive())),
+        None => compare(y, Comparison::AT_LEAST).enclosure().constant(),
+    };
     if is_steep && !(is_flat && along.magnitude() > up.magnitude()) {
         turned(x.binary(Binary::Divide, y).unary(Unary::Negate), FRAC_PI_2.copysign(up.low))
     } else if along.low > 0.0 {

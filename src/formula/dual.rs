@@ -44,6 +44,7 @@ impl Unary {
     pub(super) fn derivative(self, x: f64) -> f64 {
         match self {
             Self::Negate => -1.0,
+            Self::KnownPositive | Self::KnownNegative => 1.0,
             Self::Not | Self::Sign | Self::Floor | Self::Ceil => 0.0,
             Self::Abs => x.signum(),
             Self::Sqrt => 0.5 / x.sqrt(),

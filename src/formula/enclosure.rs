@@ -130,7 +130,8 @@ impl Enclosure {
         };
         let [low, high] = extremes(affine.corners);
         if low == high {
-            return Self::number(low);
+            // A file may have −0, but the points between the corners have +0.
+            return Self::number(low + 0.0);
         }
         Self {
             low,

@@ -43,9 +43,9 @@ pub struct Majorant {
     /// f_0
     pub centre: f64,
     /// f_1 at the corners.
-    linear: [f64; 4],
+    pub linear: [f64; 4],
     /// M(ρ)
-    higher: PerRadius,
+    pub higher: PerRadius,
     pub rough: f64,
     /// f_2 at the corners, if f is a sum of squares of affine functions.
     squares: Option<[f64; 4]>,

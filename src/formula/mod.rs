@@ -13,6 +13,7 @@ mod lanes;
 mod majorant;
 mod operations;
 mod parse;
+mod poles;
 mod program;
 mod rewrite;
 mod selector;

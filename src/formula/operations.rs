@@ -26,6 +26,11 @@ pub enum Unary {
     Tanh,
     /// 1/(1 + eˣ), which has no name in a formula.
     Logistic,
+    /// |x|, for an x that is proved positive inside a simplex. Bounds take it for x itself, and on the rim it
+    /// gives zero the sign that tells `atan2` the side of its cut.
+    KnownPositive,
+    /// −|x|, for an x that is proved negative in the same way.
+    KnownNegative,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -83,7 +88,8 @@ impl Value for f64 {
             _ if self.is_nan() => self,
             Unary::Negate => -self,
             Unary::Not => f64::from(self == 0.0),
-            Unary::Abs => self.abs(),
+            Unary::Abs | Unary::KnownPositive => self.abs(),
+            Unary::KnownNegative => -self.abs(),
             Unary::Sign => f64::from(self > 0.0) - f64::from(self < 0.0),
             Unary::Floor => self.floor(),
             Unary::Ceil => self.ceil(),

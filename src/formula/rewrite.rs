@@ -4,6 +4,7 @@ use super::enclosure::Enclosure;
 use super::operations::{Binary, Unary};
 use super::program::{Step, fold_constants, operand_starts, value_after_each};
 use super::{Formula, guards};
+use crate::mesh::geometry::Interior;
 use Step::Number;
 
 impl Formula {
@@ -31,22 +32,50 @@ impl Formula {
         })
     }
 
+    /// Whether some step may jump or kink on a simplex. A pole does not count.
+    pub fn may_break<const D: usize>(&self, corners: &[[f64; D]]) -> bool {
+        let kinks = |step: &Step| {
+            matches!(step, Step::Unary(Unary::Abs) | Step::Binary(Binary::Min | Binary::Max))
+        };
+        let has_switch = self.has_jumps() || self.has_angle() || self.written.iter().any(kinks);
+        has_switch && !self.enclose(Interior::of(corners).corners()).is_analytic
+    }
+
     /// The formula with each part that is constant almost everywhere on a simplex replaced by that
     /// constant. Its values are those that the enclosure describes, even on a line such as `x == 1`.
+    /// An angle keeps to the side of its cut on which the simplex lies, even on the cut itself.
     pub fn restricted_to<const D: usize>(&self, corners: &[[f64; D]]) -> Self {
-        let enclosures = value_after_each(&self.written, |axis| {
-            Enclosure::variable(self.chart(), corners, axis)
-        });
+        let enclosures = self.enclosures_of_steps(corners);
         let mut steps = Vec::new();
-        for (&step, enclosure) in self.written.iter().zip(enclosures) {
+        for (index, &step) in self.written.iter().enumerate() {
             steps.push(step);
-            if let Some(value) = enclosure.constant() {
+            if let Some(value) = enclosures[index].constant() {
                 steps.truncate(operand_starts(&steps).first().copied().unwrap_or(steps.len() - 1));
                 steps.push(Number(value));
+            } else if step == Step::Binary(Binary::Atan2) && enclosures[index - 1].low < 0.0 {
+                let y = &enclosures[operand_starts(&self.written[..=index])[1] - 1];
+                let after_y = operand_starts(&steps)[1];
+                steps.splice(after_y..after_y, keeping_its_sign(y).map(Step::Unary));
             }
         }
         Self { chart: self.chart.clone(), ..Self::from_steps(steps) }
     }
+
+    /// The enclosure on a simplex of the part of the formula that ends in each step.
+    pub(super) fn enclosures_of_steps<const D: usize>(
+        &self,
+        corners: &[[f64; D]],
+    ) -> Vec<Enclosure> {
+        value_after_each(&self.written, |axis| Enclosure::variable(self.chart(), corners, axis))
+    }
+}
+
+/// The operation that gives a function its sign also where it is zero, if it varies and has one sign.
+fn keeping_its_sign(function: &Enclosure) -> Option<Unary> {
+    let has_one_sign = function.low >= 0.0 || function.high <= 0.0;
+    let operation = if function.low >= 0.0 { Unary::KnownPositive } else { Unary::KnownNegative };
+    (has_one_sign && function.constant().is_none() && function.is_almost_never_zero())
+        .then_some(operation)
 }
 
 const ROOT: Step = Step::Unary(Unary::Sqrt);

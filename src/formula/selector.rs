@@ -13,6 +13,7 @@ use super::program::operand_starts;
 use super::{Formula, Program, Step, Value};
 use crate::mesh::curved::Chart;
 use crate::mesh::geometry::{Point, resize};
+use crate::text;
 use std::array::from_fn;
 
 /// A side runs along a level set if the sine of the angle between them is below this. A chord
@@ -68,6 +69,13 @@ impl Formula {
 }
 
 impl Selector {
+    /// Whether it may hold at some point of the box with this lowest and this highest corner. Each
+    /// coordinate enters by its range alone, so that no plane such as `x == 1` is passed over.
+    pub fn may_hold_in_box<const D: usize>(&self, [low, high]: [Point<D>; 2]) -> bool {
+        let [low, high]: [Point<3>; 2] = [resize(&low), resize(&high)];
+        self.0.run(|axis| Enclosure::between([low[axis], high[axis]])).constant() != Some(0.0)
+    }
+
     /// The verdict on the piece with these corners, of a side with this unit normal whose
     /// position may be off by `slack`. A single corner is a point.
     pub fn judge<const D: usize>(
@@ -116,18 +124,6 @@ struct OnSide {
     side: Option<Side>,
 }
 
-/// One unit in the last digit of the shortest decimal form of `value`. Zero has no digits.
-fn last_digit(value: f64) -> f64 {
-    if value == 0.0 {
-        return f64::INFINITY;
-    }
-    let written = format!("{:e}", value.abs());
-    let (digits, exponent) = written.split_once('e').unwrap_or_default();
-    let decimals = digits.len().saturating_sub("0.".len()) as i32;
-    let exponent: i32 = exponent.parse().unwrap_or(0);
-    10f64.powi(exponent - decimals).max(ROUNDING * value.abs())
-}
-
 /// `last_digit` after a function with this derivative.
 fn carried(last_digit: f64, derivative: f64) -> f64 {
     let change = last_digit * derivative.abs();
@@ -166,7 +162,7 @@ impl Value for OnSide {
             range: Enclosure::number(value),
             centre: Dual::number(value),
             at_ends: [value; 3],
-            last_digit: last_digit(value),
+            last_digit: text::last_digit(value).max(ROUNDING * value.abs()),
             side: None,
         }
     }

@@ -2,6 +2,7 @@
 
 use super::curved::{Bends, Bent, CurvedMap};
 use super::geometry::{self, Point};
+use super::origin::InnerSides;
 use super::{BoundarySide, Corners, Group, Mesh, Origin, Slot, bisect, connect, hilbert};
 use crate::error::{Error, Result, refuse};
 use crate::{parallel, text};
@@ -112,10 +113,10 @@ impl<const D: usize> RawMesh<D> {
         };
         let mut side_groups = translate(&self.side_groups, find_side);
         for (group, listed) in side_groups.iter_mut().zip(&self.side_groups) {
-            let inner = listed.members.iter().filter(|side| find_side(side).is_none());
-            let measure =
-                |side: &[u32; D]| geometry::measure(&side.map(|v| self.vertices[v as usize]));
-            group.inner_measure += inner.map(measure).sum::<f64>();
+            for side in listed.members.iter().filter(|side| find_side(side).is_none()) {
+                let corners = side.map(|vertex| self.vertices[vertex as usize]);
+                group.inner_sides = Some(InnerSides::with(group.inner_sides, &corners));
+            }
         }
         let cell_groups = translate(&self.cell_groups, |&cell| Some(cell_number[cell as usize]));
         let (body_of, bodies) = mesh.find_bodies();

@@ -2,6 +2,7 @@
 
 use super::curved::CurvedMap;
 use super::geometry::{self, Point};
+use crate::text;
 use std::sync::Arc;
 
 #[derive(Clone, Debug, Default)]
@@ -50,10 +51,38 @@ pub struct Group<T> {
     /// In capitals, the names that it answers to in any letter case.
     pub spellings: Vec<String>,
     pub members: Vec<T>,
-    /// The measure of the sides that the file lists but that are not on the boundary.
-    pub inner_measure: f64,
+    /// The sides that the file lists but that are not on the boundary.
+    pub inner_sides: Option<InnerSides>,
     /// What the file shows about why it lists no members, with the remedy.
     pub why_empty: Option<&'static str>,
+}
+
+/// The sides of a group that lie inside the body, where they can have no condition.
+#[derive(Clone, Copy, Debug)]
+pub struct InnerSides {
+    /// Their total length in the plane, or their area in space.
+    pub measure: f64,
+    /// The centre of the first of them.
+    pub place: Point<3>,
+}
+
+impl InnerSides {
+    /// The `earlier` inner sides together with the side that has these corners.
+    pub fn with<const D: usize>(earlier: Option<Self>, corners: &[Point<D>]) -> Self {
+        let place = geometry::resize(&geometry::centroid(corners));
+        let Self { measure, place } = earlier.unwrap_or(Self { measure: 0.0, place });
+        Self { measure: measure + geometry::measure(corners), place }
+    }
+
+    /// Their size and place in a mesh of this dimension, for a message.
+    pub fn describe(&self, dimension: usize) -> String {
+        format!(
+            "sides of {} {} inside the body, the first at {}",
+            if dimension == 2 { "length" } else { "area" },
+            text::brief(self.measure, 7),
+            text::point(&self.place[..dimension])
+        )
+    }
 }
 
 impl Origin {
@@ -81,7 +110,7 @@ impl Origin {
 impl<T> Group<T> {
     pub fn new(number: i64, name: Option<String>, members: Vec<T>) -> Self {
         let number = Some(number);
-        Self { number, name, spellings: Vec::new(), members, inner_measure: 0.0, why_empty: None }
+        Self { number, name, spellings: Vec::new(), members, inner_sides: None, why_empty: None }
     }
 
     pub fn is_called(&self, name: &str) -> bool {
@@ -103,8 +132,8 @@ impl<T> Group<T> {
     }
 
     pub fn with_members<U>(&self, members: Vec<U>) -> Group<U> {
-        let Self { number, inner_measure, why_empty, .. } = *self;
+        let Self { number, inner_sides, why_empty, .. } = *self;
         let (name, spellings) = (self.name.clone(), self.spellings.clone());
-        Group { number, name, spellings, members, inner_measure, why_empty }
+        Group { number, name, spellings, members, inner_sides, why_empty }
     }
 }

@@ -6,12 +6,19 @@ use super::geometry::{self, Point, square, sub};
 use super::outline::{self, Place, Ring};
 use super::{Corners, Group, Mesh, Outline};
 use crate::error::{Error, Result, refuse};
+use crate::memory;
 use spade::{
     AngleLimit, ConstrainedDelaunayTriangulation, Point2, RefinementParameters, Triangulation,
 };
 use std::collections::HashSet;
 
 const MAX_TRIANGLES: f64 = 5e6;
+
+/// The peak memory of meshing and of checking the mesh, with a margin over the measured 135 bytes.
+const BYTES_PER_TRIANGLE: f64 = 200.0;
+
+/// A refined mesh has about this many times the triangles that their greatest area would allow.
+const TRIANGLES_OVER_LEAST: f64 = 1.6;
 
 /// Edges closer than this share of the polygon's width count as touching.
 const CLEARANCE: f64 = 1e-9;
@@ -31,7 +38,8 @@ impl Mesh<2> {
     /// The boundary groups are `outer`, `hole1`, `hole2` and so on.
     ///
     /// # Errors
-    /// If edges cross or touch, a hole is not inside, or `size` asks for over 5 million triangles.
+    /// If edges cross or touch, a hole is not inside, or `size` asks for over 5 million triangles
+    /// or for more memory than is free.
     pub fn polygon(outline: &[[f64; 2]], holes: &[Vec<[f64; 2]>], size: f64) -> Result<Self> {
         let holes: Vec<Outline> = holes.iter().map(|hole| Outline::polygon(hole)).collect();
         Self::within(&Outline::polygon(outline), &holes, size)
@@ -104,14 +112,22 @@ impl Attempt {
             .iter()
             .fold(outline::area(&rings[0]), |left, hole| left - outline::area(hole));
         let triangle = 0.45 * size * size;
-        if !(size > 0.0 && 1.6 * area / triangle <= MAX_TRIANGLES) {
+        let triangles = TRIANGLES_OVER_LEAST * area / triangle;
+        if !(size > 0.0 && triangles <= MAX_TRIANGLES) {
             refuse!(
                 "size {size} must be positive and give at most 5 million triangles; choose a larger one"
             );
         }
+        let free_memory = memory::available();
+        if triangles * BYTES_PER_TRIANGLE > free_memory {
+            let shortage = memory::shortage(triangles * BYTES_PER_TRIANGLE, free_memory);
+            refuse!("size {size} is too small: {shortage}");
+        }
         let corners = |ring: &Ring| ring.iter().map(|edge| window.local(edge.ends[0])).collect();
         let local_rings: Vec<Vec<Point<2>>> = rings.iter().map(corners).collect();
         let budget = 8.0 * area / triangle + 1e5 + 50.0 * local_rings.concat().len() as f64;
+        // Narrow features call for more vertices than the size does. Each vertex brings two triangles.
+        let budget = budget.min(free_memory / (2.0 * BYTES_PER_TRIANGLE));
         let max_area = f64::from((triangle / (window.width * window.width)) as f32);
         let (delaunay, cells) = triangulate(&local_rings, max_area, budget as usize)?;
         let points: Vec<Point<2>> = delaunay.vertices().map(|v| v.position().into()).collect();

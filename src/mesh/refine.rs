@@ -7,6 +7,10 @@ use crate::parallel;
 
 use std::sync::Arc;
 
+/// The least size of an element at the origin, in a plane body and in a solid one. The square of its area or
+/// volume is then 1e-240, which leaves room for its shape and for the data.
+const LEAST_SIZE: [f64; 2] = [1e-60, 1e-40];
+
 /// A refined mesh, and where its parts come from.
 pub struct Refinement<const D: usize> {
     pub mesh: Mesh<D>,
@@ -121,7 +125,7 @@ impl<const D: usize> Mesh<D> {
         Refinement { mesh, parents, boundary_parents, former_vertices: former }
     }
 
-    /// Whether midpoints keep ten good bits, and volumes stay far from underflow.
+    /// Whether an element is larger than the [`resolution`](Self::resolution) at its place.
     pub(crate) fn can_cut(&self, cell: usize) -> bool {
         self.size_over_resolution(cell) > 1.0
     }
@@ -129,8 +133,14 @@ impl<const D: usize> Mesh<D> {
     #[inline]
     fn size_over_resolution(&self, cell: usize) -> f64 {
         let simplex = self.simplex(cell);
-        let resolution = 4096.0 * f64::EPSILON * geometry::magnitude(&simplex);
-        geometry::diameter(&simplex) / resolution.max(1e-24 * self.origin.extent)
+        geometry::diameter(&simplex) / self.resolution(geometry::magnitude(&simplex))
+    }
+
+    /// The size below which no element is bisected, where the coordinates have this `magnitude`. Midpoints
+    /// then keep ten good bits, and volumes stay far from underflow.
+    #[inline]
+    pub(crate) fn resolution(&self, magnitude: f64) -> f64 {
+        (4096.0 * f64::EPSILON * magnitude).max(LEAST_SIZE[self.body_dimension() - 2])
     }
 
     /// The new elements with their tags and parents. They take their parent's place in the order.

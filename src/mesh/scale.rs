@@ -40,8 +40,9 @@ impl<const D: usize> Mesh<D> {
         if let Some(plane) = &mut origin.plane {
             plane.origin = plane.origin.map(scale);
         }
-        for group in &mut origin.side_groups {
-            group.inner_measure *= factor.powi(D as i32 - 1);
+        for inner in origin.side_groups.iter_mut().filter_map(|group| group.inner_sides.as_mut()) {
+            inner.measure *= factor.powi(D as i32 - 1);
+            inner.place = inner.place.map(scale);
         }
         Ok(self)
     }

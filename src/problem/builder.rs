@@ -2,6 +2,7 @@
 
 use super::conductivity::Conductivities;
 use super::fitting;
+use super::search_tree::SearchTree;
 use super::{
     ByMaterial, Condition, Data, Groups, Insulation, Kind, PartSize, Problem, Region, Wall,
 };
@@ -40,9 +41,13 @@ pub struct ProblemBuilder<const D: usize> {
     conditions: Vec<Condition<D>>,
 }
 
-/// The part of each boundary side, and whether one of them only approximates its region.
+/// How the boundary is shared among the parts.
 struct Assignment {
+    /// For each boundary side, the first part that selects it.
     part_of: Vec<u32>,
+    /// For each part, all the sides that it selects.
+    selections: Vec<Vec<u32>>,
+    /// Whether some part only approximates its region.
     approximate: bool,
 }
 
@@ -221,7 +226,7 @@ impl<const D: usize> ProblemBuilder<D> {
         self.place_formulas();
         self.mesh = fitting::fit_mesh(&self.mesh, &self.regions, &self.data_on_vertices())?;
         let mut notes = Vec::new();
-        let Assignment { part_of, approximate } = self.assign_parts(&mut notes)?;
+        let Assignment { part_of, selections, approximate } = self.assign_parts(&mut notes)?;
         if self.mesh.is_revolved() {
             self.conditions.push(Condition::neumann(0.0).named("the axis"));
         }
@@ -252,6 +257,7 @@ impl<const D: usize> ProblemBuilder<D> {
             stated_parts: parts.clone(),
             parts,
             part_of: part_of.into(),
+            selections: selections.into(),
             part_sizes: part_sizes.into(),
             approximate_parts: approximate,
             dirichlet_jump: None,
@@ -296,10 +302,12 @@ impl<const D: usize> ProblemBuilder<D> {
         let mut part_of: Vec<u32> =
             self.mesh.boundary.iter().map(|entry| unclaimed(entry.side) as u32).collect();
         let mut approximate = false;
+        let mut selections = Vec::new();
+        let boundary = SearchTree::new(&self.mesh);
         for (part, region) in self.regions.iter().enumerate() {
-            let sides = region.sides(&self.mesh, notes)?;
+            let sides = region.sides(&boundary, notes)?;
             approximate |= sides.approximate;
-            for index in sides.chosen.into_iter().map(|index| index as usize) {
+            for index in sides.chosen.iter().map(|&index| index as usize) {
                 let earlier = part_of[index] as usize;
                 if earlier == rest {
                     part_of[index] = part as u32;
@@ -314,8 +322,13 @@ impl<const D: usize> ProblemBuilder<D> {
                     )));
                 }
             }
+            selections.push(sides.chosen);
         }
-        Ok(Assignment { part_of, approximate })
+        for part in axis..=rest {
+            selections
+                .push(parallel::select(part_of.len(), |index| part_of[index] as usize == part));
+        }
+        Ok(Assignment { part_of, selections, approximate })
     }
 
     /// Refuses a body whose temperature nothing fixes.

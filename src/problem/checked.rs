@@ -36,8 +36,10 @@ pub struct Problem<const D: usize> {
     pub(crate) parts: Arc<[Condition<D>]>,
     /// The same before those that stay bare were made Dirichlet parts.
     pub(super) stated_parts: Arc<[Condition<D>]>,
-    /// The part of each boundary side of the first mesh.
+    /// For each boundary side of the first mesh, the first part that selects it.
     pub(crate) part_of: Arc<[u32]>,
+    /// For each part, all the boundary sides that it selects. Parts with the same condition may overlap.
+    pub(crate) selections: Arc<[Vec<u32>]>,
     pub(crate) part_sizes: Arc<[PartSize]>,
     /// Whether a part ends within a side, so that another problem is being solved.
     pub(crate) approximate_parts: bool,

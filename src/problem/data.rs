@@ -5,8 +5,8 @@ use crate::formula::{COORDINATES, Enclosure, Formula, LANES};
 use crate::mesh::curved::{Chart, WEIGHT};
 use crate::mesh::geometry::{self, Point};
 use crate::mesh::{Mesh, Plane, circumference};
-use crate::quadrature::{Average, Effort, Integrand};
-use crate::sums::{add_up, named_sums};
+use crate::quadrature::{Average, Effort, Integrand, strong_pole};
+use crate::sums::add_up;
 use crate::{parallel, text};
 use std::borrow::Cow;
 use std::fmt;
@@ -20,11 +20,6 @@ const CHECK_TOLERANCE: f64 = 1e-3;
 
 /// That look takes this share of the usual pieces, unless it finds a pole.
 const CHECK_SHARE: usize = 50;
-
-/// The last pieces at an integrable singularity hold next to nothing of ∫f². Where they hold more
-/// than this share of it, in less than this share of the measure, the integral has not converged.
-const POLE_SHARE: f64 = 0.4;
-const POLE_MEASURE: f64 = 0.01;
 
 /// A value this many times the typical size is the top of a spike.
 const SPIKE: f64 = 100.0;
@@ -198,7 +193,7 @@ impl<const D: usize> Data<D> {
         reference: impl Fn(Point<D>) -> f64,
         degree: usize,
         effort: Effort,
-    ) -> Result<Average<D, 2>> {
+    ) -> Result<Average<2>> {
         let values = |point, sampled: Option<f64>| {
             let difference = sampled.unwrap_or_else(|| self.value(point)) - reference(point);
             [difference, difference * difference]
@@ -226,15 +221,6 @@ impl<const D: usize> Data<D> {
         chart: impl Fn(usize) -> Option<&'m Arc<Chart>> + Sync,
         is_around_axis: bool,
     ) -> Result<()> {
-        named_sums! {
-            struct Integrals {
-                of_one,
-                of_size,
-                of_square,
-                of_one_at_poles,
-                of_square_at_poles,
-            }
-        }
         if let Some(value) = self.constant {
             if (value * value).is_finite() || count == 0 {
                 return Ok(());
@@ -249,38 +235,25 @@ impl<const D: usize> Data<D> {
         let effort = Effort { tolerance: CHECK_TOLERANCE, scale: 0.0, ..self.effort(count) };
         let brief = Effort { pieces: effort.pieces.div_ceil(CHECK_SHARE), ..effort };
         let around_axis = is_around_axis.then(|| self.around_axis(self.magnitude));
-        let pieces = parallel::try_map(count, |i| {
+        let integrals = parallel::try_map(count, |i| {
             let corners = simplex(i);
-            let measure = geometry::measure(corners.as_ref());
+            let corners = corners.as_ref();
             let data = around_axis.as_ref().unwrap_or(self).pulled_back(chart(i));
-            let mut average = data.distance(corners.as_ref(), |_| 0.0, 0, brief)?;
-            if average.pole.is_some() {
-                average = data.distance(corners.as_ref(), |_| 0.0, 0, effort)?;
+            let mut average = data.distance(corners, |_| 0.0, 0, brief)?;
+            if let Some(formula) = data.as_formula().filter(|_| average.touches_pole) {
+                if let Some(pole) = strong_pole(formula, corners, effort) {
+                    return Err(self.label.error(format!(
+                        "is not finite near {}: it grows too fast there to be square-integrable",
+                        text::point(&data.place(pole))
+                    )));
+                }
+                average = data.distance(corners, |_| 0.0, 0, effort)?;
             }
-            let Average { values: [mean, square], pole, .. } = average;
-            let integrals = Integrals {
-                of_one: measure,
-                of_size: measure * mean.abs(),
-                of_square: measure * square,
-                of_one_at_poles: pole.map_or(0.0, |pole| measure * pole.share),
-                of_square_at_poles: pole.map_or(0.0, |pole| measure * pole.values[1]),
-            };
-            Ok((integrals, pole.map(|pole| data.place(pole.place))))
+            let measure = geometry::measure(corners);
+            Ok([measure, measure * average.values[0].abs()])
         })?;
-        let total = add_up(pieces.iter().map(|(integrals, _)| *integrals));
-        let worst = pieces
-            .iter()
-            .max_by(|(a, _), (b, _)| a.of_square_at_poles.total_cmp(&b.of_square_at_poles));
-        if let Some((_, Some(place))) = worst
-            && total.of_square_at_poles > POLE_SHARE * total.of_square
-            && total.of_one_at_poles < POLE_MEASURE * total.of_one
-        {
-            return Err(self.label.error(format!(
-                "is not finite near {}: it grows too fast there to be square-integrable",
-                text::point(place)
-            )));
-        }
-        self.scale = total.of_size / total.of_one;
+        let [measure, size] = add_up(integrals);
+        self.scale = size / measure;
         Ok(())
     }
 

@@ -7,6 +7,7 @@ use crate::fem::bernstein::{self, OnSide};
 use crate::fem::{H1Field, Space};
 use crate::formula::Formula;
 use crate::gauss;
+use crate::interrupt::Interrupt;
 use crate::mesh::geometry::{self, Frame, Interior};
 use crate::parallel;
 use std::borrow::Cow;
@@ -30,6 +31,8 @@ pub struct Interpolant {
     pub distance: f64,
     /// The worst such difference, beyond what the rounding of positions explains.
     pub excess: f64,
+    /// The side on which that is.
+    pub worst_side: usize,
 }
 
 /// How u_D differs from the interpolant on one side.
@@ -80,7 +83,11 @@ fn interpolate<const D: usize>(space: &Space<D>, side: usize, u_d: &Data<D>) -> 
 
 impl Interpolant {
     /// For the Dirichlet sides, each with its value.
-    pub fn new<const D: usize>(space: &Space<D>, sides: &[(usize, &Data<D>)]) -> Result<Self> {
+    pub fn new<const D: usize>(
+        space: &Space<D>,
+        sides: &[(usize, &Data<D>)],
+        interrupt: &Interrupt,
+    ) -> Result<Self> {
         let mesh = &space.mesh;
         let sides = parallel::map(sides.len(), |i| {
             let (side, given) = sides[i];
@@ -101,25 +108,34 @@ impl Interpolant {
 
         let mut interpolant = Self { values, ..Self::default() };
         let distances = parallel::try_map(sides.len(), |i| {
+            interrupt.check()?;
             interpolant.distance_on(space, &sides[i], sides.len())
         })?;
-        for Distance { whole, by_positions, misfit } in distances {
+        for (held, Distance { whole, by_positions, misfit }) in sides.iter().zip(distances) {
             // No polynomial exceeds its root mean square by more than the dimension of its space.
-            interpolant.allow(whole * space.trace_basis.len() as f64, whole - by_positions);
+            interpolant.allow(
+                held.side,
+                whole * space.trace_basis.len() as f64,
+                whole - by_positions,
+            );
             interpolant.on_sides.extend(misfit);
         }
         if D == 3 && !interpolant.on_sides.is_empty() {
             interpolant.add_edges(space, &sides);
         }
-        if interpolant.on_sides.iter().chain(&interpolant.on_edges).any(|own| !own.is_bounded()) {
-            interpolant.excess = f64::INFINITY;
+        let mut misfits = interpolant.on_sides.iter().chain(&interpolant.on_edges);
+        if let Some(side) = misfits.find(|own| !own.is_bounded()).map(|own| own.side) {
+            interpolant.allow(side, 0.0, f64::INFINITY);
         }
         Ok(interpolant)
     }
 
-    fn allow(&mut self, distance: f64, excess: f64) {
+    fn allow(&mut self, side: usize, distance: f64, excess: f64) {
         self.distance = self.distance.max(distance);
-        self.excess = self.excess.max(excess);
+        if excess > self.excess {
+            self.excess = excess;
+            self.worst_side = side;
+        }
     }
 
     /// The misfit on a side, if it has one.
@@ -161,7 +177,7 @@ impl Interpolant {
         for (misfit, is_paid, by_positions) in found.into_iter().flatten() {
             match is_paid {
                 true => self.on_edges.push(misfit),
-                false => self.allow(misfit.size, misfit.mean_size - by_positions),
+                false => self.allow(misfit.side, misfit.size, misfit.mean_size - by_positions),
             }
         }
     }

@@ -79,7 +79,7 @@ impl<'a, const D: usize> Discrete<'a, D> {
         interrupt: Interrupt,
     ) -> Result<Self> {
         let space = Space::new(mesh.clone(), order);
-        let curved_sides = curved_sides(problem, &space, &inherited.curved_sides);
+        let curved_sides = curved_sides(problem, &space, &inherited.curved_sides, &interrupt)?;
         let varying = varying_elements(problem, &space, &curved_sides, &interrupt)?;
         let mut insulated = Vec::new();
         let mut robin = Vec::new();
@@ -109,7 +109,7 @@ impl<'a, const D: usize> Discrete<'a, D> {
         }
 
         let values: Vec<_> = dirichlet.iter().map(|given| (given.side, given.data)).collect();
-        let mut dirichlet_interpolant = Interpolant::new(&space, &values)?;
+        let mut dirichlet_interpolant = Interpolant::new(&space, &values, &interrupt)?;
         dirichlet_interpolant.values.iter_mut().for_each(|node| node.value -= problem.reference);
         let heating =
             Heating::project(problem, &space, &inherited.source, &neumann, goals, &interrupt)?;
@@ -266,6 +266,12 @@ impl<'a, const D: usize> Discrete<'a, D> {
         Some(self.mesh.curved_centre(cell))
     }
 
+    /// The middle of a curved side whose integrals are not proved exact.
+    pub fn distorted_side(&self) -> Option<Point<D>> {
+        let side = self.exchange.sides.iter().find(|side| !side.has_exact_integrals())?;
+        Some(self.mesh.curved_side_centre(side.side))
+    }
+
     /// The amplitudes of |T| div z = −|T| f_h from the second on; empty if f is constant.
     pub fn divergence(&self, cell: usize) -> OnCell {
         let Some(f) = self.source.get(cell).filter(|f| f.deviation > 0.0) else {
@@ -348,16 +354,19 @@ fn curved_sides<const D: usize>(
     problem: &Problem<D>,
     space: &Space<D>,
     inherited: &[Option<Arc<CurvedSide>>],
-) -> Vec<Option<Arc<CurvedSide>>> {
+    interrupt: &Interrupt,
+) -> Result<Vec<Option<Arc<CurvedSide>>>> {
     let mesh = &space.mesh;
-    parallel::map_elements(if mesh.is_weighted() { mesh.boundary.len() } else { 0 }, |place| {
+    parallel::try_map(if mesh.is_weighted() { mesh.boundary.len() } else { 0 }, |place| {
         let entry = mesh.boundary[place];
         let side = entry.side as usize;
-        problem
-            .law(problem.kind(entry.ancestor))
-            .filter(|_| mesh.is_revolved() || mesh.side_chart(side).is_some())?;
+        let is_weighted = mesh.is_revolved() || mesh.side_chart(side).is_some();
+        if !is_weighted || problem.law(problem.kind(entry.ancestor)).is_none() {
+            return Ok(None);
+        }
+        interrupt.check()?;
         let anew = || Arc::new(CurvedSide::new(mesh, side, space.trace_basis));
-        Some(inherited.get(place).cloned().flatten().unwrap_or_else(anew))
+        Ok(Some(inherited.get(place).cloned().flatten().unwrap_or_else(anew)))
     })
 }
 

@@ -3,11 +3,13 @@
 //! A side is cut where a part ends. Close to a vertex that would leave a sliver, so the vertex is
 //! moved there if it can be. In the plane, the mesh is otherwise graded towards it first.
 
+use super::search_tree::SearchTree;
 use super::selection::Cut;
 use super::{Data, Region};
 use crate::error::Result;
 use crate::mesh::geometry::{self, Point, dot};
 use crate::mesh::{Mesh, Slot, Split};
+use crate::parallel;
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -57,8 +59,9 @@ pub fn fit_mesh<const D: usize>(
     let mut total = 0;
     for _ in 0..MAX_ROUNDS {
         let mut cuts: Vec<Cut<D>> = Vec::new();
-        for region in regions {
-            cuts.extend(region.selection(&mesh)?.into_iter().flat_map(|found| found.cuts));
+        let boundary = SearchTree::new(&mesh);
+        for selection in parallel::try_map(regions.len(), |k| regions[k].selection(&boundary))? {
+            cuts.extend(selection.into_iter().flat_map(|found| found.cuts));
         }
         // A cut close to a vertex may turn out to be a tolerance once the others are made.
         let best = cuts.iter().map(|cut| cut.share).fold(0.0, f64::max);

@@ -64,35 +64,63 @@ impl GroupKey {
 }
 
 impl<const D: usize> Problem<D> {
+    /// All boundary sides that the parts with this name select, ascending. A side that two parts
+    /// select belongs to both.
+    pub(crate) fn sides_of_part(&self, name: &str) -> Vec<u32> {
+        let named = self.parts.iter().zip(&*self.selections).filter(|(part, _)| part.name == name);
+        distinct(named.flat_map(|(_, sides)| sides))
+    }
+
     /// The boundary sides in some groups of the mesh or named parts.
     pub(crate) fn sides_in(&self, groups: &Groups) -> Result<Vec<u32>> {
         let mut sides = Vec::new();
         for key in &groups.keys {
             let name = key.to_string();
-            let is_in_part =
-                |side: &u32| self.parts[self.part_of[*side as usize] as usize].name == name;
-            let of_part: Vec<u32> = (0..self.part_of.len() as u32).filter(is_in_part).collect();
+            let of_part = self.sides_of_part(&name);
             let one = Groups { keys: vec![key.clone()], label: groups.label.clone() };
-            sides.extend(match one.sides(&self.mesh, &mut Vec::new()) {
-                Ok(of_group) if of_part.is_empty() || of_part == of_group => of_group,
+            let of_group = one.sides(&self.mesh, &mut Vec::new());
+            match of_group.map(|own| self.off_axis(own)) {
+                Ok(of_group) if of_part.is_empty() || of_part == of_group => sides.extend(of_group),
+                Err(error) if of_part.is_empty() => return Err(error),
+                Err(_) => sides.extend(self.off_axis(of_part)),
                 Ok(_) => {
                     return Err(groups.label.error(format!(
                         "names `{name}`, which is both a group of the mesh and another part; rename the part"
                     )));
                 }
-                Err(error) if of_part.is_empty() => return Err(error),
-                Err(_) => of_part,
-                        });
+            }
         }
-        if sides
-            .iter()
-            .all(|&place| self.mesh.is_on_axis(self.mesh.boundary[place as usize].side as usize))
-        {
+        if sides.is_empty() {
             return Err(groups
                 .label
                 .error("has only sides on the axis, which are no boundary of a revolved body"));
         }
         Ok(sides)
+    }
+
+    /// Refuses groups that also have sides inside the body. The heat through those has no direction
+    /// that is "in", and leaving them out would answer another question.
+    pub(crate) fn check_no_inner_sides(&self, groups: &Groups) -> Result<()> {
+        let found = groups.keys.iter().flat_map(|key| key.find(&self.mesh.origin.side_groups));
+        for group in found.flatten().filter(|group| !group.members.is_empty()) {
+            if let Some(inner) = group.inner_sides {
+                return Err(groups.label.error(format!(
+                    "names the group `{}`, which also has {}. A heat flow can only be bounded on the \
+                     boundary; for the heat through the other sides of the group alone, select it in a \
+                     boundary entry with a new `name`, and ask for that name",
+                    group.label(),
+                    inner.describe(D)
+                )));
+            }
+        }
+        Ok(())
+    }
+
+    fn off_axis(&self, mut sides: Vec<u32>) -> Vec<u32> {
+        sides.retain(|&place| {
+            !self.mesh.is_on_axis(self.mesh.boundary[place as usize].side as usize)
+        });
+        sides
     }
 }
 
@@ -118,14 +146,14 @@ impl Groups {
         notes: &mut Vec<String>,
     ) -> Result<Vec<u32>> {
         let groups = self.find(mesh, D - 1).map_err(|error| self.label.blame(error))?;
-        for group in groups.iter().filter(|group| group.inner_measure > 0.0) {
-            notes.push(format!(
-                "{}: the group `{}` also has sides of {} {} inside the body, which get no condition",
-                self.label,
-                group.label(),
-                if D == 2 { "length" } else { "area" },
-                text::brief(group.inner_measure, 7)
-            ));
+        for group in &groups {
+            notes.extend(group.inner_sides.map(|inner| {
+                let [name, sides] = [group.label(), inner.describe(D)];
+                format!(
+                    "{}: the group `{name}` also has {sides}. These get no condition",
+                    self.label
+                )
+            }));
         }
         Ok(members(&groups))
     }
@@ -169,7 +197,7 @@ impl Groups {
             };
             if found.iter().all(|group| group.members.is_empty()) {
                 let cause = match first.why_empty {
-                    _ if first.inner_measure > 0.0 => "it is an interface inside the body",
+                    _ if first.inner_sides.is_some() => "it is an interface inside the body",
                     Some(cause) => cause,
                     None => "the file names it, but lists nothing in it",
                 };
@@ -182,10 +210,15 @@ impl Groups {
 }
 
 fn members(groups: &[&Group<u32>]) -> Vec<u32> {
-    let mut members: Vec<u32> = groups.iter().flat_map(|group| &group.members).copied().collect();
-    members.sort_unstable();
-    members.dedup();
-    members
+    distinct(groups.iter().flat_map(|group| &group.members))
+}
+
+/// The numbers in ascending order, each once.
+fn distinct<'a>(numbers: impl Iterator<Item = &'a u32>) -> Vec<u32> {
+    let mut numbers: Vec<u32> = numbers.copied().collect();
+    numbers.sort_unstable();
+    numbers.dedup();
+    numbers
 }
 
 pub fn listing(groups: &[Group<u32>]) -> String {

@@ -9,7 +9,7 @@ use crate::fem::{Conductivity, PointTensor, RaviartThomas, SideBasis, Varying, r
 use crate::formula::{LANES, RADII};
 use crate::gauss;
 use crate::mesh::circumference;
-use crate::mesh::curved::{CurvedMap, Distortion, Piece};
+use crate::mesh::curved::{BISECTIONS_FOR_INTEGRAL, CurvedMap, Distortion, Piece};
 use crate::mesh::geometry::{self, Matrix, Point, Simplex};
 use arrayvec::ArrayVec;
 use std::array::from_fn;
@@ -22,6 +22,15 @@ const HALVINGS: usize = 4;
 
 /// So many bisections bring the bounds on a rough map close to its values.
 const GENERATIONS_TO_SHARPEN: usize = 6;
+
+/// A bound on the greatest eigenvalue is close within this factor of a sampled value.
+const CLOSE_BOUND: f64 = 2.0;
+
+/// That takes up to so many bisections on Gmsh's tetrahedra of order 3.
+const GENERATIONS_FOR_GREATEST: usize = 9;
+
+/// A matrix k that changes by at most this share keeps a third of its least eigenvalue.
+const SHARP_CHANGE: f64 = 2.0 / 3.0;
 
 #[derive(Clone, Copy)]
 pub struct Medium<'a, const D: usize> {
@@ -43,6 +52,25 @@ pub struct Sample<const D: usize> {
 pub struct Variation<const D: usize> {
     distortion: Distortion<D>,
     k: Spread,
+}
+
+/// Bounds on Taylor series about the centroid of a simplex, on that simplex enlarged ρ times. A function
+/// whose series is bounded by M there is within M/ρⁿ⁺¹ of a polynomial of degree n.
+pub struct SeriesBounds {
+    /// ρ
+    pub radius: f64,
+    /// How far the series of k moves, relative to its value k₀ at the centroid.
+    pub reach: f64,
+    /// M for K and for K⁻¹, if k were k₀ throughout.
+    pub with_frozen_k: [f64; 2],
+}
+
+impl SeriesBounds {
+    /// M for K and for K⁻¹. The second is infinite if the series of k may reach a singular matrix.
+    pub fn of_tensors(&self) -> [f64; 2] {
+        let [of_tensor, of_inverse] = self.with_frozen_k;
+        [of_tensor * (1.0 + self.reach), of_inverse / (1.0 - self.reach).max(0.0)]
+    }
 }
 
 impl<const D: usize> Medium<'_, D> {
@@ -181,17 +209,18 @@ impl<const D: usize> Medium<'_, D> {
     /// The least and the greatest eigenvalue of K on a simplex, given J at its centroid.
     fn extremes(&self, corners: &[Point<D>], jacobian: Option<Matrix<D>>) -> Option<[f64; 2]> {
         let whole = self.variation_about(corners, jacobian);
-        if let Some(variation) = whole.as_ref().filter(|own| own.distortion.is_sharp()) {
+        if let Some(variation) = whole.as_ref().filter(|own| self.is_sharp(own)) {
             return Some(variation.extremes());
         }
         let are_formulas = self.functions.iter().all(|entry| entry.as_formula().is_some());
         let mut extremes = are_formulas.then_some([f64::INFINITY, 0.0]);
-        let generations = if whole.is_some() { GENERATIONS_TO_SHARPEN } else { HALVINGS * D };
-        Piece::whole(corners, generations).bisect_until(&mut |piece| {
+        let is_k_settled = whole.as_ref().is_some_and(|own| self.is_k_sharp(own));
+        let generations = if is_k_settled { GENERATIONS_TO_SHARPEN } else { HALVINGS * D };
+        Piece::whole(corners, generations).bisect_until(BISECTIONS_FOR_INTEGRAL, &mut |piece| {
             let Some([least, greatest]) = extremes else { return true };
             let own = self.variation(&piece.corners);
             let is_done =
-                own.as_ref().is_some_and(|own| own.distortion.is_sharp()) || piece.generations == 0;
+                own.as_ref().is_some_and(|own| self.is_sharp(own)) || piece.generations == 0;
             if is_done {
                 extremes = own
                     .map(|own| own.extremes())
@@ -200,6 +229,54 @@ impl<const D: usize> Medium<'_, D> {
             is_done
         });
         extremes.or(whole.map(|variation| variation.extremes()))
+    }
+
+    /// A close upper bound on the eigenvalues of K on a curved simplex; infinite on a straight one, where the
+    /// element's own extremes serve.
+    pub fn greatest_eigenvalue(&self, corners: &[Point<D>]) -> f64 {
+        let Some(map) = self.map else { return f64::INFINITY };
+        let mut greatest_sampled = 0.0f64;
+        let mut greatest = 0.0f64;
+        Piece::whole(corners, GENERATIONS_FOR_GREATEST).bisect_until(
+            BISECTIONS_FOR_INTEGRAL,
+            &mut |piece| {
+                let centre = geometry::centroid(&piece.corners);
+                let jacobian = map.jacobian(centre);
+                if let Ok(k) = self.conductivity_at(centre) {
+                    let sampled = self.pulled_back(k, centre, &jacobian).tensor.extremes()[1];
+                    greatest_sampled = greatest_sampled.max(sampled);
+                }
+                let variation = self.variation_about(&piece.corners, Some(jacobian));
+                let bound = variation.map_or(f64::INFINITY, |own| own.extremes()[1]);
+                // Samples only decide when to stop cutting.
+                let is_done = bound <= CLOSE_BOUND * greatest_sampled || piece.generations == 0;
+                if is_done {
+                    greatest = greatest.max(bound);
+                }
+                is_done
+            },
+        );
+        greatest
+    }
+
+    /// Whether cutting a simplex would gain little on its bounds for the eigenvalues of K.
+    fn is_sharp(&self, variation: &Variation<D>) -> bool {
+        variation.distortion.is_sharp() && self.is_k_sharp(variation)
+    }
+
+    /// The same for k alone. A number is also bounded by its range, and a matrix only by how far it changes.
+    fn is_k_sharp(&self, variation: &Variation<D>) -> bool {
+        !self.has_varying_matrix() || variation.k.change() <= SHARP_CHANGE
+    }
+
+    pub fn has_varying_matrix(&self) -> bool {
+        self.functions.len() > 1
+    }
+
+    /// Whether k may jump or kink on a simplex.
+    pub fn may_break(&self, corners: &[Point<D>]) -> bool {
+        let has_switch = |entry: &Data<D>| entry.as_formula().is_none_or(|k| k.may_break(corners));
+        self.functions.iter().any(has_switch)
     }
 
     /// `None` unless k is proved positive definite and bounded on the simplex.
@@ -253,29 +330,34 @@ impl<const D: usize> Variation<D> {
         [self.k.extremes[0] / down, self.k.extremes[1] * up]
     }
 
-    /// Some ρ > 1, each with bounds M on the series of the analytic parts on the simplex enlarged ρ
-    /// times. Those parts are then within M/ρⁿ⁺¹ of polynomials of degree n.
-    pub fn majorants(&self) -> ArrayVec<(f64, [f64; 2]), { RADII.len() }> {
+    /// The bounds on the series of the analytic parts of K and K⁻¹, for some ρ > 1.
+    pub fn majorants(&self) -> ArrayVec<SeriesBounds, { RADII.len() }> {
         let [least, greatest] = self.k.centre;
         let at = |index: usize| {
             let radius = RADII[index].min(self.distortion.widest);
             let reach = self.k.reach.map_or(0.0, |reach| reach[index] * radius / RADII[index]);
             let [up, down] = self.distortion.enlarged(radius);
-            (radius > 1.0 && reach < 1.0).then_some((
+            (radius > 1.0 && reach.is_finite()).then_some(SeriesBounds {
                 radius,
-                [up * greatest * (1.0 + reach), down / (least * (1.0 - reach))],
-            ))
+                reach,
+                with_frozen_k: [up * greatest, down / least],
+            })
         };
         // A constant k sets no limit of its own.
         let first = if self.k.reach.is_some() { 0 } else { RADII.len() - 1 };
         (first..RADII.len()).filter_map(at).collect()
     }
 
+    /// The μ with (1 − μ)k₀ ≤ k ≤ (1 + μ)k₀ on the simplex, if k is analytic there and μ < 1.
+    pub fn analytic_change(&self) -> Option<f64> {
+        (self.k.rough == 0.0 && self.k.moved < 1.0).then_some(self.k.moved)
+    }
+
     /// The most that K and K⁻¹ differ from their analytic parts.
     pub fn rough(&self) -> [f64; 2] {
         let Spread { centre: [least, greatest], rough, .. } = self.k;
         let [up, down] = self.distortion.factors;
-        let left = 1.0 - self.k.moved();
+        let left = 1.0 - self.k.moved;
         [up * greatest * rough, down / least * rough / (left * (left - rough).max(0.0))]
     }
 

@@ -21,6 +21,7 @@ mod misfit;
 mod moments;
 mod projection;
 mod region;
+mod search_tree;
 mod selection;
 mod sides;
 #[cfg(test)]

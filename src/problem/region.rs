@@ -1,5 +1,6 @@
 //! Choosing boundary sides of the first mesh.
 
+use super::search_tree::SearchTree;
 use super::selection::Selection;
 use super::{Data, Groups};
 use crate::error::{Label, Result};
@@ -75,7 +76,7 @@ impl<const D: usize> Region<D> {
     }
 
     /// What the region selects, if it is given by a formula.
-    pub(super) fn selection(&self, mesh: &Mesh<D>) -> Result<Option<Selection<D>>> {
+    pub(super) fn selection(&self, boundary: &SearchTree<D>) -> Result<Option<Selection<D>>> {
         let Choice::Test(test) = &self.0 else { return Ok(None) };
         let Some(formula) = test.as_formula() else { return Ok(None) };
         let Some(selectors) = formula.selectors() else {
@@ -84,12 +85,13 @@ impl<const D: usize> Region<D> {
                  side of `and` and `or`",
             ));
         };
-        Selection::new(mesh, test, &selectors).map(Some)
+        Selection::new(boundary, test, &selectors).map(Some)
     }
 
     /// The axis of a revolved body is passed over.
-    pub(super) fn sides(&self, mesh: &Mesh<D>, notes: &mut Vec<String>) -> Result<Sides> {
-        let mut sides = self.sides_with_axis(mesh, notes)?;
+    pub(super) fn sides(&self, boundary: &SearchTree<D>, notes: &mut Vec<String>) -> Result<Sides> {
+        let mesh = boundary.mesh;
+        let mut sides = self.sides_with_axis(boundary, notes)?;
         sides.chosen.retain(|&index| !mesh.is_on_axis(mesh.boundary[index as usize].side as usize));
         if sides.chosen.is_empty() {
             return Err(self.label().error(
@@ -100,14 +102,15 @@ impl<const D: usize> Region<D> {
         Ok(sides)
     }
 
-    fn sides_with_axis(&self, mesh: &Mesh<D>, notes: &mut Vec<String>) -> Result<Sides> {
+    fn sides_with_axis(&self, boundary: &SearchTree<D>, notes: &mut Vec<String>) -> Result<Sides> {
+        let mesh = boundary.mesh;
         let test = match &self.0 {
             Choice::Groups(groups) => {
                 return Ok(Sides { chosen: groups.sides(mesh, notes)?, approximate: false });
             }
             Choice::Test(test) => test,
         };
-        let selection = self.selection(mesh)?.unwrap_or_else(|| by_midpoints(mesh, test));
+        let selection = self.selection(boundary)?.unwrap_or_else(|| by_midpoints(mesh, test));
         let label = &test.label;
         let remedy = "put vertices where the part should end, or give it a group in the mesh";
         if selection.chosen.is_empty() {

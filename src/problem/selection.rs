@@ -5,6 +5,7 @@
 //! the side must be cut there.
 
 use super::Data;
+use super::search_tree::SearchTree;
 use crate::error::Result;
 use crate::formula::{Selector, Verdict};
 use crate::lists::Lists;
@@ -12,7 +13,7 @@ use crate::mesh::curved::Chart;
 use crate::mesh::geometry::{self, Interior, Point, dot, sub};
 use crate::mesh::{Mesh, Split};
 use crate::parallel;
-use std::collections::VecDeque;
+use std::collections::{HashSet, VecDeque};
 
 /// A strip round a corner is a tolerance up to this share of the body's width, as in
 /// `y > 0.999` on the unit square.
@@ -75,45 +76,48 @@ enum Dissent<const D: usize> {
 }
 
 impl<const D: usize> Selection<D> {
-    pub fn new(mesh: &Mesh<D>, test: &Data<D>, selectors: &[Selector]) -> Result<Self> {
-        let count = mesh.boundary.len();
-        let corners = parallel::map(count, |i| mesh.side_vertices(mesh.boundary[i].side as usize));
-        let sides_at = Lists::invert(mesh.vertices.len(), &corners, |index, _| index as u32);
-
+    pub fn new(boundary: &SearchTree<D>, test: &Data<D>, selectors: &[Selector]) -> Result<Self> {
+        let mesh = boundary.mesh;
         let mut selection = Self::default();
-        let mut chosen = vec![false; count];
-        let mut wholly_chosen = vec![false; count];
+        let mut wholly_chosen = HashSet::new();
         let mut changes = Vec::new();
         for (number, selector) in (1..).zip(selectors) {
-            let side = |index: usize| Side::new(mesh, index, test, selector);
-            let at_centre = parallel::try_map(count, |index| {
-                let side = side(index);
+            let candidates = boundary.candidates(selector);
+            let side = |k: usize| Side::new(mesh, candidates[k], test, selector);
+            let holds = parallel::map_elements(candidates.len(), |k| {
+                let side = side(k);
                 side.holds_at(side.centre)
-            })?;
-            let findings =
-                parallel::try_map(count, |index| side(index).examine(&at_centre, &sides_at))?;
-            if !at_centre.contains(&true) {
+            });
+            let holds: Vec<bool> = holds.into_iter().collect::<Result<_>>()?;
+            let at_centre = |index: usize| candidates.binary_search(&index).is_ok_and(|k| holds[k]);
+            let findings = parallel::map_elements(candidates.len(), |k| {
+                side(k).examine(&at_centre, &boundary.sides_at)
+            });
+            if !holds.contains(&true) {
                 selection.idle_alternative.get_or_insert(number);
             }
-            for (index, finding) in findings.into_iter().enumerate() {
-                chosen[index] |= at_centre[index];
-                wholly_chosen[index] |= at_centre[index] && !matches!(finding, Finding::Changes(_));
+            for (k, finding) in findings.into_iter().enumerate() {
+                let finding = finding?;
+                selection.chosen.extend(holds[k].then_some(candidates[k] as u32));
+                if holds[k] && !matches!(finding, Finding::Changes(_)) {
+                    wholly_chosen.insert(candidates[k]);
+                }
                 match finding {
                     Finding::Uniform => {}
-                    Finding::WideTolerance => {
-                        selection.wide_tolerance_at = Some(side(index).centre)
-                    }
-                    Finding::Changes(cuts) => changes.push((index, cuts)),
+                    Finding::WideTolerance => selection.wide_tolerance_at = Some(side(k).centre),
+                    Finding::Changes(cuts) => changes.push((candidates[k], cuts)),
                 }
             }
         }
-        for (index, cuts) in changes.into_iter().filter(|(index, _)| !wholly_chosen[*index]) {
+        for (index, cuts) in changes.into_iter().filter(|(index, _)| !wholly_chosen.contains(index))
+        {
             selection
                 .changes_at
                 .get_or_insert(mesh.curved_side_centre(mesh.boundary[index].side as usize));
             selection.cuts.extend(cuts);
         }
-        selection.chosen = parallel::select(count, |index| chosen[index]);
+        selection.chosen.sort_unstable();
+        selection.chosen.dedup();
         Ok(selection)
     }
 }
@@ -175,8 +179,13 @@ impl<'a, const D: usize> Side<'a, D> {
         }
     }
 
-    fn examine(&self, at_centre: &[bool], sides_at: &Lists<u32>) -> Result<Finding<D>> {
-        let holds = at_centre[self.index];
+    /// `at_centre` tells for each place in the boundary whether the selector holds at the centre of that side.
+    fn examine(
+        &self,
+        at_centre: &dyn Fn(usize) -> bool,
+        sides_at: &Lists<u32>,
+    ) -> Result<Finding<D>> {
+        let holds = at_centre(self.index);
         let is_on_axis = self.mesh.is_on_axis(self.mesh.boundary[self.index].side as usize);
         if is_on_axis
             || !self.mesh.origin.snaps() && self.judge(&self.corners) == Verdict::Uniform(holds)
@@ -186,7 +195,7 @@ impl<'a, const D: usize> Side<'a, D> {
         let margins = |tolerance: f64| {
             std::array::from_fn(|corner| {
                 let neighbours = sides_at.of(self.vertices[corner] as usize).iter();
-                let dissenting = neighbours.filter(|&&other| at_centre[other as usize] != holds);
+                let dissenting = neighbours.filter(|&&other| at_centre(other as usize) != holds);
                 dissenting.map(|&other| self.margin(corner, other, tolerance)).fold(0.0, f64::max)
             })
         };

@@ -12,6 +12,8 @@ pub struct Spread {
     pub centre: [f64; 2],
     /// How far the series of its analytic part moves, for each radius; `None` if it is constant.
     pub reach: Option<PerRadius>,
+    /// How far the analytic part moves on the simplex itself.
+    pub moved: f64,
     /// The most that k differs from that part, and that rounding puts it off.
     pub rough: f64,
     pub noise: f64,
@@ -21,12 +23,12 @@ pub struct Spread {
 
 impl Spread {
     pub fn none(extremes: [f64; 2]) -> Self {
-        Self { centre: extremes, reach: None, rough: 0.0, noise: 0.0, extremes }
+        Self { centre: extremes, reach: None, moved: 0.0, rough: 0.0, noise: 0.0, extremes }
     }
 
-    /// How far the analytic part moves on the simplex itself.
-    pub fn moved(&self) -> f64 {
-        self.reach.map_or(0.0, |reach| reach[0] / RADII[0])
+    /// The μ with (1 − μ)k₀ ≤ k ≤ (1 + μ)k₀ on the simplex.
+    pub fn change(&self) -> f64 {
+        self.moved + self.rough
     }
 
     pub fn of_scalar(k: &Majorant) -> Self {
@@ -50,11 +52,12 @@ impl Spread {
         let series = Self {
             centre: [centre; 2],
             reach: Some(reach.map(|reach| reach / centre)),
+            moved: reach[0] / centre / RADII[0],
             rough: rough / centre,
             noise: noise / centre.abs().max(low),
             extremes: [low, high],
         };
-        let moved = series.moved() + series.rough;
+        let moved = series.change();
         if centre > 0.0 && RADII[0] * moved < 1.0 {
             let extremes = [low.max(centre * (1.0 - moved)), high.min(centre * (1.0 + moved))];
             return Self { extremes, ..series };
@@ -62,6 +65,7 @@ impl Spread {
         Self {
             centre: [(low + high) / 2.0; 2],
             reach: None,
+            moved: 0.0,
             rough: (high - low) / (high + low),
             ..series
         }
@@ -78,36 +82,98 @@ impl Spread {
         Self {
             centre: [0, 1].map(|end| self.centre[end] * factor.centre[end]),
             reach: self.reach.or(factor.reach).map(|_| from_fn(of_product)),
-            rough: self.rough * (1.0 + factor.moved() + factor.rough)
-                + factor.rough * (1.0 + self.moved()),
+            moved: self.moved + factor.moved + self.moved * factor.moved,
+            rough: self.rough * (1.0 + factor.change()) + factor.rough * (1.0 + self.moved),
             noise: self.noise + factor.noise,
             extremes: [0, 1].map(|end| self.extremes[end].max(0.0) * factor.extremes[end]),
         }
     }
 
-    /// With S² the diagonal of k₀⁻¹, a change E measures at most ‖S⁻¹k₀⁻¹S⁻¹‖ ‖SES‖.
+    /// The linear terms of the entries are known with their signs, and their measure is greatest at a
+    /// corner. Of all other terms only the sizes are known, and each entry is measured by itself.
     pub fn of_matrix<const D: usize>(entries: &[Majorant]) -> Option<Self> {
         let symmetric = |part: &dyn Fn(&Majorant) -> f64| -> Matrix<D> {
             from_fn(|i| from_fn(|j| (part(&entries[i * D + j]) + part(&entries[j * D + i])) / 2.0))
         };
         let centre = PointTensor::new(symmetric(&|entry| entry.centre))?;
-        let scale = |i: usize, j: usize| (centre.inverse[i][i] * centre.inverse[j][j]).sqrt();
-        let coupling =
-            geometry::row_norm::<D>(&from_fn(|i| from_fn(|j| centre.inverse[i][j] / scale(i, j))));
-        let measure = |part: &dyn Fn(&Majorant) -> f64| {
-            // `min` turns a bound that is undefined into none.
-            let change = symmetric(&|entry| part(entry).min(f64::INFINITY));
-            coupling
-                * geometry::row_norm::<D>(&from_fn(|i| from_fn(|j| change[i][j] * scale(i, j))))
+        let inverse = &centre.inverse;
+        // A change by 1 in both the entries ij and ji measures twice this, and one on the diagonal just this.
+        let unit = |i: usize, j: usize| {
+            ((inverse[i][i] * inverse[j][j]).sqrt() + inverse[i][j].abs()) / 2.0
         };
+        let by_sizes = |part: &dyn Fn(&Majorant) -> f64| {
+            let sizes = symmetric(part);
+            let total: f64 = (0..D * D).map(|n| sizes[n / D][n % D] * unit(n / D, n % D)).sum();
+            // `min` turns a bound that is undefined into none.
+            total.min(f64::INFINITY)
+        };
+        let at_corner = |corner: usize| measure(inverse, &symmetric(&|entry| entry.linear[corner]));
+        let linear = (0..=D).map(at_corner).fold(0.0, f64::max);
         let [least, greatest] = centre.extremes();
         let spread = Self {
-            reach: Some(from_fn(|i| measure(&|entry| entry.reach()[i]))),
-            rough: measure(&|entry| entry.rough),
-            noise: measure(&|entry| entry.enclosure.noise),
+            reach: Some(from_fn(|i| linear * RADII[i] + by_sizes(&|entry| entry.higher[i]))),
+            // The terms from the second degree on shrink at least with the square of the radius.
+            moved: linear + by_sizes(&|entry| entry.higher[0]) / (RADII[0] * RADII[0]),
+            rough: by_sizes(&|entry| entry.rough),
+            noise: by_sizes(&|entry| entry.enclosure.noise),
             ..Self::none([least, greatest])
         };
-        let moved = spread.moved() + spread.rough;
-        Some(Self { extremes: [least * (1.0 - moved), greatest * (1.0 + moved)], ..spread })
+        let change = spread.change();
+        Some(Self { extremes: [least * (1.0 - change), greatest * (1.0 + change)], ..spread })
+    }
+}
+
+/// An upper bound on the measure of a symmetric `change` of k₀, given the `inverse` of k₀.
+///
+/// The eigenvalues of k₀⁻¹·change are real, and traces give their mean m and their standard deviation s.
+/// None is further from m than s√(D − 1), and in the plane both are that far.
+fn measure<const D: usize>(inverse: &Matrix<D>, change: &Matrix<D>) -> f64 {
+    let product: Matrix<D> = from_fn(|i| geometry::apply(change, inverse[i]));
+    let mean = (0..D).map(|i| product[i][i]).sum::<f64>() / D as f64;
+    let centred = |i: usize, j: usize| product[i][j] - if i == j { mean } else { 0.0 };
+    let squares: f64 = (0..D * D).map(|n| centred(n / D, n % D) * centred(n % D, n / D)).sum();
+    let deviation = (squares.abs() / D as f64).sqrt();
+    (mean.abs() + deviation * ((D - 1) as f64).sqrt()).min(f64::INFINITY)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::formula::{COORDINATES, Formula};
+    use nalgebra_sparse::na::Matrix3;
+
+    /// The true change is the largest eigenvalue of k₀⁻¹k less 1 in size, at many points of the simplex.
+    #[test]
+    fn the_change_of_a_matrix_is_bounded_closely() {
+        let texts = [
+            "9 + y^2",
+            "2*sin(x)",
+            "x*z",
+            "2*sin(x)",
+            "2 + cos(z)",
+            "y/(2+x)",
+            "x*z",
+            "y/(2+x)",
+            "exp(x)",
+        ];
+        let entries = texts.map(|text| Formula::parse(text, &COORDINATES).unwrap());
+        let k = |point: [f64; 3]| Matrix3::from_fn(|i, j| entries[3 * i + j].value(&point));
+        for size in [0.01, 0.1] {
+            let corners = [[0.0; 3], [1.0, 0.0, 0.0], [0.3, 1.0, 0.0], [0.2, 0.4, 1.0]]
+                .map(|corner| geometry::add_scaled([0.5; 3], size, corner));
+            let spread =
+                Spread::of_matrix::<3>(&entries.each_ref().map(|own| own.majorise(&corners)));
+            let root =
+                k(geometry::centroid(&corners)).cholesky().unwrap().l().try_inverse().unwrap();
+            let change = |point| {
+                (root * k(point) * root.transpose()).symmetric_eigenvalues().add_scalar(-1.0).amax()
+            };
+            let inner = crate::gauss::rule(4, 6)
+                .iter()
+                .map(|node| geometry::combine(&corners, |i| node.0[i]));
+            let sampled = inner.chain(corners).map(change).fold(0.0, f64::max);
+            let ratio = spread.unwrap().change() / sampled;
+            assert!((1.0..1.6).contains(&ratio), "{ratio} at the size {size}");
+        }
     }
 }

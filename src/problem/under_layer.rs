@@ -2,6 +2,7 @@
 
 use super::dirichlet::NodalValue;
 use super::{Discrete, ExchangeSide, LayeredSide, Thickness};
+use crate::error::{Error, Result};
 use crate::fem::bernstein::OnSide;
 use crate::parallel;
 use std::sync::Arc;
@@ -12,11 +13,12 @@ const NO_RESISTANCE: f64 = 1e-9;
 
 impl<const D: usize> Discrete<'_, D> {
     /// The same problem with this `thickness` on its insulated sides, and no free mass.
-    pub fn under_layer(&self, thickness: &Thickness) -> Self {
+    pub fn under_layer(&self, thickness: &Thickness) -> Result<Self> {
         let Self { mesh, space, .. } = self;
         let mut exchange = self.exchange.even();
-        let insulated = exchange.insulated().len();
-        parallel::update(&mut exchange.sides[..insulated], |index, side| {
+        let insulated = parallel::try_map(exchange.insulated().len(), |index| {
+            self.interrupt.check()?;
+            let mut side = exchange.sides[index].clone();
             let law = &mut side.law;
             let resistance =
                 |thickness: &f64| law.surface_resistance + thickness / law.conductivity;
@@ -24,14 +26,12 @@ impl<const D: usize> Discrete<'_, D> {
             if resistances[0] > 0.0 && resistances.iter().all(|&r| r == resistances[0]) {
                 law.fixed_thickness = thickness.on(index)[0];
             } else {
-                side.layered = Some(Arc::new(LayeredSide::new(
-                    mesh,
-                    side.side,
-                    space.trace_basis,
-                    resistances,
-                )));
+                let layered = LayeredSide::new(mesh, side.side, space.trace_basis, resistances);
+                side.layered = Some(Arc::new(layered));
             }
-        });
+            Ok::<_, Error>(side)
+        })?;
+        exchange.sides.splice(..insulated.len(), insulated);
 
         let mut under = self.clone();
         under.exchange = exchange;
@@ -42,7 +42,7 @@ impl<const D: usize> Discrete<'_, D> {
         values.extend(held);
         values.sort_by_key(|known| known.node);
         values.dedup_by_key(|known| known.node);
-        under
+        Ok(under)
     }
 
     /// The nodes of a side under a given layer that nothing parts from the surroundings.

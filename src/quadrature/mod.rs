@@ -4,12 +4,14 @@
 //! The error is [`proved`] for a formula, and [`sampled`] for a closure.
 
 mod gauge;
-
 mod pieces;
+mod poles;
 mod proved;
 mod sampled;
 #[cfg(test)]
 mod tests;
+
+pub use poles::strong_pole;
 
 use crate::formula::{Formula, LANES};
 use crate::gauss;
@@ -59,7 +61,7 @@ impl Effort {
 }
 
 /// What the rule Q gives for a formula f, where q is any polynomial of the integrand's degree.
-pub struct Average<const D: usize, const K: usize> {
+pub struct Average<const K: usize> {
     pub values: [f64; K],
     /// |mean(fq) − Q(fq)| ≤ `error` · max|q|
     pub error: f64,
@@ -75,7 +77,8 @@ pub struct Average<const D: usize, const K: usize> {
     pub pieces: usize,
     /// That of f, if it is one polynomial on the whole simplex.
     pub degree: Option<usize>,
-    pub pole: Option<Pole<D, K>>,
+    /// Whether some piece may touch a point where f is infinite.
+    pub touches_pole: bool,
 }
 
 named_sums! {
@@ -95,23 +98,13 @@ impl Rim {
     }
 }
 
-/// The pieces that may touch a point where the integrand is infinite.
-#[derive(Clone, Copy)]
-pub struct Pole<const D: usize, const K: usize> {
-    /// What they contribute to the averages.
-    pub values: [f64; K],
-    /// Of the measure of the simplex.
-    pub share: f64,
-    pub place: Point<D>,
-}
-
 impl<F> Integrand<'_, F> {
     /// The averages over a simplex, or else a point where a function is not finite.
     pub fn average<const D: usize, const K: usize>(
         &self,
         corners: &[Point<D>],
         effort: Effort,
-    ) -> Result<Average<D, K>, Point<D>>
+    ) -> Result<Average<K>, Point<D>>
     where
         F: Fn(Point<D>, Option<f64>) -> [f64; K],
     {

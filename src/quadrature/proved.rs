@@ -8,7 +8,7 @@
 //! The [`gauge`] lowers both. The pieces are found from R alone, and only then sampled.
 
 use super::pieces::{Assessment, Cut, Errors, Piece, Subdivision, subdivide};
-use super::{Average, Effort, Integrand, MAX_ORDER, Pole, Rim, gauge};
+use super::{Average, Effort, Integrand, MAX_ORDER, Rim, gauge};
 use crate::formula::{Affine, Enclosure, Formula, LANES, Remainder};
 use crate::mesh::geometry::{self, Interior, Point};
 use crate::sums::{Summand, add_up, exceeds};
@@ -38,7 +38,7 @@ const WEIGHT_OF_RIM: f64 = 100.0;
 const CLOSE_TO_POLE: f64 = 1e-6;
 
 /// What is proved of the formula on one piece.
-struct Bound {
+pub(super) struct Bound {
     corners: usize,
     range: [f64; 2],
     remainder: Remainder,
@@ -108,7 +108,7 @@ impl<F> Integrand<'_, F> {
         formula: &Formula,
         corners: &[Point<D>],
         effort: Effort,
-    ) -> Result<Average<D, K>, Point<D>>
+    ) -> Result<Average<K>, Point<D>>
     where
         F: Fn(Point<D>, Option<f64>) -> [f64; K],
     {
@@ -134,7 +134,7 @@ impl<F> Integrand<'_, F> {
             is_bounded: pieces.iter().all(|piece| piece.assessment.is_bounded),
             pieces: pieces.len() - cuts_at_poles,
             degree: pieces[0].assessment.details.remainder.degree.filter(|_| pieces.len() == 1),
-            pole: None,
+            touches_pole: pieces.iter().any(|piece| piece.assessment.touches_pole),
         };
         let mut hidden_square = 0.0;
         for Piece { corners, share, assessment } in &pieces {
@@ -173,12 +173,6 @@ impl<F> Integrand<'_, F> {
             }
             let values = values.map(|value| share * value);
             average.values = average.values.plus(values);
-            if assessment.touches_pole {
-                let place = geometry::centroid(corners);
-                let pole = average.pole.get_or_insert(Pole { values: [0.0; K], share: 0.0, place });
-                pole.values = pole.values.plus(values);
-                pole.share += share;
-            }
         }
         let bounds = || pieces.iter().map(|piece| &piece.assessment.details);
         let [[low], [high]] = geometry::bounds(bounds().flat_map(|bound| bound.range.map(|x| [x])));
@@ -208,7 +202,7 @@ impl<F> Integrand<'_, F> {
 
 /// Bounds the formula on a piece of a simplex whose coordinates have this `magnitude`. `scale` is the
 /// typical size of the formula, or zero if that is not known.
-fn assess<const D: usize>(
+pub(super) fn assess<const D: usize>(
     formula: &Formula,
     corners: &[Point<D>],
     magnitude: f64,

@@ -14,7 +14,7 @@ impl<F> Integrand<'_, F> {
         &self,
         corners: &[Point<D>],
         effort: Effort,
-    ) -> Result<Average<D, K>, Point<D>>
+    ) -> Result<Average<K>, Point<D>>
     where
         F: Fn(Point<D>, Option<f64>) -> [f64; K],
     {
@@ -51,7 +51,7 @@ impl<F> Integrand<'_, F> {
             is_bounded: true,
             pieces: pieces.len(),
             degree: None,
-            pole: None,
+            touches_pole: false,
         })
     }
 }

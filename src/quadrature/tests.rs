@@ -7,7 +7,7 @@ use std::f64::consts::PI;
 const TRIANGLE: [Point<2>; 3] = [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]];
 const TETRAHEDRON: [Point<3>; 4] = [[0.0; 3], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
 
-fn average<const D: usize>(text: &str, corners: &[Point<D>], pieces: usize) -> Average<D, 1> {
+fn average<const D: usize>(text: &str, corners: &[Point<D>], pieces: usize) -> Average<1> {
     let formula = Formula::parse(text, &COORDINATES).unwrap();
     let integrand = Integrand {
         formula: Some(&formula),

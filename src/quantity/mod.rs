@@ -132,9 +132,12 @@ impl<const D: usize> Problem<D> {
     /// The heat that flows in through some boundary groups or named parts.
     ///
     /// # Errors
-    /// If one of them does not exist.
+    /// If one of them does not exist, or is a group that also has sides inside the body.
     pub fn heat_flow_through(&self, groups: impl Into<Groups>) -> Result<Quantity> {
-        Ok(Quantity::of(Kind::HeatFlow, self.part_of.len(), &self.sides_in(&groups.into())?))
+        let groups = groups.into();
+        let sides = self.sides_in(&groups)?;
+        self.check_no_inner_sides(&groups)?;
+        Ok(Quantity::of(Kind::HeatFlow, self.part_of.len(), &sides))
     }
 
     /// The mean temperature of the body.

@@ -78,6 +78,7 @@ pub fn resolving<const D: usize>(
     while mu * weight > WORTHWHILE * by_gap
         && graded.cells.len() < 2 * mesh.cells.len() + FURTHER_ELEMENTS
     {
+        interrupt.check()?;
         let finer = graded.refine(&marked, D).mesh;
         if finer.cells.len() == graded.cells.len() {
             break;

@@ -56,14 +56,17 @@ impl<'a, const D: usize> Solved<'a, D> {
 
     /// The body under the very layer that the solution hands out. The same fields are admissible there,
     /// and its energy is no less than the optimal one. `None` without free mass, or if it has no upper bound.
-    pub fn under_layer(&self) -> Option<Self> {
+    pub fn under_layer(&self) -> Result<Option<Self>> {
         let layer = &self.estimate.layer;
-        (!self.is_linear() && layer.excess.is_finite()).then(|| Self {
-            discrete: Cow::Owned(self.discrete.under_layer(&layer.thickness)),
+        if self.is_linear() || !layer.excess.is_finite() {
+            return Ok(None);
+        }
+        Ok(Some(Self {
+            discrete: Cow::Owned(self.discrete.under_layer(&layer.thickness)?),
             energy: Interval { upper: self.energy.upper + layer.excess, ..self.energy },
             prepared: None,
             ..*self
-        })
+        }))
     }
 
     pub(super) fn is_linear(&self) -> bool {

@@ -35,7 +35,7 @@ pub fn add_bounds<const D: usize>(
     let depends_on_layer =
         |question: &Question<D>| question.kind().is_some_and(|kind| kind != Kind::Mass);
     if questions.iter().any(depends_on_layer)
-        && let Some(mut solved) = level.solved().under_layer()
+        && let Some(mut solved) = level.solved().under_layer()?
     {
         for (question, row) in
             questions.iter().zip(rows).filter(|(question, _)| depends_on_layer(question))

@@ -22,6 +22,8 @@ const UNSETTLED_LAYER: [f64; 2] = [0.1, 0.5];
 const WIDTH_OVER_GAP: f64 = 10.0;
 const HARMLESS_GAP: f64 = 1e-6;
 
+const TOO_SINGULAR: &str = "the temperature is so singular there that the elements have become too small to bisect in floating point";
+
 /// The remarks on all runs. One that holds for several, word for word, is given once.
 pub fn of_study(cases: &[CaseResult]) -> Vec<String> {
     let mut all: Vec<(&str, Vec<String>)> = Vec::new();
@@ -80,7 +82,8 @@ pub fn on_ending<const D: usize>(outcome: &Outcome<D>, stop: &Stop) -> Vec<Strin
         matches!(reason, StopReason::Gap | StopReason::QuantityTolerance | StopReason::Exact);
     let stuck = if is_sharp { None } else { on_stuck_gap(outcome) };
     let wide = if is_sharp { None } else { on_width(&outcome.last) };
-    [unasked, stuck, wide, on_order(outcome, stop), on_flat_sides(&outcome.last)]
+    let last = &outcome.last;
+    [unasked, stuck, wide, on_order(outcome, stop), on_flat_sides(last), on_dirichlet_value(last)]
         .into_iter()
         .flatten()
         .collect()
@@ -151,14 +154,33 @@ fn on_stuck_gap<const D: usize>(outcome: &Outcome<D>) -> Option<String> {
                 text::brief(aspect, 2)
             ));
         }
-        Cause::Singularity => "the temperature is so singular there that the elements have become \
-            too small to bisect in floating point"
-            .into(),
+        Cause::RoughDirichletValue => {
+            "the Dirichlet value is not proved continuous there, and the \
+            elements have become too small to bisect in floating point"
+                .into()
+        }
+        Cause::Singularity if place.iter().all(|&x| x == 0.0) => TOO_SINGULAR.into(),
+        Cause::Singularity => format!(
+            "{TOO_SINGULAR}. Far smaller ones are possible at the origin, so move the body until that point lies there"
+        ),
     };
-    Some(format!(
-        "part of the gap is stuck near {}: {why}. The rest was refined as usual",
-        text::point(&place)
-    ))
+    let place = text::point(&place);
+    Some(match outcome.reason {
+        StopReason::Precision => {
+            format!("the run ended, since the gap is stuck near {place}: {why}")
+        }
+        _ => format!("part of the gap is stuck near {place}: {why}. The rest was refined as usual"),
+    })
+}
+
+/// Forms of a Dirichlet value whose slope can be proved bounded.
+fn on_dirichlet_value<const D: usize>(level: &Level<D>) -> Option<String> {
+    let remark = "the bounds are not certified, since no bound on the slope of the Dirichlet value could be \
+        proved. If the value takes a root of something that vanishes on the boundary, write it without that root, \
+        for example sqrt(hypot(x, y)) * abs(sin(atan2(y, x) / 2)) in place of sqrt((hypot(x, y) - x) / 2)";
+    let is_unbounded = level.discrete.dirichlet_interpolant.excess.is_infinite();
+    (level.uncertified() == Some(Uncertified::DirichletNotMet) && is_unbounded)
+        .then(|| remark.into())
 }
 
 /// `ratio` is the rate of the next best minimum over that of the best.

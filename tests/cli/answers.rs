@@ -186,3 +186,73 @@ quantity = [{ kind = 'heat_flow', group = 'left' }]",
         scratch.expect(2, &["--set", "quantity=[{ kind = 'temperature', at = [0, 0] }]"]);
     assert!(printout.contains("needs a [[quantity]] that has bounds"), "{printout}");
 }
+
+/// By symmetry, each side of the square gets a quarter of the mass and passes a quarter of the heat.
+#[test]
+fn a_named_part_has_all_the_sides_that_it_selects() {
+    let upper = "{ kind = 'insulated', where = 'y > 0.5', name = 'upper' }";
+    let east = "{ kind = 'insulated', where = 'x == 1', name = 'east' }";
+    let twice = "{ kind = 'insulated', group = 'left', name = 'two' }, { kind = 'insulated', group = 'top', name = 'two' }";
+    for parts in [format!("{upper}, {east}, {twice}"), format!("{twice}, {east}, {upper}")] {
+        let scratch = Scratch::new(format!(
+            "mesh.shape = 'square'\nproblem = {{ mass = 1, source = 1 }}\nboundary = [{parts}]
+            quantity = [{{ kind = 'mass', group = 'east' }}, {{ kind = 'heat_flow', group = 'east' }},
+                {{ kind = 'mass', group = 'two' }}, {{ kind = 'mass', group = ['east', 'upper'] }}]
+            run.order = 3\nstop.relative_gap = 1e-8"
+        ));
+        scratch.levels(&[]);
+        for (row, exact) in
+            scratch.table("out/quantities.csv").iter().zip([0.25, -0.25, 0.5, 0.625])
+        {
+            assert!(row.get("lower") <= exact && exact <= row.get("upper"), "{row:?}");
+            assert_within(row.get("value"), exact, 1e-5);
+        }
+        let groups = scratch.table("out/groups.csv");
+        for (name, length) in [("east", 1.0), ("upper", 2.0), ("two", 2.0)] {
+            let row = groups.iter().find(|row| row.text("group") == name).unwrap();
+            assert_within(row.get("measure"), length, 1e-14);
+            assert_within(row.get("mass"), length / 4.0, 1e-5);
+        }
+        let check = scratch.expect(0, &["--check"]);
+        assert!(check.lines().any(|line| line.contains("east") && line.ends_with(" 1")), "{check}");
+    }
+}
+
+/// The group is the whole outline of the left square, of which one side lies inside the body.
+#[test]
+fn the_heat_through_a_group_with_inner_sides_is_refused_with_a_remedy_that_works() {
+    let scratch = Scratch::new(
+        "mesh.file = 'two-squares.msh'\nproblem = { mass = 1, source = 1 }\nrun.order = 2\nstop.max_level = 1
+        quantity = [{ kind = 'heat_flow', group = 'heater_surface' }]",
+    )
+    .with_data("faults/two-squares.msh");
+    let printout = scratch.expect(2, &[]);
+    assert!(
+        printout.contains("sides of length 1 inside the body, the first at (1, "),
+        "{printout}"
+    );
+    let part = "boundary=[{ kind = 'insulated', group = 'heater_surface', name = 'outside' }]";
+    scratch.levels(&["--set", part, "--set", "quantity.1.group=outside"]);
+    // Those three sides are half the boundary of a symmetric body with the heat 2.
+    let row = &scratch.table("out/quantities.csv")[0];
+    assert!(row.get("lower") <= -1.0 && -1.0 <= row.get("upper"), "{row:?}");
+}
+
+/// With the paper's average, W changes sign within some sides, and the layer then loses more than the width.
+#[test]
+fn the_findings_bound_the_loss_of_the_layer_as_the_summary_does() {
+    for (order, equals_width) in [(1, false), (2, true)] {
+        let scratch = Scratch::new(format!(
+            "mesh.shape = 'lshape'\nproblem = {{ mass = 3, source = 1 }}\nsolver.upper_bound = 'average'
+            run.order = {order}\nstop.max_dofs = 3000"
+        ));
+        let printout = scratch.expect(0, &LEAN);
+        let run = &scratch.table("out/summary.csv")[0];
+        let printed = printout.split("by more than ").nth(1).unwrap().split(' ').next().unwrap();
+        let ratio =
+            printed.parse::<f64>().unwrap() / (run.get("layer_energy") - run.get("best_lower"));
+        assert!((1.0..1.11).contains(&ratio), "{printout}");
+        assert!(run.get("layer_energy") >= run.get("primal"));
+        assert!(!equals_width || run.get("layer_energy") - run.get("primal") < 1e-15);
+    }
+}

@@ -4,15 +4,8 @@ use crate::support::*;
 use std::f64::consts::PI;
 
 fn fault(name: &str) -> Scratch {
-    let read =
-        |file: &str| std::fs::read(repository(&format!("tests/data/faults/{file}"))).unwrap();
-    let scratch = Scratch::new(read(&format!("{name}.toml")));
-    scratch.write("sliver.msh", read("sliver.msh"));
-    scratch
-}
-
-fn width(level: &Row) -> f64 {
-    level.get("primal") - level.get("lower")
+    let config = std::fs::read(repository(&format!("tests/data/faults/{name}.toml"))).unwrap();
+    Scratch::new(config).with_data("faults/sliver.msh")
 }
 
 /// Fails unless each level is certified and comes within `unit` of `energy`.
@@ -297,4 +290,184 @@ fn runs_that_contradict_each_other_lose_their_certificates() {
         scratch.table("out/convergence.csv").iter().all(|row| row.text("certified") == "false")
     );
     assert!(scratch.table("out/summary.csv").iter().all(|row| row.text("best_lower").is_empty()));
+}
+
+/// The energy of the exact solution, by Gauss quadrature of its polar form.
+const KELLOGG: f64 = 0.159_619_022_289_27;
+
+#[test]
+fn the_checkerboard_is_certified_to_nine_digits() {
+    let levels = fault("kellogg").levels(&["--set", "stop.gap=1e-9"]);
+    assert_all_reach(&levels, KELLOGG, 1e-14);
+    assert!(width(levels.last().unwrap()) <= 1e-9);
+}
+
+#[test]
+fn an_angle_may_have_its_cut_at_a_vertex_of_the_boundary() {
+    assert_all_reach(
+        &fault("kellogg-atan2").levels(&["--set", "stop.max_dofs=5000"]),
+        KELLOGG,
+        1e-14,
+    );
+    // u = r^(2/3) sin(2φ/3) on the L-shape, with φ from 0 to 3π/2 written in two usual ways.
+    for angle in ["if(y < 0, atan2(y, x) + 2*pi, atan2(y, x))", "(atan2(-y, -x) + pi)"] {
+        let value = format!("hypot(x, y)^(2/3) * sin(2/3 * {angle})");
+        let config = format!(
+            "mesh.shape = 'lshape'\nboundary = [{{ kind = 'dirichlet', where = 'x < 9', value = '{value}' }}]"
+        );
+        enclosing(&config, 1500, 0.918_113_330_937_581_3, 1e-15);
+    }
+}
+
+/// Away from the origin no element is smaller than 1e-12, which leaves a gap of some 1e-3.
+#[test]
+fn a_run_whose_gap_has_stalled_ends_and_says_why() {
+    let scratch = Scratch::new(
+        "mesh.blocks = [{ group = 'b', from = [0, 0], to = [2, 2] },
+            { group = 'a', from = [0, 0], to = [1, 1] }, { group = 'a', from = [1, 1], to = [2, 2] }]
+        material = [{ group = 'a', conductivity = 161.4476387975881 }]
+        boundary = [{ kind = 'dirichlet', where = 'x < 9', value = 'x + y' }]
+        run.order = 3\nstop.max_dofs = 1e6",
+    );
+    let printout = scratch.expect(0, &LEAN);
+    let run = &scratch.table("out/summary.csv")[0];
+    assert!(run.text("stop") == "precision" && run.get("dofs") < 1e5, "{run:?}");
+    assert!(printout.contains("stuck near (1, 1)") && printout.contains("origin"), "{printout}");
+}
+
+/// u = r^(1/2) sin(φ/2) has the energy ln(1 + √2).
+#[test]
+fn the_warning_on_a_root_in_the_dirichlet_value_gives_a_form_that_is_certified() {
+    let slit = |value: &str| {
+        Scratch::new(format!(
+            "mesh.file = 'slit.msh'\nrun.order = [1, 3]\nstop.max_dofs = 2000
+            boundary = [{{ kind = 'dirichlet', where = 'x < 5', value = '{value}' }}]"
+        ))
+        .with_data("faults/slit.msh")
+    };
+    let printout = slit("sqrt((hypot(x, y) - x)/2)").expect(0, &LEAN);
+    let advice = printout.split("for example ").nth(1).expect(&printout);
+    let form = advice.split(" in place of").next().unwrap();
+    assert_all_reach(&slit(form).levels(&[]), 2f64.sqrt().ln_1p(), 1e-15);
+}
+
+#[test]
+fn the_picture_says_where_the_body_hides_the_layer() {
+    let config = "problem = { mass = 1, source = 1 }\nstop.max_dofs = 500";
+    for (body, is_hidden) in
+        [("file = 'slit.msh'", true), ("shape = 'lshape'", false), ("shape = 'annulus'", false)]
+    {
+        let scratch = Scratch::new(format!("mesh.{body}\n{config}")).with_data("faults/slit.msh");
+        scratch.expect(0, &[]);
+        let picture = scratch.read("out/default/adaptive/insulation.svg");
+        assert_eq!(picture.contains("layer hidden"), is_hidden, "{body}");
+    }
+}
+
+/// A power of the distance is square-integrable if it exceeds minus half the codimension of its pole.
+#[test]
+fn a_source_that_is_not_square_integrable_is_refused_however_small_its_factor() {
+    let status = |shape: &str, source: &str| {
+        let config =
+            format!("mesh.shape = '{shape}'\nproblem = {{ mass = 1, source = '{source}' }}");
+        let output = Scratch::new(config).command(&["--check"]).output().unwrap();
+        let is_refused = String::from_utf8_lossy(&output.stderr).contains("square-integrable");
+        (output.status.success(), is_refused)
+    };
+    for (shape, source) in [
+        ("square", "1 + 1e-8 * x^-0.99"),
+        ("square", "1 + 1e-40 / x"),
+        ("square", "x^-0.5"),
+        ("square", "1 + 1e-12 * abs(x - 0.3)^-0.5"),
+        ("square", "x^-0.25 + 1e-20 / y"),
+        ("square", "y * (5 - 1e-20 / hypot(x - 0.3, y - 0.4))"),
+        ("square", "max(1, 1e-20 / x)"),
+        ("square", "1 + 1e-9 / (hypot(x, y) - 0.3)"),
+        ("cube", "1 + 1e-9 * (x^2 + y^2 + z^2)^-0.75"),
+    ] {
+        assert_eq!(status(shape, source), (false, true), "{source}");
+    }
+    for (shape, source) in [
+        ("square", "x^-0.48"),
+        ("square", "1 + 1e-9 * hypot(x - 0.3, y - 0.4)^-0.9"),
+        ("square", "ln(x)^4"),
+        ("square", "1/x - 1/sin(x)"),
+        ("square", "1 / (1 + exp(-1/x))"),
+        ("square", "if(x > 0.1, 1/x, 0)"),
+        ("cube", "(x^2 + y^2 + z^2)^-0.7"),
+    ] {
+        assert_eq!(status(shape, source), (true, false), "{source}");
+    }
+}
+
+/// The limit leaves room for the program, but not for the pieces of an unbounded subdivision. The bounds
+/// on the mean temperature must agree between the orders.
+#[test]
+#[cfg(target_os = "linux")]
+fn a_gently_rounded_rim_of_a_revolved_body_takes_little_memory() {
+    let scratch = Scratch::new(
+        "mesh = { revolved = true, polygon = [[0, 0], [2, 0], { through = [2.04, 0.25] }, [2, 0.5], [0, 0.5]] }
+        problem = { mass = 0.1, source = 1 }\nquantity = [{ kind = 'mean_temperature' }]
+        run.order = [3, 4]\nstop.max_level = 0",
+    );
+    printed(0, scratch.run_after("ulimit -v 400000", &[&LEAN[..], &["--threads", "1"]].concat()));
+    let [third, fourth] = &scratch.table("out/quantities.csv")[..] else { panic!("two runs") };
+    assert!(third.get("lower") <= fourth.get("upper") && fourth.get("lower") <= third.get("upper"));
+    assert!(fourth.text("certified") == "true" && fourth.get("layer_lower") <= fourth.get("upper"));
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_polygon_whose_mesh_exceeds_the_memory_is_refused() {
+    let scratch = Scratch::new(
+        "mesh = { polygon = [[0, 0], [1, 0], [1, 1], [0, 1]], size = 0.001 }\nproblem.mass = 0.1",
+    );
+    let printout = printed(2, scratch.run_after("ulimit -v 500000", &["--check"]));
+    assert!(printout.contains("size 0.001 is too small") && printout.contains("GB"), "{printout}");
+}
+
+#[test]
+fn each_of_many_small_parts_gets_its_own_sides() {
+    let count = 200;
+    let part = |k: usize| {
+        let [from, to] = [2 * k, 2 * k + 1].map(|end| end as f64 / (2 * count) as f64);
+        format!(
+            "{{ kind = 'neumann', name = 'pad', where = 'y == 0 and {from} < x < {to}', value = {k} }}"
+        )
+    };
+    let scratch = Scratch::new(format!(
+        "mesh.shape = 'square'\nproblem.mass = 1\nstop.max_level = 0
+        quantity = [{{ kind = 'heat_flow', group = 'pad' }}]\nboundary = [{}]",
+        (0..count).map(part).collect::<Vec<_>>().join(", ")
+    ));
+    scratch.levels(&[]);
+    // Each part has the length 1/400, and the inflows 0 to 199 add up to 19,900.
+    assert_within(scratch.table("out/quantities.csv")[0].get("value"), 49.75, 1e-10);
+}
+
+/// k is 1 along the radius and 20 around it, so the temperature is that of the plain annulus.
+#[test]
+fn a_wound_coil_has_bounds_of_the_size_of_its_gap() {
+    let levels = Scratch::new(
+        "mesh.shape = 'annulus'\nboundary = [{ kind = 'dirichlet', group = 'inner', value = 1 }]
+        run.order = 3\nstop.relative_gap = 1e-5\n[problem]\nmass = 1
+        conductivity = [['(x^2+20*y^2)/(x^2+y^2)', '-19*x*y/(x^2+y^2)'], ['-19*x*y/(x^2+y^2)', '(y^2+20*x^2)/(x^2+y^2)']]",
+    )
+    .levels(&[]);
+    assert_all_reach(&levels, 0.5 / (2f64.ln() / (2.0 * PI) + 1.0 / (2.0 * PI).powi(2)), 1e-14);
+    assert!(levels.iter().all(|level| width(level) < 3.0 * level.get("gap")), "{levels:?}");
+}
+
+/// Gmsh has curved the inner edges of this unit cube. u = exp(x) sin(y) has the energy (e² − 1)/4.
+#[test]
+fn a_dirichlet_value_on_curved_tetrahedra_has_bounds_of_the_size_of_the_gap() {
+    let levels = Scratch::new(
+        "mesh.file = 'cube-curved-order3.msh'\nrun.order = 2\nstop.max_dofs = 1200
+        boundary = [{ kind = 'dirichlet', group = [1, 2, 3, 4, 5, 6], value = 'exp(x) * sin(y)' }]",
+    )
+    .with_data("faults/cube-curved-order3.msh")
+    .levels(&[]);
+    assert_all_reach(&levels, 2f64.exp_m1() / 4.0, 1e-14);
+    let last = levels.last().unwrap();
+    assert!(width(last) < 0.01 && width(last) < 7.0 * last.get("gap"), "{last:?}");
 }

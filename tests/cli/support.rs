@@ -26,6 +26,13 @@ impl Scratch {
         Self::new(std::fs::read(repository(&format!("configs/{name}.toml"))).unwrap())
     }
 
+    /// Puts a copy of a file of `tests/data` beside the config.
+    pub fn with_data(self, path: &str) -> Self {
+        let name = path.rsplit('/').next().unwrap();
+        self.write(name, std::fs::read(repository(&format!("tests/data/{path}"))).unwrap());
+        self
+    }
+
     pub fn path(&self, relative: &str) -> PathBuf {
         self.0.path().join(relative)
     }

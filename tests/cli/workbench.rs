@@ -24,7 +24,7 @@ fn the_theta_sweep_ranks_its_runs_and_names_the_best() {
         }
     }
     let best = summary.iter().find(|run| run.get("rank_dofs") == 1.0).unwrap();
-    let verdict = "the fewest dofs";
+    let verdict = "The fewest dofs";
     let sentence = printout.lines().find(|line| line.contains(verdict)).unwrap();
     assert_eq!(sentence.rsplit('`').nth(1), Some(best.text("run")));
     let report = scratch.read("out/report.html");
@@ -142,4 +142,46 @@ fn warnings_about_different_things_stay_apart() {
     );
     let printout = scratch.expect(0, &LEAN);
     assert!(printout.contains("`at 1 m` has no") && printout.contains("`at 2 m` has no"));
+}
+
+/// At order 3 no rate is steeper than −3, but the early drop of the gap is.
+#[test]
+fn a_pre_asymptotic_slope_is_not_given_as_the_rate() {
+    let scratch = Scratch::new(
+        "mesh.shape = 'square'\nproblem = { mass = 0.1, source = 1 }
+        run = [{ name = 'early', order = 3, theta_elements = 0.3, stop.gap = 1e-8 },
+            { name = 'late', stop.max_dofs = 30000 }]",
+    );
+    let printout = scratch.expect(0, &LEAN);
+    let [early, late] = &scratch.table("out/summary.csv")[..] else { panic!("two runs") };
+    assert!(early.get("rate") < -3.5 && early.text("rate_settled") == "false");
+    assert!((late.get("rate") + 1.0).abs() < 0.06 && late.text("rate_settled") == "true");
+    for text in [printout, scratch.read("out/report.html")] {
+        assert!(text.contains("not settled") && text.contains(&format!("{:.2}", late.get("rate"))));
+        assert!(!text.contains(&format!("{:.2}", early.get("rate"))), "{text}");
+    }
+}
+
+#[test]
+fn uniform_refinement_is_compared_with_the_adaptive_run_of_its_order() {
+    let scratch = Scratch::new(
+        "mesh.shape = 'lshape'\nproblem.source = 1\nboundary = [{ kind = 'dirichlet', where = 'x < 9' }]
+        stop.max_dofs = 5000\nrun = [{ order = [1, 2, 3] }, { order = [1, 3], refine = 'uniform' }]",
+    );
+    let printout = scratch.expect(0, &LEAN);
+    let summary = scratch.table("out/summary.csv");
+    let levels = scratch.table("out/convergence.csv");
+    for (run, order) in [(&summary[0], 1), (&summary[2], 3)] {
+        // The corner slows uniform refinement, so its last gap is the smallest that both reach.
+        let uniform = of_run(&levels, "default", &format!("uniform p={order}")).pop().unwrap();
+        let adaptive = of_run(&levels, "default", run.text("run"));
+        let reaching = adaptive.iter().position(|level| width(level) <= width(&uniform)).unwrap();
+        let [least, most] =
+            [reaching, reaching - 1].map(|k| uniform.get("dofs") / adaptive[k].get("dofs"));
+        assert!((least..=most).contains(&run.get("uniform_factor")), "{run:?}");
+        let sentence =
+            printout.lines().find(|line| line.contains(&format!("At order {order}, uniform")));
+        assert!(sentence.unwrap().contains(&format!("`adaptive p={order}`")), "{printout}");
+    }
+    assert!(summary[1].text("uniform_factor").is_empty() && !printout.contains("At order 2"));
 }

@@ -3,7 +3,7 @@
 
 use super::chart::{self, Chart, MOST_FALL, WEIGHT};
 use super::horner::Horner;
-use super::pieces::Piece;
+use super::pieces::{BISECTIONS_FOR_PROOF, Piece};
 use super::polynomial::{Polynomial, Taylor};
 use super::widening::{Widening, WideningBounds};
 use crate::mesh::geometry::{self, Matrix, Point, resize, sub};
@@ -244,15 +244,17 @@ impl CurvedMap {
             series = Series::new(local.each_ref(), determinant);
             moves = from_fn(|i| moves[i].min(local[i].sum_from(1, distance)));
         }
+        let least = (determinant - moves[1]).max(self.least_determinant);
+        let [by_norm, of_inverse] = Distortion::<D>::of(norm + moves[0], least);
+        // adj J is of the degree D − 1 in J, so it moves by no more than ‖J‖^(D − 1) may.
+        let of_adjugate = geometry::matrix_norm(&geometry::adjugate(j).0)
+            + ((norm + moves[0]).powi(D as i32 - 1) - norm.powi(D as i32 - 1));
         Distortion {
             centre: [norm, determinant],
             reaches: series.reaches,
             widest: series.radius / distance,
             noise: self.bounds.term(1, f64::EPSILON * self.chart.magnitude),
-            factors: Distortion::<D>::of(
-                norm + moves[0],
-                (determinant - moves[1]).max(self.least_determinant),
-            ),
+            factors: [by_norm.min(of_adjugate.powi(2) / least), of_inverse],
         }
     }
 
@@ -320,7 +322,7 @@ impl CurvedMap {
 /// A positive lower bound of det J, which is at least half its least value.
 fn least_determinant<const D: usize>(chart: &Chart, corners: &[Point<D>]) -> Option<f64> {
     let mut least = Some(f64::INFINITY);
-    Piece::whole(corners, PROOF_GENERATIONS).bisect_until(&mut |piece| {
+    Piece::whole(corners, PROOF_GENERATIONS).bisect_until(BISECTIONS_FOR_PROOF, &mut |piece| {
         let determinant = chart.expansion(WEIGHT, &piece.corners);
         let is_proved = determinant.least() >= determinant.centre / 2.0;
         let is_fair =

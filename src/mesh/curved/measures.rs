@@ -2,7 +2,7 @@
 //! exact up to rounding.
 
 use super::chart::{Chart, MOST_FALL, WEIGHT};
-use super::pieces::Piece;
+use super::pieces::{BISECTIONS_FOR_INTEGRAL, Piece};
 use crate::gauss;
 use crate::mesh::Mesh;
 use crate::mesh::geometry::{self, Point};
@@ -10,6 +10,10 @@ use crate::sums::CompensatedSum;
 
 /// Where det ∇F is at its least, a side is resolved long before so many bisections.
 const SIDE_GENERATIONS: usize = 60;
+
+/// The series of σ is also tried on a piece enlarged only so many times. The map of a gentle arc allows far
+/// more, but the series of the radius then grows faster than the enlargement gains.
+const MODERATE_ENLARGEMENT: f64 = 100.0;
 
 /// σ is evaluated at so many points at once.
 const LANES: usize = 8;
@@ -62,41 +66,53 @@ impl<const D: usize> Mesh<D> {
 
     /// Calls `visit(barycentric coordinates, weight, σ)` for a rule on a boundary side, where σ is the
     /// measure in the body over that of the straight side. It integrates σ and σ², times any
-    /// polynomial of this degree.
+    /// polynomial of this degree. Returns whether the rule is proved exact up to rounding, which fails
+    /// only if the side is so distorted that its subdivision meets the cap on work.
     pub(crate) fn side_rule(
         &self,
         side: usize,
         degree: usize,
         mut visit: impl FnMut([f64; 4], f64, f64),
-    ) {
+    ) -> bool {
         let corners = self.side_points(side);
         let Some(chart) = self.side_chart(side) else {
             for &(at, weight) in gauss::rule(D, degree / 2 + 2) {
                 visit(at, weight, self.weight_at(geometry::combine(&corners, |i| at[i])));
             }
-            return;
+            return true;
         };
-        Piece::whole(&corners, SIDE_GENERATIONS).bisect_until(&mut |piece| {
-            let terms = chart.terms_of_stretch(&piece.corners, self.is_revolved());
-            let order = ((degree as f64 + terms) / 2.0).ceil();
-            if order > gauss::HIGHEST_ORDER as f64 && piece.generations > 0 {
-                return false;
-            }
-            let order = (order as usize).clamp(degree / 2 + 1, gauss::HIGHEST_ORDER);
-            for nodes in gauss::rule(D, order).chunks(LANES) {
-                let points = geometry::at_nodes::<D, LANES>(&piece.corners[..D], nodes);
-                let squares = chart.values(WEIGHT, &points);
-                for (lane, &(at, weight)) in nodes.iter().enumerate() {
-                    let around = if self.is_revolved() {
-                        self.weight_at(chart.place(points[lane]))
-                    } else {
-                        1.0
-                    };
-                    visit(piece.in_whole(at), piece.share * weight, squares[lane].sqrt() * around);
+        let mut is_exact = true;
+        Piece::whole(&corners, SIDE_GENERATIONS).bisect_until(
+            BISECTIONS_FOR_INTEGRAL,
+            &mut |piece| {
+                let terms = chart.terms_of_stretch(&piece.corners, self.is_revolved());
+                let order = ((degree as f64 + terms) / 2.0).ceil();
+                let is_resolved = order <= gauss::HIGHEST_ORDER as f64;
+                if !is_resolved && piece.generations > 0 {
+                    return false;
                 }
-            }
-            true
-        });
+                is_exact &= is_resolved;
+                let order = (order as usize).clamp(degree / 2 + 1, gauss::HIGHEST_ORDER);
+                for nodes in gauss::rule(D, order).chunks(LANES) {
+                    let points = geometry::at_nodes::<D, LANES>(&piece.corners[..D], nodes);
+                    let squares = chart.values(WEIGHT, &points);
+                    for (lane, &(at, weight)) in nodes.iter().enumerate() {
+                        let around = if self.is_revolved() {
+                            self.weight_at(chart.place(points[lane]))
+                        } else {
+                            1.0
+                        };
+                        visit(
+                            piece.in_whole(at),
+                            piece.share * weight,
+                            squares[lane].sqrt() * around,
+                        );
+                    }
+                }
+                true
+            },
+        );
+        is_exact
     }
 }
 
@@ -108,14 +124,16 @@ impl Chart {
     /// a revolved side, the growth of the radius comes on top.
     fn terms_of_stretch<const D: usize>(&self, corners: &[Point<D>], is_revolved: bool) -> f64 {
         let square = self.expansion(WEIGHT, corners);
-        let radius = self.radius * (MOST_FALL * square.centre / self.reach).min(1.0);
-        let enlargement = radius / square.distance;
-        let mut growth = 1.0;
-        if is_revolved {
-            let x = self.expansion(0, corners);
-            let linear = x.linear.into_iter().fold(0.0, f64::max) * enlargement;
-            growth += (linear + x.series.sum_from(2, radius)) / x.centre;
-        }
-        (4.0 * growth * growth / f64::EPSILON).ln() / enlargement.ln().max(0.0)
+        let widest = self.radius * (MOST_FALL * square.centre / self.reach).min(1.0);
+        let x = is_revolved.then(|| self.expansion(0, corners));
+        let terms_within = |radius: f64| {
+            let enlargement = radius / square.distance;
+            let growth = x.as_ref().map_or(1.0, |x| {
+                let linear = x.linear.into_iter().fold(0.0, f64::max) * enlargement;
+                1.0 + (linear + x.series.sum_from(2, radius)) / x.centre
+            });
+            (4.0 * growth * growth / f64::EPSILON).ln() / enlargement.ln().max(0.0)
+        };
+        terms_within(widest).min(terms_within(widest.min(MODERATE_ENLARGEMENT * square.distance)))
     }
 }

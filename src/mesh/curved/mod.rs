@@ -17,7 +17,7 @@ mod widening;
 pub use bends::{Bends, Bent, MAX_ARC, inner_node};
 pub use chart::{Chart, Expansion, WEIGHT};
 pub use map::{CurvedMap, Distortion};
-pub use pieces::Piece;
+pub use pieces::{BISECTIONS_FOR_INTEGRAL, Piece};
 pub use widening::WideningBounds;
 
 use super::Mesh;

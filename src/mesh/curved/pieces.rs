@@ -4,6 +4,13 @@ use crate::mesh::geometry::{self, Point};
 use arrayvec::ArrayVec;
 use std::array::from_fn;
 
+/// The most bisections within one simplex for an integral, which caps its work and its memory. It allows
+/// twelve generations throughout, and many more towards a point.
+pub const BISECTIONS_FOR_INTEGRAL: usize = 4096;
+
+/// The same for a proof that a map is not tangled, whose pieces take a few microseconds and no memory.
+pub const BISECTIONS_FOR_PROOF: usize = 200_000;
+
 #[derive(Clone)]
 pub struct Piece<const D: usize> {
     pub corners: ArrayVec<Point<D>, 4>,
@@ -21,12 +28,21 @@ impl<const D: usize> Piece<D> {
         Self { corners: corners.iter().copied().collect(), within, share: 1.0, generations }
     }
 
-    /// Offers the piece to `take`, and if that declines, its halves. It must take a piece that has
-    /// no generations left.
-    pub fn bisect_until(&self, take: &mut impl FnMut(&Self) -> bool) {
-        if take(self) {
+    /// Offers the piece to `take`, and if that declines, its halves. `take` must accept a piece that has
+    /// no generations left, and after `most_bisections` no piece has any.
+    pub fn bisect_until(self, most_bisections: usize, take: &mut dyn FnMut(&Self) -> bool) {
+        let mut bisections_left = most_bisections;
+        self.offer(take, &mut bisections_left);
+    }
+
+    fn offer(mut self, take: &mut dyn FnMut(&Self) -> bool, bisections_left: &mut usize) {
+        if *bisections_left == 0 {
+            self.generations = 0;
+        }
+        if take(&self) {
             return;
         }
+        *bisections_left -= 1;
         let (i, j) = geometry::longest_edge(&self.within);
         for moved in [i, j] {
             let mut half = self.clone();
@@ -34,12 +50,27 @@ impl<const D: usize> Piece<D> {
             half.within[moved] = geometry::centroid(&[self.within[i], self.within[j]]);
             half.share /= 2.0;
             half.generations -= 1;
-            half.bisect_until(take);
+            half.offer(take, bisections_left);
         }
     }
 
     /// The barycentric coordinates in the whole simplex, of the point with these in the piece.
     pub fn in_whole(&self, at: [f64; 4]) -> [f64; 4] {
         geometry::combine(&self.within, |i| at[i])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_pieces_cover_the_simplex_however_early_the_cap_is_met() {
+        let mut shares = Vec::new();
+        Piece::whole(&[[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]], 40).bisect_until(100, &mut |piece| {
+            shares.extend((piece.generations == 0).then_some(piece.share));
+            piece.generations == 0
+        });
+        assert_eq!((shares.len(), shares.iter().sum()), (101, 1.0));
     }
 }

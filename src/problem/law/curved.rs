@@ -23,6 +23,8 @@ pub struct CurvedSide {
     pub change: DMatrix<f64>,
     /// The mean square of σq less its projection, as a form in the coefficients of q.
     residual: DMatrix<f64>,
+    /// Whether these integrals are proved exact up to rounding.
+    pub(super) is_exact: bool,
 }
 
 impl CurvedSide {
@@ -33,7 +35,7 @@ impl CurvedSide {
         let centre = mesh.side_measure_in_body(side) / flat;
         let mut of_tau = DMatrix::<f64>::zeros(trace.len(), trace.len());
         let mut of_square = of_tau.clone();
-        mesh.side_rule(side, 2 * trace.degree, |at, weight, sigma| {
+        let is_exact = mesh.side_rule(side, 2 * trace.degree, |at, weight, sigma| {
             let values = trace.values(at);
             let tau = sigma - centre;
             let [first, second] = [&mut of_tau, &mut of_square]
@@ -67,7 +69,15 @@ impl CurvedSide {
         }
         let lost = (&basis.mass * centre.powi(2) + &of_square * basis.condition()) * LOST;
         let residual = of_square - amplitudes.tr_mul(&amplitudes) + lost;
-        Self { masses, shares, unevenness, top: top.as_slice().to_vec(), change, residual }
+        Self {
+            masses,
+            shares,
+            unevenness,
+            top: top.as_slice().to_vec(),
+            change,
+            residual,
+            is_exact,
+        }
     }
 
     pub fn measure(&self) -> f64 {

@@ -17,6 +17,8 @@ pub struct LayeredSide {
     rule: Vec<(Barycentric, f64)>,
     /// The powers of each Bernstein polynomial of the degree of m, with its integral.
     shares: Vec<(Powers, f64)>,
+    /// Whether the rule is proved exact up to rounding.
+    pub(super) is_exact: bool,
 }
 
 /// The integrals of one side.
@@ -38,7 +40,7 @@ impl LayeredSide {
         let degree = 2 * trace.degree - 1;
         let flat = mesh.side_measure(side);
         let mut rule = Vec::new();
-        mesh.side_rule(side, 2 * degree, |at, weight, sigma| {
+        let is_exact = mesh.side_rule(side, 2 * degree, |at, weight, sigma| {
             rule.push((at, weight * sigma * flat))
         });
 
@@ -58,7 +60,7 @@ impl LayeredSide {
             (powers, bernstein::multinomial(powers) * integral)
         };
         let shares = bernstein::all_powers(D, degree).into_iter().map(share).collect();
-        Self { resistances, matrix, trace, rule, shares }
+        Self { resistances, matrix, trace, rule, shares, is_exact }
     }
 
     /// The least and the greatest r.

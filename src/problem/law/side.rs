@@ -18,6 +18,12 @@ pub struct ExchangeSide {
 }
 
 impl ExchangeSide {
+    /// Whether the integrals over the side are proved exact up to rounding, as they always are on a flat one.
+    pub fn has_exact_integrals(&self) -> bool {
+        self.curved.as_ref().is_none_or(|curved| curved.is_exact)
+            && self.layered.as_ref().is_none_or(|layered| layered.is_exact)
+    }
+
     /// ∫B_j, which on a flat side is the same for each j.
     #[inline]
     pub fn share(&self, basis: &Bernstein, j: usize) -> f64 {

@@ -12,8 +12,8 @@ const MAX_ROWS: usize = 30;
 pub fn sentences(ranking: &Ranking) -> Vec<String> {
     let by_work = ranking.winners(Cost::CumulativeDofs);
     let by_dofs = ranking.winners(Cost::Dofs);
-    let [work, dofs] =
-        [(Cost::CumulativeDofs, &by_work), (Cost::Dofs, &by_dofs)].map(|(cost, own)| cost.show(own[0].cost(cost)));
+    let [work, dofs] = [(Cost::CumulativeDofs, &by_work), (Cost::Dofs, &by_dofs)]
+        .map(|(cost, own)| cost.show(own[0].cost(cost)));
     let mut found = vec![
         format!(
             "The fewest cumulative dofs to a gap of {:.2e} are {work}, by {}.",

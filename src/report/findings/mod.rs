@@ -10,7 +10,7 @@ pub mod settled;
 
 use crate::config::{Case, with_setup};
 use crate::fem::best_rate;
-use crate::quantity::Kind;
+use crate::quantity::{Interval, Kind};
 use crate::report::results::gain::{Gain, gains};
 use crate::report::results::ranking::Ranking;
 use crate::report::results::rate::Rate;
@@ -132,12 +132,15 @@ fn heat_flow(case: &Case, best: &Best) -> Option<String> {
 
 fn exact_energy(case: &Case, best: &Best) -> Option<String> {
     let exact = case.exact_energy?;
-    let place =
-        if (best.bounds.lower..=best.bounds.upper).contains(&exact) { "inside" } else { "outside" };
-    Some(format!(
-        "The energy given as exact, {}, lies {place} the bounds on the energy.",
-        brief(exact, 10)
-    ))
+    let Interval { lower, upper, .. } = best.bounds;
+    let place = match (lower - exact).max(exact - upper) {
+        ..=0.0 => "lies inside the bounds on the energy",
+        miss if miss <= text::last_digit(exact) / 2.0 && exact != 0.0 => {
+            "lies outside the bounds on the energy, but only by the rounding of its last digit"
+        }
+        _ => "lies outside the bounds on the energy",
+    };
+    Some(format!("The energy given as exact, {}, {place}.", brief(exact, 15)))
 }
 
 fn interpolants(case: &Case, run: &RunResult) -> Option<String> {

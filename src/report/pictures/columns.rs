@@ -21,6 +21,11 @@ pub struct Column {
 }
 
 impl Column {
+    /// The point of the column at this height, if it reaches that.
+    pub fn at_height(&self, height: f64) -> Option<Point<2>> {
+        (height <= self.height).then(|| geometry::add_scaled(self.foot, height, self.direction))
+    }
+
     pub fn top(&self) -> Point<2> {
         geometry::add_scaled(self.foot, self.height, self.direction)
     }

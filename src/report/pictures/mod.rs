@@ -31,6 +31,9 @@ const MAX_VECTOR_SIDES: usize = 25_000;
 /// The thickest insulation is drawn at most at this share of the body's extent.
 const LAYER_SHARE: f64 = 0.07;
 
+/// This share of the body's extent is about two pixels.
+const VISIBLE_SHARE: f64 = 0.005;
+
 /// A layer that would be enlarged less than this can be seen at its true thickness.
 const LEAST_FACTOR: f64 = 4.0;
 
@@ -254,8 +257,18 @@ impl<const D: usize> Painter<'_, D> {
             .map(|curve| curve.into_iter().flat_map(along).collect());
         let mut scene = self.scene("insulation, ", scene::THICKNESS, &|_| {});
         scene.patches = band::patches(curves, factor);
-        scene.patches.push(Patch { rings: rings.collect(), values: None });
+        let body = Patch { rings: rings.collect(), values: None };
+        let hidden = band::hidden_by(&body, curves, factor, VISIBLE_SHARE * mesh.origin.extent);
+        scene.patches.push(body);
         scene.caption = format!("layer drawn at {} × its thickness", text::brief(factor, 2));
+        if !hidden.is_empty() {
+            let style = r##"stroke="#0072b2" stroke-width="4""##;
+            scene.lines.push(Lines {
+                label: "layer hidden, see the profile",
+                style,
+                segments: hidden,
+            });
+        }
         for (label, style) in [
             ("Dirichlet", r##"stroke="#d55e00" stroke-width="4""##),
             ("Neumann", r##"stroke="#000" stroke-width="4""##),

@@ -104,10 +104,12 @@ fn smallest_gap(run: &RunResult) -> f64 {
 impl UniformFactor {
     /// Compares a run with its uniform counterpart among the `others`.
     fn of(adaptive: &RunResult, others: &[&RunResult]) -> Option<Self> {
-        let method = |result: &RunResult| (result.run.strategy.order, result.run.options.upper_bound);
+        let method =
+            |result: &RunResult| (result.run.strategy.order, result.run.options.upper_bound);
         let is_counterpart =
             |other: &&&RunResult| other.run.strategy.uniform && method(other) == method(adaptive);
-        let uniform = others.iter().find(is_counterpart).filter(|_| !adaptive.run.strategy.uniform)?;
+        let uniform =
+            others.iter().find(is_counterpart).filter(|_| !adaptive.run.strategy.uniform)?;
         let gap = smallest_gap(adaptive).max(smallest_gap(uniform));
         let factor = Cost::Dofs.to_reach(uniform, gap) / Cost::Dofs.to_reach(adaptive, gap);
         Some(Self { factor, gap })
@@ -124,7 +126,8 @@ impl Ranking {
         }
         let reached = |run: &&RunResult| smallest_gap(run).max(run.run.stop.gap.unwrap_or(0.0));
         let gap = runs.iter().map(reached).fold(0.0, f64::max);
-        let all: Vec<_> = runs.iter().map(|run| Cost::ALL.map(|cost| cost.to_reach(run, gap))).collect();
+        let all: Vec<_> =
+            runs.iter().map(|run| Cost::ALL.map(|cost| cost.to_reach(run, gap))).collect();
         let mut entries = Vec::new();
         for (result, &costs) in runs.iter().zip(&all) {
             let rank = |k: usize| 1 + all.iter().filter(|other| other[k] < costs[k]).count();
@@ -166,7 +169,8 @@ mod tests {
             costs: [1.0, 1.0, own],
             ranks: [1, 1, 1 + seconds.iter().filter(|&&other| other < own).count()],
         };
-        let ranking = Ranking { gap: 1.0, entries: seconds.iter().enumerate().map(entry).collect() };
+        let ranking =
+            Ranking { gap: 1.0, entries: seconds.iter().enumerate().map(entry).collect() };
         ranking.winners(Cost::Time).first().map(|winner| winner.name.clone())
     }
 

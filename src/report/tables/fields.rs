@@ -8,6 +8,7 @@ use crate::layer::Layer;
 use crate::mesh::{Group, geometry};
 use crate::report::results::GroupMass;
 use crate::sums::{Summand, add_up, named_sums};
+use std::collections::HashSet;
 
 /// One line for each insulated side.
 pub fn thickness_csv<const D: usize>(level: &Level<D>, layers: &[Layer<D>]) -> Vec<u8> {
@@ -72,21 +73,18 @@ impl Masses {
 
 fn of_groups<const D: usize>(level: &Level<D>, totals: &[Totals]) -> Vec<GroupMass> {
     let problem = level.discrete.problem;
-    let sides_where = |test: &dyn Fn(usize) -> bool| {
-        (0..totals.len() as u32).filter(|&side| test(side as usize)).collect()
-    };
-
     let mut groups = problem.mesh.origin.side_groups.clone();
     let (_rest, named_parts) = problem.parts.split_last().expect("the rest is a part");
-    for (number, part) in named_parts.iter().enumerate() {
-        if part.kind.is_insulated() && groups.iter().all(|group| group.label() != part.name) {
-            let sides = sides_where(&|side| problem.part_of[side] as usize == number);
-            groups.push(Group::new(0, Some(part.name.clone()), sides));
+    let mut listed: HashSet<String> = groups.iter().map(Group::label).collect();
+    for part in named_parts.iter().filter(|part| part.kind.is_insulated()) {
+        if listed.insert(part.name.clone()) {
+            groups.push(Group::new(0, Some(part.name.clone()), problem.sides_of_part(&part.name)));
         }
     }
     let mut grouped = vec![false; totals.len()];
     groups.iter().flat_map(|group| &group.members).for_each(|&side| grouped[side as usize] = true);
-    groups.push(Group::new(0, Some("(no group)".into()), sides_where(&|side| !grouped[side])));
+    let others = (0..totals.len() as u32).filter(|&side| !grouped[side as usize]);
+    groups.push(Group::new(0, Some("(no group)".into()), others.collect()));
 
     let sum = |group: &Group<u32>| {
         let Totals { measure, insulated_measure, mass } =

@@ -84,7 +84,7 @@ fn each_way_to_write_a_part_of_the_boundary_gives_its_length() {
     ] {
         let mesh = plane(&format!("{STRIP}{cards}"));
         assert_eq!(boundary(&mesh, "a"), length, "{cards}");
-        assert_eq!(called(&mesh.origin.side_groups, "a").inner_measure, 0.0, "{cards}");
+        assert!(called(&mesh.origin.side_groups, "a").inner_sides.is_none(), "{cards}");
     }
 }
 
@@ -94,7 +94,7 @@ fn a_set_that_is_no_part_of_the_boundary_says_why() {
         *SURFACE,NAME=b\n10,S1\n20,SPOS\n*SURFACE,NAME=c,TRIM=YES\n20,
         *NODE\n7,7,0\n*ELEMENT,TYPE=S3\n30,3,7,6\n*SURFACE,NAME=d\n30,";
     let origin = plane(&format!("{STRIP}{cards}")).origin;
-    assert_eq!(called(&origin.side_groups, "seam").inner_measure, 1.0);
+    assert_eq!(called(&origin.side_groups, "seam").inner_sides.unwrap().measure, 1.0);
     assert!(called(&origin.lower_groups[0], "pin").members.is_empty());
     for name in ["a", "b", "c", "d"] {
         assert!(called(&origin.side_groups, name).why_empty.unwrap().contains("not read"));

@@ -1,0 +1,99 @@
+//! Decides whether a formula is square-integrable at its poles.
+//!
+//! Sort the samples of a function t by size, and let m be the measure of the set on which |t| exceeds a
+//! sample. At a pole that is just not square-integrable, such as x^(−1/2) at a line or 1/r at a point of the
+//! plane, every factor of ten in m adds the same to ∫t². At a weaker pole, the additions fall. This test
+//! sees neither the size of t nor the shape of the pole.
+//!
+//! It only serves to refuse input, and no bound rests on it.
+
+use super::Effort;
+use super::pieces::{Piece, subdivide};
+use super::proved::assess;
+use crate::formula::Formula;
+use crate::gauss;
+use crate::mesh::geometry::{self, Point};
+
+/// The points of the Gauss rule along each direction of a piece. Pieces at a pole are graded, so few suffice.
+const SAMPLING_ORDER: usize = 4;
+
+/// The additions to ∫t² count as not falling if they keep this share. That refuses x^−0.5 and accepts x^−0.48.
+const NOT_FALLING: f64 = 0.92;
+
+/// A pole along a curve cannot be followed far, and its few samples scatter. So the additions must
+/// grow by this factor there.
+const CLEARLY_GROWING: f64 = 4.0;
+
+/// A pole has been followed far if its last sample stands for less than this share of the simplex.
+const FOLLOWED_FAR: f64 = 1e-8;
+
+/// A term is cancelled by others if the whole formula is below this share of it, as in 1/x − 1/sin(x).
+const CANCELLED: f64 = 0.5;
+
+struct Sample<const D: usize> {
+    point: Point<D>,
+    /// The size of the function at the point.
+    size: f64,
+    /// The share of the simplex that the sample stands for.
+    weight: f64,
+}
+
+/// A point of the simplex near which the formula grows too fast to be square-integrable, however small
+/// the factor of that term is.
+pub fn strong_pole<const D: usize>(
+    formula: &Formula,
+    corners: &[Point<D>],
+    effort: Effort,
+) -> Option<Point<D>> {
+    formula.terms_with_pole(corners).iter().find_map(|term| {
+        let samples = sorted_samples(term, corners, effort);
+        let largest = samples.first()?;
+        let is_cancelled = formula.value(&largest.point).abs() < CANCELLED * largest.size;
+        (!is_cancelled && square_diverges(&samples)).then_some(largest.point)
+    })
+}
+
+/// The finite samples of a function on pieces that are graded towards its poles, the largest first.
+fn sorted_samples<const D: usize>(
+    function: &Formula,
+    corners: &[Point<D>],
+    effort: Effort,
+) -> Vec<Sample<D>> {
+    let magnitude = geometry::magnitude(corners).max(effort.magnitude);
+    let assess = |piece: &[Point<D>]| Ok(assess(function, piece, magnitude, 0, 0.0));
+    let Ok(subdivision) = subdivide(corners, effort, assess) else { return Vec::new() };
+    let mut samples = Vec::new();
+    for Piece { corners, share, .. } in &subdivision.pieces {
+        for (node, weight) in gauss::rule(corners.len(), SAMPLING_ORDER) {
+            let point = geometry::combine(corners, |i| node[i]);
+            samples.push(Sample {
+                point,
+                size: function.value(&point).abs(),
+                weight: share * weight,
+            });
+        }
+    }
+    samples.retain(|sample| sample.size.is_finite());
+    samples.sort_by(|a, b| b.size.total_cmp(&a.size));
+    samples
+}
+
+/// Compares what the second and the third quarter of the range of log m add to ∫t². The first quarter
+/// has the shape of the simplex in it, and the last one is cut off by rounding.
+fn square_diverges<const D: usize>(samples: &[Sample<D>]) -> bool {
+    let largest = &samples[0];
+    let [outer_end, middle, inner_end] = [0.25, 0.5, 0.75].map(|power| largest.weight.powf(power));
+    let mut outer = 0.0;
+    let mut inner = 0.0;
+    let mut measure = 0.0;
+    for Sample { size, weight, .. } in samples {
+        let overlap =
+            |from: f64, to: f64| ((measure + weight).min(to) - from.max(measure)).max(0.0);
+        let square = (size / largest.size).powi(2);
+        inner += square * overlap(inner_end, middle);
+        outer += square * overlap(middle, outer_end);
+        measure += weight;
+    }
+    let limit = if largest.weight < FOLLOWED_FAR { NOT_FALLING } else { CLEARLY_GROWING };
+    inner > limit * outer
+}
