@@ -63,8 +63,12 @@ impl<const D: usize> Exact<'_, D> {
         effort: Effort,
         values: impl Fn(Point<D>) -> [f64; K],
     ) -> Result<[f64; K]> {
-        let integrand =
-            Integrand { formula: None, values: |point, _| values(point), controlled: 1, degree: 1 };
+        let integrand = Integrand {
+            formula: None,
+            values: &|point, _| values(point),
+            controlled: 1,
+            degree: 1,
+        };
         let fault = |point: Point<D>| {
             Error::input(format!(
                 "the exact temperature or its gradient is not finite at {}",

@@ -62,21 +62,22 @@ impl<'a, const D: usize> Afem<'a, D> {
     /// As for [`run`](Self::run), and if `mark` returns an element that does not exist.
     pub fn run_with(
         &self,
-        mark: impl FnMut(&Level<D>) -> Vec<usize>,
-        observe: impl FnMut(&Level<D>) -> ControlFlow<()>,
+        mut mark: impl FnMut(&Level<D>) -> Vec<usize>,
+        mut observe: impl FnMut(&Level<D>) -> ControlFlow<()>,
     ) -> Result<Outcome<'a, D>> {
         self.check()?;
         let mut records = Vec::new();
-        match self.adapt(mark, observe, &mut records) {
+        match self.adapt(&mut mark, &mut observe, &mut records) {
             Ok((last, reason)) => Ok(Outcome { records, last, reason }),
             Err(error) => Err(error.after(records)),
         }
     }
 
+    #[inline(never)]
     fn adapt(
         &self,
-        mut mark: impl FnMut(&Level<D>) -> Vec<usize>,
-        mut observe: impl FnMut(&Level<D>) -> ControlFlow<()>,
+        mark: &mut dyn FnMut(&Level<D>) -> Vec<usize>,
+        observe: &mut dyn FnMut(&Level<D>) -> ControlFlow<()>,
         records: &mut Vec<Record>,
     ) -> Result<(Level<'a, D>, StopReason)> {
         let goal = Goal { thorough: self.options.is_exact(), ..Goal::default() };

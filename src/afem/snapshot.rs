@@ -41,6 +41,7 @@ pub struct Snapshot {
 
 impl<const D: usize> Level<'_, D> {
     /// Copies the mesh and the fields.
+    #[inline(never)]
     pub fn snapshot(&self) -> Snapshot {
         let mesh = self.mesh();
         let space = &self.discrete.space;

@@ -55,6 +55,7 @@ impl<const D: usize> Mesh<D> {
 }
 
 impl<const D: usize> RawMesh<D> {
+    #[inline(never)]
     pub fn build(self) -> Result<Mesh<D>> {
         let mut mesh = self.connect()?;
         let unfused = mesh.check_overlaps_and_cracks()?;

@@ -149,6 +149,7 @@ impl<const D: usize> Mesh<D> {
 
     /// An element that holds a point of the body, up to the noise of its vertices, and the point
     /// of the straight element that stands for it.
+    #[inline(never)]
     pub(crate) fn locate(&self, point: Point<D>) -> Option<(usize, Point<D>)> {
         let maps = &self.origin.maps;
         let preimage =

@@ -68,6 +68,7 @@ impl<const D: usize> Mesh<D> {
     }
 
     /// The same with a `depth` for each marked element.
+    #[inline(never)]
     pub(crate) fn refine_by(
         &self,
         marked: &[u32],

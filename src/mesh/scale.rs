@@ -12,6 +12,7 @@ impl<const D: usize> Mesh<D> {
     /// # Errors
     /// If the factor is not positive, or the coordinates or the elements leave the range from
     /// 1e-30 to 1e30.
+    #[inline(never)]
     pub fn scaled(mut self, factor: f64) -> Result<Self> {
         // 350 / 1000 is 0.35, but 350 × 0.001 is not, since 0.001 is rounded.
         let divisor = factor.recip();

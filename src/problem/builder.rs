@@ -222,6 +222,7 @@ impl<const D: usize> ProblemBuilder<D> {
     /// # Errors
     /// If a region is empty or conflicts with another, a datum is not finite or out of range,
     /// the mass does not fit the insulated sides, or a body has only Neumann sides.
+    #[inline(never)]
     pub fn build(mut self) -> Result<Problem<D>> {
         self.place_formulas();
         self.mesh = fitting::fit_mesh(&self.mesh, &self.regions, &self.data_on_vertices())?;

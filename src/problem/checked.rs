@@ -84,6 +84,7 @@ impl<const D: usize> Problem<D> {
     /// # Errors
     /// If a value is out of range, the mass is too little for the least thickness or has nowhere
     /// to go, or a Robin part has no heat transfer coefficient.
+    #[inline(never)]
     pub fn with_insulation(&self, insulation: Insulation) -> Result<Self> {
         insulation.wall.check()?;
         let mut problem = Self { insulation, parts: self.stated_parts.clone(), ..self.clone() };

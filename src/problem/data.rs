@@ -190,7 +190,7 @@ impl<const D: usize> Data<D> {
     pub(crate) fn distance(
         &self,
         corners: &[Point<D>],
-        reference: impl Fn(Point<D>) -> f64,
+        reference: &dyn Fn(Point<D>) -> f64,
         degree: usize,
         effort: Effort,
     ) -> Result<Average<2>> {
@@ -198,8 +198,12 @@ impl<const D: usize> Data<D> {
             let difference = sampled.unwrap_or_else(|| self.value(point)) - reference(point);
             [difference, difference * difference]
         };
-        let integrand =
-            Integrand { formula: self.as_formula(), values, controlled: 1, degree: 2 * degree };
+        let integrand = Integrand {
+            formula: self.as_formula(),
+            values: &values,
+            controlled: 1,
+            degree: 2 * degree,
+        };
         integrand.average(corners, effort).map_err(|point| self.not_finite(point))
     }
 
@@ -239,7 +243,7 @@ impl<const D: usize> Data<D> {
             let corners = simplex(i);
             let corners = corners.as_ref();
             let data = around_axis.as_ref().unwrap_or(self).pulled_back(chart(i));
-            let mut average = data.distance(corners, |_| 0.0, 0, brief)?;
+            let mut average = data.distance(corners, &|_| 0.0, 0, brief)?;
             if let Some(formula) = data.as_formula().filter(|_| average.touches_pole) {
                 if let Some(pole) = strong_pole(formula, corners, effort) {
                     return Err(self.label.error(format!(
@@ -247,7 +251,7 @@ impl<const D: usize> Data<D> {
                         text::point(&data.place(pole))
                     )));
                 }
-                average = data.distance(corners, |_| 0.0, 0, effort)?;
+                average = data.distance(corners, &|_| 0.0, 0, effort)?;
             }
             let measure = geometry::measure(corners);
             Ok([measure, measure * average.values[0].abs()])

@@ -250,7 +250,7 @@ impl Interpolant {
                 let frame = Frame::of(&corners);
                 let interpolant = |point| basis.value(&coefficients, frame.coordinates(point));
                 let distance =
-                    u_d.distance(&corners, interpolant, basis.degree, u_d.effort(count))?;
+                    u_d.distance(&corners, &interpolant, basis.degree, u_d.effort(count))?;
                 let [_, mean_square] = distance.values;
                 mean_square.sqrt() + distance.error
             }

@@ -187,7 +187,7 @@ impl<const D: usize> Data<D> {
         };
         let integrand = Integrand {
             formula: self.as_formula(),
-            values,
+            values: &values,
             controlled: count,
             degree: basis.degree,
         };

@@ -22,11 +22,11 @@ use crate::sums::named_sums;
 const MAX_ORDER: usize = 8;
 
 /// `K` functions to average together.
-pub struct Integrand<'a, F> {
+pub struct Integrand<'a, const D: usize, const K: usize> {
     /// What the functions are made from, if that is known.
     pub formula: Option<&'a Formula>,
     /// The functions at a point, given the value of the formula there.
-    pub values: F,
+    pub values: &'a dyn Fn(Point<D>, Option<f64>) -> [f64; K],
     /// Without a formula, the errors of the first so many functions are watched. They share a unit.
     pub controlled: usize,
     /// The degree of the polynomials that the formula is multiplied by.
@@ -98,16 +98,9 @@ impl Rim {
     }
 }
 
-impl<F> Integrand<'_, F> {
+impl<const D: usize, const K: usize> Integrand<'_, D, K> {
     /// The averages over a simplex, or else a point where a function is not finite.
-    pub fn average<const D: usize, const K: usize>(
-        &self,
-        corners: &[Point<D>],
-        effort: Effort,
-    ) -> Result<Average<K>, Point<D>>
-    where
-        F: Fn(Point<D>, Option<f64>) -> [f64; K],
-    {
+    pub fn average(&self, corners: &[Point<D>], effort: Effort) -> Result<Average<K>, Point<D>> {
         match self.formula {
             Some(formula) => self.proved_average(formula, corners, effort),
             None => self.sampled_average(corners, effort),
@@ -115,15 +108,12 @@ impl<F> Integrand<'_, F> {
     }
 
     /// The Gauss rule of this order, with the values of the formula from `evaluate`.
-    fn gauss<const D: usize, const K: usize>(
+    fn gauss(
         &self,
         corners: &[Point<D>],
         order: usize,
-        evaluate: impl Fn(&[Point<D>; LANES]) -> Option<[f64; LANES]>,
-    ) -> Result<[f64; K], Point<D>>
-    where
-        F: Fn(Point<D>, Option<f64>) -> [f64; K],
-    {
+        evaluate: &dyn Fn(&[Point<D>; LANES]) -> Option<[f64; LANES]>,
+    ) -> Result<[f64; K], Point<D>> {
         let mut sums = [0.0; K];
         for nodes in gauss::rule(corners.len(), order).chunks(LANES) {
             let points = geometry::at_nodes(corners, nodes);

@@ -99,7 +99,7 @@ impl Urgency {
 pub fn subdivide<const D: usize, T>(
     corners: &[Point<D>],
     effort: Effort,
-    assess: impl Fn(&[Point<D>]) -> Result<Assessment<T>, Point<D>>,
+    assess: &dyn Fn(&[Point<D>]) -> Result<Assessment<T>, Point<D>>,
 ) -> Result<Subdivision<D, T>, Point<D>> {
     let piece = |corners: ArrayVec<Point<D>, 4>, share: f64| {
         Ok::<_, Point<D>>(Piece { assessment: assess(&corners)?, corners, share })

@@ -61,7 +61,7 @@ fn sorted_samples<const D: usize>(
 ) -> Vec<Sample<D>> {
     let magnitude = geometry::magnitude(corners).max(effort.magnitude);
     let assess = |piece: &[Point<D>]| Ok(assess(function, piece, magnitude, 0, 0.0));
-    let Ok(subdivision) = subdivide(corners, effort, assess) else { return Vec::new() };
+    let Ok(subdivision) = subdivide(corners, effort, &assess) else { return Vec::new() };
     let mut samples = Vec::new();
     for Piece { corners, share, .. } in &subdivision.pieces {
         for (node, weight) in gauss::rule(corners.len(), SAMPLING_ORDER) {

@@ -102,16 +102,13 @@ fn is_bounded([low, high]: [f64; 2]) -> bool {
     -LARGEST <= low && high <= LARGEST
 }
 
-impl<F> Integrand<'_, F> {
-    pub(super) fn proved_average<const D: usize, const K: usize>(
+impl<const D: usize, const K: usize> Integrand<'_, D, K> {
+    pub(super) fn proved_average(
         &self,
         formula: &Formula,
         corners: &[Point<D>],
         effort: Effort,
-    ) -> Result<Average<K>, Point<D>>
-    where
-        F: Fn(Point<D>, Option<f64>) -> [f64; K],
-    {
+    ) -> Result<Average<K>, Point<D>> {
         let magnitude = geometry::magnitude(corners).max(effort.magnitude);
         let for_cutting = Effort {
             tolerance: SHARE_FOR_CUTTING * effort.tolerance,
@@ -120,7 +117,7 @@ impl<F> Integrand<'_, F> {
         };
         let assess =
             |piece: &[Point<D>]| Ok(assess(formula, piece, magnitude, self.degree, effort.scale));
-        let Subdivision { pieces, cuts_at_poles } = subdivide(corners, for_cutting, assess)?;
+        let Subdivision { pieces, cuts_at_poles } = subdivide(corners, for_cutting, &assess)?;
         let least = add_up(pieces.iter().map(Piece::errors));
         let spare = (least.goal(effort) - least.open).max((1.0 - SHARE_FOR_CUTTING) * least.open);
 
@@ -181,22 +178,19 @@ impl<F> Integrand<'_, F> {
     }
 
     /// The rule on one piece. Samples are kept within the range that is proved.
-    fn sample<const D: usize, const K: usize>(
+    fn sample(
         &self,
         formula: &Formula,
         corners: &[Point<D>],
         order: usize,
         bound: &Bound,
-    ) -> Result<[f64; K], Point<D>>
-    where
-        F: Fn(Point<D>, Option<f64>) -> [f64; K],
-    {
+    ) -> Result<[f64; K], Point<D>> {
         let [low, high] = bound.range;
         let evaluate = |points: &[Point<D>; LANES]| match low == high {
             true => Some([low; LANES]),
             false => Some(formula.values(points).map(|value| value.clamp(low, high))),
         };
-        self.gauss(corners, order, evaluate)
+        self.gauss(corners, order, &evaluate)
     }
 }
 

@@ -9,22 +9,19 @@ use crate::sums::{Summand, add_up};
 /// The orders that are tried, beyond the first.
 const FURTHER_ORDERS: [usize; 3] = [1, 2, 4];
 
-impl<F> Integrand<'_, F> {
-    pub(super) fn sampled_average<const D: usize, const K: usize>(
+impl<const D: usize, const K: usize> Integrand<'_, D, K> {
+    pub(super) fn sampled_average(
         &self,
         corners: &[Point<D>],
         effort: Effort,
-    ) -> Result<Average<K>, Point<D>>
-    where
-        F: Fn(Point<D>, Option<f64>) -> [f64; K],
-    {
+    ) -> Result<Average<K>, Point<D>> {
         let first = (self.degree + 1).clamp(2, MAX_ORDER - 1);
         let assess = |corners: &[Point<D>]| {
-            let mut values = self.gauss(corners, first, |_| None)?;
+            let mut values = self.gauss(corners, first, &|_| None)?;
             let mut error = 0.0;
             let orders = FURTHER_ORDERS.into_iter().map(|more| first + more);
             for order in orders.filter(|&order| order <= MAX_ORDER) {
-                let coarse = std::mem::replace(&mut values, self.gauss(corners, order, |_| None)?);
+                let coarse = std::mem::replace(&mut values, self.gauss(corners, order, &|_| None)?);
                 error = (0..self.controlled).map(|k| (values[k] - coarse[k]).abs()).sum();
                 if error <= 0.5 * effort.goal(values[0].abs()) {
                     break;
@@ -39,7 +36,7 @@ impl<F> Integrand<'_, F> {
                 details: values,
             })
         };
-        let pieces = subdivide(corners, effort, assess)?.pieces;
+        let pieces = subdivide(corners, effort, &assess)?.pieces;
         let weighted =
             |piece: &Piece<D, [f64; K]>| piece.assessment.details.map(|value| piece.share * value);
         Ok(Average {

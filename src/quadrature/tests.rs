@@ -11,7 +11,7 @@ fn average<const D: usize>(text: &str, corners: &[Point<D>], pieces: usize) -> A
     let formula = Formula::parse(text, &COORDINATES).unwrap();
     let integrand = Integrand {
         formula: Some(&formula),
-        values: |_, value: Option<f64>| [value.unwrap()],
+        values: &|_, value: Option<f64>| [value.unwrap()],
         controlled: 1,
         degree: 1,
     };

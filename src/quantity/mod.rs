@@ -157,6 +157,7 @@ impl<const D: usize> Problem<D> {
 
 impl<const D: usize> Solved<'_, D> {
     /// Encloses a quantity. In a linear problem, its unit solution from the level before gives the `start`.
+    #[inline(never)]
     pub fn bound(&mut self, quantity: &Quantity, start: Option<UnitStart>) -> Result<Bounded> {
         let problem = self.discrete.problem;
         let count = match quantity.kind {

@@ -56,6 +56,7 @@ impl<'a, const D: usize> Solved<'a, D> {
 
     /// The body under the very layer that the solution hands out. The same fields are admissible there,
     /// and its energy is no less than the optimal one. `None` without free mass, or if it has no upper bound.
+    #[inline(never)]
     pub fn under_layer(&self) -> Result<Option<Self>> {
         let layer = &self.estimate.layer;
         if self.is_linear() || !layer.excess.is_finite() {
