@@ -93,12 +93,13 @@ impl Stop {
             .fold(f64::INFINITY, f64::min)
     }
 
-    /// Whether the gap has stalled. If the energy is infinite, the gap says nothing about the temperature away
-    /// from the jump, so a run that asks for a size goes on to it.
+    /// Whether the gap has stalled. If the energy is infinite or a setting hampers the upper bound, the gap says
+    /// little about the rest of the solution. So a run that asks for a size then goes on to it.
     fn has_stalled<const D: usize>(&self, level: &Level<D>, records: &[Record]) -> bool {
         let asks_for_size = self.max_dofs.is_some() || self.max_level.is_some();
         let is_infinite = level.discrete.problem.dirichlet_jump.is_some();
-        !(asks_for_size && is_infinite) && stuck::has_stalled(level, records)
+        !(asks_for_size && (is_infinite || stuck::is_hampered(level)))
+            && stuck::has_stalled(level, records)
     }
 
     /// Why the run ends on this level, if it does. The last of the `records` is that of the level.

@@ -148,7 +148,7 @@ pub(super) fn has_slivers<const D: usize>(level: &Level<D>) -> bool {
 }
 
 /// Whether a setting keeps the solver from the closest bounds.
-fn is_hampered<const D: usize>(level: &Level<D>) -> bool {
+pub(super) fn is_hampered<const D: usize>(level: &Level<D>) -> bool {
     let Options { upper_bound, max_steps, .. } = level.options;
     upper_bound == UpperBound::Average || level.record().cg_steps >= max_steps
 }

@@ -40,8 +40,7 @@ impl Estimate {
         let Discrete { mesh, space, exchange, .. } = discrete;
         let hottest = hottest.max(largest(&v.0));
         let meets_dirichlet_value = rounding::meets_dirichlet_value(discrete, hottest);
-        let extension =
-            if meets_dirichlet_value { Extension::new(discrete) } else { Extension::default() };
+        let extension = Extension::new(discrete, meets_dirichlet_value);
 
         let context = elements::Context { discrete, flux, errors, extension: &extension };
         let (inside, mut element_indicators) = elements::terms(&context, &v);

@@ -51,13 +51,19 @@ pub struct BoundaryCost {
 }
 
 impl Extension {
-    pub fn new<const D: usize>(discrete: &Discrete<D>) -> Self {
+    /// If u_D is not `proved` continuous, nothing is certified. The misfits then count as they are sampled, which
+    /// keeps the interval near the truth.
+    pub fn new<const D: usize>(discrete: &Discrete<D>, is_proved: bool) -> Self {
         let Discrete { mesh, exchange, dirichlet_interpolant: interpolant, .. } = discrete;
+        let counted = |misfit: &Misfit| match is_proved {
+            true => Some(misfit.clone()),
+            false => misfit.as_sampled().filter(|_| discrete.problem.dirichlet_jump.is_none()),
+        };
         let mut extension = Self::default();
-        for misfit in &interpolant.on_sides {
-            extension.add_cone(discrete, mesh.owner(misfit.side), misfit);
+        for misfit in interpolant.on_sides.iter().filter_map(counted) {
+            extension.add_cone(discrete, mesh.owner(misfit.side), &misfit);
         }
-        for misfit in &interpolant.on_edges {
+        for misfit in interpolant.on_edges.iter().filter_map(counted) {
             let around = mesh.around.of(misfit.vertices[0] as usize).iter().map(|slot| slot.cell());
             for cell in around.filter(|&cell| mesh.cells[cell].contains(&misfit.vertices[1])) {
                 let others =
@@ -65,7 +71,7 @@ impl Extension {
                 let sides = others.map(|corner| mesh.cell_sides[cell][corner] as usize);
                 if sides.clone().filter(|&side| interpolant.misfit_on(side).is_some()).count() != 1
                 {
-                    extension.add_cone(discrete, cell, misfit);
+                    extension.add_cone(discrete, cell, &misfit);
                 }
                 for wall in sides.filter_map(|side| exchange.index_of(side)) {
                     *extension.on_walls.entry(wall).or_default() += misfit.size;
@@ -189,7 +195,7 @@ mod tests {
             .boundary(Region::formula("z == 0").unwrap(), Condition::dirichlet(u_d))
             .build()
             .unwrap();
-        let proved = Extension::new(&Discrete::first(&problem, 1).unwrap()).norm(0);
+        let proved = Extension::new(&Discrete::first(&problem, 1).unwrap(), true).norm(0);
 
         let delta = |x: f64, y: f64| x.exp() * (3.0 * y).sin() - y * 3f64.sin();
         let cone = |[x, y, z]: Point<3>| (1.0 - z) * delta(x / (1.0 - z), y / (1.0 - z));

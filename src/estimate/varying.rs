@@ -77,7 +77,7 @@ struct SeriesError {
     decay: f64,
     /// M (Σ ρʲ‖g_j‖)², for the two energies.
     of_energies: [f64; 2],
-    /// The same for F.
+    /// The corresponding factor for F, the norm of the residual with k₀ in place of k.
     of_residual: f64,
 }
 

@@ -9,6 +9,9 @@ use super::enclosure::Enclosure;
 use super::operations::{Binary, Comparison, Unary};
 use std::f64::consts::{FRAC_PI_2, LOG10_E, PI};
 
+/// A point lies on a ray if it is off by at most so many roundings of its coordinates.
+const OFF_RAY: f64 = 2.0;
+
 /// Bounds on a function on a simplex. No operand of these operations is constant.
 pub(super) trait Arithmetic: Copy {
     fn number(value: f64) -> Self;
@@ -224,10 +227,29 @@ fn floor<A: Arithmetic>(value: A) -> A {
     }
 }
 
+/// The angle of all points (x, y), if they lie on one ray from the origin up to their rounding. So it is on an
+/// edge of a sector.
+fn angle_of_ray(y: &Enclosure, x: &Enclosure) -> Option<f64> {
+    let [ys, xs] = [y.affine.exact()?, x.affine.exact()?];
+    let length = |i: &usize| xs[*i].hypot(ys[*i]);
+    let far = (0..4).max_by(|a, b| length(a).total_cmp(&length(b)))?;
+    let allowed = OFF_RAY * (x.noise + y.noise) * length(&far);
+    let is_on_ray = |i: usize| {
+        (xs[i] * ys[far] - ys[i] * xs[far]).abs() <= allowed
+            && xs[i] * xs[far] + ys[i] * ys[far] >= 0.0
+    };
+    // Across the cut, even rounding changes the angle by a whole turn.
+    let crosses_cut = x.low < 0.0 && y.low < 0.0 && y.high > 0.0;
+    ((0..4).all(is_on_ray) && !crosses_cut).then(|| ys[far].atan2(xs[far]))
+}
+
 /// The angle of the point (x, y), which jumps across the negative x axis.
 fn angle<A: Arithmetic>(y: A, x: A) -> A {
     let turned = |quotient: A, by: f64| quotient.unary(Unary::Atan).with_number(Binary::Add, by);
     let [up, along] = [y.enclosure(), x.enclosure()];
+    if let Some(angle) = angle_of_ray(up, along) {
+        return number(angle);
+    }
     let is_steep = up.low * up.high > 0.0;
     let is_flat = along.low * along.high > 0.0;
     // On the axis itself the sign of zero decides, so that atan2(−y, −x) + π is zero on the positive x axis.

@@ -108,9 +108,10 @@ impl Enclosure {
     pub(super) fn of_expansion(function: &Expansion) -> Self {
         let corners = function.linear.map(|term| function.centre + term);
         let radius = function.bend;
+        let [low, high] = function.monotone_range.unwrap_or([f64::NEG_INFINITY, f64::INFINITY]);
         Self {
-            low: f64::NEG_INFINITY,
-            high: f64::INFINITY,
+            low,
+            high,
             affine: Affine { corners, radius },
             slopes: Slopes::of_affine(function.linear).widened(4.0 * radius),
             degree: 1,

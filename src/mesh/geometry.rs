@@ -154,6 +154,15 @@ pub fn area_vector<const D: usize>(side: &[Point<D>; D]) -> Point<D> {
     resize(&cross(edge(1), second))
 }
 
+/// Whether the closed polygons with these edges wind round a point an odd number of times.
+pub fn encloses(edges: impl Iterator<Item = [Point<2>; 2]>, point: Point<2>) -> bool {
+    let passes_right = |&[a, b]: &[Point<2>; 2]| {
+        let is_point_left = dot(area_vector(&[a, b]), sub(point, a)) < 0.0;
+        (a[1] > point[1]) != (b[1] > point[1]) && is_point_left == (b[1] > a[1])
+    };
+    edges.filter(passes_right).count() % 2 == 1
+}
+
 /// The map onto an element, by its volume and the gradients of its barycentric coordinates.
 #[derive(Clone, Copy)]
 pub struct AffineMap<const D: usize> {

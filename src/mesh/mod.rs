@@ -26,6 +26,7 @@ mod scale;
 mod shapes;
 mod slide;
 mod split;
+pub(crate) mod subdivision;
 #[cfg(test)]
 pub(crate) mod tests;
 

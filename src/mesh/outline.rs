@@ -194,13 +194,6 @@ pub(super) fn area(ring: &Ring) -> f64 {
     ring.iter().map(|edge| turn(edge.ends, ring[0].ends[0])).sum::<f64>().abs() / 2.0
 }
 
-fn encloses(ring: &Ring, p: Point<2>) -> bool {
-    let passes_right = |&&Edge { ends: [a, b], .. }: &&Edge| {
-        (a[1] > p[1]) != (b[1] > p[1]) && (turn([a, b], p) > 0.0) == (b[1] > a[1])
-    };
-    ring.iter().filter(passes_right).count() % 2 == 1
-}
-
 fn distance([a, b]: [Point<2>; 2], p: Point<2>) -> f64 {
     let along = (dot(sub(p, a), sub(b, a)) / square(sub(b, a))).clamp(0.0, 1.0);
     geometry::norm(geometry::add_scaled(sub(a, p), along, sub(b, a)))
@@ -264,7 +257,10 @@ pub(super) fn crowded_arcs(rings: &[Ring], clearance: f64) -> Result<Vec<Place>>
         }
     }
     for (k, hole) in rings.iter().enumerate().skip(1).filter(|_| crowded.is_empty()) {
-        let is_wrong = |other: usize| encloses(&rings[other], hole[0].ends[0]) != (other == 0);
+        let is_wrong = |other: usize| {
+            geometry::encloses(rings[other].iter().map(|edge| edge.ends), hole[0].ends[0])
+                != (other == 0)
+        };
         if (0..rings.len()).any(|other| other != k && is_wrong(other)) {
             refuse!("hole {k} must lie inside the polygon and outside the other holes");
         }

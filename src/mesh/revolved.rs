@@ -94,6 +94,12 @@ impl<const D: usize> Mesh<D> {
         self.is_revolved() && self.side_points(side).iter().all(|corner| corner[0] == 0.0)
     }
 
+    /// These places in the boundary, without those of sides on the axis.
+    pub(crate) fn off_axis(&self, mut places: Vec<u32>) -> Vec<u32> {
+        places.retain(|&place| !self.is_on_axis(self.boundary[place as usize].side as usize));
+        places
+    }
+
     /// The circumference at a point if the body is revolved, and otherwise 1.
     #[inline(always)]
     pub(crate) fn weight_at(&self, point: Point<D>) -> f64 {

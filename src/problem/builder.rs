@@ -7,6 +7,7 @@ use super::{
     ByMaterial, Condition, Data, Groups, Insulation, Kind, PartSize, Problem, Region, Wall,
 };
 use crate::error::Result;
+use crate::formula::Formula;
 use crate::mesh::Mesh;
 use crate::{parallel, text};
 use std::sync::Arc;
@@ -226,6 +227,13 @@ impl<const D: usize> ProblemBuilder<D> {
     pub fn build(mut self) -> Result<Problem<D>> {
         self.place_formulas();
         self.mesh = fitting::fit_mesh(&self.mesh, &self.regions, &self.data_on_vertices())?;
+        if D == 2 && !self.mesh.origin.snaps() {
+            self.mesh = fitting::fit_to_branches(
+                &self.mesh,
+                &self.branching_values(),
+                &self.data_on_vertices(),
+            )?;
+        }
         let mut notes = Vec::new();
         let Assignment { part_of, selections, approximate } = self.assign_parts(&mut notes)?;
         if self.mesh.is_revolved() {
@@ -293,6 +301,17 @@ impl<const D: usize> ProblemBuilder<D> {
         });
         let tests = self.regions.iter().filter_map(Region::closure);
         self.conductivity.all().chain(temperatures).chain(tests).collect()
+    }
+
+    /// The Dirichlet values that have several branches or an angle, with their regions.
+    fn branching_values(&self) -> Vec<(&Region<D>, &Formula)> {
+        let values = self.regions.iter().zip(&self.conditions).filter_map(|(region, part)| {
+            match &part.kind {
+                Kind::Dirichlet(u_d) => Some((region, u_d.as_formula()?)),
+                _ => None,
+            }
+        });
+        values.filter(|(_, u_d)| u_d.has_jumps() || u_d.has_angle()).collect()
     }
 
     fn assign_parts(&self, notes: &mut Vec<String>) -> Result<Assignment> {

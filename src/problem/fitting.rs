@@ -4,9 +4,10 @@
 //! moved there if it can be. In the plane, the mesh is otherwise graded towards it first.
 
 use super::search_tree::SearchTree;
-use super::selection::Cut;
+use super::selection::{Cut, LEAST_CUT};
 use super::{Data, Region};
 use crate::error::Result;
+use crate::formula::Formula;
 use crate::mesh::geometry::{self, Point, dot};
 use crate::mesh::{Mesh, Slot, Split};
 use crate::parallel;
@@ -17,6 +18,9 @@ use std::sync::Arc;
 /// rounds, or more cuts than this in all, oscillates rather than marks a part.
 const MAX_ROUNDS: usize = 60;
 const MAX_CUTS: usize = 100_000;
+
+/// The search for a change of branch on one side looks at so many pieces at most. It reaches rounding in sixty.
+const MAX_BRANCH_PIECES: usize = 1000;
 
 /// A cut is close to a vertex within this share of its edge.
 const CLOSE: f64 = 0.15;
@@ -54,15 +58,70 @@ pub fn fit_mesh<const D: usize>(
     regions: &[Region<D>],
     data: &[&Data<D>],
 ) -> Result<Arc<Mesh<D>>> {
+    cut_until_fit(given, data, &|boundary| {
+        let selections = parallel::try_map(regions.len(), |k| regions[k].selection(boundary))?;
+        Ok(selections.into_iter().flatten().flat_map(|found| found.cuts).collect())
+    })
+}
+
+/// The plane mesh with vertices where a Dirichlet value changes its branch within a side, as an angle does at
+/// its cut. Each side then has one smooth branch, and the vertex shows whether the two agree.
+pub fn fit_to_branches<const D: usize>(
+    given: &Arc<Mesh<D>>,
+    values: &[(&Region<D>, &Formula)],
+    data: &[&Data<D>],
+) -> Result<Arc<Mesh<D>>> {
+    cut_until_fit(given, data, &|boundary| {
+        let mut cuts = Vec::new();
+        for (region, u_d) in values {
+            let places = region.sides(boundary, &mut Vec::new())?.chosen;
+            let sides = places.into_iter().map(|place| boundary.mesh.boundary[place as usize].side);
+            cuts.extend(sides.filter_map(|side| cut_at_branch(boundary.mesh, side as usize, u_d)));
+        }
+        Ok(cuts)
+    })
+}
+
+/// The cut of a segment at a point where a formula may jump, found by bisection down to rounding.
+fn cut_at_branch<const D: usize>(mesh: &Mesh<D>, side: usize, formula: &Formula) -> Option<Cut<D>> {
+    let formula = mesh.side_chart(side).map_or(formula.clone(), |chart| formula.pulled_back(chart));
+    let ends = mesh.side_points(side);
+    let point = |along: f64| geometry::combine(&ends, |_| along);
+    let resolution = 8.0 * f64::EPSILON * geometry::magnitude(&ends) / geometry::diameter(&ends);
+    let mut open = vec![[LEAST_CUT, 1.0 - LEAST_CUT]];
+    for _ in 0..MAX_BRANCH_PIECES {
+        let [from, to] = open.pop()?;
+        let middle = (from + to) / 2.0;
+        if !formula.enclose(&[point(from), point(to)]).may_jump() {
+            continue;
+        }
+        if to - from <= resolution {
+            let vertices = mesh.side_vertices(side);
+            return Some(Cut {
+                split: Split { ends: [vertices[0], vertices[1]], point: point(middle) },
+                share: middle.min(1.0 - middle),
+                nearest: vertices[usize::from(middle > 0.5)] as usize,
+                across: geometry::unit(geometry::sub(ends[1], ends[0])),
+            });
+        }
+        // The halves overlap, since a jump at the very end of a piece does not show.
+        let overlap = (to - from) / 16.0;
+        open.extend([[middle - overlap, to], [from, middle + overlap]]);
+    }
+    None
+}
+
+/// Makes the cuts that `find_cuts` asks for, round by round. If that does not end, the mesh stays as `given`.
+fn cut_until_fit<const D: usize>(
+    given: &Arc<Mesh<D>>,
+    data: &[&Data<D>],
+    find_cuts: &dyn Fn(&SearchTree<D>) -> Result<Vec<Cut<D>>>,
+) -> Result<Arc<Mesh<D>>> {
     let mut mesh = given.clone();
     let mut ends = Ends::default();
     let mut total = 0;
     for _ in 0..MAX_ROUNDS {
-        let mut cuts: Vec<Cut<D>> = Vec::new();
-        let boundary = SearchTree::new(&mesh);
-        for selection in parallel::try_map(regions.len(), |k| regions[k].selection(&boundary))? {
-            cuts.extend(selection.into_iter().flat_map(|found| found.cuts));
-        }
+        let mut cuts = find_cuts(&SearchTree::new(&mesh))?;
         // A cut close to a vertex may turn out to be a tolerance once the others are made.
         let best = cuts.iter().map(|cut| cut.share).fold(0.0, f64::max);
         cuts.retain(|cut| cut.share >= 0.01 * best);

@@ -79,10 +79,10 @@ impl<const D: usize> Problem<D> {
             let of_part = self.sides_of_part(&name);
             let one = Groups { keys: vec![key.clone()], label: groups.label.clone() };
             let of_group = one.sides(&self.mesh, &mut Vec::new());
-            match of_group.map(|own| self.off_axis(own)) {
+            match of_group.map(|own| self.mesh.off_axis(own)) {
                 Ok(of_group) if of_part.is_empty() || of_part == of_group => sides.extend(of_group),
                 Err(error) if of_part.is_empty() => return Err(error),
-                Err(_) => sides.extend(self.off_axis(of_part)),
+                Err(_) => sides.extend(self.mesh.off_axis(of_part)),
                 Ok(_) => {
                     return Err(groups.label.error(format!(
                         "names `{name}`, which is both a group of the mesh and another part; rename the part"
@@ -102,7 +102,9 @@ impl<const D: usize> Problem<D> {
     /// that is "in", and leaving them out would answer another question.
     pub(crate) fn check_no_inner_sides(&self, groups: &Groups) -> Result<()> {
         let found = groups.keys.iter().flat_map(|key| key.find(&self.mesh.origin.side_groups));
-        for group in found.flatten().filter(|group| !group.members.is_empty()) {
+        // A name whose groups have no boundary side at all can only stand for a part.
+        let is_used = |groups: &Vec<&Group<u32>>| groups.iter().any(|own| !own.members.is_empty());
+        for group in found.filter(is_used).flatten() {
             if let Some(inner) = group.inner_sides {
                 return Err(groups.label.error(format!(
                     "names the group `{}`, which also has {}. A heat flow can only be bounded on the \
@@ -114,13 +116,6 @@ impl<const D: usize> Problem<D> {
             }
         }
         Ok(())
-    }
-
-    fn off_axis(&self, mut sides: Vec<u32>) -> Vec<u32> {
-        sides.retain(|&place| {
-            !self.mesh.is_on_axis(self.mesh.boundary[place as usize].side as usize)
-        });
-        sides
     }
 }
 

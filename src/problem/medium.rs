@@ -26,7 +26,7 @@ const GENERATIONS_TO_SHARPEN: usize = 6;
 /// A bound on the greatest eigenvalue is close within this factor of a sampled value.
 const CLOSE_BOUND: f64 = 2.0;
 
-/// That takes up to so many bisections on Gmsh's tetrahedra of order 3.
+/// A close bound on the greatest eigenvalue takes up to so many bisections on Gmsh's tetrahedra of order 3.
 const GENERATIONS_FOR_GREATEST: usize = 9;
 
 /// A matrix k that changes by at most this share keeps a third of its least eigenvalue.

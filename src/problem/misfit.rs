@@ -9,6 +9,7 @@ use crate::fem::{RtField, Space};
 use crate::formula::{Formula, Majorant};
 use crate::gauss;
 use crate::mesh::geometry::{self, Frame, Interior, Matrix, Point};
+use crate::mesh::subdivision;
 use crate::sums::Summand;
 use arrayvec::ArrayVec;
 use std::array::from_fn;
@@ -56,6 +57,12 @@ struct Sampled {
 }
 
 impl Misfit {
+    /// The misfit as the rule has it, without what the rule may hide; `None` if even that is not finite.
+    pub fn as_sampled(&self) -> Option<Self> {
+        let sampled = Self { size: self.sampled_slope, hidden_slope: 0.0, ..self.clone() };
+        sampled.is_bounded().then_some(sampled)
+    }
+
     /// Whether its square, which enters the energies, is in range.
     pub fn is_bounded(&self) -> bool {
         self.size + self.sampled_slope + self.hidden_slope < 1e100
@@ -130,8 +137,7 @@ impl<const D: usize> Difference<'_, D> {
         let mut best = self.on_pieces(corners, degree, 1, &|_| whole);
 
         // Each piece is bounded by itself, so a jump between two of them must be ruled out first.
-        let is_continuous =
-            !whole.enclosure.may_jump() || !(self.u_d.has_jumps() || self.u_d.has_angle());
+        let is_continuous = !whole.enclosure.may_jump();
         let majorise = |piece: &[Barycentric]| {
             let corner = |at: &Barycentric| geometry::combine(interior.corners(), |i| at[i]);
             self.u_d.majorise(&piece.iter().map(corner).collect::<ArrayVec<_, 3>>())
@@ -158,7 +164,7 @@ impl<const D: usize> Difference<'_, D> {
         divisions: usize,
         majorise: &dyn Fn(&[Barycentric]) -> Majorant,
     ) -> Misfit {
-        let pieces = similar_pieces(corners.len(), divisions);
+        let pieces = subdivision::congruent_pieces(corners.len(), divisions);
         let share = 1.0 / pieces.len() as f64;
         let mut greatest = 0.0f64;
         let mut slope_products = [[0.0; 3]; 3];
@@ -231,27 +237,6 @@ impl<const D: usize> Difference<'_, D> {
         }
         sums
     }
-}
-
-/// The barycentric corners of the congruent pieces of a segment or a triangle, whose edges are each
-/// divided into so many parts.
-fn similar_pieces(corners: usize, divisions: usize) -> Vec<ArrayVec<Barycentric, 3>> {
-    let node =
-        |[i, j]: [usize; 2]| [divisions - i - j, i, j, 0].map(|n| n as f64 / divisions as f64);
-    let mut pieces = Vec::new();
-    for i in 0..divisions {
-        if corners == 2 {
-            pieces.push([[i, 0], [i + 1, 0]].into_iter().map(node).collect());
-            continue;
-        }
-        for j in 0..divisions - i {
-            pieces.push([[i, j], [i + 1, j], [i, j + 1]].map(node).into());
-            if i + j + 1 < divisions {
-                pieces.push([[i + 1, j + 1], [i, j + 1], [i + 1, j]].map(node).into());
-            }
-        }
-    }
-    pieces
 }
 
 impl<const D: usize> Discrete<'_, D> {

@@ -92,7 +92,7 @@ impl<const D: usize> Region<D> {
     pub(super) fn sides(&self, boundary: &SearchTree<D>, notes: &mut Vec<String>) -> Result<Sides> {
         let mesh = boundary.mesh;
         let mut sides = self.sides_with_axis(boundary, notes)?;
-        sides.chosen.retain(|&index| !mesh.is_on_axis(mesh.boundary[index as usize].side as usize));
+        sides.chosen = mesh.off_axis(sides.chosen);
         if sides.chosen.is_empty() {
             return Err(self.label().error(
                 "selects only sides on the axis, which are no boundary of a revolved body and need no \

@@ -83,3 +83,23 @@ fn box_around<const D: usize>(mesh: &Mesh<D>, side: usize) -> [Point<D>; 2] {
     let [low, high] = geometry::bounds(corners);
     [low.map(|x| x - margin), high.map(|x| x + margin)]
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::formula::{COORDINATES, Formula};
+
+    #[test]
+    fn a_small_part_has_few_candidates_however_long_the_boundary() {
+        let mesh = (0..6).fold(Mesh::square(), |mesh, _| mesh.refine_uniformly());
+        let test = Formula::parse("y == 0 and 0.3 < x < 0.32", &COORDINATES).unwrap();
+        let candidates = SearchTree::new(&mesh).candidates(&test.selectors().unwrap()[0]);
+        let centre = |place: usize| mesh.side_centre(mesh.boundary[place].side as usize);
+        let meant = (0..mesh.boundary.len())
+            .filter(|&place| centre(place)[1] == 0.0 && (0.3..0.32).contains(&centre(place)[0]));
+        assert!(
+            meant.clone().count() >= 2 && meant.clone().all(|place| candidates.contains(&place))
+        );
+        assert!(mesh.boundary.len() >= 512 && candidates.len() <= 3 * LEAF_SIDES, "{candidates:?}");
+    }
+}

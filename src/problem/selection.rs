@@ -30,7 +30,7 @@ const FLAT_TOLERANCE: f64 = 1e-5;
 const CORNER: f64 = 0.866;
 
 /// A part that ends closer to a vertex than this share of an edge is taken to end there.
-const LEAST_CUT: f64 = 1e-6;
+pub const LEAST_CUT: f64 = 1e-6;
 
 /// The angle of the chords that stand for an arc. They stay within the noise of a vertex.
 const CHORD_ANGLE: f64 = 1e-3;

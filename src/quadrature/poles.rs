@@ -5,7 +5,8 @@
 //! plane, every factor of ten in m adds the same to ∫t². At a weaker pole, the additions fall. This test
 //! sees neither the size of t nor the shape of the pole.
 //!
-//! It only serves to refuse input, and no bound rests on it.
+//! The test is by samples and proves nothing. It refuses the inputs for which the sliver that quadrature
+//! leaves out at a pole would hold much of the heat.
 
 use super::Effort;
 use super::pieces::{Piece, subdivide};
@@ -27,6 +28,10 @@ const CLEARLY_GROWING: f64 = 4.0;
 /// A pole has been followed far if its last sample stands for less than this share of the simplex.
 const FOLLOWED_FAR: f64 = 1e-8;
 
+/// Over the last quarter of the range of log m, a strong pole grows by more than this factor. A narrow peak
+/// has levelled off there.
+const STILL_GROWING: f64 = 3.0;
+
 /// A term is cancelled by others if the whole formula is below this share of it, as in 1/x − 1/sin(x).
 const CANCELLED: f64 = 0.5;
 
@@ -36,6 +41,8 @@ struct Sample<const D: usize> {
     size: f64,
     /// The share of the simplex that the sample stands for.
     weight: f64,
+    /// Whether its piece may touch a pole.
+    is_at_pole: bool,
 }
 
 /// A point of the simplex near which the formula grows too fast to be square-integrable, however small
@@ -49,7 +56,7 @@ pub fn strong_pole<const D: usize>(
         let samples = sorted_samples(term, corners, effort);
         let largest = samples.first()?;
         let is_cancelled = formula.value(&largest.point).abs() < CANCELLED * largest.size;
-        (!is_cancelled && square_diverges(&samples)).then_some(largest.point)
+        (largest.is_at_pole && !is_cancelled && square_diverges(&samples)).then_some(largest.point)
     })
 }
 
@@ -63,13 +70,14 @@ fn sorted_samples<const D: usize>(
     let assess = |piece: &[Point<D>]| Ok(assess(function, piece, magnitude, 0, 0.0));
     let Ok(subdivision) = subdivide(corners, effort, &assess) else { return Vec::new() };
     let mut samples = Vec::new();
-    for Piece { corners, share, .. } in &subdivision.pieces {
+    for Piece { corners, share, assessment } in &subdivision.pieces {
         for (node, weight) in gauss::rule(corners.len(), SAMPLING_ORDER) {
             let point = geometry::combine(corners, |i| node[i]);
             samples.push(Sample {
                 point,
                 size: function.value(&point).abs(),
                 weight: share * weight,
+                is_at_pole: assessment.touches_pole,
             });
         }
     }
@@ -86,14 +94,18 @@ fn square_diverges<const D: usize>(samples: &[Sample<D>]) -> bool {
     let mut outer = 0.0;
     let mut inner = 0.0;
     let mut measure = 0.0;
+    let mut size_at_inner_end = largest.size;
     for Sample { size, weight, .. } in samples {
         let overlap =
             |from: f64, to: f64| ((measure + weight).min(to) - from.max(measure)).max(0.0);
         let square = (size / largest.size).powi(2);
         inner += square * overlap(inner_end, middle);
         outer += square * overlap(middle, outer_end);
+        if measure <= inner_end {
+            size_at_inner_end = *size;
+        }
         measure += weight;
     }
     let limit = if largest.weight < FOLLOWED_FAR { NOT_FALLING } else { CLEARLY_GROWING };
-    inner > limit * outer
+    inner > limit * outer && largest.size > STILL_GROWING * size_at_inner_end
 }

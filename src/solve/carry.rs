@@ -33,7 +33,10 @@ impl Solution {
             false => self.means_on_new_sides(discrete, v, refinement),
         };
         self.turn_into_drops(discrete, refinement, &mut x);
-        Start { x, expected_gap, amplification: self.amplification, idle_solve: self.idle_solve }
+        // Above order 1, a solve on every other uniform level would make the gap zigzag and hide its rate.
+        let is_uniform = refinement.mesh.cells.len() >= discrete.mesh.cells.len() << D;
+        let idle_solve = self.idle_solve.filter(|_| discrete.space.order == 1 || !is_uniform);
+        Start { x, expected_gap, amplification: self.amplification, idle_solve }
     }
 
     /// The start for a problem on the same mesh whose data are nearly the same.

@@ -9,8 +9,7 @@ use crate::fem::{Space, best_rate};
 /// a solve leaves, that makes 1.2 times the least gap.
 const EXCESS: f64 = 1.15;
 
-/// Above order 1 a solve is due again when the dofs have grown by this factor, which is one uniform
-/// refinement in space.
+/// Above order 1 a solve is due again when the dofs have grown by this factor.
 const GROWTH: usize = 8;
 
 /// On fewer dofs than this, the rate says nothing yet.

@@ -3,7 +3,7 @@
 use crate::afem::{Cause, Level, Outcome, Stop, StopReason, Stuck};
 use crate::estimate::Uncertified;
 use crate::record::Record;
-use crate::report::results::{CaseResult, all_runs};
+use crate::report::results::{CaseResult, WIDTH_OVER_GAP, all_runs};
 use crate::verify::ExactErrors;
 use crate::{layer, text};
 
@@ -17,9 +17,7 @@ const IDENTITY_NOISE: f64 = 1e4;
 /// shares, a wide gap is warning enough.
 const UNSETTLED_LAYER: [f64; 2] = [0.1, 0.5];
 
-/// Bounds that are this many times as far apart as `gap` says deserve a word, unless they agree in
-/// six digits anyway.
-const WIDTH_OVER_GAP: f64 = 10.0;
+/// Bounds that are far wider than `gap` deserve a word, unless their relative gap is below this.
 const HARMLESS_GAP: f64 = 1e-6;
 
 const TOO_SINGULAR: &str = "the temperature is so singular there that the elements have become too small to bisect in floating point";
@@ -176,7 +174,7 @@ fn on_stuck_gap<const D: usize>(outcome: &Outcome<D>) -> Option<String> {
 /// Forms of a Dirichlet value whose slope can be proved bounded.
 fn on_dirichlet_value<const D: usize>(level: &Level<D>) -> Option<String> {
     let remark = "the bounds are not certified, since no bound on the slope of the Dirichlet value could be \
-        proved. If the value takes a root of something that vanishes on the boundary, write it without that root, \
+        proved. In a solid, write a function of atan2(y, x) in x and y. If the value takes a root of something that vanishes on the boundary, write it without that root, \
         for example sqrt(hypot(x, y)) * abs(sin(atan2(y, x) / 2)) in place of sqrt((hypot(x, y) - x) / 2)";
     let is_unbounded = level.discrete.dirichlet_interpolant.excess.is_infinite();
     (level.uncertified() == Some(Uncertified::DirichletNotMet) && is_unbounded)

@@ -231,6 +231,16 @@ fn the_heat_through_a_group_with_inner_sides_is_refused_with_a_remedy_that_works
         printout.contains("sides of length 1 inside the body, the first at (1, "),
         "{printout}"
     );
+    // The inner side alone may also form a second group of that name.
+    let mesh = scratch.read("two-squares.msh");
+    let split = Scratch::new(scratch.read("study.toml"));
+    split.write(
+        "two-squares.msh",
+        mesh.replace("3\n1 3 ", "4\n1 4 \"heater_surface\"\n1 3 ")
+            .replace("1 3 2 2 -3", "1 4 2 2 -3"),
+    );
+    assert!(split.expect(2, &[]).contains("sides of length 1 inside the body"));
+
     let part = "boundary=[{ kind = 'insulated', group = 'heater_surface', name = 'outside' }]";
     scratch.levels(&["--set", part, "--set", "quantity.1.group=outside"]);
     // Those three sides are half the boundary of a symmetric body with the heat 2.
@@ -252,7 +262,7 @@ fn the_findings_bound_the_loss_of_the_layer_as_the_summary_does() {
         let ratio =
             printed.parse::<f64>().unwrap() / (run.get("layer_energy") - run.get("best_lower"));
         assert!((1.0..1.11).contains(&ratio), "{printout}");
-        assert!(run.get("layer_energy") >= run.get("primal"));
-        assert!(!equals_width || run.get("layer_energy") - run.get("primal") < 1e-15);
+        let excess = run.get("layer_energy") - run.get("primal");
+        assert!(excess >= 0.0 && (excess < 1e-15) == equals_width, "{run:?}");
     }
 }

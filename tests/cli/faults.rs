@@ -319,6 +319,62 @@ fn an_angle_may_have_its_cut_at_a_vertex_of_the_boundary() {
     }
 }
 
+/// u = r^α sin(αφ) with α = π/ω has the energy π/4 on the unit sector of any angle ω, and u = r³ cos 3φ has 3π/2
+/// on the disk.
+#[test]
+fn polar_formulas_are_certified_on_sectors_and_on_the_disk() {
+    let angle = "if(y < 0, atan2(y, x) + 2*pi, atan2(y, x))";
+    for (body, value, energy) in [
+        (
+            "polygon = [[0, 0], [1, 0], { through = [-1, 0] }, [0, -1]]",
+            format!("hypot(x, y)^(2/3) * sin(2/3 * {angle})"),
+            PI / 4.0,
+        ),
+        (
+            "polygon = [[0, 0], [1, 0], { through = [0, 1] }, ['cos(10*pi/9)', 'sin(10*pi/9)']]",
+            format!("hypot(x, y)^0.9 * sin(0.9 * {angle})"),
+            PI / 4.0,
+        ),
+        (
+            "polygon = [[0, 0], ['-sqrt(0.5)', '-sqrt(0.5)'], { through = [1, 0] }, ['-sqrt(0.5)', 'sqrt(0.5)']]",
+            "hypot(x, y)^(2/3) * cos(2/3 * atan2(y, x))".into(),
+            PI / 4.0,
+        ),
+        ("shape = 'disk'", "cos(3 * atan2(y, x))".into(), 1.5 * PI),
+    ] {
+        let config = format!(
+            "mesh.{body}\nboundary = [{{ kind = 'dirichlet', group = 'outer', value = '{value}' }}]"
+        );
+        for levels in enclosing(&config, 4000, energy, 1e-14) {
+            assert!(
+                levels.iter().all(|level| width(level) < 20.0 * level.get("gap") + 1e-10),
+                "{levels:?}"
+            );
+        }
+    }
+}
+
+/// The pole of 1/(x − 1/4) makes this value jump, at a point where a side would be subdivided.
+#[test]
+fn a_jump_without_a_comparison_is_never_certified() {
+    let config = "mesh.shape = 'square'\nstop.max_level = 0
+        boundary = [{ kind = 'dirichlet', where = 'x < 9', value = 'tanh(1/(x - 0.25))' }]";
+    assert_eq!(Scratch::new(config).levels(&[])[0].text("certified"), "false");
+}
+
+/// u = x/1.5 has the energy 2/9.
+#[test]
+fn only_a_long_exact_energy_is_excused_by_its_rounding() {
+    let scratch = Scratch::new(
+        "mesh.shape = 'square'\nboundary = [{ kind = 'dirichlet', where = 'x < 9', value = 'x / 1.5' }]",
+    );
+    for (given, is_excused) in [("0.2", false), ("0.2222222", true), ("0.2222229", false)] {
+        let printout = scratch.expect(0, &["--set", &format!("exact.energy={given}")]);
+        assert!(printout.contains("lies outside"), "{printout}");
+        assert_eq!(printout.contains("rounding of its last digit"), is_excused, "{printout}");
+    }
+}
+
 /// Away from the origin no element is smaller than 1e-12, which leaves a gap of some 1e-3.
 #[test]
 fn a_run_whose_gap_has_stalled_ends_and_says_why() {
@@ -382,6 +438,8 @@ fn a_source_that_is_not_square_integrable_is_refused_however_small_its_factor() 
         ("square", "x^-0.25 + 1e-20 / y"),
         ("square", "y * (5 - 1e-20 / hypot(x - 0.3, y - 0.4))"),
         ("square", "max(1, 1e-20 / x)"),
+        ("square", "2 * (x + 1e-14) / x"),
+        ("square", "(x^0.99 + 1e-8) / x^0.99"),
         ("square", "1 + 1e-9 / (hypot(x, y) - 0.3)"),
         ("cube", "1 + 1e-9 * (x^2 + y^2 + z^2)^-0.75"),
     ] {
@@ -392,6 +450,7 @@ fn a_source_that_is_not_square_integrable_is_refused_however_small_its_factor() 
         ("square", "1 + 1e-9 * hypot(x - 0.3, y - 0.4)^-0.9"),
         ("square", "ln(x)^4"),
         ("square", "1/x - 1/sin(x)"),
+        ("square", "(1 - cos(x)) / x"),
         ("square", "1 / (1 + exp(-1/x))"),
         ("square", "if(x > 0.1, 1/x, 0)"),
         ("cube", "(x^2 + y^2 + z^2)^-0.7"),

@@ -24,7 +24,7 @@ fn the_theta_sweep_ranks_its_runs_and_names_the_best() {
         }
     }
     let best = summary.iter().find(|run| run.get("rank_dofs") == 1.0).unwrap();
-    let verdict = "The fewest dofs";
+    let verdict = "the fewest dofs";
     let sentence = printout.lines().find(|line| line.contains(verdict)).unwrap();
     assert_eq!(sentence.rsplit('`').nth(1), Some(best.text("run")));
     let report = scratch.read("out/report.html");
@@ -166,7 +166,8 @@ fn a_pre_asymptotic_slope_is_not_given_as_the_rate() {
 fn uniform_refinement_is_compared_with_the_adaptive_run_of_its_order() {
     let scratch = Scratch::new(
         "mesh.shape = 'lshape'\nproblem.source = 1\nboundary = [{ kind = 'dirichlet', where = 'x < 9' }]
-        stop.max_dofs = 5000\nrun = [{ order = [1, 2, 3] }, { order = [1, 3], refine = 'uniform' }]",
+        stop.max_dofs = 30000
+        run = [{ order = [1, 2, 3] }, { order = [1, 3], refine = 'uniform', stop.max_dofs = 10000 }]",
     );
     let printout = scratch.expect(0, &LEAN);
     let summary = scratch.table("out/summary.csv");
@@ -183,5 +184,11 @@ fn uniform_refinement_is_compared_with_the_adaptive_run_of_its_order() {
             printout.lines().find(|line| line.contains(&format!("At order {order}, uniform")));
         assert!(sentence.unwrap().contains(&format!("`adaptive p={order}`")), "{printout}");
     }
+    // The corner has u ~ r^(2/3), which holds uniform refinement to the rate −2/3 at every order.
+    assert!(
+        (summary[4].get("rate") + 2.0 / 3.0).abs() < 0.02
+            && summary[4].text("rate_settled") == "true"
+    );
+    assert!(printout.contains("since `uniform p=1` gets no further"), "{printout}");
     assert!(summary[1].text("uniform_factor").is_empty() && !printout.contains("At order 2"));
 }

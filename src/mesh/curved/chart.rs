@@ -50,6 +50,9 @@ pub struct Expansion<'a> {
     pub series: Cow<'a, Taylor>,
     /// The size of the terms that it is computed from.
     pub size: f64,
+    /// Its least and greatest value, if the simplex is a segment along which it is monotone. Unlike the tangent
+    /// and the `bend`, this shows its sign right up to a zero at one end.
+    pub monotone_range: Option<[f64; 2]>,
 }
 
 /// A corner of the regular simplex that has `count` of them. The first two differ in ξ₀ alone, so
@@ -204,14 +207,15 @@ impl Chart {
             let degrees = 2..=self.functions[function].degree;
             bend = bend.min(degrees.map(|k| k as f64 / 2.0 * series.term(k, distance)).sum());
         }
-        Expansion {
-            centre: middle + value,
-            linear: from_fn(|i| straight(corner(i)) - middle + dot(slopes, spokes[i])),
-            distance,
-            bend,
-            series,
-            size: everywhere.term(0, 1.0),
-        }
+        let linear: [f64; 4] = from_fn(|i| straight(corner(i)) - middle + dot(slopes, spokes[i]));
+        let size = everywhere.term(0, 1.0);
+        let is_monotone = corners.len() == 2 && (linear[1] - linear[0]).abs() > 4.0 * bend;
+        let monotone_range = is_monotone.then(|| {
+            let [a, b] = self.values(function, &[corners[0], corners[1]]);
+            let rounding = 4.0 * f64::EPSILON * (size + a.abs().max(b.abs()));
+            [a.min(b) - rounding, a.max(b) + rounding]
+        });
+        Expansion { centre: middle + value, linear, monotone_range, distance, bend, series, size }
     }
 }
 

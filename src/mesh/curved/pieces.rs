@@ -8,7 +8,7 @@ use std::array::from_fn;
 /// twelve generations throughout, and many more towards a point.
 pub const BISECTIONS_FOR_INTEGRAL: usize = 4096;
 
-/// The same for a proof that a map is not tangled, whose pieces take a few microseconds and no memory.
+/// The most bisections within one simplex for the proof that a map is not tangled. Its pieces take a few microseconds and no memory.
 pub const BISECTIONS_FOR_PROOF: usize = 200_000;
 
 #[derive(Clone)]

@@ -42,6 +42,7 @@ pub fn kind(case: &Case, index: usize) -> Option<Kind> {
 pub fn has_two_answers(case: &Case, best: &Best) -> bool {
     let depends_on_layer = |kind: Kind| kind != Kind::Mass;
     best.run.status.worth_of_mass.is_some()
+        && !best.run.quantities.is_empty()
         && with_setup!(&case.setup, setup => setup.questions.iter().filter_map(Question::kind).any(depends_on_layer))
 }
 

@@ -2,6 +2,7 @@
 
 use super::overview::TextTable;
 use crate::fem::bernstein::MAX_DEGREE;
+use crate::report::results::CaseResult;
 use crate::report::results::ranking::{Cost, Ranked, Ranking, UniformFactor};
 use crate::text::{self, brief};
 
@@ -9,29 +10,43 @@ use crate::text::{self, brief};
 const MAX_ROWS: usize = 30;
 
 /// Which run is the cheapest, and what adaptivity saves at each order.
-pub fn sentences(ranking: &Ranking) -> Vec<String> {
-    let by_work = ranking.winners(Cost::CumulativeDofs);
-    let by_dofs = ranking.winners(Cost::Dofs);
-    let [work, dofs] = [(Cost::CumulativeDofs, &by_work), (Cost::Dofs, &by_dofs)]
-        .map(|(cost, own)| cost.show(own[0].cost(cost)));
-    let mut found = vec![
+pub fn sentences(result: &CaseResult, ranking: &Ranking) -> Vec<String> {
+    let mut found = Vec::from_iter(ranking.limiting_run.as_ref().map(|name| {
         format!(
-            "The fewest cumulative dofs to a gap of {:.2e} are {work}, by {}.",
-            ranking.gap,
-            names(&by_work)
-        ),
-        format!("The fewest dofs on the level with that gap are {dofs}, by {}.", names(&by_dofs)),
-    ];
+            "The runs are compared at a gap of {:.2e}, since `{name}` gets no further.",
+            ranking.gap
+        )
+    }));
+    found.push(format!("To a gap of {:.2e}, {}.", ranking.gap, on_winners(ranking)));
     if let [fastest] = ranking.winners(Cost::Time)[..] {
         let time = Cost::Time.show(fastest.cost(Cost::Time));
         found.push(format!("`{}` is clearly the fastest, with {time}.", fastest.name));
     }
+    found.extend(Ranking::of_adaptive_runs(result, ranking).map(|adaptive| {
+        format!(
+            "The adaptive runs all reach {:.2e}. To that gap, {}.",
+            adaptive.gap,
+            on_winners(&adaptive)
+        )
+    }));
     found.extend((1..=MAX_DEGREE).filter_map(|order| on_uniform_refinement(ranking, order)));
     found
 }
 
-fn names(runs: &[&Ranked]) -> String {
-    text::some_of(&runs.iter().map(|run| format!("`{}`", run.name)).collect::<Vec<_>>())
+/// The winners by the two measures that are the same on every call.
+fn on_winners(ranking: &Ranking) -> String {
+    let [by_work, by_dofs] = [Cost::CumulativeDofs, Cost::Dofs].map(|cost| {
+        let winners = ranking.winners(cost);
+        let names: Vec<String> = winners.iter().map(|run| format!("`{}`", run.name)).collect();
+        let verb = if names.len() == 1 { "needs" } else { "need" };
+        format!(
+            "{} {verb} the fewest {}, {}",
+            text::some_of(&names),
+            cost.name(),
+            cost.show(winners[0].cost(cost))
+        )
+    });
+    format!("{by_work}, and {by_dofs}")
 }
 
 /// Compares the uniform run of one order with the adaptive run of that order that needs the fewest dofs.

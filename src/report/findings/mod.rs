@@ -19,6 +19,9 @@ use crate::text::{self, brief};
 use answers::Meaning;
 use overview::TextTable;
 
+/// An exact energy is taken to be rounded only if it has six digits or more, and so is off by at most this share.
+const MOST_ROUNDING: f64 = 5e-6;
+
 /// One piece of the findings.
 pub enum Item {
     Sentences(Vec<String>),
@@ -45,7 +48,7 @@ pub fn of_case(result: &CaseResult) -> Vec<Item> {
     cautions.extend(result.infinite_energy());
     let mut items = vec![Item::Sentences(cautions)];
     if let Some(ranking) = Ranking::of(result) {
-        items.push(Item::Sentences(comparison::sentences(&ranking)));
+        items.push(Item::Sentences(comparison::sentences(result, &ranking)));
         items.push(Item::Ranking(comparison::table(&ranking)));
     }
     items.push(Item::Portrait);
@@ -89,7 +92,7 @@ pub fn of_case(result: &CaseResult) -> Vec<Item> {
     items.push(Item::Table(overview::run_table(result)));
     let is_pre_asymptotic = |run: &RunResult| run.rate(case).is_some_and(|rate| !rate.is_settled);
     items.extend(result.runs.iter().any(is_pre_asymptotic).then_some(Item::Note(
-        "A rate has not settled while the slope of the gap still changes, or is steeper than the order allows. More dofs settle it; summary.csv has the slope so far.",
+        "A rate has not settled while the slope of the gap still changes or is steeper than the order allows, or while the bounds are far wider than the gap. summary.csv has the slope so far.",
     )));
     items.retain(|item| !matches!(item, Item::Sentences(sentences) if sentences.is_empty()));
     items
@@ -135,7 +138,7 @@ fn exact_energy(case: &Case, best: &Best) -> Option<String> {
     let Interval { lower, upper, .. } = best.bounds;
     let place = match (lower - exact).max(exact - upper) {
         ..=0.0 => "lies inside the bounds on the energy",
-        miss if miss <= text::last_digit(exact) / 2.0 && exact != 0.0 => {
+        miss if miss <= (text::last_digit(exact) / 2.0).min(MOST_ROUNDING * exact.abs()) => {
             "lies outside the bounds on the energy, but only by the rounding of its last digit"
         }
         _ => "lies outside the bounds on the energy",

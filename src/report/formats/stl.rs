@@ -2,8 +2,8 @@
 
 use crate::built::BuiltBody;
 use crate::mesh::geometry::{self, Point, resize};
+use crate::mesh::subdivision;
 use crate::mesh::{Mesh, Slot};
-use crate::report::pictures::subdivision;
 use std::f64::consts::TAU;
 
 /// A curved side is cut into so many pieces along each edge. In space all others are too, so that they fit.
@@ -37,7 +37,7 @@ fn triangles<const D: usize>(mesh: &Mesh<D>, slot: Slot) -> Vec<[Point<3>; 3]> {
         resize::<3>(&mesh.curved_point(slot.cell(), geometry::combine(&corners, |i| at[i])))
     };
     if D == 3 {
-        return subdivision(pieces).map(|(within, _)| within.map(point)).collect();
+        return subdivision::triangles(pieces).map(|(within, _)| within.map(point)).collect();
     }
     // The axis stays the y axis.
     let turned = |piece: usize, step: usize| {

@@ -3,7 +3,7 @@
 use super::columns::{self, Column};
 use super::outline::Stretch;
 use super::scene::Patch;
-use crate::mesh::geometry::{Point, resize};
+use crate::mesh::geometry::{self, Point, resize};
 use crate::parallel;
 use crate::report::svg::axis::{self, SAME};
 
@@ -47,23 +47,21 @@ pub fn hidden_by<const D: usize>(
     factor: f64,
     visible: f64,
 ) -> Vec<[Point<3>; 2]> {
+    let edges = || {
+        body.rings
+            .iter()
+            .flat_map(|ring| ring.array_windows())
+            .map(|ends: &[Point<3>; 2]| ends.map(|end| resize(&end)))
+    };
     let mut segments = Vec::new();
     for columns in curves.iter().flat_map(|curve| columns::runs(curve, factor)) {
         let is_hidden = parallel::map_elements(columns.len(), |k| {
-            columns[k].at_height(visible).is_some_and(|point| covers(body, point))
+            columns[k].at_height(visible).is_some_and(|point| geometry::encloses(edges(), point))
         });
         let both_hidden = (1..columns.len()).filter(|&k| is_hidden[k - 1] && is_hidden[k]);
         segments.extend(both_hidden.map(|k| [k - 1, k].map(|end| resize(&columns[end].foot))));
     }
     segments
-}
-
-/// Whether a ray from the point crosses the rings of a patch an odd number of times.
-fn covers(patch: &Patch, [x, y]: Point<2>) -> bool {
-    let passes_right = |[a, b]: &&[Point<3>; 2]| {
-        (a[1] > y) != (b[1] > y) && x < a[0] + (y - a[1]) / (b[1] - a[1]) * (b[0] - a[0])
-    };
-    patch.rings.iter().flat_map(|ring| ring.array_windows()).filter(passes_right).count() % 2 == 1
 }
 
 fn patch(columns: &[Column]) -> Patch {

@@ -11,8 +11,6 @@ mod revolved;
 mod scene;
 mod surface;
 
-pub use pieces::subdivision;
-
 use crate::afem::Level;
 use crate::config::View;
 use crate::fem::bernstein::OnSide;

@@ -3,33 +3,14 @@
 use super::raster::Part;
 use super::scene::Face;
 use crate::fem::bernstein::{self, Barycentric, Bernstein, OnSide};
-use crate::mesh::Mesh;
 use crate::mesh::geometry::{self, Point, resize};
+use crate::mesh::{Mesh, subdivision};
 
 /// So many pieces along the extent of the body make a curve look smooth.
 const ALONG_BODY: f64 = 150.0;
 
 /// A small hole still needs so many along each element of the first mesh.
 const ALONG_FIRST_SIDE: f64 = 4.0;
-
-/// The triangles of a regular subdivision with so many `steps` along each edge, by their barycentric
-/// corners. They turn as the whole does.
-pub fn subdivision(steps: usize) -> impl Iterator<Item = ([Barycentric; 3], Part)> {
-    let point = move |node: [usize; 2]| {
-        let [b, c] = node.map(|step| step as f64 / steps as f64);
-        [1.0 - b - c, b, c, 0.0]
-    };
-    let pair = move |(i, j): (usize, usize)| {
-        let is_last = i + j + 1 == steps;
-        let upright = ([[i, j], [i + 1, j], [i, j + 1]], [is_last, i == 0, j == 0]);
-        let inverted = (!is_last).then_some(([[i + 1, j], [i + 1, j + 1], [i, j + 1]], [false; 3]));
-        [upright].into_iter().chain(inverted)
-    };
-    let cells = (0..steps).flat_map(move |i| (0..steps - i).map(move |j| (i, j)));
-    cells
-        .flat_map(pair)
-        .map(move |(nodes, is_outer)| (nodes.map(point), Part { is_outer, count: steps }))
-}
 
 /// How many pieces a part of this element needs along each edge.
 fn steps<const D: usize>(mesh: &Mesh<D>, cell: usize, corners: &[Point<D>]) -> usize {
@@ -68,7 +49,9 @@ pub fn paint<const D: usize>(
     let Some(chart) = mesh.chart(cell) else { return paint(face) };
     let basis = Bernstein::of(3, degree);
     let corners: [Point<D>; 3] = face.corners.map(|corner| resize(&corner));
-    for (within, part) in subdivision(steps(mesh, cell, &corners)) {
+    let count = steps(mesh, cell, &corners);
+    for (within, is_outer) in subdivision::triangles(count) {
+        let part = Part { is_outer, count };
         let mut values = OnSide::new();
         if !face.values.is_empty() {
             let at_node = |node: usize| {

@@ -1,11 +1,11 @@
 //! The surface of a solid as data for the report, where it can be turned.
 
-use super::pieces::subdivision;
 use super::raster;
 use super::scene::Face;
 use crate::config::View;
 use crate::fem::bernstein::Bernstein;
 use crate::mesh::geometry::{self, Point};
+use crate::mesh::subdivision;
 use crate::report::svg::axis::{AxisRange, Scale};
 use base64::Engine;
 use std::collections::HashMap;
@@ -33,7 +33,7 @@ fn cut(face: &Face, degree: usize, extent: f64, pieces: &mut Vec<Piece>) {
     let is_affine = face.values.len() <= 3;
     let steps =
         if is_affine { 1.0 } else { (PIECES * geometry::diameter(&face.corners) / extent).ceil() };
-    for (mut points, _) in subdivision(steps as usize) {
+    for (mut points, _) in subdivision::triangles(steps as usize) {
         if face.is_clockwise {
             points.swap(0, 1);
         }

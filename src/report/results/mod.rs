@@ -16,6 +16,9 @@ use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
+/// Bounds that are more than this many times as far apart as `gap` are not explained by it.
+pub const WIDTH_OVER_GAP: f64 = 10.0;
+
 /// The picture of a run's layer.
 pub const INSULATION: &str = "insulation.svg";
 
@@ -208,10 +211,17 @@ impl<'a> RunResult<'a> {
         self.records.last().map(|last| best_bounds(self.records.iter(), last))
     }
 
-    /// The slope of the gap against the dofs.
+    /// The slope of the gap against the dofs. It has not settled while the gap is a small part of the
+    /// distance between the bounds, since the rest may fall at another rate.
     pub fn rate(&self, case: &Case) -> Option<Rate> {
         let levels = self.records.iter().map(|record| (record.dofs, record.gap));
-        Rate::fitted(levels, best_rate(case.setup.dimension(), self.run.strategy.order))
+        let rate =
+            Rate::fitted(levels, best_rate(case.setup.dimension(), self.run.strategy.order))?;
+        let last = self.records.last()?;
+        Some(Rate {
+            is_settled: rate.is_settled && last.width() <= WIDTH_OVER_GAP * last.gap,
+            ..rate
+        })
     }
 
     pub fn seconds(&self) -> f64 {

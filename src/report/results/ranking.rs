@@ -1,6 +1,7 @@
 //! Which run of a case is the cheapest, and what adaptivity saves.
 
 use super::{CaseResult, RunResult};
+use crate::config::Run;
 use crate::record::Record;
 use crate::text::{self, brief};
 
@@ -9,6 +10,9 @@ const TIME_NOISE_FACTOR: f64 = 2.0;
 
 /// Waiting for a core or for memory can add this many seconds to a run, however short it is.
 const TIME_NOISE_SECONDS: f64 = 0.5;
+
+/// A run gets clearly further than another if its gap is smaller by this factor, which is more than one level gains.
+const CLEARLY_FURTHER: f64 = 10.0;
 
 /// A measure of what a run costs.
 #[derive(Clone, Copy, PartialEq)]
@@ -21,6 +25,8 @@ pub enum Cost {
 /// What each run of a case pays to reach a gap that they all reach.
 pub struct Ranking {
     pub gap: f64,
+    /// The run that gets no further than that gap, if another gets clearly further.
+    pub limiting_run: Option<String>,
     /// By cumulative unknowns, the cheapest first.
     pub entries: Vec<Ranked>,
 }
@@ -119,7 +125,18 @@ impl UniformFactor {
 impl Ranking {
     /// `None` unless two or more runs finished and had to refine, and the energy is finite.
     pub fn of(result: &CaseResult) -> Option<Self> {
-        let takes_part = |run: &&RunResult| run.status.finished && run.records.len() > 1;
+        Self::among(result, &|_| true)
+    }
+
+    /// The ranking of the adaptive runs alone, if a uniform run keeps that of all runs at a much wider gap.
+    pub fn of_adaptive_runs(result: &CaseResult, of_all: &Self) -> Option<Self> {
+        let ranking = Self::among(result, &|run| !run.strategy.uniform)?;
+        (CLEARLY_FURTHER * ranking.gap < of_all.gap).then_some(ranking)
+    }
+
+    fn among(result: &CaseResult, is_chosen: &dyn Fn(&Run) -> bool) -> Option<Self> {
+        let takes_part =
+            |run: &&RunResult| run.status.finished && run.records.len() > 1 && is_chosen(run.run);
         let runs: Vec<&RunResult> = result.runs.iter().filter(takes_part).collect();
         if runs.len() < 2 || result.infinite_energy().is_some() {
             return None;
@@ -140,7 +157,13 @@ impl Ranking {
             });
         }
         entries.sort_by_key(|entry| entry.rank(Cost::CumulativeDofs));
-        Some(Self { gap, entries })
+        let has_leader = runs.iter().any(|run| CLEARLY_FURTHER * reached(run) < gap);
+        let limiting_run = runs.iter().find(|run| has_leader && reached(run) == gap);
+        Some(Self {
+            gap,
+            limiting_run: limiting_run.map(|result| result.run.name.clone()),
+            entries,
+        })
     }
 
     /// The runs that share the first place by one measure. By time, a run only wins if it leads all
@@ -169,8 +192,11 @@ mod tests {
             costs: [1.0, 1.0, own],
             ranks: [1, 1, 1 + seconds.iter().filter(|&&other| other < own).count()],
         };
-        let ranking =
-            Ranking { gap: 1.0, entries: seconds.iter().enumerate().map(entry).collect() };
+        let ranking = Ranking {
+            gap: 1.0,
+            limiting_run: None,
+            entries: seconds.iter().enumerate().map(entry).collect(),
+        };
         ranking.winners(Cost::Time).first().map(|winner| winner.name.clone())
     }
 

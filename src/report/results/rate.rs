@@ -23,6 +23,9 @@ const MOST_BEND: f64 = 0.1;
 /// boundary alone steepen it by a few percent.
 const MOST_EXCESS: f64 = 0.06;
 
+/// A slope that is flatter than this is a stall, and no rate.
+const FLATTEST_RATE: f64 = -0.01;
+
 /// The slope of an error against the dofs, on log scales.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Rate {
@@ -89,6 +92,7 @@ fn is_settled(points: &[LogPoint], best_rate: f64) -> bool {
     let bend = (slope(&points[..=middle]) - slope(&points[middle..])).abs();
     let whole = slope(points);
     growth(points) >= LEAST_SETTLED_GROWTH
+        && whole <= FLATTEST_RATE
         && bend < MOST_BEND * -whole
         && whole >= (1.0 + MOST_EXCESS) * best_rate
 }
