@@ -14,6 +14,7 @@ use super::proved::assess;
 use crate::formula::Formula;
 use crate::gauss;
 use crate::mesh::geometry::{self, Point};
+use arrayvec::ArrayVec;
 
 /// The points of the Gauss rule along each direction of a piece. Pieces at a pole are graded, so few suffice.
 const SAMPLING_ORDER: usize = 4;
@@ -41,8 +42,8 @@ struct Sample<const D: usize> {
     size: f64,
     /// The share of the simplex that the sample stands for.
     weight: f64,
-    /// Whether its piece may touch a pole.
-    is_at_pole: bool,
+    /// The corners of the sample's piece, if that piece may touch a pole.
+    piece_at_pole: Option<ArrayVec<Point<D>, 4>>,
 }
 
 /// A point of the simplex near which the formula grows too fast to be square-integrable, however small
@@ -56,8 +57,24 @@ pub fn strong_pole<const D: usize>(
         let samples = sorted_samples(term, corners, effort);
         let largest = samples.first()?;
         let is_cancelled = formula.value(&largest.point).abs() < CANCELLED * largest.size;
-        (largest.is_at_pole && !is_cancelled && square_diverges(&samples)).then_some(largest.point)
+        let is_strong = !is_cancelled && square_diverges(&samples);
+        (is_strong && is_at_pole(term, largest, effort)).then_some(largest.point)
     })
+}
+
+/// Whether the largest sample lies at a pole. On a large piece the bounds of a steep function can suggest a pole
+/// where there is none, so such a piece is searched again by itself.
+fn is_at_pole<const D: usize>(function: &Formula, largest: &Sample<D>, effort: Effort) -> bool {
+    let mut piece = largest.piece_at_pole.clone();
+    let mut weight = largest.weight;
+    while let Some(corners) = piece.as_ref().filter(|_| weight >= FOLLOWED_FAR) {
+        let Some(closer) = sorted_samples(function, corners, effort).into_iter().next() else {
+            break;
+        };
+        weight *= closer.weight;
+        piece = closer.piece_at_pole;
+    }
+    piece.is_some()
 }
 
 /// The finite samples of a function on pieces that are graded towards its poles, the largest first.
@@ -77,7 +94,7 @@ fn sorted_samples<const D: usize>(
                 point,
                 size: function.value(&point).abs(),
                 weight: share * weight,
-                is_at_pole: assessment.touches_pole,
+                piece_at_pole: assessment.touches_pole.then(|| corners.clone()),
             });
         }
     }

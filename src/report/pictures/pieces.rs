@@ -2,7 +2,7 @@
 
 use super::raster::Part;
 use super::scene::Face;
-use crate::fem::bernstein::{self, Barycentric, Bernstein, OnSide};
+use crate::fem::bernstein::{self, Bernstein, OnSide};
 use crate::mesh::geometry::{self, Point, resize};
 use crate::mesh::{Mesh, subdivision};
 
