@@ -15,6 +15,9 @@ use vtkio::model::{
     Version, VertexNumbers, Vtk,
 };
 
+/// Unit vectors whose sum is shorter than this cancel each other, as at the tip of a slit.
+const CANCELLED: f64 = 1e-6;
+
 fn scalars(name: &str, values: impl Into<IOBuffer>) -> Attribute {
     Attribute::scalars(name, 1).with_data(values)
 }
@@ -177,6 +180,28 @@ pub fn boundary<const D: usize>(
     }
 
     let layer_of = |side: usize| layers.binary_search_by_key(&side, |layer| layer.side).ok();
+    // A node has the mean direction of its insulated sides, or else the mean normal of its other sides.
+    let mut of_layer = vec![[0.0; D]; used.len()];
+    let mut of_surface = vec![[0.0; D]; used.len()];
+    for &side in &sides {
+        for (position, node) in space.nodes_of_side(side).into_iter().enumerate() {
+            let at = space.trace_basis.node(position);
+            let point = geometry::combine(&mesh.side_points(side), |i| at[i]);
+            let (sums, own) = match layer_of(side) {
+                Some(i) => (&mut of_layer, direction.sample(level, i, &layers[i], at).direction),
+                None => (&mut of_surface, mesh.curved_normal(side, point)),
+            };
+            let sum = &mut sums[number(node as usize)];
+            *sum = geometry::add_scaled(*sum, 1.0, own);
+        }
+    }
+    let mean_direction = |node: usize| {
+        let sum = [of_layer[node], of_surface[node]]
+            .into_iter()
+            .find(|&sum| geometry::norm(sum) > CANCELLED);
+        sum.map_or([0.0; D], geometry::unit)
+    };
+    let normals: Vec<Point<D>> = (0..used.len()).map(mean_direction).collect();
     let of_sides =
         |value: &dyn Fn(usize) -> f64| sides.iter().map(|&side| value(side)).collect::<Vec<_>>();
     let kind = |ancestor| match problem.kind(ancestor) {
@@ -213,8 +238,11 @@ pub fn boundary<const D: usize>(
     ];
     let temperature: Vec<f64> =
         used.iter().map(|&node| level.estimate.temperature.at_node(space, node)).collect();
-    let point =
-        vec![scalars("temperature", temperature), scalars("node_thickness", node_thickness)];
+    let point = vec![
+        scalars("temperature", temperature),
+        scalars("node_thickness", node_thickness),
+        Attribute::normals("normals").with_data(in_space(&normals)),
+    ];
     let points: Vec<_> = used.iter().map(|&node| space.point_of(node)).collect();
     file(&points, space.trace_basis, connectivity, Attributes { point, cell })
 }
