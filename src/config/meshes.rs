@@ -15,6 +15,10 @@ use twox_hash::XxHash3_128;
 /// Without a `size`, a polygon gets about this many edges across.
 const EDGES_ACROSS: f64 = 10.0;
 
+/// What to do with a file of axisymmetric elements.
+const ON_AXISYMMETRY: &str = "set `mesh.revolved = true`. If a plane body is meant, as when meshio writes \
+                              plain quadrilaterals as CAX4P, set `mesh.revolved = false`";
+
 /// A mesh file or a supplied mesh, as a result folder keeps it.
 pub struct MeshCopy {
     /// What `mesh.file` called it.
@@ -108,7 +112,11 @@ impl<'a> Meshes<'a> {
                 let mut mesh = scaled(mesh, is_curved, &table)?;
                 if let Some(key) = revolved {
                     mesh = mesh.revolved().map_err(|error| key.locate(error))?;
+                } else if table.revolved.get().is_some() {
+                    mesh = mesh.into_plane_body();
                 }
+                let file = table.file.get().unwrap_or(node);
+                mesh.check_revolution(ON_AXISYMMETRY).map_err(|error| file.locate(error))?;
                 SharedMesh::Plane(refined(mesh, &table)?)
             }
             (AnyMesh::Solid(mesh), None) => {

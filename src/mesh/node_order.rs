@@ -3,7 +3,7 @@
 /// The corners come first. Then come the nodes within the edges, within the faces and inside, where
 /// the last two are ordered as simplices of a lower degree. Formats differ only on tetrahedra.
 pub struct NodeOrder {
-    edges: [[usize; 2]; 6],
+    pub edges: [[usize; 2]; 6],
     faces: [[usize; 3]; 4],
 }
 

@@ -31,6 +31,10 @@ pub struct Origin {
     pub circles: Vec<f64>,
     /// Where a plane mesh lies in its file, unless that is at a constant z.
     pub plane: Option<Plane>,
+    /// How far the digits of its file may have moved a vertex; zero for a mesh that comes from no file.
+    pub precision: f64,
+    /// What its file calls the elements, if they stand for a body of revolution.
+    pub axisymmetric_type: Option<String>,
     /// What the user should know about how the mesh was read.
     pub notes: Vec<String>,
 }

@@ -11,6 +11,9 @@ use std::sync::Arc;
 /// some 1e-14 there, and no bore is so thin.
 const ON_AXIS: f64 = 1e-11;
 
+/// Putting a vertex on the axis moves it by at most this share of the thickness of its elements.
+const SHARE_OF_THICKNESS: f64 = 1e-2;
+
 /// The length of the circle that a point of the section sweeps.
 #[inline(always)]
 pub fn circumference<const D: usize>(point: Point<D>) -> f64 {
@@ -42,7 +45,7 @@ impl<const D: usize> Mesh<D> {
                 "only a mesh along the axes x and y can be revolved; save it in the plane z = 0"
             );
         }
-        let tolerance = ON_AXIS * self.origin.extent;
+        let tolerance = self.axis_tolerance();
         let leftmost = self.vertices().iter().min_by(|a, b| a[0].total_cmp(&b[0]));
         if let Some(vertex) = leftmost.filter(|vertex| vertex[0] < -tolerance) {
             refuse!(
@@ -57,10 +60,23 @@ impl<const D: usize> Mesh<D> {
                 if axis == 0 && point[0].abs() <= tolerance { 0.0 } else { point[axis] }
             })
         };
+        let moved = self
+            .vertices
+            .iter()
+            .map(|vertex| (vertex[0] - snap(*vertex)[0]).abs())
+            .fold(0.0, f64::max);
+        let note = (moved > ON_AXIS * self.origin.extent).then(|| {
+            format!(
+                "nodes up to {} from the axis were put on it, since the digits of the file place a node only to {}",
+                text::brief(moved, 2),
+                text::brief(self.origin.precision, 2)
+            )
+        });
         self.vertices.iter_mut().for_each(|vertex| *vertex = snap(*vertex));
         self.placed.take();
         let origin = Arc::make_mut(&mut self.origin);
         origin.is_revolved = true;
+        origin.notes.extend(note);
         for map in origin.maps.iter_mut().flatten() {
             let Some(snapped) = map.with_corners(snap).filter(|own| own.stays_off_axis()) else {
                 refuse!(
@@ -72,6 +88,35 @@ impl<const D: usize> Mesh<D> {
             *map = Arc::new(snapped);
         }
         Ok(self)
+    }
+
+    /// How far from the axis a vertex may be and still be meant to lie on it: the precision of its file, unless
+    /// the elements there are so thin that they show a finer one.
+    fn axis_tolerance(&self) -> f64 {
+        let precision = self.origin.precision;
+        let is_near =
+            |cell: &usize| self.simplex(*cell).iter().any(|corner| corner[0].abs() <= precision);
+        let thicknesses =
+            (0..self.cells.len()).filter(is_near).map(|cell| self.map(cell).thickness());
+        let tolerance =
+            thicknesses.fold(precision, |least, own| least.min(SHARE_OF_THICKNESS * own));
+        tolerance.max(ON_AXIS * self.origin.extent)
+    }
+
+    /// The mesh as a plane body, even if its file calls the elements axisymmetric.
+    pub(crate) fn into_plane_body(mut self) -> Self {
+        Arc::make_mut(&mut self.origin).axisymmetric_type = None;
+        self
+    }
+
+    /// Refuses a mesh of axisymmetric elements that has not been revolved. `remedy` says how to do that.
+    pub(crate) fn check_revolution(&self, remedy: &str) -> Result<()> {
+        if let Some(name) = self.origin.axisymmetric_type.as_ref().filter(|_| !self.is_revolved()) {
+            refuse!(
+                "the elements have the type {name}, which stands for a body of revolution; {remedy}"
+            );
+        }
+        Ok(())
     }
 
     #[inline(always)]

@@ -30,6 +30,7 @@ impl<const D: usize> Mesh<D> {
         let origin = Arc::make_mut(&mut self.origin);
         origin.widths = origin.widths.map(scale);
         origin.extent = scale(origin.extent);
+        origin.precision = scale(origin.precision);
         origin.maps = parallel::try_map(origin.maps.len(), |cell| {
             let scaled = origin.maps[cell].as_ref().map(|map| map.scaled::<D>(scale).map(Arc::new));
             scaled

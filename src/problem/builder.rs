@@ -225,6 +225,7 @@ impl<const D: usize> ProblemBuilder<D> {
     /// the mass does not fit the insulated sides, or a body has only Neumann sides.
     #[inline(never)]
     pub fn build(mut self) -> Result<Problem<D>> {
+        self.mesh.check_revolution("call `Mesh::revolved`")?;
         self.place_formulas();
         self.mesh = fitting::fit_mesh(&self.mesh, &self.regions, &self.data_on_vertices())?;
         if D == 2 && !self.mesh.origin.snaps() {

@@ -1,6 +1,7 @@
 //! Mesh files as people really have them. Measures are those of the bodies that were meshed.
 
 use crate::support::*;
+use std::f64::consts::TAU;
 
 /// A study of a file in `tests/data/meshes`, with one Dirichlet part if a selector is given.
 fn study(file: &str, selector: &str) -> Scratch {
@@ -181,7 +182,11 @@ fn what_a_refusal_says_to_delete_can_be_deleted() {
 fn what_a_refusal_says_to_rewrite_gives_the_heat_flow() {
     let clean = sample("dc2d4.inp");
     let revolved = clean.replace("DC2D4", "CAX4P");
-    assert_heat_flow(&mended(&revolved, "write CPS", &[("CAX4P", "CPS4")]), &[], HEAT_FLOW);
+    assert!(slab(&revolved).expect(2, &[]).contains("set `mesh.revolved = false`"));
+    assert_heat_flow(&slab(&revolved), &["--set", "mesh.revolved=false"], HEAT_FLOW);
+    let mixed = format!("{clean}*NODE\n7,0.25,-1\n*ELEMENT,TYPE=CAX3\n9,2,7,3\n");
+    let scratch = mended(&mixed, "types of one family", &[("CAX3", "CPS3")]);
+    assert!(scratch.expect(0, &["--check"]).contains("area 1.375,"));
 
     let (set, surface) = ("*NSET,NSET=warm\n3,6\n", "*SURFACE,NAME=warm,TRIM=YES\nsteel,\n");
     let scratch = mended(&clean.replace(set, surface), "its nodes as a set", &[(surface, set)]);
@@ -273,4 +278,101 @@ fn a_warning_with_coordinates_says_that_they_are_not_scaled() {
     let printout = scratch.expect(0, &["--check"]);
     assert!(printout.contains("at z = 500 in its file"), "{printout}");
     assert!(printout.contains("at (4, 4) before any scaling"), "{printout}");
+}
+
+/// The measure of the body or of a group, from the printout of `--check`.
+#[track_caller]
+fn checked_measure(file: &str, flags: &[&str], label: &str) -> f64 {
+    let printout = study(file, "").expect(0, &[&["--check"], flags].concat());
+    let word = match label {
+        "area" | "volume" => {
+            printout.split(&format!(", {label} ")).nth(1).and_then(|rest| rest.split(',').next())
+        }
+        _ => printout
+            .lines()
+            .find(|line| line.trim_start().starts_with(&format!("{label} ")))
+            .and_then(|line| line.rsplit(' ').next()),
+    };
+    word.and_then(|word| word.parse().ok()).expect(&printout)
+}
+
+#[test]
+fn collapsed_elements_and_sets_of_nodes_keep_their_curves() {
+    // Each of the six parabolas has the chord 1 and the bulge 1 − √3/2.
+    let disk = 6.0 * (3f64.sqrt() / 4.0 + 2.0 / 3.0 * (1.0 - 3f64.sqrt() / 2.0));
+    for file in ["collapsed-quad8.inp", "collapsed-quad8-as-triangles.inp"] {
+        assert_within(checked_measure(file, &[], "area"), disk, 1e-10);
+    }
+    // The parabolas are close to arcs of 40° in all.
+    for (group, radius) in [("outside", 50.0), ("outside_by_faces", 50.0), ("inside", 48.0)] {
+        assert_within(
+            checked_measure("thin-nset.inp", &[], group),
+            radius * 40f64.to_radians(),
+            0.01,
+        );
+    }
+    assert!(study("arch.inp", "").expect(2, &[]).contains("Curved shells are not solved"));
+}
+
+#[test]
+fn harmless_oddities_of_input_decks_are_read() {
+    for (file, area) in [("end.inp", 2.0), ("surplus-field.inp", 2.0), ("stri65.inp", 0.5)] {
+        assert_within(checked_measure(file, &[], "area"), area, 1e-14);
+    }
+    assert_heat_flow(&slab(&sample("dc2d4.inp").replace("\n3,", "\n*\n3,")), &[], HEAT_FLOW);
+    let levels = study("nine-digits.inp", "").levels(&[]);
+    assert_eq!(levels[0].text("certified"), "true");
+    // The brick has the height 1 over a trapezium with the parallel sides 1 and 0.8.
+    assert_within(levels[0].get("measure"), 0.9, 1e-5);
+}
+
+#[test]
+fn axisymmetric_elements_are_read_as_a_revolved_body() {
+    assert!(study("axisymmetric.inp", "").expect(2, &[]).contains("set `mesh.revolved = true`"));
+    let revolved = ["--set", "mesh.revolved=true"];
+    assert_within(checked_measure("axisymmetric.inp", &revolved, "volume"), TAU, 1e-11);
+}
+
+/// The can has the radius 1 and the height 2, and so the surface 6π unless it has a bore.
+#[test]
+fn noise_up_to_the_precision_of_a_file_is_put_on_the_axis() {
+    let flags = ["--check", "--set", "mesh.revolved=true"];
+    let can = |x: &str| {
+        let scratch = study("axis-minus.inp", "");
+        scratch.write("axis-minus.inp", sample("axis-minus.inp").replace("-1e-9", x));
+        scratch
+    };
+    for (x, has_bore) in
+        [("-1e-9", false), ("1e-7", false), ("1e-4", true), ("1.0000000001e-7", true)]
+    {
+        let printout = can(x).expect(0, &flags);
+        let sides = printout
+            .lines()
+            .find(|line| line.contains("the rest"))
+            .unwrap()
+            .split_whitespace()
+            .nth(3);
+        assert_eq!(sides, Some(if has_bore { "4" } else { "3" }), "{printout}");
+        assert_eq!(printout.contains("from the axis were put on it"), !has_bore, "{printout}");
+    }
+    assert!(can("-1e-4").expect(2, &flags).contains("crosses the axis"));
+}
+
+#[test]
+fn a_universal_file_of_salome_keeps_its_groups() {
+    for (label, measure) in [("area", 1.0), ("hot", 1.0), ("steel", 0.5)] {
+        assert_within(checked_measure("salome-groups.unv", &[], label), measure, 1e-14);
+    }
+    let text = sample("salome-groups.unv");
+    let scratch = study("salome-groups.unv", "group = 'hot'");
+    // The group of the left side becomes one of the two nodes of the bottom and the top right corner.
+    let of_nodes = text.replacen(
+        "1\nhot\n         8         1         0         0",
+        "3\nhot\n7 1 0 0 7 2 0 0\n7 3 0 0",
+        1,
+    );
+    scratch.write("salome-groups.unv", of_nodes);
+    assert_within(scratch.measure_of("dirichlet"), 2.0, 1e-14);
+    scratch.write("salome-groups.unv", &text[..text.len() - 10]);
+    assert!(scratch.expect(2, &[]).contains("truncated"));
 }

@@ -4,6 +4,7 @@ use super::bent::{self, BentElement};
 use super::contents::{Block, Contents, Id};
 use super::kind::{Figure, Kind};
 use super::plane::{self, Position};
+use super::precision;
 use super::simplices::{self, SolidCutter};
 use crate::error::{Error, Result, refuse};
 use crate::mesh::build::RawMesh;
@@ -55,7 +56,9 @@ struct Assembly<const D: usize> {
     cell_groups: BTreeMap<i64, Vec<u32>>,
     cutter: SolidCutter,
     /// How far the digits of the file may have moved a node.
-    resolution: f64,
+    precision: f64,
+    /// In the plane, the nodes of all elements, with those on their edges and inside.
+    used_nodes: Vec<u32>,
     bent: Vec<BentElement>,
     /// For each face that is not plane, by its sorted nodes: the groups of the elements at it.
     warped: HashMap<Vec<u32>, Vec<Vec<i64>>>,
@@ -64,8 +67,9 @@ struct Assembly<const D: usize> {
 fn assemble<const D: usize>(mut contents: Contents) -> Result<Mesh<D>> {
     let index = NodeIndex::new(&contents.node_tags)?;
     let points = std::mem::take(&mut contents.points);
-    let mut assembly =
-        Assembly::<D> { resolution: resolution(&points), points, ..Assembly::default() };
+    contents.settle_node_order(&|tag| Some(points[index.place(tag).ok()? as usize]));
+    let precision = contents.precision.unwrap_or_else(|| precision::of_points(&points));
+    let mut assembly = Assembly::<D> { precision, points, ..Assembly::default() };
     let mut lower_groups = vec![BTreeMap::<i64, Vec<u32>>::new(); D - 1];
     for Block { kind, mut groups, nodes } in std::mem::take(&mut contents.blocks) {
         groups.sort_unstable();
@@ -87,13 +91,15 @@ fn assemble<const D: usize>(mut contents: Contents) -> Result<Mesh<D>> {
 
     let mut raw = RawMesh::<D>::default();
     raw.origin.notes = std::mem::take(&mut contents.notes);
+    raw.origin.precision = precision;
+    raw.origin.axisymmetric_type = contents.axisymmetric_type.take();
     raw.origin.notes.extend(assembly.notes_on_shape());
     raw.origin.is_approximate = assembly.unfollowed().is_some() || assembly.has_warped_surface();
     raw.vertices = assembly.points.iter().map(|point| geometry::resize(point)).collect();
     if D == 2 {
-        let corners = assembly.cells.iter().flat_map(|cell| cell.iter());
-        let used: Vec<_> = corners.map(|&node| assembly.points[node as usize]).collect();
-        let position = plane::find(&used)?;
+        let used: Vec<_> =
+            assembly.used_nodes.iter().map(|&node| assembly.points[node as usize]).collect();
+        let position = plane::find(&used, precision)?;
         raw.origin.notes.extend(position.note());
         if let Position::In(plane) = position {
             raw.origin.plane = Some(plane);
@@ -126,6 +132,10 @@ impl<const D: usize> Assembly<D> {
     }
 
     fn add_element(&mut self, kind: Kind, nodes: &[u32], groups: &[i64]) {
+        if let Some((kind, nodes)) = as_tetrahedron(kind, nodes) {
+            return self.add_element(kind, &nodes, groups);
+        }
+        self.used_nodes.extend(nodes.iter().filter(|_| D == 2));
         let corners = &nodes[..kind.figure.corners()];
         let first = self.cells.len() as u32;
         let cell = |nodes: &[u32]| Corners::from_fn(|i| nodes[i]);
@@ -150,7 +160,7 @@ impl<const D: usize> Assembly<D> {
         }
         if kind.order > 1 && self.is_curved(kind, nodes) {
             let points: Vec<_> = corners.iter().map(|&node| self.points[node as usize]).collect();
-            let straightness = self.straightness(geometry::diameter(&points[..2]));
+            let straightness = self.straightness(size_of(&points));
             self.bent.push(BentElement { kind, nodes: nodes.to_vec(), straightness });
         }
     }
@@ -163,35 +173,45 @@ impl<const D: usize> Assembly<D> {
     /// How far a node may be from an edge or a face of this size, and still count as on it.
     fn straightness(&self, size: f64) -> f64 {
         // Meshers place nodes to about 1e-8 of an edge. A thousandth is a bulge in any file.
-        self.resolution.clamp(1e-7 * size, 1e-3 * size)
+        self.precision.clamp(1e-7 * size, 1e-3 * size)
+    }
+
+    fn point(&self, node: u32) -> Point<3> {
+        self.points[node as usize]
     }
 
     fn is_off_face(&self, face: [u32; 3], node: u32) -> bool {
-        let corners = face.map(|node| self.points[node as usize]);
-        let offset = sub(self.points[node as usize], corners[0]);
+        let corners = face.map(|node| self.point(node));
+        let offset = sub(self.point(node), corners[0]);
         let height = dot(geometry::unit(geometry::area_vector(&corners)), offset);
         let size = geometry::diameter(&corners);
         size.is_finite() && height.abs() > self.straightness(size)
     }
 
-    /// Whether a node of an edge is off every line between two corners, or one of a face is off
-    /// every face.
+    /// Whether a node is off the line through two others. A collapsed edge has no such line.
+    fn is_off_line(&self, [a, b]: [u32; 2], node: u32) -> bool {
+        let edge = sub(self.point(b), self.point(a));
+        let length = geometry::norm(edge);
+        let distance = geometry::norm(cross(edge, sub(self.point(node), self.point(a)))) / length;
+        length.is_finite() && distance > self.straightness(length)
+    }
+
+    /// Whether a node of an edge is off that edge, or a node of a face is off every face.
     fn is_curved(&self, kind: Kind, nodes: &[u32]) -> bool {
-        let point = |i: usize| self.points[nodes[i] as usize];
-        let off_line = |node: usize, a: usize, b: usize| {
-            let edge = sub(point(b), point(a));
-            let length = geometry::norm(edge);
-            let distance = geometry::norm(cross(edge, sub(point(node), point(a)))) / length;
-            length.is_finite() && distance > self.straightness(length)
+        let edges = || kind.edges_of(nodes).filter(|([a, b], _)| a != b);
+        let is_order_known = kind.order == 2 || D == 2;
+        let is_bent = |(ends, inner): ([u32; 2], &[u32])| match is_order_known {
+            true => inner.iter().any(|&node| self.is_off_line(ends, node)),
+            false => inner.iter().any(|&node| edges().all(|(any, _)| self.is_off_line(any, node))),
         };
-        let corners = kind.figure.corners();
-        let off_edges = |node| (0..corners).all(|a| (0..a).all(|b| off_line(node, a, b)));
-        let off_faces = |node: usize| {
-            let mut faces = kind.figure.faces().iter();
-            faces.all(|face| self.is_off_face([0, 1, 2].map(|i| nodes[face[i]]), nodes[node]))
+        let corners_of = |face: &&[usize]| face.iter().map(|&i| nodes[i]).collect::<Vec<u32>>();
+        let is_off_faces = |node: usize| {
+            let mut triangles =
+                kind.figure.faces().iter().flat_map(|face| simplices::of_face(&corners_of(face)));
+            triangles.all(|triangle| self.is_off_face(triangle, nodes[node]))
         };
-        let [mut on_edges, mut on_faces] = kind.nodes_on_edges_and_faces();
-        on_edges.any(off_edges) || on_faces.any(off_faces)
+        let [_, mut on_faces] = kind.nodes_on_edges_and_faces();
+        edges().any(is_bent) || on_faces.any(is_off_faces)
     }
 
     fn note_warped_faces(&mut self, solid: Figure, corners: &[u32], groups: &[i64]) {
@@ -230,17 +250,30 @@ impl<const D: usize> Assembly<D> {
     }
 }
 
-/// How far rounding may have moved a node off a line or a plane, if the file was written with
-/// six decimals, as by Netgen, or in single precision.
-fn resolution(points: &[Point<3>]) -> f64 {
-    let coordinates = || points.as_flattened().iter();
-    if coordinates().all(|x| (x * 1e6 - (x * 1e6).round()).abs() < 1e-4) {
-        4e-6
-    } else if coordinates().all(|&x| f64::from(x as f32) == x) {
-        4.0 * f64::from(f32::EPSILON) * geometry::magnitude(points)
-    } else {
-        0.0
+/// The diagonal of the box around some points.
+fn size_of(points: &[Point<3>]) -> f64 {
+    geometry::diameter(&geometry::bounds(points.iter().copied()))
+}
+
+/// The tetrahedron of order 2 that a larger solid of that order stands for, if it has only four different corners.
+fn as_tetrahedron(kind: Kind, nodes: &[u32]) -> Option<(Kind, Vec<u32>)> {
+    if kind.order != 2 || kind.figure <= Figure::Tetrahedron {
+        return None;
     }
+    let mut own = Vec::new();
+    for corner in &nodes[..kind.figure.corners()] {
+        if !own.contains(corner) {
+            own.push(*corner);
+        }
+    }
+    let corners: [u32; 4] = own.clone().try_into().ok()?;
+    for ends in Figure::Tetrahedron.edges() {
+        let [a, b] = ends.map(|end| corners[end]);
+        let (_, middle) =
+            kind.edges_of(nodes).find(|(ends, _)| *ends == [a, b] || *ends == [b, a])?;
+        own.extend(middle);
+    }
+    Some((Kind { figure: Figure::Tetrahedron, order: 2, nodes: own.len() }, own))
 }
 
 /// The groups of one dimension that have members or a name.

@@ -30,20 +30,23 @@ pub fn bends<const D: usize>(
     vertices: &[Point<D>],
     points: &[Point<3>],
 ) -> Bends {
-    // Callers say that they have Gmsh's order, but meshio and Abaqus give VTK's. In the wrong one,
-    // nodes are half an edge from their places.
+    // Above order 2, tetrahedra come in Gmsh's order or in VTK's. In the wrong one, nodes are a large part of an
+    // edge from their places. At order 2 they have been put into Gmsh's.
+    let is_open = |own: &&BentElement| own.kind.figure == Figure::Tetrahedron && own.kind.order > 2;
     let misfit = |order: &NodeOrder| -> f64 {
-        let solids = elements.iter().filter(|own| own.kind.figure == Figure::Tetrahedron);
-        let nodes = solids.flat_map(|own| own.displacements(order, vertices));
+        let nodes =
+            elements.iter().filter(is_open).flat_map(|own| own.displacements(order, vertices));
         nodes.map(|(_, displacement)| geometry::square(displacement)).sum()
     };
     let is_vtk = misfit(&NodeOrder::VTK) < misfit(&NodeOrder::GMSH);
-    let order = if is_vtk { &NodeOrder::VTK } else { &NodeOrder::GMSH };
     let mut bends = Bends::default();
     for element in elements {
         match element.kind.figure {
             Figure::Quadrilateral => element.bend_quadrilateral(vertices, points, &mut bends),
-            _ => element.bend_simplex(order, vertices, &mut bends),
+            _ if is_vtk && is_open(&element) => {
+                element.bend_simplex(&NodeOrder::VTK, vertices, &mut bends)
+            }
+            _ => element.bend_simplex(&NodeOrder::GMSH, vertices, &mut bends),
         }
     }
     bends

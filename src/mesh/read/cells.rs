@@ -106,6 +106,7 @@ impl Cells {
         if contents.dimension() < 2 {
             refuse!("there are no triangles, quadrilaterals or solid cells");
         }
+        contents.settle_node_order(&|tag| Some(self.points[tag as usize]));
         self.add_point_groups(&mut contents);
         Ok(contents)
     }
@@ -123,12 +124,8 @@ impl Cells {
 
         let taken = self.blocks.iter().flat_map(|block| block.groups.iter().copied());
         let highest = taken.chain(self.names.iter().map(|(id, _)| id.number)).fold(0, i64::max);
-        let side_dimension = contents.dimension() as i64 - 1;
         for (offset, (name, sides)) in (1..).zip(groups) {
-            let dimension = if sides.is_empty() { 0 } else { side_dimension };
-            let number = highest.wrapping_add(offset);
-            contents.group_names.insert(Id { dimension, number }, name.clone());
-            contents.add_sides(&sides, number);
+            contents.add_named_sides(&sides, highest.wrapping_add(offset), name);
         }
     }
 }

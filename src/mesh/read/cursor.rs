@@ -30,7 +30,7 @@ impl<'a> Cursor<'a> {
         }
     }
 
-    fn truncated(&self) -> Error {
+    pub fn truncated(&self) -> Error {
         self.error("the file ends too early; it is truncated, so save or copy it again")
     }
 

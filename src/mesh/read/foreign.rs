@@ -80,7 +80,6 @@ const FORMATS: &[Format] = &[
     },
     Format { name: "a MED file", marks: &[], extensions: &["med"], remedy: BY_MESHIO },
     Format { name: "a CGNS file", marks: &[], extensions: &["cgns"], remedy: BY_GMSH },
-    Format { name: "an I-deas universal file", marks: &[], extensions: &["unv"], remedy: BY_GMSH },
     Format {
         name: "a Nastran file",
         marks: &["begin bulk"],
@@ -126,7 +125,7 @@ pub fn refusal(bytes: &[u8], path: &Path) -> Error {
         }
         None if bytes.trim_ascii().is_empty() => "the file is empty; save or copy it again".into(),
         None => format!(
-            "there is no $MeshFormat section and no *NODE, and it is no FreeFEM mesh; {SAVE_AGAIN}, \
+            "there is no $MeshFormat section and no *NODE, and it is no FreeFEM mesh or universal file; {SAVE_AGAIN}, \
              or {BY_MESHIO}"
         ),
     };

@@ -1,5 +1,8 @@
 //! The kinds of element in mesh files, with their corners in Gmsh's order.
 
+use crate::mesh::NodeOrder;
+use arrayvec::ArrayVec;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Figure {
     Point,
@@ -69,11 +72,38 @@ impl Figure {
         }
     }
 
-    /// The number of edges of a plane figure, or by Euler's formula of a solid.
-    pub fn edges(self) -> usize {
-        match self.dimension() {
-            3 => self.corners() + self.faces().len() - 2,
-            _ => self.corners(),
+    /// The ends of each edge, in the order in which Gmsh lists the nodes on them.
+    pub fn edges(self) -> &'static [[usize; 2]] {
+        match self {
+            Self::Point => &[],
+            Self::Line => &[[0, 1]],
+            Self::Triangle => &[[0, 1], [1, 2], [2, 0]],
+            Self::Quadrilateral => &[[0, 1], [1, 2], [2, 3], [3, 0]],
+            Self::Tetrahedron => &NodeOrder::GMSH.edges,
+            Self::Pyramid => &[[0, 1], [0, 3], [0, 4], [1, 2], [1, 4], [2, 3], [2, 4], [3, 4]],
+            Self::Prism => {
+                &[[0, 1], [0, 2], [0, 3], [1, 2], [1, 4], [2, 5], [3, 4], [3, 5], [4, 5]]
+            }
+            #[rustfmt::skip]
+            Self::Hexahedron => &[
+                [0, 1], [0, 3], [0, 4], [1, 2], [1, 5], [2, 3], [2, 6], [3, 7], [4, 5], [4, 7], [5, 6], [6, 7],
+            ],
+        }
+    }
+
+    /// The ends of each edge in the order of VTK and Abaqus, which differs from Gmsh's only for solids.
+    pub fn edges_of_vtk(self) -> &'static [[usize; 2]] {
+        match self {
+            Self::Tetrahedron => &NodeOrder::VTK.edges,
+            Self::Pyramid => &[[0, 1], [1, 2], [2, 3], [3, 0], [0, 4], [1, 4], [2, 4], [3, 4]],
+            Self::Prism => {
+                &[[0, 1], [1, 2], [2, 0], [3, 4], [4, 5], [5, 3], [0, 3], [1, 4], [2, 5]]
+            }
+            #[rustfmt::skip]
+            Self::Hexahedron => &[
+                [0, 1], [1, 2], [2, 3], [3, 0], [4, 5], [5, 6], [6, 7], [7, 4], [0, 4], [1, 5], [2, 6], [3, 7],
+            ],
+            _ => self.edges(),
         }
     }
 }
@@ -145,6 +175,27 @@ impl Kind {
         (1..).find(|&number| Self::of_gmsh(number) == Some(self)).expect("Gmsh has each kind")
     }
 
+    /// Each edge of the element with these `nodes`: its two ends, and the nodes between them. Above order 2,
+    /// a solid may have come in another order than Gmsh's, and then has those nodes on other edges.
+    pub fn edges_of<T: Copy>(self, nodes: &[T]) -> impl Iterator<Item = ([T; 2], &[T])> {
+        let inner = self.order - 1;
+        let on_edges = &nodes[self.figure.corners()..];
+        let edges = self.figure.edges().iter().enumerate();
+        edges.map(move |(edge, ends)| {
+            (ends.map(|corner| nodes[corner]), &on_edges[edge * inner..][..inner])
+        })
+    }
+
+    /// Puts the middle nodes of an element of order 2 into Gmsh's order, if they follow these `edges`.
+    pub fn reorder_middles(self, nodes: &mut [i64], edges: &[[usize; 2]]) {
+        let middles = &mut nodes[self.figure.corners()..];
+        let given: ArrayVec<i64, 12> = middles[..edges.len()].iter().copied().collect();
+        for (middle, &[a, b]) in middles.iter_mut().zip(self.figure.edges()) {
+            let place = edges.iter().position(|&ends| ends == [a, b] || ends == [b, a]);
+            *middle = given[place.expect("every order has the same edges")];
+        }
+    }
+
     /// The nodes that follow the corners: first those on edges, then those on faces.
     pub fn nodes_on_edges_and_faces(self) -> [std::ops::Range<usize>; 2] {
         let inner = self.order - 1;
@@ -152,7 +203,7 @@ impl Kind {
             3 => inner * inner.saturating_sub(1) / 2,
             _ => inner * inner,
         };
-        let edges_end = self.figure.corners() + self.figure.edges() * inner;
+        let edges_end = self.figure.corners() + self.figure.edges().len() * inner;
         let faces_end = edges_end + self.figure.faces().iter().map(on_face).sum::<usize>();
         [self.figure.corners()..edges_end, edges_end..faces_end.min(self.nodes)]
     }

@@ -11,10 +11,14 @@ mod freefem;
 mod gmsh;
 mod kind;
 mod plane;
+mod precision;
+#[cfg(test)]
+mod same_body_tests;
 mod sides;
 mod simplices;
 #[cfg(test)]
 mod tests;
+mod universal;
 mod write;
 
 pub use cells::Cells;
@@ -34,8 +38,9 @@ pub const BYTES_PER_FILE_BYTE: f64 = 8.0;
 const GZIP_MARK: [u8; 2] = [0x1f, 0x8b];
 
 impl<const D: usize> Mesh<D> {
-    /// Reads a mesh file: Gmsh's MSH 2 or 4.1 as text or in binary, FreeFEM's MSH, or an input
-    /// file of Abaqus or CalculiX. Any of them may be gzipped.
+    /// Reads a mesh file: Gmsh's MSH 2 or 4.1 as text or in binary, FreeFEM's MSH, an input
+    /// file of Abaqus or CalculiX, or a universal file as Salome writes it. Any of them may be gzipped. A mesh of
+    /// axisymmetric elements must then be [`revolved`](Mesh::revolved).
     ///
     /// # Errors
     /// If the file is unreadable or damaged, or holds no valid mesh of dimension `D`.
@@ -89,6 +94,8 @@ fn contents(bytes: &[u8], path: &Path) -> Result<Contents> {
         gmsh::read(bytes, path)
     } else if freefem::recognises(bytes) {
         freefem::read(bytes)
+    } else if universal::recognises(bytes) {
+        universal::read(bytes)
     } else if abaqus::recognises(bytes) {
         abaqus::read(bytes, path)
     } else {

@@ -5,8 +5,8 @@ use crate::mesh::Plane;
 use crate::mesh::geometry::{self, Point, cross, dot, sub};
 use crate::text;
 
-/// Single precision and six decimals move a node by less than this share of the body's extent,
-/// or of its distance from zero.
+/// A program that computes in single precision and prints all digits moves a node by less than this share of
+/// the body's extent, or of its distance from zero.
 const NOISE: f64 = 2e-6;
 
 /// However far from zero the body is, it may not bulge by more than this share of its extent.
@@ -19,11 +19,12 @@ pub enum Position {
     In(Plane),
 }
 
-/// The plane of these nodes, unless they span a curved surface.
-pub fn find(nodes: &[Point<3>]) -> Result<Position> {
+/// The plane of these nodes, unless they span a curved surface. They may be off it by the `precision` of their file.
+pub fn find(nodes: &[Point<3>], precision: f64) -> Result<Position> {
     let [low, high] = geometry::bounds(nodes.iter().copied());
     let extent = geometry::norm(sub(high, low));
-    let tolerance = (NOISE * extent.max(geometry::magnitude(&[low, high]))).min(MAX_BULGE * extent);
+    let noise = NOISE * extent.max(geometry::magnitude(&[low, high]));
+    let tolerance = precision.max(noise).min(MAX_BULGE * extent);
     let width = sub(high, low);
     // A strip is thin along two axes, and its normal is the thinner.
     let thinnest =
@@ -52,8 +53,8 @@ pub fn find(nodes: &[Point<3>]) -> Result<Position> {
     let highest = farthest(&height);
     if height(highest).is_nan() || height(highest) > tolerance {
         refuse!(
-            "the mesh is a surface that is not plane, with a node at {}, and has no tetrahedra; \
-             for a solid, put its volume in a physical group and mesh in 3D",
+            "the mesh is a surface that is not plane, with a node at {}, and has no solid elements. \
+             Curved shells are not solved; for a solid, put its volume in a physical group and mesh in 3D",
             text::point(&highest)
         );
     }

@@ -1,10 +1,10 @@
 //! Groups of sides that a file does not list as elements, but by their nodes or their owners.
 //! The tag of each node must be its place.
 
-use super::contents::{Block, Contents};
+use super::contents::{Block, Contents, Id};
 use super::kind::{Figure, Kind};
 use crate::lists::Lists;
-use crate::mesh::geometry::{self, Point, cross, dot, square, sub};
+use crate::mesh::geometry::{self, Point, cross, dot, sub};
 use crate::text;
 use arrayvec::ArrayVec;
 use std::collections::{HashMap, HashSet};
@@ -27,7 +27,17 @@ pub fn side(nodes: &[i64], corners: &[usize]) -> Side {
     side
 }
 
-/// The same for both elements at a side.
+/// The nodes within the edges of the side with these `corners` of an element. A collapsed edge has none, and
+/// those of a solid above order 2 are left out, since their order is not known.
+fn nodes_on_edges(kind: Kind, element: &[i64], corners: &[usize]) -> Vec<i64> {
+    let is_known = kind.order <= 2 || kind.figure.dimension() == 2;
+    let edges = kind.figure.edges().iter().zip(kind.edges_of(element)).filter(|_| is_known);
+    let on_side =
+        edges.filter(|(own, ([a, b], _))| own.iter().all(|end| corners.contains(end)) && a != b);
+    on_side.flat_map(|(_, (_, inner))| inner).copied().collect()
+}
+
+/// The corners of a side in ascending order, which are the same for both elements at it.
 pub fn sorted(side: &Side) -> Side {
     let mut corners = side.clone();
     corners.sort_unstable();
@@ -67,15 +77,19 @@ impl<'a> SideFinder<'a> {
         Self { dimension, points: &contents.points, elements, at_node, doubtful: Vec::new() }
     }
 
-    /// The sides of the elements at these `nodes` that pass the `test`. It also gets the nodes in
-    /// the middle of the edges, if the element has order 2.
-    pub fn near(&self, nodes: &HashSet<i64>, test: impl Fn(&[i64], &Side) -> bool) -> Sides {
+    /// The sides of the elements at these `nodes` that pass the `test`. It gets the corners of a side, and the
+    /// nodes on its edges.
+    pub fn near(&self, nodes: &HashSet<i64>, test: impl Fn(&Side, &[i64]) -> bool) -> Sides {
         let mut passing = Vec::new();
         for (kind, element) in self.elements_at(nodes) {
-            let [on_edges, _] = kind.nodes_on_edges_and_faces();
-            let middles = if kind.order == 2 { &element[on_edges] } else { &[] };
-            let all = kind.figure.sides().iter().map(|corners| side(element, corners));
-            passing.extend(all.filter(|side| side.len() >= self.dimension && test(middles, side)));
+            for corners in kind.figure.sides() {
+                let side = side(element, corners);
+                if side.len() >= self.dimension
+                    && test(&side, &nodes_on_edges(kind, element, corners))
+                {
+                    passing.push(side);
+                }
+            }
         }
         passing.sort_by_cached_key(sorted);
         let mut sides = Sides::default();
@@ -102,8 +116,8 @@ impl<'a> SideFinder<'a> {
         let has_middles = self
             .elements_at(nodes)
             .any(|(kind, element)| element[kind.figure.corners()..].iter().any(has));
-        let Sides { free, mut inner } = self.near(nodes, |middles, side| {
-            side.iter().all(has) && (!has_middles || self.middles_of(side, middles).all(has))
+        let Sides { free, mut inner } = self.near(nodes, |side, middles| {
+            side.iter().all(has) && (!has_middles || middles.iter().all(has))
         });
         let on_boundary: HashSet<i64> = free.iter().flatten().copied().collect();
         inner.retain(|side| !side.iter().all(|node| on_boundary.contains(node)));
@@ -112,16 +126,6 @@ impl<'a> SideFinder<'a> {
             self.doubtful.push(format!("`{}`", text::excerpt(name)));
         }
         [free, inner].concat()
-    }
-
-    /// Formats order the middles of the edges in different ways, so each is found by its position.
-    fn middles_of<'m>(&self, side: &Side, middles: &'m [i64]) -> impl Iterator<Item = &'m i64> {
-        let point = |node: i64| self.points[node as usize];
-        (0..side.len()).filter_map(move |i| {
-            let centre = geometry::centroid(&[side[i], side[(i + 1) % side.len()]].map(point));
-            let distance = |node: &i64| square(sub(point(*node), centre));
-            middles.iter().min_by(|a, b| distance(a).total_cmp(&distance(b)))
-        })
     }
 
     /// A smooth face without one, like the rim between the two faces of a thin plate, is among the
@@ -164,6 +168,13 @@ impl<'a> SideFinder<'a> {
 }
 
 impl Contents {
+    /// Adds the sides that a set of nodes has given. If there are none, the name goes to a group of points.
+    pub fn add_named_sides(&mut self, sides: &[Side], number: i64, name: &str) {
+        let dimension = if sides.is_empty() { 0 } else { self.dimension() as i64 - 1 };
+        self.group_names.insert(Id { dimension, number }, name.into());
+        self.add_sides(sides, number);
+    }
+
     pub fn add_sides(&mut self, sides: &[Side], group: i64) {
         for figure in [Figure::Line, Figure::Triangle, Figure::Quadrilateral] {
             for side in sides.iter().filter(|side| side.len() == figure.corners()) {

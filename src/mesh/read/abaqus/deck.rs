@@ -58,13 +58,13 @@ pub fn keyword(line: &str) -> Option<String> {
     line.strip_prefix('*')?.split(',').next().map(capitals)
 }
 
-/// The lines that are neither empty nor comments, with their numbers.
+/// The lines that are neither empty nor comments, with their numbers. A lone star is an empty comment.
 pub fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
     // Files that were joined or come from Windows have marks at their ends.
     let is_blank = |c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{1a}');
     let all = text.lines().flat_map(|line| line.split('\r'));
     let numbered = (1..).zip(all.map(move |line| line.trim_matches(is_blank)));
-    numbered.filter(|(_, line)| !line.is_empty() && !line.starts_with("**"))
+    numbered.filter(|(_, line)| !matches!(*line, "" | "*") && !line.starts_with("**"))
 }
 
 /// Whether a line holds parameters. Some programs put a comma after the last one, too.

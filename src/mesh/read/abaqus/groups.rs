@@ -2,6 +2,7 @@
 
 use super::deck::{Card, capitals};
 use super::model::{Facets, Members, Model, Name};
+use super::vocabulary::ElementType;
 use crate::error::{Result, refuse};
 use crate::mesh::read::contents::{Block, Contents, Id};
 use crate::mesh::read::sides::{self, Side, SideFinder};
@@ -23,7 +24,11 @@ pub fn contents(mut model: Model) -> Result<Contents> {
         refuse!("there are no plane or solid elements; the file has only rods, or is truncated");
     };
     let mut contents = Contents { notes: notes(&model), ..Contents::default() };
-    contents.notes.extend(check_sections(&model, dimension)?);
+    contents.axisymmetric_type = axisymmetric_type(&model, dimension)?;
+    let has_thickness = dimension == 2 && contents.axisymmetric_type.is_none();
+    contents.notes.extend(check_sections(&model, dimension, has_thickness)?);
+    contents.has_known_node_order = true;
+    contents.precision = Some(model.precision);
     contents.node_tags = (0..model.points.len() as i64).collect();
     contents.points = std::mem::take(&mut model.points);
     contents.why_empty[dimension - 1] = Some(UNREAD_SURFACE);
@@ -71,9 +76,27 @@ fn groups_of_sides<'a>(
     groups
 }
 
+/// The type of the body's elements, if they are axisymmetric. They must then all be.
+fn axisymmetric_type(model: &Model, dimension: usize) -> Result<Option<String>> {
+    let Some((card, _)) = model.element_types.iter().find(|(_, own)| own.is_axisymmetric) else {
+        return Ok(None);
+    };
+    let is_plain_body =
+        |own: &ElementType| own.kind.figure.dimension() == dimension && !own.is_axisymmetric;
+    if let Some((other, _)) = model.element_types.iter().find(|(_, own)| is_plain_body(own)) {
+        return Err(other.error(format!(
+            "has the type {}, but other elements have the axisymmetric type {}. A body is either revolved \
+             or not; give all its elements types of one family",
+            text::excerpt(&capitals(other.need("TYPE")?)),
+            text::excerpt(&capitals(card.need("TYPE")?)),
+        )));
+    }
+    Ok(Some(text::excerpt(&capitals(card.need("TYPE")?))))
+}
+
 /// Elements of a lower dimension only mark sides, and a plane body has one thickness. Returns a
 /// warning unless that is 1.
-fn check_sections(model: &Model, dimension: usize) -> Result<Option<String>> {
+fn check_sections(model: &Model, dimension: usize, has_thickness: bool) -> Result<Option<String>> {
     let mut common = None;
     for (card, elements) in &model.sections {
         let is_lower = |&e: &usize| model.elements[e].of_type.kind.figure.dimension() < dimension;
@@ -83,7 +106,7 @@ fn check_sections(model: &Model, dimension: usize) -> Result<Option<String>> {
                  delete it to solve without them",
             ));
         }
-        if dimension == 2 {
+        if has_thickness {
             let own = thickness(card)?;
             if common.replace(own).is_some_and(|earlier| earlier != own) {
                 return Err(card.error(
@@ -184,7 +207,7 @@ fn sides_of(
         }
     }
     let nodes = if_free.iter().flatten().copied().collect();
-    sides.extend(finder.near(&nodes, |_, side| if_free.contains(&sides::sorted(side))).free);
+    sides.extend(finder.near(&nodes, |side, _| if_free.contains(&sides::sorted(side))).free);
     Some(sides)
 }
 

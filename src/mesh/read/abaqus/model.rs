@@ -5,6 +5,7 @@ use super::vocabulary::ElementType;
 use crate::error::Result;
 use crate::mesh::geometry::{self, Point};
 use crate::mesh::read::kind::Figure;
+use crate::mesh::read::precision;
 use crate::text;
 use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
@@ -33,6 +34,10 @@ pub struct Model<'a> {
     pub surfaces: Vec<Surface>,
     /// The cards that give elements a material, with these elements.
     pub sections: Vec<(&'a Card<'a>, Vec<usize>)>,
+    /// Each card that defines elements, with their type.
+    pub element_types: Vec<(&'a Card<'a>, ElementType)>,
+    /// The precision of the coordinates as the file prints them, before any instance is moved.
+    pub precision: f64,
     /// What the sets list but the file does not define.
     pub undefined: Vec<String>,
 }
@@ -91,11 +96,15 @@ impl Members {
     }
 }
 
-/// Whether the line of a node ends in a normal, and not in what decimal commas have pushed there.
-fn is_normal(line: &Line, normal: Point<3>) -> bool {
+/// Whether what follows the coordinates in the line of a node is a normal or mere padding, and not what decimal
+/// commas have pushed there.
+fn is_harmless_surplus(line: &Line, surplus: Point<3>) -> bool {
     // Three digits are the fewest that a program writes.
-    let is_unit = (geometry::norm(normal) - 1.0).abs() < 2e-3;
-    line.fields().count() == 7 && (is_unit || normal == [0.0; 3])
+    let is_unit = (geometry::norm(surplus) - 1.0).abs() < 2e-3;
+    let is_zero = surplus == [0.0; 3];
+    let has_decimal_points =
+        line.fields().skip(1).all(|field| field.is_empty() || field.contains('.'));
+    line.fields().count() == 7 && (is_unit || is_zero) || is_zero && has_decimal_points
 }
 
 impl<'a> Model<'a> {
@@ -123,11 +132,15 @@ impl<'a> Model<'a> {
         let mut nodes = BTreeMap::new();
         let mut elements = BTreeMap::new();
         let mut defined = vec![0..0; cards.len()];
+        let first_point = self.points.len();
         for (card, new) in cards.iter().zip(&mut defined).filter(|c| c.0.keyword == "NODE") {
             *new = self.add_nodes(card, &mut nodes)?;
         }
         for (card, new) in cards.iter().zip(&mut defined).filter(|c| c.0.keyword == "ELEMENT") {
             *new = self.add_elements(card, &nodes, &mut elements)?;
+        }
+        if !elements.is_empty() {
+            self.precision = self.precision.max(precision::of_points(&self.points[first_point..]));
         }
         self.labels.insert((Members::Nodes, instance.to_uppercase()), nodes);
         self.labels.insert((Members::Elements, instance.to_uppercase()), elements);
@@ -170,7 +183,7 @@ impl<'a> Model<'a> {
             let Some(label) = line.fields().next() else { continue };
             let label = line.label(label)?;
             let point = match line.reals::<6>(1) {
-                Ok([x, y, z, normal @ ..]) if is_normal(line, normal) => [x, y, z],
+                Ok([x, y, z, surplus @ ..]) if is_harmless_surplus(line, surplus) => [x, y, z],
                 _ => line.reals(1)?,
             };
             if labels.insert(label, self.points.len()).is_some() {
@@ -183,12 +196,13 @@ impl<'a> Model<'a> {
 
     fn add_elements(
         &mut self,
-        card: &Card,
+        card: &'a Card<'a>,
         nodes: &BTreeMap<i64, usize>,
         labels: &mut BTreeMap<i64, usize>,
     ) -> Result<Range<usize>> {
         card.allow(&["TYPE", "ELSET"])?;
         let of_type = ElementType::of(card)?;
+        self.element_types.push((card, of_type));
         let count = of_type.kind.nodes;
         let first = self.elements.len();
         let mut numbers = Vec::new();
@@ -214,8 +228,11 @@ impl<'a> Model<'a> {
                 self.nodes.push(*nodes.get(node).ok_or_else(lacking)? as i64);
             }
             // Only a line has its middle before its last corner.
-            if of_type.kind.figure == Figure::Line {
+            let kind = of_type.kind;
+            if kind.figure == Figure::Line {
                 self.nodes[first_node + 1..].reverse();
+            } else if kind.order == 2 {
+                kind.reorder_middles(&mut self.nodes[first_node..], kind.figure.edges_of_vtk());
             }
             self.elements.push(Element { of_type, first_node });
             numbers.clear();

@@ -63,8 +63,8 @@ const PHYSICS: [&str; 9] = [
 /// Refuses a keyword that changes the body, or that may stand for one that does.
 pub fn check(card: &Card) -> Result<()> {
     let keyword = &card.keyword[..];
-    // Without data, *SYSTEM goes back to the global coordinates.
-    if READ.contains(&keyword) || (keyword == "SYSTEM" && card.data.is_empty()) {
+    // Without data, *SYSTEM goes back to the global coordinates. Some programs close a file with *END.
+    if READ.contains(&keyword) || (matches!(keyword, "SYSTEM" | "END") && card.data.is_empty()) {
         return Ok(());
     }
     if keyword == "RIGIDBODY" && card.is_on("ISOTHERMAL") {
@@ -103,27 +103,37 @@ const PLANES: [&str; 5] = ["CPS", "CPE", "CPEG", "DC2D", "DCC2D"];
 const SHELLS: [&str; 6] = ["S", "DS", "STRI", "M3D", "R3D", "SFM3D"];
 const RODS: [&str; 4] = ["T2D", "T3D", "DC1D", "R2D"];
 
-/// A beam has its order in place of the number of its nodes.
+const AXISYMMETRIC: [&str; 5] = ["CAX", "DCAX", "DCCAX", "CGAX", "RAX"];
+
+/// A beam or an axisymmetric shell has its order in place of the number of its nodes.
 const BEAMS: [&str; 2] = ["B2", "B3"];
+const AXISYMMETRIC_SHELLS: [&str; 4] = ["SAX", "DSAX", "MAX", "SFMAX"];
 
 #[derive(Clone, Copy)]
 pub struct ElementType {
     pub kind: Kind,
     pub is_shell: bool,
+    pub is_axisymmetric: bool,
 }
 
 impl ElementType {
     pub fn of(card: &Card) -> Result<Self> {
-        let name = capitals(card.need("TYPE")?);
-        let nodes = |families: &[&str]| {
+        let written = capitals(card.need("TYPE")?);
+        // The last digit of STRI65 counts the unknowns at a node.
+        let name = if written == "STRI65" { "STRI6" } else { &written };
+        let number_after = |families: &[&str]| {
             families.iter().find_map(|family| {
                 let mut pieces = name.strip_prefix(family)?.split(|c: char| !c.is_ascii_digit());
                 pieces.next()?.parse::<usize>().ok()
             })
         };
-        let of_solid = nodes(&SOLIDS);
-        let of_plane = nodes(&PLANES).or(nodes(&SHELLS));
-        let of_line = nodes(&RODS).or(nodes(&BEAMS).map(|order| order.saturating_add(1)));
+        let of_axisymmetric = number_after(&AXISYMMETRIC);
+        let of_solid = number_after(&SOLIDS);
+        let of_plane = number_after(&PLANES).or(number_after(&SHELLS)).or(of_axisymmetric);
+        let order_of_line = number_after(&BEAMS).or(number_after(&AXISYMMETRIC_SHELLS));
+        let of_line = number_after(&RODS)
+            .or(order_of_line.map(|order| order.saturating_add(1)))
+            .or(of_axisymmetric);
         let figure = match (of_solid, of_plane, of_line) {
             (Some(4 | 10), ..) => Figure::Tetrahedron,
             (Some(5), ..) => Figure::Pyramid,
@@ -133,21 +143,19 @@ impl ElementType {
             (_, Some(4 | 8 | 9), _) => Figure::Quadrilateral,
             (.., Some(2 | 3)) => Figure::Line,
             _ => {
-                let why = match name.contains("AX") {
-                    true => {
-                        "which stands for a body of revolution; if a plane body is meant, write \
-                         CPS and the number of nodes in its place"
-                    }
-                    false => {
-                        "which is not read; delete these elements if they are no part of the body"
-                    }
-                };
-                return Err(card.error(format!("has the type {}, {why}", text::excerpt(&name))));
+                return Err(card.error(format!(
+                    "has the type {}, which is not read; delete these elements if they are no part of the body",
+                    text::excerpt(&written)
+                )));
             }
         };
         let count = of_solid.or(of_plane).or(of_line).unwrap_or_default();
         let order = if count > figure.corners() { 2 } else { 1 };
-        Ok(Self { kind: Kind { figure, order, nodes: count }, is_shell: nodes(&SHELLS).is_some() })
+        Ok(Self {
+            kind: Kind { figure, order, nodes: count },
+            is_shell: number_after(&SHELLS).is_some(),
+            is_axisymmetric: of_axisymmetric.is_some() && figure != Figure::Line,
+        })
     }
 
     /// The corners of the side with a label such as S1. [`Figure::sides`] has them in that order.
