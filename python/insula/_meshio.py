@@ -1,13 +1,16 @@
 """A mesh from meshio, whose formats each keep their groups in another way."""
 
+import gzip
 import io
+import math
+from contextlib import redirect_stdout
 from numbers import Integral
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from . import _cell_sets
+from . import _cell_sets, _text_meshes
 from ._errors import InputError
 from ._level import Indices
 from ._mesh import CellArrays, as_number
@@ -32,7 +35,7 @@ LAGRANGE_SHAPES = {"curve": "line", "quadrilateral": "quad", "tetrahedron": "tet
 # The cell data that hold the number of a group, in Gmsh's files, MED and others.
 TAG_KEYS = ("gmsh:physical", "cell_tags", "medit:ref", "netgen:index", "nastran:ref")
 
-# The endings of the files that go through meshio. Insula reads any other itself, or refuses it.
+# The endings of the files that are read here. The native part reads any other, or refuses it.
 NASTRAN = (".bdf", ".nas", ".fem")
 ENDINGS = (".vtu", ".vtk", ".xdmf", ".xmf", ".med", ".mesh", ".meshb", ".vol", ".vol.gz", *NASTRAN)
 
@@ -55,20 +58,55 @@ def is_for_meshio(path: Path) -> bool:
 
 
 def read(path: Path) -> Any:
+    """Read a file with one of the `ENDINGS`, or any other that meshio knows."""
+    name = path.name.lower()
+    if name.endswith((".vol", ".vol.gz", ".mesh")):
+        return _read_text_mesh(path)
+    said = io.StringIO()
     try:
         import meshio  # type: ignore[import-untyped]
 
-        if path.suffix.lower() in NASTRAN:
+        if name.endswith(NASTRAN):
             # meshio waits for this line, which a file with nothing but the mesh leaves out.
             text = path.read_text(errors="replace")
             bulk = text if "BEGIN BULK" in text else f"BEGIN BULK\n{text}"
             return meshio.read(io.StringIO(bulk), "nastran")
-        return meshio.read(path)
+        with redirect_stdout(said):
+            return meshio.read(path)
     except ImportError as cause:
         raise InputError(f"{path}: reading it needs `pip install {cause.name}`") from cause
-    # meshio raises whatever a damaged file leads to, and may even exit.
+    # meshio raises whatever a damaged file leads to. It may also print the cause and exit.
     except (Exception, SystemExit) as cause:
-        raise InputError(f"{path}: meshio cannot read it: {cause!r}") from cause
+        why = said.getvalue().strip() or ("" if isinstance(cause, SystemExit) else repr(cause))
+        raise InputError(
+            f"{path}: meshio cannot read it: {why or 'it is not in the format of its ending'}. "
+            "Save the mesh from its program as Gmsh's MSH or as an Abaqus input file"
+        ) from cause
+
+
+def _read_text_mesh(path: Path) -> _text_meshes.TextMesh:
+    is_medit = path.suffix.lower() == ".mesh"
+    try:
+        stored = path.read_bytes()
+        is_zipped = path.suffix.lower() == ".gz"
+        text = (gzip.decompress(stored) if is_zipped else stored).decode("utf-8-sig", "replace")
+        return _text_meshes.medit(text) if is_medit else _text_meshes.netgen(text)
+    except (OSError, EOFError, ValueError, OverflowError, LookupError) as cause:
+        why = f"it has no section {cause}" if isinstance(cause, KeyError) else cause
+        program = "Medit" if is_medit else "Netgen"
+        raise InputError(f"{path}: cannot read it as a mesh of {program}: {why}") from cause
+
+
+def _in_gmsh_order(block: Any) -> Indices:
+    """The nodes of the cells. VTK runs the last two edges of a Lagrange quadrilateral backwards."""
+    cells = indices(block.data, "the cells")
+    if block.type.lower() != "vtk_lagrange_quadrilateral":
+        return cells
+    on_edge = math.isqrt(cells.shape[1]) - 2
+    order = list(range(cells.shape[1]))
+    for first in (4 + 2 * on_edge, 4 + 3 * on_edge):
+        order[first : first + on_edge] = reversed(order[first : first + on_edge])
+    return cells[:, order]
 
 
 def _gmsh_type(block: Any) -> int:
@@ -136,7 +174,7 @@ def _families(families: dict[int, list[str]], tags: Any) -> dict[str, Indices]:
 
 def _named_numbers(mesh: Any) -> list[tuple[int, int, str]]:
     """The dimension, the number and the name of the groups that Gmsh or Netgen have named."""
-    named = []
+    named = list(getattr(mesh, "group_names", []))
     for name, entry in mesh.field_data.items():
         is_pair = np.iterable(entry) and len(list(entry)) == 2
         if is_pair and all(isinstance(n, Integral) for n in entry) and 0 <= entry[1] <= 3:
@@ -147,6 +185,7 @@ def _named_numbers(mesh: Any) -> list[tuple[int, int, str]]:
 def cell_arrays(mesh: Any, chosen: str | None) -> CellArrays:
     """`chosen` names the cell data that are the numbers of the groups."""
     arrays = CellArrays.at(mesh.points)
+    arrays.warnings += getattr(mesh, "warnings", [])
     if not mesh.cells:
         raise InputError("the mesh has no cells")
     types = [_gmsh_type(block) for block in mesh.cells]
@@ -184,7 +223,7 @@ def cell_arrays(mesh: Any, chosen: str | None) -> CellArrays:
                 own[number] = np.union1d(cells, own.get(number, cells))
                 arrays.names.append((block.dim, number, name))
     for gmsh_type, block, own in zip(types, mesh.cells, groups, strict=True):
-        arrays.add(gmsh_type, indices(block.data, "the cells"), own)
+        arrays.add(gmsh_type, _in_gmsh_order(block), own)
 
     # Abaqus and MED give boundary conditions to sets of nodes.
     dimension = max(block.dim for block in mesh.cells)

@@ -16,6 +16,9 @@ import meshio
 import numpy as np
 import pygmsh
 import pytest
+from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.vtkFiltersGeneral import vtkWarpScalar
+from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
 
 import insula
 
@@ -328,15 +331,86 @@ def test_abaqus_as_gmsh_writes_it(options):
 def test_a_damaged_file_is_an_input_error():
     for name in ("slab.vtu", "slab.med"):
         Path(name).write_text("nothing")
-        with pytest.raises(insula.InputError, match=f"{name}: meshio cannot read it"):
+        with pytest.raises(insula.InputError, match=f"{name}: meshio cannot read it") as raised:
             heat_flow(name)
+        assert "SystemExit" not in str(raised.value)
+    for name in ("netgen-now.vol", "medit-order2.mesh"):
+        Path(name).write_text((DATA / name).read_text()[:1000])
+        with pytest.raises(insula.InputError, match=f"{name}: cannot read it.*declares"):
+            heat_flow(name)
+
+
+def measure(mesh):
+    study = insula.run({"mesh": mesh, "problem": {"mass": 1}, "stop": {"max_level": 0}})
+    return study.convergence["measure"][0]
+
+
+# Each of the seven parabolas adds two thirds of its chord times its bulge to its triangle.
+HALF_ANGLE = np.pi / 7
+SEVEN_PARABOLAS = 7 * np.sin(HALF_ANGLE) * (np.cos(HALF_ANGLE) + 4 / 3 * (1 - np.cos(HALF_ANGLE)))
+
+
+@pytest.mark.parametrize(
+    ("file", "expected"),
+    [("netgen-now.vol", 1), ("medit-order2.mesh", SEVEN_PARABOLAS), ("lagrange-quad3.vtu", 0.9)],
+)
+def test_files_that_meshio_alone_misreads_are_read_and_converted(file, expected):
+    shell(quoted(refusal(DATA / file))[0])
+    for mesh in (DATA / file, "converted.msh"):
+        assert measure(mesh) == pytest.approx(expected, rel=1e-12)
+
+
+@pytest.mark.parametrize("file", ["netgen-slab-order2.vol", "netgen-block-order2.vol"])
+def test_netgen_keeps_its_names_at_order_2(file):
+    assert heat_flow(DATA / file, *NAMES) == HEAT_FLOW
+
+
+# The slab as a solid, in tetrahedra, in prisms, or in bricks.
+EXTRUDED = """
+Extrude {0, 0, 1} { Surface{1, 2}; LAYERS }
+Delete Physicals;
+Physical Volume("rest") = {1}; Physical Volume("steel") = {2};
+Physical Surface("cold") = Surface In BoundingBox {-1, -1, -1, 0.1, 2, 2};
+Physical Surface("warm") = Surface In BoundingBox {0.9, -1, -1, 2, 2, 2};
+Mesh.SecondOrderIncomplete = 1;
+"""
+SLABS = {
+    "triangles": GEOMETRY,
+    "quadrilaterals": GEOMETRY + "Recombine Surface{1, 2}; Mesh.SecondOrderIncomplete = 1;\n",
+    "tetrahedra": GEOMETRY + EXTRUDED.replace("LAYERS", ""),
+    "prisms": GEOMETRY + EXTRUDED.replace("LAYERS", "Layers{2}; Recombine;"),
+    "bricks": GEOMETRY
+    + "Transfinite Curve{:} = 3; Transfinite Surface{1, 2}; Recombine Surface{1, 2};"
+    + EXTRUDED.replace("LAYERS", "Layers{2}; Recombine;"),
+}
+
+
+@pytest.mark.parametrize("order", [1, 2])
+@pytest.mark.parametrize("elements", SLABS)
+def test_universal_files_as_gmsh_writes_them(elements, order):
+    gmsh("slab.unv", f"-3 -order {order}", SLABS[elements])
+    assert heat_flow("slab.unv", *NAMES) == HEAT_FLOW
+
+
+@pytest.mark.parametrize("order", [1, 2])
+@pytest.mark.parametrize(("shape", "dimension"), [("disk", 2), ("ball", 3)])
+def test_warping_the_boundary_as_the_manual_says_shows_the_layer(shape, dimension, order):
+    """An even layer of the thickness 0.1 takes the unit sphere to the radius 1.1."""
+    problem = {"mass": "insulated_area / 10", "source": 1, "insulation": "even"}
+    config = {"mesh": {"shape": shape}, "problem": problem, "run": {"order": order}}
+    insula.run(config | {"stop": {"max_level": 0}}, out="out")
+    reader = vtkXMLUnstructuredGridReader(file_name="out/default/adaptive/boundary.vtu")
+    warp = vtkWarpScalar(input_connection=reader.output_port)
+    warp.SetInputArrayToProcess(0, 0, 0, 0, "node_thickness")
+    warp.Update()
+    points = vtk_to_numpy(warp.GetOutput().GetPoints().GetData())
+    assert np.linalg.norm(points[:, :dimension], axis=1) == pytest.approx(1.1, abs=2e-3)
 
 
 @pytest.mark.parametrize(
     ("file", "options", "groups"),
     [
         ("my slab.med", "", NAMES),
-        ("slab.unv", "", NAMES),
         ("slab.cgns", "", NAMES),
         ("slab.msh", "-format msh40", NAMES),
         ("slab.msh", "-format msh1", NUMBERS),
