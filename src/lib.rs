@@ -52,6 +52,7 @@ mod record;
 #[cfg(feature = "study")]
 mod report;
 mod solve;
+mod sorting;
 #[cfg(feature = "study")]
 mod study;
 mod sums;

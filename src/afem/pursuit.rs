@@ -9,6 +9,7 @@ use crate::mesh::Refinement;
 use crate::parallel;
 use crate::quantity::{Answer, Bounded, Quantity, Solved, UnitSolution, UnitStart};
 use crate::solve::Prepared;
+use crate::sorting;
 
 /// A quantity is refined for if it is at least this share as far off as the worst.
 const URGENT: f64 = 0.7;
@@ -94,7 +95,7 @@ impl<'q> Pursuit<'q> {
         if let Some(prepared) = prepared {
             solved = solved.with_operator(prepared);
         }
-        self.all.sort_by(|a, b| b.forecast(level).total_cmp(&a.forecast(level)));
+        sorting::sort_by(&mut self.all, |a, b| b.forecast(level).total_cmp(&a.forecast(level)));
 
         let mut progress = Progress::default();
         let mut sums = vec![0.0; level.record().elements];

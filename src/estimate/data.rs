@@ -3,6 +3,7 @@
 use super::rounding::{self, ROUNDING};
 use crate::fem::{H1Field, RtField};
 use crate::problem::{DataSide, Discrete, ExchangeSide, Heat, Projection};
+use crate::sorting;
 use crate::sums::{add_up, named_sums};
 
 named_sums! {
@@ -60,7 +61,7 @@ impl DataErrors {
             discrete.neumann.iter().map(of_inflow).chain(exchange.sides.iter().filter_map(of_law));
         let mut sides: Vec<_> =
             all.filter(|(_, error)| error.oscillation + error.missed_heat > 0.0).collect();
-        sides.sort_by_key(|&(cell, _)| cell);
+        sorting::sort_by_key(&mut sides, |&(cell, _)| cell);
         Self { sides, of_sums: rounding::of_sums(discrete) }
     }
 

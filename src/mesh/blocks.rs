@@ -9,6 +9,7 @@ use super::geometry::{self, Point};
 use super::read::triangles_of_face;
 use super::{Corners, Group, Mesh};
 use crate::error::{Result, refuse};
+use crate::sorting;
 use crate::sums::{exceeds, largest};
 use crate::text;
 use rstar::primitives::{GeomWithData, Rectangle};
@@ -84,7 +85,7 @@ fn grid_cells<const D: usize>(blocks: &[Block<D>]) -> Result<Vec<Piece<D>>> {
     let same = SAME_FACE * geometry::diameter(&geometry::bounds(corners()));
     let planes: [Vec<f64>; D] = from_fn(|axis| {
         let mut planes: Vec<f64> = corners().map(|corner| corner[axis] + 0.0).collect();
-        planes.sort_by(f64::total_cmp);
+        sorting::sort_by(&mut planes, f64::total_cmp);
         planes.dedup_by(|next, kept| *next - *kept <= same);
         planes
     });
@@ -277,7 +278,7 @@ impl<'a, const D: usize> Cones<'a, D> {
             };
             offset(axes[0]).atan2(offset(axes[1]))
         };
-        rim.sort_by(|a, b| angle(a).total_cmp(&angle(b)));
+        sorting::sort_by(&mut rim, |a, b| angle(a).total_cmp(&angle(b)));
         if rim.len() == 4 {
             return triangles_of_face(&rim).into_iter().map(Vec::from).collect();
         }

@@ -3,6 +3,7 @@
 use super::curved::MAX_ARC;
 use super::geometry::{self, Point, dot, square, sub};
 use crate::error::{Result, refuse};
+use crate::sorting;
 use crate::text;
 use std::f64::consts::{FRAC_PI_2, PI};
 
@@ -215,7 +216,7 @@ pub(super) fn crowded_arcs(rings: &[Ring], clearance: f64) -> Result<Vec<Place>>
     if edges.len() > MAX_CORNERS {
         refuse!("the polygon has more than the limit of {MAX_CORNERS} corners; mesh it with Gmsh");
     }
-    edges.sort_by(|a, b| a.0[0].total_cmp(&b.0[0]));
+    sorting::sort_by(&mut edges, |a, b| a.0[0].total_cmp(&b.0[0]));
     let mut crowded = Vec::new();
     for (n, &([_, high], own, (k, i))) in edges.iter().enumerate() {
         let nearby = edges[n + 1..].iter().take_while(|other| other.0[0] <= high + clearance);

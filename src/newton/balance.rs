@@ -5,6 +5,7 @@
 
 use super::system::{DropUnknown, System};
 use crate::linalg::Rows;
+use crate::sorting;
 
 /// A slope below this share of a body's weight is the rounding of zero.
 const FLAT: f64 = 1e-12;
@@ -40,7 +41,9 @@ pub fn balance<R: Rows>(system: &System<R>, x: &mut [f64]) {
         weight,
     };
     let mut kinks: Vec<Kink> = trapped.map(kink).collect();
-    kinks.sort_by(|a, b| a.body.cmp(&b.body).then(a.constant.total_cmp(&b.constant)));
+    sorting::sort_by(&mut kinks, |a, b| {
+        a.body.cmp(&b.body).then(a.constant.total_cmp(&b.constant))
+    });
 
     // For μ = ∞ each body sits at its weighted median, where its norm is least.
     let mut constants = vec![0.0; system.trapped_heat.len()];
@@ -53,7 +56,7 @@ pub fn balance<R: Rows>(system: &System<R>, x: &mut [f64]) {
     }
 
     // Lower μ and move the bodies on, until the norm is Mμ.
-    stretches.sort_by(|a, b| b.threshold.total_cmp(&a.threshold));
+    sorting::sort_by(&mut stretches, |a, b| b.threshold.total_cmp(&a.threshold));
     let moved = |c: &DropUnknown| x[c.index] + direction(c.body) * constants[c.body];
     let mut norm: f64 = system.drops.iter().map(|c| c.weight * moved(c).abs()).sum();
     for Stretch { body, from, to, slope, threshold } in stretches {

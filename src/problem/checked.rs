@@ -6,6 +6,7 @@ use super::law::{Law, MASS_ROUNDING};
 use super::{ByMaterial, Condition, Data, Insulation, Kind, Wall, jump};
 use crate::error::Result;
 use crate::mesh::Mesh;
+use crate::sorting;
 use crate::text;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
@@ -255,7 +256,7 @@ impl<const D: usize> Problem<D> {
         let open = self.parts_in_use().map(|(part, _)| &part.kind).filter(|kind| !is_closed(kind));
         let mut given =
             open.map(|kind| self.given_temperature(kind)).collect::<Option<Vec<f64>>>()?;
-        given.sort_by(f64::total_cmp);
+        sorting::sort_by(&mut given, f64::total_cmp);
         given.dedup();
         Some(given)
     }

@@ -10,6 +10,7 @@ use crate::gauss;
 use crate::interrupt::Interrupt;
 use crate::mesh::geometry::{self, Frame, Interior};
 use crate::parallel;
+use crate::sorting;
 use std::borrow::Cow;
 
 /// The Bernstein coefficient at one node.
@@ -103,7 +104,7 @@ impl Interpolant {
             let nodes = space.nodes_of_side(*side).into_iter().zip(interpolate(space, *side, own)?);
             values.extend(nodes.map(|(node, value)| NodalValue { node, value }));
         }
-        values.sort_by_key(|known| known.node);
+        sorting::sort_by_key(&mut values, |known| known.node);
         values.dedup_by_key(|known| known.node);
 
         let mut interpolant = Self { values, ..Self::default() };
@@ -156,7 +157,7 @@ impl Interpolant {
                 ));
             }
         }
-        edges.sort_by_key(|&(ends, ..)| ends);
+        sorting::sort_by_key(&mut edges, |&(ends, ..)| ends);
         let seams: Vec<_> = edges.chunk_by(|a, b| a.0 == b.0).collect();
         let found = parallel::map_elements(seams.len(), |index| {
             let seam = seams[index];

@@ -11,6 +11,7 @@ use crate::formula::Formula;
 use crate::mesh::geometry::{self, Point, dot};
 use crate::mesh::{Mesh, Slot, Split};
 use crate::parallel;
+use crate::sorting;
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -151,7 +152,7 @@ fn with_moved_vertices<const D: usize>(
     let way = |cut: &Cut<D>| geometry::diameter(&[mesh.vertices[cut.nearest], cut.split.point]);
     let mut close: Vec<&Cut<D>> = cuts.iter().filter(|cut| cut.share < CLOSE).collect();
     // Single precision lets ways tie that differ only by rounding.
-    close.sort_by_key(|cut| ((way(cut) / mesh.origin.extent) as f32).to_bits());
+    sorting::sort_by_key(&mut close, |cut| ((way(cut) / mesh.origin.extent) as f32).to_bits());
     let changes = |points: [Point<D>; 2]| data.iter().any(|data| data.breaks_between(points));
     let mut moved: Option<Mesh<D>> = None;
     for cut in close {

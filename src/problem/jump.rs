@@ -4,6 +4,7 @@ use super::Data;
 use crate::mesh::Mesh;
 use crate::mesh::geometry::{self, Interior, Point};
 use crate::parallel;
+use crate::sorting;
 use std::borrow::Cow;
 
 /// The two distances from a jump at which it is measured, as shares of a side. Between them a
@@ -37,7 +38,7 @@ pub fn find<const D: usize>(mesh: &Mesh<D>, sides: &[(usize, Cow<Data<D>>)]) -> 
             rims.push((rim, Approach { data, from: mesh.side_centre(side) }));
         }
     }
-    rims.sort_by(|a, b| a.0.cmp(&b.0));
+    sorting::sort_by(&mut rims, |a, b| a.0.cmp(&b.0));
     for pair in rims.windows(2).filter(|pair| pair[0].0 == pair[1].0) {
         let ends: Vec<_> = pair[0].0.iter().map(|&vertex| mesh.vertices[vertex as usize]).collect();
         // Off the middle, where two values that differ along an edge would often cross.

@@ -9,6 +9,7 @@ use crate::mesh::curved::Chart;
 use crate::mesh::geometry::{self, Point};
 use crate::parallel;
 use crate::quadrature::Effort;
+use crate::sorting;
 use crate::sums::{Summand, named_sums};
 use std::borrow::Cow;
 use std::cmp::Reverse;
@@ -255,7 +256,7 @@ impl<const D: usize> Patches<'_, D> {
             parallel::select(self.count, is_open).into_iter().map(describe).collect();
         let worst = open.iter().map(|patch| patch.missed).fold(0.0, f64::max);
         // Single precision lets errors tie that differ only by rounding.
-        open.sort_by_key(|patch| Reverse(((patch.missed / worst) as f32).to_bits()));
+        sorting::sort_by_key(&mut open, |patch| Reverse(((patch.missed / worst) as f32).to_bits()));
         open
     }
 

@@ -5,6 +5,7 @@ use super::{Discrete, ExchangeSide, LayeredSide, Thickness};
 use crate::error::{Error, Result};
 use crate::fem::bernstein::OnSide;
 use crate::parallel;
+use crate::sorting;
 use std::sync::Arc;
 
 /// A node with less than this share of the even layer's resistance is held at the ambient temperature.
@@ -40,7 +41,7 @@ impl<const D: usize> Discrete<'_, D> {
         });
         let values = &mut under.dirichlet_interpolant.values;
         values.extend(held);
-        values.sort_by_key(|known| known.node);
+        sorting::sort_by_key(values, |known| known.node);
         values.dedup_by_key(|known| known.node);
         Ok(under)
     }

@@ -14,6 +14,7 @@ use super::proved::assess;
 use crate::formula::Formula;
 use crate::gauss;
 use crate::mesh::geometry::{self, Point};
+use crate::sorting;
 use arrayvec::ArrayVec;
 
 /// The points of the Gauss rule along each direction of a piece. Pieces at a pole are graded, so few suffice.
@@ -99,7 +100,7 @@ fn sorted_samples<const D: usize>(
         }
     }
     samples.retain(|sample| sample.size.is_finite());
-    samples.sort_by(|a, b| b.size.total_cmp(&a.size));
+    sorting::sort_by(&mut samples, |a, b| b.size.total_cmp(&a.size));
     samples
 }
 

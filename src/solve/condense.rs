@@ -14,6 +14,7 @@ use crate::linalg::{ElementMatrices, Place, dense};
 use crate::mesh::Slot;
 use crate::parallel;
 use crate::problem::{Discrete, ExchangeSide};
+use crate::sorting;
 use arrayvec::ArrayVec;
 
 /// One number for each coefficient on each side of an element.
@@ -33,7 +34,7 @@ impl Condensed {
         let size = (D + 1) * space.per_side();
         let cells = mesh.cells.len();
         let mut exchanging: Vec<&ExchangeSide> = discrete.exchange.sides.iter().collect();
-        exchanging.sort_by_key(|side| side.side);
+        sorting::sort_by_key(&mut exchanging, |side| side.side);
 
         let mut weights = vec![0.0; cells * size * size];
         let mut shares = vec![0.0; cells * size];

@@ -8,6 +8,7 @@ use crate::mesh::{Corners, Slot};
 use crate::newton::System;
 use crate::parallel;
 use crate::problem::{Discrete, ExchangeSide};
+use crate::sorting;
 
 /// The matrix with one load.
 pub struct Lean<'a, const D: usize> {
@@ -87,7 +88,7 @@ fn stars_at_walls<const D: usize>(discrete: &Discrete<D>) -> Vec<Star<D>> {
     let Discrete { mesh, space, exchange, .. } = discrete;
     let differs = |side: &&ExchangeSide| side.law.resistance() > 0.0 || side.law.ambient != 0.0;
     let mut sides: Vec<&ExchangeSide> = exchange.sides.iter().filter(differs).collect();
-    sides.sort_by_key(|side| side.side);
+    sorting::sort_by_key(&mut sides, |side| side.side);
     let star = |sides: &[&ExchangeSide]| {
         let cell = mesh.owner(sides[0].side);
         let element = discrete.element(cell);

@@ -4,6 +4,7 @@ use crate::fem::Space;
 use crate::linalg::{Link, Rows, Sparse};
 use crate::newton::{DropUnknown, Fixed};
 use crate::problem::{Discrete, ExchangeSide, Law};
+use crate::sorting;
 
 /// Where a node cannot stand for W itself, a link this many times as stiff as its
 /// surroundings ties the two together.
@@ -65,7 +66,7 @@ fn outlets<const D: usize>(discrete: &Discrete<D>) -> Vec<Outlet> {
         }));
     }
     // Outlets of one law must follow each other, even where another has the same resistance.
-    outlets.sort_by_key(|&Outlet { node, law, is_free, .. }| {
+    sorting::sort_by_key(&mut outlets, |&Outlet { node, law, is_free, .. }| {
         let Law { ambient, surface_resistance, fixed_thickness, conductivity } = law;
         // The bits of numbers that are not negative have their order. Adding zero turns −0 into 0.
         let numbers =

@@ -75,7 +75,7 @@ impl<'a> Drawings<'a> {
         if output.fields && is_kept {
             draft.write(THICKNESS, fields::thickness_csv(level, layers))?;
             draft.write(LAYER, fields::layer_csv(level))?;
-            draft.write(BOUNDARY, vtu::boundary(level, direction, layers)?)?;
+            draft.write(BOUNDARY, vtu::boundary(level, direction, layers))?;
         }
         if output.volume && is_kept {
             draft.write(VOLUME, vtu::volume(level)?)?;

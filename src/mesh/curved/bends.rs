@@ -8,6 +8,7 @@ use super::map::CurvedMap;
 use super::polynomial::Polynomial;
 use crate::mesh::Corners;
 use crate::mesh::geometry::{self, Point, sub};
+use crate::sorting;
 use std::array::from_fn;
 use std::collections::HashMap;
 
@@ -99,7 +100,7 @@ impl Bends {
     /// corner the node that has twice the weight there.
     pub fn add_inner(&mut self, corners: &[u32], displacements: &[Point<3>]) {
         let mut order: Vec<usize> = (0..corners.len()).collect();
-        order.sort_by_key(|&i| corners[i]);
+        sorting::sort_by_key(&mut order, |&i| corners[i]);
         let sorted = match displacements {
             [centre] => vec![*centre],
             _ => order.iter().map(|&i| displacements[i]).collect(),
@@ -117,7 +118,7 @@ impl Bends {
             cell.swap(1, j);
         }
         let mut by_number: Vec<usize> = (0..=D).collect();
-        by_number.sort_by_key(|&corner| cell[corner]);
+        sorting::sort_by_key(&mut by_number, |&corner| cell[corner]);
         let mut displacement = Vector::default();
         for (i, j) in geometry::edges(D + 1) {
             let [a, b] = [by_number[i], by_number[j]];

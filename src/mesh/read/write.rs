@@ -2,6 +2,7 @@
 
 use super::contents::{Block, Contents, Id};
 use super::gmsh::SIGNED_TAGS;
+use crate::sorting;
 use std::fmt::{self, Write};
 
 /// The tag of each node must be its place. In the file, tags count from one.
@@ -14,7 +15,7 @@ pub fn gmsh(contents: &Contents) -> String {
 fn write(out: &mut String, contents: &Contents) -> fmt::Result {
     let dimension_of = |block: &Block| block.kind.figure.dimension();
     let mut blocks: Vec<&Block> = contents.blocks.iter().filter(|b| !b.nodes.is_empty()).collect();
-    blocks.sort_by_key(|block| dimension_of(block));
+    sorting::sort_by_key(&mut blocks, |block| dimension_of(block));
 
     writeln!(out, "$MeshFormat\n4.1 0 8\n$EndMeshFormat")?;
     if blocks.iter().flat_map(|block| &block.groups).any(|&number| number < 0) {

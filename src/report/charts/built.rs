@@ -3,13 +3,14 @@
 use super::lines::{Axis, Chart, Series};
 use super::style::Style;
 use crate::report::results::BuiltRow;
+use crate::sorting;
 
 /// `None` unless there are several ε.
 pub fn model_error(title: String, rows: &[BuiltRow]) -> Option<String> {
     let mut points: Vec<[f64; 2]> =
         rows.iter().filter_map(|row| Some([row.epsilon, row.model_error?.abs()])).collect();
     points.retain(|&[_, error]| error > 0.0);
-    points.sort_by(|a, b| a[0].total_cmp(&b[0]));
+    sorting::sort_by(&mut points, |a, b| a[0].total_cmp(&b[0]));
     let [[least, error], .., [greatest, _]] = points[..] else { return None };
     // The guide runs a little below the errors.
     let guide = [least, greatest].map(|epsilon| [epsilon, 0.5 * error * epsilon / least]);

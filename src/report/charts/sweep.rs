@@ -8,6 +8,7 @@ use crate::quantity::Interval;
 use crate::report::results::gain;
 use crate::report::results::{Best, CaseResult};
 use crate::report::svg::axis;
+use crate::sorting;
 use crate::text;
 
 pub const OVER_MASS: [&str; 4] =
@@ -109,7 +110,7 @@ impl Sweep<'_> {
     fn chart(&self, subject: &str, quantity: &str, mut series: Vec<Series>) -> String {
         series.truncate(MAX_SERIES);
         for line in &mut series {
-            line.points.sort_by(|[a, _], [b, _]| a.total_cmp(b));
+            sorting::sort_by(&mut line.points, |[a, _], [b, _]| a.total_cmp(b));
         }
         let case = self.cases[0].case;
         let key = &case.parameters[self.along].name;

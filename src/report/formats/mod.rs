@@ -5,4 +5,5 @@ pub mod latex;
 pub mod stl;
 pub mod terminal;
 
+mod vtk_xml;
 pub mod vtu;

@@ -1,8 +1,9 @@
 //! The volume and the boundary of a level as VTU files, for ParaView. From order 2 on, the cells
 //! are of the same degree, and their points are the nodes, so that they follow a curved body.
 
+use super::vtk_xml::{Array, Grid};
 use crate::afem::Level;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::Result;
 use crate::fem::Conductivity;
 use crate::fem::bernstein::Bernstein;
 use crate::layer::{Direction, Layer};
@@ -10,62 +11,34 @@ use crate::mesh::NodeOrder;
 use crate::mesh::geometry::{self, Point};
 use crate::parallel;
 use crate::problem::Kind;
-use vtkio::model::{
-    Attribute, Attributes, ByteOrder, CellType, Cells, DataSet, IOBuffer, UnstructuredGridPiece,
-    Version, VertexNumbers, Vtk,
-};
 
 /// Unit vectors whose sum is shorter than this cancel each other, as at the tip of a slit.
 const CANCELLED: f64 = 1e-6;
 
-fn scalars(name: &str, values: impl Into<IOBuffer>) -> Attribute {
-    Attribute::scalars(name, 1).with_data(values)
-}
+/// VTK's numbers for a line, a triangle and a tetrahedron: straight ones, and Lagrange cells of any degree.
+const STRAIGHT_CELLS: [u8; 3] = [3, 5, 10];
+const LAGRANGE_CELLS: [u8; 3] = [68, 69, 71];
 
-fn in_space<const D: usize>(vectors: &[Point<D>]) -> Vec<f64> {
-    vectors.iter().flat_map(|vector| geometry::resize::<3>(vector)).collect()
-}
-
-fn vectors<const D: usize>(name: &str, values: &[Point<D>]) -> Attribute {
-    Attribute::vectors(name).with_data(in_space(values))
-}
-
-fn cell_type(corners: usize, degree: usize) -> CellType {
-    match degree {
-        1 => [CellType::Line, CellType::Triangle, CellType::Tetra][corners - 2],
-        _ => [CellType::LagrangeCurve, CellType::LagrangeTriangle, CellType::LagrangeTetrahedron]
-            [corners - 2],
-    }
-}
-
+/// The file of cells with this `basis`, whose `nodes` follow each other.
 fn file<const D: usize>(
     points: &[Point<D>],
     basis: &Bernstein,
-    connectivity: Vec<u64>,
-    data: Attributes,
-) -> Result<Vec<u8>> {
-    let corners = basis.len();
-    let count = connectivity.len() / corners;
-    let offsets = (1..=count).map(|cell| (cell * corners) as u64).collect();
-    let types = vec![cell_type(basis.corners, basis.degree); count];
-    let cells = Cells { cell_verts: VertexNumbers::XML { connectivity, offsets }, types };
-    let data =
-        DataSet::inline(UnstructuredGridPiece { points: in_space(points).into(), cells, data });
-    let vtk = Vtk {
-        version: Version::new_xml(1, 0),
-        byte_order: ByteOrder::LittleEndian,
-        title: String::new(),
-        file_path: None,
-        data,
+    nodes: &[u32],
+    point_data: Vec<Array>,
+    cell_data: Vec<Array>,
+) -> Vec<u8> {
+    let cell_types = if basis.degree == 1 { STRAIGHT_CELLS } else { LAGRANGE_CELLS };
+    let grid = Grid {
+        points: Array::vectors("Points", points),
+        point_count: points.len(),
+        cell_type: cell_types[basis.corners - 2],
+        cell_count: nodes.len() / basis.len(),
+        nodes_per_cell: basis.len(),
+        connectivity: Array::integers("connectivity", nodes.iter().map(|&node| node as usize)),
+        point_data,
+        cell_data,
     };
-    let mut bytes = Vec::new();
-    let failure = |cause: &dyn std::fmt::Display| {
-        Error::new(ErrorKind::Output, format!("cannot encode a VTU file: {cause}"))
-    };
-    vtk.write_xml(&mut bytes).map_err(|cause| failure(&cause))?;
-    // meshio cannot read cells of a higher degree with unsigned numbers, and these are small.
-    let text = String::from_utf8(bytes).map_err(|cause| failure(&cause))?;
-    Ok(text.replace(" type=\"UInt64\"", " type=\"Int64\"").into_bytes())
+    grid.into_file()
 }
 
 /// The positions in `basis` in VTK's order: as they are, and with the first two corners swapped.
@@ -78,20 +51,18 @@ fn orders(basis: &Bernstein) -> [Vec<usize>; 2] {
 }
 
 /// At the middle of each element: a number, or the nine entries of a matrix in space.
-fn conductivity<const D: usize>(level: &Level<D>) -> Result<Attribute> {
+fn conductivity<const D: usize>(level: &Level<D>) -> Result<Array> {
     let mesh = level.mesh();
     let k = |cell: usize| {
         level.discrete.medium(cell).conductivity_at(geometry::centroid(&mesh.simplex(cell)))
     };
     if let Conductivity::Scalar(_) = level.discrete.problem.conductivities.of(mesh, 0) {
-        return Ok(scalars(
-            "conductivity",
-            parallel::try_map(mesh.cells.len(), |cell| k(cell).map(|k| k.entries[0][0]))?,
-        ));
+        let values = parallel::try_map(mesh.cells.len(), |cell| Ok(k(cell)?.entries[0][0]));
+        return values.map(|values| Array::scalars("conductivity", &values));
     }
-    let row = |i: usize| k(i / 3).map(|k| k.entries.get(i % 3).copied().unwrap_or([0.0; D]));
-    Ok(Attribute::tensors("conductivity")
-        .with_data(in_space(&parallel::try_map(3 * mesh.cells.len(), row)?)))
+    let rows = |k: [Point<D>; D]| [0, 1, 2].map(|row| k.get(row).copied().unwrap_or([0.0; D]));
+    let tensors = parallel::try_map(mesh.cells.len(), |cell| Ok(rows(k(cell)?.entries)));
+    tensors.map(|tensors| Array::tensors("conductivity", tensors.as_flattened()))
 }
 
 /// The mean of the values that the elements at a node give z.
@@ -121,36 +92,31 @@ pub fn volume<const D: usize>(level: &Level<D>) -> Result<Vec<u8>> {
         let outward = geometry::sub(simplex[1], simplex[0]);
         let is_negative = geometry::dot(geometry::area_vector(&simplex.without(0)), outward) < 0.0;
         let nodes = space.nodes_of_cell(cell);
-        orders[usize::from(is_negative)].iter().map(|&position| u64::from(nodes[position]))
+        orders[usize::from(is_negative)].iter().map(|&position| nodes[position])
     };
     let flux: Vec<_> = level.flux().collect();
-    let cell = vec![
-        vectors("flux", &flux),
-        scalars("indicator", level.element_indicators().to_vec()),
+    let cell_data = vec![
+        Array::vectors("flux", &flux),
+        Array::scalars("indicator", level.element_indicators()),
         conductivity(level)?,
     ];
     let nodes = space.node_count();
-    let mut point = vec![scalars(
-        "temperature",
-        parallel::map(nodes, |node| level.estimate.temperature.at_node(space, node)),
-    )];
+    let temperature = parallel::map(nodes, |node| level.estimate.temperature.at_node(space, node));
+    let mut point_data = vec![Array::scalars("temperature", &temperature)];
     if space.order > 1 {
-        point.push(vectors("node_flux", &parallel::map(nodes, |node| flux_of(level, node))));
+        let node_flux = parallel::map(nodes, |node| flux_of(level, node));
+        point_data.push(Array::vectors("node_flux", &node_flux));
     }
     let points = parallel::map(nodes, |node| space.point_of(node));
-    file(
-        &points,
-        space.cell_basis,
-        (0..count).flat_map(oriented).collect(),
-        Attributes { point, cell },
-    )
+    let connectivity: Vec<u32> = (0..count).flat_map(oriented).collect();
+    Ok(file(&points, space.cell_basis, &connectivity, point_data, cell_data))
 }
 
 pub fn boundary<const D: usize>(
     level: &Level<D>,
     direction: &Direction<D>,
     layers: &[Layer<D>],
-) -> Result<Vec<u8>> {
+) -> Vec<u8> {
     let mesh = level.mesh();
     let problem = level.discrete.problem;
     let space = &level.discrete.space;
@@ -167,7 +133,7 @@ pub fn boundary<const D: usize>(
     used.sort_unstable();
     used.dedup();
     let number = |node: usize| used.partition_point(|&other| other < node);
-    let connectivity = nodes.iter().map(|&node| number(node) as u64).collect();
+    let connectivity: Vec<u32> = nodes.iter().map(|&node| number(node) as u32).collect();
 
     // Where sides of different laws or directions meet, the thicker layer counts.
     let mut node_thickness = vec![0.0f64; used.len()];
@@ -202,8 +168,9 @@ pub fn boundary<const D: usize>(
         sum.map_or([0.0; D], geometry::unit)
     };
     let normals: Vec<Point<D>> = (0..used.len()).map(mean_direction).collect();
-    let of_sides =
-        |value: &dyn Fn(usize) -> f64| sides.iter().map(|&side| value(side)).collect::<Vec<_>>();
+    let on_sides = |name, value: &dyn Fn(usize) -> f64| {
+        Array::scalars(name, &sides.iter().map(|&side| value(side)).collect::<Vec<_>>())
+    };
     let kind = |ancestor| match problem.kind(ancestor) {
         Kind::Insulated(_) => 0,
         Kind::Dirichlet(_) => 1,
@@ -211,38 +178,29 @@ pub fn boundary<const D: usize>(
         Kind::Robin(_) => 3,
     };
     // Parts are numbered from 1 as in the config, and 0 is the rest.
-    let part = |ancestor: u32| {
-        ((problem.part_of[ancestor as usize] as usize + 1) % problem.parts.len()) as i32
-    };
-    let of_ancestors = |value: &dyn Fn(u32) -> i32| {
-        entries().map(|entry| value(entry.ancestor)).collect::<Vec<_>>()
-    };
+    let part =
+        |ancestor: u32| (problem.part_of[ancestor as usize] as usize + 1) % problem.parts.len();
     let directions: Vec<_> = sides
         .iter()
         .map(|&side| layer_of(side).map_or([0.0; D], |i| layers[i].direction))
         .collect();
-    let cell = vec![
-        scalars("thickness", of_sides(&|side| layer_of(side).map_or(0.0, |i| layers[i].thickness))),
-        vectors("direction", &directions),
-        scalars("side_temperature", of_sides(&|side| level.side_temperature(side))),
-        scalars(
-            "normal_flux",
-            of_sides(&|side| level.solution.flux.through(side) / mesh.side_measure_in_body(side)),
-        ),
-        scalars(
-            "indicator",
-            of_sides(&|side| layer_of(side).map_or(0.0, |i| level.side_indicators()[i])),
-        ),
-        scalars("kind", of_ancestors(&kind)),
-        scalars("part", of_ancestors(&part)),
+    let normal_flux = |side| level.solution.flux.through(side) / mesh.side_measure_in_body(side);
+    let cell_data = vec![
+        on_sides("thickness", &|side| layer_of(side).map_or(0.0, |i| layers[i].thickness)),
+        Array::vectors("direction", &directions),
+        on_sides("side_temperature", &|side| level.side_temperature(side)),
+        on_sides("normal_flux", &normal_flux),
+        on_sides("indicator", &|side| layer_of(side).map_or(0.0, |i| level.side_indicators()[i])),
+        Array::integers("kind", entries().map(|entry| kind(entry.ancestor))),
+        Array::integers("part", entries().map(|entry| part(entry.ancestor))),
     ];
     let temperature: Vec<f64> =
         used.iter().map(|&node| level.estimate.temperature.at_node(space, node)).collect();
-    let point = vec![
-        scalars("temperature", temperature),
-        scalars("node_thickness", node_thickness),
-        Attribute::normals("normals").with_data(in_space(&normals)),
+    let point_data = vec![
+        Array::scalars("temperature", &temperature),
+        Array::scalars("node_thickness", &node_thickness),
+        Array::normals("normals", &normals),
     ];
     let points: Vec<_> = used.iter().map(|&node| space.point_of(node)).collect();
-    file(&points, space.trace_basis, connectivity, Attributes { point, cell })
+    file(&points, space.trace_basis, &connectivity, point_data, cell_data)
 }

@@ -4,6 +4,7 @@ use crate::afem::Level;
 use crate::layer::{Direction, Layer, Sample};
 use crate::lists::Lists;
 use crate::mesh::Mesh;
+use crate::sorting;
 
 /// So many samples along the extent of the body make a curve look smooth.
 const SAMPLES: f64 = 300.0;
@@ -28,7 +29,7 @@ pub fn curves<const D: usize>(mesh: &Mesh<D>) -> Vec<Vec<usize>> {
         Lists::sort(mesh.vertices.len(), ends.iter().map(|ends| ends[0]).zip(0..ends.len()));
     let mut starts: Vec<usize> = (0..ends.len()).collect();
     let point = |place: usize| mesh.vertices()[ends[place][0] as usize];
-    starts.sort_by(|&a, &b| {
+    sorting::sort_by(&mut starts, |&a, &b| {
         point(a)[1].total_cmp(&point(b)[1]).then(point(a)[0].total_cmp(&point(b)[0]))
     });
 

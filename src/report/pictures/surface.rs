@@ -7,6 +7,7 @@ use crate::fem::bernstein::Bernstein;
 use crate::mesh::geometry::{self, Point};
 use crate::mesh::subdivision;
 use crate::report::svg::axis::{AxisRange, Scale};
+use crate::sorting;
 use base64::Engine;
 use std::collections::HashMap;
 
@@ -50,7 +51,7 @@ type Cluster = Vec<([u16; 3], Point<3>)>;
 
 /// The position at which the surface bends most, so that edges and corners stay sharp.
 fn sharpest(mut cluster: Cluster) -> [u16; 3] {
-    cluster.sort_by_key(|&(position, _)| position);
+    sorting::sort_by_key(&mut cluster, |&(position, _)| position);
     let spread = |same: &[([u16; 3], Point<3>)]| {
         let [low, high] = geometry::bounds(same.iter().map(|&(_, normal)| normal));
         (100.0 * geometry::square(geometry::sub(high, low))) as u32

@@ -3,6 +3,7 @@
 use super::{CaseResult, RunResult};
 use crate::config::Run;
 use crate::record::Record;
+use crate::sorting;
 use crate::text::{self, brief};
 
 /// Two calls of one run differ in time by up to this factor on a busy machine.
@@ -156,7 +157,7 @@ impl Ranking {
                 ranks: std::array::from_fn(rank),
             });
         }
-        entries.sort_by_key(|entry| entry.rank(Cost::CumulativeDofs));
+        sorting::sort_by_key(&mut entries, |entry| entry.rank(Cost::CumulativeDofs));
         let has_leader = runs.iter().any(|run| CLEARLY_FURTHER * reached(run) < gap);
         let limiting_run = runs.iter().find(|run| has_leader && reached(run) == gap);
         Some(Self {
