@@ -46,6 +46,9 @@ pub struct Assessment<T> {
     pub details: T,
 }
 
+/// Assesses the piece with the given corners, or else returns a point at which the integrand is not finite.
+type Assessor<'a, const D: usize, T> = &'a dyn Fn(&[Point<D>]) -> Result<Assessment<T>, Point<D>>;
+
 pub struct Piece<const D: usize, T> {
     pub corners: ArrayVec<Point<D>, 4>,
     /// Of the measure of the whole simplex.
@@ -99,7 +102,7 @@ impl Urgency {
 pub fn subdivide<const D: usize, T>(
     corners: &[Point<D>],
     effort: Effort,
-    assess: &dyn Fn(&[Point<D>]) -> Result<Assessment<T>, Point<D>>,
+    assess: Assessor<D, T>,
 ) -> Result<Subdivision<D, T>, Point<D>> {
     let piece = |corners: ArrayVec<Point<D>, 4>, share: f64| {
         Ok::<_, Point<D>>(Piece { assessment: assess(&corners)?, corners, share })
