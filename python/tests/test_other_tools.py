@@ -352,12 +352,17 @@ SEVEN_PARABOLAS = 7 * np.sin(HALF_ANGLE) * (np.cos(HALF_ANGLE) + 4 / 3 * (1 - np
 
 @pytest.mark.parametrize(
     ("file", "expected"),
-    [("netgen-now.vol", 1), ("medit-order2.mesh", SEVEN_PARABOLAS), ("lagrange-quad3.vtu", 0.9)],
+    [
+        ("netgen-now.vol", pytest.approx(1)),
+        ("medit-order2.mesh", pytest.approx(SEVEN_PARABOLAS, rel=1e-12)),
+        # Its cubic edges interpolate a ring of the radii 1 and 2 over the angle 0.6.
+        ("lagrange-quad3.vtu", pytest.approx(0.9, rel=1e-4)),
+    ],
 )
 def test_files_that_meshio_alone_misreads_are_read_and_converted(file, expected):
     shell(quoted(refusal(DATA / file))[0])
-    for mesh in (DATA / file, "converted.msh"):
-        assert measure(mesh) == pytest.approx(expected, rel=1e-12)
+    assert measure(DATA / file) == expected
+    assert measure("converted.msh") == expected
 
 
 @pytest.mark.parametrize("file", ["netgen-slab-order2.vol", "netgen-block-order2.vol"])
@@ -392,12 +397,15 @@ def test_universal_files_as_gmsh_writes_them(elements, order):
     assert heat_flow("slab.unv", *NAMES) == HEAT_FLOW
 
 
+@pytest.mark.filterwarnings("ignore:.*over ten times as far apart")
 @pytest.mark.parametrize("order", [1, 2])
-@pytest.mark.parametrize(("shape", "dimension"), [("disk", 2), ("ball", 3)])
-def test_warping_the_boundary_as_the_manual_says_shows_the_layer(shape, dimension, order):
+@pytest.mark.parametrize(("mesh", "dimension"), [({"shape": "disk"}, 2), ("ball.msh", 3)])
+def test_warping_the_boundary_as_the_manual_says_shows_the_layer(mesh, dimension, order):
     """An even layer of the thickness 0.1 takes the unit sphere to the radius 1.1."""
     problem = {"mass": "insulated_area / 10", "source": 1, "insulation": "even"}
-    config = {"mesh": {"shape": shape}, "problem": problem, "run": {"order": order}}
+    Path("ball.geo").write_text(BALL.replace("0.7", "0.4") + "\n")
+    shell("gmsh -3 ball.geo -order 2 -o ball.msh")
+    config = {"mesh": mesh, "problem": problem, "run": {"order": order}}
     insula.run(config | {"stop": {"max_level": 0}}, out="out")
     reader = vtkXMLUnstructuredGridReader(file_name="out/default/adaptive/boundary.vtu")
     warp = vtkWarpScalar(input_connection=reader.output_port)

@@ -2,7 +2,7 @@
 //! exact up to rounding.
 
 use super::chart::{Chart, MOST_FALL, WEIGHT};
-use super::pieces::{BISECTIONS_FOR_INTEGRAL, Piece};
+use super::pieces::Piece;
 use crate::gauss;
 use crate::mesh::Mesh;
 use crate::mesh::geometry::{self, Point};
@@ -10,6 +10,10 @@ use crate::sums::CompensatedSum;
 
 /// Where det ∇F is at its least, a side is resolved long before so many bisections.
 const SIDE_GENERATIONS: usize = 60;
+
+/// The most bisections within one side, which caps its work at a second or two. Gmsh's coarse elements of
+/// order 4 need many thousands.
+const SIDE_BISECTIONS: usize = 65_536;
 
 /// The series of σ is also tried on a piece enlarged only so many times. The map of a gentle arc allows far
 /// more, but the series of the radius then grows faster than the enlargement gains.
@@ -82,36 +86,29 @@ impl<const D: usize> Mesh<D> {
             return true;
         };
         let mut is_exact = true;
-        Piece::whole(&corners, SIDE_GENERATIONS).bisect_until(
-            BISECTIONS_FOR_INTEGRAL,
-            &mut |piece| {
-                let terms = chart.terms_of_stretch(&piece.corners, self.is_revolved());
-                let order = ((degree as f64 + terms) / 2.0).ceil();
-                let is_resolved = order <= gauss::HIGHEST_ORDER as f64;
-                if !is_resolved && piece.generations > 0 {
-                    return false;
+        Piece::whole(&corners, SIDE_GENERATIONS).bisect_until(SIDE_BISECTIONS, &mut |piece| {
+            let terms = chart.terms_of_stretch(&piece.corners, self.is_revolved());
+            let order = ((degree as f64 + terms) / 2.0).ceil();
+            let is_resolved = order <= gauss::HIGHEST_ORDER as f64;
+            if !is_resolved && piece.generations > 0 {
+                return false;
+            }
+            is_exact &= is_resolved;
+            let order = (order as usize).clamp(degree / 2 + 1, gauss::HIGHEST_ORDER);
+            for nodes in gauss::rule(D, order).chunks(LANES) {
+                let points = geometry::at_nodes::<D, LANES>(&piece.corners[..D], nodes);
+                let squares = chart.values(WEIGHT, &points);
+                for (lane, &(at, weight)) in nodes.iter().enumerate() {
+                    let around = if self.is_revolved() {
+                        self.weight_at(chart.place(points[lane]))
+                    } else {
+                        1.0
+                    };
+                    visit(piece.in_whole(at), piece.share * weight, squares[lane].sqrt() * around);
                 }
-                is_exact &= is_resolved;
-                let order = (order as usize).clamp(degree / 2 + 1, gauss::HIGHEST_ORDER);
-                for nodes in gauss::rule(D, order).chunks(LANES) {
-                    let points = geometry::at_nodes::<D, LANES>(&piece.corners[..D], nodes);
-                    let squares = chart.values(WEIGHT, &points);
-                    for (lane, &(at, weight)) in nodes.iter().enumerate() {
-                        let around = if self.is_revolved() {
-                            self.weight_at(chart.place(points[lane]))
-                        } else {
-                            1.0
-                        };
-                        visit(
-                            piece.in_whole(at),
-                            piece.share * weight,
-                            squares[lane].sqrt() * around,
-                        );
-                    }
-                }
-                true
-            },
-        );
+            }
+            true
+        });
         is_exact
     }
 }

@@ -116,8 +116,10 @@ pub fn refusal(bytes: &[u8], path: &Path) -> Error {
     let name = path.to_string_lossy().to_lowercase();
     let extension = name.trim_end_matches(".gz").rsplit('.').next().unwrap_or_default();
 
-    let has_mark = |mark: &&str| lines.iter().any(|line| line.starts_with(mark));
-    let by_content = FORMATS.iter().find(|format| format.marks.iter().any(has_mark));
+    // The first telling line decides, since Netgen appends the geometry to its mesh.
+    let by_content = lines.iter().find_map(|line| {
+        FORMATS.iter().find(|format| format.marks.iter().any(|mark| line.starts_with(mark)))
+    });
     let by_name = || FORMATS.iter().find(|format| format.extensions.contains(&extension));
     let message = match by_content.or_else(by_name) {
         Some(Format { name, remedy, .. }) => {
