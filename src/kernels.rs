@@ -1,9 +1,10 @@
 //! The hot kernels one by one, for `benches/`. This is not part of the stable interface.
 
+use crate::algebra::{Multigrid, Rows, Sparse, aggregation};
+use crate::discrete::Discrete;
 use crate::fem::Stiffness;
-use crate::linalg::{Multigrid, Rows, Sparse, aggregation};
 use crate::mesh::Mesh;
-use crate::problem::{Discrete, Problem};
+use crate::problem::Problem;
 use crate::solve::{self, Solution, Temperature};
 use nalgebra_sparse::{CooMatrix, CsrMatrix};
 use std::hint::black_box;

@@ -23,61 +23,48 @@
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod afem;
-mod built;
+mod algebra;
 #[cfg(feature = "cli")]
 mod cli;
 #[cfg(feature = "study")]
 mod config;
-mod decay;
-mod error;
+mod discrete;
 mod estimate;
 mod fem;
 mod formula;
-mod gauss;
-mod interrupt;
 #[doc(hidden)]
 pub mod kernels;
 mod layer;
-mod linalg;
-mod lists;
 mod mark;
-mod memory;
 mod mesh;
-mod newton;
-mod parallel;
 mod problem;
 mod quadrature;
 mod quantity;
-mod record;
 #[cfg(feature = "study")]
 mod report;
+#[cfg(feature = "study")]
+mod results;
 mod solve;
-mod sorting;
 #[cfg(feature = "study")]
 mod study;
-mod sums;
-#[cfg(test)]
-mod testing;
-mod text;
-mod verify;
+mod support;
 
-pub use afem::{Afem, Level, Outcome, SideIndicator, Snapshot, StopReason};
-pub use built::BuiltBody;
+pub use afem::{Afem, Level, Outcome, Record, Snapshot, StopReason};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::{command_line, command_line_with};
-pub use error::{Error, ErrorKind};
 pub use estimate::Uncertified;
-pub use interrupt::Interrupt;
-pub use mark::{Marking, dorfler};
+pub use layer::built::BuiltBody;
+pub use mark::{Marking, SideIndicator, dorfler};
 pub use mesh::{Block, Cells, Mesh, MeshBuilder, Outline};
 pub use problem::{Condition, Data, Groups, Insulation, Problem, ProblemBuilder, Region, Wall};
 pub use quantity::{Answer, Interval, Quantity};
-pub use record::Record;
 #[cfg(feature = "study")]
 pub use report::tables::{Table, TableValue};
 pub use solve::{Solver, UpperBound};
 #[cfg(feature = "study")]
 pub use study::{RunSummary, Study, StudyBuilder, StudyResults};
+pub use support::error::{Error, ErrorKind};
+pub use support::interrupt::Interrupt;
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -1,8 +1,8 @@
 //! What a level bounds besides its energy.
 
 use super::level::Level;
-use crate::error::{Result, refuse};
 use crate::quantity::{Answer, Interval, Kind, Quantity, Solved};
+use crate::support::error::{Result, refuse};
 
 impl<const D: usize> Level<'_, D> {
     pub(crate) fn solved(&self) -> Solved<'_, D> {

@@ -1,6 +1,6 @@
 //! Certified levels of one problem must agree. If two do not, a proof or its code is wrong.
 
-use crate::record::Record;
+use super::Record;
 use std::fmt;
 
 /// The lower bound of one certified level lies above the upper bound of another.

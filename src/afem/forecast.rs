@@ -1,9 +1,9 @@
 //! How accurate the next level must be, judging by the last.
 
 use super::level::Level;
+use crate::discrete::{Goal, Quadrature};
 use crate::fem;
 use crate::mesh::Refinement;
-use crate::problem::{Goal, Quadrature};
 
 /// The share of the distance between the bounds that quadrature may take.
 const QUADRATURE_SHARE: f64 = 0.05;

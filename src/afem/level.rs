@@ -1,18 +1,18 @@
 //! One solved and estimated mesh.
 
+use super::Record;
 use super::contradiction::Contradiction;
-use super::pursuit::Progress;
+use super::objective::decay::Decay;
+use super::objective::quantities::Progress;
 use super::timings::Timings;
-use crate::decay::Decay;
-use crate::error::{Error, Result};
+use crate::discrete::Discrete;
 use crate::estimate::{Estimate, Uncertified};
 use crate::fem::{self, bernstein};
 use crate::mesh::Mesh;
 use crate::mesh::geometry::{self, Point};
-use crate::problem::Discrete;
-use crate::record::Record;
 use crate::solve::{Options, Solution};
-use crate::{parallel, text};
+use crate::support::error::{Error, Result};
+use crate::support::{parallel, text};
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
@@ -58,7 +58,7 @@ impl<'a, const D: usize> Level<'a, D> {
             gap: bounds.gap(),
             eta_a2: bounds.eta_a2,
             eta_b2: bounds.eta_b2,
-            eta_b2_paper: crate::sums::add_up(estimate.indicators.paper.iter().copied()),
+            eta_b2_paper: crate::support::sums::add_up(estimate.indicators.paper.iter().copied()),
             lower: bounds.lower,
             certified: bounds.uncertified.is_none(),
             discrete_primal: solution.energies.primal + reference_energy,

@@ -1,21 +1,20 @@
 //! The loop itself.
 
 use super::contradiction::Contradiction;
-use super::grading::Grading;
 use super::level::Level;
-use super::pursuit::Pursuit;
+use super::objective::decay;
+use super::objective::quantities::Pursuit;
 use super::settings::Afem;
 use super::stop::{Stop, StopReason};
-use super::stuck;
 use super::timings::{Timings, timed};
-use crate::decay;
-use crate::error::{Result, refuse};
+use super::{Record, stuck};
+use crate::discrete::{Discrete, Goal, Inherited, Quadrature};
 use crate::estimate::estimate;
 use crate::fem;
+use crate::mark::Grading;
 use crate::mesh::{Mesh, Refinement};
-use crate::problem::{Discrete, Goal, Inherited, Quadrature};
-use crate::record::Record;
 use crate::solve::{Prepared, Solver, Start, solve};
+use crate::support::error::{Result, refuse};
 use std::ops::ControlFlow;
 use std::sync::Arc;
 

@@ -1,17 +1,13 @@
 //! The settings of one adaptive run.
 
 use super::stop::Stop;
-use super::strategy::{SideIndicator, Strategy};
-use crate::error::{Result, refuse};
 use crate::fem::bernstein::MAX_DEGREE;
-use crate::interrupt::Interrupt;
-use crate::mark::Marking;
+use crate::mark::{MAX_BISECTIONS, Marking, SideIndicator, Strategy};
 use crate::problem::Problem;
 use crate::quantity::Quantity;
 use crate::solve::{Options, Solver, UpperBound};
-
-/// Six bisections halve each edge of a tetrahedron twice, which is as far as one level should go.
-pub const MAX_BISECTIONS: usize = 6;
+use crate::support::error::{Result, refuse};
+use crate::support::interrupt::Interrupt;
 
 /// The settings of one adaptive run.
 ///

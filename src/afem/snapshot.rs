@@ -1,8 +1,8 @@
 //! A level as plain arrays, for programs that do not know its dimension until they run.
 
+use super::Record;
 use super::level::Level;
-use crate::parallel;
-use crate::record::Record;
+use crate::support::parallel;
 
 /// The mesh and the fields of a [`Level`]. Points and vectors have `dimension` numbers each, and
 /// follow each other.

@@ -1,8 +1,7 @@
 //! When a run ends.
 
 use super::level::Level;
-use super::stuck;
-use crate::record::Record;
+use super::{Record, stuck};
 use std::fmt;
 
 /// With no limit given, a run takes about a second. With some other limit, it still ends.

@@ -1,13 +1,12 @@
 //! Where the gap is stuck, and why.
 
-use super::{Level, Outcome, StopReason};
-use crate::error::Error;
+use super::{Level, Outcome, Record, StopReason};
 use crate::estimate::Uncertified;
 use crate::mesh::geometry::{self, Point};
 use crate::mesh::{Mesh, Slot};
-use crate::record::Record;
 use crate::solve::{Options, UpperBound};
-use crate::{parallel, text};
+use crate::support::error::Error;
+use crate::support::{parallel, text};
 use std::f64::consts::FRAC_PI_4;
 
 /// A pinch is hopeless if the smallest elements that floating point allows there leave this share of its gap.

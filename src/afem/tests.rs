@@ -1,6 +1,6 @@
 use super::*;
-use crate::error::Result;
-use crate::testing::assert_close;
+use crate::support::error::Result;
+use crate::support::testing::assert_close;
 use crate::{Mesh, Problem, Region};
 use std::ops::ControlFlow;
 

@@ -5,7 +5,7 @@ use crate::mesh::Group;
 use crate::problem::Problem;
 use crate::report::findings::overview::TextTable;
 use crate::report::formats::terminal::table;
-use crate::text::{self, brief};
+use crate::support::text::{self, brief};
 
 pub fn summary(config: &Config) -> String {
     let family = |cases: &[Case]| {

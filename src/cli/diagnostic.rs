@@ -1,6 +1,6 @@
 //! Errors as the terminal shows them: with the offending line and a caret, as cargo does.
 
-use crate::error::{Error, Span};
+use crate::support::error::{Error, Span};
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 
 /// Longer lines, such as a polygon's, are cut to this width around the caret.

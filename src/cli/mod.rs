@@ -6,10 +6,10 @@ mod diagnostic;
 mod progress;
 
 use crate::config::Config;
-use crate::error::{Error, ErrorKind, Result};
 use crate::report::formats::terminal;
 use crate::study::{REPORT, Request, Schedule};
-use crate::text;
+use crate::support::error::{Error, ErrorKind, Result};
+use crate::support::text;
 use arguments::{Arguments, EXAMPLES};
 use clap::Parser;
 use progress::{CTRL_C, Display};

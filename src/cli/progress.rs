@@ -1,9 +1,9 @@
 //! A progress bar on a terminal, and plain lines elsewhere.
 
-use crate::interrupt::Interrupt;
-use crate::record::Record;
+use crate::afem::Record;
 use crate::study::{Event, Job};
-use crate::text;
+use crate::support::interrupt::Interrupt;
+use crate::support::text;
 use indicatif::{ProgressBar, ProgressStyle};
 use std::io::{IsTerminal, Write};
 use std::sync::LazyLock;

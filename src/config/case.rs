@@ -3,15 +3,16 @@
 use super::meshes::{Meshes, SharedMesh};
 use super::output::Output;
 use super::run::Run;
-use super::schema::{BoundaryTable, CaseTable, Entry, ExactTable};
-use super::schema::{MeshTable, OutputTable, ProblemTable};
+use super::schema::{
+    BoundaryTable, CaseTable, Entry, ExactTable, MeshTable, OutputTable, ProblemTable,
+};
 use super::setup::{self, AnySetup, Setup, with_setup};
 use super::sweep::{MAX_RUNS, Sweep};
 use super::tree::Node;
 use super::wall::{self, WallKey};
-use crate::error::{Error, Result};
 use crate::problem::{Data, Insulation, MASS_VARIABLES, Wall};
-use crate::text;
+use crate::support::error::{Error, Result};
+use crate::support::text;
 use twox_hash::XxHash3_128;
 
 pub struct Case {

@@ -3,10 +3,10 @@
 use super::outline;
 use super::schema::{BlockTable, CASE, MeshTable};
 use super::tree::{Node, Value};
-use crate::error::Result;
 use crate::mesh::read::{self, MeshFile};
 use crate::mesh::{AnyMesh, Block, BuiltIn, Cells, Mesh, geometry};
-use crate::{memory, parallel, text};
+use crate::support::error::Result;
+use crate::support::{memory, parallel, text};
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

@@ -27,8 +27,8 @@ pub(crate) use setup::with_setup;
 pub use setup::{AnySetup, Setup};
 pub use supplied::{OwnRule, Supplied};
 
-use crate::error::{Error, Result};
-use crate::text;
+use crate::support::error::{Error, Result};
+use crate::support::text;
 use meshes::Meshes;
 use precedence::merged;
 use schema::{CASE, CaseTable, RunTable, TITLE};

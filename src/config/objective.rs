@@ -4,7 +4,7 @@ use super::schema::{
     BoundaryTable, CaseTable, LayerTable, MaterialTable, ProblemTable, SolverTable, StopTable,
 };
 use super::tree::Node;
-use crate::error::Result;
+use crate::support::error::Result;
 
 const NO_MEANING: &str = "has no meaning for the objective \"decay\"; remove it";
 

@@ -1,8 +1,8 @@
 //! The `polygon` of a mesh and each of its `holes`: corners and arcs, or a circle.
 
 use super::tree::Node;
-use crate::error::Result;
 use crate::mesh::Outline;
+use crate::support::error::Result;
 
 const ARC: &str = "an arc is { through = [0.3, 1.6] }, between two corners";
 const CIRCLE: &str = "a circle is { centre = [0, 0], radius = 1 }";

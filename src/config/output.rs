@@ -2,8 +2,8 @@
 
 use super::schema::OutputTable;
 use super::tree::Node;
-use crate::error::Result;
-use crate::text;
+use crate::support::error::Result;
+use crate::support::text;
 
 /// A steeper line would leave any chart at once.
 const STEEPEST: f64 = -20.0;

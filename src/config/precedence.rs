@@ -6,8 +6,8 @@
 
 use super::schema::{self, CASE};
 use super::tree::{Node, Place, Value};
-use crate::error::{Error, Result, Source, Span, refuse};
-use crate::text;
+use crate::support::error::{Error, Result, Source, Span, refuse};
+use crate::support::text;
 use std::sync::Arc;
 
 /// The keys of `[mesh]` that each describe a whole body.

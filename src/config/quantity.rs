@@ -2,10 +2,10 @@
 
 use super::schema::QuantityTable;
 use super::tree::Node;
-use crate::error::Result;
 use crate::problem::Problem;
 use crate::quantity::{Kind, Quantity};
-use crate::text;
+use crate::support::error::Result;
+use crate::support::text;
 
 /// A number that the config asks for.
 pub struct Question<const D: usize> {

@@ -6,11 +6,11 @@ use super::schema::{CaseTable, Entry, QuantityTable, RunTable, SolverTable, Stop
 use super::supplied::OwnRule;
 use super::sweep::{Sweep, Variant};
 use super::tree::Node;
-use crate::afem::{MAX_BISECTIONS, SideIndicator, Stop, Strategy};
-use crate::error::{Label, Result};
+use crate::afem::Stop;
 use crate::fem::bernstein::MAX_DEGREE;
-use crate::mark::Marking;
+use crate::mark::{MAX_BISECTIONS, Marking, SideIndicator, Strategy};
 use crate::solve::{Options, Solver, UpperBound};
+use crate::support::error::{Label, Result};
 
 #[derive(Clone, Debug)]
 pub struct Run {

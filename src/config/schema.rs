@@ -2,10 +2,10 @@
 //! never ignored.
 
 use super::tree::{Node, Place};
-use crate::afem::Strategy;
-use crate::error::{Error, Result};
+use crate::mark::Strategy;
 use crate::solve::Options;
-use crate::text;
+use crate::support::error::{Error, Result};
+use crate::support::text;
 
 /// A key of a table, and what it may hold.
 #[derive(Clone, Copy)]

@@ -1,17 +1,16 @@
 //! The tables that describe the physics of a case, stated through the library's builders.
 
-use super::objective;
 use super::quantity::Question;
 use super::schema::{
     BoundaryTable, CaseTable, ExactTable, LayerTable, MaterialTable, ProblemTable, QuantityTable,
 };
 use super::tree::Node;
-use super::wall;
-use crate::error::{Error, Result};
+use super::{objective, wall};
 use crate::formula::{COORDINATES, Formula};
 use crate::layer::Direction;
 use crate::mesh::Mesh;
 use crate::problem::{Condition, Data, Insulation, Problem, ProblemBuilder, Region, Wall};
+use crate::support::error::{Error, Result};
 use std::sync::Arc;
 
 /// A problem, and what else is known or asked about it.

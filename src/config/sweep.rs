@@ -1,8 +1,8 @@
 //! Lists in place of values, which expand into every combination.
 
 use super::tree::Node;
-use crate::error::Result;
-use crate::text;
+use crate::support::error::Result;
+use crate::support::text;
 
 /// The most runs in one study, over all its cases.
 pub const MAX_RUNS: usize = 10_000;

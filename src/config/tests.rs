@@ -1,5 +1,5 @@
 use super::*;
-use crate::testing::seeded;
+use crate::support::testing::seeded;
 use proptest::prelude::*;
 
 const BASE: &str = "[mesh]\nshape = \"lshape\"\n[problem]\nmass = 3\n";

@@ -1,7 +1,7 @@
 //! A config as a tree whose values remember where they were written.
 
-use crate::error::{Error, Result, Source, Span};
-use crate::text;
+use crate::support::error::{Error, Result, Source, Span};
+use crate::support::text;
 use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;

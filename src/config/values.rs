@@ -1,10 +1,10 @@
 //! Reading values the way people write them, and saying what is wrong with one.
 
 use super::tree::{Node, Value};
-use crate::error::{Error, Label, Result, Span};
 use crate::formula::{COORDINATES, Formula};
 use crate::problem::{Data, Groups};
-use crate::text;
+use crate::support::error::{Error, Label, Result, Span};
+use crate::support::text;
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 

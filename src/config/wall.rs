@@ -2,8 +2,8 @@
 
 use super::schema::{BoundaryTable, Entry, ProblemTable};
 use super::tree::Node;
-use crate::error::Result;
 use crate::problem::Wall;
+use crate::support::error::Result;
 
 /// One of the numbers in one table.
 #[derive(Clone, Copy)]

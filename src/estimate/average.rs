@@ -1,10 +1,10 @@
 //! Continuous temperatures made by averaging. They take the values u_D.
 
 use super::Estimate;
-use crate::error::Result;
+use crate::discrete::Discrete;
 use crate::fem::{H1Field, SideField};
-use crate::problem::Discrete;
 use crate::solve::Solution;
+use crate::support::error::Result;
 
 /// The bounds from the node average `v`, or from its variant along the boundary.
 pub fn better_of_two<const D: usize>(

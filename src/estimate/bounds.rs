@@ -2,14 +2,13 @@
 
 use super::data::DataErrors;
 use super::extension::Extension;
-use super::{Bounds, Estimate, Indicators, Layer, Scales};
-use super::{certificate, elements, missed, rounding};
-use crate::error::Result;
+use super::{Bounds, Estimate, Indicators, Layer, Scales, certificate, elements, missed, rounding};
+use crate::discrete::{Discrete, ExchangeSide, Heat};
 use crate::fem::{H1Field, RtField, bernstein};
-use crate::parallel;
-use crate::problem::{Discrete, ExchangeSide, Heat};
 use crate::solve::{AdmissibleFlux, Solution};
-use crate::sums::add_up;
+use crate::support::error::Result;
+use crate::support::parallel;
+use crate::support::sums::add_up;
 
 /// Heat that is missed is mere rounding up to this share of the data.
 const ROUNDING_OF_DATA: f64 = 1e-12;

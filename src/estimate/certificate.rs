@@ -1,6 +1,6 @@
 //! Whether the bounds of a level are guaranteed.
 
-use crate::problem::Discrete;
+use crate::discrete::Discrete;
 use std::fmt;
 
 /// Why the bounds of a level are not guaranteed.

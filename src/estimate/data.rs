@@ -1,10 +1,10 @@
 //! The errors that come from projecting and integrating the data.
 
 use super::rounding::{self, ROUNDING};
+use crate::discrete::{DataSide, Discrete, ExchangeSide, Heat, Projection};
 use crate::fem::{H1Field, RtField};
-use crate::problem::{DataSide, Discrete, ExchangeSide, Heat, Projection};
-use crate::sorting;
-use crate::sums::{add_up, named_sums};
+use crate::support::sorting;
+use crate::support::sums::{add_up, named_sums};
 
 named_sums! {
     /// What the data on one element and on its sides are known to within.

@@ -3,12 +3,12 @@
 use super::data::{DataErrors, LocalError};
 use super::extension::Extension;
 use super::{rounding, varying};
+use crate::discrete::Discrete;
 use crate::fem::{Element, H1Field, Lagrange, RtField, bernstein};
 use crate::mesh::Corners;
 use crate::mesh::geometry::{self, Point};
-use crate::parallel;
-use crate::problem::Discrete;
-use crate::sums::{Summand, add_up, named_sums};
+use crate::support::parallel;
+use crate::support::sums::{Summand, add_up, named_sums};
 use std::f64::consts::FRAC_1_SQRT_2;
 
 named_sums! {

@@ -11,11 +11,11 @@
 //! edge, which a [`Misfit`] holds.
 
 use super::rounding::DIRICHLET_ROUNDING;
+use crate::discrete::{BoundaryTerms, Discrete, Misfit};
 use crate::fem::{Conductivity, RtField};
 use crate::mesh::geometry::{self, Point};
-use crate::parallel;
-use crate::problem::{BoundaryTerms, Discrete, Misfit};
-use crate::sums::add_up;
+use crate::support::parallel;
+use crate::support::sums::add_up;
 use arrayvec::ArrayVec;
 use std::collections::BTreeMap;
 
@@ -182,7 +182,8 @@ impl Extension {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Condition, Data, Mesh, Problem, Region, gauss};
+    use crate::support::gauss;
+    use crate::{Condition, Data, Mesh, Problem, Region};
 
     /// On the unit tetrahedron, the energy of the cone over its base is found by finite differences.
     #[test]

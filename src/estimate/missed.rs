@@ -9,11 +9,11 @@
 //! bound on u itself is needed, and each body and each material pays with its own resistance.
 
 use super::data::side_oscillation;
-use crate::error::Result;
+use crate::discrete::{Discrete, ExchangeSide};
 use crate::fem::{H1Field, RtField};
-use crate::parallel;
-use crate::problem::{Discrete, ExchangeSide};
 use crate::solve::{AdmissibleFlux, Options, Prepared};
+use crate::support::error::Result;
+use crate::support::parallel;
 use std::f64::consts::FRAC_1_SQRT_2;
 
 /// A flux that costs under this share of the width is not worth a solve.

@@ -3,10 +3,10 @@
 mod average;
 mod bounds;
 mod certificate;
-
 mod data;
 mod elements;
 mod extension;
+mod identities;
 mod missed;
 mod rounding;
 #[cfg(test)]
@@ -15,13 +15,14 @@ mod varying;
 
 pub use certificate::Uncertified;
 pub use data::unknown_heat;
+pub use identities::{ExactErrors, exact_errors};
 pub use rounding::{ROUNDING, of_curves as rounding_of_curves};
 
-use crate::error::Result;
+use crate::discrete::{Discrete, Thickness};
 use crate::fem::H1Field;
-use crate::parallel;
-use crate::problem::{Discrete, Thickness};
 use crate::solve::{Solution, Temperature};
+use crate::support::error::Result;
+use crate::support::parallel;
 
 /// All that a continuous temperature v and an admissible flux z tell.
 pub struct Estimate {

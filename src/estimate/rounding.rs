@@ -3,10 +3,10 @@
 //! The upper bound is I(v) as computed, and the lower one is that less the gap. Both are sums of
 //! squares and products of polynomials, which are evaluated from their Bernstein coefficients.
 
+use crate::discrete::Discrete;
 use crate::fem::{Element, RtField};
 use crate::mesh::{Mesh, Slot, geometry};
-use crate::parallel;
-use crate::problem::Discrete;
+use crate::support::parallel;
 
 /// What rounding may do to a sum, relative to the size of its terms. Each term takes a dozen
 /// operations, and the sums are staged so that they add next to nothing.

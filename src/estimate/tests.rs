@@ -2,7 +2,7 @@ use super::*;
 use crate::problem::{Data, ProblemBuilder};
 use crate::solve::tests::{random_problem, with_random_laws};
 use crate::solve::{Options, UpperBound, solve};
-use crate::testing::{noise, seeded};
+use crate::support::testing::{noise, seeded};
 use proptest::prelude::*;
 
 /// No search by the estimator's own I(v), and neither average, finds a much better temperature.

@@ -21,16 +21,17 @@
 
 use super::elements::Energies;
 use super::{ROUNDING, rounding};
+use crate::algebra::dense;
+use crate::discrete::Discrete;
 use crate::fem::bernstein::{self, Bernstein, MAX_DEGREE, OnCell};
 use crate::fem::{Element, Lagrange, Modes, RtField, field_at, rule_order};
 use crate::formula::RADII;
-use crate::gauss;
-use crate::linalg::dense;
 use crate::mesh::curved::{BISECTIONS_FOR_INTEGRAL, Piece};
 use crate::mesh::geometry::{self, Point, dot};
 use crate::mesh::{Mesh, circumference};
-use crate::problem::{Discrete, Medium, Variation};
-use crate::sums::Summand;
+use crate::problem::{Medium, Variation};
+use crate::support::gauss;
+use crate::support::sums::Summand;
 use arrayvec::ArrayVec;
 
 /// The error aims at this share of the element's gap, or of that of a typical one.
@@ -363,7 +364,7 @@ mod tests {
     use crate::mesh::Outline;
     use crate::problem::{Data, Problem};
     use crate::solve::{Options, solve};
-    use crate::testing::noise;
+    use crate::support::testing::noise;
 
     /// Each rule must be within its proved error of one on 64 pieces, for fields of pure noise.
     /// Returns the greatest share of that error which a rule has used.

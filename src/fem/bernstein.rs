@@ -3,9 +3,9 @@
 //! B_α = (p!/α!) λ^α are non-negative and sum to one, so a polynomial lies between its least and
 //! its greatest coefficient. Of degree 1, the coefficients are the values at the corners.
 
-use crate::gauss;
-use crate::linalg::dense::dot;
-use crate::sums::factorial;
+use crate::algebra::dense::dot;
+use crate::support::gauss;
+use crate::support::sums::factorial;
 use arrayvec::ArrayVec;
 use nalgebra_sparse::na::{DMatrix, DVector};
 use std::sync::OnceLock;

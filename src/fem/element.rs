@@ -4,7 +4,7 @@
 use super::{Sampled, Varying};
 use crate::mesh::circumference;
 use crate::mesh::geometry::{self, AffineMap, Matrix, Point, Simplex, dot};
-use crate::sums::add_up;
+use crate::support::sums::add_up;
 use nalgebra_sparse::na::DMatrix;
 use std::array::from_fn;
 use std::f64::consts::PI;

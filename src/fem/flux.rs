@@ -2,10 +2,10 @@
 
 use super::bernstein::{Barycentric, OnSide};
 use super::{Element, Modes, Space, field_at, rule_order};
-use crate::gauss;
 use crate::mesh::geometry::{self, Point, add_scaled};
 use crate::mesh::{Corners, Mesh};
-use crate::sums::add_up;
+use crate::support::gauss;
+use crate::support::sums::add_up;
 use std::f64::consts::TAU;
 
 /// A Raviart–Thomas field. One set of numbers for each side makes its normal component continuous.

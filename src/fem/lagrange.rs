@@ -3,7 +3,7 @@
 use super::bernstein::{self, Bernstein, MAX_DEGREE, MAX_ON_CELL, OnCell, raised};
 use super::varying::FieldTable;
 use super::{Element, Sampled};
-use crate::linalg::dense::{self, Table};
+use crate::algebra::dense::{self, Table};
 use crate::mesh::geometry::{self, AffineMap, Point};
 use arrayvec::ArrayVec;
 use nalgebra_sparse::na::DMatrix;

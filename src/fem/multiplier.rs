@@ -3,7 +3,7 @@
 use super::H1Field;
 use crate::mesh::geometry::{self, Point};
 use crate::mesh::{Corners, Mesh, Refinement, Slot};
-use crate::parallel;
+use crate::support::parallel;
 
 /// A function on the sides, by its means against the Bernstein polynomials of each.
 #[derive(Clone, Debug)]
@@ -34,11 +34,12 @@ impl SideField {
         weight: impl Fn(usize) -> f64 + Sync,
     ) -> H1Field {
         H1Field(parallel::map(mesh.vertices.len(), |vertex| {
-            let [sum, total] = crate::sums::add_up(mesh.around.of(vertex).iter().map(|slot| {
-                let sides = self.local(mesh, slot.cell());
-                let weight = weight(slot.cell());
-                [weight * (sides.iter().sum::<f64>() - D as f64 * sides[slot.corner()]), weight]
-            }));
+            let [sum, total] =
+                crate::support::sums::add_up(mesh.around.of(vertex).iter().map(|slot| {
+                    let sides = self.local(mesh, slot.cell());
+                    let weight = weight(slot.cell());
+                    [weight * (sides.iter().sum::<f64>() - D as f64 * sides[slot.corner()]), weight]
+                }));
             sum / total
         }))
     }

@@ -1,9 +1,9 @@
 //! Which Bernstein coefficients of neighbouring elements are the same.
 
 use super::bernstein::{Bernstein, Powers, all_powers};
-use crate::lists::Lists;
 use crate::mesh::{Mesh, Slot};
-use crate::parallel;
+use crate::support::lists::Lists;
+use crate::support::parallel;
 
 /// One node of one element.
 #[derive(Clone, Copy, Default)]

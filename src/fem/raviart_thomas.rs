@@ -15,7 +15,7 @@ use super::lagrange::OnEdges;
 use super::revolved::Interpolation;
 use super::varying::{FieldTable, Revolved};
 use super::{Element, PointTensor, Sampled, SideBasis};
-use crate::linalg::dense::{self, Table};
+use crate::algebra::dense::{self, Table};
 use crate::mesh::circumference;
 use crate::mesh::geometry::{self, AffineMap, Point, Simplex};
 use nalgebra_sparse::na::{DMatrix, DMatrixViewMut};

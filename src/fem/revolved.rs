@@ -7,7 +7,7 @@
 
 use super::bernstein::{self, Barycentric, Bernstein};
 use super::rule_order;
-use crate::gauss;
+use crate::support::gauss;
 use nalgebra_sparse::na::DMatrix;
 use std::array::from_fn;
 

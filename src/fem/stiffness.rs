@@ -2,10 +2,10 @@
 
 use super::bernstein::MAX_ON_CELL;
 use super::{Element, Lagrange, Space};
-use crate::linalg::{Link, Rows, Sparse};
+use crate::algebra::{Link, Rows, Sparse};
 use crate::mesh::{Corners, Mesh, Slot};
-use crate::parallel;
-use crate::sums::add_up;
+use crate::support::parallel;
+use crate::support::sums::add_up;
 
 /// The Crouzeix–Raviart matrix K. For each side, it has the links to the D other sides of each of its two elements. Rows of one
 /// length need no offsets, and the halves give the flux on either side of a side.

@@ -1,8 +1,8 @@
 use super::*;
-use crate::linalg::Rows;
+use crate::algebra::Rows;
 use crate::mesh::geometry::{self, Point, dot};
 use crate::mesh::tests::random_mesh;
-use crate::testing::{assert_close, noise, seeded};
+use crate::support::testing::{assert_close, noise, seeded};
 use proptest::prelude::*;
 
 /// (∇_h v, Π_h y) + (Π_h v, div y) = (π_h v, y·n) on the boundary, for any v and y.
@@ -76,7 +76,7 @@ proptest! {
 }
 
 /// The greatest variance of a quartic w under a `rule`, over ∫2πx|∇w|².
-fn greatest_quotient(element: &Element<2>, rule: &[crate::gauss::Node]) -> f64 {
+fn greatest_quotient(element: &Element<2>, rule: &[crate::support::gauss::Node]) -> f64 {
     use nalgebra_sparse::na::{DMatrix, DVector};
     let basis = bernstein::Bernstein::of(3, 4);
     // The modes but for the constant one.
@@ -85,7 +85,7 @@ fn greatest_quotient(element: &Element<2>, rule: &[crate::gauss::Node]) -> f64 {
         .map(|mode| Lagrange::of(2, 4).gradient(&element.map, basis.modes.column(mode).as_slice()))
         .collect();
     let mut stiffness = DMatrix::<f64>::zeros(count, count);
-    for &(at, weight) in crate::gauss::rule(3, 5) {
+    for &(at, weight) in crate::support::gauss::rule(3, 5) {
         let circumference =
             crate::mesh::circumference(crate::mesh::geometry::combine(&element.corners, |i| at[i]));
         let values = DMatrix::from_fn(2, count, |axis, mode| {
@@ -113,14 +113,14 @@ fn the_inequalities_of_a_revolved_element_hold_at_the_axis() {
     ] {
         let mesh = crate::Mesh::new(corners.to_vec(), [[0, 1, 2]]).unwrap().revolved().unwrap();
         let problem = crate::Problem::builder(mesh, 1.0).build().unwrap();
-        let discrete = crate::problem::Discrete::first(&problem, 1).unwrap();
+        let discrete = crate::discrete::Discrete::first(&problem, 1).unwrap();
         let element = discrete.element(0);
         let mut shares = vec![
-            greatest_quotient(&element, crate::gauss::rule(3, 5))
+            greatest_quotient(&element, crate::support::gauss::rule(3, 5))
                 / element.poincare_constant().powi(2),
         ];
         for corner in 0..3 {
-            let mut rule = crate::gauss::rule(2, 5).to_vec();
+            let mut rule = crate::support::gauss::rule(2, 5).to_vec();
             rule.iter_mut().for_each(|node| node.0[corner..].rotate_right(1));
             shares
                 .push(greatest_quotient(&element, &rule) / element.trace_constant(corner).powi(2));

@@ -7,9 +7,9 @@
 use super::bernstein::Bernstein;
 use super::lagrange::Modes;
 use super::{PointTensor, Tensor};
-use crate::gauss;
-use crate::linalg::dense;
+use crate::algebra::dense;
 use crate::mesh::geometry::{self, Matrix, Point};
+use crate::support::gauss;
 use faer::linalg::matmul::matmul;
 use faer::{Accum, MatMut, MatRef, Par};
 use nalgebra_sparse::na::DMatrix;

@@ -27,9 +27,9 @@ pub use lanes::LANES;
 pub use majorant::{Majorant, PerRadius, RADII, Remainder};
 pub use selector::{Selector, Verdict};
 
-use crate::error::Result;
 use crate::mesh::curved::{Chart, WEIGHT};
 use crate::mesh::geometry::resize;
+use crate::support::error::Result;
 use operations::{Binary, Unary};
 use program::{Program, Step, Value, fold_constants};
 use std::sync::Arc;

@@ -3,8 +3,8 @@
 use super::operations::{Binary, Unary};
 use super::vocabulary::{self, EXTENSIONS, MODULES, NAMES, Name, OPERATORS, Operator, Precedence};
 use super::{COORDINATES, Step};
-use crate::error::{Error, Result, Source, Span, refuse};
-use crate::text;
+use crate::support::error::{Error, Result, Source, Span, refuse};
+use crate::support::text;
 use std::sync::Arc;
 
 /// Deeper formulas could overflow the stack of the parser.

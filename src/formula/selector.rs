@@ -13,7 +13,7 @@ use super::program::operand_starts;
 use super::{Formula, Program, Step, Value};
 use crate::mesh::curved::Chart;
 use crate::mesh::geometry::{Point, resize};
-use crate::text;
+use crate::support::text;
 use std::array::from_fn;
 
 /// A side runs along a level set if the sine of the angle between them is below this. A chord

@@ -1,5 +1,5 @@
 use super::*;
-use crate::testing::{assert_close, noise, seeded};
+use crate::support::testing::{assert_close, noise, seeded};
 use proptest::prelude::*;
 use std::f64::consts::PI;
 

@@ -3,8 +3,8 @@
 
 use super::geometry::Point;
 use super::{Corners, Slot};
-use crate::lists::Lists;
-use crate::parallel;
+use crate::support::lists::Lists;
+use crate::support::parallel;
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 

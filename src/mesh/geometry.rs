@@ -2,7 +2,7 @@
 //! elements far from the origin keep their accuracy.
 
 use super::Corners;
-use crate::gauss;
+use crate::support::gauss;
 use std::array::from_fn;
 
 pub type Point<const D: usize> = [f64; D];
@@ -334,5 +334,5 @@ impl<const D: usize> Interior<D> {
 /// The two corners of the longest edge. Of edges that differ only by rounding, it is the first.
 pub fn longest_edge<const D: usize>(corners: &[Point<D>]) -> (usize, usize) {
     let length = |(i, j): (usize, usize)| square(sub(corners[i], corners[j]));
-    crate::sums::largest(edges(corners.len()), length).unwrap_or((0, 1))
+    crate::support::sums::largest(edges(corners.len()), length).unwrap_or((0, 1))
 }

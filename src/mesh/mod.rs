@@ -3,52 +3,41 @@
 //! Elements follow a space-filling curve, and vertices and sides are numbered in the order in
 //! which the elements first touch them. Neighbours in space are thus neighbours in memory.
 
-mod arrays;
-mod bisect;
-mod blocks;
-mod bodies;
 mod build;
-mod closure;
 mod connect;
-mod contact;
 mod corners;
 pub(crate) mod curved;
+mod generate;
 pub(crate) mod geometry;
-mod hilbert;
 mod node_order;
 mod origin;
-mod outline;
-mod polygon;
 pub(crate) mod read;
 mod refine;
 mod revolved;
 mod scale;
-mod shapes;
-mod slide;
-mod split;
 pub(crate) mod subdivision;
 #[cfg(test)]
 pub(crate) mod tests;
 
-pub use arrays::MeshBuilder;
-pub use blocks::Block;
-pub use outline::Outline;
+pub use generate::Block;
+pub use generate::MeshBuilder;
+pub use generate::Outline;
 pub use read::Cells;
 
 pub(crate) use build::RawMesh;
-pub(crate) use closure::Depth;
 pub(crate) use corners::Corners;
+pub(crate) use generate::BuiltIn;
 pub(crate) use node_order::NodeOrder;
 pub(crate) use origin::{Group, Origin, Plane};
+pub(crate) use refine::Depth;
 pub(crate) use refine::Refinement;
+pub(crate) use refine::Split;
 pub(crate) use revolved::circumference;
-pub(crate) use shapes::BuiltIn;
-pub(crate) use split::Split;
 
-use crate::lists::Lists;
-use crate::parallel;
-use bisect::Tag;
+use crate::support::lists::Lists;
+use crate::support::parallel;
 use geometry::{AffineMap, Point, Simplex};
+use refine::Tag;
 use std::sync::{Arc, OnceLock};
 
 /// A conforming mesh of triangles (`D` = 2) or tetrahedra (`D` = 3).

@@ -2,7 +2,7 @@
 
 use super::curved::CurvedMap;
 use super::geometry::{self, Point};
-use crate::text;
+use crate::support::text;
 use std::sync::Arc;
 
 #[derive(Clone, Debug, Default)]

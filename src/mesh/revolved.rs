@@ -2,8 +2,8 @@
 
 use super::Mesh;
 use super::geometry::Point;
-use crate::error::{Result, refuse};
-use crate::text;
+use crate::support::error::{Result, refuse};
+use crate::support::text;
 use std::f64::consts::TAU;
 use std::sync::Arc;
 

@@ -1,8 +1,8 @@
 //! A mesh in another unit of length.
 
 use super::{Mesh, geometry};
-use crate::error::{Error, Result, refuse};
-use crate::parallel;
+use crate::support::error::{Error, Result, refuse};
+use crate::support::parallel;
 use std::sync::Arc;
 
 impl<const D: usize> Mesh<D> {

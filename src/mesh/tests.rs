@@ -1,6 +1,6 @@
 use super::geometry::{self, sub};
 use super::*;
-use crate::testing::{assert_close, noise, seeded};
+use crate::support::testing::{assert_close, noise, seeded};
 use proptest::prelude::*;
 use std::collections::BTreeSet;
 
@@ -84,7 +84,7 @@ fn random_voxels(seed: u64, filled: f64) -> Mesh<3> {
 }
 
 /// The unit box, and a scaled and shifted copy that shares no vertex number with it.
-fn two_boxes<const D: usize>(size: f64, shift: &[f64]) -> crate::error::Result<Mesh<D>> {
+fn two_boxes<const D: usize>(size: f64, shift: &[f64]) -> crate::support::error::Result<Mesh<D>> {
     let unit = Mesh::<D>::unit_box();
     let moved =
         unit.vertices.iter().map(|&p| geometry::add_scaled(geometry::resize(shift), size, p));
@@ -246,7 +246,7 @@ fn shapes_do_not_degenerate_under_deep_refinement() {
     for _ in 0..30 {
         let at_ridge =
             |cell: usize| mesh.simplex(cell).iter().any(|p| p[2] > 1.3 - 1e-12 && p[1] < 1e-12);
-        mesh = mesh.refine(&crate::parallel::select(mesh.cells.len(), at_ridge), 3).mesh;
+        mesh = mesh.refine(&crate::support::parallel::select(mesh.cells.len(), at_ridge), 3).mesh;
     }
     assert!(worst(&mesh) > first / 10.0);
 }
@@ -286,7 +286,8 @@ fn bisection_stops_where_midpoints_lose_their_digits() {
     let mut mesh = Mesh::<2>::lshape();
     let spared = (0..200).find(|_| {
         let at_corner = |cell: usize| mesh.simplex(cell).contains(&[1.0, 1.0]);
-        let refined = mesh.refine(&crate::parallel::select(mesh.cells.len(), at_corner), 1);
+        let refined =
+            mesh.refine(&crate::support::parallel::select(mesh.cells.len(), at_corner), 1);
         std::mem::replace(&mut mesh, refined.mesh).cells.len() == mesh.cells.len()
     });
     assert!(spared.is_some_and(|round| round > 70));

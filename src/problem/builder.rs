@@ -1,15 +1,14 @@
 //! Putting a problem together, and refusing one that is ill-posed.
 
 use super::conductivity::Conductivities;
-use super::fitting;
 use super::search_tree::SearchTree;
 use super::{
-    ByMaterial, Condition, Data, Groups, Insulation, Kind, PartSize, Problem, Region, Wall,
+    ByMaterial, Condition, Data, Groups, Insulation, Kind, PartSize, Problem, Region, Wall, fitting,
 };
-use crate::error::Result;
 use crate::formula::Formula;
 use crate::mesh::Mesh;
-use crate::{parallel, text};
+use crate::support::error::Result;
+use crate::support::{parallel, text};
 use std::sync::Arc;
 
 /// Collects the data of a [`Problem`].

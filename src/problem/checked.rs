@@ -2,12 +2,10 @@
 
 use super::conductivity::Conductivities;
 use super::facets::Facets;
-use super::law::{Law, MASS_ROUNDING};
-use super::{ByMaterial, Condition, Data, Insulation, Kind, Wall, jump};
-use crate::error::Result;
+use super::{ByMaterial, Condition, Data, Insulation, Kind, Law, MASS_ROUNDING, Wall, jump};
 use crate::mesh::Mesh;
-use crate::sorting;
-use crate::text;
+use crate::support::error::Result;
+use crate::support::{sorting, text};
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 

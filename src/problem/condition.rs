@@ -1,7 +1,7 @@
 //! What holds on a part of the boundary.
 
 use super::{Data, Wall};
-use crate::error::Label;
+use crate::support::error::Label;
 
 /// A boundary condition, for [`ProblemBuilder::boundary`](crate::ProblemBuilder::boundary).
 #[derive(Clone, Debug)]

@@ -2,12 +2,12 @@
 
 use super::wall::MATERIAL_RANGE;
 use super::{ByMaterial, Data, Medium};
-use crate::error::{Error, Result};
 use crate::fem::{Conductivity, PointTensor, Tensor};
 use crate::formula::Formula;
 use crate::mesh::Mesh;
 use crate::mesh::geometry::{self, Interior, Point};
-use crate::{parallel, text};
+use crate::support::error::{Error, Result};
+use crate::support::{parallel, text};
 use arrayvec::ArrayVec;
 use std::array::from_fn;
 use std::borrow::Cow;

@@ -1,13 +1,13 @@
 //! A function given by the user.
 
-use crate::error::{Error, Label, Result};
 use crate::formula::{COORDINATES, Enclosure, Formula, LANES};
 use crate::mesh::curved::{Chart, WEIGHT};
 use crate::mesh::geometry::{self, Point};
 use crate::mesh::{Mesh, Plane, circumference};
 use crate::quadrature::{Average, Effort, Integrand, strong_pole};
-use crate::sums::add_up;
-use crate::{parallel, text};
+use crate::support::error::{Error, Label, Result};
+use crate::support::sums::add_up;
+use crate::support::{parallel, text};
 use std::borrow::Cow;
 use std::fmt;
 use std::sync::Arc;
@@ -262,7 +262,7 @@ impl<const D: usize> Data<D> {
     }
 
     /// The value, unless it is the top of a spike.
-    pub(super) fn unless_spike(&self, value: f64) -> Option<f64> {
+    pub(crate) fn unless_spike(&self, value: f64) -> Option<f64> {
         (value.abs() <= SPIKE * self.scale).then_some(value)
     }
 }

@@ -2,8 +2,8 @@
 
 use super::wall::MATERIAL_RANGE;
 use super::{Data, Kind, Problem};
-use crate::error::{Result, refuse};
 use crate::mesh::Mesh;
+use crate::support::error::{Result, refuse};
 
 const NO_MEANING: &str =
     "has no meaning for the decay, in which a hot body cools to 0 by itself; remove it";

@@ -3,10 +3,10 @@
 //! The optimal layer fills their dents: one of depth s changes its thickness by about s, however
 //! thin it is. The energy hardly shows that, and the bounds are right for the mesh as it is.
 
-use crate::lists::Lists;
 use crate::mesh::Mesh;
 use crate::mesh::geometry::{self, Point};
-use crate::text;
+use crate::support::lists::Lists;
+use crate::support::text;
 use std::collections::BTreeMap;
 
 /// Sides lie in one facet if their normals differ by less than this angle.

@@ -6,12 +6,11 @@
 use super::search_tree::SearchTree;
 use super::selection::{Cut, LEAST_CUT};
 use super::{Data, Region};
-use crate::error::Result;
 use crate::formula::Formula;
 use crate::mesh::geometry::{self, Point, dot};
 use crate::mesh::{Mesh, Slot, Split};
-use crate::parallel;
-use crate::sorting;
+use crate::support::error::Result;
+use crate::support::{parallel, sorting};
 use std::collections::HashMap;
 use std::sync::Arc;
 

@@ -1,9 +1,9 @@
 //! Finding the groups of a mesh that the user names, or saying why one cannot be used.
 
 use super::Problem;
-use crate::error::{Label, Result, refuse};
 use crate::mesh::{Group, Mesh};
-use crate::text;
+use crate::support::error::{Label, Result, refuse};
+use crate::support::text;
 use std::fmt;
 
 /// How the user refers to a group. Each kind falls back on the other.

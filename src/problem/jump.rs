@@ -3,8 +3,7 @@
 use super::Data;
 use crate::mesh::Mesh;
 use crate::mesh::geometry::{self, Interior, Point};
-use crate::parallel;
-use crate::sorting;
+use crate::support::{parallel, sorting};
 use std::borrow::Cow;
 
 /// The two distances from a jump at which it is measured, as shares of a side. Between them a

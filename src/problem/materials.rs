@@ -1,9 +1,9 @@
 //! A datum that groups of elements may have for their own.
 
 use super::{Data, Groups};
-use crate::error::Result;
 use crate::mesh::{Mesh, geometry};
-use crate::{parallel, text};
+use crate::support::error::Result;
+use crate::support::{parallel, text};
 use std::sync::Arc;
 
 /// A function on the body: a general one, and others in its place on some groups. Each has one

@@ -4,13 +4,13 @@
 use super::Data;
 use super::conductivity::checked;
 use super::spread::Spread;
-use crate::error::Result;
 use crate::fem::{Conductivity, PointTensor, RaviartThomas, SideBasis, Varying, rule_order};
 use crate::formula::{LANES, RADII};
-use crate::gauss;
 use crate::mesh::circumference;
 use crate::mesh::curved::{BISECTIONS_FOR_INTEGRAL, CurvedMap, Distortion, Piece};
 use crate::mesh::geometry::{self, Matrix, Point, Simplex};
+use crate::support::error::Result;
+use crate::support::gauss;
 use arrayvec::ArrayVec;
 use std::array::from_fn;
 
@@ -158,7 +158,7 @@ impl<const D: usize> Medium<'_, D> {
     }
 
     /// The element of this order with these corners.
-    pub(super) fn element(
+    pub(crate) fn element(
         &self,
         corners: &Simplex<D>,
         order: usize,

@@ -3,10 +3,10 @@
 use super::search_tree::SearchTree;
 use super::selection::Selection;
 use super::{Data, Groups};
-use crate::error::{Label, Result};
 use crate::mesh::Mesh;
 use crate::mesh::geometry::{self, Point};
-use crate::{parallel, text};
+use crate::support::error::{Label, Result};
+use crate::support::{parallel, text};
 
 /// A part of the boundary.
 #[derive(Clone, Debug)]

@@ -5,10 +5,10 @@
 //! with its square.
 
 use crate::formula::Selector;
-use crate::lists::Lists;
 use crate::mesh::Mesh;
 use crate::mesh::geometry::{self, Point};
-use crate::parallel;
+use crate::support::lists::Lists;
+use crate::support::parallel;
 use std::ops::Range;
 
 /// A run of at most so many sides is not divided further. Testing a box costs about as much as testing one side.

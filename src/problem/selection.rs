@@ -6,13 +6,13 @@
 
 use super::Data;
 use super::search_tree::SearchTree;
-use crate::error::Result;
 use crate::formula::{Selector, Verdict};
-use crate::lists::Lists;
 use crate::mesh::curved::Chart;
 use crate::mesh::geometry::{self, Interior, Point, dot, sub};
 use crate::mesh::{Mesh, Split};
-use crate::parallel;
+use crate::support::error::Result;
+use crate::support::lists::Lists;
+use crate::support::parallel;
 use std::collections::{HashSet, VecDeque};
 
 /// A strip round a corner is a tolerance up to this share of the body's width, as in

@@ -3,7 +3,7 @@
 use super::{Data, Problem};
 use crate::afem::Afem;
 use crate::mesh::Mesh;
-use crate::testing::noise;
+use crate::support::testing::noise;
 use std::f64::consts::PI;
 
 /// ∫₀¹ sin t/t dt, and ∫₋₁¹ exp(−1/(1 − t²)) dt.

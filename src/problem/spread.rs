@@ -168,7 +168,7 @@ mod tests {
             let change = |point| {
                 (root * k(point) * root.transpose()).symmetric_eigenvalues().add_scalar(-1.0).amax()
             };
-            let inner = crate::gauss::rule(4, 6)
+            let inner = crate::support::gauss::rule(4, 6)
                 .iter()
                 .map(|node| geometry::combine(&corners, |i| node.0[i]));
             let sampled = inner.chain(corners).map(change).fold(0.0, f64::max);

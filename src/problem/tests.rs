@@ -1,7 +1,8 @@
 use super::*;
+use crate::discrete::Discrete;
 use crate::mesh::Mesh;
 use crate::mesh::tests::random_mesh;
-use crate::testing::assert_close;
+use crate::support::testing::assert_close;
 
 fn lshape() -> ProblemBuilder<2> {
     Problem::builder(Mesh::lshape(), 3.0)

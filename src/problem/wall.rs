@@ -1,8 +1,8 @@
 //! What lies outside the body: the insulation, and the air around it.
 
 use super::Data;
-use crate::error::{Label, Result, refuse};
 use crate::formula::Formula;
+use crate::support::error::{Label, Result, refuse};
 use std::ops::RangeInclusive;
 
 /// What a formula for the mass may use: |Γ_I|, |∂Ω| and |Ω|.

@@ -5,7 +5,7 @@
 //! so the terms from degree k on are at most g^k times their bound.
 
 use super::MAX_ORDER;
-use crate::gauss;
+use crate::support::gauss;
 use std::sync::OnceLock;
 
 const MAX_POWER: usize = 2 * MAX_ORDER;

@@ -14,9 +14,9 @@ mod tests;
 pub use poles::strong_pole;
 
 use crate::formula::{Formula, LANES};
-use crate::gauss;
 use crate::mesh::geometry::{self, Point};
-use crate::sums::named_sums;
+use crate::support::gauss;
+use crate::support::sums::named_sums;
 
 /// The most points along one direction. A piece that needs more is better cut.
 const MAX_ORDER: usize = 8;

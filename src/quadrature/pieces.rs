@@ -2,7 +2,7 @@
 
 use super::Effort;
 use crate::mesh::geometry::{self, Interior, Point};
-use crate::sums::{Summand, add_up, named_sums};
+use crate::support::sums::{Summand, add_up, named_sums};
 use arrayvec::ArrayVec;
 use smallvec::{SmallVec, smallvec};
 use std::collections::BinaryHeap;

@@ -12,9 +12,8 @@ use super::Effort;
 use super::pieces::{Piece, subdivide};
 use super::proved::assess;
 use crate::formula::Formula;
-use crate::gauss;
 use crate::mesh::geometry::{self, Point};
-use crate::sorting;
+use crate::support::{gauss, sorting};
 use arrayvec::ArrayVec;
 
 /// The points of the Gauss rule along each direction of a piece. Pieces at a pole are graded, so few suffice.

@@ -11,7 +11,7 @@ use super::pieces::{Assessment, Cut, Errors, Piece, Subdivision, subdivide};
 use super::{Average, Effort, Integrand, MAX_ORDER, Rim, gauge};
 use crate::formula::{Affine, Enclosure, Formula, LANES, Remainder};
 use crate::mesh::geometry::{self, Interior, Point};
-use crate::sums::{Summand, add_up, exceeds};
+use crate::support::sums::{Summand, add_up, exceeds};
 
 /// Values beyond this count as unbounded, since the energies have their squares.
 const LARGEST: f64 = 1e100;

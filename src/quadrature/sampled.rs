@@ -4,7 +4,7 @@
 use super::pieces::{Assessment, Errors, Piece, subdivide};
 use super::{Average, Effort, Integrand, MAX_ORDER, Rim};
 use crate::mesh::geometry::Point;
-use crate::sums::{Summand, add_up};
+use crate::support::sums::{Summand, add_up};
 
 /// The orders that are tried, beyond the first.
 const FURTHER_ORDERS: [usize; 3] = [1, 2, 4];

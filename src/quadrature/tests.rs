@@ -1,7 +1,7 @@
 use super::*;
 use crate::fem::bernstein;
 use crate::formula::COORDINATES;
-use crate::testing::{assert_close, noise};
+use crate::support::testing::{assert_close, noise};
 use std::f64::consts::PI;
 
 const TRIANGLE: [Point<2>; 3] = [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]];

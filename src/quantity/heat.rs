@@ -5,11 +5,12 @@
 use super::linear::{Datum, UnitStart};
 use super::search::{Search, Slope};
 use super::{Bounded, Interval, Solved, rim};
-use crate::error::Result;
+use crate::discrete::{Discrete, Heat};
 use crate::estimate::unknown_heat;
-use crate::parallel;
-use crate::problem::{Discrete, Heat, Kind};
-use crate::sums::Summand;
+use crate::problem::Kind;
+use crate::support::error::Result;
+use crate::support::parallel;
+use crate::support::sums::Summand;
 
 pub fn value<const D: usize>(solved: &Solved<D>, members: &[bool]) -> f64 {
     let boundary = &solved.discrete.mesh.boundary;

@@ -7,13 +7,13 @@
 
 use super::solved::{Solved, interval};
 use super::{Bounded, Interval};
-use crate::error::Result;
+use crate::discrete::Discrete;
 use crate::estimate::Estimate;
 use crate::fem::H1Field;
 use crate::mesh::Refinement;
-use crate::parallel;
-use crate::problem::Discrete;
 use crate::solve::{Solution, Start};
+use crate::support::error::Result;
+use crate::support::parallel;
 
 /// The long step is this many times the size of the datum. The other data then change its gap by a
 /// share of about the inverse.

@@ -5,10 +5,10 @@
 
 use super::search::{Search, Slope};
 use super::{Bounded, Interval, Solved};
-use crate::error::Result;
+use crate::discrete::Discrete;
 use crate::estimate::{ROUNDING, rounding_of_curves};
-use crate::parallel;
-use crate::problem::Discrete;
+use crate::support::error::Result;
+use crate::support::parallel;
 
 /// γ must stay positive.
 const LONGEST_STEP: f64 = 0.9;

@@ -5,10 +5,10 @@
 use super::linear::{Datum, UnitStart};
 use super::search::{Search, Slope};
 use super::{Bounded, Solved};
-use crate::error::Result;
+use crate::discrete::{Discrete, Projection};
 use crate::fem::bernstein;
-use crate::parallel;
-use crate::problem::{Discrete, Projection};
+use crate::support::error::Result;
+use crate::support::parallel;
 
 /// The measure of the region, and the integral of v over it.
 fn integrals<const D: usize>(solved: &Solved<D>, members: &[bool]) -> [f64; 2] {

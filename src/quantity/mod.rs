@@ -17,9 +17,9 @@ pub use interval::Interval;
 pub(crate) use linear::{UnitSolution, UnitStart};
 pub(crate) use solved::Solved;
 
-use crate::error::{Result, refuse};
 use crate::estimate::Scales;
 use crate::problem::{Groups, Problem};
+use crate::support::error::{Result, refuse};
 
 use std::sync::Arc;
 

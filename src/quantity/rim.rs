@@ -5,11 +5,12 @@
 //! The energy's own indicators see nothing of it. So the mesh is graded towards the rim, for this quantity alone.
 
 use super::{Bounded, Solved};
-use crate::error::Result;
+use crate::discrete::{Discrete, Inherited, Quadrature};
 use crate::estimate::estimate;
 use crate::mesh::Mesh;
-use crate::problem::{Discrete, Inherited, Kind, Problem, Quadrature};
+use crate::problem::{Kind, Problem};
 use crate::solve::solve;
+use crate::support::error::Result;
 use std::sync::Arc;
 
 /// Grading pays if the rim costs this share of the width. It ends at this share of the width that the

@@ -2,8 +2,8 @@
 //! derivative from one side, and this is the search for the best steps.
 
 use super::{Answer, Bounded, Interval};
-use crate::error::Result;
-use crate::parallel;
+use crate::support::error::Result;
+use crate::support::parallel;
 
 /// A first step that is right to a factor of 10⁴ is corrected in so many tries.
 const MAX_TRIES: usize = 5;

@@ -1,10 +1,10 @@
 //! A problem that has been solved on one mesh, ready to be solved with other data.
 
 use super::Interval;
-use crate::error::Result;
+use crate::discrete::Discrete;
 use crate::estimate::{Bounds, Estimate, estimate};
-use crate::problem::Discrete;
 use crate::solve::{Options, Prepared, Solution, Solver, Start};
+use crate::support::error::Result;
 use std::borrow::Cow;
 
 pub struct Solved<'a, const D: usize> {

@@ -6,6 +6,5 @@ pub mod charts;
 pub mod findings;
 pub mod formats;
 pub mod pictures;
-pub mod results;
 mod svg;
 pub mod tables;

@@ -2,13 +2,12 @@
 
 use super::idle::IdleSolve;
 use super::solution::Solution;
+use crate::discrete::Discrete;
 use crate::fem::bernstein::{Barycentric, OnCell};
 use crate::fem::{H1Field, Space};
-use crate::gauss;
 use crate::mesh::Refinement;
 use crate::mesh::geometry::{self, Frame, Point};
-use crate::parallel;
-use crate::problem::Discrete;
+use crate::support::{gauss, parallel};
 
 pub struct Start {
     pub(super) x: Vec<f64>,

@@ -9,12 +9,11 @@
 //! where A is the mass matrix (k⁻¹z, y) + (r z·n, y·n), and c comes from the variation of f. With
 //! a = A⁻¹1 and σ = Σa, that is Q = K(x + u∞ − c) − (a/σ)∫f for K = A⁻¹ − aaᵀ/σ.
 
+use crate::algebra::{ElementMatrices, Place, dense};
+use crate::discrete::{Discrete, ExchangeSide};
 use crate::fem::{MAX_HEATS, RaviartThomas};
-use crate::linalg::{ElementMatrices, Place, dense};
 use crate::mesh::Slot;
-use crate::parallel;
-use crate::problem::{Discrete, ExchangeSide};
-use crate::sorting;
+use crate::support::{parallel, sorting};
 use arrayvec::ArrayVec;
 
 /// One number for each coefficient on each side of an element.

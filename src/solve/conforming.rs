@@ -4,13 +4,13 @@
 //! resistances. The norm of W is taken coefficient by coefficient.
 
 use super::network::{Network, Outlet, body_at};
+use crate::algebra::newton::System;
+use crate::algebra::{Rows, Sparse};
+use crate::discrete::Discrete;
 use crate::fem::H1Field;
-use crate::linalg::{Rows, Sparse};
-use crate::lists::Lists;
-use crate::newton::System;
-use crate::parallel;
-use crate::problem::Discrete;
-use crate::sums::CompensatedSum;
+use crate::support::lists::Lists;
+use crate::support::parallel;
+use crate::support::sums::CompensatedSum;
 use std::borrow::Cow;
 use std::sync::Arc;
 

@@ -1,10 +1,10 @@
 //! The discrete primal and dual energies, whose gap proves how far a solve went.
 
+use crate::discrete::Discrete;
 use crate::fem::{RtField, SideField};
 use crate::mesh::geometry;
-use crate::parallel;
-use crate::problem::Discrete;
-use crate::sums::named_sums;
+use crate::support::parallel;
+use crate::support::sums::named_sums;
 
 /// The discrete energies of a temperature on the sides and a Raviart–Thomas field.
 #[derive(Clone, Copy, Debug)]

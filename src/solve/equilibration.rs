@@ -6,13 +6,13 @@
 //! div z = −f_h is the business of the unknowns inside the element.
 
 use super::forest::Forest;
+use crate::algebra::Rows;
+use crate::algebra::newton::System;
+use crate::discrete::Discrete;
 use crate::fem::{MAX_HEATS, RaviartThomas, RtField};
-use crate::linalg::Rows;
 use crate::mesh::Slot;
-use crate::newton::System;
-use crate::parallel;
-use crate::problem::Discrete;
-use crate::sums::{CompensatedSum, exceeds};
+use crate::support::parallel;
+use crate::support::sums::{CompensatedSum, exceeds};
 use arrayvec::ArrayVec;
 
 /// A flux with div z = −f_h in each element and z·n = g_h on Γ_N, up to rounding. Only

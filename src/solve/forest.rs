@@ -2,7 +2,7 @@
 
 use crate::fem::RtField;
 use crate::mesh::Mesh;
-use crate::parallel;
+use crate::support::parallel;
 use std::hint::select_unpredictable;
 
 /// In place of a corner: an element that keeps its defect, and one that is not in the forest yet.

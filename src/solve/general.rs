@@ -5,15 +5,15 @@ use super::energies::DiscreteEnergies;
 use super::equilibration::AdmissibleFlux;
 use super::forest::Forest;
 use super::solution::Pair;
+use crate::algebra::ElementMatrices;
+use crate::algebra::newton::System;
+use crate::discrete::Discrete;
 use crate::fem::bernstein::OnSide;
 use crate::fem::{RaviartThomas, RtField, SideField};
-use crate::linalg::ElementMatrices;
 use crate::mesh::Slot;
 use crate::mesh::geometry::Point;
-use crate::newton::System;
-use crate::parallel;
-use crate::problem::Discrete;
-use crate::sums::add_up;
+use crate::support::parallel;
+use crate::support::sums::add_up;
 
 pub struct General<'a, const D: usize> {
     discrete: &'a Discrete<'a, D>,

@@ -3,12 +3,11 @@
 use super::energies::DiscreteEnergies;
 use super::forest::Forest;
 use super::solution::Pair;
+use crate::algebra::newton::System;
+use crate::discrete::{Discrete, ExchangeSide};
 use crate::fem::{RtField, SideField, Stiffness};
 use crate::mesh::{Corners, Slot};
-use crate::newton::System;
-use crate::parallel;
-use crate::problem::{Discrete, ExchangeSide};
-use crate::sorting;
+use crate::support::{parallel, sorting};
 
 /// The matrix with one load.
 pub struct Lean<'a, const D: usize> {

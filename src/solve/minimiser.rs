@@ -3,12 +3,12 @@
 use super::conforming::Conforming;
 use super::idle::{GapOnMesh, IdleSolve};
 use super::{DiscreteEnergies, Options, Solution, Temperature, UpperBound};
-use crate::error::Result;
+use crate::algebra::newton::{self, Budget, CoarseSpace, LinearSolver, Lowered, Transfer};
+use crate::algebra::{Multigrid, Sparse};
+use crate::discrete::Discrete;
 use crate::fem::{Space, conforming_stiffness};
-use crate::linalg::{Multigrid, Sparse};
-use crate::newton::{self, Budget, CoarseSpace, LinearSolver, Lowered, Transfer};
-use crate::parallel;
-use crate::problem::Discrete;
+use crate::support::error::Result;
+use crate::support::parallel;
 use std::borrow::Cow;
 
 /// The squared error that may be left, as a share of the gap. It adds half of that to the gap.

@@ -31,9 +31,9 @@ pub use minimiser::Minimiser;
 pub use prepared::Prepared;
 pub use solution::{Solution, Temperature};
 
-use crate::error::Result;
-use crate::newton::Budget;
-use crate::problem::Discrete;
+use crate::algebra::newton::Budget;
+use crate::discrete::Discrete;
+use crate::support::error::Result;
 
 /// Up to this many unknowns, factorising is faster than setting up a multigrid.
 const SMALL: usize = 400;
@@ -65,7 +65,7 @@ impl Solver {
             (Self::Paper { .. }, 2) => 30.0,
             (Self::Paper { .. }, _) => 150.0,
         };
-        measured_factor * crate::memory::bytes_per_dof(dimension, order)
+        measured_factor * crate::support::memory::bytes_per_dof(dimension, order)
     }
 }
 

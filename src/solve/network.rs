@@ -1,10 +1,11 @@
 //! The boundary terms of the conforming problem, as links, drops and fixed unknowns.
 
+use crate::algebra::newton::{DropUnknown, Fixed};
+use crate::algebra::{Link, Rows, Sparse};
+use crate::discrete::{Discrete, ExchangeSide};
 use crate::fem::Space;
-use crate::linalg::{Link, Rows, Sparse};
-use crate::newton::{DropUnknown, Fixed};
-use crate::problem::{Discrete, ExchangeSide, Law};
-use crate::sorting;
+use crate::problem::Law;
+use crate::support::sorting;
 
 /// Where a node cannot stand for W itself, a link this many times as stiff as its
 /// surroundings ties the two together.

@@ -7,7 +7,7 @@ use crate::fem::bernstein::{Barycentric, Bernstein};
 use crate::mesh::geometry::{self, Frame, Point, dot};
 use crate::mesh::tests::random_mesh;
 use crate::problem::{Condition, Data, Problem, ProblemBuilder, Region};
-use crate::testing::{noise, seeded};
+use crate::support::testing::{noise, seeded};
 use proptest::prelude::*;
 use std::array::from_fn;
 
@@ -164,7 +164,7 @@ fn the_modes_are_orthonormal_and_the_condition_number_is_right() {
         (2..=4).flat_map(|corners| (0..=4).map(move |degree| (corners, degree)))
     {
         let basis = Bernstein::of(corners, degree);
-        let at_points = crate::gauss::rule(corners, 5).iter().map(|&(point, weight)| {
+        let at_points = crate::support::gauss::rule(corners, 5).iter().map(|&(point, weight)| {
             let modes = basis.modes.column_iter().map(|mode| basis.value(mode.as_slice(), point));
             (modes.collect::<Vec<_>>(), weight)
         });
@@ -172,10 +172,10 @@ fn the_modes_are_orthonormal_and_the_condition_number_is_right() {
         for (i, j) in (0..basis.len()).flat_map(|i| (0..=i).map(move |j| (i, j))) {
             let product =
                 at_points.iter().map(|(modes, weight)| weight * modes[i] * modes[j]).sum();
-            crate::testing::assert_close(product, f64::from(i == j), 1e-13);
+            crate::support::testing::assert_close(product, f64::from(i == j), 1e-13);
         }
         let eigenvalues = basis.mass.clone().symmetric_eigen().eigenvalues;
-        crate::testing::assert_close(
+        crate::support::testing::assert_close(
             eigenvalues.max() / eigenvalues.min(),
             basis.condition(),
             1e-10,

@@ -6,11 +6,13 @@ use super::general::General;
 use super::lean::Lean;
 use super::solution::{Pair, Solution, Temperature};
 use super::{Minimiser, Options, Solver, Start, minimiser, saddle, unknowns};
-use crate::error::Result;
+use crate::algebra::newton::{
+    self, Accuracy, CoarseSpace, LinearSolver, Minimum, System, Transfer, Work,
+};
+use crate::algebra::{Multigrid, Rows};
+use crate::discrete::Discrete;
 use crate::fem::Stiffness;
-use crate::linalg::{Multigrid, Rows};
-use crate::newton::{self, Accuracy, CoarseSpace, LinearSolver, Minimum, System, Transfer, Work};
-use crate::problem::Discrete;
+use crate::support::error::Result;
 use std::time::{Duration, Instant};
 
 pub struct Prepared<const D: usize> {

@@ -1,11 +1,11 @@
 //! The paper's semi-smooth Newton method as printed: on the KKT system of the dual problem, from
 //! a zero start, with the temperature from the inverse Marini formula. It has no safeguard.
 
-use crate::error::{Error, Result};
+use crate::algebra::solve_by_lu;
+use crate::discrete::Discrete;
 use crate::fem::RtField;
-use crate::linalg::solve_by_lu;
 use crate::mesh::geometry::{self, dot};
-use crate::problem::Discrete;
+use crate::support::error::{Error, Result};
 use nalgebra_sparse::CooMatrix;
 
 /// It settles in a dozen steps, or not at all.
@@ -162,7 +162,7 @@ impl Iterate {
     /// continuous at the centres of the sides.
     pub fn hybrid_unknowns<const D: usize>(&self, discrete: &Discrete<D>) -> Vec<f64> {
         let Discrete { mesh, exchange, .. } = discrete;
-        let mut x = crate::parallel::map(mesh.sides.len(), |side| {
+        let mut x = crate::support::parallel::map(mesh.sides.len(), |side| {
             let cell = mesh.owner(side);
             let gradient = discrete.conductivity(cell).under(self.flux.local(mesh, cell).mean);
             let spoke = geometry::spokes(&mesh.simplex(cell))[mesh.sides[side][0].corner()];

@@ -3,10 +3,10 @@
 use super::energies::DiscreteEnergies;
 use super::equilibration::AdmissibleFlux;
 use super::idle::IdleSolve;
+use crate::algebra::newton::{Checked, Minimum, Work};
+use crate::discrete::Discrete;
 use crate::fem::{H1Field, Lagrange, SideField, bernstein};
-use crate::newton::{Checked, Minimum, Work};
-use crate::parallel;
-use crate::problem::Discrete;
+use crate::support::parallel;
 use std::time::Duration;
 
 /// A temperature and an admissible flux.

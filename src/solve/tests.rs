@@ -1,10 +1,10 @@
 use super::*;
+use crate::algebra::newton::{self, LinearSolver};
 use crate::fem::Stiffness;
 use crate::mesh::tests::random_mesh;
 use crate::mesh::{Mesh, geometry};
-use crate::newton::{self, LinearSolver};
 use crate::problem::{Condition, Insulation, Problem, ProblemBuilder, Region, Wall};
-use crate::testing::{assert_close, noise, seeded};
+use crate::support::testing::{assert_close, noise, seeded};
 use proptest::prelude::*;
 
 /// Up to three obtuse bodies with data of any sign or none, and a mass from 1e-8 to 1e8.

@@ -5,11 +5,11 @@
 //! is the mean of the drop W: the side's own temperature is eliminated behind the resistance r,
 //! and u∞ goes into the load. A Robin side is thus a Dirichlet side behind a resistance.
 
+use crate::algebra::newton::{DropUnknown, Fixed, System, Transfer};
+use crate::algebra::{Rows, Sparse};
+use crate::discrete::{Discrete, ExchangeSide};
 use crate::fem::Space;
-use crate::linalg::{Rows, Sparse};
-use crate::newton::{DropUnknown, Fixed, System, Transfer};
-use crate::parallel;
-use crate::problem::{Discrete, ExchangeSide};
+use crate::support::parallel;
 
 impl<const D: usize> Discrete<'_, D> {
     /// The system with this matrix, and this `load` from the elements.

@@ -2,9 +2,9 @@
 
 use crate::afem::{Level, Stop};
 use crate::config::Question;
-use crate::error::Result;
 use crate::quantity::{Answer, Kind};
-use crate::report::results::QuantityRow;
+use crate::results::QuantityRow;
+use crate::support::error::Result;
 
 /// Bounds that are this far off on either side, relative to the size of a quantity, say little.
 const USELESS: f64 = 0.5;

@@ -2,14 +2,15 @@
 
 use super::draft::Draft;
 use super::drawings::Drawings;
-use crate::afem::{Afem, Level, Stop, Strategy};
-use crate::built::{self, BuiltBody};
+use crate::afem::{Afem, Level, Stop};
 use crate::config::Setup;
-use crate::error::{ErrorKind, Result};
+use crate::layer::built::{self, BuiltBody};
+use crate::mark::Strategy;
 use crate::quantity::Interval;
-use crate::report::results::{BuiltRow, QuantityRow, bounds_of};
+use crate::results::{BuiltRow, QuantityRow, bounds_of};
 use crate::solve::{Options, Solver, UpperBound};
-use crate::text;
+use crate::support::error::{ErrorKind, Result};
+use crate::support::text;
 
 /// A built body is solved to the relative gap of its model, but no further than this. Its layer is only
 /// the model's to about that.

@@ -1,8 +1,8 @@
 //! Files in the making, on the disk or in memory. On the disk, a draft notes each file before it
 //! writes it, so that it can be cleared after any crash without touching anything else.
 
-use crate::error::{Error, ErrorKind, Result};
-use crate::report::results::{Files, Location};
+use crate::results::{Files, Location};
+use crate::support::error::{Error, ErrorKind, Result};
 use std::fs::{self, File};
 use std::hash::{BuildHasher, RandomState};
 use std::io::{self, Write};

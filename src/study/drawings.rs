@@ -7,13 +7,13 @@ use super::files::{
 };
 use super::job::Job;
 use crate::afem::Level;
-use crate::built::BuiltBody;
-use crate::error::Result;
+use crate::layer::built::BuiltBody;
 use crate::layer::{Direction, Layer};
 use crate::report::formats::{stl, vtu};
 use crate::report::pictures::{Look, Painter, outline, profile};
-use crate::report::results::Location;
 use crate::report::tables::fields;
+use crate::results::Location;
+use crate::support::error::Result;
 
 pub struct Drawings<'a> {
     job: &'a Job<'a>,

@@ -1,9 +1,9 @@
 //! The runs that earlier versions of Insula have left in a folder.
 
 use super::job::{Job, hash};
-use crate::afem::{Level, Stop, Strategy};
+use crate::afem::{Level, Record, Stop};
 use crate::config::{Case, with_setup};
-use crate::record::Record;
+use crate::mark::Strategy;
 use crate::solve::Options;
 
 /// Two full solves of one discrete problem agree to this share of their energy.

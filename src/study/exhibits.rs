@@ -4,7 +4,7 @@ use super::files::{BUILT_PICTURE, FRAMES, INSULATION, PROFILE, SOLID, SURFACE, T
 use crate::config::Case;
 use crate::report::charts::Figure;
 use crate::report::formats::html::{Gallery, Portrait};
-use crate::report::results::{CaseResult, RunResult, all_runs};
+use crate::results::{CaseResult, RunResult, all_runs};
 
 /// The report shows the charts of this many cases and the pictures of this many runs, evenly
 /// picked. The folders hold them all.

@@ -1,11 +1,10 @@
 //! The names of the files in a result folder.
 
-use crate::afem::Timings;
-use crate::record::Record;
-pub use crate::report::results::INSULATION;
-use crate::report::results::{BuiltRow, GroupMass, QuantityRow};
+use crate::afem::{Record, Timings};
+use crate::estimate::ExactErrors;
 use crate::report::tables::{GAINS, Row, SUMMARY};
-use crate::verify::ExactErrors;
+pub use crate::results::INSULATION;
+use crate::results::{BuiltRow, GroupMass, QuantityRow};
 
 /// Written last, so that a run with this file is whole.
 pub const STATUS: &str = "status.toml";

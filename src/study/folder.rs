@@ -4,7 +4,7 @@
 //! them are on the disk. The manifest lists what we wrote; nothing else is replaced or removed.
 
 use super::draft::{self, Draft, failure};
-use crate::error::{Result, refuse};
+use crate::support::error::{Result, refuse};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 use std::fs::{self, File, TryLockError};
@@ -157,7 +157,9 @@ fn read_manifest(path: &Path) -> Result<Option<BTreeSet<String>>> {
     if path.symlink_metadata().is_err() {
         return Ok(None);
     }
-    match toml::from_str::<Manifest>(&crate::text::decode(&crate::text::read_file(path)?)) {
+    match toml::from_str::<Manifest>(&crate::support::text::decode(
+        &crate::support::text::read_file(path)?,
+    )) {
         Ok(manifest) if manifest.format <= FORMAT => Ok(Some(manifest.files)),
         Ok(Manifest { format, .. }) => refuse!(
             "{}: the folder has format {format}, and this Insula knows formats up to {FORMAT}; upgrade it, or choose another --out",

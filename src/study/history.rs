@@ -4,8 +4,8 @@ use crate::afem::Level;
 use crate::config::{Question, Setup, Subject};
 
 use crate::report::findings::settled;
-use crate::report::results::{GroupMass, QuantityRow};
 use crate::report::tables::fields::Masses;
+use crate::results::{GroupMass, QuantityRow};
 
 #[derive(Default)]
 pub struct History {

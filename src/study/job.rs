@@ -3,8 +3,8 @@
 use super::draft::unique_word;
 use crate::afem::{Afem, Level};
 use crate::config::{Case, Question, Run, Setup};
-use crate::error::{Error, Result};
 use crate::formula::Formula;
+use crate::support::error::{Error, Result};
 use twox_hash::XxHash3_128;
 
 /// This many digits of a fingerprint tell the drafts in one folder apart.

@@ -2,14 +2,13 @@
 
 use super::request::{Event, Request};
 use super::schedule::{Results, Schedule};
-use crate::afem::Snapshot;
+use crate::afem::{Record, Snapshot};
 use crate::config::{Config, OwnRule, Supplied};
-use crate::error::{Error, Result};
-use crate::interrupt::Interrupt;
 use crate::mesh::Cells;
-use crate::record::Record;
 use crate::report::formats::terminal;
 use crate::report::tables::{self, Table};
+use crate::support::error::{Error, Result};
+use crate::support::interrupt::Interrupt;
 use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

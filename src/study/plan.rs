@@ -3,10 +3,10 @@
 use super::job::Job;
 use super::{files, folder};
 use crate::config::{Case, Config, Run, with_setup};
-use crate::error::{Error, Result};
 use crate::report::charts;
 use crate::solve::Solver;
-use crate::{memory, text};
+use crate::support::error::{Error, Result};
+use crate::support::{memory, text};
 use std::collections::HashSet;
 
 /// File systems allow 255 bytes in a name, and that of a draft joins three of ours.

@@ -7,12 +7,12 @@ use super::folder::{Folder, Move};
 use super::job::Job;
 use super::plan::{case_folder, family_folder};
 use crate::config::Config;
-use crate::error::Result;
 use crate::report::charts::{self, Figure};
 use crate::report::formats::html::{Charts, Report};
 use crate::report::formats::latex;
-use crate::report::results::{CaseResult, Files, Location};
 use crate::report::tables;
+use crate::results::{CaseResult, Files, Location};
+use crate::support::error::Result;
 use std::collections::HashSet;
 
 /// The name of the draft for the files of the whole study.

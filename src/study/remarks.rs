@@ -1,11 +1,10 @@
 //! What deserves a warning about a level, or about how a run ended.
 
-use crate::afem::{Cause, Level, Outcome, Stop, StopReason, Stuck};
-use crate::estimate::Uncertified;
-use crate::record::Record;
-use crate::report::results::{CaseResult, WIDTH_OVER_GAP, all_runs};
-use crate::verify::ExactErrors;
-use crate::{layer, text};
+use crate::afem::{Cause, Level, Outcome, Record, Stop, StopReason, Stuck};
+use crate::estimate::{ExactErrors, Uncertified};
+use crate::layer;
+use crate::results::{CaseResult, WIDTH_OVER_GAP, all_runs};
+use crate::support::text;
 
 /// The error identity holds up to quadrature, which stays far below this share of the gap.
 const IDENTITY_TOLERANCE: f64 = 0.01;

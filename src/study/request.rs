@@ -1,8 +1,7 @@
 //! What the caller of a study asks for, and what it hears while that goes on.
 
-use crate::afem::Snapshot;
-use crate::interrupt::Interrupt;
-use crate::record::Record;
+use crate::afem::{Record, Snapshot};
+use crate::support::interrupt::Interrupt;
 use std::path::Path;
 
 #[derive(Default)]

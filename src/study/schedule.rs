@@ -6,11 +6,11 @@ use super::folder::Folder;
 use super::job::Job;
 use super::request::{Event, Request, Shard};
 use super::{plan, publish, remarks, stored};
+use crate::afem::Record;
 use crate::config::Config;
-use crate::error::{Error, Result};
-use crate::record::Record;
-use crate::report::results::{CaseResult, Files, RunResult};
 use crate::report::tables::{self, Row};
+use crate::results::{CaseResult, Files, RunResult};
+use crate::support::error::{Error, Result};
 
 pub struct Schedule<'a> {
     config: &'a Config,

@@ -5,8 +5,8 @@ use super::earlier;
 use super::files::STATUS;
 use super::folder::Folder;
 use super::job::Job;
-use crate::report::results::{Location, RunResult, Status};
 use crate::report::tables::{self, Row};
+use crate::results::{Location, RunResult, Status};
 
 impl Location {
     pub(super) fn read(&self, name: &str) -> Option<Vec<u8>> {

@@ -8,7 +8,7 @@ use super::map::CurvedMap;
 use super::polynomial::Polynomial;
 use crate::mesh::Corners;
 use crate::mesh::geometry::{self, Point, sub};
-use crate::sorting;
+use crate::support::sorting;
 use std::array::from_fn;
 use std::collections::HashMap;
 

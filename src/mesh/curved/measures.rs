@@ -3,10 +3,10 @@
 
 use super::chart::{Chart, MOST_FALL, WEIGHT};
 use super::pieces::Piece;
-use crate::gauss;
 use crate::mesh::Mesh;
 use crate::mesh::geometry::{self, Point};
-use crate::sums::CompensatedSum;
+use crate::support::gauss;
+use crate::support::sums::CompensatedSum;
 
 /// Where det ∇F is at its least, a side is resolved long before so many bisections.
 const SIDE_GENERATIONS: usize = 60;

@@ -22,7 +22,7 @@ pub use widening::WideningBounds;
 
 use super::Mesh;
 use super::geometry::{self, Point};
-use crate::parallel;
+use crate::support::parallel;
 
 use std::sync::Arc;
 

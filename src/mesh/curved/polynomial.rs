@@ -1,7 +1,7 @@
 //! Polynomials in up to three variables, and bounds on their derivatives in the unit ball.
 
 use crate::mesh::geometry::Point;
-use crate::sums::factorial;
+use crate::support::sums::factorial;
 use std::array::from_fn;
 
 /// The bounds hold in the ball of this radius. It exceeds 1 by more than rounding moves a corner.

@@ -1,6 +1,6 @@
 use super::*;
 use crate::mesh::{Corners, NodeOrder, Outline};
-use crate::testing::{noise, seeded};
+use crate::support::testing::{noise, seeded};
 use proptest::prelude::*;
 use std::array::from_fn;
 
@@ -108,7 +108,7 @@ fn the_widening_lies_in_its_range() {
             let corners = mesh.simplex(cell);
             let Some(map) = mesh.curved_map(cell) else { continue };
             let [low, high] = map.widening_on(&corners, []).unwrap().range;
-            for &(at, _) in crate::gauss::rule(3, 6) {
+            for &(at, _) in crate::support::gauss::rule(3, 6) {
                 let point = geometry::combine(&corners, |i| at[i]);
                 let widening = map.chart.place(point)[0] / point[0];
                 assert!((widening - map.widening_at(point)).abs() < 1e-11);

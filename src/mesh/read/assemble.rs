@@ -6,10 +6,10 @@ use super::kind::{Figure, Kind};
 use super::plane::{self, Position};
 use super::precision;
 use super::simplices::{self, SolidCutter};
-use crate::error::{Error, Result, refuse};
 use crate::mesh::build::RawMesh;
 use crate::mesh::geometry::{self, Point, cross, dot, sub};
 use crate::mesh::{AnyMesh, Corners, Group, Mesh};
+use crate::support::error::{Error, Result, refuse};
 use std::collections::{BTreeMap, HashMap};
 
 pub fn mesh(contents: Contents) -> Result<AnyMesh> {

@@ -4,8 +4,8 @@ use super::contents::{Contents, Id};
 use super::kind::Kind;
 use super::sides::SideFinder;
 use super::{MeshFile, parse_and_keep};
-use crate::error::{Result, refuse};
 use crate::mesh::AnyMesh;
+use crate::support::error::{Result, refuse};
 
 /// The points and cells of a mesh, to be treated as if they came from a Gmsh file: cut into
 /// simplices, laid into their plane and checked. A `StudyBuilder` takes it.

@@ -1,7 +1,7 @@
 //! Reads the numbers and lines of a mesh file, as text or in binary, and knows where it is.
 
-use crate::error::{Error, Result};
-use crate::text;
+use crate::support::error::{Error, Result};
+use crate::support::text;
 
 pub struct Cursor<'a> {
     bytes: &'a [u8],

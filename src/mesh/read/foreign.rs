@@ -1,6 +1,6 @@
 //! Formats that we do not read, and the command that converts each.
 
-use crate::error::Error;
+use crate::support::error::Error;
 use std::path::Path;
 
 struct Format {

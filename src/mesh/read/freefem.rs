@@ -4,7 +4,7 @@
 use super::contents::Contents;
 use super::cursor::Cursor;
 use super::kind::{Figure, Kind};
-use crate::error::Result;
+use crate::support::error::Result;
 
 /// The number of coordinates of a vertex, if the file starts like one of FreeFEM's.
 fn dimension(bytes: &[u8]) -> Option<usize> {

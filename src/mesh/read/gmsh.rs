@@ -4,8 +4,8 @@ use super::contents::{Block, Contents, Id};
 use super::cursor::{Binary, Cursor};
 use super::foreign;
 use super::kind::Kind;
-use crate::error::{Result, refuse};
-use crate::text;
+use crate::support::error::{Result, refuse};
+use crate::support::text;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 

@@ -25,8 +25,8 @@ pub use cells::Cells;
 pub(super) use simplices::of_face as triangles_of_face;
 
 use super::{AnyMesh, Mesh};
-use crate::error::{Error, Result, refuse};
-use crate::{memory, text};
+use crate::support::error::{Error, Result, refuse};
+use crate::support::{memory, text};
 use contents::Contents;
 use std::any::Any;
 use std::io::Read;

@@ -1,9 +1,9 @@
 //! The plane that a two-dimensional mesh lies in.
 
-use crate::error::{Result, refuse};
 use crate::mesh::Plane;
 use crate::mesh::geometry::{self, Point, cross, dot, sub};
-use crate::text;
+use crate::support::error::{Result, refuse};
+use crate::support::text;
 
 /// A program that computes in single precision and prints all digits moves a node by less than this share of
 /// the body's extent, or of its distance from zero.

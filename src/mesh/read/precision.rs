@@ -4,7 +4,7 @@
 //! node on the axis of a revolved body.
 
 use crate::mesh::geometry::Point;
-use crate::{parallel, text};
+use crate::support::{parallel, text};
 
 /// A program prints at least so many significant digits. A file with fewer holds round numbers.
 const FEWEST_PRINTED_DIGITS: i32 = 6;
@@ -61,7 +61,7 @@ pub fn of_points(points: &[Point<3>]) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::noise;
+    use crate::support::testing::noise;
 
     /// The precision of points within (0, `size`)³, after each coordinate has been printed and read again.
     fn printed(size: f64, print: impl Fn(f64) -> String) -> f64 {

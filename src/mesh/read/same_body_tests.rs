@@ -6,7 +6,7 @@
 use super::parse;
 use crate::mesh::geometry::{self, Point};
 use crate::mesh::{AnyMesh, Group, Mesh};
-use crate::testing::{noise, seeded};
+use crate::support::testing::{noise, seeded};
 use proptest::prelude::*;
 use std::collections::BTreeMap;
 use std::fmt::Write;

@@ -3,9 +3,9 @@
 
 use super::contents::{Block, Contents, Id};
 use super::kind::{Figure, Kind};
-use crate::lists::Lists;
 use crate::mesh::geometry::{self, Point, cross, dot, sub};
-use crate::text;
+use crate::support::lists::Lists;
+use crate::support::text;
 use arrayvec::ArrayVec;
 use std::collections::{HashMap, HashSet};
 

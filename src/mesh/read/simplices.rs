@@ -20,7 +20,7 @@ pub fn of_quadrilateral(corners: &[u32], points: &[Point<3>]) -> [[u32; 3]; 2] {
         [1, 3].map(|k| cross(geometry::unit(diagonal(i)), geometry::unit(sub(p(i + k), p(i)))))
     };
     let inside = |i: usize| dot(sines(i)[0], sines(i)[1]) < -1e-9;
-    let shorter = crate::sums::exceeds(square(diagonal(0)), square(diagonal(1)));
+    let shorter = crate::support::sums::exceeds(square(diagonal(0)), square(diagonal(1)));
     let start = usize::from(inside(1) && (shorter || !inside(0)));
     [start, start + 2].map(|first| std::array::from_fn(|i| corners[(first + i) % 4]))
 }

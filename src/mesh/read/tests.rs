@@ -1,6 +1,6 @@
 use super::*;
 use crate::mesh::geometry;
-use crate::testing::{assert_close, noise, seeded};
+use crate::support::testing::{assert_close, noise, seeded};
 use proptest::prelude::*;
 
 /// The rectangle (0, 2) × (0, 1) as one quadrilateral and two triangles of opposite orientation.

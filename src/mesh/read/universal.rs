@@ -6,8 +6,8 @@ use super::contents::{Block, Contents, Id};
 use super::cursor::Cursor;
 use super::kind::{Figure, Kind};
 use super::sides::SideFinder;
-use crate::error::{Result, refuse};
-use crate::text;
+use crate::support::error::{Result, refuse};
+use crate::support::text;
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 const NODES: i64 = 2411;

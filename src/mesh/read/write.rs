@@ -2,7 +2,7 @@
 
 use super::contents::{Block, Contents, Id};
 use super::gmsh::SIGNED_TAGS;
-use crate::sorting;
+use crate::support::sorting;
 use std::fmt::{self, Write};
 
 /// The tag of each node must be its place. In the file, tags count from one.

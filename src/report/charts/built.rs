@@ -2,8 +2,8 @@
 
 use super::lines::{Axis, Chart, Series};
 use super::style::Style;
-use crate::report::results::BuiltRow;
-use crate::sorting;
+use crate::results::BuiltRow;
+use crate::support::sorting;
 
 /// `None` unless there are several ε.
 pub fn model_error(title: String, rows: &[BuiltRow]) -> Option<String> {

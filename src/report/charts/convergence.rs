@@ -2,13 +2,13 @@
 
 use super::lines::{Axis, Chart, Series};
 use super::style::Style;
+use crate::afem::Record;
 use crate::config::{Case, Slope};
+use crate::estimate::ExactErrors;
 use crate::fem::bernstein::MAX_DEGREE;
 use crate::fem::best_rate;
-use crate::record::Record;
-use crate::report::results::RunResult;
-use crate::text;
-use crate::verify::ExactErrors;
+use crate::results::RunResult;
+use crate::support::text;
 
 /// A reference line runs along the last factor of this in dofs, or less if it is steep.
 const GUIDE_SPAN: f64 = 200.0;

@@ -1,8 +1,8 @@
 //! The ranking as a bar chart: one row for each run, and one panel for each measure of cost.
 
 use super::canvas::{self, Area, COLOURS, Drawn, INK, at, stroke};
-use crate::report::results::ranking::{Cost, Ranked, Ranking};
 use crate::report::svg;
+use crate::results::ranking::{Cost, Ranked, Ranking};
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 

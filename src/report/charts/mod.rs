@@ -10,8 +10,8 @@ mod sweep;
 
 pub use sweep::of_sweep;
 
-use crate::report::results::CaseResult;
-use crate::report::results::ranking::Ranking;
+use crate::results::CaseResult;
+use crate::results::ranking::Ranking;
 
 // The files of each kind of chart, in the order in which they are made.
 const OF_ALL: [&str; 2] = ["gap.svg", "energy.svg"];

@@ -5,11 +5,9 @@ use super::style::Style;
 use super::{Figure, MAX_SERIES, named};
 use crate::config::Case;
 use crate::quantity::Interval;
-use crate::report::results::gain;
-use crate::report::results::{Best, CaseResult};
 use crate::report::svg::axis;
-use crate::sorting;
-use crate::text;
+use crate::results::{Best, CaseResult, gain};
+use crate::support::{sorting, text};
 
 pub const OVER_MASS: [&str; 4] =
     ["mass-energy.svg", "mass-temperature.svg", "mass-bare.svg", "mass-gain.svg"];

@@ -4,8 +4,8 @@ use super::overview::TextTable;
 use super::settled::{self, UNSETTLED, settled};
 use crate::config::{Case, Question, with_setup};
 use crate::quantity::{Interval, Kind};
-use crate::report::results::{Best, GroupMass, HeatFlow, QuantityRow};
-use crate::text::brief;
+use crate::results::{Best, GroupMass, HeatFlow, QuantityRow};
+use crate::support::text::brief;
 
 /// The masses of more groups than this are left to `groups.csv`.
 const MAX_GROUPS: usize = 20;

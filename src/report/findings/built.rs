@@ -3,9 +3,9 @@
 use super::answers::Meaning;
 use super::overview::TextTable;
 use crate::config::Case;
-use crate::report::results::gain::Gain;
-use crate::report::results::{Best, BuiltRow};
-use crate::text::{self, brief};
+use crate::results::gain::Gain;
+use crate::results::{Best, BuiltRow};
+use crate::support::text::{self, brief};
 
 fn around_middle(Meaning { bounds, unit, .. }: Meaning) -> String {
     bounds.around(bounds.middle()) + &unit

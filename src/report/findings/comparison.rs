@@ -2,9 +2,9 @@
 
 use super::overview::TextTable;
 use crate::fem::bernstein::MAX_DEGREE;
-use crate::report::results::CaseResult;
-use crate::report::results::ranking::{Cost, Ranked, Ranking, UniformFactor};
-use crate::text::{self, brief};
+use crate::results::CaseResult;
+use crate::results::ranking::{Cost, Ranked, Ranking, UniformFactor};
+use crate::support::text::{self, brief};
 
 /// The terminal lists the cheapest so many runs.
 const MAX_ROWS: usize = 30;

@@ -2,7 +2,7 @@
 
 use crate::config::{Case, with_setup};
 use crate::quantity::Interval;
-use crate::report::results::Best;
+use crate::results::Best;
 
 /// What is proved, then what is estimated, and then what was not looked at.
 pub fn sentences(case: &Case, best: &Best) -> Vec<String> {

@@ -1,7 +1,7 @@
 //! Printing bounds so that they stay bounds.
 
 use crate::quantity::Interval;
-use crate::text::brief;
+use crate::support::text::brief;
 
 /// Bounds on the energy show all that they have, up to the digits that rounding leaves.
 const ENERGY_DIGITS: f64 = 14.0;
@@ -107,7 +107,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(crate::testing::seeded(2000))]
+        #![proptest_config(crate::support::testing::seeded(2000))]
 
         #[test]
         fn a_printed_interval_contains_the_computed_one(digits in -1.0..1.0, size in -30..30, width in -17.0..2.0) {

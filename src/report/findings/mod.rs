@@ -11,11 +11,11 @@ pub mod settled;
 use crate::config::{Case, with_setup};
 use crate::fem::best_rate;
 use crate::quantity::{Interval, Kind};
-use crate::report::results::gain::{Gain, gains};
-use crate::report::results::ranking::Ranking;
-use crate::report::results::rate::Rate;
-use crate::report::results::{Best, CaseResult, HeatFlow, QuantityRow, RunResult};
-use crate::text::{self, brief};
+use crate::results::gain::{Gain, gains};
+use crate::results::ranking::Ranking;
+use crate::results::rate::Rate;
+use crate::results::{Best, CaseResult, HeatFlow, QuantityRow, RunResult};
+use crate::support::text::{self, brief};
 use answers::Meaning;
 use overview::TextTable;
 

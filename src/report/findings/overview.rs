@@ -3,10 +3,10 @@
 use super::answers::Meaning;
 use super::settled;
 use crate::config::Case;
-use crate::report::results::gain::{Gain, gains};
-use crate::report::results::rate::Rate;
-use crate::report::results::{CaseResult, HeatFlow, RunResult, bounds_of};
-use crate::text::{self, brief};
+use crate::results::gain::{Gain, gains};
+use crate::results::rate::Rate;
+use crate::results::{CaseResult, HeatFlow, RunResult, bounds_of};
+use crate::support::text::{self, brief};
 
 pub struct TextTable {
     pub header: Vec<&'static str>,

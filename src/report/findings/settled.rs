@@ -1,7 +1,7 @@
 //! Printing a number that has no bounds, to the digits that have settled between levels.
 
-use crate::record::Record;
-use crate::text::brief;
+use crate::afem::Record;
+use crate::support::text::brief;
 
 /// Even an exact solve leaves the root of the rounding in the energy.
 const FINEST: f64 = 1e-6;

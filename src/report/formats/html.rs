@@ -4,8 +4,8 @@ use crate::config::Config;
 use crate::report::charts::Figure;
 use crate::report::findings::overview::{self, TextTable};
 use crate::report::findings::{self, Item};
-use crate::report::results::{CaseResult, all_runs};
 use crate::report::svg::{data_address, escape};
+use crate::results::{CaseResult, all_runs};
 
 /// The charts that lead the findings of a case with several runs, and so are not shown again.
 const LEADING: [&str; 2] = ["gap.svg", RANKING];

@@ -2,7 +2,7 @@
 
 use crate::config::Case;
 use crate::report::findings::overview::{TextTable, level_table};
-use crate::report::results::{CaseResult, RunResult, all_runs};
+use crate::results::{CaseResult, RunResult, all_runs};
 
 /// Longer runs show every second, third or later level, so that a table fits on a page.
 const MAX_ROWS: usize = 36;

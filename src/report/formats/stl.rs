@@ -1,9 +1,8 @@
 //! The layer of a built solid as a closed surface, in binary STL.
 
-use crate::built::BuiltBody;
+use crate::layer::built::BuiltBody;
 use crate::mesh::geometry::{self, Point, resize};
-use crate::mesh::subdivision;
-use crate::mesh::{Mesh, Slot};
+use crate::mesh::{Mesh, Slot, subdivision};
 use std::f64::consts::TAU;
 
 /// A curved side is cut into so many pieces along each edge. In space all others are too, so that they fit.

@@ -2,7 +2,7 @@
 
 use crate::report::findings::overview::{self, TextTable};
 use crate::report::findings::{self, Item};
-use crate::report::results::{CaseResult, INSULATION};
+use crate::results::{CaseResult, INSULATION};
 use std::path::Path;
 
 /// The first column flush left, and the others flush right.

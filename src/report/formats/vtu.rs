@@ -3,14 +3,14 @@
 
 use super::vtk_xml::{Array, Grid};
 use crate::afem::Level;
-use crate::error::Result;
 use crate::fem::Conductivity;
 use crate::fem::bernstein::Bernstein;
 use crate::layer::{Direction, Layer};
 use crate::mesh::NodeOrder;
 use crate::mesh::geometry::{self, Point};
-use crate::parallel;
 use crate::problem::Kind;
+use crate::support::error::Result;
+use crate::support::parallel;
 
 /// Unit vectors whose sum is shorter than this cancel each other, as at the tip of a slit.
 const CANCELLED: f64 = 1e-6;

@@ -4,8 +4,8 @@ use super::columns::{self, Column};
 use super::outline::Stretch;
 use super::scene::Patch;
 use crate::mesh::geometry::{self, Point, resize};
-use crate::parallel;
 use crate::report::svg::axis::{self, SAME};
+use crate::support::parallel;
 
 /// The band has one patch for each stretch in which the thickness stays within one of so many
 /// steps. A screen shows no more shades than that.

@@ -103,7 +103,7 @@ fn shorten<'a>(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::assert_close;
+    use crate::support::testing::assert_close;
 
     /// The heights of a layer of thickness 1 along the sides of a square of length 4, which has
     /// the body to the left.

@@ -11,14 +11,13 @@ mod revolved;
 mod scene;
 mod surface;
 
-use crate::afem::Level;
+use crate::afem::{Level, Record};
 use crate::config::View;
 use crate::fem::bernstein::OnSide;
 use crate::layer::Layer;
 use crate::mesh::Mesh;
 use crate::mesh::geometry::{self, Point, resize};
-use crate::record::Record;
-use crate::text;
+use crate::support::text;
 use outline::Stretch;
 use raster::Part;
 use scene::{Face, Faces, Lines, Patch, Scene};

@@ -2,9 +2,9 @@
 
 use crate::afem::Level;
 use crate::layer::{Direction, Layer, Sample};
-use crate::lists::Lists;
 use crate::mesh::Mesh;
-use crate::sorting;
+use crate::support::lists::Lists;
+use crate::support::sorting;
 
 /// So many samples along the extent of the body make a curve look smooth.
 const SAMPLES: f64 = 300.0;

@@ -6,7 +6,7 @@ use crate::afem::Level;
 use crate::mesh::geometry;
 use crate::report::charts::lines::{Axis, Chart, Series};
 use crate::report::charts::style::Style;
-use crate::text;
+use crate::support::text;
 
 /// More names than this would crowd the legend.
 const MAX_NAMES: usize = 14;

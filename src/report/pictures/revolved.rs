@@ -7,7 +7,7 @@ use super::scene::Face;
 use super::{Painter, pieces};
 use crate::fem::bernstein::OnSide;
 use crate::mesh::geometry::{self, Point, resize};
-use crate::text;
+use crate::support::text;
 use std::f64::consts::TAU;
 
 /// The wedge, in degrees from the direction of the eye. It is lopsided, so that one cut is seen nearly

@@ -6,7 +6,7 @@ use crate::fem::bernstein::{Bernstein, OnSide};
 use crate::mesh::geometry::{self, Point, cross, dot};
 use crate::report::svg::axis::{self, AxisRange, Scale};
 use crate::report::svg::{self, INK, Svg};
-use crate::text;
+use crate::support::text;
 
 /// The longer side of one view.
 const PANEL: f64 = 480.0;

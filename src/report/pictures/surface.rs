@@ -7,7 +7,7 @@ use crate::fem::bernstein::Bernstein;
 use crate::mesh::geometry::{self, Point};
 use crate::mesh::subdivision;
 use crate::report::svg::axis::{AxisRange, Scale};
-use crate::sorting;
+use crate::support::sorting;
 use base64::Engine;
 use std::collections::HashMap;
 

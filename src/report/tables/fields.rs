@@ -6,8 +6,8 @@ use crate::afem::Level;
 use crate::formula::COORDINATES;
 use crate::layer::Layer;
 use crate::mesh::{Group, geometry};
-use crate::report::results::GroupMass;
-use crate::sums::{Summand, add_up, named_sums};
+use crate::results::GroupMass;
+use crate::support::sums::{Summand, add_up, named_sums};
 use std::collections::HashSet;
 
 /// One line for each insulated side.

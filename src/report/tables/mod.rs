@@ -6,11 +6,10 @@ mod value;
 
 pub use value::TableValue;
 
-use crate::afem::Timings;
+use crate::afem::{Record, Timings};
 use crate::config::{Case, Run};
-use crate::record::Record;
-use crate::report::results::{BuiltRow, CaseResult, GroupMass, QuantityRow, RunResult, all_runs};
-use crate::verify::ExactErrors;
+use crate::estimate::ExactErrors;
+use crate::results::{BuiltRow, CaseResult, GroupMass, QuantityRow, RunResult, all_runs};
 use std::collections::BTreeMap;
 use value::Tabular;
 

@@ -4,9 +4,9 @@ use super::value::Tabular;
 use super::{Table, TableValue};
 use crate::config::Case;
 use crate::mark::Marking;
-use crate::report::results::gain::{Gain, gains};
-use crate::report::results::ranking::{Cost, Ranking};
-use crate::report::results::{Best, CaseResult, HeatFlow, RunResult};
+use crate::results::gain::{Gain, gains};
+use crate::results::ranking::{Cost, Ranking};
+use crate::results::{Best, CaseResult, HeatFlow, RunResult};
 
 /// A row whose values know their columns.
 type Line = Vec<(&'static str, TableValue)>;

@@ -1,7 +1,7 @@
 //! The syntax of an input deck: comments, included files, and cards of a keyword and its data.
 
-use crate::error::{Error, Result};
-use crate::text;
+use crate::support::error::{Error, Result};
+use crate::support::text;
 use std::fmt::Display;
 use std::path::Path;
 

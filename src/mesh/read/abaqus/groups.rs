@@ -3,10 +3,10 @@
 use super::deck::{Card, capitals};
 use super::model::{Facets, Members, Model, Name};
 use super::vocabulary::ElementType;
-use crate::error::{Result, refuse};
 use crate::mesh::read::contents::{Block, Contents, Id};
 use crate::mesh::read::sides::{self, Side, SideFinder};
-use crate::text;
+use crate::support::error::{Result, refuse};
+use crate::support::text;
 use smallvec::SmallVec;
 use std::collections::{BTreeMap, HashSet};
 

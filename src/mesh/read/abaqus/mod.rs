@@ -10,9 +10,9 @@ mod tests;
 mod vocabulary;
 
 use super::contents::Contents;
-use crate::error::Result;
 use crate::mesh::geometry::{self, Point, add_scaled, cross, dot, sub};
-use crate::text;
+use crate::support::error::Result;
+use crate::support::text;
 use deck::{Card, Deck, capitals, plain};
 use model::Model;
 use std::collections::HashMap;

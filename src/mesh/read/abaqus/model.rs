@@ -2,11 +2,11 @@
 
 use super::deck::{Card, Line, capitals, plain};
 use super::vocabulary::ElementType;
-use crate::error::Result;
 use crate::mesh::geometry::{self, Point};
 use crate::mesh::read::kind::Figure;
 use crate::mesh::read::precision;
-use crate::text;
+use crate::support::error::Result;
+use crate::support::text;
 use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
 

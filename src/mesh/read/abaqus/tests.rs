@@ -1,6 +1,6 @@
-use crate::error::Result;
 use crate::mesh::{AnyMesh, Group, Mesh, geometry, read};
-use crate::testing::assert_close;
+use crate::support::error::Result;
+use crate::support::testing::assert_close;
 
 /// The rectangles (0, 1) × (0, 1) and (1, 3) × (0, 1), as the elements 10 and 20.
 const STRIP: &str = "*NODE\n1,0,0\n2,1,0\n3,3,0\n4,0,1\n5,1,1\n6,3,1

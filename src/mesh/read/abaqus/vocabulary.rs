@@ -1,9 +1,9 @@
 //! The keywords and the element types: which are read, which are passed over, and which refused.
 
 use super::deck::{Card, capitals};
-use crate::error::Result;
 use crate::mesh::read::kind::{Figure, Kind};
-use crate::text;
+use crate::support::error::Result;
+use crate::support::text;
 
 const READ: [&str; 12] = [
     "NODE",

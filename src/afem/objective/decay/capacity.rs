@@ -1,0 +1,84 @@
+//! The products (cv, w) with the heat capacity c, which is constant on each element.
+
+use crate::discrete::{Discrete, Projection};
+use crate::fem::bernstein::{self, OnCell};
+use crate::fem::{H1Field, Space};
+use crate::support::parallel;
+use nalgebra_sparse::na::DMatrix;
+
+/// ∫cB_iB_j on one element.
+enum Local {
+    /// On a plain one, this multiple of the means of the products.
+    Plain(f64),
+    Weighted(DMatrix<f64>),
+}
+
+pub struct Capacity(Vec<Local>);
+
+impl Capacity {
+    pub fn new<const D: usize>(discrete: &Discrete<D>) -> Self {
+        let Discrete { problem, mesh, space, .. } = discrete;
+        let basis = space.cell_basis;
+        Self(parallel::map_elements(mesh.cells.len(), |cell| {
+            let capacity = problem.heat_capacity(mesh, cell);
+            if !mesh.is_revolved() && mesh.chart(cell).is_none() {
+                return Local::Plain(capacity * mesh.volume(cell));
+            }
+            let mut matrix = DMatrix::zeros(basis.len(), basis.len());
+            for (at, weight) in mesh.cell_rule(cell, 2 * basis.degree) {
+                let values = basis.values(at);
+                for (column, value) in
+                    matrix.as_mut_slice().chunks_exact_mut(basis.len()).zip(&values)
+                {
+                    column
+                        .iter_mut()
+                        .zip(&values)
+                        .for_each(|(sum, other)| *sum += capacity * weight * value * other);
+                }
+            }
+            Local::Weighted(matrix)
+        }))
+    }
+
+    /// ∫cvB_j on one element, for the v with this coefficient at each node.
+    fn on_cell<const D: usize>(&self, space: &Space<D>, cell: usize, v: &[f64]) -> OnCell {
+        let own = space.nodes_of_cell(cell).iter().map(|&node| v[node as usize]);
+        match &self.0[cell] {
+            Local::Plain(factor) => bernstein::times(
+                &space.cell_basis.mass,
+                &own.map(|v| factor * v).collect::<OnCell>(),
+            ),
+            Local::Weighted(matrix) => bernstein::times(matrix, &own.collect::<OnCell>()),
+        }
+    }
+
+    /// (cv, φ) for the basis function φ of each node.
+    pub fn times<const D: usize>(&self, space: &Space<D>, v: &[f64]) -> Vec<f64> {
+        let n = space.cell_basis.len();
+        let local = parallel::rows(self.0.len(), n, |cell, row| {
+            row.copy_from_slice(&self.on_cell(space, cell, v))
+        });
+        parallel::map(space.node_count(), |node| {
+            let mut sum = 0.0;
+            space.around(node, |cell, position| sum += local[cell * n + position]);
+            sum
+        })
+    }
+
+    /// The source `rate`·cv on each element, and (cv, v).
+    pub fn source<const D: usize>(
+        &self,
+        space: &Space<D>,
+        H1Field(v): &H1Field,
+        rate: f64,
+    ) -> (Vec<Projection>, f64) {
+        let source = parallel::map(self.0.len(), |cell| {
+            let factor = rate / space.mesh.volume(cell);
+            let means: OnCell =
+                self.on_cell(space, cell, v).iter().map(|product| factor * product).collect();
+            Projection::of_products(space.cell_basis, &means)
+        });
+        let products = self.times(space, v);
+        (source, parallel::sum(v.len(), |node| v[node] * products[node]))
+    }
+}

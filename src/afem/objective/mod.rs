@@ -1,0 +1,4 @@
+//! Objectives.
+
+pub mod decay;
+pub mod quantities;

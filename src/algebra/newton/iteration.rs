@@ -1,0 +1,266 @@
+//! The semi-smooth Newton (active set) iteration, with a safeguard.
+//!
+//! Plain steps are fast, but they may raise the energy, and they can cycle. A watchdog keeps the
+//! best iterate. When plain steps stop improving on it, the iteration goes back to it and takes
+//! rounds of a descent method, which ends because each round finds the least energy for some
+//! states, lower than all before.
+
+use super::balance::balance;
+use super::descent::{self, Line};
+use super::linear::{Floating, LinearSolver, State};
+use super::system::{DropUnknown, System};
+use crate::algebra::Rows;
+use crate::support::error::Result;
+use crate::support::parallel;
+use std::borrow::Cow;
+
+/// After this many plain steps in a row that fail to improve on the best iterate, no bare
+/// drop is freed until all others have the right sign. One such step is usual.
+const FAILURES_BEFORE_CAUTION: usize = 2;
+
+/// After this many, the first iterate with the right signs ends the plain steps.
+const FAILURES_BEFORE_DESCENT: usize = 6;
+
+/// After this many, any iterate does. Setting the signs right can take a dozen steps.
+const MAX_FAILURES: usize = 30;
+
+/// The factor by which a linear solve reduces its squared error, unless the goal comes first:
+/// in the first step from a guess, while the states are still wrong, and once they seem right.
+const FIRST_REDUCTION: f64 = 1e-4;
+const ROUGH_REDUCTION: f64 = 1e-3;
+const ACCURATE_REDUCTION: f64 = 1e-10;
+
+enum Phase {
+    /// Active set steps under the watchdog.
+    Plain { best: Option<Vec<f64>>, failures: usize },
+    /// Steps that lower the energy. A line search that cuts one short leaves its round `blocked`.
+    Descent { rounds_left: usize, blocked: bool },
+}
+
+impl Phase {
+    const FRESH: Self = Self::Plain { best: None, failures: 0 };
+}
+
+pub struct Newton<'a, R, const N: usize> {
+    system: &'a System<'a, R>,
+    pub linear: LinearSolver<'a, R, N>,
+    pub x: Vec<f64>,
+    /// An estimate of the squared energy error of `x`, if it was solved for with `states`.
+    error: Option<f64>,
+    pub steps: usize,
+    states: Vec<State>,
+    mu: f64,
+    reduction: f64,
+    phase: Phase,
+    /// How many rounds the next descent takes. It doubles each time.
+    next_rounds: usize,
+}
+
+impl<'a, R: Rows, const N: usize> Newton<'a, R, N> {
+    pub fn new(linear: LinearSolver<'a, R, N>, start: Option<Vec<f64>>) -> Self {
+        let system = linear.system();
+        let warm = start.is_some();
+        let mut x = start.unwrap_or_else(|| vec![0.0; system.load.len()]);
+        system.fixed.iter().for_each(|fixed| x[fixed.index] = fixed.value);
+        let signs = if warm { Cow::from(&x) } else { cold_signs(system).into() };
+        let states = system.drops.iter().map(|c| State::of(signs[c.index])).collect();
+        Self {
+            system,
+            linear,
+            error: None,
+            steps: 0,
+            states,
+            mu: system.norm(&x) / system.mass,
+            reduction: if warm { ACCURATE_REDUCTION } else { FIRST_REDUCTION },
+            phase: Phase::FRESH,
+            next_rounds: 1,
+            x,
+        }
+    }
+
+    /// The estimate of the squared energy error; infinite if there is none.
+    pub fn error(&self) -> f64 {
+        self.error.unwrap_or(f64::INFINITY)
+    }
+
+    /// Whether it has taken `max_steps`, or cannot go on.
+    pub fn is_exhausted(&self, max_steps: usize) -> bool {
+        self.steps >= max_steps || self.linear.is_exhausted() || self.error().is_nan()
+    }
+
+    /// Takes one step, and solves no more accurately than `goal` requires.
+    pub fn step(&mut self, goal: f64) -> Result<()> {
+        self.steps += 1;
+        self.choose_states();
+        let floating = self.floating_body();
+        let before = matches!(self.phase, Phase::Descent { .. }).then(|| self.x.clone());
+        let reduction = self.reduction;
+        // The other half of the goal is for the states.
+        let goal = |initial: f64| (0.5 * goal).max(reduction * initial);
+        let linear_error =
+            self.linear.solve(&mut self.x, &mut self.mu, &self.states, floating, goal)?;
+        let violation = self.violation();
+        self.error = Some(linear_error + violation);
+        let rough = violation > linear_error && before.is_none() && !self.is_cautious();
+        self.reduction = if rough { ROUGH_REDUCTION } else { ACCURATE_REDUCTION };
+        if let Some(before) = before {
+            self.descend_from(&before);
+        }
+        Ok(())
+    }
+
+    /// Lowers the energy by cheap steps, after which the states are the signs of `x` and each
+    /// body can shed its heat.
+    pub fn settle(&mut self) {
+        match &mut self.phase {
+            Phase::Descent { blocked, .. } if *blocked => *blocked = false,
+            _ => descent::relax(self.system, &mut self.x),
+        }
+        balance(self.system, &mut self.x);
+        self.adopt_signs();
+    }
+
+    fn choose_states(&mut self) {
+        if matches!(self.phase, Phase::Descent { blocked: true, .. }) {
+            // Freeing bare drops before the round is over would undo the block, for ever.
+            return self.adopt_signs();
+        }
+        if self.error.is_some() {
+            self.watch();
+            match self.phase {
+                Phase::Plain { .. } => self.update_states(),
+                Phase::Descent { .. } => self.settle(),
+            }
+        }
+    }
+
+    /// Ends a round of descent if the signs are right, and otherwise cuts the step short.
+    fn descend_from(&mut self, before: &[f64]) {
+        let Phase::Descent { rounds_left, .. } = self.phase else { return };
+        self.phase = if self.has_wrong_signs() {
+            self.x = Line::new(self.system, before, &self.x).minimum();
+            Phase::Descent { rounds_left, blocked: true }
+        } else if rounds_left > 1 {
+            Phase::Descent { rounds_left: rounds_left - 1, blocked: false }
+        } else {
+            Phase::FRESH
+        };
+    }
+
+    /// Keeps the best iterate, and goes back to it when the failures are too many.
+    fn watch(&mut self) {
+        let allowed = if self.has_wrong_signs() { MAX_FAILURES } else { FAILURES_BEFORE_DESCENT };
+        let Phase::Plain { best, failures } = &mut self.phase else { return };
+        match best {
+            Some(best) if Line::new(self.system, best, &self.x).change() >= 0.0 => {
+                *failures += 1;
+                if *failures > allowed {
+                    self.x = std::mem::take(best);
+                    self.phase = Phase::Descent { rounds_left: self.next_rounds, blocked: false };
+                    self.next_rounds *= 2;
+                }
+            }
+            _ => self.phase = Phase::Plain { best: Some(self.x.clone()), failures: 0 },
+        }
+    }
+
+    fn is_cautious(&self) -> bool {
+        matches!(self.phase, Phase::Plain { failures, .. } if failures >= FAILURES_BEFORE_CAUTION)
+    }
+
+    /// The active set rule: a drop of the wrong sign becomes bare, and a bare one whose
+    /// flux exceeds the bound takes the sign of the heat that leaves through it.
+    fn update_states(&mut self) {
+        // A negative μ would free every drop at once.
+        let cautious = (self.mu < 0.0 || self.is_cautious()) && self.has_wrong_signs();
+        for (drop, state) in self.system.drops.iter().zip(&mut self.states) {
+            let value = self.x[drop.index];
+            let outflow = self.system.residual(drop.index, &self.x);
+            let overflows = outflow.abs() > self.mu * drop.weight;
+            *state = match *state {
+                State::Bare if overflows && !cautious => State::of(outflow),
+                state if state.sign() * value >= 0.0 => state,
+                _ => State::Bare,
+            };
+        }
+    }
+
+    fn adopt_signs(&mut self) {
+        let state = |drop: &DropUnknown| State::of(self.x[drop.index]);
+        self.states = self.system.drops.iter().map(state).collect();
+        self.mu = self.system.norm(&self.x) / self.system.mass;
+        self.error = None;
+    }
+
+    fn has_wrong_signs(&self) -> bool {
+        let mut pairs = self.system.drops.iter().zip(&self.states);
+        pairs.any(|(drop, state)| state.sign() * self.x[drop.index] < 0.0)
+    }
+
+    /// How far the drops are from obeying their states, as a squared energy error: a bare
+    /// one must keep the bound on its flux, and any other its sign.
+    fn violation(&self) -> f64 {
+        let Self { system, x, states, mu, .. } = self;
+        parallel::sum(states.len(), |j| {
+            let DropUnknown { index, weight, .. } = system.drops[j];
+            let curvature = system.matrix.degree(index) + weight * weight / system.mass;
+            match states[j] {
+                State::Bare => {
+                    let excess = system.residual(index, x).abs() - mu * weight;
+                    excess.max(0.0).powi(2) / curvature
+                }
+                state => curvature * (state.sign() * x[index]).min(0.0).powi(2),
+            }
+        })
+    }
+
+    /// Makes the Newton system regular, and returns the one body that may then float.
+    fn floating_body(&mut self) -> Option<Floating> {
+        let mut candidates = self.floating_bodies();
+        let is_irregular = |body: &Candidate| body.mixed_signs || body.floating.mu <= 0.0;
+        if candidates.len() > 1 || candidates.iter().any(is_irregular) {
+            self.settle();
+            candidates = self.floating_bodies();
+        }
+        candidates.first().map(|candidate| candidate.floating)
+    }
+
+    fn floating_bodies(&self) -> Vec<Candidate> {
+        #[derive(Clone, Default)]
+        struct Weights {
+            signed: f64,
+            total: f64,
+            has_bare: bool,
+        }
+        let mut bodies = vec![Weights::default(); self.system.trapped_heat.len()];
+        for (drop, &state) in self.system.drops.iter().zip(&self.states) {
+            let body = &mut bodies[drop.body];
+            body.signed += state.sign() * drop.weight;
+            body.total += drop.weight;
+            body.has_bare |= state == State::Bare;
+        }
+        let candidate = |(body, weights): (usize, &Weights)| {
+            let heat = self.system.trapped_heat[body].filter(|_| !weights.has_bare)?;
+            let floating = Floating { body, weight: weights.signed, mu: heat / weights.signed };
+            Some(Candidate { floating, mixed_signs: weights.signed.abs() != weights.total })
+        };
+        bodies.iter().enumerate().filter_map(candidate).collect()
+    }
+}
+
+/// Unknowns whose signs are the guess from cold. A body that must shed its heat through the
+/// insulation has its best even temperature, and in any other heat leaves everywhere.
+fn cold_signs<R: Rows>(system: &System<R>) -> Vec<f64> {
+    let mut x = vec![0.0; system.load.len()];
+    x.iter_mut().zip(&system.offsets).for_each(|(x, offset)| *x = -offset);
+    balance(system, &mut x);
+    let held = system.drops.iter().filter(|c| system.trapped_heat[c.body].is_none());
+    held.for_each(|drop| x[drop.index] = 1.0);
+    x
+}
+
+/// A body that floats with the present states.
+struct Candidate {
+    floating: Floating,
+    mixed_signs: bool,
+}

@@ -1,0 +1,430 @@
+//! A problem on one mesh: its data projected onto elements and sides. All temperatures here are
+//! counted from the problem's reference temperature.
+
+mod dirichlet;
+mod exchange;
+mod given;
+mod interpolation_error;
+mod moments;
+mod projection;
+mod sides;
+mod under_layer;
+
+pub use exchange::{BoundaryTerms, CurvedSide, Exchange, ExchangeSide, LayeredSide, Thickness};
+pub use interpolation_error::Misfit;
+pub use moments::Projection;
+pub use projection::{Goal, Heat, Quadrature};
+pub use sides::{DataSide, Prescribed};
+
+use crate::fem::bernstein::OnCell;
+use crate::fem::{Conductivity, Element, RtField, SideBasis, Space, Varying};
+use crate::mesh::geometry::{AffineMap, Point};
+use crate::mesh::{Mesh, Refinement, Slot};
+use crate::problem::{Kind, Medium, Problem};
+use crate::support::error::Result;
+use crate::support::interrupt::Interrupt;
+use crate::support::parallel;
+use crate::support::sums::{CompensatedSum, Summand};
+use dirichlet::Interpolant;
+use given::{GivenSide, Heating, project_unit_source, project_values};
+use std::sync::Arc;
+
+#[derive(Clone)]
+pub struct Discrete<'a, const D: usize> {
+    pub problem: &'a Problem<D>,
+    pub mesh: Arc<Mesh<D>>,
+    pub space: Space<D>,
+    /// Ends any work on this mesh.
+    pub interrupt: Interrupt,
+    /// For each element; empty if none varies.
+    varying: Arc<Vec<Option<Box<Varying<D>>>>>,
+    /// ∫_T f
+    pub heat: Vec<f64>,
+    /// f on each element; empty if f is constant.
+    pub source: Vec<Projection>,
+    pub exchange: Exchange,
+    pub neumann: Vec<DataSide>,
+    pub dirichlet: Vec<DataSide>,
+    /// The heat through each coefficient of Γ_N.
+    pub inflows: Vec<Prescribed>,
+    /// The mean of u_D against each Bernstein polynomial of Γ_D.
+    pub boundary_values: Vec<Prescribed>,
+    pub dirichlet_interpolant: Interpolant,
+    /// ∫f + ∫g, as projected.
+    pub heat_input: Heat,
+    /// The same, as accurately as the reference temperature needs it.
+    pub sharp_heat_input: Heat,
+    /// ∫f + ∫g for each body without a Dirichlet side.
+    pub heat_to_shed: Vec<Option<f64>>,
+}
+
+/// The projections that a refinement leaves valid.
+#[derive(Default)]
+pub struct Inherited {
+    /// By element; empty if there are none.
+    source: Vec<Option<Projection>>,
+    /// By place in the boundary; empty if there are none.
+    boundary: Vec<Option<Projection>>,
+    curved_sides: Vec<Option<Arc<CurvedSide>>>,
+}
+
+impl<'a, const D: usize> Discrete<'a, D> {
+    /// Projects the data onto the first mesh.
+    pub fn first(problem: &'a Problem<D>, order: usize) -> Result<Self> {
+        Self::new(
+            problem,
+            problem.mesh.clone(),
+            order,
+            Inherited::default(),
+            Quadrature::default(),
+            Interrupt::default(),
+        )
+    }
+
+    /// Projects the data onto `mesh`, which is the first mesh or a refinement of it.
+    pub fn new(
+        problem: &'a Problem<D>,
+        mesh: Arc<Mesh<D>>,
+        order: usize,
+        inherited: Inherited,
+        goals: Quadrature,
+        interrupt: Interrupt,
+    ) -> Result<Self> {
+        let space = Space::new(mesh.clone(), order);
+        let curved_sides = curved_sides(problem, &space, &inherited.curved_sides, &interrupt)?;
+        let varying = varying_elements(problem, &space, &curved_sides, &interrupt)?;
+        let mut insulated = Vec::new();
+        let mut robin = Vec::new();
+        let mut neumann = Vec::new();
+        let mut dirichlet = Vec::new();
+        for (place, entry) in mesh.boundary.iter().enumerate() {
+            let side = entry.side as usize;
+            let inherited = inherited.boundary.get(place).cloned().flatten();
+            let kind = problem.kind(entry.ancestor);
+            let curved = curved_sides.get(place).cloned().flatten();
+            let exchanging = problem.law(kind).map(|law| ExchangeSide {
+                side,
+                measure: curved
+                    .as_ref()
+                    .map_or_else(|| mesh.side_measure(side), |own| own.measure()),
+                curved,
+                layered: None,
+                body: mesh.body(mesh.owner(side)),
+                law,
+            });
+            match kind {
+                Kind::Insulated(_) => insulated.extend(exchanging),
+                Kind::Robin(_) => robin.extend(exchanging),
+                Kind::Neumann(data) => neumann.push(GivenSide { side, data, inherited }),
+                Kind::Dirichlet(data) => dirichlet.push(GivenSide { side, data, inherited }),
+            }
+        }
+
+        let values: Vec<_> = dirichlet.iter().map(|given| (given.side, given.data)).collect();
+        let mut dirichlet_interpolant = Interpolant::new(&space, &values, &interrupt)?;
+        dirichlet_interpolant.values.iter_mut().for_each(|node| node.value -= problem.reference);
+        let heating =
+            Heating::project(problem, &space, &inherited.source, &neumann, goals, &interrupt)?;
+        let uniform = problem.uniform_source();
+        let heat = parallel::map(mesh.cells.len(), |cell| {
+            let mean = uniform.unwrap_or_else(|| heating.source[cell].mean);
+            mesh.volume(cell) * mean
+        });
+        let neumann = heating.neumann;
+        let dirichlet = project_values(&space, &dirichlet, goals.local, &interrupt)?;
+        Ok(Self {
+            problem,
+            interrupt,
+            varying: Arc::new(varying),
+            heat_to_shed: heat_to_shed(&mesh, &heat, &neumann, &dirichlet),
+            heat,
+            heat_input: heating.heat,
+            sharp_heat_input: heating.sharp_heat,
+            source: heating.source,
+            exchange: Exchange::new(
+                insulated,
+                robin,
+                problem.mass,
+                problem.insulation.even,
+                space.side_basis,
+            ),
+            inflows: neumann.iter().flat_map(|given| given.inflows(&space)).collect(),
+            boundary_values: dirichlet
+                .iter()
+                .flat_map(|given| given.means(&space, problem.reference))
+                .collect(),
+            neumann,
+            dirichlet,
+            dirichlet_interpolant,
+            mesh,
+            space,
+        })
+    }
+
+    #[inline(always)]
+    fn varying(&self, cell: usize) -> Option<&Varying<D>> {
+        self.varying.get(cell)?.as_deref()
+    }
+
+    /// On the straight element, and a typical value if it varies.
+    #[inline(always)]
+    pub fn conductivity(&self, cell: usize) -> Conductivity<'_, D> {
+        match self.varying(cell) {
+            Some(varying) => Conductivity::Matrix(&varying.tensor),
+            None => self.problem.conductivities.of(&self.mesh, cell),
+        }
+    }
+
+    #[inline(always)]
+    pub fn element(&self, cell: usize) -> Element<'_, D> {
+        let corners = self.mesh.simplex(cell);
+        Element {
+            corners,
+            map: AffineMap::of(&corners),
+            k: self.conductivity(cell),
+            varying: self.varying(cell),
+        }
+    }
+
+    pub fn medium(&self, cell: usize) -> Medium<'_, D> {
+        self.problem.conductivities.medium(&self.mesh, cell)
+    }
+
+    /// An element's share of the load of one of its sides.
+    #[inline]
+    pub fn heat_share(&self, slot: Slot) -> f64 {
+        if slot == Slot::NONE { 0.0 } else { self.heat[slot.cell()] * (1.0 / (D + 1) as f64) }
+    }
+
+    /// The source that is 1 on the elements that pass the test.
+    pub fn unit_source(&self, test: impl Fn(usize) -> bool + Sync) -> Result<Vec<Projection>> {
+        project_unit_source(&self.space, test, &self.interrupt)
+    }
+
+    /// Gives a problem without a source this one.
+    pub fn set_source(&mut self, source: &[Projection]) {
+        self.source = vec![Projection::constant(0.0); source.len()];
+        self.add_source(1.0, source);
+    }
+
+    /// Adds a multiple of such a source to f.
+    pub fn add_source(&mut self, density: f64, unit: &[Projection]) {
+        let mesh = &self.mesh;
+        if self.source.is_empty() && mesh.is_weighted() {
+            // Such a mesh has no other uniform source than zero.
+            self.source = vec![Projection::constant(0.0); unit.len()];
+        }
+        parallel::update(&mut self.source, |cell, f| f.add(density, &unit[cell]));
+        let more = parallel::update_and_sum(&mut self.heat, |cell, heat| {
+            let mut added = Projection::constant(0.0);
+            added.add(density, &unit[cell]);
+            let more = Heat::of(mesh.volume(cell), &added);
+            *heat += more.total;
+            more
+        });
+        self.heat_input = self.heat_input.plus(more);
+        self.sharp_heat_input = self.sharp_heat_input.plus(more);
+        self.heat_to_shed = heat_to_shed(mesh, &self.heat, &self.neumann, &self.dirichlet);
+    }
+
+    /// The problem of order 1 whose only data are the heat that quadrature may have missed, under
+    /// an even layer.
+    pub fn of_missed_heat(&self) -> Self {
+        let mesh = self.mesh.clone();
+        let space = Space::new(mesh.clone(), 1);
+        let heat = parallel::map(mesh.cells.len(), |cell| {
+            self.source.get(cell).map_or(0.0, |f| mesh.volume(cell) * f.error)
+        });
+        let with_mean = |given: &DataSide, mean: f64| DataSide {
+            side: given.side,
+            measure: given.measure,
+            data: Projection::constant(mean),
+        };
+        let neumann: Vec<_> = self.neumann.iter().map(|g| with_mean(g, g.data.error)).collect();
+        let dirichlet: Vec<_> = self.dirichlet.iter().map(|u_d| with_mean(u_d, 0.0)).collect();
+        let total = Heat::exact(self.heat_input.missed);
+        Self {
+            problem: self.problem,
+            interrupt: self.interrupt.clone(),
+            varying: self.varying.clone(),
+            heat_to_shed: heat_to_shed(&mesh, &heat, &neumann, &dirichlet),
+            heat,
+            heat_input: total,
+            sharp_heat_input: total,
+            source: Vec::new(),
+            exchange: self.exchange.even_and_cold(space.side_basis),
+            inflows: neumann.iter().flat_map(|given| given.inflows(&space)).collect(),
+            boundary_values: dirichlet.iter().flat_map(|given| given.means(&space, 0.0)).collect(),
+            neumann,
+            dirichlet,
+            dirichlet_interpolant: Interpolant::default(),
+            mesh,
+            space,
+        }
+    }
+
+    /// The middle of an element or a side on which the source or the inflow has no bound.
+    pub fn unbounded_place(&self) -> Option<Point<D>> {
+        let cell = self.source.iter().position(|f| !f.is_bounded);
+        let side = self.neumann.iter().find(|given| !given.data.is_bounded);
+        cell.map(|cell| self.mesh.curved_centre(cell))
+            .or(side.map(|given| self.mesh.curved_side_centre(given.side)))
+    }
+
+    /// The middle of an element on which the conductivity is not proved positive and bounded.
+    pub fn unproved_conductivity(&self) -> Option<Point<D>> {
+        let cell =
+            self.varying.iter().position(|own| own.as_ref().is_some_and(|own| !own.is_bounded))?;
+        Some(self.mesh.curved_centre(cell))
+    }
+
+    /// The middle of a curved side whose integrals are not proved exact.
+    pub fn distorted_side(&self) -> Option<Point<D>> {
+        let side = self.exchange.sides.iter().find(|side| !side.has_exact_integrals())?;
+        Some(self.mesh.curved_side_centre(side.side))
+    }
+
+    /// The amplitudes of |T| div z = −|T| f_h from the second on; empty if f is constant.
+    pub fn divergence(&self, cell: usize) -> OnCell {
+        let Some(f) = self.source.get(cell).filter(|f| f.deviation > 0.0) else {
+            return OnCell::new();
+        };
+        let volume = self.mesh.volume(cell);
+        f.amplitudes(self.space.cell_basis)[1..]
+            .iter()
+            .map(|amplitude| -volume * amplitude)
+            .collect()
+    }
+
+    /// The terms of (z·n, u_D) on Γ_D and of (z·n, u∞) on the insulated and Robin sides.
+    pub fn boundary_work(&self, flux: &RtField) -> impl Iterator<Item = f64> {
+        let dirichlet =
+            self.boundary_values.iter().map(|given| flux.heats[given.unknown] * given.value);
+        dirichlet.chain(
+            self.exchange.sides.iter().map(|side| flux.through(side.side) * side.law.ambient),
+        )
+    }
+
+    /// The order of magnitude that the data alone give the energy.
+    pub fn typical_energy(&self) -> f64 {
+        let extent = self.mesh.origin.extent;
+        let of_body = extent.powi(2 - self.mesh.body_dimension() as i32)
+            / self.problem.conductivities.least();
+        let sides = 0..self.exchange.sides.len();
+        let walls: f64 = sides.map(|index| self.exchange.even_conductance(index)).sum();
+        let resistance = of_body + if self.dirichlet.is_empty() { 1.0 / walls } else { 0.0 };
+        let ambients = self.exchange.sides.iter().map(|side| side.law.ambient);
+        let given = self.boundary_values.iter().map(|given| given.value).chain(ambients);
+        let hottest = given.fold(self.problem.reference.abs(), |most, value| value.abs().max(most));
+        self.heat_input.size.powi(2) * resistance + hottest * hottest / of_body
+    }
+
+    /// What counting temperatures from the reference leaves out of every energy.
+    pub fn reference_energy(&self) -> f64 {
+        -self.problem.reference * self.sharp_heat_input.total
+    }
+
+    /// The projections on the elements and sides that `refinement` did not cut.
+    pub fn inherited_by(&self, refinement: &Refinement<D>) -> Inherited {
+        let Refinement { parents, boundary_parents, .. } = refinement;
+        let cells = if self.source.is_empty() { 0 } else { parents.len() };
+        let source = parallel::map(cells, |cell| {
+            refinement.is_uncut(cell).then(|| self.source[parents[cell] as usize].clone())
+        });
+        let uncut_side = |place: usize| {
+            let fine = &refinement.mesh;
+            let parent = self.mesh.boundary[boundary_parents[place] as usize].side as usize;
+            Some(parent).filter(|&parent| {
+                fine.side_points(fine.boundary[place].side as usize)
+                    == self.mesh.side_points(parent)
+            })
+        };
+        let data = |place: usize| {
+            let parent = uncut_side(place)?;
+            [&self.neumann, &self.dirichlet].into_iter().find_map(|sides| {
+                sides
+                    .binary_search_by_key(&parent, |given| given.side)
+                    .ok()
+                    .map(|i| sides[i].data.clone())
+            })
+        };
+        let curved = |place: usize| {
+            self.exchange.sides[self.exchange.index_of(uncut_side(place)?)?].curved.clone()
+        };
+        let sides = boundary_parents.len();
+        Inherited {
+            source,
+            boundary: parallel::map(sides, data),
+            curved_sides: parallel::map(if self.mesh.is_weighted() { sides } else { 0 }, curved),
+        }
+    }
+}
+
+/// For each place in the boundary, that side if it is curved or revolved and has a law; empty if the mesh
+/// is neither.
+fn curved_sides<const D: usize>(
+    problem: &Problem<D>,
+    space: &Space<D>,
+    inherited: &[Option<Arc<CurvedSide>>],
+    interrupt: &Interrupt,
+) -> Result<Vec<Option<Arc<CurvedSide>>>> {
+    let mesh = &space.mesh;
+    parallel::try_map(if mesh.is_weighted() { mesh.boundary.len() } else { 0 }, |place| {
+        let entry = mesh.boundary[place];
+        let side = entry.side as usize;
+        let is_weighted = mesh.is_revolved() || mesh.side_chart(side).is_some();
+        if !is_weighted || problem.law(problem.kind(entry.ancestor)).is_none() {
+            return Ok(None);
+        }
+        interrupt.check()?;
+        let anew = || Arc::new(CurvedSide::new(mesh, side, space.trace_basis));
+        Ok(Some(inherited.get(place).cloned().flatten().unwrap_or_else(anew)))
+    })
+}
+
+fn varying_elements<const D: usize>(
+    problem: &Problem<D>,
+    space: &Space<D>,
+    curved_sides: &[Option<Arc<CurvedSide>>],
+    interrupt: &Interrupt,
+) -> Result<Vec<Option<Box<Varying<D>>>>> {
+    let mesh = &space.mesh;
+    let count = if problem.has_varying_elements() { mesh.cells.len() } else { 0 };
+    parallel::try_map(count, |cell| {
+        let medium = problem.conductivities.medium(mesh, cell);
+        if !(medium.varies() || medium.is_revolved) {
+            return Ok(None);
+        }
+        interrupt.check()?;
+        let side_basis = |corner: usize| {
+            let side = Some(mesh.cell_sides[cell][corner] as usize)
+                .filter(|&side| mesh.sides[side][1] == Slot::NONE)?;
+            let curved = curved_sides.get(mesh.boundary_index(side)?)?.as_ref()?;
+            Some(SideBasis { corner, change: curved.change.clone() })
+        };
+        Ok(Some(Box::new(medium.element(
+            &mesh.simplex(cell),
+            space.order,
+            (0..=D).filter_map(side_basis),
+        )?)))
+    })
+}
+
+fn heat_to_shed<const D: usize>(
+    mesh: &Mesh<D>,
+    heat: &[f64],
+    neumann: &[DataSide],
+    dirichlet: &[DataSide],
+) -> Vec<Option<f64>> {
+    let mut sums = vec![Some(CompensatedSum::default()); mesh.origin.bodies];
+    dirichlet.iter().for_each(|given| sums[mesh.body(mesh.owner(given.side))] = None);
+    if sums.iter().any(Option::is_some) {
+        let inflows = neumann.iter().map(|given| (mesh.owner(given.side), given.integral()));
+        for (cell, heat) in heat.iter().copied().enumerate().chain(inflows) {
+            if let Some(sum) = &mut sums[mesh.body(cell)] {
+                sum.add(heat);
+            }
+        }
+    }
+    sums.into_iter().map(|sum| sum.map(CompensatedSum::total)).collect()
+}

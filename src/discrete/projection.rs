@@ -1,0 +1,301 @@
+//! Projecting data onto many simplices, with the effort going where the error counts.
+
+use super::Projection;
+use crate::fem::Space;
+use crate::mesh::circumference;
+use crate::mesh::curved::Chart;
+use crate::mesh::geometry::{self, Point};
+use crate::problem::Data;
+use crate::quadrature::Effort;
+use crate::support::error::Result;
+use crate::support::interrupt::Interrupt;
+use crate::support::sums::{Summand, named_sums};
+use crate::support::{parallel, sorting};
+use std::borrow::Cow;
+use std::cmp::Reverse;
+use std::sync::Arc;
+
+/// Beyond this share of the data, the error of quadrature leaves bounds of little use.
+const MAX_UNRESOLVED: f64 = 0.1;
+
+/// However wide the gap, quadrature aims at this share of the data.
+const LOOSEST: f64 = 0.05;
+
+/// The higher orders reach gaps for which data need all these digits.
+const FINE_TOLERANCE: f64 = 1e-13;
+
+/// The pieces that a level may be cut into: so many, and so many more for each simplex, times the
+/// square of the order. A piece costs about as much as solving for three elements of order 1.
+const BASE_WORK: usize = 1_000;
+const WORK_PER_SIMPLEX: usize = 1;
+
+/// The latter, where quadrature does more to widen the bounds than the mesh.
+const WORK_PER_SIMPLEX_IF_DOMINANT: usize = 4;
+
+/// The pieces that may go on top of that: for bounds of some use, and for full accuracy.
+const WORK_TO_RESOLVE: usize = 15_000;
+const THOROUGH_WORK: usize = 200_000;
+
+/// So many simplices with a pole are tried at a time. One that stays unbounded makes the rest futile.
+const POLES_AT_A_TIME: usize = 32;
+
+/// The pieces that one simplex may be cut into. Cutting along a plane jump takes some dozens.
+const FEWEST_PIECES: usize = 48;
+const MOST_PIECES: usize = 50_000;
+
+/// How well data are to be integrated.
+#[derive(Clone, Copy, Default)]
+pub struct Goal {
+    /// The heat that may be missed; zero for the tolerance of [`Data`].
+    pub missed_heat: f64,
+    /// Whether to spend much work.
+    pub thorough: bool,
+    /// Whether its error was most of the distance between the last bounds.
+    pub dominant: bool,
+}
+
+/// The goals of one level. By default they are those of a first one, whose gap is not known.
+#[derive(Clone, Copy, Default)]
+pub struct Quadrature {
+    /// For the data on each element and side.
+    pub local: Goal,
+    /// For the total heat, which the reference temperature multiplies.
+    pub total: Goal,
+}
+
+/// A function on an element or a side.
+pub struct Patch<'a, const D: usize> {
+    data: &'a Data<D>,
+    corners: [Point<D>; 4],
+    count: usize,
+    measure: f64,
+    order: usize,
+    chart: Option<&'a Arc<Chart>>,
+    /// Whether the function is heat per measure.
+    is_density: bool,
+    /// Whether that is the measure of a revolved body.
+    is_around_axis: bool,
+}
+
+named_sums! {
+    pub struct Heat {
+        total,
+        /// What quadrature may have missed of it.
+        missed,
+        /// ∫|f|, from above.
+        size,
+        /// The sum of its sizes on each element and side, which is not swollen by a narrow peak.
+        net_size,
+    }
+}
+
+/// A patch whose projection is not good enough.
+struct Open {
+    index: usize,
+    missed: f64,
+}
+
+/// The patches `0..count`.
+pub struct Patches<'a, const D: usize> {
+    pub count: usize,
+    pub order: usize,
+    pub interrupt: &'a Interrupt,
+    pub get: &'a (dyn Fn(usize) -> Patch<'a, D> + Sync),
+    /// Heat that needs no quadrature, but counts towards the size of the data.
+    pub besides: Heat,
+}
+
+impl<'a, const D: usize> Patch<'a, D> {
+    pub fn of_heat(
+        data: &'a Data<D>,
+        simplex: &[Point<D>],
+        chart: Option<&'a Arc<Chart>>,
+        space: &Space<D>,
+    ) -> Self {
+        let corners = std::array::from_fn(|i| simplex[i % simplex.len()]);
+        Self {
+            data,
+            corners,
+            count: simplex.len(),
+            measure: geometry::measure(simplex),
+            order: space.order,
+            chart,
+            is_density: true,
+            is_around_axis: space.mesh.is_revolved(),
+        }
+    }
+
+    pub fn into_temperature(self) -> Self {
+        Self { is_density: false, is_around_axis: false, ..self }
+    }
+
+    fn project(&self, missed_heat: f64, pieces: usize) -> Result<Projection> {
+        let corners = &self.corners[..self.count];
+        let mut given = Cow::Borrowed(self.data);
+        match self.data.as_constant() {
+            Some(0.0) => {}
+            Some(value) if self.is_around_axis && self.chart.is_none() => {
+                let values = self.corners.map(|corner| value * circumference(corner));
+                return Ok(Projection::affine(&values[..self.count], self.order));
+            }
+            _ if self.is_around_axis => {
+                given = Cow::Owned(given.around_axis(geometry::centroid(corners)[0]))
+            }
+            _ => {}
+        }
+        let data = match self.is_density {
+            true => given.pulled_back_as_density(self.chart),
+            false => given.pulled_back(self.chart),
+        };
+        data.project(corners, self.order, self.effort(missed_heat, pieces))
+    }
+
+    fn effort(&self, missed_heat: f64, pieces: usize) -> Effort {
+        let usual = self.data.effort(1);
+        let tolerance = if self.order == 1 { usual.tolerance } else { FINE_TOLERANCE };
+        Effort { allowed: missed_heat / self.measure, pieces, tolerance, ..usual }
+    }
+}
+
+impl Heat {
+    pub fn of(measure: f64, data: &Projection) -> Self {
+        Self {
+            total: measure * data.mean,
+            missed: measure * data.error,
+            size: measure * (data.mean.abs() + data.deviation),
+            net_size: measure * data.mean.abs(),
+        }
+    }
+
+    /// Heat that takes no quadrature.
+    pub fn exact(total: f64) -> Self {
+        Self { total, missed: 0.0, size: total.abs(), net_size: total.abs() }
+    }
+
+    fn is_resolved(&self) -> bool {
+        self.missed <= MAX_UNRESOLVED * self.net_size
+    }
+}
+
+impl<const D: usize> Patches<'_, D> {
+    /// The projection on each patch, and their heat. Those that are `inherited` are only redone if the
+    /// goal needs it.
+    pub fn project(
+        &self,
+        inherited: &(dyn Fn(usize) -> Option<Projection> + Sync),
+        goal: Goal,
+    ) -> Result<(Vec<Projection>, Heat)> {
+        let even_share = 0.5 * goal.missed_heat / self.count as f64;
+        let first_look =
+            |i: usize| inherited(i).map_or_else(|| self.project_one(i, even_share, 1), Ok);
+        let mut projections = parallel::try_map(self.count, first_look)?;
+        self.bound_poles(&mut projections, even_share)?;
+
+        let per_simplex =
+            if goal.dominant { WORK_PER_SIMPLEX_IF_DOMINANT } else { WORK_PER_SIMPLEX };
+        let usual = BASE_WORK
+            + per_simplex * self.order.pow(2) * self.count
+            + if goal.thorough { THOROUGH_WORK } else { 0 };
+        let most = 4 * usual + WORK_TO_RESOLVE;
+        let mut heat = self.heat(&projections);
+        let mut allowed = goal.missed_heat.min(LOOSEST * heat.size);
+        let mut work = usual;
+        while heat.missed > allowed && work <= most {
+            self.improve(&mut projections, heat.missed, allowed, work)?;
+            heat = self.heat(&projections);
+            if heat.is_resolved() {
+                break;
+            }
+            // Further work aims no higher than that, with a margin for a change in the size.
+            allowed = 0.9 * MAX_UNRESOLVED * heat.net_size;
+            work *= 4;
+        }
+        Ok((projections, heat))
+    }
+
+    fn project_one(&self, index: usize, missed_heat: f64, pieces: usize) -> Result<Projection> {
+        self.interrupt.check()?;
+        (self.get)(index).project(missed_heat, pieces)
+    }
+
+    /// Follows the poles down to the rounding of the coordinates, as long as that succeeds.
+    fn bound_poles(&self, projections: &mut [Projection], missed_heat: f64) -> Result<()> {
+        let unbounded = parallel::select(self.count, |i| !projections[i].is_bounded);
+        for batch in unbounded.chunks(POLES_AT_A_TIME) {
+            let project =
+                |k: usize| self.project_one(batch[k] as usize, missed_heat, FEWEST_PIECES);
+            for (&index, projection) in batch.iter().zip(parallel::try_map(batch.len(), project)?) {
+                projections[index as usize] = projection;
+            }
+            if batch.iter().any(|&index| !projections[index as usize].is_bounded) {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn heat(&self, projections: &[Projection]) -> Heat {
+        let own = parallel::sum(self.count, |i| Heat::of((self.get)(i).measure, &projections[i]));
+        own.plus(self.besides)
+    }
+
+    /// The patches that miss more than their part of half the `allowed` heat, the worst first.
+    fn open(&self, projections: &[Projection], allowed: f64) -> Vec<Open> {
+        let even_share = 0.5 * allowed / self.count as f64;
+        let is_open = |i: usize| {
+            let Projection { mean, error, is_bounded, .. } = projections[i];
+            is_bounded
+                && error > 0.0
+                && error > (self.get)(i).effort(even_share, 1).goal(mean.abs())
+        };
+        let describe = |index: u32| {
+            let index = index as usize;
+            Open { index, missed: (self.get)(index).measure * projections[index].error }
+        };
+        let mut open: Vec<Open> =
+            parallel::select(self.count, is_open).into_iter().map(describe).collect();
+        let worst = open.iter().map(|patch| patch.missed).fold(0.0, f64::max);
+        // Single precision lets errors tie that differ only by rounding.
+        sorting::sort_by_key(&mut open, |patch| Reverse(((patch.missed / worst) as f32).to_bits()));
+        open
+    }
+
+    /// Shares what the other patches leave of the `allowed` heat among the open ones, and the
+    /// `work` in proportion to their errors.
+    fn improve(
+        &self,
+        projections: &mut [Projection],
+        missed_by_all: f64,
+        allowed: f64,
+        work: usize,
+    ) -> Result<()> {
+        let mut open = self.open(projections, allowed);
+        let missed: f64 = open.iter().map(|patch| patch.missed).sum();
+        let share = (allowed - (missed_by_all - missed)).max(0.0) / open.len() as f64;
+        let pieces = |patch: &Open| {
+            ((work as f64 * patch.missed / missed) as usize).clamp(FEWEST_PIECES, MOST_PIECES)
+        };
+        // One that took half as many pieces before would gain little.
+        open.retain(|patch| 2 * projections[patch.index].pieces as usize <= pieces(patch));
+
+        // Most need fewer pieces than they may take, which leaves work for a further batch.
+        let mut waiting = &open[..];
+        let mut left = work;
+        while left > 0 && !waiting.is_empty() {
+            let mut planned = 0;
+            let fits = |patch: &&Open| {
+                let has_room = planned < left;
+                planned += pieces(patch);
+                has_room
+            };
+            let (batch, rest) = waiting.split_at(waiting.iter().take_while(fits).count());
+            let project = |k: usize| self.project_one(batch[k].index, share, pieces(&batch[k]));
+            for (patch, projection) in batch.iter().zip(parallel::try_map(batch.len(), project)?) {
+                left = left.saturating_sub(projection.pieces as usize);
+                projections[patch.index] = projection;
+            }
+            waiting = rest;
+        }
+        Ok(())
+    }
+}

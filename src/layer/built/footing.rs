@@ -1,0 +1,204 @@
+//! What the layer stands on: a mesh whose boundary is just fine enough for the thickness, with a height
+//! at each vertex. The mesh of the last level would not do, since its graded corners make needles.
+
+use crate::afem::Level;
+use crate::mesh::geometry::{self, Frame, Point};
+use crate::mesh::{BoundarySide, Mesh};
+use crate::problem::{Law, Problem};
+use crate::support::lists::Lists;
+use crate::support::{gauss, parallel};
+use std::sync::Arc;
+
+/// The heights may miss the thickness by this share of its mean. The energy is least at the optimal
+/// layer, so that moves it by about the square. Where less resists the heat, the share is of that.
+const MISFIT: f64 = 0.02;
+
+/// Where next to nothing resists, this share of the mean counts instead.
+const THINNEST: f64 = 0.2;
+
+/// The footing may have half the elements of the level, or else so many.
+const ELEMENTS_IN_ANY_CASE: usize = 1500;
+
+/// No side is cut to less than this share of the layer's mean height, which would make tall needles.
+const SHORTEST: f64 = 0.25;
+
+/// Nor is an edge halved more often than this, however singular the thickness.
+const MOST_HALVINGS: usize = 7;
+
+/// A vertex with less than this share of the thickness on its sides is bare.
+const BARE: f64 = 0.02;
+
+pub struct Footing<const D: usize> {
+    /// The first mesh, or a refinement of it.
+    pub mesh: Arc<Mesh<D>>,
+    /// At each vertex, the least height and that of the free mass.
+    pub heights: Vec<[f64; 2]>,
+    /// The share of the mass that these put elsewhere than the model.
+    pub misplaced: f64,
+}
+
+/// How the heights fit the thickness on one side.
+struct Fit {
+    side: usize,
+    /// The most that they miss it, over what they may.
+    excess: f64,
+    /// The integral of what they miss.
+    missed_mass: f64,
+}
+
+/// The insulated sides of a mesh, by their place in its boundary.
+pub fn insulated<const D: usize>(problem: &Problem<D>, mesh: &Mesh<D>) -> Vec<usize> {
+    (0..mesh.boundary.len())
+        .filter(|&place| problem.kind(mesh.boundary[place].ancestor).is_insulated())
+        .collect()
+}
+
+/// The thickness that a level has found, at any point of the insulated boundary.
+struct Thickness<'l, const D: usize> {
+    level: &'l Level<'l, D>,
+    /// For each boundary side of the first mesh, the insulated sides within it.
+    within: Lists<usize>,
+    frames: Vec<Frame<D>>,
+}
+
+impl<'l, const D: usize> Thickness<'l, D> {
+    fn of(level: &'l Level<'l, D>) -> Self {
+        let mesh = level.mesh();
+        let entries: Vec<_> = insulated(level.discrete.problem, mesh)
+            .into_iter()
+            .map(|place| mesh.boundary[place])
+            .collect();
+        let first_sides = level.discrete.problem.mesh.boundary.len();
+        Self {
+            level,
+            within: Lists::sort(
+                first_sides,
+                entries.iter().map(|entry| entry.ancestor).zip(0..entries.len()),
+            ),
+            frames: entries
+                .iter()
+                .map(|entry| Frame::of(&mesh.side_points(entry.side as usize)))
+                .collect(),
+        }
+    }
+
+    fn at(&self, ancestor: u32, point: Point<D>) -> f64 {
+        let depth = |at: &[f64; 4]| at[..D].iter().copied().fold(f64::INFINITY, f64::min);
+        let places = self
+            .within
+            .of(ancestor as usize)
+            .iter()
+            .map(|&index| (index, self.frames[index].coordinates(point)));
+        places.max_by(|a, b| depth(&a.1).total_cmp(&depth(&b.1))).map_or(0.0, |(index, at)| {
+            self.level
+                .discrete
+                .space
+                .trace_basis
+                .value(self.level.estimate.layer.thickness.on(index), at)
+        })
+    }
+}
+
+impl<const D: usize> Footing<D> {
+    pub fn even(problem: &Problem<D>, height: f64) -> Self {
+        Self {
+            mesh: problem.mesh.clone(),
+            misplaced: 0.0,
+            heights: vec![[0.0, height]; problem.mesh.vertices.len()],
+        }
+    }
+
+    /// For ε times the layer of a level.
+    pub fn of_layer(level: &Level<D>, epsilon: f64) -> Self {
+        let problem = level.discrete.problem;
+        let thickness = Thickness::of(level);
+        let mean = problem.mass / level.discrete.exchange.insulated_measure;
+        let mut mesh = problem.mesh.clone();
+        let mut halvings = 0;
+        loop {
+            let (heights, fits) = fit(problem, &mesh, &thickness, mean);
+            let is_coarse = |fit: &&Fit| {
+                fit.excess > 1.0
+                    && geometry::diameter(&mesh.side_points(fit.side))
+                        > 2.0 * SHORTEST * epsilon * mean
+            };
+            let mut marked: Vec<u32> =
+                fits.iter().filter(is_coarse).map(|fit| mesh.owner(fit.side) as u32).collect();
+            marked.dedup();
+            let finer = (!marked.is_empty() && halvings < MOST_HALVINGS)
+                .then(|| mesh.refine(&marked, D).mesh);
+            let most_elements = (level.record().elements / 2).max(ELEMENTS_IN_ANY_CASE);
+            let Some(finer) = finer.filter(|finer| finer.cells.len() <= most_elements) else {
+                let missed: f64 = fits.iter().map(|fit| fit.missed_mass).sum();
+                let heights =
+                    heights.into_iter().map(|own| geometry::scale(epsilon, own)).collect();
+                return Self { mesh, heights, misplaced: missed / (2.0 * problem.mass) };
+            };
+            mesh = Arc::new(finer);
+            halvings += 1;
+        }
+    }
+}
+
+/// The heights at the vertices, as means of the best affine fits on their sides. Then how they fit
+/// each insulated side. `mean` is that of the thickness.
+fn fit<const D: usize>(
+    problem: &Problem<D>,
+    mesh: &Mesh<D>,
+    thickness: &Thickness<D>,
+    mean: f64,
+) -> (Vec<[f64; 2]>, Vec<Fit>) {
+    let rule = gauss::rule(D, 3);
+    let entries: Vec<_> =
+        insulated(problem, mesh).into_iter().map(|place| mesh.boundary[place]).collect();
+    let samples: Vec<Vec<f64>> = parallel::map_elements(entries.len(), |index| {
+        let corners = mesh.side_points(entries[index].side as usize);
+        rule.iter()
+            .map(|(at, _)| {
+                thickness.at(entries[index].ancestor, geometry::combine(&corners, |i| at[i]))
+            })
+            .collect()
+    });
+
+    let law =
+        |entry: &BoundarySide| problem.law(problem.kind(entry.ancestor)).unwrap_or(Law::PAPER);
+    let mut sums = vec![[0.0; 4]; mesh.vertices.len()];
+    for (entry, samples) in entries.iter().zip(&samples) {
+        let least = law(entry).fixed_thickness;
+        let thickest = samples.iter().copied().fold(0.0, f64::max);
+        let measure = mesh.side_measure(entry.side as usize);
+        for (corner, vertex) in mesh.side_vertices(entry.side as usize).into_iter().enumerate() {
+            // The function that is dual to λ is D((D + 1)λ − 1).
+            let dual = |at: &[f64; 4]| D as f64 * ((D + 1) as f64 * at[corner] - 1.0);
+            let free: f64 = rule
+                .iter()
+                .zip(samples)
+                .map(|((at, weight), h)| weight * dual(at) * (h - least))
+                .sum();
+            sums[vertex as usize] =
+                geometry::add_scaled(sums[vertex as usize], measure, [least, free, thickest, 1.0]);
+        }
+    }
+    let height = |&[least, free, thickest, measure]: &[f64; 4]| match measure {
+        0.0 => [0.0; 2],
+        _ => [least / measure, if free > BARE * thickest { free / measure } else { 0.0 }],
+    };
+    let heights: Vec<[f64; 2]> = sums.iter().map(height).collect();
+
+    let of_side = |(entry, samples): (&BoundarySide, &Vec<f64>)| {
+        let side = entry.side as usize;
+        let at_corners =
+            mesh.side_vertices(side).map(|vertex| [heights[vertex as usize].iter().sum::<f64>()]);
+        let of_surface = law(entry).conductivity * law(entry).surface_resistance;
+        let mut fit = Fit { side, excess: 0.0, missed_mass: 0.0 };
+        for ((at, weight), h) in rule.iter().zip(samples) {
+            let miss = (geometry::combine(&at_corners, |i| at[i])[0] - h).abs();
+            fit.excess =
+                fit.excess.max(miss / (MISFIT * (h + of_surface).clamp(THINNEST * mean, mean)));
+            fit.missed_mass += weight * miss * mesh.side_measure_in_body(side);
+        }
+        fit
+    };
+    let fits = entries.iter().zip(&samples).map(of_side).collect();
+    (heights, fits)
+}

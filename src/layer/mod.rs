@@ -1,0 +1,6 @@
+//! The layer.
+
+pub mod built;
+mod direction;
+
+pub use direction::{Direction, Layer, Sample, misplaced_share};
