@@ -24,7 +24,7 @@ impl<const D: usize> Level<'_, D> {
         let thorough = self.options.is_exact();
         let share = if thorough { 0.0 } else { QUADRATURE_SHARE };
         let cost_of_heat = MISSED_HEAT_WEIGHT * self.estimate.scales.hottest;
-        let dominant = cost_of_heat * self.discrete.heat_input.missed > 0.5 * self.width();
+        let dominant = cost_of_heat * self.discrete.load.heat_input.missed > 0.5 * self.width();
         let goal = |cost_of_heat: f64| Goal {
             missed_heat: if cost_of_heat > 0.0 { share * expected_gap / cost_of_heat } else { 0.0 },
             thorough,

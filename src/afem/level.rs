@@ -128,7 +128,7 @@ impl<'a, const D: usize> Level<'a, D> {
             }
             Uncertified::DistortedSide => self.discrete.distorted_side().map(on_side),
             Uncertified::DirichletNotMet => {
-                let side = self.discrete.dirichlet_interpolant.worst_side;
+                let side = self.discrete.load.dirichlet_interpolant.worst_side;
                 Some(on_side(self.mesh().curved_side_centre(side)))
             }
             _ => None,

@@ -108,7 +108,7 @@ impl<const D: usize> Stuck<D> {
         let worst = *level.stuck.iter().max_by(|a, b| indicator(a).total_cmp(&indicator(b)))?;
         let place = mesh.vertices()[mesh.cells[worst as usize][0] as usize];
         let is_at_rough_value = || {
-            let side = level.discrete.dirichlet_interpolant.worst_side;
+            let side = level.discrete.load.dirichlet_interpolant.worst_side;
             geometry::diameter(&[mesh.curved_side_centre(side), place])
                 <= NEARBY * mesh.origin.extent
         };

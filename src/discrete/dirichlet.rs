@@ -82,6 +82,13 @@ fn interpolate<const D: usize>(space: &Space<D>, side: usize, u_d: &Data<D>) -> 
 }
 
 impl Interpolant {
+    /// Adds values at further nodes. A node that has a value already keeps it.
+    pub(super) fn hold(&mut self, values: impl Iterator<Item = NodalValue>) {
+        self.values.extend(values);
+        self.values.sort_by_key(|known| known.node);
+        self.values.dedup_by_key(|known| known.node);
+    }
+
     /// For the Dirichlet sides, each with its value.
     pub fn new<const D: usize>(
         space: &Space<D>,
@@ -103,10 +110,8 @@ impl Interpolant {
             let nodes = space.nodes_of_side(*side).into_iter().zip(interpolate(space, *side, own)?);
             values.extend(nodes.map(|(node, value)| NodalValue { node, value }));
         }
-        sorting::sort_by_key(&mut values, |known| known.node);
-        values.dedup_by_key(|known| known.node);
-
-        let mut interpolant = Self { values, ..Self::default() };
+        let mut interpolant = Self::default();
+        interpolant.hold(values.into_iter());
         let distances = parallel::try_map(sides.len(), |i| {
             interrupt.check()?;
             interpolant.distance_on(space, &sides[i], sides.len())

@@ -244,18 +244,18 @@ impl<const D: usize> Discrete<'_, D> {
     pub fn work_of_misfit(&self, side: usize, flux: &RtField) -> [f64; 2] {
         let space = &self.space;
         let n = space.per_side();
-        let index = self.dirichlet.partition_point(|given| given.side < side);
+        let index = self.load.dirichlet.partition_point(|given| given.side < side);
         let heats = flux.on_side(side);
         let of_u: f64 = heats
             .iter()
-            .zip(&self.boundary_values[index * n..])
+            .zip(&self.load.boundary_values[index * n..])
             .map(|(heat, given)| heat * given.value)
             .sum();
         let raised: OnSide = bernstein::times(&space.trace_basis.raising, heats);
-        let interpolant = self.dirichlet_interpolant.on_side(space, side);
+        let interpolant = self.load.dirichlet_interpolant.on_side(space, side);
         let of_v = n as f64 * space.trace_basis.mean_product(&raised, &interpolant);
         let most = n as f64 * heats.iter().fold(0.0, |most, heat| heat.abs().max(most));
-        let DataSide { measure, data, .. } = &self.dirichlet[index];
+        let DataSide { measure, data, .. } = &self.load.dirichlet[index];
         let of_heats = [of_u - of_v, most * data.error];
         if !self.mesh.is_revolved() {
             return of_heats;

@@ -5,6 +5,7 @@ mod dirichlet;
 mod exchange;
 mod given;
 mod interpolation_error;
+mod load;
 mod moments;
 mod projection;
 mod sides;
@@ -12,6 +13,7 @@ mod under_layer;
 
 pub use exchange::{BoundaryTerms, CurvedSide, Exchange, ExchangeSide, LayeredSide, Thickness};
 pub use interpolation_error::Misfit;
+pub use load::Load;
 pub use moments::Projection;
 pub use projection::{Goal, Heat, Quadrature};
 pub use sides::{DataSide, Prescribed};
@@ -24,38 +26,26 @@ use crate::problem::{Kind, Medium, Problem};
 use crate::support::error::Result;
 use crate::support::interrupt::Interrupt;
 use crate::support::parallel;
-use crate::support::sums::{CompensatedSum, Summand};
 use dirichlet::Interpolant;
 use given::{GivenSide, Heating, project_unit_source, project_values};
 use std::sync::Arc;
 
+/// The problem on one mesh, in three parts: the operator, the boundary law and the load.
+///
+/// The operator is given by the space and the conductivity of each element. A copy shares the operator and the
+/// load with the original, so it is cheap to pose a further problem with another law or another load.
 #[derive(Clone)]
 pub struct Discrete<'a, const D: usize> {
     pub problem: &'a Problem<D>,
     pub mesh: Arc<Mesh<D>>,
     pub space: Space<D>,
+    /// For each element, its tensor if that varies; empty if none does.
+    varying: Arc<Vec<Option<Box<Varying<D>>>>>,
+    /// The boundary law on the insulated and the Robin sides.
+    pub exchange: Exchange,
+    pub load: Arc<Load>,
     /// Ends any work on this mesh.
     pub interrupt: Interrupt,
-    /// For each element; empty if none varies.
-    varying: Arc<Vec<Option<Box<Varying<D>>>>>,
-    /// ∫_T f
-    pub heat: Vec<f64>,
-    /// f on each element; empty if f is constant.
-    pub source: Vec<Projection>,
-    pub exchange: Exchange,
-    pub neumann: Vec<DataSide>,
-    pub dirichlet: Vec<DataSide>,
-    /// The heat through each coefficient of Γ_N.
-    pub inflows: Vec<Prescribed>,
-    /// The mean of u_D against each Bernstein polynomial of Γ_D.
-    pub boundary_values: Vec<Prescribed>,
-    pub dirichlet_interpolant: Interpolant,
-    /// ∫f + ∫g, as projected.
-    pub heat_input: Heat,
-    /// The same, as accurately as the reference temperature needs it.
-    pub sharp_heat_input: Heat,
-    /// ∫f + ∫g for each body without a Dirichlet side.
-    pub heat_to_shed: Vec<Option<f64>>,
 }
 
 /// The projections that a refinement leaves valid.
@@ -121,8 +111,7 @@ impl<'a, const D: usize> Discrete<'a, D> {
         }
 
         let values: Vec<_> = dirichlet.iter().map(|given| (given.side, given.data)).collect();
-        let mut dirichlet_interpolant = Interpolant::new(&space, &values, &interrupt)?;
-        dirichlet_interpolant.values.iter_mut().for_each(|node| node.value -= problem.reference);
+        let interpolant = Interpolant::new(&space, &values, &interrupt)?;
         let heating =
             Heating::project(problem, &space, &inherited.source, &neumann, goals, &interrupt)?;
         let uniform = problem.uniform_source();
@@ -130,35 +119,29 @@ impl<'a, const D: usize> Discrete<'a, D> {
             let mean = uniform.unwrap_or_else(|| heating.source[cell].mean);
             mesh.volume(cell) * mean
         });
-        let neumann = heating.neumann;
         let dirichlet = project_values(&space, &dirichlet, goals.local, &interrupt)?;
+        let load = Load::new(&space, heat, heating, dirichlet, interpolant, problem.reference);
+        let exchange = Exchange::new(
+            insulated,
+            robin,
+            problem.mass,
+            problem.insulation.even,
+            space.side_basis,
+        );
         Ok(Self {
             problem,
-            interrupt,
-            varying: Arc::new(varying),
-            heat_to_shed: heat_to_shed(&mesh, &heat, &neumann, &dirichlet),
-            heat,
-            heat_input: heating.heat,
-            sharp_heat_input: heating.sharp_heat,
-            source: heating.source,
-            exchange: Exchange::new(
-                insulated,
-                robin,
-                problem.mass,
-                problem.insulation.even,
-                space.side_basis,
-            ),
-            inflows: neumann.iter().flat_map(|given| given.inflows(&space)).collect(),
-            boundary_values: dirichlet
-                .iter()
-                .flat_map(|given| given.means(&space, problem.reference))
-                .collect(),
-            neumann,
-            dirichlet,
-            dirichlet_interpolant,
             mesh,
             space,
+            varying: Arc::new(varying),
+            exchange,
+            load: Arc::new(load),
+            interrupt,
         })
+    }
+
+    /// The problem with the same operator and boundary law, and another load.
+    pub fn with_load(&self, load: Load) -> Self {
+        Self { load: Arc::new(load), ..self.clone() }
     }
 
     #[inline(always)]
@@ -193,7 +176,7 @@ impl<'a, const D: usize> Discrete<'a, D> {
     /// An element's share of the load of one of its sides.
     #[inline]
     pub fn heat_share(&self, slot: Slot) -> f64 {
-        if slot == Slot::NONE { 0.0 } else { self.heat[slot.cell()] * (1.0 / (D + 1) as f64) }
+        if slot == Slot::NONE { 0.0 } else { self.load.heat[slot.cell()] * (1.0 / (D + 1) as f64) }
     }
 
     /// The source that is 1 on the elements that pass the test.
@@ -201,72 +184,18 @@ impl<'a, const D: usize> Discrete<'a, D> {
         project_unit_source(&self.space, test, &self.interrupt)
     }
 
-    /// Gives a problem without a source this one.
-    pub fn set_source(&mut self, source: &[Projection]) {
-        self.source = vec![Projection::constant(0.0); source.len()];
-        self.add_source(1.0, source);
-    }
-
-    /// Adds a multiple of such a source to f.
-    pub fn add_source(&mut self, density: f64, unit: &[Projection]) {
-        let mesh = &self.mesh;
-        if self.source.is_empty() && mesh.is_weighted() {
-            // Such a mesh has no other uniform source than zero.
-            self.source = vec![Projection::constant(0.0); unit.len()];
-        }
-        parallel::update(&mut self.source, |cell, f| f.add(density, &unit[cell]));
-        let more = parallel::update_and_sum(&mut self.heat, |cell, heat| {
-            let mut added = Projection::constant(0.0);
-            added.add(density, &unit[cell]);
-            let more = Heat::of(mesh.volume(cell), &added);
-            *heat += more.total;
-            more
-        });
-        self.heat_input = self.heat_input.plus(more);
-        self.sharp_heat_input = self.sharp_heat_input.plus(more);
-        self.heat_to_shed = heat_to_shed(mesh, &self.heat, &self.neumann, &self.dirichlet);
-    }
-
-    /// The problem of order 1 whose only data are the heat that quadrature may have missed, under
-    /// an even layer.
-    pub fn of_missed_heat(&self) -> Self {
-        let mesh = self.mesh.clone();
-        let space = Space::new(mesh.clone(), 1);
-        let heat = parallel::map(mesh.cells.len(), |cell| {
-            self.source.get(cell).map_or(0.0, |f| mesh.volume(cell) * f.error)
-        });
-        let with_mean = |given: &DataSide, mean: f64| DataSide {
-            side: given.side,
-            measure: given.measure,
-            data: Projection::constant(mean),
-        };
-        let neumann: Vec<_> = self.neumann.iter().map(|g| with_mean(g, g.data.error)).collect();
-        let dirichlet: Vec<_> = self.dirichlet.iter().map(|u_d| with_mean(u_d, 0.0)).collect();
-        let total = Heat::exact(self.heat_input.missed);
-        Self {
-            problem: self.problem,
-            interrupt: self.interrupt.clone(),
-            varying: self.varying.clone(),
-            heat_to_shed: heat_to_shed(&mesh, &heat, &neumann, &dirichlet),
-            heat,
-            heat_input: total,
-            sharp_heat_input: total,
-            source: Vec::new(),
-            exchange: self.exchange.even_and_cold(space.side_basis),
-            inflows: neumann.iter().flat_map(|given| given.inflows(&space)).collect(),
-            boundary_values: dirichlet.iter().flat_map(|given| given.means(&space, 0.0)).collect(),
-            neumann,
-            dirichlet,
-            dirichlet_interpolant: Interpolant::default(),
-            mesh,
-            space,
-        }
+    /// The problem of order 1 under an even layer, whose only data are the quadrature errors of f and g.
+    pub fn of_quadrature_errors(&self) -> Self {
+        let space = Space::new(self.mesh.clone(), 1);
+        let exchange = self.exchange.even_and_cold(space.side_basis);
+        let load = Arc::new(self.load.of_quadrature_errors(&space));
+        Self { space, exchange, load, ..self.clone() }
     }
 
     /// The middle of an element or a side on which the source or the inflow has no bound.
     pub fn unbounded_place(&self) -> Option<Point<D>> {
-        let cell = self.source.iter().position(|f| !f.is_bounded);
-        let side = self.neumann.iter().find(|given| !given.data.is_bounded);
+        let cell = self.load.source.iter().position(|f| !f.is_bounded);
+        let side = self.load.neumann.iter().find(|given| !given.data.is_bounded);
         cell.map(|cell| self.mesh.curved_centre(cell))
             .or(side.map(|given| self.mesh.curved_side_centre(given.side)))
     }
@@ -286,7 +215,7 @@ impl<'a, const D: usize> Discrete<'a, D> {
 
     /// The amplitudes of |T| div z = −|T| f_h from the second on; empty if f is constant.
     pub fn divergence(&self, cell: usize) -> OnCell {
-        let Some(f) = self.source.get(cell).filter(|f| f.deviation > 0.0) else {
+        let Some(f) = self.load.source.get(cell).filter(|f| f.deviation > 0.0) else {
             return OnCell::new();
         };
         let volume = self.mesh.volume(cell);
@@ -299,7 +228,7 @@ impl<'a, const D: usize> Discrete<'a, D> {
     /// The terms of (z·n, u_D) on Γ_D and of (z·n, u∞) on the insulated and Robin sides.
     pub fn boundary_work(&self, flux: &RtField) -> impl Iterator<Item = f64> {
         let dirichlet =
-            self.boundary_values.iter().map(|given| flux.heats[given.unknown] * given.value);
+            self.load.boundary_values.iter().map(|given| flux.heats[given.unknown] * given.value);
         dirichlet.chain(
             self.exchange.sides.iter().map(|side| flux.through(side.side) * side.law.ambient),
         )
@@ -312,24 +241,24 @@ impl<'a, const D: usize> Discrete<'a, D> {
             / self.problem.conductivities.least();
         let sides = 0..self.exchange.sides.len();
         let walls: f64 = sides.map(|index| self.exchange.even_conductance(index)).sum();
-        let resistance = of_body + if self.dirichlet.is_empty() { 1.0 / walls } else { 0.0 };
+        let resistance = of_body + if self.load.dirichlet.is_empty() { 1.0 / walls } else { 0.0 };
         let ambients = self.exchange.sides.iter().map(|side| side.law.ambient);
-        let given = self.boundary_values.iter().map(|given| given.value).chain(ambients);
+        let given = self.load.boundary_values.iter().map(|given| given.value).chain(ambients);
         let hottest = given.fold(self.problem.reference.abs(), |most, value| value.abs().max(most));
-        self.heat_input.size.powi(2) * resistance + hottest * hottest / of_body
+        self.load.heat_input.size.powi(2) * resistance + hottest * hottest / of_body
     }
 
     /// What counting temperatures from the reference leaves out of every energy.
     pub fn reference_energy(&self) -> f64 {
-        -self.problem.reference * self.sharp_heat_input.total
+        -self.problem.reference * self.load.sharp_heat_input.total
     }
 
     /// The projections on the elements and sides that `refinement` did not cut.
     pub fn inherited_by(&self, refinement: &Refinement<D>) -> Inherited {
         let Refinement { parents, boundary_parents, .. } = refinement;
-        let cells = if self.source.is_empty() { 0 } else { parents.len() };
+        let cells = if self.load.source.is_empty() { 0 } else { parents.len() };
         let source = parallel::map(cells, |cell| {
-            refinement.is_uncut(cell).then(|| self.source[parents[cell] as usize].clone())
+            refinement.is_uncut(cell).then(|| self.load.source[parents[cell] as usize].clone())
         });
         let uncut_side = |place: usize| {
             let fine = &refinement.mesh;
@@ -341,7 +270,7 @@ impl<'a, const D: usize> Discrete<'a, D> {
         };
         let data = |place: usize| {
             let parent = uncut_side(place)?;
-            [&self.neumann, &self.dirichlet].into_iter().find_map(|sides| {
+            [&self.load.neumann, &self.load.dirichlet].into_iter().find_map(|sides| {
                 sides
                     .binary_search_by_key(&parent, |given| given.side)
                     .ok()
@@ -408,23 +337,4 @@ fn varying_elements<const D: usize>(
             (0..=D).filter_map(side_basis),
         )?)))
     })
-}
-
-fn heat_to_shed<const D: usize>(
-    mesh: &Mesh<D>,
-    heat: &[f64],
-    neumann: &[DataSide],
-    dirichlet: &[DataSide],
-) -> Vec<Option<f64>> {
-    let mut sums = vec![Some(CompensatedSum::default()); mesh.origin.bodies];
-    dirichlet.iter().for_each(|given| sums[mesh.body(mesh.owner(given.side))] = None);
-    if sums.iter().any(Option::is_some) {
-        let inflows = neumann.iter().map(|given| (mesh.owner(given.side), given.integral()));
-        for (cell, heat) in heat.iter().copied().enumerate().chain(inflows) {
-            if let Some(sum) = &mut sums[mesh.body(cell)] {
-                sum.add(heat);
-            }
-        }
-    }
-    sums.into_iter().map(|sum| sum.map(CompensatedSum::total)).collect()
 }

@@ -4,7 +4,7 @@ use super::dirichlet::NodalValue;
 use super::{Discrete, ExchangeSide, LayeredSide, Thickness};
 use crate::fem::bernstein::OnSide;
 use crate::support::error::{Error, Result};
-use crate::support::{parallel, sorting};
+use crate::support::parallel;
 use std::sync::Arc;
 
 /// A node with less than this share of the even layer's resistance is held at the ambient temperature.
@@ -33,16 +33,11 @@ impl<const D: usize> Discrete<'_, D> {
         })?;
         exchange.sides.splice(..insulated.len(), insulated);
 
-        let mut under = self.clone();
-        under.exchange = exchange;
-        let held = under.exchange.sides.iter().flat_map(|side| {
+        let held = exchange.sides.iter().flat_map(|side| {
             self.bare_nodes(side).map(|node| NodalValue { node, value: side.law.ambient })
         });
-        let values = &mut under.dirichlet_interpolant.values;
-        values.extend(held);
-        sorting::sort_by_key(values, |known| known.node);
-        values.dedup_by_key(|known| known.node);
-        Ok(under)
+        let load = self.load.with_held_nodes(held);
+        Ok(Self { exchange, ..self.with_load(load) })
     }
 
     /// The nodes of a side under a given layer that nothing parts from the surroundings.

@@ -12,7 +12,8 @@ pub fn better_of_two<const D: usize>(
     v: H1Field,
     solution: &Solution,
 ) -> Result<Estimate> {
-    let plain = Estimate::new(discrete, discrete.dirichlet_interpolant.imposed_on(v), solution)?;
+    let plain =
+        Estimate::new(discrete, discrete.load.dirichlet_interpolant.imposed_on(v), solution)?;
     if plain.bounds.eta_b2 <= plain.bounds.eta_a2 || discrete.space.order > 1 {
         return Ok(plain);
     }
@@ -37,5 +38,5 @@ fn along_boundary<const D: usize>(
             v.0[vertex] = sum / weights[vertex];
         }
     }
-    discrete.dirichlet_interpolant.imposed_on(v)
+    discrete.load.dirichlet_interpolant.imposed_on(v)
 }

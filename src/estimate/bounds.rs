@@ -49,8 +49,8 @@ impl Estimate {
         let eta_b2 = parallel::sum(boundary.gaps.len(), |i| boundary.gaps[i]);
         let extended =
             extension.on_boundary(discrete, flux, &boundary, hottest, &mut element_indicators);
-        let [inflow, inflow_size] = parallel::sum(discrete.neumann.len(), |i| {
-            let given = &discrete.neumann[i];
+        let [inflow, inflow_size] = parallel::sum(discrete.load.neumann.len(), |i| {
+            let given = &discrete.load.neumann[i];
             let inflow = given.measure * given.data.times(&v.on_side(space, given.side));
             [inflow, inflow.abs()]
         });
@@ -63,7 +63,7 @@ impl Estimate {
         if mesh.is_curved() {
             // The norm of W enters the energy squared.
             let passing: f64 =
-                discrete.neumann.iter().map(|g| Heat::of(g.measure, &g.data).size).sum();
+                discrete.load.neumann.iter().map(|g| Heat::of(g.measure, &g.data).size).sum();
             rounding +=
                 rounding::of_curves(mesh) * (2.0 * (boundary.energy + eta_b2) + passing * hottest);
         }
@@ -72,7 +72,7 @@ impl Estimate {
                 rounding::of_dirichlet_value(discrete, flux, inside.eta_a2) + extended.rounding;
         }
 
-        let heat = discrete.heat_input;
+        let heat = discrete.load.heat_input;
         let allowance = inside.quadrature + heat.missed * extension.size + rounding;
         // One of these may dwarf the other, so neither bound is found from the other.
         let raised = allowance + inside.raised + extended.raised;

@@ -57,8 +57,12 @@ impl DataErrors {
                 LocalError::new(oscillation(side.side, of_flux), 0.0, &[]),
             ))
         };
-        let all =
-            discrete.neumann.iter().map(of_inflow).chain(exchange.sides.iter().filter_map(of_law));
+        let all = discrete
+            .load
+            .neumann
+            .iter()
+            .map(of_inflow)
+            .chain(exchange.sides.iter().filter_map(of_law));
         let mut sides: Vec<_> =
             all.filter(|(_, error)| error.oscillation + error.missed_heat > 0.0).collect();
         sorting::sort_by_key(&mut sides, |&(cell, _)| cell);
@@ -67,7 +71,7 @@ impl DataErrors {
 
     /// Whether any element has an error.
     pub fn exist<const D: usize>(&self, discrete: &Discrete<D>) -> bool {
-        !(self.sides.is_empty() && discrete.source.is_empty()) || discrete.mesh.is_revolved()
+        !(self.sides.is_empty() && discrete.load.source.is_empty()) || discrete.mesh.is_revolved()
     }
 
     /// On an element where v has these Bernstein coefficients.
@@ -81,7 +85,7 @@ impl DataErrors {
         let first = self.sides.partition_point(|&(owner, _)| owner < cell);
         let own = self.sides[first..].iter().take_while(|&&(owner, _)| owner == cell);
         let none = Projection::constant(0.0);
-        let f = discrete.source.get(cell).unwrap_or(&none);
+        let f = discrete.load.source.get(cell).unwrap_or(&none);
         let mut carried = flux.top_of_divergence(&discrete.space, cell);
         carried.iter_mut().for_each(|amplitude| *amplitude = -*amplitude);
         let element = discrete.element(cell);
@@ -109,6 +113,6 @@ pub fn side_oscillation<const D: usize>(discrete: &Discrete<D>, side: usize, of_
 /// How far the total of some `heat` may be off: by quadrature and rounding.
 pub fn unknown_heat<const D: usize>(discrete: &Discrete<D>, heat: Heat) -> f64 {
     let drifts = rounding::drifts(discrete).into_iter();
-    let drifted: f64 = drifts.map(|drift| drift.share * discrete.heat[drift.cell].abs()).sum();
+    let drifted: f64 = drifts.map(|drift| drift.share * discrete.load.heat[drift.cell].abs()).sum();
     heat.missed + (ROUNDING + rounding::of_curves(&discrete.mesh)) * heat.size + drifted
 }

@@ -184,9 +184,9 @@ fn of_element<const D: usize>(
     let mean = bernstein::mean(v);
     let energies = context.energies(cell, &element, v, typical_gap);
     let Energies { stored, dissipated, eta_a2, measure, temperature, .. } = energies;
-    let heating = match discrete.source.get(cell) {
+    let heating = match discrete.load.source.get(cell) {
         Some(f) => element.volume() * f.times(v),
-        None => discrete.heat[cell] * mean,
+        None => discrete.load.heat[cell] * mean,
     };
     let mut error = LocalError::ZERO;
     let mut lowered = eta_a2 + energies.error_of_eta;
@@ -211,7 +211,7 @@ fn of_element<const D: usize>(
         raised: raised + energies.error_of_stored,
         quadrature: error.quadrature,
         rounding: 0.0,
-        unbalanced: (outflow + discrete.heat[cell]).abs(),
+        unbalanced: (outflow + discrete.load.heat[cell]).abs(),
         measure,
         temperature,
     };

@@ -54,7 +54,8 @@ impl Extension {
     /// If u_D is not `proved` continuous, nothing is certified. The misfits then count as they are sampled, which
     /// keeps the interval near the truth.
     pub fn new<const D: usize>(discrete: &Discrete<D>, is_proved: bool) -> Self {
-        let Discrete { mesh, exchange, dirichlet_interpolant: interpolant, .. } = discrete;
+        let Discrete { mesh, exchange, load, .. } = discrete;
+        let interpolant = &load.dirichlet_interpolant;
         let counted = |misfit: &Misfit| match is_proved {
             true => Some(misfit.clone()),
             false => misfit.as_sampled().filter(|_| discrete.problem.dirichlet_jump.is_none()),
@@ -140,7 +141,8 @@ impl Extension {
     ) -> BoundaryCost {
         let Discrete { mesh, space, exchange, .. } = discrete;
         let mut cost = BoundaryCost::default();
-        for misfit in discrete.dirichlet_interpolant.on_sides.iter().filter(|_| self.exists()) {
+        for misfit in discrete.load.dirichlet_interpolant.on_sides.iter().filter(|_| self.exists())
+        {
             let [work, error] = discrete.work_of_misfit(misfit.side, flux);
             let passing: f64 = flux.on_side(misfit.side).iter().map(|heat| heat.abs()).sum();
             let rounding = error

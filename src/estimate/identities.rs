@@ -162,7 +162,7 @@ impl<const D: usize> Exact<'_, D> {
             let [error, data] = self.average(&corners, effort, |x| {
                 let z = k.times(self.u.gradient(&x));
                 let z_h = geometry::add_scaled(flux.mean, flux.slope, sub(x, centre));
-                let source_error = discrete.heat[cell] / map.volume - source.value(x);
+                let source_error = discrete.load.heat[cell] / map.volume - source.value(x);
                 let error = (k.resistance(sub(flux_of_v, z)) + k.resistance(sub(z_h, z))) / 2.0;
                 [error, source_error * (v(x) - self.u.value(&x))]
             })?;
@@ -181,7 +181,7 @@ impl<const D: usize> Exact<'_, D> {
     fn on_neumann(&self, effort: Effort) -> Result<f64> {
         let mesh = self.level.mesh();
         let mut sum = 0.0;
-        for given in &self.level.discrete.neumann {
+        for given in &self.level.discrete.load.neumann {
             let flux = self.normal_flux(given.side);
             let v = self
                 .level

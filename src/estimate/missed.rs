@@ -36,10 +36,10 @@ pub struct Fields<'a, const D: usize> {
 impl<const D: usize> Fields<'_, D> {
     /// The cost, given the width that the bounds have without it.
     pub fn cost_of_missed_heat(&self, width: f64) -> Result<f64> {
-        if self.discrete.heat_input.missed == 0.0 {
+        if self.discrete.load.heat_input.missed == 0.0 {
             return Ok(0.0);
         }
-        let missed = self.discrete.of_missed_heat();
+        let missed = self.discrete.of_quadrature_errors();
         let by_any_way = self.cost(&missed, &AdmissibleFlux::any(&missed));
         if by_any_way <= NEGLIGIBLE * width {
             return Ok(by_any_way);

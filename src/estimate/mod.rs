@@ -105,7 +105,8 @@ impl Bounds {
     pub fn absolute<const D: usize>(mut self, discrete: &Discrete<D>) -> Self {
         let reference = discrete.problem.reference;
         if reference != 0.0 {
-            let allowance = reference.abs() * unknown_heat(discrete, discrete.sharp_heat_input);
+            let allowance =
+                reference.abs() * unknown_heat(discrete, discrete.load.sharp_heat_input);
             self.upper += discrete.reference_energy() + allowance;
             self.lower += discrete.reference_energy() - allowance;
             self.dual += discrete.reference_energy();

@@ -3,7 +3,7 @@
 //! The upper bound is I(v) as computed, and the lower one is that less the gap. Both are sums of
 //! squares and products of polynomials, which are evaluated from their Bernstein coefficients.
 
-use crate::discrete::Discrete;
+use crate::discrete::{Discrete, Load};
 use crate::fem::{Element, RtField};
 use crate::mesh::{Mesh, Slot, geometry};
 use crate::support::parallel;
@@ -80,10 +80,10 @@ pub fn of_curves<const D: usize>(mesh: &Mesh<D>) -> f64 {
 /// `hottest` is the largest temperature in size, counted from the reference.
 pub fn meets_dirichlet_value<const D: usize>(discrete: &Discrete<D>, hottest: f64) -> bool {
     // u_D may vanish at all nodes, and not between them.
-    let misfits = discrete.dirichlet_interpolant.on_sides.iter();
+    let misfits = discrete.load.dirichlet_interpolant.on_sides.iter();
     let hottest = misfits.fold(hottest, |most, misfit| most.max(misfit.sampled))
         + discrete.problem.reference.abs();
-    discrete.dirichlet_interpolant.excess <= DIRICHLET_ROUNDING * hottest
+    discrete.load.dirichlet_interpolant.excess <= DIRICHLET_ROUNDING * hottest
 }
 
 /// Missing u_D by rounding costs the miss times the heat that passes, and the energy of a correction
@@ -93,8 +93,9 @@ pub fn of_dirichlet_value<const D: usize>(
     flux: &RtField,
     eta_a2: f64,
 ) -> f64 {
-    let Discrete { mesh, dirichlet, boundary_values, .. } = discrete;
-    let miss = discrete.dirichlet_interpolant.distance;
+    let mesh = &discrete.mesh;
+    let Load { dirichlet, boundary_values, .. } = &*discrete.load;
+    let miss = discrete.load.dirichlet_interpolant.distance;
     if miss == 0.0 {
         return 0.0;
     }

@@ -14,10 +14,10 @@ fn assert_nearly_least<const D: usize>(builder: ProblemBuilder<D>) {
     let found = Estimate::new(&discrete, v.clone(), &solution).unwrap();
     // Missed heat costs a solve, which only the lower bound needs.
     let mut for_upper = discrete.clone();
-    for_upper.heat_input.missed = 0.0;
+    for_upper.load.heat_input.missed = 0.0;
 
     let mut searched = found.bounds.upper;
-    let fixed = &discrete.dirichlet_interpolant.values;
+    let fixed = &discrete.load.dirichlet_interpolant.values;
     let free =
         (0..v.0.len()).filter(|&vertex| fixed.iter().all(|node| node.node as usize != vertex));
     for vertex in free {
@@ -72,19 +72,20 @@ fn assert_missed_heat_is_paid_for<const D: usize>(builder: ProblemBuilder<D>, se
         let bounds = estimate(discrete, &solution, temperature).unwrap().bounds;
         [bounds.lower, bounds.upper]
     };
-    let mut discrete = Discrete::first(&problem, 1 + seed as usize % 3).unwrap();
+    let discrete = Discrete::first(&problem, 1 + seed as usize % 3).unwrap();
     let [lower, upper] = bounds(&discrete);
 
     let error = [-1.0, -0.01, 0.01, 1.0][(4.0 * noise(seed, 1)) as usize];
     let share = [0.2, 1.0][(2.0 * noise(seed, 2)) as usize];
     let mesh = discrete.mesh.clone();
     let is_wrong = |cell: usize| mesh.body(cell) == 0 && noise(seed, 3 + cell) < share;
-    discrete.add_source(error, &discrete.unit_source(is_wrong).unwrap());
+    let mut load =
+        discrete.load.with_more_source(&mesh, error, &discrete.unit_source(is_wrong).unwrap());
     for cell in (0..mesh.cells.len()).filter(|&cell| is_wrong(cell)) {
-        discrete.source[cell].error = error.abs();
-        discrete.heat_input.missed += error.abs() * mesh.volume(cell);
+        load.source[cell].error = error.abs();
+        load.heat_input.missed += error.abs() * mesh.volume(cell);
     }
-    let [wrong_lower, wrong_upper] = bounds(&discrete);
+    let [wrong_lower, wrong_upper] = bounds(&discrete.with_load(load));
     assert!(
         wrong_lower <= upper && lower <= wrong_upper,
         "{lower} {upper} {wrong_lower} {wrong_upper}"

@@ -26,7 +26,7 @@ pub struct Space<const D: usize> {
     pub trace_basis: &'static Bernstein,
     /// Of z·n and of the multiplier on a side.
     pub side_basis: &'static Bernstein,
-    nodes: Option<Nodes>,
+    nodes: Option<Arc<Nodes>>,
     side_orders: SideOrders,
     /// For each corner, the positions in `cell_basis` that lie on the side opposite.
     traces: Vec<Vec<usize>>,
@@ -56,7 +56,7 @@ impl<const D: usize> Space<D> {
             cell_basis,
             trace_basis: Bernstein::of(D, order),
             side_basis,
-            nodes: (order > 1).then(|| Nodes::new(&mesh, cell_basis)),
+            nodes: (order > 1).then(|| Arc::new(Nodes::new(&mesh, cell_basis))),
             side_orders: SideOrders::new(side_basis),
             traces: (0..=D).map(trace).collect(),
             mesh,

@@ -82,12 +82,12 @@ fn data_that_are_negligible_beside_the_rest_take_little_quadrature() {
     for (builder, heat) in [(tail_as_source, 2.0), (tail_as_inflow, 3.0)] {
         let problem = builder.build().unwrap();
         let discrete = Discrete::first(&problem, 1).unwrap();
-        let on_sides = discrete.neumann.iter().map(|side| &side.data);
-        let pieces: u32 = discrete.source.iter().chain(on_sides).map(|data| data.pieces).sum();
+        let on_sides = discrete.load.neumann.iter().map(|side| &side.data);
+        let pieces: u32 = discrete.load.source.iter().chain(on_sides).map(|data| data.pieces).sum();
         // The usual work is a thousand pieces, and that for unresolved data many times more.
         assert!(pieces < 2_000, "{pieces} pieces");
-        assert!(discrete.heat_input.missed < 1e-8);
-        assert_close(discrete.heat_input.total, heat, 1e-12);
+        assert!(discrete.load.heat_input.missed < 1e-8);
+        assert_close(discrete.load.heat_input.total, heat, 1e-12);
     }
 }
 

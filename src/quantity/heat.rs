@@ -42,8 +42,8 @@ pub fn bounds<const D: usize>(
         Interval::between(heat.total, heat.total, energy.certified)
             .widened(unknown_heat(discrete, heat))
     };
-    let given = known(parallel::sum(discrete.neumann.len(), |i| {
-        let side = &discrete.neumann[i];
+    let given = known(parallel::sum(discrete.load.neumann.len(), |i| {
+        let side = &discrete.load.neumann[i];
         if discrete.mesh.descends_from(members, side.side) {
             Heat::of(side.measure, &side.data)
         } else {
@@ -62,7 +62,7 @@ pub fn bounds<const D: usize>(
     let through_open = match problem.two_temperatures() {
         _ if !open().any(|side| members[side]) => return Ok(Bounded::by(given)),
         _ if open().all(|side| members[side]) => {
-            Bounded::by(known(discrete.heat_input).times(-1.0))
+            Bounded::by(known(discrete.load.heat_input).times(-1.0))
         }
         // The energy is homogeneous of degree 2 in ΔT, so Q = 2E/ΔT.
         Some([cold, warm]) if is_all_at(warm) => Bounded::by(energy.times(2.0 / (warm - cold))),
@@ -95,10 +95,10 @@ impl<'m> Temperature<'m> {
     /// `None` if the part meets another side that is held, where moving it would make the temperature jump.
     fn of<const D: usize>(solved: &Solved<D>, members: &'m [bool]) -> Option<Self> {
         let discrete = &*solved.discrete;
-        let Discrete { space, dirichlet, exchange, .. } = discrete;
+        let Discrete { space, load, exchange, .. } = discrete;
         let nodes = |own: bool| {
             let is_meant = move |side: usize| discrete.mesh.descends_from(members, side) == own;
-            let held = dirichlet.iter().filter(move |given| is_meant(given.side));
+            let held = load.dirichlet.iter().filter(move |given| is_meant(given.side));
             let walls = exchange
                 .sides
                 .iter()
@@ -121,17 +121,11 @@ impl<const D: usize> Datum<D> for Temperature<'_> {
     fn moved<'a>(&self, discrete: &Discrete<'a, D>, step: f64) -> Discrete<'a, D> {
         let Discrete { mesh, space, .. } = discrete;
         let is_own = |side: usize| mesh.descends_from(self.members, side);
-        let mut moved = discrete.clone();
+        let is_own_unknown = |unknown: usize| is_own(unknown / space.per_side());
+        let load = discrete.load.with_raised_dirichlet_value(step, is_own_unknown, &self.is_raised);
+        let mut moved = discrete.with_load(load);
         let walls = moved.exchange.sides.iter_mut();
         walls.filter(|wall| is_own(wall.side)).for_each(|wall| wall.law.ambient += step);
-        let values = moved.boundary_values.iter_mut();
-        values
-            .filter(|given| is_own(given.unknown / space.per_side()))
-            .for_each(|given| given.value += step);
-        let nodes = moved.dirichlet_interpolant.values.iter_mut();
-        nodes
-            .filter(|known| self.is_raised[known.node as usize])
-            .for_each(|known| known.value += step);
         moved
     }
 

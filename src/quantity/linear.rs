@@ -115,7 +115,7 @@ impl<const D: usize> Solved<'_, D> {
                 share,
             );
             parallel::update(&mut v, |_, v| *v -= moved.problem.reference);
-            let v = moved.dirichlet_interpolant.imposed_on(H1Field(v));
+            let v = moved.load.dirichlet_interpolant.imposed_on(H1Field(v));
             let flux = self.solution.flux.towards(&unit.solution.flux, share);
             let hottest = self.estimate.scales.hottest + share.abs() * unit.estimate.scales.hottest;
             Estimate::of_fields(&moved, v, &flux, hottest)

@@ -15,21 +15,18 @@ fn integrals<const D: usize>(solved: &Solved<D>, members: &[bool]) -> [f64; 2] {
     let Discrete { mesh, space, .. } = &*solved.discrete;
     let v = &solved.estimate.temperature;
     let first = &solved.discrete.problem.mesh;
-    let measure =
-        parallel::sum(
-            members.len(),
-            |cell| if members[cell] { first.volume_in_body(cell) } else { 0.0 },
-        );
+    let volume_within = |cell: usize| if members[cell] { first.volume_in_body(cell) } else { 0.0 };
+    let measure = parallel::sum(members.len(), volume_within);
     let integral = parallel::sum(mesh.cells.len(), |cell| {
-        let coefficients = v.on_cell(space, cell);
-        match members[mesh.ancestors[cell] as usize] {
-            false => 0.0,
-            true if !mesh.is_weighted() => mesh.volume(cell) * bernstein::mean(&coefficients),
-            true => {
-                let rule = mesh.cell_rule(cell, space.order);
-                rule.map(|(at, weight)| weight * space.cell_basis.value(&coefficients, at)).sum()
-            }
+        if !members[mesh.ancestors[cell] as usize] {
+            return 0.0;
         }
+        let coefficients = v.on_cell(space, cell);
+        if !mesh.is_weighted() {
+            return mesh.volume(cell) * bernstein::mean(&coefficients);
+        }
+        let rule = mesh.cell_rule(cell, space.order);
+        rule.map(|(at, weight)| weight * space.cell_basis.value(&coefficients, at)).sum()
     });
     [measure, integral]
 }
@@ -50,9 +47,8 @@ struct Source {
 
 impl<const D: usize> Datum<D> for Source {
     fn moved<'a>(&self, discrete: &Discrete<'a, D>, heat: f64) -> Discrete<'a, D> {
-        let mut moved = discrete.clone();
-        moved.add_source(heat / self.measure, &self.unit);
-        moved
+        let density = heat / self.measure;
+        discrete.with_load(discrete.load.with_more_source(&discrete.mesh, density, &self.unit))
     }
 
     fn rounding(&self, _: f64) -> f64 {
@@ -69,7 +65,7 @@ pub fn bounds<const D: usize>(
     members: &[bool],
     start: Option<UnitStart>,
 ) -> Result<Bounded> {
-    let Discrete { problem, mesh, heat_input, .. } = &*solved.discrete;
+    let Discrete { problem, mesh, load, .. } = &*solved.discrete;
     let reference = problem.reference;
     let [measure, integral] = integrals(solved, members);
     let energy = solved.energy;
@@ -84,7 +80,7 @@ pub fn bounds<const D: usize>(
         unit: solved.discrete.unit_source(|cell| members[mesh.ancestors[cell] as usize])?,
         measure,
         // The sources are rounded after the step, which counts as missing so much heat.
-        rounding: f64::EPSILON * heat_input.size * scales.hottest,
+        rounding: f64::EPSILON * load.heat_input.size * scales.hottest,
         size: scales.dissipation / scales.hottest,
     };
     if solved.is_linear() {

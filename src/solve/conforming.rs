@@ -113,12 +113,13 @@ fn heat<const D: usize>(discrete: &Discrete<D>) -> Vec<f64> {
     let mut heat = parallel::map(space.node_count(), |node| {
         let mut heat = 0.0;
         space.around(node, |cell, position| {
-            let moment = discrete.source.get(cell).and_then(|f| f.moments.get(position));
-            heat += share * discrete.heat[cell] + moment.map_or(0.0, |m| m * mesh.volume(cell));
+            let moment = discrete.load.source.get(cell).and_then(|f| f.moments.get(position));
+            heat +=
+                share * discrete.load.heat[cell] + moment.map_or(0.0, |m| m * mesh.volume(cell));
         });
         heat
     });
-    for given in &discrete.neumann {
+    for given in &discrete.load.neumann {
         for (position, node) in space.nodes_of_side(given.side).into_iter().enumerate() {
             let moment = given.data.moments.get(position).unwrap_or(&0.0);
             let mean = given.data.mean / space.trace_basis.len() as f64;

@@ -45,7 +45,7 @@ impl DiscreteEnergies {
             Inside {
                 stored: energy(of_u),
                 dissipated: energy(z),
-                heating: discrete.heat[cell] * u.mean(mesh, cell),
+                heating: discrete.load.heat[cell] * u.mean(mesh, cell),
                 misfit: energy(geometry::sub(of_u, z)),
             }
         });
@@ -55,7 +55,7 @@ impl DiscreteEnergies {
             flux,
         );
         let inflow: f64 =
-            discrete.neumann.iter().map(|given| given.integral() * u.0[given.side]).sum();
+            discrete.load.neumann.iter().map(|given| given.integral() * u.0[given.side]).sum();
         Self {
             primal: inside.stored + boundary.energy - inside.heating - inflow,
             dual: discrete.boundary_work(flux).sum::<f64>()

@@ -42,7 +42,7 @@ impl AdmissibleFlux {
     pub fn any<const D: usize>(discrete: &Discrete<D>) -> Self {
         let per_side = discrete.space.per_side();
         let mut flux = RtField::new(per_side, vec![0.0; discrete.mesh.sides.len() * per_side]);
-        discrete.inflows.iter().for_each(|given| flux.heats[given.unknown] = given.value);
+        discrete.load.inflows.iter().for_each(|given| flux.heats[given.unknown] = given.value);
         Forest::of(discrete).balanced(discrete, flux)
     }
 }
@@ -50,8 +50,8 @@ impl AdmissibleFlux {
 impl Forest {
     /// The forest that leads to Γ_D.
     pub fn of<const D: usize>(discrete: &Discrete<D>) -> Self {
-        let outlets = || discrete.dirichlet.iter().map(|given| given.side);
-        let heat_to_shed = &discrete.heat_to_shed;
+        let outlets = || discrete.load.dirichlet.iter().map(|given| given.side);
+        let heat_to_shed = &discrete.load.heat_to_shed;
         // Any other body is rooted at its largest side, since tiny elements should be leaves.
         let mut largest = vec![None; heat_to_shed.len()];
         for side in discrete.exchange.sides.iter().filter(|side| heat_to_shed[side.body].is_some())
@@ -73,7 +73,7 @@ impl Forest {
         x: &[f64],
         mut flux: RtField,
     ) -> AdmissibleFlux {
-        discrete.inflows.iter().for_each(|given| flux.heats[given.unknown] = given.value);
+        discrete.load.inflows.iter().for_each(|given| flux.heats[given.unknown] = given.value);
         bound(discrete, system, x, &mut flux);
         self.balanced(discrete, flux)
     }
@@ -84,10 +84,10 @@ impl Forest {
         discrete: &Discrete<D>,
         mut flux: RtField,
     ) -> AdmissibleFlux {
-        if discrete.heat_to_shed.iter().any(Option::is_some) {
+        if discrete.load.heat_to_shed.iter().any(Option::is_some) {
             shed_evenly(discrete, &mut flux);
         }
-        self.restore_divergence(&discrete.mesh, &discrete.heat, &mut flux);
+        self.restore_divergence(&discrete.mesh, &discrete.load.heat, &mut flux);
         if !discrete.space.is_lean {
             flux.inside = inside(discrete, &flux);
         }
@@ -111,7 +111,7 @@ fn bound<const D: usize>(
             drop => -drop.signum() * limit,
         };
     }
-    if discrete.heat_to_shed.iter().all(Option::is_none) {
+    if discrete.load.heat_to_shed.iter().all(Option::is_none) {
         return;
     }
 
@@ -142,14 +142,14 @@ fn shed_evenly<const D: usize>(discrete: &Discrete<D>, flux: &mut RtField) {
 
 /// What the flux into each body without a Dirichlet side lacks.
 fn defects<const D: usize>(discrete: &Discrete<D>, flux: &RtField) -> Vec<f64> {
-    let mut inflows = vec![CompensatedSum::default(); discrete.heat_to_shed.len()];
-    for (inflow, heat) in inflows.iter_mut().zip(&discrete.heat_to_shed) {
+    let mut inflows = vec![CompensatedSum::default(); discrete.load.heat_to_shed.len()];
+    for (inflow, heat) in inflows.iter_mut().zip(&discrete.load.heat_to_shed) {
         inflow.add(heat.unwrap_or(0.0));
     }
     discrete.exchange.sides.iter().for_each(|side| inflows[side.body].add(flux.through(side.side)));
     let defect =
         |(inflow, heat): (CompensatedSum, &Option<f64>)| heat.map_or(0.0, |_| -inflow.total());
-    inflows.into_iter().zip(&discrete.heat_to_shed).map(defect).collect()
+    inflows.into_iter().zip(&discrete.load.heat_to_shed).map(defect).collect()
 }
 
 /// An unknown that can take some of its body's defect.

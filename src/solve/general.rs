@@ -34,7 +34,7 @@ impl<'a, const D: usize> General<'a, D> {
         let size = (D + 1) * n;
         let zeros = || -> OnSides<f64> { std::iter::repeat_n(0.0, size).collect() };
         let mut loads = parallel::rows(mesh.cells.len(), size, |cell, load| {
-            let heat = discrete.heat[cell];
+            let heat = discrete.load.heat[cell];
             load.iter_mut()
                 .zip(&shares[cell * size..])
                 .for_each(|(load, share)| *load = share * heat);

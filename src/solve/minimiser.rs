@@ -74,7 +74,7 @@ pub fn with_temperature<const D: usize>(
     let conforming = &minimiser.conforming;
     let DiscreteEnergies { dual, mu, .. } = solution.energies;
     // The energies here are for the interpolant of u_D, and so must the dual one be.
-    let misfits = discrete.dirichlet_interpolant.on_sides.iter();
+    let misfits = discrete.load.dirichlet_interpolant.on_sides.iter();
     let dual = dual
         - misfits
             .map(|misfit| discrete.work_of_misfit(misfit.side, &solution.flux)[0])

@@ -92,10 +92,10 @@ impl Network {
             node_of: (0..nodes as u32).collect(),
             ..Self::default()
         };
-        let dirichlet = &discrete.dirichlet_interpolant.values;
+        let dirichlet = &discrete.load.dirichlet_interpolant.values;
         for outlets in outlets(discrete).chunk_by(|a, b| a.node == b.node) {
             let node = outlets[0].node;
-            let is_dirichlet = discrete.dirichlet_interpolant.at(node).is_some();
+            let is_dirichlet = discrete.load.dirichlet_interpolant.at(node).is_some();
             network.attach(discrete, outlets, is_dirichlet, stiffness.degree(node));
         }
         network.fixed.extend(

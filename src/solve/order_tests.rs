@@ -57,9 +57,9 @@ fn check_pointwise<const D: usize>(seed: u64, order: usize, max_steps: usize) {
         let own = normal_flux(slots[0].cell());
         let excess = if mesh.boundary_index(side).is_none() {
             (own - normal_flux(slots[1].cell())).abs()
-        } else if discrete.neumann.iter().any(|given| given.side == side) {
+        } else if discrete.load.neumann.iter().any(|given| given.side == side) {
             (own - g.value(point)).abs()
-        } else if discrete.dirichlet.iter().any(|given| given.side == side) {
+        } else if discrete.load.dirichlet.iter().any(|given| given.side == side) {
             continue;
         } else {
             own.abs() - solution.energies.mu

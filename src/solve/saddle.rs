@@ -113,12 +113,12 @@ fn fixed_part<const D: usize>(
     let mut matrix = CooMatrix::new(layout.len, layout.len);
     let mut load = vec![0.0; layout.len];
     let mut prescribed = vec![false; mesh.sides.len()];
-    for given in &discrete.neumann {
+    for given in &discrete.load.neumann {
         prescribed[given.side] = true;
         matrix.push(given.side, given.side, 1.0);
         load[given.side] = given.integral();
     }
-    discrete.boundary_values.iter().for_each(|given| load[given.unknown] = given.value);
+    discrete.load.boundary_values.iter().for_each(|given| load[given.unknown] = given.value);
     for side in &exchange.sides {
         matrix.push(side.side, side.side, side.resistance(basis, 0, 0));
         load[side.side] = side.law.ambient;
@@ -131,7 +131,7 @@ fn fixed_part<const D: usize>(
         let sides = mesh.cell_sides[cell].map(|side| side as usize);
         let signs = sides.map(|side| mesh.orientation(side, cell));
         let mean = layout.first_mean + cell;
-        load[mean] = -discrete.heat[cell];
+        load[mean] = -discrete.load.heat[cell];
         for i in 0..=D {
             matrix.push(mean, sides[i], signs[i]);
             if prescribed[sides[i]] {
@@ -169,7 +169,7 @@ impl Iterate {
             self.means[cell] - dot(gradient, spoke) / D as f64
         });
         // Where the formula gives a known value up to rounding, that value is taken.
-        discrete.boundary_values.iter().for_each(|given| x[given.unknown] = given.value);
+        discrete.load.boundary_values.iter().for_each(|given| x[given.unknown] = given.value);
         exchange.fixed().iter().for_each(|side| x[side.side] = 0.0);
         for (i, side) in exchange.free().iter().enumerate() {
             let [plus, minus] = self.multipliers[i];

@@ -76,11 +76,11 @@ pub fn with_random_laws<const D: usize>(
 
 pub fn assert_admissible<const D: usize>(discrete: &Discrete<D>, flux: &AdmissibleFlux) {
     let size: f64 = flux.heats.iter().map(|flux| flux.abs()).sum();
-    for (cell, heat) in discrete.heat.iter().enumerate() {
+    for (cell, heat) in discrete.load.heat.iter().enumerate() {
         let defect = flux.outflows(&discrete.mesh, cell).iter().sum::<f64>() + heat;
         assert!(defect.abs() <= 1e-14 * size, "div z + f = {defect:e} in element {cell}");
     }
-    for given in &discrete.neumann {
+    for given in &discrete.load.neumann {
         let rounding = if flux.per_side == 1 { 0.0 } else { 1e-14 * size };
         assert!((flux.through(given.side) - given.integral()).abs() <= rounding);
     }
@@ -180,7 +180,7 @@ fn the_marini_flux_of_the_solution_has_continuous_normal_components() {
                 geometry::sub(mesh.side_centre(side), geometry::centroid(&mesh.simplex(cell)));
             let z = geometry::add_scaled(
                 solution.u.gradient(mesh, cell),
-                -discrete.heat[cell] / mesh.volume(cell) / 2.0,
+                -discrete.load.heat[cell] / mesh.volume(cell) / 2.0,
                 offset,
             );
             assert_close(

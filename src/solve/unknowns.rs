@@ -19,8 +19,9 @@ impl<const D: usize> Discrete<'_, D> {
         mut load: Vec<f64>,
     ) -> System<'a, R> {
         let Self { mesh, space, exchange, .. } = self;
-        self.inflows.iter().for_each(|given| load[given.unknown] += given.value);
+        self.load.inflows.iter().for_each(|given| load[given.unknown] += given.value);
         let dirichlet = self
+            .load
             .boundary_values
             .iter()
             .map(|given| Fixed { index: given.unknown, value: given.value });
@@ -54,7 +55,7 @@ impl<const D: usize> Discrete<'_, D> {
 
     /// ∫f + ∫g for each body that has neither a Dirichlet nor a Robin side.
     pub(super) fn trapped_heat(&self) -> Vec<Option<f64>> {
-        let mut heat = self.heat_to_shed.clone();
+        let mut heat = self.load.heat_to_shed.clone();
         self.exchange.fixed().iter().for_each(|side| heat[side.body] = None);
         heat
     }

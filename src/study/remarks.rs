@@ -53,7 +53,7 @@ pub fn on_identity<const D: usize>(level: &Level<D>, errors: &ExactErrors) -> Op
     }
     // The identity is for a temperature that takes u_D itself.
     let applies =
-        level.record().certified && level.discrete.dirichlet_interpolant.on_sides.is_empty();
+        level.record().certified && level.discrete.load.dirichlet_interpolant.on_sides.is_empty();
     let defect = (errors.total_error - errors.gap - errors.data_term).abs();
     let allowed = IDENTITY_TOLERANCE * errors.gap + IDENTITY_NOISE * level.estimate.scales.noise;
     let remark = "the error identity fails, so `exact.temperature` does not solve this problem";
@@ -175,7 +175,7 @@ fn on_dirichlet_value<const D: usize>(level: &Level<D>) -> Option<String> {
     let remark = "the bounds are not certified, since no bound on the slope of the Dirichlet value could be \
         proved. In a solid, write a function of atan2(y, x) in x and y. If the value takes a root of something that vanishes on the boundary, write it without that root, \
         for example sqrt(hypot(x, y)) * abs(sin(atan2(y, x) / 2)) in place of sqrt((hypot(x, y) - x) / 2)";
-    let is_unbounded = level.discrete.dirichlet_interpolant.excess.is_infinite();
+    let is_unbounded = level.discrete.load.dirichlet_interpolant.excess.is_infinite();
     (level.uncertified() == Some(Uncertified::DirichletNotMet) && is_unbounded)
         .then(|| remark.into())
 }

@@ -174,7 +174,7 @@ pub fn solve<const D: usize>(
     drop(iteration);
 
     let (source, square) = capacity.source(&discrete.space, &v, mode.rate);
-    discrete.set_source(&source);
+    *discrete = discrete.with_load(discrete.load.with_more_source(&discrete.mesh, 1.0, &source));
     let solution = prepared.on_sides(discrete, start)?;
     let mut estimate = estimate(discrete, &solution, Temperature::Minimiser(v))?;
     let factor = 2.0 / square;
@@ -198,7 +198,7 @@ fn into_rates<const D: usize>(
     let Estimate { bounds, indicators, layer, scales, .. } = estimate;
     // The rounding of (cv, v) moves the quotient by the same share. No temperature exceeds 1.
     let of_sums = ROUNDING * discrete.space.cell_basis.condition() * rate;
-    let rounding = of_sums + factor * unknown_heat(discrete, discrete.heat_input);
+    let rounding = of_sums + factor * unknown_heat(discrete, discrete.load.heat_input);
     let upper = factor * (bounds.upper + std::mem::take(&mut layer.excess)) + 2.0 * rate + rounding;
     *bounds = Bounds {
         upper,
