@@ -1,7 +1,13 @@
 //! What a level bounds besides its energy.
 
 use super::level::Level;
-use crate::quantity::{Answer, Interval, Kind, Quantity, Solved};
+use super::{Afem, Stop};
+use crate::estimate::{ExactErrors, exact_errors};
+use crate::formula::Formula;
+use crate::mark::Strategy;
+use crate::problem::Problem;
+use crate::quantity::{Answer, Interval, Quantity, Solved};
+use crate::solve::{Options, Solver, UpperBound};
 use crate::support::error::{Result, refuse};
 
 impl<const D: usize> Level<'_, D> {
@@ -10,10 +16,31 @@ impl<const D: usize> Level<'_, D> {
     }
 
     pub(crate) fn check_steady(&self) -> Result<()> {
-        if self.decay.is_some() {
+        if self.problem().is_decay() {
             refuse!("the decay has no quantities, and its layer cannot be built");
         }
         Ok(())
+    }
+
+    /// Checks the paper's error identities against the exact temperature `u`.
+    pub(crate) fn exact_errors(&self, u: &Formula) -> Result<ExactErrors> {
+        let errors = exact_errors(&self.discrete, &self.solution, &self.estimate, u)?;
+        Ok(ExactErrors { level: self.record().level, ..errors })
+    }
+
+    /// The settings for a run on another problem, which shares this run's memory limit and interrupt.
+    pub(crate) fn further_run<'p>(
+        &self,
+        problem: &'p Problem<D>,
+        strategy: Strategy,
+        stop: Stop,
+    ) -> Afem<'p, D> {
+        let options = Options {
+            solver: Solver::Multigrid,
+            upper_bound: UpperBound::Minimised,
+            ..self.options
+        };
+        Afem::with(problem, strategy, stop, options).interrupted_by(self.discrete.interrupt.clone())
     }
 
     /// Encloses a quantity of the exact solution. Without free mass that takes one more solve on this mesh,
@@ -31,7 +58,7 @@ impl<const D: usize> Level<'_, D> {
     /// The same, with the operator that `solved` keeps for further quantities.
     pub(crate) fn bound_by(&self, solved: &mut Solved<D>, quantity: &Quantity) -> Result<Answer> {
         match self
-            .progress
+            .assessment
             .answers
             .iter()
             .find(|(own, _)| own == quantity && self.contradiction.is_none())
@@ -49,7 +76,8 @@ impl<const D: usize> Level<'_, D> {
     /// As for [`bound`](Self::bound).
     pub fn bound_under_layer(&self, quantity: &Quantity) -> Result<Option<Answer>> {
         self.check_steady()?;
-        let under_layer = self.solved().under_layer()?.filter(|_| quantity.kind() != Kind::Mass);
+        let under_layer =
+            self.solved().under_layer()?.filter(|_| quantity.kind().depends_on_layer());
         under_layer.map(|mut solved| Ok(solved.bound(quantity, None)?.answer)).transpose()
     }
 
@@ -64,6 +92,6 @@ impl<const D: usize> Level<'_, D> {
     /// Bounds on −dE/dm = μ²/2, the rate at which more insulation lowers the minimal energy.
     /// `None` if there is no free mass to place, and for the decay.
     pub fn worth_of_mass(&self) -> Option<Interval> {
-        self.solved().worth_of_mass().filter(|_| self.decay.is_none())
+        self.solved().worth_of_mass().filter(|_| !self.problem().is_decay())
     }
 }

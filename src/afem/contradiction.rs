@@ -28,6 +28,11 @@ impl Contradiction {
             upper: (name(lowest), lowest.1.primal),
         })
     }
+
+    /// Takes the certificates from these records, since any of them may be the wrong one.
+    pub fn withdraw(&self, records: &mut [Record]) {
+        records.iter_mut().for_each(|record| record.certified = false);
+    }
 }
 
 impl fmt::Display for Contradiction {

@@ -4,6 +4,7 @@ use super::level::Level;
 use crate::discrete::{Goal, Quadrature};
 use crate::fem;
 use crate::mesh::Refinement;
+use crate::solve::Start;
 
 /// The share of the distance between the bounds that quadrature may take.
 const QUADRATURE_SHARE: f64 = 0.05;
@@ -12,6 +13,11 @@ const QUADRATURE_SHARE: f64 = 0.05;
 const MISSED_HEAT_WEIGHT: f64 = 3.0;
 
 impl<const D: usize> Level<'_, D> {
+    /// The solution of this level as the initial guess on a `refinement`, on which this gap is expected.
+    pub(super) fn prolong(&self, refinement: &Refinement<D>, expected_gap: f64) -> Start {
+        self.solution.carry(&self.discrete, &self.estimate.temperature, refinement, expected_gap)
+    }
+
     /// The gap to expect on a `refinement`, at the best rate. More than the energy itself is no
     /// measure for an error.
     pub(super) fn expected_gap(&self, refinement: &Refinement<D>) -> f64 {

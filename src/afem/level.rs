@@ -1,19 +1,17 @@
 //! One solved and estimated mesh.
 
+use super::Assessment;
 use super::Record;
 use super::contradiction::Contradiction;
-use super::objective::decay::Decay;
-use super::objective::quantities::Progress;
 use super::timings::Timings;
 use crate::discrete::Discrete;
 use crate::estimate::{Estimate, Uncertified};
-use crate::fem::{self, bernstein};
+use crate::fem::{self, Space};
 use crate::mesh::Mesh;
-use crate::mesh::geometry::{self, Point};
+use crate::problem::Problem;
 use crate::solve::{Options, Solution};
 use crate::support::error::{Error, Result};
-use crate::support::{parallel, text};
-use std::borrow::Cow;
+use crate::support::parallel;
 use std::sync::OnceLock;
 
 /// Up to this energy, no term of it overflows in any unit of length that a mesh may have.
@@ -21,20 +19,19 @@ const LARGEST_ENERGY: f64 = 1e150;
 
 /// One level of a run: its mesh, fields and indicators.
 pub struct Level<'a, const D: usize> {
-    pub(crate) discrete: Discrete<'a, D>,
-    pub(crate) solution: Solution,
-    pub(crate) estimate: Estimate,
-    pub(crate) timings: Timings,
-    pub(crate) options: Options,
+    pub(super) discrete: Discrete<'a, D>,
+    pub(super) solution: Solution,
+    pub(super) estimate: Estimate,
+    pub(super) assessment: Assessment,
+    pub(super) timings: Timings,
+    pub(super) options: Options,
     /// The elements that are too small to bisect, ascending.
-    pub(crate) stuck: Vec<u32>,
+    pub(super) stuck: Vec<u32>,
     /// From order 2 on; at order 1 the vertices are the nodes.
     vertex_temperatures: OnceLock<Vec<f64>>,
     record: Record,
-    /// Between this level or an earlier one and another.
-    pub(crate) contradiction: Option<Contradiction>,
-    pub(super) progress: Progress,
-    pub(crate) decay: Option<Decay>,
+    /// A contradiction between two levels of the run so far.
+    pub(super) contradiction: Option<Contradiction>,
 }
 
 impl<'a, const D: usize> Level<'a, D> {
@@ -43,7 +40,6 @@ impl<'a, const D: usize> Level<'a, D> {
         discrete: Discrete<'a, D>,
         solution: Solution,
         estimate: Estimate,
-        timings: Timings,
         options: Options,
     ) -> Result<Self> {
         let bounds = estimate.bounds.absolute(&discrete);
@@ -79,27 +75,25 @@ impl<'a, const D: usize> Level<'a, D> {
                 )),
             });
         }
-        let timings = timings.completed(level, record.dofs, solution.setup.as_secs_f64());
         let stuck = parallel::select(record.elements, |cell| !discrete.mesh.can_cut(cell));
         Ok(Self {
             discrete,
             solution,
             estimate,
-            timings,
+            timings: Timings::default(),
             options,
             stuck,
             vertex_temperatures: OnceLock::new(),
             record,
             contradiction: None,
-            progress: Progress::default(),
-            decay: None,
+            assessment: Assessment::default(),
         })
     }
 
-    pub(super) fn withdraw_certificate(&mut self, contradiction: Contradiction) {
-        self.record.certified = false;
+    pub(super) fn withdraw_certificate(&mut self, contradiction: &Contradiction) {
+        contradiction.withdraw(std::slice::from_mut(&mut self.record));
         self.estimate.bounds.uncertified = Some(Uncertified::Contradiction);
-        self.contradiction = Some(contradiction);
+        self.contradiction = Some(contradiction.clone());
     }
 
     /// The bounds and counts.
@@ -110,30 +104,6 @@ impl<'a, const D: usize> Level<'a, D> {
     /// Why the bounds are not guaranteed, if they are not.
     pub fn uncertified(&self) -> Option<Uncertified> {
         self.estimate.bounds.uncertified
-    }
-
-    /// The same in words, with the place if the reason has one.
-    pub(crate) fn doubt(&self) -> Option<String> {
-        if let Some(contradiction) = &self.contradiction {
-            return Some(contradiction.to_string());
-        }
-        let reason = self.uncertified()?;
-        let in_element =
-            |place: Point<D>| format!("{reason} in the element at {}", text::point(&place));
-        let on_side = |place: Point<D>| format!("{reason} on the side at {}", text::point(&place));
-        let placed = match reason {
-            Uncertified::UnresolvedData => self.discrete.unbounded_place().map(in_element),
-            Uncertified::VaryingConductivity => {
-                self.discrete.unproved_conductivity().map(in_element)
-            }
-            Uncertified::DistortedSide => self.discrete.distorted_side().map(on_side),
-            Uncertified::DirichletNotMet => {
-                let side = self.discrete.load.dirichlet_interpolant.worst_side;
-                Some(on_side(self.mesh().curved_side_centre(side)))
-            }
-            _ => None,
-        };
-        Some(placed.unwrap_or(reason.to_string()))
     }
 
     /// The distance between the bounds, relative to the energy that the flux dissipates in the
@@ -150,6 +120,15 @@ impl<'a, const D: usize> Level<'a, D> {
     /// The degree of the temperature.
     pub fn order(&self) -> usize {
         self.discrete.space.order
+    }
+
+    pub(crate) fn problem(&self) -> &'a Problem<D> {
+        self.discrete.problem
+    }
+
+    /// The numbering and the bases of the unknowns.
+    pub(crate) fn space(&self) -> &Space<D> {
+        &self.discrete.space
     }
 
     /// The mesh.
@@ -202,32 +181,6 @@ impl<'a, const D: usize> Level<'a, D> {
         self.estimate.layer.thickness.means()
     }
 
-    /// The nodes of the insulated side with this index, each with the thickness along the normal.
-    pub(crate) fn layer_nodes(&self, index: usize) -> impl Iterator<Item = (Point<D>, f64)> {
-        let basis = self.discrete.space.trace_basis;
-        let side = self.discrete.exchange.insulated()[index].side;
-        let corners = self.mesh().side_points(side);
-        let coefficients = self.estimate.layer.thickness.on(index);
-        (0..basis.len()).map(|node| basis.node(node)).map(move |node| {
-            (
-                self.mesh().curved_side_point(side, geometry::combine(&corners, |i| node[i])),
-                basis.value(coefficients, node).max(0.0),
-            )
-        })
-    }
-
-    /// What elements are marked by. Those too small to bisect do not compete. From order 2 on,
-    /// each has those of its insulated sides too. Quantities with a tolerance have their own.
-    pub(crate) fn marking_indicators(&self) -> Cow<'_, [f64]> {
-        let mut indicators = match &self.progress.indicators {
-            Some(of_quantities) => Cow::from(of_quantities),
-            None if self.order() > 1 => self.estimate.indicators.with_sides(&self.discrete).into(),
-            None => self.element_indicators().into(),
-        };
-        self.stuck.iter().for_each(|&cell| indicators.to_mut()[cell as usize] = 0.0);
-        indicators
-    }
-
     pub(crate) fn best_rate(&self) -> f64 {
         fem::best_rate(D, self.order())
     }
@@ -237,12 +190,6 @@ impl<'a, const D: usize> Level<'a, D> {
         let stuck: f64 =
             self.stuck.iter().map(|&cell| self.element_indicators()[cell as usize]).sum();
         (self.width() - stuck).max(0.0)
-    }
-
-    /// The mean on a side of the multiplier, which at order 1 is the Crouzeix–Raviart temperature.
-    pub(crate) fn side_temperature(&self, side: usize) -> f64 {
-        bernstein::mean(&self.solution.u.0[self.discrete.space.unknowns(side)])
-            + self.discrete.problem.reference
     }
 }
 

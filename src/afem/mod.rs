@@ -1,28 +1,35 @@
 //! The adaptive loop: solve, estimate, mark, refine. It does no input or output.
 
+mod adapt;
 mod answers;
+mod assessment;
 mod contradiction;
+mod diagnosis;
 mod forecast;
 mod level;
+mod marking;
 pub mod objective;
 mod record;
-mod run;
 mod settings;
 mod snapshot;
+mod steps;
 mod stop;
 mod stuck;
 #[cfg(test)]
 mod tests;
 mod timings;
+mod views;
 
+pub use adapt::Outcome;
 pub use level::Level;
 pub use record::Record;
-pub use run::Outcome;
 pub use settings::Afem;
 pub use snapshot::Snapshot;
 pub use stop::StopReason;
 pub(crate) use stuck::{Cause, Stuck};
 
+pub(crate) use assessment::{Assessment, DecayRate};
 pub(crate) use contradiction::Contradiction;
 pub(crate) use stop::Stop;
 pub(crate) use timings::Timings;
+pub(crate) use views::SideView;

@@ -94,7 +94,7 @@ impl<'a, const D: usize> Afem<'a, D> {
         Self { quantities: quantities.to_vec(), ..self }
     }
 
-    /// Ends the run on this level. Level 0 is the problem's own mesh.
+    /// Ends the run on this level. Level 0 has the problem's own mesh, which the decay refines first if it is coarse.
     pub fn stop_at_level(mut self, level: usize) -> Self {
         self.stop.max_level = Some(level);
         self

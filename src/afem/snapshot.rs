@@ -2,6 +2,7 @@
 
 use super::Record;
 use super::level::Level;
+use super::views::SideView;
 use crate::support::parallel;
 
 /// The mesh and the fields of a [`Level`]. Points and vectors have `dimension` numbers each, and
@@ -45,17 +46,8 @@ impl<const D: usize> Level<'_, D> {
     pub fn snapshot(&self) -> Snapshot {
         let mesh = self.mesh();
         let space = &self.discrete.space;
-        let mut indicators = self.element_indicators().to_vec();
-        let mut side_nodes = Vec::new();
-        let mut node_thickness = Vec::new();
-        for (index, side) in self.discrete.exchange.insulated().iter().enumerate() {
-            indicators[mesh.owner(side.side)] += self.side_indicators()[index];
-            for (point, thickness) in self.layer_nodes(index) {
-                side_nodes.extend(point);
-                node_thickness.push(thickness);
-            }
-        }
-        let v = &self.estimate.temperature;
+        let (side_nodes, node_thickness): (Vec<_>, _) =
+            self.insulated().flat_map(SideView::layer_nodes).unzip();
         Snapshot {
             record: self.record().clone(),
             dimension: D,
@@ -64,12 +56,12 @@ impl<const D: usize> Level<'_, D> {
             elements: mesh.elements().flatten().copied().collect(),
             temperature: self.temperature().to_vec(),
             nodes: parallel::map(space.node_count(), |node| space.point_of(node)).into_flattened(),
-            node_temperature: parallel::map(space.node_count(), |node| v.at_node(space, node)),
+            node_temperature: parallel::map(space.node_count(), |node| self.node_temperature(node)),
             flux: self.flux().flatten().collect(),
-            indicators,
+            indicators: self.indicators_with_sides(),
             sides: self.insulated_sides().flat_map(|(_, vertices)| vertices).collect(),
             thickness: self.thickness().collect(),
-            side_nodes,
+            side_nodes: side_nodes.into_flattened(),
             node_thickness,
         }
     }

@@ -88,7 +88,7 @@ impl Stop {
         absolute
             .into_iter()
             .chain(relative)
-            .chain(level.progress.distance)
+            .chain(level.assessment.distance)
             .fold(f64::INFINITY, f64::min)
     }
 
@@ -118,7 +118,7 @@ impl Stop {
         let reasons = [
             (
                 StopReason::QuantityTolerance,
-                level.progress.distance.is_some_and(|distance| distance <= 1.0),
+                level.assessment.distance.is_some_and(|distance| distance <= 1.0),
             ),
             (StopReason::Gap, distance <= 1.0 || self.gap.is_some_and(|gap| record.width() <= gap)),
             (StopReason::MaxLevel, record.level >= self.level_limit()),

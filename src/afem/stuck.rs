@@ -166,7 +166,7 @@ pub(super) fn with_sliver<const D: usize>(error: Error, mesh: &Mesh<D>) -> Error
     match aspects.max_by(|a, b| a.0.total_cmp(&b.0)) {
         Some((aspect, cell)) if aspect > SLIVER => Error::computation(format!(
             "{error}. The element at {} is {} times as long as thick",
-            text::point(&geometry::centroid(&mesh.simplex(cell))),
+            text::point(&mesh.curved_centre(cell)),
             text::brief(aspect, 2)
         )),
         _ => error,

@@ -1,5 +1,6 @@
 //! Where the time of a level goes.
 
+use super::Record;
 use std::time::Instant;
 
 /// Seconds by stage. Marking and refinement count towards the level that they lead to.
@@ -19,16 +20,23 @@ pub struct Timings {
 
 impl Timings {
     /// Fills in the rest, given how much of `solve` was the set-up.
-    pub(super) fn completed(self, level: usize, dofs: usize, setup: f64) -> Self {
+    pub(super) fn completed(self, record: &Record, setup: f64) -> Self {
         let seconds = self.mark + self.refine + self.project + self.solve + self.estimate;
-        Self { level, dofs, seconds, setup, solve: self.solve - setup, ..self }
+        Self {
+            level: record.level,
+            dofs: record.dofs,
+            seconds,
+            setup,
+            solve: self.solve - setup,
+            ..self
+        }
     }
 }
 
-/// Runs `work` and stores the seconds that it took.
+/// Runs `work` and adds the seconds that it took.
 pub(super) fn timed<T>(seconds: &mut f64, work: impl FnOnce() -> T) -> T {
     let start = Instant::now();
     let result = work();
-    *seconds = start.elapsed().as_secs_f64();
+    *seconds += start.elapsed().as_secs_f64();
     result
 }

@@ -1,7 +1,8 @@
 //! The paper's error identities, for a problem whose solution u is known. Each side of an
 //! identity is computed by itself, so their agreement checks the theory and the code.
 
-use crate::afem::Level;
+use super::Estimate;
+use crate::discrete::Discrete;
 use crate::discrete::ExchangeSide;
 use crate::fem::bernstein::mean_of_abs;
 use crate::fem::{Element, RtField, SideField};
@@ -9,6 +10,7 @@ use crate::formula::Formula;
 use crate::mesh::geometry::{self, Point, dot, sub};
 use crate::quadrature::{Effort, Integrand};
 use crate::solve::DiscreteEnergies;
+use crate::solve::Solution;
 use crate::support::error::{Error, Result};
 use crate::support::sums::{add_up, named_sums};
 use crate::support::{parallel, text};
@@ -52,7 +54,9 @@ pub struct ExactErrors {
 }
 
 struct Exact<'a, const D: usize> {
-    level: &'a Level<'a, D>,
+    discrete: &'a Discrete<'a, D>,
+    solution: &'a Solution,
+    estimate: &'a Estimate,
     u: &'a Formula,
 }
 
@@ -80,9 +84,9 @@ impl<const D: usize> Exact<'_, D> {
 
     /// z·n on a side, as its owner sees it: the gradient may jump between materials.
     fn normal_flux(&self, side: usize) -> impl Fn(Point<D>) -> f64 {
-        let mesh = self.level.mesh();
+        let mesh = &self.discrete.mesh;
         let cell = mesh.owner(side);
-        let conormal = self.level.discrete.conductivity(cell).times(mesh.normal(side));
+        let conormal = self.discrete.conductivity(cell).times(mesh.normal(side));
         let simplex = mesh.simplex(cell);
         let centre = geometry::centroid(&simplex);
         // Just far enough into the element to be on its side of a rounded interface.
@@ -95,8 +99,8 @@ impl<const D: usize> Exact<'_, D> {
 
     /// Π^cr u and Π^rt z
     fn interpolants(&self) -> Result<(SideField, RtField)> {
-        let mesh = self.level.mesh();
-        let solution = &self.level.solution;
+        let mesh = &self.discrete.mesh;
+        let solution = &self.solution;
         let count = mesh.sides.len();
         let hottest = parallel::max(count, |side| solution.u.0[side].abs());
         let strongest = parallel::max(count, |side| solution.flux.through(side).abs());
@@ -145,7 +149,7 @@ named_sums! {
 
 impl<const D: usize> Exact<'_, D> {
     fn inside(&self, u_cr: &SideField, z_rt: &RtField) -> Result<Inside> {
-        let Level { discrete, solution, estimate, .. } = self.level;
+        let Self { discrete, solution, estimate, .. } = self;
         let mesh = &discrete.mesh;
         // An error of zero, up to rounding, still needs a size to be measured against.
         let size = (estimate.bounds.eta_a2 + 1e6 * estimate.scales.noise) / estimate.scales.measure;
@@ -179,15 +183,12 @@ impl<const D: usize> Exact<'_, D> {
 
     /// (g_h − g, v − u) on Γ_N
     fn on_neumann(&self, effort: Effort) -> Result<f64> {
-        let mesh = self.level.mesh();
+        let mesh = &self.discrete.mesh;
         let mut sum = 0.0;
-        for given in &self.level.discrete.load.neumann {
+        for given in &self.discrete.load.neumann {
             let flux = self.normal_flux(given.side);
-            let v = self
-                .level
-                .estimate
-                .temperature
-                .polynomial(&self.level.discrete.space, mesh.owner(given.side));
+            let v =
+                self.estimate.temperature.polynomial(&self.discrete.space, mesh.owner(given.side));
             // The first value steers the quadrature.
             let [_, mean] = self.average(&mesh.side_points(given.side), effort, |x| {
                 let u = self.u.value(&x);
@@ -200,7 +201,7 @@ impl<const D: usize> Exact<'_, D> {
 
     /// The integrals, and the largest |z·n| at a point of quadrature.
     fn on_insulation(&self, u_cr: &SideField, effort: Effort) -> Result<(OnInsulation, f64)> {
-        let Level { discrete, solution, estimate, .. } = self.level;
+        let Self { discrete, solution, estimate, .. } = self;
         let mesh = &discrete.mesh;
         let sides = discrete.exchange.insulated();
         let terms = parallel::try_map(sides.len(), |i| {
@@ -231,10 +232,14 @@ impl<const D: usize> Exact<'_, D> {
 }
 
 /// The errors on one level of order 1 of a problem with the paper's law, whose solution is `u`.
-pub fn exact_errors<const D: usize>(level: &Level<D>, u: &Formula) -> Result<ExactErrors> {
-    let Level { discrete, solution, estimate, .. } = level;
+pub fn exact_errors<const D: usize>(
+    discrete: &Discrete<D>,
+    solution: &Solution,
+    estimate: &Estimate,
+    u: &Formula,
+) -> Result<ExactErrors> {
     let exchange = &discrete.exchange;
-    let exact = Exact { level, u };
+    let exact = Exact { discrete, solution, estimate, u };
     let (u_cr, z_rt) = exact.interpolants()?;
     let interpolated_norm =
         add_up(exchange.insulated().iter().map(|side| side.measure * u_cr.0[side.side].abs()));
@@ -257,8 +262,8 @@ pub fn exact_errors<const D: usize>(level: &Level<D>, u: &Formula) -> Result<Exa
     // At the discrete solution ∇_h u_h = Π_h z_h, so the two convexity measures are gaps.
     let discrete_gap = |w: &SideField, y: &RtField| DiscreteEnergies::of(discrete, w, y).gap;
     Ok(ExactErrors {
-        level: level.record().level,
-        dofs: level.record().dofs,
+        level: 0,
+        dofs: discrete.space.dofs(),
         discrete_error: discrete_gap(&u_cr, &solution.flux) + discrete_gap(&solution.u, &z_rt),
         discrete_gap: discrete_gap(&u_cr, &z_rt),
         a_priori_sum: inside.projection + boundary.trace + flux_term + norm_term + geometry_term,

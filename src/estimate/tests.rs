@@ -14,7 +14,7 @@ fn assert_nearly_least<const D: usize>(builder: ProblemBuilder<D>) {
     let found = Estimate::new(&discrete, v.clone(), &solution).unwrap();
     // Missed heat costs a solve, which only the lower bound needs.
     let mut for_upper = discrete.clone();
-    for_upper.load.heat_input.missed = 0.0;
+    std::sync::Arc::make_mut(&mut for_upper.load).heat_input.missed = 0.0;
 
     let mut searched = found.bounds.upper;
     let fixed = &discrete.load.dirichlet_interpolant.values;

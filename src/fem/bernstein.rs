@@ -189,6 +189,18 @@ impl Bernstein {
         first + coefficients.iter().zip(&values).map(|(c, b)| (c - first) * b).sum::<f64>()
     }
 
+    /// The coefficients of the polynomial that agrees with a function at the nodes. That restricts a polynomial
+    /// of this degree on a larger simplex to this one.
+    #[inline]
+    pub fn interpolate<const CAP: usize>(
+        &self,
+        function: impl Fn(Barycentric) -> f64,
+    ) -> ArrayVec<f64, CAP> {
+        let values: ArrayVec<f64, CAP> =
+            (0..self.len()).map(|node| function(self.node(node))).collect();
+        times(&self.interpolation, &values)
+    }
+
     /// Each mode at a point.
     pub fn modes_at(&self, point: Barycentric) -> OnCell {
         let values = self.values(point);

@@ -83,9 +83,7 @@ impl<const D: usize> Direction<D> {
             return Ok(());
         }
         let mesh = &problem.mesh;
-        for entry in
-            mesh.boundary.iter().filter(|entry| problem.kind(entry.ancestor).is_insulated())
-        {
+        for entry in problem.insulated_sides(mesh) {
             let side = entry.side as usize;
             let centre = mesh.side_centre(side);
             self.at(mesh, side, centre)?;
@@ -100,63 +98,38 @@ impl<const D: usize> Direction<D> {
     pub fn layer(&self, level: &Level<D>) -> Result<Vec<Layer<D>>> {
         let mesh = level.mesh();
         let mut layers = Vec::new();
-        for (side, along_normal) in
-            level.discrete.exchange.insulated().iter().zip(level.thickness())
-        {
-            let centre = mesh.side_centre(side.side);
-            let direction = self.at(mesh, side.side, centre)?;
+        for (side, along_normal) in level.insulated().zip(level.thickness()) {
+            let centre = mesh.side_centre(side.index());
+            let direction = self.at(mesh, side.index(), centre)?;
             let slant = match self {
                 Self::Normal => 1.0,
                 Self::Field { .. } => {
-                    geometry::dot(direction, mesh.curved_normal(side.side, centre))
+                    geometry::dot(direction, mesh.curved_normal(side.index(), centre))
                 }
             };
             layers.push(Layer {
-                side: side.side,
+                side: side.index(),
                 direction,
                 slant,
                 thickness: along_normal / slant,
-                mass: along_normal * side.measure,
+                mass: along_normal * side.measure(),
             });
         }
         Ok(layers)
     }
 
-    /// The layer at a point of the insulated side with this `index`. Where the field fails, as at
+    /// The layer at a point of its side. Where the field fails, as at
     /// a star centre, it has the direction that it has at the centre of the side.
-    pub fn sample(
-        &self,
-        level: &Level<D>,
-        index: usize,
-        layer: &Layer<D>,
-        at: Barycentric,
-    ) -> Sample<D> {
+    pub fn sample(&self, level: &Level<D>, layer: &Layer<D>, at: Barycentric) -> Sample<D> {
         let mesh = level.mesh();
         let point = geometry::combine(&mesh.side_points(layer.side), |i| at[i]);
         let direction = self.at(mesh, layer.side, point).unwrap_or(layer.direction);
-        let along_normal =
-            level.discrete.space.trace_basis.value(level.estimate.layer.thickness.on(index), at);
+        let along_normal = level.side(layer.side).thickness(at);
         let slant = geometry::dot(direction, mesh.curved_normal(layer.side, point));
         Sample {
             point: mesh.curved_side_point(layer.side, point),
             direction,
             thickness: along_normal.max(0.0) / slant,
         }
-    }
-}
-
-/// The share of the free mass that the layer of the continuous temperature puts elsewhere than
-/// that of the multiplier. Both tend to the optimal layer.
-pub fn misplaced_share<const D: usize>(level: &Level<D>) -> f64 {
-    let exchange = &level.discrete.exchange;
-    let free = exchange.free();
-    let other = exchange.thickness(&level.solution.drops, level.discrete.space.side_basis);
-    let layers = level.thickness().zip(other.means());
-    let moved: f64 =
-        free.iter().zip(layers).map(|(side, (a, b))| side.measure * (a - b).abs()).sum();
-    if free.is_empty() || level.record().mu == 0.0 {
-        0.0
-    } else {
-        moved / (2.0 * exchange.free_mass)
     }
 }

@@ -3,4 +3,4 @@
 pub mod built;
 mod direction;
 
-pub use direction::{Direction, Layer, Sample, misplaced_share};
+pub use direction::{Direction, Layer, Sample};

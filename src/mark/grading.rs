@@ -6,8 +6,7 @@
 //! aim, and at a singular corner only the pieces that touch the corner are.
 
 use super::MAX_BISECTIONS;
-use crate::afem::Level;
-use crate::mesh::{Depth, Refinement};
+use crate::mesh::{Depth, Mesh, Refinement};
 use crate::support::parallel;
 
 /// The aim is the mean indicator over this, in 2D and in 3D: about the mean of the next level.
@@ -50,11 +49,14 @@ impl Grading {
     }
 
     /// The depth that each element is to have if it is marked.
-    pub fn depths<const D: usize>(&mut self, level: &Level<D>) -> Vec<Depth> {
-        let mesh = level.mesh();
-        let indicators = level.marking_indicators();
-        self.measure_rates(level, &indicators);
-        let smooth_rate = 1.0 + 2.0 * level.order() as f64 / D as f64;
+    pub fn depths<const D: usize>(
+        &mut self,
+        mesh: &Mesh<D>,
+        order: usize,
+        indicators: &[f64],
+    ) -> Vec<Depth> {
+        self.measure_rates(mesh, indicators);
+        let smooth_rate = 1.0 + 2.0 * order as f64 / D as f64;
         let mean =
             parallel::sum(indicators.len(), |cell| indicators[cell]) / indicators.len() as f64;
         let aim = (mean / AIM_BELOW_MEAN[D - 2]).max(f64::MIN_POSITIVE);
@@ -78,8 +80,7 @@ impl Grading {
         depths
     }
 
-    fn measure_rates<const D: usize>(&mut self, level: &Level<D>, indicators: &[f64]) {
-        let mesh = level.mesh();
+    fn measure_rates<const D: usize>(&mut self, mesh: &Mesh<D>, indicators: &[f64]) {
         parallel::update(&mut self.corners, |_, corner| {
             let around = || mesh.around.of(corner.vertex as usize).iter().map(|slot| slot.cell());
             let indicator: f64 = around().map(|cell| indicators[cell]).sum();

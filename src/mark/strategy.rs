@@ -1,7 +1,6 @@
 //! The built-in ways to choose what is refined.
 
 use super::Marking;
-use crate::afem::Level;
 
 /// The default θ at each order, in 2D and in 3D. It is near the fastest in the tables of `docs/performance.md`.
 /// Order 1 has that of the plane for both.
@@ -65,26 +64,5 @@ impl Strategy {
         } else {
             self.bisections.or((self.order == 1).then_some(BISECTIONS))
         }
-    }
-
-    /// The marked elements, and those at marked sides.
-    pub fn mark<const D: usize>(&self, level: &Level<D>) -> Vec<usize> {
-        if self.uniform {
-            return (0..level.record().elements).collect();
-        }
-        let mut marked = self.marking.mark(&level.marking_indicators(), self.theta(D));
-        marked.extend(self.mark_by_sides(level));
-        marked
-    }
-
-    /// The elements at marked sides.
-    pub fn mark_by_sides<const D: usize>(&self, level: &Level<D>) -> Vec<usize> {
-        let side_indicators = match self.side_indicator {
-            SideIndicator::Gap => level.side_indicators(),
-            SideIndicator::Paper => &level.estimate.indicators.paper,
-        };
-        let insulated = level.discrete.exchange.insulated();
-        let sides = self.marking.mark(side_indicators, self.theta_sides);
-        sides.into_iter().map(|i| level.mesh().owner(insulated[i].side)).collect()
     }
 }

@@ -3,7 +3,7 @@
 use super::conductivity::Conductivities;
 use super::facets::Facets;
 use super::{ByMaterial, Condition, Data, Insulation, Kind, Law, MASS_ROUNDING, Wall, jump};
-use crate::mesh::Mesh;
+use crate::mesh::{BoundarySide, Mesh};
 use crate::support::error::Result;
 use crate::support::{sorting, text};
 use std::ops::RangeInclusive;
@@ -129,25 +129,34 @@ impl<const D: usize> Problem<D> {
 
     /// The mean thickness of the mass that is free to place.
     fn free_thickness(&self) -> f64 {
-        let insulated = self.parts_in_use().filter(|(part, _)| part.kind.is_insulated());
         let free_mass = self.mass - self.least_mass();
         let has_none = self.insulation.even || free_mass <= MASS_ROUNDING * self.mass;
-        if has_none {
-            0.0
-        } else {
-            free_mass / insulated.map(|(_, size)| size.measure).sum::<f64>()
-        }
+        if has_none { 0.0 } else { free_mass / self.insulated_measure() }
     }
 
     pub(super) fn find_facets(&self) -> Option<Facets<D>> {
         let mesh = &self.mesh;
-        let insulated =
-            mesh.boundary.iter().filter(|entry| self.kind(entry.ancestor).is_insulated());
-        let flat = insulated
+        let flat = self
+            .insulated_sides(mesh)
             .map(|entry| entry.side as usize)
             .filter(|&side| mesh.side_chart(side).is_none());
         // Refinement smooths out those that stand for known circles.
         Facets::find(mesh, &flat.collect::<Vec<_>>()).filter(|_| !mesh.origin.snaps())
+    }
+
+    /// The insulated sides of `mesh`, which is the first mesh or a refinement of it.
+    pub(crate) fn insulated_sides(&self, mesh: &Mesh<D>) -> impl Iterator<Item = BoundarySide> {
+        mesh.boundary.iter().copied().filter(|entry| self.kind(entry.ancestor).is_insulated())
+    }
+
+    fn insulated_measure(&self) -> f64 {
+        let insulated = self.parts_in_use().filter(|(part, _)| part.kind.is_insulated());
+        insulated.map(|(_, size)| size.measure).sum()
+    }
+
+    /// The thickness of the even layer.
+    pub(crate) fn mean_thickness(&self) -> f64 {
+        self.mass / self.insulated_measure()
     }
 
     /// ∫h_min

@@ -66,7 +66,7 @@ fn check<const D: usize>(mesh: Mesh<D>, seed: u64, tally: &mut Tally) {
     let problem = Problem::builder(mesh, 1.0).with_source(source).build().expect(&text);
     let order = 1 + seed as usize % if D == 2 { 4 } else { 2 };
     let level = Afem::new(&problem).order(order).stop_at_level(0).run().expect(&text).last;
-    let found = level.discrete.load.heat_input;
+    let found = level.heat_input();
     tally.drawn += 1;
     if level.record().certified {
         let error = (found.total - heat).abs();

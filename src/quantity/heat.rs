@@ -8,9 +8,25 @@ use super::{Bounded, Interval, Solved, rim};
 use crate::discrete::{Discrete, Heat};
 use crate::estimate::unknown_heat;
 use crate::problem::Kind;
+use crate::problem::Problem;
 use crate::support::error::Result;
 use crate::support::parallel;
 use crate::support::sums::Summand;
+
+/// The heat that flows between the two temperatures of a problem that has no others, and no source.
+pub struct HeatFlow {
+    pub cold: f64,
+    pub warm: f64,
+    pub bounds: Interval,
+}
+
+impl HeatFlow {
+    /// The minimal `energy` E is homogeneous of degree 2 in ΔT, and its derivative is the heat: Q = 2E/ΔT.
+    pub fn of<const D: usize>(problem: &Problem<D>, energy: Interval) -> Option<Self> {
+        let [cold, warm] = problem.two_temperatures()?;
+        Some(Self { cold, warm, bounds: energy.times(2.0 / (warm - cold)) })
+    }
+}
 
 pub fn value<const D: usize>(solved: &Solved<D>, members: &[bool]) -> f64 {
     let boundary = &solved.discrete.mesh.boundary;
@@ -59,14 +75,13 @@ pub fn bounds<const D: usize>(
             members[side] == (problem.given_temperature(kind(side)) == Some(temperature))
         })
     };
-    let through_open = match problem.two_temperatures() {
+    let through_open = match HeatFlow::of(problem, energy) {
         _ if !open().any(|side| members[side]) => return Ok(Bounded::by(given)),
         _ if open().all(|side| members[side]) => {
             Bounded::by(known(discrete.load.heat_input).times(-1.0))
         }
-        // The energy is homogeneous of degree 2 in ΔT, so Q = 2E/ΔT.
-        Some([cold, warm]) if is_all_at(warm) => Bounded::by(energy.times(2.0 / (warm - cold))),
-        Some([cold, warm]) if is_all_at(cold) => Bounded::by(energy.times(2.0 / (cold - warm))),
+        Some(flow) if is_all_at(flow.warm) => Bounded::by(flow.bounds),
+        Some(flow) if is_all_at(flow.cold) => Bounded::by(flow.bounds.negated()),
         _ => match Temperature::of(solved, members) {
             Some(datum) if solved.is_linear() => solved.central_difference(&datum, start)?,
             Some(_) => {

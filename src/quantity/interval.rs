@@ -42,6 +42,11 @@ impl Interval {
         Self::between(lower, upper, self.certified && other.certified && lower <= upper)
     }
 
+    /// The bounds on the negative of the number.
+    pub(crate) fn negated(self) -> Self {
+        Self::between(-self.lower, -self.upper, self.certified)
+    }
+
     /// The bounds on the number times a factor.
     pub(crate) fn times(self, factor: f64) -> Self {
         Self::between(factor * self.lower, factor * self.upper, self.certified).plus(0.0)

@@ -13,6 +13,7 @@ mod rim;
 mod search;
 mod solved;
 
+pub(crate) use heat::HeatFlow;
 pub use interval::Interval;
 pub(crate) use linear::{UnitSolution, UnitStart};
 pub(crate) use solved::Solved;
@@ -47,6 +48,13 @@ pub(crate) enum Kind {
     Mass,
     HeatFlow,
     MeanTemperature,
+}
+
+impl Kind {
+    /// Whether the quantity has another value under the computed layer than under the optimal one.
+    pub fn depends_on_layer(self) -> bool {
+        self != Self::Mass
+    }
 }
 
 /// What a level knows of a [`Quantity`].

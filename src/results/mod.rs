@@ -8,7 +8,7 @@ use crate::afem::{Contradiction, Record, Timings};
 use crate::config::{Case, Run, with_setup};
 use crate::estimate::ExactErrors;
 use crate::fem::best_rate;
-use crate::quantity::Interval;
+use crate::quantity::{HeatFlow, Interval};
 use crate::support::error::Error;
 use rate::Rate;
 use serde::{Deserialize, Serialize};
@@ -149,13 +149,6 @@ pub struct Best<'a> {
     pub last: &'a Record,
 }
 
-/// The heat that flows between the two temperatures of a case that has no others and no source.
-pub struct HeatFlow {
-    pub cold: f64,
-    pub warm: f64,
-    pub bounds: Interval,
-}
-
 /// Each run of a study, with its case.
 pub fn all_runs<'a>(
     cases: &'a [CaseResult],
@@ -235,13 +228,13 @@ impl CaseResult<'_> {
             let RunResult { run, records, .. } = &self.runs[index];
             records.iter().map(|record| (Some(run.name.as_str()), record))
         };
-        let contradiction = Contradiction::among((0..self.runs.len()).flat_map(named))?.to_string();
+        let contradiction = Contradiction::among((0..self.runs.len()).flat_map(named))?;
         for run in &mut self.runs {
-            run.records.iter_mut().for_each(|record| record.certified = false);
+            contradiction.withdraw(&mut run.records);
             run.quantities.iter_mut().for_each(|quantity| quantity.certified = false);
-            run.status.uncertified = Some(contradiction.clone());
+            run.status.uncertified = Some(contradiction.to_string());
         }
-        Some(Error::computation(contradiction).at(&self.case.name))
+        Some(Error::computation(contradiction.to_string()).at(&self.case.name))
     }
 
     pub fn sharpest(&self) -> Option<Best<'_>> {
@@ -259,10 +252,7 @@ impl CaseResult<'_> {
     }
 }
 
-impl HeatFlow {
-    /// The energy is homogeneous of degree 2 in ΔT, and its derivative is the heat: Q = 2E/ΔT.
-    pub fn of(case: &Case, energy: Interval) -> Option<Self> {
-        let [cold, warm] = with_setup!(&case.setup, setup => setup.problem.two_temperatures())?;
-        Some(Self { cold, warm, bounds: energy.times(2.0 / (warm - cold)) })
-    }
+/// The heat flow that goes with these bounds on the energy, if the case has just two temperatures and no source.
+pub fn heat_flow(case: &Case, energy: Interval) -> Option<HeatFlow> {
+    with_setup!(&case.setup, setup => HeatFlow::of(&setup.problem, energy))
 }

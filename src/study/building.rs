@@ -6,9 +6,8 @@ use crate::afem::{Afem, Level, Stop};
 use crate::config::Setup;
 use crate::layer::built::{self, BuiltBody};
 use crate::mark::Strategy;
-use crate::quantity::Interval;
+use crate::quantity::HeatFlow;
 use crate::results::{BuiltRow, QuantityRow, bounds_of};
-use crate::solve::{Options, Solver, UpperBound};
 use crate::support::error::{ErrorKind, Result};
 use crate::support::text;
 
@@ -93,21 +92,15 @@ fn afem<'p, const D: usize>(model: &Level<D>, problem: &'p crate::Problem<D>) ->
     };
     // A thin layer has stretched elements, on which order 1 and the average are poor.
     let strategy = Strategy { order: model.order().max(2), ..Strategy::default() };
-    let options =
-        Options { solver: Solver::Multigrid, upper_bound: UpperBound::Minimised, ..model.options };
-    Afem::with(problem, strategy, stop, options).interrupted_by(model.discrete.interrupt.clone())
+    model.further_run(problem, strategy, stop)
 }
 
 fn row<const D: usize>(model: &Level<D>, built: &Level<D>, epsilon: f64, volume: f64) -> BuiltRow {
     let energy = bounds_of(built.record());
-    let heat_flow: Option<Interval> = model
-        .discrete
-        .problem
-        .two_temperatures()
-        .map(|[cold, warm]| energy.times(2.0 / (warm - cold)));
+    let heat_flow = HeatFlow::of(model.problem(), energy).map(|flow| flow.bounds);
     // Counted from the reference, so that kelvins give the same.
-    let [of_model, as_built] = [model, built]
-        .map(|level| bounds_of(level.record()).middle() - model.discrete.reference_energy());
+    let [of_model, as_built] =
+        [model, built].map(|level| bounds_of(level.record()).middle() - model.reference_energy());
     BuiltRow {
         epsilon,
         volume,
@@ -140,8 +133,10 @@ fn on_body<const D: usize>(body: &BuiltBody<D>, epsilon: f64, mass: f64) -> Opti
 }
 
 fn on_thick_layer<const D: usize>(level: &Level<D>) -> Option<String> {
-    let share =
-        level.discrete.problem.has_real_insulation().then(|| built::volume_over_mass(level))??;
+    let share = level
+        .problem()
+        .has_real_insulation()
+        .then(|| built::volume_over_mass(level.problem()))??;
     ((share - 1.0).abs() > THIN).then(|| {
         format!(
             "the layer is not thin: at the thickness that the model gives it, its volume would be {} times the \

@@ -9,7 +9,6 @@ use super::request::{Event, Request};
 use super::{bounding, building, remarks};
 use crate::afem::{Level, Outcome, Record, Snapshot, StopReason};
 use crate::config::{Setup, with_setup};
-use crate::estimate::exact_errors;
 use crate::report::tables::{self, Row};
 use crate::results::Status;
 use crate::support::error::{Error, ErrorKind, Result};
@@ -101,13 +100,13 @@ impl Runner<'_> {
         listener: Listener,
     ) -> Result<()> {
         self.add_record(level)?;
-        self.append(&[level.timings])?;
+        self.append(&[level.timings()])?;
         self.status.levels += 1;
         self.status.uncertified = level.doubt();
         let distance_to_gap = self.job.run.stop.distance_to_gap(level);
         listener(Event::Level { record: level.record(), distance_to_gap })?;
         if let Some(u) = self.job.exact_temperature(setup) {
-            let errors = exact_errors(level, u)?;
+            let errors = level.exact_errors(u)?;
             self.append(&[errors])?;
             self.remark(remarks::on_identity(level, &errors));
         }
@@ -119,10 +118,10 @@ impl Runner<'_> {
     /// A contradiction also takes the certificates from the rows that are written already.
     fn add_record<const D: usize>(&mut self, level: &Level<D>) -> Result<()> {
         self.records.push(level.record().clone());
-        if level.contradiction.is_none() {
+        let Some(contradiction) = level.contradiction() else {
             return self.append(std::slice::from_ref(level.record()));
-        }
-        self.records.iter_mut().for_each(|record| record.certified = false);
+        };
+        contradiction.withdraw(&mut self.records);
         self.draft.truncate(Record::FILE, tables::header::<Record>().len())?;
         self.append(&self.records.clone())
     }
@@ -135,9 +134,9 @@ impl Runner<'_> {
     ) -> Result<()> {
         let layers = setup.direction.layer(level)?;
         self.append(&self.history.masses())?;
-        self.status.reference_energy = level.discrete.reference_energy() + 0.0;
-        if let Some(decay) = level.decay {
-            self.status.decay_rate = decay.is_upper_bound.then_some(level.record().primal);
+        self.status.reference_energy = level.reference_energy() + 0.0;
+        if let Some(decay) = level.decay_rate() {
+            self.status.decay_rate = decay.has_upper_bound.then_some(level.record().primal);
             self.remark(decay.rival.map(remarks::on_rival));
         }
         if let Some(worth) = level.worth_of_mass() {
@@ -172,7 +171,7 @@ impl Runner<'_> {
         self.status.stop = outcome.reason.to_string();
         self.status.remarks.extend(remarks::on_ending(outcome, &self.job.run.stop));
         self.remark(remarks::on_layer(&outcome.last, self.history.moved_share(&outcome.last)));
-        if let Some(contradiction) = &outcome.last.contradiction {
+        if let Some(contradiction) = outcome.last.contradiction() {
             return Err(Error::computation(contradiction.to_string()));
         }
         if outcome.reason == StopReason::Memory {

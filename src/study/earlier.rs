@@ -70,5 +70,5 @@ fn agrees<const D: usize>(level: &Level<D>, stored: &Record) -> bool {
     let slack = SAME_ENERGY * now.discrete_primal.abs();
     let is_same = now.elements == stored.elements
         && (now.discrete_primal - stored.discrete_primal).abs() <= slack;
-    is_same && level.estimate.scales.noise <= slack && now.certified && stored.certified
+    is_same && level.noise() <= slack && now.certified && stored.certified
 }

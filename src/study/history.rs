@@ -33,7 +33,7 @@ impl History {
         let coarse = self.levels.iter().rposition(|own| own.width >= settled::SPAN * width);
         self.levels.drain(..coarse.unwrap_or(0));
         self.levels.push(Numbers { width, masses: Masses::of(level), quantities });
-        self.is_exact = level.width() <= level.estimate.scales.noise;
+        self.is_exact = level.width() <= level.noise();
     }
 
     fn last(&self) -> &Numbers {
@@ -54,7 +54,7 @@ impl History {
 
     /// The share of the mass that the last levels have moved between the sides of the first mesh.
     pub fn moved_share<const D: usize>(&self, last: &Level<D>) -> f64 {
-        if last.discrete.exchange.free().is_empty() {
+        if !last.has_free_mass() {
             return 0.0;
         }
         let sides = 0..self.last().masses.on_sides.len();

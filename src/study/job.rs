@@ -61,7 +61,7 @@ impl<'a> Job<'a> {
             |cause| Error::computation(format!("the marking rule `{}` failed: {cause}", rule.name));
         let mut marked =
             (rule.mark)(level.snapshot(), self.run.strategy.theta(D)).map_err(failure)?;
-        marked.extend(self.run.strategy.mark_by_sides(level));
+        marked.extend(level.marked_by_sides(&self.run.strategy));
         Ok(marked)
     }
 

@@ -2,7 +2,6 @@
 
 use crate::afem::{Cause, Level, Outcome, Record, Stop, StopReason, Stuck};
 use crate::estimate::{ExactErrors, Uncertified};
-use crate::layer;
 use crate::results::{CaseResult, WIDTH_OVER_GAP, all_runs};
 use crate::support::text;
 
@@ -42,20 +41,19 @@ pub fn of_study(cases: &[CaseResult]) -> Vec<String> {
 
 pub fn on_solver<const D: usize>(level: &Level<D>) -> Option<String> {
     let remark = "the solver stopped short on some level; the bounds hold, but include its error";
-    (!level.solution.work.converged).then(|| remark.into())
+    (!level.has_converged()).then(|| remark.into())
 }
 
 pub fn on_identity<const D: usize>(level: &Level<D>, errors: &ExactErrors) -> Option<String> {
-    if level.discrete.problem.conductivities.vary() {
+    if level.problem().conductivities.vary() {
         return Some(
             "the conductivity varies, and `exact.csv` takes its mean on each element".into(),
         );
     }
     // The identity is for a temperature that takes u_D itself.
-    let applies =
-        level.record().certified && level.discrete.load.dirichlet_interpolant.on_sides.is_empty();
+    let applies = level.record().certified && level.has_polynomial_dirichlet_value();
     let defect = (errors.total_error - errors.gap - errors.data_term).abs();
-    let allowed = IDENTITY_TOLERANCE * errors.gap + IDENTITY_NOISE * level.estimate.scales.noise;
+    let allowed = IDENTITY_TOLERANCE * errors.gap + IDENTITY_NOISE * level.noise();
     let remark = "the error identity fails, so `exact.temperature` does not solve this problem";
     (applies && defect > allowed).then(|| remark.into())
 }
@@ -87,7 +85,7 @@ pub fn on_ending<const D: usize>(outcome: &Outcome<D>, stop: &Stop) -> Vec<Strin
 }
 
 fn on_width<const D: usize>(level: &Level<D>) -> Option<String> {
-    let explained = level.estimate.bounds.gap() + level.estimate.scales.noise;
+    let explained = level.record().gap + level.noise();
     let remark = "the bounds are over ten times as far apart as `gap`. The rest pays for what varies \
         within the elements: the data, the conductivity, a curved shape or the radius of a revolved one. \
         Refine further, or put vertices where those change";
@@ -175,9 +173,9 @@ fn on_dirichlet_value<const D: usize>(level: &Level<D>) -> Option<String> {
     let remark = "the bounds are not certified, since no bound on the slope of the Dirichlet value could be \
         proved. In a solid, write a function of atan2(y, x) in x and y. If the value takes a root of something that vanishes on the boundary, write it without that root, \
         for example sqrt(hypot(x, y)) * abs(sin(atan2(y, x) / 2)) in place of sqrt((hypot(x, y) - x) / 2)";
-    let is_unbounded = level.discrete.load.dirichlet_interpolant.excess.is_infinite();
-    (level.uncertified() == Some(Uncertified::DirichletNotMet) && is_unbounded)
-        .then(|| remark.into())
+    (level.uncertified() == Some(Uncertified::DirichletNotMet)
+        && level.has_unbounded_dirichlet_slope())
+    .then(|| remark.into())
 }
 
 /// `ratio` is the rate of the next best minimum over that of the best.
@@ -191,7 +189,7 @@ pub fn on_rival(ratio: f64) -> String {
 
 /// `moved` is the share of the mass that the last levels have moved.
 pub fn on_layer<const D: usize>(level: &Level<D>, moved: f64) -> Option<String> {
-    let misplaced = layer::misplaced_share(level);
+    let misplaced = level.misplaced_share();
     let [least, most] = UNSETTLED_LAYER;
     let expected = (2.0 * level.relative_gap().sqrt()).clamp(least, most);
     let doubt = misplaced.max(moved);

@@ -3,28 +3,20 @@
 //! Each takes solves of its own. So a level bounds only those that are furthest off, and those that it
 //! is likely to settle. Certified bounds hold whatever the level, so a settled quantity is left alone.
 
-use crate::afem::level::Level;
+use super::Objective;
+use crate::afem::{Assessment, Level};
+use crate::discrete::Discrete;
 use crate::mesh::Refinement;
 use crate::quantity::{Answer, Bounded, Quantity, Solved, UnitSolution, UnitStart};
-use crate::solve::Prepared;
-use crate::support::error::Result;
+use crate::solve::{Options, Prepared, Solution, Solver, Start, Temperature, solve};
+use crate::support::error::{Result, refuse};
 use crate::support::{parallel, sorting};
 
 /// A quantity is refined for if it is at least this share as far off as the worst.
 const URGENT: f64 = 0.7;
 
-/// Where a level stands with the quantities.
-#[derive(Default)]
-pub struct Progress {
-    /// Those that it has bounded, or that earlier levels have settled.
-    pub answers: Vec<(Quantity, Answer)>,
-    /// The greatest relative error among them, over the tolerance; `None` if none has bounds.
-    pub distance: Option<f64>,
-    /// What to mark by. They add up to the width of the energy.
-    pub indicators: Option<Vec<f64>>,
-}
-
-struct Pursued<'q> {
+/// A quantity that is refined for.
+struct GoalQuantity<'q> {
     quantity: &'q Quantity,
     /// Its last relative error, over the tolerance.
     distance: f64,
@@ -35,12 +27,17 @@ struct Pursued<'q> {
     start: Option<UnitStart>,
 }
 
-pub struct Pursuit<'q> {
+/// Goal-oriented refinement, as an objective.
+pub struct Quantities<'q, const D: usize> {
     tolerance: f64,
-    all: Vec<Pursued<'q>>,
+    /// Whether the run has no other limit than the tolerance.
+    is_only_limit: bool,
+    goals: Vec<GoalQuantity<'q>>,
+    /// The operator of the present level, which the solves for the quantities use again.
+    operator: Option<Prepared<D>>,
 }
 
-impl Pursued<'_> {
+impl GoalQuantity<'_> {
     /// Its distance on a later level, if its width goes with the gap.
     fn forecast<const D: usize>(&self, level: &Level<D>) -> f64 {
         if self.width > 0.0 { self.distance * level.width() / self.width } else { self.distance }
@@ -71,9 +68,9 @@ impl Pursued<'_> {
     }
 }
 
-impl<'q> Pursuit<'q> {
-    pub fn new(quantities: &'q [Quantity], tolerance: f64) -> Self {
-        let pursued = |quantity| Pursued {
+impl<'q, const D: usize> Quantities<'q, D> {
+    pub fn new(quantities: &'q [Quantity], tolerance: f64, is_only_limit: bool) -> Self {
+        let goal = |quantity| GoalQuantity {
             quantity,
             distance: f64::INFINITY,
             width: 0.0,
@@ -81,61 +78,82 @@ impl<'q> Pursuit<'q> {
             unit: None,
             start: None,
         };
-        Self { tolerance, all: quantities.iter().map(pursued).collect() }
+        Self {
+            tolerance,
+            is_only_limit,
+            goals: quantities.iter().map(goal).collect(),
+            operator: None,
+        }
+    }
+}
+
+impl<const D: usize> Objective<D> for Quantities<'_, D> {
+    fn solve(
+        &mut self,
+        discrete: &mut Discrete<D>,
+        options: Options,
+        start: Option<Start>,
+    ) -> Result<(Solution, Temperature)> {
+        match options.solver {
+            // The paper's algorithm leaves no operator that a quantity could use.
+            Solver::Paper { .. } => solve(discrete, &options, start),
+            _ => self.operator.insert(Prepared::new(discrete, options)?).solve(discrete, start),
+        }
     }
 
     /// Bounds as many quantities as it takes to know whether and where to refine.
-    pub fn examine<const D: usize>(
-        &mut self,
-        level: &Level<D>,
-        prepared: Option<Prepared<D>>,
-    ) -> Result<Progress> {
+    fn assess(&mut self, level: &Level<D>) -> Result<Assessment> {
         let mut solved = level.solved();
-        if let Some(prepared) = prepared {
+        if let Some(prepared) = self.operator.take() {
             solved = solved.with_operator(prepared);
         }
-        sorting::sort_by(&mut self.all, |a, b| b.forecast(level).total_cmp(&a.forecast(level)));
+        sorting::sort_by(&mut self.goals, |a, b| b.forecast(level).total_cmp(&a.forecast(level)));
 
-        let mut progress = Progress::default();
+        let mut assessment = Assessment::default();
         let mut sums = vec![0.0; level.record().elements];
-        for own in &mut self.all {
-            if own.can_wait(level, progress.distance) {
+        for own in &mut self.goals {
+            if own.can_wait(level, assessment.distance) {
                 continue;
             }
             let (answer, indicators) = match own.settled {
                 Some(answer) => (answer, None),
                 None => own.bound(level, &mut solved, self.tolerance)?,
             };
-            progress.answers.push((own.quantity.clone(), answer));
+            assessment.answers.push((own.quantity.clone(), answer));
             if answer.interval.is_some() {
-                progress.distance = Some(own.distance.max(progress.distance.unwrap_or(0.0)));
+                assessment.distance = Some(own.distance.max(assessment.distance.unwrap_or(0.0)));
             }
             if own.distance > 1.0 {
-                let indicators = indicators
-                    .unwrap_or_else(|| level.estimate.indicators.with_sides(&level.discrete));
+                let indicators = indicators.unwrap_or_else(|| level.indicators_with_sides());
                 // The further off, the more it counts.
                 let weight = own.distance.min(1e100).powi(2) / total(&indicators);
                 parallel::update(&mut sums, |cell, sum| *sum += weight * indicators[cell]);
             }
         }
+        if assessment.distance.is_none() && self.is_only_limit {
+            refuse!(
+                "none of the quantities has bounds, so their tolerance cannot be met; stop at a gap instead"
+            );
+        }
         let factor = level.width() / total(&sums);
         parallel::update(&mut sums, |_, sum| *sum *= factor);
-        Ok(Progress { indicators: factor.is_normal().then_some(sums), ..progress })
+        Ok(Assessment { indicators: factor.is_normal().then_some(sums), ..assessment })
     }
 
-    /// Takes the unit solutions of a level to its `refinement`, on which this gap is expected.
-    pub fn carry<const D: usize>(
+    /// Prolongs the unit solution of each quantity too.
+    fn prolong(
         &mut self,
         level: &Level<D>,
         refinement: &Refinement<D>,
         expected_gap: f64,
-    ) {
-        for own in &mut self.all {
+    ) -> Start {
+        for own in &mut self.goals {
             let carried = |unit: UnitSolution| {
                 unit.carry(&level.discrete, refinement, expected_gap / level.width())
             };
             own.start = own.unit.take().map(carried);
         }
+        level.prolong(refinement, expected_gap)
     }
 }
 

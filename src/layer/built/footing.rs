@@ -1,7 +1,7 @@
 //! What the layer stands on: a mesh whose boundary is just fine enough for the thickness, with a height
 //! at each vertex. The mesh of the last level would not do, since its graded corners make needles.
 
-use crate::afem::Level;
+use crate::afem::{Level, SideView};
 use crate::mesh::geometry::{self, Frame, Point};
 use crate::mesh::{BoundarySide, Mesh};
 use crate::problem::{Law, Problem};
@@ -46,16 +46,9 @@ struct Fit {
     missed_mass: f64,
 }
 
-/// The insulated sides of a mesh, by their place in its boundary.
-pub fn insulated<const D: usize>(problem: &Problem<D>, mesh: &Mesh<D>) -> Vec<usize> {
-    (0..mesh.boundary.len())
-        .filter(|&place| problem.kind(mesh.boundary[place].ancestor).is_insulated())
-        .collect()
-}
-
 /// The thickness that a level has found, at any point of the insulated boundary.
 struct Thickness<'l, const D: usize> {
-    level: &'l Level<'l, D>,
+    sides: Vec<SideView<'l, D>>,
     /// For each boundary side of the first mesh, the insulated sides within it.
     within: Lists<usize>,
     frames: Vec<Frame<D>>,
@@ -64,13 +57,10 @@ struct Thickness<'l, const D: usize> {
 impl<'l, const D: usize> Thickness<'l, D> {
     fn of(level: &'l Level<'l, D>) -> Self {
         let mesh = level.mesh();
-        let entries: Vec<_> = insulated(level.discrete.problem, mesh)
-            .into_iter()
-            .map(|place| mesh.boundary[place])
-            .collect();
-        let first_sides = level.discrete.problem.mesh.boundary.len();
+        let entries: Vec<_> = level.problem().insulated_sides(mesh).collect();
+        let first_sides = level.problem().mesh.boundary.len();
         Self {
-            level,
+            sides: level.insulated().collect(),
             within: Lists::sort(
                 first_sides,
                 entries.iter().map(|entry| entry.ancestor).zip(0..entries.len()),
@@ -89,13 +79,8 @@ impl<'l, const D: usize> Thickness<'l, D> {
             .of(ancestor as usize)
             .iter()
             .map(|&index| (index, self.frames[index].coordinates(point)));
-        places.max_by(|a, b| depth(&a.1).total_cmp(&depth(&b.1))).map_or(0.0, |(index, at)| {
-            self.level
-                .discrete
-                .space
-                .trace_basis
-                .value(self.level.estimate.layer.thickness.on(index), at)
-        })
+        let deepest = places.max_by(|a, b| depth(&a.1).total_cmp(&depth(&b.1)));
+        deepest.map_or(0.0, |(index, at)| self.sides[index].thickness(at))
     }
 }
 
@@ -110,9 +95,9 @@ impl<const D: usize> Footing<D> {
 
     /// For ε times the layer of a level.
     pub fn of_layer(level: &Level<D>, epsilon: f64) -> Self {
-        let problem = level.discrete.problem;
+        let problem = level.problem();
         let thickness = Thickness::of(level);
-        let mean = problem.mass / level.discrete.exchange.insulated_measure;
+        let mean = problem.mean_thickness();
         let mut mesh = problem.mesh.clone();
         let mut halvings = 0;
         loop {
@@ -149,8 +134,7 @@ fn fit<const D: usize>(
     mean: f64,
 ) -> (Vec<[f64; 2]>, Vec<Fit>) {
     let rule = gauss::rule(D, 3);
-    let entries: Vec<_> =
-        insulated(problem, mesh).into_iter().map(|place| mesh.boundary[place]).collect();
+    let entries: Vec<_> = problem.insulated_sides(mesh).collect();
     let samples: Vec<Vec<f64>> = parallel::map_elements(entries.len(), |index| {
         let corners = mesh.side_points(entries[index].side as usize);
         rule.iter()

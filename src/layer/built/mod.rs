@@ -77,11 +77,11 @@ impl<const D: usize> Level<'_, D> {
         epsilon: f64,
     ) -> Result<BuiltBody<D>> {
         self.check_steady()?;
-        let problem = self.discrete.problem;
+        let problem = self.problem();
         if !(epsilon.is_normal() && epsilon > 0.0) {
             refuse!("ε is {epsilon}, but must be positive");
         }
-        if problem.mass == 0.0 || self.discrete.exchange.insulated().is_empty() {
+        if problem.mass == 0.0 || self.insulated().len() == 0 {
             refuse!("there is no layer to build");
         }
         let footing = Footing::of_layer(self, epsilon);
@@ -93,9 +93,8 @@ impl<const D: usize> Level<'_, D> {
 }
 
 /// The true volume of an even layer of the model's thickness, over the mass. It is 1 on a flat wall.
-pub fn volume_over_mass<const D: usize>(level: &Level<D>) -> Option<f64> {
-    let problem = level.discrete.problem;
-    let footing = Footing::even(problem, problem.mass / level.discrete.exchange.insulated_measure);
+pub fn volume_over_mass<const D: usize>(problem: &Problem<D>) -> Option<f64> {
+    let footing = Footing::even(problem, problem.mean_thickness());
     let shell = Shell::new(problem, &footing, &Direction::Normal).ok()?;
     Some(shell.volume() / problem.mass).filter(|share| share.is_finite())
 }

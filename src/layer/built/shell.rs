@@ -3,7 +3,7 @@
 //! A column leans so that it rises by its height above each of its sides. That mitres the corners, and
 //! keeps the sides of an even layer parallel. At inner corners its neighbours must give way.
 
-use super::footing::{self, Footing};
+use super::footing::Footing;
 use super::prisms::{self, Node, QuadraticSimplex};
 use crate::layer::Direction;
 use crate::mesh::geometry::{self, Matrix, Point, add_scaled, dot, scale, sub};
@@ -132,13 +132,10 @@ impl<'f, const D: usize> Shell<'f, D> {
             pieces: Vec::new(),
             may_smooth: matches!(direction, Direction::Normal),
         };
-        let insulated = footing::insulated(problem, mesh);
+        let (insulated, others): (Vec<_>, Vec<_>) = (0..mesh.boundary.len())
+            .partition(|&place| problem.kind(mesh.boundary[place].ancestor).is_insulated());
         insulated.iter().for_each(|&place| shell.add_prism(place));
-        for entry in
-            mesh.boundary.iter().filter(|entry| !problem.kind(entry.ancestor).is_insulated())
-        {
-            shell.end_at(entry.side as usize);
-        }
+        others.iter().for_each(|&place| shell.end_at(mesh.boundary[place].side as usize));
         for vertex in shell.columns.keys().copied().collect::<Vec<_>>() {
             shell.lean(vertex, [0.0; D]);
         }

@@ -3,8 +3,9 @@
 use super::overview::TextTable;
 use super::settled::{self, UNSETTLED, settled};
 use crate::config::{Case, Question, with_setup};
+use crate::quantity::HeatFlow;
 use crate::quantity::{Interval, Kind};
-use crate::results::{Best, GroupMass, HeatFlow, QuantityRow};
+use crate::results::{self, Best, GroupMass, QuantityRow};
 use crate::support::text::brief;
 
 /// The masses of more groups than this are left to `groups.csv`.
@@ -40,10 +41,9 @@ pub fn kind(case: &Case, index: usize) -> Option<Kind> {
 
 /// Whether some quantity has two answers: for the exact optimum, and under the layer at hand.
 pub fn has_two_answers(case: &Case, best: &Best) -> bool {
-    let depends_on_layer = |kind: Kind| kind != Kind::Mass;
     best.run.status.worth_of_mass.is_some()
         && !best.run.quantities.is_empty()
-        && with_setup!(&case.setup, setup => setup.questions.iter().filter_map(Question::kind).any(depends_on_layer))
+        && with_setup!(&case.setup, setup => setup.questions.iter().filter_map(Question::kind).any(Kind::depends_on_layer))
 }
 
 /// What `[[quantity]]` asks for.
@@ -96,7 +96,7 @@ pub struct Meaning {
 
 impl Meaning {
     pub fn of(case: &Case, energy: Interval) -> Self {
-        let Some(HeatFlow { bounds, .. }) = HeatFlow::of(case, energy) else {
+        let Some(HeatFlow { bounds, .. }) = results::heat_flow(case, energy) else {
             return Self { subject: case.setup.objective(), ..Self::energy(energy) };
         };
         Self { subject: "heat flow", bounds, unit: case.output.heat_suffix() }

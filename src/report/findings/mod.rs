@@ -10,11 +10,12 @@ pub mod settled;
 
 use crate::config::{Case, with_setup};
 use crate::fem::best_rate;
+use crate::quantity::HeatFlow;
 use crate::quantity::{Interval, Kind};
 use crate::results::gain::{Gain, gains};
 use crate::results::ranking::Ranking;
 use crate::results::rate::Rate;
-use crate::results::{Best, CaseResult, HeatFlow, QuantityRow, RunResult};
+use crate::results::{self, Best, CaseResult, QuantityRow, RunResult};
 use crate::support::text::{self, brief};
 use answers::Meaning;
 use overview::TextTable;
@@ -122,7 +123,7 @@ fn energy(best: &Best) -> String {
 }
 
 fn heat_flow(case: &Case, best: &Best) -> Option<String> {
-    let HeatFlow { cold, warm, bounds } = HeatFlow::of(case, best.bounds)?;
+    let HeatFlow { cold, warm, bounds } = results::heat_flow(case, best.bounds)?;
     let [lower, upper] = bounds.written();
     Some(format!(
         "The heat that flows from the temperature {} to {} lies in [{lower}, {upper}]{}, {}.",

@@ -5,7 +5,7 @@ use super::settled;
 use crate::config::Case;
 use crate::results::gain::{Gain, gains};
 use crate::results::rate::Rate;
-use crate::results::{CaseResult, HeatFlow, RunResult, bounds_of};
+use crate::results::{self, CaseResult, RunResult, bounds_of};
 use crate::support::text::{self, brief};
 
 pub struct TextTable {
@@ -97,11 +97,11 @@ pub fn level_table(run: &RunResult) -> TextTable {
     }
 }
 
-/// One line for each pair of optimal and even insulation: in heat if all have a [`HeatFlow`], and
+/// One line for each pair of optimal and even insulation: in heat if all have a heat flow between two temperatures, and
 /// otherwise in energy.
 pub fn gain_table(cases: &[CaseResult]) -> TextTable {
     let gains = gains(cases);
-    let in_heat = gains.iter().all(|gain| HeatFlow::of(gain.case, gain.bounds()).is_some());
+    let in_heat = gains.iter().all(|gain| results::heat_flow(gain.case, gain.bounds()).is_some());
     let row = |gain: &Gain| {
         let shown = |energy| match in_heat {
             true => Meaning::of(gain.case, energy),

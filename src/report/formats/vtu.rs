@@ -53,10 +53,8 @@ fn orders(basis: &Bernstein) -> [Vec<usize>; 2] {
 /// At the middle of each element: a number, or the nine entries of a matrix in space.
 fn conductivity<const D: usize>(level: &Level<D>) -> Result<Array> {
     let mesh = level.mesh();
-    let k = |cell: usize| {
-        level.discrete.medium(cell).conductivity_at(geometry::centroid(&mesh.simplex(cell)))
-    };
-    if let Conductivity::Scalar(_) = level.discrete.problem.conductivities.of(mesh, 0) {
+    let k = |cell: usize| level.element(cell).central_conductivity();
+    if let Conductivity::Scalar(_) = level.problem().conductivities.of(mesh, 0) {
         let values = parallel::try_map(mesh.cells.len(), |cell| Ok(k(cell)?.entries[0][0]));
         return values.map(|values| Array::scalars("conductivity", &values));
     }
@@ -67,14 +65,14 @@ fn conductivity<const D: usize>(level: &Level<D>) -> Result<Array> {
 
 /// The mean of the values that the elements at a node give z.
 fn flux_of<const D: usize>(level: &Level<D>, node: usize) -> Point<D> {
-    let space = &level.discrete.space;
+    let space = level.space();
     let mut sum = [0.0; D];
     let mut count = 0.0;
     space.around(node, |cell, position| {
         sum = geometry::add_scaled(
             sum,
             1.0,
-            level.solution.flux.value(space, cell, space.cell_basis.node(position)),
+            level.element(cell).flux(space.cell_basis.node(position)),
         );
         count += 1.0;
     });
@@ -83,7 +81,7 @@ fn flux_of<const D: usize>(level: &Level<D>, node: usize) -> Point<D> {
 
 pub fn volume<const D: usize>(level: &Level<D>) -> Result<Vec<u8>> {
     let mesh = level.mesh();
-    let space = &level.discrete.space;
+    let space = level.space();
     let count = mesh.cells.len();
     let orders = orders(space.cell_basis);
     // VTK wants positive orientation, which is what an outward side gives after its opposite corner.
@@ -101,7 +99,7 @@ pub fn volume<const D: usize>(level: &Level<D>) -> Result<Vec<u8>> {
         conductivity(level)?,
     ];
     let nodes = space.node_count();
-    let temperature = parallel::map(nodes, |node| level.estimate.temperature.at_node(space, node));
+    let temperature = parallel::map(nodes, |node| level.node_temperature(node));
     let mut point_data = vec![Array::scalars("temperature", &temperature)];
     if space.order > 1 {
         let node_flux = parallel::map(nodes, |node| flux_of(level, node));
@@ -118,8 +116,8 @@ pub fn boundary<const D: usize>(
     layers: &[Layer<D>],
 ) -> Vec<u8> {
     let mesh = level.mesh();
-    let problem = level.discrete.problem;
-    let space = &level.discrete.space;
+    let problem = level.problem();
+    let space = level.space();
     let entries = || mesh.boundary.iter().filter(|entry| !mesh.is_on_axis(entry.side as usize));
     let sides: Vec<usize> = entries().map(|entry| entry.side as usize).collect();
     let orders = orders(space.trace_basis);
@@ -137,9 +135,9 @@ pub fn boundary<const D: usize>(
 
     // Where sides of different laws or directions meet, the thicker layer counts.
     let mut node_thickness = vec![0.0f64; used.len()];
-    for (index, layer) in layers.iter().enumerate() {
+    for layer in layers {
         for (position, node) in space.nodes_of_side(layer.side).into_iter().enumerate() {
-            let sample = direction.sample(level, index, layer, space.trace_basis.node(position));
+            let sample = direction.sample(level, layer, space.trace_basis.node(position));
             let thickness = &mut node_thickness[number(node as usize)];
             *thickness = thickness.max(sample.thickness);
         }
@@ -154,7 +152,7 @@ pub fn boundary<const D: usize>(
             let at = space.trace_basis.node(position);
             let point = geometry::combine(&mesh.side_points(side), |i| at[i]);
             let (sums, own) = match layer_of(side) {
-                Some(i) => (&mut of_layer, direction.sample(level, i, &layers[i], at).direction),
+                Some(i) => (&mut of_layer, direction.sample(level, &layers[i], at).direction),
                 None => (&mut of_surface, mesh.curved_normal(side, point)),
             };
             let sum = &mut sums[number(node as usize)];
@@ -184,18 +182,16 @@ pub fn boundary<const D: usize>(
         .iter()
         .map(|&side| layer_of(side).map_or([0.0; D], |i| layers[i].direction))
         .collect();
-    let normal_flux = |side| level.solution.flux.through(side) / mesh.side_measure_in_body(side);
     let cell_data = vec![
         on_sides("thickness", &|side| layer_of(side).map_or(0.0, |i| layers[i].thickness)),
         Array::vectors("direction", &directions),
-        on_sides("side_temperature", &|side| level.side_temperature(side)),
-        on_sides("normal_flux", &normal_flux),
-        on_sides("indicator", &|side| layer_of(side).map_or(0.0, |i| level.side_indicators()[i])),
+        on_sides("side_temperature", &|side| level.side(side).mean_multiplier()),
+        on_sides("normal_flux", &|side| level.side(side).mean_normal_flux()),
+        on_sides("indicator", &|side| level.side(side).indicator()),
         Array::integers("kind", entries().map(|entry| kind(entry.ancestor))),
         Array::integers("part", entries().map(|entry| part(entry.ancestor))),
     ];
-    let temperature: Vec<f64> =
-        used.iter().map(|&node| level.estimate.temperature.at_node(space, node)).collect();
+    let temperature: Vec<f64> = used.iter().map(|&node| level.node_temperature(node)).collect();
     let point_data = vec![
         Array::scalars("temperature", &temperature),
         Array::scalars("node_thickness", &node_thickness),

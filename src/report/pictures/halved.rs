@@ -3,7 +3,7 @@
 use super::raster::Part;
 use super::scene::Face;
 use super::{Painter, pieces};
-use crate::fem::bernstein::{self, Barycentric, Bernstein, OnSide};
+use crate::fem::bernstein::{Barycentric, Bernstein};
 use crate::mesh::geometry::{self, Point, resize};
 use std::array::from_fn;
 
@@ -49,20 +49,12 @@ impl<const D: usize> Painter<'_, D> {
         paint: &mut dyn FnMut(Face),
     ) {
         let mesh = self.level.mesh();
-        let space = &self.level.discrete.space;
-        let basis = Bernstein::of(3, space.order);
+        let order = self.level.order();
+        let element = self.level.element(cell);
         for last in 2..polygon.len() {
             let within = [polygon[0], polygon[last - 1], polygon[last]];
-            let coefficients = self.level.estimate.temperature.on_cell(space, cell);
-            let at_node = |node: usize| {
-                space
-                    .cell_basis
-                    .value(&coefficients, geometry::combine(&within, |i| basis.node(node)[i]))
-            };
-            let values: OnSide = bernstein::times(
-                &basis.interpolation,
-                &(0..basis.len()).map(at_node).collect::<OnSide>(),
-            );
+            let values = Bernstein::of(3, order)
+                .interpolate(|at| element.temperature(geometry::combine(&within, |i| at[i])));
             let corners =
                 within.map(|at| resize(&geometry::combine(&mesh.simplex(cell), |i| at[i])));
             let is_clockwise = geometry::dot(geometry::area_vector(&corners), outward) < 0.0;
@@ -70,7 +62,7 @@ impl<const D: usize> Painter<'_, D> {
                 mesh,
                 cell,
                 Face { corners, is_clockwise, values, part: Part::WHOLE },
-                space.order,
+                order,
                 paint,
             );
         }

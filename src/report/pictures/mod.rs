@@ -96,7 +96,7 @@ impl<const D: usize> Painter<'_, D> {
     /// The first mesh has the same outline in fewer pieces, unless flat sides stand for circles.
     fn outlined(&self) -> &Mesh<D> {
         let mesh = self.level.mesh();
-        if mesh.origin.snaps() { mesh } else { &self.level.discrete.problem.mesh }
+        if mesh.origin.snaps() { mesh } else { &self.level.problem().mesh }
     }
 
     /// The sides of a plane body whose kind has a name that passes the test.
@@ -106,7 +106,7 @@ impl<const D: usize> Painter<'_, D> {
         style: &'static str,
         test: impl Fn(&str) -> bool,
     ) -> Lines {
-        let (mesh, problem) = (self.outlined(), self.level.discrete.problem);
+        let (mesh, problem) = (self.outlined(), self.level.problem());
         let own = mesh.boundary.iter().filter(|entry| test(problem.kind(entry.ancestor).name()));
         let sides = own.map(|entry| entry.side as usize).filter(|&side| !mesh.is_on_axis(side));
         let segments = sides.flat_map(|side| segments(mesh, side)).collect();
@@ -160,13 +160,16 @@ impl<const D: usize> Painter<'_, D> {
 
     fn temperature_with(&self, look: Look, subject: &str, more: Option<Lines>) -> String {
         let mesh = self.level.mesh();
-        let space = &self.level.discrete.space;
-        let v = &self.level.estimate.temperature;
         let faces = |paint: &mut dyn FnMut(Face)| {
             if D == 3 {
-                return self.surface(|side| v.on_side(space, side), paint);
+                return self
+                    .surface(|side| self.level.side(side).temperature_coefficients(), paint);
             }
-            self.section(mesh, |cell| v.on_cell(space, cell).into_iter().collect(), paint);
+            self.section(
+                mesh,
+                |cell| self.level.element(cell).temperature_coefficients().into_iter().collect(),
+                paint,
+            );
         };
         let mut scene = self.scene(subject, "temperature", &faces);
         scene.lines.extend(more);
@@ -192,26 +195,16 @@ impl<const D: usize> Painter<'_, D> {
 
     /// The coefficients of the thickness along its direction; none unless the side is insulated.
     fn thickness(&self, layers: &[Layer<D>], side: usize) -> OnSide {
-        match layers.binary_search_by_key(&side, |layer| layer.side) {
-            Ok(i) => self
-                .level
-                .estimate
-                .layer
-                .thickness
-                .on(i)
-                .iter()
-                .map(|h| h / layers[i].slant)
-                .collect(),
-            Err(_) => OnSide::new(),
-        }
+        let slant =
+            layers.binary_search_by_key(&side, |layer| layer.side).map_or(1.0, |i| layers[i].slant);
+        self.level.side(side).thickness_coefficients().iter().map(|h| h / slant).collect()
     }
 
     /// A solid for the report to turn: with its layer, or else with its temperature.
     pub fn turnable(&self, layers: &[Layer<D>]) -> String {
-        let space = &self.level.discrete.space;
         let mut faces = Vec::new();
         let values = |side: usize| match layers {
-            [] => self.level.estimate.temperature.on_side(space, side),
+            [] => self.level.side(side).temperature_coefficients(),
             _ => self.thickness(layers, side),
         };
         self.surface(values, &mut |face| faces.push(face));
@@ -222,7 +215,7 @@ impl<const D: usize> Painter<'_, D> {
             }
             _ => scene::THICKNESS,
         };
-        surface::json(&faces, space.order, quantity, self.view)
+        surface::json(&faces, self.level.order(), quantity, self.view)
     }
 
     /// The thickness as a colour on the surface of a solid.

@@ -65,7 +65,7 @@ pub fn sampled<const D: usize>(
         let is_reversed = mesh.outward_vertices(side) != mesh.side_vertices(side);
         let sample = |step: usize| {
             let t = if is_reversed { 1.0 - step as f64 / steps } else { step as f64 / steps };
-            direction.sample(level, index, &layers[index], [1.0 - t, t, 0.0, 0.0])
+            direction.sample(level, &layers[index], [1.0 - t, t, 0.0, 0.0])
         };
         Stretch { place, samples: (0..=steps as usize).map(sample).collect() }
     };

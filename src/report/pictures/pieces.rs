@@ -2,7 +2,7 @@
 
 use super::raster::Part;
 use super::scene::Face;
-use crate::fem::bernstein::{self, Bernstein, OnSide};
+use crate::fem::bernstein::{Bernstein, OnSide};
 use crate::mesh::geometry::{self, Point, resize};
 use crate::mesh::{Mesh, subdivision};
 
@@ -52,16 +52,10 @@ pub fn paint<const D: usize>(
     let count = steps(mesh, cell, &corners);
     for (within, is_outer) in subdivision::triangles(count) {
         let part = Part { is_outer, count };
-        let mut values = OnSide::new();
-        if !face.values.is_empty() {
-            let at_node = |node: usize| {
-                basis.value(&face.values, geometry::combine(&within, |i| basis.node(node)[i]))
-            };
-            values = bernstein::times(
-                &basis.interpolation,
-                &(0..basis.len()).map(at_node).collect::<OnSide>(),
-            );
-        }
+        let on_piece =
+            |at: [f64; 4]| basis.value(&face.values, geometry::combine(&within, |i| at[i]));
+        let values =
+            if face.values.is_empty() { OnSide::new() } else { basis.interpolate(on_piece) };
         let corners = within.map(|at| chart.place(geometry::combine(&face.corners, |i| at[i])));
         paint(Face { corners, is_clockwise: face.is_clockwise, values, part });
     }

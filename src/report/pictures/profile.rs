@@ -16,7 +16,7 @@ const RESOLUTION: f64 = 1e-3;
 
 /// What the chart calls a side: its insulated part if the config has one, or else its first group.
 fn name_of<const D: usize>(level: &Level<D>, place: usize) -> String {
-    let problem = level.discrete.problem;
+    let problem = level.problem();
     let ancestor = level.mesh().boundary[place].ancestor;
     let part = problem.part_of[ancestor as usize] as usize;
     let mut groups = problem.mesh.origin.side_groups.iter();

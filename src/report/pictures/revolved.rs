@@ -109,7 +109,7 @@ impl<const D: usize> Painter<'_, D> {
             self.section(mesh, |_| OnSide::new(), &mut |face| {
                 lathe.cut(face.corners.map(|corner| resize(&corner)), &face.values)
             });
-            let problem = self.level.discrete.problem;
+            let problem = self.level.problem();
             for entry in
                 mesh.boundary.iter().filter(|entry| !problem.kind(entry.ancestor).is_insulated())
             {
@@ -137,8 +137,7 @@ impl<const D: usize> Painter<'_, D> {
     /// For a body without insulation.
     pub fn solid_with_temperature(&self) -> String {
         let mesh = self.level.mesh();
-        let space = &self.level.discrete.space;
-        let v = &self.level.estimate.temperature;
+        let space = self.level.space();
         // The temperature is taken as affine between the points of an outline.
         let raised = |marks: [Mark; 3]| -> OnSide {
             let corners = at_corners(marks);
@@ -149,13 +148,15 @@ impl<const D: usize> Painter<'_, D> {
         };
         let faces = |paint: &mut dyn FnMut(Face)| {
             let mut lathe = self.lathe(paint);
-            let values = |cell: usize| v.on_cell(space, cell).into_iter().collect();
+            let values = |cell: usize| {
+                self.level.element(cell).temperature_coefficients().into_iter().collect()
+            };
             self.section(mesh, values, &mut |face| {
                 lathe.cut(face.corners.map(|corner| resize(&corner)), &face.values)
             });
             for side in mesh.boundary.iter().map(|entry| entry.side as usize) {
                 let cell = mesh.owner(side);
-                let temperature = v.polynomial(space, cell);
+                let temperature = self.level.element(cell).temperature_polynomial();
                 let mark = |point: Point<D>| Mark {
                     point: resize(&mesh.curved_point(cell, point)),
                     value: Some(temperature(point)),

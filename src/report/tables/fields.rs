@@ -22,7 +22,7 @@ pub fn thickness_csv<const D: usize>(level: &Level<D>, layers: &[Layer<D>]) -> V
         let normal = mesh.curved_normal(side, mesh.side_centre(side));
         let scalars = [
             mesh.side_measure_in_body(side),
-            level.side_temperature(side),
+            level.side(side).mean_multiplier(),
             layer.thickness,
             geometry::dot(layer.direction, normal),
             layer.mass,
@@ -37,8 +37,8 @@ pub fn thickness_csv<const D: usize>(level: &Level<D>, layers: &[Layer<D>]) -> V
 /// One line for each node of each insulated side, which together give the layer exactly.
 pub fn layer_csv<const D: usize>(level: &Level<D>) -> Vec<u8> {
     let header = ["side"].iter().chain(&COORDINATES[..D]).chain(&["thickness", "coefficient"]);
-    let lines = (0..level.insulated_sides().len()).flat_map(|index| {
-        let nodes = level.layer_nodes(index).zip(level.estimate.layer.thickness.on(index));
+    let lines = level.insulated().enumerate().flat_map(|(index, side)| {
+        let nodes = side.layer_nodes().zip(side.thickness_coefficients());
         nodes.map(move |((point, thickness), &coefficient)| {
             let numbers = [&point[..], &[thickness, coefficient]].concat();
             [index.value()].into_iter().chain(numbers.into_iter().map(|number| number.value()))
@@ -72,7 +72,7 @@ impl Masses {
 }
 
 fn of_groups<const D: usize>(level: &Level<D>, totals: &[Totals]) -> Vec<GroupMass> {
-    let problem = level.discrete.problem;
+    let problem = level.problem();
     let mut groups = problem.mesh.origin.side_groups.clone();
     let (_rest, named_parts) = problem.parts.split_last().expect("the rest is a part");
     let mut listed: HashSet<String> = groups.iter().map(Group::label).collect();
@@ -97,13 +97,14 @@ fn of_groups<const D: usize>(level: &Level<D>, totals: &[Totals]) -> Vec<GroupMa
 /// The totals over what has become of each boundary side of the first mesh.
 fn of_first_sides<const D: usize>(level: &Level<D>) -> Vec<Totals> {
     let mesh = level.mesh();
-    let mut totals = vec![Totals::ZERO; level.discrete.problem.part_of.len()];
-    let mut layers = level.discrete.exchange.insulated().iter().zip(level.thickness()).peekable();
+    let mut totals = vec![Totals::ZERO; level.problem().part_of.len()];
+    let mut layers = level.insulated().zip(level.thickness()).peekable();
     for entry in &mesh.boundary {
         let total = &mut totals[entry.ancestor as usize];
         let measure = mesh.side_measure_in_body(entry.side as usize);
         total.measure += measure;
-        if let Some((_, thickness)) = layers.next_if(|(layer, _)| layer.side == entry.side as usize)
+        if let Some((_, thickness)) =
+            layers.next_if(|(layer, _)| layer.index() == entry.side as usize)
         {
             total.insulated_measure += measure;
             total.mass += measure * thickness;

@@ -6,7 +6,7 @@ use crate::config::Case;
 use crate::mark::Marking;
 use crate::results::gain::{Gain, gains};
 use crate::results::ranking::{Cost, Ranking};
-use crate::results::{Best, CaseResult, HeatFlow, RunResult};
+use crate::results::{self, Best, CaseResult, RunResult};
 
 /// A row whose values know their columns.
 type Line = Vec<(&'static str, TableValue)>;
@@ -45,7 +45,7 @@ fn of_run(case: &Case, run: &RunResult, ranking: Option<&Ranking>) -> Line {
     let rate = run.rate(case);
     let uniform = entry.and_then(|entry| entry.uniform_factor);
     let certified = run.bounds().filter(|bounds| bounds.certified);
-    let heat = certified.and_then(|energy| HeatFlow::of(case, energy));
+    let heat = certified.and_then(|energy| results::heat_flow(case, energy));
     vec![
         ("case", case.name.value()),
         ("run", run.run.name.value()),
@@ -87,7 +87,7 @@ fn of_run(case: &Case, run: &RunResult, ranking: Option<&Ranking>) -> Line {
 
 pub fn of_gains(cases: &[CaseResult]) -> Table {
     let line = |gain: Gain| {
-        let heat = |energy| HeatFlow::of(gain.case, energy).map(|heat| heat.bounds.middle());
+        let heat = |energy| results::heat_flow(gain.case, energy).map(|heat| heat.bounds.middle());
         // The mode of a decay has no scale.
         let mean =
             |best: &Best| (!gain.case.setup.is_decay()).then_some(best.last.mean_temperature);

@@ -72,13 +72,15 @@ impl Capacity {
         H1Field(v): &H1Field,
         rate: f64,
     ) -> (Vec<Projection>, f64) {
-        let source = parallel::map(self.0.len(), |cell| {
+        let mut source = vec![Projection::constant(0.0); self.0.len()];
+        let square = parallel::update_and_sum(&mut source, |cell, f| {
+            let products = self.on_cell(space, cell, v);
             let factor = rate / space.mesh.volume(cell);
-            let means: OnCell =
-                self.on_cell(space, cell, v).iter().map(|product| factor * product).collect();
-            Projection::of_products(space.cell_basis, &means)
+            let means: OnCell = products.iter().map(|product| factor * product).collect();
+            *f = Projection::of_products(space.cell_basis, &means);
+            let nodes = space.nodes_of_cell(cell).iter();
+            nodes.zip(&products).map(|(&node, product)| v[node as usize] * product).sum::<f64>()
         });
-        let products = self.times(space, v);
-        (source, parallel::sum(v.len(), |node| v[node] * products[node]))
+        (source, square)
     }
 }

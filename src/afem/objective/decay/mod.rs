@@ -11,9 +11,11 @@
 mod capacity;
 mod iteration;
 
+use super::Objective;
+use crate::afem::{Assessment, DecayRate, Level};
 use crate::discrete::Discrete;
 use crate::estimate::{Bounds, Estimate, ROUNDING, Uncertified, estimate, unknown_heat};
-use crate::fem::bernstein::{self, OnCell};
+use crate::fem::bernstein::OnCell;
 use crate::fem::{self, H1Field};
 use crate::mesh::geometry::{self, Point};
 use crate::mesh::{Mesh, Refinement};
@@ -46,59 +48,114 @@ const BEST_ACCURACY: f64 = 1e-15;
 /// Two minima count as different if their rates differ by this share, and by more than their error.
 const DIFFERENT: f64 = 1e-3;
 
-/// What a level of the decay knows beyond one of the steady problem.
-#[derive(Clone, Copy)]
+/// The slowest decay, as an objective. Its bounds are on the rate.
+#[derive(Default)]
 pub struct Decay {
+    order: usize,
+    /// The mode of the level before; `None` on level 0.
+    prolonged: Option<Prolonged>,
+    /// The quotient of the present mode v.
+    rate: f64,
     /// 2/(cv, v), which turns the energies of the steady problem into rates.
-    pub factor: f64,
-    /// Whether the rate of v is proved.
-    pub is_upper_bound: bool,
-    /// The rate of the next best minimum that the guesses found, over the best.
-    pub rival: Option<f64>,
+    factor: f64,
+    /// The rates of the minima that the initial guesses led to, until the first estimate has compared them.
+    local_minima: Vec<f64>,
+    findings: DecayRate,
 }
 
 /// The mode of one level, on the elements of the next.
-pub struct Carried {
+struct Prolonged {
     coefficients: Vec<f64>,
+    /// The error of the rate that is expected there.
     expected_error: f64,
-
-    rival: Option<f64>,
 }
 
 impl Decay {
-    /// For the `refinement`, on which this error of the rate is expected.
-    pub fn carry<const D: usize>(
-        &self,
-        discrete: &Discrete<D>,
-        v: &H1Field,
-        refinement: &Refinement<D>,
-        expected_error: f64,
-    ) -> Carried {
-        let space = &discrete.space;
-        let basis = space.cell_basis;
-        let coefficients =
-            parallel::rows(refinement.parents.len(), basis.len(), |cell, coefficients| {
-                let parent = v.polynomial(space, refinement.parents[cell] as usize);
-                let corners = refinement.mesh.simplex(cell);
-                let values: OnCell = (0..basis.len())
-                    .map(|node| parent(geometry::combine(&corners, |i| basis.node(node)[i])))
-                    .collect();
-                let own: OnCell = bernstein::times(&basis.interpolation, &values);
-                coefficients.copy_from_slice(&own);
-            });
-        Carried { coefficients, expected_error, rival: self.rival }
+    pub fn new(order: usize) -> Self {
+        Self { order, ..Self::default() }
     }
 }
 
-/// The mesh of level 0: the problem's own, refined evenly.
-pub fn first_mesh<const D: usize>(mut mesh: Arc<Mesh<D>>, order: usize) -> Arc<Mesh<D>> {
-    while fem::dofs(&mesh, order) < COARSE_DOFS
-        && (0..mesh.cells.len()).any(|cell| mesh.can_cut(cell))
-    {
-        let all: Vec<u32> = (0..mesh.cells.len() as u32).collect();
-        mesh = Arc::new(mesh.refine(&all, 1).mesh);
+impl<const D: usize> Objective<D> for Decay {
+    /// The mesh of the problem, refined evenly until it can show all modes.
+    fn first_mesh(&self, mut mesh: Arc<Mesh<D>>) -> Arc<Mesh<D>> {
+        while fem::dofs(&mesh, self.order) < COARSE_DOFS
+            && (0..mesh.cells.len()).any(|cell| mesh.can_cut(cell))
+        {
+            let all: Vec<u32> = (0..mesh.cells.len() as u32).collect();
+            mesh = Arc::new(mesh.refine(&all, 1).mesh);
+        }
+        mesh
     }
-    mesh
+
+    /// Finds the mode v, and then the flux of the steady problem with the source λcv.
+    fn solve(
+        &mut self,
+        discrete: &mut Discrete<D>,
+        options: Options,
+        start: Option<Start>,
+    ) -> Result<(Solution, Temperature)> {
+        let mut prepared = Prepared::new(discrete, options)?;
+        let capacity = Capacity::new(discrete);
+        let mut iteration = Iteration::new(discrete, &capacity, &mut prepared);
+        let (mode, local_minima) = match self.prolonged.take() {
+            Some(prolonged) => {
+                (prolonged.follow(discrete, &mut iteration, options.algebraic_share)?, Vec::new())
+            }
+            None => search(discrete, &mut iteration)?,
+        };
+        let v = iteration.temperature(&mode);
+        drop(iteration);
+
+        let (source, square) = capacity.source(&discrete.space, &v, mode.rate);
+        *discrete =
+            discrete.with_load(discrete.load.with_more_source(&discrete.mesh, 1.0, &source));
+        self.rate = mode.rate;
+        self.factor = 2.0 / square;
+        self.local_minima = local_minima;
+        Ok((prepared.on_sides(discrete, start)?, Temperature::Minimiser(v)))
+    }
+
+    fn estimate(
+        &mut self,
+        discrete: &Discrete<D>,
+        solution: &Solution,
+        temperature: Temperature,
+    ) -> Result<Estimate> {
+        let mut estimate = estimate(discrete, solution, temperature)?;
+        self.findings.has_upper_bound = estimate.bounds.uncertified.is_none();
+        into_rates(discrete, &mut estimate, self.rate, self.factor);
+        let least_difference = (DIFFERENT * self.rate).max(estimate.bounds.width());
+        let rivals = self.local_minima.drain(..).filter(|rate| rate - self.rate > least_difference);
+        let rival = rivals.reduce(f64::min).map(|rate| rate / self.rate);
+        self.findings.rival = self.findings.rival.or(rival);
+        Ok(estimate)
+    }
+
+    fn assess(&mut self, _level: &Level<D>) -> Result<Assessment> {
+        Ok(Assessment { decay: Some(self.findings), ..Assessment::default() })
+    }
+
+    fn prolong(
+        &mut self,
+        level: &Level<D>,
+        refinement: &Refinement<D>,
+        expected_error: f64,
+    ) -> Start {
+        let space = &level.discrete.space;
+        let basis = space.cell_basis;
+        let coefficients =
+            parallel::rows(refinement.parents.len(), basis.len(), |cell, coefficients| {
+                let parent =
+                    level.estimate.temperature.polynomial(space, refinement.parents[cell] as usize);
+                let corners = refinement.mesh.simplex(cell);
+                let own: OnCell =
+                    basis.interpolate(|at| parent(geometry::combine(&corners, |i| at[i])));
+                coefficients.copy_from_slice(&own);
+            });
+        self.prolonged = Some(Prolonged { coefficients, expected_error });
+        level.prolong(refinement, expected_error / self.factor)
+    }
 }
 
 fn guess<const D: usize>(discrete: &Discrete<D>, direction: Point<3>) -> H1Field {
@@ -134,7 +191,7 @@ fn search<const D: usize>(
     Ok((iteration.descend(best.expect("there are guesses"), FIRST_ACCURACY)?, rates))
 }
 
-impl Carried {
+impl Prolonged {
     /// Goes on from the mode of the level before, until a step gains less than this `share` of the error.
     fn follow<const D: usize>(
         &self,
@@ -151,41 +208,6 @@ impl Carried {
         let accuracy = (share * self.expected_error / start.rate).max(BEST_ACCURACY);
         iteration.descend(start, accuracy)
     }
-}
-
-/// Solves one level. The source of `discrete` becomes λcv, and the bounds of the estimate are on the rate.
-pub fn solve<const D: usize>(
-    discrete: &mut Discrete<D>,
-    options: Options,
-    start: Option<Start>,
-    carried: Option<Carried>,
-) -> Result<(Solution, Estimate, Decay)> {
-    let mut prepared = Prepared::new(discrete, options)?;
-    let capacity = Capacity::new(discrete);
-    let mut iteration = Iteration::new(discrete, &capacity, &mut prepared);
-
-    let (mode, rates) = match &carried {
-        Some(carried) => {
-            (carried.follow(discrete, &mut iteration, options.algebraic_share)?, Vec::new())
-        }
-        None => search(discrete, &mut iteration)?,
-    };
-    let v = iteration.temperature(&mode);
-    drop(iteration);
-
-    let (source, square) = capacity.source(&discrete.space, &v, mode.rate);
-    *discrete = discrete.with_load(discrete.load.with_more_source(&discrete.mesh, 1.0, &source));
-    let solution = prepared.on_sides(discrete, start)?;
-    let mut estimate = estimate(discrete, &solution, Temperature::Minimiser(v))?;
-    let factor = 2.0 / square;
-    let is_upper_bound = estimate.bounds.uncertified.is_none();
-    into_rates(discrete, &mut estimate, mode.rate, factor);
-
-    let is_rival =
-        |rate: &f64| rate - mode.rate > (DIFFERENT * mode.rate).max(estimate.bounds.width());
-    let found = rates.into_iter().filter(is_rival).reduce(f64::min).map(|rate| rate / mode.rate);
-    let rival = carried.map_or(found, |own| own.rival);
-    Ok((solution, estimate, Decay { factor, is_upper_bound, rival }))
 }
 
 /// With f = λcv, the quotient of v is 2(I(v) + (f, v))/(cv, v) = `factor`·I(v) + 2λ, whatever λ is.
