@@ -35,6 +35,8 @@ LAGRANGE_SHAPES = {"curve": "line", "quadrilateral": "quad", "tetrahedron": "tet
 # The cell data that hold the number of a group, in Gmsh's files, MED and others.
 TAG_KEYS = ("gmsh:physical", "cell_tags", "medit:ref", "netgen:index", "nastran:ref")
 
+SAVE_AGAIN = "Saving the mesh from its program in Gmsh's format MSH keeps its shape and its groups"
+
 # The endings of the files that are read here. The native part reads any other, or refuses it.
 NASTRAN = (".bdf", ".nas", ".fem")
 ENDINGS = (".vtu", ".vtk", ".xdmf", ".xmf", ".med", ".mesh", ".meshb", ".vol", ".vol.gz", *NASTRAN)
@@ -80,7 +82,7 @@ def read(path: Path) -> Any:
         why = said.getvalue().strip() or ("" if isinstance(cause, SystemExit) else repr(cause))
         raise InputError(
             f"{path}: meshio cannot read it: {why or 'it is not in the format of its ending'}. "
-            "Save the mesh from its program as Gmsh's MSH or as an Abaqus input file"
+            f"{SAVE_AGAIN}"
         ) from cause
 
 
@@ -94,7 +96,8 @@ def _read_text_mesh(path: Path) -> _text_meshes.TextMesh:
     except (OSError, EOFError, ValueError, OverflowError, LookupError) as cause:
         why = f"it has no section {cause}" if isinstance(cause, KeyError) else cause
         program = "Medit" if is_medit else "Netgen"
-        raise InputError(f"{path}: cannot read it as a mesh of {program}: {why}") from cause
+        message = f"{path}: cannot read it as a mesh of {program}: {why}. {SAVE_AGAIN}"
+        raise InputError(message) from cause
 
 
 def _in_gmsh_order(block: Any) -> Indices:
@@ -185,7 +188,6 @@ def _named_numbers(mesh: Any) -> list[tuple[int, int, str]]:
 def cell_arrays(mesh: Any, chosen: str | None) -> CellArrays:
     """`chosen` names the cell data that are the numbers of the groups."""
     arrays = CellArrays.at(mesh.points)
-    arrays.warnings += getattr(mesh, "warnings", [])
     if not mesh.cells:
         raise InputError("the mesh has no cells")
     types = [_gmsh_type(block) for block in mesh.cells]

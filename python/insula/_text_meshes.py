@@ -33,10 +33,17 @@ MEDIT_CELLS = {
     "tetrahedrap2": ("tetra10", 3, 10),
     "pyramids": ("pyramid", 3, 5),
     "prisms": ("wedge", 3, 6),
+    "pentahedra": ("wedge", 3, 6),
     "hexahedra": ("hexahedron", 3, 8),
     "hexaedra": ("hexahedron", 3, 8),
     "hexahedraq2": ("hexahedron27", 3, 27),
 }
+
+# The sections of a Medit file that hold no elements.
+MEDIT_OTHERS = re.compile(
+    "meshversionformatted|dimension|vertices|end|corners|ridges|geometry|identifier|"
+    "(required|normal|tangent|subdomain|vertexon|edgeon).*"
+)
 
 Rows = list[list[str]]
 
@@ -60,7 +67,6 @@ class TextMesh:
     cell_data: dict[str, list[Indices]] = field(default_factory=dict)
     group_names: list[tuple[int, int, str]] = field(default_factory=list)
     """The dimension, the number and the name of a group."""
-    warnings: list[str] = field(default_factory=list)
     cell_sets: dict[str, list[Indices]] = field(default_factory=dict)
     point_sets: dict[str, Indices] = field(default_factory=dict)
     field_data: dict[str, Indices] = field(default_factory=dict)
@@ -84,6 +90,8 @@ def _netgen_sections(text: str) -> dict[str, Rows]:
             rows.append(words)
     for name, own in sections.items():
         is_list = name == "points" or name.startswith(("surfaceel", "volumeel", "edgeseg"))
+        if is_list and not own:
+            raise ValueError(f"`{name}` is empty, so the file is truncated")
         if is_list and int(own[0][0]) != len(own) - 1:
             cause = "" if end_mark else ", so the file is truncated"
             raise ValueError(f"`{name}` declares {own[0][0]} lines and has {len(own) - 1}{cause}")
@@ -103,6 +111,8 @@ def _add_netgen_elements(mesh: TextMesh, dimension: int, rows: Rows, tag: int, c
 def netgen(text: str) -> TextMesh:
     """Read a `.vol` file. Materials and boundary conditions become groups, with their names."""
     sections = _netgen_sections(text)
+    if "curvedelements" in sections:
+        raise ValueError("its curves are not read; call `SecondOrder()` in place of `Curve()`")
     dimension = int(sections["dimension"][0][0])
     mesh = TextMesh(np.array(sections["points"], np.float64), "netgen:index")
     for name, rows in sections.items():
@@ -120,11 +130,6 @@ def netgen(text: str) -> TextMesh:
     for codimension, name in enumerate(("materials", "bcnames", "cd2names")):
         named = [row for row in sections.get(name, []) if len(row) > 1]
         mesh.group_names += [(dimension - codimension, int(n), " ".join(own)) for n, *own in named]
-    if "curvedelements" in sections:
-        mesh.warnings.append(
-            "the curves of Netgen's `Curve` are not read, so the body has flat sides; "
-            "call `SecondOrder()` on the mesh before you save it"
-        )
     return mesh
 
 
@@ -144,6 +149,8 @@ def medit(text: str) -> TextMesh:
         return np.array(numbers[1:], np.float64).reshape(-1, width)
 
     first = dict(sections)
+    if "meshversionformatted" not in first:
+        raise ValueError("it has no `MeshVersionFormatted`, so another program wrote it")
     dimension = int(first["dimension"][0])
     mesh = TextMesh(table("vertices", first["vertices"], dimension + 1)[:, :-1], "medit:ref")
     for keyword, numbers in sections:
@@ -151,6 +158,6 @@ def medit(text: str) -> TextMesh:
             cell_type, cell_dimension, nodes = MEDIT_CELLS[keyword]
             rows = table(keyword, numbers, nodes + 1).astype(np.int64)
             mesh.add(cell_type, cell_dimension, rows[:, :-1], rows[:, -1])
-        elif re.search(r"[pq][2-9]", keyword):
-            raise ValueError(f"`{keyword}` is not read; save the mesh in Gmsh's own format")
+        elif not MEDIT_OTHERS.fullmatch(keyword):
+            raise ValueError(f"its section `{keyword}` is not read")
     return mesh

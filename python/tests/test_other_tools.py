@@ -340,6 +340,24 @@ def test_a_damaged_file_is_an_input_error():
             heat_flow(name)
 
 
+def test_no_section_that_changes_the_body_is_passed_over():
+    for name, end, section in [
+        ("medit-order2.mesh", "End", "Polygons\n1\n3 1 2 3 1\n"),
+        ("netgen-now.vol", "endmesh", "curvedelements\n0\n"),
+    ]:
+        Path(name).write_text((DATA / name).read_text().replace(end, section + end))
+        with pytest.raises(insula.InputError, match="not read"):
+            heat_flow(name)
+
+
+def test_a_universal_file_with_nodes_in_its_faces_is_saved_again_as_the_refusal_says():
+    quadrilaterals = GEOMETRY + "Recombine Surface{1, 2};\n"
+    gmsh("slab.unv", "-order 2", quadrilaterals)
+    option = re.search(r"with (Mesh\.\w+ = \w+)", refusal("slab.unv"))[1]
+    gmsh("slab.unv", "-order 2", f"{quadrilaterals}{option};\n")
+    assert heat_flow("slab.unv", *NAMES) == HEAT_FLOW
+
+
 def measure(mesh):
     study = insula.run({"mesh": mesh, "problem": {"mass": 1}, "stop": {"max_level": 0}})
     return study.convergence["measure"][0]

@@ -37,6 +37,9 @@ use std::path::Path;
 use sweep::MAX_RUNS;
 use tree::{Node, Place};
 
+const LOST_SCALE: &str = "--set has replaced the body, and its `scale` went with it; if the new body needs one, \
+                          add --set mesh.scale=…";
+
 /// Old Windows tools end a text file with Ctrl-Z.
 const END_OF_FILE: char = '\u{1a}';
 
@@ -46,6 +49,8 @@ pub struct Config {
     pub resolved: String,
     pub copies: Vec<MeshCopy>,
     pub cases: Vec<Case>,
+    /// Whether an override has replaced a scaled body by one without a scale.
+    lost_scale: bool,
 }
 
 impl Config {
@@ -68,10 +73,12 @@ impl Config {
         let file = path.display().to_string();
         let mut written = Node::parse_file(source.trim_end_matches(END_OF_FILE), &file)?;
         schema::check(&written)?;
+        let had_scale = has_scale(&written);
         for assignment in assignments {
             precedence::apply_override(&mut written, assignment)?;
             schema::check(&written)?;
         }
+        let lost_scale = had_scale && !has_scale(&written);
         let mut root = with_defaults(&written, &Place::named(&file));
 
         let mut meshes = Meshes::new(path.parent().unwrap_or(Path::new("")), &supplied.meshes);
@@ -92,18 +99,23 @@ impl Config {
         let source = |copy: &MeshCopy| format!("# {} is {:?}.\n", copy.name, copy.written);
         let mut resolved: String = meshes.copies.iter().map(source).collect();
         resolved += &toml::to_string(&root.to_toml()).unwrap_or_default();
-        Ok(Self { title, resolved, copies: meshes.copies, cases })
+        Ok(Self { title, resolved, copies: meshes.copies, cases, lost_scale })
     }
 
     /// The warnings about meshes and data, each once.
     pub fn notes(&self) -> Vec<String> {
-        let mut notes = Vec::new();
+        let mut notes = Vec::from_iter(self.lost_scale.then_some(LOST_SCALE));
         for case in &self.cases {
             with_setup!(&case.setup, setup => notes.extend(setup.problem.notes()));
         }
         let mut seen = HashSet::new();
         notes.into_iter().filter(|note| seen.insert(*note)).map(String::from).collect()
     }
+}
+
+fn has_scale(root: &Node) -> bool {
+    let scopes = [root].into_iter().chain(root.all(CASE));
+    scopes.filter_map(|scope| scope.get("mesh")).any(|mesh| mesh.get("scale").is_some())
 }
 
 fn with_defaults(written: &Node, place: &Place) -> Node {

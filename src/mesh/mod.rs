@@ -130,10 +130,12 @@ impl<const D: usize> Mesh<D> {
     }
 
     /// How far the vertices of an element may be from where they were meant: what single
-    /// precision does to the body, but never a noticeable share of the element's thickness.
+    /// precision or the digits of its file do to the body, but never a noticeable share of the element's thickness.
     pub(crate) fn position_noise(&self, cell: usize) -> f64 {
         let simplex = self.simplex(cell);
-        let noise = (1e-6 * self.origin.extent).min(1e-3 * AffineMap::of(&simplex).thickness());
+        let noise = (1e-6 * self.origin.extent)
+            .max(self.origin.precision)
+            .min(1e-3 * AffineMap::of(&simplex).thickness());
         noise + 8.0 * f64::EPSILON * geometry::magnitude(&simplex)
     }
 

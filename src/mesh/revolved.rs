@@ -11,8 +11,13 @@ use std::sync::Arc;
 /// some 1e-14 there, and no bore is so thin.
 const ON_AXIS: f64 = 1e-11;
 
-/// Putting a vertex on the axis moves it by at most this share of the thickness of its elements.
-const SHARE_OF_THICKNESS: f64 = 1e-2;
+/// Putting a vertex on the axis moves it by at most these shares of the thickness of its elements, and of the
+/// radius of the body.
+const SHARE_OF_THICKNESS: f64 = 1e-3;
+const SHARE_OF_RADIUS: f64 = 1e-4;
+
+/// A bore below this share of the radius of the body is more likely to be noise than to be meant.
+const SUSPECT_BORE: f64 = 1e-6;
 
 /// The length of the circle that a point of the section sweeps.
 #[inline(always)]
@@ -67,11 +72,20 @@ impl<const D: usize> Mesh<D> {
             .fold(0.0, f64::max);
         let note = (moved > ON_AXIS * self.origin.extent).then(|| {
             format!(
-                "nodes up to {} from the axis were put on it, since the digits of the file place a node only to {}",
-                text::brief(moved, 2),
-                text::brief(self.origin.precision, 2)
+                "nodes up to {} from the axis were put on it, since that is within the noise of the file. \
+                 If a bore is meant, print the coordinates with more digits",
+                text::brief(moved, 2)
             )
         });
+        let off_axis = self.vertices.iter().map(|vertex| snap(*vertex)[0]).filter(|&x| x > 0.0);
+        let bore = off_axis.fold(f64::INFINITY, f64::min);
+        let note = note.or((self.origin.precision > 0.0 && bore < SUSPECT_BORE * self.origin.widths[0]).then(|| {
+            format!(
+                "a node is only {} from the axis, and the sides there count as a bore. If it is meant to lie on \
+                 the axis, set its x to 0",
+                text::brief(bore, 2)
+            )
+        }));
         self.vertices.iter_mut().for_each(|vertex| *vertex = snap(*vertex));
         self.placed.take();
         let origin = Arc::make_mut(&mut self.origin);
@@ -90,10 +104,13 @@ impl<const D: usize> Mesh<D> {
         Ok(self)
     }
 
-    /// How far from the axis a vertex may be and still be meant to lie on it: the precision of its file, unless
-    /// the elements there are so thin that they show a finer one.
+    /// How far from the axis a vertex may be and still be meant to lie on it. That is the precision of its file, or
+    /// the noise that shows in a negative radius. The body and its elements limit it.
     fn axis_tolerance(&self) -> f64 {
-        let precision = self.origin.precision;
+        let overshoot = self.vertices.iter().map(|vertex| -vertex[0]).fold(0.0, f64::max);
+        let shown = if self.origin.precision > 0.0 { 4.0 * overshoot } else { 0.0 };
+        let precision =
+            self.origin.precision.max(shown).min(SHARE_OF_RADIUS * self.origin.widths[0]);
         let is_near =
             |cell: &usize| self.simplex(*cell).iter().any(|corner| corner[0].abs() <= precision);
         let thicknesses =

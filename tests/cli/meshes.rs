@@ -354,8 +354,9 @@ fn noise_up_to_the_precision_of_a_file_is_put_on_the_axis() {
             .nth(3);
         assert_eq!(sides, Some(if has_bore { "4" } else { "3" }), "{printout}");
         assert_eq!(printout.contains("from the axis were put on it"), !has_bore, "{printout}");
+        assert_eq!(printout.contains("count as a bore"), x.ends_with("01e-7"), "{printout}");
     }
-    assert!(can("-1e-4").expect(2, &flags).contains("crosses the axis"));
+    assert!(can("-1e-3").expect(2, &flags).contains("crosses the axis"));
 }
 
 #[test]
@@ -375,4 +376,32 @@ fn a_universal_file_of_salome_keeps_its_groups() {
     assert_within(scratch.measure_of("dirichlet"), 2.0, 1e-14);
     scratch.write("salome-groups.unv", &text[..text.len() - 10]);
     assert!(scratch.expect(2, &[]).contains("truncated"));
+}
+
+/// The measure of the body in this input deck, with the printout of `--check`.
+fn checked_deck(deck: &str, flags: &[&str]) -> (f64, String) {
+    let scratch = Scratch::new("mesh.file = 'part.inp'\nproblem.mass = 1\nstop.max_level = 0");
+    scratch.write("part.inp", deck);
+    (scratch.levels(flags)[0].get("measure"), scratch.expect(0, &[&["--check"], flags].concat()))
+}
+
+#[test]
+fn few_digits_flatten_no_thin_element_and_close_no_bore() {
+    // The parabola adds two thirds of its chord times its bulge. Node 9 is in no element.
+    let strip = "*Node\n1,0,0\n2,100.125,0\n3,100.125,0.01\n4,0,0.01\n5,50.0625,0\n6,100.125,0.005\n\
+                 7,50.0625,0.0135\n8,0,0.005\n9,100000,0\n*Element,type=DC2D8\n1,1,2,3,4,5,6,7,8\n";
+    assert_within(checked_deck(strip, &[]).0, 100.125 * (0.01 + 0.0035 * 2.0 / 3.0), 1e-9);
+    let tube =
+        "*Node\n1,0.003,0\n2,10,0\n3,10,1000.25\n4,0.003,1000.25\n*Element,type=DCAX4\n1,1,2,3,4\n";
+    let volume = TAU / 2.0 * (100.0 - 0.003 * 0.003) * 1000.25;
+    assert_within(checked_deck(tube, &["--set", "mesh.revolved=true"]).0, volume, 1e-6);
+}
+
+#[test]
+fn a_file_that_takes_the_place_of_a_scaled_one_draws_a_warning() {
+    let scratch = study("end.inp", "");
+    let config =
+        scratch.read("study.toml").replacen("mesh.file", "mesh.scale = 0.001\nmesh.file", 1);
+    scratch.write("study.toml", config);
+    assert!(scratch.expect(0, &["--check", "--set", "mesh.file=end.inp"]).contains("its `scale`"));
 }

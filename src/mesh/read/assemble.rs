@@ -12,6 +12,12 @@ use crate::mesh::{AnyMesh, Corners, Group, Mesh};
 use crate::support::error::{Error, Result, refuse};
 use std::collections::{BTreeMap, HashMap};
 
+/// Meshers place nodes to about a tenth of this share of an element's size, however many digits they print.
+const NOISE_OF_MESHERS: f64 = 1e-7;
+
+/// A node that is off by this share of an element's shortest edge is meant to be, however few digits the file has.
+const BULGE_IN_ANY_FILE: f64 = 2e-3;
+
 pub fn mesh(contents: Contents) -> Result<AnyMesh> {
     match contents.dimension() {
         3 => assemble(contents).map(AnyMesh::Solid),
@@ -68,7 +74,10 @@ fn assemble<const D: usize>(mut contents: Contents) -> Result<Mesh<D>> {
     let index = NodeIndex::new(&contents.node_tags)?;
     let points = std::mem::take(&mut contents.points);
     contents.settle_node_order(&|tag| Some(points[index.place(tag).ok()? as usize]));
-    let precision = contents.precision.unwrap_or_else(|| precision::of_points(&points));
+    let precision = contents.precision.unwrap_or_else(|| {
+        let tags = contents.blocks.iter().flat_map(|block| &block.nodes);
+        precision::of_nodes(&points, tags.filter_map(|&tag| Some(index.place(tag).ok()? as usize)))
+    });
     let mut assembly = Assembly::<D> { precision, points, ..Assembly::default() };
     let mut lower_groups = vec![BTreeMap::<i64, Vec<u32>>::new(); D - 1];
     for Block { kind, mut groups, nodes } in std::mem::take(&mut contents.blocks) {
@@ -137,6 +146,14 @@ impl<const D: usize> Assembly<D> {
         }
         self.used_nodes.extend(nodes.iter().filter(|_| D == 2));
         let corners = &nodes[..kind.figure.corners()];
+        let straightness = || self.straightness(corners);
+        let is_curved = kind.order > 1 && self.is_curved(kind, nodes, straightness());
+        let bent = is_curved.then(|| BentElement {
+            kind,
+            nodes: nodes.to_vec(),
+            straightness: straightness(),
+        });
+        self.bent.extend(bent);
         let first = self.cells.len() as u32;
         let cell = |nodes: &[u32]| Corners::from_fn(|i| nodes[i]);
         match kind.figure {
@@ -158,11 +175,6 @@ impl<const D: usize> Assembly<D> {
         for group in groups {
             self.cell_groups.entry(*group).or_default().extend(first..self.cells.len() as u32);
         }
-        if kind.order > 1 && self.is_curved(kind, nodes) {
-            let points: Vec<_> = corners.iter().map(|&node| self.points[node as usize]).collect();
-            let straightness = self.straightness(size_of(&points));
-            self.bent.push(BentElement { kind, nodes: nodes.to_vec(), straightness });
-        }
     }
 
     /// A kind of curved element in the mesh whose shape cannot be followed.
@@ -170,54 +182,58 @@ impl<const D: usize> Assembly<D> {
         self.bent.iter().map(|element| element.kind).find(|&kind| !bent::is_followed(kind))
     }
 
-    /// How far a node may be from an edge or a face of this size, and still count as on it.
-    fn straightness(&self, size: f64) -> f64 {
-        // Meshers place nodes to about 1e-8 of an edge. A thousandth is a bulge in any file.
-        self.precision.clamp(1e-7 * size, 1e-3 * size)
+    /// How far a node may be from an edge or a face of the element with these corners, and still count as on it.
+    fn straightness(&self, corners: &[u32]) -> f64 {
+        let pairs = || corners.iter().flat_map(|&a| corners.iter().map(move |&b| [a, b]));
+        let distance = |[a, b]: [u32; 2]| geometry::norm(sub(self.point(b), self.point(a)));
+        let distances = || pairs().map(distance).filter(|&length| length > 0.0);
+        let longest = distances().fold(0.0, f64::max);
+        let shortest = distances().fold(longest, f64::min);
+        self.precision.min(BULGE_IN_ANY_FILE * shortest).max(NOISE_OF_MESHERS * longest)
     }
 
     fn point(&self, node: u32) -> Point<3> {
         self.points[node as usize]
     }
 
-    fn is_off_face(&self, face: [u32; 3], node: u32) -> bool {
+    /// How far a node is from the plane through three others.
+    fn height_over(&self, face: [u32; 3], node: u32) -> f64 {
         let corners = face.map(|node| self.point(node));
-        let offset = sub(self.point(node), corners[0]);
-        let height = dot(geometry::unit(geometry::area_vector(&corners)), offset);
-        let size = geometry::diameter(&corners);
-        size.is_finite() && height.abs() > self.straightness(size)
+        dot(geometry::unit(geometry::area_vector(&corners)), sub(self.point(node), corners[0]))
+            .abs()
     }
 
-    /// Whether a node is off the line through two others. A collapsed edge has no such line.
-    fn is_off_line(&self, [a, b]: [u32; 2], node: u32) -> bool {
+    /// How far a node is from the line through two others.
+    fn distance_from(&self, [a, b]: [u32; 2], node: u32) -> f64 {
         let edge = sub(self.point(b), self.point(a));
-        let length = geometry::norm(edge);
-        let distance = geometry::norm(cross(edge, sub(self.point(node), self.point(a)))) / length;
-        length.is_finite() && distance > self.straightness(length)
+        geometry::norm(cross(edge, sub(self.point(node), self.point(a)))) / geometry::norm(edge)
     }
 
     /// Whether a node of an edge is off that edge, or a node of a face is off every face.
-    fn is_curved(&self, kind: Kind, nodes: &[u32]) -> bool {
+    fn is_curved(&self, kind: Kind, nodes: &[u32], straightness: f64) -> bool {
+        let is_off_line = |ends: [u32; 2], node: u32| self.distance_from(ends, node) > straightness;
         let edges = || kind.edges_of(nodes).filter(|([a, b], _)| a != b);
         let is_order_known = kind.order == 2 || D == 2;
         let is_bent = |(ends, inner): ([u32; 2], &[u32])| match is_order_known {
-            true => inner.iter().any(|&node| self.is_off_line(ends, node)),
-            false => inner.iter().any(|&node| edges().all(|(any, _)| self.is_off_line(any, node))),
+            true => inner.iter().any(|&node| is_off_line(ends, node)),
+            false => inner.iter().any(|&node| edges().all(|(any, _)| is_off_line(any, node))),
         };
         let corners_of = |face: &&[usize]| face.iter().map(|&i| nodes[i]).collect::<Vec<u32>>();
         let is_off_faces = |node: usize| {
             let mut triangles =
                 kind.figure.faces().iter().flat_map(|face| simplices::of_face(&corners_of(face)));
-            triangles.all(|triangle| self.is_off_face(triangle, nodes[node]))
+            // A collapsed face has no plane, and so no height.
+            !triangles.any(|triangle| self.height_over(triangle, nodes[node]) <= straightness)
         };
         let [_, mut on_faces] = kind.nodes_on_edges_and_faces();
         edges().any(is_bent) || on_faces.any(is_off_faces)
     }
 
     fn note_warped_faces(&mut self, solid: Figure, corners: &[u32], groups: &[i64]) {
+        let straightness = self.straightness(corners);
         for face in solid.faces().iter().filter(|face| face.len() == 4) {
             let mut nodes: Vec<u32> = face.iter().map(|&i| corners[i]).collect();
-            if self.is_off_face([nodes[0], nodes[1], nodes[2]], nodes[3]) {
+            if self.height_over([nodes[0], nodes[1], nodes[2]], nodes[3]) > straightness {
                 nodes.sort_unstable();
                 self.warped.entry(nodes).or_default().push(groups.to_vec());
             }
@@ -238,7 +254,7 @@ impl<const D: usize> Assembly<D> {
         if let Some(Kind { order, .. }) = self.unfollowed() {
             notes.push(format!(
                 "only the corners of the elements of order {order} are used; they are curved, \
-                 {uncertified}. Of curved solids, tetrahedra up to order 4 are followed"
+                 {uncertified}. Mesh the body with tetrahedra of order 2 to 4, whose curves are followed"
             ));
         }
         if self.has_warped_surface() {
@@ -250,14 +266,13 @@ impl<const D: usize> Assembly<D> {
     }
 }
 
-/// The diagonal of the box around some points.
-fn size_of(points: &[Point<3>]) -> f64 {
-    geometry::diameter(&geometry::bounds(points.iter().copied()))
-}
-
-/// The tetrahedron of order 2 that a larger solid of that order stands for, if it has only four different corners.
+/// The tetrahedron of order 2 that a larger solid of that order stands for, if it has only four different corners
+/// and no nodes within its faces.
 fn as_tetrahedron(kind: Kind, nodes: &[u32]) -> Option<(Kind, Vec<u32>)> {
-    if kind.order != 2 || kind.figure <= Figure::Tetrahedron {
+    if kind.order != 2
+        || kind.figure <= Figure::Tetrahedron
+        || !kind.nodes_on_edges_and_faces()[1].is_empty()
+    {
         return None;
     }
     let mut own = Vec::new();

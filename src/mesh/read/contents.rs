@@ -27,7 +27,7 @@ pub struct Contents {
     /// Whether the format fixes the order of the nodes on the edges of a solid, and its reader has put them into
     /// Gmsh's. Other programs write Gmsh's own format in either that order or VTK's.
     pub has_known_node_order: bool,
-    /// The [precision](super::precision::of_points) of the coordinates as the file prints them, if its reader
+    /// The [precision](super::precision::of_nodes) of the coordinates as the file prints them, if its reader
     /// has moved the points since.
     pub precision: Option<f64>,
     /// What the file calls its elements, if they stand for a body of revolution.

@@ -3,6 +3,10 @@
 use crate::mesh::NodeOrder;
 use arrayvec::ArrayVec;
 
+/// What to do with elements of a type that a reader does not know.
+pub const UNREAD_TYPE: &str = "delete these elements if they are no part of the body. Otherwise save the mesh as \
+    Gmsh's MSH, or at order 1 or 2 without nodes within the faces, as Gmsh does with Mesh.SecondOrderIncomplete = 1";
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Figure {
     Point,

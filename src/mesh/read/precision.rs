@@ -1,7 +1,8 @@
 //! How exactly a file gives its nodes, judging by the digits of their coordinates.
 //!
-//! One tolerance follows from that. It decides whether an edge is straight, a face plane, a mesh plane, and a
-//! node on the axis of a revolved body.
+//! That precision decides whether an edge is straight, a face or a mesh plane, and a node on the axis of a revolved
+//! body. The digits alone cannot tell a rounded number from an exact one. So each of these uses limits the precision
+//! to a small share of the size of the elements.
 
 use crate::mesh::geometry::Point;
 use crate::support::{parallel, text};
@@ -18,6 +19,9 @@ const CHANCE_ZEROS: i32 = 2;
 /// Netgen and C's `%f` print six decimals, however small the numbers.
 const SIX_DECIMALS: f64 = 1e-6;
 
+/// Small numbers with at most so many digits, such as 1e-6, are no sign of six printed decimals.
+const DIGITS_OF_TYPED_NOISE: i32 = 2;
+
 /// Rounding puts a node off the plane through three others by up to so many units in the last digit.
 const UNITS_OFF: f64 = 4.0;
 
@@ -31,8 +35,16 @@ fn digits(x: f64) -> i32 {
     exponent(x) + 1 - text::last_digit(x).log10().round() as i32
 }
 
+/// The precision of those `points` that elements use. A point of reference may lie far from the body.
+pub fn of_nodes(points: &[Point<3>], used: impl Iterator<Item = usize>) -> f64 {
+    let mut is_used = vec![false; points.len()];
+    used.for_each(|node| is_used[node] = true);
+    let own = points.iter().zip(is_used).filter_map(|(&point, is_used)| is_used.then_some(point));
+    of_points(&own.collect::<Vec<_>>())
+}
+
 /// How far rounding may have moved one of these points off a line, a plane or the axis.
-pub fn of_points(points: &[Point<3>]) -> f64 {
+fn of_points(points: &[Point<3>]) -> f64 {
     let mut coordinates = points.as_flattened().to_vec();
     coordinates.retain(|x| x.is_normal());
     let counts = parallel::map(coordinates.len(), |i| digits(coordinates[i]));
@@ -43,7 +55,7 @@ pub fn of_points(points: &[Point<3>]) -> f64 {
     if most_digits < FEWEST_PRINTED_DIGITS {
         let finest = coordinates.iter().map(|&x| text::last_digit(x)).fold(f64::INFINITY, f64::min);
         let has_six_decimals =
-            (finest / SIX_DECIMALS - 1.0).abs() < 0.5 && most_digits > CHANCE_ZEROS;
+            (finest / SIX_DECIMALS - 1.0).abs() < 0.5 && most_digits > DIGITS_OF_TYPED_NOISE;
         let unit = last_digit(magnitude, DIGITS_OF_ROUND_NUMBERS);
         return UNITS_OFF * if has_six_decimals { unit.max(SIX_DECIMALS) } else { unit };
     }

@@ -4,7 +4,7 @@
 
 use super::contents::{Block, Contents, Id};
 use super::cursor::Cursor;
-use super::kind::{Figure, Kind};
+use super::kind::{Figure, Kind, UNREAD_TYPE};
 use super::sides::SideFinder;
 use crate::support::error::{Result, refuse};
 use crate::support::text;
@@ -47,6 +47,8 @@ struct Reader<'a> {
     element_places: HashMap<i64, usize>,
     elements: Vec<Element>,
     node_groups: Vec<NodeGroup>,
+    /// Whether the elements so far, apart from lines, are axisymmetric.
+    is_axisymmetric: Option<bool>,
 }
 
 pub fn recognises(bytes: &[u8]) -> bool {
@@ -63,6 +65,7 @@ pub fn read(bytes: &[u8]) -> Result<Contents> {
         element_places: HashMap::new(),
         elements: Vec::new(),
         node_groups: Vec::new(),
+        is_axisymmetric: None,
     };
     while reader.cursor.has_more() {
         reader.dataset()?;
@@ -167,15 +170,21 @@ impl Reader<'_> {
         let found = layout(if (code, count) == (22, 2) { 21 } else { code });
         let Some((kind, places)) = found.filter(|(kind, _)| kind.nodes as i64 == count) else {
             return Err(self.cursor.error(format!(
-                "element {label} has the code {code} and {count} nodes, which is not read; delete such \
-                 elements if they are no part of the body"
+                "element {label} has the code {code} and {count} nodes, which is not read; {UNREAD_TYPE}"
             )));
         };
         if kind.figure == Figure::Line {
             let [_orientation, _first_section, _second_section] = self.integers()?;
         }
-        if AXISYMMETRIC.contains(&code) {
-            self.contents.axisymmetric_type = Some(code.to_string());
+        if kind.figure.dimension() > 1 {
+            let is_axisymmetric = AXISYMMETRIC.contains(&code);
+            if *self.is_axisymmetric.get_or_insert(is_axisymmetric) != is_axisymmetric {
+                return Err(self.cursor.error(
+                    "axisymmetric elements stand beside others; give all the codes of one family",
+                ));
+            }
+            self.contents.axisymmetric_type =
+                is_axisymmetric.then(|| format!("with the code {code}"));
         }
         let mut listed = Vec::new();
         for _ in places {

@@ -132,16 +132,15 @@ impl<'a> Model<'a> {
         let mut nodes = BTreeMap::new();
         let mut elements = BTreeMap::new();
         let mut defined = vec![0..0; cards.len()];
-        let first_point = self.points.len();
+        let first_node = self.nodes.len();
         for (card, new) in cards.iter().zip(&mut defined).filter(|c| c.0.keyword == "NODE") {
             *new = self.add_nodes(card, &mut nodes)?;
         }
         for (card, new) in cards.iter().zip(&mut defined).filter(|c| c.0.keyword == "ELEMENT") {
             *new = self.add_elements(card, &nodes, &mut elements)?;
         }
-        if !elements.is_empty() {
-            self.precision = self.precision.max(precision::of_points(&self.points[first_point..]));
-        }
+        let used = self.nodes[first_node..].iter().map(|&node| node as usize);
+        self.precision = self.precision.max(precision::of_nodes(&self.points, used));
         self.labels.insert((Members::Nodes, instance.to_uppercase()), nodes);
         self.labels.insert((Members::Elements, instance.to_uppercase()), elements);
 

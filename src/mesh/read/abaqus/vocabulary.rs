@@ -1,6 +1,7 @@
 //! The keywords and the element types: which are read, which are passed over, and which refused.
 
 use super::deck::{Card, capitals};
+use crate::mesh::read::kind::UNREAD_TYPE;
 use crate::mesh::read::kind::{Figure, Kind};
 use crate::support::error::Result;
 use crate::support::text;
@@ -24,7 +25,8 @@ const READ: [&str; 12] = [
 const REFUSED: [(&[&str], &str); 4] = [
     (
         &["NGEN", "NFILL", "NCOPY", "NMAP", "ELGEN", "ELCOPY", "SYSTEM", "IMPERFECTION", "ADJUST"],
-        "makes or moves nodes or elements, and is not read; list each under *NODE and *ELEMENT",
+        "makes or moves nodes or elements, and is not read; list each under *NODE and *ELEMENT in its \
+         final place, or export the model with its parts and assembly",
     ),
     (
         &["IMPORT", "SYMMETRICMODELGENERATION", "MODELCHANGE", "NODALTHICKNESS"],
@@ -144,7 +146,7 @@ impl ElementType {
             (.., Some(2 | 3)) => Figure::Line,
             _ => {
                 return Err(card.error(format!(
-                    "has the type {}, which is not read; delete these elements if they are no part of the body",
+                    "has the type {}, which is not read; {UNREAD_TYPE}",
                     text::excerpt(&written)
                 )));
             }
