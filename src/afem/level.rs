@@ -144,7 +144,7 @@ impl<'a, const D: usize> Level<'a, D> {
         }
         let at_vertex = |vertex: usize| v[self.discrete.space.node_of_vertex(vertex)];
         self.vertex_temperatures
-            .get_or_init(|| (0..self.mesh().vertices.len()).map(at_vertex).collect())
+            .get_or_init(|| (0..self.mesh().vertex_count()).map(at_vertex).collect())
     }
 
     /// The value of v at a point, unless that is outside the mesh. It has no error bound.

@@ -7,7 +7,7 @@ use crate::discrete::{Discrete, Goal, Inherited, Quadrature};
 use crate::fem;
 use crate::mark::Grading;
 use crate::mesh::{Mesh, Refinement};
-use crate::solve::{Solution, Start, Temperature};
+use crate::solve::{InitialGuess, Solution, Temperature};
 use crate::support::error::{Error, Result, refuse};
 use std::sync::Arc;
 
@@ -28,7 +28,7 @@ pub struct Steps<'s, 'a, const D: usize> {
 /// The mesh of a level, with all that it takes over from the level before.
 pub struct NextMesh<const D: usize> {
     mesh: Arc<Mesh<D>>,
-    start: Option<Start>,
+    start: Option<InitialGuess>,
     inherited: Inherited,
     quadrature: Quadrature,
 }
@@ -47,7 +47,7 @@ impl<'s, 'a, const D: usize> Steps<'s, 'a, D> {
         Self {
             afem,
             objective,
-            grading: Grading::new(mesh.vertices.len()),
+            grading: Grading::new(mesh.vertex_count()),
             records: Vec::new(),
             contradiction: None,
             reserve: None,

@@ -68,12 +68,12 @@ impl fmt::Display for StopReason {
 
 impl Stop {
     /// Whether some accuracy is asked for.
-    pub fn has_gap(&self) -> bool {
+    pub fn asks_for_accuracy(&self) -> bool {
         self.gap.or(self.relative_gap).or(self.quantity_tolerance).is_some()
     }
 
     pub fn dof_limit(&self) -> usize {
-        let limited = self.has_gap() || self.max_level.is_some();
+        let limited = self.asks_for_accuracy() || self.max_level.is_some();
         self.max_dofs.unwrap_or(if limited { DOFS_BESIDE_LIMITS } else { DOFS_WITHOUT_LIMITS })
     }
 
@@ -111,7 +111,7 @@ impl Stop {
         let record = level.record();
         let distance = self.distance_to_gap(level);
         let needed = FORECAST_MARGIN * record.dofs as f64 * distance.powf(-1.0 / level.best_rate());
-        let out_of_reach = self.has_gap()
+        let out_of_reach = self.asks_for_accuracy()
             && self.max_level.is_none()
             && record.dofs > DOFS_FOR_FORECAST
             && needed.min(self.dof_limit() as f64) > affordable_dofs as f64;

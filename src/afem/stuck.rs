@@ -91,7 +91,7 @@ impl<const D: usize> Stuck<D> {
     fn at_pinch(level: &Level<D>) -> Option<Self> {
         let mesh = level.mesh();
         let pinches =
-            parallel::select(mesh.vertices.len(), |vertex| pinch(level, vertex).is_some());
+            parallel::select(mesh.vertex_count(), |vertex| pinch(level, vertex).is_some());
         let gap_at = |vertex: &u32| -> f64 {
             let around = mesh.around.of(*vertex as usize).iter();
             around.map(|slot| level.element_indicators()[slot.cell()]).sum()
@@ -179,7 +179,7 @@ pub(super) fn with_sliver<const D: usize>(error: Error, mesh: &Mesh<D>) -> Error
 /// Where four quadrants of two conductivities meet, the temperature grows like r^α with
 /// α = (4/π) arctan √(1/contrast), and the gap falls like h^2α.
 fn hopeless_contrast<const D: usize>(mesh: &Mesh<D>, vertex: usize) -> f64 {
-    let least_size = mesh.resolution(geometry::magnitude(&[mesh.vertices[vertex]]));
+    let least_size = mesh.resolution(geometry::magnitude(&[mesh.straight_vertices[vertex]]));
     let alpha = HOPELESS_SHARE.ln() / (2.0 * (least_size / mesh.origin.extent).ln());
     (FRAC_PI_4 * alpha.clamp(0.0, 0.5)).tan().powi(-2)
 }

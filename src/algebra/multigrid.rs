@@ -15,12 +15,12 @@ const COARSEST: usize = 300;
 const STAGNATION: f64 = 0.9;
 
 pub struct Multigrid {
-    levels: Vec<Level>,
+    levels: Vec<GridLevel>,
     coarsest: Operator<Sparse>,
     factor: Option<Cholesky>,
 }
 
-struct Level {
+struct GridLevel {
     operator: Operator<Sparse>,
     coarsening: Coarsening,
     smoothed: Vec<f64>,
@@ -44,7 +44,7 @@ impl Multigrid {
                 break;
             }
             let visit = Visit { load: vec![0.0; coarse.len()], solution: vec![0.0; coarse.len()] };
-            levels.push(Level {
+            levels.push(GridLevel {
                 smoothed: vec![0.0; links.len()],
                 operator: Operator::new(std::mem::replace(&mut links, coarse)),
                 coarsening,
@@ -62,7 +62,9 @@ impl Multigrid {
 
     /// Sets the reaction of each unknown. Each connected part of the graph needs one above zero.
     pub fn set_reactions(&mut self, mut reactions: Vec<f64>) -> Result<()> {
-        for Level { operator, coarsening: Coarsening { restriction, .. }, .. } in &mut self.levels {
+        for GridLevel { operator, coarsening: Coarsening { restriction, .. }, .. } in
+            &mut self.levels
+        {
             operator.reset(|i| reactions[i]);
             reactions =
                 parallel::map(restriction.len(), |c| restriction.gather(c, |i| reactions[i]));
@@ -81,11 +83,11 @@ impl Multigrid {
     }
 }
 
-fn cycle(levels: &mut [Level], coarsest: &Cholesky, b: &[f64], x: &mut [f64]) {
+fn cycle(levels: &mut [GridLevel], coarsest: &Cholesky, b: &[f64], x: &mut [f64]) {
     let Some((level, deeper)) = levels.split_first_mut() else {
         return coarsest.solve(b, x);
     };
-    let Level { operator, coarsening, smoothed, first_visit, second_visit } = level;
+    let GridLevel { operator, coarsening, smoothed, first_visit, second_visit } = level;
     let Visit { load, solution } = first_visit;
     let Visit { load: residual, solution: update } = second_visit;
     operator.sweep_forward(b, smoothed);

@@ -3,7 +3,7 @@
 use crate::config::{Case, Config, with_setup};
 use crate::mesh::Group;
 use crate::problem::Problem;
-use crate::report::findings::overview::TextTable;
+use crate::report::findings::TextTable;
 use crate::report::formats::terminal::table;
 use crate::support::text::{self, brief};
 

@@ -24,6 +24,8 @@ pub struct Case {
     pub setup: AnySetup,
     pub mass: f64,
     pub even: bool,
+    /// Whether `insulation` is a list, so that the sweep also has the other kind of layer.
+    pub compares_layers: bool,
     /// The mass, and each number of a wall that is swept.
     pub parameters: Vec<Parameter>,
     pub exact_energy: Option<f64>,
@@ -111,6 +113,7 @@ pub fn expand(node: &Node, runs: Vec<Run>, meshes: &mut Meshes, room: usize) -> 
             setup,
             mass,
             even: choice.even,
+            compares_layers: ProblemTable::of(table.problem.value()).insulation.value().is_list(),
             parameters,
             exact_energy,
             output: output.clone(),

@@ -18,7 +18,7 @@ mod tree;
 mod values;
 mod wall;
 
-pub use case::Case;
+pub use case::{Case, Parameter};
 pub use meshes::MeshCopy;
 pub use output::{Slope, View};
 pub use quantity::{Question, Subject};

@@ -10,19 +10,21 @@ const NO_MEANING: &str = "has no meaning for the objective \"decay\"; remove it"
 
 /// Whether the case asks for the slowest decay. The library refuses its sources and boundary values.
 pub fn is_decay(case: &CaseTable) -> Result<bool> {
+    let objective = ProblemTable::of(case.problem.value()).objective;
+    Ok(objective.read(|node| node.choice(&[("energy", false), ("decay", true)]))?.unwrap_or(false))
+}
+
+/// Refuses the keys of a case that have no meaning for its objective.
+pub fn check_case(case: &CaseTable) -> Result<()> {
     let problem = ProblemTable::of(case.problem.value());
-    let is_decay = problem
-        .objective
-        .read(|node| node.choice(&[("energy", false), ("decay", true)]))?
-        .unwrap_or(false);
-    if !is_decay {
+    if !is_decay(case)? {
         let of_materials =
             case.material.all().iter().map(|node| MaterialTable::of(node).heat_capacity);
         return match of_materials.chain([problem.heat_capacity]).find_map(|entry| entry.get()) {
             Some(node) => Err(node.error(
                 "has no meaning for a steady state; remove it, or set objective = \"decay\"",
             )),
-            None => Ok(false),
+            None => Ok(()),
         };
     }
 
@@ -42,7 +44,7 @@ pub fn is_decay(case: &CaseTable) -> Result<bool> {
     ];
     match misplaced.into_iter().flatten().next() {
         Some(node) => Err(node.error(NO_MEANING)),
-        None => Ok(true),
+        None => Ok(()),
     }
 }
 

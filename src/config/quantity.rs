@@ -3,7 +3,7 @@
 use super::schema::QuantityTable;
 use super::tree::Node;
 use crate::problem::Problem;
-use crate::quantity::{Kind, Quantity};
+use crate::quantity::{Quantity, QuantityKind};
 use crate::support::error::Result;
 use crate::support::text;
 
@@ -22,9 +22,9 @@ impl<const D: usize> Question<D> {
     pub(super) fn read(table: &QuantityTable, problem: &Problem<D>) -> Result<Self> {
         let kind_node = table.kind.need("\"mass\"")?;
         let kind = kind_node.choice(&[
-            ("mass", Some(Kind::Mass)),
-            ("heat_flow", Some(Kind::HeatFlow)),
-            ("mean_temperature", Some(Kind::MeanTemperature)),
+            ("mass", Some(QuantityKind::Mass)),
+            ("heat_flow", Some(QuantityKind::HeatFlow)),
+            ("mean_temperature", Some(QuantityKind::MeanTemperature)),
             ("temperature", None),
         ])?;
         let [unused, wanted] =
@@ -41,14 +41,16 @@ impl<const D: usize> Question<D> {
         let chosen = || table.group.need("\"left\"")?.groups();
         let bounded = |name: String, quantity: Quantity| (name, Subject::Bounded(quantity));
         let (name, subject) = match kind {
-            Some(Kind::Mass) => bounded(format!("mass on {place}"), problem.mass_on(chosen()?)?),
-            Some(Kind::HeatFlow) => {
+            Some(QuantityKind::Mass) => {
+                bounded(format!("mass on {place}"), problem.mass_on(chosen()?)?)
+            }
+            Some(QuantityKind::HeatFlow) => {
                 bounded(format!("heat in through {place}"), problem.heat_flow_through(chosen()?)?)
             }
-            Some(Kind::MeanTemperature) if table.group.get().is_none() => {
+            Some(QuantityKind::MeanTemperature) if table.group.get().is_none() => {
                 bounded("mean temperature".into(), problem.mean_temperature())
             }
-            Some(Kind::MeanTemperature) => bounded(
+            Some(QuantityKind::MeanTemperature) => bounded(
                 format!("mean temperature of {place}"),
                 problem.mean_temperature_of(chosen()?)?,
             ),
@@ -66,7 +68,7 @@ impl<const D: usize> Question<D> {
     }
 
     /// `None` for a temperature at a point.
-    pub fn kind(&self) -> Option<Kind> {
+    pub fn kind(&self) -> Option<QuantityKind> {
         self.quantity().map(Quantity::kind)
     }
 

@@ -46,15 +46,6 @@ impl AnySetup {
         if matches!(self, Self::Plane(_)) { 2 } else { 3 }
     }
 
-    pub fn is_decay(&self) -> bool {
-        with_setup!(self, setup => setup.problem.is_decay())
-    }
-
-    /// What is made least, as the output calls it.
-    pub fn objective(&self) -> &'static str {
-        if self.is_decay() { "decay rate" } else { "energy" }
-    }
-
     pub(super) fn with_insulation(&self, insulation: Insulation) -> Result<Self> {
         let mut copy = self.clone();
         with_setup!(&mut copy, setup => setup.problem = setup.problem.with_insulation(insulation)?);
@@ -71,6 +62,7 @@ impl<const D: usize> Setup<D> {
         let table = ProblemTable::of(case.problem.value());
         let mut builder =
             ProblemBuilder::new(mesh, insulation).with_source(table.source.value().data()?);
+        objective::check_case(case)?;
         if objective::is_decay(case)? {
             builder = builder.slowest_decay();
         }
@@ -160,7 +152,7 @@ pub(super) fn part_name(table: &BoundaryTable) -> Result<String> {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Kind {
+enum PartKind {
     Dirichlet,
     Neumann,
     Robin,
@@ -169,14 +161,14 @@ enum Kind {
 
 fn condition<const D: usize>(table: &BoundaryTable) -> Result<Condition<D>> {
     let kinds = [
-        ("dirichlet", Kind::Dirichlet),
-        ("neumann", Kind::Neumann),
-        ("robin", Kind::Robin),
-        ("insulated", Kind::Insulated),
+        ("dirichlet", PartKind::Dirichlet),
+        ("neumann", PartKind::Neumann),
+        ("robin", PartKind::Robin),
+        ("insulated", PartKind::Insulated),
     ];
     let kind_node = table.kind.need("\"dirichlet\"")?;
     let kind = kind_node.choice(&kinds)?;
-    let has_wall = matches!(kind, Kind::Robin | Kind::Insulated);
+    let has_wall = matches!(kind, PartKind::Robin | PartKind::Insulated);
     let misplaced = |node: &Node, instead: &str| {
         let kind = kind_node.text().unwrap_or_default();
         node.error(format!(
@@ -189,7 +181,7 @@ fn condition<const D: usize>(table: &BoundaryTable) -> Result<Condition<D>> {
     let mut wall = Wall::new();
     for key in wall::of_boundary(table) {
         match key.entry.get() {
-            Some(node) if !has_wall || (key.of_insulation && kind == Kind::Robin) => {
+            Some(node) if !has_wall || (key.of_insulation && kind == PartKind::Robin) => {
                 return Err(misplaced(node, "remove it"));
             }
             Some(node) => wall = key.set(wall, node)?,
@@ -198,10 +190,10 @@ fn condition<const D: usize>(table: &BoundaryTable) -> Result<Condition<D>> {
     }
     let value = table.value.read(Node::data)?.unwrap_or(Data::constant(0.0));
     let condition = match kind {
-        Kind::Dirichlet => Condition::dirichlet(value),
-        Kind::Neumann => Condition::neumann(value),
-        Kind::Robin => Condition::robin(wall),
-        Kind::Insulated => Condition::insulated(wall),
+        PartKind::Dirichlet => Condition::dirichlet(value),
+        PartKind::Neumann => Condition::neumann(value),
+        PartKind::Robin => Condition::robin(wall),
+        PartKind::Insulated => Condition::insulated(wall),
     };
     Ok(condition.named(part_name(table)?).labelled(kind_node.label()))
 }

@@ -213,7 +213,7 @@ fn settings(config: &Config) -> Settings {
         let case = &config.cases[index];
         let AnySetup::Plane(setup) = &case.setup else { panic!("the body is plane") };
         let value = match &setup.problem.parts[0].kind {
-            crate::problem::Kind::Neumann(data) => data.as_constant().unwrap() as usize,
+            crate::problem::BoundaryKind::Neumann(data) => data.as_constant().unwrap() as usize,
             _ => panic!("the part is a Neumann part"),
         };
         ([0, 1].map(|run| case.runs[run].stop.level_limit()), value)

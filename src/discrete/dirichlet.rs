@@ -1,6 +1,6 @@
 //! The continuous, piecewise polynomial interpolant of the Dirichlet value, and how far it is off.
 
-use super::Misfit;
+use super::InterpolationError;
 use super::interpolation_error::{Difference, by_positions};
 use crate::fem::bernstein::{self, OnSide};
 use crate::fem::{H1Field, Space};
@@ -25,8 +25,8 @@ pub struct Interpolant {
     pub values: Vec<NodalValue>,
     /// Where u_D is a formula but no polynomial up to the order: on each such side, ascending, and in
     /// space on their edges. The bounds pay for these in full.
-    pub on_sides: Vec<Misfit>,
-    pub on_edges: Vec<Misfit>,
+    pub on_sides: Vec<InterpolationError>,
+    pub on_edges: Vec<InterpolationError>,
     /// The most that u_D differs from it elsewhere, and where those leave off. That should be rounding.
     pub distance: f64,
     /// The worst such difference, beyond what the rounding of positions explains.
@@ -41,7 +41,7 @@ struct Distance {
     /// The root mean square of what should be rounding, and how much of it rounded positions explain.
     whole: f64,
     by_positions: f64,
-    misfit: Option<Misfit>,
+    error: Option<InterpolationError>,
 }
 
 /// u_D on one side.
@@ -116,20 +116,20 @@ impl Interpolant {
             interrupt.check()?;
             interpolant.distance_on(space, &sides[i], sides.len())
         })?;
-        for (held, Distance { whole, by_positions, misfit }) in sides.iter().zip(distances) {
+        for (held, Distance { whole, by_positions, error }) in sides.iter().zip(distances) {
             // No polynomial exceeds its root mean square by more than the dimension of its space.
             interpolant.allow(
                 held.side,
                 whole * space.trace_basis.len() as f64,
                 whole - by_positions,
             );
-            interpolant.on_sides.extend(misfit);
+            interpolant.on_sides.extend(error);
         }
         if D == 3 && !interpolant.on_sides.is_empty() {
             interpolant.add_edges(space, &sides);
         }
-        let mut misfits = interpolant.on_sides.iter().chain(&interpolant.on_edges);
-        if let Some(side) = misfits.find(|own| !own.is_bounded()).map(|own| own.side) {
+        let mut errors = interpolant.on_sides.iter().chain(&interpolant.on_edges);
+        if let Some(side) = errors.find(|own| !own.is_bounded()).map(|own| own.side) {
             interpolant.allow(side, 0.0, f64::INFINITY);
         }
         Ok(interpolant)
@@ -144,7 +144,7 @@ impl Interpolant {
     }
 
     /// The misfit on a side, if it has one.
-    pub fn misfit_on(&self, side: usize) -> Option<&Misfit> {
+    pub fn error_on(&self, side: usize) -> Option<&InterpolationError> {
         Some(&self.on_sides[self.on_sides.binary_search_by_key(&side, |own| own.side).ok()?])
     }
 
@@ -166,23 +166,23 @@ impl Interpolant {
         let found = parallel::map_elements(seams.len(), |index| {
             let seam = seams[index];
             let is_smooth = seam.iter().all(|other| seam[0].2.continues(other.2));
-            let unmet = seam.iter().filter(|(_, _, held)| self.misfit_on(held.side).is_some());
+            let unmet = seam.iter().filter(|(_, _, held)| self.error_on(held.side).is_some());
             let on_edge = |&(_, corners, held): &(_, [usize; 2], &Held<D>)| {
                 let difference = self.difference(space, held)?;
                 let is_met = difference.is_polynomial_on(&corners);
-                let misfit = difference.on(&corners);
-                let by_positions = difference.by_positions(misfit.sampled_slope);
-                Some((misfit, is_smooth && !is_met, by_positions))
+                let error = difference.on(&corners);
+                let by_positions = difference.by_positions(error.sampled_slope);
+                Some((error, is_smooth && !is_met, by_positions))
             };
             unmet
                 .take(if is_smooth { 1 } else { seam.len() })
                 .filter_map(on_edge)
                 .collect::<Vec<_>>()
         });
-        for (misfit, is_paid, by_positions) in found.into_iter().flatten() {
+        for (error, is_paid, by_positions) in found.into_iter().flatten() {
             match is_paid {
-                true => self.on_edges.push(misfit),
-                false => self.allow(misfit.side, misfit.size, misfit.mean_size - by_positions),
+                true => self.on_edges.push(error),
+                false => self.allow(error.side, error.size, error.mean_size - by_positions),
             }
         }
     }
@@ -234,12 +234,12 @@ impl Interpolant {
         let all: [usize; D] = std::array::from_fn(|corner| corner);
         let whole = match self.difference(space, held) {
             Some(difference) if !difference.is_polynomial_on(&all) => {
-                let misfit = difference.on(&all);
-                let by_positions = difference.by_positions(misfit.sampled_slope);
+                let error = difference.on(&all);
+                let by_positions = difference.by_positions(error.sampled_slope);
                 return Ok(Distance {
                     whole: difference.at_corners(),
                     by_positions,
-                    misfit: Some(misfit),
+                    error: Some(error),
                 });
             }
             // Gauss points prove the distance of a polynomial.
@@ -263,7 +263,7 @@ impl Interpolant {
         Ok(Distance {
             whole,
             by_positions: by_positions(&corners, basis.degree, &coefficients, 0.0),
-            misfit: None,
+            error: None,
         })
     }
 }

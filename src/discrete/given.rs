@@ -62,7 +62,7 @@ impl Heating {
         let (mut projections, heat) = patches.project(&inherited, goals.local)?;
 
         // The sharper projections serve the total alone, so that no mesh depends on the reference.
-        let sharp_heat = if problem.reference != 0.0 && heat.missed > goals.total.missed_heat {
+        let sharp_heat = if problem.reference != 0.0 && heat.error > goals.total.heat_error {
             patches.project(&|i| Some(projections[i].clone()), goals.total)?.1
         } else {
             heat
@@ -86,7 +86,7 @@ pub fn project_values<const D: usize>(
         get: &|i| sides[i].patch(space).into_temperature(),
         besides: Heat::ZERO,
     };
-    let goal = Goal { missed_heat: 0.0, ..goal };
+    let goal = Goal { heat_error: 0.0, ..goal };
     let (projections, _) = patches.project(&|i| sides[i].inherited.clone(), goal)?;
     Ok(data_sides(space, sides, projections))
 }

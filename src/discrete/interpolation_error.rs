@@ -30,7 +30,7 @@ const SLOPE_ROUNDING: f64 = 1e-12;
 /// Its lifting w has one partial derivative w_a = ∂w/∂λ_a for each of the `vertices`. That is δ plus the
 /// derivative of δ towards the vertex a.
 #[derive(Clone)]
-pub struct Misfit {
+pub struct InterpolationError {
     pub side: usize,
     pub vertices: ArrayVec<u32, 3>,
     /// The most of |δ|, and its root mean square.
@@ -56,7 +56,7 @@ struct Sampled {
     slope_products: Matrix<3>,
 }
 
-impl Misfit {
+impl InterpolationError {
     /// The misfit as the rule has it, without what the rule may hide; `None` if even that is not finite.
     pub fn as_sampled(&self) -> Option<Self> {
         let sampled = Self { size: self.sampled_slope, hidden_slope: 0.0, ..self.clone() };
@@ -92,7 +92,7 @@ pub fn by_positions<const D: usize>(
         8.0 * f64::EPSILON * geometry::magnitude(corners) * degree as f64 * (high - low)
             / least_height;
     // At a corner, the slope is a few times its mean.
-    of_interpolant + 8.0 * Interior::of(corners).rim_share() * slope
+    of_interpolant + 8.0 * Interior::of(corners).margin_share() * slope
 }
 
 impl<const D: usize> Difference<'_, D> {
@@ -128,7 +128,7 @@ impl<const D: usize> Difference<'_, D> {
     }
 
     /// The misfit between these corners of the side.
-    pub fn on(&self, corners: &[usize]) -> Misfit {
+    pub fn on(&self, corners: &[usize]) -> InterpolationError {
         let points = self.points(corners);
         let interior = Interior::of(&points);
         let whole = self.u_d.majorise(interior.corners());
@@ -163,7 +163,7 @@ impl<const D: usize> Difference<'_, D> {
         degree: usize,
         divisions: usize,
         majorise: &dyn Fn(&[Barycentric]) -> Majorant,
-    ) -> Misfit {
+    ) -> InterpolationError {
         let pieces = subdivision::congruent_pieces(corners.len(), divisions);
         let share = 1.0 / pieces.len() as f64;
         let mut greatest = 0.0f64;
@@ -189,7 +189,7 @@ impl<const D: usize> Difference<'_, D> {
         }
         let vertices = self.space.mesh.side_vertices(self.side);
         let hidden_slope = hidden_square.sqrt();
-        Misfit {
+        InterpolationError {
             side: self.side,
             vertices: corners.iter().map(|&corner| vertices[corner]).collect(),
             size: match corners.len() {
@@ -241,7 +241,7 @@ impl<const D: usize> Difference<'_, D> {
 
 impl<const D: usize> Discrete<'_, D> {
     /// ∫z·n δ on a side of Γ_D, and how far quadrature may have put it off.
-    pub fn work_of_misfit(&self, side: usize, flux: &RtField) -> [f64; 2] {
+    pub fn work_of_interpolation_error(&self, side: usize, flux: &RtField) -> [f64; 2] {
         let space = &self.space;
         let n = space.per_side();
         let index = self.load.dirichlet.partition_point(|given| given.side < side);

@@ -127,7 +127,7 @@ impl Load {
             |given: &DataSide, mean: f64| DataSide { data: Projection::constant(mean), ..*given };
         let neumann = self.neumann.iter().map(|g| with_mean(g, g.data.error)).collect();
         let dirichlet = self.dirichlet.iter().map(|u_d| with_mean(u_d, 0.0)).collect();
-        let total = Heat::exact(self.heat_input.missed);
+        let total = Heat::exact(self.heat_input.error);
         let heating = Heating { source: Vec::new(), neumann, heat: total, sharp_heat: total };
         Self::new(space, heat, heating, dirichlet, Interpolant::default(), 0.0)
     }

@@ -12,7 +12,7 @@ mod sides;
 mod under_layer;
 
 pub use exchange::{BoundaryTerms, CurvedSide, Exchange, ExchangeSide, LayeredSide, Thickness};
-pub use interpolation_error::Misfit;
+pub use interpolation_error::InterpolationError;
 pub use load::Load;
 pub use moments::Projection;
 pub use projection::{Goal, Heat, Quadrature};
@@ -22,7 +22,7 @@ use crate::fem::bernstein::OnCell;
 use crate::fem::{Conductivity, Element, RtField, SideBasis, Space, Varying};
 use crate::mesh::geometry::{AffineMap, Point};
 use crate::mesh::{Mesh, Refinement, Slot};
-use crate::problem::{Kind, Medium, Problem};
+use crate::problem::{BoundaryKind, Medium, Problem};
 use crate::support::error::Result;
 use crate::support::interrupt::Interrupt;
 use crate::support::parallel;
@@ -103,10 +103,12 @@ impl<'a, const D: usize> Discrete<'a, D> {
                 law,
             });
             match kind {
-                Kind::Insulated(_) => insulated.extend(exchanging),
-                Kind::Robin(_) => robin.extend(exchanging),
-                Kind::Neumann(data) => neumann.push(GivenSide { side, data, inherited }),
-                Kind::Dirichlet(data) => dirichlet.push(GivenSide { side, data, inherited }),
+                BoundaryKind::Insulated(_) => insulated.extend(exchanging),
+                BoundaryKind::Robin(_) => robin.extend(exchanging),
+                BoundaryKind::Neumann(data) => neumann.push(GivenSide { side, data, inherited }),
+                BoundaryKind::Dirichlet(data) => {
+                    dirichlet.push(GivenSide { side, data, inherited })
+                }
             }
         }
 

@@ -206,9 +206,9 @@ impl<const D: usize> Data<D> {
         };
         let of_projection = dot(lower, lower).sqrt();
         // No polynomial exceeds its root mean square by more than the dimension of its space.
-        let on_rim =
-            average.rim.in_square((offset + mean).abs() + lower.len() as f64 * of_projection);
-        let by_rule = ((beyond.sqrt() + average.hidden).powi(2) + on_rim).sqrt();
+        let on_margin =
+            average.margin.in_square((offset + mean).abs() + lower.len() as f64 * of_projection);
+        let by_rule = ((beyond.sqrt() + average.hidden).powi(2) + on_margin).sqrt();
         let by_range = average.spread / 2.0 + of_projection;
         Ok(Projection {
             mean: offset + mean,

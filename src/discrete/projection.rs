@@ -47,7 +47,7 @@ const MOST_PIECES: usize = 50_000;
 #[derive(Clone, Copy, Default)]
 pub struct Goal {
     /// The heat that may be missed; zero for the tolerance of [`Data`].
-    pub missed_heat: f64,
+    pub heat_error: f64,
     /// Whether to spend much work.
     pub thorough: bool,
     /// Whether its error was most of the distance between the last bounds.
@@ -81,7 +81,7 @@ named_sums! {
     pub struct Heat {
         total,
         /// What quadrature may have missed of it.
-        missed,
+        error,
         /// ∫|f|, from above.
         size,
         /// The sum of its sizes on each element and side, which is not swollen by a narrow peak.
@@ -92,7 +92,7 @@ named_sums! {
 /// A patch whose projection is not good enough.
 struct Open {
     index: usize,
-    missed: f64,
+    error: f64,
 }
 
 /// The patches `0..count`.
@@ -129,7 +129,7 @@ impl<'a, const D: usize> Patch<'a, D> {
         Self { is_density: false, is_around_axis: false, ..self }
     }
 
-    fn project(&self, missed_heat: f64, pieces: usize) -> Result<Projection> {
+    fn project(&self, heat_error: f64, pieces: usize) -> Result<Projection> {
         let corners = &self.corners[..self.count];
         let mut given = Cow::Borrowed(self.data);
         match self.data.as_constant() {
@@ -147,13 +147,13 @@ impl<'a, const D: usize> Patch<'a, D> {
             true => given.pulled_back_as_density(self.chart),
             false => given.pulled_back(self.chart),
         };
-        data.project(corners, self.order, self.effort(missed_heat, pieces))
+        data.project(corners, self.order, self.effort(heat_error, pieces))
     }
 
-    fn effort(&self, missed_heat: f64, pieces: usize) -> Effort {
+    fn effort(&self, heat_error: f64, pieces: usize) -> Effort {
         let usual = self.data.effort(1);
         let tolerance = if self.order == 1 { usual.tolerance } else { FINE_TOLERANCE };
-        Effort { allowed: missed_heat / self.measure, pieces, tolerance, ..usual }
+        Effort { allowed: heat_error / self.measure, pieces, tolerance, ..usual }
     }
 }
 
@@ -161,7 +161,7 @@ impl Heat {
     pub fn of(measure: f64, data: &Projection) -> Self {
         Self {
             total: measure * data.mean,
-            missed: measure * data.error,
+            error: measure * data.error,
             size: measure * (data.mean.abs() + data.deviation),
             net_size: measure * data.mean.abs(),
         }
@@ -169,11 +169,11 @@ impl Heat {
 
     /// Heat that takes no quadrature.
     pub fn exact(total: f64) -> Self {
-        Self { total, missed: 0.0, size: total.abs(), net_size: total.abs() }
+        Self { total, error: 0.0, size: total.abs(), net_size: total.abs() }
     }
 
     fn is_resolved(&self) -> bool {
-        self.missed <= MAX_UNRESOLVED * self.net_size
+        self.error <= MAX_UNRESOLVED * self.net_size
     }
 }
 
@@ -185,7 +185,7 @@ impl<const D: usize> Patches<'_, D> {
         inherited: &(dyn Fn(usize) -> Option<Projection> + Sync),
         goal: Goal,
     ) -> Result<(Vec<Projection>, Heat)> {
-        let even_share = 0.5 * goal.missed_heat / self.count as f64;
+        let even_share = 0.5 * goal.heat_error / self.count as f64;
         let first_look =
             |i: usize| inherited(i).map_or_else(|| self.project_one(i, even_share, 1), Ok);
         let mut projections = parallel::try_map(self.count, first_look)?;
@@ -198,10 +198,10 @@ impl<const D: usize> Patches<'_, D> {
             + if goal.thorough { THOROUGH_WORK } else { 0 };
         let most = 4 * usual + WORK_TO_RESOLVE;
         let mut heat = self.heat(&projections);
-        let mut allowed = goal.missed_heat.min(LOOSEST * heat.size);
+        let mut allowed = goal.heat_error.min(LOOSEST * heat.size);
         let mut work = usual;
-        while heat.missed > allowed && work <= most {
-            self.improve(&mut projections, heat.missed, allowed, work)?;
+        while heat.error > allowed && work <= most {
+            self.improve(&mut projections, heat.error, allowed, work)?;
             heat = self.heat(&projections);
             if heat.is_resolved() {
                 break;
@@ -213,17 +213,16 @@ impl<const D: usize> Patches<'_, D> {
         Ok((projections, heat))
     }
 
-    fn project_one(&self, index: usize, missed_heat: f64, pieces: usize) -> Result<Projection> {
+    fn project_one(&self, index: usize, heat_error: f64, pieces: usize) -> Result<Projection> {
         self.interrupt.check()?;
-        (self.get)(index).project(missed_heat, pieces)
+        (self.get)(index).project(heat_error, pieces)
     }
 
     /// Follows the poles down to the rounding of the coordinates, as long as that succeeds.
-    fn bound_poles(&self, projections: &mut [Projection], missed_heat: f64) -> Result<()> {
+    fn bound_poles(&self, projections: &mut [Projection], heat_error: f64) -> Result<()> {
         let unbounded = parallel::select(self.count, |i| !projections[i].is_bounded);
         for batch in unbounded.chunks(POLES_AT_A_TIME) {
-            let project =
-                |k: usize| self.project_one(batch[k] as usize, missed_heat, FEWEST_PIECES);
+            let project = |k: usize| self.project_one(batch[k] as usize, heat_error, FEWEST_PIECES);
             for (&index, projection) in batch.iter().zip(parallel::try_map(batch.len(), project)?) {
                 projections[index as usize] = projection;
             }
@@ -250,13 +249,13 @@ impl<const D: usize> Patches<'_, D> {
         };
         let describe = |index: u32| {
             let index = index as usize;
-            Open { index, missed: (self.get)(index).measure * projections[index].error }
+            Open { index, error: (self.get)(index).measure * projections[index].error }
         };
         let mut open: Vec<Open> =
             parallel::select(self.count, is_open).into_iter().map(describe).collect();
-        let worst = open.iter().map(|patch| patch.missed).fold(0.0, f64::max);
+        let worst = open.iter().map(|patch| patch.error).fold(0.0, f64::max);
         // Single precision lets errors tie that differ only by rounding.
-        sorting::sort_by_key(&mut open, |patch| Reverse(((patch.missed / worst) as f32).to_bits()));
+        sorting::sort_by_key(&mut open, |patch| Reverse(((patch.error / worst) as f32).to_bits()));
         open
     }
 
@@ -265,15 +264,15 @@ impl<const D: usize> Patches<'_, D> {
     fn improve(
         &self,
         projections: &mut [Projection],
-        missed_by_all: f64,
+        total_error: f64,
         allowed: f64,
         work: usize,
     ) -> Result<()> {
         let mut open = self.open(projections, allowed);
-        let missed: f64 = open.iter().map(|patch| patch.missed).sum();
-        let share = (allowed - (missed_by_all - missed)).max(0.0) / open.len() as f64;
+        let error: f64 = open.iter().map(|patch| patch.error).sum();
+        let share = (allowed - (total_error - error)).max(0.0) / open.len() as f64;
         let pieces = |patch: &Open| {
-            ((work as f64 * patch.missed / missed) as usize).clamp(FEWEST_PIECES, MOST_PIECES)
+            ((work as f64 * patch.error / error) as usize).clamp(FEWEST_PIECES, MOST_PIECES)
         };
         // One that took half as many pieces before would gain little.
         open.retain(|patch| 2 * projections[patch.index].pieces as usize <= pieces(patch));

@@ -1,8 +1,11 @@
 //! The bounds that a continuous temperature and an admissible flux give.
 
 use super::data::DataErrors;
-use super::extension::Extension;
-use super::{Bounds, Estimate, Indicators, Layer, Scales, certificate, elements, missed, rounding};
+use super::lifting::Lifting;
+use super::{
+    Bounds, Estimate, Indicators, LayerBounds, Scales, certificate, elements, quadrature_error,
+    rounding,
+};
 use crate::discrete::{Discrete, ExchangeSide, Heat};
 use crate::fem::{H1Field, RtField, bernstein};
 use crate::solve::{AdmissibleFlux, Solution};
@@ -39,16 +42,16 @@ impl Estimate {
         let Discrete { mesh, space, exchange, .. } = discrete;
         let hottest = hottest.max(largest(&v.0));
         let meets_dirichlet_value = rounding::meets_dirichlet_value(discrete, hottest);
-        let extension = Extension::new(discrete, meets_dirichlet_value);
+        let lifting = Lifting::new(discrete, meets_dirichlet_value);
 
-        let context = elements::Context { discrete, flux, errors, extension: &extension };
+        let context = elements::Context { discrete, flux, errors, lifting: &lifting };
         let (inside, mut element_indicators) = elements::terms(&context, &v);
         // After an interrupt, the quadrature on varying elements has stopped short.
         discrete.interrupt.check()?;
         let boundary = exchange.terms(space.trace_basis, |side| v.on_side(space, side), flux);
         let eta_b2 = parallel::sum(boundary.gaps.len(), |i| boundary.gaps[i]);
-        let extended =
-            extension.on_boundary(discrete, flux, &boundary, hottest, &mut element_indicators);
+        let lifted =
+            lifting.on_boundary(discrete, flux, &boundary, hottest, &mut element_indicators);
         let [inflow, inflow_size] = parallel::sum(discrete.load.neumann.len(), |i| {
             let given = &discrete.load.neumann[i];
             let inflow = given.measure * given.data.times(&v.on_side(space, given.side));
@@ -69,44 +72,43 @@ impl Estimate {
         }
         if meets_dirichlet_value {
             rounding +=
-                rounding::of_dirichlet_value(discrete, flux, inside.eta_a2) + extended.rounding;
+                rounding::of_dirichlet_value(discrete, flux, inside.eta_a2) + lifted.rounding;
         }
 
         let heat = discrete.load.heat_input;
-        let allowance = inside.quadrature + heat.missed * extension.size + rounding;
+        let allowance = inside.quadrature + heat.error * lifting.size + rounding;
         // One of these may dwarf the other, so neither bound is found from the other.
-        let raised = allowance + inside.raised + extended.raised;
-        let lowered = allowance + inside.lowered + extended.lowered + eta_b2;
-        let fields = missed::Fields {
+        let raised = allowance + inside.raised + lifted.raised;
+        let lowered = allowance + inside.lowered + lifted.lowered + eta_b2;
+        let fields = quadrature_error::Fields {
             discrete,
             v: &v,
             flux,
             widths: &element_indicators,
-            extension: extension.size,
+            lifting: lifting.size,
         };
-        let of_missed_heat = fields.cost_of_missed_heat(raised + lowered)?;
+        let of_source_error = fields.cost_of_source_error(raised + lowered)?;
 
-        if of_missed_heat > 0.0 {
+        if of_source_error > 0.0 {
             parallel::update(&mut element_indicators, |cell, indicator| {
-                let own = errors.of(discrete, cell, &[], flux).missed_heat;
-                *indicator += of_missed_heat * own / heat.missed;
+                let own = errors.of(discrete, cell, &[], flux).heat_error;
+                *indicator += of_source_error * own / heat.error;
             });
         }
-        let of_quadrature = 2.0 * inside.quadrature + of_missed_heat;
-        let is_rounding = heat.missed <= ROUNDING_OF_DATA * heat.size;
+        let of_quadrature = 2.0 * inside.quadrature + of_source_error;
+        let is_rounding = heat.error <= ROUNDING_OF_DATA * heat.size;
 
-        let energy = inside.stored + boundary.energy - inside.heating - inflow + extended.work;
+        let energy = inside.stored + boundary.energy - inside.heating - inflow + lifted.work;
         let upper = energy + raised;
-        let lower = energy - (lowered + of_missed_heat);
+        let lower = energy - (lowered + of_source_error);
 
         // The layer takes Σ|W_j|B_j for |W|, as the upper bound does from order 2 on.
         let of_layer = exchange.norm_of_coefficients(&boundary.drops, space.trace_basis);
         let [for_layer, for_bound] =
-            [of_layer, boundary.norm].map(|norm| exchange.of_norm(norm + extended.norm));
+            [of_layer, boundary.norm].map(|norm| exchange.of_norm(norm + lifted.norm));
         let mut layer_excess = (for_layer - for_bound).max(0.0);
-        if extended.mismatch > 0.0 {
-            layer_excess +=
-                (of_layer + extended.norm) * extended.mismatch / (2.0 * exchange.free_mass);
+        if lifted.mismatch > 0.0 {
+            layer_excess += (of_layer + lifted.norm) * lifted.mismatch / (2.0 * exchange.free_mass);
         }
 
         let mut side_indicators = boundary.gaps;
@@ -135,11 +137,11 @@ impl Estimate {
                 sides: side_indicators,
                 paper: paper_indicators(discrete, &v, flux),
             },
-            layer: Layer {
+            layer: LayerBounds {
                 thickness: exchange.thickness(&boundary.drops, space.trace_basis),
                 excess: layer_excess,
                 norm: boundary.norm,
-                norm_error: extended.norm,
+                norm_error: lifted.norm,
             },
             scales: Scales {
                 dissipation,
@@ -164,7 +166,7 @@ fn paper_indicators<const D: usize>(
     parallel::map(insulated.len(), |i| {
         let ExchangeSide { side, measure, law, .. } = insulated[i];
         let excess = bernstein::mean(&v.on_side(&discrete.space, side)) - law.ambient;
-        let misfit = mass * (flux.through(side) / measure) + measure * excess;
-        if mass > 0.0 { misfit.powi(2) / (2.0 * mass) } else { 0.0 }
+        let defect = mass * (flux.through(side) / measure) + measure * excess;
+        if mass > 0.0 { defect.powi(2) / (2.0 * mass) } else { 0.0 }
     })
 }

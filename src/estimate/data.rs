@@ -13,7 +13,7 @@ named_sums! {
         /// g is the true flux. In a revolved body, f_h and g_h are what the flux carries, of the degree p.
         oscillation,
         /// The heat that quadrature may have missed.
-        missed_heat,
+        heat_error,
         /// How far (f, v) + (g, v) may be off for that.
         quadrature,
     }
@@ -28,9 +28,9 @@ pub struct DataErrors {
 }
 
 impl LocalError {
-    fn new(oscillation: f64, missed_heat: f64, v: &[f64]) -> Self {
+    fn new(oscillation: f64, heat_error: f64, v: &[f64]) -> Self {
         let hottest = v.iter().fold(0.0, |most, coefficient| coefficient.abs().max(most));
-        Self { oscillation, missed_heat, quadrature: missed_heat * hottest }
+        Self { oscillation, heat_error, quadrature: heat_error * hottest }
     }
 }
 
@@ -64,7 +64,7 @@ impl DataErrors {
             .map(of_inflow)
             .chain(exchange.sides.iter().filter_map(of_law));
         let mut sides: Vec<_> =
-            all.filter(|(_, error)| error.oscillation + error.missed_heat > 0.0).collect();
+            all.filter(|(_, error)| error.oscillation + error.heat_error > 0.0).collect();
         sorting::sort_by_key(&mut sides, |&(cell, _)| cell);
         Self { sides, of_sums: rounding::of_sums(discrete) }
     }
@@ -114,5 +114,5 @@ pub fn side_oscillation<const D: usize>(discrete: &Discrete<D>, side: usize, of_
 pub fn unknown_heat<const D: usize>(discrete: &Discrete<D>, heat: Heat) -> f64 {
     let drifts = rounding::drifts(discrete).into_iter();
     let drifted: f64 = drifts.map(|drift| drift.share * discrete.load.heat[drift.cell].abs()).sum();
-    heat.missed + (ROUNDING + rounding::of_curves(&discrete.mesh)) * heat.size + drifted
+    heat.error + (ROUNDING + rounding::of_curves(&discrete.mesh)) * heat.size + drifted
 }

@@ -1,7 +1,8 @@
 //! The terms of the energies and of the gap that live on the elements.
 
 use super::data::{DataErrors, LocalError};
-use super::extension::Extension;
+use super::energies::Energies;
+use super::lifting::Lifting;
 use super::{rounding, varying};
 use crate::discrete::Discrete;
 use crate::fem::{Element, H1Field, Lagrange, RtField, bernstein};
@@ -42,29 +43,12 @@ named_sums! {
     }
 }
 
-named_sums! {
-    /// Integrals over one element.
-    pub struct Energies {
-        stored,
-        dissipated,
-        eta_a2,
-        /// How far quadrature may have put `stored` off, and how far the true η² may exceed `eta_a2`.
-        error_of_stored,
-        error_of_eta,
-        /// What rounding may have done to the samples.
-        noise,
-        unfit,
-        measure,
-        temperature,
-    }
-}
-
 /// What the terms come from, besides v.
 pub struct Context<'a, const D: usize> {
     pub discrete: &'a Discrete<'a, D>,
     pub flux: &'a RtField,
     pub errors: &'a DataErrors,
-    pub extension: &'a Extension,
+    pub lifting: &'a Lifting,
 }
 
 /// A typical gap is the median of so many elements.
@@ -121,7 +105,7 @@ fn by_tables<const D: usize>(
         let of_v = element.k.times(gradient);
         [of_v, z, geometry::sub(of_v, z)].map(|flux| element.energy(flux))
     };
-    if space.is_lean {
+    if space.is_lowest_order {
         let z = flux.local(mesh, cell);
         let of_slope = z.energy_of_slope(element);
         let gradient = element.map.gradient(&Corners::from_fn(|i| v[i]));
@@ -143,9 +127,10 @@ impl ElementTerms {
 pub fn terms<const D: usize>(context: &Context<D>, v: &H1Field) -> (ElementTerms, Vec<f64>) {
     let discrete = context.discrete;
     let Discrete { mesh, space, .. } = discrete;
-    let typical_gap = context.typical_gap(v);
+    let typical_gap =
+        if discrete.problem.has_varying_elements() { context.typical_gap(v) } else { 0.0 };
     let mut indicators = vec![0.0; mesh.cells.len()];
-    let of_cell = |cell: usize| match space.is_lean {
+    let of_cell = |cell: usize| match space.is_lowest_order {
         // With the length known, the compiler unrolls the loops.
         true => {
             let v = mesh.cells[cell].map(|vertex| v.0[vertex as usize]);
@@ -179,7 +164,7 @@ fn of_element<const D: usize>(
     v: &[f64],
     typical_gap: f64,
 ) -> ElementTerms {
-    let Context { discrete, flux, errors, extension } = *context;
+    let Context { discrete, flux, errors, lifting } = *context;
     let element = discrete.element(cell);
     let mean = bernstein::mean(v);
     let energies = context.energies(cell, &element, v, typical_gap);
@@ -191,10 +176,10 @@ fn of_element<const D: usize>(
     let mut error = LocalError::ZERO;
     let mut lowered = eta_a2 + energies.error_of_eta;
     let mut raised = 0.0;
-    if errors.exist(discrete) || extension.exists() {
+    if errors.exist(discrete) || lifting.exists() {
         error = errors.of(discrete, cell, v, flux);
         let oscillation = error.oscillation * FRAC_1_SQRT_2;
-        let [before, norm] = [lowered.sqrt() + oscillation, extension.norm(cell)];
+        let [before, norm] = [lowered.sqrt() + oscillation, lifting.norm(cell)];
         // The extension adds its norm to η. Its work against f − f_h may have either sign.
         raised = norm * (2.0 * before + norm);
         lowered = before * before + 4.0 * oscillation * norm;

@@ -5,9 +5,10 @@ mod bounds;
 mod certificate;
 mod data;
 mod elements;
-mod extension;
+mod energies;
 mod identities;
-mod missed;
+mod lifting;
+mod quadrature_error;
 mod rounding;
 #[cfg(test)]
 mod tests;
@@ -30,7 +31,7 @@ pub struct Estimate {
     pub temperature: H1Field,
     pub bounds: Bounds,
     pub indicators: Indicators,
-    pub layer: Layer,
+    pub layer: LayerBounds,
     pub scales: Scales,
 }
 
@@ -58,7 +59,7 @@ pub struct Indicators {
 }
 
 /// The insulation that the drop W of v calls for.
-pub struct Layer {
+pub struct LayerBounds {
     pub thickness: Thickness,
     /// The most by which the energy under it exceeds the upper bound.
     pub excess: f64,

@@ -80,8 +80,8 @@ pub fn of_curves<const D: usize>(mesh: &Mesh<D>) -> f64 {
 /// `hottest` is the largest temperature in size, counted from the reference.
 pub fn meets_dirichlet_value<const D: usize>(discrete: &Discrete<D>, hottest: f64) -> bool {
     // u_D may vanish at all nodes, and not between them.
-    let misfits = discrete.load.dirichlet_interpolant.on_sides.iter();
-    let hottest = misfits.fold(hottest, |most, misfit| most.max(misfit.sampled))
+    let errors = discrete.load.dirichlet_interpolant.on_sides.iter();
+    let hottest = errors.fold(hottest, |most, error| most.max(error.sampled))
         + discrete.problem.reference.abs();
     discrete.load.dirichlet_interpolant.excess <= DIRICHLET_ROUNDING * hottest
 }

@@ -14,7 +14,7 @@ fn assert_nearly_least<const D: usize>(builder: ProblemBuilder<D>) {
     let found = Estimate::new(&discrete, v.clone(), &solution).unwrap();
     // Missed heat costs a solve, which only the lower bound needs.
     let mut for_upper = discrete.clone();
-    std::sync::Arc::make_mut(&mut for_upper.load).heat_input.missed = 0.0;
+    std::sync::Arc::make_mut(&mut for_upper.load).heat_input.error = 0.0;
 
     let mut searched = found.bounds.upper;
     let fixed = &discrete.load.dirichlet_interpolant.values;
@@ -65,7 +65,7 @@ fn assert_nearly_least<const D: usize>(builder: ProblemBuilder<D>) {
 
 /// Some of the heat is taken out of the data or added to them, and declared as missed. The bounds
 /// must still meet those of the whole data.
-fn assert_missed_heat_is_paid_for<const D: usize>(builder: ProblemBuilder<D>, seed: u64) {
+fn assert_source_error_is_paid_for<const D: usize>(builder: ProblemBuilder<D>, seed: u64) {
     let problem = builder.with_source(Data::formula("1 + 0 * x").unwrap()).build().unwrap();
     let bounds = |discrete: &Discrete<D>| {
         let (solution, temperature) = solve(discrete, &Options::default(), None).unwrap();
@@ -83,7 +83,7 @@ fn assert_missed_heat_is_paid_for<const D: usize>(builder: ProblemBuilder<D>, se
         discrete.load.with_more_source(&mesh, error, &discrete.unit_source(is_wrong).unwrap());
     for cell in (0..mesh.cells.len()).filter(|&cell| is_wrong(cell)) {
         load.source[cell].error = error.abs();
-        load.heat_input.missed += error.abs() * mesh.volume(cell);
+        load.heat_input.error += error.abs() * mesh.volume(cell);
     }
     let [wrong_lower, wrong_upper] = bounds(&discrete.with_load(load));
     assert!(
@@ -96,10 +96,10 @@ proptest! {
     #![proptest_config(seeded(40))]
 
     #[test]
-    fn missed_heat_costs_what_it_may_do_in_its_own_body(seed: u64, dirichlet: bool) {
-        assert_missed_heat_is_paid_for(random_problem::<2>(seed, dirichlet, 1), seed);
-        assert_missed_heat_is_paid_for(with_random_laws(random_problem::<2>(seed, dirichlet, 1), seed), seed);
-        assert_missed_heat_is_paid_for(with_random_laws(random_problem::<3>(seed, dirichlet, 0), seed), seed);
+    fn a_quadrature_error_costs_what_it_may_do_in_its_own_body(seed: u64, dirichlet: bool) {
+        assert_source_error_is_paid_for(random_problem::<2>(seed, dirichlet, 1), seed);
+        assert_source_error_is_paid_for(with_random_laws(random_problem::<2>(seed, dirichlet, 1), seed), seed);
+        assert_source_error_is_paid_for(with_random_laws(random_problem::<3>(seed, dirichlet, 0), seed), seed);
     }
 
     #[test]

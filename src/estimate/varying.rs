@@ -19,14 +19,14 @@
 //! η² ≤ F/(1 − μ) ≤ ((1 + μ) Q(η²) + |F − Q(F)|)/(1 − μ).
 //! ```
 
-use super::elements::Energies;
+use super::energies::Energies;
 use super::{ROUNDING, rounding};
 use crate::algebra::dense;
 use crate::discrete::Discrete;
 use crate::fem::bernstein::{self, Bernstein, MAX_DEGREE, OnCell};
 use crate::fem::{Element, Lagrange, Modes, RtField, field_at, rule_order};
 use crate::formula::RADII;
-use crate::mesh::curved::{BISECTIONS_FOR_INTEGRAL, Piece};
+use crate::mesh::curved::{BISECTIONS_FOR_INTEGRAL, SubSimplex};
 use crate::mesh::geometry::{self, Point, dot};
 use crate::mesh::{Mesh, circumference};
 use crate::problem::{Medium, Variation};
@@ -206,7 +206,7 @@ pub fn energies<const D: usize>(
     let is_smooth_matrix = medium.has_varying_matrix() && !medium.may_break(&element.corners);
     let is_analytic = is_smooth_matrix || !medium.has_functions();
     let generations = if is_analytic { GENERATIONS_IF_ANALYTIC } else { GENERATIONS_FOR_FORMULAS };
-    Piece::whole(&element.corners, generations).bisect_until(
+    SubSimplex::whole(&element.corners, generations).bisect_until(
         BISECTIONS_FOR_INTEGRAL,
         &mut |piece| {
             // The caller drops the result after an interrupt.
@@ -294,7 +294,7 @@ impl<const D: usize> Fields<D> {
     }
 
     /// The same polynomials, by their amplitudes on a piece.
-    fn on(&self, piece: &Piece<D>) -> Self {
+    fn on(&self, piece: &SubSimplex<D>) -> Self {
         let order = rule_order(self.basis.degree);
         let mut temperature: OnCell = self.temperature.iter().map(|_| 0.0).collect();
         let mut vectors: [Modes<D>; 2] =
@@ -389,17 +389,20 @@ mod tests {
                 vectors: [field(3), field(6)],
             };
             let mut exact = Energies::ZERO;
-            Piece::whole(&element.corners, 6).bisect_until(BISECTIONS_FOR_INTEGRAL, &mut |piece| {
-                if piece.generations == 0 {
-                    exact = exact.plus(fields.on(piece).by_rule(
-                        &medium,
-                        &piece.corners,
-                        piece.share,
-                        6,
-                    ));
-                }
-                piece.generations == 0
-            });
+            SubSimplex::whole(&element.corners, 6).bisect_until(
+                BISECTIONS_FOR_INTEGRAL,
+                &mut |piece| {
+                    if piece.generations == 0 {
+                        exact = exact.plus(fields.on(piece).by_rule(
+                            &medium,
+                            &piece.corners,
+                            piece.share,
+                            6,
+                        ));
+                    }
+                    piece.generations == 0
+                },
+            );
             let errors = Errors::new(
                 medium.variation(&element.corners).as_ref(),
                 varying.extremes,
@@ -435,16 +438,19 @@ mod tests {
             let found = energies(&discrete, cell, &element, (&v, &flux), 0.0);
             let fields = Fields::new(&discrete, cell, &element, &v, &flux);
             let mut exact = 0.0;
-            Piece::whole(&element.corners, 8).bisect_until(BISECTIONS_FOR_INTEGRAL, &mut |piece| {
-                if piece.generations == 0 {
-                    let volume = piece.share * element.volume();
-                    exact += fields
-                        .on(piece)
-                        .by_rule(&discrete.medium(cell), &piece.corners, volume, 6)
-                        .eta_a2;
-                }
-                piece.generations == 0
-            });
+            SubSimplex::whole(&element.corners, 8).bisect_until(
+                BISECTIONS_FOR_INTEGRAL,
+                &mut |piece| {
+                    if piece.generations == 0 {
+                        let volume = piece.share * element.volume();
+                        exact += fields
+                            .on(piece)
+                            .by_rule(&discrete.medium(cell), &piece.corners, volume, 6)
+                            .eta_a2;
+                    }
+                    piece.generations == 0
+                },
+            );
             let ratio = (found.eta_a2 + found.error_of_eta) / exact;
             assert!((1.0..2.2).contains(&ratio), "{ratio} on element {cell}");
         }

@@ -20,6 +20,9 @@ pub const MAX_ON_SIDE: usize = 15;
 pub type OnCell = ArrayVec<f64, MAX_ON_CELL>;
 pub type OnSide = ArrayVec<f64, MAX_ON_SIDE>;
 
+/// A vector for each mode.
+pub type Modes<const D: usize> = ArrayVec<[f64; D], MAX_ON_CELL>;
+
 /// The power α_i of each barycentric coordinate.
 pub type Powers = [usize; 4];
 

@@ -106,7 +106,7 @@ impl RtField {
 
     /// The same in either way.
     pub fn amplitudes<const D: usize>(&self, space: &Space<D>, cell: usize) -> Modes<D> {
-        if !space.is_lean {
+        if !space.is_lowest_order {
             return self.modes(space, cell).iter().copied().collect();
         }
         let LocalFlux { mean, slope } = self.local_density(&space.mesh, cell);
@@ -128,7 +128,11 @@ impl RtField {
                 rule.map(|(at, weight)| geometry::scale(weight, self.value(space, cell, at)));
             return geometry::scale(1.0 / mesh.volume_in_body(cell), add_up(terms));
         }
-        if space.is_lean { self.local(&space.mesh, cell).mean } else { self.modes(space, cell)[0] }
+        if space.is_lowest_order {
+            self.local(&space.mesh, cell).mean
+        } else {
+            self.modes(space, cell)[0]
+        }
     }
 
     /// The flux in the body. On a curved element that is Jz/det J, by Piola's rule. Where the map
@@ -187,7 +191,7 @@ impl RtField {
         point: Barycentric,
     ) -> Point<D> {
         let mesh = &space.mesh;
-        if space.is_lean {
+        if space.is_lowest_order {
             let local = self.local_density(mesh, cell);
             let offset = geometry::combine(&geometry::spokes(&mesh.simplex(cell)), |i| point[i]);
             return add_scaled(local.mean, local.slope, offset);

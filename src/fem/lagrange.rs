@@ -1,19 +1,15 @@
 //! The temperature of degree p on one element, in the Bernstein basis.
 
-use super::bernstein::{self, Bernstein, MAX_DEGREE, MAX_ON_CELL, OnCell, raised};
+use super::bernstein::{self, Bernstein, MAX_DEGREE, Modes, OnCell, raised};
 use super::varying::FieldTable;
 use super::{Element, Sampled};
 use crate::algebra::dense::{self, Table};
 use crate::mesh::geometry::{self, AffineMap, Point};
-use arrayvec::ArrayVec;
 use nalgebra_sparse::na::DMatrix;
 use std::sync::OnceLock;
 
 /// The numbers in a gradient: three for each mode of degree 3 on a tetrahedron.
 const MAX_IN_GRADIENT: usize = 60;
-
-/// A vector for each mode.
-pub type Modes<const D: usize> = ArrayVec<Point<D>, MAX_ON_CELL>;
 
 /// One number for each edge of an element.
 pub type OnEdges = [f64; 6];

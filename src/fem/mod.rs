@@ -15,9 +15,10 @@ mod temperature;
 mod tests;
 mod varying;
 
+pub use bernstein::Modes;
 pub use element::{Conductivity, Element, PointTensor, Tensor};
 pub use flux::RtField;
-pub use lagrange::{Lagrange, Modes};
+pub use lagrange::Lagrange;
 pub use multiplier::SideField;
 pub use raviart_thomas::{MAX_HEATS, RaviartThomas};
 pub use space::{Space, best_rate, dofs};

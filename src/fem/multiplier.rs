@@ -33,7 +33,7 @@ impl SideField {
         mesh: &Mesh<D>,
         weight: impl Fn(usize) -> f64 + Sync,
     ) -> H1Field {
-        H1Field(parallel::map(mesh.vertices.len(), |vertex| {
+        H1Field(parallel::map(mesh.vertex_count(), |vertex| {
             let [sum, total] =
                 crate::support::sums::add_up(mesh.around.of(vertex).iter().map(|slot| {
                     let sides = self.local(mesh, slot.cell());

@@ -60,7 +60,7 @@ impl Nodes {
         let side_orders = SideOrders::new(Bernstein::of(D, order.saturating_sub(D)));
         let edges = if D == 3 { edges(mesh) } else { Lists::default() };
 
-        let first_on_edges = mesh.vertices.len();
+        let first_on_edges = mesh.vertex_count();
         let first_on_sides = first_on_edges + (order - 1) * edges.items.len();
         let first_inside = first_on_sides + per_side * mesh.sides.len();
         let label = |cell: usize, home: Home| match home {
@@ -122,8 +122,8 @@ fn homes<const D: usize>(basis: &Bernstein) -> Vec<Home> {
 /// For each vertex, the higher ends of its edges.
 fn edges<const D: usize>(mesh: &Mesh<D>) -> Lists<u32> {
     let mut edges = Lists { starts: vec![0], items: Vec::new() };
-    let mut seen_from = vec![u32::MAX; mesh.vertices.len()];
-    for vertex in 0..mesh.vertices.len() as u32 {
+    let mut seen_from = vec![u32::MAX; mesh.vertex_count()];
+    for vertex in 0..mesh.vertex_count() as u32 {
         for slot in mesh.around.of(vertex as usize) {
             for &end in mesh.cells[slot.cell()].iter().filter(|&&end| end > vertex) {
                 if std::mem::replace(&mut seen_from[end as usize], vertex) != vertex {

@@ -19,7 +19,7 @@ pub struct Space<const D: usize> {
     pub order: usize,
     /// Order 1 has a way of its own that takes half the time and memory: Crouzeix–Raviart elements,
     /// and a flux by its heats alone. The general way serves it too, and gives the same.
-    pub is_lean: bool,
+    pub is_lowest_order: bool,
     /// Of the temperature on an element.
     pub cell_basis: &'static Bernstein,
     /// Of the temperature on a side.
@@ -52,7 +52,7 @@ impl<const D: usize> Space<D> {
         };
         Self {
             order,
-            is_lean: order == 1,
+            is_lowest_order: order == 1,
             cell_basis,
             trace_basis: Bernstein::of(D, order),
             side_basis,
@@ -96,7 +96,7 @@ impl<const D: usize> Space<D> {
     }
 
     pub fn node_count(&self) -> usize {
-        self.nodes.as_ref().map_or(self.mesh.vertices.len(), |nodes| nodes.around.len())
+        self.nodes.as_ref().map_or(self.mesh.vertex_count(), |nodes| nodes.around.len())
     }
 
     #[inline(always)]

@@ -66,7 +66,7 @@ impl<const D: usize> Stiffness<D> {
     /// The conforming P1 stiffness matrix. On each element it is K/D², with each corner standing
     /// for the side opposite.
     pub fn conforming(&self, mesh: &Mesh<D>) -> Sparse {
-        Sparse::from_rows(mesh.vertices.len(), mesh.vertices.len(), |vertex, row| {
+        Sparse::from_rows(mesh.vertex_count(), mesh.vertex_count(), |vertex, row| {
             for &slot in mesh.around.of(vertex) {
                 let (side, half) = place(mesh, slot);
                 let links = &self.0[side][half];

@@ -31,7 +31,7 @@ fn check_affine_function<const D: usize>(seed: u64) {
     );
     let v = u.node_average(&mesh, |cell| 1.0 + cell as f64).0;
     v.iter()
-        .zip(&mesh.vertices)
+        .zip(&mesh.straight_vertices)
         .for_each(|(v, &point)| assert_close(*v, dot(gradient, point), 1e-13));
 
     let stiffness = Stiffness::new(&mesh, |cell| Element {

@@ -4,8 +4,7 @@
 //! Order 1 solves with one value of K. The higher orders take their matrices from a Gauss rule.
 //! Either keeps the rate of convergence, and the bounds do not rest on it.
 
-use super::bernstein::Bernstein;
-use super::lagrange::Modes;
+use super::bernstein::{Bernstein, Modes};
 use super::{PointTensor, Tensor};
 use crate::algebra::dense;
 use crate::mesh::geometry::{self, Matrix, Point};

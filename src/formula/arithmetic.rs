@@ -5,31 +5,12 @@
 
 use super::Value;
 use super::elementary::Elementary;
-use super::enclosure::Enclosure;
+use super::enclosure::{Arithmetic, Enclosure};
 use super::operations::{Binary, Comparison, Unary};
 use std::f64::consts::{FRAC_PI_2, LOG10_E, PI};
 
 /// A point lies on a ray if it is off by at most so many roundings of its coordinates.
 const OFF_RAY: f64 = 2.0;
-
-/// Bounds on a function on a simplex. No operand of these operations is constant.
-pub(super) trait Arithmetic: Copy {
-    fn number(value: f64) -> Self;
-    fn enclosure(&self) -> &Enclosure;
-
-    /// The same function, with an enclosure that knows more.
-    fn sharpened(self, sharpen: impl FnOnce(Enclosure) -> Enclosure) -> Self;
-
-    /// Any function in this enclosure, which breaks because `cause` passes some level.
-    fn broken(enclosure: Enclosure, cause: &Self) -> Self;
-
-    fn shift(self, constant: f64) -> Self;
-    fn scale(self, factor: f64) -> Self;
-    fn add(self, other: Self) -> Self;
-    fn multiply(self, other: Self) -> Self;
-    fn square(self) -> Self;
-    fn apply(self, function: Elementary) -> Self;
-}
 
 impl<A: Arithmetic> Value for A {
     fn number(value: f64) -> Self {

@@ -3,7 +3,6 @@
 //! The formula is taken as floating point evaluates it: its constants are the rounded ones, and so
 //! is a part that rounds to one value on the whole simplex.
 
-use super::arithmetic::Arithmetic;
 use super::elementary::{Elementary, extremes};
 use super::slopes::{Slopes, times};
 use super::{Formula, bending};
@@ -249,6 +248,25 @@ impl Enclosure {
         }
         self.departure * (other.magnitude() + other.slopes.largest() + other.departure)
     }
+}
+
+/// Bounds on a function on a simplex. No operand of these operations is constant.
+pub(super) trait Arithmetic: Copy {
+    fn number(value: f64) -> Self;
+    fn enclosure(&self) -> &Enclosure;
+
+    /// The same function, with an enclosure that knows more.
+    fn sharpened(self, sharpen: impl FnOnce(Enclosure) -> Enclosure) -> Self;
+
+    /// Any function in this enclosure, which breaks because `cause` passes some level.
+    fn broken(enclosure: Enclosure, cause: &Self) -> Self;
+
+    fn shift(self, constant: f64) -> Self;
+    fn scale(self, factor: f64) -> Self;
+    fn add(self, other: Self) -> Self;
+    fn multiply(self, other: Self) -> Self;
+    fn square(self) -> Self;
+    fn apply(self, function: Elementary) -> Self;
 }
 
 impl Arithmetic for Enclosure {

@@ -8,8 +8,8 @@
 //!
 //! What is not analytic on the simplex, or is known better by its range, is split off and bounded.
 
-use super::arithmetic::Arithmetic;
 use super::elementary::{Elementary, extremes};
+use super::enclosure::Arithmetic;
 use super::enclosure::{Enclosure, magnitude};
 use super::slopes::times;
 use super::{Formula, bending};

@@ -50,7 +50,9 @@ pub enum Verdict {
 impl Formula {
     /// The alternatives of the formula, or `None` if it is not made of comparisons.
     pub fn selectors(&self) -> Option<Vec<Selector>> {
-        if Program::new(self.written.clone()).run(|_| Kind::Continuous) == Kind::Continuous {
+        if Program::new(self.written.clone()).run(|_| Dependence::Continuous)
+            == Dependence::Continuous
+        {
             return None;
         }
         let mut selectors = Vec::new();
@@ -212,14 +214,14 @@ impl Value for OnSide {
 
 /// How a value depends on the position.
 #[derive(Clone, Copy, PartialEq, PartialOrd, Eq, Ord)]
-enum Kind {
+enum Dependence {
     Constant,
     /// Through comparisons alone.
     Test,
     Continuous,
 }
 
-impl Value for Kind {
+impl Value for Dependence {
     fn number(_: f64) -> Self {
         Self::Constant
     }

@@ -26,7 +26,7 @@ pub enum Direction<const D: usize> {
 
 /// The insulation on one side.
 #[derive(Clone, Copy)]
-pub struct Layer<const D: usize> {
+pub struct SideLayer<const D: usize> {
     pub side: usize,
     /// A unit vector, at the centre of the side.
     pub direction: Point<D>,
@@ -95,7 +95,7 @@ impl<const D: usize> Direction<D> {
     }
 
     /// The layer on each insulated side.
-    pub fn layer(&self, level: &Level<D>) -> Result<Vec<Layer<D>>> {
+    pub fn layer(&self, level: &Level<D>) -> Result<Vec<SideLayer<D>>> {
         let mesh = level.mesh();
         let mut layers = Vec::new();
         for (side, along_normal) in level.insulated().zip(level.thickness()) {
@@ -107,7 +107,7 @@ impl<const D: usize> Direction<D> {
                     geometry::dot(direction, mesh.curved_normal(side.index(), centre))
                 }
             };
-            layers.push(Layer {
+            layers.push(SideLayer {
                 side: side.index(),
                 direction,
                 slant,
@@ -120,7 +120,7 @@ impl<const D: usize> Direction<D> {
 
     /// The layer at a point of its side. Where the field fails, as at
     /// a star centre, it has the direction that it has at the centre of the side.
-    pub fn sample(&self, level: &Level<D>, layer: &Layer<D>, at: Barycentric) -> Sample<D> {
+    pub fn sample(&self, level: &Level<D>, layer: &SideLayer<D>, at: Barycentric) -> Sample<D> {
         let mesh = level.mesh();
         let point = geometry::combine(&mesh.side_points(layer.side), |i| at[i]);
         let direction = self.at(mesh, layer.side, point).unwrap_or(layer.direction);

@@ -3,4 +3,4 @@
 pub mod built;
 mod direction;
 
-pub use direction::{Direction, Layer, Sample};
+pub use direction::{Direction, Sample, SideLayer};

@@ -23,6 +23,10 @@ impl Marking {
     pub(crate) const NAMES: [(&str, Self); 2] =
         [("dorfler", Self::Dorfler), ("maximum", Self::Maximum)];
 
+    pub(crate) fn name(self) -> &'static str {
+        Self::NAMES.iter().find(|(_, rule)| *rule == self).expect("each rule has a name").0
+    }
+
     /// The chosen indicators, as ascending indices.
     pub fn mark(self, indicators: &[f64], theta: f64) -> Vec<usize> {
         match self {

@@ -273,7 +273,7 @@ pub struct Interior<const D: usize> {
 
 impl<const D: usize> Interior<D> {
     /// A few roundings of a coordinate, and as many of a formula's constants.
-    const RIM: f64 = 32.0 * f64::EPSILON;
+    const MARGIN: f64 = 32.0 * f64::EPSILON;
 
     /// No barycentric coordinate loses more than this, however tiny the simplex.
     const MAX_SHARE: f64 = 0.01;
@@ -283,30 +283,35 @@ impl<const D: usize> Interior<D> {
     }
 
     /// Whether a simplex is no thicker than a few rims, for coordinates of this magnitude.
-    pub fn is_all_rim(corners: &[Point<D>], magnitude: f64) -> bool {
-        !Self::rim_shares(corners, magnitude).iter().all(|&share| share < 0.25)
+    pub fn is_all_margin(corners: &[Point<D>], magnitude: f64) -> bool {
+        !Self::margin_shares(corners, magnitude).iter().all(|&share| share < 0.25)
     }
 
     /// The share by which the measure of a simplex changes if its corners are rounded.
     pub fn rounding_of_measure(corners: &[Point<D>]) -> f64 {
-        let of_rim: f64 = Self::rim_shares(corners, magnitude(corners)).iter().sum();
-        (of_rim * f64::EPSILON / Self::RIM).min(1.0)
+        let of_margin: f64 = Self::margin_shares(corners, magnitude(corners)).iter().sum();
+        (of_margin * f64::EPSILON / Self::MARGIN).min(1.0)
     }
 
     /// The thickness of the rim over the height of each corner.
-    fn rim_shares(corners: &[Point<D>], magnitude: f64) -> [f64; 4] {
+    fn margin_shares(corners: &[Point<D>], magnitude: f64) -> [f64; 4] {
         let count = corners.len();
         let size = (count - 1) as f64 * measure(corners);
         from_fn(|j| {
             let side: [Point<D>; 3] = from_fn(|k| corners[(j + 1 + k) % count]);
-            if j < count { Self::RIM * magnitude * measure(&side[..count - 1]) / size } else { 0.0 }
+            if j < count {
+                Self::MARGIN * magnitude * measure(&side[..count - 1]) / size
+            } else {
+                0.0
+            }
         })
     }
 
     /// For a piece of a simplex whose coordinates have this magnitude.
     pub fn at_magnitude(corners: &[Point<D>], magnitude: f64) -> Self {
         let count = corners.len();
-        let shares = Self::rim_shares(corners, magnitude).map(|share| share.min(Self::MAX_SHARE));
+        let shares =
+            Self::margin_shares(corners, magnitude).map(|share| share.min(Self::MAX_SHARE));
         let moved = |i: usize| {
             let corner = corners[i % count];
             let towards = |sum, j: usize| add_scaled(sum, shares[j], sub(corners[j], corner));
@@ -316,7 +321,7 @@ impl<const D: usize> Interior<D> {
     }
 
     /// The share of the simplex that the rim takes, at most.
-    pub fn rim_share(&self) -> f64 {
+    pub fn margin_share(&self) -> f64 {
         (self.count - 1) as f64 * self.shares.iter().sum::<f64>()
     }
 

@@ -45,8 +45,8 @@ use std::sync::{Arc, OnceLock};
 /// Making a mesh checks it and renumbers its vertices and elements. These may be curved.
 #[derive(Clone, Debug)]
 pub struct Mesh<const D: usize> {
-    /// Of the straight elements.
-    pub(crate) vertices: Vec<Point<D>>,
+    /// The vertices of the straight elements. In a curved body, [`Mesh::vertices`] gives where they lie.
+    pub(crate) straight_vertices: Vec<Point<D>>,
     /// Where they lie in a curved body, once that is asked for.
     placed: OnceLock<Vec<Point<D>>>,
     /// The order of an element's vertices is refinement state, not orientation.
@@ -110,8 +110,12 @@ impl<const D: usize> Mesh<D> {
     pub fn vertices(&self) -> &[[f64; D]] {
         match self.is_curved() {
             true => self.placed.get_or_init(|| self.curved_vertices()),
-            false => &self.vertices,
+            false => &self.straight_vertices,
         }
+    }
+
+    pub(crate) fn vertex_count(&self) -> usize {
+        self.straight_vertices.len()
     }
 
     /// The `D + 1` vertex numbers of each element, in no particular orientation.
@@ -170,7 +174,7 @@ impl<const D: usize> Mesh<D> {
 
     #[inline(always)]
     pub(crate) fn simplex(&self, cell: usize) -> Simplex<D> {
-        self.cells[cell].map(|vertex| self.vertices[vertex as usize])
+        self.cells[cell].map(|vertex| self.straight_vertices[vertex as usize])
     }
 
     #[inline(always)]
@@ -215,7 +219,7 @@ impl<const D: usize> Mesh<D> {
 
     #[inline(always)]
     pub(crate) fn side_points(&self, side: usize) -> [Point<D>; D] {
-        self.side_vertices(side).map(|vertex| self.vertices[vertex as usize])
+        self.side_vertices(side).map(|vertex| self.straight_vertices[vertex as usize])
     }
 
     pub(crate) fn side_centre(&self, side: usize) -> Point<D> {

@@ -66,7 +66,7 @@ impl<const D: usize> Mesh<D> {
             })
         };
         let moved = self
-            .vertices
+            .straight_vertices
             .iter()
             .map(|vertex| (vertex[0] - snap(*vertex)[0]).abs())
             .fold(0.0, f64::max);
@@ -77,7 +77,8 @@ impl<const D: usize> Mesh<D> {
                 text::brief(moved, 2)
             )
         });
-        let off_axis = self.vertices.iter().map(|vertex| snap(*vertex)[0]).filter(|&x| x > 0.0);
+        let off_axis =
+            self.straight_vertices.iter().map(|vertex| snap(*vertex)[0]).filter(|&x| x > 0.0);
         let bore = off_axis.fold(f64::INFINITY, f64::min);
         let note = note.or((self.origin.precision > 0.0 && bore < SUSPECT_BORE * self.origin.widths[0]).then(|| {
             format!(
@@ -86,7 +87,7 @@ impl<const D: usize> Mesh<D> {
                 text::brief(bore, 2)
             )
         }));
-        self.vertices.iter_mut().for_each(|vertex| *vertex = snap(*vertex));
+        self.straight_vertices.iter_mut().for_each(|vertex| *vertex = snap(*vertex));
         self.placed.take();
         let origin = Arc::make_mut(&mut self.origin);
         origin.is_revolved = true;
@@ -107,7 +108,7 @@ impl<const D: usize> Mesh<D> {
     /// How far from the axis a vertex may be and still be meant to lie on it. That is the precision of its file, or
     /// the noise that shows in a negative radius. The body and its elements limit it.
     fn axis_tolerance(&self) -> f64 {
-        let overshoot = self.vertices.iter().map(|vertex| -vertex[0]).fold(0.0, f64::max);
+        let overshoot = self.straight_vertices.iter().map(|vertex| -vertex[0]).fold(0.0, f64::max);
         let shown = if self.origin.precision > 0.0 { 4.0 * overshoot } else { 0.0 };
         let precision =
             self.origin.precision.max(shown).min(SHARE_OF_RADIUS * self.origin.widths[0]);

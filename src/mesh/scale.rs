@@ -18,10 +18,10 @@ impl<const D: usize> Mesh<D> {
         let divisor = factor.recip();
         let is_whole = divisor >= 1.0 && divisor.fract() == 0.0;
         let scale = |x: f64| if is_whole { x / divisor } else { x * factor };
-        self.vertices.iter_mut().for_each(|vertex| *vertex = vertex.map(scale));
+        self.straight_vertices.iter_mut().for_each(|vertex| *vertex = vertex.map(scale));
 
         let too_small = |cell: usize| geometry::diameter(&self.simplex(cell)) < 1e-30;
-        let is_in_range = geometry::magnitude(&self.vertices) <= 1e30
+        let is_in_range = geometry::magnitude(&self.straight_vertices) <= 1e30
             && parallel::select(self.cells.len(), too_small).is_empty();
         if !(factor > 0.0 && factor.is_finite() && is_in_range) {
             refuse!("the scale must be positive, and keep all lengths between 1e-30 and 1e30");

@@ -17,7 +17,7 @@ pub fn random_mesh<const D: usize>(seed: u64, bodies: usize) -> Mesh<D> {
         }
         let first = vertices.len() as u32;
         cells.extend(mesh.cells.iter().map(|cell| cell.map(|v| v + first).to_vec()));
-        vertices.extend(mesh.vertices.iter().enumerate().map(|(v, p)| {
+        vertices.extend(mesh.straight_vertices.iter().enumerate().map(|(v, p)| {
             let mut p: Point<D> = std::array::from_fn(|i| p[i] + 0.07 * noise(seed, D * v + i + 9));
             p[0] = (0.4 + noise(seed, 0)) * p[0] + 2.0 * noise(seed, 1) * p[1] + 4.0 * body as f64;
             p
@@ -86,11 +86,13 @@ fn random_voxels(seed: u64, filled: f64) -> Mesh<3> {
 /// The unit box, and a scaled and shifted copy that shares no vertex number with it.
 fn two_boxes<const D: usize>(size: f64, shift: &[f64]) -> crate::support::error::Result<Mesh<D>> {
     let unit = Mesh::<D>::unit_box();
-    let moved =
-        unit.vertices.iter().map(|&p| geometry::add_scaled(geometry::resize(shift), size, p));
-    let copies = unit.cells.iter().map(|cell| cell.map(|v| v + unit.vertices.len() as u32));
+    let moved = unit
+        .straight_vertices
+        .iter()
+        .map(|&p| geometry::add_scaled(geometry::resize(shift), size, p));
+    let copies = unit.cells.iter().map(|cell| cell.map(|v| v + unit.vertex_count() as u32));
     Mesh::new(
-        unit.vertices.iter().copied().chain(moved).collect(),
+        unit.straight_vertices.iter().copied().chain(moved).collect(),
         unit.cells.iter().copied().chain(copies),
     )
 }
@@ -208,7 +210,7 @@ proptest! {
             let edges: BTreeSet<_> = mesh.cells.iter().copied().flat_map(ends).collect();
             let finer = mesh.refine_uniformly();
             prop_assert_eq!(finer.cells.len(), 8 * mesh.cells.len());
-            prop_assert_eq!(finer.vertices.len(), mesh.vertices.len() + edges.len());
+            prop_assert_eq!(finer.vertex_count(), mesh.vertex_count() + edges.len());
             mesh = finer;
         }
     }
@@ -307,7 +309,7 @@ fn hanging_and_duplicated_nodes_are_reported() {
 fn bodies_that_touch_in_a_point_are_separate() {
     let corners = vec![[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [-1.0, 0.0], [-1.0, -1.0]];
     let mesh = Mesh::new(corners, [[0, 1, 2], [0, 3, 4]]).unwrap();
-    assert_eq!((mesh.origin.bodies, mesh.vertices.len()), (2, 6));
+    assert_eq!((mesh.origin.bodies, mesh.vertex_count()), (2, 6));
 }
 
 #[test]

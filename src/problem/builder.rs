@@ -3,7 +3,8 @@
 use super::conductivity::Conductivities;
 use super::search_tree::SearchTree;
 use super::{
-    ByMaterial, Condition, Data, Groups, Insulation, Kind, PartSize, Problem, Region, Wall, fitting,
+    BoundaryKind, ByMaterial, Condition, Data, Groups, Insulation, PartSize, Problem, Region, Wall,
+    fitting,
 };
 use crate::formula::Formula;
 use crate::mesh::Mesh;
@@ -296,7 +297,7 @@ impl<const D: usize> ProblemBuilder<D> {
     /// The data that may jump or kink only where the mesh has sides.
     fn data_on_vertices(&self) -> Vec<&Data<D>> {
         let temperatures = self.conditions.iter().filter_map(|part| match &part.kind {
-            Kind::Dirichlet(u_d) if u_d.as_formula().is_some() => Some(u_d),
+            BoundaryKind::Dirichlet(u_d) if u_d.as_formula().is_some() => Some(u_d),
             _ => None,
         });
         let tests = self.regions.iter().filter_map(Region::closure);
@@ -307,7 +308,7 @@ impl<const D: usize> ProblemBuilder<D> {
     fn branching_values(&self) -> Vec<(&Region<D>, &Formula)> {
         let values = self.regions.iter().zip(&self.conditions).filter_map(|(region, part)| {
             match &part.kind {
-                Kind::Dirichlet(u_d) => Some((region, u_d.as_formula()?)),
+                BoundaryKind::Dirichlet(u_d) => Some((region, u_d.as_formula()?)),
                 _ => None,
             }
         });
@@ -357,7 +358,7 @@ impl<const D: usize> ProblemBuilder<D> {
         let sides = || mesh.boundary.iter().map(|entry| entry.side as usize).zip(part_of);
         let mut cooled = vec![false; mesh.origin.bodies];
         for (side, &part) in sides() {
-            let neumann = matches!(self.conditions[part as usize].kind, Kind::Neumann(_));
+            let neumann = matches!(self.conditions[part as usize].kind, BoundaryKind::Neumann(_));
             cooled[mesh.body(mesh.owner(side))] |= !neumann;
         }
         match sides()
@@ -378,9 +379,10 @@ impl<const D: usize> ProblemBuilder<D> {
         self.source.check(mesh)?;
         for (part, (condition, region)) in self.conditions.iter_mut().zip(&self.regions).enumerate()
         {
-            let is_around_axis = mesh.is_revolved() && matches!(condition.kind, Kind::Neumann(_));
+            let is_around_axis =
+                mesh.is_revolved() && matches!(condition.kind, BoundaryKind::Neumann(_));
             match &mut condition.kind {
-                Kind::Dirichlet(data) | Kind::Neumann(data) => {
+                BoundaryKind::Dirichlet(data) | BoundaryKind::Neumann(data) => {
                     let own =
                         parallel::select(part_of.len(), |index| part_of[index] as usize == part);
                     let side = |i: usize| mesh.boundary[own[i] as usize].side as usize;
@@ -391,7 +393,7 @@ impl<const D: usize> ProblemBuilder<D> {
                         is_around_axis,
                     )?;
                 }
-                Kind::Insulated(wall) | Kind::Robin(wall) => {
+                BoundaryKind::Insulated(wall) | BoundaryKind::Robin(wall) => {
                     wall.check().map_err(|error| region.label().blame(error))?;
                 }
             }
@@ -402,7 +404,7 @@ impl<const D: usize> ProblemBuilder<D> {
     /// Checks u_D at the vertices, where quadrature never looks.
     fn check_dirichlet_values(&self, part_of: &[u32]) -> Result<()> {
         for (entry, &part) in self.mesh.boundary.iter().zip(part_of) {
-            if let Kind::Dirichlet(data) = &self.conditions[part as usize].kind {
+            if let BoundaryKind::Dirichlet(data) = &self.conditions[part as usize].kind {
                 let side = entry.side as usize;
                 for corner in self.mesh.side_points(side) {
                     data.finite_value(self.mesh.curved_side_point(side, corner))?;

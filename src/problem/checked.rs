@@ -2,7 +2,9 @@
 
 use super::conductivity::Conductivities;
 use super::facets::Facets;
-use super::{ByMaterial, Condition, Data, Insulation, Kind, Law, MASS_ROUNDING, Wall, jump};
+use super::{
+    BoundaryKind, ByMaterial, Condition, Data, Insulation, Law, MASS_ROUNDING, Wall, jump,
+};
 use crate::mesh::{BoundarySide, Mesh};
 use crate::support::error::Result;
 use crate::support::{sorting, text};
@@ -90,7 +92,7 @@ impl<const D: usize> Problem<D> {
         problem.reference = problem.choose_reference();
         problem.check_data_of_decay()?;
         for (part, _) in problem.parts_in_use() {
-            if matches!(part.kind, Kind::Robin(_))
+            if matches!(part.kind, BoundaryKind::Robin(_))
                 && problem.law(&part.kind).is_some_and(|law| law.resistance() == 0.0)
             {
                 return Err(part.label.error(
@@ -119,7 +121,7 @@ impl<const D: usize> Problem<D> {
             let is_bare = self.law(&part.kind).is_some_and(|law| law.resistance() == 0.0);
             match self.given_temperature(&part.kind).filter(|_| is_bare) {
                 Some(ambient) => {
-                    Condition { kind: Kind::Dirichlet(ambient.into()), ..part.clone() }
+                    Condition { kind: BoundaryKind::Dirichlet(ambient.into()), ..part.clone() }
                 }
                 None => part.clone(),
             }
@@ -169,7 +171,7 @@ impl<const D: usize> Problem<D> {
 
     pub(super) fn find_dirichlet_jump(&self) -> Option<[f64; D]> {
         let held = self.mesh.boundary.iter().filter_map(|entry| match self.kind(entry.ancestor) {
-            Kind::Dirichlet(u_d) => {
+            BoundaryKind::Dirichlet(u_d) => {
                 let side = entry.side as usize;
                 Some((side, u_d.pulled_back(self.mesh.side_chart(side))))
             }
@@ -178,7 +180,7 @@ impl<const D: usize> Problem<D> {
         jump::find(&self.mesh, &held.collect::<Vec<_>>())
     }
 
-    pub(crate) fn kind(&self, ancestor: u32) -> &Kind<D> {
+    pub(crate) fn kind(&self, ancestor: u32) -> &BoundaryKind<D> {
         &self.parts[self.part_of[ancestor as usize] as usize].kind
     }
 
@@ -186,7 +188,7 @@ impl<const D: usize> Problem<D> {
     pub(crate) fn has_real_insulation(&self) -> bool {
         let is_real = |wall: &Wall| wall.or(self.insulation.wall).insulation_conductivity.is_some();
         self.parts_in_use()
-            .any(|(part, _)| matches!(&part.kind, Kind::Insulated(wall) if is_real(wall)))
+            .any(|(part, _)| matches!(&part.kind, BoundaryKind::Insulated(wall) if is_real(wall)))
     }
 
     /// Whether any two elements are of different materials.
@@ -229,12 +231,12 @@ impl<const D: usize> Problem<D> {
     }
 
     /// The law of an insulated or Robin part, before an even layer is added to it.
-    pub(crate) fn law(&self, kind: &Kind<D>) -> Option<Law> {
+    pub(crate) fn law(&self, kind: &BoundaryKind<D>) -> Option<Law> {
         let general = self.insulation.wall;
         match kind {
-            Kind::Insulated(wall) => Some(Law::insulated(wall.or(general), self.reference)),
-            Kind::Robin(wall) => Some(Law::robin(wall.or(general), self.reference)),
-            Kind::Dirichlet(_) | Kind::Neumann(_) => None,
+            BoundaryKind::Insulated(wall) => Some(Law::insulated(wall.or(general), self.reference)),
+            BoundaryKind::Robin(wall) => Some(Law::robin(wall.or(general), self.reference)),
+            BoundaryKind::Dirichlet(_) | BoundaryKind::Neumann(_) => None,
         }
     }
 
@@ -246,20 +248,19 @@ impl<const D: usize> Problem<D> {
     }
 
     /// u∞ or u_D on a part, if it has a constant one.
-    pub(crate) fn given_temperature(&self, kind: &Kind<D>) -> Option<f64> {
+    pub(crate) fn given_temperature(&self, kind: &BoundaryKind<D>) -> Option<f64> {
         match kind {
-            Kind::Insulated(wall) | Kind::Robin(wall) => {
+            BoundaryKind::Insulated(wall) | BoundaryKind::Robin(wall) => {
                 Some(wall.or(self.insulation.wall).ambient.unwrap_or(0.0))
             }
-            Kind::Dirichlet(u_d) => u_d.as_constant(),
-            Kind::Neumann(_) => None,
+            BoundaryKind::Dirichlet(u_d) => u_d.as_constant(),
+            BoundaryKind::Neumann(_) => None,
         }
     }
 
     /// The temperatures on the boundary, ascending, if all are constant and no heat is let in.
     fn boundary_temperatures(&self) -> Option<Vec<f64>> {
-        let is_closed =
-            |kind: &&Kind<D>| matches!(kind, Kind::Neumann(g) if g.as_constant() == Some(0.0));
+        let is_closed = |kind: &&BoundaryKind<D>| matches!(kind, BoundaryKind::Neumann(g) if g.as_constant() == Some(0.0));
         let open = self.parts_in_use().map(|(part, _)| &part.kind).filter(|kind| !is_closed(kind));
         let mut given =
             open.map(|kind| self.given_temperature(kind)).collect::<Option<Vec<f64>>>()?;
@@ -302,7 +303,7 @@ impl<const D: usize> Problem<D> {
         let dirichlet_value =
             || {
                 self.mesh.boundary.iter().find_map(|entry| match self.kind(entry.ancestor) {
-                    Kind::Dirichlet(u_d) => {
+                    BoundaryKind::Dirichlet(u_d) => {
                         let side = entry.side as usize;
                         Some(u_d.value(
                             self.mesh.curved_side_point(side, self.mesh.side_points(side)[0]),

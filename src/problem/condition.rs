@@ -9,13 +9,13 @@ use crate::support::error::Label;
 pub struct Condition<const D: usize> {
     /// What the output calls the part.
     pub(crate) name: String,
-    pub(crate) kind: Kind<D>,
+    pub(crate) kind: BoundaryKind<D>,
     /// What messages call it.
     pub(super) label: Label,
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub enum Kind<const D: usize> {
+pub enum BoundaryKind<const D: usize> {
     Insulated(Wall),
     Robin(Wall),
     Dirichlet(Data<D>),
@@ -25,22 +25,22 @@ pub enum Kind<const D: usize> {
 impl<const D: usize> Condition<D> {
     /// The temperature is u_D.
     pub fn dirichlet(u_d: impl Into<Data<D>>) -> Self {
-        Self::of(Kind::Dirichlet(u_d.into().called("the Dirichlet value")))
+        Self::of(BoundaryKind::Dirichlet(u_d.into().called("the Dirichlet value")))
     }
 
     /// The heat g = k∇u·n flows in.
     pub fn neumann(g: impl Into<Data<D>>) -> Self {
-        Self::of(Kind::Neumann(g.into().called("the Neumann value")))
+        Self::of(BoundaryKind::Neumann(g.into().called("the Neumann value")))
     }
 
     /// The heat β(u − u∞) flows out, as through a window. The part gets no insulation.
     pub fn robin(wall: Wall) -> Self {
-        Self::of(Kind::Robin(wall))
+        Self::of(BoundaryKind::Robin(wall))
     }
 
     /// The part shares the insulation, as all sides do that no condition selects.
     pub fn insulated(wall: Wall) -> Self {
-        Self::of(Kind::Insulated(wall))
+        Self::of(BoundaryKind::Insulated(wall))
     }
 
     /// Names the part in the output.
@@ -52,12 +52,12 @@ impl<const D: usize> Condition<D> {
         Self { label, ..self }
     }
 
-    fn of(kind: Kind<D>) -> Self {
+    fn of(kind: BoundaryKind<D>) -> Self {
         Self { name: kind.name().into(), label: "the kind of a part".into(), kind }
     }
 }
 
-impl<const D: usize> Kind<D> {
+impl<const D: usize> BoundaryKind<D> {
     pub fn name(&self) -> &'static str {
         match self {
             Self::Insulated(_) => "insulated",

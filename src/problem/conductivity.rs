@@ -256,13 +256,13 @@ impl<'a, const D: usize> Entry<'a, D> {
                 .all(|&corner| data.value(corner) == self.values[cell]);
         }
         let [low, high] = self.ranges[cell];
-        data.as_constant().is_some() || low == high && self.has_plain_rim(cell)
+        data.as_constant().is_some() || low == high && self.has_plain_margin(cell)
     }
 
     /// As it is inside the element, unless its rim matters.
     fn function(&self, cell: usize) -> Data<D> {
         let data = self.data(cell);
-        match data.as_formula().is_some_and(Formula::has_jumps) && self.has_plain_rim(cell) {
+        match data.as_formula().is_some_and(Formula::has_jumps) && self.has_plain_margin(cell) {
             true => {
                 data.restricted_to(Interior::of(&self.mesh.simplex(cell)).corners()).into_owned()
             }
@@ -272,7 +272,7 @@ impl<'a, const D: usize> Entry<'a, D> {
 
     /// A neighbour's material may reach into the rim. A layer of another one may not lie there,
     /// since with enough contrast it matters however thin it is.
-    fn has_plain_rim(&self, cell: usize) -> bool {
+    fn has_plain_margin(&self, cell: usize) -> bool {
         let mesh = self.mesh;
         let Some(whole) = self.data(cell).enclose(&mesh.simplex(cell)) else { return false };
         let widened = |[low, high]: [f64; 2]| match low == high {

@@ -1,7 +1,7 @@
 //! What the problem of the slowest decay has, and what it must not have.
 
 use super::wall::MATERIAL_RANGE;
-use super::{Data, Kind, Problem};
+use super::{BoundaryKind, Data, Problem};
 use crate::mesh::Mesh;
 use crate::support::error::{Result, refuse};
 
@@ -26,8 +26,8 @@ impl<const D: usize> Problem<D> {
             return Err(wrong.label.error("must be a positive number, from 1e-30 to 1e30"));
         }
         let of_parts = self.parts.iter().filter_map(|part| match &part.kind {
-            Kind::Dirichlet(data) | Kind::Neumann(data) => Some(data),
-            Kind::Insulated(_) | Kind::Robin(_) => None,
+            BoundaryKind::Dirichlet(data) | BoundaryKind::Neumann(data) => Some(data),
+            BoundaryKind::Insulated(_) | BoundaryKind::Robin(_) => None,
         });
         if let Some(data) =
             self.source.all().chain(of_parts).find(|data| data.as_constant() != Some(0.0))

@@ -56,7 +56,9 @@ fn joints<const D: usize>(mesh: &Mesh<D>, sides: &[usize]) -> Vec<Joint> {
             normals[first],
             geometry::sub(mesh.side_centre(sides[second]), mesh.side_centre(sides[first])),
         ) < 0.0,
-        measure: geometry::measure(&rim.map(|vertex| mesh.vertices[vertex as usize])[..D - 1]),
+        measure: geometry::measure(
+            &rim.map(|vertex| mesh.straight_vertices[vertex as usize])[..D - 1],
+        ),
     };
     rims.array_windows().filter(|[a, b]| a.0 == b.0).map(joint).collect()
 }

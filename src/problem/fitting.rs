@@ -148,7 +148,8 @@ fn with_moved_vertices<const D: usize>(
     data: &[&Data<D>],
     ends: &mut Ends<D>,
 ) -> Option<Mesh<D>> {
-    let way = |cut: &Cut<D>| geometry::diameter(&[mesh.vertices[cut.nearest], cut.split.point]);
+    let way =
+        |cut: &Cut<D>| geometry::diameter(&[mesh.straight_vertices[cut.nearest], cut.split.point]);
     let mut close: Vec<&Cut<D>> = cuts.iter().filter(|cut| cut.share < CLOSE).collect();
     // Single precision lets ways tie that differ only by rounding.
     sorting::sort_by_key(&mut close, |cut| ((way(cut) / mesh.origin.extent) as f32).to_bits());
@@ -156,12 +157,13 @@ fn with_moved_vertices<const D: usize>(
     let mut moved: Option<Mesh<D>> = None;
     for cut in close {
         let now = moved.as_ref().unwrap_or(mesh);
-        let start = mesh.vertices[cut.nearest];
+        let start = mesh.straight_vertices[cut.nearest];
         let can_move = |target: &Point<D>| {
-            now.vertices[cut.nearest] == start && now.can_slide(cut.nearest, *target, &changes)
+            now.straight_vertices[cut.nearest] == start
+                && now.can_slide(cut.nearest, *target, &changes)
         };
         if let Some(target) = ends.target(start, cut).filter(can_move) {
-            moved.get_or_insert_with(|| mesh.clone()).vertices[cut.nearest] = target;
+            moved.get_or_insert_with(|| mesh.clone()).straight_vertices[cut.nearest] = target;
             *ends.at(target) = [&ends.at(start)[..], &[cut.across]].concat();
         }
     }

@@ -39,7 +39,8 @@ pub fn find<const D: usize>(mesh: &Mesh<D>, sides: &[(usize, Cow<Data<D>>)]) -> 
     }
     sorting::sort_by(&mut rims, |a, b| a.0.cmp(&b.0));
     for pair in rims.windows(2).filter(|pair| pair[0].0 == pair[1].0) {
-        let ends: Vec<_> = pair[0].0.iter().map(|&vertex| mesh.vertices[vertex as usize]).collect();
+        let ends: Vec<_> =
+            pair[0].0.iter().map(|&vertex| mesh.straight_vertices[vertex as usize]).collect();
         // Off the middle, where two values that differ along an edge would often cross.
         let point = geometry::combine(&ends, |_| 0.382);
         if mesh.weight_at(point) > 0.0 && jumps(point, [&pair[0].1, &pair[1].1], least) {

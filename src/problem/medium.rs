@@ -7,7 +7,7 @@ use super::spread::Spread;
 use crate::fem::{Conductivity, PointTensor, RaviartThomas, SideBasis, Varying, rule_order};
 use crate::formula::{LANES, RADII};
 use crate::mesh::circumference;
-use crate::mesh::curved::{BISECTIONS_FOR_INTEGRAL, CurvedMap, Distortion, Piece};
+use crate::mesh::curved::{BISECTIONS_FOR_INTEGRAL, CurvedMap, Distortion, SubSimplex};
 use crate::mesh::geometry::{self, Matrix, Point, Simplex};
 use crate::support::error::Result;
 use crate::support::gauss;
@@ -216,18 +216,21 @@ impl<const D: usize> Medium<'_, D> {
         let mut extremes = are_formulas.then_some([f64::INFINITY, 0.0]);
         let is_k_settled = whole.as_ref().is_some_and(|own| self.is_k_sharp(own));
         let generations = if is_k_settled { GENERATIONS_TO_SHARPEN } else { HALVINGS * D };
-        Piece::whole(corners, generations).bisect_until(BISECTIONS_FOR_INTEGRAL, &mut |piece| {
-            let Some([least, greatest]) = extremes else { return true };
-            let own = self.variation(&piece.corners);
-            let is_done =
-                own.as_ref().is_some_and(|own| self.is_sharp(own)) || piece.generations == 0;
-            if is_done {
-                extremes = own
-                    .map(|own| own.extremes())
-                    .map(|own| [least.min(own[0]), greatest.max(own[1])]);
-            }
-            is_done
-        });
+        SubSimplex::whole(corners, generations).bisect_until(
+            BISECTIONS_FOR_INTEGRAL,
+            &mut |piece| {
+                let Some([least, greatest]) = extremes else { return true };
+                let own = self.variation(&piece.corners);
+                let is_done =
+                    own.as_ref().is_some_and(|own| self.is_sharp(own)) || piece.generations == 0;
+                if is_done {
+                    extremes = own
+                        .map(|own| own.extremes())
+                        .map(|own| [least.min(own[0]), greatest.max(own[1])]);
+                }
+                is_done
+            },
+        );
         extremes.or(whole.map(|variation| variation.extremes()))
     }
 
@@ -237,7 +240,7 @@ impl<const D: usize> Medium<'_, D> {
         let Some(map) = self.map else { return f64::INFINITY };
         let mut greatest_sampled = 0.0f64;
         let mut greatest = 0.0f64;
-        Piece::whole(corners, GENERATIONS_FOR_GREATEST).bisect_until(
+        SubSimplex::whole(corners, GENERATIONS_FOR_GREATEST).bisect_until(
             BISECTIONS_FOR_INTEGRAL,
             &mut |piece| {
                 let centre = geometry::centroid(&piece.corners);

@@ -33,7 +33,7 @@ pub use region::Region;
 pub use wall::{Insulation, Wall};
 
 pub(crate) use checked::PartSize;
-pub(crate) use condition::Kind;
+pub(crate) use condition::BoundaryKind;
 pub(crate) use law::{Law, MASS_ROUNDING};
 pub(crate) use materials::ByMaterial;
 pub(crate) use medium::{Medium, Variation};

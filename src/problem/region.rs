@@ -114,7 +114,7 @@ impl<const D: usize> Region<D> {
         let label = &test.label;
         let remedy = "put vertices where the part should end, or give it a group in the mesh";
         if selection.chosen.is_empty() {
-            let [low, high] = geometry::bounds(mesh.vertices.iter().copied());
+            let [low, high] = geometry::bounds(mesh.straight_vertices.iter().copied());
             return Err(label.error(match selection.changes_at {
                 Some(centre) => format!(
                     "matches no boundary side as a whole, only some of that at {}; {remedy}",

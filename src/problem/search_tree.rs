@@ -39,7 +39,7 @@ impl<'a, const D: usize> SearchTree<'a, D> {
     pub fn new(mesh: &'a Mesh<D>) -> Self {
         let count = mesh.boundary.len();
         let vertices = parallel::map(count, |i| mesh.side_vertices(mesh.boundary[i].side as usize));
-        let sides_at = Lists::invert(mesh.vertices.len(), &vertices, |place, _| place as u32);
+        let sides_at = Lists::invert(mesh.vertex_count(), &vertices, |place, _| place as u32);
         let boxes = parallel::map(count, |i| box_around(mesh, mesh.boundary[i].side as usize));
         Self { mesh, sides_at, root: Node::new(0..count, &boxes) }
     }

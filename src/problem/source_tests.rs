@@ -70,13 +70,9 @@ fn check<const D: usize>(mesh: Mesh<D>, seed: u64, tally: &mut Tally) {
     tally.drawn += 1;
     if level.record().certified {
         let error = (found.total - heat).abs();
-        assert!(
-            error <= found.missed + 1e-13 * heat.abs(),
-            "{text}: {error:e} > {:e}",
-            found.missed
-        );
+        assert!(error <= found.error + 1e-13 * heat.abs(), "{text}: {error:e} > {:e}", found.error);
         tally.certified += 1;
-        tally.close += usize::from(found.missed <= 0.1 * heat.abs());
+        tally.close += usize::from(found.error <= 0.1 * heat.abs());
     }
 }
 

@@ -86,7 +86,7 @@ fn data_that_are_negligible_beside_the_rest_take_little_quadrature() {
         let pieces: u32 = discrete.load.source.iter().chain(on_sides).map(|data| data.pieces).sum();
         // The usual work is a thousand pieces, and that for unresolved data many times more.
         assert!(pieces < 2_000, "{pieces} pieces");
-        assert!(discrete.load.heat_input.missed < 1e-8);
+        assert!(discrete.load.heat_input.error < 1e-8);
         assert_close(discrete.load.heat_input.total, heat, 1e-12);
     }
 }

@@ -68,7 +68,7 @@ pub struct Average<const K: usize> {
     /// mean((f − q)²)^½ ≤ Q((f − q)²)^½ + `hidden`, if q is of a lower degree. On the
     /// `rim`, f counts here as it goes on from the inside.
     pub hidden: f64,
-    pub rim: Rim,
+    pub margin: Margin,
     /// The difference between the greatest and the least value of f, from above.
     pub spread: f64,
     /// Whether f has a bound on each piece. If not, the errors are mere guesses.
@@ -83,7 +83,7 @@ pub struct Average<const K: usize> {
 
 named_sums! {
     /// Where pieces end within rounding of a jump, f may differ by w from its continuation f̃.
-    pub struct Rim {
+    pub struct Margin {
         /// The mean of w.
         difference,
         /// The mean of w² + 2w|f̃|.
@@ -91,7 +91,7 @@ named_sums! {
     }
 }
 
-impl Rim {
+impl Margin {
     /// What it adds to mean((f − q)²), for a q of at most this size.
     pub fn in_square(&self, size: f64) -> f64 {
         self.square + 2.0 * self.difference * size

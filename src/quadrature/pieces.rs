@@ -132,7 +132,7 @@ pub fn subdivide<const D: usize, T>(
         if is_used_up || is_futile || !urgency.is_unbounded && is_settled(total) {
             break;
         }
-        if Interior::is_all_rim(&parent.corners, magnitude) {
+        if Interior::is_all_margin(&parent.corners, magnitude) {
             continue;
         }
         let middle = || Cut { edge: geometry::longest_edge(&parent.corners), along: 0.5 };

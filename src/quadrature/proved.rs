@@ -8,7 +8,7 @@
 //! The [`gauge`] lowers both. The pieces are found from R alone, and only then sampled.
 
 use super::pieces::{Assessment, Cut, Errors, Piece, Subdivision, subdivide};
-use super::{Average, Effort, Integrand, MAX_ORDER, Rim, gauge};
+use super::{Average, Effort, Integrand, MAX_ORDER, Margin, gauge};
 use crate::formula::{Affine, Enclosure, Formula, LANES, Remainder};
 use crate::mesh::geometry::{self, Interior, Point};
 use crate::support::sums::{Summand, add_up, exceeds};
@@ -32,7 +32,7 @@ const HIDDEN_SHARE: f64 = 0.03;
 
 /// Without its rim, a piece has a gauge that is larger by up to three times the rim's share. The 16th
 /// power, which is the highest, then grows by less than this many times that share.
-const WEIGHT_OF_RIM: f64 = 100.0;
+const WEIGHT_OF_MARGIN: f64 = 100.0;
 
 /// In a piece of less than this share, a value that is not finite is put down to a pole.
 const CLOSE_TO_POLE: f64 = 1e-6;
@@ -43,8 +43,8 @@ pub(super) struct Bound {
     range: [f64; 2],
     remainder: Remainder,
     /// The share of the piece for which the above does not hold, and the width of the range there.
-    rim_share: f64,
-    rim_width: f64,
+    margin_share: f64,
+    margin_width: f64,
     /// It holds a pole, and is no thicker than the rounding of the coordinates.
     is_left_out: bool,
 }
@@ -53,7 +53,7 @@ impl Bound {
     /// R(n), with the rest of the series at this weight.
     fn beyond(&self, degree: usize, weight: f64) -> f64 {
         let is_known = is_bounded(self.range) && !self.is_left_out;
-        let weight = (weight + WEIGHT_OF_RIM * self.rim_share).min(1.0);
+        let weight = (weight + WEIGHT_OF_MARGIN * self.margin_share).min(1.0);
         if is_known { self.remainder.beyond(degree, weight) } else { 0.0 }
     }
 
@@ -69,8 +69,8 @@ impl Bound {
     }
 
     /// The error from the rim.
-    fn on_rim(&self) -> f64 {
-        self.rim_share * self.rim_width
+    fn on_margin(&self) -> f64 {
+        self.margin_share * self.margin_width
     }
 
     /// Whether a sample must take the branches that the proof took, and not just lie in the range.
@@ -80,7 +80,7 @@ impl Bound {
 
     /// The corners of the part of a piece that this describes.
     fn proved_on<const D: usize>(&self, corners: &[Point<D>], magnitude: f64) -> Vec<Point<D>> {
-        match self.rim_share {
+        match self.margin_share {
             0.0 => corners.to_vec(),
             _ => Interior::at_magnitude(corners, magnitude).corners().to_vec(),
         }
@@ -126,7 +126,7 @@ impl<const D: usize, const K: usize> Integrand<'_, D, K> {
             values: [0.0; K],
             error: 0.0,
             hidden: 0.0,
-            rim: Rim::ZERO,
+            margin: Margin::ZERO,
             spread: 0.0,
             is_bounded: pieces.iter().all(|piece| piece.assessment.is_bounded),
             pieces: pieces.len() - cuts_at_poles,
@@ -156,25 +156,29 @@ impl<const D: usize, const K: usize> Integrand<'_, D, K> {
                 };
 
             let guess = if assessment.is_bounded { 0.0 } else { values[0].abs() + effort.scale };
-            average.error += share * (bound.error(order, self.degree) + bound.on_rim() + guess);
+            average.error += share * (bound.error(order, self.degree) + bound.on_margin() + guess);
             if pieces.len() > 1 && assessment.errors.size > 0.0 {
                 average.error +=
                     share * assessment.errors.size * Interior::rounding_of_measure(corners);
             }
             hidden_square += share * bound.hidden(order).powi(2);
-            if bound.on_rim() > 0.0 {
-                let difference = share * bound.on_rim();
+            if bound.on_margin() > 0.0 {
+                let difference = share * bound.on_margin();
                 let size = bound.range[1].max(-bound.range[0]);
-                let square = difference * (bound.rim_width + 2.0 * size);
-                average.rim = average.rim.plus(Rim { difference, square });
+                let square = difference * (bound.margin_width + 2.0 * size);
+                average.margin = average.margin.plus(Margin { difference, square });
             }
             let values = values.map(|value| share * value);
             average.values = average.values.plus(values);
         }
         let bounds = || pieces.iter().map(|piece| &piece.assessment.details);
         let [[low], [high]] = geometry::bounds(bounds().flat_map(|bound| bound.range.map(|x| [x])));
-        let on_rim = bounds().map(|bound| bound.rim_width).fold(0.0, f64::max);
-        Ok(Average { hidden: hidden_square.sqrt(), spread: high - low + 2.0 * on_rim, ..average })
+        let on_margin = bounds().map(|bound| bound.margin_width).fold(0.0, f64::max);
+        Ok(Average {
+            hidden: hidden_square.sqrt(),
+            spread: high - low + 2.0 * on_margin,
+            ..average
+        })
     }
 
     /// The rule on one piece. Samples are kept within the range that is proved.
@@ -206,7 +210,7 @@ pub(super) fn assess<const D: usize>(
     let whole = formula.majorise(corners);
     // A jump or a pole on the rim, or within rounding of it, is no reason to cut the piece.
     let interior =
-        may_break_on_rim(&whole.enclosure).then(|| Interior::at_magnitude(corners, magnitude));
+        may_break_on_margin(&whole.enclosure).then(|| Interior::at_magnitude(corners, magnitude));
     let majorant = interior.map_or(whole, |interior| formula.majorise(interior.corners()));
     let enclosure = &majorant.enclosure;
     let has_pole = !is_bounded(whole.enclosure.range());
@@ -216,9 +220,9 @@ pub(super) fn assess<const D: usize>(
         corners: corners.len(),
         range: enclosure.range(),
         remainder: majorant.remainder(),
-        rim_share: interior.map_or(0.0, |interior| interior.rim_share()),
-        rim_width: if has_pole { 0.0 } else { whole.enclosure.width() },
-        is_left_out: has_pole && Interior::is_all_rim(corners, magnitude),
+        margin_share: interior.map_or(0.0, |interior| interior.margin_share()),
+        margin_width: if has_pole { 0.0 } else { whole.enclosure.width() },
+        is_left_out: has_pole && Interior::is_all_margin(corners, magnitude),
     };
     let error = bound.error(MAX_ORDER, degree);
     let rounding = error.min(2.0 * bound.remainder.rounding());
@@ -226,7 +230,7 @@ pub(super) fn assess<const D: usize>(
     let in_square = if touches_pole && scale > 0.0 { error * error / scale } else { 0.0 };
     let errors = Errors {
         open: (error - rounding).max(in_square),
-        floor: rounding + bound.on_rim(),
+        floor: rounding + bound.on_margin(),
         size: majorant.typical_size(),
     };
     let switch = enclosure.switch.filter(Affine::is_flat).map(|switch| Affine {
@@ -244,7 +248,7 @@ pub(super) fn assess<const D: usize>(
 }
 
 /// Whether leaving out the rim could make the formula smooth or bounded.
-fn may_break_on_rim(enclosure: &Enclosure) -> bool {
+fn may_break_on_margin(enclosure: &Enclosure) -> bool {
     let is_well_inside = |switch: Affine| {
         let margin = 2.0 * switch.radius + WELL_INSIDE * switch.rise();
         let [[low], [high]] = geometry::bounds(switch.corners.map(|value| [value]));

@@ -2,7 +2,7 @@
 //! the error, which proves nothing.
 
 use super::pieces::{Assessment, Errors, Piece, subdivide};
-use super::{Average, Effort, Integrand, MAX_ORDER, Rim};
+use super::{Average, Effort, Integrand, MAX_ORDER, Margin};
 use crate::mesh::geometry::Point;
 use crate::support::sums::{Summand, add_up};
 
@@ -43,7 +43,7 @@ impl<const D: usize, const K: usize> Integrand<'_, D, K> {
             values: add_up(pieces.iter().map(weighted)),
             error: add_up(pieces.iter().map(Piece::errors)).open,
             hidden: 0.0,
-            rim: Rim::ZERO,
+            margin: Margin::ZERO,
             spread: f64::INFINITY,
             is_bounded: true,
             pieces: pieces.len(),

@@ -2,12 +2,12 @@
 //!
 //! If u_D or u∞ rises by t there, the dual energy of the exact flux gives E(t) ≥ E(0) + tQ.
 
-use super::linear::{Datum, UnitStart};
+use super::linear::{Datum, UnitGuess};
 use super::search::{Search, Slope};
-use super::{Bounded, Interval, Solved, rim};
+use super::{Bounded, Interval, Solved, part_edge};
 use crate::discrete::{Discrete, Heat};
 use crate::estimate::unknown_heat;
-use crate::problem::Kind;
+use crate::problem::BoundaryKind;
 use crate::problem::Problem;
 use crate::support::error::Result;
 use crate::support::parallel;
@@ -49,7 +49,7 @@ pub fn largest<const D: usize>(solved: &Solved<D>) -> f64 {
 pub fn bounds<const D: usize>(
     solved: &mut Solved<D>,
     members: &[bool],
-    start: Option<UnitStart>,
+    start: Option<UnitGuess>,
 ) -> Result<Bounded> {
     let discrete = &solved.discrete;
     let problem = discrete.problem;
@@ -69,7 +69,8 @@ pub fn bounds<const D: usize>(
 
     // On the other sides, the heat is for the solution to decide.
     let kind = |side: usize| problem.kind(side as u32);
-    let open = || (0..members.len()).filter(|&side| !matches!(kind(side), Kind::Neumann(_)));
+    let open =
+        || (0..members.len()).filter(|&side| !matches!(kind(side), BoundaryKind::Neumann(_)));
     let is_all_at = |temperature: f64| {
         open().all(|side| {
             members[side] == (problem.given_temperature(kind(side)) == Some(temperature))
@@ -86,7 +87,7 @@ pub fn bounds<const D: usize>(
             Some(datum) if solved.is_linear() => solved.central_difference(&datum, start)?,
             Some(_) => {
                 let search = |solved: &mut Solved<D>| by_search(solved, members, given.middle());
-                rim::resolving(solved, members, search)?
+                part_edge::resolving(solved, members, search)?
             }
             None => Bounded::without_bounds(),
         },

@@ -11,7 +11,7 @@ use crate::discrete::Discrete;
 use crate::estimate::Estimate;
 use crate::fem::H1Field;
 use crate::mesh::Refinement;
-use crate::solve::{Solution, Start};
+use crate::solve::{InitialGuess, Solution};
 use crate::support::error::Result;
 use crate::support::parallel;
 
@@ -47,24 +47,24 @@ pub struct UnitSolution {
 }
 
 /// The start for it on the next level.
-pub struct UnitStart {
+pub struct UnitGuess {
     step: f64,
-    start: Start,
+    start: InitialGuess,
 }
 
 impl UnitSolution {
     /// For a `refinement`, on which gaps are expected to fall by this `factor`.
-    pub fn carry<const D: usize>(
+    pub fn prolong<const D: usize>(
         &self,
         discrete: &Discrete<D>,
         refinement: &Refinement<D>,
         factor: f64,
-    ) -> UnitStart {
+    ) -> UnitGuess {
         let Self { step, solution, estimate } = self;
         let expected_gap = factor * estimate.bounds.width();
-        UnitStart {
+        UnitGuess {
             step: *step,
-            start: solution.carry(discrete, &estimate.temperature, refinement, expected_gap),
+            start: solution.prolong(discrete, &estimate.temperature, refinement, expected_gap),
         }
     }
 }
@@ -73,12 +73,12 @@ impl<const D: usize> Solved<'_, D> {
     fn unit_solution(
         &mut self,
         datum: &impl Datum<D>,
-        start: Option<UnitStart>,
+        start: Option<UnitGuess>,
     ) -> Result<UnitSolution> {
-        let UnitStart { step, mut start } = start.unwrap_or_else(|| {
+        let UnitGuess { step, mut start } = start.unwrap_or_else(|| {
             let size = Some(datum.size()).filter(|size| size.is_normal()).unwrap_or(1.0);
             let expected_gap = LONG_STEP * LONG_STEP * self.energy.width();
-            UnitStart {
+            UnitGuess {
                 step: LONG_STEP * size,
                 start: self.solution.restart(&self.discrete, expected_gap),
             }
@@ -101,7 +101,7 @@ impl<const D: usize> Solved<'_, D> {
     pub(super) fn central_difference(
         &mut self,
         datum: &impl Datum<D>,
-        start: Option<UnitStart>,
+        start: Option<UnitGuess>,
     ) -> Result<Bounded> {
         let unit = self.unit_solution(datum, start)?;
         let best_share = (self.energy.width() / unit.estimate.bounds.width()).sqrt();

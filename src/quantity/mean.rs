@@ -2,7 +2,7 @@
 //!
 //! If the heat t is spread evenly over the region, the exact temperature gives E(t) ≤ E(0) − tJ.
 
-use super::linear::{Datum, UnitStart};
+use super::linear::{Datum, UnitGuess};
 use super::search::{Search, Slope};
 use super::{Bounded, Solved};
 use crate::discrete::{Discrete, Projection};
@@ -63,7 +63,7 @@ impl<const D: usize> Datum<D> for Source {
 pub fn bounds<const D: usize>(
     solved: &mut Solved<D>,
     members: &[bool],
-    start: Option<UnitStart>,
+    start: Option<UnitGuess>,
 ) -> Result<Bounded> {
     let Discrete { problem, mesh, load, .. } = &*solved.discrete;
     let reference = problem.reference;

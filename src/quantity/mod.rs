@@ -9,13 +9,13 @@ mod layer;
 mod linear;
 mod mass;
 mod mean;
-mod rim;
+mod part_edge;
 mod search;
 mod solved;
 
 pub(crate) use heat::HeatFlow;
 pub use interval::Interval;
-pub(crate) use linear::{UnitSolution, UnitStart};
+pub(crate) use linear::{UnitGuess, UnitSolution};
 pub(crate) use solved::Solved;
 
 use crate::estimate::Scales;
@@ -38,19 +38,19 @@ use std::sync::Arc;
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Quantity {
-    kind: Kind,
+    kind: QuantityKind,
     /// For each boundary side or each element of the first mesh, whether it belongs.
     members: Arc<[bool]>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Kind {
+pub(crate) enum QuantityKind {
     Mass,
     HeatFlow,
     MeanTemperature,
 }
 
-impl Kind {
+impl QuantityKind {
     /// Whether the quantity has another value under the computed layer than under the optimal one.
     pub fn depends_on_layer(self) -> bool {
         self != Self::Mass
@@ -99,7 +99,7 @@ impl Bounded {
 const NEAR_ZERO: f64 = 0.01;
 
 impl Quantity {
-    fn of(kind: Kind, count: usize, chosen: &[u32]) -> Self {
+    fn of(kind: QuantityKind, count: usize, chosen: &[u32]) -> Self {
         let mut members = vec![false; count];
         chosen.iter().for_each(|&member| members[member as usize] = true);
         Self { kind, members: members.into() }
@@ -113,9 +113,9 @@ impl Quantity {
         sides: &[Option<u32>],
     ) -> Option<Self> {
         let origins = match self.kind {
-            Kind::Mass => return None,
-            Kind::HeatFlow => sides,
-            Kind::MeanTemperature => cells,
+            QuantityKind::Mass => return None,
+            QuantityKind::HeatFlow => sides,
+            QuantityKind::MeanTemperature => cells,
         };
         let is_member = |origin: &Option<u32>| {
             origin.is_some_and(|own| self.members.get(own as usize) == Some(&true))
@@ -123,7 +123,7 @@ impl Quantity {
         Some(Self { kind: self.kind, members: origins.iter().map(is_member).collect() })
     }
 
-    pub(crate) fn kind(&self) -> Kind {
+    pub(crate) fn kind(&self) -> QuantityKind {
         self.kind
     }
 }
@@ -134,7 +134,7 @@ impl<const D: usize> Problem<D> {
     /// # Errors
     /// If one of them does not exist.
     pub fn mass_on(&self, groups: impl Into<Groups>) -> Result<Quantity> {
-        Ok(Quantity::of(Kind::Mass, self.part_of.len(), &self.sides_in(&groups.into())?))
+        Ok(Quantity::of(QuantityKind::Mass, self.part_of.len(), &self.sides_in(&groups.into())?))
     }
 
     /// The heat that flows in through some boundary groups or named parts.
@@ -145,12 +145,15 @@ impl<const D: usize> Problem<D> {
         let groups = groups.into();
         let sides = self.sides_in(&groups)?;
         self.check_no_inner_sides(&groups)?;
-        Ok(Quantity::of(Kind::HeatFlow, self.part_of.len(), &sides))
+        Ok(Quantity::of(QuantityKind::HeatFlow, self.part_of.len(), &sides))
     }
 
     /// The mean temperature of the body.
     pub fn mean_temperature(&self) -> Quantity {
-        Quantity { kind: Kind::MeanTemperature, members: vec![true; self.mesh.cells.len()].into() }
+        Quantity {
+            kind: QuantityKind::MeanTemperature,
+            members: vec![true; self.mesh.cells.len()].into(),
+        }
     }
 
     /// The mean temperature of some groups of elements.
@@ -159,26 +162,26 @@ impl<const D: usize> Problem<D> {
     /// If one of them does not exist.
     pub fn mean_temperature_of(&self, groups: impl Into<Groups>) -> Result<Quantity> {
         let cells = groups.into().cells(&self.mesh)?;
-        Ok(Quantity::of(Kind::MeanTemperature, self.mesh.cells.len(), &cells))
+        Ok(Quantity::of(QuantityKind::MeanTemperature, self.mesh.cells.len(), &cells))
     }
 }
 
 impl<const D: usize> Solved<'_, D> {
     /// Encloses a quantity. In a linear problem, its unit solution from the level before gives the `start`.
     #[inline(never)]
-    pub fn bound(&mut self, quantity: &Quantity, start: Option<UnitStart>) -> Result<Bounded> {
+    pub fn bound(&mut self, quantity: &Quantity, start: Option<UnitGuess>) -> Result<Bounded> {
         let problem = self.discrete.problem;
         let count = match quantity.kind {
-            Kind::MeanTemperature => problem.mesh.cells.len(),
-            Kind::Mass | Kind::HeatFlow => problem.part_of.len(),
+            QuantityKind::MeanTemperature => problem.mesh.cells.len(),
+            QuantityKind::Mass | QuantityKind::HeatFlow => problem.part_of.len(),
         };
         if quantity.members.len() != count {
             refuse!("the quantity was made by a problem on another mesh");
         }
         let mut bounded = match quantity.kind {
-            Kind::Mass => mass::bounds(self, &quantity.members)?,
-            Kind::HeatFlow => heat::bounds(self, &quantity.members, start)?,
-            Kind::MeanTemperature => mean::bounds(self, &quantity.members, start)?,
+            QuantityKind::Mass => mass::bounds(self, &quantity.members)?,
+            QuantityKind::HeatFlow => heat::bounds(self, &quantity.members, start)?,
+            QuantityKind::MeanTemperature => mean::bounds(self, &quantity.members, start)?,
         };
         let Answer { value, interval } = &mut bounded.answer;
         *value = match interval {
@@ -191,15 +194,15 @@ impl<const D: usize> Solved<'_, D> {
     /// That of the discrete solution.
     pub fn value_of(&self, quantity: &Quantity) -> f64 {
         match quantity.kind {
-            Kind::Mass => mass::value(self, &quantity.members),
-            Kind::HeatFlow => heat::value(self, &quantity.members),
-            Kind::MeanTemperature => mean::value(self, &quantity.members),
+            QuantityKind::Mass => mass::value(self, &quantity.members),
+            QuantityKind::HeatFlow => heat::value(self, &quantity.members),
+            QuantityKind::MeanTemperature => mean::value(self, &quantity.members),
         }
     }
 
     /// Half the width of an answer, relative to its value. One near zero is measured against the largest
     /// of its kind: the whole mass, all the heat that passes the body, or the highest temperature.
-    pub fn relative_error(&self, kind: Kind, answer: Answer) -> Option<f64> {
+    pub fn relative_error(&self, kind: QuantityKind, answer: Answer) -> Option<f64> {
         let size = |value: f64, largest: f64| {
             if value.abs() < NEAR_ZERO * largest { largest } else { value.abs() }
         };
@@ -207,10 +210,12 @@ impl<const D: usize> Solved<'_, D> {
         let reference = self.discrete.problem.reference;
         let hottest = self.estimate.scales.hottest;
         let size = match kind {
-            Kind::Mass => size(value, self.discrete.problem.mass),
-            Kind::HeatFlow => size(value, heat::largest(self)),
+            QuantityKind::Mass => size(value, self.discrete.problem.mass),
+            QuantityKind::HeatFlow => size(value, heat::largest(self)),
             // In kelvins, the rise above the surroundings is the smaller.
-            Kind::MeanTemperature => size(value, hottest).min(size(value - reference, hottest)),
+            QuantityKind::MeanTemperature => {
+                size(value, hottest).min(size(value - reference, hottest))
+            }
         };
         // In a body at rest all sizes are rounding, and there is nothing to refine for.
         let Scales { dissipation, noise, .. } = self.estimate.scales;

@@ -3,7 +3,7 @@
 use super::Interval;
 use crate::discrete::Discrete;
 use crate::estimate::{Bounds, Estimate, estimate};
-use crate::solve::{Options, Prepared, Solution, Solver, Start};
+use crate::solve::{InitialGuess, Options, Prepared, Solution, Solver};
 use crate::support::error::Result;
 use std::borrow::Cow;
 
@@ -78,7 +78,7 @@ impl<'a, const D: usize> Solved<'a, D> {
     pub(super) fn solve(
         &mut self,
         moved: &Discrete<D>,
-        start: Start,
+        start: InitialGuess,
     ) -> Result<(Solution, Estimate)> {
         let prepared = match &mut self.prepared {
             Some(prepared) => prepared,

@@ -8,3 +8,4 @@ pub mod formats;
 pub mod pictures;
 mod svg;
 pub mod tables;
+pub mod wording;

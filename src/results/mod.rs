@@ -34,8 +34,10 @@ pub enum Location {
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Status {
-    /// Identifies the config, the mesh and the version that the run came from.
+    /// A hash of the mesh, the data and the settings of the run.
     pub fingerprint: String,
+    /// The version of Insula that computed the run. It is empty up to 0.3.0, where it is part of the fingerprint.
+    pub version: String,
     /// Whether running it again would give nothing more.
     pub finished: bool,
     pub levels: usize,

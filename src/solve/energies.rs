@@ -29,7 +29,7 @@ named_sums! {
         /// (f, Πu)
         heating,
         /// ½‖k∇u − Πz‖², in the norm with the weight k⁻¹
-        misfit,
+        defect,
     }
 }
 
@@ -46,7 +46,7 @@ impl DiscreteEnergies {
                 stored: energy(of_u),
                 dissipated: energy(z),
                 heating: discrete.load.heat[cell] * u.mean(mesh, cell),
-                misfit: energy(geometry::sub(of_u, z)),
+                defect: energy(geometry::sub(of_u, z)),
             }
         });
         let boundary = discrete.exchange.terms(
@@ -61,7 +61,7 @@ impl DiscreteEnergies {
             dual: discrete.boundary_work(flux).sum::<f64>()
                 - inside.dissipated
                 - boundary.dissipation,
-            gap: inside.misfit + boundary.gaps.iter().sum::<f64>(),
+            gap: inside.defect + boundary.gaps.iter().sum::<f64>(),
             mu: discrete.exchange.mu(flux),
             scale: inside.stored + boundary.energy,
         }

@@ -88,7 +88,7 @@ impl Forest {
             shed_evenly(discrete, &mut flux);
         }
         self.restore_divergence(&discrete.mesh, &discrete.load.heat, &mut flux);
-        if !discrete.space.is_lean {
+        if !discrete.space.is_lowest_order {
             flux.inside = inside(discrete, &flux);
         }
         AdmissibleFlux(flux)

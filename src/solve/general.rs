@@ -130,7 +130,7 @@ impl<'a, const D: usize> General<'a, D> {
             let before = &broken[first_of::<D>(slot, n)..];
             space.places_on_side(slot).iter().map(move |&place| sign * after[place] - before[place])
         };
-        let [dissipated, misfit] = parallel::sum_over_elements(mesh.cells.len(), |cell| {
+        let [dissipated, defect] = parallel::sum_over_elements(mesh.cells.len(), |cell| {
             let element = discrete.element(cell);
 
             let heats: OnSides<f64> =
@@ -139,7 +139,7 @@ impl<'a, const D: usize> General<'a, D> {
             basis.field(&element, &heats, &[], &mut field);
             [flux.modes(space, cell), &field].map(|modes| element.energy_of_field(modes))
         });
-        let [in_walls, misfit_in_walls] = parallel::sum(exchange.sides.len(), |i| {
+        let [in_walls, defect_in_walls] = parallel::sum(exchange.sides.len(), |i| {
             let side = &exchange.sides[i];
             let changed: OnSide = change(mesh.sides[side.side][0]).collect();
             [flux.on_side(side.side), &changed].map(|heats| {
@@ -154,7 +154,7 @@ impl<'a, const D: usize> General<'a, D> {
             (mu * drops[j].weight * drop.abs() + flux.heats[drops[j].index] * drop).max(0.0)
         });
         let mismatch = exchange.of_norm(exchange.free_mass * mu - self.system.norm(x));
-        let gap = misfit + misfit_in_walls + slack + mismatch;
+        let gap = defect + defect_in_walls + slack + mismatch;
         let scale = dissipated + in_walls + exchange.of_norm(exchange.free_mass * mu);
         let dual = discrete.boundary_work(flux).sum::<f64>() - scale;
         DiscreteEnergies { primal: dual + gap, dual, gap, mu, scale }

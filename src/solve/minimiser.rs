@@ -33,7 +33,7 @@ impl<'a, const D: usize> Minimiser<'a, D> {
     ) -> Self {
         let space = &discrete.space;
         let stiffness = match &multigrid {
-            Some(multigrid) if space.is_lean => Cow::Borrowed(multigrid.links()),
+            Some(multigrid) if space.is_lowest_order => Cow::Borrowed(multigrid.links()),
             _ => Cow::Owned(conforming_stiffness(space, |cell| discrete.element(cell))),
         };
         Self {
@@ -74,10 +74,10 @@ pub fn with_temperature<const D: usize>(
     let conforming = &minimiser.conforming;
     let DiscreteEnergies { dual, mu, .. } = solution.energies;
     // The energies here are for the interpolant of u_D, and so must the dual one be.
-    let misfits = discrete.load.dirichlet_interpolant.on_sides.iter();
+    let errors = discrete.load.dirichlet_interpolant.on_sides.iter();
     let dual = dual
-        - misfits
-            .map(|misfit| discrete.work_of_misfit(misfit.side, &solution.flux)[0])
+        - errors
+            .map(|error| discrete.work_of_interpolation_error(error.side, &solution.flux)[0])
             .sum::<f64>();
     let is_exact = options.is_exact() || super::is_small(discrete);
     let error_share = if is_exact { 0.0 } else { ERROR_SHARE };
@@ -98,16 +98,16 @@ pub fn with_temperature<const D: usize>(
 /// A P1 function has its value at α/p as the Bernstein coefficient α.
 fn transfer<const D: usize>(space: &Space<D>, node_of: &[u32]) -> Transfer<1> {
     let mesh = &space.mesh;
-    if space.is_lean {
+    if space.is_lowest_order {
         return Transfer::means(
-            mesh.vertices.len(),
+            mesh.vertex_count(),
             parallel::map(node_of.len(), |i| [node_of[i]]),
         );
     }
-    let prolongation = Sparse::from_rows(node_of.len(), mesh.vertices.len(), |unknown, row| {
+    let prolongation = Sparse::from_rows(node_of.len(), mesh.vertex_count(), |unknown, row| {
         let (cell, position) = space.home(node_of[unknown] as usize);
         let weights = space.cell_basis.node(position);
         mesh.cells[cell].iter().zip(weights).for_each(|(&vertex, weight)| row.add(vertex, weight));
     });
-    Transfer::weighted(mesh.vertices.len(), prolongation)
+    Transfer::weighted(mesh.vertex_count(), prolongation)
 }

@@ -3,7 +3,6 @@
 //! However early the iteration stops, the flux that comes out is admissible, so the bounds
 //! computed from it hold.
 
-mod carry;
 mod condense;
 mod conforming;
 mod energies;
@@ -11,24 +10,25 @@ mod equilibration;
 mod forest;
 mod general;
 mod idle;
-mod lean;
+mod lowest_order;
 mod minimiser;
 mod network;
 #[cfg(test)]
 mod order_tests;
 mod prepared;
+mod prolongation;
 mod saddle;
 mod solution;
 #[cfg(test)]
 pub mod tests;
 mod unknowns;
 
-pub use carry::Start;
 pub use conforming::Conforming;
 pub use energies::DiscreteEnergies;
 pub use equilibration::AdmissibleFlux;
 pub use minimiser::Minimiser;
 pub use prepared::Prepared;
+pub use prolongation::InitialGuess;
 pub use solution::{Solution, Temperature};
 
 use crate::algebra::newton::Budget;
@@ -121,7 +121,7 @@ impl Options {
 pub fn solve<const D: usize>(
     discrete: &Discrete<D>,
     options: &Options,
-    start: Option<Start>,
+    start: Option<InitialGuess>,
 ) -> Result<(Solution, Temperature)> {
     Prepared::new(discrete, *options)?.solve_last(discrete, start)
 }

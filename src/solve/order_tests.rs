@@ -112,25 +112,25 @@ fn certifiable<const D: usize>(seed: u64, dirichlet: bool, levels: usize) -> Pro
 }
 
 /// At order 1, the general way gives the flux, the temperatures and the bounds of the lean one.
-fn check_lean_against_general<const D: usize>(builder: ProblemBuilder<D>) {
+fn check_lowest_order_against_general<const D: usize>(builder: ProblemBuilder<D>) {
     let problem = builder.build().unwrap();
     let mut discrete = Discrete::first(&problem, 1).unwrap();
     let exactly = Options { solver: Solver::Cholesky, algebraic_share: 0.0, ..Options::default() };
-    let (lean, by_lean) = solved(&discrete, exactly);
-    discrete.space.is_lean = false;
+    let (lowest_order, by_lowest_order) = solved(&discrete, exactly);
+    discrete.space.is_lowest_order = false;
     let (general, by_general) = solved(&discrete, exactly);
-    assert!(lean.flux.inside.is_empty() && !general.flux.inside.is_empty());
+    assert!(lowest_order.flux.inside.is_empty() && !general.flux.inside.is_empty());
 
     let assert_same = |a: &[f64], b: &[f64], what: &str| {
         let size = a.iter().fold(1e-9, |most: f64, a| a.abs().max(most));
         let distance = a.iter().zip(b).fold(0.0, |most: f64, (a, b)| (a - b).abs().max(most));
         assert!(distance <= 1e-6 * size, "{what} differ by {distance:e} of {size:e}");
     };
-    assert_same(&lean.flux.heats, &general.flux.heats, "the fluxes");
-    assert_same(&lean.u.0, &general.u.0, "the multipliers");
-    assert_same(&by_lean.temperature.0, &by_general.temperature.0, "the temperatures");
-    let [a, b] =
-        [by_lean.bounds, by_general.bounds].map(|b| [b.lower, b.upper, b.dual, b.eta_a2, b.eta_b2]);
+    assert_same(&lowest_order.flux.heats, &general.flux.heats, "the fluxes");
+    assert_same(&lowest_order.u.0, &general.u.0, "the multipliers");
+    assert_same(&by_lowest_order.temperature.0, &by_general.temperature.0, "the temperatures");
+    let [a, b] = [by_lowest_order.bounds, by_general.bounds]
+        .map(|b| [b.lower, b.upper, b.dual, b.eta_a2, b.eta_b2]);
     assert_same(&a, &b, "the bounds");
 }
 
@@ -144,10 +144,10 @@ proptest! {
     }
 
     #[test]
-    fn the_lean_way_equals_the_general_one(seed: u64, dirichlet: bool) {
-        check_lean_against_general(certifiable::<2>(seed, dirichlet, 0));
-        check_lean_against_general(with_random_laws(certifiable::<2>(seed, dirichlet, 0), seed));
-        check_lean_against_general(with_random_laws(certifiable::<3>(seed, dirichlet, 0), seed));
+    fn the_lowest_order_solver_equals_the_general_one(seed: u64, dirichlet: bool) {
+        check_lowest_order_against_general(certifiable::<2>(seed, dirichlet, 0));
+        check_lowest_order_against_general(with_random_laws(certifiable::<2>(seed, dirichlet, 0), seed));
+        check_lowest_order_against_general(with_random_laws(certifiable::<3>(seed, dirichlet, 0), seed));
     }
 
     #[test]

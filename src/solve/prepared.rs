@@ -3,9 +3,9 @@
 use super::condense::Condensed;
 use super::forest::Forest;
 use super::general::General;
-use super::lean::Lean;
+use super::lowest_order::LowestOrder;
 use super::solution::{Pair, Solution, Temperature};
-use super::{Minimiser, Options, Solver, Start, minimiser, saddle, unknowns};
+use super::{InitialGuess, Minimiser, Options, Solver, minimiser, saddle, unknowns};
 use crate::algebra::newton::{
     self, Accuracy, CoarseSpace, LinearSolver, Minimum, System, Transfer, Work,
 };
@@ -26,7 +26,7 @@ pub struct Prepared<const D: usize> {
 }
 
 enum SideMatrix<const D: usize> {
-    Lean(Stiffness<D>),
+    LowestOrder(Stiffness<D>),
     General(Condensed),
 }
 
@@ -39,14 +39,14 @@ impl<const D: usize> Prepared<D> {
         let is_iterative = options.solver == Solver::Multigrid && !super::is_small(discrete);
         let multigrid = || is_iterative.then(|| Multigrid::new(stiffness.conforming(mesh)));
         let (transfer, forest) = (|| unknowns::from_vertices(space), || Forest::of(discrete));
-        let condensed = || (!space.is_lean).then(|| Condensed::new(discrete));
+        let condensed = || (!space.is_lowest_order).then(|| Condensed::new(discrete));
         let ((multigrid, (transfer, forest)), condensed) =
             rayon::join(|| rayon::join(multigrid, || rayon::join(transfer, forest)), condensed);
         let matrix = match condensed {
             Some(condensed) => SideMatrix::General(condensed),
             None => {
-                Lean::eliminate_side_temperatures(discrete, &mut stiffness);
-                SideMatrix::Lean(stiffness)
+                LowestOrder::eliminate_side_temperatures(discrete, &mut stiffness);
+                SideMatrix::LowestOrder(stiffness)
             }
         };
         discrete.interrupt.check()?;
@@ -57,7 +57,7 @@ impl<const D: usize> Prepared<D> {
     pub fn solve(
         &mut self,
         discrete: &Discrete<D>,
-        start: Option<Start>,
+        start: Option<InitialGuess>,
     ) -> Result<(Solution, Temperature)> {
         let solution = self.on_sides(discrete, start)?;
         minimiser::with_temperature(discrete, &self.options, solution, self.multigrid.as_mut())
@@ -72,7 +72,7 @@ impl<const D: usize> Prepared<D> {
     pub(super) fn solve_last(
         mut self,
         discrete: &Discrete<D>,
-        start: Option<Start>,
+        start: Option<InitialGuess>,
     ) -> Result<(Solution, Temperature)> {
         let solution = self.on_sides(discrete, start)?;
         let Self { options, matrix, forest, mut multigrid, transfer, .. } = self;
@@ -82,7 +82,11 @@ impl<const D: usize> Prepared<D> {
 
     /// The solution of the hybridised system: to full accuracy without a `start`, and otherwise as
     /// far as the options ask.
-    pub fn on_sides(&mut self, discrete: &Discrete<D>, start: Option<Start>) -> Result<Solution> {
+    pub fn on_sides(
+        &mut self,
+        discrete: &Discrete<D>,
+        start: Option<InitialGuess>,
+    ) -> Result<Solution> {
         let Self { options, matrix, forest, multigrid, transfer, setup } = self;
         let idle_solve = start.as_ref().and_then(|start| start.idle_solve);
         let coarse = multigrid.as_mut().map(|multigrid| CoarseSpace { multigrid, transfer });
@@ -92,18 +96,19 @@ impl<const D: usize> Prepared<D> {
                 let linear = LinearSolver::new(&general.system, coarse, options.budget(discrete));
                 iterate(linear, options, start, |x| general.pair(forest, x))?
             }
-            SideMatrix::Lean(stiffness) => {
-                let lean = Lean::new(discrete, stiffness);
-                let pair = |x: &[f64]| lean.pair(forest, x);
+            SideMatrix::LowestOrder(stiffness) => {
+                let lowest_order = LowestOrder::new(discrete, stiffness);
+                let pair = |x: &[f64]| lowest_order.pair(forest, x);
                 if let Solver::Paper { alpha, tolerance } = options.solver {
                     as_printed(
                         discrete,
-                        &lean.system,
+                        &lowest_order.system,
                         saddle::solve(discrete, alpha, tolerance)?,
                         pair,
                     )
                 } else {
-                    let linear = LinearSolver::new(&lean.system, coarse, options.budget(discrete));
+                    let linear =
+                        LinearSolver::new(&lowest_order.system, coarse, options.budget(discrete));
                     iterate(linear, options, start, pair)?
                 }
             }
@@ -118,7 +123,7 @@ impl<const D: usize> Prepared<D> {
 fn iterate<const D: usize>(
     linear: LinearSolver<impl Rows, D>,
     options: &Options,
-    start: Option<Start>,
+    start: Option<InitialGuess>,
     pair: impl Fn(&[f64]) -> Pair,
 ) -> Result<Minimum<Pair>> {
     let accuracy = Accuracy {

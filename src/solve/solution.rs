@@ -62,7 +62,7 @@ impl Solution {
     pub fn node_average<const D: usize>(&self, discrete: &Discrete<D>) -> H1Field {
         let Discrete { mesh, space, .. } = discrete;
         let weight = |cell: usize| discrete.conductivity(cell).size();
-        if space.is_lean {
+        if space.is_lowest_order {
             return self.u.node_average(mesh, weight);
         }
         let lagrange = Lagrange::of(D, space.order);

@@ -109,12 +109,13 @@ fn each_solver_gives_up_after_an_interrupt() {
     let problem = random_problem::<2>(1, true, 3).build().unwrap();
     let discrete = Discrete::first(&problem, 1).unwrap();
     let stiffness = Stiffness::new(&discrete.mesh, |cell| discrete.element(cell));
-    let lean = lean::Lean::new(&discrete, &stiffness);
+    let lowest_order = lowest_order::LowestOrder::new(&discrete, &stiffness);
     discrete.interrupt.request();
     std::thread::sleep(std::time::Duration::from_millis(550));
     let budget = Budget { cg_steps: 100, spare_bytes: 0.0 };
-    let linear = LinearSolver::<_, 2>::new(&lean.system, None, budget);
-    let by_newton = newton::lower_energy(linear, lean.system.load.clone(), 0.0, |_| 0.0, |_| 0.0);
+    let linear = LinearSolver::<_, 2>::new(&lowest_order.system, None, budget);
+    let by_newton =
+        newton::lower_energy(linear, lowest_order.system.load.clone(), 0.0, |_| 0.0, |_| 0.0);
     let errors = [by_newton.err(), saddle::solve(&discrete, 1.0, 1e-10).err()];
     assert_eq!(errors.map(|error| error.unwrap().kind()), [crate::ErrorKind::Interrupted; 2]);
 }

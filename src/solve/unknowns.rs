@@ -64,18 +64,18 @@ impl<const D: usize> Discrete<'_, D> {
 /// The unknowns of a P1 function with the values v_a: λ_α = Σ_a v_a (α_a + 1)/(p − 1 + D).
 pub fn from_vertices<const D: usize>(space: &Space<D>) -> Transfer<D> {
     let mesh = &space.mesh;
-    if space.is_lean {
+    if space.is_lowest_order {
         let vertices = parallel::map(mesh.sides.len(), |side| mesh.side_vertices(side));
-        return Transfer::means(mesh.vertices.len(), vertices);
+        return Transfer::means(mesh.vertex_count(), vertices);
     }
     let n = space.per_side();
     let total = (space.order - 1 + D) as f64;
     let prolongation =
-        Sparse::from_rows(n * mesh.sides.len(), mesh.vertices.len(), |unknown, row| {
+        Sparse::from_rows(n * mesh.sides.len(), mesh.vertex_count(), |unknown, row| {
             let powers = space.side_basis.powers[unknown % n];
             for (vertex, power) in mesh.side_vertices(unknown / n).into_iter().zip(powers) {
                 row.add(vertex, (power + 1) as f64 / total);
             }
         });
-    Transfer::weighted(mesh.vertices.len(), prolongation)
+    Transfer::weighted(mesh.vertex_count(), prolongation)
 }

@@ -2,7 +2,7 @@
 
 use crate::afem::{Level, Stop};
 use crate::config::Question;
-use crate::quantity::{Answer, Kind};
+use crate::quantity::{Answer, QuantityKind};
 use crate::results::QuantityRow;
 use crate::support::error::Result;
 
@@ -33,7 +33,7 @@ pub fn add_bounds<const D: usize>(
     drop(solved);
 
     let depends_on_layer =
-        |question: &Question<D>| question.kind().is_some_and(Kind::depends_on_layer);
+        |question: &Question<D>| question.kind().is_some_and(QuantityKind::depends_on_layer);
     if questions.iter().any(depends_on_layer)
         && let Some(mut solved) = level.solved().under_layer()?
     {

@@ -48,6 +48,7 @@ pub fn compute(
     }
     status.error = failure.as_ref().map(Error::to_string);
     status.fingerprint = job.fingerprint.clone();
+    status.version = crate::VERSION.into();
     status.files = draft.files.clone();
     draft.write(STATUS, toml::to_string_pretty(&status).expect("a status is valid TOML"))?;
     listener(Event::Ended(snapshot))?;

@@ -8,7 +8,7 @@ use super::files::{
 use super::job::Job;
 use crate::afem::Level;
 use crate::layer::built::BuiltBody;
-use crate::layer::{Direction, Layer};
+use crate::layer::{Direction, SideLayer};
 use crate::report::formats::{stl, vtu};
 use crate::report::pictures::{Look, Painter, outline, profile};
 use crate::report::tables::fields;
@@ -45,7 +45,7 @@ impl<'a> Drawings<'a> {
         draft: &mut Draft,
         level: &Level<D>,
         direction: &Direction<D>,
-        layers: &[Layer<D>],
+        layers: &[SideLayer<D>],
     ) -> Result<()> {
         let output = &self.job.case.output;
         if output.plots {

@@ -1,18 +1,20 @@
 //! The runs that earlier versions of Insula have left in a folder.
 
-use super::job::{Job, hash};
+use super::identity::hash;
+use super::job::Job;
 use crate::afem::{Level, Record, Stop};
-use crate::config::{Case, with_setup};
-use crate::mark::Strategy;
-use crate::solve::Options;
+use crate::config::{Case, Parameter, Question, with_setup};
+use crate::mark::{Marking, SideIndicator, Strategy};
+use crate::quantity::QuantityKind;
+use crate::solve::{Options, Solver, UpperBound};
 
 /// Two full solves of one discrete problem agree to this share of their energy.
 const SAME_ENERGY: f64 = 1e-9;
 
-/// Those that the versions 0.2.0 and 0.1.0 gave this job, if they had all its settings. The texts
-/// are part of folder format 1, and must not change.
+/// The fingerprints that the versions 0.3.0, 0.2.0 and 0.1.0 gave this job, if they had all its settings. Those
+/// versions hashed a printout of their settings. The texts below are part of folder format 1, and must not change.
 pub fn fingerprints(job: &Job) -> Vec<String> {
-    let Case { description, name, mass, even, parameters, .. } = job.case;
+    let Case { description, name, mass, even, parameters, setup, .. } = job.case;
     let Strategy {
         order,
         uniform,
@@ -26,34 +28,61 @@ pub fn fingerprints(job: &Job) -> Vec<String> {
     let Options { solver, upper_bound, algebraic_share, max_steps, .. } = job.run.options;
     let run = &job.run.name;
 
-    let second = format!(
-        "0.2.0 {description} ({name:?}, {parameters:?}, {even}, {run:?}, Strategy {{ order: {order}, \
-         uniform: {uniform}, marking: {marking:?}, theta_elements: {theta_elements:?}, theta_sides: \
-         {theta_sides:?}, side_indicator: {side_indicator:?}, bisections: {bisections:?} }}, None, \
-         Stop {{ gap: {gap:?}, relative_gap: {relative_gap:?}, max_level: {max_level:?}, max_dofs: \
-         {max_dofs:?} }}, Options {{ solver: {solver:?}, upper_bound: {upper_bound:?}, \
-         algebraic_share: {algebraic_share:?}, max_steps: {max_steps}, memory: inf }})"
-    );
+    // Those versions could leave sides out of a mass or a heat flow, which level 0 does not show.
+    let is_on_sides = |kind: QuantityKind| kind != QuantityKind::MeanTemperature;
+    let asks_for_sides = with_setup!(setup, setup => setup.questions.iter().filter_map(Question::kind).any(is_on_sides));
+    if asks_for_sides || job.run.own_rule.is_some() {
+        return Vec::new();
+    }
 
-    // The defaults of the first version.
-    let theta_elements = theta_elements.unwrap_or(0.4);
-    let bisections = bisections.unwrap_or(3);
-    let insulation = if *even { "Even" } else { "Optimal" };
-    let first = format!(
-        "0.1.0 {description} ({name:?}, {mass:?}, {insulation}, {run:?}, Strategy {{ uniform: \
-         {uniform}, marking: {marking:?}, theta_elements: {theta_elements:?}, theta_sides: \
-         {theta_sides:?}, side_indicator: {side_indicator:?}, bisections: {bisections} }}, Stop \
-         {{ gap: {gap:?}, max_level: {max_level:?}, max_dofs: {max_dofs:?}, affordable_dofs: {} \
-         }}, Options {{ method: {solver:?}, algebraic_share: {algebraic_share:?}, max_steps: \
-         {max_steps} }})",
-        usize::MAX
-    );
-    let first_had_it = order == 1 && relative_gap.is_none() && parameters.len() == 1;
-    let texts = [Some(second), first_had_it.then_some(first)].into_iter().flatten();
-    texts
-        .filter(|_| job.run.own_rule.is_none() && quantity_tolerance.is_none())
-        .map(|text| hash(&text))
-        .collect()
+    let marking = match marking {
+        Marking::Dorfler => "Dorfler",
+        Marking::Maximum => "Maximum",
+    };
+    let side_indicator = if side_indicator == SideIndicator::Gap { "Gap" } else { "Paper" };
+    let upper_bound = if upper_bound == UpperBound::Average { "Average" } else { "Minimised" };
+    let solver = match solver {
+        Solver::Multigrid => "Multigrid".into(),
+        Solver::Cholesky => "Cholesky".into(),
+        Solver::Paper { alpha, tolerance } => {
+            format!("Paper {{ alpha: {alpha:?}, tolerance: {tolerance:?} }}")
+        }
+    };
+    let written =
+        |own: &Parameter| format!("Parameter {{ name: {:?}, value: {:?} }}", own.name, own.value);
+    let swept = parameters.iter().map(written).collect::<Vec<_>>().join(", ");
+
+    let later = |version: &str, tolerance: &str| {
+        format!(
+            "{version} {description} ({name:?}, [{swept}], {even}, {run:?}, Strategy {{ order: {order}, \
+             uniform: {uniform}, marking: {marking}, theta_elements: {theta_elements:?}, theta_sides: \
+             {theta_sides:?}, side_indicator: {side_indicator}, bisections: {bisections:?} }}, None, \
+             Stop {{ gap: {gap:?}, relative_gap: {relative_gap:?}, {tolerance}max_level: {max_level:?}, max_dofs: \
+             {max_dofs:?} }}, Options {{ solver: {solver}, upper_bound: {upper_bound}, \
+             algebraic_share: {algebraic_share:?}, max_steps: {max_steps}, memory: inf }})"
+        )
+    };
+    let mut texts = vec![later("0.3.0", &format!("quantity_tolerance: {quantity_tolerance:?}, "))];
+    if quantity_tolerance.is_none() {
+        texts.push(later("0.2.0", ""));
+    }
+    if quantity_tolerance.is_none() && order == 1 && relative_gap.is_none() && parameters.len() == 1
+    {
+        // The first version wrote out its defaults.
+        let theta_elements = theta_elements.unwrap_or(0.4);
+        let bisections = bisections.unwrap_or(3);
+        let insulation = if *even { "Even" } else { "Optimal" };
+        texts.push(format!(
+            "0.1.0 {description} ({name:?}, {mass:?}, {insulation}, {run:?}, Strategy {{ uniform: \
+             {uniform}, marking: {marking}, theta_elements: {theta_elements:?}, theta_sides: \
+             {theta_sides:?}, side_indicator: {side_indicator}, bisections: {bisections} }}, Stop \
+             {{ gap: {gap:?}, max_level: {max_level:?}, max_dofs: {max_dofs:?}, affordable_dofs: {} \
+             }}, Options {{ method: {solver}, algebraic_share: {algebraic_share:?}, max_steps: \
+             {max_steps} }})",
+            usize::MAX
+        ));
+    }
+    texts.iter().map(|text| hash(text)).collect()
 }
 
 /// Whether level 0 is certified, the same as now, and far from rounding. Earlier versions took some data for what they

@@ -1,11 +1,10 @@
 //! One run of one case, and what identifies its results.
 
-use super::draft::unique_word;
+use super::identity;
 use crate::afem::{Afem, Level};
 use crate::config::{Case, Question, Run, Setup};
 use crate::formula::Formula;
 use crate::support::error::{Error, Result};
-use twox_hash::XxHash3_128;
 
 /// This many digits of a fingerprint tell the drafts in one folder apart.
 const DRAFT_DIGITS: usize = 8;
@@ -17,23 +16,13 @@ pub struct Job<'a> {
     pub folder: String,
     /// The bytes that the levels may use.
     pub memory: f64,
-    /// Differs whenever the config, the mesh or the version of Insula do. A run with its own marking
-    /// rule shares it with no other, since nothing tells whether two functions are the same.
+    /// The [hash of the settings](identity::fingerprint), by which a stored result is found again.
     pub fingerprint: String,
-}
-
-pub fn hash(text: &str) -> String {
-    format!("{:032x}", XxHash3_128::oneshot(text.as_bytes()))
 }
 
 impl<'a> Job<'a> {
     pub fn new(case: &'a Case, run: &'a Run, folder: String, memory: f64) -> Self {
-        let Case { description, name, parameters, even, .. } = case;
-        let settings =
-            (name, parameters, even, &run.name, run.strategy, &run.own_rule, run.stop, run.options);
-        let mut text = format!("{} {description} {settings:?}", crate::VERSION);
-        text.extend(run.own_rule.iter().map(|_| unique_word()));
-        let fingerprint = hash(&text);
+        let fingerprint = identity::fingerprint(case, run);
         Self { case, run, folder, memory, fingerprint }
     }
 

@@ -10,6 +10,7 @@ mod exhibits;
 mod files;
 mod folder;
 mod history;
+mod identity;
 mod job;
 mod library;
 mod plan;

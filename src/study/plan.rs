@@ -123,7 +123,7 @@ fn certain_dofs(case: &Case, Run { stop, strategy, .. }: &Run) -> f64 {
     let first = with_setup!(&case.setup, setup => crate::fem::dofs(&setup.problem.mesh, strategy.order))
         as f64;
     let limit = stop.dof_limit() as f64;
-    if stop.has_gap() {
+    if stop.asks_for_accuracy() {
         first
     } else if strategy.uniform {
         let dimension = case.setup.dimension() as f64;

@@ -63,7 +63,8 @@ pub fn on_ending<const D: usize>(outcome: &Outcome<D>, stop: &Stop) -> Vec<Strin
     let unasked = match reason {
         StopReason::NothingMarked => Some("nothing was marked; raise `theta_elements`"),
         StopReason::MaxDofs
-            if stop.max_dofs.is_none() && (stop.has_gap() || stop.max_level.is_some()) =>
+            if stop.max_dofs.is_none()
+                && (stop.asks_for_accuracy() || stop.max_level.is_some()) =>
         {
             Some("it met the default limit on dofs; set `max_dofs` to go further")
         }
@@ -113,7 +114,7 @@ fn on_order<const D: usize>(
         None | Some(Uncertified::DirichletNotMet | Uncertified::NotConvex)
     );
     let higher = if D == 2 { 3 } else { 2 };
-    (last.order() == 1 && stop.has_gap() && hit_limit && would_help).then(|| {
+    (last.order() == 1 && stop.asks_for_accuracy() && hit_limit && would_help).then(|| {
         format!("order 1 stopped short of the gap; a higher one needs far fewer dofs, so try --set run.order={higher}")
     })
 }

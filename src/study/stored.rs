@@ -19,28 +19,35 @@ impl Location {
 
 /// The most complete result of a job with this version, whether in a draft or from an earlier study.
 pub fn latest<'a>(folder: &Folder, job: &Job<'a>) -> Option<RunResult<'a>> {
-    with_fingerprint(folder, job, &job.fingerprint)
+    with_fingerprint(folder, job, &job.fingerprint, true)
 }
 
 /// A finished result of the job that need not be computed again.
 pub fn finished<'a>(folder: &Folder, job: &Job<'a>) -> Option<RunResult<'a>> {
     let of_earlier_version = |fingerprint: &String| {
-        let result = with_fingerprint(folder, job, fingerprint)?;
+        let result = with_fingerprint(folder, job, fingerprint, false)?;
         (result.status.finished && earlier::still_holds(job, result.records.first()?))
             .then_some(result)
     };
     let own = latest(folder, job).filter(|result| result.status.finished);
-    own.or_else(|| earlier::fingerprints(job).iter().find_map(of_earlier_version))
+    own.or_else(|| {
+        [&job.fingerprint]
+            .into_iter()
+            .chain(&earlier::fingerprints(job))
+            .find_map(of_earlier_version)
+    })
 }
 
 fn with_fingerprint<'a>(
     folder: &Folder,
     job: &Job<'a>,
     fingerprint: &str,
+    of_this_version: bool,
 ) -> Option<RunResult<'a>> {
     let places = [folder.path(&job.folder), folder.draft_path(&job.draft_name(fingerprint))];
     let found =
         places.into_iter().filter_map(|place| load(job, Location::Disk(place), fingerprint));
+    let found = found.filter(|run| (run.status.version == crate::VERSION) == of_this_version);
     // Of two finished runs, that in a draft is the later.
     found.max_by_key(|run| if run.status.finished { usize::MAX } else { run.records.len() })
 }

@@ -65,6 +65,11 @@ impl Error {
         &self.records
     }
 
+    /// The message without its remedy. By convention, a semicolon parts the two.
+    pub(crate) fn cause(&self) -> &str {
+        self.message.split(';').next().unwrap_or_default()
+    }
+
     pub(crate) fn after(self, records: Vec<Record>) -> Self {
         Self { records, ..self }
     }

@@ -59,3 +59,26 @@ fn a_run_of_the_second_version_is_repeated_only_if_it_was_wrong() {
     assert_eq!(of_run(&before, "bump", "cubic")[0].get("primal"), 0.0);
     assert_within(of_run(&after, "bump", "cubic")[2].get("primal"), -20.0 * 0.004665, 1e-3);
 }
+
+#[test]
+fn a_run_of_the_third_version_is_repeated_only_if_it_asks_for_a_flow() {
+    let scratch = stored("0.3.0");
+    let printout = scratch.expect(0, &["--resume"]);
+    assert_eq!(printout.matches("skipped").count(), 4, "{printout}");
+    assert!(!printout.contains("flow, adaptive: skipped"), "{printout}");
+}
+
+#[test]
+fn a_run_with_the_same_settings_from_another_version_is_checked_and_kept() {
+    let scratch = Scratch::new(
+        "mesh.shape = 'square'\nproblem = { mass = 1, source = 1 }\nstop.max_level = 1",
+    );
+    scratch.expect(0, &[]);
+    let file = "out/default/adaptive/status.toml";
+    scratch.write(file, scratch.read(file).replace(env!("CARGO_PKG_VERSION"), "0.3.9"));
+    assert!(scratch.expect(0, &["--resume"]).contains("skipped"));
+
+    let levels = "out/default/adaptive/convergence.csv";
+    scratch.write(levels, scratch.read(levels).replace("true", "false"));
+    assert!(!scratch.expect(0, &["--resume"]).contains("skipped"));
+}

@@ -10,7 +10,7 @@ use super::{Afem, Assessment, Level, Stop};
 use crate::discrete::Discrete;
 use crate::estimate::{Estimate, estimate};
 use crate::mesh::{Mesh, Refinement};
-use crate::solve::{Options, Solution, Start, Temperature, solve};
+use crate::solve::{InitialGuess, Options, Solution, Temperature, solve};
 use crate::support::error::Result;
 use std::sync::Arc;
 
@@ -26,7 +26,7 @@ pub trait Objective<const D: usize> {
         &mut self,
         discrete: &mut Discrete<D>,
         options: Options,
-        start: Option<Start>,
+        start: Option<InitialGuess>,
     ) -> Result<(Solution, Temperature)> {
         solve(discrete, &options, start)
     }
@@ -52,7 +52,7 @@ pub trait Objective<const D: usize> {
         level: &Level<D>,
         refinement: &Refinement<D>,
         expected_gap: f64,
-    ) -> Start {
+    ) -> InitialGuess {
         level.prolong(refinement, expected_gap)
     }
 }

@@ -7,8 +7,8 @@ use super::Objective;
 use crate::afem::{Assessment, Level};
 use crate::discrete::Discrete;
 use crate::mesh::Refinement;
-use crate::quantity::{Answer, Bounded, Quantity, Solved, UnitSolution, UnitStart};
-use crate::solve::{Options, Prepared, Solution, Solver, Start, Temperature, solve};
+use crate::quantity::{Answer, Bounded, Quantity, Solved, UnitGuess, UnitSolution};
+use crate::solve::{InitialGuess, Options, Prepared, Solution, Solver, Temperature, solve};
 use crate::support::error::{Result, refuse};
 use crate::support::{parallel, sorting};
 
@@ -24,7 +24,7 @@ struct GoalQuantity<'q> {
     width: f64,
     settled: Option<Answer>,
     unit: Option<UnitSolution>,
-    start: Option<UnitStart>,
+    start: Option<UnitGuess>,
 }
 
 /// Goal-oriented refinement, as an objective.
@@ -92,7 +92,7 @@ impl<const D: usize> Objective<D> for Quantities<'_, D> {
         &mut self,
         discrete: &mut Discrete<D>,
         options: Options,
-        start: Option<Start>,
+        start: Option<InitialGuess>,
     ) -> Result<(Solution, Temperature)> {
         match options.solver {
             // The paper's algorithm leaves no operator that a quantity could use.
@@ -146,12 +146,12 @@ impl<const D: usize> Objective<D> for Quantities<'_, D> {
         level: &Level<D>,
         refinement: &Refinement<D>,
         expected_gap: f64,
-    ) -> Start {
+    ) -> InitialGuess {
         for own in &mut self.goals {
-            let carried = |unit: UnitSolution| {
-                unit.carry(&level.discrete, refinement, expected_gap / level.width())
+            let prolonged = |unit: UnitSolution| {
+                unit.prolong(&level.discrete, refinement, expected_gap / level.width())
             };
-            own.start = own.unit.take().map(carried);
+            own.start = own.unit.take().map(prolonged);
         }
         level.prolong(refinement, expected_gap)
     }

@@ -97,9 +97,9 @@ impl Exchange {
                 let limit = if i < free { law.gamma() * threshold } else { f64::INFINITY };
                 let outflow: OnSide =
                     excess[i * n..][..n].iter().map(|v| (v / r).max(-limit).min(limit)).collect();
-                let misfit: OnSide =
+                let defect: OnSide =
                     outflow.iter().zip(&q).map(|(outflow, q)| outflow + q).collect();
-                gap[0] += side.dissipation(basis, &misfit);
+                gap[0] += side.dissipation(basis, &defect);
                 sums.fixed_energy = side.dissipation(basis, &outflow);
                 sums.fixed_dissipation = side.dissipation(basis, &q);
             }

@@ -58,11 +58,7 @@ pub fn assemble<const D: usize>(
     volume: f64,
 ) -> Result<BuiltBody<D>> {
     let mesh = mesh(model, shell).map_err(|error| {
-        let message = error.to_string();
-        Error::input(format!(
-            "it runs into itself or the body: {}",
-            message.split(';').next().unwrap_or_default()
-        ))
+        Error::input(format!("it runs into itself or the body: {}", error.cause()))
     })?;
     let layers = origins(mesh.cells.len(), &mesh.origin.cell_groups, "layer");
     let sides = origins(mesh.boundary.len(), &mesh.origin.side_groups, "side");
@@ -107,7 +103,7 @@ pub fn assemble<const D: usize>(
 fn mesh<const D: usize>(model: &Problem<D>, shell: &Shell<D>) -> Result<Mesh<D>> {
     let body = shell.mesh;
     let first = &model.mesh;
-    let count = body.vertices.len() as u32;
+    let count = body.vertex_count() as u32;
     let number = |node: Node| {
         node.vertex + if node.is_top && shell.height(node.vertex) > 0.0 { count } else { 0 }
     };

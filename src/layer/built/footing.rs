@@ -89,7 +89,7 @@ impl<const D: usize> Footing<D> {
         Self {
             mesh: problem.mesh.clone(),
             misplaced: 0.0,
-            heights: vec![[0.0, height]; problem.mesh.vertices.len()],
+            heights: vec![[0.0, height]; problem.mesh.vertex_count()],
         }
     }
 
@@ -146,7 +146,7 @@ fn fit<const D: usize>(
 
     let law =
         |entry: &BoundarySide| problem.law(problem.kind(entry.ancestor)).unwrap_or(Law::PAPER);
-    let mut sums = vec![[0.0; 4]; mesh.vertices.len()];
+    let mut sums = vec![[0.0; 4]; mesh.vertex_count()];
     for (entry, samples) in entries.iter().zip(&samples) {
         let least = law(entry).fixed_thickness;
         let thickest = samples.iter().copied().fold(0.0, f64::max);

@@ -59,7 +59,7 @@ struct EdgeBend<const D: usize> {
 }
 
 /// One simplex of the layer.
-pub struct Piece<const D: usize> {
+pub struct LayerElement<const D: usize> {
     /// That of its side in the boundary.
     pub place: usize,
     pub nodes: Corners<Node, D>,
@@ -79,14 +79,14 @@ pub struct Shell<'f, const D: usize> {
     directions: Vec<Point<D>>,
     /// By their ends, ascending.
     bends: BTreeMap<[u32; 2], EdgeBend<D>>,
-    pub pieces: Vec<Piece<D>>,
+    pub pieces: Vec<LayerElement<D>>,
     /// Whether the directions are ours to choose.
     may_smooth: bool,
 }
 
 /// How far the middle of an edge of this element lies off its chord.
 pub fn bend_of_body<const D: usize>(mesh: &Mesh<D>, cell: usize, ends: [u32; 2]) -> Point<D> {
-    let straight = ends.map(|vertex| mesh.vertices[vertex as usize]);
+    let straight = ends.map(|vertex| mesh.straight_vertices[vertex as usize]);
     let chord = geometry::centroid(&straight.map(|end| mesh.curved_point(cell, end)));
     let bend = sub(mesh.curved_point(cell, geometry::centroid(&straight)), chord);
     bend.map(|own| {
@@ -127,7 +127,7 @@ impl<'f, const D: usize> Shell<'f, D> {
             heights: &footing.heights,
             factor: 1.0,
             columns: BTreeMap::new(),
-            directions: vec![[0.0; D]; mesh.vertices.len()],
+            directions: vec![[0.0; D]; mesh.vertex_count()],
             bends: BTreeMap::new(),
             pieces: Vec::new(),
             may_smooth: matches!(direction, Direction::Normal),
@@ -146,7 +146,7 @@ impl<'f, const D: usize> Shell<'f, D> {
     }
 
     fn normal(&self, side: usize, vertex: u32) -> Point<D> {
-        self.mesh.curved_normal(side, self.mesh.vertices[vertex as usize])
+        self.mesh.curved_normal(side, self.mesh.straight_vertices[vertex as usize])
     }
 
     fn add_prism(&mut self, place: usize) {
@@ -164,20 +164,21 @@ impl<'f, const D: usize> Shell<'f, D> {
                 let nodes = prisms::simplex_of_prism(vertices, k);
                 let raised = |node: Node| {
                     add_scaled(
-                        mesh.vertices[node.vertex as usize],
+                        mesh.straight_vertices[node.vertex as usize],
                         length * f64::from(node.is_top),
                         mesh.normal(side),
                     )
                 };
                 let upright = prisms::determinant(&nodes.map(raised)) / length;
-                self.pieces.push(Piece { place, nodes, column: vertex, upright });
+                self.pieces.push(LayerElement { place, nodes, column: vertex, upright });
             }
         }
         for ends in geometry::edges(D)
             .map(|(i, j)| [vertices[i], vertices[j]])
             .filter(|_| mesh.side_chart(side).is_some())
         {
-            let middle = geometry::centroid(&ends.map(|vertex| mesh.vertices[vertex as usize]));
+            let middle =
+                geometry::centroid(&ends.map(|vertex| mesh.straight_vertices[vertex as usize]));
             let turn = sub(
                 mesh.curved_normal(side, middle),
                 geometry::centroid(&ends.map(|end| self.normal(side, end))),
@@ -201,8 +202,8 @@ impl<'f, const D: usize> Shell<'f, D> {
             let Some(column) = self.columns.get_mut(&vertex) else { continue };
             let is_in_front = |&other: &u32| {
                 let way = geometry::unit(sub(
-                    mesh.vertices[other as usize],
-                    mesh.vertices[vertex as usize],
+                    mesh.straight_vertices[other as usize],
+                    mesh.straight_vertices[vertex as usize],
                 ));
                 dot(way, normal) > CLEARANCE
             };
@@ -221,7 +222,7 @@ impl<'f, const D: usize> Shell<'f, D> {
     }
 
     fn set_direction(&mut self, vertex: u32, mut direction: Point<D>) {
-        if self.mesh.weight_at(self.mesh.vertices[vertex as usize]) == 0.0 {
+        if self.mesh.weight_at(self.mesh.straight_vertices[vertex as usize]) == 0.0 {
             direction[0] = 0.0;
         }
         self.directions[vertex as usize] = direction;
@@ -233,7 +234,7 @@ impl<'f, const D: usize> Shell<'f, D> {
         let mut found = BTreeMap::<u32, Vec<Point<D>>>::new();
         for side in insulated.iter().map(|&place| mesh.boundary[place].side as usize) {
             for vertex in mesh.side_vertices(side) {
-                let k = field.near_corner(mesh, side, mesh.vertices[vertex as usize])?;
+                let k = field.near_corner(mesh, side, mesh.straight_vertices[vertex as usize])?;
                 found
                     .entry(vertex)
                     .or_default()
@@ -274,7 +275,7 @@ impl<'f, const D: usize> Shell<'f, D> {
         })
     }
 
-    fn simplex(&self, piece: &Piece<D>) -> QuadraticSimplex<D> {
+    fn simplex(&self, piece: &LayerElement<D>) -> QuadraticSimplex<D> {
         let mut bends = [[0.0; D]; 6];
         for (bend, (a, b)) in bends.iter_mut().zip(geometry::edges(D + 1)) {
             *bend = self.bend([piece.nodes[a], piece.nodes[b]]);
@@ -294,7 +295,7 @@ impl<'f, const D: usize> Shell<'f, D> {
         })
     }
 
-    fn is_inverted(&self, piece: &Piece<D>) -> bool {
+    fn is_inverted(&self, piece: &LayerElement<D>) -> bool {
         let simplex = self.simplex(piece);
         let is_fair = |determinant: f64| {
             determinant / piece.upright > LEAST_VOLUME * self.height(piece.column)

@@ -30,7 +30,7 @@ impl<const D: usize> Mesh<D> {
     /// Gives each fan of elements at a vertex its own copy. No heat passes through a point or
     /// an edge in space, so the temperature must be free to differ there.
     pub(super) fn separate_pinches(&mut self) {
-        let mut on_boundary = vec![false; self.vertices.len()];
+        let mut on_boundary = vec![false; self.vertex_count()];
         for vertex in self.boundary.iter().flat_map(|entry| self.side_vertices(entry.side as usize))
         {
             on_boundary[vertex as usize] = true;
@@ -46,17 +46,17 @@ impl<const D: usize> Mesh<D> {
             }
             fans.into_iter().skip(1).map(move |fan| (vertex, fan))
         };
-        let fans = parallel::map_blocks(self.vertices.len(), |block| {
+        let fans = parallel::map_blocks(self.vertex_count(), |block| {
             block.flat_map(later_fans).collect::<Vec<_>>()
         })
         .concat();
         for (vertex, fan) in &fans {
-            let copy = self.vertices.len() as u32;
-            self.vertices.push(self.vertices[*vertex]);
+            let copy = self.vertex_count() as u32;
+            self.straight_vertices.push(self.straight_vertices[*vertex]);
             fan.iter().for_each(|slot| self.cells[slot.cell()][slot.corner()] = copy);
         }
         if !fans.is_empty() {
-            self.around = connect::corners_around(self.vertices.len(), &self.cells);
+            self.around = connect::corners_around(self.vertex_count(), &self.cells);
         }
     }
 
@@ -74,7 +74,7 @@ impl<const D: usize> Mesh<D> {
         edges.sort_unstable();
         let pinched = edges.chunk_by(|a, b| a == b).filter(|sides| sides.len() > 2);
         let midpoint =
-            |ends: [u32; 2]| geometry::centroid(&ends.map(|v| self.vertices[v as usize]));
+            |ends: [u32; 2]| geometry::centroid(&ends.map(|v| self.straight_vertices[v as usize]));
         pinched.map(|sides| Split { ends: sides[0], point: midpoint(sides[0]) }).collect()
     }
 

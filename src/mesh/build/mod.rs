@@ -34,7 +34,7 @@ impl<const D: usize> Mesh<D> {
         let folded = parallel::select(self.sides.len(), |side| {
             let points = self.side_points(side);
             let height = |slot: Slot| {
-                let apex = self.vertices[self.cells[slot.cell()][slot.corner()] as usize];
+                let apex = self.straight_vertices[self.cells[slot.cell()][slot.corner()] as usize];
                 geometry::dot(geometry::area_vector(&points), geometry::sub(apex, points[0]))
             };
             let [a, b] = self.sides[side];
@@ -97,7 +97,7 @@ impl<const D: usize> RawMesh<D> {
         let ancestors = (0..cells.len() as u32).collect();
         let origin = Arc::default();
         let mut mesh = Mesh {
-            vertices,
+            straight_vertices: vertices,
             placed: Default::default(),
             cells,
             tags,

@@ -3,7 +3,7 @@
 
 use super::chart::{self, Chart, MOST_FALL, WEIGHT};
 use super::horner::Horner;
-use super::pieces::{BISECTIONS_FOR_PROOF, Piece};
+use super::pieces::{BISECTIONS_FOR_PROOF, SubSimplex};
 use super::polynomial::{Polynomial, Taylor};
 use super::widening::{Widening, WideningBounds};
 use crate::mesh::geometry::{self, Matrix, Point, resize, sub};
@@ -322,16 +322,19 @@ impl CurvedMap {
 /// A positive lower bound of det J, which is at least half its least value.
 fn least_determinant<const D: usize>(chart: &Chart, corners: &[Point<D>]) -> Option<f64> {
     let mut least = Some(f64::INFINITY);
-    Piece::whole(corners, PROOF_GENERATIONS).bisect_until(BISECTIONS_FOR_PROOF, &mut |piece| {
-        let determinant = chart.expansion(WEIGHT, &piece.corners);
-        let is_proved = determinant.least() >= determinant.centre / 2.0;
-        let is_fair =
-            determinant.centre >= LEAST_DETERMINANT && (is_proved || piece.generations > 0);
-        least = least.filter(|_| is_fair);
-        if is_proved {
-            least = least.map(|so_far| so_far.min(determinant.least()));
-        }
-        is_proved || least.is_none()
-    });
+    SubSimplex::whole(corners, PROOF_GENERATIONS).bisect_until(
+        BISECTIONS_FOR_PROOF,
+        &mut |piece| {
+            let determinant = chart.expansion(WEIGHT, &piece.corners);
+            let is_proved = determinant.least() >= determinant.centre / 2.0;
+            let is_fair =
+                determinant.centre >= LEAST_DETERMINANT && (is_proved || piece.generations > 0);
+            least = least.filter(|_| is_fair);
+            if is_proved {
+                least = least.map(|so_far| so_far.min(determinant.least()));
+            }
+            is_proved || least.is_none()
+        },
+    );
     least
 }

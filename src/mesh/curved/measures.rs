@@ -2,7 +2,7 @@
 //! exact up to rounding.
 
 use super::chart::{Chart, MOST_FALL, WEIGHT};
-use super::pieces::Piece;
+use super::pieces::SubSimplex;
 use crate::mesh::Mesh;
 use crate::mesh::geometry::{self, Point};
 use crate::support::gauss;
@@ -86,7 +86,7 @@ impl<const D: usize> Mesh<D> {
             return true;
         };
         let mut is_exact = true;
-        Piece::whole(&corners, SIDE_GENERATIONS).bisect_until(SIDE_BISECTIONS, &mut |piece| {
+        SubSimplex::whole(&corners, SIDE_GENERATIONS).bisect_until(SIDE_BISECTIONS, &mut |piece| {
             let terms = chart.terms_of_stretch(&piece.corners, self.is_revolved());
             let order = ((degree as f64 + terms) / 2.0).ceil();
             let is_resolved = order <= gauss::HIGHEST_ORDER as f64;

@@ -17,7 +17,7 @@ mod widening;
 pub use bends::{Bends, Bent, MAX_ARC, inner_node};
 pub use chart::{Chart, Expansion, WEIGHT};
 pub use map::{CurvedMap, Distortion};
-pub use pieces::{BISECTIONS_FOR_INTEGRAL, Piece};
+pub use pieces::{BISECTIONS_FOR_INTEGRAL, SubSimplex};
 pub use widening::WideningBounds;
 
 use super::Mesh;
@@ -33,7 +33,7 @@ impl<const D: usize> Mesh<D> {
     #[must_use]
     pub fn flattened(mut self) -> Self {
         if self.is_curved() {
-            self.vertices = self.vertices().to_vec();
+            self.straight_vertices = self.vertices().to_vec();
             let origin = Arc::make_mut(&mut self.origin);
             origin.maps.clear();
             origin.is_approximate = true;
@@ -90,15 +90,15 @@ impl<const D: usize> Mesh<D> {
     }
 
     pub(super) fn curved_vertices(&self) -> Vec<Point<D>> {
-        let mut placed = parallel::map(self.vertices.len(), |vertex| {
-            self.curved_point(self.around.of(vertex)[0].cell(), self.vertices[vertex])
+        let mut placed = parallel::map(self.vertex_count(), |vertex| {
+            self.curved_point(self.around.of(vertex)[0].cell(), self.straight_vertices[vertex])
         });
         for side in self.boundary.iter().map(|entry| entry.side as usize) {
             for vertex in self.side_vertices(side).map(|vertex| vertex as usize) {
-                placed[vertex] = self.curved_side_point(side, self.vertices[vertex]);
+                placed[vertex] = self.curved_side_point(side, self.straight_vertices[vertex]);
             }
         }
-        for (placed, &vertex) in placed.iter_mut().zip(&self.vertices) {
+        for (placed, &vertex) in placed.iter_mut().zip(&self.straight_vertices) {
             if self.weight_at(vertex) == 0.0 {
                 // It stays on the axis, not just up to rounding.
                 placed[0] = 0.0;

@@ -12,7 +12,7 @@ pub const BISECTIONS_FOR_INTEGRAL: usize = 4096;
 pub const BISECTIONS_FOR_PROOF: usize = 200_000;
 
 #[derive(Clone)]
-pub struct Piece<const D: usize> {
+pub struct SubSimplex<const D: usize> {
     pub corners: ArrayVec<Point<D>, 4>,
     /// Their barycentric coordinates in the whole simplex.
     within: ArrayVec<[f64; 4], 4>,
@@ -22,7 +22,7 @@ pub struct Piece<const D: usize> {
     pub generations: usize,
 }
 
-impl<const D: usize> Piece<D> {
+impl<const D: usize> SubSimplex<D> {
     pub fn whole(corners: &[Point<D>], generations: usize) -> Self {
         let within = (0..corners.len()).map(|i| from_fn(|j| f64::from(i == j))).collect();
         Self { corners: corners.iter().copied().collect(), within, share: 1.0, generations }
@@ -67,10 +67,13 @@ mod tests {
     #[test]
     fn the_pieces_cover_the_simplex_however_early_the_cap_is_met() {
         let mut shares = Vec::new();
-        Piece::whole(&[[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]], 40).bisect_until(100, &mut |piece| {
-            shares.extend((piece.generations == 0).then_some(piece.share));
-            piece.generations == 0
-        });
+        SubSimplex::whole(&[[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]], 40).bisect_until(
+            100,
+            &mut |piece| {
+                shares.extend((piece.generations == 0).then_some(piece.share));
+                piece.generations == 0
+            },
+        );
         assert_eq!((shares.len(), shares.iter().sum()), (101, 1.0));
     }
 }

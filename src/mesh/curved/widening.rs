@@ -5,7 +5,7 @@
 
 use super::chart::{self, Chart};
 use super::horner::Horner;
-use super::pieces::{BISECTIONS_FOR_PROOF, Piece};
+use super::pieces::{BISECTIONS_FOR_PROOF, SubSimplex};
 use super::polynomial::{Polynomial, Taylor};
 use crate::mesh::geometry::{self, Point, dot, sub};
 
@@ -70,7 +70,7 @@ impl Widening {
     pub(super) fn is_positive(&self, chart: &Chart) -> bool {
         let mut is_positive =
             self.is_divided || chart.corners.iter().filter(|corner| corner[0] == 0.0).count() < 2;
-        Piece::whole(&chart.corners, PROOF_GENERATIONS).bisect_until(
+        SubSimplex::whole(&chart.corners, PROOF_GENERATIONS).bisect_until(
             BISECTIONS_FOR_PROOF,
             &mut |piece| {
                 let is_proved = self.range(chart, &piece.corners)[0] > 0.0;

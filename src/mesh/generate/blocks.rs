@@ -42,7 +42,7 @@ impl<const D: usize> Block<D> {
 
 /// A box within one block.
 #[derive(Clone, Copy)]
-struct Piece<const D: usize> {
+struct Cuboid<const D: usize> {
     low: Point<D>,
     high: Point<D>,
     block: usize,
@@ -76,7 +76,7 @@ impl<const D: usize> Mesh<D> {
 }
 
 /// The cells of the grid that lie in a block.
-fn grid_cells<const D: usize>(blocks: &[Block<D>]) -> Result<Vec<Piece<D>>> {
+fn grid_cells<const D: usize>(blocks: &[Block<D>]) -> Result<Vec<Cuboid<D>>> {
     let corners = || blocks.iter().flat_map(|block| block.corners);
     if blocks.is_empty() || !corners().flatten().all(|x| x.abs() <= 1e30) {
         refuse!("there must be a block, and all corners must be between -1e30 and 1e30");
@@ -113,7 +113,7 @@ fn grid_cells<const D: usize>(blocks: &[Block<D>]) -> Result<Vec<Piece<D>>> {
         let holds = |[first, last]: &[[usize; D]; 2]| {
             (0..D).all(|a| (first[a]..last[a]).contains(&index[a]))
         };
-        Some(Piece {
+        Some(Cuboid {
             low: from_fn(|axis| planes[axis][index[axis]]),
             high: from_fn(|axis| planes[axis][index[axis] + 1]),
             block: spans.iter().rposition(holds)?,
@@ -122,7 +122,7 @@ fn grid_cells<const D: usize>(blocks: &[Block<D>]) -> Result<Vec<Piece<D>>> {
     Ok((0..counts.iter().product()).filter_map(cell).collect())
 }
 
-impl<const D: usize> Piece<D> {
+impl<const D: usize> Cuboid<D> {
     fn width(&self, axis: usize) -> f64 {
         self.high[axis] - self.low[axis]
     }
@@ -174,22 +174,22 @@ impl<const D: usize> Piece<D> {
 
 /// The pieces with their surfaces, and the vertices so far.
 struct Cones<'a, const D: usize> {
-    pieces: &'a [Piece<D>],
+    pieces: &'a [Cuboid<D>],
     /// For each piece: what it shares with each neighbour, and its faces on the boundary.
-    patches: Vec<Vec<Piece<D>>>,
+    patches: Vec<Vec<Cuboid<D>>>,
     vertices: Vec<Point<D>>,
     numbers: HashMap<[u64; D], u32>,
 }
 
 impl<'a, const D: usize> Cones<'a, D> {
-    fn new(pieces: &'a [Piece<D>]) -> Self {
+    fn new(pieces: &'a [Cuboid<D>]) -> Self {
         let boxed =
-            |piece: &Piece<D>| GeomWithData::new(Rectangle::from_aabb(piece.envelope()), *piece);
+            |piece: &Cuboid<D>| GeomWithData::new(Rectangle::from_aabb(piece.envelope()), *piece);
         let tree = RTree::bulk_load(pieces.iter().map(boxed).collect());
-        let patches_of = |piece: &Piece<D>| {
+        let patches_of = |piece: &Cuboid<D>| {
             let touching = tree.locate_in_envelope_intersecting(piece.envelope());
             let is_patch =
-                |common: &Piece<D>| (0..D).filter(|&axis| common.width(axis) == 0.0).count() == 1;
+                |common: &Cuboid<D>| (0..D).filter(|&axis| common.width(axis) == 0.0).count() == 1;
             let mut patches: Vec<_> =
                 touching.map(|other| piece.meet(&other.data)).filter(is_patch).collect();
             for axis in 0..D {
@@ -222,12 +222,12 @@ impl<'a, const D: usize> Cones<'a, D> {
         patches
             .iter()
             .flatten()
-            .flat_map(Piece::corners)
+            .flat_map(Cuboid::corners)
             .for_each(|corner| _ = self.vertex(corner));
         let numbered =
             self.vertices.iter().zip(0..).map(|(&point, number)| GeomWithData::new(point, number));
         let corners = RTree::bulk_load(numbered.collect());
-        let corners_on = |piece: &Piece<D>| -> Vec<u32> {
+        let corners_on = |piece: &Cuboid<D>| -> Vec<u32> {
             corners.locate_in_envelope(piece.envelope()).map(|corner| corner.data).collect()
         };
 
@@ -265,7 +265,7 @@ impl<'a, const D: usize> Cones<'a, D> {
     }
 
     /// The segment or the triangles of a patch that has these vertices on its rim.
-    fn sides_of(&mut self, patch: &Piece<D>, mut rim: Vec<u32>) -> Vec<Vec<u32>> {
+    fn sides_of(&mut self, patch: &Cuboid<D>, mut rim: Vec<u32>) -> Vec<Vec<u32>> {
         if D == 2 {
             return vec![rim];
         }

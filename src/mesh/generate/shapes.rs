@@ -82,7 +82,7 @@ impl<const D: usize> Mesh<D> {
             2 => &["left", "right", "bottom", "top", "notch"][..],
             _ => &["left", "right", "front", "back", "bottom", "top", "notch"][..],
         };
-        let ends = geometry::bounds(self.vertices.iter().copied());
+        let ends = geometry::bounds(self.straight_vertices.iter().copied());
         let lies_on = |centre: Point<D>, face: usize| centre[face / 2] == ends[face % 2][face / 2];
         self.with_side_groups(names, |centre| {
             (0..2 * D).find(|&face| lies_on(centre, face)).unwrap_or(2 * D)

@@ -2,7 +2,7 @@
 
 use super::bent::{self, BentElement};
 use super::contents::{Block, Contents, Id};
-use super::kind::{Figure, Kind};
+use super::kind::{ElementKind, Figure};
 use super::plane::{self, Position};
 use super::precision;
 use super::simplices::{self, SolidCutter};
@@ -140,7 +140,7 @@ impl<const D: usize> Assembly<D> {
         }
     }
 
-    fn add_element(&mut self, kind: Kind, nodes: &[u32], groups: &[i64]) {
+    fn add_element(&mut self, kind: ElementKind, nodes: &[u32], groups: &[i64]) {
         if let Some((kind, nodes)) = as_tetrahedron(kind, nodes) {
             return self.add_element(kind, &nodes, groups);
         }
@@ -178,7 +178,7 @@ impl<const D: usize> Assembly<D> {
     }
 
     /// A kind of curved element in the mesh whose shape cannot be followed.
-    fn unfollowed(&self) -> Option<Kind> {
+    fn unfollowed(&self) -> Option<ElementKind> {
         self.bent.iter().map(|element| element.kind).find(|&kind| !bent::is_followed(kind))
     }
 
@@ -210,7 +210,7 @@ impl<const D: usize> Assembly<D> {
     }
 
     /// Whether a node of an edge is off that edge, or a node of a face is off every face.
-    fn is_curved(&self, kind: Kind, nodes: &[u32], straightness: f64) -> bool {
+    fn is_curved(&self, kind: ElementKind, nodes: &[u32], straightness: f64) -> bool {
         let is_off_line = |ends: [u32; 2], node: u32| self.distance_from(ends, node) > straightness;
         let edges = || kind.edges_of(nodes).filter(|([a, b], _)| a != b);
         let is_order_known = kind.order == 2 || D == 2;
@@ -251,7 +251,7 @@ impl<const D: usize> Assembly<D> {
     fn notes_on_shape(&self) -> Vec<String> {
         let uncertified = "so bounds for the straight-sided mesh are not certified";
         let mut notes = Vec::new();
-        if let Some(Kind { order, .. }) = self.unfollowed() {
+        if let Some(ElementKind { order, .. }) = self.unfollowed() {
             notes.push(format!(
                 "only the corners of the elements of order {order} are used; they are curved, \
                  {uncertified}. Mesh the body with tetrahedra of order 2 to 4, whose curves are followed"
@@ -268,7 +268,7 @@ impl<const D: usize> Assembly<D> {
 
 /// The tetrahedron of order 2 that a larger solid of that order stands for, if it has only four different corners
 /// and no nodes within its faces.
-fn as_tetrahedron(kind: Kind, nodes: &[u32]) -> Option<(Kind, Vec<u32>)> {
+fn as_tetrahedron(kind: ElementKind, nodes: &[u32]) -> Option<(ElementKind, Vec<u32>)> {
     if kind.order != 2
         || kind.figure <= Figure::Tetrahedron
         || !kind.nodes_on_edges_and_faces()[1].is_empty()
@@ -288,7 +288,7 @@ fn as_tetrahedron(kind: Kind, nodes: &[u32]) -> Option<(Kind, Vec<u32>)> {
             kind.edges_of(nodes).find(|(ends, _)| *ends == [a, b] || *ends == [b, a])?;
         own.extend(middle);
     }
-    Some((Kind { figure: Figure::Tetrahedron, order: 2, nodes: own.len() }, own))
+    Some((ElementKind { figure: Figure::Tetrahedron, order: 2, nodes: own.len() }, own))
 }
 
 /// The groups of one dimension that have members or a name.

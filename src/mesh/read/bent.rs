@@ -1,6 +1,6 @@
 //! From the nodes of curved elements to the bends of their edges and faces.
 
-use super::kind::{Figure, Kind};
+use super::kind::{ElementKind, Figure};
 use super::simplices;
 use crate::mesh::NodeOrder;
 use crate::mesh::curved::{Bends, inner_node};
@@ -12,14 +12,14 @@ const MAX_INNER_ORDER: usize = 4;
 
 /// An element with a node off its straight shape.
 pub struct BentElement {
-    pub kind: Kind,
+    pub kind: ElementKind,
     pub nodes: Vec<u32>,
     /// How far a node may be off and still count as in its place.
     pub straightness: f64,
 }
 
 /// Whether the shape of such an element can be followed.
-pub fn is_followed(kind: Kind) -> bool {
+pub fn is_followed(kind: ElementKind) -> bool {
     kind.figure.dimension() == 2
         || kind.figure == Figure::Tetrahedron && kind.order <= MAX_INNER_ORDER
 }
@@ -73,7 +73,7 @@ impl BentElement {
         order: &NodeOrder,
         vertices: &[Point<D>],
     ) -> Vec<([usize; 4], Point<3>)> {
-        let Kind { figure, order: degree, nodes } = self.kind;
+        let ElementKind { figure, order: degree, nodes } = self.kind;
         let of_node = |(node, powers): (usize, [usize; 4])| {
             let weights = powers.map(|power| power as f64 / degree as f64);
             (powers, self.displacement(vertices, node, weights))

@@ -1,7 +1,7 @@
 //! A mesh that another program has read: cells of any shape, in groups.
 
 use super::contents::{Contents, Id};
-use super::kind::Kind;
+use super::kind::ElementKind;
 use super::sides::SideFinder;
 use super::{MeshFile, parse_and_keep};
 use crate::mesh::AnyMesh;
@@ -94,7 +94,7 @@ impl Cells {
         };
         for GivenBlock { gmsh_type, points, groups } in &self.blocks {
             let Some(kind) =
-                Kind::of_gmsh(*gmsh_type).filter(|kind| points.len() % kind.nodes == 0)
+                ElementKind::of_gmsh(*gmsh_type).filter(|kind| points.len() % kind.nodes == 0)
             else {
                 refuse!("{} points do not make cells of Gmsh's type {gmsh_type}", points.len());
             };

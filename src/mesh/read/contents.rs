@@ -1,6 +1,6 @@
 //! What a mesh file says, whatever its format.
 
-use super::kind::Kind;
+use super::kind::ElementKind;
 use crate::mesh::geometry::{self, Point};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -36,7 +36,7 @@ pub struct Contents {
 
 /// Elements of one kind that are in the same physical groups.
 pub struct Block {
-    pub kind: Kind,
+    pub kind: ElementKind,
     pub groups: Vec<i64>,
     /// `kind.nodes` node tags for each element, corners first.
     pub nodes: Vec<i64>,
@@ -53,8 +53,8 @@ impl Contents {
     /// one of Gmsh's and VTK's that fits all elements of a kind better. In the wrong one, most nodes are half an
     /// edge from their places. `point` gives the position of the node with a tag.
     pub fn settle_node_order(&mut self, point: &dyn Fn(i64) -> Option<Point<3>>) {
-        let is_open = |kind: &Kind| kind.order == 2 && kind.figure.dimension() == 3;
-        let kinds: BTreeSet<Kind> =
+        let is_open = |kind: &ElementKind| kind.order == 2 && kind.figure.dimension() == 3;
+        let kinds: BTreeSet<ElementKind> =
             self.blocks.iter().map(|block| block.kind).filter(is_open).collect();
         for kind in kinds.into_iter().filter(|_| !self.has_known_node_order) {
             let misfit = |edges: &[[usize; 2]]| -> f64 {
@@ -81,7 +81,7 @@ impl Contents {
     }
 
     /// Where to append the nodes of elements of this kind in these groups.
-    pub fn nodes_for(&mut self, kind: Kind, groups: &[i64]) -> &mut Vec<i64> {
+    pub fn nodes_for(&mut self, kind: ElementKind, groups: &[i64]) -> &mut Vec<i64> {
         if !self.blocks.last().is_some_and(|last| last.kind == kind && last.groups == groups) {
             self.blocks.push(Block { kind, groups: groups.to_vec(), nodes: Vec::new() });
         }

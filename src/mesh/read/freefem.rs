@@ -3,7 +3,7 @@
 
 use super::contents::Contents;
 use super::cursor::Cursor;
-use super::kind::{Figure, Kind};
+use super::kind::{ElementKind, Figure};
 use crate::support::error::Result;
 
 /// The number of coordinates of a vertex, if the file starts like one of FreeFEM's.
@@ -47,7 +47,7 @@ pub fn read(bytes: &[u8]) -> Result<Contents> {
             let nodes: Vec<_> =
                 (0..figure.corners()).map(|_| cursor.integer()).collect::<Result<_>>()?;
             let label = cursor.integer()?;
-            contents.nodes_for(Kind::straight(figure), &[label]).extend(nodes);
+            contents.nodes_for(ElementKind::straight(figure), &[label]).extend(nodes);
         }
     }
     if cursor.has_more() {

@@ -3,7 +3,7 @@
 use super::contents::{Block, Contents, Id};
 use super::cursor::{Binary, Cursor};
 use super::foreign;
-use super::kind::Kind;
+use super::kind::ElementKind;
 use crate::support::error::{Result, refuse};
 use crate::support::text;
 use std::collections::{BTreeMap, BTreeSet};
@@ -165,8 +165,8 @@ impl Reader<'_> {
         Ok(Id { dimension: self.cursor.integer()?, number: self.cursor.integer()? })
     }
 
-    fn kind(&self, number: i64) -> Result<Kind> {
-        Kind::of_gmsh(number).ok_or_else(|| {
+    fn kind(&self, number: i64) -> Result<ElementKind> {
+        ElementKind::of_gmsh(number).ok_or_else(|| {
             self.cursor.error(format!(
                 "element type {number} is not supported; mesh the body with a lower order"
             ))

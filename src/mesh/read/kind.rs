@@ -20,7 +20,7 @@ pub enum Figure {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Kind {
+pub struct ElementKind {
     pub figure: Figure,
     pub order: usize,
     /// Corners, then the nodes on edges, then those on faces and inside.
@@ -112,7 +112,7 @@ impl Figure {
     }
 }
 
-impl Kind {
+impl ElementKind {
     pub fn straight(figure: Figure) -> Self {
         Self { figure, order: 1, nodes: figure.corners() }
     }

@@ -2,7 +2,7 @@
 //! The tag of each node must be its place.
 
 use super::contents::{Block, Contents, Id};
-use super::kind::{Figure, Kind};
+use super::kind::{ElementKind, Figure};
 use crate::mesh::geometry::{self, Point, cross, dot, sub};
 use crate::support::lists::Lists;
 use crate::support::text;
@@ -29,7 +29,7 @@ pub fn side(nodes: &[i64], corners: &[usize]) -> Side {
 
 /// The nodes within the edges of the side with these `corners` of an element. A collapsed edge has none, and
 /// those of a solid above order 2 are left out, since their order is not known.
-fn nodes_on_edges(kind: Kind, element: &[i64], corners: &[usize]) -> Vec<i64> {
+fn nodes_on_edges(kind: ElementKind, element: &[i64], corners: &[usize]) -> Vec<i64> {
     let is_known = kind.order <= 2 || kind.figure.dimension() == 2;
     let edges = kind.figure.edges().iter().zip(kind.edges_of(element)).filter(|_| is_known);
     let on_side =
@@ -48,7 +48,7 @@ pub fn sorted(side: &Side) -> Side {
 pub struct SideFinder<'a> {
     pub dimension: usize,
     points: &'a [Point<3>],
-    elements: Vec<(Kind, &'a [i64])>,
+    elements: Vec<(ElementKind, &'a [i64])>,
     at_node: Lists<u32>,
     /// The names of the sets of nodes so far that may take in more sides than were meant.
     doubtful: Vec<String>,
@@ -100,7 +100,7 @@ impl<'a> SideFinder<'a> {
         sides
     }
 
-    fn elements_at(&self, nodes: &HashSet<i64>) -> impl Iterator<Item = (Kind, &'a [i64])> {
+    fn elements_at(&self, nodes: &HashSet<i64>) -> impl Iterator<Item = (ElementKind, &'a [i64])> {
         let at_nodes = nodes.iter().flat_map(|&node| self.at_node.of(node as usize));
         let mut elements: Vec<u32> = at_nodes.copied().collect();
         elements.sort_unstable();
@@ -178,7 +178,7 @@ impl Contents {
     pub fn add_sides(&mut self, sides: &[Side], group: i64) {
         for figure in [Figure::Line, Figure::Triangle, Figure::Quadrilateral] {
             for side in sides.iter().filter(|side| side.len() == figure.corners()) {
-                self.nodes_for(Kind::straight(figure), &[group]).extend(side);
+                self.nodes_for(ElementKind::straight(figure), &[group]).extend(side);
             }
         }
     }

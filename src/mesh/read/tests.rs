@@ -90,7 +90,7 @@ fn sizes(groups: &[crate::mesh::Group<u32>]) -> Vec<(String, usize)> {
 #[test]
 fn an_untidy_file_gives_its_mesh_and_groups() {
     let mesh = plane(VERSION_2.as_bytes());
-    assert_eq!((mesh.measure(), mesh.cells.len(), mesh.vertices.len()), (2.0, 4, 6));
+    assert_eq!((mesh.measure(), mesh.cells.len(), mesh.vertex_count()), (2.0, 4, 6));
     assert_eq!(
         sizes(&mesh.origin.side_groups),
         [("left wall".into(), 1), ("6".into(), 1), ("seam".into(), 0)]
@@ -284,7 +284,7 @@ proptest! {
         assert_close(mesh.measure(), 2.0, 1e-6);
         let crate::mesh::Plane { origin, axes } = mesh.origin.plane.unwrap();
         let z = crate::formula::Formula::parse("z", &crate::formula::COORDINATES).unwrap().on_plane(origin, axes);
-        assert_close(z.value(&geometry::centroid(&mesh.vertices)), at([1.0, 0.5])[2], 1e-6);
+        assert_close(z.value(&geometry::centroid(&mesh.straight_vertices)), at([1.0, 0.5])[2], 1e-6);
     }
 }
 

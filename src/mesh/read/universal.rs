@@ -4,7 +4,7 @@
 
 use super::contents::{Block, Contents, Id};
 use super::cursor::Cursor;
-use super::kind::{Figure, Kind, UNREAD_TYPE};
+use super::kind::{ElementKind, Figure, UNREAD_TYPE};
 use super::sides::SideFinder;
 use crate::support::error::{Result, refuse};
 use crate::support::text;
@@ -27,7 +27,7 @@ const MEMBER_IS_ELEMENT: i64 = 8;
 const AXISYMMETRIC: [i64; 4] = [81, 82, 84, 85];
 
 struct Element {
-    kind: Kind,
+    kind: ElementKind,
     /// By their places in the file, and in Gmsh's order.
     nodes: Vec<i64>,
     groups: Vec<i64>,
@@ -75,7 +75,7 @@ pub fn read(bytes: &[u8]) -> Result<Contents> {
 
 /// The kind of element with a code, and for each node in Gmsh's order its place in the file. The file lists
 /// the nodes ring by ring, with each middle node between its corners.
-fn layout(code: i64) -> Option<(Kind, &'static [usize])> {
+fn layout(code: i64) -> Option<(ElementKind, &'static [usize])> {
     use Figure::*;
     let (figure, places): (Figure, &[usize]) = match (code / 10, code % 10) {
         (1, 1) | (2, 1) => (Line, &[0, 1]),
@@ -96,7 +96,7 @@ fn layout(code: i64) -> Option<(Kind, &'static [usize])> {
         _ => return None,
     };
     let order = if places.len() > figure.corners() { 2 } else { 1 };
-    Some((Kind { figure, order, nodes: places.len() }, places))
+    Some((ElementKind { figure, order, nodes: places.len() }, places))
 }
 
 impl Reader<'_> {
@@ -227,7 +227,7 @@ impl Reader<'_> {
     fn into_contents(self) -> Result<Contents> {
         let Self { mut contents, elements, node_groups, .. } = self;
         contents.node_tags = (0..contents.points.len() as i64).collect();
-        let mut blocks = BTreeMap::<(Kind, Vec<i64>), Vec<i64>>::new();
+        let mut blocks = BTreeMap::<(ElementKind, Vec<i64>), Vec<i64>>::new();
         for Element { kind, nodes, groups } in elements {
             blocks.entry((kind, groups)).or_default().extend(nodes);
         }

@@ -103,7 +103,7 @@ pub fn close<const D: usize>(
     marked: &[u32],
     depth: impl Fn(usize) -> Depth,
 ) -> (Midpoints, Vec<u32>) {
-    let old = mesh.vertices.len();
+    let old = mesh.vertex_count();
     let midpoints = Midpoints { old: old as u32, latest: vec![END; old], edges: Vec::new() };
     let waiting = vec![false; mesh.cells.len()];
     let mut closure = Closure { mesh, midpoints, waiting, stack: Vec::new(), ring: Vec::new() };

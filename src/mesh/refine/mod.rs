@@ -95,8 +95,8 @@ impl<const D: usize> Mesh<D> {
         let (mut cells, tags, parents) = self.children(&midpoints, &pieces);
         drop(pieces);
 
-        let mut vertices = Vec::with_capacity(self.vertices.len() + midpoints.ends().len());
-        vertices.extend_from_slice(&self.vertices);
+        let mut vertices = Vec::with_capacity(self.vertex_count() + midpoints.ends().len());
+        vertices.extend_from_slice(&self.straight_vertices);
         for ends in midpoints.ends() {
             vertices.push(geometry::centroid(&ends.map(|end| vertices[end as usize])));
         }
@@ -119,7 +119,7 @@ impl<const D: usize> Mesh<D> {
             parallel::map(boundary.len(), inherit).into_iter().unzip();
         let origin = self.origin.clone();
         let mut mesh = Mesh {
-            vertices,
+            straight_vertices: vertices,
             placed: Default::default(),
             cells,
             tags,
@@ -130,7 +130,7 @@ impl<const D: usize> Mesh<D> {
             boundary,
             origin,
         };
-        mesh.snap_to_circles(|vertex| former[vertex] as usize >= self.vertices.len());
+        mesh.snap_to_circles(|vertex| former[vertex] as usize >= self.vertex_count());
         Refinement { mesh, parents, boundary_parents, former_vertices: former }
     }
 
@@ -202,7 +202,7 @@ impl<const D: usize> Mesh<D> {
             let corners =
                 self.side_vertices(self.boundary[index].side as usize).map(|v| v as usize);
             for vertex in corners.into_iter().filter(|&vertex| is_new(vertex)) {
-                self.vertices[vertex] = self.origin.snap(self.vertices[vertex]);
+                self.straight_vertices[vertex] = self.origin.snap(self.straight_vertices[vertex]);
             }
         }
     }

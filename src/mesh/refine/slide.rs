@@ -22,7 +22,7 @@ fn same_groups(groups: &[Group<u32>], members: [usize; 2]) -> bool {
 impl<const D: usize> Mesh<D> {
     /// Whether the vertex can move to `target` and leave the body and all its groups as they are.
     pub(crate) fn can_slide(&self, vertex: usize, target: Point<D>, changes: Changes<D>) -> bool {
-        let way = sub(target, self.vertices[vertex]);
+        let way = sub(target, self.straight_vertices[vertex]);
         let slack = PARALLEL * geometry::norm(way) + 4.0 * f64::EPSILON * geometry::norm(target);
         let centre = |cell: usize| geometry::centroid(&self.simplex(cell));
         let mut on_boundary = Vec::new();
@@ -57,8 +57,10 @@ impl<const D: usize> Mesh<D> {
                 own.into_iter().filter(|&v| v as usize != vertex && other.contains(&v));
             let runs_along = match shared.next() {
                 Some(end) => {
-                    let edge =
-                        geometry::unit(sub(self.vertices[end as usize], self.vertices[vertex]));
+                    let edge = geometry::unit(sub(
+                        self.straight_vertices[end as usize],
+                        self.straight_vertices[vertex],
+                    ));
                     geometry::norm(geometry::add_scaled(way, -dot(way, edge), edge)) <= slack
                 }
                 // In space, sides that share just the vertex have others between them.

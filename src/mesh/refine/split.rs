@@ -41,7 +41,7 @@ impl NewVertices {
 impl<const D: usize> Mesh<D> {
     /// The first mesh with these new vertices. Of several on one edge, the first is taken.
     pub(crate) fn split_edges(&self, splits: &[Split<D>]) -> Result<Self> {
-        let mut vertices = self.vertices.clone();
+        let mut vertices = self.straight_vertices.clone();
         let mut new = NewVertices(HashMap::new());
         for &Split { ends: [a, b], point } in splits {
             new.0.entry([a.min(b), a.max(b)]).or_insert_with(|| {

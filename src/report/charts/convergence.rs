@@ -7,6 +7,7 @@ use crate::config::{Case, Slope};
 use crate::estimate::ExactErrors;
 use crate::fem::bernstein::MAX_DEGREE;
 use crate::fem::best_rate;
+use crate::report::wording;
 use crate::results::RunResult;
 use crate::support::text;
 
@@ -111,17 +112,15 @@ pub fn energy(title: String, runs: &[&RunResult], case: &Case) -> String {
         series.push(Series::new("", style.open(), of_levels(run, below)));
     }
     let grey = Style::numbered(0).grey();
-    let [upper, lower] = match case.setup.is_decay() {
-        true => ["upper bound", "estimate from below"],
-        false => ["primal I(v)", if shows_lower { "lower bound" } else { "dual D(z)" }],
-    };
+    let of_energy = ["primal I(v)", if shows_lower { "lower bound" } else { "dual D(z)" }];
+    let [upper, lower] = wording::of(case).curves.unwrap_or(of_energy);
     series.push(Series::new(upper, grey, Vec::new()));
     series.push(Series::new(lower, grey.open(), Vec::new()));
     if let Some(exact) = case.exact_energy {
         let label = format!("exact {}", text::brief(exact, 7).replace('-', "−"));
         series.push(Series::new(&label, Style::guide(1), of_levels(runs[0], |_| exact)));
     }
-    against_dofs(title, Axis::linear(case.setup.objective()), series)
+    against_dofs(title, Axis::linear(wording::of(case).name), series)
 }
 
 /// A term of an error identity, with its label.

@@ -10,6 +10,7 @@ mod sweep;
 
 pub use sweep::of_sweep;
 
+use crate::report::wording;
 use crate::results::CaseResult;
 use crate::results::ranking::Ranking;
 
@@ -50,8 +51,7 @@ pub fn of_case(result: &CaseResult) -> Vec<Figure> {
     let title = |subject: &str| format!("{}: {subject}{shown}", case.name);
 
     let gap = convergence::gap(title("primal-dual gap"), &runs, case);
-    let subject = if case.setup.is_decay() { "decay rate" } else { "primal and dual energy" };
-    let energy = convergence::energy(title(subject), &runs, case);
+    let energy = convergence::energy(title(wording::of(case).bounds), &runs, case);
     let mut figures = named(&OF_ALL, [gap, energy]);
     if let Some(ranking) = Ranking::of(result) {
         let timed = convergence::gap_against_time(title("primal-dual gap against time"), &runs);

@@ -6,6 +6,7 @@ use super::{Figure, MAX_SERIES, named};
 use crate::config::Case;
 use crate::quantity::Interval;
 use crate::report::svg::axis;
+use crate::report::wording::{self, Wording};
 use crate::results::{Best, CaseResult, gain};
 use crate::support::{sorting, text};
 
@@ -29,29 +30,21 @@ pub fn of_sweep(cases: &[CaseResult]) -> Vec<Figure> {
         return Vec::new();
     };
     let sweep = Sweep { cases, along };
-    let objective = cases[0].case.setup.objective();
+    let Wording { name: objective, has_mean_temperature, .. } = wording::of(cases[0].case);
     let energy = sweep.lines(|best| best.bounds.middle());
-    let temperature = sweep.lines(|best| best.last.mean_temperature);
+    let temperature = || sweep.lines(|best| best.last.mean_temperature);
     let bare = sweep.lines(|best| best.last.bare_share);
-    let mut charts = vec![
-        sweep.chart(&format!("minimal {objective}"), objective, energy),
-        sweep.chart("mean temperature", "mean temperature", temperature),
-        sweep.chart("boundary left bare", "bare share of the insulated boundary", bare),
+    let gains = Some(sweep.gain_lines()).filter(|lines| !lines.is_empty());
+    let difference = format!("even {objective} − optimal {objective}");
+    let charts = [
+        Some(sweep.chart(&format!("minimal {objective}"), objective, energy)),
+        has_mean_temperature
+            .then(|| sweep.chart("mean temperature", "mean temperature", temperature())),
+        Some(sweep.chart("boundary left bare", "bare share of the insulated boundary", bare)),
+        gains.map(|lines| sweep.chart("gain from optimising", &difference, lines)),
     ];
-    let gains = sweep.gain_lines();
-    if !gains.is_empty() {
-        charts.push(sweep.chart(
-            "gain from optimising",
-            &format!("even {objective} − optimal {objective}"),
-            gains,
-        ));
-    }
-    let mut figures = named(if along == 0 { &OVER_MASS } else { &OVER_LAW }, charts);
-    if cases[0].case.setup.is_decay() {
-        // The mode has no scale, and so no mean temperature.
-        figures.remove(1);
-    }
-    figures
+    let names = if along == 0 { OVER_MASS } else { OVER_LAW };
+    names.into_iter().zip(charts).flat_map(|(name, chart)| named(&[name], chart)).collect()
 }
 
 fn varies(cases: &[CaseResult], parameter: usize) -> bool {

@@ -1,11 +1,11 @@
 //! Where the insulation goes and what the config asks about it, as tables and sentences.
 
-use super::overview::TextTable;
+use super::TextTable;
+use super::meaning::Meaning;
 use super::settled::{self, UNSETTLED, settled};
 use crate::config::{Case, Question, with_setup};
-use crate::quantity::HeatFlow;
-use crate::quantity::{Interval, Kind};
-use crate::results::{self, Best, GroupMass, QuantityRow};
+use crate::quantity::{Interval, QuantityKind};
+use crate::results::{Best, GroupMass, QuantityRow};
 use crate::support::text::brief;
 
 /// The masses of more groups than this are left to `groups.csv`.
@@ -35,7 +35,7 @@ pub fn masses(case: &Case, best: &Best) -> Option<TextTable> {
 }
 
 /// That of the quantity with this index; `None` for a temperature at a point.
-pub fn kind(case: &Case, index: usize) -> Option<Kind> {
+pub fn kind(case: &Case, index: usize) -> Option<QuantityKind> {
     with_setup!(&case.setup, setup => setup.questions.get(index).and_then(Question::kind))
 }
 
@@ -43,7 +43,7 @@ pub fn kind(case: &Case, index: usize) -> Option<Kind> {
 pub fn has_two_answers(case: &Case, best: &Best) -> bool {
     best.run.status.worth_of_mass.is_some()
         && !best.run.quantities.is_empty()
-        && with_setup!(&case.setup, setup => setup.questions.iter().filter_map(Question::kind).any(Kind::depends_on_layer))
+        && with_setup!(&case.setup, setup => setup.questions.iter().filter_map(Question::kind).any(QuantityKind::depends_on_layer))
 }
 
 /// What `[[quantity]]` asks for.
@@ -52,8 +52,11 @@ pub fn quantities(case: &Case, best: &Best) -> Option<TextTable> {
     let is_built = best.run.quantities.iter().any(|quantity| quantity.built_lower.is_some());
     let row = |(index, quantity): (usize, &QuantityRow)| {
         let kind = kind(case, index);
-        let unit =
-            if kind == Some(Kind::HeatFlow) { case.output.heat_suffix() } else { String::new() };
+        let unit = if kind == Some(QuantityKind::HeatFlow) {
+            case.output.heat_suffix()
+        } else {
+            String::new()
+        };
         // A temperature near zero is known to the digits of the others.
         let size = if kind.is_none() { best.last.mean_temperature } else { 0.0 };
         let written = |lower: Option<f64>, upper: Option<f64>, value: Option<f64>| {
@@ -68,7 +71,8 @@ pub fn quantities(case: &Case, best: &Best) -> Option<TextTable> {
             .unwrap_or_else(|| {
                 (quantity.value.map_or("outside the mesh".into(), without_bounds), "none")
             });
-        let lacking = if matches!(kind, None | Some(Kind::Mass)) { "" } else { "no bounds" };
+        let lacking =
+            if matches!(kind, None | Some(QuantityKind::Mass)) { "" } else { "no bounds" };
         let further =
             |lower, upper| written(lower, upper, None).map_or(lacking.into(), |own| own.0);
         let mut cells = vec![quantity.name.clone(), value];
@@ -85,30 +89,6 @@ pub fn quantities(case: &Case, best: &Best) -> Option<TextTable> {
     header.extend(is_built.then_some("as built"));
     header.push("bounds");
     (!rows.is_empty()).then_some(TextTable { header, rows })
-}
-
-/// What an energy of a case means to the user: the heat that is lost, where it is that.
-pub struct Meaning {
-    pub subject: &'static str,
-    pub bounds: Interval,
-    pub unit: String,
-}
-
-impl Meaning {
-    pub fn of(case: &Case, energy: Interval) -> Self {
-        let Some(HeatFlow { bounds, .. }) = results::heat_flow(case, energy) else {
-            return Self { subject: case.setup.objective(), ..Self::energy(energy) };
-        };
-        Self { subject: "heat flow", bounds, unit: case.output.heat_suffix() }
-    }
-
-    pub fn energy(bounds: Interval) -> Self {
-        Self { subject: "energy", bounds, unit: String::new() }
-    }
-
-    pub fn range(&self) -> String {
-        self.bounds.as_range() + &self.unit
-    }
 }
 
 /// How good the layer is, and what more of it would be worth.

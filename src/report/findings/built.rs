@@ -1,10 +1,10 @@
 //! The model beside the body as built.
 
-use super::answers::Meaning;
-use super::overview::TextTable;
+use super::TextTable;
+use super::meaning::Meaning;
 use crate::config::Case;
 use crate::results::gain::Gain;
-use crate::results::{Best, BuiltRow};
+use crate::results::{self, Best, BuiltRow};
 use crate::support::text::{self, brief};
 
 fn around_middle(Meaning { bounds, unit, .. }: Meaning) -> String {
@@ -36,9 +36,9 @@ pub fn table(case: &Case, best: &Best) -> Option<TextTable> {
             model_error(best, built),
         ]
     };
-    let [model, built] = match Meaning::of(case, best.bounds).subject {
-        "energy" => ["model's energy", "energy as built"],
-        _ => ["model's heat flow", "heat flow as built"],
+    let [model, built] = match results::heat_flow(case, best.bounds) {
+        None => ["model's energy", "energy as built"],
+        Some(_) => ["model's heat flow", "heat flow as built"],
     };
     let header = vec!["layer", "volume", model, built, "bounds", "model's error"];
     (!best.run.built.is_empty())

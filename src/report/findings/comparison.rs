@@ -1,6 +1,6 @@
 //! How the runs of a case compare, as sentences and a table.
 
-use super::overview::TextTable;
+use super::TextTable;
 use crate::fem::bernstein::MAX_DEGREE;
 use crate::results::CaseResult;
 use crate::results::ranking::{Cost, Ranked, Ranking, UniformFactor};

@@ -36,7 +36,7 @@ pub fn sentences(case: &Case, best: &Best) -> Vec<String> {
         found
             .push("Only layers of revolution are considered. A lopsided one may be better.".into());
     }
-    if !case.variant.contains("optimal") {
+    if !case.compares_layers {
         found.push(
             "For the gain over an even layer, set `insulation = [\"optimal\", \"even\"]`.".into(),
         );

@@ -5,23 +5,30 @@ mod built;
 mod comparison;
 mod decay;
 mod interval;
+mod meaning;
 pub mod overview;
 pub mod settled;
 
 use crate::config::{Case, with_setup};
 use crate::fem::best_rate;
 use crate::quantity::HeatFlow;
-use crate::quantity::{Interval, Kind};
+use crate::quantity::{Interval, QuantityKind};
+use crate::report::wording;
 use crate::results::gain::{Gain, gains};
 use crate::results::ranking::Ranking;
 use crate::results::rate::Rate;
 use crate::results::{self, Best, CaseResult, QuantityRow, RunResult};
 use crate::support::text::{self, brief};
-use answers::Meaning;
-use overview::TextTable;
+use meaning::Meaning;
 
 /// An exact energy is taken to be rounded only if it has six digits or more, and so is off by at most this share.
 const MOST_ROUNDING: f64 = 5e-6;
+
+/// A table for people to read.
+pub struct TextTable {
+    pub header: Vec<&'static str>,
+    pub rows: Vec<Vec<String>>,
+}
 
 /// One piece of the findings.
 pub enum Item {
@@ -67,7 +74,7 @@ pub fn of_case(result: &CaseResult) -> Vec<Item> {
             .quantities
             .iter()
             .enumerate()
-            .filter(|&(index, _)| answers::kind(case, index) == Some(Kind::HeatFlow));
+            .filter(|&(index, _)| answers::kind(case, index) == Some(QuantityKind::HeatFlow));
         items.extend((answers::has_two_answers(case, &best) && flows.map(|(_, row)| row).any(ends_bare)).then_some(Item::Note(
             "Under this layer, a flow has no bounds if its part ends where nothing resists the heat. A finite heat transfer coefficient mends that.",
         )));
@@ -81,7 +88,7 @@ pub fn of_case(result: &CaseResult) -> Vec<Item> {
         )));
         let mut found = Vec::from_iter(heat_flow(case, &best));
         found.extend(answers::on_layer(case, &best));
-        match case.setup.is_decay() {
+        match wording::of(case) == &wording::DECAY {
             true => found.extend(decay::sentences(case, &best)),
             false => found.push(energy(&best)),
         }

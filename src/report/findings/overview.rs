@@ -1,17 +1,13 @@
 //! Tables for people to read, in the terminal, the report and LaTeX.
 
-use super::answers::Meaning;
+use super::TextTable;
+use super::meaning::Meaning;
 use super::settled;
-use crate::config::Case;
+use crate::report::wording;
 use crate::results::gain::{Gain, gains};
 use crate::results::rate::Rate;
 use crate::results::{self, CaseResult, RunResult, bounds_of};
 use crate::support::text::{self, brief};
-
-pub struct TextTable {
-    pub header: Vec<&'static str>,
-    pub rows: Vec<Vec<String>>,
-}
 
 fn or_dash(cell: Option<String>) -> String {
     cell.unwrap_or("-".into())
@@ -26,11 +22,6 @@ fn about(Meaning { bounds, unit, .. }: Meaning) -> String {
     let middle = bounds.middle();
     let digits = settled::settled(middle, Some((bounds.upper - middle) / 2.0), 0.0);
     digits.unwrap_or_else(|| bounds.as_range()) + &unit
-}
-
-/// The heading for the rate of convergence, which must not be taken for that of a decay.
-fn slope(case: &Case) -> &'static str {
-    if case.setup.is_decay() { "slope" } else { "rate" }
 }
 
 /// A slope that has not settled is withheld, since its reader would take it for the rate.
@@ -65,7 +56,7 @@ pub fn run_table(result: &CaseResult) -> TextTable {
         "upper",
         "certified",
         "gap",
-        slope(result.case),
+        wording::of(result.case).slope,
         "time",
         "stop",
     ];
@@ -118,14 +109,12 @@ pub fn gain_table(cases: &[CaseResult]) -> TextTable {
             or_dash(settled::bare_share(&gain.optimal.run.records)),
         ]
     };
-    let [optimal, even] = if in_heat {
-        ["optimal heat flow", "even heat flow"]
-    } else if gains.iter().all(|gain| gain.case.setup.is_decay()) {
-        ["optimal rate", "even rate"]
-    } else if gains.iter().any(|gain| gain.case.setup.is_decay()) {
-        ["optimal energy or rate", "even energy or rate"]
-    } else {
-        ["optimal energy", "even energy"]
+    let [optimal, even] = match gains.first().map(|gain| wording::of(gain.case)) {
+        _ if in_heat => ["optimal heat flow", "even heat flow"],
+        Some(first) if gains.iter().all(|gain| wording::of(gain.case) == first) => {
+            first.optimal_and_even
+        }
+        _ => ["optimal energy or rate", "even energy or rate"],
     };
     let header = vec!["case", "mass", optimal, even, "gain", "certified", "relative gain", "bare"];
     TextTable { header, rows: gains.iter().map(row).collect() }

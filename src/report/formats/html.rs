@@ -2,8 +2,8 @@
 
 use crate::config::Config;
 use crate::report::charts::Figure;
-use crate::report::findings::overview::{self, TextTable};
 use crate::report::findings::{self, Item};
+use crate::report::findings::{TextTable, overview};
 use crate::report::svg::{data_address, escape};
 use crate::results::{CaseResult, all_runs};
 

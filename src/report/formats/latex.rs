@@ -1,7 +1,8 @@
 //! Convergence tables for LaTeX. They need no package.
 
 use crate::config::Case;
-use crate::report::findings::overview::{TextTable, level_table};
+use crate::report::findings::TextTable;
+use crate::report::findings::overview::level_table;
 use crate::results::{CaseResult, RunResult, all_runs};
 
 /// Longer runs show every second, third or later level, so that a table fits on a page.

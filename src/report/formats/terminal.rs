@@ -1,7 +1,7 @@
 //! The findings as plain text.
 
-use crate::report::findings::overview::{self, TextTable};
 use crate::report::findings::{self, Item};
+use crate::report::findings::{TextTable, overview};
 use crate::results::{CaseResult, INSULATION};
 use std::path::Path;
 

@@ -5,10 +5,10 @@ use super::vtk_xml::{Array, Grid};
 use crate::afem::Level;
 use crate::fem::Conductivity;
 use crate::fem::bernstein::Bernstein;
-use crate::layer::{Direction, Layer};
+use crate::layer::{Direction, SideLayer};
 use crate::mesh::NodeOrder;
 use crate::mesh::geometry::{self, Point};
-use crate::problem::Kind;
+use crate::problem::BoundaryKind;
 use crate::support::error::Result;
 use crate::support::parallel;
 
@@ -113,7 +113,7 @@ pub fn volume<const D: usize>(level: &Level<D>) -> Result<Vec<u8>> {
 pub fn boundary<const D: usize>(
     level: &Level<D>,
     direction: &Direction<D>,
-    layers: &[Layer<D>],
+    layers: &[SideLayer<D>],
 ) -> Vec<u8> {
     let mesh = level.mesh();
     let problem = level.problem();
@@ -170,10 +170,10 @@ pub fn boundary<const D: usize>(
         Array::scalars(name, &sides.iter().map(|&side| value(side)).collect::<Vec<_>>())
     };
     let kind = |ancestor| match problem.kind(ancestor) {
-        Kind::Insulated(_) => 0,
-        Kind::Dirichlet(_) => 1,
-        Kind::Neumann(_) => 2,
-        Kind::Robin(_) => 3,
+        BoundaryKind::Insulated(_) => 0,
+        BoundaryKind::Dirichlet(_) => 1,
+        BoundaryKind::Neumann(_) => 2,
+        BoundaryKind::Robin(_) => 3,
     };
     // Parts are numbered from 1 as in the config, and 0 is the rest.
     let part =

@@ -1,6 +1,7 @@
 //! A solid with its nearer half cut away, which shows the temperature inside.
 
 use super::raster::Part;
+use super::scene::Colours;
 use super::scene::Face;
 use super::{Painter, pieces};
 use crate::fem::bernstein::{Barycentric, Bernstein};
@@ -73,7 +74,7 @@ impl<const D: usize> Painter<'_, D> {
         let mesh = self.level.mesh();
         let (sin, cos) = self.view.azimuth.to_radians().sin_cos();
         let (axis, way) = if cos.abs() > sin.abs() { (0, cos.signum()) } else { (1, sin.signum()) };
-        let [low, high] = geometry::bounds(mesh.vertices.iter().copied());
+        let [low, high] = geometry::bounds(mesh.straight_vertices.iter().copied());
         let plane = low[axis] + DEPTH * (high[axis] - low[axis]);
         let faces = |paint: &mut dyn FnMut(Face)| {
             for cell in 0..mesh.cells.len() {
@@ -100,7 +101,7 @@ impl<const D: usize> Painter<'_, D> {
                 }
             }
         };
-        let mut scene = self.scene(subject, "temperature", &faces);
+        let mut scene = self.scene(subject, Colours::Temperature, &faces);
         scene.isotherms = true;
         scene.seen_from(self.view).draw()
     }

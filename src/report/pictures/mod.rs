@@ -14,12 +14,13 @@ mod surface;
 use crate::afem::{Level, Record};
 use crate::config::View;
 use crate::fem::bernstein::OnSide;
-use crate::layer::Layer;
+use crate::layer::SideLayer;
 use crate::mesh::Mesh;
 use crate::mesh::geometry::{self, Point, resize};
 use crate::support::text;
 use outline::Stretch;
 use raster::Part;
+use scene::Colours;
 use scene::{Face, Faces, Lines, Patch, Scene};
 
 /// Meshes with more sides have their lines painted into the image instead of drawn as vectors.
@@ -56,7 +57,7 @@ fn segments<const D: usize>(mesh: &Mesh<D>, side: usize) -> Vec<[Point<3>; 2]> {
 }
 
 impl<const D: usize> Painter<'_, D> {
-    fn scene<'f>(&self, subject: &str, quantity: &'static str, faces: Faces<'f>) -> Scene<'f> {
+    fn scene<'f>(&self, subject: &str, colours: Colours, faces: Faces<'f>) -> Scene<'f> {
         let Record { level, elements, .. } = *self.level.record();
         let title =
             format!("{}: {subject}level {level}, {} elements", self.name, text::count(elements));
@@ -65,7 +66,7 @@ impl<const D: usize> Painter<'_, D> {
         Scene {
             title,
             caption: String::new(),
-            quantity,
+            colours,
             faces,
             degree: self.level.order(),
             patches: Vec::new(),
@@ -171,7 +172,7 @@ impl<const D: usize> Painter<'_, D> {
                 paint,
             );
         };
-        let mut scene = self.scene(subject, "temperature", &faces);
+        let mut scene = self.scene(subject, Colours::Temperature, &faces);
         scene.lines.extend(more);
         if look == Look::Temperature {
             return Scene { isotherms: true, ..scene }.draw();
@@ -194,14 +195,14 @@ impl<const D: usize> Painter<'_, D> {
     }
 
     /// The coefficients of the thickness along its direction; none unless the side is insulated.
-    fn thickness(&self, layers: &[Layer<D>], side: usize) -> OnSide {
+    fn thickness(&self, layers: &[SideLayer<D>], side: usize) -> OnSide {
         let slant =
             layers.binary_search_by_key(&side, |layer| layer.side).map_or(1.0, |i| layers[i].slant);
         self.level.side(side).thickness_coefficients().iter().map(|h| h / slant).collect()
     }
 
     /// A solid for the report to turn: with its layer, or else with its temperature.
-    pub fn turnable(&self, layers: &[Layer<D>]) -> String {
+    pub fn turnable(&self, layers: &[SideLayer<D>]) -> String {
         let mut faces = Vec::new();
         let values = |side: usize| match layers {
             [] => self.level.side(side).temperature_coefficients(),
@@ -213,16 +214,16 @@ impl<const D: usize> Painter<'_, D> {
             count if count < self.level.mesh().boundary.len() => {
                 "thickness of the insulation; grey sides take none"
             }
-            _ => scene::THICKNESS,
+            _ => Colours::Thickness.label(),
         };
         surface::json(&faces, self.level.order(), quantity, self.view)
     }
 
     /// The thickness as a colour on the surface of a solid.
-    pub fn layer_upon(&self, layers: &[Layer<D>]) -> String {
+    pub fn layer_upon(&self, layers: &[SideLayer<D>]) -> String {
         let thickness = |side: usize| self.thickness(layers, side);
         let faces = |paint: &mut dyn FnMut(Face)| self.surface(thickness, paint);
-        let mut scene = self.scene("insulation, ", scene::THICKNESS, &faces);
+        let mut scene = self.scene("insulation, ", Colours::Thickness, &faces);
         if layers.len() < self.level.mesh().boundary.len() {
             scene.caption = "grey: no insulated side".into();
         }
@@ -245,7 +246,7 @@ impl<const D: usize> Painter<'_, D> {
         let rings = outline::curves(mesh)
             .into_iter()
             .map(|curve| curve.into_iter().flat_map(along).collect());
-        let mut scene = self.scene("insulation, ", scene::THICKNESS, &|_| {});
+        let mut scene = self.scene("insulation, ", Colours::Thickness, &|_| {});
         scene.patches = band::patches(curves, factor);
         let body = Patch { rings: rings.collect(), values: None };
         let hidden = band::hidden_by(&body, curves, factor, VISIBLE_SHARE * mesh.origin.extent);

@@ -1,7 +1,7 @@
 //! The boundary of a plane body as closed curves, with the layer sampled along them.
 
 use crate::afem::Level;
-use crate::layer::{Direction, Layer, Sample};
+use crate::layer::{Direction, Sample, SideLayer};
 use crate::mesh::Mesh;
 use crate::support::lists::Lists;
 use crate::support::sorting;
@@ -26,7 +26,7 @@ pub fn curves<const D: usize>(mesh: &Mesh<D>) -> Vec<Vec<usize>> {
     let ends: Vec<[u32; D]> =
         mesh.boundary.iter().map(|entry| mesh.outward_vertices(entry.side as usize)).collect();
     let leaving =
-        Lists::sort(mesh.vertices.len(), ends.iter().map(|ends| ends[0]).zip(0..ends.len()));
+        Lists::sort(mesh.vertex_count(), ends.iter().map(|ends| ends[0]).zip(0..ends.len()));
     let mut starts: Vec<usize> = (0..ends.len()).collect();
     let point = |place: usize| mesh.vertices()[ends[place][0] as usize];
     sorting::sort_by(&mut starts, |&a, &b| {
@@ -52,7 +52,7 @@ pub fn curves<const D: usize>(mesh: &Mesh<D>) -> Vec<Vec<usize>> {
 pub fn sampled<const D: usize>(
     level: &Level<D>,
     direction: &Direction<D>,
-    layers: &[Layer<D>],
+    layers: &[SideLayer<D>],
 ) -> Vec<Vec<Stretch<D>>> {
     let mesh = level.mesh();
     let stretch = |place: usize| {

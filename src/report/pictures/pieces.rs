@@ -27,7 +27,7 @@ pub fn along<const D: usize>(
     side: usize,
     fewest: usize,
 ) -> impl Iterator<Item = Point<D>> {
-    let ends = mesh.outward_vertices(side).map(|vertex| mesh.vertices[vertex as usize]);
+    let ends = mesh.outward_vertices(side).map(|vertex| mesh.straight_vertices[vertex as usize]);
     let steps =
         mesh.side_chart(side).map_or(1, |_| steps(mesh, mesh.owner(side), &ends)).max(fewest);
     (0..=steps).map(move |step| geometry::combine(&ends, |_| step as f64 / steps as f64))

@@ -3,6 +3,7 @@
 use super::columns::{self, Column};
 use super::outline::Stretch;
 use super::raster::Part;
+use super::scene::Colours;
 use super::scene::Face;
 use super::{Painter, pieces};
 use crate::fem::bernstein::OnSide;
@@ -127,7 +128,7 @@ impl<const D: usize> Painter<'_, D> {
                 lathe.sweep([top(last), foot(last)], at_corners);
             }
         };
-        let mut scene = self.scene("solid, ", super::scene::THICKNESS, &faces);
+        let mut scene = self.scene("solid, ", Colours::Thickness, &faces);
         scene.caption =
             format!("cut open; layer drawn at {} × its thickness", text::brief(factor, 2));
         scene.degree = 1;
@@ -165,7 +166,7 @@ impl<const D: usize> Painter<'_, D> {
                 marks.array_windows().for_each(|&ends| lathe.sweep(ends, raised));
             }
         };
-        let mut scene = self.scene("solid, ", "temperature", &faces);
+        let mut scene = self.scene("solid, ", Colours::Temperature, &faces);
         scene.caption = "cut open".into();
         scene.seen_from(self.view).draw()
     }

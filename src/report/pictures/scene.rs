@@ -58,8 +58,7 @@ pub struct Lines {
 pub struct Scene<'a> {
     pub title: String,
     pub caption: String,
-    /// What the colours mean.
-    pub quantity: &'static str,
+    pub colours: Colours,
     pub faces: Faces<'a>,
     /// That of their polynomials.
     pub degree: usize,
@@ -74,7 +73,21 @@ pub struct Scene<'a> {
     pub density: f64,
 }
 
-pub const THICKNESS: &str = "thickness of the insulation";
+/// What the colours of a picture stand for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Colours {
+    Temperature,
+    Thickness,
+}
+
+impl Colours {
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Temperature => "temperature",
+            Self::Thickness => "thickness of the insulation",
+        }
+    }
+}
 
 /// The colours of a layer that varies by less than this share start at 0. They would show only its error.
 const EVEN: f64 = 0.01;
@@ -207,7 +220,7 @@ impl Scene<'_> {
             nodes => (0..nodes).for_each(|node| include(basis.value(&values, basis.node(node)))),
         });
         self.patches.iter().filter_map(|patch| patch.values).flatten().for_each(include);
-        if self.quantity == THICKNESS && most - least < EVEN * most {
+        if self.colours == Colours::Thickness && most - least < EVEN * most {
             least = 0.0;
         }
         AxisRange::over(Scale::Linear, [least, most].into_iter(), 0.0)
@@ -313,7 +326,7 @@ impl Scene<'_> {
             svg.text([x + 8.0, y], &colours.label(tick));
         }
         let right = left + 36.0 + colours.label_width();
-        svg.upright_text([right, top + height / 2.0], self.quantity);
+        svg.upright_text([right, top + height / 2.0], self.colours.label());
         right + 18.0
     }
 

@@ -24,12 +24,12 @@ const PIECES: f64 = 40.0;
 const COLOURS: u8 = 255;
 
 /// A triangle with values at its corners, which turn anticlockwise seen from outside.
-struct Piece {
+struct Triangle {
     corners: [Point<3>; 3],
     values: Option<[f64; 3]>,
 }
 
-fn cut(face: &Face, degree: usize, extent: f64, pieces: &mut Vec<Piece>) {
+fn cut(face: &Face, degree: usize, extent: f64, pieces: &mut Vec<Triangle>) {
     let basis = Bernstein::of(3, degree);
     let is_affine = face.values.len() <= 3;
     let steps =
@@ -38,7 +38,7 @@ fn cut(face: &Face, degree: usize, extent: f64, pieces: &mut Vec<Piece>) {
         if face.is_clockwise {
             points.swap(0, 1);
         }
-        pieces.push(Piece {
+        pieces.push(Triangle {
             corners: points.map(|point| geometry::combine(&face.corners, |i| point[i])),
             values: (!face.values.is_empty())
                 .then(|| points.map(|point| basis.value(&face.values, point))),

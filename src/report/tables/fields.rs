@@ -4,20 +4,20 @@ use super::csv;
 use super::value::Tabular;
 use crate::afem::Level;
 use crate::formula::COORDINATES;
-use crate::layer::Layer;
+use crate::layer::SideLayer;
 use crate::mesh::{Group, geometry};
 use crate::results::GroupMass;
 use crate::support::sums::{Summand, add_up, named_sums};
 use std::collections::HashSet;
 
 /// One line for each insulated side.
-pub fn thickness_csv<const D: usize>(level: &Level<D>, layers: &[Layer<D>]) -> Vec<u8> {
+pub fn thickness_csv<const D: usize>(level: &Level<D>, layers: &[SideLayer<D>]) -> Vec<u8> {
     let mesh = level.mesh();
     let axes =
         |prefix: &'static str| COORDINATES[..D].iter().map(move |axis| format!("{prefix}{axis}"));
     let scalars = ["measure", "temperature", "thickness", "k_dot_n", "mass"].map(String::from);
     let header = axes("").chain(scalars).chain(axes("n")).chain(axes("k"));
-    let line = |layer: &Layer<D>| {
+    let line = |layer: &SideLayer<D>| {
         let side = layer.side;
         let normal = mesh.curved_normal(side, mesh.side_centre(side));
         let scalars = [

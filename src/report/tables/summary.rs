@@ -3,7 +3,7 @@
 use super::value::Tabular;
 use super::{Table, TableValue};
 use crate::config::Case;
-use crate::mark::Marking;
+use crate::report::wording;
 use crate::results::gain::{Gain, gains};
 use crate::results::ranking::{Cost, Ranking};
 use crate::results::{self, Best, CaseResult, RunResult};
@@ -32,9 +32,6 @@ pub fn of_runs(cases: &[CaseResult]) -> Table {
 
 fn of_run(case: &Case, run: &RunResult, ranking: Option<&Ranking>) -> Line {
     let adaptive = Some(run.run.strategy).filter(|strategy| !strategy.uniform);
-    let marking = Marking::NAMES
-        .into_iter()
-        .find(|&(_, rule)| adaptive.is_some_and(|own| own.marking == rule));
     let own_rule = run.run.own_rule.as_ref().map(|rule| rule.name.clone());
     let dimension = case.setup.dimension();
     let last = run.records.last();
@@ -50,7 +47,7 @@ fn of_run(case: &Case, run: &RunResult, ranking: Option<&Ranking>) -> Line {
         ("case", case.name.value()),
         ("run", run.run.name.value()),
         ("refine", String::from(if adaptive.is_some() { "adaptive" } else { "uniform" }).value()),
-        ("marking", own_rule.or(marking.map(|(name, _)| name.into())).value()),
+        ("marking", own_rule.or(adaptive.map(|strategy| strategy.marking.name().into())).value()),
         ("theta_elements", adaptive.map(|strategy| strategy.theta(dimension)).value()),
         ("theta_sides", adaptive.map(|strategy| strategy.theta_sides).value()),
         ("bisections", adaptive.and_then(|strategy| strategy.depth(dimension)).value()),
@@ -88,9 +85,9 @@ fn of_run(case: &Case, run: &RunResult, ranking: Option<&Ranking>) -> Line {
 pub fn of_gains(cases: &[CaseResult]) -> Table {
     let line = |gain: Gain| {
         let heat = |energy| results::heat_flow(gain.case, energy).map(|heat| heat.bounds.middle());
-        // The mode of a decay has no scale.
-        let mean =
-            |best: &Best| (!gain.case.setup.is_decay()).then_some(best.last.mean_temperature);
+        let mean = |best: &Best| {
+            wording::of(gain.case).has_mean_temperature.then_some(best.last.mean_temperature)
+        };
         vec![
             ("case", gain.name().value()),
             ("mass", gain.case.mass.value()),

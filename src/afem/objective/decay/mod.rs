@@ -19,7 +19,7 @@ use crate::fem::bernstein::OnCell;
 use crate::fem::{self, H1Field};
 use crate::mesh::geometry::{self, Point};
 use crate::mesh::{Mesh, Refinement};
-use crate::solve::{Options, Prepared, Solution, Start, Temperature};
+use crate::solve::{InitialGuess, Options, Prepared, Solution, Temperature};
 use crate::support::error::{Result, refuse};
 use crate::support::parallel;
 use capacity::Capacity;
@@ -93,7 +93,7 @@ impl<const D: usize> Objective<D> for Decay {
         &mut self,
         discrete: &mut Discrete<D>,
         options: Options,
-        start: Option<Start>,
+        start: Option<InitialGuess>,
     ) -> Result<(Solution, Temperature)> {
         let mut prepared = Prepared::new(discrete, options)?;
         let capacity = Capacity::new(discrete);
@@ -141,7 +141,7 @@ impl<const D: usize> Objective<D> for Decay {
         level: &Level<D>,
         refinement: &Refinement<D>,
         expected_error: f64,
-    ) -> Start {
+    ) -> InitialGuess {
         let space = &level.discrete.space;
         let basis = space.cell_basis;
         let coefficients =

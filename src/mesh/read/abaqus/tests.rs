@@ -167,7 +167,7 @@ fn the_label_of_a_face_picks_its_nodes() {
 #[test]
 fn an_instance_is_shifted_and_then_turned() {
     let mesh = solid(ASSEMBLY);
-    assert_eq!(geometry::bounds(mesh.vertices.iter().copied()), [[0.0; 3], [1.0; 3]]);
+    assert_eq!(geometry::bounds(mesh.straight_vertices.iter().copied()), [[0.0; 3], [1.0; 3]]);
     for name in ["steel", "SLAB-1.steel"] {
         assert_close(region(&mesh, name), 0.75, 1e-15);
     }

@@ -2,7 +2,7 @@
 
 use super::deck::{Card, capitals};
 use crate::mesh::read::kind::UNREAD_TYPE;
-use crate::mesh::read::kind::{Figure, Kind};
+use crate::mesh::read::kind::{ElementKind, Figure};
 use crate::support::error::Result;
 use crate::support::text;
 
@@ -113,7 +113,7 @@ const AXISYMMETRIC_SHELLS: [&str; 4] = ["SAX", "DSAX", "MAX", "SFMAX"];
 
 #[derive(Clone, Copy)]
 pub struct ElementType {
-    pub kind: Kind,
+    pub kind: ElementKind,
     pub is_shell: bool,
     pub is_axisymmetric: bool,
 }
@@ -154,7 +154,7 @@ impl ElementType {
         let count = of_solid.or(of_plane).or(of_line).unwrap_or_default();
         let order = if count > figure.corners() { 2 } else { 1 };
         Ok(Self {
-            kind: Kind { figure, order, nodes: count },
+            kind: ElementKind { figure, order, nodes: count },
             is_shell: number_after(&SHELLS).is_some(),
             is_axisymmetric: of_axisymmetric.is_some() && figure != Figure::Line,
         })

@@ -10,14 +10,14 @@ use crate::mesh::{Corners, Slot};
 use crate::support::{parallel, sorting};
 
 /// The matrix with one load.
-pub struct Lean<'a, const D: usize> {
+pub struct LowestOrder<'a, const D: usize> {
     discrete: &'a Discrete<'a, D>,
     pub system: System<'a, &'a Stiffness<D>>,
     /// What resistances and ambient temperatures add to an element's load on one of its sides.
     extra_loads: Vec<(Slot, f64)>,
 }
 
-impl<'a, const D: usize> Lean<'a, D> {
+impl<'a, const D: usize> LowestOrder<'a, D> {
     /// Changes the unknown of each insulated or Robin side from its temperature to W.
     pub fn eliminate_side_temperatures(discrete: &Discrete<D>, stiffness: &mut Stiffness<D>) {
         for star in stars_at_walls(discrete) {

@@ -8,7 +8,7 @@ use super::{Bounded, Solved};
 use crate::discrete::{Discrete, Inherited, Quadrature};
 use crate::estimate::estimate;
 use crate::mesh::Mesh;
-use crate::problem::{Kind, Problem};
+use crate::problem::{BoundaryKind, Problem};
 use crate::solve::solve;
 use crate::support::error::Result;
 use std::sync::Arc;
@@ -22,7 +22,7 @@ const FURTHER_ELEMENTS: usize = 2000;
 
 /// The elements at the insulated sides without a fixed resistance that touch the rim, and Σγ|S| over
 /// those sides.
-fn at_rim<const D: usize>(
+fn at_edge_of_part<const D: usize>(
     problem: &Problem<D>,
     mesh: &Mesh<D>,
     members: &[bool],
@@ -30,9 +30,9 @@ fn at_rim<const D: usize>(
     let direct_law =
         |ancestor: u32| problem.law(problem.kind(ancestor)).filter(|law| law.resistance() == 0.0);
     // For each vertex, whether a side without a resistance touches it from outside the part, and from within.
-    let mut touched = vec![[false; 2]; mesh.vertices.len()];
+    let mut touched = vec![[false; 2]; mesh.vertex_count()];
     for entry in &mesh.boundary {
-        if matches!(problem.kind(entry.ancestor), Kind::Dirichlet(_))
+        if matches!(problem.kind(entry.ancestor), BoundaryKind::Dirichlet(_))
             || direct_law(entry.ancestor).is_some()
         {
             for vertex in mesh.side_vertices(entry.side as usize) {
@@ -68,7 +68,7 @@ pub fn resolving<const D: usize>(
     let mu = solved.solution.energies.mu;
     let scales = solved.estimate.scales;
     let by_gap = (solved.energy.width() * scales.dissipation).sqrt() / scales.hottest;
-    let (mut marked, mut weight) = at_rim(problem, mesh, members);
+    let (mut marked, mut weight) = at_edge_of_part(problem, mesh, members);
     let is_worthwhile =
         mu * weight > WORTHWHILE * first.width() && WORTHWHILE * first.width() > by_gap;
     if !is_worthwhile {
@@ -84,7 +84,7 @@ pub fn resolving<const D: usize>(
         if finer.cells.len() == graded.cells.len() {
             break;
         }
-        (marked, weight) = at_rim(problem, &finer, members);
+        (marked, weight) = at_edge_of_part(problem, &finer, members);
         graded = Arc::new(finer);
     }
     let discrete = Discrete::new(

@@ -9,7 +9,7 @@ use crate::mesh::Refinement;
 use crate::mesh::geometry::{self, Frame, Point};
 use crate::support::{gauss, parallel};
 
-pub struct Start {
+pub struct InitialGuess {
     pub(super) x: Vec<f64>,
     /// The gap that the level will presumably reach.
     pub(super) expected_gap: f64,
@@ -20,14 +20,14 @@ pub struct Start {
 impl Solution {
     /// The start for the next level, on which this gap is expected. `v` is the continuous
     /// temperature, as the user counts it.
-    pub fn carry<const D: usize>(
+    pub fn prolong<const D: usize>(
         &self,
         discrete: &Discrete<D>,
         v: &H1Field,
         refinement: &Refinement<D>,
         expected_gap: f64,
-    ) -> Start {
-        let mut x = match discrete.space.is_lean {
+    ) -> InitialGuess {
+        let mut x = match discrete.space.is_lowest_order {
             true => self.u.refine(&discrete.mesh, refinement).0,
             false => self.means_on_new_sides(discrete, v, refinement),
         };
@@ -35,16 +35,25 @@ impl Solution {
         // Above order 1, a solve on every other uniform level would make the gap zigzag and hide its rate.
         let is_uniform = refinement.mesh.cells.len() >= discrete.mesh.cells.len() << D;
         let idle_solve = self.idle_solve.filter(|_| discrete.space.order == 1 || !is_uniform);
-        Start { x, expected_gap, amplification: self.amplification, idle_solve }
+        InitialGuess { x, expected_gap, amplification: self.amplification, idle_solve }
     }
 
     /// The start for a problem on the same mesh whose data are nearly the same.
-    pub fn restart<const D: usize>(&self, discrete: &Discrete<D>, expected_gap: f64) -> Start {
+    pub fn restart<const D: usize>(
+        &self,
+        discrete: &Discrete<D>,
+        expected_gap: f64,
+    ) -> InitialGuess {
         let mut x = self.u.0.clone();
         let unknowns =
             discrete.exchange.free().iter().flat_map(|side| discrete.space.unknowns(side.side));
         unknowns.zip(&self.drops).for_each(|(unknown, &drop)| x[unknown] = drop);
-        Start { x, expected_gap, amplification: self.amplification, idle_solve: self.idle_solve }
+        InitialGuess {
+            x,
+            expected_gap,
+            amplification: self.amplification,
+            idle_solve: self.idle_solve,
+        }
     }
 
     /// A side of an element that was not cut keeps its temperature, and the others take that of `v`.

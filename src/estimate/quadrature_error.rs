@@ -1,4 +1,4 @@
-//! What the heat that quadrature may have missed costs the lower bound.
+//! What the heat that quadrature may have errors costs the lower bound.
 //!
 //! Let e ≥ 0 bound the mean error of f on each element and of g on each Neumann side, and let the
 //! flux y carry the heat e out of its body. For the exact temperature u, the error is at most
@@ -30,27 +30,27 @@ pub struct Fields<'a, const D: usize> {
     /// (η_T + osc_T)² on each element, or more.
     pub widths: &'a [f64],
     /// The most that the temperature in the upper bound differs from v.
-    pub extension: f64,
+    pub lifting: f64,
 }
 
 impl<const D: usize> Fields<'_, D> {
     /// The cost, given the width that the bounds have without it.
-    pub fn cost_of_missed_heat(&self, width: f64) -> Result<f64> {
-        if self.discrete.load.heat_input.missed == 0.0 {
+    pub fn cost_of_source_error(&self, width: f64) -> Result<f64> {
+        if self.discrete.load.heat_input.error == 0.0 {
             return Ok(0.0);
         }
-        let missed = self.discrete.of_quadrature_errors();
-        let by_any_way = self.cost(&missed, &AdmissibleFlux::any(&missed));
+        let errors = self.discrete.of_quadrature_errors();
+        let by_any_way = self.cost(&errors, &AdmissibleFlux::any(&errors));
         if by_any_way <= NEGLIGIBLE * width {
             return Ok(by_any_way);
         }
         let options = Options { max_steps: CG_STEPS, memory: 0.0, ..Options::default() };
-        let solved = Prepared::new(&missed, options)?.on_sides(&missed, None)?;
-        Ok(by_any_way.min(self.cost(&missed, &solved.flux)))
+        let solved = Prepared::new(&errors, options)?.on_sides(&errors, None)?;
+        Ok(by_any_way.min(self.cost(&errors, &solved.flux)))
     }
 
-    /// For a flux `y` that is admissible for the `missed` heat.
-    fn cost(&self, missed: &Discrete<D>, y: &AdmissibleFlux) -> f64 {
+    /// For a flux `y` that is admissible for the `errors` heat.
+    fn cost(&self, errors: &Discrete<D>, y: &AdmissibleFlux) -> f64 {
         let Discrete { mesh, space, exchange, .. } = self.discrete;
         // The heat leaves a straight side evenly. On one that is curved or revolved, the law takes it
         // evenly in the body, and the difference is an oscillation.
@@ -59,10 +59,10 @@ impl<const D: usize> Fields<'_, D> {
             let Some(curved) = curved else { continue };
             let density = y.through(*side).abs() / mesh.side_measure(*side);
             oscillations[mesh.owner(*side)] +=
-                side_oscillation(missed, *side, density * curved.unevenness);
+                side_oscillation(errors, *side, density * curved.unevenness);
         }
         let inside = parallel::sum(mesh.cells.len(), |cell| {
-            let more = (norm(missed, y, cell) + oscillations[cell]) * FRAC_1_SQRT_2;
+            let more = (norm(errors, y, cell) + oscillations[cell]) * FRAC_1_SQRT_2;
             // (√width + more)² − width
             more * (more + 2.0 * self.widths[cell].sqrt())
         });
@@ -72,22 +72,22 @@ impl<const D: usize> Fields<'_, D> {
             + exchange.cost_of_more_heat(space.trace_basis, trace, self.flux, |side| {
                 y.through(side).abs()
             })
-            + self.extension * leaving
+            + self.lifting * leaving
     }
 }
 
 /// The most of (y, ∇w) on an element, over ‖√k ∇w‖.
-fn norm<const D: usize>(missed: &Discrete<D>, y: &RtField, cell: usize) -> f64 {
-    let element = missed.element(cell);
+fn norm<const D: usize>(errors: &Discrete<D>, y: &RtField, cell: usize) -> f64 {
+    let element = errors.element(cell);
     let weakest = element.weakest();
-    let local = y.local(&missed.mesh, cell);
+    let local = y.local(&errors.mesh, cell);
     let by_energy = (2.0 * (weakest.energy(local.mean) + local.energy_of_slope(&weakest))).sqrt();
     if !element.is_revolved() {
         return by_energy;
     }
     // At the axis that energy is infinite. But (y, ∇w) is also the sum over the sides of their heats,
     // times the mean of w there less that on the element.
-    let outflows = y.outflows(&missed.mesh, cell);
+    let outflows = y.outflows(&errors.mesh, cell);
     let passed = (0..=D).filter(|&corner| outflows[corner] != 0.0);
     by_energy.min(
         passed.map(|corner| outflows[corner].abs() * element.difference_constant(corner)).sum(),

@@ -11,7 +11,7 @@
 //! edge, which a [`Misfit`] holds.
 
 use super::rounding::DIRICHLET_ROUNDING;
-use crate::discrete::{BoundaryTerms, Discrete, Misfit};
+use crate::discrete::{BoundaryTerms, Discrete, InterpolationError};
 use crate::fem::{Conductivity, RtField};
 use crate::mesh::geometry::{self, Point};
 use crate::support::parallel;
@@ -26,7 +26,7 @@ const MOST_CONES: f64 = 10.0;
 const CANCELLATION: f64 = 1e-12;
 
 #[derive(Default)]
-pub struct Extension {
+pub struct Lifting {
     /// By element, (½(K∇w, ∇w))^½.
     norms: BTreeMap<usize, f64>,
     /// By place among the sides with a law, the most of |w|.
@@ -50,57 +50,61 @@ pub struct BoundaryCost {
     pub mismatch: f64,
 }
 
-impl Extension {
+impl Lifting {
     /// If u_D is not `proved` continuous, nothing is certified. The misfits then count as they are sampled, which
     /// keeps the interval near the truth.
     pub fn new<const D: usize>(discrete: &Discrete<D>, is_proved: bool) -> Self {
         let Discrete { mesh, exchange, load, .. } = discrete;
         let interpolant = &load.dirichlet_interpolant;
-        let counted = |misfit: &Misfit| match is_proved {
-            true => Some(misfit.clone()),
-            false => misfit.as_sampled().filter(|_| discrete.problem.dirichlet_jump.is_none()),
+        let counted = |error: &InterpolationError| match is_proved {
+            true => Some(error.clone()),
+            false => error.as_sampled().filter(|_| discrete.problem.dirichlet_jump.is_none()),
         };
-        let mut extension = Self::default();
-        for misfit in interpolant.on_sides.iter().filter_map(counted) {
-            extension.add_cone(discrete, mesh.owner(misfit.side), &misfit);
+        let mut lifting = Self::default();
+        for error in interpolant.on_sides.iter().filter_map(counted) {
+            lifting.add_cone(discrete, mesh.owner(error.side), &error);
         }
-        for misfit in interpolant.on_edges.iter().filter_map(counted) {
-            let around = mesh.around.of(misfit.vertices[0] as usize).iter().map(|slot| slot.cell());
-            for cell in around.filter(|&cell| mesh.cells[cell].contains(&misfit.vertices[1])) {
+        for error in interpolant.on_edges.iter().filter_map(counted) {
+            let around = mesh.around.of(error.vertices[0] as usize).iter().map(|slot| slot.cell());
+            for cell in around.filter(|&cell| mesh.cells[cell].contains(&error.vertices[1])) {
                 let others =
-                    (0..=D).filter(|&corner| !misfit.vertices.contains(&mesh.cells[cell][corner]));
+                    (0..=D).filter(|&corner| !error.vertices.contains(&mesh.cells[cell][corner]));
                 let sides = others.map(|corner| mesh.cell_sides[cell][corner] as usize);
-                if sides.clone().filter(|&side| interpolant.misfit_on(side).is_some()).count() != 1
-                {
-                    extension.add_cone(discrete, cell, &misfit);
+                if sides.clone().filter(|&side| interpolant.error_on(side).is_some()).count() != 1 {
+                    lifting.add_cone(discrete, cell, &error);
                 }
                 for wall in sides.filter_map(|side| exchange.index_of(side)) {
-                    *extension.on_walls.entry(wall).or_default() += misfit.size;
+                    *lifting.on_walls.entry(wall).or_default() += error.size;
                 }
             }
         }
-        extension.weigh_varying_elements(discrete);
-        extension
+        lifting.weigh_varying_elements(discrete);
+        lifting
     }
 
-    fn add_cone<const D: usize>(&mut self, discrete: &Discrete<D>, cell: usize, misfit: &Misfit) {
+    fn add_cone<const D: usize>(
+        &mut self,
+        discrete: &Discrete<D>,
+        cell: usize,
+        error: &InterpolationError,
+    ) {
         let element = discrete.element(cell);
         let gradient_at = |vertex: &u32| {
             let corner = discrete.mesh.cells[cell].iter().position(|own| own == vertex);
-            element.map.gradients[corner.expect("a cone stands on corners of its element")]
+            element.map.gradients[corner.expect("a lifting stands on corners of its element")]
         };
-        let gradients: ArrayVec<Point<D>, 3> = misfit.vertices.iter().map(gradient_at).collect();
+        let gradients: ArrayVec<Point<D>, 3> = error.vertices.iter().map(gradient_at).collect();
         // Where K varies, `norms` holds the norm for K = 1 until `weigh_varying_elements` scales it.
         let k = if element.varying.is_some() { Conductivity::Scalar(1.0) } else { element.k };
         let product = |a: usize, b: usize| geometry::dot(k.times(gradients[a]), gradients[b]);
         let corners = || 0..gradients.len();
         let terms = corners().flat_map(|a| corners().map(move |b| (a, b)));
-        let terms = terms.map(|(a, b)| misfit.slope_products[a][b] * product(a, b));
+        let terms = terms.map(|(a, b)| error.slope_products[a][b] * product(a, b));
         let [square, size] = add_up(terms.map(|term| [term, term.abs()]));
-        let hidden: f64 = corners().map(|a| misfit.hidden_slope * product(a, a).sqrt()).sum();
+        let hidden: f64 = corners().map(|a| error.hidden_slope * product(a, a).sqrt()).sum();
         let root_mean_square = (square + CANCELLATION * size).sqrt() + hidden;
         *self.norms.entry(cell).or_default() += root_mean_square * (element.volume() / 2.0).sqrt();
-        self.size = self.size.max(MOST_CONES * misfit.size);
+        self.size = self.size.max(MOST_CONES * error.size);
     }
 
     /// Multiplies the norm on each element whose K varies by the root of its greatest eigenvalue there.
@@ -141,17 +145,18 @@ impl Extension {
     ) -> BoundaryCost {
         let Discrete { mesh, space, exchange, .. } = discrete;
         let mut cost = BoundaryCost::default();
-        for misfit in discrete.load.dirichlet_interpolant.on_sides.iter().filter(|_| self.exists())
-        {
-            let [work, error] = discrete.work_of_misfit(misfit.side, flux);
-            let passing: f64 = flux.on_side(misfit.side).iter().map(|heat| heat.abs()).sum();
+        let interpolated =
+            discrete.load.dirichlet_interpolant.on_sides.iter().filter(|_| self.exists());
+        for side in interpolated.map(|own| own.side) {
+            let [work, error] = discrete.work_of_interpolation_error(side, flux);
+            let passing: f64 = flux.on_side(side).iter().map(|heat| heat.abs()).sum();
             let rounding = error
                 .min(DIRICHLET_ROUNDING * (hottest + discrete.problem.reference.abs()) * passing);
             cost.work += work;
             cost.rounding += rounding;
             cost.raised += error - rounding;
             cost.lowered += error - rounding;
-            indicators[mesh.owner(misfit.side)] += 2.0 * (error - rounding);
+            indicators[mesh.owner(side)] += 2.0 * (error - rounding);
         }
         let mu = if self.on_walls.is_empty() { 0.0 } else { exchange.mu(flux) };
         for (&index, &size) in &self.on_walls {
@@ -198,15 +203,15 @@ mod tests {
             .boundary(Region::formula("z == 0").unwrap(), Condition::dirichlet(u_d))
             .build()
             .unwrap();
-        let proved = Extension::new(&Discrete::first(&problem, 1).unwrap(), true).norm(0);
+        let proved = Lifting::new(&Discrete::first(&problem, 1).unwrap(), true).norm(0);
 
         let delta = |x: f64, y: f64| x.exp() * (3.0 * y).sin() - y * 3f64.sin();
-        let cone = |[x, y, z]: Point<3>| (1.0 - z) * delta(x / (1.0 - z), y / (1.0 - z));
+        let lifted = |[x, y, z]: Point<3>| (1.0 - z) * delta(x / (1.0 - z), y / (1.0 - z));
         let mut energy = 0.0;
         for (at, weight) in gauss::rule(4, 12) {
             let point = geometry::combine(&corners, |i| at[i]);
             let step =
-                |axis: usize, by: f64| cone(geometry::add_scaled(point, by, corners[1 + axis]));
+                |axis: usize, by: f64| lifted(geometry::add_scaled(point, by, corners[1 + axis]));
             let gradient = [0, 1, 2].map(|axis| (step(axis, 1e-6) - step(axis, -1e-6)) / 2e-6);
             energy += weight / 12.0 * geometry::dot(geometry::apply(&k, gradient), gradient);
         }
