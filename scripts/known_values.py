@@ -1,4 +1,4 @@
-"""Computes the energies that the tests expect to many digits, by another method than Insula's.
+"""Computes the values that the tests expect to many digits, by other methods than Insula's.
 
 It needs the packages in requirements-peer.txt. NGSolve finds the saddle point of
 
@@ -7,14 +7,19 @@ It needs the packages in requirements-peer.txt. NGSolve finds the saddle point o
 with continuous elements of order 7 on adaptive meshes. The integral is over the insulated sides,
 where φ is the least value of (v − W)²/(2r) + μW over W ≥ 0. That serves because no temperature
 here is below the ambient one. Nothing is proved, so the energies of two meshes are printed.
+
+The same minimisation gives the rates of the slowest decay, by inverse iteration. The heat flow of
+ISO 10211, case 2, comes from a linear solve on a graded grid.
 """
 
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any
 
 import ngsolve as ng
 import numpy as np
 from netgen.geom2d import SplineGeometry
+from ngsolve.meshes import MakeStructured2DMesh
 
 from ngsolve_order import pipe
 
@@ -26,6 +31,17 @@ NO_RESISTANCE = 1e-12  # stands for r = 0, and moves the energy by about as much
 LSHAPE = [(0.0, 0.0), (1.0, 0.0), (1.0, 1.0), (-1.0, 1.0), (-1.0, -1.0), (0.0, -1.0)]
 SQUARE = [(0.0, 0.0), (1.0, 0.0), (1.0, 1.0), (0.0, 1.0)]
 
+DECAYS = [("disk", 3.0), ("disk", 2.0), ("disk", 1.0), ("disk", 0.4), ("square", 1.0)]
+
+# Concrete, wood and three pieces of aluminium within the insulation: left, bottom, right, top, k.
+ROOF_BLOCKS = [
+    (0, 0.0415, 0.5, 0.0475, 1.15),
+    (0, 0.0365, 0.015, 0.0415, 0.12),
+    (0, 0, 0.5, 0.0015, 230),
+    (0, 0, 0.0015, 0.0365, 230),
+    (0, 0.035, 0.015, 0.0365, 230),
+]
+
 
 @dataclass
 class Case:
@@ -35,7 +51,7 @@ class Case:
     # The condition on the side after a corner, where that is not insulated.
     kinds: dict[int, str] = field(default_factory=dict)
     resistance: float = NO_RESISTANCE
-    source: float = 1.0
+    source: Any = 1.0
     conductivity: tuple[float, ...] = (1, 0, 0, 1)
     is_revolved: bool = False
 
@@ -148,6 +164,65 @@ def mass_on_the_left(case: Case, v: Any) -> float:
     return float(case.mass * left / whole)
 
 
+def decay_rate(mesh: Any, mass: float) -> float:
+    """The least of (‖∇v‖² + ‖v‖₁²/m)/‖v‖². Each step solves the steady problem with f = λv."""
+    space = ng.H1(mesh, order=ORDER) * ng.NumberSpace(mesh)
+    solution, source = ng.GridFunction(space), ng.GridFunction(space.components[0])
+    # A lopsided start finds the minimum also where it has less symmetry than the body.
+    source.Set(ng.exp(ng.x + 0.3 * ng.y))
+    v = solution.components[0]
+    form = lagrangian(Case("", [], mass, source=source), space, 1)
+    rate = float("inf")
+    while True:
+        solve(form, solution)
+        square, stored = ng.Integrate(
+            ng.CF((v * v, ng.grad(v) * ng.grad(v))), mesh, order=3 * ORDER
+        )
+        norm = ng.Integrate(ng.Norm(v), mesh.Boundaries("insulated"), order=3 * ORDER)
+        rate, before = float((stored + norm * norm / mass) / square), rate
+        if before - rate < 1e-11:
+            return rate
+        source.vec.data = rate / np.sqrt(square) * v.vec
+
+
+def decay_mesh(shape: str, size_at_boundary: float) -> Any:
+    geometry = SplineGeometry()
+    if shape == "disk":
+        geometry.AddCircle((0, 0), 1, bc="insulated", maxh=size_at_boundary)
+    else:
+        geometry.AddRectangle((0, 0), (1, 1), bc="insulated", maxh=size_at_boundary)
+    return ng.Mesh(geometry.GenerateMesh(maxh=0.3, grading=0.9)).Curve(ORDER + 1)
+
+
+def roof_heat_flow(layers: int) -> float:
+    """ISO 10211, case 2. Each interval of the grid has so many `layers` towards either end."""
+    shares = 0.5 * 0.3 ** np.arange(layers, -1, -1)
+
+    def graded(lines: list[float]) -> Any:
+        pieces = [[a, *(a + (b - a) * shares), *(b - (b - a) * shares)] for a, b in pairwise(lines)]
+        return np.unique(np.round([*np.ravel(pieces), lines[-1]], 14))
+
+    xs = graded([0, 0.0015, 0.015, 0.1, 0.5])
+    ys = graded([0, 0.0015, 0.035, 0.0365, 0.0415, 0.0475])
+    nx, ny = len(xs) - 1, len(ys) - 1
+    mesh = MakeStructured2DMesh(
+        nx=nx, ny=ny, mapping=lambda s, t: (xs[round(s * nx)], ys[round(t * ny)])
+    )
+    k = ng.CF(0.029)
+    for left, bottom, right, top, conductivity in ROOF_BLOCKS:
+        across, along = (ng.x - left) * (right - ng.x), (ng.y - bottom) * (top - ng.y)
+        k = ng.IfPos(across, ng.IfPos(along, conductivity, k), k)
+    space = ng.H1(mesh, order=5)
+    u, w = space.TnT()
+    outside, inside = ng.ds("top"), ng.ds("bottom")
+    form = k * ng.grad(u) * ng.grad(w) * ng.dx + u * w / 0.06 * outside + u * w / 0.11 * inside
+    matrix = ng.BilinearForm(form).Assemble().mat
+    temperature = ng.GridFunction(space)
+    load = ng.LinearForm(20 / 0.11 * w * inside).Assemble().vec
+    temperature.vec.data = matrix.Inverse(inverse="sparsecholesky") * load
+    return float(ng.Integrate(temperature / 0.06 * ng.ds("top", bonus_intorder=4), mesh))
+
+
 def main() -> None:
     ng.ngsglobals.msg_level = 0
     for case in CASES:
@@ -155,6 +230,11 @@ def main() -> None:
         print(f"{case.name}: {finest:.12g} ({coarser:.12g} two meshes before)", flush=True)
         if case.mass == 3:
             print(f"  mass on the left side: {mass_on_the_left(case, v):.6g}")
+    for shape, mass in DECAYS:
+        coarser, finest = (decay_rate(decay_mesh(shape, size), mass) for size in (0.1, 0.05))
+        print(f"Decay, {shape}, m = {mass}: {finest:.11g} ({coarser:.11g} on a coarser mesh)")
+    coarser, finest = (roof_heat_flow(layers) for layers in (5, 7))
+    print(f"ISO 10211, case 2: {finest:.10g} W/m ({coarser:.10g} on a coarser mesh)")
 
 
 if __name__ == "__main__":
