@@ -1,4 +1,4 @@
-//! Putting a problem together, and refusing one that is ill-posed.
+//! Puts a problem together from its data, and refuses one that is ill-posed.
 
 use super::conductivity::Conductivities;
 use super::search_tree::SearchTree;
@@ -38,7 +38,7 @@ pub struct ProblemBuilder<const D: usize> {
     capacity: ByMaterial<D>,
     is_decay: bool,
     regions: Vec<Region<D>>,
-    /// One for each region.
+    /// The condition on each of the `regions`.
     conditions: Vec<Condition<D>>,
 }
 
@@ -59,7 +59,8 @@ impl<const D: usize> Problem<D> {
         ProblemBuilder::new(Arc::new(mesh), Insulation::of_mass(mass))
     }
 
-    /// Starts from its source and its conductivity on another mesh, which has the same groups of elements.
+    /// Starts a problem with the source and the conductivity of this one, on another mesh that has the same groups of
+    /// elements.
     pub(crate) fn materials_on(&self, mesh: Mesh<D>) -> ProblemBuilder<D> {
         ProblemBuilder {
             source: self.source.clone(),
@@ -69,7 +70,7 @@ impl<const D: usize> Problem<D> {
     }
 }
 
-/// The entries of a conductivity row by row, each with its place in its name.
+/// The entries of a conductivity matrix row by row, each with its row and column in its label.
 fn entries<const D: usize>(k: [[impl Into<Data<D>>; D]; D]) -> Vec<Data<D>> {
     let named = |(index, entry): (usize, Data<D>)| {
         let mut entry = entry.called("the conductivity");
@@ -80,7 +81,7 @@ fn entries<const D: usize>(k: [[impl Into<Data<D>>; D]; D]) -> Vec<Data<D>> {
 }
 
 impl<const D: usize> ProblemBuilder<D> {
-    /// As [`Problem::builder`], for a mesh that several problems share.
+    /// Starts a problem as [`Problem::builder`] does, on a mesh that several problems may share.
     pub fn new(mesh: Arc<Mesh<D>>, insulation: Insulation) -> Self {
         Self {
             mesh,
@@ -120,7 +121,8 @@ impl<const D: usize> ProblemBuilder<D> {
         self
     }
 
-    /// Gives the elements of some groups of the mesh such a matrix of their own.
+    /// Gives the elements of some groups of the mesh their own conductivity matrix, which is symmetric, positive
+    /// definite and given row by row.
     pub fn material_matrix(
         mut self,
         groups: impl Into<Groups>,
@@ -160,7 +162,7 @@ impl<const D: usize> ProblemBuilder<D> {
         self
     }
 
-    /// Gives the elements of some groups of the mesh their own.
+    /// Gives the elements of some groups of the mesh their own heat capacity.
     pub fn material_heat_capacity(
         mut self,
         groups: impl Into<Groups>,
@@ -294,7 +296,7 @@ impl<const D: usize> ProblemBuilder<D> {
         }
     }
 
-    /// The data that may jump or kink only where the mesh has sides.
+    /// The data whose jumps and kinks must stay on the sides of the mesh when vertices are moved.
     fn data_on_vertices(&self) -> Vec<&Data<D>> {
         let temperatures = self.conditions.iter().filter_map(|part| match &part.kind {
             BoundaryKind::Dirichlet(u_d) if u_d.as_formula().is_some() => Some(u_d),
@@ -316,7 +318,7 @@ impl<const D: usize> ProblemBuilder<D> {
     }
 
     fn assign_parts(&self, notes: &mut Vec<String>) -> Result<Assignment> {
-        // After the regions comes the axis, if there is one, and then the rest.
+        // The parts are numbered with the regions first, then the axis if there is one, and then the rest.
         let axis = self.regions.len();
         let rest = axis + usize::from(self.mesh.is_revolved());
         let unclaimed = |side: u32| if self.mesh.is_on_axis(side as usize) { axis } else { rest };
@@ -373,7 +375,7 @@ impl<const D: usize> ProblemBuilder<D> {
         }
     }
 
-    /// Checks that the data are square-integrable, and the values of the walls in range.
+    /// Checks that the data are square-integrable, and that the values of the walls are in range.
     fn check_data(&mut self, part_of: &[u32]) -> Result<()> {
         let mesh = &self.mesh;
         self.source.check(mesh)?;

@@ -11,7 +11,8 @@ use crate::support::{sorting, text};
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-/// Beyond this, the square of a norm over the mass could leave the range of floating point.
+/// The masses that are accepted. Beyond them, the square of a norm over the mass could leave the range of floating
+/// point.
 const MASS_RANGE: RangeInclusive<f64> = 1e-100..=1e100;
 
 /// An optimal insulation problem, checked and ready to solve. Its copies share their data.
@@ -25,17 +26,18 @@ const MASS_RANGE: RangeInclusive<f64> = 1e-100..=1e100;
 #[derive(Clone, Debug)]
 pub struct Problem<const D: usize> {
     pub(crate) mesh: Arc<Mesh<D>>,
-    /// Of the body.
+    /// The area or volume of the body.
     pub(crate) measure: f64,
     pub(crate) source: ByMaterial<D>,
+    /// The conductivity on each element of the first mesh.
     pub(crate) conductivities: Conductivities<D>,
     /// The heat capacity, if the problem is that of the slowest decay.
     pub(super) capacity: Option<ByMaterial<D>>,
-    /// What they were found from.
+    /// The conductivity as the user gave it, from which `conductivities` were found.
     pub(super) conductivity: ByMaterial<D>,
-    /// The last part is what no region selects.
+    /// The condition on each boundary part. The last part is what no region selects.
     pub(crate) parts: Arc<[Condition<D>]>,
-    /// The same before those that stay bare were made Dirichlet parts.
+    /// The `parts` as the user stated them, before those that stay bare were made Dirichlet parts.
     pub(super) stated_parts: Arc<[Condition<D>]>,
     /// For each boundary side of the first mesh, the first part that selects it.
     pub(crate) part_of: Arc<[u32]>,
@@ -48,15 +50,16 @@ pub struct Problem<const D: usize> {
     pub(crate) dirichlet_jump: Option<[f64; D]>,
     pub(crate) insulation: Insulation,
     pub(crate) mass: f64,
-    /// The solver counts temperatures from this one, so that kelvins cost it no digits.
+    /// The reference temperature. The solver counts temperatures from it, so that kelvins cost it no digits.
     pub(crate) reference: f64,
     pub(super) notes: Vec<String>,
-    /// Among the insulated sides, with the warning if they matter to this mass.
+    /// The insulated sides that look like facets of a round surface, if there are any.
     pub(super) facets: Option<Facets<D>>,
+    /// The warning about the `facets`, if they matter to this mass.
     pub(super) note_on_facets: Option<String>,
 }
 
-/// A boundary part on the first mesh.
+/// The number of sides and the measure of a boundary part on the first mesh.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct PartSize {
     pub sides: usize,
@@ -80,7 +83,7 @@ impl<const D: usize> Problem<D> {
         self.mass
     }
 
-    /// The same body with other insulation. This is cheap, as a sweep needs it to be.
+    /// The problem on the same body with other insulation. This is cheap, as a sweep needs it to be.
     ///
     /// # Errors
     /// If a value is out of range, the mass is too little for the least thickness or has nowhere
@@ -111,8 +114,8 @@ impl<const D: usize> Problem<D> {
         Ok(problem)
     }
 
-    /// Where the least thickness takes all the mass, an insulated part with no resistance of its own
-    /// is held at the ambient temperature.
+    /// If the least thickness takes all the mass, makes each insulated part with no fixed resistance a Dirichlet part
+    /// at the ambient temperature.
     fn hold_bare_parts(&mut self) {
         if self.mass - self.least_mass() > MASS_ROUNDING * self.mass {
             return;
@@ -142,7 +145,7 @@ impl<const D: usize> Problem<D> {
             .insulated_sides(mesh)
             .map(|entry| entry.side as usize)
             .filter(|&side| mesh.side_chart(side).is_none());
-        // Refinement smooths out those that stand for known circles.
+        // Refinement smooths out the facets that stand for known circles.
         Facets::find(mesh, &flat.collect::<Vec<_>>()).filter(|_| !mesh.origin.snaps())
     }
 
@@ -161,7 +164,7 @@ impl<const D: usize> Problem<D> {
         self.mass / self.insulated_measure()
     }
 
-    /// ∫h_min
+    /// The mass ∫h_min that the least thickness takes.
     fn least_mass(&self) -> f64 {
         let of_part = |(part, size): (&Condition<D>, PartSize)| {
             self.law(&part.kind).map_or(0.0, |law| size.measure * law.fixed_thickness)
@@ -180,18 +183,19 @@ impl<const D: usize> Problem<D> {
         jump::find(&self.mesh, &held.collect::<Vec<_>>())
     }
 
+    /// The condition on the boundary side with this number in the first mesh.
     pub(crate) fn kind(&self, ancestor: u32) -> &BoundaryKind<D> {
         &self.parts[self.part_of[ancestor as usize] as usize].kind
     }
 
-    /// Whether the conductivity of the insulation is given, so that it is a real one.
+    /// Whether some insulated part is given the conductivity of its insulation, which is then a real material.
     pub(crate) fn has_real_insulation(&self) -> bool {
         let is_real = |wall: &Wall| wall.or(self.insulation.wall).insulation_conductivity.is_some();
         self.parts_in_use()
             .any(|(part, _)| matches!(&part.kind, BoundaryKind::Insulated(wall) if is_real(wall)))
     }
 
-    /// Whether any two elements are of different materials.
+    /// Whether any two elements may be of different materials. A curved mesh counts as such, as in `differs`.
     pub(crate) fn has_materials(&self) -> bool {
         self.conductivities.differ()
             || self.capacity.as_ref().is_some_and(ByMaterial::has_groups)
@@ -205,14 +209,14 @@ impl<const D: usize> Problem<D> {
         self.mesh.is_weighted() || self.conductivities.vary()
     }
 
-    /// The source, if it is one number on all straight elements, also on those that stand for curved
-    /// or revolved ones.
+    /// The value of the source, if it is one constant on the whole straight mesh. After the pull-back from a curved or
+    /// revolved body, only zero is still constant.
     pub(crate) fn uniform_source(&self) -> Option<f64> {
         self.source.as_constant().filter(|&f| f == 0.0 || !self.mesh.is_weighted())
     }
 
-    /// Whether two elements of `mesh`, which refines the first mesh, are of different materials. Two
-    /// maps count as such.
+    /// Whether two elements of `mesh`, which refines the first mesh, are of different materials. Elements with
+    /// different ancestors count as such if either is curved or has a conductivity that varies.
     pub(crate) fn differs(&self, mesh: &Mesh<D>, cell: usize, other: usize) -> bool {
         if mesh.ancestors[cell] == mesh.ancestors[other] {
             return false;
@@ -247,7 +251,7 @@ impl<const D: usize> Problem<D> {
         optimal && self.reference == 0.0 && laws.all(|law| law == Law::PAPER)
     }
 
-    /// u∞ or u_D on a part, if it has a constant one.
+    /// The temperature u∞ or u_D that is given on a part, if it is constant.
     pub(crate) fn given_temperature(&self, kind: &BoundaryKind<D>) -> Option<f64> {
         match kind {
             BoundaryKind::Insulated(wall) | BoundaryKind::Robin(wall) => {
@@ -283,7 +287,7 @@ impl<const D: usize> Problem<D> {
             .filter(|_| self.source.as_constant() == Some(0.0))
     }
 
-    /// The sentence that says so, if the minimal energy is infinite.
+    /// The warning that the minimal energy is infinite, if the Dirichlet value jumps.
     pub(crate) fn infinite_energy(&self) -> Option<String> {
         self.dirichlet_jump.map(|point| {
             format!(
@@ -294,8 +298,8 @@ impl<const D: usize> Problem<D> {
         })
     }
 
-    /// The ambient temperature of the last insulated or Robin part, which is usually the rest of
-    /// the boundary. Without one, it is a Dirichlet value.
+    /// The reference temperature: the ambient temperature of the last insulated or Robin part, which is usually the
+    /// rest of the boundary. Without such a part, it is a Dirichlet value.
     fn choose_reference(&self) -> f64 {
         let ambient = |(part, _): (&Condition<D>, PartSize)| {
             self.law(&part.kind).and(self.given_temperature(&part.kind))

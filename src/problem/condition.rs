@@ -1,4 +1,4 @@
-//! What holds on a part of the boundary.
+//! The boundary conditions: insulated, Robin, Dirichlet and Neumann.
 
 use super::{Data, Wall};
 use crate::support::error::Label;
@@ -10,7 +10,7 @@ pub struct Condition<const D: usize> {
     /// What the output calls the part.
     pub(crate) name: String,
     pub(crate) kind: BoundaryKind<D>,
-    /// What messages call it.
+    /// What error messages call the condition.
     pub(super) label: Label,
 }
 
@@ -23,22 +23,22 @@ pub enum BoundaryKind<const D: usize> {
 }
 
 impl<const D: usize> Condition<D> {
-    /// The temperature is u_D.
+    /// A Dirichlet condition: the temperature is u_D.
     pub fn dirichlet(u_d: impl Into<Data<D>>) -> Self {
         Self::of(BoundaryKind::Dirichlet(u_d.into().called("the Dirichlet value")))
     }
 
-    /// The heat g = k∇u·n flows in.
+    /// A Neumann condition: the heat g = k∇u·n flows in.
     pub fn neumann(g: impl Into<Data<D>>) -> Self {
         Self::of(BoundaryKind::Neumann(g.into().called("the Neumann value")))
     }
 
-    /// The heat β(u − u∞) flows out, as through a window. The part gets no insulation.
+    /// A Robin condition: the heat β(u − u∞) flows out, as through a window. The part gets no insulation.
     pub fn robin(wall: Wall) -> Self {
         Self::of(BoundaryKind::Robin(wall))
     }
 
-    /// The part shares the insulation, as all sides do that no condition selects.
+    /// An insulated part with its own wall. It shares the insulation, as all sides do that no condition selects.
     pub fn insulated(wall: Wall) -> Self {
         Self::of(BoundaryKind::Insulated(wall))
     }

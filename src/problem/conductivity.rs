@@ -13,7 +13,8 @@ use std::array::from_fn;
 use std::borrow::Cow;
 use std::sync::Arc;
 
-/// On a side itself, `a * (x <= 1) + b * (x >= 1)` adds up the materials that meet there.
+/// The factor by which k on a side may exceed k in the elements around. On a side itself, a formula such as
+/// `a * (x <= 1) + b * (x >= 1)` adds up the materials that meet there.
 const SUM_ON_SIDE: f64 = 4.0;
 
 /// Two entries across the diagonal may differ by this share of the diagonal ones, which is the
@@ -22,12 +23,14 @@ const ASYMMETRY: f64 = 1e-12;
 
 #[derive(Clone, Debug, Default)]
 pub struct Conductivities<const D: usize> {
-    /// At the centroid of each element of the first mesh; empty if it is one everywhere, or a matrix anywhere.
+    /// The scalar k at the centroid of each element of the first mesh; empty if k is 1 everywhere, or a matrix
+    /// anywhere.
     scalars: Arc<[f64]>,
+    /// The matrix k at the centroid of each element of the first mesh; empty if k is nowhere a matrix.
     matrices: Arc<[Tensor<D>]>,
-    /// For each of them, the functions if it varies there; empty if it nowhere does.
+    /// For each element of the first mesh, the entries of k if k varies there; empty if k varies in no element.
     functions: Arc<[Vec<Data<D>>]>,
-    /// The warning if it jumps within an element, or is a closure that varies.
+    /// The warning if k jumps within an element, or is a closure that varies.
     pub note: Option<String>,
 }
 
@@ -88,13 +91,13 @@ impl<const D: usize> Conductivities<D> {
         }
     }
 
-    /// Whether it varies within some element.
+    /// Whether the conductivity varies within some element.
     pub fn vary(&self) -> bool {
         !self.functions.is_empty()
     }
 
-    /// The conductivity of an element of `mesh`, which is the first mesh or a refinement of it.
-    /// If it varies, this is a value nearby.
+    /// The conductivity of an element of `mesh`, which is the first mesh or a refinement of it. A conductivity that
+    /// varies is taken at the centroid of the element's ancestor in the first mesh.
     #[inline(always)]
     pub fn of(&self, mesh: &Mesh<D>, cell: usize) -> Conductivity<'_, D> {
         let ancestor = || mesh.ancestors[cell] as usize;
@@ -105,12 +108,13 @@ impl<const D: usize> Conductivities<D> {
         }
     }
 
+    /// Whether two elements of the first mesh have different conductivities at their centroids.
     pub fn differ(&self) -> bool {
         self.scalars.windows(2).any(|pair| pair[0] != pair[1])
             || self.matrices.windows(2).any(|pair| pair[0] != pair[1])
     }
 
-    /// The least eigenvalue in the body.
+    /// The least eigenvalue of the conductivity at the centroids of the first mesh.
     pub fn least(&self) -> f64 {
         let of_matrices = self.matrices.iter().map(|k| Conductivity::Matrix(k).extremes()[0]);
         self.scalars.iter().copied().chain(of_matrices).reduce(f64::min).unwrap_or(1.0)
@@ -148,7 +152,8 @@ fn positive<const D: usize>(
     }
 }
 
-/// The number or the matrix with these `values` of the functions `data`.
+/// The scalar or matrix conductivity with these `values` of the functions `data`, or an error if it is not symmetric
+/// and positive definite.
 #[inline(always)]
 pub fn checked<const D: usize>(
     values: &[f64],
@@ -168,7 +173,8 @@ pub fn checked<const D: usize>(
     }
 }
 
-/// The matrix with these values, whose diagonal is positive. `data` are its entries as given.
+/// The conductivity matrix with these `values`, whose diagonal is known to be positive, or an error that names the
+/// entry of `data` that is to blame.
 fn checked_matrix<const D: usize>(
     values: &[f64],
     data: &[Data<D>],
@@ -201,15 +207,15 @@ fn checked_matrix<const D: usize>(
     })
 }
 
-/// The number, or one entry of the matrix, on the first mesh.
+/// The scalar conductivity, or one entry of its matrix, on the first mesh.
 struct Entry<'a, const D: usize> {
     mesh: &'a Mesh<D>,
     given: &'a ByMaterial<D>,
-    /// Counted row by row.
+    /// The position of the entry in the matrix, counted row by row.
     index: usize,
-    /// At the centroid of each element.
+    /// The value at the centroid of each element.
     values: Vec<f64>,
-    /// On each element but for its rim. That of a closure is its value.
+    /// The range on each element without its rounding margin. For a closure, both ends are its value at the centroid.
     ranges: Vec<[f64; 2]>,
 }
 
@@ -234,7 +240,7 @@ impl<'a, const D: usize> Entry<'a, D> {
         Ok(entry)
     }
 
-    /// A number stands for a diagonal matrix.
+    /// The entry on an element, pulled back if that is curved. A scalar conductivity stands for a diagonal matrix.
     fn data(&self, cell: usize) -> Cow<'a, Data<D>> {
         match self.given.entries_on(self.mesh, cell) {
             [scalar] if self.index.is_multiple_of(D + 1) => {
@@ -245,7 +251,7 @@ impl<'a, const D: usize> Entry<'a, D> {
         }
     }
 
-    /// Whether it has one value on the whole element, up to the rounding of its vertices.
+    /// Whether the entry has one value on the whole element, up to the rounding of its vertices.
     fn is_constant(&self, cell: usize) -> bool {
         let data = self.data(cell);
         if data.as_formula().is_none() {
@@ -259,7 +265,7 @@ impl<'a, const D: usize> Entry<'a, D> {
         data.as_constant().is_some() || low == high && self.has_plain_margin(cell)
     }
 
-    /// As it is inside the element, unless its rim matters.
+    /// The entry with the branches that it takes inside the element, unless its values in the rounding margin matter.
     fn function(&self, cell: usize) -> Data<D> {
         let data = self.data(cell);
         match data.as_formula().is_some_and(Formula::has_jumps) && self.has_plain_margin(cell) {
@@ -270,14 +276,14 @@ impl<'a, const D: usize> Entry<'a, D> {
         }
     }
 
-    /// A neighbour's material may reach into the rim. A layer of another one may not lie there,
-    /// since with enough contrast it matters however thin it is.
+    /// Whether the rounding margin of an element can be left out. A neighbour's material may reach into it. A layer of
+    /// another material may not lie there, since with enough contrast it matters however thin it is.
     fn has_plain_margin(&self, cell: usize) -> bool {
         let mesh = self.mesh;
         let Some(whole) = self.data(cell).enclose(&mesh.simplex(cell)) else { return false };
         let widened = |[low, high]: [f64; 2]| match low == high {
             true => [low, SUM_ON_SIDE * low],
-            // What varies goes on a little way in the rim.
+            // A conductivity that varies goes on changing a little in the rounding margin.
             false => [low - low.abs() / 2.0, high + SUM_ON_SIDE * high.abs()],
         };
         let around = mesh.cells[cell].iter().flat_map(|&vertex| mesh.around.of(vertex as usize));

@@ -1,4 +1,4 @@
-//! A function given by the user.
+//! A function of position that the user gives, such as a source or a boundary value, and its checks.
 
 use crate::formula::{COORDINATES, Enclosure, Formula, LANES};
 use crate::mesh::curved::{Chart, WEIGHT};
@@ -15,10 +15,10 @@ use std::sync::Arc;
 /// The best relative accuracy that data are integrated to. What is left widens the bounds.
 const TOLERANCE: f64 = 1e-8;
 
-/// The same for the first look at a function, which only finds its size.
+/// The relative accuracy of the first integration of a function, which only finds its typical size.
 const CHECK_TOLERANCE: f64 = 1e-3;
 
-/// That look takes this share of the usual pieces, unless it finds a pole.
+/// The first integration of a function takes the usual number of pieces divided by this, unless it finds a pole.
 const CHECK_SHARE: usize = 50;
 
 /// A value this many times the typical size is the top of a spike.
@@ -34,12 +34,12 @@ enum Function<const D: usize> {
 #[derive(Clone)]
 pub struct Data<const D: usize> {
     function: Function<D>,
-    /// What messages call it, with its file and line if it has them.
+    /// What messages call the function, with its file and line if it has them.
     pub(crate) label: Label,
     constant: Option<f64>,
-    /// Its typical size, which errors are measured against.
+    /// The typical size of the function, which errors are measured against.
     scale: f64,
-    /// The size of the coordinates where it is used.
+    /// The size of the coordinates where the function is used.
     magnitude: f64,
 }
 
@@ -96,7 +96,7 @@ impl<const D: usize> Data<D> {
         }
     }
 
-    /// The function on the straight element or side that stands for a curved one.
+    /// The pull-back f∘F to the straight element or side that stands for a curved one with the map F.
     pub(crate) fn pulled_back(&self, chart: Option<&Arc<Chart>>) -> Cow<'_, Self> {
         let Some(chart) = chart.filter(|_| self.constant.is_none()).cloned() else {
             return Cow::Borrowed(self);
@@ -108,7 +108,8 @@ impl<const D: usize> Data<D> {
         Cow::Owned(Self { function, ..self.clone() })
     }
 
-    /// The same for heat per measure, so that its integrals stay the same.
+    /// The pull-back of a density of heat: f∘F times the factor by which the map F changes the measure, so that
+    /// integrals stay the same.
     pub(crate) fn pulled_back_as_density(&self, chart: Option<&Arc<Chart>>) -> Cow<'_, Self> {
         let Some(chart) = chart.filter(|_| self.constant != Some(0.0)).cloned() else {
             return Cow::Borrowed(self);
@@ -124,8 +125,8 @@ impl<const D: usize> Data<D> {
         Cow::Owned(Self { function, constant: None, scale, ..self.clone() })
     }
 
-    /// For heat per measure in a revolved body, the heat per measure of its section. `radius` is a
-    /// typical one.
+    /// The function 2πx·f, which turns a density of heat in a revolved body into one on its section. `radius` is a
+    /// typical distance from the axis.
     pub(crate) fn around_axis(&self, radius: f64) -> Self {
         let function = match self.function.clone() {
             Function::Formula(f) => Function::Formula(Arc::new(f.times_circumference())),
@@ -136,7 +137,7 @@ impl<const D: usize> Data<D> {
         Self { function, constant: None, scale, ..self.clone() }
     }
 
-    /// Where an argument of a formula that was pulled back lies in the body.
+    /// The position in the body of a `point` of the straight mesh, if the function is a formula that was pulled back.
     pub(crate) fn place(&self, point: Point<D>) -> Point<D> {
         self.as_formula().and_then(Formula::chart).map_or(point, |chart| chart.place(point))
     }
@@ -170,7 +171,7 @@ impl<const D: usize> Data<D> {
         self.label.error(format!("is {fault} at {place}; change it there, for example with if(…)"))
     }
 
-    /// What the function does on a simplex. Of a closure nothing is known.
+    /// Proved bounds on the function on a simplex; `None` for a closure, of which nothing is known.
     pub(crate) fn enclose(&self, corners: &[Point<D>]) -> Option<Enclosure> {
         self.as_formula().map(|formula| formula.enclose(corners))
     }
@@ -181,12 +182,13 @@ impl<const D: usize> Data<D> {
         self.enclose(&ends).map_or_else(differs, |enclosure| !enclosure.is_analytic)
     }
 
-    /// The effort for each of `count` simplices.
+    /// The effort of quadrature for each of `count` simplices.
     pub(crate) fn effort(&self, count: usize) -> Effort {
         Effort { magnitude: self.magnitude, ..Effort::shared(TOLERANCE, self.scale, count) }
     }
 
-    /// The means of f − `reference` and of its square, for a polynomial of this `degree`.
+    /// The means over a simplex of f − `reference` and of its square, where `reference` is a polynomial of this
+    /// `degree`.
     pub(crate) fn distance(
         &self,
         corners: &[Point<D>],
@@ -207,7 +209,8 @@ impl<const D: usize> Data<D> {
         integrand.average(corners, effort).map_err(|point| self.not_finite(point))
     }
 
-    /// The function as its enclosure on a simplex describes it.
+    /// The function on a simplex as its enclosure describes it: subexpressions that are constant almost everywhere
+    /// there become constants.
     pub(crate) fn restricted_to(&self, corners: &[Point<D>]) -> Cow<'_, Self> {
         let Some(formula) = self.as_formula().filter(|_| self.constant.is_none()) else {
             return Cow::Borrowed(self);
@@ -216,8 +219,8 @@ impl<const D: usize> Data<D> {
         Cow::Owned(Self { label: self.label.clone(), scale: self.scale, ..restricted })
     }
 
-    /// Checks that the function is finite and square-integrable on `count` simplices, prepares it for
-    /// quadrature there, and learns its typical size. For heat in a revolved body, all that is of 2πx·f.
+    /// Checks that the function is finite and square-integrable on `count` simplices, prepares it for quadrature there,
+    /// and learns its typical size. With `is_around_axis`, the check and the size are those of 2πx·f.
     pub(crate) fn check<'m, S: AsRef<[Point<D>]>>(
         &mut self,
         count: usize,
@@ -261,7 +264,7 @@ impl<const D: usize> Data<D> {
         Ok(())
     }
 
-    /// The value, unless it is the top of a spike.
+    /// The given `value` of the function, unless it is so far above the typical size that it is the top of a spike.
     pub(crate) fn unless_spike(&self, value: f64) -> Option<f64> {
         (value.abs() <= SPIKE * self.scale).then_some(value)
     }

@@ -1,4 +1,4 @@
-//! What the problem of the slowest decay has, and what it must not have.
+//! The heat capacity in the problem of the slowest decay, and the check that this problem has no other data.
 
 use super::wall::MATERIAL_RANGE;
 use super::{BoundaryKind, Data, Problem};
@@ -13,7 +13,7 @@ impl<const D: usize> Problem<D> {
         self.capacity.is_some()
     }
 
-    /// On an element of `mesh`, which is the first mesh or a refinement of it.
+    /// The heat capacity on an element of `mesh`, which is the first mesh or a refinement of it.
     pub(crate) fn heat_capacity(&self, mesh: &Mesh<D>, cell: usize) -> f64 {
         self.capacity.as_ref().and_then(|all| all.on(mesh, cell).as_constant()).unwrap_or(1.0)
     }

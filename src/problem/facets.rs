@@ -12,29 +12,31 @@ use std::collections::BTreeMap;
 /// Sides lie in one facet if their normals differ by less than this angle.
 const FLAT: f64 = 1e-3;
 
-/// Facets meet in a corner that is meant if they bend by more than a dodecagon does.
+/// The sharpest bend between facets that counts as gentle, a little more than that of a regular dodecagon. A sharper
+/// one is taken for an intended corner.
 const GENTLE: f64 = 0.55;
 
 /// A surface looks round if so many facets each lie between gentle bends.
 const LEAST_FACETS: usize = 4;
 
-/// Dents matter from this share of the mean thickness on.
+/// Dents get a warning if they are deeper than this share of the mean thickness of the layer.
 const SHARE_OF_LAYER: f64 = 0.1;
 
+/// Flat boundary sides that seem to stand for a round surface.
 #[derive(Clone, Copy, Debug)]
 pub struct Facets<const D: usize> {
-    /// Their mean depth.
+    /// The mean depth of the facets below the round surface.
     dent: f64,
-    /// The middle of a side of the first.
+    /// The centre of a side of the first facet, for the warning.
     place: Point<D>,
 }
 
-/// Where two boundary sides meet, which are given by their places in a list.
+/// An edge, or in the plane a vertex, where two boundary sides meet. The sides are given by their places in a list.
 struct Joint {
     sides: [usize; 2],
     angle: f64,
     is_convex: bool,
-    /// Its length; 1 in the plane.
+    /// The length of the joint; 1 in the plane.
     measure: f64,
 }
 
@@ -84,12 +86,12 @@ fn facets(count: usize, joints: &[Joint]) -> Vec<usize> {
 }
 
 impl<const D: usize> Facets<D> {
-    /// Among these flat boundary sides, if they have any.
+    /// Finds the facets of a round surface among these flat boundary sides, if there are any.
     pub fn find(mesh: &Mesh<D>, sides: &[usize]) -> Option<Self> {
         let joints = joints(mesh, sides);
         let facet_of = facets(sides.len(), &joints);
 
-        // For each facet and each neighbour beyond a gentle bend, its angle and its length.
+        // For each facet and each neighbour beyond a gentle bend, the angle and the length of that bend.
         let mut bends = BTreeMap::<usize, BTreeMap<usize, [f64; 2]>>::new();
         let mut turns = vec![0; sides.len()];
         for joint in joints.iter().filter(|joint| (FLAT..GENTLE).contains(&joint.angle)) {
@@ -120,7 +122,7 @@ impl<const D: usize> Facets<D> {
         Some(Self { dent, place: mesh.side_centre(sides[*bends.keys().next()?]) })
     }
 
-    /// The warning, if they matter to a layer of this mean thickness.
+    /// The warning, if the dents matter to a layer of this mean thickness.
     pub fn note(&self, thickness: f64) -> Option<String> {
         let arcs = if D == 2 { "write arcs or circles in `polygon`, or " } else { "" };
         (thickness > 0.0 && self.dent > SHARE_OF_LAYER * thickness).then(|| {

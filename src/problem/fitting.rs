@@ -1,7 +1,7 @@
-//! Fitting the first mesh to boundary parts that end within its sides.
+//! Fits the first mesh to boundary parts that end within its sides.
 //!
 //! A side is cut where a part ends. Close to a vertex that would leave a sliver, so the vertex is
-//! moved there if it can be. In the plane, the mesh is otherwise graded towards it first.
+//! moved there if it can be. If it cannot, a plane mesh is first graded towards that vertex.
 
 use super::search_tree::SearchTree;
 use super::selection::{Cut, LEAST_CUT};
@@ -14,21 +14,23 @@ use crate::support::{parallel, sorting};
 use std::collections::HashMap;
 use std::sync::Arc;
 
-/// Each round cuts a side along one line, or halves the edges at a vertex. A test that needs more
-/// rounds, or more cuts than this in all, oscillates rather than marks a part.
+/// The most rounds of fitting. Each cuts a side along one line, or halves the edges at a vertex. A test that needs more
+/// rounds oscillates rather than marks a part.
 const MAX_ROUNDS: usize = 60;
+/// The most cuts in all rounds. A test that needs more oscillates rather than marks a part.
 const MAX_CUTS: usize = 100_000;
 
-/// The search for a change of branch on one side looks at so many pieces at most. It reaches rounding in sixty.
+/// The search for a change of branch on one side looks at so many pieces at most. It reaches the rounding of the
+/// coordinates in sixty.
 const MAX_BRANCH_PIECES: usize = 1000;
 
-/// A cut is close to a vertex within this share of its edge.
+/// A cut counts as close to a vertex if it lies within this share of its edge from the vertex.
 const CLOSE: f64 = 0.15;
 
-/// Two ends of parts are told apart if the sine of the angle between them is at least this.
+/// The edges of two boundary parts are told apart if the sine of the angle between them is at least this.
 const LEAST_ANGLE: f64 = 0.1;
 
-/// For the vertex at each place, the directions across the ends of parts that it has been put on.
+/// For each vertex, found by its position, the directions across the edges of boundary parts that it has been put on.
 #[derive(Default)]
 struct Ends<const D: usize>(HashMap<[u64; D], Vec<Point<D>>>);
 
@@ -37,7 +39,8 @@ impl<const D: usize> Ends<D> {
         self.0.entry(point.map(f64::to_bits)).or_default()
     }
 
-    /// Where a vertex at `start` reaches the line of a cut without leaving another end.
+    /// The point to which a vertex at `start` must move to lie on the line of a cut, without leaving the edge of
+    /// another boundary part.
     fn target(&mut self, start: Point<D>, cut: &Cut<D>) -> Option<Point<D>> {
         let other = match self.at(start)[..] {
             [] => return Some(cut.split.point),
@@ -51,8 +54,8 @@ impl<const D: usize> Ends<D> {
     }
 }
 
-/// The mesh with vertices where the regions end, as far as that is possible. Where one of the `data`
-/// jumps or kinks along sides, those stay.
+/// The mesh with vertices where the regions end, as far as that is possible. Sides along which one of the `data` jumps
+/// or kinks stay where they are.
 pub fn fit_mesh<const D: usize>(
     given: &Arc<Mesh<D>>,
     regions: &[Region<D>],
@@ -141,7 +144,7 @@ fn cut_until_fit<const D: usize>(
     Ok(given.clone())
 }
 
-/// The mesh with each vertex that can be moved onto the nearest cut close to it, if there is one.
+/// The mesh with each vertex that can move put on the nearest cut close to it; `None` if no vertex moves.
 fn with_moved_vertices<const D: usize>(
     mesh: &Mesh<D>,
     cuts: &[Cut<D>],
@@ -151,7 +154,7 @@ fn with_moved_vertices<const D: usize>(
     let way =
         |cut: &Cut<D>| geometry::diameter(&[mesh.straight_vertices[cut.nearest], cut.split.point]);
     let mut close: Vec<&Cut<D>> = cuts.iter().filter(|cut| cut.share < CLOSE).collect();
-    // Single precision lets ways tie that differ only by rounding.
+    // Single precision lets distances tie that differ only by rounding.
     sorting::sort_by_key(&mut close, |cut| ((way(cut) / mesh.origin.extent) as f32).to_bits());
     let changes = |points: [Point<D>; 2]| data.iter().any(|data| data.breaks_between(points));
     let mut moved: Option<Mesh<D>> = None;
@@ -170,7 +173,8 @@ fn with_moved_vertices<const D: usize>(
     moved
 }
 
-/// The new vertices of one round. Grading a solid along a whole line would take too many.
+/// The new vertices of one round. Only a plane mesh is graded towards a close cut, since grading a solid along a whole
+/// line would take too many.
 fn splits<const D: usize>(mesh: &Mesh<D>, cuts: &[Cut<D>], ends: &mut Ends<D>) -> Vec<Split<D>> {
     let mut splits = Vec::new();
     for cut in cuts {

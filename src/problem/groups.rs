@@ -1,4 +1,4 @@
-//! Finding the groups of a mesh that the user names, or saying why one cannot be used.
+//! Finds the groups of a mesh that the user names, or says why one cannot be used.
 
 use super::Problem;
 use crate::mesh::{Group, Mesh};
@@ -6,7 +6,7 @@ use crate::support::error::{Label, Result, refuse};
 use crate::support::text;
 use std::fmt;
 
-/// How the user refers to a group. Each kind falls back on the other.
+/// How the user refers to a group. A number that fits no group is tried as a name, and a name as a number.
 #[derive(Clone, Debug)]
 enum GroupKey {
     Number(i64),
@@ -216,6 +216,7 @@ fn distinct<'a>(numbers: impl Iterator<Item = &'a u32>) -> Vec<u32> {
     numbers
 }
 
+/// The clause of an error message that lists the groups.
 pub fn listing(groups: &[Group<u32>]) -> String {
     let show = |group: &Group<u32>| group.name_and_number("`");
     match groups {

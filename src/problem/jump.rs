@@ -6,21 +6,22 @@ use crate::mesh::geometry::{self, Interior, Point};
 use crate::support::{parallel, sorting};
 use std::borrow::Cow;
 
-/// The two distances from a jump at which it is measured, as shares of a side. Between them a
-/// continuous r^α falls by more than a tenth, for any α above 0.01.
+/// The greater of the two distances at which a jump is measured, as a share of a side.
 const FAR: f64 = 1e-6;
+/// The smaller of the two distances at which a jump is measured. From `FAR` to here a continuous r^α falls by more than
+/// a tenth, for any α above 0.01.
 const NEAR: f64 = 1e-11;
 
 /// A jump below this share of the range of the values is put down to the noise of the vertices.
 const LEAST_JUMP: f64 = 1e-6;
 
-/// The way to a point from one side.
+/// A straight path to a point, which starts at `from`, and the Dirichlet value along it.
 struct Approach<'a, const D: usize> {
     data: &'a Data<D>,
     from: Point<D>,
 }
 
-/// A point where the values on these sides jump: within one, or from one to the next.
+/// A point where the Dirichlet values on these sides jump, within one side or from one to the next.
 pub fn find<const D: usize>(mesh: &Mesh<D>, sides: &[(usize, Cow<Data<D>>)]) -> Option<Point<D>> {
     let at_centres = sides.iter().map(|&(side, ref data)| [data.value(mesh.side_centre(side))]);
     let [[low], [high]] = geometry::bounds(at_centres);
@@ -41,7 +42,7 @@ pub fn find<const D: usize>(mesh: &Mesh<D>, sides: &[(usize, Cow<Data<D>>)]) -> 
     for pair in rims.windows(2).filter(|pair| pair[0].0 == pair[1].0) {
         let ends: Vec<_> =
             pair[0].0.iter().map(|&vertex| mesh.straight_vertices[vertex as usize]).collect();
-        // Off the middle, where two values that differ along an edge would often cross.
+        // The point is off the middle, where two values that differ along an edge would often cross.
         let point = geometry::combine(&ends, |_| 0.382);
         if mesh.weight_at(point) > 0.0 && jumps(point, [&pair[0].1, &pair[1].1], least) {
             return Some(pair[0].1.data.place(point));
@@ -57,18 +58,19 @@ pub fn find<const D: usize>(mesh: &Mesh<D>, sides: &[(usize, Cow<Data<D>>)]) -> 
     found.into_iter().flatten().next()
 }
 
-/// Whether the values on two ways to a point stay apart by more than `least`.
+/// Whether the values on two paths to a point stay apart by more than `least`.
 fn jumps<const D: usize>(point: Point<D>, ways: [&Approach<D>; 2], least: f64) -> bool {
     let [near, far] = [NEAR, FAR].map(|share| {
         ways.map(|way| way.data.value(geometry::combine(&[point, way.from], |_| share)))
     });
     let apart = |[a, b]: [f64; 2]| (a - b).abs();
-    // At a cusp, both values are still on the move, and differ only by the error in the point.
+    // At a cusp, both values are still changing, and differ only by the error in the point.
     let moved = (near[0] - far[0]).abs().min((near[1] - far[1]).abs());
     apart(near) > least.max(moved).max(0.9 * apart(far))
 }
 
-/// Follows the roughest half of the segment down to a point, and tests that.
+/// A point of the segment where the value jumps. Bisection follows the roughest half down to a point, which is then
+/// tested.
 fn jump_on_segment<const D: usize>(
     data: &Data<D>,
     segment: [Point<D>; 2],
@@ -86,7 +88,7 @@ fn jump_on_segment<const D: usize>(
         }
         let halves = [[piece[0], middle], [middle, piece[1]]];
         match halves.map(|half| roughness(&half)) {
-            // It breaks in the middle itself.
+            // Both halves are continuous, so any jump is at the middle itself.
             [0.0, 0.0] => piece = [middle; 2],
             [first, second] => piece = halves[usize::from(second > first)],
         }

@@ -14,19 +14,19 @@
 
 use super::Wall;
 
-/// A free mass below this share of the mass is the rounding of none.
+/// A free mass below this share of the whole mass is only rounding, and counts as zero.
 pub const MASS_ROUNDING: f64 = 1e-12;
 
 /// The constants of the law on one side.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Law {
-    /// u∞, counted from the reference temperature.
+    /// The ambient temperature u∞, counted from the reference temperature.
     pub ambient: f64,
-    /// 1/β
+    /// The resistance 1/β of the heat transfer to the surroundings.
     pub surface_resistance: f64,
-    /// The thickness that is there whatever the temperature.
+    /// The thickness that is there whatever the temperature: the least thickness h_min, or that of an even layer.
     pub fixed_thickness: f64,
-    /// κ
+    /// The conductivity κ of the insulation.
     pub conductivity: f64,
 }
 
@@ -51,16 +51,17 @@ impl Law {
         }
     }
 
-    /// r
+    /// The fixed resistance r = 1/β + h/κ, where h is the fixed thickness.
     pub fn resistance(&self) -> f64 {
         self.surface_resistance + self.fixed_thickness / self.conductivity
     }
 
+    /// The weight γ = √κ of the drop W in the norm.
     pub fn gamma(&self) -> f64 {
         self.conductivity.sqrt()
     }
 
-    /// The law with another γ and the same r.
+    /// The law with γ multiplied by `factor`, and with the same fixed resistance r.
     pub fn with_gamma_times(self, factor: f64) -> Self {
         Self {
             surface_resistance: self.resistance(),
@@ -70,7 +71,8 @@ impl Law {
         }
     }
 
-    /// W = sign(V)(|V| − rγμ)₊: what is left of V once the fixed resistance passes the flux γμ.
+    /// The drop W = sign(V)(|V| − rγμ)₊ across the free part of the layer. It is what is left of V = `excess` once the
+    /// fixed resistance passes the flux γμ.
     pub fn drop(&self, excess: f64, mu: f64) -> f64 {
         let fixed_drop = self.resistance() * self.gamma() * mu;
         if excess.abs() > fixed_drop { excess - fixed_drop.copysign(excess) } else { 0.0 }

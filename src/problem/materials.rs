@@ -1,4 +1,4 @@
-//! A datum that groups of elements may have for their own.
+//! A function on the body, such as the source or the conductivity, that may differ between groups of elements.
 
 use super::{Data, Groups};
 use crate::mesh::{Mesh, geometry};
@@ -10,11 +10,11 @@ use std::sync::Arc;
 /// entry, or those of a matrix row by row.
 #[derive(Clone, Debug)]
 pub struct ByMaterial<const D: usize> {
-    /// The general one comes first.
+    /// The entries of each function. The general function comes first.
     functions: Vec<Vec<Data<D>>>,
-    /// For each of the others.
+    /// The groups of each function after the general one.
     groups: Vec<Groups>,
-    /// The function of each element of the first mesh; empty if that is always the general one.
+    /// The index of the function on each element of the first mesh; empty if all have the general one.
     chosen: Arc<[u32]>,
 }
 
@@ -97,7 +97,7 @@ impl<const D: usize> ByMaterial<D> {
         &self.functions[self.index(mesh, cell)]
     }
 
-    /// For a function that is no matrix.
+    /// The function on an element, if it is a scalar and not a matrix.
     #[inline]
     pub fn on(&self, mesh: &Mesh<D>, cell: usize) -> &Data<D> {
         &self.entries_on(mesh, cell)[0]

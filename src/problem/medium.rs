@@ -1,5 +1,6 @@
 //! The tensor K = det J · J⁻¹kJ⁻ᵀ on one element of the first mesh: its values, and proved bounds
-//! on how it varies. In a revolved body, K also has the factor ω by which the map widens the circles.
+//! on how it varies. Here k is the conductivity, and J the Jacobian of the map of a curved element. In a revolved body,
+//! K also has the factor ω by which the map widens the circles.
 
 use super::Data;
 use super::conductivity::checked;
@@ -14,41 +15,44 @@ use crate::support::gauss;
 use arrayvec::ArrayVec;
 use std::array::from_fn;
 
-/// J is evaluated at so many points at once, which is the smallest rule on a triangle.
+/// J is evaluated at so many points at once, which is the size of the smallest rule on a triangle.
 const AT_ONCE: usize = 4;
 
-/// To prove k positive, each edge may be halved so many times. Finer levels go on from there.
+/// To prove k positive on an element, each edge may be halved so many times. On finer levels the halving starts from
+/// smaller elements.
 const HALVINGS: usize = 4;
 
 /// So many bisections bring the bounds on a rough map close to its values.
 const GENERATIONS_TO_SHARPEN: usize = 6;
 
-/// A bound on the greatest eigenvalue is close within this factor of a sampled value.
+/// A bound on the greatest eigenvalue counts as close if it is within this factor of a sampled value.
 const CLOSE_BOUND: f64 = 2.0;
 
 /// A close bound on the greatest eigenvalue takes up to so many bisections on Gmsh's tetrahedra of order 3.
 const GENERATIONS_FOR_GREATEST: usize = 9;
 
-/// A matrix k that changes by at most this share keeps a third of its least eigenvalue.
+/// The bounds on a matrix k count as sharp if k changes by at most this share. It then keeps a third of its least
+/// eigenvalue.
 const SHARP_CHANGE: f64 = 2.0 / 3.0;
 
+/// The conductivity and the map of one element, from which the tensor K follows.
 #[derive(Clone, Copy)]
 pub struct Medium<'a, const D: usize> {
     pub(super) map: Option<&'a CurvedMap>,
-    /// k at the centroid.
+    /// The conductivity k at the centroid of the element of the first mesh.
     pub(super) constant: Conductivity<'a, D>,
-    /// If k varies, the number or the entries of the matrix, pulled back.
+    /// The scalar k or the entries of the matrix k, pulled back; empty if k is constant.
     pub(super) functions: &'a [Data<D>],
     pub is_revolved: bool,
 }
 
-/// K and ω det J at one point.
+/// The tensor K and the factor ω det J of the measure, at one point.
 pub struct Sample<const D: usize> {
     pub tensor: PointTensor<D>,
     pub determinant: f64,
 }
 
-/// What is proved of K on a simplex. Each pair is for K and for K⁻¹.
+/// Proved bounds on how K varies on a simplex. Its methods give pairs for K and for K⁻¹, except `extremes`.
 pub struct Variation<const D: usize> {
     distortion: Distortion<D>,
     k: Spread,
@@ -57,16 +61,16 @@ pub struct Variation<const D: usize> {
 /// Bounds on Taylor series about the centroid of a simplex, on that simplex enlarged ρ times. A function
 /// whose series is bounded by M there is within M/ρⁿ⁺¹ of a polynomial of degree n.
 pub struct SeriesBounds {
-    /// ρ
+    /// The factor ρ by which the simplex is enlarged.
     pub radius: f64,
     /// How far the series of k moves, relative to its value k₀ at the centroid.
     pub reach: f64,
-    /// M for K and for K⁻¹, if k were k₀ throughout.
+    /// The bounds M for K and for K⁻¹, if k had its value k₀ at the centroid throughout.
     pub with_frozen_k: [f64; 2],
 }
 
 impl SeriesBounds {
-    /// M for K and for K⁻¹. The second is infinite if the series of k may reach a singular matrix.
+    /// The bounds M for K and for K⁻¹. The second is infinite if the series of k may reach a singular matrix.
     pub fn of_tensors(&self) -> [f64; 2] {
         let [of_tensor, of_inverse] = self.with_frozen_k;
         [of_tensor * (1.0 + self.reach), of_inverse / (1.0 - self.reach).max(0.0)]
@@ -84,7 +88,7 @@ impl<const D: usize> Medium<'_, D> {
         !self.functions.is_empty()
     }
 
-    /// k itself, or the error if it is not positive definite there.
+    /// The conductivity k at a point, without the factors of the map, or an error if it is not positive definite there.
     pub fn conductivity_at(&self, point: Point<D>) -> Result<PointTensor<D>> {
         if self.functions.is_empty() {
             return Ok(self.constant.into());
@@ -103,7 +107,7 @@ impl<const D: usize> Medium<'_, D> {
         checked(values, self.functions, || self.map.map_or(point, |map| map.chart.place(point)))
     }
 
-    /// For this k at a point of a curved element.
+    /// K and ω det J at a point of a curved element, given k and J there.
     #[inline(always)]
     fn pulled_back(&self, k: PointTensor<D>, point: Point<D>, jacobian: &Matrix<D>) -> Sample<D> {
         let tensor = k.pulled_back(jacobian);
@@ -116,8 +120,8 @@ impl<const D: usize> Medium<'_, D> {
         }
     }
 
-    /// Calls `visit` with the number of each point of a Gauss rule and the sample there. Where k has no
-    /// fit value it takes another, and returns the error at the end.
+    /// Calls `visit` with the number of each point of a Gauss rule and the sample there. Where k is not finite or not
+    /// positive definite, the constant k takes its place, and the error is returned at the end.
     #[inline(always)]
     pub fn sample(
         &self,
@@ -157,7 +161,7 @@ impl<const D: usize> Medium<'_, D> {
         outcome
     }
 
-    /// The element of this order with these corners.
+    /// The finite element of this order with these corners, whose tensor K may vary.
     pub(crate) fn element(
         &self,
         corners: &Simplex<D>,
@@ -187,7 +191,8 @@ impl<const D: usize> Medium<'_, D> {
                 self.is_revolved,
             )));
         } else if !self.functions.is_empty() {
-            // Unlike a map, k may change by orders of magnitude. Its mean gives v the right energy.
+            // Unlike a map, k may change by orders of magnitude. The mean of K gives an affine temperature the right
+            // energy.
             let mut mean = [[0.0; D]; D];
             self.sample(corners, rule_order(order), |node, sample| {
                 mean = from_fn(|i| {
@@ -206,7 +211,8 @@ impl<const D: usize> Medium<'_, D> {
         })
     }
 
-    /// The least and the greatest eigenvalue of K on a simplex, given J at its centroid.
+    /// Bounds on the least and the greatest eigenvalue of K on a simplex, given J at its centroid; `None` if K is not
+    /// proved positive definite and bounded.
     fn extremes(&self, corners: &[Point<D>], jacobian: Option<Matrix<D>>) -> Option<[f64; 2]> {
         let whole = self.variation_about(corners, jacobian);
         if let Some(variation) = whole.as_ref().filter(|own| self.is_sharp(own)) {
@@ -267,7 +273,8 @@ impl<const D: usize> Medium<'_, D> {
         variation.distortion.is_sharp() && self.is_k_sharp(variation)
     }
 
-    /// The same for k alone. A number is also bounded by its range, and a matrix only by how far it changes.
+    /// Whether cutting a simplex would gain little on its bounds for k alone. A scalar k is also bounded by its range,
+    /// but a matrix only by how far it changes.
     fn is_k_sharp(&self, variation: &Variation<D>) -> bool {
         !self.has_varying_matrix() || variation.k.change() <= SHARP_CHANGE
     }
@@ -282,7 +289,7 @@ impl<const D: usize> Medium<'_, D> {
         self.functions.iter().any(has_switch)
     }
 
-    /// `None` unless k is proved positive definite and bounded on the simplex.
+    /// Bounds on how K varies on a simplex; `None` unless k is proved positive definite and bounded there.
     pub fn variation(&self, corners: &[Point<D>]) -> Option<Variation<D>> {
         self.variation_about(corners, self.map.map(|map| map.jacobian(geometry::centroid(corners))))
     }
@@ -312,7 +319,8 @@ impl<const D: usize> Medium<'_, D> {
         (k.extremes[0] > 0.0 && k.extremes[1].is_finite()).then_some(Variation { distortion, k })
     }
 
-    /// The functions as their bounds on a simplex describe them, if that may differ at some points.
+    /// The entries of k on a simplex as their enclosures describe them; `None` if no entry has a jump, so that they
+    /// cannot differ from that.
     pub fn restricted_to(&self, corners: &[Point<D>]) -> Option<Vec<Data<D>>> {
         let has_jumps =
             self.functions.iter().filter_map(Data::as_formula).any(|entry| entry.has_jumps());
@@ -327,7 +335,7 @@ impl<const D: usize> Medium<'_, D> {
 }
 
 impl<const D: usize> Variation<D> {
-    /// The least and the greatest eigenvalue of K.
+    /// A lower bound on the least eigenvalue of K, and an upper bound on the greatest.
     pub fn extremes(&self) -> [f64; 2] {
         let [up, down] = self.distortion.factors;
         [self.k.extremes[0] / down, self.k.extremes[1] * up]
@@ -346,12 +354,13 @@ impl<const D: usize> Variation<D> {
                 with_frozen_k: [up * greatest, down / least],
             })
         };
-        // A constant k sets no limit of its own.
+        // A constant k sets no limit on ρ, so only the largest radius is tried.
         let first = if self.k.reach.is_some() { 0 } else { RADII.len() - 1 };
         (first..RADII.len()).filter_map(at).collect()
     }
 
-    /// The μ with (1 − μ)k₀ ≤ k ≤ (1 + μ)k₀ on the simplex, if k is analytic there and μ < 1.
+    /// The μ with (1 − μ)k₀ ≤ k ≤ (1 + μ)k₀ on the simplex, where k₀ is k at the centroid; `None` unless
+    /// k is analytic there and μ < 1.
     pub fn analytic_change(&self) -> Option<f64> {
         (self.k.rough == 0.0 && self.k.moved < 1.0).then_some(self.k.moved)
     }
@@ -364,7 +373,7 @@ impl<const D: usize> Variation<D> {
         [up * greatest * rough, down / least * rough / (left * (left - rough).max(0.0))]
     }
 
-    /// The share by which rounding puts a sample off. J enters it twice, and twice through det J.
+    /// The relative rounding error of a sample of K. J enters it twice, and twice more through det J.
     pub fn noise(&self) -> f64 {
         4.0 * self.distortion.noise + self.k.noise
     }

@@ -1,5 +1,10 @@
-//! The insulation problem: a body, its data and its boundary parts, and their projection onto a
-//! mesh.
+//! The insulation problem as the user states it, and its checks.
+//!
+//! A `ProblemBuilder` takes a mesh, the data (`data.rs`), the boundary parts (`region.rs`, `condition.rs`) and the
+//! insulation (`wall.rs`). It fits the mesh to the parts, refuses what is ill-posed, and gives a `Problem`
+//! (`checked.rs`). That fitted mesh is the first mesh, of which every later one is a refinement. The boundary law is in
+//! `law.rs`, and the proved bounds on a conductivity that varies are in `medium.rs`. Start reading at
+//! `ProblemBuilder::build` in `builder.rs`.
 
 mod builder;
 mod checked;

@@ -1,4 +1,4 @@
-//! Choosing boundary sides of the first mesh.
+//! Regions, which choose boundary sides of the first mesh by groups, by a formula or by a closure.
 
 use super::search_tree::SearchTree;
 use super::selection::Selection;
@@ -20,9 +20,9 @@ enum Choice<const D: usize> {
 
 /// The sides of one region.
 pub(super) struct Sides {
-    /// By their place in the boundary.
+    /// The sides of the region, by their places in the boundary.
     pub chosen: Vec<u32>,
-    /// Whether a formula changes within a side, so that these are not what it describes.
+    /// Whether a formula changes within a side, so that the chosen sides only approximate what it describes.
     pub approximate: bool,
 }
 
@@ -60,7 +60,7 @@ impl<const D: usize> Region<D> {
         }
     }
 
-    /// The test, if it can only be sampled.
+    /// The test of the region, if it is a closure and so can only be sampled.
     pub(super) fn closure(&self) -> Option<&Data<D>> {
         match &self.0 {
             Choice::Test(test) if test.as_formula().is_none() => Some(test),
@@ -88,7 +88,7 @@ impl<const D: usize> Region<D> {
         Selection::new(boundary, test, &selectors).map(Some)
     }
 
-    /// The axis of a revolved body is passed over.
+    /// The boundary sides of the region, without those on the axis of a revolved body.
     pub(super) fn sides(&self, boundary: &SearchTree<D>, notes: &mut Vec<String>) -> Result<Sides> {
         let mesh = boundary.mesh;
         let mut sides = self.sides_with_axis(boundary, notes)?;
@@ -142,7 +142,7 @@ impl<const D: usize> Region<D> {
         notes.extend(selection.idle_alternative.map(|number| {
             format!("{label} has an alternative, number {number}, that matches no boundary side")
         }));
-        // A closure promises no more than its midpoints.
+        // A region given by a closure is defined by the midpoints of the sides, and so is never approximate.
         let approximate = selection.changes_at.is_some() && test.as_formula().is_some();
         Ok(Sides { chosen: selection.chosen, approximate })
     }
@@ -157,7 +157,7 @@ fn by_midpoints<const D: usize>(mesh: &Mesh<D>, test: &Data<D>) -> Selection<D> 
     };
     let changes = |index: usize| {
         let centre = geometry::centroid(&corners(index));
-        // Far enough from the corner to stay clear of a tolerance in the test.
+        // The samples are far enough from the corners to stay clear of a tolerance in the test.
         let near = |corner| geometry::combine(&[corner, centre], |_| 0.05);
         corners(index)
             .into_iter()

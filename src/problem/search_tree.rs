@@ -14,8 +14,8 @@ use std::ops::Range;
 /// A run of at most so many sides is not divided further. Testing a box costs about as much as testing one side.
 const LEAF_SIDES: usize = 8;
 
-/// A box reaches so many times the noise of the vertices beyond its sides, since a side that only comes
-/// within that noise of a level set counts as lying in it.
+/// A box extends beyond its sides by so many times the noise of the vertices, since a side that only comes within that
+/// noise of a level set counts as lying in it.
 const NOISE_MARGIN: f64 = 10.0;
 
 /// The boundary of a mesh, prepared for many searches.
@@ -29,7 +29,7 @@ pub struct SearchTree<'a, const D: usize> {
 /// A run of sides, by their places in the boundary.
 struct Node<const D: usize> {
     places: Range<usize>,
-    /// The lowest and the highest corner of a box around them.
+    /// The lowest and the highest corner of a box around the sides.
     bounds: [Point<D>; 2],
     /// The two halves of the run; empty in a leaf.
     halves: Vec<Node<D>>,

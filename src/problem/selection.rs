@@ -19,11 +19,12 @@ use std::collections::{HashSet, VecDeque};
 /// `y > 0.999` on the unit square.
 const TOLERANCE: f64 = 1.5e-3;
 
-/// Up to this share, as in `y > 0.99`, it is still taken for one, with a warning.
+/// Up to this share of the body's width, as in `y > 0.99`, a strip round a corner is still taken for a tolerance, but
+/// with a warning.
 const WIDE_TOLERANCE: f64 = 1.5e-2;
 
-/// Where the boundary is flat, only the noise of the vertices and tolerances of its size are
-/// left out: this share of the body's extent.
+/// Where the boundary is flat, a strip is left out only up to this share of the body's extent. That covers the noise of
+/// the vertices, and tolerances of that size.
 const FLAT_TOLERANCE: f64 = 1e-5;
 
 /// Sides meet in a corner if the cosine between their normals is below this, which is 30°.
@@ -32,17 +33,17 @@ const CORNER: f64 = 0.866;
 /// A part that ends closer to a vertex than this share of an edge is taken to end there.
 pub const LEAST_CUT: f64 = 1e-6;
 
-/// The angle of the chords that stand for an arc. They stay within the noise of a vertex.
+/// The largest angle of a chord that stands for an arc. Such a chord stays within the noise of a vertex.
 const CHORD_ANGLE: f64 = 1e-3;
 
 /// What one formula selects on a mesh.
 #[derive(Default)]
 pub struct Selection<const D: usize> {
-    /// The sides whose centre it selects, by their place in the boundary.
+    /// The sides whose centre the formula selects, by their places in the boundary.
     pub chosen: Vec<u32>,
-    /// The centre of a side within which it changes.
+    /// The centre of a side within which the formula changes its truth.
     pub changes_at: Option<Point<D>>,
-    /// Where to cut such sides, as far as that is possible.
+    /// Where to cut the sides within which the formula changes its truth, as far as that is possible.
     pub cuts: Vec<Cut<D>>,
     /// The centre of a side of which a wide strip was left out.
     pub wide_tolerance_at: Option<Point<D>>,
@@ -50,14 +51,15 @@ pub struct Selection<const D: usize> {
     pub idle_alternative: Option<usize>,
 }
 
+/// A new vertex on an edge of a boundary side, where a boundary part ends.
 #[derive(Clone, Copy)]
 pub struct Cut<const D: usize> {
     pub split: Split<D>,
     /// The share of the edge that the shorter piece has.
     pub share: f64,
-    /// The vertex at the end of that piece.
+    /// The vertex of the edge that is nearer to the cut.
     pub nearest: usize,
-    /// The unit vector in the side that stands square to the end of the part.
+    /// The unit vector in the side that is perpendicular to the edge of the boundary part.
     pub across: Point<D>,
 }
 
@@ -127,19 +129,20 @@ struct Side<'a, const D: usize> {
     mesh: &'a Mesh<D>,
     test: &'a Data<D>,
     selector: &'a Selector,
-    /// Its place in the boundary.
+    /// The place of the side in the boundary.
     index: usize,
     chart: Option<&'a Chart>,
     vertices: [u32; D],
     corners: [Point<D>; D],
     centre: Point<D>,
     normal: Point<D>,
+    /// How far the position of the side may be off.
     slack: f64,
 }
 
 impl<'a, const D: usize> Side<'a, D> {
-    /// The most pieces that one search looks at. On a segment they isolate a point; on a triangle
-    /// they can only follow a line for some ten generations.
+    /// The most pieces that one search looks at. On a segment they isolate a point, but on a triangle they can only
+    /// follow a line for some ten bisections.
     const MAX_PIECES: usize = if D == 2 { 20_000 } else { 1_000 };
 
     fn new(mesh: &'a Mesh<D>, index: usize, test: &'a Data<D>, selector: &'a Selector) -> Self {
@@ -179,7 +182,8 @@ impl<'a, const D: usize> Side<'a, D> {
         }
     }
 
-    /// `at_centre` tells for each place in the boundary whether the selector holds at the centre of that side.
+    /// Finds whether the selector changes within the side, and where to cut it. `at_centre` tells for each place in the
+    /// boundary whether the selector holds at the centre of that side.
     fn examine(
         &self,
         at_centre: &dyn Fn(usize) -> bool,
@@ -224,7 +228,7 @@ impl<'a, const D: usize> Side<'a, D> {
         let other = self.mesh.boundary[other as usize].side as usize;
         let normal = self.mesh.normal(other);
         let mut share = FLAT_TOLERANCE * origin.extent / geometry::norm(inwards);
-        // At the axis the solid has no corner, and a narrow strip is a spot.
+        // At the axis the revolved body has no corner, and a narrow strip is an intended spot on its surface.
         if dot(normal, self.normal) < CORNER && !self.mesh.is_on_axis(other) {
             let width: f64 = (0..D).map(|axis| normal[axis].abs() * origin.widths[axis]).sum();
             share = share.max(tolerance * width / dot(inwards, normal).abs());
@@ -238,7 +242,8 @@ impl<'a, const D: usize> Side<'a, D> {
         std::array::from_fn(|i| geometry::combine(&[self.corners[i], self.centre], |_| margins[i]))
     }
 
-    /// Bisects the pieces that are undecided, down to the rounding of the coordinates.
+    /// Searches `core` for a point where the verdict is not `holds`. Undecided pieces are bisected, down to the
+    /// rounding of the coordinates.
     fn search(&self, core: [Point<D>; D], holds: bool) -> Result<Dissent<D>> {
         let interior = Interior::of(&core);
         let resolution = 64.0 * f64::EPSILON * geometry::magnitude(&core);
@@ -282,8 +287,8 @@ impl<'a, const D: usize> Side<'a, D> {
         Ok(self.cut((0, 1), along, sub(self.corners[1], self.corners[0])))
     }
 
-    /// The end of a part that has reached a vertex of this side is meant, even where it goes on
-    /// within the tolerance of a corner.
+    /// The cuts that continue the edge of a boundary part from a vertex of this side. An edge that has reached a vertex
+    /// is intended, even where it goes on within the tolerance of a corner.
     fn cut_that_goes_on(&self) -> Option<Vec<Cut<D>>> {
         let Verdict::Open { plane: Some(heights) } = self.judge(&self.corners) else { return None };
         let is_on_plane = |i: usize| {

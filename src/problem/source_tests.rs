@@ -1,4 +1,4 @@
-//! Random sources whose heat is known: products of one factor for each coordinate.
+//! Tests the proved quadrature error on random sources whose heat is known: products of one factor for each coordinate.
 
 use super::{Data, Problem};
 use crate::afem::Afem;
@@ -6,11 +6,12 @@ use crate::mesh::Mesh;
 use crate::support::testing::noise;
 use std::f64::consts::PI;
 
-/// ∫₀¹ sin t/t dt, and ∫₋₁¹ exp(−1/(1 − t²)) dt.
+/// ∫₀¹ sin t/t dt
 const SINE_INTEGRAL: f64 = 0.946_083_070_367_183;
+/// ∫₋₁¹ exp(−1/(1 − t²)) dt
 const OF_MOLLIFIER: f64 = 0.443_993_816_168_079_4;
 
-/// A function of T, and its integral over (0, 1).
+/// A random formula in the variable T, and its integral over (0, 1).
 fn factor(seed: u64) -> (String, f64) {
     let a = 0.25 + 0.5 * noise(seed, 0);
     // The tail of a Gaussian this narrow is below 1e-30 at the ends.
@@ -51,7 +52,7 @@ fn factor(seed: u64) -> (String, f64) {
 struct Tally {
     drawn: usize,
     certified: usize,
-    /// To a tenth of the heat.
+    /// The number of certified sources whose quadrature error is within a tenth of the heat.
     close: usize,
 }
 

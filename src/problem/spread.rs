@@ -6,22 +6,25 @@ use crate::mesh::curved::WideningBounds;
 use crate::mesh::geometry::{self, Matrix};
 use std::array::from_fn;
 
-/// With k₀ at the centroid, changes are measured as k₀^(−½)(k − k₀)k₀^(−½).
+/// Proved bounds on how k varies about its value k₀ at the centroid. Changes are relative: they are measured by the
+/// spectral norm of k₀^(−½)(k − k₀)k₀^(−½).
 pub struct Spread {
     /// The least and the greatest eigenvalue of k₀.
     pub centre: [f64; 2],
-    /// How far the series of its analytic part moves, for each radius; `None` if it is constant.
+    /// How far the series of the analytic part of k moves, for each radius; `None` if that part is constant.
     pub reach: Option<PerRadius>,
-    /// How far the analytic part moves on the simplex itself.
+    /// How far the analytic part of k moves on the simplex itself.
     pub moved: f64,
-    /// The most that k differs from that part, and that rounding puts it off.
+    /// The most that k differs from its analytic part.
     pub rough: f64,
+    /// The relative rounding error of a value of k.
     pub noise: f64,
-    /// The least and the greatest eigenvalue on the simplex.
+    /// Bounds on the least and the greatest eigenvalue of k on the simplex.
     pub extremes: [f64; 2],
 }
 
 impl Spread {
+    /// The spread of a constant k with this least and this greatest eigenvalue.
     pub fn none(extremes: [f64; 2]) -> Self {
         Self { centre: extremes, reach: None, moved: 0.0, rough: 0.0, noise: 0.0, extremes }
     }
@@ -41,7 +44,7 @@ impl Spread {
         Self::of_number(centre, range, reach, 0.0, noise)
     }
 
-    /// By its series if that stays positive, and otherwise by its range.
+    /// The spread of a scalar, from its series if that stays positive, and otherwise from its range.
     fn of_number(
         centre: f64,
         [low, high]: [f64; 2],
@@ -71,7 +74,7 @@ impl Spread {
         }
     }
 
-    /// For the product with a positive number.
+    /// The spread of the product of k with a positive scalar function, whose spread is `factor`.
     pub fn times(&self, factor: &Self) -> Self {
         let reach = |spread: &Self, i: usize| spread.reach.map_or(0.0, |reach| reach[i]);
         let of_product = |i: usize| {
@@ -89,22 +92,23 @@ impl Spread {
         }
     }
 
-    /// The linear terms of the entries are known with their signs, and their measure is greatest at a
-    /// corner. Of all other terms only the sizes are known, and each entry is measured by itself.
+    /// The spread of a matrix with these `entries`; `None` unless k₀ is positive definite. The linear terms of the
+    /// entries are known with their signs, and their norm is greatest at a corner. Of all other terms only the sizes
+    /// are known, and each entry is measured by itself.
     pub fn of_matrix<const D: usize>(entries: &[Majorant]) -> Option<Self> {
         let symmetric = |part: &dyn Fn(&Majorant) -> f64| -> Matrix<D> {
             from_fn(|i| from_fn(|j| (part(&entries[i * D + j]) + part(&entries[j * D + i])) / 2.0))
         };
         let centre = PointTensor::new(symmetric(&|entry| entry.centre))?;
         let inverse = &centre.inverse;
-        // A change by 1 in both the entries ij and ji measures twice this, and one on the diagonal just this.
+        // A change by 1 in both the entries ij and ji has twice this norm, and one on the diagonal has just this norm.
         let unit = |i: usize, j: usize| {
             ((inverse[i][i] * inverse[j][j]).sqrt() + inverse[i][j].abs()) / 2.0
         };
         let by_sizes = |part: &dyn Fn(&Majorant) -> f64| {
             let sizes = symmetric(part);
             let total: f64 = (0..D * D).map(|n| sizes[n / D][n % D] * unit(n / D, n % D)).sum();
-            // `min` turns a bound that is undefined into none.
+            // `min` turns a bound that is NaN into infinity.
             total.min(f64::INFINITY)
         };
         let at_corner = |corner: usize| measure(inverse, &symmetric(&|entry| entry.linear[corner]));
@@ -123,7 +127,8 @@ impl Spread {
     }
 }
 
-/// An upper bound on the measure of a symmetric `change` of k₀, given the `inverse` of k₀.
+/// An upper bound on the spectral norm of k₀^(−½)·`change`·k₀^(−½), for a symmetric `change` and the
+/// `inverse` of k₀.
 ///
 /// The eigenvalues of k₀⁻¹·change are real, and traces give their mean m and their standard deviation s.
 /// None is further from m than s√(D − 1), and in the plane both are that far.
@@ -142,7 +147,7 @@ mod tests {
     use crate::formula::{COORDINATES, Formula};
     use nalgebra_sparse::na::Matrix3;
 
-    /// The true change is the largest eigenvalue of k₀⁻¹k less 1 in size, at many points of the simplex.
+    /// The bound is compared with the spectral radius of k₀⁻¹k − 1 at many points of the simplex.
     #[test]
     fn the_change_of_a_matrix_is_bounded_closely() {
         let texts = [

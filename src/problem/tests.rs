@@ -1,3 +1,5 @@
+//! Tests of which problems are refused, and of the quadrature and the oscillation of their data.
+
 use super::*;
 use crate::discrete::Discrete;
 use crate::mesh::Mesh;
@@ -91,9 +93,8 @@ fn data_that_are_negligible_beside_the_rest_take_little_quadrature() {
     }
 }
 
-/// On (0, 1) the moments of xᵃ are known, and so its distance from the polynomials: with n of them,
-/// the square is Π_{k<n} ((a − k)/(a + k + 1))²/(2a + 1). The step at 1/2 has the squares 1/4, 1/16,
-/// 1/16 and 9/256.
+/// On (0, 1) the moments of xᵃ are known, and so is its L² distance from the polynomials of degree below n. Its square
+/// is Π_{k<n} ((a − k)/(a + k + 1))²/(2a + 1). For the step at 1/2, the squares are 1/4, 1/16, 1/16 and 9/256.
 #[test]
 fn the_oscillation_is_bounded_from_above_and_closely() {
     for order in 1..=4 {

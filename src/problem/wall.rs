@@ -5,10 +5,11 @@ use crate::formula::Formula;
 use crate::support::error::{Label, Result, refuse};
 use std::ops::RangeInclusive;
 
-/// What a formula for the mass may use: |Γ_I|, |∂Ω| and |Ω|.
+/// The variables that a formula for the mass may use: |Γ_I|, |∂Ω| and |Ω|.
 pub const MASS_VARIABLES: [&str; 3] = ["insulated_area", "boundary_area", "volume"];
 
-/// Beyond this, products of material constants and measures could leave floating point.
+/// The material constants that are accepted. Beyond them, their products with measures could leave the range of
+/// floating point.
 pub const MATERIAL_RANGE: RangeInclusive<f64> = 1e-30..=1e30;
 
 /// What heat meets on its way from the boundary to the surroundings. Under insulation of the
@@ -88,21 +89,23 @@ impl Wall {
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Insulation {
-    /// A formula in the [`MASS_VARIABLES`].
+    /// The mass, as a formula in the [`MASS_VARIABLES`].
     pub(super) mass: Data<3>,
     /// Whether the mass was left out, so that no side may be insulated.
     pub(super) absent: bool,
+    /// Whether the mass is spread evenly instead of optimally.
     pub(crate) even: bool,
     pub(crate) wall: Wall,
 }
 
 impl Insulation {
-    /// This mass m = ∫h, placed optimally.
+    /// Insulation of the mass m = ∫h, placed optimally.
     pub fn of_mass(mass: f64) -> Self {
         Self::of(Data::constant(mass).called("the mass"))
     }
 
-    /// The same for a formula in `insulated_area`, `boundary_area` and `volume` of the first mesh.
+    /// Insulation that is placed optimally, and whose mass is a formula in the `insulated_area`, `boundary_area` and
+    /// `volume` of the first mesh.
     ///
     /// # Errors
     /// If the text is not such a formula.
@@ -125,12 +128,12 @@ impl Insulation {
         Self { mass, absent: false, even: false, wall: Wall::default() }
     }
 
-    /// Spreads what the least thickness leaves evenly instead of optimally, for comparison.
+    /// Spreads the mass beyond the least thickness evenly instead of optimally, for comparison.
     pub fn even(self) -> Self {
         Self { even: true, ..self }
     }
 
-    /// Sets the values for all insulated and Robin parts that have none of their own.
+    /// Sets the wall whose values serve all insulated and Robin parts that have none of their own.
     pub fn wall(self, wall: Wall) -> Self {
         Self { wall, ..self }
     }
