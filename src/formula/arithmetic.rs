@@ -9,7 +9,7 @@ use super::enclosure::{Arithmetic, Enclosure};
 use super::operations::{Binary, Comparison, Unary};
 use std::f64::consts::{FRAC_PI_2, LOG10_E, PI};
 
-/// A point lies on a ray if it is off by at most so many roundings of its coordinates.
+/// A point lies on a ray from the origin if it misses the ray by at most so many roundings of its coordinates.
 const OFF_RAY: f64 = 2.0;
 
 impl<A: Arithmetic> Value for A {
@@ -90,14 +90,15 @@ fn number<A: Arithmetic>(value: f64) -> A {
     Arithmetic::number(value)
 }
 
-/// sin(πx) is zero at x = 1, though the rounding of π leaves 1e-16.
+/// The operation on a constant, with the zeros of sin and cos made exact. So sin(πx) is zero at x = 1, though the
+/// rounding of π leaves 1e-16.
 fn of_constant(operation: Unary, constant: f64) -> f64 {
     let value = constant.unary(operation);
     let is_wave = matches!(operation, Unary::Sin | Unary::Cos) && constant.abs() < 1e3;
     if is_wave && value.abs() <= 2.0 * f64::EPSILON * constant.abs() { 0.0 } else { value }
 }
 
-/// The operations that are made of others.
+/// A binary operation, written in terms of simpler ones.
 fn composite<A: Arithmetic>(a: A, operation: Binary, b: A) -> A {
     let truth = |value: A| compare(value, Comparison::UNEQUAL);
     let negated = |value: A| value.unary(Unary::Negate);
@@ -131,7 +132,7 @@ fn power<A: Arithmetic>(base: A, exponent: f64) -> A {
     }
 }
 
-/// A negative base has values where the exponent is whole, as in (−1)^floor(x).
+/// A power whose exponent varies. A negative base has values where the exponent is whole, as in (−1)^floor(x).
 fn variable_power<A: Arithmetic>(base: A, exponent: A) -> A {
     let logarithm = base.unary(Unary::Abs).unary(Unary::Ln);
     let size = exponent.binary(Binary::Multiply, logarithm).unary(Unary::Exp);
@@ -159,7 +160,7 @@ pub(super) fn compare<A: Arithmetic>(difference: A, comparison: Comparison) -> A
     }
 }
 
-/// It is the one that is mostly larger, plus a bump where the other is.
+/// The greater of two functions, written as the one that is mostly larger plus a bump where the other is larger.
 fn max<A: Arithmetic>(a: A, b: A) -> A {
     let difference = a.binary(Binary::Subtract, b);
     let Enclosure { low, high, slopes, .. } = *difference.enclosure();
@@ -208,8 +209,8 @@ fn floor<A: Arithmetic>(value: A) -> A {
     }
 }
 
-/// The angle of all points (x, y), if they lie on one ray from the origin up to their rounding. So it is on an
-/// edge of a sector.
+/// The common angle of all points (x, y), if up to rounding they lie on one ray from the origin, as they do on a
+/// straight edge of a sector.
 fn angle_of_ray(y: &Enclosure, x: &Enclosure) -> Option<f64> {
     let [ys, xs] = [y.affine.exact()?, x.affine.exact()?];
     let length = |i: &usize| xs[*i].hypot(ys[*i]);
@@ -219,7 +220,7 @@ fn angle_of_ray(y: &Enclosure, x: &Enclosure) -> Option<f64> {
         (xs[i] * ys[far] - ys[i] * xs[far]).abs() <= allowed
             && xs[i] * xs[far] + ys[i] * ys[far] >= 0.0
     };
-    // Across the cut, even rounding changes the angle by a whole turn.
+    // Across the branch cut, even rounding changes the angle by a whole turn.
     let crosses_cut = x.low < 0.0 && y.low < 0.0 && y.high > 0.0;
     ((0..4).all(is_on_ray) && !crosses_cut).then(|| ys[far].atan2(xs[far]))
 }

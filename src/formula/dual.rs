@@ -27,6 +27,7 @@ impl Formula {
 }
 
 impl Dual {
+    /// The coordinate along `axis`, with its gradient. A coordinate that the point lacks is zero.
     pub fn coordinate(point: &[f64], axis: usize) -> Self {
         match point.get(axis) {
             Some(&value) => Self { value, gradient: from_fn(|i| f64::from(i == axis)) },

@@ -4,9 +4,9 @@
 use arrayvec::ArrayVec;
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
-/// Where the second derivative of tanh, and that of atan, is greatest in size: at atanh(1/√3), and
-/// at 1/√3.
+/// The point atanh(1/√3), where the second derivative of tanh is greatest in size.
 const BEND_OF_TANH: f64 = 0.658_478_948_462_408_4;
+/// The point 1/√3, where the second derivative of atan is greatest in size.
 const BEND_OF_ATAN: f64 = 0.577_350_269_189_625_8;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -33,7 +33,7 @@ pub struct Jet<T> {
     pub curvature: T,
 }
 
-/// The least and the greatest value; all numbers if one is undefined.
+/// The least and the greatest of the values; the whole real line if one of them is NaN.
 #[inline]
 pub fn extremes(values: impl IntoIterator<Item = f64>) -> [f64; 2] {
     let mut low = f64::INFINITY;
@@ -49,7 +49,7 @@ pub fn extremes(values: impl IntoIterator<Item = f64>) -> [f64; 2] {
 }
 
 impl Elementary {
-    /// The part of an interval in which the function has values. Enclosures overshoot beyond it.
+    /// The part of an interval that lies in the domain of the function. An enclosure may overshoot that domain.
     pub fn within_domain(self, interval: [f64; 2]) -> [f64; 2] {
         let [least, most] = match self {
             Self::Power(exponent) if exponent.fract() != 0.0 => [0.0, f64::INFINITY],
@@ -79,6 +79,7 @@ impl Elementary {
         }
     }
 
+    /// The function and its first two derivatives at `x`.
     pub fn at(self, x: f64) -> Jet<f64> {
         let jet = |value, slope, curvature| Jet { value, slope, curvature };
         match self {
@@ -128,7 +129,7 @@ impl Elementary {
         }
     }
 
-    /// The jets at the ends of an interval in the domain, and the ranges on it.
+    /// The jets at the two ends of an interval in the domain, and the ranges of the jet on the interval.
     pub fn on(self, [low, high]: [f64; 2]) -> ([Jet<f64>; 2], Jet<[f64; 2]>) {
         // The sign of a zero tells from which side a pole is approached.
         let ends = [low + 0.0, if high == 0.0 { -0.0 } else { high }].map(|x| self.at(x));
@@ -158,8 +159,8 @@ impl Elementary {
         (ends, ranges)
     }
 
-    /// Σ_{k ≥ 2} |g_k| s^k from above, for the Taylor coefficients g_k at `centre`, where the
-    /// function has this `jet`.
+    /// An upper bound on Σ_{k ≥ 2} |g_k| s^k, for the Taylor coefficients g_k at `centre`, where the function g has
+    /// this `jet`.
     #[inline]
     pub fn beyond_tangent(self, centre: f64, jet: Jet<f64>, s: f64) -> f64 {
         // Σ_{k ≥ 2} (s/d)^k, for a singularity at the distance d.

@@ -1,7 +1,7 @@
-//! What a formula does on a whole simplex, proved by interval and affine arithmetic.
+//! Bounds on the values and the slopes of a formula on a whole simplex, proved by interval and affine arithmetic.
 //!
 //! The formula is taken as floating point evaluates it: its constants are the rounded ones, and so
-//! is a part that rounds to one value on the whole simplex.
+//! is a subexpression that rounds to one value on the whole simplex.
 
 use super::elementary::{Elementary, extremes};
 use super::slopes::{Slopes, times};
@@ -9,18 +9,20 @@ use super::{Formula, bending};
 use crate::mesh::curved::{Chart, Expansion};
 use std::array::from_fn;
 
-/// A polynomial of a higher degree counts as any other function.
+/// The highest degree that is tracked. A polynomial of a higher degree counts as any other function.
 pub const MAX_DEGREE: usize = 7;
 
 /// A jump or kink is nearly flat in a piece if it bends by less than this share of the piece.
 const FLAT: f64 = 0.1;
 
-/// An argument is close to a singularity if its size varies by this factor. Cutting off all but the
-/// next factor reaches the rounding of the coordinates in a dozen steps.
+/// An argument is close to a singularity at zero if its size varies by this factor on the simplex.
 const CLOSE_TO_SINGULARITY: f64 = 64.0;
+/// A cut towards a singularity lies where the argument has fallen by this factor. That reaches the rounding of the
+/// coordinates in a dozen cuts.
 const STEP_TO_SINGULARITY: f64 = 16.0;
 
-/// A corner that was put on a zero of the argument misses it by a few roundings.
+/// An argument grazes a pole if it comes within so many roundings of zero. A corner that was put on a zero of the
+/// argument misses it by a few roundings.
 const GRAZING: f64 = 16.0;
 
 /// A function that lies within `radius` of the affine one with these values at the corners.
@@ -30,25 +32,25 @@ pub struct Affine {
     pub radius: f64,
 }
 
-/// A description of a function on a simplex. It holds almost everywhere.
+/// Proved bounds on a function on a simplex. They hold almost everywhere.
 #[derive(Clone, Copy, Debug)]
 pub struct Enclosure {
     pub low: f64,
     pub high: f64,
     pub(super) affine: Affine,
     pub(super) slopes: Slopes,
-    /// The function is a polynomial of this degree, plus one that is zero at the centroid and whose
-    /// slopes are at most `departure`.
+    /// The degree of a polynomial p for which f − p is zero at the centroid, and has slopes of at most `departure`.
     pub degree: usize,
+    /// A bound on the slopes of f − p along the edges, for the polynomial p of `degree`; zero if f is a polynomial.
     pub departure: f64,
-    /// How far rounding may put a value off, to first order.
+    /// A bound on the rounding error of a value, to first order.
     pub noise: f64,
     pub is_analytic: bool,
     /// Whether some step comes within rounding of a pole.
     pub grazes_pole: bool,
-    /// Known not to rest at zero, for a reason that the other fields do not show.
+    /// Whether the function is known to be non-zero almost everywhere, for a reason that the other fields do not show.
     pub(super) leaves_zero: bool,
-    /// Where this is zero, the function jumps, kinks or comes close to a singularity.
+    /// A function at whose zeros the enclosed function jumps, kinks or comes close to a singularity.
     pub switch: Option<Affine>,
 }
 
@@ -66,6 +68,7 @@ impl Affine {
         high - low
     }
 
+    /// Whether the radius is small beside the rise, so that the zeros of the function lie close to a plane.
     pub fn is_flat(&self) -> bool {
         self.radius < FLAT * self.rise()
     }
@@ -91,7 +94,7 @@ pub(super) fn magnitude([low, high]: [f64; 2]) -> f64 {
 }
 
 impl Enclosure {
-    /// A function of the `chart`, or without one a coordinate.
+    /// The enclosure of variable number `index`: a function of the `chart`, or without a chart a coordinate.
     #[inline]
     pub(super) fn variable<const D: usize>(
         chart: Option<&Chart>,
@@ -121,7 +124,7 @@ impl Enclosure {
         .tidy()
     }
 
-    /// A simplex with fewer than four corners repeats its first.
+    /// The enclosure of the coordinate along `axis`. A simplex with fewer than four corners repeats its first.
     pub(super) fn coordinate<const D: usize>(corners: &[[f64; D]], axis: usize) -> Self {
         let corner = |i: usize| corners.get(i).unwrap_or(&corners[0]);
         let affine = Affine {
@@ -144,7 +147,7 @@ impl Enclosure {
         }
     }
 
-    /// Any function with values in this range.
+    /// The enclosure of a function of which only the range is known.
     pub(super) fn between([low, high]: [f64; 2]) -> Self {
         if low == high {
             return Self::number(low);
@@ -183,12 +186,13 @@ impl Enclosure {
         (self.departure == 0.0).then_some(self.degree)
     }
 
+    /// Whether the slopes have no bound, so that the function is not proved continuous.
     pub fn may_jump(&self) -> bool {
         self.slopes.largest().is_infinite()
     }
 
-    /// Whether the function is zero on a set of no measure at most. An analytic one is so unless it
-    /// is zero everywhere.
+    /// Whether the function is proved non-zero almost everywhere. That holds for an analytic function unless it is zero
+    /// everywhere.
     pub(super) fn is_almost_never_zero(&self) -> bool {
         let is_off_zero = |corner: &f64| corner.abs() > self.affine.radius + self.noise;
         self.low > 0.0
@@ -197,12 +201,13 @@ impl Enclosure {
             || self.is_analytic && self.affine.corners.iter().any(is_off_zero)
     }
 
-    /// The switch to report if a result breaks where this function is zero.
+    /// The `switch` of a result that jumps or kinks where this function is zero.
     pub(super) fn zero_set(&self) -> Option<Affine> {
         self.switch.or(Some(self.affine))
     }
 
-    /// Where to cut if a result is singular where this function is zero.
+    /// The `switch` along which to cut if a result is singular where this function is zero; `None` if the function is
+    /// far from zero, or its level sets are not nearly flat.
     fn way_to_zero(&self) -> Option<Affine> {
         let [near, far] =
             if self.high > -self.low { [self.low, self.high] } else { [self.high, self.low] };
@@ -240,8 +245,8 @@ impl Enclosure {
         self
     }
 
-    /// For a = p + h and b = q + k with polynomials p and q, ab − pq = hb + ka − hk. This bounds the
-    /// slope of hb and half that of hk, since |h| is at most its slope.
+    /// Half the terms in the `departure` of a product. For a = p + h and b = q + k with polynomials p and q,
+    /// ab − pq = hb + ka − hk. The result bounds the slope of hb and half that of hk, since |h| is at most its slope.
     fn departure_times(&self, other: &Self) -> f64 {
         if self.departure == 0.0 {
             return 0.0;
@@ -250,15 +255,16 @@ impl Enclosure {
     }
 }
 
-/// Bounds on a function on a simplex. No operand of these operations is constant.
+/// The basic operations on bounds for functions on a simplex. No operand of these operations is constant.
 pub(super) trait Arithmetic: Copy {
     fn number(value: f64) -> Self;
     fn enclosure(&self) -> &Enclosure;
 
-    /// The same function, with an enclosure that knows more.
+    /// The bounds on the same function, with the enclosure replaced by the tighter one from `sharpen`.
     fn sharpened(self, sharpen: impl FnOnce(Enclosure) -> Enclosure) -> Self;
 
-    /// Any function in this enclosure, which breaks because `cause` passes some level.
+    /// The bounds on a function that is known only by this enclosure, and that jumps or kinks where `cause` passes some
+    /// level.
     fn broken(enclosure: Enclosure, cause: &Self) -> Self;
 
     fn shift(self, constant: f64) -> Self;
@@ -372,7 +378,7 @@ impl Arithmetic for Enclosure {
         .tidy()
     }
 
-    /// The square of the deviation from the middle is not negative, which halves its radius.
+    /// Tighter than a product: the square of the deviation from the middle is not negative, which halves its radius.
     fn square(self) -> Self {
         let [middle, spread] = self.affine.middle_and_spread();
         let half_square = spread * spread / 2.0;
@@ -396,7 +402,7 @@ impl Arithmetic for Enclosure {
         .tidy()
     }
 
-    /// On [a, b], a function differs from its chord by ½g″(ξ)(x − a)(x − b).
+    /// The affine form comes from the chord of the function g. On [a, b], g differs from it by ½g″(ξ)(x − a)(x − b).
     fn apply(self, function: Elementary) -> Self {
         let [a, b] = function.within_domain(self.range());
         if a == b {

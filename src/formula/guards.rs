@@ -1,55 +1,57 @@
-//! Telling the bounds what a branch may assume.
+//! Rewrites a formula so that the bounds on each branch of an `if` can use its condition.
 //!
 //! In `if(r < 1, exp(-1/(1 - r^2)), 0)`, the denominator is positive wherever it counts. Interval
 //! arithmetic does not know that, and finds the branch unbounded on each piece that the circle
-//! crosses. So every part of a branch whose sign follows from the condition is replaced by its size,
-//! with that sign. To see what follows, all parts are multiplied out as polynomials in the
-//! coordinates and in the other functions that occur.
+//! crosses. So every subexpression of a branch whose sign follows from the condition is replaced by its absolute value,
+//! with that sign. To see what follows, all subexpressions are multiplied out as polynomials in atoms, which are the
+//! coordinates and the other functions that occur.
 
 use super::operations::{Binary, Unary};
 use super::program::{Step, operand_starts};
 use std::collections::BTreeMap;
 
-/// A longer product counts as a function of its own, which keeps the work linear.
+/// A product with more terms than this is not multiplied out but becomes an atom, which keeps the work linear.
 const MAX_TERMS: usize = 40;
+/// A product is not multiplied out if one of its terms would have more factors than this.
 const MAX_FACTORS: usize = 8;
 
-/// Longer formulas are left as they are, since each condition is held against each part.
+/// A formula with more steps is left as it is, since each condition is compared with each subexpression.
 const MAX_STEPS: usize = 2000;
 
-/// A coefficient is zero if it is a few roundings of the terms that it was added up from.
+/// A coefficient counts as zero below this share of the terms that it was added up from, which is a few roundings.
 const ROUNDING: f64 = 64.0 * f64::EPSILON;
 
-/// The coefficient of each product of atoms, which are given by their numbers in ascending order.
+/// A polynomial in atoms. Each product of atoms, given by their numbers in ascending order, has a coefficient.
 #[derive(Clone, Default, PartialEq)]
 struct Polynomial(BTreeMap<Vec<usize>, Coefficient>);
 
 #[derive(Clone, Copy, Default, PartialEq)]
 struct Coefficient {
     value: f64,
-    /// The sum of the sizes of its terms.
+    /// The sum of the absolute values of the terms that `value` was added up from.
     size: f64,
 }
 
-/// What is not multiplied out.
+/// A subexpression that is not multiplied out, and so is a variable of the polynomials.
 #[derive(PartialEq)]
 enum Atom<'a> {
-    /// A coordinate, counted from the centre, or any other part of the formula.
+    /// A coordinate, counted from the centre, or any other subexpression.
     Steps(&'a [Step]),
-    /// A positive power of what is not negative.
+    /// A positive power of a polynomial that is not negative.
     Power(Polynomial, f64),
 }
 
-/// One part of the formula.
+/// One subexpression of the formula, multiplied out.
 #[derive(Clone, Default)]
 struct Part {
     value: Polynomial,
-    /// What is not negative where the part is true, and where it is false.
+    /// Polynomials that are not negative where the subexpression is true.
     if_true: Vec<Polynomial>,
+    /// Polynomials that are not negative where the subexpression is false.
     if_false: Vec<Polynomial>,
 }
 
-/// The same function, with the signs written out that its branches may assume. The coordinates
+/// Steps for the same function, in which each branch states the signs that follow from its condition. The coordinates
 /// are counted from `centre`, which should lie in the body, so that no digits cancel.
 pub fn with_known_signs(steps: &[Step], centre: &[f64]) -> Vec<Step> {
     if steps.len() > MAX_STEPS || !steps.contains(&Step::Choose) {
@@ -87,7 +89,7 @@ pub fn with_known_signs(steps: &[Step], centre: &[f64]) -> Vec<Step> {
 struct Atoms<'a>(Vec<Atom<'a>>);
 
 impl<'a> Atoms<'a> {
-    /// The part that `step` makes of its operands, and that consists of the steps `own`.
+    /// The subexpression that `step` makes of its `operands`. `own` are all the steps of that subexpression.
     fn part(&mut self, step: Step, operands: &[&Part], own: &'a [Step], centre: &[f64]) -> Part {
         let value = self.multiply_out(step, operands, centre, own);
         let mut part = Part {
@@ -163,13 +165,13 @@ impl<'a> Atoms<'a> {
         self.polynomial(Atom::Power(base, exponent))
     }
 
-    /// Whether this is a positive multiple of one power, and so not negative.
+    /// Whether `value` is a positive multiple of one `Atom::Power`, and so not negative.
     fn is_a_power(&self, value: &Polynomial) -> bool {
         matches!(value.terms()[..], [(&[atom], factor)]
             if factor > 0.0 && matches!(self.0[atom], Atom::Power(..)))
     }
 
-    /// The product, in which the square of a root is what stands under it.
+    /// The product of two polynomials, with (√q)² simplified to q; `None` if it is too long.
     fn product(&self, a: &Polynomial, b: &Polynomial) -> Option<Polynomial> {
         let mut sum = Polynomial::default();
         for (left, first) in a.terms() {
@@ -194,7 +196,8 @@ impl<'a> Atoms<'a> {
         Some(sum)
     }
 
-    /// a − b qᵖ has the sign of a^(1/p) − b^(1/p) q, for positive a and b.
+    /// A polynomial with the sign of `value`, freed of powers where possible: for positive a and b, a − b qᵖ has the
+    /// sign of a^(1/p) − b^(1/p) q.
     fn of_same_sign(&self, value: &Polynomial) -> Polynomial {
         if let [([], a), (&[atom], b)] = value.terms()[..]
             && let Atom::Power(base, exponent) = &self.0[atom]
@@ -240,7 +243,7 @@ impl Polynomial {
         Self(sum)
     }
 
-    /// The sign of the factor, if this is a multiple of `other` up to rounding.
+    /// The sign of the factor, if this polynomial is a multiple of `other` up to rounding.
     fn sign_as_multiple_of(&self, other: &Self) -> Option<f64> {
         let (leading, coefficient) = other.0.iter().max_by_key(|(atoms, _)| atoms.len())?;
         let factor = self.0.get(leading).filter(|_| !leading.is_empty())?.value / coefficient.value;

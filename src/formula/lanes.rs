@@ -1,10 +1,10 @@
-//! A formula at several points at once, which spreads the cost of stepping through its program.
+//! Evaluates a formula at several points at once, which spreads the cost of stepping through its program.
 
 use super::operations::{Binary, Unary};
 use super::{Formula, Value, bending};
 use std::array::from_fn;
 
-/// The Gauss rules on a tetrahedron have 8, 27, 64 and 216 points.
+/// The number of points that are evaluated at once. Gauss rules on a tetrahedron have 8, 27, 64 and 216 points.
 pub const LANES: usize = 8;
 
 #[derive(Clone, Copy)]

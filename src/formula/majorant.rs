@@ -2,7 +2,7 @@
 //!
 //! On the ray from the centroid c to a point x of the simplex, an analytic function is a series
 //! f(c + t(x − c)) = Σ f_k(x) t^k, in which f_k is a polynomial of degree k. Sums, products and
-//! compositions carry along a bound M(ρ) ≥ Σ_{k ≥ 2} |f_k(x)| ρ^k for all x. At t = 1 it follows that
+//! compositions propagate a bound M(ρ) ≥ Σ_{k ≥ 2} |f_k(x)| ρ^k for all x. At t = 1 it follows that
 //!
 //! |f − (f_0 + … + f_n)| ≤ M(ρ)/ρ^(n + 1)   for each ρ ≥ 1 and n ≥ 1.
 //!
@@ -19,9 +19,10 @@ use std::array::from_fn;
 /// The values of ρ. A piece next to a singularity needs a small one, and a fine element a large one.
 pub const RADII: PerRadius = [1.5, 2.2, 3.3, 5.0, 9.0, 20.0, 80.0, 1000.0];
 
-/// A series competes with the range at this degree, which the rules of middle order reach.
+/// The degree at which the remainder of a series is compared with the range. Gauss rules of middle order reach it.
 const USUAL_DEGREE: usize = 9;
 
+/// One number for each ρ in `RADII`.
 pub type PerRadius = [f64; 8];
 
 /// 1/ρ^(n + 1), for each degree n that a Gauss rule reaches.
@@ -36,32 +37,33 @@ const DECAY: [PerRadius; 16] = {
     decay
 };
 
-/// A function on a simplex: an analytic one, give or take `rough`.
+/// Bounds on a function on a simplex: the Taylor series of an analytic part, from which it differs by at most `rough`.
 #[derive(Clone, Copy)]
 pub struct Majorant {
     pub enclosure: Enclosure,
-    /// f_0
+    /// The constant term f_0, which is the value of the analytic part at the centroid.
     pub centre: f64,
-    /// f_1 at the corners.
+    /// The linear term f_1 at the corners.
     pub linear: [f64; 4],
-    /// M(ρ)
+    /// The bound M(ρ) on the terms from degree 2 on, for each ρ in `RADII`.
     pub higher: PerRadius,
+    /// The most that the function differs from its analytic part.
     pub rough: f64,
-    /// f_2 at the corners, if f is a sum of squares of affine functions.
+    /// The quadratic term f_2 at the corners, if f is a sum of squares of affine functions.
     squares: Option<[f64; 4]>,
     /// The edge whose bisection should lower the remainder most.
     pub edge: Option<(usize, usize)>,
 }
 
-/// What is left of a function beyond a polynomial.
+/// Bounds on the distance of a function from the polynomials of each degree, on a simplex.
 #[derive(Clone, Copy)]
 pub struct Remainder {
     /// Half the width of the range.
     of_range: f64,
-    /// That of the function, if it is a polynomial.
+    /// The degree of the function, if it is a polynomial.
     pub degree: Option<usize>,
     noise: f64,
-    /// The most of |f_1|.
+    /// The greatest size of the linear term f_1.
     linear: f64,
     higher: PerRadius,
     rough: f64,
@@ -91,8 +93,8 @@ impl Formula {
 }
 
 impl Remainder {
-    /// The most that the function differs from some polynomial of this degree, as floating point
-    /// evaluates it. The rest of its series counts with this `weight`.
+    /// The most that the function, as floating point evaluates it, differs from some polynomial of this degree. The
+    /// tail of its series counts with this `weight`.
     pub fn beyond(&self, degree: usize, weight: f64) -> f64 {
         let is_exact = self.degree.is_some_and(|own| own <= degree);
         let rest = if is_exact { 0.0 } else { weight * self.of_series(degree) + self.rough };
@@ -103,8 +105,8 @@ impl Remainder {
         self.degree.is_some() || self.rough < self.of_range
     }
 
-    /// The part of `beyond` that is rounding. The bound on that is of no use where the function
-    /// varies by orders of magnitude, and comes close to the range.
+    /// The part of `beyond` that is due to rounding. It counts as zero where the bound on rounding comes close to the
+    /// range, as it does if the function varies by orders of magnitude, since that bound is then of no use.
     pub fn rounding(&self) -> f64 {
         if self.noise < 1e-3 * self.of_range { self.noise } else { 0.0 }
     }
@@ -117,7 +119,7 @@ impl Remainder {
     }
 }
 
-/// The least M(ρ)/ρ^(n + 1). A bound that is undefined counts as none.
+/// The least M(ρ)/ρ^(n + 1) over all ρ, for n = `degree`. A bound that is NaN is ignored.
 #[inline(always)]
 fn tail(higher: &PerRadius, degree: usize) -> f64 {
     let bounds: PerRadius = from_fn(|i| higher[i] * DECAY[degree][i]);
@@ -139,8 +141,8 @@ impl Majorant {
     /// The most that the derivative along an edge differs from that of some polynomial of this
     /// `degree`, which is at least 4.
     ///
-    /// By Markov's inequality, that of f_k is at most 4k² times its size, also on a triangle. From k = 5 on, that factor
-    /// grows more slowly than ρ^k.
+    /// By Markov's inequality, the derivative of f_k along an edge is at most 4k² max|f_k|, also on a triangle. From
+    /// k = 5 on, that factor grows more slowly than ρ^k.
     pub fn slope_remainder(&self, degree: usize) -> f64 {
         let markov = 4.0 * (degree + 1).pow(2) as f64;
         let of_series = (self.rough == 0.0).then(|| markov * tail(&self.higher, degree));
@@ -156,7 +158,7 @@ impl Majorant {
         (self.centre.abs() - self.rough).max(0.0)
     }
 
-    /// A function that is known by its enclosure alone.
+    /// The majorant of a function that is known by its enclosure alone.
     fn of_range(enclosure: Enclosure, edge: Option<(usize, usize)>) -> Self {
         if let Some(value) = enclosure.constant() {
             return Self::number(value);
@@ -166,26 +168,26 @@ impl Majorant {
         Self { enclosure, rough, edge, ..Self::number(middle) }
     }
 
-    /// The remainder at the usual degree.
+    /// The remainder at `USUAL_DEGREE`.
     fn error(&self) -> f64 {
         tail(&self.higher, USUAL_DEGREE) + self.rough
     }
 
-    /// This, or its range if that says more.
+    /// This majorant, or the one from the range alone if that has the smaller remainder.
     #[inline(always)]
     fn or_range(self) -> Self {
         let is_useful = self.centre.is_finite() && self.error() < self.enclosure.width() / 2.0;
         if is_useful { self } else { Self::of_range(self.enclosure, self.edge) }
     }
 
-    /// Σ_{k ≥ 1} |f_k| ρ^k
+    /// How far the series can move from f_0: a bound on Σ_{k ≥ 1} |f_k| ρ^k, for each ρ.
     #[inline(always)]
     pub fn reach(&self) -> PerRadius {
         let linear = magnitude(extremes(self.linear));
         from_fn(|i| linear * RADII[i] + self.higher[i])
     }
 
-    /// The edge to cut if a function of this one is poorly known.
+    /// The edge to cut if a function that has this one as its argument is poorly bounded.
     fn edge_as_argument(&self) -> Option<(usize, usize)> {
         self.enclosure.slopes.steepest_edge().or(self.edge)
     }
@@ -209,7 +211,7 @@ impl Majorant {
             squares: None,
             edge: blamed,
         };
-        // Factors that are well known by themselves can make a product that is not.
+        // Factors with small remainders can have a product with a large one.
         if product.error() > 2.0 * (self.error() * size_b + other.error() * size_a) {
             product.edge = enclosure.slopes.steepest_edge().or(blamed);
         }
@@ -328,7 +330,7 @@ impl Arithmetic for Majorant {
         });
         let rough = match self.rough {
             0.0 => 0.0,
-            // The analytic part of the argument lies this far around its range.
+            // The analytic part of the argument lies within `rough` of the argument's range.
             rough => {
                 let around = [self.enclosure.low - rough, self.enclosure.high + rough];
                 rough * magnitude(function.on(function.within_domain(around)).1.slope)

@@ -1,8 +1,9 @@
-//! Formulas such as `exp(-x^2) * (y > 0)`, compiled to a postfix program.
+//! Parses and evaluates formulas such as `exp(-x^2) * (y > 0)`, and bounds them on a whole simplex.
 //!
-//! One program runs on several kinds of value: numbers, several at once ([`lanes`]), numbers with
-//! a gradient ([`dual`]), bounds on a whole simplex ([`enclosure`], [`majorant`]), and those that
-//! decide a [`selector`].
+//! `parse.rs` compiles the text to a postfix program. That one program runs on several kinds of value: numbers
+//! (`operations.rs`), several numbers at once (`lanes.rs`), numbers with a gradient (`dual.rs`), proved bounds on a
+//! simplex (`enclosure.rs`, `majorant.rs`), and values that decide which boundary sides a formula selects
+//! (`selector.rs`). Start reading at `program.rs`, and then `enclosure.rs`.
 
 mod arithmetic;
 mod dual;
@@ -40,15 +41,16 @@ pub const COORDINATES: [&str; 3] = ["x", "y", "z"];
 /// A parsed formula.
 #[derive(Clone, Debug)]
 pub struct Formula {
-    /// As it was written, which shows a tolerance such as that in `1 - 1e-8`.
+    /// The steps as they were written. Only these still show a tolerance such as that in `1 - 1e-8`.
     written: Vec<Step>,
-    /// With its constant parts computed.
+    /// The steps that are run, in which the constant parts are already computed.
     program: Program,
-    /// If there is one, the variables are its functions of the position.
+    /// The chart of a curved element or side, if the formula is pulled back. The variables are then the chart's
+    /// functions of the position.
     chart: Option<Arc<Chart>>,
 }
 
-/// The chart, unless it leaves this variable the plain coordinate.
+/// The chart that gives this variable; `None` if the variable is just a coordinate of the straight simplex.
 #[inline(always)]
 fn bending(chart: Option<&Chart>, variable: usize) -> Option<&Chart> {
     chart.filter(|chart| !chart.is_plain(variable))
@@ -75,12 +77,12 @@ impl Formula {
         Self { program: Program::new(fold_constants(&written)), written, chart: None }
     }
 
-    /// f∘F, for the map F of a curved element or side.
+    /// The pull-back f∘F of the formula, for the map F of a curved element or side.
     pub fn pulled_back(&self, chart: &Arc<Chart>) -> Self {
         Self { chart: Some(chart.clone()), ..self.clone() }
     }
 
-    /// The same times the factor by which F changes the measure, which keeps integrals.
+    /// The pull-back f∘F times the factor by which the map F changes the measure, so that integrals are kept.
     pub fn pulled_back_as_density(&self, chart: &Arc<Chart>) -> Self {
         let mut steps = self.written.clone();
         steps.push(Step::Variable(WEIGHT));
@@ -89,7 +91,7 @@ impl Formula {
         Self { chart: Some(chart.clone()), ..Self::from_steps(steps) }
     }
 
-    /// 2πx·f
+    /// The formula 2πx·f, which is f times the circumference of a revolved body.
     pub fn times_circumference(&self) -> Self {
         let multiply = Step::Binary(Binary::Multiply);
         let factor = [Step::Number(std::f64::consts::TAU), Step::Variable(0), multiply, multiply];
@@ -100,7 +102,7 @@ impl Formula {
         self.chart.as_deref()
     }
 
-    /// The value, if it depends on no variable.
+    /// The value of the formula, if it depends on no variable.
     pub fn constant(&self) -> Option<f64> {
         let varies = self.written.iter().any(|step| matches!(step, Step::Variable(_)));
         (!varies).then(|| self.value(&[]))

@@ -26,10 +26,10 @@ pub enum Unary {
     Tanh,
     /// 1/(1 + eˣ), which has no name in a formula.
     Logistic,
-    /// |x|, for an x that is proved positive inside a simplex. Bounds take it for x itself, and on the rim it
-    /// gives zero the sign that tells `atan2` the side of its cut.
+    /// |x|, for an x that is proved positive inside a simplex. Bounds take it for x itself. In the rounding margin it
+    /// gives zero the sign that tells `atan2` the side of its branch cut.
     KnownPositive,
-    /// −|x|, for an x that is proved negative in the same way.
+    /// −|x|, for an x that is proved negative inside a simplex. It is the counterpart of `KnownPositive`.
     KnownNegative,
 }
 
@@ -65,7 +65,7 @@ impl Comparison {
     pub const AT_LEAST: Self = Self { less: false, equal: true, greater: true };
     pub const GREATER: Self = Self { less: false, equal: false, greater: true };
 
-    /// The truth, given left minus right.
+    /// The truth of the comparison as 0 or 1, given its left side minus its right side.
     fn of(self, difference: f64) -> f64 {
         match difference.partial_cmp(&0.0) {
             Some(Ordering::Less) => f64::from(self.less),

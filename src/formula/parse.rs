@@ -1,4 +1,4 @@
-//! From the text of a formula to its postfix program, by precedence climbing.
+//! Parses the text of a formula into its postfix program, by precedence climbing.
 
 use super::operations::{Binary, Unary};
 use super::vocabulary::{self, EXTENSIONS, MODULES, NAMES, Name, OPERATORS, Operator, Precedence};
@@ -7,10 +7,10 @@ use crate::support::error::{Error, Result, Source, Span, refuse};
 use crate::support::text;
 use std::sync::Arc;
 
-/// Deeper formulas could overflow the stack of the parser.
+/// The deepest nesting that is accepted. Deeper formulas could overflow the stack of the parser.
 const MAX_NESTING: usize = 200;
 
-/// Far more than anyone types, and still evaluated in under a millisecond.
+/// The longest text that is accepted. It is far more than anyone types, and is still evaluated in under a millisecond.
 const MAX_LENGTH: usize = 100_000;
 
 pub fn parse(text: &str, variables: &[&str]) -> Result<Vec<Step>> {
@@ -27,7 +27,7 @@ pub fn parse(text: &str, variables: &[&str]) -> Result<Vec<Step>> {
 
 struct Parser<'a> {
     text: &'a str,
-    /// What has not been read yet.
+    /// The end of the text, which has not been read yet.
     rest: &'a str,
     variables: &'a [&'a str],
     steps: Vec<Step>,
@@ -38,7 +38,7 @@ fn in_word(c: char) -> bool {
 }
 
 impl<'a> Parser<'a> {
-    /// An expression, C's `condition ? a : b`, or Python's `a if condition else b`.
+    /// Reads an expression, C's `condition ? a : b`, or Python's `a if condition else b`.
     fn conditional(&mut self, nesting: usize) -> Result<()> {
         let start = self.steps.len();
         self.expression(Precedence::Or, nesting)?;
@@ -58,7 +58,7 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    /// Operands joined by operators that bind at least as tightly as `loosest`.
+    /// Reads operands joined by operators that bind at least as tightly as `loosest`.
     fn expression(&mut self, loosest: Precedence, nesting: usize) -> Result<()> {
         if nesting > MAX_NESTING {
             return Err(self.error(format!("nested deeper than the limit of {MAX_NESTING}")));
@@ -144,7 +144,7 @@ impl<'a> Parser<'a> {
         self.call(&name, known, nesting)
     }
 
-    /// A variable, or a component of the point `x` as FEniCS numbers them.
+    /// Reads a variable, or a component such as `x[0]` of the point, as FEniCS numbers them.
     fn variable(&mut self, mut variable: usize) -> Result<()> {
         if self.variables == COORDINATES && variable == 0 && self.eat(&["["]) {
             let Some(axis) = ["0", "1", "2"].into_iter().position(|digit| self.eat(&[digit]))

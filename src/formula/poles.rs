@@ -5,7 +5,7 @@ use super::enclosure::Enclosure;
 use super::operations::{Binary, Unary};
 use super::program::{Step, operand_starts};
 
-/// Each term is integrated by itself, so a part of a formula keeps at most so many.
+/// The most terms that are kept of one subexpression, since each term is integrated by itself.
 const MAX_TERMS: usize = 16;
 
 /// The steps of one term.
@@ -20,7 +20,7 @@ impl Formula {
     /// gives `1e-9/x * y` among others. The terms may cancel each other.
     pub fn terms_with_pole<const D: usize>(&self, corners: &[[f64; D]]) -> Vec<Self> {
         let enclosures = self.enclosures_of_steps(corners);
-        // For the part that ends in each step, its terms.
+        // The terms of the subexpression that ends in each step.
         let mut terms: Vec<Vec<Term>> = Vec::new();
         for end in 0..enclosures.len() {
             let own = terms_of_last_step(&self.written[..=end], &enclosures, &mut terms);
@@ -32,7 +32,8 @@ impl Formula {
     }
 }
 
-/// The terms of the part that ends in the last of these `steps`. It takes those of its operands out of `earlier`.
+/// The terms of the subexpression that ends in the last of these `steps`. The terms of its operands are taken out of
+/// `earlier`.
 fn terms_of_last_step(
     steps: &[Step],
     enclosures: &[Enclosure],

@@ -4,9 +4,10 @@ use super::operations::{Binary, Unary};
 use arrayvec::ArrayVec;
 use smallvec::SmallVec;
 
-/// Most formulas need no deeper stack, and are then evaluated without allocating.
+/// The depth of the stack that needs no allocation. Most formulas need no deeper one.
 const USUAL_DEPTH: usize = 8;
 
+/// One instruction of a postfix program.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Step {
     Number(f64),
@@ -26,14 +27,14 @@ pub trait Value: Copy {
     fn binary(self, operation: Binary, other: Self) -> Self;
     fn choose(self, then: Self, otherwise: Self) -> Self;
 
-    /// The same as `binary` with a number on the right, for which there may be a shorter way.
+    /// `binary` with a number as the right operand, for which a kind of value may have a faster way.
     #[inline(always)]
     fn with_number(self, operation: Binary, number: f64) -> Self {
         self.binary(operation, Self::number(number))
     }
 }
 
-/// Steps that leave one value on a stack.
+/// A sequence of steps that leaves one value on the stack.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Program {
     steps: Vec<Step>,
@@ -73,7 +74,7 @@ pub fn value_after_each<V: Value>(steps: &[Step], variable: impl Fn(usize) -> V)
     values
 }
 
-/// The same function, with each operation on numbers alone replaced by its result.
+/// Steps for the same function, with each operation on numbers alone replaced by its result.
 pub fn fold_constants(written: &[Step]) -> Vec<Step> {
     let mut steps = Vec::new();
     for &step in written {
@@ -110,7 +111,8 @@ impl Program {
     }
 }
 
-/// The top of the stack is kept apart, so that it can stay in registers.
+/// Runs the steps, and shows `see` the result of each. The top of the stack is kept apart, so that it can stay in
+/// registers.
 #[inline(always)]
 fn execute<V: Value>(steps: &[Step], variable: impl Fn(usize) -> V, mut see: impl FnMut(&V)) -> V {
     let mut top = V::number(0.0);

@@ -1,4 +1,4 @@
-//! The same function in other steps, of which more can be proved.
+//! Rewrites a formula into other steps for the same function, of which sharper bounds can be proved.
 
 use super::enclosure::Enclosure;
 use super::operations::{Binary, Unary};
@@ -8,18 +8,19 @@ use crate::mesh::geometry::Interior;
 use Step::Number;
 
 impl Formula {
-    /// The formula as quadrature should see it, for a body that holds the point `centre`.
+    /// The formula rewritten for quadrature, with the signs that its branches may assume and with smoother steps.
+    /// `centre` is a point of the body.
     pub fn prepared(&self, centre: &[f64]) -> Self {
         let steps = guards::with_known_signs(&fold_constants(&self.written), centre);
         Self::from_steps(with_smoother_steps(&steps))
     }
 
-    /// Whether it takes an angle, which jumps along a ray.
+    /// Whether the formula uses `atan2`, which jumps along a ray.
     pub fn has_angle(&self) -> bool {
         self.written.contains(&Step::Binary(Binary::Atan2))
     }
 
-    /// Whether some other step is not continuous.
+    /// Whether the formula has a discontinuous step other than `atan2`.
     pub fn has_jumps(&self) -> bool {
         self.written.iter().any(|step| match step {
             Step::Unary(operation) => {
@@ -41,9 +42,9 @@ impl Formula {
         has_switch && !self.enclose(Interior::of(corners).corners()).is_analytic
     }
 
-    /// The formula with each part that is constant almost everywhere on a simplex replaced by that
-    /// constant. Its values are those that the enclosure describes, even on a line such as `x == 1`.
-    /// An angle keeps to the side of its cut on which the simplex lies, even on the cut itself.
+    /// The formula with each subexpression that is constant almost everywhere on a simplex replaced by that constant.
+    /// The values are those that the enclosure describes, even on a line such as `x == 1`. `atan2` keeps to the side of
+    /// its branch cut on which the simplex lies, even on the cut itself.
     pub fn restricted_to<const D: usize>(&self, corners: &[[f64; D]]) -> Self {
         let enclosures = self.enclosures_of_steps(corners);
         let mut steps = Vec::new();
@@ -61,7 +62,7 @@ impl Formula {
         Self { chart: self.chart.clone(), ..Self::from_steps(steps) }
     }
 
-    /// The enclosure on a simplex of the part of the formula that ends in each step.
+    /// For each step, the enclosure on a simplex of the subexpression that ends in that step.
     pub(super) fn enclosures_of_steps<const D: usize>(
         &self,
         corners: &[[f64; D]],
@@ -111,13 +112,15 @@ fn operands(part: &[Step]) -> (&[Step], &[Step]) {
     part[..part.len() - 1].split_at(operand_starts(part)[1])
 }
 
+/// hypot(a, b) rewritten as √(a² + b²).
 fn as_root(hypotenuse: &[Step]) -> Vec<Step> {
     let (a, b) = operands(hypotenuse);
     let square = [Number(2.0), POWER];
     [a, &square, b, &square, &[ADD, ROOT]].concat()
 }
 
-/// (c√a)^p as c^p a^(p/2). The root has a kink, and exp(−(hypot(x, y)/w)²) has none.
+/// (c√a)^p rewritten as c^p a^(p/2), if a is proved not negative. The root has a kink, although a function such as
+/// exp(−(hypot(x, y)/w)²) has none.
 fn power_of_root(power: &[Step]) -> Option<Vec<Step>> {
     let (under, rest) = match *power {
         [ref under @ .., ROOT, Number(p), POWER] => (under, vec![Number(p / 2.0), POWER]),
@@ -133,7 +136,7 @@ fn power_of_root(power: &[Step]) -> Option<Vec<Step>> {
     is_defined.then(|| [under, &rest].concat())
 }
 
-/// b/(1 + eᵃ) or b eᵃ/(1 + eᵃ) with a step of its own, whose series reaches five times as far.
+/// b/(1 + eᵃ) or b eᵃ/(1 + eᵃ) rewritten with the step `Logistic`, whose Taylor series reaches five times as far.
 fn as_logistic(quotient: &[Step]) -> Option<Vec<Step>> {
     let (numerator, denominator) = operands(quotient);
     let argument = match (denominator.last() == Some(&ADD)).then(|| operands(denominator))? {

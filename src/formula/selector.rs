@@ -16,34 +16,34 @@ use crate::mesh::geometry::{Point, resize};
 use crate::support::text;
 use std::array::from_fn;
 
-/// A side runs along a level set if the sine of the angle between them is below this. A chord
-/// that stays within the slack of its arc does.
+/// A side runs along a level set if the sine of the angle between them is below this. That holds for a chord that stays
+/// within the slack of its arc.
 const PARALLEL: f64 = 0.01;
 
-/// The share of a written tolerance that may be forgiven.
+/// In an inequality, the slack is at most this share of a tolerance that is written in the formula.
 const FORGIVEN_SHARE: f64 = 0.25;
 
-/// The 16th and 17th digit of a number are rounding, not a tolerance.
+/// The least relative size of a written tolerance. The 16th and 17th digit of a number are only rounding.
 const ROUNDING: f64 = 4e-15;
 
 /// A factor with at most four digits, such as 2 or 1e-3, is a unit and not a tolerance.
 const PLAIN_FACTOR: f64 = 1e-4;
 
-/// One alternative of a test: what stands between its outermost `or`s.
+/// One alternative of a formula that selects boundary sides: what stands between its outermost `or`s.
 pub struct Selector(Program);
 
 /// What a selector says about a piece of a side.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Verdict {
-    /// It holds almost everywhere on the piece, or almost nowhere.
+    /// The selector holds almost everywhere on the piece, or almost nowhere.
     Uniform(bool),
-    /// It may change within the piece.
+    /// The selector may change its truth within the piece.
     Open {
-        /// The values at the corners of an affine function that is zero where it may change, if
-        /// that is along a plane.
+        /// If the truth may change only along a plane, the values at the corners of an affine function that is zero on
+        /// that plane.
         plane: Option<[f64; 4]>,
     },
-    /// It has no value at the centre of the piece.
+    /// The selector has no value at the centre of the piece.
     Undefined,
 }
 
@@ -71,8 +71,8 @@ impl Formula {
 }
 
 impl Selector {
-    /// Whether it may hold at some point of the box with this lowest and this highest corner. Each
-    /// coordinate enters by its range alone, so that no plane such as `x == 1` is passed over.
+    /// Whether the selector may hold at some point of the box with this lowest and this highest corner. Each coordinate
+    /// enters by its range alone, so that no plane such as `x == 1` is passed over.
     pub fn may_hold_in_box<const D: usize>(&self, [low, high]: [Point<D>; 2]) -> bool {
         let [low, high]: [Point<3>; 2] = [resize(&low), resize(&high)];
         self.0.run(|axis| Enclosure::between([low[axis], high[axis]])).constant() != Some(0.0)
@@ -118,15 +118,16 @@ struct Side {
 struct OnSide {
     range: Enclosure,
     centre: Dual,
-    /// At the corners of the whole side, if that is curved. It may touch a level set without lying in it.
+    /// The values at the corners of the whole side, if that is curved. A curved side may touch a level set without
+    /// lying in it.
     at_ends: [f64; 3],
     /// The least change that one unit in the last digit of a written number makes to the value.
     last_digit: f64,
-    /// `None` for a constant.
+    /// The side that the piece belongs to; `None` if the function is a constant.
     side: Option<Side>,
 }
 
-/// `last_digit` after a function with this derivative.
+/// The `last_digit` of the result of a function with this derivative, given that of its argument.
 fn carried(last_digit: f64, derivative: f64) -> f64 {
     let change = last_digit * derivative.abs();
     if change > 0.0 { change } else { f64::INFINITY }
@@ -150,7 +151,8 @@ impl OnSide {
         parallel && reach.is_finite() && is_close
     }
 
-    /// `last_digit` as an operand of a product, a quotient or a power with `other`.
+    /// The `last_digit` of this value as an operand of a product, a quotient or a power with `other`. A short constant
+    /// factor is a unit, and sets no tolerance.
     fn last_digit_as_factor(&self, other: &Self) -> f64 {
         let plain = self.last_digit >= PLAIN_FACTOR * self.centre.value.abs();
         let unit = plain && self.side.is_none() && other.side.is_some();
@@ -216,7 +218,7 @@ impl Value for OnSide {
 #[derive(Clone, Copy, PartialEq, PartialOrd, Eq, Ord)]
 enum Dependence {
     Constant,
-    /// Through comparisons alone.
+    /// The value depends on the position through comparisons alone.
     Test,
     Continuous,
 }
@@ -233,7 +235,7 @@ impl Value for Dependence {
     fn binary(self, operation: Binary, other: Self) -> Self {
         match operation {
             Binary::Compare(_) => Self::Test,
-            // As in `x == 0 or 1`, which holds everywhere.
+            // An `or` of unlike operands is no test. For example, `x == 0 or 1` holds everywhere.
             Binary::Or if self != other => Self::Continuous,
             _ => self.max(other),
         }

@@ -1,3 +1,5 @@
+//! Tests of the parser, the selectors and the gradients, and of the proved bounds against samples of random formulas.
+
 use super::*;
 use crate::support::testing::{assert_close, noise, seeded};
 use proptest::prelude::*;
@@ -191,8 +193,9 @@ fn a_branch_may_assume_its_condition() {
     }
 }
 
-/// The divided difference of order n + 1 on a segment is zero for a polynomial of degree n. At the
-/// extremes of a Chebyshev polynomial it is this alternating sum, whose weights add up to one.
+/// A lower bound on the distance of `f` on (0, 1) from the polynomials of degree n = `degree`. The divided difference
+/// of order n + 1 is zero for those. At the extremes of a Chebyshev polynomial it is an alternating sum, whose weights
+/// add up to one in size.
 fn least_distance_from_polynomials(f: impl Fn(f64) -> f64, degree: usize) -> f64 {
     let last = degree + 1;
     let term = |k: usize| {
@@ -300,7 +303,7 @@ proptest! {
         for sample in 0..20 {
             let point = [0, 1, 2].map(|i| 4.0 * noise(seed, 3 * sample + i) - 2.0);
             let [value, found] = [&formula, &prepared].map(|own| own.value(&point));
-            // The step of a logistic function has a value where its exponential overflows.
+            // The step `Logistic` still has a value where the exponential in the original formula overflows.
             let is_kept = (found - value).abs() <= 1e-9 * (1.0 + value.abs());
             prop_assert!(is_kept || !value.is_finite(), "{found} for {value} at {point:?}");
         }

@@ -20,7 +20,7 @@ pub struct Operator {
     pub spellings: &'static [&'static str],
     pub operation: Binary,
     pub precedence: Precedence,
-    /// The loosest operator that its right operand may hold without brackets.
+    /// The loosest operator that the right operand may hold without brackets.
     pub right: Precedence,
 }
 
@@ -43,7 +43,7 @@ const UNEQUAL: Binary = Binary::Compare(Comparison::UNEQUAL);
 const AT_LEAST: Binary = Binary::Compare(Comparison::AT_LEAST);
 const GREATER: Binary = Binary::Compare(Comparison::GREATER);
 
-/// Each symbol comes before those that it starts with.
+/// The binary operators. A symbol such as `<=` comes before any that it starts with, such as `<`.
 pub const OPERATORS: &[Operator] = &[
     operator(&["||", "|", "or"], Binary::Or),
     operator(&["&&", "&", "and"], Binary::And),
@@ -60,15 +60,15 @@ pub const OPERATORS: &[Operator] = &[
     operator(&["/", "./"], Binary::Divide),
 ];
 
-/// What may stand before a name, and means nothing here.
+/// Prefixes that may stand before a name, and are ignored.
 pub const MODULES: &[&str] = &[
     "np.", "numpy.", "jnp.", "math.", "Math.", "std::", "sp.", "sym.", "sympy.", "ufl.", "df.",
     "dolfin.", "fe.", "fenics.", "fd.", "ng.", "ngsolve.",
 ];
 
-/// A constant or a function: the steps that follow those of its arguments.
+/// A named constant or function. Its `steps` follow the steps of its arguments.
 pub struct Name {
-    /// In lower case. The first is our own.
+    /// The spellings of the name, in lower case. The first is Insula's own.
     pub spellings: &'static [&'static str],
     pub arguments: usize,
     pub steps: &'static [Step],
@@ -130,7 +130,7 @@ pub const NAMES: &[Name] = &[
     name(&["if", "where", "conditional", "ifelse"], 3, &[Step::Choose]),
 ];
 
-/// A function that may have one more argument: the steps before and after those of that one.
+/// A function that may take one more argument. The steps of that argument go between `before` and `after`.
 pub struct Extension {
     pub name: &'static str,
     pub before: &'static [Step],
@@ -148,7 +148,7 @@ pub const EXTENSIONS: &[Extension] = &[
     },
 ];
 
-/// How to write what another language calls `name`, which we do not have.
+/// Advice on what to write for a `name` that another language has, and that formulas lack.
 pub fn respelling(name: &str) -> Option<&'static str> {
     Some(match name {
         "sqr" => "write a^2 for the square, or sqrt(a) for the root",
