@@ -1,4 +1,4 @@
-//! How much of a Taylor remainder a simplex and a Gauss rule see.
+//! The factor by which the mean of a Taylor remainder over a simplex, or under a Gauss rule, is below its bound.
 //!
 //! Write a point as c + Σ a_i (p_i − c), with the centroid c and the corners p_i. Its gauge g is the
 //! least Σ|a_i|, which is 1 at a corner. The majorant of a formula holds for all points of gauge 1,
@@ -10,7 +10,7 @@ use std::sync::OnceLock;
 
 const MAX_POWER: usize = 2 * MAX_ORDER;
 
-/// Half the sum of the mean of g^k and of what the rule of this order makes of it.
+/// The average of two means of g^k, for the gauge g: the exact one, and that by the Gauss rule of this order.
 pub fn mean_power(corners: usize, order: usize, k: usize) -> f64 {
     type Means = OnceLock<[f64; MAX_POWER + 1]>;
     static MEANS: [[Means; MAX_ORDER]; 3] = [const { [const { OnceLock::new() }; MAX_ORDER] }; 3];
@@ -23,14 +23,15 @@ pub fn mean_power(corners: usize, order: usize, k: usize) -> f64 {
     MEANS[corners - 2][order - 1].get_or_init(|| std::array::from_fn(of_both))[k]
 }
 
-/// The a_i are the barycentric coordinates less any constant, and the best constant is their median.
+/// The gauge Σ|a_i| of a point. The a_i are its barycentric `coordinates` less any constant, and the best constant is
+/// their median.
 pub(super) fn gauge(coordinates: &[f64]) -> f64 {
     let distance = |median: &f64| coordinates.iter().map(|own| (own - median).abs()).sum::<f64>();
     coordinates.iter().map(distance).fold(f64::INFINITY, f64::min)
 }
 
-/// g is affine on each part of the barycentric subdivision. The mean of the kth power of an affine
-/// function is the mean of all products of k of its values at the corners.
+/// The exact mean of g^k over a simplex. The gauge g is affine on each part of the barycentric subdivision, and the
+/// mean of the kth power of an affine function is the mean of all products of k of its values at the corners.
 pub(super) fn exact_mean_power(corners: usize, k: usize) -> f64 {
     // For each power, the sum and the number of the products of the values so far.
     let mut sums = [0.0; MAX_POWER + 1];

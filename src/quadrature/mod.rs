@@ -1,7 +1,12 @@
 //! Adaptive quadrature on a simplex, with a bound on its error.
 //!
-//! The simplex is cut into [`pieces`] until their errors are small, and each gets a [`gauss`] rule.
-//! The error is [`proved`] for a formula, and [`sampled`] for a closure.
+//! `Integrand::average` takes the corners of a simplex and an `Effort`, and gives the means of the integrand with their
+//! error. `pieces.rs` cuts the simplex into pieces until their errors are small, and each piece gets a Gauss rule. The
+//! error is proved for a formula (`proved.rs`), and only estimated for a closure (`sampled.rs`). `poles.rs` tests
+//! whether a formula is square-integrable. Start reading at `proved.rs`.
+//!
+//! The rounding margin of a piece is the layer along its boundary that is as thick as the rounding of the coordinates.
+//! A jump or a pole in it cannot be told from one on the boundary itself.
 
 mod gauge;
 mod pieces;
@@ -18,37 +23,40 @@ use crate::mesh::geometry::{self, Point};
 use crate::support::gauss;
 use crate::support::sums::named_sums;
 
-/// The most points along one direction. A piece that needs more is better cut.
+/// The most Gauss points along one direction. A piece that needs more is better cut.
 const MAX_ORDER: usize = 8;
 
 /// `K` functions to average together.
 pub struct Integrand<'a, const D: usize, const K: usize> {
-    /// What the functions are made from, if that is known.
+    /// The formula that the functions are made from; `None` if they come from a closure.
     pub formula: Option<&'a Formula>,
     /// The functions at a point, given the value of the formula there.
     pub values: &'a dyn Fn(Point<D>, Option<f64>) -> [f64; K],
-    /// Without a formula, the errors of the first so many functions are watched. They share a unit.
+    /// Without a formula, the error is estimated for this many of the functions, from the first on. These must have the
+    /// same unit.
     pub controlled: usize,
     /// The degree of the polynomials that the formula is multiplied by.
     pub degree: usize,
 }
 
+/// The accuracy that quadrature aims at on one simplex, and a limit on its work.
 #[derive(Clone, Copy)]
 pub struct Effort {
     /// The error aimed at, relative to the larger of `scale` and the result.
     pub tolerance: f64,
+    /// The typical size of the integrand, or zero if that is not known.
     pub scale: f64,
-    /// An error that is small enough in any case.
+    /// An absolute error that is small enough whatever the tolerance.
     pub allowed: f64,
-    /// The most pieces to cut one simplex into. Those at a pole come on top, but with 1 an
-    /// unbounded piece is not cut.
+    /// The most pieces to cut one simplex into. Cuts at a pole do not count against this limit, but with a limit of 1
+    /// an unbounded piece is not cut.
     pub pieces: usize,
-    /// The size of the coordinates in the body, if it is known. It sets the width of a rim.
+    /// The size of the coordinates in the body, or zero if that is not known. It sets the width of the rounding margin.
     pub magnitude: f64,
 }
 
 impl Effort {
-    /// For each of `count` simplices: the fewer they are, the more pieces each may take.
+    /// The effort for each of `count` simplices: the fewer they are, the more pieces each may take.
     pub fn shared(tolerance: f64, scale: f64, count: usize) -> Self {
         let pieces = (200_000 / count.max(1)).clamp(48, 20_000);
         Self { tolerance, scale, allowed: 0.0, pieces, magnitude: 0.0 }
@@ -60,29 +68,33 @@ impl Effort {
     }
 }
 
-/// What the rule Q gives for a formula f, where q is any polynomial of the integrand's degree.
+/// The result of the composite rule Q for a formula f. Below, q is any polynomial of the integrand's degree.
 pub struct Average<const K: usize> {
+    /// The mean of each function, as the rule gives it.
     pub values: [f64; K],
     /// |mean(fq) − Q(fq)| ≤ `error` · max|q|
     pub error: f64,
-    /// mean((f − q)²)^½ ≤ Q((f − q)²)^½ + `hidden`, if q is of a lower degree. On the
-    /// `rim`, f counts here as it goes on from the inside.
+    /// The part of the root mean square that the rule may miss:
+    /// mean((f − q)²)^½ ≤ Q((f − q)²)^½ + `hidden`, if q is of a lower degree than the integrand's. In
+    /// the rounding margin, f here stands for its continuation from inside the piece.
     pub hidden: f64,
+    /// How much f may differ from its continuation in the rounding margins of the pieces.
     pub margin: Margin,
-    /// The difference between the greatest and the least value of f, from above.
+    /// An upper bound on the difference between the greatest and the least value of f.
     pub spread: f64,
     /// Whether f has a bound on each piece. If not, the errors are mere guesses.
     pub is_bounded: bool,
-    /// Those that count against the effort.
+    /// The number of pieces that count against `Effort::pieces`, which leaves out the cuts at poles.
     pub pieces: usize,
-    /// That of f, if it is one polynomial on the whole simplex.
+    /// The degree of f, if f is one polynomial on the whole simplex.
     pub degree: Option<usize>,
     /// Whether some piece may touch a point where f is infinite.
     pub touches_pole: bool,
 }
 
 named_sums! {
-    /// Where pieces end within rounding of a jump, f may differ by w from its continuation f̃.
+    /// What the rounding margins add to the error. Where a piece ends within rounding of a jump, f may differ by w from
+    /// its continuation f̃ from inside the piece.
     pub struct Margin {
         /// The mean of w.
         difference,
@@ -92,7 +104,7 @@ named_sums! {
 }
 
 impl Margin {
-    /// What it adds to mean((f − q)²), for a q of at most this size.
+    /// The most that the rounding margins add to mean((f − q)²), for a polynomial with |q| ≤ `size`.
     pub fn in_square(&self, size: f64) -> f64 {
         self.square + 2.0 * self.difference * size
     }
@@ -107,7 +119,8 @@ impl<const D: usize, const K: usize> Integrand<'_, D, K> {
         }
     }
 
-    /// The Gauss rule of this order, with the values of the formula from `evaluate`.
+    /// Applies the Gauss rule of this order, with the values of the formula from `evaluate`. The error is a point where
+    /// a function is not finite.
     fn gauss(
         &self,
         corners: &[Point<D>],

@@ -1,4 +1,4 @@
-//! Cutting a simplex into pieces, always the one with the largest error next.
+//! Cuts a simplex into pieces for quadrature, always taking the piece with the largest error next.
 
 use super::Effort;
 use crate::mesh::geometry::{self, Interior, Point};
@@ -7,14 +7,15 @@ use arrayvec::ArrayVec;
 use smallvec::{SmallVec, smallvec};
 use std::collections::BinaryHeap;
 
-/// Around a point or along a plane, the unbounded pieces stay fewer than this. Along a curve they
-/// multiply without end.
+/// The most pieces on which the integrand may be unbounded. At a pole in a point or along a plane they stay fewer than
+/// this, but along a curve they multiply without end.
 const MAX_UNBOUNDED: usize = 500;
 
-/// Reaching the rounding of the coordinates takes some 10,000 cuts at a point in space.
+/// The most cuts of pieces that touch a pole. Reaching the rounding of the coordinates takes some 10,000 cuts at a
+/// point in space.
 const MAX_CUTS_AT_POLES: usize = 100_000;
 
-/// A running sum is added up anew when it has fallen by this factor, and so lost half its digits.
+/// The running sum of the errors is added up anew when it has fallen by this factor, and so lost half its digits.
 const CANCELLATION: f64 = 1e-8;
 
 /// A new corner on the edge between two corners, at the share `along` of the way.
@@ -25,10 +26,11 @@ pub struct Cut {
 }
 
 named_sums! {
+    /// The quadrature error on a piece, in two parts, and the size that it is measured against.
     pub struct Errors {
-        /// What cutting can lower.
+        /// The part of the error that cutting can lower.
         open,
-        /// What rounding leaves however the piece is cut.
+        /// The part of the error that is due to rounding, and stays however the piece is cut.
         floor,
         /// The size of the integrand.
         size,
@@ -38,11 +40,12 @@ named_sums! {
 /// What is known of the integrand on a piece. All numbers are means over that piece.
 pub struct Assessment<T> {
     pub errors: Errors,
-    /// Whether the integrand may be unbounded, be it only on the rim.
+    /// Whether the integrand may be unbounded on the piece, even if only in its rounding margin.
     pub touches_pole: bool,
     pub is_bounded: bool,
-    /// `None` for the middle of the longest edge.
+    /// Where to cut the piece; `None` for the middle of the longest edge.
     pub cut: Option<Cut>,
+    /// What the caller keeps for the piece: the proved bounds of a formula, or the means of a closure.
     pub details: T,
 }
 
@@ -51,7 +54,7 @@ type Assessor<'a, const D: usize, T> = &'a dyn Fn(&[Point<D>]) -> Result<Assessm
 
 pub struct Piece<const D: usize, T> {
     pub corners: ArrayVec<Point<D>, 4>,
-    /// Of the measure of the whole simplex.
+    /// The measure of the piece, as a share of that of the whole simplex.
     pub share: f64,
     pub assessment: Assessment<T>,
 }
@@ -80,7 +83,7 @@ impl Errors {
     }
 }
 
-/// Unbounded pieces come first, the largest of them ahead.
+/// The order in which pieces are cut. Unbounded pieces come first, by their size, and then the others, by their error.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Urgency {
     is_unbounded: bool,
@@ -88,7 +91,8 @@ struct Urgency {
 }
 
 impl Urgency {
-    /// Errors count relative to a `unit`, so that those tie that differ only by rounding.
+    /// The urgency of a piece. Its error is divided by `unit` and rounded to single precision, so that errors tie if
+    /// they differ only by rounding.
     fn of<const D: usize, T>(piece: &Piece<D, T>, unit: f64) -> Self {
         let is_unbounded = !piece.assessment.is_bounded;
         let weight = if is_unbounded { piece.share } else { piece.errors().open / unit };

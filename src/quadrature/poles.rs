@@ -16,17 +16,18 @@ use crate::mesh::geometry::{self, Point};
 use crate::support::{gauss, sorting};
 use arrayvec::ArrayVec;
 
-/// The points of the Gauss rule along each direction of a piece. Pieces at a pole are graded, so few suffice.
+/// The number of Gauss points along each direction of a piece. Pieces at a pole are graded, so few suffice.
 const SAMPLING_ORDER: usize = 4;
 
-/// The additions to ∫t² count as not falling if they keep this share. That refuses x^−0.5 and accepts x^−0.48.
+/// The additions to ∫t² count as not falling if the inner one is more than this share of the outer one. That refuses
+/// x^−0.5 and accepts x^−0.48.
 const NOT_FALLING: f64 = 0.92;
 
-/// A pole along a curve cannot be followed far, and its few samples scatter. So the additions must
-/// grow by this factor there.
+/// The factor by which the additions to ∫t² must grow for a pole to be refused if it has not been followed far. A pole
+/// along a curve cannot be, and its few samples scatter.
 const CLEARLY_GROWING: f64 = 4.0;
 
-/// A pole has been followed far if its last sample stands for less than this share of the simplex.
+/// A pole has been followed far if its largest sample stands for less than this share of the simplex.
 const FOLLOWED_FAR: f64 = 1e-8;
 
 /// Over the last quarter of the range of log m, a strong pole grows by more than this factor. A narrow peak
@@ -103,8 +104,8 @@ fn sorted_samples<const D: usize>(
     samples
 }
 
-/// Compares what the second and the third quarter of the range of log m add to ∫t². The first quarter
-/// has the shape of the simplex in it, and the last one is cut off by rounding.
+/// Whether ∫t² seems to diverge, judged by what the second and the third quarter of the range of log m add to it. The
+/// first quarter depends on the shape of the simplex, and the last one is cut off by rounding.
 fn square_diverges<const D: usize>(samples: &[Sample<D>]) -> bool {
     let largest = &samples[0];
     let [outer_end, middle, inner_end] = [0.25, 0.5, 0.75].map(|power| largest.weight.powf(power));

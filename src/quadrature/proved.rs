@@ -5,7 +5,7 @@
 //!
 //! |mean(fq) − Q(fq)| ≤ 2R(2m − 1 − p) max|q|   and   ‖f − q‖ ≤ Q((f − q)²)^½ + 2R(m − 1).
 //!
-//! The [`gauge`] lowers both. The pieces are found from R alone, and only then sampled.
+//! The gauge of `gauge.rs` lowers both bounds. The pieces are found from R alone, and only then sampled.
 
 use super::pieces::{Assessment, Cut, Errors, Piece, Subdivision, subdivide};
 use super::{Average, Effort, Integrand, MAX_ORDER, Margin, gauge};
@@ -13,28 +13,29 @@ use crate::formula::{Affine, Enclosure, Formula, LANES, Remainder};
 use crate::mesh::geometry::{self, Interior, Point};
 use crate::support::sums::{Summand, add_up, exceeds};
 
-/// Values beyond this count as unbounded, since the energies have their squares.
+/// A value beyond this size counts as unbounded, since the energies contain its square.
 const LARGEST: f64 = 1e100;
 
 /// The slab around a curved jump is this many times as thick as it must be, so that the pieces
 /// beside the slab are seen to be clear of it.
 const SLAB: f64 = 1.5;
 
-/// A jump lies well inside a piece if it cuts off this share of it. Rounding cuts off far less.
+/// A jump lies well inside a piece if it cuts off at least this share of the piece. Rounding cuts off far less.
 const WELL_INSIDE: f64 = 1e-6;
 
-/// Cutting aims at this share of the goal, and the rest pays for rules of lower order.
+/// Cutting aims at this share of the permitted error. The rest is spent on Gauss rules of lower order.
 const SHARE_FOR_CUTTING: f64 = 0.75;
 
-/// R(m − 1) is added to the oscillation, of which R(p − 1) is a generous bound. So it should be
-/// this much smaller.
+/// The share of R(p − 1) that R(m − 1) may reach. R(m − 1) is added to the data oscillation, of which R(p − 1) is a
+/// generous bound, so it should be much smaller.
 const HIDDEN_SHARE: f64 = 0.03;
 
-/// Without its rim, a piece has a gauge that is larger by up to three times the rim's share. The 16th
-/// power, which is the highest, then grows by less than this many times that share.
+/// The weight of a remainder grows by this many times the share of the rounding margin. Measured without that margin, a
+/// piece has a gauge that is larger by up to three times the share. The 16th power of the gauge, which is the highest
+/// in use, then grows by less than this many times the share.
 const WEIGHT_OF_MARGIN: f64 = 100.0;
 
-/// In a piece of less than this share, a value that is not finite is put down to a pole.
+/// In a piece with less than this share of the simplex, a value that is not finite is put down to a pole.
 const CLOSE_TO_POLE: f64 = 1e-6;
 
 /// What is proved of the formula on one piece.
@@ -42,33 +43,35 @@ pub(super) struct Bound {
     corners: usize,
     range: [f64; 2],
     remainder: Remainder,
-    /// The share of the piece for which the above does not hold, and the width of the range there.
+    /// The share of the piece in its rounding margin, where `range` and `remainder` do not hold; zero if they hold on
+    /// the whole piece.
     margin_share: f64,
+    /// The width of the formula's range on the piece with its rounding margin; zero at a pole.
     margin_width: f64,
-    /// It holds a pole, and is no thicker than the rounding of the coordinates.
+    /// Whether the piece is left out of the error, since it holds a pole and is no thicker than a few rounding margins.
     is_left_out: bool,
 }
 
 impl Bound {
-    /// R(n), with the rest of the series at this weight.
+    /// R(n) for n = `degree`, in which the tail of the Taylor series counts with this `weight`.
     fn beyond(&self, degree: usize, weight: f64) -> f64 {
         let is_known = is_bounded(self.range) && !self.is_left_out;
         let weight = (weight + WEIGHT_OF_MARGIN * self.margin_share).min(1.0);
         if is_known { self.remainder.beyond(degree, weight) } else { 0.0 }
     }
 
-    /// The error of the rule of this order, against polynomials of this degree.
+    /// A bound on |mean(fq) − Q(fq)|/max|q|, for the Gauss rule Q of this order and polynomials q of this degree.
     fn error(&self, order: usize, degree: usize) -> f64 {
         let first_missed = 2 * order - degree;
         2.0 * self.beyond(first_missed - 1, gauge::mean_power(self.corners, order, first_missed))
     }
 
-    /// What that rule may hide of the root mean square.
+    /// The most by which the Gauss rule of this order may underestimate the root mean square of f − q.
     fn hidden(&self, order: usize) -> f64 {
         2.0 * self.beyond(order - 1, gauge::mean_power(self.corners, order, 2 * order).sqrt())
     }
 
-    /// The error from the rim.
+    /// A bound on what the rounding margin adds to the error of the mean.
     fn on_margin(&self) -> f64 {
         self.margin_share * self.margin_width
     }
@@ -78,7 +81,7 @@ impl Bound {
         self.range[0] < self.range[1] && self.remainder.says_more_than_range()
     }
 
-    /// The corners of the part of a piece that this describes.
+    /// The corners of the part of the piece on which the bounds are proved.
     fn proved_on<const D: usize>(&self, corners: &[Point<D>], magnitude: f64) -> Vec<Point<D>> {
         match self.margin_share {
             0.0 => corners.to_vec(),
@@ -86,7 +89,7 @@ impl Bound {
         }
     }
 
-    /// The least order whose error is `allowed`.
+    /// The lowest order of a Gauss rule whose error is within `allowed`, or else `MAX_ORDER`.
     fn order(&self, degree: usize, allowed: f64) -> usize {
         if let Some(own) = self.remainder.degree {
             return own.max((own + degree) / 2) + 1;
@@ -181,7 +184,7 @@ impl<const D: usize, const K: usize> Integrand<'_, D, K> {
         })
     }
 
-    /// The rule on one piece. Samples are kept within the range that is proved.
+    /// Applies the Gauss rule of this order on one piece. Samples are clamped to the range that is proved.
     fn sample(
         &self,
         formula: &Formula,
@@ -208,7 +211,7 @@ pub(super) fn assess<const D: usize>(
     scale: f64,
 ) -> Assessment<Bound> {
     let whole = formula.majorise(corners);
-    // A jump or a pole on the rim, or within rounding of it, is no reason to cut the piece.
+    // A jump or a pole in the rounding margin, or within rounding of it, is no reason to cut the piece.
     let interior =
         may_break_on_margin(&whole.enclosure).then(|| Interior::at_magnitude(corners, magnitude));
     let majorant = interior.map_or(whole, |interior| formula.majorise(interior.corners()));
@@ -226,7 +229,7 @@ pub(super) fn assess<const D: usize>(
     };
     let error = bound.error(MAX_ORDER, degree);
     let rounding = error.min(2.0 * bound.remainder.rounding());
-    // At a pole, the square that the oscillation takes is the last to become small.
+    // At a pole, the integral of the square, which the data oscillation needs, converges last.
     let in_square = if touches_pole && scale > 0.0 { error * error / scale } else { 0.0 };
     let errors = Errors {
         open: (error - rounding).max(in_square),
@@ -247,7 +250,7 @@ pub(super) fn assess<const D: usize>(
     }
 }
 
-/// Whether leaving out the rim could make the formula smooth or bounded.
+/// Whether leaving out the rounding margin of the piece could make the formula smooth or bounded.
 fn may_break_on_margin(enclosure: &Enclosure) -> bool {
     let is_well_inside = |switch: Affine| {
         let margin = 2.0 * switch.radius + WELL_INSIDE * switch.rise();
@@ -258,7 +261,7 @@ fn may_break_on_margin(enclosure: &Enclosure) -> bool {
     !is_bounded(enclosure.range()) || enclosure.grazes_pole || !enclosure.is_analytic && !is_crossed
 }
 
-/// Where an edge enters the thin slab that holds the zeros of a nearly flat `switch`, if one does.
+/// The cut where an edge enters the thin slab that holds the zeros of a nearly flat `switch`, if some edge does.
 fn cut_along(switch: Affine, corners: usize) -> Option<Cut> {
     let crossing = |level: f64| {
         let mut best = None;

@@ -6,7 +6,7 @@ use super::{Average, Effort, Integrand, MAX_ORDER, Margin};
 use crate::mesh::geometry::Point;
 use crate::support::sums::{Summand, add_up};
 
-/// The orders that are tried, beyond the first.
+/// The orders of the further Gauss rules that are tried on a piece, as increments on the order of the first.
 const FURTHER_ORDERS: [usize; 3] = [1, 2, 4];
 
 impl<const D: usize, const K: usize> Integrand<'_, D, K> {

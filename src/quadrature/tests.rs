@@ -1,3 +1,5 @@
+//! Tests of the Gauss rules, the gauge and the proved quadrature error against exact integrals.
+
 use super::*;
 use crate::fem::bernstein;
 use crate::formula::COORDINATES;
