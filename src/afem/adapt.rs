@@ -5,7 +5,7 @@ use super::{Afem, Level, Record, StopReason};
 use crate::support::error::Result;
 use std::ops::ControlFlow;
 
-/// What a run leaves.
+/// The result of an adaptive run.
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Outcome<'a, const D: usize> {
@@ -21,8 +21,8 @@ impl<'a, const D: usize> Afem<'a, D> {
     /// Runs the loop.
     ///
     /// # Errors
-    /// If a setting is out of range, or the data are not finite at a point that only a finer
-    /// level looks at, or overflow. The error keeps the [records](crate::Error::records) so far.
+    /// If a setting is out of range, or if the data overflow or are not finite at a point that only a finer level
+    /// evaluates. The error keeps the [records](crate::Error::records) so far.
     pub fn run(&self) -> Result<Outcome<'a, D>> {
         self.run_with(|level| self.mark(level), |_| ControlFlow::Continue(()))
     }
@@ -45,7 +45,7 @@ impl<'a, const D: usize> Afem<'a, D> {
         self.run_rules(&mut mark, &mut observe)
     }
 
-    /// Takes the user's closures as `dyn`, so that a user's crate does not compile the numerics again.
+    /// Runs the loop with the user's closures as `dyn`, so that a user's crate does not compile the numerics again.
     #[inline(never)]
     fn run_rules(
         &self,
@@ -61,7 +61,7 @@ impl<'a, const D: usize> Afem<'a, D> {
         }
     }
 
-    /// Returns the last level, and why the run ends there.
+    /// The adaptive loop itself. Returns the last level, and why the run ends there.
     fn adapt(
         &self,
         steps: &mut Steps<'_, 'a, D>,

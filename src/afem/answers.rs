@@ -1,4 +1,6 @@
-//! What a level bounds besides its energy.
+//! The bounds that a level gives besides those on the energy: on quantities, on its layer and on the worth of mass.
+//!
+//! E is the minimal energy, m the mass of insulation, and μ is `Record::mu` of the exact solution.
 
 use super::level::Level;
 use super::{Afem, Stop};
@@ -11,10 +13,12 @@ use crate::solve::{Options, Solver, UpperBound};
 use crate::support::error::{Result, refuse};
 
 impl<const D: usize> Level<'_, D> {
+    /// This level as a solved problem, from which quantities can be bounded.
     pub(crate) fn solved(&self) -> Solved<'_, D> {
         Solved::new(&self.discrete, &self.solution, &self.estimate, self.options)
     }
 
+    /// Refuses if the problem is that of the slowest decay.
     pub(crate) fn check_steady(&self) -> Result<()> {
         if self.problem().is_decay() {
             refuse!("the decay has no quantities, and its layer cannot be built");
@@ -43,10 +47,12 @@ impl<const D: usize> Level<'_, D> {
         Afem::with(problem, strategy, stop, options).interrupted_by(self.discrete.interrupt.clone())
     }
 
-    /// Encloses a quantity of the exact solution. Without free mass that takes one more solve on this mesh,
-    /// and the width goes with the gap. With free mass it takes a few, and goes with the root of the gap.
-    /// Where the energy itself is the quantity, it takes none. One that the run has
-    /// [refined for](crate::Afem::stop_at_tolerance) has the bounds of the level that met its tolerance.
+    /// Encloses a quantity of the exact solution.
+    ///
+    /// Without free mass this takes one more solve on this mesh, and the width of the interval is proportional to the
+    /// gap. With free mass it takes a few solves, and the width is proportional to the square root of the gap. A
+    /// quantity that follows from the energy itself takes no solve. A quantity that the run has [refined
+    /// for](crate::Afem::stop_at_tolerance) has the bounds of the level that met its tolerance.
     ///
     /// # Errors
     /// If the quantity belongs to a problem on another mesh, or a solve fails.
@@ -55,7 +61,7 @@ impl<const D: usize> Level<'_, D> {
         self.bound_by(&mut self.solved(), quantity)
     }
 
-    /// The same, with the operator that `solved` keeps for further quantities.
+    /// Encloses a quantity as `bound` does, with the operator that `solved` keeps for further quantities.
     pub(crate) fn bound_by(&self, solved: &mut Solved<D>, quantity: &Quantity) -> Result<Answer> {
         match self
             .assessment
@@ -68,9 +74,11 @@ impl<const D: usize> Level<'_, D> {
         }
     }
 
-    /// Encloses a heat flow or a mean temperature of the body under the very [layer](Self::thickness) of
-    /// this level, and not under the exact optimum. That problem is linear, so these bounds are usually far closer.
-    /// `None` for a mass, without free mass, or if the [energy](Self::layer_energy) under the layer has no bound.
+    /// Encloses a heat flow or a mean temperature of the body under the [layer](Self::thickness) computed on this
+    /// level, instead of the exact optimum. That problem is linear, so these bounds are usually far closer.
+    ///
+    /// Returns `None` for a mass, without free mass, or if the [energy](Self::layer_energy) under the layer has no
+    /// bound.
     ///
     /// # Errors
     /// As for [`bound`](Self::bound).
@@ -81,10 +89,11 @@ impl<const D: usize> Level<'_, D> {
         under_layer.map(|mut solved| Ok(solved.bound(quantity, None)?.answer)).transpose()
     }
 
-    /// The body under the layer of this level has at most this energy. No layer has less than
-    /// `lower`, so none beats this one by more than the difference. It is `primal`, or a little more
-    /// at order 1 if the temperature crosses the ambient one within a side. In a solid it can be infinite,
-    /// if the layer is bare along a Dirichlet value that is no polynomial.
+    /// An upper bound on the energy of the body under the layer computed on this level.
+    ///
+    /// No layer has less energy than `lower`, so none beats this one by more than the difference. The bound is
+    /// `primal`, or a little more at order 1 if the temperature crosses the ambient one within a side. In a solid it
+    /// can be infinite, if the layer is bare along a Dirichlet value that is no polynomial.
     pub fn layer_energy(&self) -> f64 {
         self.record().primal + self.estimate.layer.excess
     }

@@ -2,15 +2,17 @@
 
 use crate::quantity::{Answer, Quantity};
 
-/// For the energy as the objective, all of this is empty.
+/// What an objective adds to the bounds of a level. All fields are empty if the objective is the energy.
 #[derive(Default)]
 pub struct Assessment {
     /// The quantities that this level has bounded, or that met their tolerance on an earlier level.
     pub answers: Vec<(Quantity, Answer)>,
-    /// The greatest relative error of those quantities, divided by the tolerance; `None` if none has bounds.
+    /// The greatest relative error among the `answers`, divided by the tolerance; `None` if no answer has bounds.
     pub distance: Option<f64>,
-    /// The indicators to mark by, if they are not those of the bounds. They add up to the width of the bounds.
+    /// The objective's own marking indicators, scaled to add up to the distance between the energy bounds. `None` if
+    /// the indicators of the energy are used.
     pub indicators: Option<Vec<f64>>,
+    /// What is known about the rate, if the objective is the slowest decay.
     pub decay: Option<DecayRate>,
 }
 

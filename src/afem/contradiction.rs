@@ -6,13 +6,14 @@ use std::fmt;
 /// The lower bound of one certified level lies above the upper bound of another.
 #[derive(Clone, Debug)]
 pub struct Contradiction {
-    /// What to call the two levels, and the bounds in question.
+    /// The name of the level with the highest lower bound, and that bound.
     lower: (String, f64),
+    /// The name of the level with the lowest upper bound, and that bound.
     upper: (String, f64),
 }
 
 impl Contradiction {
-    /// Among these records, each with the name of its run if there are several.
+    /// Finds a contradiction among these records. Each comes with the name of its run if there are several runs.
     pub fn among<'a>(
         records: impl Iterator<Item = (Option<&'a str>, &'a Record)> + Clone,
     ) -> Option<Self> {
@@ -29,7 +30,7 @@ impl Contradiction {
         })
     }
 
-    /// Takes the certificates from these records, since any of them may be the wrong one.
+    /// Marks all these records as not certified, since any of them may be the wrong one.
     pub fn withdraw(&self, records: &mut [Record]) {
         records.iter_mut().for_each(|record| record.certified = false);
     }

@@ -78,8 +78,8 @@ impl<const D: usize> Level<'_, D> {
         self.discrete.load.dirichlet_interpolant.excess.is_infinite()
     }
 
-    /// The share of the free mass that the layer of the continuous temperature puts elsewhere than
-    /// that of the multiplier. Both tend to the optimal layer.
+    /// The share of the free mass that is placed differently by the layer of the continuous temperature and by the
+    /// layer of the multiplier. Both layers tend to the optimal one.
     pub(crate) fn misplaced_share(&self) -> f64 {
         let exchange = &self.discrete.exchange;
         let free = exchange.free();

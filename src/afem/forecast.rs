@@ -1,4 +1,4 @@
-//! How accurate the next level must be, judging by the last.
+//! Forecasts the gap of the next level, which sets how accurately that level is solved and its data are integrated.
 
 use super::level::Level;
 use crate::discrete::{Goal, Quadrature};
@@ -9,23 +9,24 @@ use crate::solve::InitialGuess;
 /// The share of the distance between the bounds that quadrature may take.
 const QUADRATURE_SHARE: f64 = 0.05;
 
-/// Missed heat widens the bounds by at most about this many times its product with the temperature.
+/// The quadrature error of the source widens the bounds by at most about this many times its product with the largest
+/// temperature.
 const HEAT_ERROR_WEIGHT: f64 = 3.0;
 
 impl<const D: usize> Level<'_, D> {
-    /// The solution of this level as the initial guess on a `refinement`, on which this gap is expected.
+    /// Prolongs the solution of this level to a `refinement`, as the initial guess of nested iteration.
     pub(super) fn prolong(&self, refinement: &Refinement<D>, expected_gap: f64) -> InitialGuess {
         self.solution.prolong(&self.discrete, &self.estimate.temperature, refinement, expected_gap)
     }
 
-    /// The gap to expect on a `refinement`, at the best rate. More than the energy itself is no
-    /// measure for an error.
+    /// The gap to expect on a `refinement`, at the best rate. The present gap is capped at the dissipated energy, since
+    /// a gap larger than the energy itself is no measure of an error.
     pub(super) fn expected_gap(&self, refinement: &Refinement<D>) -> f64 {
         let growth = fem::dofs(&refinement.mesh, self.order()) as f64 / self.record().dofs as f64;
         self.open_width().min(self.estimate.scales.dissipation) * growth.powf(self.best_rate())
     }
 
-    /// The goals for the level after this one.
+    /// The accuracy that quadrature must reach on the next level, given the gap expected there.
     pub(super) fn next_quadrature(&self, expected_gap: f64) -> Quadrature {
         let thorough = self.options.is_exact();
         let share = if thorough { 0.0 } else { QUADRATURE_SHARE };

@@ -1,4 +1,4 @@
-//! One solved and estimated mesh.
+//! One level of an adaptive run: a mesh with its discrete solution, bounds and indicators.
 
 use super::Assessment;
 use super::Record;
@@ -14,7 +14,7 @@ use crate::support::error::{Error, Result};
 use crate::support::parallel;
 use std::sync::OnceLock;
 
-/// Up to this energy, no term of it overflows in any unit of length that a mesh may have.
+/// While the typical energy is below this, none of its terms overflows in any unit of length that a mesh may have.
 const LARGEST_ENERGY: f64 = 1e150;
 
 /// One level of a run: its mesh, fields and indicators.
@@ -27,7 +27,7 @@ pub struct Level<'a, const D: usize> {
     pub(super) options: Options,
     /// The elements that are too small to bisect, ascending.
     pub(super) stuck: Vec<u32>,
-    /// From order 2 on; at order 1 the vertices are the nodes.
+    /// A cache of the temperature at the vertices, used from order 2 on. At order 1 the vertices are the nodes.
     vertex_temperatures: OnceLock<Vec<f64>>,
     record: Record,
     /// A contradiction between two levels of the run so far.
@@ -96,7 +96,7 @@ impl<'a, const D: usize> Level<'a, D> {
         self.contradiction = Some(contradiction.clone());
     }
 
-    /// The bounds and counts.
+    /// The energy bounds of this level, and its counts of elements, unknowns and solver steps.
     pub fn record(&self) -> &Record {
         &self.record
     }
@@ -112,7 +112,8 @@ impl<'a, const D: usize> Level<'a, D> {
         self.width() / self.estimate.scales.dissipation.max(f64::MIN_POSITIVE)
     }
 
-    /// The distance between the bounds, without what the zero of temperature adds to it.
+    /// The distance between the bounds with temperatures counted from the reference, so without what the choice of the
+    /// zero of temperature adds to it.
     pub(crate) fn width(&self) -> f64 {
         self.estimate.bounds.width()
     }
@@ -147,14 +148,13 @@ impl<'a, const D: usize> Level<'a, D> {
             .get_or_init(|| (0..self.mesh().vertex_count()).map(at_vertex).collect())
     }
 
-    /// The value of v at a point, unless that is outside the mesh. It has no error bound.
+    /// The continuous temperature v at a point, or `None` outside the mesh. The value has no error bound.
     pub fn temperature_at(&self, point: [f64; D]) -> Option<f64> {
         let (cell, point) = self.mesh().locate(point)?;
         Some(self.estimate.temperature.polynomial(&self.discrete.space, cell)(point))
     }
 
-    /// The mean on each element of the flux z ≈ k∇u, which gives the lower bound. Heat flows
-    /// against it.
+    /// The mean on each element of the flux z ≈ k∇u, which gives the lower bound. Heat flows in the direction −z.
     pub fn flux(&self) -> impl ExactSizeIterator<Item = [f64; D]> {
         (0..self.record.elements).map(|cell| self.solution.flux.mean(&self.discrete.space, cell))
     }
@@ -176,16 +176,17 @@ impl<'a, const D: usize> Level<'a, D> {
         sides.map(|side| (self.mesh().owner(side.side), self.mesh().side_vertices(side.side)))
     }
 
-    /// The mean thickness of the insulation along the normal, in the same order.
+    /// The mean thickness along the normal on each insulated side, in the order of `insulated_sides`.
     pub fn thickness(&self) -> impl ExactSizeIterator<Item = f64> {
         self.estimate.layer.thickness.means()
     }
 
+    /// The best exponent in gap ~ dofs^rate: −2p/d at the order p in d dimensions.
     pub(crate) fn best_rate(&self) -> f64 {
         fem::best_rate(D, self.order())
     }
 
-    /// The part of the distance between the bounds that refinement can still lower.
+    /// The distance between the bounds, less the indicators of the elements that are too small to bisect.
     pub(crate) fn open_width(&self) -> f64 {
         let stuck: f64 =
             self.stuck.iter().map(|&cell| self.element_indicators()[cell as usize]).sum();

@@ -22,7 +22,7 @@ impl<const D: usize> Level<'_, D> {
         indicators
     }
 
-    /// The marked elements, and the elements at marked sides.
+    /// The elements that the `strategy` marks, followed by the elements at the sides that it marks.
     pub(super) fn marked_by(&self, strategy: &Strategy) -> Vec<usize> {
         if strategy.uniform {
             return (0..self.record().elements).collect();
@@ -32,7 +32,7 @@ impl<const D: usize> Level<'_, D> {
         marked
     }
 
-    /// The elements at marked sides.
+    /// The elements at the insulated sides that the `strategy` marks.
     pub(crate) fn marked_by_sides(&self, strategy: &Strategy) -> Vec<usize> {
         let indicators = match strategy.side_indicator {
             SideIndicator::Gap => self.side_indicators(),

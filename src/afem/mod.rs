@@ -1,4 +1,10 @@
-//! The adaptive loop: solve, estimate, mark, refine. It does no input or output.
+//! The adaptive loop: solve, estimate, mark, refine.
+//!
+//! An `Afem` holds a `Problem` and the settings of one run. Running it gives an `Outcome`: a `Record` of each level,
+//! the last `Level` with its mesh and fields, and the reason for stopping. This folder does no input or output.
+//!
+//! Start reading at `Afem::adapt` in `adapt.rs`, whose four steps are in `steps.rs`. The stopping rules are in
+//! `stop.rs`, and what a run minimises and refines for is in `objective/`.
 
 mod adapt;
 mod answers;

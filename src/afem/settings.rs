@@ -30,7 +30,7 @@ pub struct Afem<'a, const D: usize> {
     pub(super) stop: Stop,
     pub(super) options: Options,
     pub(super) interrupt: Interrupt,
-    /// Those that the tolerance is for.
+    /// The quantities that must meet the tolerance.
     pub(super) quantities: Vec<Quantity>,
 }
 
@@ -64,21 +64,23 @@ impl<'a, const D: usize> Afem<'a, D> {
         self
     }
 
-    /// Ends the run once `primal` − `lower` is at most this.
+    /// Ends the run once `primal` − `lower` is at most `gap`.
     pub fn stop_at_gap(mut self, gap: f64) -> Self {
         self.stop.gap = Some(gap);
         self
     }
 
-    /// Ends the run once the [relative gap](crate::Level::relative_gap) is at most this.
+    /// Ends the run once the [relative gap](crate::Level::relative_gap) is at most `gap`.
     pub fn stop_at_relative_gap(mut self, gap: f64) -> Self {
         self.stop.relative_gap = Some(gap);
         self
     }
 
-    /// Refines for these quantities, and ends the run once half the width of each is at most this share of its
-    /// value. One below a hundredth of the largest of its kind is measured against that: the whole mass, all
-    /// the heat that passes the body, or the highest temperature.
+    /// Turns on goal-oriented refinement for these quantities, and ends the run once half the width of each interval is
+    /// at most `tolerance` times its value.
+    ///
+    /// Each kind of quantity has a scale: the whole mass, all the heat that passes the body, or the highest
+    /// temperature. A value below a hundredth of its scale is measured against the scale instead.
     ///
     /// ```
     /// use insula::{Afem, Mesh, Problem};
@@ -94,7 +96,8 @@ impl<'a, const D: usize> Afem<'a, D> {
         Self { quantities: quantities.to_vec(), ..self }
     }
 
-    /// Ends the run on this level. Level 0 has the problem's own mesh, which the decay refines first if it is coarse.
+    /// Ends the run on this level. Level 0 has the problem's own mesh, except that a run for the slowest decay first
+    /// refines a coarse one.
     pub fn stop_at_level(mut self, level: usize) -> Self {
         self.stop.max_level = Some(level);
         self
@@ -112,7 +115,7 @@ impl<'a, const D: usize> Afem<'a, D> {
         self
     }
 
-    /// Lets another thread end the run. If a level is dropped for that, the run fails with the kind
+    /// Lets another thread end the run. If that abandons a level unfinished, the run fails with the kind
     /// [`Interrupted`](crate::ErrorKind::Interrupted), and the error keeps the records so far.
     pub fn interrupted_by(self, interrupt: Interrupt) -> Self {
         Self { interrupt, ..self }
@@ -130,14 +133,14 @@ impl<'a, const D: usize> Afem<'a, D> {
         self
     }
 
-    /// Sets θ for the elements, from 0 (none) to 1 (all). The default is 0.4 at order 1, and more
+    /// Sets the marking parameter θ for the elements, from 0 (none) to 1 (all). The default is 0.4 at order 1, and more
     /// at the higher orders.
     pub fn theta(mut self, theta: f64) -> Self {
         self.strategy.theta_elements = Some(theta);
         self
     }
 
-    /// Also marks insulated sides, with this θ and by this indicator. By default none are.
+    /// Also marks insulated sides, with this θ and by this indicator. By default no sides are marked.
     pub fn theta_sides(mut self, theta: f64, indicator: SideIndicator) -> Self {
         self.strategy.theta_sides = theta;
         self.strategy.side_indicator = indicator;
@@ -157,14 +160,14 @@ impl<'a, const D: usize> Afem<'a, D> {
         self
     }
 
-    /// Sets which temperature gives the upper bound. By default it is minimised.
+    /// Sets which temperature gives the upper bound. By default the energy is minimised over the continuous ones.
     pub fn upper_bound(mut self, upper_bound: UpperBound) -> Self {
         self.options.upper_bound = upper_bound;
         self
     }
 
-    /// Stops each solve from level 1 on once its error is this share of the expected gap. The
-    /// default is 0.02.
+    /// Stops each solve from level 1 on once its algebraic error is this share of the expected gap. The default is
+    /// 0.02.
     pub fn algebraic_share(mut self, share: f64) -> Self {
         self.options.algebraic_share = share;
         self
@@ -176,7 +179,7 @@ impl<'a, const D: usize> Afem<'a, D> {
         self.algebraic_share(0.0)
     }
 
-    /// Limits the conjugate gradient steps on one level. The bounds hold when it cuts a solve short.
+    /// Limits the conjugate gradient steps on one level. The bounds hold even if the limit cuts a solve short.
     pub fn max_cg_steps(mut self, steps: usize) -> Self {
         self.options.max_steps = steps;
         self
@@ -216,9 +219,9 @@ impl<'a, const D: usize> Afem<'a, D> {
         }
     }
 
-    /// The most unknowns that a level may have.
+    /// The most unknowns that a level may have within the memory limit.
     pub(super) fn affordable_dofs(&self) -> usize {
-        // Quantities keep the operator and their own solutions, which takes about as much again.
+        // Goal-oriented refinement keeps the operator and the quantities' solutions, which about doubles the memory.
         let memory = self.options.memory / if self.quantities.is_empty() { 1.0 } else { 2.0 };
         (memory / self.options.solver.bytes_per_dof(D, self.strategy.order)) as usize
     }

@@ -5,38 +5,37 @@ use super::level::Level;
 use super::views::SideView;
 use crate::support::parallel;
 
-/// The mesh and the fields of a [`Level`]. Points and vectors have `dimension` numbers each, and
-/// follow each other.
+/// The mesh and the fields of a [`Level`], as flat arrays. Each point or vector takes `dimension` consecutive numbers.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Snapshot {
-    /// The bounds and counts.
+    /// The energy bounds of the level, and its counts of elements, unknowns and solver steps.
     pub record: Record,
-    /// 2 or 3.
+    /// The dimension of the mesh, 2 or 3.
     pub dimension: usize,
     /// The degree of the temperature.
     pub order: usize,
-    /// The vertices.
+    /// The coordinates of the vertices.
     pub points: Vec<f64>,
     /// The `dimension` + 1 vertex numbers of each element.
     pub elements: Vec<u32>,
-    /// At each vertex.
+    /// The temperature at each vertex.
     pub temperature: Vec<f64>,
-    /// The points that determine the temperature. At order 1 they are the vertices.
+    /// The coordinates of the nodes whose values determine the temperature. At order 1 they are the vertices.
     pub nodes: Vec<f64>,
-    /// At each node.
+    /// The temperature at each of the `nodes`.
     pub node_temperature: Vec<f64>,
-    /// The mean of z ≈ k∇u on each element.
+    /// The mean of the flux z ≈ k∇u on each element.
     pub flux: Vec<f64>,
-    /// Each element's share of `primal` − `lower`, with those of its insulated sides.
+    /// Each element's share of `primal` − `lower`, including the shares of its insulated sides.
     pub indicators: Vec<f64>,
     /// The `dimension` vertex numbers of each insulated side.
     pub sides: Vec<u32>,
-    /// The mean thickness along the normal on each of them.
+    /// The mean thickness along the normal on each insulated side.
     pub thickness: Vec<f64>,
-    /// The nodes of each of them. All sides have equally many.
+    /// The coordinates of the nodes of each insulated side. All sides have equally many.
     pub side_nodes: Vec<f64>,
-    /// The thickness at those nodes.
+    /// The thickness along the normal at each of the `side_nodes`.
     pub node_thickness: Vec<f64>,
 }
 

@@ -18,14 +18,15 @@ pub struct Steps<'s, 'a, const D: usize> {
     grading: Grading,
     pub records: Vec<Record>,
     contradiction: Option<Contradiction>,
-    /// The level before, if its mesh has slivers. On those, rounding may ruin the next level.
+    /// The previous level, if its mesh has slivers. Rounding may then ruin the next level, and the run ends on this one
+    /// instead.
     reserve: Option<Level<'a, D>>,
     /// The mesh of the present level.
     mesh: Arc<Mesh<D>>,
     time: Timings,
 }
 
-/// The mesh of a level, with all that it takes over from the level before.
+/// The mesh of the next level, with its initial guess, inherited projections of the data and quadrature goals.
 pub struct NextMesh<const D: usize> {
     mesh: Arc<Mesh<D>>,
     start: Option<InitialGuess>,
@@ -56,6 +57,7 @@ impl<'s, 'a, const D: usize> Steps<'s, 'a, D> {
         }
     }
 
+    /// The mesh of level 0, which has no initial guess and inherits nothing.
     pub fn first_mesh(&self) -> NextMesh<D> {
         let goal = Goal { thorough: self.afem.options.is_exact(), ..Goal::default() };
         NextMesh {
@@ -111,7 +113,7 @@ impl<'s, 'a, const D: usize> Steps<'s, 'a, D> {
         }
     }
 
-    /// MARK: the elements that the `rule` chooses, each once and in order.
+    /// MARK: the elements that the `rule` chooses, ascending and without duplicates.
     pub fn mark(
         &mut self,
         level: &Level<D>,
@@ -146,7 +148,7 @@ impl<'s, 'a, const D: usize> Steps<'s, 'a, D> {
         Ok(next)
     }
 
-    /// Frees a level that has been refined, unless it may be needed as the reserve.
+    /// Frees a level that has been refined, or keeps it as the `reserve` if its mesh has slivers.
     pub fn leave(&mut self, level: Level<'a, D>) {
         self.reserve = stuck::has_slivers(&level).then_some(level);
     }
@@ -160,6 +162,7 @@ impl<'s, 'a, const D: usize> Steps<'s, 'a, D> {
         }
     }
 
+    /// Bisects the marked elements. Fails if there are none, if none can be cut, or if memory would not suffice.
     fn bisect(
         &mut self,
         level: &Level<D>,

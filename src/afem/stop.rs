@@ -1,20 +1,23 @@
-//! When a run ends.
+//! The stopping rules of the adaptive loop.
 
 use super::level::Level;
 use super::{Record, stuck};
 use std::fmt;
 
-/// With no limit given, a run takes about a second. With some other limit, it still ends.
+/// The limit on unknowns if the user sets no limit at all. Such a run takes about a second.
 const DOFS_WITHOUT_LIMITS: usize = 200_000;
+/// The limit on unknowns if the user sets only other limits, so that the run still ends.
 const DOFS_BESIDE_LIMITS: usize = 10_000_000;
+/// The limit on levels if the user sets none.
 const LEVELS: usize = 1000;
 
 /// From this many dofs on, the rate has settled enough to call a gap out of reach.
 const DOFS_FOR_FORECAST: usize = 100_000;
 
-/// The forecast takes the best rate, and then only this share of the dofs that it predicts.
+/// The forecast of the dofs that a gap needs assumes the best rate, and is then multiplied by this margin.
 const FORECAST_MARGIN: f64 = 0.1;
 
+/// The accuracies and sizes at which a run ends. The first that is reached ends it.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Stop {
     pub gap: Option<f64>,
@@ -38,12 +41,12 @@ pub enum StopReason {
     Exact,
     /// The marking rule chose nothing.
     NothingMarked,
-    /// The gap has stalled at elements that are too small to be bisected in floating point, or all marked
-    /// elements are that small. Or some are so flat that rounding ruined the next level.
+    /// Floating point allows no further progress. The gap has stalled at elements that are too small to bisect, or all
+    /// marked elements are that small, or some elements are so flat that rounding ruined the next level.
     Precision,
     /// The next level, or the gap asked for, would not fit in memory.
     Memory,
-    /// The observer or the user ended it.
+    /// The observer or the user ended the run.
     Interrupted,
     /// All quantities are within their tolerance.
     QuantityTolerance,
@@ -67,7 +70,7 @@ impl fmt::Display for StopReason {
 }
 
 impl Stop {
-    /// Whether some accuracy is asked for.
+    /// Whether a gap, a relative gap or a tolerance for quantities is set.
     pub fn asks_for_accuracy(&self) -> bool {
         self.gap.or(self.relative_gap).or(self.quantity_tolerance).is_some()
     }
@@ -81,7 +84,8 @@ impl Stop {
         self.max_level.unwrap_or(LEVELS)
     }
 
-    /// By what factor the bounds must still come closer; infinite if no gap is asked for.
+    /// The factor by which the error must still fall to reach the nearest accuracy asked for: the gap, the relative gap
+    /// or the tolerance of the quantities. It is infinite if there is none.
     pub fn distance_to_gap<const D: usize>(&self, level: &Level<D>) -> f64 {
         let absolute = self.gap.map(|gap| level.record().width() / gap);
         let relative = self.relative_gap.map(|gap| level.relative_gap() / gap);
@@ -92,8 +96,9 @@ impl Stop {
             .fold(f64::INFINITY, f64::min)
     }
 
-    /// Whether the gap has stalled. If the energy is infinite or a setting hampers the upper bound, the gap says
-    /// little about the rest of the solution. So a run that asks for a size then goes on to it.
+    /// Whether the run ends because the gap has stalled. If the energy is infinite or a setting hampers the upper
+    /// bound, the gap says little about the rest of the solution. So a run with a limit on dofs or levels then goes on
+    /// to that limit.
     fn has_stalled<const D: usize>(&self, level: &Level<D>, records: &[Record]) -> bool {
         let asks_for_size = self.max_dofs.is_some() || self.max_level.is_some();
         let is_infinite = level.discrete.problem.dirichlet_jump.is_some();
@@ -101,7 +106,7 @@ impl Stop {
             && stuck::has_stalled(level, records)
     }
 
-    /// Why the run ends on this level, if it does. The last of the `records` is that of the level.
+    /// Why the run ends on this level, if it does. The `records` end with the record of the `level`.
     pub(super) fn reached<const D: usize>(
         &self,
         level: &Level<D>,

@@ -1,4 +1,7 @@
-//! Where the gap is stuck, and why.
+//! Detects that refinement no longer lowers the gap, and finds the place and the cause.
+//!
+//! A pinch is a point or an edge in which two pieces of a good conductor touch amid a poor one. A sliver is a very flat
+//! element.
 
 use super::{Level, Outcome, Record, StopReason};
 use crate::estimate::Uncertified;
@@ -9,46 +12,51 @@ use crate::support::error::Error;
 use crate::support::{parallel, text};
 use std::f64::consts::FRAC_PI_4;
 
-/// A pinch is hopeless if the smallest elements that floating point allows there leave this share of its gap.
+/// A pinch cannot be resolved if the smallest elements that floating point allows there leave this share of its gap.
 const HOPELESS_SHARE: f64 = 0.01;
 
-/// Pinches or tiny elements that hold less than this share of the gap do not hold it up.
+/// Pinches or elements too small to bisect are not blamed for a stall if they hold less than this share of the gap.
 const LEAST_SHARE: f64 = 0.01;
 
 /// The gap has stalled if all but this share of it lies in elements that are too small to bisect.
 const LEAST_OPEN_SHARE: f64 = 0.001;
 
-/// Such elements also spoil their neighbours. So the gap has stalled too if it keeps this share of its
-/// size while the dofs double. The slowest corner of a polygon leaves 0.84 even under uniform refinement.
+/// Elements that are too small to bisect also spoil their neighbours. So the gap has also stalled if it keeps this
+/// share of its size while the dofs double. The slowest corner of a polygon leaves 0.84 even under uniform refinement.
 const STALLED_SHARE: f64 = 0.9;
 
 /// Two places are the same to a reader if they are within this share of the body's extent.
 const NEARBY: f64 = 1e-9;
 
-/// An element is a sliver if it is this many times as long as thick. Bisection keeps it so.
+/// An element is a sliver if it is this many times as long as thick. Bisecting a sliver gives slivers.
 const SLIVER: f64 = 1000.0;
 
-/// The gap stalls if it falls at less than this share of the best rate while the dofs grow fourfold.
+/// Slivers are suspected if the gap falls at less than this share of the best rate while the dofs grow fourfold.
 const STALLING: f64 = 0.6;
 
-/// An inexact solve can leave a gap of a few times the earlier width, but not of so many times.
+/// Rounding has ruined a level whose gap is this many times the distance between the bounds of an earlier level. An
+/// inexact solve alone leaves only a few times that distance.
 const BREAKDOWN: f64 = 30.0;
 
+/// The place where refinement fails to lower the gap, and the cause.
 pub struct Stuck<const D: usize> {
     pub place: Point<D>,
     pub cause: Cause,
 }
 
+/// Why refinement fails to lower the gap at some place.
 pub enum Cause {
-    /// Two pieces of a good conductor touch only in a point or an edge, amid a poor one.
+    /// Two pieces of a good conductor touch only in a point or an edge, amid a poor one. The fields are the two
+    /// conductivities.
     Pinch {
         good: f64,
         poor: f64,
     },
+    /// The Dirichlet value jumps, so the minimal energy is infinite.
     DirichletJump,
-    /// The Dirichlet value is not proved continuous on a side of the tiny elements.
+    /// The Dirichlet value is not proved continuous on a side of the elements that are too small to bisect.
     RoughDirichletValue,
-    /// An element is so many times as long as thick.
+    /// An element is `aspect` times as long as thick.
     Sliver {
         aspect: f64,
     },
@@ -57,6 +65,7 @@ pub enum Cause {
 }
 
 impl<const D: usize> Stuck<D> {
+    /// Looks on the last level for a pinch, then for elements too small to bisect, and then for slivers.
     pub fn find(outcome: &Outcome<D>) -> Option<Self> {
         let level = &outcome.last;
         Self::at_pinch(level)
@@ -64,8 +73,8 @@ impl<const D: usize> Stuck<D> {
             .or_else(|| Self::at_slivers(outcome))
     }
 
-    /// Slivers are suspect if rounding ended the run, or if the gap stalls. They have little volume,
-    /// so their error shows in the elements around them.
+    /// The sliver with the largest indicators around it, if rounding ended the run or the gap stalls. Slivers have
+    /// little volume, so their error shows in the elements around them.
     fn at_slivers(Outcome { records, last, reason }: &Outcome<D>) -> Option<Self> {
         let now = last.record();
         let stalls = records.iter().rfind(|then| 4 * then.dofs <= now.dofs).is_some_and(|then| {
@@ -123,8 +132,8 @@ impl<const D: usize> Stuck<D> {
     }
 }
 
-/// Whether elements that are too small to bisect keep the gap from falling any further. The last of the
-/// `records` is that of the `level`.
+/// Whether elements that are too small to bisect keep the gap from falling any further. The `records` end with the
+/// record of the `level`.
 pub(super) fn has_stalled<const D: usize>(level: &Level<D>, records: &[Record]) -> bool {
     let now = level.record();
     let open_share = level.open_width() / level.width();
@@ -140,27 +149,27 @@ fn aspect<const D: usize>(mesh: &Mesh<D>, cell: usize) -> f64 {
 }
 
 pub(super) fn has_slivers<const D: usize>(level: &Level<D>) -> bool {
-    // No sliver has a better quality, and this spares most meshes the search.
+    // Every sliver has a quality below this threshold, so most meshes are spared the search.
     let is_possible = level.record().min_quality < 2.0 / SLIVER;
     is_possible
         && parallel::max(level.record().elements, |cell| aspect(level.mesh(), cell)) > SLIVER
 }
 
-/// Whether a setting keeps the solver from the closest bounds.
+/// Whether a setting keeps the bounds wider than they could be: the node average, or the limit on CG steps.
 pub(super) fn is_hampered<const D: usize>(level: &Level<D>) -> bool {
     let Options { upper_bound, max_steps, .. } = level.options;
     upper_bound == UpperBound::Average || level.record().cg_steps >= max_steps
 }
 
-/// Whether the gap is so much wider than `earlier` bounds that rounding must be the cause. If the
-/// solver has stopped short, wider than the first is enough.
+/// Whether the gap is so much wider than the bounds of the `earlier` levels that rounding must be the cause. If the
+/// solver has not converged, a gap wider than the bounds of level 0 is enough.
 pub(super) fn has_broken_down<const D: usize>(level: &Level<D>, earlier: &[Record]) -> bool {
     let gap = level.record().gap;
     let is_futile = !level.solution.work.converged && gap > earlier[0].width();
     !is_hampered(level) && (is_futile || earlier.iter().any(|then| gap > BREAKDOWN * then.width()))
 }
 
-/// The failure of a solve, with the flattest element if that is a sliver.
+/// Adds the place and the aspect of the flattest element to the `error` of a solve, if that element is a sliver.
 pub(super) fn with_sliver<const D: usize>(error: Error, mesh: &Mesh<D>) -> Error {
     let aspects = (0..mesh.cells.len()).map(|cell| (aspect(mesh, cell), cell));
     match aspects.max_by(|a, b| a.0.total_cmp(&b.0)) {
@@ -173,8 +182,8 @@ pub(super) fn with_sliver<const D: usize>(error: Error, mesh: &Mesh<D>) -> Error
     }
 }
 
-/// The contrast from which floating point cannot resolve a pinch at a vertex: some 230, and some 6,000 at
-/// the origin of a plane body.
+/// The ratio of conductivities from which floating point cannot resolve a pinch at a vertex: about 230, or about 6,000
+/// at the origin of a plane body.
 ///
 /// Where four quadrants of two conductivities meet, the temperature grows like r^α with
 /// α = (4/π) arctan √(1/contrast), and the gap falls like h^2α.

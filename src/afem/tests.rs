@@ -1,10 +1,12 @@
+//! Tests of the adaptive loop: the fields of its last level, and its reasons for stopping.
+
 use super::*;
 use crate::support::error::Result;
 use crate::support::testing::assert_close;
 use crate::{Mesh, Problem, Region};
 use std::ops::ControlFlow;
 
-/// u = 3x/4 − x²/2 on the unit square, with min I = −5/48.
+/// A problem on the unit square with the solution u = 3x/4 − x²/2 and min I = −5/48.
 fn slab() -> Problem<2> {
     let builder = Problem::builder(Mesh::unit_box(), 1.0)
         .source(|_| 1.0)

@@ -1,9 +1,9 @@
-//! Where the time of a level goes.
+//! The time that each stage of a level takes.
 
 use super::Record;
 use std::time::Instant;
 
-/// Seconds by stage. Marking and refinement count towards the level that they lead to.
+/// The seconds that one level takes, by stage. Marking and refinement count towards the level that they lead to.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Timings {
     pub level: usize,
@@ -12,14 +12,16 @@ pub struct Timings {
     pub seconds: f64,
     pub mark: f64,
     pub refine: f64,
+    /// The time to project the data onto the mesh.
     pub project: f64,
+    /// The time to build the matrix and the multigrid.
     pub setup: f64,
     pub solve: f64,
     pub estimate: f64,
 }
 
 impl Timings {
-    /// Fills in the rest, given how much of `solve` was the set-up.
+    /// Fills in the level, the dofs and the total, and takes the `setup` time out of `solve`.
     pub(super) fn completed(self, record: &Record, setup: f64) -> Self {
         let seconds = self.mark + self.refine + self.project + self.solve + self.estimate;
         Self {
@@ -33,7 +35,7 @@ impl Timings {
     }
 }
 
-/// Runs `work` and adds the seconds that it took.
+/// Runs `work`, and adds the time that it took to `seconds`.
 pub(super) fn timed<T>(seconds: &mut f64, work: impl FnOnce() -> T) -> T {
     let start = Instant::now();
     let result = work();

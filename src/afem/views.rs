@@ -37,7 +37,7 @@ impl<const D: usize> Level<'_, D> {
         self.discrete.exchange.insulated().iter().map(|side| self.side(side.side))
     }
 
-    /// The value of the temperature v at a node of its space.
+    /// The value of the continuous temperature v at a node of its space.
     pub(crate) fn node_temperature(&self, node: usize) -> f64 {
         self.estimate.temperature.at_node(self.space(), node)
     }
@@ -49,7 +49,7 @@ impl<const D: usize> ElementView<'_, D> {
         self.level.estimate.temperature.value(self.level.space(), self.index, at)
     }
 
-    /// The Bernstein coefficients of v.
+    /// The Bernstein coefficients of the continuous temperature v on the element.
     pub(crate) fn temperature_coefficients(&self) -> OnCell {
         self.level.estimate.temperature.on_cell(self.level.space(), self.index)
     }
@@ -64,7 +64,7 @@ impl<const D: usize> ElementView<'_, D> {
         self.level.solution.flux.value(self.level.space(), self.index, at)
     }
 
-    /// The conductivity at the centre.
+    /// The conductivity at the centre of the element.
     pub(crate) fn central_conductivity(&self) -> Result<PointTensor<D>> {
         let centre = geometry::centroid(&self.level.mesh().simplex(self.index));
         self.level.discrete.medium(self.index).conductivity_at(centre)
@@ -77,7 +77,7 @@ impl<'l, const D: usize> SideView<'l, D> {
         self.index
     }
 
-    /// The length or area in the body.
+    /// The length or area of the side, measured in the curved or revolved body.
     pub(crate) fn measure(&self) -> f64 {
         match self.place_in_layer() {
             Some(place) => self.level.discrete.exchange.sides[place].measure,
@@ -96,12 +96,12 @@ impl<'l, const D: usize> SideView<'l, D> {
         bernstein::mean(coefficients) + self.level.problem().reference
     }
 
-    /// The mean of z·n. On the boundary, that is the density of the heat that flows in.
+    /// The mean of the normal flux z·n. On the boundary, that is the density of the heat that flows in.
     pub(crate) fn mean_normal_flux(&self) -> f64 {
         self.level.solution.flux.through(self.index) / self.measure()
     }
 
-    /// The place of the side among the insulated ones.
+    /// The index of the side in the list of insulated sides; `None` unless it is insulated.
     fn place_in_layer(&self) -> Option<usize> {
         let insulated = self.level.discrete.exchange.insulated();
         insulated.binary_search_by_key(&self.index, |side| side.side).ok()

@@ -1,7 +1,8 @@
 //! What a run minimises and refines for: the energy, some quantities, or the rate of the slowest decay.
 //!
-//! The adaptive loop knows an objective only through the trait [`Objective`]. Its default methods are those of
-//! the energy, so the two other objectives state only what they do differently.
+//! The adaptive loop knows an objective only through the trait [`Objective`], whose methods take the discrete problem
+//! of a level and give its solution, bounds and indicators. Start reading at that trait. Its default methods serve the
+//! energy, so `quantities.rs` and `decay/` state only what they do differently.
 
 mod decay;
 mod quantities;
@@ -16,12 +17,12 @@ use std::sync::Arc;
 
 /// The steps of the adaptive loop that depend on the objective. On each level they are called in this order.
 pub trait Objective<const D: usize> {
-    /// The mesh of level 0, given that of the problem.
+    /// The mesh of level 0, given the mesh of the problem.
     fn first_mesh(&self, of_problem: Arc<Mesh<D>>) -> Arc<Mesh<D>> {
         of_problem
     }
 
-    /// Solves the discrete problem. An objective may give it another load first.
+    /// Solves the discrete problem. An objective may replace the load of `discrete` first.
     fn solve(
         &mut self,
         discrete: &mut Discrete<D>,
@@ -46,7 +47,7 @@ pub trait Objective<const D: usize> {
         Ok(Assessment::default())
     }
 
-    /// The initial guess on a `refinement` of the level, on which this gap is expected.
+    /// Prolongs the solution of the level to a `refinement`, as the initial guess of nested iteration.
     fn prolong(
         &mut self,
         level: &Level<D>,
@@ -62,7 +63,7 @@ struct Energy;
 
 impl<const D: usize> Objective<D> for Energy {}
 
-/// The objective of a run.
+/// Chooses the objective of a run from its problem and its settings.
 pub fn of<'s, const D: usize>(afem: &'s Afem<D>) -> Box<dyn Objective<D> + 's> {
     if afem.problem.is_decay() {
         return Box::new(decay::Decay::new(afem.strategy.order));

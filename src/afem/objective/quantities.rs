@@ -1,7 +1,10 @@
-//! Refining until some quantities are within a tolerance.
+//! Goal-oriented refinement: refining until some quantities are within a tolerance.
 //!
-//! Each takes solves of its own. So a level bounds only those that are furthest off, and those that it
-//! is likely to settle. Certified bounds hold whatever the level, so a settled quantity is left alone.
+//! The distance of a quantity is its relative error divided by the tolerance. A quantity is settled once its bounds are
+//! certified and its distance is at most 1. Such bounds hold on every level, so they are not computed again.
+//!
+//! Each quantity takes solves of its own. So a level bounds only the quantities with the greatest distances, and those
+//! that it is likely to settle.
 
 use super::Objective;
 use crate::afem::{Assessment, Level};
@@ -12,18 +15,21 @@ use crate::solve::{InitialGuess, Options, Prepared, Solution, Solver, Temperatur
 use crate::support::error::{Result, refuse};
 use crate::support::{parallel, sorting};
 
-/// A quantity is refined for if it is at least this share as far off as the worst.
+/// A quantity is refined for if its forecast distance is at least this share of the greatest distance.
 const URGENT: f64 = 0.7;
 
 /// A quantity that is refined for.
 struct GoalQuantity<'q> {
     quantity: &'q Quantity,
-    /// Its last relative error, over the tolerance.
+    /// The relative error when the quantity was last bounded, divided by the tolerance.
     distance: f64,
-    /// The width of the energy at that time.
+    /// The distance between the energy bounds when the quantity was last bounded.
     width: f64,
+    /// The certified answer that met the tolerance, once there is one.
     settled: Option<Answer>,
+    /// The unit solution on the present level, if the problem is linear.
     unit: Option<UnitSolution>,
+    /// The prolongation of the previous level's unit solution, as an initial guess.
     start: Option<UnitGuess>,
 }
 
@@ -38,18 +44,19 @@ pub struct Quantities<'q, const D: usize> {
 }
 
 impl GoalQuantity<'_> {
-    /// Its distance on a later level, if its width goes with the gap.
+    /// The `distance` to expect on a later level, if the width of the quantity's interval is proportional to the gap.
     fn forecast<const D: usize>(&self, level: &Level<D>) -> f64 {
         if self.width > 0.0 { self.distance * level.width() / self.width } else { self.distance }
     }
 
-    /// Whether it is neither about to settle, nor nearly as far off as the `worst`.
+    /// Whether this level may skip the quantity, which is neither about to meet the tolerance nor nearly as far from it
+    /// as the `worst` distance.
     fn can_wait<const D: usize>(&self, level: &Level<D>, worst: Option<f64>) -> bool {
         self.settled.is_none()
             && worst.is_some_and(|worst| (1.0..URGENT * worst).contains(&self.forecast(level)))
     }
 
-    /// Its answer on this level, and the indicators of that.
+    /// Bounds the quantity on this level, and returns the answer with its indicators.
     fn bound<const D: usize>(
         &mut self,
         level: &Level<D>,
@@ -125,7 +132,7 @@ impl<const D: usize> Objective<D> for Quantities<'_, D> {
             }
             if own.distance > 1.0 {
                 let indicators = indicators.unwrap_or_else(|| level.indicators_with_sides());
-                // The further off, the more it counts.
+                // The further a quantity is from its tolerance, the more its indicators count.
                 let weight = own.distance.min(1e100).powi(2) / total(&indicators);
                 parallel::update(&mut sums, |cell, sum| *sum += weight * indicators[cell]);
             }
@@ -140,7 +147,7 @@ impl<const D: usize> Objective<D> for Quantities<'_, D> {
         Ok(Assessment { indicators: factor.is_normal().then_some(sums), ..assessment })
     }
 
-    /// Prolongs the unit solution of each quantity too.
+    /// Prolongs the solution of the level, and the unit solution of each quantity.
     fn prolong(
         &mut self,
         level: &Level<D>,

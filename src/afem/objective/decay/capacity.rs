@@ -6,13 +6,15 @@ use crate::fem::{H1Field, Space};
 use crate::support::parallel;
 use nalgebra_sparse::na::DMatrix;
 
-/// ∫cB_iB_j on one element.
+/// The weighted mass matrix ∫cB_iB_j of one element, with the heat capacity c and the Bernstein basis B_i.
 enum Local {
-    /// On a plain one, this multiple of the means of the products.
+    /// On a straight element that is not revolved, the matrix is this multiple of the means of the B_iB_j.
     Plain(f64),
+    /// The full matrix of a curved or revolved element.
     Weighted(DMatrix<f64>),
 }
 
+/// The mass matrix weighted by the heat capacity, stored element by element.
 pub struct Capacity(Vec<Local>);
 
 impl Capacity {
@@ -40,7 +42,7 @@ impl Capacity {
         }))
     }
 
-    /// ∫cvB_j on one element, for the v with this coefficient at each node.
+    /// ∫cvB_j for each Bernstein polynomial B_j of one element. `v` holds the coefficient of v at each node.
     fn on_cell<const D: usize>(&self, space: &Space<D>, cell: usize, v: &[f64]) -> OnCell {
         let own = space.nodes_of_cell(cell).iter().map(|&node| v[node as usize]);
         match &self.0[cell] {
@@ -52,7 +54,7 @@ impl Capacity {
         }
     }
 
-    /// (cv, φ) for the basis function φ of each node.
+    /// The weighted mass matrix times `v`: (cv, φ) for the basis function φ of each node.
     pub fn times<const D: usize>(&self, space: &Space<D>, v: &[f64]) -> Vec<f64> {
         let n = space.cell_basis.len();
         let local = parallel::rows(self.0.len(), n, |cell, row| {
@@ -65,7 +67,7 @@ impl Capacity {
         })
     }
 
-    /// The source `rate`·cv on each element, and (cv, v).
+    /// The projection of the source `rate`·cv on each element, and the product (cv, v).
     pub fn source<const D: usize>(
         &self,
         space: &Space<D>,

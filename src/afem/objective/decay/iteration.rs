@@ -1,8 +1,8 @@
-//! Lowering the quotient 2I(v)/(cv, v) among the continuous temperatures.
+//! Minimises the quotient λ = 2I(v)/(cv, v) over the continuous temperatures v, with the heat capacity c.
 //!
-//! Inverse iteration solves the steady problem with f = λcv, which lowers it in each step. That is slow where
-//! two modes have nearly one rate, as at the mass where symmetry breaks. So each step goes on along the best
-//! combination of its own change and the last one, as LOBPCG does.
+//! Inverse iteration solves the steady problem with f = λcv, which lowers the quotient in each step. That is slow where
+//! two modes have nearly the same rate, as at the mass where symmetry breaks. So each step goes on along the best
+//! combination of its own change and the last one, as LOBPCG does. The gain of a step is how far it lowers λ.
 
 use super::capacity::Capacity;
 use crate::algebra::Rows;
@@ -13,25 +13,26 @@ use crate::support::error::Result;
 use crate::support::parallel;
 use nalgebra_sparse::na::{DMatrix, DVector};
 
-/// Ten to thirty steps are usual. Stopping early only costs sharpness.
+/// The most steps of inverse iteration. Ten to thirty are usual, and stopping early only costs sharpness.
 const MAX_STEPS: usize = 300;
 
-/// A solve may leave this share of what the last step has gained.
+/// The algebraic error of a solve may be this share of how far the last step has lowered the rate.
 const SOLVE_SHARE: f64 = 0.02;
 
-/// The first step is expected to gain this many times the accuracy.
+/// The first step is expected to lower the rate by this many times the accuracy asked for.
 const FIRST_GAIN: f64 = 100.0;
 
-/// A combination is best for the present signs of the drops. Where it changes them, it is halved up to so
-/// many times.
+/// The most times that a combination of changes is halved. The combination is best for the present signs of the drops
+/// W, and may be too long if it changes those signs.
 const HALVINGS: i32 = 16;
 
-/// The unknowns of the conforming system, with (cv, v) = 1.
+/// An approximate mode v with its decay rate. `x` holds its unknowns in the conforming system, with (cv, v) = 1.
 pub struct Mode {
     x: Vec<f64>,
     pub rate: f64,
 }
 
+/// Inverse iteration for the slowest decay on one mesh.
 pub struct Iteration<'a, const D: usize> {
     discrete: &'a Discrete<'a, D>,
     capacity: &'a Capacity,
@@ -79,6 +80,7 @@ impl<'a, const D: usize> Iteration<'a, D> {
         Mode { rate: 2.0 * self.conforming().stored_energy(&x), x }
     }
 
+    /// The normalised mode made from the initial guess `v`, with its fixed unknowns set to zero.
     pub fn start_from(&self, v: H1Field) -> Mode {
         let conforming = self.conforming();
         let mut x = conforming.unknowns(v, 0.0);
@@ -86,7 +88,7 @@ impl<'a, const D: usize> Iteration<'a, D> {
         self.mode(x)
     }
 
-    /// That of a mode, whose largest coefficient is 1.
+    /// The temperature of a mode, scaled so that its coefficient of the largest size is 1.
     pub fn temperature(&self, mode: &Mode) -> H1Field {
         let H1Field(mut v) = self.conforming().temperature(&mode.x);
         let largest = v
@@ -97,7 +99,7 @@ impl<'a, const D: usize> Iteration<'a, D> {
         H1Field(v)
     }
 
-    /// Until two steps in a row gain less than this share of the rate.
+    /// Iterates from `mode` until two steps in a row each lower the rate by less than the share `accuracy` of it.
     pub fn descend(&mut self, mut mode: Mode, accuracy: f64) -> Result<Mode> {
         let mut gain = FIRST_GAIN * accuracy * mode.rate;
         let mut last_change = None;
@@ -124,7 +126,7 @@ impl<'a, const D: usize> Iteration<'a, D> {
         Ok(mode)
     }
 
-    /// `x` plus the combination of the `changes` that has the least quotient, or a share of it.
+    /// `x` plus the combination of the `changes` that gives the least quotient, halved as often as that helps.
     fn best_from(&self, x: Vec<f64>, changes: Vec<Vec<f64>>) -> Vec<f64> {
         let system = &self.conforming().system;
         let basis: Vec<&Vec<f64>> = [&x].into_iter().chain(&changes).collect();
@@ -137,7 +139,7 @@ impl<'a, const D: usize> Iteration<'a, D> {
         let capacity = products(
             basis.iter().map(|own| self.capacity.times(&self.discrete.space, own)).collect(),
         );
-        // With the signs of x, the norm is linear.
+        // While the drops W keep the signs that they have in x, the norm ‖γW‖₁ is linear.
         let signed_norm = |own: &[f64]| -> f64 {
             let covered = system.drops.iter().filter(|drop| x[drop.index] != 0.0);
             covered.map(|drop| drop.weight * x[drop.index].signum() * own[drop.index]).sum()

@@ -4,9 +4,12 @@
 //! λ = min 2I(v)/(cv, v),  with all data zero.
 //! ```
 //!
-//! The quotient of any v is an upper bound, which the layer of that v achieves. The problem is not convex, so
-//! there is no lower one. The steady problem with f = λcv has v as its solution, and twice its gap
-//! estimates the error.
+//! Here c is the heat capacity. The quotient of any v is an upper bound on λ, which the layer of that v achieves. The
+//! problem is not convex, so there is no lower bound. The steady problem with f = λcv has the mode v as its solution,
+//! and its gap times 2/(cv, v) estimates the error.
+//!
+//! On each level, this objective takes the discrete problem and gives a mode, its rate and indicators. Start reading at
+//! `Decay::solve`. The minimisation is in `iteration.rs`, and the products (cv, w) are in `capacity.rs`.
 
 mod capacity;
 mod iteration;
@@ -26,23 +29,24 @@ use capacity::Capacity;
 use iteration::{Iteration, Mode};
 use std::sync::Arc;
 
-/// The guesses rise in these directions. None lies along an axis or a diagonal, since a start with a
-/// symmetry of the body would stick at a saddle. The first is nearly flat, and finds a minimum in the middle.
+/// The directions in which the initial guesses rise. None lies along an axis or a diagonal, since a guess with a
+/// symmetry of the body would stay at a saddle point. The first is nearly flat, and finds a minimum in the middle.
 const DIRECTIONS: [Point<3>; 5] =
     [[0.07, 0.04, -0.03], [0.9, 0.4, 0.3], [-0.3, 0.9, -0.5], [-0.8, -0.5, 0.6], [0.4, -0.9, -0.7]];
 
-/// Across the body, a guess rises by about the factor e to this power.
+/// Across the body, an initial guess rises by about the factor e to this power.
 const STEEPNESS: f64 = 4.0;
 
-/// The guesses are tried on a mesh with at least so many dofs. Later ones follow only the best mode, so this one
-/// must show them all.
+/// The initial guesses are tried on a mesh with at least this many dofs. Later levels follow only the best mode, so
+/// this mesh must resolve all modes.
 const COARSE_DOFS: usize = 1000;
 
-/// A guess is followed until a step gains less than this share of the rate.
+/// The iteration from each initial guess ends once a step lowers the rate by less than this share.
 const GUESS_ACCURACY: f64 = 1e-7;
 
-/// So is the best on the first mesh, whose gap is not known, and on any mesh at most to this share.
+/// The relative accuracy of the rate for the best mode on the first mesh, whose gap is not known yet.
 const FIRST_ACCURACY: f64 = 1e-10;
+/// The finest relative accuracy of the rate that is asked for on any mesh.
 const BEST_ACCURACY: f64 = 1e-15;
 
 /// Two minima count as different if their rates differ by this share, and by more than their error.
@@ -52,9 +56,9 @@ const DIFFERENT: f64 = 1e-3;
 #[derive(Default)]
 pub struct Decay {
     order: usize,
-    /// The mode of the level before; `None` on level 0.
+    /// The prolongation of the previous level's mode; `None` on level 0.
     prolonged: Option<Prolonged>,
-    /// The quotient of the present mode v.
+    /// The quotient 2I(v)/(cv, v) of the present mode v.
     rate: f64,
     /// 2/(cv, v), which turns the energies of the steady problem into rates.
     factor: f64,
@@ -63,10 +67,10 @@ pub struct Decay {
     findings: DecayRate,
 }
 
-/// The mode of one level, on the elements of the next.
+/// The mode of one level, prolonged to the elements of the next.
 struct Prolonged {
     coefficients: Vec<f64>,
-    /// The error of the rate that is expected there.
+    /// The error of the rate that is expected on the finer mesh.
     expected_error: f64,
 }
 
@@ -77,7 +81,7 @@ impl Decay {
 }
 
 impl<const D: usize> Objective<D> for Decay {
-    /// The mesh of the problem, refined evenly until it can show all modes.
+    /// The mesh of the problem, refined uniformly until it has enough dofs to resolve all modes.
     fn first_mesh(&self, mut mesh: Arc<Mesh<D>>) -> Arc<Mesh<D>> {
         while fem::dofs(&mesh, self.order) < COARSE_DOFS
             && (0..mesh.cells.len()).any(|cell| mesh.can_cut(cell))
@@ -158,6 +162,7 @@ impl<const D: usize> Objective<D> for Decay {
     }
 }
 
+/// An initial guess that rises exponentially in this `direction`.
 fn guess<const D: usize>(discrete: &Discrete<D>, direction: Point<3>) -> H1Field {
     let Discrete { mesh, space, .. } = discrete;
     let [low, _] = geometry::bounds(mesh.vertices().iter().copied());
@@ -167,7 +172,7 @@ fn guess<const D: usize>(discrete: &Discrete<D>, direction: Point<3>) -> H1Field
     }))
 }
 
-/// The best mode that the guesses lead to, and the rates of all.
+/// The best mode that the initial guesses lead to, and the rate that each guess leads to.
 fn search<const D: usize>(
     discrete: &Discrete<D>,
     iteration: &mut Iteration<D>,
@@ -183,7 +188,7 @@ fn search<const D: usize>(
         modes.push(iteration.descend(start, GUESS_ACCURACY)?);
     }
     let rates = modes.iter().map(|mode| mode.rate).collect();
-    // Of minima that differ by less than they are known to, the first is taken.
+    // Of two minima that differ by less than their accuracy, the first is taken.
     let is_better =
         |other: &Mode, best: &Mode| other.rate < best.rate * (1.0 - 10.0 * GUESS_ACCURACY);
     let best =
@@ -192,7 +197,7 @@ fn search<const D: usize>(
 }
 
 impl Prolonged {
-    /// Goes on from the mode of the level before, until a step gains less than this `share` of the error.
+    /// Iterates from the prolonged mode, until a step lowers the rate by less than this `share` of the expected error.
     fn follow<const D: usize>(
         &self,
         discrete: &Discrete<D>,
@@ -210,6 +215,8 @@ impl Prolonged {
     }
 }
 
+/// Turns the bounds and indicators of the steady problem from energies into rates.
+///
 /// With f = λcv, the quotient of v is 2(I(v) + (f, v))/(cv, v) = `factor`·I(v) + 2λ, whatever λ is.
 fn into_rates<const D: usize>(
     discrete: &Discrete<D>,
