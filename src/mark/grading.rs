@@ -1,42 +1,44 @@
 //! How deeply each marked element is refined from order 2 on.
 //!
-//! Where the temperature is smooth, one bisection divides an indicator by 2^(1 + 2p/D). At a corner
-//! with u ~ r^α in the plane it is only 2^α, so that eight digits take some seventy bisections.
-//! Each element is therefore bisected as often as it takes to bring its indicator down to a common
-//! aim, and at a singular corner only the pieces that touch the corner are.
+//! Where the temperature is smooth, one bisection divides an indicator by 2^(1 + 2p/D), at the order p in D dimensions.
+//! At a corner with u ~ r^α in the plane the divisor is only 2^α, so that eight digits take some seventy bisections.
+//! Each element is therefore bisected as often as it takes to bring its indicator down to a common target. At a
+//! singular corner, only the children that touch the corner are bisected so often.
 
 use super::MAX_BISECTIONS;
 use crate::mesh::{Depth, Mesh, Refinement};
 use crate::support::parallel;
 
-/// The aim is the mean indicator over this, in 2D and in 3D: about the mean of the next level.
+/// The target for all indicators is their mean divided by this, in 2D and in 3D: about the mean of the next level.
 const AIM_BELOW_MEAN: [f64; 2] = [8.0, 3.0];
 
 /// A corner is singular if its indicators fall at less than this share of the smooth rate.
 const SINGULAR: f64 = 0.6;
 
-/// Slower rates are taken for this one. A change from Dirichlet to Neumann at a slit has 1/4.
+/// The least rate that is assumed at a corner. A change from Dirichlet to Neumann at a slit has the rate 1/4.
 const SLOWEST_RATE: f64 = 0.25;
 
-/// The volume around a corner must fall to this share, about one bisection, to tell its rate.
+/// The rate at a corner is measured once the volume around it has fallen to this share, about one bisection.
 const LEAST_SHRINKING: f64 = 0.6;
 
 /// The most bisections towards a corner on one level.
 const MAX_AT_CORNER: f64 = 24.0;
 
-/// What the elements around one vertex of the first mesh have shown. Only there do the body, its
-/// materials and its boundary conditions have corners.
+/// How the indicators fall around one vertex of the first mesh. Only at these vertices do the body, its materials and
+/// its boundary conditions have corners.
 #[derive(Clone, Copy)]
 struct Corner {
-    /// Its number in the present mesh.
+    /// The number of the vertex in the present mesh.
     vertex: u32,
-    /// The sums over its elements, when their volume last shrank.
+    /// The sum of the indicators around the vertex, when the rate was last measured.
     indicator: f64,
+    /// The volume of the elements around the vertex, when the rate was last measured.
     volume: f64,
-    /// The indicator goes with this power of the volume; infinite until that has been seen.
+    /// The exponent in indicator ~ volume^rate; infinite until it has been measured.
     rate: f64,
 }
 
+/// Follows the rate of convergence at each vertex of the first mesh, to grade the mesh towards the singular ones.
 pub struct Grading {
     corners: Vec<Corner>,
 }
@@ -48,7 +50,7 @@ impl Grading {
         Self { corners: (0..first_vertices as u32).map(corner).collect() }
     }
 
-    /// The depth that each element is to have if it is marked.
+    /// How often each element is to be bisected if it is marked. Also updates the rates at the corners.
     pub fn depths<const D: usize>(
         &mut self,
         mesh: &Mesh<D>,
@@ -96,7 +98,7 @@ impl Grading {
         });
     }
 
-    /// Finds the corners again in the refined mesh.
+    /// Updates the vertex numbers of the corners to those of the refined mesh.
     pub fn follow<const D: usize>(&mut self, refinement: &Refinement<D>) {
         let mut numbers = vec![0; refinement.former_vertices.len()];
         refinement

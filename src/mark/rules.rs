@@ -1,20 +1,20 @@
-//! Which indicators are large enough to refine for.
+//! The marking rules, which choose the indicators that are large enough to refine for.
 
 use crate::support::parallel;
 
-/// Indicators this close count as equal, so that their place and not rounding decides.
+/// Indicators within this relative distance count as equal, so that their index and not rounding decides.
 const TIE: f64 = 1e-9;
 
 /// A sum that misses θ times the total by less than this share has reached it.
 const SUM_ROUNDING: f64 = 1e-13;
 
-/// A rule that chooses indicators, given θ from 0 (none) to 1 (all).
+/// A marking rule, which chooses indicators given θ from 0 (none) to 1 (all).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Marking {
-    /// The fewest that sum to θ times the total, as by [`dorfler`].
+    /// Marks the fewest indicators that sum to θ times the total, as [`dorfler`] does.
     Dorfler,
-    /// Those that reach 1 − θ times the largest.
+    /// Marks all indicators that reach 1 − θ times the largest.
     Maximum,
 }
 
@@ -45,7 +45,7 @@ impl Marking {
 pub fn dorfler(indicators: &[f64], theta: f64) -> Vec<usize> {
     let total = parallel::sum(indicators.len(), |i| indicators[i]);
     let mut missing = theta.min(1.0) * total * (1.0 - SUM_ROUNDING);
-    // All that are smaller than this sum to less than may be left out.
+    // The indicators below `floor` sum to less than may stay unmarked, so the selection can skip them.
     let floor = ((total - missing) / indicators.len() as f64).max(f64::MIN_POSITIVE);
     let large = |block: std::ops::Range<usize>| {
         indicators[block].iter().copied().filter(|&eta| eta >= floor).collect()
@@ -80,7 +80,7 @@ pub fn dorfler(indicators: &[f64], theta: f64) -> Vec<usize> {
     marked
 }
 
-/// All indicators that reach 1 − θ times the largest, so that a larger θ marks more here too.
+/// Marks all indicators that reach 1 − θ times the largest, so that a larger θ marks more, as in Dörfler marking.
 fn maximum(indicators: &[f64], theta: f64) -> Vec<usize> {
     let largest = parallel::max(indicators.len(), |i| indicators[i]);
     if theta > 0.0 {
