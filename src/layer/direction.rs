@@ -8,11 +8,11 @@ use crate::problem::{Data, Problem};
 use crate::support::error::{Label, Result};
 use crate::support::text;
 
-/// A field whose cosine with the normal is below this runs along the boundary.
+/// A direction field counts as tangential, and is refused, if its cosine with the normal is below this.
 const LEAST_SLANT: f64 = 1e-6;
 
-/// The field is checked this share of the way from each corner to the centre, since a star
-/// centre may be a corner itself.
+/// The direction field is evaluated this share of the way from a corner of a side to its centre. The corner itself may
+/// be the centre of a radial field, which has no direction there.
 const CORNER_DISTANCE: f64 = 1e-9;
 
 /// The direction in which the insulation is laid: the field that the paper calls k.
@@ -30,11 +30,11 @@ pub struct SideLayer<const D: usize> {
     pub side: usize,
     /// A unit vector, at the centre of the side.
     pub direction: Point<D>,
-    /// Its cosine with the normal.
+    /// The cosine between `direction` and the normal.
     pub slant: f64,
-    /// The mean along the direction.
+    /// The mean thickness along `direction`.
     pub thickness: f64,
-    /// |S| times the thickness along the normal. These add up to m.
+    /// The measure of the side times its mean thickness along the normal. These masses add up to the whole mass m.
     pub mass: f64,
 }
 
@@ -43,12 +43,12 @@ pub struct SideLayer<const D: usize> {
 pub struct Sample<const D: usize> {
     pub point: Point<D>,
     pub direction: Point<D>,
-    /// Along the direction.
+    /// The thickness along `direction`.
     pub thickness: f64,
 }
 
 impl<const D: usize> Direction<D> {
-    /// The unit direction at a point of a straight side, which must point out of the body.
+    /// The unit direction at a point of a side, given in the straight mesh. Fails unless it points out of the body.
     fn at(&self, mesh: &Mesh<D>, side: usize, point: Point<D>) -> Result<Point<D>> {
         let normal = mesh.curved_normal(side, point);
         let point = mesh.curved_side_point(side, point);
@@ -68,7 +68,7 @@ impl<const D: usize> Direction<D> {
         )))
     }
 
-    /// The same as a corner of the side is approached.
+    /// The unit direction just inside a side, next to one of its corners.
     pub fn near_corner(&self, mesh: &Mesh<D>, side: usize, corner: Point<D>) -> Result<Point<D>> {
         self.at(
             mesh,
@@ -118,8 +118,8 @@ impl<const D: usize> Direction<D> {
         Ok(layers)
     }
 
-    /// The layer at a point of its side. Where the field fails, as at
-    /// a star centre, it has the direction that it has at the centre of the side.
+    /// The layer at a point of its side. Where the field gives no valid direction, as at the centre of a radial field,
+    /// the direction at the centre of the side is used.
     pub fn sample(&self, level: &Level<D>, layer: &SideLayer<D>, at: Barycentric) -> Sample<D> {
         let mesh = level.mesh();
         let point = geometry::combine(&mesh.side_points(layer.side), |i| at[i]);

@@ -1,7 +1,8 @@
 //! The mesh and the problem of a body with its layer.
 //!
-//! Making a mesh renumbers it, but keeps its groups. So elements and sides that the model does not tell
-//! apart go into a group of their own, which says where they came from.
+//! Building a mesh renumbers its elements and sides, but keeps its groups. So their origins are passed on as groups:
+//! all elements or sides that the model does not tell apart go into one group, whose name holds the number of one of
+//! them in the model's first mesh.
 
 use super::BuiltBody;
 use super::prisms::Node;
@@ -12,7 +13,7 @@ use crate::problem::{Condition, Groups, Problem, Region, Wall};
 use crate::support::error::{Error, Result};
 use std::collections::{BTreeMap, HashMap};
 
-/// For each of `count` things, the first that has the same `kind` and is in the same `groups`.
+/// For each of `count` elements or sides, the first one that has the same `kind` and is in the same `groups`.
 fn representatives(count: usize, groups: &[Group<u32>], kind: impl Fn(usize) -> u32) -> Vec<u32> {
     let mut signatures: Vec<Vec<u32>> = (0..count).map(|index| vec![kind(index)]).collect();
     for (number, group) in (0..).zip(groups) {
@@ -25,7 +26,7 @@ fn representatives(count: usize, groups: &[Group<u32>], kind: impl Fn(usize) -> 
         .collect()
 }
 
-/// No file gives a group such a name.
+/// The name of an internal group, such as `(side 3)`. No mesh file gives a group such a name.
 fn name(kind: &str, number: u32) -> String {
     format!("({kind} {number})")
 }
@@ -37,7 +38,7 @@ fn named<T>(kind: &str, groups: BTreeMap<u32, Vec<T>>) -> impl Iterator<Item = G
     })
 }
 
-/// For each of `count` things, the number of the group of this `kind` that it is in.
+/// For each of `count` elements or sides, the number in the name of its internal group of this `kind`.
 fn origins(count: usize, groups: &[Group<u32>], kind: &str) -> Vec<Option<u32>> {
     let mut origins = vec![None; count];
     for group in groups {
@@ -51,6 +52,7 @@ fn origins(count: usize, groups: &[Group<u32>], kind: &str) -> Vec<Option<u32>> 
     origins
 }
 
+/// Joins the `shell` to the body of the `model`, and states the problem of heat conduction in both.
 pub fn assemble<const D: usize>(
     model: &Problem<D>,
     shell: &Shell<D>,
@@ -100,6 +102,7 @@ pub fn assemble<const D: usize>(
     })
 }
 
+/// The mesh of body and layer, with internal groups that record the origin of each element and side.
 fn mesh<const D: usize>(model: &Problem<D>, shell: &Shell<D>) -> Result<Mesh<D>> {
     let body = shell.mesh;
     let first = &model.mesh;
@@ -143,7 +146,7 @@ fn mesh<const D: usize>(model: &Problem<D>, shell: &Shell<D>) -> Result<Mesh<D>>
     (0..).zip(&body.ancestors).for_each(|(cell, &ancestor)| {
         elements.entry(of_cells[ancestor as usize]).or_default().push(cell)
     });
-    // The materials go by the model's own groups.
+    // The model's own groups of elements are kept, since its materials refer to them.
     let inherited = |group: &Group<u32>| {
         let own = elements.iter().filter(|(origin, _)| group.members.binary_search(origin).is_ok());
         group.with_members(own.flat_map(|(_, cells)| cells).copied().collect())

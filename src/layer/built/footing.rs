@@ -1,5 +1,5 @@
-//! What the layer stands on: a mesh whose boundary is just fine enough for the thickness, with a height
-//! at each vertex. The mesh of the last level would not do, since its graded corners make needles.
+//! The footing on which the layer is built: a mesh whose boundary is just fine enough for the thickness, with a height
+//! at each vertex. The mesh of the last level would not do, since its graded corners would give needle-shaped prisms.
 
 use crate::afem::{Level, SideView};
 use crate::mesh::geometry::{self, Frame, Point};
@@ -9,40 +9,43 @@ use crate::support::lists::Lists;
 use crate::support::{gauss, parallel};
 use std::sync::Arc;
 
-/// The heights may miss the thickness by this share of its mean. The energy is least at the optimal
-/// layer, so that moves it by about the square. Where less resists the heat, the share is of that.
+/// The heights may miss the thickness by this share of the mean thickness. The energy is least at the optimal layer, so
+/// it changes by about the square of this share. Where the local thickness plus κ/β, the thickness that resists like
+/// the outer surface, is below the mean, the share is taken of that sum.
 const MISFIT: f64 = 0.02;
 
-/// Where next to nothing resists, this share of the mean counts instead.
+/// The error allowed in the heights is measured against at least this share of the mean thickness, even where next to
+/// nothing resists the heat.
 const THINNEST: f64 = 0.2;
 
-/// The footing may have half the elements of the level, or else so many.
+/// The footing may have this many elements, or half those of the level if that is more.
 const ELEMENTS_IN_ANY_CASE: usize = 1500;
 
-/// No side is cut to less than this share of the layer's mean height, which would make tall needles.
+/// No side is cut to less than this share of the layer's mean height, since that would give tall, thin prisms.
 const SHORTEST: f64 = 0.25;
 
-/// Nor is an edge halved more often than this, however singular the thickness.
+/// The most times that an edge of the first mesh is halved, however singular the thickness.
 const MOST_HALVINGS: usize = 7;
 
-/// A vertex with less than this share of the thickness on its sides is bare.
+/// A vertex gets no free height if that would be less than this share of the greatest thickness on its sides.
 const BARE: f64 = 0.02;
 
+/// The mesh on which the layer is built, with the height of the layer at each vertex.
 pub struct Footing<const D: usize> {
     /// The first mesh, or a refinement of it.
     pub mesh: Arc<Mesh<D>>,
-    /// At each vertex, the least height and that of the free mass.
+    /// For each vertex, the height from the least thickness and the height from the free mass.
     pub heights: Vec<[f64; 2]>,
-    /// The share of the mass that these put elsewhere than the model.
+    /// The share of the mass that the `heights` put elsewhere than the model does.
     pub misplaced: f64,
 }
 
 /// How the heights fit the thickness on one side.
 struct Fit {
     side: usize,
-    /// The most that they miss it, over what they may.
+    /// The largest error of the heights on the side, divided by the error allowed.
     excess: f64,
-    /// The integral of what they miss.
+    /// The integral of |height − thickness| over the side.
     missed_mass: f64,
 }
 
@@ -72,6 +75,7 @@ impl<'l, const D: usize> Thickness<'l, D> {
         }
     }
 
+    /// The thickness at a `point` that lies in the boundary side `ancestor` of the first mesh.
     fn at(&self, ancestor: u32, point: Point<D>) -> f64 {
         let depth = |at: &[f64; 4]| at[..D].iter().copied().fold(f64::INFINITY, f64::min);
         let places = self
@@ -85,6 +89,7 @@ impl<'l, const D: usize> Thickness<'l, D> {
 }
 
 impl<const D: usize> Footing<D> {
+    /// The footing of a layer of one `height` on the first mesh.
     pub fn even(problem: &Problem<D>, height: f64) -> Self {
         Self {
             mesh: problem.mesh.clone(),
@@ -93,7 +98,7 @@ impl<const D: usize> Footing<D> {
         }
     }
 
-    /// For ε times the layer of a level.
+    /// The footing for ε times the layer of a level. The first mesh is refined until the heights fit the thickness.
     pub fn of_layer(level: &Level<D>, epsilon: f64) -> Self {
         let problem = level.problem();
         let thickness = Thickness::of(level);
@@ -125,8 +130,8 @@ impl<const D: usize> Footing<D> {
     }
 }
 
-/// The heights at the vertices, as means of the best affine fits on their sides. Then how they fit
-/// each insulated side. `mean` is that of the thickness.
+/// Returns the heights at the vertices, and how well they fit each insulated side. The height at a vertex is the mean
+/// of the best affine fits on its sides. `mean` is the mean thickness.
 fn fit<const D: usize>(
     problem: &Problem<D>,
     mesh: &Mesh<D>,
@@ -152,7 +157,7 @@ fn fit<const D: usize>(
         let thickest = samples.iter().copied().fold(0.0, f64::max);
         let measure = mesh.side_measure(entry.side as usize);
         for (corner, vertex) in mesh.side_vertices(entry.side as usize).into_iter().enumerate() {
-            // The function that is dual to λ is D((D + 1)λ − 1).
+            // The affine function that is L²-dual to the barycentric coordinate λ is D((D + 1)λ − 1).
             let dual = |at: &[f64; 4]| D as f64 * ((D + 1) as f64 * at[corner] - 1.0);
             let free: f64 = rule
                 .iter()

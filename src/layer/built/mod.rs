@@ -1,6 +1,10 @@
 //! The layer as it is built: raised on the body at its true thickness, and solved together with it.
 //!
-//! The model is the limit ε → 0 of a layer of the volume εm and the conductivity εκ. A real one has ε = 1.
+//! The model is the limit ε → 0 of a layer of the volume εm and the conductivity εκ, where m is the mass of the
+//! insulation and κ its conductivity. A real layer has ε = 1.
+//!
+//! This folder takes a `Level` and ε, and gives a `BuiltBody`. Start reading at `build_layer_along`. It fits heights to
+//! the thickness in `footing.rs`, raises prisms on them in `shell.rs`, and joins these to the body in `assembly.rs`.
 
 mod assembly;
 mod footing;
@@ -20,28 +24,31 @@ use shell::Shell;
 pub struct BuiltBody<const D: usize> {
     problem: Problem<D>,
     volume: f64,
-    /// The share of the mass that it has elsewhere than the model, since its surface is made of facets.
+    /// The share of the mass that the built layer has elsewhere than the model, since its surface is made of facets.
     pub(crate) misplaced: f64,
-    /// For each element of its first mesh, one of the model's in the same groups; `None` in the layer.
+    /// For each element of the built body's first mesh, an element of the model's first mesh that is in the same
+    /// groups; `None` in the layer.
     cell_origins: Vec<Option<u32>>,
-    /// The same for the boundary sides, with `None` for the ends of the layer.
+    /// For each boundary side of the built body's first mesh, a side of the model's first mesh that is in the same part
+    /// and groups; `None` at the ends of the layer.
     side_origins: Vec<Option<u32>>,
 }
 
 impl<const D: usize> BuiltBody<D> {
-    /// Plain heat conduction in the body and the layer. The outer surface meets the surroundings, and the
-    /// layer's ends let no heat through.
+    /// The problem of plain heat conduction in the body and the layer. The outer surface meets the surroundings, and
+    /// the layer's ends let no heat through.
     pub fn problem(&self) -> &Problem<D> {
         &self.problem
     }
 
-    /// That of the layer. It is εm, unless the least thickness alone takes more.
+    /// The volume of the layer. It is εm, unless the least thickness alone takes more or there is no free thickness to
+    /// scale.
     pub fn volume(&self) -> f64 {
         self.volume
     }
 
-    /// The counterpart of a heat flow or a mean temperature of the model. Heat through an insulated part
-    /// passes the layer's outer surface, and a mean leaves the layer out. `None` for a mass.
+    /// The counterpart in the built body of a heat flow or a mean temperature of the model. Heat through an insulated
+    /// part passes the layer's outer surface, and a mean leaves the layer out. `None` for a mass.
     pub fn quantity(&self, of_model: &Quantity) -> Option<Quantity> {
         of_model.carried_over(&self.cell_origins, &self.side_origins)
     }
@@ -52,7 +59,8 @@ impl<const D: usize> BuiltBody<D> {
 }
 
 impl<const D: usize> Level<'_, D> {
-    /// Raises the layer of this level on the body, with the volume εm and the conductivity εκ.
+    /// Raises the layer of this level on the body. Its volume is `epsilon` times the mass m, and its conductivity is
+    /// `epsilon` times the insulation's κ. A real layer has `epsilon` = 1.
     ///
     /// ```
     /// use insula::{Afem, Mesh, Problem};
@@ -66,11 +74,12 @@ impl<const D: usize> Level<'_, D> {
     /// ```
     ///
     /// # Errors
-    /// If there is no layer, or it runs into itself or the body. The error names the place.
+    /// If there is no layer, or if the layer runs into itself or the body. The error names the place.
     pub fn build_layer(&self, epsilon: f64) -> Result<BuiltBody<D>> {
         self.build_layer_along(&Direction::Normal, epsilon)
     }
 
+    /// Raises the layer as `build_layer` does, but along this `direction`.
     pub(crate) fn build_layer_along(
         &self,
         direction: &Direction<D>,
@@ -92,7 +101,7 @@ impl<const D: usize> Level<'_, D> {
     }
 }
 
-/// The true volume of an even layer of the model's thickness, over the mass. It is 1 on a flat wall.
+/// The true volume of an even layer of the model's mean thickness, divided by the mass. It is 1 on a flat wall.
 pub fn volume_over_mass<const D: usize>(problem: &Problem<D>) -> Option<f64> {
     let footing = Footing::even(problem, problem.mean_thickness());
     let shell = Shell::new(problem, &footing, &Direction::Normal).ok()?;

@@ -11,17 +11,18 @@ pub struct Node {
     pub is_top: bool,
 }
 
-/// One of the D simplices in the prism on a side with these ascending `vertices`: the one that holds the
-/// column on the `k`-th. Going by their numbers makes neighbouring prisms fit.
+/// One of the D simplices in the prism on a side: the simplex that has the column on the `k`-th of the ascending
+/// `vertices` as an edge. Splitting prisms in the order of the vertex numbers makes neighbouring prisms conform.
 pub fn simplex_of_prism<const D: usize>(vertices: [u32; D], k: usize) -> Corners<Node, D> {
     Corners::from_fn(|i| Node { vertex: vertices[if i <= k { i } else { i - 1 }], is_top: i <= k })
 }
 
-/// D! times the signed volume.
+/// D! times the signed volume of a simplex.
 pub fn determinant<const D: usize>(corners: &Simplex<D>) -> f64 {
     geometry::adjugate(&corners.without(0).map(|corner| sub(corner, corners[0]))).1
 }
 
+/// A simplex whose edges are parabolas.
 pub struct QuadraticSimplex<const D: usize> {
     pub corners: Simplex<D>,
     /// How far the middle of each edge lies off its chord.
@@ -29,13 +30,13 @@ pub struct QuadraticSimplex<const D: usize> {
 }
 
 impl<const D: usize> QuadraticSimplex<D> {
-    /// For each point of a rule that gives its volume exactly: where it lies, its weight, and the
-    /// determinant there.
+    /// The position, the weight and the Jacobian determinant at each point of a Gauss rule that gives the volume of the
+    /// simplex exactly.
     pub fn samples(&self) -> impl Iterator<Item = (Point<D>, f64, f64)> {
         let is_straight = self.bends == [[0.0; D]; 6];
         gauss::rule(D + 1, if is_straight { 1 } else { 3 }).iter().map(|&(at, weight)| {
             let mut point = geometry::combine(&self.corners, |i| at[i]);
-            // The derivative of the position by each barycentric coordinate.
+            // The derivative of the position with respect to each barycentric coordinate.
             let mut slopes = self.corners;
             for ((a, b), bend) in geometry::edges(D + 1).zip(self.bends) {
                 point = add_scaled(point, 4.0 * at[a] * at[b], bend);

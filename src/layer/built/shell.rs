@@ -1,7 +1,8 @@
-//! The layer as prisms on the insulated sides, with a column at each of their vertices.
+//! The built layer as prisms on the insulated sides.
 //!
-//! A column leans so that it rises by its height above each of its sides. That mitres the corners, and
-//! keeps the sides of an even layer parallel. At inner corners its neighbours must give way.
+//! Each vertex of those sides has a column: the edge from the vertex to the top of the layer. A column leans so that it
+//! rises by its height above each of its sides. That mitres the corners, and keeps the faces of an even layer parallel.
+//! Near an inner corner the columns must give way, by tilting with their neighbours, until no prism is inverted.
 
 use super::footing::Footing;
 use super::prisms::{self, Node, QuadraticSimplex};
@@ -15,72 +16,79 @@ use crate::support::{parallel, text};
 use std::array::from_fn;
 use std::collections::BTreeMap;
 
-/// At a sharp tip, a mitre ends at this many times the height.
+/// The longest column, as a multiple of its height. This cuts off the mitre at a sharp tip.
 const LONGEST_MITRE: f64 = 3.0;
 
-/// Where a layer ends in an inner corner with a normal beyond this cosine of its own, it leans away from
-/// the other part by this slope, so that they do not touch.
+/// Where the layer ends at another part in an inner corner, it leans away from that part if the cosine between their
+/// normals is below this.
 const INNER_CORNER: f64 = 0.5;
+/// The slope by which the layer leans away from another part in an inner corner, so that they do not touch.
 const CLEARANCE: f64 = 0.2;
 
-/// A direction d solves n·d = rise for all normals n of its column, by least squares with Tikhonov's term
-/// |d − wish|² of this weight. So normals that differ by less than its root, which is 2°, count as one.
+/// The weight of the Tikhonov term |d − wish|² in the least-squares problem n·d = rise, which gives the direction d of
+/// a column from its normals n. Normals that differ by less than the root of the weight, 2°, count as one.
 const WISH: f64 = 1e-3;
 
-/// That term also pulls d off an exact mitre. Solving again, with the last d as the wish, undoes it.
+/// How often the least-squares problem for a column's direction is solved. The Tikhonov term pulls the direction off an
+/// exact mitre, and solving again with the last direction as the wish undoes that.
 const SOLVES: usize = 4;
 
 /// A simplex counts as inverted below this share of its volume in an upright prism.
 const LEAST_VOLUME: f64 = 0.05;
 
-/// In each round of smoothing, a further ring of columns gives way, in so many sweeps.
+/// The most rounds of smoothing. In each round, a further ring of columns gives way.
 const ROUNDS: usize = 100;
+/// The sweeps over the columns that give way, in each round of smoothing.
 const SWEEPS: usize = 30;
 
-/// The volume is nearly affine in the factor on the free heights, and a few secant steps find that.
+/// The most secant steps for the factor on the free heights. The volume is nearly affine in it, so a few suffice.
 const SECANT_STEPS: usize = 30;
+/// The relative error up to which the layer counts as having the volume asked for.
 const VOLUME_ROUNDING: f64 = 1e-9;
 
+/// The conditions on the direction of the edge from a boundary vertex to the top of the layer.
 #[derive(Default)]
 struct Column<const D: usize> {
-    /// Each normal, with the rise along it for each unit of height.
+    /// The normals n at the vertex, each with the value that n·d should have for the column's direction d.
     demands: Vec<(Point<D>, f64)>,
     neighbours: Vec<u32>,
+    /// Whether smoothing tilts this column with its neighbours, to undo an inverted prism.
     gives_way: bool,
 }
 
-/// What the middle of an edge of the body has beyond the mean of its ends.
+/// How the position and the normal at the middle of a curved edge of the body differ from their means at its ends.
 #[derive(Clone, Copy)]
 struct EdgeBend<const D: usize> {
     position: Point<D>,
-    /// Summed over `sides` of them.
+    /// The difference of the normal, summed over the insulated sides at the edge. `sides` counts them.
     normal: Point<D>,
     sides: f64,
 }
 
 /// One simplex of the layer.
 pub struct LayerElement<const D: usize> {
-    /// That of its side in the boundary.
+    /// The index in `mesh.boundary` of the side that the simplex stands on.
     pub place: usize,
     pub nodes: Corners<Node, D>,
-    /// The vertex whose column is an edge of it.
+    /// The vertex whose column is an edge of this simplex.
     column: u32,
-    /// Its determinant in an upright prism of the height 1.
+    /// The determinant of this simplex in an upright prism of the height 1.
     upright: f64,
 }
 
+/// The simplices of the built layer, with the height and the direction of the column at each vertex.
 pub struct Shell<'f, const D: usize> {
     pub mesh: &'f Mesh<D>,
     heights: &'f [[f64; 2]],
-    /// On the free heights.
+    /// The factor on the free heights, which gives the layer its volume.
     factor: f64,
     columns: BTreeMap<u32, Column<D>>,
-    /// For each vertex, the way to its top for each unit of height.
+    /// For each vertex, the vector to the top of its column, per unit of height.
     directions: Vec<Point<D>>,
-    /// By their ends, ascending.
+    /// The bends of the curved edges, keyed by their two vertices in ascending order.
     bends: BTreeMap<[u32; 2], EdgeBend<D>>,
     pub pieces: Vec<LayerElement<D>>,
-    /// Whether the directions are ours to choose.
+    /// Whether smoothing may change the directions. It may not if the user has given a direction field.
     may_smooth: bool,
 }
 
@@ -95,7 +103,7 @@ pub fn bend_of_body<const D: usize>(mesh: &Mesh<D>, cell: usize, ends: [u32; 2])
 }
 
 impl<const D: usize> Column<D> {
-    /// The direction that meets the demands best, and is otherwise nearest to the `wish`.
+    /// The direction that meets the `demands` best in least squares, and is otherwise nearest to the `wish`.
     fn direction(&self, mut wish: Point<D>) -> Point<D> {
         let mut matrix: Matrix<D> = from_fn(|i| from_fn(|j| WISH * f64::from(i == j)));
         let mut demanded = [0.0; D];
@@ -194,7 +202,8 @@ impl<'f, const D: usize> Shell<'f, D> {
         }
     }
 
-    /// Keeps the columns on a side without insulation clear of it. On the axis they stay there.
+    /// Keeps the columns at the vertices of a side without insulation clear of that side. Columns on the axis of a
+    /// revolved body stay on the axis.
     fn end_at(&mut self, side: usize) {
         let mesh = self.mesh;
         for vertex in mesh.side_vertices(side) {
@@ -247,6 +256,7 @@ impl<'f, const D: usize> Shell<'f, D> {
         Ok(())
     }
 
+    /// The height of the column at a vertex: the least height plus the scaled free height.
     pub fn height(&self, vertex: u32) -> f64 {
         let [least, free] = self.heights[vertex as usize];
         least + self.factor * free
@@ -256,6 +266,7 @@ impl<'f, const D: usize> Shell<'f, D> {
         if node.is_top { self.height(node.vertex) } else { 0.0 }
     }
 
+    /// The position of a vertex of the body, or of the top of its column.
     pub fn point(&self, node: Node) -> Point<D> {
         add_scaled(
             self.mesh.vertices()[node.vertex as usize],
@@ -283,7 +294,7 @@ impl<'f, const D: usize> Shell<'f, D> {
         QuadraticSimplex { corners: piece.nodes.map(|node| self.point(node)), bends }
     }
 
-    /// Inverted parts count as negative.
+    /// The volume of the layer, in which inverted parts count as negative.
     pub fn volume(&self) -> f64 {
         parallel::sum(self.pieces.len(), |index| {
             let piece = &self.pieces[index];
@@ -306,8 +317,8 @@ impl<'f, const D: usize> Shell<'f, D> {
                 && simplex.samples().all(|sample| is_fair(sample.2)))
     }
 
-    /// Scales the free heights so that the layer has this volume. Says whether that can be done, or the
-    /// least thickness takes more.
+    /// Scales the free heights so that the layer has this volume, and returns `false` if there is no room for it.
+    /// Returns `true` also if the least thickness alone takes more, or if the free heights do not change the volume.
     fn scale_to(&mut self, volume: f64) -> bool {
         self.factor = 0.0;
         let mut before = (0.0, self.volume());
@@ -321,7 +332,7 @@ impl<'f, const D: usize> Shell<'f, D> {
                 return true;
             }
             let slope = (now.1 - before.1) / (now.0 - before.0);
-            // A cavity is full.
+            // A thicker layer gains no volume, so it has filled a cavity.
             if slope <= 0.0 {
                 return false;
             }
@@ -371,7 +382,8 @@ impl<'f, const D: usize> Shell<'f, D> {
         Ok(self.volume())
     }
 
-    /// Lets each top that gives way move along the boundary as its neighbours do, the nearest most.
+    /// Shifts the top of each column that gives way along the boundary, towards the mean shift of its neighbours. Each
+    /// neighbour is weighted by the inverse of its distance.
     fn smooth(&mut self) {
         let yielding = self
             .columns
