@@ -1,6 +1,7 @@
-//! The heat Q that flows in through a part.
+//! Bounds on the heat Q that flows in through a boundary part.
 //!
-//! If u_D or u∞ rises by t there, the dual energy of the exact flux gives E(t) ≥ E(0) + tQ.
+//! Let E(t) be the minimal energy after the Dirichlet value u_D or the ambient temperature u∞ has risen by t on the
+//! part. The dual energy of the exact flux gives E(t) ≥ E(0) + tQ.
 
 use super::linear::{Datum, UnitGuess};
 use super::search::{Search, Slope};
@@ -13,7 +14,7 @@ use crate::support::error::Result;
 use crate::support::parallel;
 use crate::support::sums::Summand;
 
-/// The heat that flows between the two temperatures of a problem that has no others, and no source.
+/// The heat flow from the warm to the cold boundary of a problem with just two given temperatures and no source.
 pub struct HeatFlow {
     pub cold: f64,
     pub warm: f64,
@@ -21,13 +22,15 @@ pub struct HeatFlow {
 }
 
 impl HeatFlow {
-    /// The minimal `energy` E is homogeneous of degree 2 in ΔT, and its derivative is the heat: Q = 2E/ΔT.
+    /// The heat flow Q from bounds on the minimal `energy` E, if the problem has just two temperatures and no source. E
+    /// is then homogeneous of degree 2 in their difference ΔT, and its derivative is Q = 2E/ΔT.
     pub fn of<const D: usize>(problem: &Problem<D>, energy: Interval) -> Option<Self> {
         let [cold, warm] = problem.two_temperatures()?;
         Some(Self { cold, warm, bounds: energy.times(2.0 / (warm - cold)) })
     }
 }
 
+/// The heat that the discrete flux brings in through the boundary sides in `members`.
 pub fn value<const D: usize>(solved: &Solved<D>, members: &[bool]) -> f64 {
     let boundary = &solved.discrete.mesh.boundary;
     parallel::sum(boundary.len(), |place| {
@@ -36,7 +39,7 @@ pub fn value<const D: usize>(solved: &Solved<D>, members: &[bool]) -> f64 {
     })
 }
 
-/// The most heat that flows in or out through any set of sides.
+/// The most heat that the discrete flux takes in or out through any set of boundary sides.
 pub fn largest<const D: usize>(solved: &Solved<D>) -> f64 {
     let boundary = &solved.discrete.mesh.boundary;
     let [inwards, outwards] = parallel::sum(boundary.len(), |place| {
@@ -46,6 +49,7 @@ pub fn largest<const D: usize>(solved: &Solved<D>) -> f64 {
     inwards.max(outwards)
 }
 
+/// Encloses the heat that flows in through the boundary sides in `members`.
 pub fn bounds<const D: usize>(
     solved: &mut Solved<D>,
     members: &[bool],
@@ -67,7 +71,7 @@ pub fn bounds<const D: usize>(
         }
     }));
 
-    // On the other sides, the heat is for the solution to decide.
+    // On the sides that are not Neumann sides, the heat flow depends on the solution.
     let kind = |side: usize| problem.kind(side as u32);
     let open =
         || (0..members.len()).filter(|&side| !matches!(kind(side), BoundaryKind::Neumann(_)));
@@ -95,20 +99,22 @@ pub fn bounds<const D: usize>(
     Ok(through_open.map(|interval| interval.sum(given)))
 }
 
-/// u_D or u∞ on a part.
+/// The datum that is moved to bound a heat flow: u_D or u∞ on a boundary part.
 struct Temperature<'m> {
     members: &'m [bool],
-    /// For each node, whether it is held at that temperature.
+    /// For each node, whether its temperature is prescribed by the part, and so rises with the datum.
     is_raised: Vec<bool>,
-    /// The largest temperature in size, and the heat that passes the boundary.
+    /// The largest |temperature| in the body or among the ambient temperatures.
     hottest: f64,
+    /// An upper bound on the heat that flows in plus the heat that flows out, for the discrete flux.
     passing: f64,
-    /// That of the body alone.
+    /// The largest |temperature| in the body alone.
     size: f64,
 }
 
 impl<'m> Temperature<'m> {
-    /// `None` if the part meets another side that is held, where moving it would make the temperature jump.
+    /// The datum for the sides in `members`. `None` if the temperature at one node is prescribed both by the part and
+    /// by a side outside it, since moving the datum would make the temperature jump there.
     fn of<const D: usize>(solved: &Solved<D>, members: &'m [bool]) -> Option<Self> {
         let discrete = &*solved.discrete;
         let Discrete { space, load, exchange, .. } = discrete;
@@ -145,7 +151,7 @@ impl<const D: usize> Datum<D> for Temperature<'_> {
         moved
     }
 
-    /// The temperatures are rounded after the step, which counts as missing them by so much.
+    /// The effect on the energy of rounding the temperatures after the step: their error times the heat that passes.
     fn rounding(&self, step: f64) -> f64 {
         f64::EPSILON * (self.hottest + step.abs()) * self.passing
     }
@@ -155,7 +161,8 @@ impl<const D: usize> Datum<D> for Temperature<'_> {
     }
 }
 
-/// With free mass. `given` is the heat through the part's Neumann sides, which is left out.
+/// Encloses the heat flow of a problem with free mass, by a search for the best steps. `given` is the heat through the
+/// part's Neumann sides, which the result leaves out.
 fn by_search<const D: usize>(
     solved: &mut Solved<D>,
     members: &[bool],

@@ -1,4 +1,4 @@
-//! Two numbers between which a third lies.
+//! Intervals that enclose an exact number, and their arithmetic with an allowance for rounding.
 
 use crate::estimate::ROUNDING;
 
@@ -6,16 +6,16 @@ use crate::estimate::ROUNDING;
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Interval {
-    /// The number is at least this.
+    /// The lower bound.
     pub lower: f64,
-    /// It is at most this.
+    /// The upper bound.
     pub upper: f64,
-    /// Whether that is guaranteed, as it is where the bounds on the energy are.
+    /// Whether the bounds are guaranteed, which needs certified bounds on the energy.
     pub certified: bool,
 }
 
 impl Interval {
-    /// Between two numbers, in either order.
+    /// The interval between two numbers, given in either order.
     pub(crate) fn between(a: f64, b: f64, certified: bool) -> Self {
         Self { lower: a.min(b), upper: a.max(b), certified }
     }
@@ -34,8 +34,8 @@ impl Interval {
         Self { lower: self.plus(other.lower).lower, upper: self.plus(other.upper).upper, certified }
     }
 
-    /// What two intervals for the same number say together. Should they ever contradict each
-    /// other, neither is believed.
+    /// The intersection of two intervals for the same number. If they are disjoint, neither is believed: the result is
+    /// the space between them, and is not certified.
     pub(crate) fn meet(self, other: Self) -> Self {
         let lower = self.lower.max(other.lower);
         let upper = self.upper.min(other.upper);
@@ -62,7 +62,7 @@ impl Interval {
         }
     }
 
-    /// The same, and so much further out at each end.
+    /// The interval with each end moved outwards by `margin`.
     pub(crate) fn widened(self, margin: f64) -> Self {
         Self { lower: self.lower - margin, upper: self.upper + margin, ..self }
     }

@@ -1,9 +1,11 @@
-//! Without free mass, the energy is quadratic in each datum. So the central difference
-//! (E(t) − E(−t))/(2t) is its derivative, for every step t.
+//! Bounds on a quantity of a linear problem, which is one without free mass.
 //!
-//! One solve, with a step so long that the other data hardly count, gives the unit solution. Any other
-//! step has the fields in between. With the gaps δ of the problem and δ′ of the unit datum, the width is
-//! δ/t + tδ′, which is 2√(δδ′) at best.
+//! The minimal energy E is then quadratic in each datum. So if the datum moves by a step t, the central difference
+//! (E(t) − E(−t))/(2t) is the derivative of E, for every t.
+//!
+//! One solve, with a step so long that the other data hardly count, gives the unit solution. The fields for any other
+//! step are affine combinations of that and the original solution. With the gaps δ of the problem and δ′ of the unit
+//! datum, the width of the interval is δ/t + tδ′, which is 2√(δδ′) at best.
 
 use super::solved::{Solved, interval};
 use super::{Bounded, Interval};
@@ -15,45 +17,46 @@ use crate::solve::{InitialGuess, Solution};
 use crate::support::error::Result;
 use crate::support::parallel;
 
-/// The long step is this many times the size of the datum. The other data then change its gap by a
-/// share of about the inverse.
+/// The step of the unit solution is this many times the size of the datum. The other data then change its gap by a
+/// share of about 1/`LONG_STEP`.
 const LONG_STEP: f64 = 1e3;
 
-/// If δ is zero, this share of the long step leaves a width like rounding.
+/// The shortest step, as a share of the long step. If the gap δ is zero, it leaves a width of the size of rounding.
 const SHORTEST_SHARE: f64 = 1e-15;
 
-/// The unit solution is solved again while its algebraic error has more than this share of its gap.
-/// Its accuracy starts from a guess, and each round corrects that by some digits.
+/// The unit solution is solved again while its algebraic error is more than this share of its gap.
 const MOST_ALGEBRAIC: f64 = 0.1;
+/// The most solves for one unit solution. The accuracy asked of the first is a guess, and each further solve corrects
+/// it by some digits.
 const ROUNDS: usize = 4;
 
-/// A datum that can be moved.
+/// A datum of the problem that can be moved, so that the derivative of the minimal energy gives a quantity.
 pub(super) trait Datum<const D: usize> {
     /// The problem with the datum raised by this step.
     fn moved<'a>(&self, discrete: &Discrete<'a, D>, step: f64) -> Discrete<'a, D>;
 
-    /// What the rounding of that step may do to the energy.
+    /// A bound on the change in the energy that comes from rounding the datum after this `step`.
     fn rounding(&self, step: f64) -> f64;
 
     /// A step that changes the solution by about its own size.
     fn size(&self) -> f64;
 }
 
-/// The solution after the long step.
+/// The solution of the problem whose datum is moved by a step so long that the other data hardly count.
 pub struct UnitSolution {
     step: f64,
     solution: Solution,
     estimate: Estimate,
 }
 
-/// The start for it on the next level.
+/// The initial guess for a unit solution, with the step that it belongs to.
 pub struct UnitGuess {
     step: f64,
     start: InitialGuess,
 }
 
 impl UnitSolution {
-    /// For a `refinement`, on which gaps are expected to fall by this `factor`.
+    /// Prolongs the unit solution to a `refinement`, on which the gap is expected to be `factor` times the present one.
     pub fn prolong<const D: usize>(
         &self,
         discrete: &Discrete<D>,
@@ -97,7 +100,7 @@ impl<const D: usize> Solved<'_, D> {
         }
     }
 
-    /// Encloses the derivative of the energy.
+    /// Encloses the derivative of the minimal energy with respect to the `datum`, by a central difference.
     pub(super) fn central_difference(
         &mut self,
         datum: &impl Datum<D>,

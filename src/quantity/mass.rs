@@ -1,7 +1,8 @@
-//! The mass on a part.
+//! Bounds on the mass that the optimal layer puts on a boundary part.
 //!
-//! If γ grows by the factor 1 + t on a part that has the share s of the free mass, the norm
-//! L = ‖γW‖₁ of the solution grows by 1 + ts. So E(t) ≤ E(0) + ((1 + ts)² − 1)L²/(2M).
+//! Let M be the free mass, W the drop in temperature across its layer, and γ the root of the insulation's
+//! conductivity. If γ grows by the factor 1 + t on a part that has the share s of M, the norm L = ‖γW‖₁ of
+//! the solution grows by the factor 1 + ts. So the minimal energy has E(t) ≤ E(0) + ((1 + ts)² − 1)L²/(2M).
 
 use super::search::{Search, Slope};
 use super::{Bounded, Interval, Solved};
@@ -10,9 +11,10 @@ use crate::estimate::{ROUNDING, rounding_of_curves};
 use crate::support::error::Result;
 use crate::support::parallel;
 
-/// γ must stay positive.
+/// The longest step of the search. A step multiplies γ by 1 − step, and γ must stay positive.
 const LONGEST_STEP: f64 = 0.9;
 
+/// The mass that the computed layer has on the boundary sides in `members`.
 pub fn value<const D: usize>(solved: &Solved<D>, members: &[bool]) -> f64 {
     let Discrete { mesh, exchange, .. } = &*solved.discrete;
     let sides = exchange.insulated().iter().zip(solved.estimate.layer.thickness.means());
@@ -21,6 +23,7 @@ pub fn value<const D: usize>(solved: &Solved<D>, members: &[bool]) -> f64 {
     parallel::sum(masses.len(), |i| masses[i])
 }
 
+/// Encloses the mass that the optimal layer has on the boundary sides in `members`.
 pub fn bounds<const D: usize>(solved: &mut Solved<D>, members: &[bool]) -> Result<Bounded> {
     let Discrete { problem, mesh, exchange, .. } = &*solved.discrete;
     let own: Vec<_> =
@@ -45,7 +48,7 @@ pub fn bounds<const D: usize>(solved: &mut Solved<D>, members: &[bool]) -> Resul
     }))
 }
 
-/// `value` is that of the discrete solution.
+/// Encloses the share of the free mass on the sides in `members`. `value` is that share in the discrete solution.
 fn share_of_free_mass<const D: usize>(
     solved: &mut Solved<D>,
     members: &[bool],
@@ -75,7 +78,7 @@ fn share_of_free_mass<const D: usize>(
         let rise = after.energy.lower - energy.upper;
         let bound_at = |norm: f64| {
             let growth = (1.0 + rise / moved.exchange.of_norm(norm)).max(0.0).sqrt();
-            // The root loses a rounding of 1, which a short step magnifies.
+            // The root is off by the rounding of numbers near 1, which a short step magnifies.
             (1.0 - growth + 4.0 * f64::EPSILON) / step
         };
         let bound = bound_at(if rise > 0.0 { norm.upper } else { norm.lower });

@@ -1,6 +1,7 @@
-//! The mean temperature J of a region.
+//! Bounds on the mean temperature J of a region.
 //!
-//! If the heat t is spread evenly over the region, the exact temperature gives E(t) ≤ E(0) − tJ.
+//! Let E(t) be the minimal energy after the heat t has been spread evenly over the region. The exact temperature gives
+//! E(t) ≤ E(0) − tJ.
 
 use super::linear::{Datum, UnitGuess};
 use super::search::{Search, Slope};
@@ -10,7 +11,7 @@ use crate::fem::bernstein;
 use crate::support::error::Result;
 use crate::support::parallel;
 
-/// The measure of the region, and the integral of v over it.
+/// The measure of the region, and the integral of the continuous temperature v over it.
 fn integrals<const D: usize>(solved: &Solved<D>, members: &[bool]) -> [f64; 2] {
     let Discrete { mesh, space, .. } = &*solved.discrete;
     let v = &solved.estimate.temperature;
@@ -31,14 +32,15 @@ fn integrals<const D: usize>(solved: &Solved<D>, members: &[bool]) -> [f64; 2] {
     [measure, integral]
 }
 
+/// The mean of the continuous temperature v over the elements in `members`.
 pub fn value<const D: usize>(solved: &Solved<D>, members: &[bool]) -> f64 {
     let [measure, integral] = integrals(solved, members);
     integral / measure
 }
 
-/// Heat that is spread evenly over the region.
+/// The datum that is moved to bound a mean temperature: heat that is spread evenly over the region.
 struct Source {
-    /// The source that is 1 there.
+    /// The projection of the source that is 1 in the region and 0 elsewhere.
     unit: Vec<Projection>,
     measure: f64,
     rounding: f64,
@@ -60,6 +62,7 @@ impl<const D: usize> Datum<D> for Source {
     }
 }
 
+/// Encloses the exact mean temperature of the elements in `members`.
 pub fn bounds<const D: usize>(
     solved: &mut Solved<D>,
     members: &[bool],
@@ -69,7 +72,7 @@ pub fn bounds<const D: usize>(
     let reference = problem.reference;
     let [measure, integral] = integrals(solved, members);
     let energy = solved.energy;
-    // With one constant source alone, the energy is homogeneous of degree 2 in it.
+    // If a constant source is the only datum, the minimal energy is homogeneous of degree 2 in that source.
     let alone = problem.source.as_constant().filter(|&f| f != 0.0 && problem.has_one_temperature());
     if let Some(f) = alone.filter(|_| !members.contains(&false) && !mesh.origin.is_approximate) {
         return Ok(Bounded::by(energy.times(-2.0 / (f * measure)).plus(reference)));
@@ -79,7 +82,7 @@ pub fn bounds<const D: usize>(
     let source = Source {
         unit: solved.discrete.unit_source(|cell| members[mesh.ancestors[cell] as usize])?,
         measure,
-        // The sources are rounded after the step, which counts as missing so much heat.
+        // Rounding the source after the step changes the energy by its error in heat times the largest temperature.
         rounding: f64::EPSILON * load.heat_input.size * scales.hottest,
         size: scales.dissipation / scales.hottest,
     };

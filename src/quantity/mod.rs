@@ -1,7 +1,11 @@
-//! Bounds on the answer itself: the layer, its mass on a part, heat flows and mean temperatures.
+//! Bounds on quantities of the exact solution: the mass on a part, heat flows and mean temperatures.
 //!
-//! Each quantity is a derivative of the minimal energy E, which is convex or concave in the datum
-//! that it belongs to. Bounds on E with that datum moved up and down therefore enclose it.
+//! Each quantity is a derivative of the minimal energy E, which is convex or concave in the datum that it belongs to.
+//! Bounds on E with that datum moved up and down therefore enclose the quantity.
+//!
+//! This folder takes a `Quantity` and a problem solved on one mesh, and gives an `Answer` with indicators for
+//! goal-oriented refinement. Start reading at `Solved::bound` in this file. `mass.rs`, `heat.rs` and `mean.rs` each
+//! move one datum. The steps are chosen in `linear.rs` without free mass, and in `search.rs` with it.
 
 mod heat;
 mod interval;
@@ -39,7 +43,7 @@ use std::sync::Arc;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Quantity {
     kind: QuantityKind,
-    /// For each boundary side or each element of the first mesh, whether it belongs.
+    /// For each boundary side or each element of the first mesh, whether it lies in the quantity's part or region.
     members: Arc<[bool]>,
 }
 
@@ -57,45 +61,47 @@ impl QuantityKind {
     }
 }
 
-/// What a level knows of a [`Quantity`].
+/// The value of a [`Quantity`] on one level, with its bounds.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Answer {
-    /// The middle of the interval. If there is free mass, the bounds may be lopsided, and this is the
-    /// value of the discrete solution, moved into them if it lies outside.
+    /// The best estimate of the quantity, usually the middle of the interval. With free mass the bounds may be
+    /// lopsided, so this is the value of the discrete solution, moved into the interval if it lies outside.
     pub value: f64,
-    /// `None` for the heat through a piece of a Dirichlet part, which the energy does not control.
+    /// The bounds on the quantity. `None` if the energy does not control it, as for the heat through a piece of a
+    /// Dirichlet part.
     pub interval: Option<Interval>,
 }
 
-/// All that comes of bounding a quantity.
+/// The answer for a quantity, with the by-products that goal-oriented refinement needs.
 pub(crate) struct Bounded {
     pub answer: Answer,
-    /// For each element, its share of the width. `None` if those of the energy serve.
+    /// For each element, its share of the width of the interval. `None` if the indicators of the energy are to be used.
     pub indicators: Option<Vec<f64>>,
+    /// The unit solution, if a linear problem was solved for the quantity.
     pub unit: Option<UnitSolution>,
 }
 
 impl Bounded {
-    /// With the middle as its value.
+    /// An answer with these bounds, and their middle as its value.
     fn by(interval: Interval) -> Self {
         let answer = Answer { value: interval.middle(), interval: Some(interval) };
         Self { answer, indicators: None, unit: None }
     }
 
-    /// Its value is that of the discrete solution, which is filled in last.
+    /// An answer without bounds. `Solved::bound` later fills in the value of the discrete solution.
     fn without_bounds() -> Self {
         Self { answer: Answer { value: 0.0, interval: None }, indicators: None, unit: None }
     }
 
-    /// For a function of the number, which `map` gives on intervals.
+    /// The answer for a function of the quantity. `map` evaluates that function on intervals.
     fn map(self, map: impl Fn(Interval) -> Interval) -> Self {
         let value = map(Interval::between(self.answer.value, self.answer.value, true)).middle();
         Self { answer: Answer { value, interval: self.answer.interval.map(map) }, ..self }
     }
 }
 
-/// A quantity is near zero below this share of the largest of its kind.
+/// A quantity counts as near zero below this share of the scale of its kind, such as the whole mass.
 const NEAR_ZERO: f64 = 0.01;
 
 impl Quantity {
@@ -105,8 +111,8 @@ impl Quantity {
         Self { kind, members: members.into() }
     }
 
-    /// The same on another mesh, given where each of its elements and boundary sides came from. `None`
-    /// for a mass.
+    /// This quantity on another mesh, given the origin in the first mesh of each of that mesh's elements and boundary
+    /// sides. `None` for a mass.
     pub(crate) fn carried_over(
         &self,
         cells: &[Option<u32>],
@@ -132,7 +138,7 @@ impl<const D: usize> Problem<D> {
     /// The mass that the optimal layer puts on some boundary groups or named parts.
     ///
     /// # Errors
-    /// If one of them does not exist.
+    /// If one of the groups or parts does not exist.
     pub fn mass_on(&self, groups: impl Into<Groups>) -> Result<Quantity> {
         Ok(Quantity::of(QuantityKind::Mass, self.part_of.len(), &self.sides_in(&groups.into())?))
     }
@@ -140,7 +146,7 @@ impl<const D: usize> Problem<D> {
     /// The heat that flows in through some boundary groups or named parts.
     ///
     /// # Errors
-    /// If one of them does not exist, or is a group that also has sides inside the body.
+    /// If one of the groups or parts does not exist, or if a group also has sides inside the body.
     pub fn heat_flow_through(&self, groups: impl Into<Groups>) -> Result<Quantity> {
         let groups = groups.into();
         let sides = self.sides_in(&groups)?;
@@ -159,7 +165,7 @@ impl<const D: usize> Problem<D> {
     /// The mean temperature of some groups of elements.
     ///
     /// # Errors
-    /// If one of them does not exist.
+    /// If one of the groups does not exist.
     pub fn mean_temperature_of(&self, groups: impl Into<Groups>) -> Result<Quantity> {
         let cells = groups.into().cells(&self.mesh)?;
         Ok(Quantity::of(QuantityKind::MeanTemperature, self.mesh.cells.len(), &cells))
@@ -167,7 +173,8 @@ impl<const D: usize> Problem<D> {
 }
 
 impl<const D: usize> Solved<'_, D> {
-    /// Encloses a quantity. In a linear problem, its unit solution from the level before gives the `start`.
+    /// Encloses a quantity. In a linear problem, `start` is the initial guess for its unit solution, prolonged from the
+    /// previous level.
     #[inline(never)]
     pub fn bound(&mut self, quantity: &Quantity, start: Option<UnitGuess>) -> Result<Bounded> {
         let problem = self.discrete.problem;
@@ -191,7 +198,7 @@ impl<const D: usize> Solved<'_, D> {
         Ok(bounded)
     }
 
-    /// That of the discrete solution.
+    /// The value of a quantity for the discrete solution.
     pub fn value_of(&self, quantity: &Quantity) -> f64 {
         match quantity.kind {
             QuantityKind::Mass => mass::value(self, &quantity.members),
@@ -200,8 +207,8 @@ impl<const D: usize> Solved<'_, D> {
         }
     }
 
-    /// Half the width of an answer, relative to its value. One near zero is measured against the largest
-    /// of its kind: the whole mass, all the heat that passes the body, or the highest temperature.
+    /// Half the width of an answer's interval, relative to its value. A value near zero is replaced by the scale of its
+    /// kind: the whole mass, all the heat that passes the body, or the highest temperature.
     pub fn relative_error(&self, kind: QuantityKind, answer: Answer) -> Option<f64> {
         let size = |value: f64, largest: f64| {
             if value.abs() < NEAR_ZERO * largest { largest } else { value.abs() }
@@ -212,15 +219,15 @@ impl<const D: usize> Solved<'_, D> {
         let size = match kind {
             QuantityKind::Mass => size(value, self.discrete.problem.mass),
             QuantityKind::HeatFlow => size(value, heat::largest(self)),
-            // In kelvins, the rise above the surroundings is the smaller.
+            // In kelvins the value is large, so the rise above the surroundings counts if it is smaller.
             QuantityKind::MeanTemperature => {
                 size(value, hottest).min(size(value - reference, hottest))
             }
         };
-        // In a body at rest all sizes are rounding, and there is nothing to refine for.
+        // If no heat flows, all sizes are rounding errors, and there is nothing to refine for.
         let Scales { dissipation, noise, .. } = self.estimate.scales;
         let is_at_rest = dissipation <= noise || size == 0.0;
-        // `min` turns what is undefined into infinity.
+        // `min` turns NaN into infinity.
         interval.map(
             |own| if is_at_rest { 0.0 } else { (own.width() / (2.0 * size)).min(f64::INFINITY) },
         )

@@ -1,8 +1,10 @@
-//! The rim of a part, where it meets a side that has no fixed resistance either.
+//! Grades the mesh towards the edge of a boundary part, to sharpen the bounds on the heat flow through the part.
 //!
-//! If the part's temperature moves by t, so does v at the rim. Beside it the drop W is then t, even where the
-//! side should stay bare. That costs μt times the measure of the sides there, which no step makes small against t.
-//! The energy's own indicators see nothing of it. So the mesh is graded towards the rim, for this quantity alone.
+//! This concerns an edge where neither the part nor its neighbour has a fixed resistance. If the part's temperature
+//! moves by t, so does v at the edge. Next to the edge, the drop W across the layer is then t, even where the side
+//! should stay bare. That costs the energy μtΣγ|S|, summed over the sides S there, where γμ is the largest flux
+//! density. The cost is linear in t, so no choice of step makes it small. The indicators of the energy do not see it,
+//! so the mesh is graded for this quantity alone.
 
 use super::{Bounded, Solved};
 use crate::discrete::{Discrete, Inherited, Quadrature};
@@ -13,14 +15,15 @@ use crate::solve::solve;
 use crate::support::error::Result;
 use std::sync::Arc;
 
-/// Grading pays if the rim costs this share of the width. It ends at this share of the width that the
-/// gap alone would give, which is at least about √(δ × conductance).
+/// Grading starts if the edge of the part causes this share of the interval's width. It ends once the edge causes only
+/// this share of the width that the gap δ alone would give, which is at least about √(δ × conductance).
 const WORTHWHILE: f64 = 0.25;
 
-/// It may double the elements and add so many. In the plane that is ample, and in space it is the limit.
+/// Grading may double the number of elements and add this many more. In 2D that is ample, and in 3D it is what ends the
+/// grading.
 const FURTHER_ELEMENTS: usize = 2000;
 
-/// The elements at the insulated sides without a fixed resistance that touch the rim, and Σγ|S| over
+/// The elements at those insulated sides S that have no fixed resistance and touch the edge of the part, and Σγ|S| over
 /// those sides.
 fn at_edge_of_part<const D: usize>(
     problem: &Problem<D>,
@@ -56,7 +59,8 @@ fn at_edge_of_part<const D: usize>(
     (elements, weight)
 }
 
-/// What `bound` finds on this mesh, and if the rim makes that wide, also on a graded one.
+/// Calls `bound` on the present mesh. If the edge of the part makes the interval wide, calls it again on a mesh graded
+/// towards that edge, and intersects the two intervals.
 pub fn resolving<const D: usize>(
     solved: &mut Solved<D>,
     members: &[bool],

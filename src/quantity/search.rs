@@ -1,31 +1,33 @@
-//! With free mass, the energy is only convex or concave in a datum. Each step then bounds its
-//! derivative from one side, and this is the search for the best steps.
+//! Bounds on a quantity of a problem with free mass.
+//!
+//! The minimal energy is then only convex or concave in a datum. Each step of the datum therefore bounds the derivative
+//! from one side, and this file searches for the best steps. δ is the gap of the original problem.
 
 use super::{Answer, Bounded, Interval};
 use crate::support::error::Result;
 use crate::support::parallel;
 
-/// A first step that is right to a factor of 10⁴ is corrected in so many tries.
+/// The most tries in each phase of the search. They suffice to correct a first step that is off by a factor of 10⁴.
 const MAX_TRIES: usize = 5;
 
-/// One try changes the step by at most this factor upwards, since a curvature that is lost beside
-/// the gap cannot be measured.
+/// One try lengthens the step by at most this factor, since a curvature that is negligible beside the gap cannot be
+/// measured.
 const MAX_GROWTH: f64 = 10.0;
 
-/// And by at most this one downwards, which is the way if the gap is zero.
+/// One try shortens the step to no less than this share. Shorter steps are better if the gap is zero.
 const MAX_SHRINKING: f64 = 1e-4;
 
-/// A step within this factor of the best one costs under a tenth in width.
+/// The search ends within this factor of the best step, which widens the interval by less than a tenth.
 const NEAR_ENOUGH: f64 = 1.5;
 
-/// What one step shows.
+/// The one-sided bound on a derivative that one step gives.
 pub struct Slope {
-    /// On the derivative: from above for a positive step, and from below for a negative one.
+    /// The bound on the derivative: from above for a positive step, and from below for a negative one.
     pub bound: f64,
-    /// The part of its distance from the derivative that no step changes.
+    /// The part of the distance between `bound` and the derivative that does not depend on the step.
     pub offset: f64,
     pub certified: bool,
-    /// Those of the moved problem.
+    /// The error indicators of the problem with the moved datum.
     pub indicators: Vec<f64>,
 }
 
@@ -34,15 +36,16 @@ pub struct Slope {
 /// A step t gives a bound at the distance δ/|t| + c|t| from the derivative, for the gap δ and an
 /// unknown curvature c. Every step is valid, and the best one makes the two terms equal.
 pub struct Search {
-    /// The derivative, as the discrete solution has it.
+    /// The derivative according to the discrete solution.
     pub value: f64,
-    /// δ
+    /// The gap δ, scaled so that δ/|t| has the unit of the derivative.
     pub gap: f64,
     pub first_step: f64,
     pub longest_step: f64,
 }
 
 impl Search {
+    /// Encloses the derivative by the best positive and the best negative step. `slope` gives the bound of one step.
     pub fn enclose(&self, mut slope: impl FnMut(f64) -> Result<Slope>) -> Result<Bounded> {
         let above = self.sharpest(1.0, &mut slope)?;
         let below = self.sharpest(-1.0, &mut slope)?;
@@ -85,8 +88,8 @@ impl Search {
             step = next;
         }
 
-        // Where δ is mere rounding, the moved problem has the wider gap, which looks like curvature
-        // above. Then longer steps are better.
+        // If δ is mere rounding, the moved problem has the wider gap, which the loop above mistakes for curvature.
+        // Longer steps are then better.
         for _ in 0..MAX_TRIES {
             let longer = (MAX_GROWTH * best_step).min(self.longest_step);
             let is_explained = distance(&best) <= MAX_GROWTH * self.gap / best_step;

@@ -7,18 +7,19 @@ use crate::solve::{InitialGuess, Options, Prepared, Solution, Solver};
 use crate::support::error::Result;
 use std::borrow::Cow;
 
+/// A discrete problem with its solution and bounds, from which quantities are bounded.
 pub struct Solved<'a, const D: usize> {
     pub(super) discrete: Cow<'a, Discrete<'a, D>>,
     pub(super) solution: &'a Solution,
     pub(super) estimate: &'a Estimate,
     pub(super) options: Options,
-    /// On its minimal energy, with temperatures counted from the reference.
+    /// The bounds on the minimal energy, with temperatures counted from the reference.
     pub(super) energy: Interval,
-    /// All quantities share it.
+    /// The operator, which all quantities share. It is built on first use, unless `with_operator` has supplied it.
     prepared: Option<Prepared<D>>,
 }
 
-/// What the problem with a datum moved shows.
+/// The energy bounds and the indicators of the problem with one datum moved.
 pub(super) struct Moved {
     pub energy: Interval,
     pub indicators: Vec<f64>,
@@ -49,13 +50,13 @@ impl<'a, const D: usize> Solved<'a, D> {
         }
     }
 
-    /// With the operator that gave its solution.
+    /// Supplies the operator that gave the solution, so that it need not be built again.
     pub fn with_operator(self, prepared: Prepared<D>) -> Self {
         Self { prepared: Some(prepared), ..self }
     }
 
-    /// The body under the very layer that the solution hands out. The same fields are admissible there,
-    /// and its energy is no less than the optimal one. `None` without free mass, or if it has no upper bound.
+    /// The linear problem of the body under the computed layer. The same fields are admissible there, and its energy is
+    /// no less than the optimal one. `None` without free mass, or if that energy has no upper bound.
     #[inline(never)]
     pub fn under_layer(&self) -> Result<Option<Self>> {
         let layer = &self.estimate.layer;
@@ -70,11 +71,12 @@ impl<'a, const D: usize> Solved<'a, D> {
         }))
     }
 
+    /// Whether the problem is linear, which it is if there is no free mass to place.
     pub(super) fn is_linear(&self) -> bool {
         self.discrete.exchange.free().is_empty()
     }
 
-    /// Solves a `moved` problem, which has the same resistances.
+    /// Solves and estimates a `moved` problem, which must have the same resistances as this one.
     pub(super) fn solve(
         &mut self,
         moved: &Discrete<D>,
@@ -89,7 +91,7 @@ impl<'a, const D: usize> Solved<'a, D> {
         Ok((solution, estimate))
     }
 
-    /// The same for data that are nearly its own.
+    /// Solves and estimates a `moved` problem whose data are close to the original, from the original solution.
     pub(super) fn solve_nearby(&mut self, moved: &Discrete<D>) -> Result<Moved> {
         let start = self.solution.restart(&self.discrete, self.energy.width());
         let (_, estimate) = self.solve(moved, start)?;
