@@ -6,14 +6,14 @@ use crate::quantity::Interval;
 
 /// One mass of insulation, placed optimally and evenly.
 pub struct Gain<'a> {
-    /// The optimal one.
+    /// The case with optimal insulation.
     pub case: &'a Case,
     pub optimal: Best<'a>,
     pub even: Best<'a>,
 }
 
 impl Gain<'_> {
-    /// On how far optimising lowers the energy. It never raises it.
+    /// Bounds on how far optimising lowers the energy. They are never negative, since optimising cannot raise it.
     pub fn bounds(&self) -> Interval {
         let optimal = self.optimal.bounds;
         let even = self.even.bounds;
@@ -24,12 +24,13 @@ impl Gain<'_> {
         }
     }
 
-    /// The gain that is sure, relative to the even energy as it is counted from the surroundings.
+    /// The lower bound on the gain, relative to the energy under even insulation with temperatures counted from the
+    /// surroundings.
     pub fn share(&self) -> f64 {
         self.bounds().lower / self.even.size_of(self.even.bounds)
     }
 
-    /// The name of the case, with what is swept in it besides the mass.
+    /// The name of the case, with the values of its swept parameters other than the mass.
     pub fn name(&self) -> String {
         let mut name = self.case.family.clone();
         for parameter in &self.case.parameters[1..] {
@@ -40,6 +41,7 @@ impl Gain<'_> {
     }
 }
 
+/// The gain of each optimised case that has a finite energy and a counterpart with even insulation.
 pub fn gains<'a>(cases: &'a [CaseResult]) -> Vec<Gain<'a>> {
     let gain = |optimal: &'a CaseResult| {
         let Case { description, parameters, .. } = optimal.case;

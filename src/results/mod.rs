@@ -1,4 +1,8 @@
-//! What the reports are made from.
+//! The results of a study, from which the reports are made.
+//!
+//! `study` fills a `RunResult` for each run and a `CaseResult` for each case, and `report` reads them. Start reading at
+//! these two types. The other files take such results and give what follows from several levels or runs: rates of
+//! convergence in `rate.rs`, the costs of runs in `ranking.rs`, and the gain over even insulation in `gain.rs`.
 
 pub mod gain;
 pub mod ranking;
@@ -15,13 +19,13 @@ use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-/// Bounds that are more than this many times as far apart as `gap` are not explained by it.
+/// If the bounds are more than this many times as far apart as `Record::gap`, the gap does not explain their width.
 pub const WIDTH_OVER_GAP: f64 = 10.0;
 
-/// The picture of a run's layer.
+/// The file name of the picture of a run's layer.
 pub const INSULATION: &str = "insulation.svg";
 
-/// Contents by name.
+/// The contents of files, by file name.
 pub type Files = BTreeMap<String, Vec<u8>>;
 
 /// Where the files of a run are.
@@ -38,25 +42,25 @@ pub struct Status {
     pub fingerprint: String,
     /// The version of Insula that computed the run. It is empty up to 0.3.0, where it is part of the fingerprint.
     pub version: String,
-    /// Whether running it again would give nothing more.
+    /// Whether the run is complete, so that running it again would give nothing more.
     pub finished: bool,
     pub levels: usize,
-    /// A `StopReason`, or `failed`.
+    /// Why the run ended: the name of a `StopReason`, or `failed`, or `not_started`.
     pub stop: String,
     /// Why the last level is not certified.
     #[serde(rename = "doubt")]
     pub uncertified: Option<String>,
-    /// The most energy that the body has under the last layer.
+    /// An upper bound on the energy of the body under the layer of the last level.
     pub layer_energy: Option<f64>,
     /// The part of each energy that only comes from where the zero of temperature lies.
     pub reference_energy: f64,
-    /// For the decay, a rate that the last layer is sure not to exceed.
+    /// An upper bound on the decay rate under the layer of the last level, if the objective is the slowest decay.
     pub decay_rate: Option<f64>,
-    /// Bounds on −dE/dm.
+    /// Bounds on −dE/dm, the rate at which more insulation lowers the minimal energy.
     pub worth_of_mass: Option<[f64; 2]>,
     /// Why the run failed.
     pub error: Option<String>,
-    /// What deserves a warning.
+    /// The warnings about the run.
     pub remarks: Vec<String>,
     /// The run's other files, relative to its folder.
     pub files: Vec<String>,
@@ -69,7 +73,7 @@ pub struct GroupMass {
     pub measure: f64,
     pub insulated_measure: f64,
     pub mass: f64,
-    /// How far the last levels differ about it.
+    /// The largest difference between `mass` and its values on the levels just before the last.
     pub change: Option<f64>,
 }
 
@@ -77,41 +81,44 @@ pub struct GroupMass {
 #[derive(Clone, Debug, Default)]
 pub struct QuantityRow {
     pub name: String,
-    /// `None` at a point that the curved boundary has left outside the mesh.
+    /// The value of the quantity; `None` at a point that the curved boundary has left outside the mesh.
     pub value: Option<f64>,
     pub lower: Option<f64>,
     pub upper: Option<f64>,
     pub certified: bool,
-    /// How far the last levels differ about the value.
+    /// The largest difference between `value` and its values on the levels just before the last.
     pub change: Option<f64>,
-    /// Bounds on it under the very layer of the last level, if that is an optimal one.
+    /// The lower bound on the quantity under the layer computed on the last level, if that layer is optimised.
     pub layer_lower: Option<f64>,
+    /// The upper bound on the quantity under the layer computed on the last level, if that layer is optimised.
     pub layer_upper: Option<f64>,
-    /// Bounds on it with the layer built, for the first ε.
+    /// The lower bound on the quantity with the layer built at its true thickness, for the first ε.
     pub built_lower: Option<f64>,
+    /// The upper bound on the quantity with the layer built at its true thickness, for the first ε.
     pub built_upper: Option<f64>,
 }
 
 impl QuantityRow {
-    /// The ends of further bounds on it, unless its flag `certified` would be wrong for them.
+    /// The ends of a further `interval` for this row, which shares the row's flag `certified`. Both are `None` if the
+    /// row is certified and the interval is not.
     pub fn sharing_its_flag(&self, interval: Option<Interval>) -> [Option<f64>; 2] {
         let interval = interval.filter(|own| own.certified || !self.certified);
         [interval.map(|own| own.lower), interval.map(|own| own.upper)]
     }
 }
 
-/// The body with the layer of the last level built, for one ε.
+/// The results for the body with the layer of the last level built at its true thickness, for one ε.
 #[derive(Clone, Debug)]
 pub struct BuiltRow {
     pub epsilon: f64,
-    /// That of the layer.
+    /// The volume of the built layer.
     pub volume: f64,
     pub lower: f64,
     pub primal: f64,
     pub certified: bool,
     pub heat_flow_lower: Option<f64>,
     pub heat_flow_upper: Option<f64>,
-    /// The model's energy over this one, less 1.
+    /// The relative error of the model: its energy divided by the energy of the built body, less 1.
     pub model_error: Option<f64>,
 }
 
@@ -121,6 +128,7 @@ impl BuiltRow {
     }
 }
 
+/// All that one run has computed.
 pub struct RunResult<'a> {
     pub run: &'a Run,
     pub status: Status,
@@ -136,18 +144,20 @@ pub struct RunResult<'a> {
     pub built: Vec<BuiltRow>,
 }
 
+/// A case with the results of its runs.
 pub struct CaseResult<'a> {
     pub case: &'a Case,
     pub runs: Vec<RunResult<'a>>,
 }
 
-/// The best that the runs of a case know.
+/// The sharpest results among the runs of a case.
 #[derive(Clone, Copy)]
 pub struct Best<'a> {
-    /// On the minimal energy, from all levels of all runs.
+    /// The bounds on the minimal energy, from all levels of all runs.
     pub bounds: Interval,
-    /// The run that ended with the closest bounds, and its last level.
+    /// The run that ended with the closest bounds. Certified runs are preferred.
     pub run: &'a RunResult<'a>,
+    /// The last level of `run`.
     pub last: &'a Record,
 }
 
@@ -162,14 +172,14 @@ pub fn bounds_of(record: &Record) -> Interval {
     Interval { lower: record.lower, upper: record.primal, certified: record.certified }
 }
 
-/// What all certified levels say together, or else what `last` says.
+/// The intersection of the energy bounds of all certified levels, or the bounds of `last` if none is certified.
 fn best_bounds<'a>(records: impl Iterator<Item = &'a Record>, last: &Record) -> Interval {
     let certified = records.filter(|record| record.certified).map(bounds_of);
     certified.reduce(Interval::meet).unwrap_or(bounds_of(last))
 }
 
 impl Best<'_> {
-    /// The size of an energy of this case, as it is in any scale of temperature.
+    /// The absolute value of an `energy` of this case, without the part that depends on the zero of temperature.
     pub fn size_of(&self, energy: Interval) -> f64 {
         (energy.middle() - self.run.status.reference_energy).abs().max(f64::MIN_POSITIVE)
     }
@@ -191,7 +201,7 @@ impl<'a> RunResult<'a> {
         }
     }
 
-    /// The name of the run, which says so if it did not finish.
+    /// The name of the run, with a note if it failed or did not finish.
     pub fn label(&self) -> String {
         match self.status.error {
             Some(_) => format!("{} (failed)", self.run.name),
@@ -200,13 +210,13 @@ impl<'a> RunResult<'a> {
         }
     }
 
-    /// On the minimal energy, from all levels.
+    /// The bounds on the minimal energy, from all levels of the run.
     pub fn bounds(&self) -> Option<Interval> {
         self.records.last().map(|last| best_bounds(self.records.iter(), last))
     }
 
-    /// The slope of the gap against the dofs. It has not settled while the gap is a small part of the
-    /// distance between the bounds, since the rest may fall at another rate.
+    /// The slope of the gap against the dofs, on log scales. The slope does not count as settled while the gap is a
+    /// small part of the distance between the bounds, since the rest may fall at another rate.
     pub fn rate(&self, case: &Case) -> Option<Rate> {
         let levels = self.records.iter().map(|record| (record.dofs, record.gap));
         let rate =
@@ -224,7 +234,7 @@ impl<'a> RunResult<'a> {
 }
 
 impl CaseResult<'_> {
-    /// Withdraws all certificates if two runs contradict each other, and says so.
+    /// Withdraws all certificates if two runs contradict each other, and returns the error that reports it.
     pub fn cross_check(&mut self) -> Option<Error> {
         let named = |index: usize| {
             let RunResult { run, records, .. } = &self.runs[index];
@@ -239,6 +249,7 @@ impl CaseResult<'_> {
         Some(Error::computation(contradiction.to_string()).at(&self.case.name))
     }
 
+    /// The best bounds of the case, and the run that ended with the closest ones. `None` if no run has a level.
     pub fn sharpest(&self) -> Option<Best<'_>> {
         let ends = self.runs.iter().filter_map(|run| Some((run, run.records.last()?)));
         let (run, last) = ends.min_by(|(_, a), (_, b)| {
@@ -248,7 +259,7 @@ impl CaseResult<'_> {
         Some(Best { bounds, run, last })
     }
 
-    /// The sentence that says so, if the minimal energy is infinite.
+    /// The message for the user if the minimal energy is infinite.
     pub fn infinite_energy(&self) -> Option<String> {
         with_setup!(&self.case.setup, setup => setup.problem.infinite_energy())
     }

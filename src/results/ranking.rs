@@ -6,7 +6,7 @@ use crate::config::Run;
 use crate::support::sorting;
 use crate::support::text::{self, brief};
 
-/// Two calls of one run differ in time by up to this factor on a busy machine.
+/// The time of the same run varies by up to this factor on a busy machine.
 const TIME_NOISE_FACTOR: f64 = 2.0;
 
 /// Waiting for a core or for memory can add this many seconds to a run, however short it is.
@@ -26,16 +26,17 @@ pub enum Cost {
 /// What each run of a case pays to reach a gap that they all reach.
 pub struct Ranking {
     pub gap: f64,
-    /// The run that gets no further than that gap, if another gets clearly further.
+    /// The run whose smallest gap sets `gap`, if another run gets clearly further.
     pub limiting_run: Option<String>,
-    /// By cumulative unknowns, the cheapest first.
+    /// The runs in the order of their cumulative dofs, the cheapest first.
     pub entries: Vec<Ranked>,
 }
 
+/// One run of a ranking, with its cost and its rank by each measure.
 pub struct Ranked {
     pub name: String,
     pub order: usize,
-    /// `None` for a uniform run, and for one that has no uniform counterpart.
+    /// The saving over uniform refinement; `None` for a uniform run, and for a run without a uniform counterpart.
     pub uniform_factor: Option<UniformFactor>,
     costs: [f64; 3],
     ranks: [usize; 3],
@@ -61,7 +62,7 @@ impl Cost {
         }
     }
 
-    /// A cost is interpolated between two levels, so only its first digits mean something.
+    /// Formats a cost with few digits. It is interpolated between two levels, so only its first digits mean something.
     pub fn show(self, cost: f64) -> String {
         match self {
             Self::Time => format!("{} s", brief(cost, 2)),
@@ -97,7 +98,7 @@ impl Ranked {
         self.costs[cost as usize]
     }
 
-    /// 1 is the cheapest.
+    /// The rank of the run by this measure of cost, where 1 is the cheapest.
     pub fn rank(&self, cost: Cost) -> usize {
         self.ranks[cost as usize]
     }
@@ -124,12 +125,12 @@ impl UniformFactor {
 }
 
 impl Ranking {
-    /// `None` unless two or more runs finished and had to refine, and the energy is finite.
+    /// Ranks the runs of a case. `None` unless two or more runs finished and had to refine, and the energy is finite.
     pub fn of(result: &CaseResult) -> Option<Self> {
         Self::among(result, &|_| true)
     }
 
-    /// The ranking of the adaptive runs alone, if a uniform run keeps that of all runs at a much wider gap.
+    /// The ranking of the adaptive runs alone, if a uniform run limits the ranking `of_all` to a much wider gap.
     pub fn of_adaptive_runs(result: &CaseResult, of_all: &Self) -> Option<Self> {
         let ranking = Self::among(result, &|run| !run.strategy.uniform)?;
         (CLEARLY_FURTHER * ranking.gap < of_all.gap).then_some(ranking)
@@ -184,7 +185,7 @@ impl Ranking {
 mod tests {
     use super::*;
 
-    /// The place of the winner by time, among runs that take so many seconds.
+    /// The index of the winner by time, as text, among runs that take these numbers of `seconds`.
     fn fastest(seconds: &[f64]) -> Option<String> {
         let entry = |(place, &own): (usize, &f64)| Ranked {
             name: place.to_string(),

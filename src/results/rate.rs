@@ -2,18 +2,18 @@
 
 use crate::support::sums::add_up;
 
-/// A slope is fitted over the last factor of 20 in dofs, which leaves the coarse levels out. If that
-/// still holds the early drop of the gap, the last factor of 6 is tried.
+/// A slope is fitted over the last factor of 20 in dofs, which leaves the coarse levels out. If that fit has not
+/// settled, as when it still includes the early drop of the gap, the last factor of 6 is tried.
 const SPANS: [f64; 2] = [20.0, 6.0];
 
 /// A fit takes at least this many levels, however far apart they are.
 const LEAST_LEVELS: usize = 3;
 
-/// While only the corners of a fine first mesh are refined, the dofs grow by less than this factor,
-/// and there is no slope to speak of.
+/// No slope is fitted if the dofs grow by less than this factor, as they do while only the corners of a fine first mesh
+/// are refined.
 const LEAST_GROWTH: f64 = 1.2;
 
-/// Over a smaller factor in dofs than this, two slopes agree by chance too often.
+/// A settled fit spans at least this factor in dofs. Over less, the slopes of its halves agree by chance too often.
 const LEAST_SETTLED_GROWTH: f64 = 3.5;
 
 /// The slopes over the two halves of a settled fit differ by at most this share of the whole slope.
@@ -23,7 +23,7 @@ const MOST_BEND: f64 = 0.1;
 /// boundary alone steepen it by a few percent.
 const MOST_EXCESS: f64 = 0.06;
 
-/// A slope that is flatter than this is a stall, and no rate.
+/// A slope that is flatter than this shows a stall, and is not taken for a rate of convergence.
 const FLATTEST_RATE: f64 = -0.01;
 
 /// The slope of an error against the dofs, on log scales.
@@ -42,8 +42,8 @@ struct LogPoint {
 }
 
 impl Rate {
-    /// Fits the last of these pairs of dofs and an error. `best_rate` is the steepest slope that
-    /// the method can keep up.
+    /// Fits a slope to the finest `levels`, which are pairs of dofs and an error. `best_rate` is the steepest slope
+    /// that the method can keep up.
     pub fn fitted(levels: impl IntoIterator<Item = (usize, f64)>, best_rate: f64) -> Option<Self> {
         let positive = levels.into_iter().filter(|&(_, error)| error > 0.0);
         let on_log_scales =
@@ -57,7 +57,7 @@ impl Rate {
         [long, short].into_iter().flatten().find(|rate| rate.is_settled).or(long)
     }
 
-    /// The slope, if it is the rate of convergence.
+    /// The slope, if it has settled and may be taken for the rate of convergence.
     pub fn settled(self) -> Option<f64> {
         self.is_settled.then_some(self.slope)
     }
@@ -75,7 +75,7 @@ fn growth(points: &[LogPoint]) -> f64 {
     (points[points.len() - 1].dofs - points[0].dofs).exp()
 }
 
-/// The least-squares slope.
+/// The least-squares slope of the log of the error against the log of the dofs.
 fn slope(points: &[LogPoint]) -> f64 {
     let mean = points.iter().map(|point| point.dofs).sum::<f64>() / points.len() as f64;
     let terms = |point: &LogPoint| [(point.dofs - mean) * point.error, (point.dofs - mean).powi(2)];
