@@ -1,21 +1,23 @@
-//! One step of coarsening by smoothed aggregation.
+//! One step of coarsening by smoothed aggregation. A is the graph Laplacian of the fine level, with the link weights
+//! w_ij, and P is the prolongation.
 
 use super::sparse::RowBuilder;
 use super::{Link, Rows, Sparse};
 use crate::support::{parallel, sums};
 
-/// A link is strong if it has this share of the heaviest weight nearby. The odd value keeps the
-/// weights of regular meshes off the threshold, where rounding would decide.
+/// A link is strong if its weight exceeds this share of the heaviest weight nearby. The value is not round, so that the
+/// weights of regular meshes stay off the threshold, where rounding would decide.
 const STRENGTH: f64 = 0.1237;
 
 /// The damping of the Jacobi step that smooths the prolongation.
 const DAMPING: f64 = 2.0 / 3.0;
 
+/// Marks an unknown that is in no aggregate yet.
 const FREE: u32 = u32::MAX;
 
-/// The way to the next coarser graph.
+/// The prolongation P from the next coarser multigrid level, and the restriction Pᵀ to it.
 pub struct Coarsening {
-    /// Its entries are positive and each row sums to one.
+    /// The matrix P, whose entries are positive and sum to one in each row.
     pub prolongation: Sparse,
     pub restriction: Sparse,
 }
@@ -62,8 +64,8 @@ pub fn galerkin_product(fine: &Sparse, prolongation: &Sparse, count: usize) -> (
     (restriction, coarse)
 }
 
-/// The aggregate of each unknown, and their number. An unknown whose strong neighbours are all
-/// free founds one with them; each of the rest joins that of its heaviest neighbour.
+/// The aggregate of each unknown, and the number of aggregates. If an unknown and its strong neighbours are in no
+/// aggregate yet, they found one. Each remaining unknown joins the aggregate of its heaviest neighbour.
 fn aggregate(fine: &Sparse, heaviest: &[f64]) -> (Vec<u32>, usize) {
     let strong = |i: usize| {
         let strong = move |link: &&Link| {

@@ -1,29 +1,29 @@
-//! Preconditioned conjugate gradients.
+//! Conjugate gradients (CG) for Ax = b, with a preconditioner B ≈ A⁻¹.
 
 use crate::support::parallel;
 
 /// A symmetric positive semi-definite matrix A with a preconditioner B ≈ A⁻¹.
 pub trait Preconditioned {
-    /// y = Ax. Returns xᵀy.
+    /// Sets y = Ax and returns xᵀy.
     fn apply(&self, x: &[f64], y: &mut [f64]) -> f64;
 
-    /// z = Br. Returns rᵀz.
+    /// Sets z = Br and returns rᵀz.
     fn precondition(&mut self, r: &[f64], z: &mut [f64]) -> f64;
 
-    /// Whether to take no further step.
+    /// Whether CG must stop before its next step.
     fn is_interrupted(&self) -> bool {
         false
     }
 }
 
-/// The vectors of the method, and a count of the steps over all its solves.
+/// The work vectors of conjugate gradients, and a count of the steps over all solves.
 pub struct ConjugateGradients {
     direction: Vec<f64>,
-    /// A times the direction, and then B times the residual.
+    /// A times the search direction in the first half of a step, and B times the residual in the second.
     work: Vec<f64>,
     steps: usize,
     max_steps: usize,
-    /// A solve returns early when the count of steps gets here.
+    /// A solve returns early when the count of steps over all solves reaches this number.
     pub pause_at: usize,
     /// The sum over all steps of log₁₀ of the factor by which rᵀBr fell.
     decades: f64,
@@ -46,17 +46,18 @@ impl ConjugateGradients {
         self.steps
     }
 
-    /// The factor by which a step has lowered the squared error, on average.
+    /// The factor by which a step has multiplied the squared error rᵀBr, as a geometric mean over all steps.
     pub fn contraction(&self) -> f64 {
         10f64.powf(-self.decades / self.steps as f64)
     }
 
+    /// Whether the solves have together taken `max_steps` steps.
     pub fn is_exhausted(&self) -> bool {
         self.steps >= self.max_steps
     }
 
     /// Improves `x`, whose residual is `r`, until rᵀBr ≈ ‖error‖²_A is below `goal(initial rᵀBr)`
-    /// or the steps are used up. Returns the last rᵀBr.
+    /// or the steps are used up. Returns the last rᵀBr, which may be predicted from the contraction of the step before.
     pub fn solve(
         &mut self,
         system: &mut impl Preconditioned,
@@ -84,7 +85,7 @@ impl ConjugateGradients {
                 x.iter_mut().zip(&direction[first..]).for_each(|(x, p)| *x += length * p);
                 r.iter_mut().zip(&work[first..]).for_each(|(r, q)| *r -= length * q);
             });
-            // The last cycle would only confirm what the rate so far predicts.
+            // Skip the preconditioner if it would only confirm what the last contraction predicts.
             let predicted = contraction.map(|factor: f64| factor * error);
             if let Some(predicted) = predicted.filter(|&predicted| predicted <= goal) {
                 return predicted;

@@ -1,14 +1,14 @@
-//! The small dense matrices of one element.
+//! Products and inverses of the small dense matrices of one element.
 
 use nalgebra_sparse::na::DMatrix;
 
-/// So many sums fit into the registers, and hide each other's latency.
+/// The number of rows that are multiplied at once. Their sums fit into the registers, and hide each other's latency.
 const PANEL: usize = 8;
 
 /// A fixed matrix, laid out for fast products.
 pub struct Table {
     columns: usize,
-    /// For each few rows, their entries in each column.
+    /// For each panel of `PANEL` rows, the entries of these rows in each column.
     panels: Vec<[f64; PANEL]>,
 }
 
@@ -23,7 +23,7 @@ impl Table {
         Self { columns: matrix.ncols(), panels }
     }
 
-    /// y = Ax. A short `x` stands for one that ends in zeros.
+    /// Sets y = Ax for this matrix A. A short `x` counts as padded with zeros.
     pub fn multiply(&self, x: &[f64], y: &mut [f64]) {
         for (panel, y) in self.panels.chunks_exact(self.columns).zip(y.chunks_mut(PANEL)) {
             let mut sums = [0.0; PANEL];
@@ -43,8 +43,7 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
-/// Σ_k `weights[k]`·`terms[k]` from the entry `first` on, as far as `sum` reaches. There are three
-/// terms or six.
+/// Fills `sum` with Σ_k `weights[k]`·`terms[k]`, from the entry `first` on. There must be three or six terms.
 #[inline]
 pub fn combine(weights: &[f64], terms: &[Vec<f64>], first: usize, sum: &mut [f64]) {
     sum.fill(0.0);
@@ -56,8 +55,8 @@ pub fn combine(weights: &[f64], terms: &[Vec<f64>], first: usize, sum: &mut [f64
     }
 }
 
-/// Runs code with the constant `$name` equal to `$size`, which is one of those listed. The
-/// compiler can then unroll its loops.
+/// Runs code with the constant `$name` equal to `$size`, which must be one of the listed values. The compiler can then
+/// unroll the loops of that code.
 macro_rules! with_size {
     ($size:expr, [$($value:literal),*], $name:ident => $code:expr) => {
         match $size {
@@ -78,10 +77,10 @@ pub fn invert(matrix: &mut [f64], size: usize) {
     })
 }
 
-/// With A = LDLᵀ, the inverse is the sum of m mᵀ/d over the rows m of L⁻¹. Such a sum is positive
+/// Inverts A = LDLᵀ in place, as the sum of m mᵀ/d over the rows m of L⁻¹ and their pivots d. Such a sum is positive
 /// definite however flat the element is, which the result of Gauss–Jordan elimination is not.
 fn invert_by_factors<const N: usize>(matrix: &mut [[f64; N]; N]) {
-    // A pivot that is lost in rounding is raised.
+    // A pivot that is lost in rounding is raised to its floor.
     let floors: [f64; N] = std::array::from_fn(|k| N as f64 * f64::EPSILON * matrix[k][k]);
     let mut inverse = [[0.0; N]; N];
     for k in 0..N {

@@ -13,15 +13,16 @@ use faer::{Conj, MatMut, Par, Side};
 use nalgebra_sparse::na::DVector;
 use nalgebra_sparse::{CooMatrix, CscMatrix};
 
-/// The shares by which the diagonal is raised, in turn, where rounding makes a nearly singular
-/// matrix indefinite. The factor only preconditions, so no result depends on them.
+/// The shares by which the diagonal is raised, one after the other, if rounding makes a nearly singular matrix
+/// indefinite. The factor only preconditions, so no result depends on these shares.
 const LIFTS: [f64; 5] = [0.0, 1e-13, 1e-10, 1e-7, 1e-4];
 
-/// One solve by LU and two rounds of iterative refinement, since the saddle-point system is
-/// badly scaled on graded meshes.
+/// The number of solves with an LU factor: one for the system and two for iterative refinement, since the saddle-point
+/// system is badly scaled on graded meshes.
 const LU_ROUNDS: usize = 3;
 
-/// A singular matrix is factorised without complaint. It leaves a residual above this share.
+/// A matrix counts as singular if the residual exceeds this share of the right-hand side. The LU factorisation itself
+/// does not report a singular matrix.
 const SINGULAR: f64 = 1e-4;
 
 fn view(matrix: &CscMatrix<f64>) -> SparseColMatRef<'_, usize, f64> {
@@ -36,7 +37,7 @@ fn column(x: &mut [f64]) -> MatMut<'_, f64> {
     MatMut::from_column_major_slice_mut(x, n, 1)
 }
 
-/// The lower triangle of minus the links, with a place for each diagonal entry.
+/// The lower triangle of the graph Laplacian with these `links`, with an explicit zero for each diagonal entry.
 fn assemble(links: &impl Rows) -> CscMatrix<f64> {
     let mut matrix = CooMatrix::new(links.len(), links.len());
     for i in 0..links.len() {
@@ -50,7 +51,8 @@ fn assemble(links: &impl Rows) -> CscMatrix<f64> {
     CscMatrix::from(&matrix)
 }
 
-/// The entries of the operator in the pattern of its `links`, with a unit row for each fixed unknown.
+/// The entries of the `operator` in the pattern of its `links`, with a unit row for each fixed unknown. The other
+/// diagonal entries are raised by the share `lift`.
 fn entries(links: &CscMatrix<f64>, operator: &Operator<impl Rows>, lift: f64) -> Vec<f64> {
     let entry = |(i, j, &link): (usize, usize, &f64)| match i == j {
         _ if operator.is_fixed(i) || operator.is_fixed(j) => f64::from(i == j),
@@ -84,11 +86,12 @@ impl Cholesky {
         Ok(Self { links, pattern: pattern.map_err(|_| out_of_memory())?, values: Vec::new() })
     }
 
+    /// The number of entries that the factor stores.
     pub fn entries(&self) -> usize {
         self.pattern.len_val()
     }
 
-    /// Computes the factor of an operator with the links that were analysed.
+    /// Computes the factor of an `operator`, which must have the links that `analyse` was given.
     pub fn factorise(&mut self, operator: &Operator<impl Rows>) -> Result<()> {
         let Self { links, pattern, values } = self;
         values.try_reserve_exact(pattern.len_val() - values.len()).map_err(|_| out_of_memory())?;
@@ -125,7 +128,7 @@ impl Cholesky {
     }
 }
 
-/// Solves a square system; `None` if it is singular.
+/// Solves a square system by sparse LU with iterative refinement; `None` if the matrix is singular.
 pub fn solve_by_lu(matrix: &CooMatrix<f64>, b: &[f64]) -> Option<Vec<f64>> {
     let matrix = CscMatrix::from(matrix);
     let factor = view(&matrix).sp_lu().ok()?;

@@ -1,36 +1,37 @@
-//! A graph Laplacian that is kept as the dense matrices of its elements.
+//! A graph Laplacian that is stored as the dense matrices of its elements.
 //!
-//! The unknowns come in groups of one size. Each group lies in one element or in two.
+//! The unknowns come in *groups* of one size, one for each side of the mesh. Each group lies in one element or in two.
 
 use super::{Link, Rows};
 use crate::support::sums::add_up;
 
-/// One group of one element.
+/// The place of a group of unknowns: an element, and the position among that element's groups.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Place {
     pub element: u32,
     pub position: u32,
 }
 
+/// The links w_ij of a graph Laplacian, stored element by element and never assembled.
 pub struct ElementMatrices {
-    /// The unknowns in a group.
+    /// The number of unknowns in a group.
     pub group_size: usize,
-    /// The groups in an element.
+    /// The number of groups in an element.
     pub groups_per_element: usize,
-    /// For each element, its groups.
+    /// The groups of all elements, with `groups_per_element` entries for each element.
     pub groups: Vec<u32>,
-    /// For each group, where it lies. A group of one element has that place twice.
+    /// The two places of each group. A group that lies in only one element has that place twice.
     pub places: Vec<[Place; 2]>,
-    /// The links, with zeros on the diagonal: by element, by the group of the row, by column, and
-    /// by the row within its group.
+    /// The link weights, with zeros on the diagonal. They are ordered by element, by the group of the row, by column,
+    /// and last by the row within its group.
     pub weights: Vec<f64>,
 }
 
 /// The rows of one group in the matrix of one element.
 pub struct Strip<'a> {
-    /// Those of the columns.
+    /// The groups that the columns belong to.
     pub groups: &'a [u32],
-    /// By column, and then by row.
+    /// The link weights, ordered by column and then by row.
     pub weights: &'a [f64],
 }
 
@@ -51,8 +52,8 @@ impl ElementMatrices {
         places[..1 + usize::from(places[0] != places[1])].iter().map(|&place| self.strip(place))
     }
 
-    /// Adds the product of one element's matrix and `x` to `y`. It is summed from differences, so
-    /// that a large constant in `x` costs no accuracy.
+    /// Adds the product of one element's matrix and `x` to `y`. The product is summed from differences, so that a large
+    /// constant in `x` costs no accuracy.
     #[inline]
     pub fn add_product(&self, element: usize, x: &[f64], y: &mut [f64]) {
         let n = self.group_size;
@@ -66,7 +67,7 @@ impl ElementMatrices {
         }
     }
 
-    /// Σ_j w_ij x_j for the rows i of a group, given the values of each group that is not zero.
+    /// Σ_j w_ij x_j for each row i of a group. `x` gives the values of any group, or `None` if they count as zero.
     #[inline(always)]
     pub fn pull<'x, const N: usize>(
         &self,
@@ -87,7 +88,7 @@ impl ElementMatrices {
     }
 }
 
-/// The product of a block, given by its columns, and a vector.
+/// The product of an N × N matrix, given by its columns, and a vector.
 #[inline(always)]
 pub fn multiply<const N: usize>(columns: &[[f64; N]; N], x: &[f64; N]) -> [f64; N] {
     let mut product = columns[0].map(|entry| entry * x[0]);

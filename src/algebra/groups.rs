@@ -1,6 +1,7 @@
-//! Products and Gauss–Seidel sweeps that take a whole group of unknowns at a time.
+//! Products and block Gauss–Seidel sweeps that take a whole group of unknowns at a time.
 //!
-//! Within a group the unknowns are coupled so strongly that sweeping one by one would do little.
+//! A *group* holds the unknowns of one side of the mesh. They are coupled so strongly that sweeping over them one by
+//! one would do little. A *block* is the range of groups that one parallel task takes.
 
 use super::elements::{ElementMatrices, Strip, multiply};
 use super::operator::Diagonal;
@@ -8,22 +9,22 @@ use super::{dense, with_group_size};
 use crate::support::parallel;
 use std::array::from_fn;
 
-/// An [`Operator`](super::Operator) whose links are element matrices.
+/// A view of an [`Operator`](super::Operator) that is stored as element matrices, and works group by group.
 #[derive(Clone, Copy)]
 pub struct GroupOperator<'a> {
     pub(super) links: &'a ElementMatrices,
     pub(super) diagonal: &'a [Diagonal],
 }
 
-/// Gauss–Seidel within fixed blocks of groups, and Jacobi between the blocks.
+/// A smoother that solves for a group at a time: Gauss–Seidel within fixed blocks of groups, and Jacobi between them.
 #[derive(Default)]
 pub struct GroupSmoother {
-    /// The damped inverse of each group's own matrix, with zeros for the fixed unknowns.
+    /// The damped inverse of each group's diagonal submatrix, with zeros for the fixed unknowns.
     inverses: Vec<f64>,
 }
 
 impl GroupOperator<'_> {
-    /// The groups in one block of the parallel loops.
+    /// The number of groups in one block of the parallel loops.
     fn block_len(self) -> usize {
         parallel::block_len_for(self.links.places.len(), self.links.group_size)
     }
@@ -39,7 +40,7 @@ impl GroupOperator<'_> {
         parallel::each(blocks, |(number, block)| f(number * len, block)).into_iter().sum()
     }
 
-    /// The rows of Ax for one group, whose own values are `own`.
+    /// The rows of Ax for one group. Its own values are `own`, and `x` gives the values of any group.
     #[inline(always)]
     fn product<'x, const N: usize>(
         self,
@@ -52,7 +53,7 @@ impl GroupOperator<'_> {
         from_fn(|k| diagonal[k].unless_fixed(diagonal[k].value * own[k] - pull[k]))
     }
 
-    /// y = Ax. Returns xᵀy.
+    /// Sets y = Ax and returns xᵀy.
     pub fn apply(self, x: &[f64], y: &mut [f64]) -> f64 {
         with_group_size!(self.links, N => {
             let x = x.as_chunks::<N>().0;
@@ -67,7 +68,7 @@ impl GroupOperator<'_> {
         })
     }
 
-    /// r = b − Ax
+    /// Sets r = b − Ax, with zeros at the fixed unknowns.
     pub fn residual(self, b: &[f64], x: &[f64], r: &mut [f64]) {
         with_group_size!(self.links, N => {
             let b = b.as_chunks::<N>().0;
@@ -82,7 +83,7 @@ impl GroupOperator<'_> {
         });
     }
 
-    /// Σ A_ij over the fixed unknowns j in the group of i, on average over the fixed i.
+    /// Σ A_ij over all fixed unknowns i and j of a group, divided by the number of its fixed unknowns.
     pub fn stiffness_of_fixed(self, group: usize) -> f64 {
         with_group_size!(self.links, N => {
             let diagonal = &self.diagonal.as_chunks::<N>().0[group];
@@ -129,7 +130,8 @@ impl GroupOperator<'_> {
 }
 
 impl GroupSmoother {
-    /// Follows a change in the reactions or the fixing of these unknowns.
+    /// Recomputes the inverses of the groups with a `changed` unknown: one that has a new reaction, or was fixed or
+    /// freed. The first call computes all inverses.
     pub fn update(&mut self, operator: GroupOperator, changed: impl Iterator<Item = usize>) {
         let width = operator.links.group_size.pow(2);
         if self.inverses.is_empty() {

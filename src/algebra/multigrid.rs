@@ -1,19 +1,20 @@
-//! Algebraic multigrid for a graph Laplacian whose reactions change from solve to solve.
+//! Algebraic multigrid for a graph Laplacian plus a diagonal d of *reactions*, which change from solve to solve.
 //!
-//! The hierarchy is built once, for the Laplacian without reactions. Reactions are then handed down
-//! as Pᵀd, the lumped form of the Galerkin term Pᵀ diag(d) P, which needs no new set-up.
+//! The hierarchy is built once, for the Laplacian without reactions. With the prolongation P, the next coarser level
+//! gets the reactions Pᵀd. That is the lumped form of the Galerkin term Pᵀ diag(d) P, and needs no new set-up.
 
 use super::aggregation::{Coarsening, coarsen};
 use super::{Cholesky, Operator, Rows, Sparse};
 use crate::support::error::Result;
 use crate::support::parallel;
 
-/// Graphs up to this size are solved directly.
+/// A level with at most this many unknowns is solved by a Cholesky factorisation.
 const COARSEST: usize = 300;
 
-/// Coarsening that keeps more than this share of the unknowns has run out of strong links.
+/// Coarsening stops if it would keep more than this share of the unknowns, since it has then run out of strong links.
 const STAGNATION: f64 = 0.9;
 
+/// A hierarchy of smoothed aggregation, with a Cholesky factor on its coarsest level.
 pub struct Multigrid {
     levels: Vec<GridLevel>,
     coarsest: Operator<Sparse>,
@@ -28,7 +29,7 @@ struct GridLevel {
     second_visit: Visit,
 }
 
-/// A right-hand side and a solution on the next coarser level.
+/// The right-hand side and the solution of one visit of the W-cycle to the next coarser level.
 #[derive(Clone)]
 struct Visit {
     load: Vec<f64>,
@@ -55,12 +56,12 @@ impl Multigrid {
         Self { levels, coarsest: Operator::new(links), factor: None }
     }
 
-    /// The links that it was made for.
+    /// The links of the graph Laplacian on the finest level.
     pub fn links(&self) -> &Sparse {
         self.levels.first().map_or(&self.coarsest.links, |level| &level.operator.links)
     }
 
-    /// Sets the reaction of each unknown. Each connected part of the graph needs one above zero.
+    /// Sets the reaction of each unknown. Each connected part of the graph needs at least one positive reaction.
     pub fn set_reactions(&mut self, mut reactions: Vec<f64>) -> Result<()> {
         for GridLevel { operator, coarsening: Coarsening { restriction, .. }, .. } in
             &mut self.levels
@@ -77,7 +78,7 @@ impl Multigrid {
         self.factor.insert(factor).factorise(&self.coarsest)
     }
 
-    /// x ≈ A⁻¹b by one W-cycle, which is symmetric and positive definite in b.
+    /// Sets x ≈ A⁻¹b by one W-cycle. The map from b to x is symmetric and positive definite.
     pub fn cycle(&mut self, b: &[f64], x: &mut [f64]) {
         cycle(&mut self.levels, self.factor.as_ref().expect("the reactions are set"), b, x);
     }
@@ -94,7 +95,7 @@ fn cycle(levels: &mut [GridLevel], coarsest: &Cholesky, b: &[f64], x: &mut [f64]
     operator.residual(b, smoothed, x);
     parallel::update(load, |c, load| *load = coarsening.restriction.gather(c, |i| x[i]));
     cycle(deeper, coarsest, load, solution);
-    // The second visit keeps the cost linear only where the graph has shrunk enough.
+    // Visit the coarser level again only if it is small enough for the cost of the cycle to stay linear.
     if let Some(next) = deeper.first().filter(|_| 3 * load.len() < b.len()) {
         next.operator.residual(load, solution, residual);
         cycle(deeper, coarsest, residual, update);

@@ -1,10 +1,10 @@
-//! A graph Laplacian with reaction terms and fixed unknowns, and its Gauss–Seidel smoother.
+//! A graph Laplacian with reactions (terms on the diagonal) and fixed unknowns, and its Gauss–Seidel smoother.
 
 use super::{GroupOperator, Rows};
 use crate::support::parallel;
 use std::hint::select_unpredictable;
 
-/// (Ax)_i = Σ_j w_ij (x_i − x_j) + reaction_i x_i, on the unknowns that are not fixed at zero.
+/// The matrix A with (Ax)_i = Σ_j w_ij (x_i − x_j) + reaction_i x_i, on the unknowns that are not fixed at zero.
 ///
 /// The smoother is Gauss–Seidel within the fixed blocks of [`parallel`] and Jacobi between them.
 pub struct Operator<R> {
@@ -12,16 +12,17 @@ pub struct Operator<R> {
     diagonal: Vec<Diagonal>,
 }
 
+/// One diagonal entry of an operator, with its damped inverse.
 #[derive(Clone, Copy)]
 pub(super) struct Diagonal {
     pub value: f64,
-    /// What the smoother multiplies a residual by; zero for a fixed unknown.
+    /// The factor by which the smoother multiplies a residual; zero for a fixed unknown.
     inverse: f64,
 }
 
 impl Diagonal {
-    /// Half the weight that leaves the block, of `len` rows from `first`, is added so that the
-    /// smoother always converges.
+    /// The diagonal of row `i`, which lies in the block of `len` rows from `first`. Half the weight of the links that
+    /// leave the block is added before inverting, so that the smoother always converges.
     #[inline(always)]
     fn of(links: &impl Rows, i: usize, reaction: f64, first: usize, len: usize) -> Self {
         let mut value = reaction;
@@ -41,6 +42,7 @@ impl Diagonal {
         self.inverse == 0.0
     }
 
+    /// `value`, or zero if the unknown is fixed.
     #[inline(always)]
     pub fn unless_fixed(self, value: f64) -> f64 {
         if self.is_fixed() { 0.0 } else { value }
@@ -48,7 +50,7 @@ impl Diagonal {
 }
 
 impl<R: Rows> Operator<R> {
-    /// Everything is fixed until the first [`reset`](Self::reset).
+    /// The operator with these links. All its unknowns are fixed until the first [`reset`](Self::reset).
     pub fn new(links: R) -> Self {
         let diagonal = parallel::map(links.len(), |_| Diagonal { value: 0.0, inverse: 0.0 });
         Self { links, diagonal }
@@ -74,6 +76,7 @@ impl<R: Rows> Operator<R> {
         self.diagonal[i] = Diagonal::of(&self.links, i, reaction, i - i % len, len);
     }
 
+    /// Fixes unknown `i`, so that products and the smoother leave its row out.
     pub fn fix(&mut self, i: usize) {
         self.diagonal[i].inverse = 0.0;
     }
@@ -92,12 +95,12 @@ impl<R: Rows> Operator<R> {
         self.diagonal[i].value * x[i] - self.links.gather(i, |j| x[j])
     }
 
-    /// The same operator, if its unknowns come in groups.
+    /// A view of the operator that works group by group, if it is stored as element matrices.
     pub fn by_groups(&self) -> Option<GroupOperator<'_>> {
         self.links.as_elements().map(|links| GroupOperator { links, diagonal: &self.diagonal })
     }
 
-    /// y = Ax. Returns xᵀy.
+    /// Sets y = Ax and returns xᵀy.
     pub fn apply(&self, x: &[f64], y: &mut [f64]) -> f64 {
         if let Some(groups) = self.by_groups() {
             return groups.apply(x, y);
@@ -108,12 +111,12 @@ impl<R: Rows> Operator<R> {
         })
     }
 
-    /// r = b − Ax
+    /// Sets r = b − Ax, with zeros at the fixed unknowns.
     pub fn residual(&self, b: &[f64], x: &[f64], r: &mut [f64]) {
         parallel::update(r, |i, r| *r = self.diagonal[i].unless_fixed(b[i] - self.product(i, x)));
     }
 
-    /// x += correction, except where fixed.
+    /// Adds `correction(i)` to each unknown x_i that is not fixed.
     pub fn correct(&self, x: &mut [f64], correction: impl Fn(usize) -> f64 + Sync) {
         parallel::update(x, |i, x| *x += self.diagonal[i].unless_fixed(correction(i)));
     }
@@ -123,7 +126,7 @@ impl<R: Rows> Operator<R> {
         parallel::with_blocks(x, |first, block| {
             for k in 0..block.len() {
                 let i = first + k;
-                // All that is not yet updated in this block reads the zero at k, without a branch.
+                // Unknowns that are outside the block or not yet updated read the zero at k, which saves a branch.
                 block[k] = 0.0;
                 let pull = self.links.gather(i, |j| block[j.wrapping_sub(first).min(k)]);
                 block[k] = (b[i] + pull) * self.diagonal[i].inverse;

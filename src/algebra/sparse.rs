@@ -1,13 +1,17 @@
-//! Sparse rows with 32-bit indices, built in parallel.
+//! Sparse matrices in compressed rows with 32-bit indices, built in parallel.
+//!
+//! A stiffness matrix A is stored as the links w_ij = −A_ij, j ≠ i, of a graph Laplacian. A prolongation is stored as
+//! its own entries.
 
 use super::ElementMatrices;
 use crate::support::lists::Lists;
 use crate::support::parallel;
 
-/// An entry below this share of its row is the rounding of zero, as across a right angle.
+/// An entry below this share of the absolute sum of its row is zero but for rounding, and is dropped. An example is the
+/// stiffness entry of an edge opposite a right angle.
 const ROUNDING: f64 = 1e-13;
 
-/// One entry of a row, in 12 bytes.
+/// One entry of a sparse row: its value `weight` and its column `to`, packed into 12 bytes.
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C, packed(4))]
 pub struct Link {
@@ -15,18 +19,18 @@ pub struct Link {
     pub to: u32,
 }
 
-/// A matrix that hands out its rows.
+/// A matrix whose entries can be visited row by row.
 pub trait Rows: Sync {
     fn len(&self) -> usize;
 
     fn for_each_link(&self, i: usize, visit: impl FnMut(Link));
 
-    /// The matrix itself, if it is kept element by element.
+    /// The matrix as `ElementMatrices`, if it is stored element by element.
     fn as_elements(&self) -> Option<&ElementMatrices> {
         None
     }
 
-    /// Σ_j w_ij x(j)
+    /// Σ_j w_ij x(j), over the entries w_ij of row `i`.
     #[inline(always)]
     fn gather(&self, i: usize, x: impl Fn(usize) -> f64) -> f64 {
         // Adding to −0 is exact, so the compiler drops the first addition.
@@ -35,14 +39,14 @@ pub trait Rows: Sync {
         sum
     }
 
-    /// The diagonal entry of the Laplacian with these links.
+    /// Σ_j w_ij, the diagonal entry of the graph Laplacian in row `i`.
     #[inline(always)]
     fn degree(&self, i: usize) -> f64 {
         self.gather(i, |_| 1.0)
     }
 
-    /// Row `i` of the Laplacian times `x`. It is summed from differences, so that a large
-    /// constant in `x` costs no accuracy.
+    /// Row `i` of the graph Laplacian times `x`. The product is summed from differences, so that a large constant in
+    /// `x` costs no accuracy.
     #[inline(always)]
     fn laplacian(&self, i: usize, x: &[f64]) -> f64 {
         self.gather(i, |j| x[i] - x[j])
@@ -64,7 +68,7 @@ impl<R: Rows> Rows for &R {
     }
 }
 
-/// Compressed rows, with the entries of a row in no particular order.
+/// A sparse matrix in compressed rows, with the entries of a row in no particular order.
 pub type Sparse = Lists<Link>;
 
 impl Rows for Sparse {
@@ -78,10 +82,10 @@ impl Rows for Sparse {
     }
 }
 
-/// Collects one row, and adds up entries in the same column.
+/// Collects one row of a sparse matrix, and adds up entries in the same column.
 pub struct RowBuilder {
     sums: Vec<f64>,
-    /// The last row, counted from one, that had an entry in each column.
+    /// For each column, the last row that had an entry in it, counted from one.
     seen_in: Vec<u32>,
     row: u32,
     columns: Vec<u32>,
@@ -98,7 +102,7 @@ impl RowBuilder {
         self.seen_in[to as usize] = self.row;
     }
 
-    /// Appends the row, without entries that are zero but for rounding, and starts the next.
+    /// Appends the row to `links`, without entries that are zero but for rounding, and starts the next row.
     fn finish(&mut self, links: &mut Vec<Link>) {
         let columns = &self.columns[..self.count];
         let noise = ROUNDING * columns.iter().map(|&to| self.sums[to as usize].abs()).sum::<f64>();
@@ -149,7 +153,7 @@ impl Sparse {
         Self { starts, items: parallel::concat(&pieces) }
     }
 
-    /// These links and those of `more`, which has at least as many rows.
+    /// The sum of this matrix and `more`, which has at least as many rows. Entries in the same column are not merged.
     pub fn joined(&self, more: &Self) -> Self {
         let mut starts = Vec::with_capacity(more.starts.len());
         let mut items = Vec::with_capacity(self.items.len() + more.items.len());

@@ -1,3 +1,5 @@
+//! Tests of the multigrid, conjugate gradients and the LU solver.
+
 use super::*;
 use crate::support::testing::{assert_close, noise};
 
@@ -21,7 +23,8 @@ fn grid(n: usize) -> Sparse {
 
 struct Cycled(Operator<Sparse>, Multigrid);
 
-/// The grid with reactions along its first row, set after others that must leave no trace.
+/// The n × n grid with reactions along its first row. The multigrid is first given other reactions, which must leave no
+/// trace.
 fn grounded_grid(n: usize) -> Cycled {
     let mut operator = Operator::new(grid(n));
     let mut multigrid = Multigrid::new(grid(n));
@@ -65,7 +68,7 @@ fn cg_finds_the_exact_parabola_in_a_bounded_number_of_steps() {
         let mut cg = ConjugateGradients::new(n * n, 25);
         cg.solve(&mut grounded_grid(n), &mut x, &mut vec![1.0; n * n], |initial| 1e-18 * initial);
         assert!(!cg.is_exhausted());
-        // Row k passes the load of the n − k rows from k on to the row before it.
+        // Row k of the grid passes the load of the rows k, …, n − 1 on to row k − 1.
         assert_close(x[n * n - 1], (n * (n + 1) / 2) as f64, 1e-8);
     }
 }

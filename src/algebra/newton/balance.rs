@@ -1,17 +1,17 @@
-//! The best constant to add to each body that has no fixed unknown.
+//! Finds the best constant to add to each body that has no fixed unknown.
 //!
-//! K does not see these constants, so a Newton step cannot be trusted with them. At their
-//! optimum the heat of each body can leave within the bound μ, and at most one body floats.
+//! These constants are in the kernel of K, so a Newton step cannot be trusted with them. At their optimum, the heat of
+//! each body can leave within the bound μ = Σ w_j|x_j|/M on the flux, and at most one of these bodies has no bare drop.
 
 use super::system::{DropUnknown, System};
 use crate::algebra::Rows;
 use crate::support::sorting;
 
-/// A slope below this share of a body's weight is the rounding of zero.
+/// A slope of the norm below this share of the total weight of a body's drops is zero but for rounding.
 const FLAT: f64 = 1e-12;
 
-/// The constant at which one drop passes zero. Constants are counted in the direction
-/// that the heat of the body pushes.
+/// The added constant at which one drop passes zero. Constants are multiplied by the sign of the body's heat, so that
+/// the heat pushes them up.
 struct Kink {
     body: usize,
     constant: f64,
@@ -23,12 +23,13 @@ struct Stretch {
     body: usize,
     from: f64,
     to: f64,
-    /// How fast the norm grows along it.
+    /// The derivative of the norm Σ w_j|x_j| with respect to the constant, within the interval.
     slope: f64,
-    /// The body moves along it while μ is below this.
+    /// Raising the body's constant within the interval lowers the energy while μ is below this threshold.
     threshold: f64,
 }
 
+/// Adds to `x`, on each body with no fixed unknown, the constant that minimises the energy.
 pub fn balance<R: Rows>(system: &System<R>, x: &mut [f64]) {
     if system.trapped_heat.iter().all(Option::is_none) {
         return;
@@ -45,7 +46,7 @@ pub fn balance<R: Rows>(system: &System<R>, x: &mut [f64]) {
         a.body.cmp(&b.body).then(a.constant.total_cmp(&b.constant))
     });
 
-    // For μ = ∞ each body sits at its weighted median, where its norm is least.
+    // For μ = ∞, the constant of each body is the weighted median of its kinks, where its norm is least.
     let mut constants = vec![0.0; system.trapped_heat.len()];
     let mut stretches = Vec::new();
     for kinks in kinks.chunk_by(|a, b| a.body == b.body) {
@@ -55,7 +56,7 @@ pub fn balance<R: Rows>(system: &System<R>, x: &mut [f64]) {
         stretches.extend(own);
     }
 
-    // Lower μ and move the bodies on, until the norm is Mμ.
+    // Lower μ and raise the constants, stretch by stretch, until the norm is Mμ.
     sorting::sort_by(&mut stretches, |a, b| b.threshold.total_cmp(&a.threshold));
     let moved = |c: &DropUnknown| x[c.index] + direction(c.body) * constants[c.body];
     let mut norm: f64 = system.drops.iter().map(|c| c.weight * moved(c).abs()).sum();
@@ -73,7 +74,8 @@ pub fn balance<R: Rows>(system: &System<R>, x: &mut [f64]) {
     system.shift(x, |body| direction(body) * constants[body]);
 }
 
-/// The stretches of one body from its median on, given its sorted kinks and the size of its heat.
+/// The stretches of one body from its weighted median upwards, given its sorted kinks and the absolute value of its
+/// heat.
 fn beyond_median(kinks: &[Kink], heat: f64) -> Vec<Stretch> {
     let total: f64 = kinks.iter().map(|kink| kink.weight).sum();
     let mut stretches = Vec::new();

@@ -1,19 +1,20 @@
-//! The conforming P1 space, in which the smooth part of an error is corrected.
+//! The coarse space of the preconditioner: the conforming P1 space, in which the smooth part of an error is corrected.
 
 use crate::algebra::{Multigrid, Operator, Rows, Sparse};
 use crate::support::lists::Lists;
 use crate::support::parallel;
 
+/// The multigrid for the P1 stiffness matrix, and the transfer between vertices and unknowns.
 pub struct CoarseSpace<'a, const N: usize> {
     pub multigrid: &'a mut Multigrid,
     pub transfer: &'a Transfer<N>,
 }
 
-/// What a P1 function gives each unknown.
+/// The prolongation from the vertex values of a P1 function to the unknowns, and its transpose.
 pub enum Transfer<const N: usize> {
-    /// The mean of its values at `N` vertices.
+    /// Each unknown is the mean of the values at `N` vertices.
     Means { vertices_of: Vec<[u32; N]>, unknowns_at: Lists<u32> },
-    /// A weighted mean.
+    /// Each unknown is a weighted mean of values at vertices.
     Weighted { prolongation: Sparse, restriction: Sparse },
 }
 
@@ -54,7 +55,7 @@ impl<const N: usize> CoarseSpace<'_, N> {
         }
     }
 
-    /// The same for a residual at all unknowns.
+    /// Restricts a `residual` at all unknowns to a `load` at the vertices, by the transpose of the prolongation.
     pub(super) fn restrict(&self, residual: &[f64], load: &mut [f64]) {
         match self.transfer {
             Transfer::Means { unknowns_at, .. } => parallel::update(load, |vertex, load| {

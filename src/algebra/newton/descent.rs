@@ -1,10 +1,11 @@
-//! Steps that can only lower the energy. They are what makes the Newton iteration converge.
+//! Relaxation of the drops, and an exact line search. Both can only lower the energy, which makes the Newton iteration
+//! converge.
 
 use super::system::{DropUnknown, System};
 use crate::algebra::Rows;
 use crate::support::parallel;
 
-/// The best value for one drop with all other unknowns fixed, given the norm of `x`.
+/// The value of one drop that minimises the energy with all other unknowns fixed, given the `norm` Σ w_j|x_j| of `x`.
 fn best_value<R: Rows>(system: &System<R>, drop: &DropUnknown, x: &[f64], norm: f64) -> f64 {
     let DropUnknown { index, weight, .. } = *drop;
     let value = x[index];
@@ -12,13 +13,13 @@ fn best_value<R: Rows>(system: &System<R>, drop: &DropUnknown, x: &[f64], norm: 
     let diagonal = system.matrix.degree(index);
     let price = weight / system.mass;
     let sign = (outflow + diagonal * value).signum();
-    // The norm as the smooth piece of the energy on which the drop has this sign extends it.
+    // The norm with sign·x_j in place of |x_j|, which extends the smooth piece on which the drop has this sign.
     let extended = norm + weight * (sign * value - value.abs());
     let best = value + (outflow - sign * price * extended) / (diagonal + weight * price);
     if sign * best > 0.0 { best } else { 0.0 }
 }
 
-/// Minimises over each drop in turn: Gauss–Seidel with a soft threshold.
+/// Minimises the energy over each drop in turn: Gauss–Seidel with a soft threshold.
 pub fn relax<R: Rows>(system: &System<R>, x: &mut [f64]) {
     let mut norm = system.norm(x);
     for drop in &system.drops {
@@ -29,20 +30,20 @@ pub fn relax<R: Rows>(system: &System<R>, x: &mut [f64]) {
     }
 }
 
-/// The energy along the line `from` + t(`to` − `from`), less that at `from`.
+/// The energy along the line `from` + t(`to` − `from`), minus the energy at `from`.
 pub struct Line<'a, R> {
     system: &'a System<'a, R>,
     from: &'a [f64],
     to: &'a [f64],
-    /// The smooth part is −`descent` t + `curvature` t²/2.
+    /// The smooth part of the energy along the line is −`descent` t + `curvature` t²/2.
     descent: f64,
     curvature: f64,
 }
 
-/// Where a drop passes zero along the line.
+/// The parameter t at which a drop passes zero along the line.
 struct Kink {
     t: f64,
-    /// How fast the drop's share of the norm changes with t.
+    /// The rate at which the drop's term w_j|x_j| of the norm changes with t, in absolute value.
     rate: f64,
     index: usize,
 }
@@ -57,7 +58,7 @@ impl<'a, R: Rows> Line<'a, R> {
         Self { system, from, to, descent, curvature }
     }
 
-    /// The energy at `to`.
+    /// The energy at `to` minus the energy at `from`.
     pub fn change(&self) -> f64 {
         let of = |c: &DropUnknown| c.weight * (self.to[c.index].abs() - self.from[c.index].abs());
         let growth: f64 = self.system.drops.iter().map(of).sum();
@@ -65,7 +66,7 @@ impl<'a, R: Rows> Line<'a, R> {
         self.curvature / 2.0 - self.descent + growth * (norm + growth / 2.0) / self.system.mass
     }
 
-    /// The point of least energy for t ≥ 0. A drop that it leaves at a kink is exactly zero.
+    /// The point of least energy on the line for t ≥ 0. If it lies at a kink, the drop of that kink is exactly zero.
     pub fn minimum(&self) -> Vec<f64> {
         let Self { system, from, to, descent, curvature } = *self;
         let mut kinks = Vec::new();

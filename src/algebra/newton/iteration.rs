@@ -1,9 +1,11 @@
 //! The semi-smooth Newton (active set) iteration, with a safeguard.
 //!
-//! Plain steps are fast, but they may raise the energy, and they can cycle. A watchdog keeps the
-//! best iterate. When plain steps stop improving on it, the iteration goes back to it and takes
-//! rounds of a descent method, which ends because each round finds the least energy for some
-//! states, lower than all before.
+//! Each step gives every drop a *state* (positive, negative, or bare, which means zero) and solves a linear system.
+//! Such plain steps are fast, but they may raise the energy, and they can cycle. So a watchdog keeps the best iterate.
+//! When plain steps stop improving on it, the iteration goes back to it and takes rounds of a descent method. That
+//! method terminates, because each round finds the least energy for some states, lower than in all rounds before.
+//!
+//! The heat that leaves through a drop of the weight w_j is bounded by w_j μ, where μ = Σ w_j|x_j|/M.
 
 use super::balance::balance;
 use super::descent::{self, Line};
@@ -14,26 +16,29 @@ use crate::support::error::Result;
 use crate::support::parallel;
 use std::borrow::Cow;
 
-/// After this many plain steps in a row that fail to improve on the best iterate, no bare
-/// drop is freed until all others have the right sign. One such step is usual.
+/// After this many plain steps in a row that fail to improve on the best iterate, no bare drop is freed until all other
+/// drops have the right sign. One failed step is usual.
 const FAILURES_BEFORE_CAUTION: usize = 2;
 
-/// After this many, the first iterate with the right signs ends the plain steps.
+/// After more than this many failed plain steps in a row, the first iterate with the right signs starts the descent.
 const FAILURES_BEFORE_DESCENT: usize = 6;
 
-/// After this many, any iterate does. Setting the signs right can take a dozen steps.
+/// After more than this many failed plain steps in a row, the descent starts even if signs are wrong. Setting the signs
+/// right can take a dozen steps.
 const MAX_FAILURES: usize = 30;
 
-/// The factor by which a linear solve reduces its squared error, unless the goal comes first:
-/// in the first step from a guess, while the states are still wrong, and once they seem right.
+/// The factor by which the first linear solve without an initial guess reduces its squared error, unless it meets the
+/// goal sooner.
 const FIRST_REDUCTION: f64 = 1e-4;
+/// The factor by which a linear solve reduces its squared error while the states are still wrong.
 const ROUGH_REDUCTION: f64 = 1e-3;
+/// The factor by which a linear solve reduces its squared error once the states seem right.
 const ACCURATE_REDUCTION: f64 = 1e-10;
 
 enum Phase {
-    /// Active set steps under the watchdog.
+    /// Active set steps. The watchdog keeps the `best` iterate, and counts the `failures` in a row to improve on it.
     Plain { best: Option<Vec<f64>>, failures: usize },
-    /// Steps that lower the energy. A line search that cuts one short leaves its round `blocked`.
+    /// Steps that lower the energy. A round is `blocked`, and goes on, if the line search has cut its last step short.
     Descent { rounds_left: usize, blocked: bool },
 }
 
@@ -41,18 +46,19 @@ impl Phase {
     const FRESH: Self = Self::Plain { best: None, failures: 0 };
 }
 
+/// The active set iteration, with its present iterate `x` and the states of the drops.
 pub struct Newton<'a, R, const N: usize> {
     system: &'a System<'a, R>,
     pub linear: LinearSolver<'a, R, N>,
     pub x: Vec<f64>,
-    /// An estimate of the squared energy error of `x`, if it was solved for with `states`.
+    /// An estimate of the squared energy error of `x`; `None` unless `x` comes from a linear solve for `states`.
     error: Option<f64>,
     pub steps: usize,
     states: Vec<State>,
     mu: f64,
     reduction: f64,
     phase: Phase,
-    /// How many rounds the next descent takes. It doubles each time.
+    /// The number of rounds in the next descent, which doubles with each descent.
     next_rounds: usize,
 }
 
@@ -83,19 +89,19 @@ impl<'a, R: Rows, const N: usize> Newton<'a, R, N> {
         self.error.unwrap_or(f64::INFINITY)
     }
 
-    /// Whether it has taken `max_steps`, or cannot go on.
+    /// Whether the iteration has taken `max_steps` steps, or cannot go on.
     pub fn is_exhausted(&self, max_steps: usize) -> bool {
         self.steps >= max_steps || self.linear.is_exhausted() || self.error().is_nan()
     }
 
-    /// Takes one step, and solves no more accurately than `goal` requires.
+    /// Takes one Newton step, and solves no more accurately than the `goal` for the squared energy error requires.
     pub fn step(&mut self, goal: f64) -> Result<()> {
         self.steps += 1;
         self.choose_states();
         let floating = self.floating_body();
         let before = matches!(self.phase, Phase::Descent { .. }).then(|| self.x.clone());
         let reduction = self.reduction;
-        // The other half of the goal is for the states.
+        // The linear solve gets half of the goal. The other half is for the violation of the states.
         let goal = |initial: f64| (0.5 * goal).max(reduction * initial);
         let linear_error =
             self.linear.solve(&mut self.x, &mut self.mu, &self.states, floating, goal)?;
@@ -109,8 +115,8 @@ impl<'a, R: Rows, const N: usize> Newton<'a, R, N> {
         Ok(())
     }
 
-    /// Lowers the energy by cheap steps, after which the states are the signs of `x` and each
-    /// body can shed its heat.
+    /// Lowers the energy by cheap steps, after which the states are the signs of `x` and the heat of each body can
+    /// leave within the bound μ on the flux.
     pub fn settle(&mut self) {
         match &mut self.phase {
             Phase::Descent { blocked, .. } if *blocked => *blocked = false,
@@ -122,7 +128,7 @@ impl<'a, R: Rows, const N: usize> Newton<'a, R, N> {
 
     fn choose_states(&mut self) {
         if matches!(self.phase, Phase::Descent { blocked: true, .. }) {
-            // Freeing bare drops before the round is over would undo the block, for ever.
+            // Freeing bare drops in mid-round would undo what the line search did, and the round would never end.
             return self.adopt_signs();
         }
         if self.error.is_some() {
@@ -134,7 +140,7 @@ impl<'a, R: Rows, const N: usize> Newton<'a, R, N> {
         }
     }
 
-    /// Ends a round of descent if the signs are right, and otherwise cuts the step short.
+    /// Ends a round of descent if the signs are right, and otherwise shortens the step from `before` by a line search.
     fn descend_from(&mut self, before: &[f64]) {
         let Phase::Descent { rounds_left, .. } = self.phase else { return };
         self.phase = if self.has_wrong_signs() {
@@ -147,7 +153,8 @@ impl<'a, R: Rows, const N: usize> Newton<'a, R, N> {
         };
     }
 
-    /// Keeps the best iterate, and goes back to it when the failures are too many.
+    /// The watchdog: keeps the best iterate, and starts a descent from it after too many steps that fail to improve on
+    /// it.
     fn watch(&mut self) {
         let allowed = if self.has_wrong_signs() { MAX_FAILURES } else { FAILURES_BEFORE_DESCENT };
         let Phase::Plain { best, failures } = &mut self.phase else { return };
@@ -168,8 +175,8 @@ impl<'a, R: Rows, const N: usize> Newton<'a, R, N> {
         matches!(self.phase, Phase::Plain { failures, .. } if failures >= FAILURES_BEFORE_CAUTION)
     }
 
-    /// The active set rule: a drop of the wrong sign becomes bare, and a bare one whose
-    /// flux exceeds the bound takes the sign of the heat that leaves through it.
+    /// Applies the active set rule: a drop of the wrong sign becomes bare, and a bare drop whose heat exceeds the bound
+    /// w_j μ takes the sign of the heat that leaves through it.
     fn update_states(&mut self) {
         // A negative μ would free every drop at once.
         let cautious = (self.mu < 0.0 || self.is_cautious()) && self.has_wrong_signs();
@@ -197,8 +204,8 @@ impl<'a, R: Rows, const N: usize> Newton<'a, R, N> {
         pairs.any(|(drop, state)| state.sign() * self.x[drop.index] < 0.0)
     }
 
-    /// How far the drops are from obeying their states, as a squared energy error: a bare
-    /// one must keep the bound on its flux, and any other its sign.
+    /// How far the drops are from obeying their states, as a squared energy error. A bare drop must keep the bound on
+    /// its heat, and any other drop must keep its sign.
     fn violation(&self) -> f64 {
         let Self { system, x, states, mu, .. } = self;
         parallel::sum(states.len(), |j| {
@@ -214,7 +221,8 @@ impl<'a, R: Rows, const N: usize> Newton<'a, R, N> {
         })
     }
 
-    /// Makes the Newton system regular, and returns the one body that may then float.
+    /// Makes the Newton system regular, and returns the one body that may then still have no fixed unknown and no bare
+    /// drop.
     fn floating_body(&mut self) -> Option<Floating> {
         let mut candidates = self.floating_bodies();
         let is_irregular = |body: &Candidate| body.mixed_signs || body.floating.mu <= 0.0;
@@ -248,8 +256,8 @@ impl<'a, R: Rows, const N: usize> Newton<'a, R, N> {
     }
 }
 
-/// Unknowns whose signs are the guess from cold. A body that must shed its heat through the
-/// insulation has its best even temperature, and in any other heat leaves everywhere.
+/// A vector whose signs are the first states if there is no initial guess. A body with no fixed unknown gets its best
+/// constant temperature. In any other body, heat is taken to leave through every drop.
 fn cold_signs<R: Rows>(system: &System<R>) -> Vec<f64> {
     let mut x = vec![0.0; system.load.len()];
     x.iter_mut().zip(&system.offsets).for_each(|(x, offset)| *x = -offset);
@@ -259,7 +267,7 @@ fn cold_signs<R: Rows>(system: &System<R>) -> Vec<f64> {
     x
 }
 
-/// A body that floats with the present states.
+/// A body that has no fixed unknown and, with the present states, no bare drop.
 struct Candidate {
     floating: Floating,
     mixed_signs: bool,

@@ -1,9 +1,9 @@
-//! One Newton system: (K + wwᵀ/M)x = b, where w has the weight of each drop times the
-//! sign of its state, and x_j = 0 where that is bare.
+//! Solves the linear system of one Newton step, (K + wwᵀ/M)x = b, where w has the weight of each drop times the sign of
+//! its state, and x_j = 0 for each bare drop. B ≈ K⁻¹ is the preconditioner.
 //!
-//! The rank-one term is never assembled. If a body floats, with no unknown fixed, summing its
-//! equations gives μ = wᵀx/M, and the term becomes a load. Otherwise the preconditioner takes
-//! it in by the Sherman–Morrison formula.
+//! The rank-one term is never assembled. A body *floats* if it has no fixed unknown and no bare drop. Summing its
+//! equations then gives μ = wᵀx/M, and the term becomes a load. If no body floats, the preconditioner takes the term in
+//! by the Sherman–Morrison formula.
 
 use super::coarse::CoarseSpace;
 use super::preconditioner::{Preconditioner, Reaction};
@@ -13,23 +13,24 @@ use crate::algebra::{ConjugateGradients, Operator, Preconditioned, Rows};
 use crate::support::error::Result;
 use crate::support::{parallel, sums};
 
-/// The anchor of a floating body, as a share of its unknown's diagonal entry. It must make the
-/// preconditioner regular, and change it little otherwise.
+/// The anchor of a floating body is a reaction at one unknown, of this share of the diagonal entry there. It must make
+/// the preconditioner regular, and change it little otherwise.
 const ANCHOR: f64 = 0.01;
 
-/// A mass below this share of wᵀBw would be lost in the rounding of their sum.
+/// The preconditioner raises the mass M to this share of wᵀBw, since less would be lost in the rounding of M + wᵀBw.
 const LEAST_MASS: f64 = 1e-13;
 
-/// With a factor, CG takes a step or two. It takes this many only where the matrix is too
-/// ill-conditioned for floating point, and after a few such solves there is no more to gain.
+/// The limit on CG steps in one solve with a Cholesky factor. One or two are usual, and the limit is reached only if
+/// the matrix is too ill-conditioned for floating point.
 const MAX_STEPS_WITH_FACTOR: usize = 25;
+/// After this many solves that reach `MAX_STEPS_WITH_FACTOR`, there is no more to gain.
 const MAX_STALLS: usize = 3;
 
-/// What a drop is taken to be in one Newton step.
+/// The sign that a drop is assumed to have in one Newton step.
 #[derive(Clone, Copy, PartialEq)]
 pub enum State {
     Negative = -1,
-    /// It gets no insulation, and is zero.
+    /// The drop is zero, and gets none of the free mass.
     Bare = 0,
     Positive = 1,
 }
@@ -48,17 +49,17 @@ impl State {
     }
 }
 
-/// A body with no unknown fixed and no drop bare.
+/// A body with no fixed unknown and no bare drop, on which K is singular.
 #[derive(Clone, Copy)]
 pub struct Floating {
     pub body: usize,
-    /// The sum of w over the body.
+    /// The sum of the signed weights w over the drops of the body.
     pub weight: f64,
-    /// The μ that carries its heat away.
+    /// The μ at which the drops carry away the heat of the body.
     pub mu: f64,
 }
 
-/// The entries of a vector that are not zero.
+/// A vector, stored as the index and value of each entry that is not zero.
 #[derive(Clone, Default)]
 struct SparseVector(Vec<(usize, f64)>);
 
@@ -72,14 +73,15 @@ impl SparseVector {
     }
 }
 
+/// Solves the linear systems of all Newton steps for one `System`, by preconditioned CG.
 pub struct LinearSolver<'a, R, const N: usize> {
     matrix: NewtonMatrix<'a, R, N>,
     residual: Vec<f64>,
     cg: ConjugateGradients,
     switch: Switch,
-    /// How many solves with a factor have not reached their goal.
+    /// The number of solves with a Cholesky factor that have not reached their goal.
     stalls: usize,
-    /// What the matrix was last set up for.
+    /// The states of the drops for which the matrix was last set up.
     states: Option<Vec<State>>,
 }
 
@@ -87,22 +89,22 @@ struct NewtonMatrix<'a, R, const N: usize> {
     system: &'a System<'a, R>,
     operator: Operator<&'a R>,
     preconditioner: Preconditioner<'a, N>,
-    /// Empty while a body floats.
+    /// The vector w of the rank-one term; empty while a body floats.
     w: SparseVector,
-    /// Bw
+    /// The preconditioner applied to w, that is Bw.
     response: Vec<f64>,
-    /// M + wᵀBw
+    /// M + wᵀBw, the denominator in the Sherman–Morrison formula.
     compliance: f64,
-    /// A reaction on a floating body that only the preconditioner has.
+    /// A reaction that makes the preconditioner regular on a floating body. Products with K leave it out.
     anchor: Option<Reaction>,
 }
 
 impl<R: Rows, const N: usize> NewtonMatrix<'_, R, N> {
-    /// y = Kx. Returns xᵀy.
+    /// Sets y = Kx and returns xᵀy.
     fn apply_stiffness(&self, x: &[f64], y: &mut [f64]) -> f64 {
         if matches!(self.preconditioner, Preconditioner::Direct(_)) {
-            // A factor serves the worst matrices. There the weak links of a good conductor to its
-            // surroundings are lost in the diagonal, but not in differences.
+            // The worst matrices are factorised. In them, the weak links of a good conductor to its surroundings are
+            // lost in the rounding of the diagonal, so the product is summed from differences.
             return parallel::update_and_sum(y, |i, y| {
                 *y = if self.operator.is_fixed(i) {
                     0.0
@@ -147,7 +149,7 @@ impl<R: Rows, const N: usize> Preconditioned for NewtonMatrix<'_, R, N> {
 }
 
 impl<'a, R: Rows, const N: usize> LinearSolver<'a, R, N> {
-    /// Without a `coarse` space, each matrix is factorised.
+    /// A solver for this `system`. Without a `coarse` space, each Newton matrix is factorised.
     pub fn new(
         system: &'a System<'a, R>,
         coarse: Option<CoarseSpace<'a, N>>,
@@ -178,7 +180,7 @@ impl<'a, R: Rows, const N: usize> LinearSolver<'a, R, N> {
         self.matrix.system
     }
 
-    /// Whether the steps have run out, or rounding keeps the solves from their goal.
+    /// Whether the CG steps have run out, or rounding keeps the solves from their goal.
     pub(super) fn is_exhausted(&self) -> bool {
         self.cg.is_exhausted() || self.stalls >= MAX_STALLS
     }
@@ -187,9 +189,9 @@ impl<'a, R: Rows, const N: usize> LinearSolver<'a, R, N> {
         &self.cg
     }
 
-    /// Moves `x` towards the solution for these states, of which `floating` is the only floating
-    /// body, and updates the guess `mu`. Returns the squared energy error, which is below
-    /// `goal(initial error)` unless the steps have run out or paused.
+    /// Moves `x` towards the solution for these `states`, and updates `mu`, the estimate of μ. `floating` is the only
+    /// body that floats with these states. Returns an estimate of the squared energy error, which is below
+    /// `goal(initial error)` unless CG has run out of steps or paused.
     pub(super) fn solve(
         &mut self,
         x: &mut [f64],
@@ -219,7 +221,7 @@ impl<'a, R: Rows, const N: usize> LinearSolver<'a, R, N> {
             self.states = Some(states.to_vec());
         }
         if !self.matrix.w.0.is_empty() {
-            // With little mass, wᵀx/M is wild after the states change. Bring it back to the guess.
+            // With little mass, wᵀx/M is far off after the states change. Move x along Bw to bring it back to `mu`.
             let NewtonMatrix { response, compliance, .. } = &self.matrix;
             let length = (system.mass * *mu - w.dot(x)) / compliance;
             parallel::update(x, |i, x| *x += length * response[i]);
@@ -269,7 +271,7 @@ impl<'a, R: Rows, const N: usize> LinearSolver<'a, R, N> {
         let mut reactions = Vec::new();
         if let Some(Reaction { index, strength }) = *anchor {
             operator.set_reaction(index, strength);
-            // A coarse correction meets the anchor and the unknown's own links in series.
+            // The coarse correction sees the anchor in series with the links of its unknown.
             reactions
                 .push(Reaction { index, strength: 1.0 / (1.0 / strength + 1.0 / diagonal(index)) });
         }

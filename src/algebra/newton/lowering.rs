@@ -1,4 +1,5 @@
-//! Lowering the energy where any point will do, and no check can prove how good it is.
+//! Lowers the energy of a given point, for the upper bound. Any point gives a valid bound, and no check can prove how
+//! near it is to the minimum.
 
 use super::descent;
 use super::iteration::Newton;
@@ -7,24 +8,25 @@ use super::system::System;
 use crate::algebra::{Operator, Rows};
 use crate::support::error::Result;
 
-/// The first Gauss–Seidel sweep does most of what sweeps can do.
+/// The number of Gauss–Seidel sweeps. The first does most of what sweeps can do.
 const SWEEPS: usize = 2;
 
-/// From a start this close, a few Newton steps are usual. Stopping early only costs sharpness.
+/// The limit on Newton steps. The initial guess is close, so a few are usual, and stopping early only costs sharpness.
 const MAX_STEPS: usize = 100;
 
 /// An error below this share of the energy is lost in its rounding.
 const ENERGY_ROUNDING: f64 = 1e-15;
 
+/// The best point `x` that `lower_energy` has found.
 pub struct Lowered {
     pub x: Vec<f64>,
-    /// By how much the energy fell.
+    /// The energy of the initial guess minus that of `x`.
     pub gain: f64,
     pub cg_steps: usize,
 }
 
-/// Improves `start`, whose energy is `at_start`, until its squared error seems to be below
-/// `allowed(its energy)`.
+/// Improves the initial guess `start`, whose energy is `at_start`, by Newton steps until its estimated squared error is
+/// below `allowed(its energy)`.
 pub fn lower_energy<R: Rows, const N: usize>(
     linear: LinearSolver<R, N>,
     start: Vec<f64>,
@@ -63,7 +65,7 @@ pub fn lower_energy<R: Rows, const N: usize>(
     Ok(Lowered { x: best, gain: at_start - least, cg_steps: newton.linear.cg().steps() })
 }
 
-/// Minimises over each unknown in turn.
+/// Lowers the energy of `x` by Gauss–Seidel sweeps, which minimise over each unknown in turn.
 pub fn sweep<R: Rows>(system: &System<R>, mut x: Vec<f64>) -> Vec<f64> {
     let mut smoother = Operator::new(&system.matrix);
     smoother.reset(|_| 0.0);

@@ -1,11 +1,12 @@
-//! Approximate inverses of K with its fixed unknowns.
+//! Preconditioners B ≈ K⁻¹ for the stiffness matrix K with its fixed unknowns.
 
 use super::coarse::CoarseSpace;
 use crate::algebra::{Cholesky, GroupSmoother, Operator, Rows};
 use crate::support::error::Result;
 use crate::support::parallel;
 
-/// A term c·x_i² that stands for a fixed unknown in the coarse space, or anchors a floating body.
+/// A term `strength`·x_i² in xᵀKx. It stands for a fixed unknown in the coarse space, or makes K regular on a body that
+/// has none.
 #[derive(Clone, Copy)]
 pub struct Reaction {
     pub index: usize,
@@ -13,7 +14,7 @@ pub struct Reaction {
 }
 
 pub enum Preconditioner<'a, const N: usize> {
-    /// Factorised anew whenever the fixed unknowns change.
+    /// A Cholesky factor, which is computed anew whenever the fixed unknowns change.
     Direct(Option<Box<Cholesky>>),
     TwoLevel(Box<TwoLevel<'a, N>>),
 }
@@ -21,7 +22,7 @@ pub enum Preconditioner<'a, const N: usize> {
 /// Gauss–Seidel on the unknowns, around one multigrid cycle in the coarse space.
 pub struct TwoLevel<'a, const N: usize> {
     coarse: CoarseSpace<'a, N>,
-    /// For unknowns that come in groups.
+    /// The smoother that is used if the unknowns come in groups.
     group_smoother: GroupSmoother,
     /// The unknowns that had a reaction at the last update.
     reacting: Vec<usize>,
@@ -43,7 +44,8 @@ impl<'a, const N: usize> Preconditioner<'a, N> {
         }))
     }
 
-    /// Follows a change in the fixed unknowns of `operator`, for which the `reactions` stand.
+    /// Updates the preconditioner after the fixed unknowns of `operator` have changed. The `reactions` stand for them
+    /// in the coarse space.
     pub fn update(&mut self, operator: &Operator<impl Rows>, reactions: &[Reaction]) -> Result<()> {
         match self {
             Self::Direct(factor) => {
@@ -70,7 +72,7 @@ impl<'a, const N: usize> Preconditioner<'a, N> {
         }
     }
 
-    /// z = Br. Returns rᵀz.
+    /// Sets z = Br and returns rᵀz.
     pub fn apply(&mut self, operator: &Operator<impl Rows>, r: &[f64], z: &mut [f64]) -> f64 {
         match self {
             Self::Direct(factor) => {

@@ -1,37 +1,39 @@
-//! When to give up the multigrid for a factorisation.
+//! Decides when to give up the multigrid preconditioner for a Cholesky factorisation.
 //!
-//! The smoother fails on stretched elements and at some contrasts. A thin body has little fill,
-//! so there a factorisation is cheap.
+//! The smoother fails on stretched elements and at some contrasts in the conductivity. The factor of a thin body has
+//! little fill-in, so there a factorisation is cheap.
 
 use crate::algebra::{Cholesky, ConjugateGradients, Operator, Rows};
 
-/// The counts of CG steps at which the choice is reviewed.
+/// The counts of CG steps at which the choice between multigrid and factorisation is reviewed.
 const REVIEWS: [usize; 4] = [20, 40, 80, 120];
 
-/// Steps that leave more than this share of the squared error are slow. A tenth is usual.
+/// CG is slow if a step leaves more than this share of the squared error, on average. A tenth is usual.
 const SLOW: f64 = 0.5;
 
-/// The entries of the factor for each unknown that each CG step so far is worth, if the steps are
-/// slow, and if they are merely many. A plane mesh has 20 to 60.
+/// If CG is slow, each step so far justifies this many entries of the factor per unknown. The factor of a plane mesh
+/// has 20 to 60 entries per unknown.
 const FILL_FOR_SLOW_STEP: f64 = 5.0;
+/// If CG is not slow but takes many steps, each justifies this many entries of the factor per unknown.
 const FILL_FOR_STEP: f64 = 1.0;
 
-/// What an entry of the factor takes with its share of the work space, and what a link takes while
-/// the matrix is assembled.
+/// The memory for one entry of the factor, with its share of the work space.
 const BYTES_PER_ENTRY: f64 = 12.0;
+/// The memory for one link while the matrix is assembled for the factorisation.
 const BYTES_PER_LINK: f64 = 50.0;
 
-/// What a solve may use.
+/// The limits on the CG steps and the memory of a solve.
 #[derive(Clone, Copy)]
 pub struct Budget {
     pub cg_steps: usize,
-    /// For a factorisation that was not asked for.
+    /// The memory that is left for switching from the multigrid to a factorisation.
     pub spare_bytes: f64,
 }
 
+/// Pauses CG from time to time, to decide whether a factorisation would be cheaper.
 pub struct Switch {
     spare_bytes: f64,
-    /// The pattern of the factor, once it was of interest.
+    /// The pattern of the factor, kept from the first review that needed its size.
     analysed: Option<Cholesky>,
 }
 
