@@ -1,13 +1,15 @@
-//! The matrix of the hybridised pair of any order, condensed onto the sides.
+//! The matrix of the hybridised mixed method of any order, statically condensed onto the sides.
 //!
-//! With the bubbles eliminated, the heats Q out of an element and its mean temperature ū solve
+//! An element has one outward flux in Q and one unknown in x for each Bernstein coefficient of each side. With the
+//! bubbles eliminated, Q and the element's mean temperature ū solve
 //!
 //! ```text
 //! AQ + c + ū = x + u∞,   ΣQ = −∫f,
 //! ```
 //!
-//! where A is the mass matrix (k⁻¹z, y) + (r z·n, y·n), and c comes from the variation of f. With
-//! a = A⁻¹1 and σ = Σa, that is Q = K(x + u∞ − c) − (a/σ)∫f for K = A⁻¹ − aaᵀ/σ.
+//! where A is the mass matrix (k⁻¹z, y) + (r z·n, y·n) with the fixed resistance r, u∞ is the ambient
+//! temperature, and c comes from the variation of f. With a = A⁻¹1 and σ = Σa,
+//! that is Q = K(x + u∞ − c) − (a/σ)∫f for K = A⁻¹ − aaᵀ/σ.
 
 use crate::algebra::{ElementMatrices, Place, dense};
 use crate::discrete::{Discrete, ExchangeSide};
@@ -19,11 +21,11 @@ use arrayvec::ArrayVec;
 /// One number for each coefficient on each side of an element.
 pub type OnSides<T> = ArrayVec<T, MAX_HEATS>;
 
-/// The coefficients of each element are in the order of their sides.
+/// The condensed matrices of all elements. Within an element, the coefficients are ordered as their sides order them.
 pub struct Condensed {
-    /// K
+    /// The condensed matrix K of each element, as the links of a graph Laplacian.
     pub links: ElementMatrices,
-    /// a/σ: the share of an element's heat that each coefficient takes.
+    /// The vector a/σ of each element: the share of its heat ∫f that each coefficient takes.
     pub shares: Vec<f64>,
 }
 
@@ -69,7 +71,8 @@ impl Condensed {
     }
 }
 
-/// The inverse of the mass matrix of the bubbles and heats of an element with these `walls`.
+/// Writes into `matrix` the inverse of an element's mass matrix for its bubbles and side fluxes, with the resistances
+/// of its insulated and Robin sides, the `walls`.
 fn invert_mass<const D: usize>(
     discrete: &Discrete<D>,
     cell: usize,
@@ -89,7 +92,7 @@ fn invert_mass<const D: usize>(
     dense::invert(matrix, free);
 }
 
-/// Writes the links of K, and a/σ.
+/// Writes the links of one element's K into `weights` and its a/σ into `shares`, given its `inverse` mass matrix.
 fn condense<const D: usize>(
     discrete: &Discrete<D>,
     cell: usize,
@@ -100,7 +103,7 @@ fn condense<const D: usize>(
     let space = &discrete.space;
     let basis = RaviartThomas::of(D, space.order);
     let n = space.per_side();
-    // The row of the inverse for each coefficient.
+    // The row of the inverse mass matrix that belongs to each side coefficient.
     let mut rows: OnSides<usize> = std::iter::repeat_n(0, basis.heats).collect();
     for (own, place) in space.places_of_heats(cell).enumerate() {
         rows[place] = basis.bubbles + own;

@@ -1,6 +1,6 @@
-//! The problem for a continuous, piecewise polynomial temperature, as a [`System`].
+//! The conforming problem, for a continuous, piecewise polynomial temperature v, as a [`System`].
 //!
-//! The unknowns are the Bernstein coefficients at the nodes, followed by the drops W behind fixed
+//! The unknowns are the Bernstein coefficients at the nodes, followed by the drops W across the insulation behind fixed
 //! resistances. The norm of W is taken coefficient by coefficient.
 
 use super::network::{Network, Outlet, body_at};
@@ -14,18 +14,19 @@ use crate::support::sums::CompensatedSum;
 use std::borrow::Cow;
 use std::sync::Arc;
 
+/// The Newton system for the continuous temperature on one mesh.
 pub struct Conforming<'a> {
     pub system: System<'a, Sparse>,
     /// The node of each unknown.
     pub node_of: Arc<[u32]>,
-    /// The outlets behind a resistance, each with its unknown W.
+    /// The outlets behind a fixed resistance, each with the index of its unknown W.
     behind_walls: Vec<(Outlet, usize)>,
-    /// (f, φ) + (g, φ) for the basis function φ of each node.
+    /// The load (f, φ) + (g, φ) for the basis function φ of each node.
     heat: Vec<f64>,
 }
 
 impl<'a> Conforming<'a> {
-    /// For the `stiffness` matrix of the space.
+    /// The conforming problem of `discrete`, given the `stiffness` matrix of its continuous space.
     pub fn new<const D: usize>(discrete: &'a Discrete<D>, stiffness: Cow<Sparse>) -> Self {
         let Network { offsets, node_of, links, drops, fixed, behind_walls } =
             Network::new(discrete, &stiffness);
@@ -54,7 +55,8 @@ impl<'a> Conforming<'a> {
         Self { system, node_of, behind_walls, heat }
     }
 
-    /// The unknowns of a temperature, with the W that it has at this μ.
+    /// The unknowns of a continuous temperature. Behind a fixed resistance, W is the soft threshold of v − u∞ for this
+    /// μ.
     pub fn unknowns(&self, H1Field(v): H1Field, mu: f64) -> Vec<f64> {
         let offsets = &self.system.offsets;
         let mut x = parallel::map(offsets.len(), |i| v[self.node_of[i] as usize] - offsets[i]);
@@ -64,7 +66,7 @@ impl<'a> Conforming<'a> {
         x
     }
 
-    /// Replaces (f, φ) + (g, φ) for each node, in a problem whose temperatures are all zero.
+    /// Replaces the load (f, φ) + (g, φ) of each node. All Dirichlet and ambient temperatures must be zero.
     pub fn set_heat(&mut self, heat: Vec<f64>) {
         let system = &mut self.system;
         system.load[..heat.len()].copy_from_slice(&heat);
@@ -81,12 +83,13 @@ impl<'a> Conforming<'a> {
         self.heat = heat;
     }
 
-    /// I(v, W). It is summed from temperatures, so that the offsets cost no accuracy.
+    /// The primal energy I(v, W) of the unknowns `x`. It is summed from temperatures, so that the offsets cost no
+    /// accuracy.
     pub fn energy(&self, x: &[f64]) -> f64 {
         self.energy_with(&self.heat, x)
     }
 
-    /// Its quadratic part.
+    /// The quadratic part of the primal energy I(v, W), that is I without the load.
     pub fn stored_energy(&self, x: &[f64]) -> f64 {
         self.energy_with(&[], x)
     }
@@ -106,7 +109,7 @@ impl<'a> Conforming<'a> {
     }
 }
 
-/// (f, φ) + (g, φ)
+/// The load (f, φ) + (g, φ) for the basis function φ of each node.
 fn heat<const D: usize>(discrete: &Discrete<D>) -> Vec<f64> {
     let Discrete { mesh, space, .. } = discrete;
     let share = 1.0 / space.cell_basis.len() as f64;

@@ -1,4 +1,4 @@
-//! The discrete primal and dual energies, whose gap proves how far a solve went.
+//! The discrete primal and dual energies, whose gap bounds the algebraic error of a solve.
 
 use crate::discrete::Discrete;
 use crate::fem::{RtField, SideField};
@@ -13,14 +13,14 @@ pub struct DiscreteEnergies {
     pub dual: f64,
     /// `primal` − `dual` for an admissible pair, summed from its non-negative terms.
     pub gap: f64,
-    /// max |z·n|/γ on Γ_I
+    /// The bound μ = max |z·n|/γ on the flux through the insulated boundary Γ_I.
     pub mu: f64,
     /// The size of the terms that the energies are made of.
     pub scale: f64,
 }
 
 named_sums! {
-    /// Integrals over elements, with the mean Πz of the flux on each.
+    /// The integrals over the elements in the discrete energies. Π takes the mean on each element.
     struct Inside {
         /// ½(k∇u, ∇u)
         stored,
@@ -34,7 +34,7 @@ named_sums! {
 }
 
 impl DiscreteEnergies {
-    /// The paper's, for a pair of order 1.
+    /// The paper's discrete energies, for a Crouzeix–Raviart function `u` and a lowest-order `flux`.
     pub fn of<const D: usize>(discrete: &Discrete<D>, u: &SideField, flux: &RtField) -> Self {
         let mesh = &discrete.mesh;
         let inside = parallel::sum(mesh.cells.len(), |cell| {

@@ -1,9 +1,11 @@
-//! Equilibration: from any unknowns to an admissible flux.
+//! Equilibration, which makes an admissible flux from any values of the unknowns.
 //!
-//! The flux of an inexact solve has normal jumps equal to the algebraic residual. It arrives here
-//! averaged, and is fixed on Γ_N and Γ_I, where a residual divided by a tiny |S| would inflate μ.
-//! One sweep over a spanning forest then restores each element's balance of heat. The rest of
-//! div z = −f_h is the business of the unknowns inside the element.
+//! The flux z of an inexact solve has normal jumps equal to the algebraic residual, and arrives here averaged on each
+//! side S. It is first prescribed on Γ_N and on the insulated boundary Γ_I, where a residual divided by a tiny |S|
+//! would inflate μ = max |z·n|/γ. One sweep over a spanning forest then restores each element's balance of heat. Last,
+//! the unknowns inside each element give the rest of div z = −f_h.
+//!
+//! The *defect* of a body or an element is what its outward flux lacks to balance the heat that it receives.
 
 use super::forest::Forest;
 use crate::algebra::Rows;
@@ -28,8 +30,7 @@ impl std::ops::Deref for AdmissibleFlux {
 }
 
 impl AdmissibleFlux {
-    /// The flux that lies this `share` of the way to another. It is admissible for the data that lie
-    /// as far between theirs.
+    /// The flux (1 − `share`)·`self` + `share`·`other`, which is admissible for the same combination of their data.
     pub fn towards(&self, other: &Self, share: f64) -> Self {
         Self(RtField {
             per_side: self.per_side,
@@ -38,7 +39,7 @@ impl AdmissibleFlux {
         })
     }
 
-    /// One that takes no solve: the heat of each element leaves along the forest.
+    /// An admissible flux that needs no solve: the heat of each element leaves along the spanning forest.
     pub fn any<const D: usize>(discrete: &Discrete<D>) -> Self {
         let per_side = discrete.space.per_side();
         let mut flux = RtField::new(per_side, vec![0.0; discrete.mesh.sides.len() * per_side]);
@@ -48,11 +49,11 @@ impl AdmissibleFlux {
 }
 
 impl Forest {
-    /// The forest that leads to Γ_D.
+    /// The spanning forest that leads from each element to Γ_D, if its body has a Dirichlet side.
     pub fn of<const D: usize>(discrete: &Discrete<D>) -> Self {
         let outlets = || discrete.load.dirichlet.iter().map(|given| given.side);
         let heat_to_shed = &discrete.load.heat_to_shed;
-        // Any other body is rooted at its largest side, since tiny elements should be leaves.
+        // A body without Γ_D is rooted at its largest insulated or Robin side, since tiny elements should be leaves.
         let mut largest = vec![None; heat_to_shed.len()];
         for side in discrete.exchange.sides.iter().filter(|side| heat_to_shed[side.body].is_some())
         {
@@ -95,7 +96,7 @@ impl Forest {
     }
 }
 
-/// Sets the fluxes on Γ_I to what `x` calls for.
+/// Sets the fluxes on Γ_I from the drops in `x`: z·n = −γμ sign(W) where W ≠ 0, and |z·n| ≤ γμ where W = 0.
 fn bound<const D: usize>(
     discrete: &Discrete<D>,
     system: &System<impl Rows>,
@@ -115,8 +116,8 @@ fn bound<const D: usize>(
         return;
     }
 
-    // Bare drops take a body's defect at no cost, as far as they have room below the bound. On any
-    // other side it raises μ, which a large mass magnifies.
+    // Bare drops take a body's defect at no cost, as far as their flux stays below the bound. On any other side the
+    // defect would raise μ, and a large mass magnifies the cost of that.
     let lacking = defects(discrete, flux);
     let bare = system.drops.iter().filter(|unknown| x[unknown.index] == 0.0);
     let rooms = bare.map(|c| {
@@ -126,7 +127,8 @@ fn bound<const D: usize>(
     spread(&lacking, &rooms.collect::<Vec<_>>(), 1.0, flux);
 }
 
-/// Lets each body's defect leave as through an even layer.
+/// Spreads each body's defect over its insulated and Robin sides, in proportion to their conductance under an even
+/// layer.
 fn shed_evenly<const D: usize>(discrete: &Discrete<D>, flux: &mut RtField) {
     let exchange = &discrete.exchange;
     let conductances = exchange.sides.iter().enumerate().flat_map(|(i, side)| {
@@ -140,7 +142,8 @@ fn shed_evenly<const D: usize>(discrete: &Discrete<D>, flux: &mut RtField) {
     spread(&defects(discrete, flux), &conductances.collect::<Vec<_>>(), f64::INFINITY, flux);
 }
 
-/// What the flux into each body without a Dirichlet side lacks.
+/// What must be added to ∫z·n over the boundary of each body to balance its heat; zero for a body with a Dirichlet
+/// side.
 fn defects<const D: usize>(discrete: &Discrete<D>, flux: &RtField) -> Vec<f64> {
     let mut inflows = vec![CompensatedSum::default(); discrete.load.heat_to_shed.len()];
     for (inflow, heat) in inflows.iter_mut().zip(&discrete.load.heat_to_shed) {
@@ -152,7 +155,7 @@ fn defects<const D: usize>(discrete: &Discrete<D>, flux: &RtField) -> Vec<f64> {
     inflows.into_iter().zip(&discrete.load.heat_to_shed).map(defect).collect()
 }
 
-/// An unknown that can take some of its body's defect.
+/// A flux unknown on the boundary that can take some of its body's defect, in proportion to `share`.
 struct Share {
     unknown: usize,
     body: usize,
@@ -170,7 +173,7 @@ fn spread(defects: &[f64], outlets: &[Share], limit: f64, flux: &mut RtField) {
     }
 }
 
-/// On each element, the field of least energy with the given heats and the divergence −f_h.
+/// The flux inside each element: the field of least energy with the given side fluxes and the divergence −f_h.
 fn inside<const D: usize>(discrete: &Discrete<D>, flux: &RtField) -> Vec<f64> {
     let Discrete { mesh, space, .. } = discrete;
     let basis = RaviartThomas::of(D, space.order);

@@ -5,34 +5,36 @@ use crate::mesh::Mesh;
 use crate::support::parallel;
 use std::hint::select_unpredictable;
 
-/// In place of a corner: an element that keeps its defect, and one that is not in the forest yet.
+/// The entry of `exits` for a root that has no way out, and so keeps its defect.
 const NO_EXIT: u8 = 4;
+/// The entry of `exits` for an element that is not in the forest yet.
 const UNREACHED: u8 = 5;
 
 #[derive(Clone, Copy, Default)]
 struct Branch {
     cell: u32,
-    /// One past the last element for a root.
+    /// The parent element. A root has the number of elements here, which stands for the outside.
     parent: u32,
 }
 
-/// The forest is breadth-first. Tiny elements are many steps deep, so little passes through them.
+/// A breadth-first spanning forest on the elements. Tiny elements are many steps deep, so little heat passes through
+/// them.
 pub struct Forest {
-    /// Parents come first.
+    /// The elements with their parents, ordered so that each parent comes before its children.
     branches: Vec<Branch>,
-    /// The corner of each element opposite its way out.
+    /// For each element, the corner opposite the side through which its defect leaves.
     exits: Vec<u8>,
     reached: usize,
 }
 
 impl Forest {
-    /// The forest that leads out through the sides `outlets`, or else to the elements `roots`.
+    /// The forest that leads out through the sides `outlets` or, in a body without any, to the elements `roots`.
     pub fn new<const D: usize>(
         mesh: &Mesh<D>,
         outlets: impl Iterator<Item = usize>,
         roots: impl Iterator<Item = usize>,
     ) -> Self {
-        // The spare last entries stand for the outside, and take writes that would need a branch.
+        // The spare last entries stand for the outside. They absorb writes that would otherwise need an `if`.
         let outside = mesh.cells.len();
         let mut forest = Self {
             branches: vec![Branch::default(); outside + 1],
@@ -64,8 +66,8 @@ impl Forest {
         self.reached += usize::from(is_new);
     }
 
-    /// Changes `flux` along the forest so that the heat of each element leaves it. What reaches
-    /// a root inside a body stays there, so the body as a whole must be in balance already.
+    /// Changes `flux` along the forest so that it balances the `heat` of each element. A defect that reaches a root
+    /// with no way out stays there, so the body of such a root must be in balance already as a whole.
     pub fn restore_divergence<const D: usize>(
         &self,
         mesh: &Mesh<D>,

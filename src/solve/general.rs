@@ -1,4 +1,6 @@
-//! The general way for any order: the [condensed](super::condense) matrix with one load.
+//! The hybridised system of any order: the [condensed](super::condense) matrix K with one load b.
+//!
+//! On each element, the unknowns x give the outward fluxes Q = Kx − b, one for each Bernstein coefficient of each side.
 
 use super::condense::{Condensed, OnSides};
 use super::energies::DiscreteEnergies;
@@ -15,14 +17,15 @@ use crate::mesh::geometry::Point;
 use crate::support::parallel;
 use crate::support::sums::add_up;
 
+/// The hybridised system of any order for one load.
 pub struct General<'a, const D: usize> {
     discrete: &'a Discrete<'a, D>,
     pub system: System<'a, &'a ElementMatrices>,
-    /// For each element, the b of Q = Kx − b.
+    /// For each element, the load b in its outward fluxes Q = Kx − b.
     loads: Vec<f64>,
 }
 
-/// Where the numbers of a slot's side start in a list of all elements' sides, `n` for each.
+/// The first index of a slot's side in an array that has `n` numbers for each side of each element.
 fn first_of<const D: usize>(slot: Slot, n: usize) -> usize {
     (slot.cell() * (D + 1) + slot.corner()) * n
 }
@@ -67,14 +70,14 @@ impl<'a, const D: usize> General<'a, D> {
         Self { discrete, system: discrete.hybrid_system(links, load), loads }
     }
 
-    /// The pair that some unknowns give.
+    /// The temperature on the sides and the equilibrated flux that belong to the unknowns `x`.
     pub fn pair(&self, forest: &Forest, x: &[f64]) -> Pair {
         let broken = self.broken_heats(x);
         let flux = forest.equilibrate(self.discrete, &self.system, x, self.averaged(&broken));
         Pair { u: self.temperature(x, &broken), energies: self.energies(x, &broken, &flux), flux }
     }
 
-    /// Q = Kx − b on each element.
+    /// The outward fluxes Q = Kx − b of each element, which jump between elements unless `x` solves the system.
     fn broken_heats(&self, x: &[f64]) -> Vec<f64> {
         let Discrete { mesh, space, .. } = self.discrete;
         let size = (D + 1) * space.per_side();
@@ -87,7 +90,7 @@ impl<'a, const D: usize> General<'a, D> {
         })
     }
 
-    /// On each side, the mean of the fluxes that its elements give it.
+    /// The flux that is, on each side, the mean of the `broken` fluxes of its elements.
     fn averaged(&self, broken: &[f64]) -> RtField {
         let Discrete { mesh, space, .. } = self.discrete;
         let n = space.per_side();
@@ -103,7 +106,8 @@ impl<'a, const D: usize> General<'a, D> {
         RtField::new(n, heats)
     }
 
-    /// The temperature on the sides, which is W + u∞ − r z·n where they exchange heat.
+    /// The temperature on the sides. On an insulated or Robin side it is W + u∞ − r z·n, and elsewhere the unknown
+    /// itself.
     fn temperature(&self, x: &[f64], broken: &[f64]) -> SideField {
         let Discrete { mesh, space, exchange, .. } = self.discrete;
         let n = space.per_side();
@@ -118,7 +122,8 @@ impl<'a, const D: usize> General<'a, D> {
         SideField(u)
     }
 
-    /// The gap is half the square of what equilibration changed, plus that of the bound on the flux.
+    /// The discrete energies. The gap is the energy of the change that equilibration made to the `broken` flux, plus
+    /// the complementarity terms of the bound |z·n| ≤ γμ.
     fn energies(&self, x: &[f64], broken: &[f64], flux: &AdmissibleFlux) -> DiscreteEnergies {
         let discrete = self.discrete;
         let Discrete { mesh, space, exchange, .. } = discrete;

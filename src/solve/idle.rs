@@ -1,18 +1,18 @@
-//! When the upper bound can do without a conforming solve.
+//! Decides when the upper bound can do without a conforming solve.
 //!
-//! On fair meshes, sweeps leave next to nothing to a solve, which adds a fifth to a level's time.
-//! So a solve that gains little spares the next levels their own.
+//! On well-shaped meshes, Gauss–Seidel sweeps leave next to nothing for a solve to gain, and the solve adds a fifth to
+//! a level's time. So after a solve that gains little, the next levels skip theirs. N is the number of dofs.
 
 use crate::fem::{Space, best_rate};
 
-/// The sweeps suffice while their gap is at most this many times that of a solve. With the 5 % that
-/// a solve leaves, that makes 1.2 times the least gap.
+/// The sweeps suffice while their gap is at most this many times the gap after a solve. A solve itself stays 5 % above
+/// the least gap, so that makes 1.2 times the least gap.
 const EXCESS: f64 = 1.15;
 
-/// Above order 1 a solve is due again when the dofs have grown by this factor.
+/// Above order 1, a conforming solve is due again when the dofs have grown by this factor.
 const GROWTH: usize = 8;
 
-/// On fewer dofs than this, the rate says nothing yet.
+/// At order 1, a solve on fewer dofs than this spares no later one, since the rate of the gap says nothing yet.
 const SMALL_MESH: usize = 2_000;
 
 /// A conforming solve that gained little: its dofs, and the gap that it left.
@@ -22,7 +22,7 @@ pub struct IdleSolve {
     gap: f64,
 }
 
-/// The gap after the sweeps on one level.
+/// The gap after the Gauss–Seidel sweeps on one level, with the dimension, order and dofs of that level.
 #[derive(Clone, Copy)]
 pub struct GapOnMesh {
     dimension: usize,
@@ -38,13 +38,13 @@ impl GapOnMesh {
 }
 
 impl IdleSolve {
-    /// For a solve that has lowered the `smoothed` gap by `gain`, if that is little.
+    /// The record of a solve that has lowered the `smoothed` gap by `gain`; `None` unless that gain is small.
     pub fn of(smoothed: GapOnMesh, gain: f64) -> Option<Self> {
         let gap = smoothed.gap - gain;
         (smoothed.gap < EXCESS * gap).then_some(Self { dofs: smoothed.dofs, gap })
     }
 
-    /// Whether a further level can do without a solve.
+    /// Whether the later level `now` can skip its conforming solve.
     pub fn spares(self, now: GapOnMesh) -> bool {
         match now.order {
             1 => self.dofs >= SMALL_MESH && self.keeps_best_rate(now),
@@ -52,8 +52,8 @@ impl IdleSolve {
         }
     }
 
-    /// Whether the gap has fallen like N^(−2/d) since the solve. One that falls faster is still
-    /// changing its nature, and a solve may gain much again.
+    /// Whether the gap has fallen like N^(−2/d) since the solve. A gap that falls faster is not yet in its asymptotic
+    /// regime, and a solve may gain much again.
     fn keeps_best_rate(self, now: GapOnMesh) -> bool {
         let growth = now.dofs as f64 / self.dofs as f64;
         let expected = self.gap * growth.powf(best_rate(now.dimension, now.order));
@@ -70,7 +70,7 @@ mod tests {
         GapOnMesh { dimension: 2, order: 1, dofs, gap: constant / dofs as f64 }
     }
 
-    /// Whether a solve that gained this share of the gap 1/N spares a `later` level its own.
+    /// Whether a solve on N = `dofs` that gained this `share` of the gap 1/N lets a `later` level skip its own.
     fn spares(dofs: usize, share: f64, later: GapOnMesh) -> bool {
         let start = level(dofs, 1.0);
         IdleSolve::of(start, share * start.gap).is_some_and(|idle| idle.spares(later))

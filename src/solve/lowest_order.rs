@@ -1,4 +1,5 @@
-//! The lean way for order 1, in which the hybridised unknowns are those of Crouzeix and Raviart.
+//! The hybridised system at order 1, whose unknowns are those of the Crouzeix–Raviart element. It gives the same
+//! solution as `general.rs`, in less time and memory.
 
 use super::energies::DiscreteEnergies;
 use super::forest::Forest;
@@ -9,7 +10,7 @@ use crate::fem::{RtField, SideField, Stiffness};
 use crate::mesh::{Corners, Slot};
 use crate::support::{parallel, sorting};
 
-/// The matrix with one load.
+/// The hybridised system of order 1 for one load.
 pub struct LowestOrder<'a, const D: usize> {
     discrete: &'a Discrete<'a, D>,
     pub system: System<'a, &'a Stiffness<D>>,
@@ -18,7 +19,7 @@ pub struct LowestOrder<'a, const D: usize> {
 }
 
 impl<'a, const D: usize> LowestOrder<'a, D> {
-    /// Changes the unknown of each insulated or Robin side from its temperature to W.
+    /// Changes the unknown of each insulated or Robin side from its temperature to the drop W across the insulation.
     pub fn eliminate_side_temperatures(discrete: &Discrete<D>, stiffness: &mut Stiffness<D>) {
         for star in stars_at_walls(discrete) {
             stiffness.set_links(&discrete.mesh, star.cell, &star.links);
@@ -44,15 +45,15 @@ impl<'a, const D: usize> LowestOrder<'a, D> {
         Self { discrete, system: discrete.hybrid_system(stiffness, load), extra_loads }
     }
 
-    /// The pair that some unknowns give.
+    /// The temperature on the sides and the equilibrated flux that belong to the unknowns `x`.
     pub fn pair(&self, forest: &Forest, x: &[f64]) -> Pair {
         let flux = forest.equilibrate(self.discrete, &self.system, x, self.averaged_flux(x));
         let u = self.temperature(x);
         Pair { energies: DiscreteEnergies::of(self.discrete, &u, &flux), u, flux }
     }
 
-    /// On each side, the mean of the fluxes that the Marini formula z = k∇u − (f/D)(x − x_T) gives
-    /// in its elements.
+    /// The flux that is, on each side, the mean of what the Marini formula z = k∇u − (f/D)(x − x_T) gives in its
+    /// elements. Here x_T is the centroid of the element.
     fn averaged_flux(&self, x: &[f64]) -> RtField {
         let Self { discrete, system, extra_loads } = self;
         let mesh = &discrete.mesh;
@@ -82,7 +83,7 @@ impl<'a, const D: usize> LowestOrder<'a, D> {
     }
 }
 
-/// Each element with a resistance or an ambient temperature on a side.
+/// The `Star` of each element that has a side with a fixed resistance or an ambient temperature other than zero.
 fn stars_at_walls<const D: usize>(discrete: &Discrete<D>) -> Vec<Star<D>> {
     let Discrete { mesh, space, exchange, .. } = discrete;
     let differs = |side: &&ExchangeSide| side.law.resistance() > 0.0 || side.law.ambient != 0.0;
@@ -109,7 +110,7 @@ fn stars_at_walls<const D: usize>(discrete: &Discrete<D>) -> Vec<Star<D>> {
     sides.chunk_by(|a, b| mesh.owner(a.side) == mesh.owner(b.side)).map(star).collect()
 }
 
-/// One element as a network between its sides.
+/// The stiffness matrix and load of one element, as a network of conductances with one node for each side.
 struct Star<const D: usize> {
     cell: usize,
     links: Corners<Corners<f64, D>, D>,
@@ -118,8 +119,8 @@ struct Star<const D: usize> {
 }
 
 impl<const D: usize> Star<D> {
-    /// Moves the node of a side out behind a resistance, by the star–mesh transformation. No
-    /// difference is formed, so any resistance keeps its digits.
+    /// Puts a `resistance` in series with the node of a side and eliminates the old node, by the star–mesh
+    /// transformation. Nothing is subtracted, so no digits are lost at any resistance.
     fn put_in_series(&mut self, side: usize, resistance: f64) {
         let star = self.links[side];
         let load = self.loads[side];

@@ -1,4 +1,4 @@
-//! The continuous temperature of least energy, which gives the upper bound.
+//! Finds the continuous temperature of least energy, which gives the upper bound.
 
 use super::conforming::Conforming;
 use super::idle::{GapOnMesh, IdleSolve};
@@ -11,16 +11,16 @@ use crate::support::error::Result;
 use crate::support::parallel;
 use std::borrow::Cow;
 
-/// The squared error that may be left, as a share of the gap. It adds half of that to the gap.
+/// The squared energy error that the conforming solve may leave, as a share of the gap. The gap grows by half of it.
 const ERROR_SHARE: f64 = 0.1;
 
-/// The conforming problem on one mesh, with what solves it for any load.
+/// The conforming problem on one mesh, with a solver that serves any load.
 pub struct Minimiser<'a, const D: usize> {
     pub conforming: Conforming<'a>,
     space: &'a Space<D>,
-    /// For the P1 stiffness matrix. Without it, each Newton matrix is factorised.
+    /// The multigrid for the P1 stiffness matrix. Without it, each Newton matrix is factorised.
     multigrid: Option<&'a mut Multigrid>,
-    /// Made at the first solve.
+    /// The transfer between the P1 space and the unknowns, which is built at the first solve.
     transfer: Option<Transfer<1>>,
     budget: Budget,
 }
@@ -45,7 +45,7 @@ impl<'a, const D: usize> Minimiser<'a, D> {
         }
     }
 
-    /// Improves `x` until its squared error seems to be below `allowed(its energy)`.
+    /// Improves `x` by Newton steps until its estimated squared error is below `allowed(its energy)`.
     pub fn lower(&mut self, x: Vec<f64>, allowed: impl Fn(f64) -> f64) -> Result<Lowered> {
         let Self { conforming, space, multigrid, budget, .. } = self;
         let transfer = self.transfer.get_or_insert_with(|| transfer(space, &conforming.node_of));
@@ -56,7 +56,7 @@ impl<'a, const D: usize> Minimiser<'a, D> {
     }
 }
 
-/// Adds the continuous temperature that the options ask for.
+/// The `solution` together with the continuous temperature that the options ask for.
 pub fn with_temperature<const D: usize>(
     discrete: &Discrete<D>,
     options: &Options,
@@ -73,7 +73,7 @@ pub fn with_temperature<const D: usize>(
     let mut minimiser = Minimiser::new(discrete, multigrid, budget);
     let conforming = &minimiser.conforming;
     let DiscreteEnergies { dual, mu, .. } = solution.energies;
-    // The energies here are for the interpolant of u_D, and so must the dual one be.
+    // The conforming energies use the interpolant of u_D, so the dual energy must use it too.
     let errors = discrete.load.dirichlet_interpolant.on_sides.iter();
     let dual = dual
         - errors
@@ -95,7 +95,8 @@ pub fn with_temperature<const D: usize>(
     Ok((solution, Temperature::Minimiser(minimiser.conforming.temperature(&x))))
 }
 
-/// A P1 function has its value at α/p as the Bernstein coefficient α.
+/// The prolongation from a P1 function to the conforming unknowns. At order p, the Bernstein coefficient α of a P1
+/// function is its value at the barycentric coordinates α/p.
 fn transfer<const D: usize>(space: &Space<D>, node_of: &[u32]) -> Transfer<1> {
     let mesh = &space.mesh;
     if space.is_lowest_order {

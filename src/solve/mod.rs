@@ -1,7 +1,13 @@
-//! The discrete problem: a Raviart–Thomas flux, and the temperature on the sides as its multiplier.
+//! Solves the discrete problem on one mesh, for a Raviart–Thomas flux and the temperature on the sides, which is its
+//! Lagrange multiplier.
 //!
-//! However early the iteration stops, the flux that comes out is admissible, so the bounds
-//! computed from it hold.
+//! `solve` takes a `Discrete` problem and perhaps an initial guess from the level before. It gives a `Solution` with
+//! the flux, and the continuous `Temperature` for the upper bound. However early the iteration stops, equilibration
+//! makes the flux admissible, so the bounds computed from it hold.
+//!
+//! Start reading at `prepared.rs`. The hybridised system is in `lowest_order.rs` for order 1 and in `general.rs` for
+//! any order. `equilibration.rs` makes the flux admissible, `minimiser.rs` finds the continuous temperature, and
+//! `saddle.rs` has the paper's algorithm.
 
 mod condense;
 mod conforming;
@@ -44,19 +50,19 @@ const SMALL: usize = 400;
 pub enum Solver {
     /// Safeguarded Newton on the hybridised system, with multigrid-preconditioned CG.
     Multigrid,
-    /// The same with a sparse Cholesky factorisation in each step.
+    /// Safeguarded Newton on the hybridised system, with a sparse Cholesky factorisation in each step.
     Cholesky,
-    /// The paper's algorithm as printed, on the saddle-point system. It is slow, and can break down.
+    /// The paper's algorithm as printed, on the saddle-point system. This solver is slow, and can break down.
     Paper {
-        /// The paper's α, which is positive.
+        /// The paper's parameter α > 0 in the choice of the active sets.
         alpha: f64,
-        /// It stops when the side fluxes change by less, in the Euclidean norm.
+        /// The iteration stops when a step changes the side fluxes by at most this much, in the Euclidean norm.
         tolerance: f64,
     },
 }
 
 impl Solver {
-    /// The memory that a level needs. Factorisations fill in, and more so in space.
+    /// The memory that a level needs for each dof. Factorisations need more for their fill-in, above all in 3D.
     pub(crate) fn bytes_per_dof(self, dimension: usize, order: usize) -> f64 {
         let measured_factor = match (self, dimension) {
             (Self::Multigrid, _) => 1.0,
@@ -73,19 +79,20 @@ impl Solver {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum UpperBound {
-    /// The one of least energy, to within a few percent of the gap.
+    /// The continuous temperature of least energy, to within a few percent of the gap.
     Minimised,
-    /// The paper's node average. It is poor on stretched elements and at high contrasts.
+    /// The paper's node average, which is poor on stretched elements and at high contrasts in the conductivity.
     Average,
 }
 
+/// The settings of the solver for each level.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Options {
     pub solver: Solver,
     pub upper_bound: UpperBound,
     /// The share of the expected gap that the algebraic error may have; zero for full accuracy.
     pub algebraic_share: f64,
-    /// The most CG steps on one level.
+    /// The limit on the number of CG steps on one level.
     pub max_steps: usize,
     /// The bytes that a level may use.
     pub memory: f64,
@@ -116,8 +123,8 @@ impl Options {
     }
 }
 
-/// Solves the discrete problem: to full accuracy without a `start`, and otherwise as far as the
-/// options ask.
+/// Solves the discrete problem: to full accuracy without an initial guess `start`, and otherwise as far as the options
+/// ask.
 pub fn solve<const D: usize>(
     discrete: &Discrete<D>,
     options: &Options,

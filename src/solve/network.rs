@@ -1,4 +1,8 @@
-//! The boundary terms of the conforming problem, as links, drops and fixed unknowns.
+//! The boundary terms of the conforming problem, as links, drops and fixed unknowns of the Newton system.
+//!
+//! The insulated and Robin sides are lumped into *outlets* at their nodes. An outlet with a fixed resistance r gets an
+//! unknown of its own for the drop W across the insulation, which a link joins to the node. Further links make the
+//! lumped term exact again. V = v − u∞ is the excess of the temperature v over the ambient one.
 
 use crate::algebra::newton::{DropUnknown, Fixed};
 use crate::algebra::{Link, Rows, Sparse};
@@ -7,35 +11,35 @@ use crate::fem::Space;
 use crate::problem::Law;
 use crate::support::sorting;
 
-/// Where a node cannot stand for W itself, a link this many times as stiff as its
-/// surroundings ties the two together.
+/// An outlet without a fixed resistance still needs its own unknown W if its node has a Dirichlet value or serves
+/// another ambient temperature. A link this many times as stiff as its surroundings then ties W to the node.
 const TIE: f64 = 1e4;
 
-/// A fixed resistance below this share of that of the elements at a node counts as none.
+/// A fixed resistance counts as zero below this share of the resistance of the elements at its node.
 const NO_RESISTANCE: f64 = 1e-9;
 
-/// The share of the insulated or Robin sides of one law that falls to a node.
+/// The part of the insulated or Robin sides with one boundary law that is lumped into one node.
 #[derive(Clone, Copy)]
 pub struct Outlet {
     node: usize,
     pub law: Law,
-    /// Whether it shares the free mass.
+    /// Whether the outlet's sides share the free mass.
     is_free: bool,
     measure: f64,
 }
 
-/// The unknowns of the system beyond those of the stiffness matrix, and its boundary terms.
+/// The boundary terms of the conforming system, and the unknowns that they add to those of the stiffness matrix.
 #[derive(Default)]
 pub struct Network {
     /// What is added to each unknown to give its temperature.
     pub offsets: Vec<f64>,
     /// The node of each unknown.
     pub node_of: Vec<u32>,
-    /// By row.
+    /// The links to add to the stiffness matrix, each with its row.
     pub links: Vec<(u32, Link)>,
     pub drops: Vec<DropUnknown>,
     pub fixed: Vec<Fixed>,
-    /// The outlets behind a resistance, by node, each with its unknown W.
+    /// The outlets behind a fixed resistance, sorted by node, each with the index of its unknown W.
     pub behind_walls: Vec<(Outlet, usize)>,
 }
 
@@ -44,13 +48,13 @@ pub fn body_at<const D: usize>(discrete: &Discrete<D>, node: usize) -> usize {
     discrete.mesh.body(cell)
 }
 
-/// Sorted by node, and at each by resistance.
+/// The outlets of all nodes, sorted by node and then by resistance.
 fn outlets<const D: usize>(discrete: &Discrete<D>) -> Vec<Outlet> {
     let exchange = &discrete.exchange;
     let mut outlets = Vec::new();
     for (index, side) in exchange.sides.iter().enumerate() {
         let nodes = discrete.space.nodes_of_side(side.side).into_iter().enumerate();
-        // Under a given layer, each node has its own resistance, or else is held.
+        // Under a given layer, each node has its own resistance. A bare node is prescribed, and gets no outlet.
         let is_open =
             |&(_, node): &(usize, u32)| discrete.bare_nodes(side).all(|bare| bare != node);
         let law_at = |j: usize| match &side.layered {
@@ -66,10 +70,10 @@ fn outlets<const D: usize>(discrete: &Discrete<D>) -> Vec<Outlet> {
             measure: side.share(discrete.space.trace_basis, j),
         }));
     }
-    // Outlets of one law must follow each other, even where another has the same resistance.
+    // Outlets of one law must be adjacent for merging, even where another law has the same resistance.
     sorting::sort_by_key(&mut outlets, |&Outlet { node, law, is_free, .. }| {
         let Law { ambient, surface_resistance, fixed_thickness, conductivity } = law;
-        // The bits of numbers that are not negative have their order. Adding zero turns −0 into 0.
+        // Non-negative floats sort in the order of their bits. Adding zero turns −0 into 0.
         let numbers =
             [law.resistance(), ambient, surface_resistance, fixed_thickness, conductivity];
         (node, numbers.map(|number| (number + 0.0).to_bits()), is_free)
@@ -110,8 +114,9 @@ impl Network {
         network
     }
 
-    /// With d = V − W, ∫d² on a side is the sum over its nodes, less (d_a − d_b)² ∫B_a B_b for each
-    /// pair of them. This adds those terms as links.
+    /// Adds the links that turn the lumped term ∫d²/(2r) of a side into the exact one, where d = V − W.
+    /// With the Bernstein polynomials B_a, ∫d² is Σ d_a² ∫B_a over the nodes,
+    /// minus (d_a − d_b)² ∫B_a B_b for each pair of nodes.
     fn unlump<const D: usize>(&mut self, space: &Space<D>, side: &ExchangeSide, is_free: bool) {
         let drop_at = |node: usize| {
             let first = self.behind_walls.partition_point(|(outlet, _)| outlet.node < node);

@@ -1,4 +1,4 @@
-//! The flux and the solver at the higher orders.
+//! Tests of the flux and the solver at the higher orders.
 
 use super::tests::{assert_admissible, random_problem, with_random_laws};
 use super::*;
@@ -75,7 +75,7 @@ fn solved<const D: usize>(discrete: &Discrete<D>, options: Options) -> (Solution
     (solution, estimate)
 }
 
-/// The discrete gap vanishes, and the bounds meet those of a single CG step and those of order 1.
+/// Checks that the discrete gap vanishes, and that the bounds overlap those of order 1 and those after one CG step.
 fn check_bounds<const D: usize>(builder: ProblemBuilder<D>, order: usize) {
     let problem = builder.build().unwrap();
     let at = |order, max_steps| {
@@ -111,7 +111,7 @@ fn certifiable<const D: usize>(seed: u64, dirichlet: bool, levels: usize) -> Pro
     builder
 }
 
-/// At order 1, the general way gives the flux, the temperatures and the bounds of the lean one.
+/// Checks that at order 1, `general.rs` gives the same flux, temperatures and bounds as `lowest_order.rs`.
 fn check_lowest_order_against_general<const D: usize>(builder: ProblemBuilder<D>) {
     let problem = builder.build().unwrap();
     let mut discrete = Discrete::first(&problem, 1).unwrap();

@@ -1,4 +1,5 @@
-//! What a solve needs of the mesh, the conductivity and the resistances. It serves any load.
+//! Sets up the parts of a solve that depend only on the mesh, the conductivity and the resistances, and solves with
+//! them for any load.
 
 use super::condense::Condensed;
 use super::forest::Forest;
@@ -15,11 +16,12 @@ use crate::fem::Stiffness;
 use crate::support::error::Result;
 use std::time::{Duration, Instant};
 
+/// The hybridised matrix, the multigrid and the spanning forest of one level, which serve any load.
 pub struct Prepared<const D: usize> {
     options: Options,
     matrix: SideMatrix<D>,
     forest: Forest,
-    /// For the P1 stiffness matrix. Without it, each Newton matrix is factorised.
+    /// The multigrid for the P1 stiffness matrix. Without it, each Newton matrix is factorised.
     multigrid: Option<Multigrid>,
     transfer: Transfer<D>,
     setup: Duration,
@@ -53,7 +55,7 @@ impl<const D: usize> Prepared<D> {
         Ok(Self { options, matrix, forest, multigrid, transfer, setup: clock.elapsed() })
     }
 
-    /// For the loads, boundary values and weights γ of `discrete`.
+    /// Solves for the flux and the continuous temperature, with the loads, boundary values and weights γ of `discrete`.
     pub fn solve(
         &mut self,
         discrete: &Discrete<D>,
@@ -63,12 +65,12 @@ impl<const D: usize> Prepared<D> {
         minimiser::with_temperature(discrete, &self.options, solution, self.multigrid.as_mut())
     }
 
-    /// For the continuous temperature alone.
+    /// A solver for the continuous temperature alone, without the flux.
     pub fn minimiser<'a>(&'a mut self, discrete: &'a Discrete<'a, D>) -> Minimiser<'a, D> {
         Minimiser::new(discrete, self.multigrid.as_mut(), self.options.budget(discrete))
     }
 
-    /// [`solve`](Self::solve) for the last time, which frees the side matrix before the conforming one is made.
+    /// Solves as [`solve`](Self::solve) does, but frees the hybridised matrix before the conforming one is assembled.
     pub(super) fn solve_last(
         mut self,
         discrete: &Discrete<D>,
@@ -80,8 +82,8 @@ impl<const D: usize> Prepared<D> {
         minimiser::with_temperature(discrete, &options, solution, multigrid.as_mut())
     }
 
-    /// The solution of the hybridised system: to full accuracy without a `start`, and otherwise as
-    /// far as the options ask.
+    /// The solution of the hybridised system: to full accuracy without an initial guess `start`, and otherwise as far
+    /// as the options ask.
     pub fn on_sides(
         &mut self,
         discrete: &Discrete<D>,
@@ -133,7 +135,7 @@ fn iterate<const D: usize>(
     newton::minimise(linear, start.map(|start| start.x), accuracy, |x| pair(x).checked())
 }
 
-/// The pair from the last `iterate` of the paper's algorithm.
+/// The temperature and the admissible flux from the last `iterate` of the paper's algorithm.
 fn as_printed<const D: usize>(
     discrete: &Discrete<D>,
     system: &System<impl Rows>,

@@ -1,4 +1,4 @@
-//! The start that one level hands to the next.
+//! Nested iteration: prolongs the solution of one level to an initial guess for the next.
 
 use super::idle::IdleSolve;
 use super::solution::Solution;
@@ -9,17 +9,18 @@ use crate::mesh::Refinement;
 use crate::mesh::geometry::{self, Frame, Point};
 use crate::support::{gauss, parallel};
 
+/// The unknowns that a solve starts from, with what the solve before has learnt.
 pub struct InitialGuess {
     pub(super) x: Vec<f64>,
-    /// The gap that the level will presumably reach.
+    /// The gap that the level is expected to reach.
     pub(super) expected_gap: f64,
     pub(super) amplification: f64,
     pub(super) idle_solve: Option<IdleSolve>,
 }
 
 impl Solution {
-    /// The start for the next level, on which this gap is expected. `v` is the continuous
-    /// temperature, as the user counts it.
+    /// The initial guess for the next level, which is expected to reach `expected_gap`. `v` is the continuous
+    /// temperature as the user counts it, with the reference temperature included.
     pub fn prolong<const D: usize>(
         &self,
         discrete: &Discrete<D>,
@@ -32,13 +33,14 @@ impl Solution {
             false => self.means_on_new_sides(discrete, v, refinement),
         };
         self.turn_into_drops(discrete, refinement, &mut x);
-        // Above order 1, a solve on every other uniform level would make the gap zigzag and hide its rate.
+        // Above order 1, a conforming solve on every other uniform level would make the gap zigzag and hide its rate.
+        // So none is skipped after uniform refinement.
         let is_uniform = refinement.mesh.cells.len() >= discrete.mesh.cells.len() << D;
         let idle_solve = self.idle_solve.filter(|_| discrete.space.order == 1 || !is_uniform);
         InitialGuess { x, expected_gap, amplification: self.amplification, idle_solve }
     }
 
-    /// The start for a problem on the same mesh whose data are nearly the same.
+    /// The initial guess for a problem on the same mesh whose data are nearly the same.
     pub fn restart<const D: usize>(
         &self,
         discrete: &Discrete<D>,
@@ -56,7 +58,8 @@ impl Solution {
         }
     }
 
-    /// A side of an element that was not cut keeps its temperature, and the others take that of `v`.
+    /// The temperature on the sides of the refined mesh. A side whose first element was not cut keeps its temperature,
+    /// and the other sides take the weighted means of `v`.
     fn means_on_new_sides<const D: usize>(
         &self,
         discrete: &Discrete<D>,
@@ -76,7 +79,7 @@ impl Solution {
             let slot = fine.sides[side][0];
             let parent = refinement.parents[slot.cell()] as usize;
             if refinement.is_uncut(slot.cell()) {
-                // Children take their parent's place in the order, so it owned the side too.
+                // Children take their parent's place in the numbering, so the parent was this side's first element too.
                 let before = mesh.cell_sides[parent][slot.corner()] as usize;
                 return means.copy_from_slice(&self.u.0[space.unknowns(before)]);
             }
@@ -92,8 +95,8 @@ impl Solution {
         })
     }
 
-    /// Turns the temperatures on the insulated sides into drops W. Each keeps the drop across the
-    /// fixed resistance, and the state, of the nearest coefficient of its parent.
+    /// Turns the temperatures in `x` on the insulated sides into drops W. Each coefficient keeps the drop across the
+    /// fixed resistance, and the sign or bareness, of the nearest coefficient of its parent side.
     fn turn_into_drops<const D: usize>(
         &self,
         discrete: &Discrete<D>,
@@ -118,7 +121,7 @@ impl Solution {
     }
 }
 
-/// The coefficient of the side `parent` that is nearest to one on a part of it with these corners.
+/// The coefficient of the side `parent` that is nearest to the given `coefficient` of its child with these `corners`.
 fn nearest_coefficient<const D: usize>(
     space: &Space<D>,
     parent: usize,
@@ -129,7 +132,7 @@ fn nearest_coefficient<const D: usize>(
     if basis.len() == 1 {
         return 0;
     }
-    // The centre of mass of B_α is at (α + 1)/(p − 1 + D).
+    // The centre of mass of the Bernstein polynomial B_α has the barycentric coordinates (α + 1)/(p − 1 + D).
     let centre = |index: usize| {
         basis.powers[index].map(|power| (power + 1) as f64 / (basis.degree + D) as f64)
     };
@@ -137,7 +140,7 @@ fn nearest_coefficient<const D: usize>(
     let within = Frame::of(&space.mesh.side_points(parent)).coordinates(point);
     let distance =
         |index: usize| (0..D).map(|i| (centre(index)[i] - within[i]).powi(2)).sum::<f64>();
-    // The margin keeps rounding from choosing between equally near ones.
+    // The margin keeps rounding from choosing between equally near coefficients.
     (1..basis.len())
         .fold(0, |best, other| if distance(other) < distance(best) - 1e-6 { other } else { best })
 }

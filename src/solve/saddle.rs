@@ -1,5 +1,7 @@
-//! The paper's semi-smooth Newton method as printed: on the KKT system of the dual problem, from
-//! a zero start, with the temperature from the inverse Marini formula. It has no safeguard.
+//! The paper's semi-smooth Newton method as printed: on the KKT system of the dual problem, from a zero initial guess,
+//! with the temperature from the inverse Marini formula. The method has no safeguard.
+//!
+//! Each side that shares the free mass has the constraints γμ ± z·n ≥ 0, with the multipliers Λ⁺ and Λ⁻.
 
 use crate::algebra::solve_by_lu;
 use crate::discrete::Discrete;
@@ -8,7 +10,7 @@ use crate::mesh::geometry::{self, dot};
 use crate::support::error::{Error, Result};
 use nalgebra_sparse::CooMatrix;
 
-/// It settles in a dozen steps, or not at all.
+/// The limit on Newton steps. The paper's method settles in a dozen steps, or not at all.
 const MAX_STEPS: usize = 100;
 
 /// The signs in the two constraints γμ ± z·n ≥ 0 of a side.
@@ -17,21 +19,21 @@ pub const SIGNS: [f64; 2] = [1.0, -1.0];
 /// The unknowns of the KKT system.
 pub struct Iterate {
     pub flux: RtField,
-    /// ū, the mean temperature of each element.
+    /// The mean temperature ū of each element.
     pub means: Vec<f64>,
     #[cfg_attr(
         not(test),
         expect(dead_code, reason = "only the test of the KKT conditions reads it")
     )]
     pub mu: f64,
-    /// Λ⁺ and Λ⁻ on each side that shares the free mass.
+    /// The multipliers Λ⁺ and Λ⁻ of the constraints γμ ± z·n ≥ 0, for each side that shares the free mass.
     pub multipliers: Vec<[f64; 2]>,
     /// Whether each constraint was imposed as an equation.
     active: Vec<[bool; 2]>,
     pub steps: usize,
 }
 
-/// Where the unknowns stand: the fluxes first, then ū, μ, and Λ⁺ and Λ⁻ of each side in turn.
+/// The positions of the unknowns in the KKT system: the fluxes first, then ū, μ, and Λ⁺ and Λ⁻ of each side in turn.
 #[derive(Clone, Copy)]
 struct Layout {
     first_mean: usize,
@@ -51,6 +53,7 @@ impl Layout {
     }
 }
 
+/// Runs the paper's algorithm with the parameter α, until a step changes the side fluxes by at most `tolerance`.
 pub fn solve<const D: usize>(
     discrete: &Discrete<D>,
     alpha: f64,
@@ -77,7 +80,7 @@ pub fn solve<const D: usize>(
                 active[i][k] =
                     x[row] + alpha * (x[mu] + sign * x[side.side] / side.weight(basis, 0)) < 0.0;
                 if active[i][k] {
-                    // The printed row, scaled by γ|S|/α.
+                    // The row of an active constraint as the paper prints it, scaled by γ|S|/α.
                     matrix.push(row, side.side, -sign);
                     matrix.push(row, mu, -side.weight(basis, 0));
                 } else {
@@ -103,7 +106,7 @@ pub fn solve<const D: usize>(
     Err(failure(format!("did not settle in {MAX_STEPS} steps")))
 }
 
-/// The rows that do not depend on the active sets, and the right-hand side.
+/// The rows of the KKT matrix that do not depend on the active sets, and the right-hand side.
 fn fixed_part<const D: usize>(
     discrete: &Discrete<D>,
     layout: Layout,
@@ -158,8 +161,9 @@ fn fixed_part<const D: usize>(
 }
 
 impl Iterate {
-    /// The unknowns of the hybridised system. Inside they are u = ū + Π_h z·(x − x_T)/k, which is
-    /// continuous at the centres of the sides.
+    /// The unknowns of the hybridised system. On inner sides they are given by the inverse Marini formula u = ū + Π_h
+    /// z·(x − x_T)/k, with the mean Π_h z and the centroid x_T of an element. This u is continuous at the centres of
+    /// the sides.
     pub fn hybrid_unknowns<const D: usize>(&self, discrete: &Discrete<D>) -> Vec<f64> {
         let Discrete { mesh, exchange, .. } = discrete;
         let mut x = crate::support::parallel::map(mesh.sides.len(), |side| {
@@ -168,7 +172,7 @@ impl Iterate {
             let spoke = geometry::spokes(&mesh.simplex(cell))[mesh.sides[side][0].corner()];
             self.means[cell] - dot(gradient, spoke) / D as f64
         });
-        // Where the formula gives a known value up to rounding, that value is taken.
+        // On Dirichlet, Robin and insulated sides, take the known value, which the formula gives only up to rounding.
         discrete.load.boundary_values.iter().for_each(|given| x[given.unknown] = given.value);
         exchange.fixed().iter().for_each(|side| x[side.side] = 0.0);
         for (i, side) in exchange.free().iter().enumerate() {

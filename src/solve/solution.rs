@@ -9,37 +9,40 @@ use crate::fem::{H1Field, Lagrange, SideField, bernstein};
 use crate::support::parallel;
 use std::time::Duration;
 
-/// A temperature and an admissible flux.
+/// A temperature on the sides and an admissible flux, with their discrete energies.
 pub struct Pair {
     pub u: SideField,
     pub flux: AdmissibleFlux,
     pub energies: DiscreteEnergies,
 }
 
+/// The temperature `u` on the sides and the admissible flux of one level, with the work that they took.
 pub struct Solution {
     pub u: SideField,
     pub flux: AdmissibleFlux,
-    /// The unknowns W of the sides that share the free mass.
+    /// The drops W in temperature across the insulation, for each unknown of the sides that share the free mass.
     pub drops: Vec<f64>,
     pub energies: DiscreteEnergies,
     pub work: Work,
-    /// The time for the matrix and the preconditioner.
+    /// The time taken to set up the matrix and the preconditioner.
     pub setup: Duration,
+    /// The ratio of the discrete gap to Newton's own error estimate, which the next solve expects again.
     pub(super) amplification: f64,
+    /// The last conforming solve, if it gained so little that later levels may skip theirs.
     pub(super) idle_solve: Option<IdleSolve>,
 }
 
-/// The continuous temperature that goes with a solution, counted from the reference.
+/// The continuous temperature that goes with a solution, counted from the reference temperature.
 #[derive(Clone)]
 pub enum Temperature {
-    /// That of least energy, nearly.
+    /// The continuous temperature of nearly least energy.
     Minimiser(H1Field),
     /// The node average, which has yet to take the Dirichlet values.
     Average(H1Field),
 }
 
 impl Pair {
-    /// Its discrete gap proves how good it is.
+    /// The pair as the result of the Newton method's check, in which the discrete gap proves its accuracy.
     pub fn checked(self) -> Checked<Self> {
         Checked { gap: self.energies.gap, scale: self.energies.scale, result: self }
     }
@@ -57,8 +60,9 @@ impl Solution {
         Self { u, flux, drops, energies, work, setup, amplification, idle_solve: None }
     }
 
-    /// At each node, the mean of what the elements give it, weighted by their conductivity. An
-    /// element has the Crouzeix–Raviart function, or else a polynomial whose gradient fits k⁻¹z.
+    /// The continuous temperature that averages the local temperatures of the elements at each node, weighted by their
+    /// conductivity. The local temperature is the Crouzeix–Raviart function at order 1, and otherwise a polynomial
+    /// whose gradient fits k⁻¹z.
     pub fn node_average<const D: usize>(&self, discrete: &Discrete<D>) -> H1Field {
         let Discrete { mesh, space, .. } = discrete;
         let weight = |cell: usize| discrete.conductivity(cell).size();

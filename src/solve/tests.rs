@@ -1,3 +1,5 @@
+//! Tests of the solvers at order 1, and the random problems that other tests share.
+
 use super::*;
 use crate::algebra::newton::{self, LinearSolver};
 use crate::fem::Stiffness;
@@ -7,7 +9,8 @@ use crate::problem::{Condition, Insulation, Problem, ProblemBuilder, Region, Wal
 use crate::support::testing::{assert_close, noise, seeded};
 use proptest::prelude::*;
 
-/// Up to three obtuse bodies with data of any sign or none, and a mass from 1e-8 to 1e8.
+/// A random problem on up to three bodies with obtuse elements, with data of any sign or none, and a mass from 1e-8 to
+/// 1e8.
 pub fn random_problem<const D: usize>(
     seed: u64,
     dirichlet: bool,
@@ -44,7 +47,7 @@ pub fn random_problem<const D: usize>(
     builder
 }
 
-/// The same with a wall of random numbers over many decades, and perhaps a part with another.
+/// Gives a problem a wall whose numbers are random over many decades, and perhaps a boundary part with another wall.
 pub fn with_random_laws<const D: usize>(
     builder: ProblemBuilder<D>,
     seed: u64,

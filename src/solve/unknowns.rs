@@ -1,9 +1,9 @@
-//! What the hybridised systems of all orders share.
+//! The unknowns of the hybridised system, and the parts of that system that all orders share.
 //!
-//! Each side has one unknown for each Bernstein polynomial of degree p − 1. Inside and on Γ_D and
-//! Γ_N it is the mean of the temperature against that polynomial. On an insulated or Robin side it
-//! is the mean of the drop W: the side's own temperature is eliminated behind the resistance r,
-//! and u∞ goes into the load. A Robin side is thus a Dirichlet side behind a resistance.
+//! At order p, each side has one unknown for each Bernstein polynomial of degree p − 1. On inner sides, Γ_D and Γ_N,
+//! the unknown is the mean of the temperature weighted by that polynomial. On an insulated or Robin side it is that
+//! mean of the drop W across the insulation: the side's own temperature is eliminated behind the fixed resistance r,
+//! and the ambient temperature u∞ goes into the load. A Robin side is thus a Dirichlet side behind a resistance.
 
 use crate::algebra::newton::{DropUnknown, Fixed, System, Transfer};
 use crate::algebra::{Rows, Sparse};
@@ -12,7 +12,7 @@ use crate::fem::Space;
 use crate::support::parallel;
 
 impl<const D: usize> Discrete<'_, D> {
-    /// The system with this matrix, and this `load` from the elements.
+    /// The Newton system with this `matrix` and this `load` from the elements, completed by the boundary conditions.
     pub(super) fn hybrid_system<'a, R: Rows>(
         &'a self,
         matrix: R,
@@ -49,11 +49,12 @@ impl<const D: usize> Discrete<'_, D> {
         }
     }
 
+    /// The mass M of the Newton system: the free mass, or 1 if no side shares it.
     pub(super) fn newton_mass(&self) -> f64 {
         if self.exchange.free().is_empty() { 1.0 } else { self.exchange.free_mass }
     }
 
-    /// ∫f + ∫g for each body that has neither a Dirichlet nor a Robin side.
+    /// The heat ∫f + ∫g of each body that has neither a Dirichlet nor a Robin side; `None` for any other body.
     pub(super) fn trapped_heat(&self) -> Vec<Option<f64>> {
         let mut heat = self.load.heat_to_shed.clone();
         self.exchange.fixed().iter().for_each(|side| heat[side.body] = None);
@@ -61,7 +62,8 @@ impl<const D: usize> Discrete<'_, D> {
     }
 }
 
-/// The unknowns of a P1 function with the values v_a: λ_α = Σ_a v_a (α_a + 1)/(p − 1 + D).
+/// The prolongation from a P1 function to the side unknowns. With the values v_a at the vertices of a side, the unknown
+/// of the Bernstein polynomial B_α is Σ_a v_a (α_a + 1)/(p − 1 + D).
 pub fn from_vertices<const D: usize>(space: &Space<D>) -> Transfer<D> {
     let mesh = &space.mesh;
     if space.is_lowest_order {
