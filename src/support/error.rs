@@ -5,7 +5,7 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
-/// Whose fault an [`Error`] is.
+/// The kind of cause that an [`Error`] has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ErrorKind {
@@ -26,7 +26,7 @@ pub struct Error {
     message: String,
     span: Option<Span>,
     records: Vec<Record>,
-    /// Whether rounding broke a computation.
+    /// Whether the cause is a computation that rounding has broken.
     pub(crate) is_rounding: bool,
 }
 
@@ -35,19 +35,19 @@ pub(crate) type Result<T> = std::result::Result<T, Error>;
 /// A text that the user wrote: a config, an override or a formula.
 #[derive(PartialEq)]
 pub(crate) struct Source {
-    /// The file, if the text is one.
+    /// The path of the file, if the text comes from one.
     pub path: Option<String>,
     pub text: String,
 }
 
-/// Some bytes of a [`Source`].
+/// A range of bytes in a [`Source`].
 #[derive(Clone, PartialEq)]
 pub(crate) struct Span {
     pub source: Arc<Source>,
     pub range: Range<usize>,
 }
 
-/// What messages call an input, and where it was written.
+/// The name that messages give an input, and the place where the user wrote it.
 #[derive(Clone, Debug)]
 pub(crate) struct Label {
     pub name: String,
@@ -55,7 +55,7 @@ pub(crate) struct Label {
 }
 
 impl Error {
-    /// Whose fault this is.
+    /// The kind of cause that this error has.
     pub fn kind(&self) -> ErrorKind {
         self.kind
     }
@@ -65,11 +65,12 @@ impl Error {
         &self.records
     }
 
-    /// The message without its remedy. By convention, a semicolon parts the two.
+    /// The message without its remedy. By convention, a semicolon separates the two.
     pub(crate) fn cause(&self) -> &str {
         self.message.split(';').next().unwrap_or_default()
     }
 
+    /// Attaches the `records` of the levels that were finished before the error.
     pub(crate) fn after(self, records: Vec<Record>) -> Self {
         Self { records, ..self }
     }
@@ -124,7 +125,7 @@ impl Label {
         Error::input(format!("{self} {complaint}")).pointing_to(self.span.clone())
     }
 
-    /// Says that `error` is about this input.
+    /// Puts this label in front of the message of `error`, and points the error to the labelled input.
     pub fn blame(&self, error: Error) -> Error {
         error.at(self).pointing_to(self.span.clone())
     }

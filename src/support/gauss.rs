@@ -3,10 +3,10 @@
 use nalgebra_sparse::na::DMatrix;
 use std::sync::OnceLock;
 
-/// The most points along one direction.
+/// The largest number of points that a rule has along one direction.
 pub const HIGHEST_ORDER: usize = 13;
 
-/// Barycentric coordinates, and a weight. The weights of a rule sum to one.
+/// A quadrature point: its barycentric coordinates and its weight. The weights of a rule sum to one.
 pub type Node = ([f64; 4], f64);
 
 /// The rule with `order` points along each direction of a simplex with this many corners. It is
@@ -15,7 +15,7 @@ pub fn rule(corners: usize, order: usize) -> &'static [Node] {
     static RULES: [[OnceLock<Vec<Node>>; HIGHEST_ORDER]; 3] =
         [const { [const { OnceLock::new() }; HIGHEST_ORDER] }; 3];
     RULES[corners - 2][order - 1].get_or_init(|| {
-        // Each simplex is a cone over the one before, whose sections grow like t^(apex − 1).
+        // Each simplex is a cone over the simplex with one corner fewer. Its cross-sections grow like t^(apex − 1).
         (1..corners).fold(vec![([1.0, 0.0, 0.0, 0.0], 1.0)], |base: Vec<Node>, apex| {
             let lift = |(t, weight): (f64, f64)| {
                 base.iter().map(move |node| {
@@ -42,7 +42,7 @@ fn jacobi(order: usize, beta: f64) -> Vec<(f64, f64)> {
             _ => 0.0,
         }
     });
-    // Only the lower triangle is read.
+    // `symmetric_eigen` reads only the lower triangle.
     let eigen = recurrence.symmetric_eigen();
     let node = |i: usize| ((1.0 + eigen.eigenvalues[i]) / 2.0, eigen.eigenvectors[(0, i)].powi(2));
     (0..order).map(node).collect()

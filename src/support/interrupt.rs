@@ -1,28 +1,30 @@
-//! Ending a computation from another thread.
+//! Lets another thread end a computation.
 
 use super::error::{Error, ErrorKind, Result};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
-/// A level that is done within this time is worth the wait, since its fields can then be drawn.
+/// The time that the current level may still take after an interrupt. A level that finishes within it is worth the
+/// wait, since its fields can then be drawn.
 const GRACE: Duration = Duration::from_millis(500);
 
-/// A request to end a computation. Its copies are one and the same, so any thread can make it.
+/// A handle for ending a computation. All its clones share one state, so any thread can make the request.
 #[derive(Clone, Debug, Default)]
 pub struct Interrupt(Arc<OnceLock<Instant>>);
 
 impl Interrupt {
-    /// Lets no further level begin. The one at hand has half a second to finish, and is then dropped.
+    /// Asks the computation to end. No further level begins, and the current one is dropped unless it finishes within
+    /// half a second.
     pub fn request(&self) {
         self.0.get_or_init(Instant::now);
     }
 
-    /// Whether that has been asked for.
+    /// Whether the end of the computation has been requested.
     pub fn is_requested(&self) -> bool {
         self.0.get().is_some()
     }
 
-    /// Fails once the work at hand is to be dropped.
+    /// Fails once the interrupt was requested more than `GRACE` ago, so that the current work is dropped.
     pub(crate) fn check(&self) -> Result<()> {
         match self.0.get() {
             Some(asked) if asked.elapsed() > GRACE => {

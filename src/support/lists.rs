@@ -1,4 +1,4 @@
-//! Many short lists in two flat arrays.
+//! Stores many short lists in two flat arrays, as compressed sparse rows do.
 
 /// One list of items for each of the keys `0..len`.
 #[derive(Clone, Debug, Default)]
@@ -26,7 +26,8 @@ impl<T: Copy + Default> Lists<T> {
         Self { starts, items }
     }
 
-    /// For each key, `item(i, k)` for all i and k with `rows[i][k]` equal to it, ascending.
+    /// Inverts a table of keys: the list of a key has `item(i, k)` for all i and k with `rows[i][k]` equal to that key,
+    /// in ascending order of i and k.
     pub fn invert(
         len: usize,
         rows: &[impl AsRef<[u32]>],

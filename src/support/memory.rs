@@ -1,11 +1,11 @@
-//! How much memory there is, so that work too large for it is refused and not killed.
+//! Finds how much memory is free, so that work too large for it is refused before the system kills the process.
 
 use super::text;
 use std::path::Path;
 use sysinfo::{MemoryRefreshKind, System};
 
-/// What a level needs with the default solver, with a margin over the measured peak: in 2D and in
-/// 3D, for each order.
+/// The memory for each dof of a level with the default solver, with a margin over the measured peak. The rows are for
+/// 2D and 3D, and the columns for the orders 1 to 4.
 const BYTES_PER_DOF: [[f64; 4]; 2] = [[300.0, 400.0, 500.0, 700.0], [300.0, 500.0, 800.0, 1300.0]];
 
 /// The address space that the program and its stacks take before any work.
@@ -27,12 +27,13 @@ pub fn available() -> f64 {
     limits.into_iter().flatten().min().unwrap_or(u64::MAX) as f64
 }
 
-/// Says what is short, if `bytes` are more than is available.
+/// Fails with a message on the shortage if fewer than `bytes` are available.
 pub fn check(bytes: f64) -> Result<(), String> {
     let available = available();
     if bytes <= available { Ok(()) } else { Err(shortage(bytes, available)) }
 }
 
+/// The message that `bytes` are needed and only `available` bytes are free.
 pub fn shortage(bytes: f64, available: f64) -> String {
     let [needed, free] = [bytes, available].map(|bytes| text::brief(bytes.min(1e30) / 1e9, 2));
     format!("that needs about {needed} GB of memory, and {free} GB are available")
@@ -57,7 +58,7 @@ fn free_on_machine() -> Option<u64> {
 
 /// The names of the memory controller's files in one version of control groups.
 struct Controller {
-    /// Below the mount point.
+    /// The controller's folder, relative to the mount point of the control groups.
     folder: &'static str,
     limits: &'static [&'static str],
     usage: &'static str,
@@ -65,7 +66,8 @@ struct Controller {
     cache: [&'static str; 2],
 }
 
-/// Above `memory.high` a process is not killed, but throttled almost to a halt.
+/// Version 2 of control groups. `memory.high` counts as a limit, since above it a process is throttled almost to a
+/// halt, though not killed.
 const CGROUP_V2: Controller = Controller {
     folder: "",
     limits: &["memory.max", "memory.high"],
@@ -80,8 +82,8 @@ const CGROUP_V1: Controller = Controller {
     cache: ["total_active_file", "total_inactive_file"],
 };
 
-/// The least room in the control groups of the process and in their ancestors. The limit of an
-/// ancestor is shared with all else that runs below it.
+/// The least free memory in the control groups of the process and in their ancestors. The limit of an ancestor is
+/// shared with all else that runs below it.
 fn free_in_cgroups(own_groups: &str, mount: &Path) -> Option<u64> {
     let mut rooms = Vec::new();
     for line in own_groups.lines() {
@@ -109,8 +111,8 @@ impl Controller {
     }
 }
 
-/// What `ulimit -v` and `ulimit -d` leave. A quarter is taken off for freed blocks, which keep
-/// their addresses.
+/// The bytes that `ulimit -v` and `ulimit -d` leave. A quarter is taken off for freed blocks, which keep their
+/// addresses.
 fn free_under_ulimit(limits: &str) -> Option<u64> {
     let names = ["Max address space", "Max data size"];
     let limit = names.into_iter().filter_map(|name| entry(limits, name)).min()?;

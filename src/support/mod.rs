@@ -1,4 +1,8 @@
-//! Small tools that all other modules share.
+//! Small tools that all other modules share: errors, interrupts, parallel loops, sums, sorting, limits on memory, text
+//! and Gauss rules. They take and give plain numbers, slices and strings, and know no mesh.
+//!
+//! Each file can be read alone. Start at `error.rs` for the crate's error type, and at `parallel.rs` for the loops that
+//! make results independent of the number of threads.
 
 pub mod error;
 pub mod gauss;

@@ -15,11 +15,11 @@ use std::sync::{Mutex, PoisonError};
 /// The cost of the work on one element of a higher order, in rows of a sparse matrix.
 const ELEMENT_COST: usize = 16;
 
-/// A sum adds so many terms, and then so many of these partial sums, before it adds to its total. That
-/// keeps the rounding error near one unit, however many terms there are.
+/// A sum adds this many terms into a partial sum, and this many partial sums into a subtotal, before it adds to its
+/// total. That keeps the rounding error near one unit in the last place, however many terms there are.
 const STAGE: usize = 32;
 
-/// Work that is costly or uneven is cut into so many blocks.
+/// The number of blocks for work that is costly or uneven.
 const UNEVEN_BLOCKS: usize = 256;
 
 /// The length of the blocks that `0..n` is cut into, if each item costs as much as a row of a sparse matrix.
@@ -27,13 +27,13 @@ pub fn block_len(n: usize) -> usize {
     block_len_for(n, 1)
 }
 
-/// The length of the blocks that `0..n` is cut into, if each item costs as much as `cost` such rows.
+/// The length of the blocks that `0..n` is cut into, if each item costs as much as `cost` rows of a sparse matrix.
 pub fn block_len_for(n: usize, cost: usize) -> usize {
     /// Shorter blocks cost more to hand to a thread than to compute.
     const SHORTEST: usize = 2048;
     /// Longer blocks leave the cache between two passes.
     const LONGEST: usize = 1 << 15;
-    /// Between the two, few blocks keep the smoother close to Gauss–Seidel.
+    /// The number of blocks between the two limits on their length. Few blocks keep the smoother close to Gauss–Seidel.
     const USUAL_COUNT: usize = 16;
     let blocks = (n * cost / SHORTEST).clamp(1, USUAL_COUNT).next_power_of_two();
     n.div_ceil(blocks).clamp(1, LONGEST / cost)
@@ -51,7 +51,7 @@ fn run(tasks: usize, task: &(dyn Fn(usize) + Sync)) {
     }
 }
 
-/// `task(i)` for each `i` in `0..tasks`, each on any thread.
+/// Collects `task(i)` for each `i` in `0..tasks`, each computed on any thread.
 fn run_and_collect<R: Send>(tasks: usize, task: &(dyn Fn(usize) -> R + Sync)) -> Vec<R> {
     let mut slots = Vec::new();
     slots.resize_with(tasks, || Mutex::new(None));
@@ -67,7 +67,7 @@ fn run_and_collect<R: Send>(tasks: usize, task: &(dyn Fn(usize) -> R + Sync)) ->
     results
 }
 
-/// `f(item)` for a few items that are each much work.
+/// Collects `f(item)` in order, with one task for each item. Use it for a few items that are each much work.
 pub fn each<T: Send, R: Send>(
     items: impl IntoIterator<Item = T>,
     f: impl Fn(T) -> R + Sync,
@@ -82,12 +82,12 @@ pub fn each<T: Send, R: Send>(
     })
 }
 
-/// `f(block)` for each block of the length `len` in `0..n`.
+/// Collects `f(block)` for each block of the length `len` in `0..n`.
 fn over_ranges<R: Send>(n: usize, len: usize, f: &(dyn Fn(Range<usize>) -> R + Sync)) -> Vec<R> {
     run_and_collect(n.div_ceil(len), &|block| f(block * len..n.min((block + 1) * len)))
 }
 
-/// `f(first index, block)` for each block of the length `len` in `data`.
+/// Collects `f(first index, block)` for each block of the length `len` in `data`.
 pub fn over_chunks<T: Send, R: Send>(
     data: &mut [T],
     len: usize,
@@ -96,7 +96,7 @@ pub fn over_chunks<T: Send, R: Send>(
     each(data.chunks_mut(len).enumerate(), |(number, block)| f(number * len, block))
 }
 
-/// `f(block)` for each block of `0..n`.
+/// Collects `f(block)` for each block of `0..n`.
 pub fn map_blocks<T: Send>(n: usize, f: impl Fn(Range<usize>) -> T + Sync) -> Vec<T> {
     over_ranges(n, block_len(n), &f)
 }
@@ -109,12 +109,12 @@ pub fn with_blocks<T: Send, R: Send>(
     over_chunks(data, block_len(data.len()), &f)
 }
 
-/// `f(i)` for each `i` in `0..n`.
+/// Collects `f(i)` for each `i` in `0..n`.
 pub fn map<T: Send>(n: usize, f: impl Fn(usize) -> T + Sync) -> Vec<T> {
     map_in_blocks(n, block_len(n), f)
 }
 
-/// `f(i)` for each `i` in `0..n`, where each is the work of an element.
+/// Collects `f(i)` for each `i` in `0..n`, where each call costs as much as the work on an element.
 pub fn map_elements<T: Send>(n: usize, f: impl Fn(usize) -> T + Sync) -> Vec<T> {
     map_in_blocks(n, rows_per_block(n), f)
 }
@@ -135,7 +135,8 @@ fn map_in_blocks<T: Send>(n: usize, len: usize, f: impl Fn(usize) -> T + Sync) -
     values
 }
 
-/// `f(i)` for each `i` in `0..n`, or the first error. For work that is costly or uneven.
+/// Collects `f(i)` for each `i` in `0..n`, or returns the first error. The blocks are short, for work that is costly or
+/// uneven.
 pub fn try_map<T: Send, E: Send>(
     n: usize,
     f: impl Fn(usize) -> Result<T, E> + Sync,
@@ -258,7 +259,7 @@ pub fn update_rows<T: Send, S: Summand>(
     }))
 }
 
-/// `count` rows of this `width`, each filled by `f(i, row i)`.
+/// A matrix of `count` rows of this `width`, stored row by row and filled by `f(i, row i)`.
 pub fn rows<T: Copy + Default + Send>(
     count: usize,
     width: usize,
@@ -283,7 +284,7 @@ pub fn split<T>(mut data: &mut [T], lengths: impl Iterator<Item = usize>) -> Vec
     lengths.map(cut).collect()
 }
 
-/// a + `share`·(b − a), entry by entry.
+/// The interpolation a + `share`·(b − a), entry by entry.
 pub fn between(a: &[f64], b: &[f64], share: f64) -> Vec<f64> {
     map(a.len(), |i| a[i] + share * (b[i] - a[i]))
 }

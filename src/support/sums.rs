@@ -1,4 +1,4 @@
-//! Sums and maxima: of numbers, arrays and structs of named sums, and with a care for rounding.
+//! Sums of numbers, arrays and structs of numbers, with a compensated sum and comparisons that ignore rounding.
 
 /// A value with a zero and an addition.
 pub trait Summand: Copy + Send {
@@ -61,19 +61,19 @@ pub fn add_up<T: Summand>(terms: impl IntoIterator<Item = T>) -> T {
     sum
 }
 
-/// Whether a size exceeds another by more than rounding, which must never choose between equals.
+/// Whether `size` exceeds `other` by more than rounding, so that rounding never chooses between equal sizes.
 #[inline]
 pub fn exceeds(size: f64, other: f64) -> bool {
     size > 1.000_001 * other
 }
 
-/// The first item whose size no later one [`exceeds`].
+/// The item of the largest size. A later item wins only if its size [`exceeds`] the best one so far.
 #[inline]
 pub fn largest<T: Copy>(items: impl Iterator<Item = T>, size: impl Fn(T) -> f64) -> Option<T> {
     items.reduce(|best, item| if exceeds(size(item), size(best)) { item } else { best })
 }
 
-/// A sum that carries its rounding error along (Knuth's two-sum).
+/// A sum that keeps track of its rounding error (Knuth's two-sum).
 #[derive(Clone, Copy, Default)]
 pub struct CompensatedSum {
     rounded: f64,

@@ -1,4 +1,4 @@
-//! Text as people save it, and numbers and names as messages show them.
+//! Reads and decodes the text files of users, and formats numbers and names for messages.
 
 use super::error::{Error, Result, refuse};
 use std::borrow::Cow;
@@ -14,7 +14,7 @@ pub fn read_file(path: &Path) -> Result<Vec<u8>> {
     if path.is_file() {
         return std::fs::read(path).map_err(unreadable);
     }
-    // A pipe or a device may never end.
+    // A pipe or a device may never end, so read at most 64 MiB.
     let mut bytes = Vec::new();
     std::fs::File::open(path)
         .and_then(|file| file.take(1 << 26).read_to_end(&mut bytes))
@@ -28,7 +28,8 @@ pub fn read_file(path: &Path) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// What a path means that begins with `~`. No shell has expanded it in a config or in `--out=~/x`.
+/// Expands a leading `~` to the home folder; `None` for any other path. No shell has expanded it in a config or in
+/// `--out=~/x`.
 pub fn in_home(path: &Path) -> Option<PathBuf> {
     Some(std::env::home_dir()?.join(path.strip_prefix("~").ok()?))
 }
@@ -51,7 +52,7 @@ pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
     Cow::Owned(lines.map(decode_line).collect())
 }
 
-/// The UTF-16 encoding that `bytes` start like, if any.
+/// The UTF-16 encoding that the first two `bytes` suggest, if any.
 pub fn utf16(bytes: &[u8]) -> Option<&'static encoding_rs::Encoding> {
     match bytes {
         [0xff, 0xfe, ..] | [1..=127, 0, ..] => Some(encoding_rs::UTF_16LE),
@@ -103,7 +104,7 @@ pub fn last_digit(value: f64) -> f64 {
     10f64.powi(exponent - decimals)
 }
 
-/// A share in percent, with one decimal, or with two significant digits if it is below 1 %.
+/// Formats a share in percent, with one decimal, or with two significant digits if it is below 1 %.
 pub fn percent(share: f64) -> String {
     match 100.0 * share {
         small if small.abs() < 1.0 => format!("{} %", brief(small, 2)),
@@ -111,13 +112,13 @@ pub fn percent(share: f64) -> String {
     }
 }
 
-/// Coordinates in brackets.
+/// Formats the coordinates of a point as `(x, y)`, to seven significant digits.
 pub fn point(coordinates: &[f64]) -> String {
     let parts: Vec<_> = coordinates.iter().map(|&x| brief(x, 7)).collect();
     format!("({})", parts.join(", "))
 }
 
-/// A count with commas between its thousands.
+/// Formats a count with commas between its thousands.
 pub fn count(n: usize) -> String {
     match n {
         0..1000 => n.to_string(),
@@ -125,7 +126,7 @@ pub fn count(n: usize) -> String {
     }
 }
 
-/// The first few of these names, and how many more there are.
+/// Lists up to three `names` in full, and otherwise the first two and how many more there are.
 pub fn some_of(names: &[String]) -> String {
     match names {
         [first, second, more @ ..] if more.len() > 1 => {
