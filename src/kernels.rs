@@ -1,4 +1,4 @@
-//! The hot kernels one by one, for `benches/`. This is not part of the stable interface.
+//! Runs the hot kernels one by one, for the benchmarks in `benches/`. This module is not part of the stable interface.
 
 use crate::algebra::{Multigrid, Rows, Sparse, aggregation};
 use crate::discrete::Discrete;
@@ -9,7 +9,7 @@ use crate::solve::{self, Solution, Temperature};
 use nalgebra_sparse::{CooMatrix, CsrMatrix};
 use std::hint::black_box;
 
-/// A solved problem, with all that the kernels start from.
+/// A problem that has been solved at order 1, with the inputs of all kernels.
 pub struct Workload<'a, const D: usize> {
     discrete: Discrete<'a, D>,
     solution: Solution,
@@ -43,10 +43,12 @@ impl<'a, const D: usize> Workload<'a, D> {
         &self.discrete.mesh
     }
 
+    /// Builds the discrete problem, which projects the data onto the mesh.
     pub fn project(&self) {
         black_box(Discrete::first(self.discrete.problem, 1).is_ok());
     }
 
+    /// Assembles the Crouzeix–Raviart stiffness matrix.
     pub fn assemble(&self) {
         black_box(Stiffness::new(self.mesh(), |cell| self.discrete.element(cell)));
     }
@@ -72,7 +74,7 @@ impl<'a, const D: usize> Workload<'a, D> {
         black_box(self.mesh().refine(&marked, 3));
     }
 
-    /// PᵀAP on the finest level of the multigrid.
+    /// Computes the Galerkin product PᵀAP on the finest level of the multigrid.
     pub fn galerkin_product(&self) {
         black_box(aggregation::galerkin_product(
             &self.conforming,
@@ -81,7 +83,7 @@ impl<'a, const D: usize> Workload<'a, D> {
         ));
     }
 
-    /// A and P of that product, in the form of nalgebra-sparse.
+    /// The P1 stiffness matrix A and the prolongation P of `galerkin_product`, as matrices of nalgebra-sparse.
     pub fn galerkin_factors(&self) -> [CsrMatrix<f64>; 2] {
         let rows = self.conforming.len();
         let mut laplacian = CooMatrix::new(rows, rows);
