@@ -1,5 +1,5 @@
-//! From elements to sides, in linear time and without hashing: each vertex pairs up the sides
-//! whose lowest vertex it is.
+//! Finds the sides of a mesh from its elements, in linear time and without hashing: each vertex pairs up the sides
+//! whose lowest-numbered vertex it is.
 
 use super::geometry::Point;
 use super::{Corners, Slot};
@@ -8,18 +8,19 @@ use crate::support::parallel;
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
+/// The connectivity of a mesh. The first three fields become those of the same name in `Mesh`.
 pub struct Connection<const D: usize> {
     pub around: Lists<Slot>,
     pub cell_sides: Vec<Corners<u32, D>>,
     pub sides: Vec<[Slot; 2]>,
     /// The sides with one element, ascending.
     pub boundary: Vec<u32>,
-    /// A corner opposite a side with more than two elements, which makes the rest meaningless.
+    /// A corner opposite a side that more than two elements share. If there is one, the other fields are meaningless.
     pub overfull: Option<Slot>,
 }
 
 /// Numbers vertices in the order in which the elements first touch them, and drops unused ones.
-/// Returns them with the former number of each.
+/// Returns the vertices in their new order, and the former number of each.
 pub fn renumber<const D: usize>(
     vertices: &[Point<D>],
     cells: &mut [Corners<u32, D>],
@@ -29,7 +30,7 @@ pub fn renumber<const D: usize>(
     let mut count = 0;
     for cell in cells {
         for vertex in cell.iter_mut() {
-            // Without a branch, which would be mispredicted all the time.
+            // The loop has no branch, because one would often be mispredicted.
             let number = numbers[*vertex as usize].min(count);
             former[count as usize] = *vertex;
             count += u32::from(number == count);
@@ -46,6 +47,7 @@ pub fn corners_around<const D: usize>(vertices: usize, cells: &[Corners<u32, D>]
     Lists::invert(vertices, cells, Slot::new)
 }
 
+/// Numbers the sides of these elements, and finds the elements at each side and at each vertex.
 pub fn connect<const D: usize>(vertices: usize, cells: &[Corners<u32, D>]) -> Connection<D> {
     let around = corners_around(vertices, cells);
     let facing = parallel::map(cells.len(), |_| Corners::from_fn(|_| AtomicU32::new(Slot::NONE.0)));
@@ -86,7 +88,8 @@ pub fn connect<const D: usize>(vertices: usize, cells: &[Corners<u32, D>]) -> Co
     Connection { around, cell_sides, sides, boundary, overfull }
 }
 
-/// Tells each corner which one faces it. Each entry is written by one vertex only.
+/// Stores in `facing`, for each corner, the corner across its opposite side. Each entry is written by one vertex only.
+/// Returns a corner opposite a side with more than two elements, if there is one.
 fn pair_sides<const D: usize>(
     cells: &[Corners<u32, D>],
     around: &Lists<Slot>,

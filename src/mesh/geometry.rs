@@ -31,6 +31,7 @@ pub fn dot<const D: usize>(a: Point<D>, b: Point<D>) -> f64 {
     (1..D).fold(a[0] * b[0], |sum, i| sum + a[i] * b[i])
 }
 
+/// The square of the Euclidean norm.
 #[inline(always)]
 pub fn square<const D: usize>(a: Point<D>) -> f64 {
     dot(a, a)
@@ -45,7 +46,7 @@ pub fn unit<const D: usize>(a: Point<D>) -> Point<D> {
     scale(1.0 / norm(a), a)
 }
 
-/// `a` in another dimension: cut short, or filled up with zeros.
+/// The vector `a` in the dimension `D`: truncated, or padded with zeros.
 #[inline(always)]
 pub fn resize<const D: usize>(a: &[f64]) -> Point<D> {
     from_fn(|i| a.get(i).copied().unwrap_or(0.0))
@@ -56,7 +57,7 @@ pub fn cross(a: Point<3>, b: Point<3>) -> Point<3> {
     [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
 }
 
-/// Row by row.
+/// A square matrix, stored row by row.
 pub type Matrix<const D: usize> = [Point<D>; D];
 
 #[inline(always)]
@@ -76,7 +77,7 @@ pub fn congruent<const D: usize>(factor: f64, a: &Matrix<D>, m: &Matrix<D>) -> M
     from_fn(|i| from_fn(|j| factor * dot(a[i.min(j)], products[i.max(j)])))
 }
 
-/// det A · A⁻¹, and det A.
+/// The adjugate det A · A⁻¹ of a matrix A, and its determinant.
 #[inline(always)]
 pub fn adjugate<const D: usize>(a: &Matrix<D>) -> (Matrix<D>, f64) {
     let column = |j: usize| -> Point<3> { resize(&a.map(|row| row[j % D])) };
@@ -87,13 +88,13 @@ pub fn adjugate<const D: usize>(a: &Matrix<D>) -> (Matrix<D>, f64) {
     (adjugate, dot(adjugate[0], resize(&column(0))))
 }
 
-/// The spectral norm of a symmetric matrix, from above.
+/// The largest absolute row sum, which is an upper bound on the spectral norm of a symmetric matrix.
 #[inline(always)]
 pub fn row_norm<const D: usize>(matrix: &Matrix<D>) -> f64 {
     matrix.iter().map(|row| row.iter().map(|entry| entry.abs()).sum()).fold(0.0, f64::max)
 }
 
-/// That of any matrix.
+/// An upper bound on the spectral norm of any matrix.
 #[inline(always)]
 pub fn matrix_norm<const D: usize>(a: &Matrix<D>) -> f64 {
     row_norm::<D>(&from_fn(|i| apply(a, a[i]))).sqrt()
@@ -107,7 +108,7 @@ pub fn combine<const D: usize>(corners: &[Point<D>], weight: impl Fn(usize) -> f
     add_scaled(corners[0], 1.0, (1..corners.len()).fold([0.0; D], step))
 }
 
-/// Where up to `L` nodes of a rule lie in a simplex. The last fills up the rest.
+/// The positions in a simplex of up to `L` nodes of a quadrature rule. The last node is repeated to fill the array.
 #[inline(always)]
 pub fn at_nodes<const D: usize, const L: usize>(
     corners: &[Point<D>],
@@ -121,7 +122,7 @@ pub fn centroid<const D: usize>(corners: &[Point<D>]) -> Point<D> {
     combine(corners, |_| 1.0 / corners.len() as f64)
 }
 
-/// The pairs of corners of a simplex that has `count` of them.
+/// The edges of a simplex with `count` corners, as pairs of corner indices.
 #[inline(always)]
 pub fn edges(count: usize) -> impl Iterator<Item = (usize, usize)> {
     const EDGES: [(usize, usize); 6] = [(0, 1), (0, 2), (1, 2), (0, 3), (1, 3), (2, 3)];
@@ -141,7 +142,7 @@ pub fn bounds<const D: usize>(points: impl IntoIterator<Item = Point<D>>) -> [Po
     })
 }
 
-/// The largest coordinate in size, which sets how finely positions can be told apart.
+/// The largest absolute coordinate of the points, which sets how finely their positions can be told apart.
 pub fn magnitude<const D: usize>(points: &[Point<D>]) -> f64 {
     points.as_flattened().iter().fold(0.0, |largest, x| x.abs().max(largest))
 }
@@ -163,7 +164,7 @@ pub fn encloses(edges: impl Iterator<Item = [Point<2>; 2]>, point: Point<2>) -> 
     edges.filter(passes_right).count() % 2 == 1
 }
 
-/// The map onto an element, by its volume and the gradients of its barycentric coordinates.
+/// The affine map onto an element, given by the element's volume and the gradients of its barycentric coordinates.
 #[derive(Clone, Copy)]
 pub struct AffineMap<const D: usize> {
     pub volume: f64,
@@ -202,11 +203,11 @@ impl<const D: usize> AffineMap<D> {
     }
 }
 
-/// Finds barycentric coordinates in an element or a side.
+/// The map from a point to its barycentric coordinates in an element or a side.
 #[derive(Clone, Copy)]
 pub struct Frame<const D: usize> {
     origin: Point<D>,
-    /// Of the coordinates from the second on, within the simplex.
+    /// The gradients of the barycentric coordinates λ₁, λ₂, λ₃ within the simplex; zero for corners that it lacks.
     gradients: [Point<D>; 3],
 }
 
@@ -223,12 +224,12 @@ impl<const D: usize> Frame<D> {
         Self { origin, gradients: from_fn(own) }
     }
 
-    /// Those of the coordinates from the second on.
+    /// The gradients of the barycentric coordinates λ₁, λ₂, λ₃ within the simplex; zero for corners that it lacks.
     pub fn gradients(&self) -> [Point<D>; 3] {
         self.gradients
     }
 
-    /// With zeros for the corners that the simplex lacks.
+    /// The barycentric coordinates of a point, with zeros for the corners that the simplex lacks.
     #[inline(always)]
     pub fn coordinates(&self, point: Point<D>) -> [f64; 4] {
         let [b, c, d] = self.gradients.map(|gradient| dot(gradient, sub(point, self.origin)));
@@ -244,7 +245,7 @@ pub fn spokes<const D: usize>(simplex: &Simplex<D>) -> Simplex<D> {
     local.map(|corner| sub(corner, centre))
 }
 
-/// volume / diameter^D, scaled to be 1 for the regular simplex.
+/// The shape quality volume/diameter^D of an element, scaled to be 1 for the regular simplex.
 pub fn quality<const D: usize>(simplex: &Simplex<D>) -> f64 {
     let regular = if D == 2 { 3f64.sqrt() / 4.0 } else { 2f64.sqrt() / 12.0 };
     AffineMap::of(simplex).volume / (regular * diameter(simplex).powi(D as i32))
@@ -261,39 +262,40 @@ pub fn measure<const D: usize>(corners: &[Point<D>]) -> f64 {
     }
 }
 
-/// A simplex of two to four corners without a rim as thick as the rounding of its coordinates.
-/// What a formula does there cannot be told from the same with the vertices rounded otherwise.
+/// A simplex of two to four corners, shrunk by its rounding margin: a strip along each side, as thick as the rounding
+/// of the coordinates. Whether a feature of a formula falls into that strip depends on how the vertices were rounded.
 #[derive(Clone, Copy)]
 pub struct Interior<const D: usize> {
     corners: [Point<D>; 4],
     count: usize,
-    /// The barycentric coordinate of each corner on the inner edge of the opposite rim.
+    /// For each corner, its barycentric coordinate at the inner edge of the margin along the opposite side.
     shares: [f64; 4],
 }
 
 impl<const D: usize> Interior<D> {
-    /// A few roundings of a coordinate, and as many of a formula's constants.
+    /// The thickness of the margin, relative to the coordinates. It allows for a few roundings of a coordinate, and as
+    /// many of a formula's constants.
     const MARGIN: f64 = 32.0 * f64::EPSILON;
 
-    /// No barycentric coordinate loses more than this, however tiny the simplex.
+    /// The margin takes at most this much of a barycentric coordinate, however tiny the simplex.
     const MAX_SHARE: f64 = 0.01;
 
     pub fn of(corners: &[Point<D>]) -> Self {
         Self::at_magnitude(corners, magnitude(corners))
     }
 
-    /// Whether a simplex is no thicker than a few rims, for coordinates of this magnitude.
+    /// Whether a simplex is no thicker than four rounding margins, for coordinates of this magnitude.
     pub fn is_all_margin(corners: &[Point<D>], magnitude: f64) -> bool {
         !Self::margin_shares(corners, magnitude).iter().all(|&share| share < 0.25)
     }
 
-    /// The share by which the measure of a simplex changes if its corners are rounded.
+    /// The relative change in the measure of a simplex if its corners are rounded.
     pub fn rounding_of_measure(corners: &[Point<D>]) -> f64 {
         let of_margin: f64 = Self::margin_shares(corners, magnitude(corners)).iter().sum();
         (of_margin * f64::EPSILON / Self::MARGIN).min(1.0)
     }
 
-    /// The thickness of the rim over the height of each corner.
+    /// For each corner, the thickness of the rounding margin divided by the corner's height over the opposite side.
     fn margin_shares(corners: &[Point<D>], magnitude: f64) -> [f64; 4] {
         let count = corners.len();
         let size = (count - 1) as f64 * measure(corners);
@@ -307,7 +309,7 @@ impl<const D: usize> Interior<D> {
         })
     }
 
-    /// For a piece of a simplex whose coordinates have this magnitude.
+    /// The interior of a piece of a larger simplex, whose coordinates have this `magnitude` and set the margin.
     pub fn at_magnitude(corners: &[Point<D>], magnitude: f64) -> Self {
         let count = corners.len();
         let shares =
@@ -320,12 +322,12 @@ impl<const D: usize> Interior<D> {
         Self { corners: from_fn(moved), count, shares }
     }
 
-    /// The share of the simplex that the rim takes, at most.
+    /// An upper bound on the share of the simplex's measure that the rounding margin takes.
     pub fn margin_share(&self) -> f64 {
         (self.count - 1) as f64 * self.shares.iter().sum::<f64>()
     }
 
-    /// The values at the corners of the simplex, of the affine function with these at ours.
+    /// Extrapolates an affine function from its `values` at the shrunk corners to the corners of the whole simplex.
     pub fn extend(&self, values: [f64; 4]) -> [f64; 4] {
         let shift: f64 = (0..self.count).map(|j| self.shares[j] * values[j]).sum();
         values.map(|value| (value - shift) / (1.0 - self.shares.iter().sum::<f64>()))
@@ -336,7 +338,7 @@ impl<const D: usize> Interior<D> {
     }
 }
 
-/// The two corners of the longest edge. Of edges that differ only by rounding, it is the first.
+/// The two corners of the longest edge. Among edges whose lengths differ only by rounding, the first is taken.
 pub fn longest_edge<const D: usize>(corners: &[Point<D>]) -> (usize, usize) {
     let length = |(i, j): (usize, usize)| square(sub(corners[i], corners[j]));
     crate::support::sums::largest(edges(corners.len()), length).unwrap_or((0, 1))

@@ -1,7 +1,13 @@
 //! Conforming simplicial meshes in two and three dimensions, and their refinement.
 //!
-//! Elements follow a space-filling curve, and vertices and sides are numbered in the order in
-//! which the elements first touch them. Neighbours in space are thus neighbours in memory.
+//! `generate` and `read` make lists of vertices, elements and groups from shapes, arrays or files. `build` checks these
+//! lists and gives the *first mesh*, and `refine` bisects a mesh into a new one. Each element and boundary side keeps
+//! its *ancestor* in the first mesh, which carries groups, materials and the maps of `curved`. Start reading at `Mesh`
+//! in this file, and then at `geometry.rs`.
+//!
+//! A *cell* is an element. A *side* is an edge of a triangle or a face of a tetrahedron. Elements follow a
+//! space-filling curve, and vertices and sides are numbered in the order in which the elements first touch them.
+//! Neighbours in space are thus neighbours in memory.
 
 mod build;
 mod connect;
@@ -42,15 +48,16 @@ use std::sync::{Arc, OnceLock};
 
 /// A conforming mesh of triangles (`D` = 2) or tetrahedra (`D` = 3).
 ///
-/// Making a mesh checks it and renumbers its vertices and elements. These may be curved.
+/// Making a mesh checks it and renumbers its vertices and elements. The elements may be curved.
 #[derive(Clone, Debug)]
 pub struct Mesh<const D: usize> {
     /// The vertices of the straight elements. In a curved body, [`Mesh::vertices`] gives where they lie.
     pub(crate) straight_vertices: Vec<Point<D>>,
-    /// Where they lie in a curved body, once that is asked for.
+    /// The positions of the vertices in a curved body, computed on first use.
     placed: OnceLock<Vec<Point<D>>>,
-    /// The order of an element's vertices is refinement state, not orientation.
+    /// The vertices of each element. Their order encodes the next bisection, not an orientation.
     pub(crate) cells: Vec<Corners<u32, D>>,
+    /// The bisection tag of each element, which says which edge is cut next.
     tags: Vec<Tag>,
     /// The element of the first mesh that each element lies in.
     pub(crate) ancestors: Vec<u32>,
@@ -60,8 +67,9 @@ pub struct Mesh<const D: usize> {
     pub(crate) cell_sides: Vec<Corners<u32, D>>,
     /// The corners opposite each side. On the boundary the second is [`Slot::NONE`].
     pub(crate) sides: Vec<[Slot; 2]>,
-    /// Sorted by side.
+    /// The sides on the boundary, sorted by their numbers.
     pub(crate) boundary: Vec<BoundarySide>,
+    /// The groups and the shape of the body, shared with all refinements of the first mesh.
     pub(crate) origin: Arc<Origin>,
 }
 
@@ -72,7 +80,7 @@ pub(crate) enum AnyMesh {
     Solid(Mesh<3>),
 }
 
-/// One corner of one element.
+/// One corner of one element, packed into 32 bits. It also identifies the side opposite that corner.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Slot(u32);
 
@@ -95,10 +103,11 @@ impl Slot {
     }
 }
 
+/// A side on the boundary, with the side of the first mesh that it lies in.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct BoundarySide {
     pub side: u32,
-    /// Its place in the boundary of the first mesh, which carries parts and groups.
+    /// The index of the side's ancestor in the boundary of the first mesh, which carries parts and groups.
     pub ancestor: u32,
 }
 
@@ -123,7 +132,7 @@ impl<const D: usize> Mesh<D> {
         self.cells.iter().map(|cell| &cell[..])
     }
 
-    /// The area or volume. For a [revolved](Self::revolved) mesh, it is that of the solid.
+    /// The area or volume of the body. For a [revolved](Self::revolved) mesh, this is the volume of the solid.
     pub fn measure(&self) -> f64 {
         parallel::sum(self.cells.len(), |cell| self.volume_in_body(cell))
     }
@@ -133,8 +142,8 @@ impl<const D: usize> Mesh<D> {
         1.0 / parallel::max(self.cells.len(), |cell| 1.0 / geometry::quality(&self.simplex(cell)))
     }
 
-    /// How far the vertices of an element may be from where they were meant: what single
-    /// precision or the digits of its file do to the body, but never a noticeable share of the element's thickness.
+    /// How far the vertices of an element may lie from their intended positions. This covers single precision and the
+    /// printed digits of a file, up to a thousandth of the element's thickness, plus the rounding of its coordinates.
     pub(crate) fn position_noise(&self, cell: usize) -> f64 {
         let simplex = self.simplex(cell);
         let noise = (1e-6 * self.origin.extent)
@@ -143,8 +152,8 @@ impl<const D: usize> Mesh<D> {
         noise + 8.0 * f64::EPSILON * geometry::magnitude(&simplex)
     }
 
-    /// An element that holds a point of the body, up to the noise of its vertices, and the point
-    /// of the straight element that stands for it.
+    /// An element that contains a point of the body, up to the uncertainty of its position, and the preimage of that
+    /// point in the straight element.
     #[inline(never)]
     pub(crate) fn locate(&self, point: Point<D>) -> Option<(usize, Point<D>)> {
         let maps = &self.origin.maps;
@@ -172,11 +181,13 @@ impl<const D: usize> Mesh<D> {
         (is_finite && distances[nearest] <= slack).then_some((nearest, straight(nearest)?))
     }
 
+    /// The corners of a straight element.
     #[inline(always)]
     pub(crate) fn simplex(&self, cell: usize) -> Simplex<D> {
         self.cells[cell].map(|vertex| self.straight_vertices[vertex as usize])
     }
 
+    /// The affine map onto a straight element.
     #[inline(always)]
     pub(crate) fn map(&self, cell: usize) -> AffineMap<D> {
         AffineMap::of(&self.simplex(cell))
@@ -192,7 +203,7 @@ impl<const D: usize> Mesh<D> {
         self.cell_sides[slot.cell()][slot.corner()] as usize
     }
 
-    /// The corner that faces `slot` across its side, unless that is on the boundary.
+    /// The corner of the neighbouring element that faces `slot` across their common side; `None` on the boundary.
     #[inline(always)]
     pub(crate) fn across(&self, slot: Slot) -> Option<Slot> {
         let [first, second] = self.sides[self.side_opposite(slot)];
@@ -205,7 +216,7 @@ impl<const D: usize> Mesh<D> {
         self.sides[side][0].cell()
     }
 
-    /// 1 if the side's normal points out of this element, and −1 if into it.
+    /// 1 if the side's normal points out of the element `cell`, and −1 if into it.
     #[inline(always)]
     pub(crate) fn orientation(&self, side: usize, cell: usize) -> f64 {
         [-1.0, 1.0][usize::from(self.owner(side) == cell)]
@@ -245,17 +256,18 @@ impl<const D: usize> Mesh<D> {
         vertices
     }
 
-    /// The place of a side in `boundary`.
+    /// The index of a side in `boundary`; `None` for an interior side.
     pub(crate) fn boundary_index(&self, side: usize) -> Option<usize> {
         self.boundary.binary_search_by_key(&(side as u32), |entry| entry.side).ok()
     }
 
-    /// Whether a boundary side lies in one of the first mesh that is among the `members`.
+    /// Whether the ancestor of a boundary side is among the `members`, which flag the boundary sides of the first mesh.
     pub(crate) fn descends_from(&self, members: &[bool], side: usize) -> bool {
         self.boundary_index(side)
             .is_some_and(|place| members[self.boundary[place].ancestor as usize])
     }
 
+    /// The number of the connected component that an element belongs to.
     #[inline(always)]
     pub(crate) fn body(&self, cell: usize) -> usize {
         match self.origin.bodies {

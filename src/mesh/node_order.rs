@@ -1,7 +1,7 @@
 //! The order in which files list the nodes of a simplex of higher degree.
 
-/// The corners come first. Then come the nodes within the edges, within the faces and inside, where
-/// the last two are ordered as simplices of a lower degree. Formats differ only on tetrahedra.
+/// The node order of one file format. The corners come first, then the nodes within the edges, within the faces and
+/// inside. The last two kinds are ordered as simplices of a lower degree. Formats differ only on tetrahedra.
 pub struct NodeOrder {
     pub edges: [[usize; 2]; 6],
     faces: [[usize; 3]; 4],
@@ -13,7 +13,7 @@ impl NodeOrder {
         faces: [[0, 2, 1], [0, 1, 3], [0, 3, 2], [3, 1, 2]],
     };
 
-    /// Also that of Abaqus.
+    /// The node order of VTK, which Abaqus also uses.
     pub const VTK: Self = Self {
         edges: [[0, 1], [1, 2], [2, 0], [0, 3], [1, 3], [2, 3]],
         faces: [[0, 1, 3], [2, 3, 1], [0, 3, 2], [0, 2, 1]],

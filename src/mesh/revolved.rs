@@ -7,16 +7,16 @@ use crate::support::text;
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
-/// A vertex within this share of the body's extent is meant to be on the axis. CAD kernels leave
-/// some 1e-14 there, and no bore is so thin.
+/// A vertex within this share of the body's extent is taken to lie on the axis. CAD kernels leave errors of about 1e-14
+/// there, and no bore is so thin.
 const ON_AXIS: f64 = 1e-11;
 
-/// Putting a vertex on the axis moves it by at most these shares of the thickness of its elements, and of the
-/// radius of the body.
+/// Putting a vertex on the axis moves it by at most this share of the thickness of its elements.
 const SHARE_OF_THICKNESS: f64 = 1e-3;
+/// Putting a vertex on the axis moves it by at most this share of the radius of the body.
 const SHARE_OF_RADIUS: f64 = 1e-4;
 
-/// A bore below this share of the radius of the body is more likely to be noise than to be meant.
+/// A bore below this share of the radius of the body is more likely noise than intended, and draws a warning.
 const SUSPECT_BORE: f64 = 1e-6;
 
 /// The length of the circle that a point of the section sweeps.
@@ -105,8 +105,8 @@ impl<const D: usize> Mesh<D> {
         Ok(self)
     }
 
-    /// How far from the axis a vertex may be and still be meant to lie on it. That is the precision of its file, or
-    /// the noise that shows in a negative radius. The body and its elements limit it.
+    /// The distance up to which a vertex is taken to lie on the axis. It is the precision of the file, or the noise
+    /// that a negative radius reveals, limited by the radius of the body and the thickness of the elements at the axis.
     fn axis_tolerance(&self) -> f64 {
         let overshoot = self.straight_vertices.iter().map(|vertex| -vertex[0]).fold(0.0, f64::max);
         let shown = if self.origin.precision > 0.0 { 4.0 * overshoot } else { 0.0 };
@@ -142,7 +142,7 @@ impl<const D: usize> Mesh<D> {
         D == 2 && self.origin.is_revolved
     }
 
-    /// That of the body, where `D` is that of its mesh.
+    /// The dimension of the body: 3 if it is revolved, and otherwise `D`.
     pub(crate) fn body_dimension(&self) -> usize {
         if self.is_revolved() { 3 } else { D }
     }
@@ -157,7 +157,7 @@ impl<const D: usize> Mesh<D> {
         self.is_revolved() && self.side_points(side).iter().all(|corner| corner[0] == 0.0)
     }
 
-    /// These places in the boundary, without those of sides on the axis.
+    /// Removes the sides on the axis from a list of indices into `boundary`.
     pub(crate) fn off_axis(&self, mut places: Vec<u32>) -> Vec<u32> {
         places.retain(|&place| !self.is_on_axis(self.boundary[place as usize].side as usize));
         places

@@ -1,4 +1,4 @@
-//! A mesh in another unit of length.
+//! Scales a mesh to another unit of length.
 
 use super::{Mesh, geometry};
 use crate::support::error::{Error, Result, refuse};
@@ -6,8 +6,7 @@ use crate::support::parallel;
 use std::sync::Arc;
 
 impl<const D: usize> Mesh<D> {
-    /// The same mesh with all coordinates multiplied by `factor`, such as 0.001 from millimetres
-    /// to metres.
+    /// The mesh with all coordinates multiplied by `factor`, such as 0.001 from millimetres to metres.
     ///
     /// # Errors
     /// If the factor is not positive, or the coordinates or the elements leave the range from

@@ -1,11 +1,13 @@
+//! Tests of making, checking and refining meshes, and the random meshes that other tests use.
+
 use super::geometry::{self, sub};
 use super::*;
 use crate::support::testing::{assert_close, noise, seeded};
 use proptest::prelude::*;
 use std::collections::BTreeSet;
 
-/// `bodies` copies of the unit box in a row, randomly refined, sheared and shaken, so that
-/// elements are obtuse and no two edges are equally long.
+/// A mesh of `bodies` copies of the unit box in a row, randomly refined, sheared and perturbed, so that elements are
+/// obtuse and no two edges are equally long.
 pub fn random_mesh<const D: usize>(seed: u64, bodies: usize) -> Mesh<D> {
     let mut vertices = Vec::new();
     let mut cells = Vec::new();
@@ -26,8 +28,8 @@ pub fn random_mesh<const D: usize>(seed: u64, bodies: usize) -> Mesh<D> {
     Mesh::new(vertices, cells).unwrap()
 }
 
-/// Random boxes with their faces at a few positions, some of them close together. The measure
-/// of each group and of the boundary is counted cell by cell.
+/// Meshes random boxes whose faces lie at a few positions, some of them close together. Checks the measure of each
+/// group and of the boundary against a count over the grid cells.
 fn check_blocks<const D: usize>(seed: u64, count: usize, least_quality: f64) {
     const FACES: [f64; 5] = [0.0, 0.04, 0.5, 0.8, 0.85];
     let span = |block: usize, axis: usize| {
@@ -112,7 +114,7 @@ fn random_marks<const D: usize>(mesh: &Mesh<D>, seed: u64, share: f64) -> Vec<u3
     (0..mesh.cells.len() as u32).filter(|&cell| noise(seed, cell as usize) < share).collect()
 }
 
-/// The measure of what has become of each boundary side of the first mesh.
+/// For each boundary side of the first mesh, the total measure of its descendants.
 fn inherited_measures<const D: usize>(mesh: &Mesh<D>, count: usize) -> Vec<f64> {
     let mut measures = vec![0.0; count];
     for entry in &mesh.boundary {
@@ -121,7 +123,8 @@ fn inherited_measures<const D: usize>(mesh: &Mesh<D>, count: usize) -> Vec<f64> 
     measures
 }
 
-/// A hanging vertex would leave an inner side unpaired, and add to the boundary.
+/// Checks that random refinement keeps measures, conformity and finitely many shapes. A hanging vertex would leave an
+/// inner side unpaired, and so add to the measure of the boundary.
 fn check_refinement<const D: usize>(seed: u64, share: f64, bisections: usize) {
     let first = random_mesh::<D>(seed, 1);
     let parts = inherited_measures(&first, first.boundary.len());

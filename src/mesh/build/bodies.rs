@@ -1,10 +1,10 @@
-//! Which elements hang together.
+//! Finds the connected components of a mesh, and separates elements that touch only in a point or along an edge.
 
 use crate::mesh::{Mesh, Slot, Split, connect, geometry};
 use crate::support::parallel;
 
 impl<const D: usize> Mesh<D> {
-    /// The body of each element, where bodies are connected through sides, and their number.
+    /// The body that each element belongs to, and the number of bodies. A body is connected through sides.
     pub(super) fn find_bodies(&self) -> (Vec<u32>, usize) {
         let mut body_of = vec![u32::MAX; self.cells.len()];
         let mut bodies = 0;
@@ -27,8 +27,9 @@ impl<const D: usize> Mesh<D> {
         (body_of, bodies as usize)
     }
 
-    /// Gives each fan of elements at a vertex its own copy. No heat passes through a point or
-    /// an edge in space, so the temperature must be free to differ there.
+    /// Gives each fan at a vertex its own copy of the vertex. A fan is a set of elements around the vertex that is
+    /// connected through sides. No heat passes through a point, or an edge in space, so the temperature must be free to
+    /// differ between fans.
     pub(super) fn separate_pinches(&mut self) {
         let mut on_boundary = vec![false; self.vertex_count()];
         for vertex in self.boundary.iter().flat_map(|entry| self.side_vertices(entry.side as usize))
@@ -60,9 +61,9 @@ impl<const D: usize> Mesh<D> {
         }
     }
 
-    /// The midpoints of the edges along which a solid touches itself, as two cubes do that share
-    /// an edge and are joined at both its ends. Each such midpoint is a pinch, so splitting there
-    /// gives each fan of elements its own edges, which bisection and the temperature need.
+    /// The midpoints of the edges along which a solid touches itself, as two cubes do that share an edge and are joined
+    /// at both its ends. Splitting there makes a vertex that `separate_pinches` duplicates. Each fan of elements then
+    /// has its own edges, as bisection and the temperature need.
     pub(crate) fn pinched_edges(&self) -> Vec<Split<D>> {
         let mut edges = Vec::new();
         for entry in self.boundary.iter().filter(|_| D == 3) {
@@ -78,8 +79,8 @@ impl<const D: usize> Mesh<D> {
         pinched.map(|sides| Split { ends: sides[0], point: midpoint(sides[0]) }).collect()
     }
 
-    /// Those of the corners at one vertex that are joined to `slots[seed]` through sides, by way
-    /// of none that is already `seen`.
+    /// The fan of `slots[seed]`: those of the corners `slots` at one vertex whose elements are connected to the seed's
+    /// through sides. Corners that are already `seen` are not passed through, and the new ones are marked.
     pub(crate) fn fan(&self, slots: &[Slot], seed: usize, seen: &mut [bool]) -> Vec<Slot> {
         let mut fan = vec![slots[seed]];
         let mut done = 0;

@@ -15,7 +15,8 @@ const REMEDY: &str = "in Gmsh, fuse the parts with BooleanFragments or Coherence
 /// Sides of one body that are closer than this share of their size form a crack.
 const CRACK_WIDTH: f64 = 1e-4;
 
-/// The same for two bodies. A chord over 60° of a circle is 0.13 of its length away from it.
+/// Sides of two bodies that are closer than this share of their size form a gap. A chord over 60° of a circle lies 0.13
+/// of its length away from the arc.
 const GAP_WIDTH: f64 = 0.15;
 
 /// Sides face each other if the cosine of the angle between their normals is below this.
@@ -31,7 +32,7 @@ struct Suspects {
 }
 
 impl<const D: usize> Mesh<D> {
-    /// Refuses overlapping parts, and returns a warning about unfused ones.
+    /// Refuses overlapping parts, and returns a warning about parts that meet without sharing their nodes.
     pub(crate) fn check_overlaps_and_cracks(&self) -> Result<Option<String>> {
         let sides: Vec<usize> = self.boundary.iter().map(|entry| entry.side as usize).collect();
         let boxed = |&side: &usize| {
@@ -92,13 +93,13 @@ impl<const D: usize> Mesh<D> {
             let on_other = (0..=D)
                 .filter(|&corner| corner != slot.corner())
                 .all(|corner| barycentric(&self.simplex(slot.cell()), corner, foot) > -CRACK_WIDTH);
-            // Behind the other side lies its own element: that is a thin plate, not a gap.
+            // A negative distance lies within the other side's element, which indicates a thin plate and not a gap.
             on_other && (-self.position_noise(slot.cell())..=width).contains(&distance)
         })
     }
 
-    /// Whether no plane separates the elements at two boundary sides. For simplices it suffices
-    /// to try those along a side of one, or along an edge of each.
+    /// Whether the elements at two boundary sides overlap, which means that no plane separates them. For simplices it
+    /// suffices to try the planes parallel to a side of one element, or to an edge of each.
     fn owners_overlap(&self, side: usize, other: usize) -> bool {
         let cells = [self.owner(side), self.owner(other)];
         if cells[0] == cells[1] {

@@ -1,10 +1,10 @@
-//! Positions along a Hilbert curve.
+//! Positions along a Hilbert curve, by which the elements of a first mesh are ordered.
 
-/// The position of a point of the unit cube, by Skilling's transform of its binary digits.
+/// The position along the Hilbert curve of a point of the unit cube, by Skilling's transform of its binary digits.
 pub fn key<const D: usize>(point: [f64; D]) -> u64 {
     let bits = if D == 2 { 24 } else { 16 };
-    // The odd offset keeps the points of symmetric meshes off the boundaries between cells of
-    // the curve, where rounding would decide their order.
+    // The irregular offset keeps the points of symmetric meshes off the boundaries between cells of the curve, where
+    // rounding would decide their order.
     let mut x = point.map(|t| ((0.000_731_3 + 0.998_171_9 * t) * f64::from(1u32 << bits)) as u32);
     for bit in (1..bits).rev() {
         let below = (1 << bit) - 1;

@@ -1,4 +1,8 @@
-//! From lists of vertices and elements to a checked first mesh.
+//! Turns lists of vertices, elements and groups into a checked first mesh.
+//!
+//! A reader or a generator fills in a `RawMesh`. Building it orders the elements along a Hilbert curve (`hilbert.rs`),
+//! finds their sides and connected components (`bodies.rs`), and refuses degenerate, tangled or overlapping elements
+//! (`contact.rs`). Start reading at `RawMesh::build`.
 
 mod bodies;
 mod contact;
@@ -18,18 +22,19 @@ use std::sync::Arc;
 #[derive(Default)]
 pub struct RawMesh<const D: usize> {
     pub vertices: Vec<Point<D>>,
-    /// An element may be listed more than once.
+    /// The vertices of each element. An element may be listed more than once.
     pub cells: Vec<Corners<u32, D>>,
-    /// Members that are not on the boundary are ignored.
+    /// Groups of sides, each side given by its vertices. Sides off the boundary are only recorded as `inner_sides`.
     pub side_groups: Vec<Group<[u32; D]>>,
     pub cell_groups: Vec<Group<u32>>,
     pub bends: Bends,
-    /// Its groups of sides and elements, its bodies and its extent are filled in. If there are no
-    /// `bends`, it may have a map for each of the `cells`.
+    /// The data of the body. Building fills in its groups of sides and elements, its bodies and its extent. If there
+    /// are no `bends`, it may bring a map for each of the `cells`.
     pub origin: Origin,
 }
 
 impl<const D: usize> Mesh<D> {
+    /// Refuses the mesh if two neighbouring elements lie on the same side of their common side.
     fn check_folds(&self) -> Result<()> {
         let folded = parallel::select(self.sides.len(), |side| {
             let points = self.side_points(side);
@@ -47,7 +52,7 @@ impl<const D: usize> Mesh<D> {
         Ok(())
     }
 
-    /// The boundary side with these vertices, by its place in `boundary`.
+    /// The index in `boundary` of the boundary side with these vertices.
     fn find_boundary_side(&self, corners: [u32; D]) -> Option<u32> {
         self.around.of(corners[0] as usize).iter().find_map(|slot| {
             let cell = &self.cells[slot.cell()];
@@ -60,6 +65,7 @@ impl<const D: usize> Mesh<D> {
 }
 
 impl<const D: usize> RawMesh<D> {
+    /// Makes the first mesh, with all checks, and splits the edges along which a solid touches itself.
     #[inline(never)]
     pub fn build(self) -> Result<Mesh<D>> {
         let mut mesh = self.connect()?;
@@ -145,7 +151,8 @@ impl<const D: usize> RawMesh<D> {
         cell.map(|vertex| self.vertices[vertex as usize])
     }
 
-    /// The map of each of `count` elements, given the number that each listed one has.
+    /// The curved map of each of the `count` elements of the mesh. `numbers` gives the new number of
+    /// each listed element.
     fn maps(&self, numbers: &[u32], count: usize) -> Result<Vec<Option<Arc<CurvedMap>>>> {
         let of_cell = |&cell: &Corners<u32, D>| match self.bends.of_element(&self.vertices, cell) {
             Bent::Straight => Ok(None),
@@ -195,7 +202,7 @@ impl<const D: usize> RawMesh<D> {
         Ok(geometry::bounds(self.vertices.iter().zip(used).filter(|v| v.1).map(|v| *v.0)))
     }
 
-    /// The distinct elements along a Hilbert curve, and the new number of each listed one.
+    /// The distinct elements, sorted along a Hilbert curve, and the new number of each listed element.
     fn sorted_cells(&self, low: Point<D>, high: Point<D>) -> (Vec<Corners<u32, D>>, Vec<u32>) {
         let width = geometry::magnitude(&[geometry::sub(high, low)]);
         let mut keyed = parallel::map(self.cells.len(), |index| {
@@ -217,7 +224,7 @@ impl<const D: usize> RawMesh<D> {
     }
 }
 
-/// The groups with their members as the mesh numbers them, each once.
+/// The groups with their members renumbered by `number`, sorted and without duplicates.
 fn translate<T>(groups: &[Group<T>], number: impl Fn(&T) -> Option<u32>) -> Vec<Group<u32>> {
     let translated = groups.iter().map(|group| {
         let mut members: Vec<u32> = group.members.iter().filter_map(&number).collect();

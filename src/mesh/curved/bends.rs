@@ -1,7 +1,8 @@
-//! From curved edges and faces to the map of each element.
+//! Builds the map F of each element from the curved edges and faces of a mesh.
 //!
-//! The displacement of the edge ab goes into each of its elements as 4λ_aλ_b φ(λ_b − λ_a), and that
-//! of a face likewise with λ_aλ_bλ_c. Each vanishes on the sides that lack it, so F is continuous.
+//! With the barycentric coordinates λ, the displacement of the edge ab extends into each of its elements as 4λ_aλ_b
+//! φ(λ_b − λ_a), where φ is a vector of polynomials. The displacement of a face extends likewise with λ_aλ_bλ_c.
+//! Each term vanishes on the sides that do not contain its edge or face, so F is continuous.
 
 use super::chart::{barycentric, regular_corner};
 use super::map::CurvedMap;
@@ -12,10 +13,10 @@ use crate::support::sorting;
 use std::array::from_fn;
 use std::collections::HashMap;
 
-/// The most that one side of a first mesh may turn: 25°.
+/// The largest angle by which one side of a first mesh may turn: 25°.
 pub const MAX_ARC: f64 = 25.0 * std::f64::consts::PI / 180.0;
 
-/// Up to that angle, the series of an arc is exact to rounding with so many even and odd terms.
+/// Up to `MAX_ARC`, the Taylor series of an arc is exact to rounding with this many even and as many odd terms.
 const ARC_TERMS: u8 = 5;
 
 type Vector = [Polynomial; 3];
@@ -23,13 +24,13 @@ type Vector = [Polynomial; 3];
 /// The curved edges and faces of a mesh, by the numbers of their vertices.
 #[derive(Default)]
 pub struct Bends {
-    /// φ, from the lower end to the higher.
+    /// The polynomial φ of each curved edge. Its argument runs from −1 at the lower-numbered end to 1 at the other.
     edges: HashMap<[u32; 2], Vector>,
-    /// By the sorted corners of a triangle or a tetrahedron, the displacement of its inner nodes.
+    /// The displacements of the inner nodes of each triangle or tetrahedron, keyed by its sorted corners.
     inner: HashMap<Vec<u32>, Vec<Point<3>>>,
 }
 
-/// What an element turns out to be.
+/// The shape of an element once its edges and faces are bent. `Tangled` means that det ∇F is not proved positive.
 pub enum Bent {
     Straight,
     Curved(Box<CurvedMap>),
@@ -51,8 +52,8 @@ impl Bends {
 
     /// Makes an edge an arc that turns left by this `angle`.
     ///
-    /// With α half the angle, u from −1 to 1 and half the chord as the unit, the arc leaves the chord by
-    /// (sin αu − u sin α)/sin α along it, and by (cos αu − cos α)/sin α to the right.
+    /// Let α be half the angle, let u run from −1 to 1, and take half the chord as the unit of length. The arc is then
+    /// displaced from the chord by (sin αu − u sin α)/sin α along it, and by (cos αu − cos α)/sin α to the right.
     pub fn add_arc(&mut self, [a, b]: [u32; 2], vertices: &[Point<2>], angle: f64) {
         if a > b {
             return self.add_arc([b, a], vertices, -angle);
@@ -67,7 +68,7 @@ impl Bends {
             if factor.abs() < f64::EPSILON / 8.0 {
                 break;
             }
-            // (u^(n mod 2) − uⁿ)/(1 − u²), with the sign of the term in the series.
+            // The term of the power n adds (u^(n mod 2) − uⁿ)/(1 − u²) to φ, with its sign in the series.
             let sign = if power / 2 % 2 == 1 { 1.0 } else { -1.0 };
             let terms = (power % 2..power).step_by(2).map(|own| ([own, 0, 0], sign * factor));
             let direction = if is_odd { [x, y, 0.0] } else { [y, -x, 0.0] };
@@ -76,7 +77,7 @@ impl Bends {
         self.edges.insert([a, b], phi);
     }
 
-    /// Moves evenly spaced nodes within an edge by these displacements.
+    /// Bends an edge so that evenly spaced nodes within it move by these displacements.
     pub fn add_edge(&mut self, [a, b]: [u32; 2], displacements: &[Point<3>]) {
         let way = if a < b { 1.0 } else { -1.0 };
         let count = displacements.len();
@@ -96,8 +97,8 @@ impl Bends {
         });
     }
 
-    /// Moves the nodes within a triangle or a tetrahedron: its centroid alone, or else for each
-    /// corner the node that has twice the weight there.
+    /// Records the displacements of the nodes within a triangle or a tetrahedron. The nodes are either the centroid
+    /// alone, or one for each corner, at which that corner has twice the barycentric weight of the others.
     pub fn add_inner(&mut self, corners: &[u32], displacements: &[Point<3>]) {
         let mut order: Vec<usize> = (0..corners.len()).collect();
         sorting::sort_by_key(&mut order, |&i| corners[i]);
@@ -108,6 +109,7 @@ impl Bends {
         self.inner.entry(order.iter().map(|&i| corners[i]).collect()).or_insert(sorted);
     }
 
+    /// The map of the element with the vertices `cell`, unless the element is straight or tangled.
     pub fn of_element<const D: usize>(&self, vertices: &[Point<D>], cell: Corners<u32, D>) -> Bent {
         // A curved edge comes first, which keeps the polynomials short.
         let mut cell = cell;
@@ -145,14 +147,14 @@ impl Bends {
     }
 }
 
-/// The barycentric coordinates of inner node `index`, out of `count`, in a simplex with so many corners.
+/// The barycentric coordinates of inner node `index`, out of `count`, in a simplex with this number of `corners`.
 pub fn inner_node(corners: usize, count: usize, index: usize) -> [f64; 4] {
     let extra = usize::from(count > 1);
     from_fn(|i| (1 + extra * usize::from(i == index)) as f64 / (corners + extra) as f64)
 }
 
-/// Adds bubbles on the `own` corners of a simplex with `count` of them, so that the inner nodes
-/// there have the `wanted` displacements.
+/// Adds bubble functions to `displacement`, so that the inner nodes of the face or element with the corners `own` have
+/// the `wanted` displacements. The element has `count` corners.
 fn move_inner_nodes(displacement: &mut Vector, count: usize, own: &[usize], wanted: &[Point<3>]) {
     let corners: Vec<Point<3>> = own.iter().map(|&corner| regular_corner(count, corner)).collect();
     let one = Polynomial::constant(1.0);
@@ -163,7 +165,7 @@ fn move_inner_nodes(displacement: &mut Vector, count: usize, own: &[usize], want
         let node = geometry::combine(&corners, |i| within[i]);
         let shape = match wanted.len() {
             1 => bubble.clone(),
-            // It vanishes at the other nodes.
+            // This shape function vanishes at the other inner nodes.
             _ => {
                 bubble.times(&one.plus(-((own.len() + 1) as f64), &barycentric(count, own[index])))
             }

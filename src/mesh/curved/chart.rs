@@ -1,5 +1,7 @@
-//! The map F on one element or side, in the coordinates ξ of a regular simplex in the unit ball.
-//! Distances in ξ do not depend on how the element is stretched.
+//! The map F on one element or side, in the coordinates ξ of a regular simplex in the unit ball. Distances in ξ do not
+//! depend on how the element is stretched.
+//!
+//! The *weight* of a chart is det ∇F on an element. On a side it is σ², where F stretches the measure by the factor σ.
 
 use super::horner::Horner;
 use super::polynomial::{Polynomial, Taylor};
@@ -7,56 +9,60 @@ use crate::mesh::geometry::{self, Frame, Point, dot, resize, sub};
 use std::array::from_fn;
 use std::borrow::Cow;
 
-/// A chart has the three coordinates of F(x) as functions of x, and then its weight.
+/// The index of the weight among the four functions of a chart. The indices 0 to 2 are the coordinates of F(x).
 pub const WEIGHT: usize = 3;
 
-/// The series of a weight may fall by this share of its value. Closer to 1, it would reach a little
-/// further, but its root and its reciprocal would grow without bound.
+/// The Taylor series of a weight is used as far as it falls by at most this share of its value. A share closer to 1
+/// would reach a little further, but the bounds on the weight's root and reciprocal would grow without limit.
 pub(super) const MOST_FALL: f64 = 0.85;
 
+/// The map F and its weight on one element or side of the first mesh, as polynomials in ξ with bounds on their series.
 #[derive(Debug)]
 pub struct Chart {
-    /// Of the straight simplex.
+    /// The corners of the straight simplex.
     pub(super) corners: Vec<Point<3>>,
-    /// The ξ of the first of them, from which positions are counted so that they keep their digits.
+    /// The ξ of the first corner. Positions are counted from that corner, so that they keep their digits.
     first: Point<3>,
     /// The gradient of each ξ_k.
     pub(super) axes: [Point<3>; 3],
-    /// The components of F(x) − x. Then the weight: det ∇F on an element, and on a side the square
-    /// of the stretch σ of its measure.
+    /// The three components of F(x) − x, and then the weight: det ∇F on an element, and on a side the square of the
+    /// factor σ by which F stretches its measure.
     pub(super) functions: [Polynomial; 4],
-    /// Each of them with its three derivatives.
+    /// Each of the `functions` with its three derivatives in ξ, ready for evaluation.
     jets: [Horner<4>; 4],
+    /// Bounds on the Taylor coefficients of each of the `functions`, valid on the whole simplex.
     pub(super) bounds: [Taylor; 4],
-    /// A distance over which the series of the weight stays positive, and how far it moves there.
+    /// A distance in ξ over which the Taylor series of the weight stays positive.
     pub(super) radius: f64,
+    /// An upper bound on the change of the weight's series over the distance `radius`.
     pub(super) reach: f64,
     /// The size of the coordinates, in units of ξ.
     pub magnitude: f64,
     pub is_side: bool,
 }
 
-/// One function of a chart on a simplex within it, about the centroid.
+/// The Taylor expansion of one function of a chart, about the centroid of a simplex within the chart.
 pub struct Expansion<'a> {
+    /// The value at the centroid.
     pub centre: f64,
-    /// The linear term at each corner. A simplex with fewer than four repeats its first.
+    /// The linear term at each corner. A simplex with fewer than four corners repeats its first.
     pub linear: [f64; 4],
-    /// The distance in ξ of the furthest corner.
+    /// The distance in ξ from the centroid to the furthest corner.
     pub distance: f64,
-    /// The most that the function departs from its tangent. Its derivative along an edge, which is at
-    /// most twice the `distance` long, departs by four times that.
+    /// An upper bound on the difference between the function and its linearisation. The derivative along an edge, which
+    /// is at most twice the `distance` long, differs from the linear one by at most four times this bound.
     pub bend: f64,
-    /// Bounds on the terms of its series.
+    /// Bounds on the coefficients of the function's Taylor series.
     pub series: Cow<'a, Taylor>,
-    /// The size of the terms that it is computed from.
+    /// The size of the terms that the function is computed from, which sets its rounding error.
     pub size: f64,
-    /// Its least and greatest value, if the simplex is a segment along which it is monotone. Unlike the tangent
-    /// and the `bend`, this shows its sign right up to a zero at one end.
+    /// The least and greatest value of the function, if the simplex is a segment along which it is monotone. Unlike the
+    /// linearisation and `bend`, this range shows the sign right up to a zero at one end.
     pub monotone_range: Option<[f64; 2]>,
 }
 
-/// A corner of the regular simplex that has `count` of them. The first two differ in ξ₀ alone, so
-/// that an element which is bent along that edge has few terms.
+/// The ξ of one corner of the regular simplex with `count` corners. The first two corners differ in ξ₀ alone, so that
+/// the map of an element that is bent along their edge has few terms.
 pub(super) fn regular_corner(count: usize, corner: usize) -> Point<3> {
     let last = count - 1;
     match corner == last {
@@ -72,7 +78,7 @@ pub(super) fn regular_corner(count: usize, corner: usize) -> Point<3> {
     }
 }
 
-/// The barycentric coordinate of that corner.
+/// The barycentric coordinate of one corner of the regular simplex with `count` corners, as a polynomial in ξ.
 pub(super) fn barycentric(count: usize, corner: usize) -> Polynomial {
     let share = 1.0 / count as f64;
     Polynomial::affine(share, geometry::scale(1.0 - share, regular_corner(count, corner)))
@@ -120,7 +126,7 @@ impl Chart {
         from_fn(|k| self.first[k] + dot(self.axes[k], offset))
     }
 
-    /// The ξ of the centroid of a simplex, and the way in ξ from there to each corner.
+    /// The ξ of the centroid of a simplex, and the vectors in ξ from there to its corners.
     #[inline]
     pub(super) fn spokes<const D: usize>(&self, corners: &[Point<D>]) -> (Point<3>, [Point<3>; 4]) {
         let offsets: [Point<D>; 4] =
@@ -130,12 +136,12 @@ impl Chart {
         (sub(self.local(&corners[0]), spokes[0]), spokes)
     }
 
-    /// Whether a function is just the coordinate of the straight simplex.
+    /// Whether `function` is a coordinate that F leaves unchanged.
     pub fn is_plain(&self, function: usize) -> bool {
         function != WEIGHT && self.functions[function].terms.is_empty()
     }
 
-    /// One function at several points.
+    /// The values of one function of the chart, a coordinate of F or the weight, at several points.
     #[inline]
     pub fn values<const D: usize, const L: usize>(
         &self,
@@ -147,39 +153,41 @@ impl Chart {
         from_fn(|i| values[i] + points[i].get(function).unwrap_or(&0.0))
     }
 
-    /// F(x)
+    /// The position F(x) in the body of a point x of the straight simplex.
     pub fn place<const D: usize>(&self, point: Point<D>) -> Point<D> {
         from_fn(|axis| self.values(axis, &[point])[0])
     }
 
-    /// One of the whole element or side.
+    /// The position in the body of one corner of the chart's element or side.
     pub fn corner(&self, index: usize) -> Point<3> {
         self.place(self.corners[index])
     }
 
-    /// Of the whole straight element or side.
+    /// The diameter of the chart's straight element or side.
     pub fn diameter(&self) -> f64 {
         geometry::diameter(&self.corners)
     }
 
-    /// The furthest that F moves a point, from above.
+    /// An upper bound on the distance by which F moves a point.
     pub fn bulge(&self) -> f64 {
         geometry::norm::<3>(from_fn(|axis| self.bounds[axis].term(0, 1.0)))
     }
 
-    /// How far it may be from the surface that was meant. An element of a file only comes close to that, by
-    /// some share of its bulge. And the bounds on a formula are no closer on a thousand pieces of it.
+    /// How far the curved element or side may lie from the intended surface. An element from a file only
+    /// approximates that surface, to some share of its bulge. Nor are the bounds on a formula any sharper on a
+    /// thousand pieces of it.
     pub fn slack(&self) -> f64 {
         0.05 * self.bulge()
     }
 
-    /// The value and the gradient in ξ, without the coordinate of the straight simplex.
+    /// The value and the gradient in ξ of a component of F(x) − x, or of the weight.
     #[inline]
     fn jet(&self, function: usize, local: Point<3>) -> (f64, Point<3>) {
         let [[value], [a], [b], [c]] = self.jets[function].values(&[local]);
         (value, [a, b, c])
     }
 
+    /// The value of a coordinate of F or of the weight at a point, and its gradient in x.
     pub fn value_and_gradient(&self, function: usize, point: &[f64]) -> (f64, Point<3>) {
         let (value, slopes) = self.jet(function, self.local(point));
         let along = |axis: usize| dot(slopes, self.axes.map(|own| own[axis]));
@@ -187,6 +195,7 @@ impl Chart {
         (value + point.get(function).unwrap_or(&0.0), gradient)
     }
 
+    /// Expands a coordinate of F or the weight about the centroid of the simplex with these corners.
     pub fn expansion<const D: usize>(
         &self,
         function: usize,
@@ -201,7 +210,7 @@ impl Chart {
         let everywhere = &self.bounds[function];
         let mut series = Cow::Borrowed(everywhere);
         let mut bend = everywhere.term(2, distance);
-        // Where their terms fall slowly, the bounds for the whole element are far above the series here.
+        // If the terms fall slowly, the bounds for the whole element far exceed those about this centroid.
         if everywhere.term(3, distance) > bend / 2.0 {
             series = Cow::Owned(Taylor::at_zero([&self.functions[function].about(centre)]));
             let degrees = 2..=self.functions[function].degree;
@@ -219,13 +228,14 @@ impl Chart {
     }
 }
 
+/// The length of the longest of the vectors from a centroid to the corners.
 #[inline]
 pub(super) fn longest(spokes: &[Point<3>; 4]) -> f64 {
     spokes.iter().map(|&spoke| geometry::square(spoke)).fold(0.0, f64::max).sqrt()
 }
 
 impl Expansion<'_> {
-    /// The least value on the simplex, from below.
+    /// A lower bound on the function over the simplex.
     pub fn least(&self) -> f64 {
         self.centre + self.linear.into_iter().fold(0.0, f64::min) - self.bend
     }

@@ -1,14 +1,14 @@
-//! Several polynomials at several points at once, by Horner's scheme.
+//! Evaluates several polynomials at several points at once, by Horner's scheme.
 
 use super::polynomial::Polynomial;
 use crate::mesh::geometry::Point;
 use std::array::from_fn;
 
-/// The coefficients of `K` polynomials, by the powers of ξ₂, ξ₁ and ξ₀.
+/// The coefficients of `K` polynomials, nested by the powers of ξ₂, ξ₁ and ξ₀.
 #[derive(Debug)]
 pub struct Horner<const K: usize>(Vec<Vec<Vec<[f64; K]>>>);
 
-/// The entry at `index`, in a list that grows to have it.
+/// The entry of a list at `index`. A list that is too short is first padded with `empty`.
 fn entry<T: Clone>(list: &mut Vec<T>, index: u8, empty: T) -> &mut T {
     list.resize(list.len().max(usize::from(index) + 1), empty);
     &mut list[usize::from(index)]
@@ -26,7 +26,7 @@ impl<const K: usize> Horner<K> {
         Self(planes)
     }
 
-    /// Each of the first `N` polynomials at each point.
+    /// The value of each of the first `N` polynomials at each point.
     #[inline(always)]
     pub fn values<const N: usize, const L: usize>(&self, points: &[Point<3>; L]) -> [[f64; L]; N] {
         let [x, y, z]: [[f64; L]; 3] = from_fn(|axis| from_fn(|lane| points[lane][axis]));

@@ -1,5 +1,5 @@
-//! The map F of one curved element: its Jacobian J, the proof that it is not tangled, and bounds
-//! on the tensors that it makes.
+//! The map F of one curved element: its Jacobian J, the proof that det J is positive, and bounds on how it distorts the
+//! conductivity. The coordinates ξ are those of `chart.rs`.
 
 use super::chart::{self, Chart, MOST_FALL, WEIGHT};
 use super::horner::Horner;
@@ -11,42 +11,45 @@ use std::array::from_fn;
 
 use std::sync::{Arc, OnceLock};
 
-/// An element counts as tangled where it is squeezed to less than this share of the straight one.
+/// An element counts as tangled where det J is below this value.
 const LEAST_DETERMINANT: f64 = 1e-3;
 
-/// So many bisections prove a determinant positive that is nowhere below that.
+/// This many generations of bisection prove det J positive if it is nowhere below `LEAST_DETERMINANT`.
 const PROOF_GENERATIONS: usize = 30;
 
-/// The series of J may move by this much. Further out, its growth costs more than the radius gains.
+/// The Taylor series of J is used as far as it changes by at most this much. Further out, its growth costs more than
+/// the larger radius gains.
 const MOST_MOVE: f64 = 2.0;
 
-/// Where the bounds for the whole element let a simplex be enlarged less than this, J is expanded about
-/// the simplex itself. On Gmsh's tetrahedra of order 4, that series reaches five times as far.
+/// If the bounds for the whole element let a simplex be enlarged by less than this factor, J is expanded about the
+/// simplex itself. On Gmsh's tetrahedra of order 4, that series reaches five times as far.
 const LEAST_ENLARGEMENT: f64 = 3.0;
 
-/// A bound within this factor of a value is not worth cutting an element for.
+/// A bound within this factor of the value at the centroid is not worth cutting an element for.
 const SHARP: f64 = 3.0;
 
-/// Newton's method finds a point of the element in a few steps.
+/// The most steps of Newton's method for a preimage under F. A point of the element takes only a few.
 const NEWTON_STEPS: usize = 20;
 
+/// The polynomial map F of one element of the first mesh, which is proved not to be tangled.
 #[derive(Debug)]
 pub struct CurvedMap {
     pub chart: Arc<Chart>,
     /// The entries of J, row by row.
     entries: Vec<Polynomial>,
     jacobian: Horner<9>,
+    /// Bounds on the Taylor coefficients of J, valid on the whole element.
     bounds: Taylor,
     series: Series,
-    /// On the whole element, from below.
+    /// A lower bound on det J over the whole element.
     pub least_determinant: f64,
-    /// The side opposite each corner, if it is curved.
+    /// The chart of the side opposite each corner, if that side is curved. It is computed on first use.
     sides: [OnceLock<Option<Arc<Chart>>>; 4],
-    /// Only a revolved body asks for it.
+    /// The factor ω = F_x/x, computed on first use, since only a revolved body needs it.
     widening: OnceLock<Option<Widening>>,
 }
 
-/// A distance in ξ that suits the series of J and of det J, and how far each moves over it.
+/// A distance in ξ over which the Taylor series of J and of det J may be used, and how much each changes over it.
 #[derive(Clone, Copy, Debug)]
 struct Series {
     radius: f64,
@@ -54,7 +57,7 @@ struct Series {
 }
 
 impl Series {
-    /// Given the bounds on the two, and the value of det J.
+    /// Chooses the radius from the Taylor bounds on J and on det J, and from the value of det J.
     fn new(bounds: [&Taylor; 2], determinant: f64) -> Self {
         let radius = bounds[0]
             .radius_within(MOST_MOVE)
@@ -62,7 +65,7 @@ impl Series {
         Self { radius, reaches: bounds.map(|own| own.sum_from(1, radius)) }
     }
 
-    /// Shortened so that it suits a smaller value of det J.
+    /// Shortens the radius so that the series of det J stays positive about a point where it has this smaller value.
     fn for_determinant(self, determinant: f64) -> Self {
         let share = (MOST_FALL * determinant / self.reaches[1]).min(1.0);
         Self { radius: share * self.radius, reaches: self.reaches.map(|reach| share * reach) }
@@ -75,18 +78,18 @@ impl Series {
 pub struct Distortion<const D: usize> {
     /// ‖J‖ and det J at the centroid.
     centre: [f64; 2],
-    /// How far the series of each moves on the simplex enlarged `widest` times.
+    /// How much the series of ‖J‖ and of det J change on the simplex enlarged `widest` times.
     reaches: [f64; 2],
-    /// The most that the simplex may be enlarged.
+    /// The largest factor by which the simplex may be enlarged.
     pub widest: f64,
-    /// On the simplex itself.
+    /// Upper bounds on ‖K‖/‖k‖ and ‖K⁻¹‖/‖k⁻¹‖ on the simplex itself.
     pub factors: [f64; 2],
-    /// What the rounding of a position does to J.
+    /// How much the rounding of a position changes J.
     pub noise: f64,
 }
 
 impl<const D: usize> Distortion<D> {
-    /// That of a straight element.
+    /// The distortion of a straight element.
     pub const NONE: Self = Self {
         centre: [1.0; 2],
         reaches: [0.0; 2],
@@ -95,18 +98,19 @@ impl<const D: usize> Distortion<D> {
         noise: 0.0,
     };
 
-    /// ‖adj J‖ ≤ ‖J‖^(D − 1), also term by term in a series.
+    /// The factors for ‖K‖ and ‖K⁻¹‖, from ‖J‖ and det J. They use ‖adj J‖ ≤ ‖J‖^(D − 1), which
+    /// also holds term by term in a series.
     fn of(norm: f64, determinant: f64) -> [f64; 2] {
         [norm.powi(2 * D as i32 - 2) / determinant, norm * norm / determinant]
     }
 
-    /// Whether the bound on K⁻¹, which the oscillation pays for, is near its value at the centroid.
+    /// Whether the bound on K⁻¹, which enters the oscillation, is near its value at the centroid.
     pub fn is_sharp(&self) -> bool {
         self.factors[1] <= SHARP * Self::of(self.centre[0], self.centre[1])[1]
     }
 
-    /// The factors for the majorant series on the simplex enlarged ρ times, up to `widest`. A
-    /// series without a constant term is convex, so a share of the way has at most that share.
+    /// The factors for the majorant series on the simplex enlarged ρ ≤ `widest` times. A majorant without a constant
+    /// term is convex, so it changes by at most the share ρ/`widest` of its change at `widest`.
     pub fn enlarged(&self, rho: f64) -> [f64; 2] {
         let [norm, determinant] = self.centre;
         let [growth, fall] = self.reaches.map(|reach| reach * rho / self.widest);
@@ -171,7 +175,7 @@ impl CurvedMap {
         Self::new(&corners, from_fn(|axis| self.chart.functions[axis].scaled(scale(1.0))))
     }
 
-    /// The same displacement, on corners that are moved by a rounding.
+    /// The map with the same displacement, on corners that are `moved` by a rounding error; `None` if it is tangled.
     pub fn with_corners<const D: usize>(
         &self,
         moved: impl Fn(Point<D>) -> Point<D>,
@@ -188,18 +192,18 @@ impl CurvedMap {
         self.widening.get_or_init(|| Widening::new(&self.chart)).as_ref()
     }
 
-    /// Whether F_x is proved positive wherever x is.
+    /// Whether the radius F_x in the body is proved positive wherever x is positive.
     pub fn stays_off_axis(&self) -> bool {
         self.widening().is_none_or(|widening| widening.is_positive(&self.chart))
     }
 
-    /// ω = F_x/x
+    /// The factor ω = F_x/x by which the map changes the radius at a point.
     #[inline]
     pub fn widening_at<const D: usize>(&self, point: Point<D>) -> f64 {
         self.widening().map_or(1.0, |widening| widening.at(&self.chart, point))
     }
 
-    /// On a simplex within the element; `None` if ω is 1.
+    /// Bounds on ω = F_x/x on a simplex within the element, enlarged by each of the `radii`; `None` if ω is 1.
     pub fn widening_on<const D: usize, const N: usize>(
         &self,
         corners: &[Point<D>],
@@ -208,7 +212,7 @@ impl CurvedMap {
         Some(self.widening()?.on(&self.chart, corners, radii))
     }
 
-    /// J at several points.
+    /// The Jacobian J at several points.
     #[inline(always)]
     pub fn jacobians<const D: usize, const L: usize>(
         &self,
@@ -228,7 +232,7 @@ impl CurvedMap {
         self.jacobians(&[point])[0]
     }
 
-    /// On a simplex within the element, given J at its centroid.
+    /// Bounds on the distortion of a simplex within the element, given the Jacobian `j` at its centroid.
     pub fn distortion<const D: usize>(&self, corners: &[Point<D>], j: &Matrix<D>) -> Distortion<D> {
         let (centre, spokes) = self.chart.spokes(corners);
         let distance = chart::longest(&spokes);
@@ -246,7 +250,7 @@ impl CurvedMap {
         }
         let least = (determinant - moves[1]).max(self.least_determinant);
         let [by_norm, of_inverse] = Distortion::<D>::of(norm + moves[0], least);
-        // adj J is of the degree D − 1 in J, so it moves by no more than ‖J‖^(D − 1) may.
+        // adj J has the degree D − 1 in J, so it changes by no more than the majorant of ‖J‖^(D − 1).
         let of_adjugate = geometry::matrix_norm(&geometry::adjugate(j).0)
             + ((norm + moves[0]).powi(D as i32 - 1) - norm.powi(D as i32 - 1));
         Distortion {
@@ -258,7 +262,7 @@ impl CurvedMap {
         }
     }
 
-    /// The x with F(x) = `target`, if that is in or near the element.
+    /// The point x with F(x) = `target`, if it lies in or near the element.
     pub fn preimage<const D: usize>(&self, target: Point<D>) -> Option<Point<D>> {
         let corners = self.corners::<D>();
         let rounding = 16.0 * f64::EPSILON * geometry::magnitude(&corners);
@@ -319,7 +323,7 @@ impl CurvedMap {
     }
 }
 
-/// A positive lower bound of det J, which is at least half its least value.
+/// A positive lower bound on det J that is at least half its minimum; `None` if the element counts as tangled.
 fn least_determinant<const D: usize>(chart: &Chart, corners: &[Point<D>]) -> Option<f64> {
     let mut least = Some(f64::INFINITY);
     SubSimplex::whole(corners, PROOF_GENERATIONS).bisect_until(

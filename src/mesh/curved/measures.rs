@@ -1,5 +1,5 @@
-//! Rules for the measure of the body, on elements and sides that may be curved or revolved. They are
-//! exact up to rounding.
+//! Quadrature rules for the measure of the body, on elements and sides that may be curved or revolved. They are exact
+//! up to rounding. On a side, σ is the measure in the body over that of the straight side.
 
 use super::chart::{Chart, MOST_FALL, WEIGHT};
 use super::pieces::SubSimplex;
@@ -8,23 +8,23 @@ use crate::mesh::geometry::{self, Point};
 use crate::support::gauss;
 use crate::support::sums::CompensatedSum;
 
-/// Where det ∇F is at its least, a side is resolved long before so many bisections.
+/// The most generations of bisection within one side. Even at the least det ∇F allowed, far fewer resolve a side.
 const SIDE_GENERATIONS: usize = 60;
 
 /// The most bisections within one side, which caps its work at a second or two. Gmsh's coarse elements of
 /// order 4 need many thousands.
 const SIDE_BISECTIONS: usize = 65_536;
 
-/// The series of σ is also tried on a piece enlarged only so many times. The map of a gentle arc allows far
-/// more, but the series of the radius then grows faster than the enlargement gains.
+/// The series of σ is also tried on a piece enlarged only by this factor. The map of a gentle arc allows far more, but
+/// the series of the radius then grows faster than the enlargement gains.
 const MODERATE_ENLARGEMENT: f64 = 100.0;
 
-/// σ is evaluated at so many points at once.
+/// The number of points at which σ is evaluated at once.
 const LANES: usize = 8;
 
 impl<const D: usize> Mesh<D> {
-    /// The barycentric coordinates and the weight of each point of a rule for the polynomials of this
-    /// degree. The weights add up to the element's volume in the body.
+    /// A quadrature rule on an element for the polynomials of this degree, as barycentric coordinates and weights. The
+    /// weights add up to the element's volume in the body.
     pub(crate) fn cell_rule(
         &self,
         cell: usize,
@@ -35,8 +35,8 @@ impl<const D: usize> Mesh<D> {
         let chart = self.chart(cell);
         let degree_of = |function: usize| chart.map_or(0, |chart| chart.functions[function].degree);
         let of_radius = if self.is_revolved() { degree_of(0).max(1) } else { 0 };
-        // Only revolved arcs exceed the highest rule. Their terms of degree n are like (3α)ⁿ/n!, with
-        // half an angle α < 0.22, which is far below rounding there.
+        // Only revolved arcs exceed the highest rule. Their terms of degree n are like (3α)ⁿ/n!, where α < 0.22 is half
+        // the angle of the arc, so the terms beyond that rule are far below rounding.
         let order = ((degree + degree_of(WEIGHT) + of_radius) / 2 + 1).min(gauss::HIGHEST_ORDER);
         gauss::rule(D + 1, order).iter().map(move |&(at, weight)| {
             let point = geometry::combine(&corners, |i| at[i]);
@@ -50,7 +50,7 @@ impl<const D: usize> Mesh<D> {
         })
     }
 
-    /// In the body, which may be curved or revolved.
+    /// The volume of an element in the body, which may be curved or revolved.
     pub(crate) fn volume_in_body(&self, cell: usize) -> f64 {
         match self.chart(cell) {
             Some(_) => self.cell_rule(cell, 0).map(|(_, weight)| weight).sum(),
@@ -58,7 +58,7 @@ impl<const D: usize> Mesh<D> {
         }
     }
 
-    /// The same for a boundary side.
+    /// The measure of a boundary side in the body, which may be curved or revolved.
     pub(crate) fn side_measure_in_body(&self, side: usize) -> f64 {
         if self.side_chart(side).is_none() {
             return self.side_measure(side) * self.weight_at(self.side_centre(side));
@@ -68,10 +68,10 @@ impl<const D: usize> Mesh<D> {
         mean.total() * self.side_measure(side)
     }
 
-    /// Calls `visit(barycentric coordinates, weight, σ)` for a rule on a boundary side, where σ is the
-    /// measure in the body over that of the straight side. It integrates σ and σ², times any
-    /// polynomial of this degree. Returns whether the rule is proved exact up to rounding, which fails
-    /// only if the side is so distorted that its subdivision meets the cap on work.
+    /// Calls `visit(barycentric coordinates, weight, σ)` at each point of a rule on a boundary side, where σ is the
+    /// measure in the body over that of the straight side. The rule integrates σ and σ², times any polynomial of this
+    /// degree. Returns whether the rule is proved exact up to rounding, which fails only if the side is so distorted
+    /// that its subdivision meets the cap on work.
     pub(crate) fn side_rule(
         &self,
         side: usize,
@@ -114,11 +114,11 @@ impl<const D: usize> Mesh<D> {
 }
 
 impl Chart {
-    /// How many terms of the series of σ and σ² are more than rounding, on a part of this side.
+    /// How many terms of the series of σ and σ² exceed rounding, on the piece of this side with these corners.
     ///
-    /// On that part enlarged ρ times, the series of the stretch and of its square are majorised by twice
-    /// their first terms. So a rule that is exact for n more degrees misses at most the share 4/ρⁿ⁺¹. On
-    /// a revolved side, the growth of the radius comes on top.
+    /// On that piece enlarged ρ times, the series of σ and σ² are majorised by twice their first terms. So a rule that
+    /// is exact for n more degrees has a relative error of at most 4/ρⁿ⁺¹. On a revolved side, the growth of the
+    /// radius enters as a further factor.
     fn terms_of_stretch<const D: usize>(&self, corners: &[Point<D>], is_revolved: bool) -> f64 {
         let square = self.expansion(WEIGHT, corners);
         let widest = self.radius * (MOST_FALL * square.centre / self.reach).min(1.0);

@@ -1,7 +1,12 @@
 //! Curved bodies. The mesh stays straight, and the body is its image under a continuous map F.
 //!
-//! F is a polynomial on each element of the first mesh, and an element uses the map of its
-//! ancestor. All that a mesh says is of the straight elements, except what is called *curved* here.
+//! F is a polynomial on each element of the first mesh, and an element uses the map of its ancestor. This folder
+//! takes the arcs and displaced nodes of a mesh (`bends.rs`). It gives F and its Jacobian J with proved bounds
+//! (`map.rs`, `chart.rs`), and quadrature rules for the measure of the body (`measures.rs`). Start reading at
+//! `CurvedMap` in `map.rs`.
+//!
+//! The geometric methods of a mesh describe the straight elements, unless their names say *curved* or *in body*. The
+//! public `vertices` and `measure` describe the body.
 
 mod bends;
 mod chart;
@@ -46,7 +51,7 @@ impl<const D: usize> Mesh<D> {
         !self.origin.maps.is_empty()
     }
 
-    /// `None` for a straight element.
+    /// The map F of an element; `None` for a straight element.
     #[inline(always)]
     pub(crate) fn curved_map(&self, cell: usize) -> Option<&CurvedMap> {
         self.is_curved().then(|| self.origin.maps[self.ancestors[cell] as usize].as_deref())?
@@ -56,12 +61,12 @@ impl<const D: usize> Mesh<D> {
         self.curved_map(cell).map(|map| &map.chart)
     }
 
-    /// That of a boundary side, unless it is straight.
+    /// The chart of a boundary side; `None` for a straight side.
     pub(crate) fn side_chart(&self, side: usize) -> Option<&Arc<Chart>> {
         self.curved_map(self.owner(side))?.side_at(self.side_centre(side))
     }
 
-    /// F at a point of an element.
+    /// The position F(x) in the body of a point x of a straight element.
     pub(crate) fn curved_point(&self, cell: usize, point: Point<D>) -> Point<D> {
         self.chart(cell).map_or(point, |chart| chart.place(point))
     }
@@ -70,7 +75,7 @@ impl<const D: usize> Mesh<D> {
         self.curved_point(cell, geometry::centroid(&self.simplex(cell)))
     }
 
-    /// F at a point of a boundary side. A coordinate that the side keeps comes out exactly.
+    /// The position F(x) in the body of a point x of a boundary side. A coordinate that F keeps on that side is exact.
     pub(crate) fn curved_side_point(&self, side: usize, point: Point<D>) -> Point<D> {
         self.side_chart(side).map_or(point, |chart| chart.place(point))
     }
@@ -79,7 +84,8 @@ impl<const D: usize> Mesh<D> {
         self.curved_side_point(side, self.side_centre(side))
     }
 
-    /// The outward unit normal at a point of a boundary side, which is along J⁻ᵀn̂.
+    /// The outward unit normal of the body at a point of a boundary side. It is parallel to J⁻ᵀn̂, where n̂ is the
+    /// normal of the straight side.
     pub(crate) fn curved_normal(&self, side: usize, point: Point<D>) -> Point<D> {
         let normal = self.normal(side);
         let Some(map) = self.side_chart(side).and(self.curved_map(self.owner(side))) else {
@@ -100,7 +106,7 @@ impl<const D: usize> Mesh<D> {
         }
         for (placed, &vertex) in placed.iter_mut().zip(&self.straight_vertices) {
             if self.weight_at(vertex) == 0.0 {
-                // It stays on the axis, not just up to rounding.
+                // A vertex on the axis stays on it exactly, not just up to rounding.
                 placed[0] = 0.0;
             }
         }

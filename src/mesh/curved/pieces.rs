@@ -1,4 +1,4 @@
-//! Bisecting a simplex until each piece is small enough for some purpose.
+//! Bisects a simplex recursively until the caller accepts each piece, for integrals and for proofs of positivity.
 
 use crate::mesh::geometry::{self, Point};
 use arrayvec::ArrayVec;
@@ -8,17 +8,19 @@ use std::array::from_fn;
 /// twelve generations throughout, and many more towards a point.
 pub const BISECTIONS_FOR_INTEGRAL: usize = 4096;
 
-/// The most bisections within one simplex for the proof that a map is not tangled. Its pieces take a few microseconds and no memory.
+/// The most bisections within one simplex for the proof that a map is not tangled. Each piece takes a few
+/// microseconds and no memory.
 pub const BISECTIONS_FOR_PROOF: usize = 200_000;
 
+/// A piece of a simplex, made by repeated bisection.
 #[derive(Clone)]
 pub struct SubSimplex<const D: usize> {
     pub corners: ArrayVec<Point<D>, 4>,
-    /// Their barycentric coordinates in the whole simplex.
+    /// The barycentric coordinates of the `corners` in the whole simplex.
     within: ArrayVec<[f64; 4], 4>,
-    /// Of the measure of the whole simplex.
+    /// The piece's share of the measure of the whole simplex.
     pub share: f64,
-    /// How many more bisections it may have.
+    /// How many more times the piece may be bisected.
     pub generations: usize,
 }
 
@@ -28,8 +30,8 @@ impl<const D: usize> SubSimplex<D> {
         Self { corners: corners.iter().copied().collect(), within, share: 1.0, generations }
     }
 
-    /// Offers the piece to `take`, and if that declines, its halves. `take` must accept a piece that has
-    /// no generations left, and after `most_bisections` no piece has any.
+    /// Offers the piece to `take`, and if `take` declines, offers its halves in the same way. `take` must accept a
+    /// piece that has no generations left, and after `most_bisections` no piece has any.
     pub fn bisect_until(self, most_bisections: usize, take: &mut dyn FnMut(&Self) -> bool) {
         let mut bisections_left = most_bisections;
         self.offer(take, &mut bisections_left);
@@ -54,7 +56,7 @@ impl<const D: usize> SubSimplex<D> {
         }
     }
 
-    /// The barycentric coordinates in the whole simplex, of the point with these in the piece.
+    /// Converts barycentric coordinates in the piece to barycentric coordinates in the whole simplex.
     pub fn in_whole(&self, at: [f64; 4]) -> [f64; 4] {
         geometry::combine(&self.within, |i| at[i])
     }

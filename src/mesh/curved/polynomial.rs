@@ -4,20 +4,20 @@ use crate::mesh::geometry::Point;
 use crate::support::sums::factorial;
 use std::array::from_fn;
 
-/// The bounds hold in the ball of this radius. It exceeds 1 by more than rounding moves a corner.
+/// The Taylor bounds hold in the ball of this radius, which exceeds 1 by more than rounding moves a corner.
 const BALL: f64 = 1.001;
 
 /// The power of each variable.
 pub type Powers = [u8; 3];
 
-/// A sum of terms c ξ^α, with each α once and no c zero.
+/// A sum of terms c ξ^α with distinct multi-indices α and non-zero coefficients c.
 #[derive(Clone, Debug, Default)]
 pub struct Polynomial {
     pub terms: Vec<(Powers, f64)>,
     pub degree: usize,
 }
 
-/// Bounds a_k ≥ |DᵏP(ξ)[d, …, d]|/k! for all ξ in the unit ball and |d| ≤ 1.
+/// Bounds on the Taylor coefficients of a polynomial P: a_k ≥ |DᵏP(ξ)[d, …, d]|/k! for |ξ| ≤ 1 and |d| ≤ 1.
 #[derive(Clone, Debug, Default)]
 pub struct Taylor(Vec<f64>);
 
@@ -70,7 +70,7 @@ impl Polynomial {
         Self::of_terms(self.degree, self.terms.iter().filter_map(|&term| derived(term, axis)))
     }
 
-    /// The polynomial with these others in place of its variables.
+    /// The polynomial with the given polynomials substituted for its three variables.
     pub fn composed(&self, variables: &[Self; 3]) -> Self {
         let mut powers: [Vec<Self>; 3] = from_fn(|_| vec![Self::constant(1.0)]);
         let mut sum = Self::default();
@@ -86,7 +86,7 @@ impl Polynomial {
         sum
     }
 
-    /// P(`centre` + ξ), by the binomial theorem in one variable after the other.
+    /// The shifted polynomial P(`centre` + ξ), by the binomial theorem in one variable after the other.
     pub fn about(&self, centre: Point<3>) -> Self {
         (0..3).fold(self.clone(), |so_far, axis| {
             let expanded = so_far.terms.iter().flat_map(|&term| {
@@ -100,7 +100,7 @@ impl Polynomial {
         })
     }
 
-    /// The quotient and the remainder of long division, in the variable with the steepest slope.
+    /// The quotient and the remainder of long division, in the variable in which the `divisor` has the steepest slope.
     pub fn divided_by_affine(&self, divisor: &Self) -> (Self, Self) {
         let slope = |axis: usize| divisor.derivative(axis).value([0.0; 3]);
         let axis = (0..3).max_by(|&a, &b| slope(a).abs().total_cmp(&slope(b).abs())).unwrap_or(0);
@@ -119,7 +119,7 @@ impl Polynomial {
         (quotient, remainder)
     }
 
-    /// Without the terms that are lost in rounding beside 1.
+    /// The polynomial without the terms that rounding loses when they are added to 1.
     pub fn pruned(&self) -> Self {
         let matters = |term: &(Powers, f64)| term.1.abs() > f64::EPSILON / 8.0 || term.1.is_nan();
         Self::of_terms(self.degree, self.terms.iter().copied().filter(matters))
@@ -140,9 +140,9 @@ fn derived((mut powers, coefficient): (Powers, f64), axis: usize) -> Option<(Pow
 }
 
 impl Taylor {
-    /// For the vector with these components, in the Euclidean norm.
+    /// The bounds in the unit ball for the vector of polynomials with these components, in the Euclidean norm.
     ///
-    /// Expanding its terms of each degree about ξ gives a_k = Σ_j C(j, k) b_j |ξ|^(j − k).
+    /// With the bounds b_j at zero, expanding the terms of each degree about ξ gives a_k = Σ_j C(j, k) b_j |ξ|^(j − k).
     pub fn of<'a>(components: impl IntoIterator<Item = &'a Polynomial>) -> Self {
         let Self(mut bounds) = Self::at_zero(components);
         // Horner's scheme, repeated, shifts the argument of Σ b_j t^j.
@@ -154,8 +154,8 @@ impl Taylor {
         Self(bounds)
     }
 
-    /// The bounds b_j that hold at zero alone. The terms of degree j are a symmetric tensor with the
-    /// Frobenius norm b_j = √(Σ c² α!/j!).
+    /// The bounds b_j on the Taylor coefficients at ξ = 0 alone. The terms c ξ^α of degree j form a symmetric tensor
+    /// with the Frobenius norm b_j = √(Σ c² α!/j!).
     pub fn at_zero<'a>(components: impl IntoIterator<Item = &'a Polynomial>) -> Self {
         let mut squares = Vec::new();
         for &(powers, coefficient) in components.into_iter().flat_map(|own| &own.terms) {
@@ -167,8 +167,8 @@ impl Taylor {
         Self(squares.into_iter().map(f64::sqrt).collect())
     }
 
-    /// a_k rᵏ. Within the ball, that is the most that the Taylor polynomial of the degree k − 1
-    /// misses at the distance r.
+    /// The term a_k rᵏ. Within the ball, it bounds the remainder of the Taylor polynomial of degree
+    /// k − 1 at the distance r.
     #[inline]
     pub fn term(&self, k: usize, r: f64) -> f64 {
         self.0.get(k).map_or(0.0, |bound| bound * r.powi(k as i32))
@@ -181,7 +181,8 @@ impl Taylor {
         rest * r.powi(first as i32)
     }
 
-    /// A distance, close to the greatest, over which the series moves by at most `limit`.
+    /// A distance r, close to the greatest, over which the series changes by at most `limit`:
+    /// Σ_{k ≥ 1} a_k rᵏ ≤ `limit`.
     pub fn radius_within(&self, limit: f64) -> f64 {
         // No piece that floating point can cut needs a radius outside these powers of two.
         let [mut low, mut high] = [-60.0f64, 30.0];

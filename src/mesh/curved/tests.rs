@@ -1,3 +1,5 @@
+//! Tests of the curved maps: their proved bounds, the arcs of the annulus, and the order of Gmsh's nodes.
+
 use super::*;
 use crate::mesh::{Corners, NodeOrder, Outline};
 use crate::support::testing::{noise, seeded};
@@ -8,7 +10,7 @@ fn unit_simplex<const D: usize>() -> Vec<Point<D>> {
     (0..=D).map(|corner| from_fn(|axis| f64::from(axis + 1 == corner))).collect()
 }
 
-/// The unit simplex with all edges bent at random, to the order 3, unless that tangles it.
+/// The map of the unit simplex with all edges bent into random cubics, unless that tangles it.
 fn bent<const D: usize>(seed: u64) -> Option<Box<CurvedMap>> {
     let mut bends = Bends::default();
     for (edge, (a, b)) in geometry::edges(D + 1).enumerate() {
@@ -25,7 +27,7 @@ fn bent<const D: usize>(seed: u64) -> Option<Box<CurvedMap>> {
     }
 }
 
-/// What is proved on a random simplex within the element must hold at its corners.
+/// Checks that the bounds proved on a random simplex within a curved element hold at the corners of that simplex.
 fn check_bounds<const D: usize>(seed: u64) {
     let map = bent::<D>(seed).expect("such small bends leave it whole");
     let inside = |corner: usize| {
@@ -88,7 +90,7 @@ fn the_sides_of_the_annulus_lie_on_its_circles() {
     }
 }
 
-/// As `gmsh.model.mesh.getElementProperties(29)` lists them, times 3.
+/// The expected nodes are those that `gmsh.model.mesh.getElementProperties(29)` lists, times 3.
 #[test]
 fn gmsh_orders_the_nodes_of_a_cubic_tetrahedron_so() {
     let listed = "000 300 030 003 100 200 210 120 020 010 002 001 012 021 102 201 110 101 011 111";
@@ -96,7 +98,7 @@ fn gmsh_orders_the_nodes_of_a_cubic_tetrahedron_so() {
     assert_eq!(nodes.collect::<Vec<_>>().join(" "), listed);
 }
 
-/// On a lens about the axis, ω = F_x/x must lie in its range, also next to the poles.
+/// On a lens about the axis, ω = F_x/x must lie in its proved range, also next to the poles.
 #[test]
 fn the_widening_lies_in_its_range() {
     for (bore, size) in [(0.0, 0.3), (0.0, 3.0), (1e-6, 0.5)] {

@@ -1,7 +1,7 @@
 //! The factor ω = F_x/x by which a map widens the circles of a revolved body.
 //!
-//! It is 1 + d/x for the displacement d along x. If the element has a side on the axis, d/x is a
-//! polynomial. If it only has a corner there, ω is bounded, but depends on the way to that corner.
+//! Here x is the radius, and ω = 1 + d/x for the displacement d along x. If the element has a side on the axis, d/x is
+//! a polynomial. If it only has a corner there, ω is bounded, but its limit depends on the direction of approach.
 
 use super::chart::{self, Chart};
 use super::horner::Horner;
@@ -9,35 +9,38 @@ use super::pieces::{BISECTIONS_FOR_PROOF, SubSimplex};
 use super::polynomial::{Polynomial, Taylor};
 use crate::mesh::geometry::{self, Point, dot, sub};
 
-/// So many bisections prove ω positive unless the curve all but touches the axis.
+/// This many generations of bisection prove ω positive, unless the curve almost touches the axis.
 const PROOF_GENERATIONS: usize = 8;
 
-/// On a side that keeps its x, d is rounding up to this share of the coordinates.
+/// A side counts as keeping its x if the displacement d on it is at most this share of the coordinates.
 const ROUNDING_ON_SIDE: f64 = 64.0 * f64::EPSILON;
 
+/// The factor ω = F_x/x on one element of the first mesh.
 #[derive(Debug)]
 pub struct Widening {
-    /// d, or d/x if that is a polynomial, with its derivatives.
+    /// The displacement d along x, or d/x if that is a polynomial, with its derivatives.
     numerator: Horner<4>,
     bounds: Taylor,
+    /// Whether the `numerator` is d/x rather than d.
     is_divided: bool,
-    /// The most of |ω − 1| on the whole element, as far as a side that keeps its x shows that.
+    /// An upper bound on |ω − 1| over the whole element, derived from a side that keeps its x; infinite if none does.
     most_change: f64,
 }
 
-/// What is proved of ω on one simplex, with each of `N` radii.
+/// Proved bounds on ω = F_x/x on one simplex, and on that simplex enlarged by each of `N` factors.
 pub struct WideningBounds<const N: usize> {
-    /// At the centroid.
+    /// The value of ω at the centroid.
     pub centre: f64,
+    /// A lower and an upper bound on ω over the simplex.
     pub range: [f64; 2],
-    /// How far its series moves on the simplex enlarged by each radius.
+    /// How much the series of ω changes on the simplex enlarged by each factor.
     pub reach: [f64; N],
-    /// What the rounding of a position does to it.
+    /// How much the rounding of a position changes ω.
     pub noise: f64,
 }
 
 impl Widening {
-    /// `None` if the map keeps x.
+    /// The factor ω of an element's chart; `None` if the map keeps x.
     pub(super) fn new(chart: &Chart) -> Option<Self> {
         if chart.is_plain(0) {
             return None;
@@ -91,7 +94,7 @@ impl Widening {
         (value, [a, b, c])
     }
 
-    /// ω at a point. At a corner on the axis, where it has no value, this is 1.
+    /// The value of ω at a point. At a corner on the axis, where ω is undefined, this gives 1.
     #[inline]
     pub(super) fn at<const D: usize>(&self, chart: &Chart, point: Point<D>) -> f64 {
         let [[numerator]] = self.numerator.values(&[chart.local(&point)]);
@@ -99,8 +102,8 @@ impl Widening {
         if denominator > 0.0 { 1.0 + numerator / denominator } else { 1.0 }
     }
 
-    /// About the corner nearest the axis, the numerator lies between two affine functions. A quotient
-    /// of affine functions has its extremes at the corners.
+    /// A lower and an upper bound on ω over a simplex. Expanded about the corner nearest the axis, the numerator lies
+    /// between two affine functions, and a quotient of affine functions has its extremes at the corners.
     fn range<const D: usize>(&self, chart: &Chart, corners: &[Point<D>]) -> [f64; 2] {
         let base = (0..corners.len()).min_by(|&a, &b| corners[a][0].total_cmp(&corners[b][0]));
         let base = base.unwrap_or(0);
@@ -119,7 +122,8 @@ impl Widening {
         [low.max(1.0 - self.most_change), high.min(1.0 + self.most_change)]
     }
 
-    /// With c = d/x at the centroid, ω moves by (d − cx)/x.
+    /// Bounds on ω on a simplex, enlarged by each of the `radii`. With c = d/x at the centroid, ω differs from its
+    /// value there by (d − cx)/x.
     pub(super) fn on<const D: usize, const N: usize>(
         &self,
         chart: &Chart,

@@ -1,4 +1,4 @@
-//! Meshes from arrays, with groups.
+//! Makes a mesh, with its groups, from arrays of vertices and elements.
 
 use crate::mesh::build::RawMesh;
 use crate::mesh::{Corners, Group, Mesh};
@@ -35,7 +35,7 @@ impl<const D: usize> Mesh<D> {
         Self::builder(vertices, elements).build()
     }
 
-    /// As [`new`](Self::new), for a mesh with groups.
+    /// Starts a mesh from the same arrays as [`new`](Self::new), to which groups can then be added.
     pub fn builder(
         vertices: Vec<[f64; D]>,
         elements: impl IntoIterator<Item = impl AsRef<[u32]>>,
@@ -53,7 +53,7 @@ impl<const D: usize> MeshBuilder<D> {
         self
     }
 
-    /// Adds a group of elements, each given by its place in the array, counted from zero.
+    /// Adds a group of elements, each given by its index in the array, counted from zero.
     pub fn element_group(mut self, name: &str, elements: impl IntoIterator<Item = u32>) -> Self {
         let number = self.cell_groups.len() as i64 + 1;
         self.cell_groups.push(Group::new(

@@ -1,8 +1,8 @@
 //! Meshes a body made of boxes.
 //!
-//! The faces of all boxes make a grid. Its cells are halved along their longest edge until they
-//! are nearly cubes, and grow with their distance from a thin one. Each piece then becomes a cone
-//! of simplices over its surface, which its neighbours' corners have divided.
+//! The faces of all boxes make a grid. Its cells are halved along their longest edge until the pieces are nearly cubes,
+//! whose size may grow with their distance from a thin cell. The surface of each piece is divided at its neighbours'
+//! corners, and joined to one apex to give simplices.
 
 use crate::mesh::build::RawMesh;
 use crate::mesh::geometry::{self, Point};
@@ -16,14 +16,14 @@ use rstar::{AABB, RTree};
 use std::array::from_fn;
 use std::collections::HashMap;
 
-/// The longest edge of a piece over the thickness of its cell. At 2.5, no angle of a triangle
-/// in a plain piece is below 21°.
+/// The largest ratio of a piece's longest edge to the thickness of its grid cell. At 2.5, no angle of a triangle is
+/// below 21° in a piece whose surface its neighbours do not divide.
 const ASPECT: f64 = 2.5;
 
-/// More pieces than this would make the first mesh finer than most runs need their last.
+/// The most pieces of a body. More would make the first mesh finer than the last mesh of most runs.
 const MAX_PIECES: usize = 30_000;
 
-/// Faces closer than this share of the extent are one, and differ by the rounding of a formula.
+/// Faces closer than this share of the extent are merged, since they differ only by the rounding of a formula.
 const SAME_FACE: f64 = 1e-12;
 
 /// A box of one material, for [`Mesh::blocks`].
@@ -131,7 +131,7 @@ impl<const D: usize> Cuboid<D> {
         geometry::centroid(&[self.low, self.high])
     }
 
-    /// The longest edge that the neighbourhood of `cell` allows this piece.
+    /// The longest edge that this piece may have, given the thickness of the grid `cell` and its distance from it.
     fn allowed_near(&self, cell: &Self, aspect: f64) -> f64 {
         let thickness = (0..D).map(|axis| cell.width(axis)).fold(f64::INFINITY, f64::min);
         let apart =
@@ -139,7 +139,7 @@ impl<const D: usize> Cuboid<D> {
         aspect * thickness + (0..D).map(apart).fold(0.0, f64::max)
     }
 
-    /// Appends the pieces of this one, and says whether there are still few enough.
+    /// Halves this box until its pieces suit all `cells`, and appends them. Returns whether `MAX_PIECES` is still met.
     fn divide(self, cells: &[Self], aspect: f64, pieces: &mut Vec<Self>) -> bool {
         let axis = largest(0..D, |axis| self.width(axis)).unwrap_or(0);
         let too_long = |cell: &&Self| exceeds(self.width(axis), self.allowed_near(cell, aspect));
@@ -154,7 +154,7 @@ impl<const D: usize> Cuboid<D> {
         halves.into_iter().all(|half| half.divide(&demanding, aspect, pieces))
     }
 
-    /// What this and `other` have in common, which may be flat.
+    /// The intersection of this box with `other`, which may be flat.
     fn meet(&self, other: &Self) -> Self {
         Self {
             low: from_fn(|axis| self.low[axis].max(other.low[axis])),
@@ -172,10 +172,11 @@ impl<const D: usize> Cuboid<D> {
     }
 }
 
-/// The pieces with their surfaces, and the vertices so far.
+/// The state of cutting the pieces into simplices: their surfaces, and the vertices made so far.
 struct Cones<'a, const D: usize> {
     pieces: &'a [Cuboid<D>],
-    /// For each piece: what it shares with each neighbour, and its faces on the boundary.
+    /// The patches of each piece's surface: the rectangle or segment shared with each neighbour, and
+    /// each boundary face.
     patches: Vec<Vec<Cuboid<D>>>,
     vertices: Vec<Point<D>>,
     numbers: HashMap<[u64; D], u32>,
@@ -247,7 +248,8 @@ impl<'a, const D: usize> Cones<'a, D> {
         }
         for (piece, patches) in self.pieces.iter().zip(&patches) {
             let own = corners_on(piece);
-            // The patches of a plain box are cut through their lowest vertex, so that can be the apex.
+            // If a box has only its own corners, its patches are cut through their lowest vertex, so
+            // that can be the apex.
             let lowest = own.iter().min().copied().filter(|_| own.len() == 1 << D);
             let apex = lowest.unwrap_or_else(|| self.vertex(piece.centre()));
             let first = raw.cells.len() as u32;
@@ -264,7 +266,7 @@ impl<'a, const D: usize> Cones<'a, D> {
         raw
     }
 
-    /// The segment or the triangles of a patch that has these vertices on its rim.
+    /// The segment or the triangles that make up a patch. `rim` lists the vertices on the edge of the patch.
     fn sides_of(&mut self, patch: &Cuboid<D>, mut rim: Vec<u32>) -> Vec<Vec<u32>> {
         if D == 2 {
             return vec![rim];

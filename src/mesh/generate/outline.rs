@@ -40,6 +40,7 @@ pub(super) struct Edge {
     pub angle: f64,
 }
 
+/// The edges of one closed curve, in order.
 pub(super) type Ring = Vec<Edge>;
 
 impl Outline {
@@ -66,14 +67,14 @@ impl Outline {
         self
     }
 
-    /// The diagonal of the box around it.
+    /// The length of the diagonal of the outline's bounding box.
     pub(crate) fn extent(&self) -> f64 {
         let ring = self.ring(0).unwrap_or_default();
         geometry::diameter(&geometry::bounds(ring.iter().map(|edge| edge.ends[0])))
     }
 
-    /// Its edges, with each arc in pieces that an element can follow. `index` is 0 for the outline
-    /// of a body, and counts its holes from 1.
+    /// The edges of the outline, with each arc cut into pieces that an element can follow. `index` names the outline in
+    /// messages: 0 for the outer boundary, and from 1 on for the holes.
     pub(super) fn ring(&self, index: usize) -> Result<Ring> {
         let name = ring_name(index);
         let mut steps = self.0.clone();
@@ -103,7 +104,7 @@ impl Outline {
                 [Step::Quarter | Step::Through(_), Step::Corner(_), _] => continue,
                 _ => refuse!("{name} needs two different corners at the ends of each arc"),
             };
-            // The chords of a lens of two arcs must still enclose something.
+            // Each arc gets at least two pieces, so that the chords of a lens of two arcs still enclose an area.
             let fewest = if edge.angle == 0.0 { 1.0 } else { 2.0 };
             ring.extend(edge.in_pieces((edge.angle.abs() / MAX_ARC).ceil().max(fewest) as usize));
         }
@@ -112,13 +113,14 @@ impl Outline {
     }
 }
 
-/// The angle by which one direction lies to the left of another.
+/// The signed angle from one direction to another, positive to the left.
 fn angle_between(from: Point<2>, to: Point<2>) -> f64 {
     (from[0] * to[1] - from[1] * to[0]).atan2(dot(from, to))
 }
 
 impl Edge {
-    /// An arc turns twice as much as its two chords through any of its points.
+    /// The arc from `a` through `point` to `b`. It turns by twice the angle between the two chords
+    /// that meet at `point`.
     fn through([a, b]: [Point<2>; 2], point: Point<2>, name: &str) -> Result<Self> {
         let half = angle_between(sub(point, a), sub(b, point));
         if point == a || point == b || PI - half.abs() < CUSP {
@@ -138,7 +140,7 @@ impl Edge {
         sub(self.ends[1], self.ends[0])
     }
 
-    /// The point at this share of the way.
+    /// The point at this share of the edge's length.
     pub fn at(&self, share: f64) -> Point<2> {
         if self.angle == 0.0 {
             return geometry::combine(&self.ends, |_| share);
@@ -158,7 +160,7 @@ impl Edge {
         (0..count).map(move |k| Self { ends: [point(k), point(k + 1)], angle })
     }
 
-    /// The furthest that it lies from its chord.
+    /// The largest distance of the edge from its chord.
     fn bulge(&self) -> f64 {
         geometry::norm(self.chord()) / 2.0 * (self.angle.abs() / 4.0).tan()
     }
@@ -168,7 +170,7 @@ fn ring_name(ring: usize) -> String {
     if ring == 0 { "the polygon".into() } else { format!("hole {ring}") }
 }
 
-/// No element can follow a cusp, since its map would be singular there.
+/// Refuses a cusp next to an arc. No element can follow a cusp, since its map would be singular there.
 fn check_cusps(ring: &Ring, name: &str) -> Result<()> {
     for (before, after) in ring.iter().zip(ring.iter().cycle().skip(1)) {
         let bends = (before.angle + after.angle) / 2.0;
@@ -184,12 +186,12 @@ fn check_cusps(ring: &Ring, name: &str) -> Result<()> {
     Ok(())
 }
 
-/// Positive if `p` is to the left of the chord.
+/// Twice the signed area of the triangle a, b, p, which is positive if `p` lies to the left of the chord ab.
 fn turn([a, b]: [Point<2>; 2], p: Point<2>) -> f64 {
     -dot(geometry::area_vector(&[a, b]), sub(p, a))
 }
 
-/// Within the chords.
+/// The area enclosed by the chords of a ring.
 pub(super) fn area(ring: &Ring) -> f64 {
     ring.iter().map(|edge| turn(edge.ends, ring[0].ends[0])).sum::<f64>().abs() / 2.0
 }
@@ -199,7 +201,7 @@ fn distance([a, b]: [Point<2>; 2], p: Point<2>) -> f64 {
     geometry::norm(geometry::add_scaled(sub(a, p), along, sub(b, a)))
 }
 
-/// An edge, by the number of its ring and its place there.
+/// An edge, identified by the number of its ring and its index in that ring.
 pub(super) type Place = (usize, usize);
 
 /// The arcs that come so close to another edge that their chords do not tell whether they meet.

@@ -14,19 +14,19 @@ use std::collections::HashSet;
 
 const MAX_TRIANGLES: f64 = 5e6;
 
-/// The peak memory of meshing and of checking the mesh, with a margin over the measured 135 bytes.
+/// The peak memory per triangle of meshing and of checking the mesh, with a margin over the measured 135 bytes.
 const BYTES_PER_TRIANGLE: f64 = 200.0;
 
-/// A refined mesh has about this many times the triangles that their greatest area would allow.
+/// Delaunay refinement gives about this many times as many triangles as if all had the largest allowed area.
 const TRIANGLES_OVER_LEAST: f64 = 1.6;
 
 /// Edges closer than this share of the polygon's width count as touching.
 const CLEARANCE: f64 = 1e-9;
 
-/// Following an arc may squeeze an element to this share, and no further.
+/// Following an arc may squeeze an element, as a whole or locally, to no less than this share of its area.
 const MOST_SQUEEZED: f64 = 0.4;
 
-/// Each round halves the arcs that need it, and so many reach the clearance.
+/// The most rounds of meshing. Each halves the arcs that need it, and this many halvings reach `CLEARANCE`.
 const MAX_ROUNDS: usize = 40;
 
 type Delaunay = ConstrainedDelaunayTriangulation<Point2<f64>>;
@@ -45,7 +45,8 @@ impl Mesh<2> {
         Self::within(&Outline::polygon(outline), &holes, size)
     }
 
-    /// The same for a body with arcs and circles, which its elements follow up to rounding.
+    /// Meshes the body within an `outline` and outside its `holes`, with triangles whose edges are at most about `size`
+    /// long. The elements follow arcs and circles up to rounding.
     ///
     /// # Errors
     /// As for [`polygon`](Self::polygon), and if an arc meets its neighbour in a cusp.
@@ -77,8 +78,8 @@ fn too_thin() -> Error {
     Error::input("the polygon has features too thin to mesh; widen them or use Gmsh")
 }
 
-/// The mesher sees the body scaled to width one and rounded, so that it breaks ties the same way
-/// wherever the body lies.
+/// The coordinates in which the mesher sees the body: scaled to width one and rounded, so that the mesher breaks ties
+/// the same way wherever the body lies.
 #[derive(Clone, Copy)]
 struct Window {
     low: Point<2>,
@@ -100,7 +101,7 @@ impl Window {
 /// A mesh of the chords, whose vertices have then been put on the true edges.
 struct Attempt {
     raw: RawMesh<2>,
-    /// Where the mesher had the vertices.
+    /// The positions that the mesher gave the vertices, before they were moved onto the arcs.
     on_chords: Vec<Point<2>>,
     /// For each vertex, the arcs that it lies on.
     arcs: Vec<Vec<Place>>,
@@ -139,7 +140,7 @@ impl Attempt {
         let mut first = 0;
         for (k, ring) in rings.iter().enumerate() {
             let path = walk(&delaunay, first);
-            // For each vertex of the path, its edge and its share of the way along that.
+            // For each vertex of the path: the edge that it lies on, and its position as a share of that edge's length.
             let mut stations = Vec::new();
             let mut edge = 0;
             for &vertex in &path {
@@ -190,7 +191,8 @@ impl Attempt {
     }
 }
 
-/// The refined triangulation, whose first vertices are the corners, and its inner triangles.
+/// The refined Delaunay triangulation, whose first vertices are the corners of the rings, and its
+/// triangles in the body.
 fn triangulate(
     rings: &[Vec<Point<2>>],
     max_area: f64,

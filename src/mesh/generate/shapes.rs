@@ -1,4 +1,4 @@
-//! The built-in bodies.
+//! The built-in bodies, which a config can name.
 
 use crate::mesh::build::RawMesh;
 use crate::mesh::geometry::{self, Point};
@@ -34,7 +34,7 @@ impl Mesh<2> {
         notched_box([1.0, -1.0])
     }
 
-    /// (0, 1)², with the groups `left`, `right`, `bottom` and `top`.
+    /// The unit square (0, 1)², with the groups `left`, `right`, `bottom` and `top`.
     pub fn square() -> Self {
         Self::unit_box()
     }
@@ -51,12 +51,12 @@ impl Mesh<2> {
 }
 
 impl Mesh<3> {
-    /// (0, 1)³, with the groups `left` and `right` (x), `front` and `back` (y), `bottom` and `top` (z).
+    /// The unit cube (0, 1)³, with the groups `left` and `right` (x), `front` and `back` (y), `bottom` and `top` (z).
     pub fn cube() -> Self {
         Self::unit_box()
     }
 
-    /// (−1, 1)³ without [0, 1]³. Its groups are those of the [cube](Self::cube), and `notch`.
+    /// The Fichera corner, (−1, 1)³ without [0, 1]³. Its groups are those of the [cube](Self::cube), and `notch`.
     pub fn fichera() -> Self {
         notched_box([1.0; 3])
     }
@@ -105,13 +105,13 @@ impl<const D: usize> Mesh<D> {
     }
 }
 
-/// (−1, 1)^D without the orthant that holds `corner`.
+/// The mesh of (−1, 1)^D without the orthant that contains `corner`.
 fn notched_box<const D: usize>(corner: Point<D>) -> Mesh<D> {
     grid(-1.0, 4, |centre: Point<D>| (0..D).any(|i| centre[i] * corner[i] < 0.0))
 }
 
-/// The cubes of edge 1/2 that `keep` accepts by their centre, `count` along each axis from
-/// `low`. Each is cut into Kuhn simplices and mirrors its neighbours.
+/// Meshes a grid of cubes of edge 1/2, with `count` along each axis from `low`, of which `keep` selects some by their
+/// centres. Each cube is cut into Kuhn simplices, as the mirror image of its neighbours.
 fn grid<const D: usize>(low: f64, count: usize, keep: impl Fn(Point<D>) -> bool) -> Mesh<D> {
     let digits = |index: usize, base: usize| -> [usize; D] {
         from_fn(|i| index / base.pow(i as u32) % base)
@@ -135,7 +135,7 @@ fn grid<const D: usize>(low: f64, count: usize, keep: impl Fn(Point<D>) -> bool)
     mesh.expect("built-in shapes are valid").with_box_groups()
 }
 
-/// Vertices at equal angles on a circle about zero.
+/// Equally spaced vertices on a circle about the origin.
 #[derive(Clone, Copy)]
 struct Circle {
     radius: f64,

@@ -1,4 +1,4 @@
-//! From the contents of a file to a mesh.
+//! Turns the contents of a file into a mesh: cuts the elements into simplices, finds curved ones, and collects groups.
 
 use super::bent::{self, BentElement};
 use super::contents::{Block, Contents, Id};
@@ -12,10 +12,11 @@ use crate::mesh::{AnyMesh, Corners, Group, Mesh};
 use crate::support::error::{Error, Result, refuse};
 use std::collections::{BTreeMap, HashMap};
 
-/// Meshers place nodes to about a tenth of this share of an element's size, however many digits they print.
+/// The least tolerance for a node's position, as a share of its element's size. Meshers place nodes to about a tenth of
+/// it, however many digits they print.
 const NOISE_OF_MESHERS: f64 = 1e-7;
 
-/// A node that is off by this share of an element's shortest edge is meant to be, however few digits the file has.
+/// A node displaced by this share of an element's shortest edge marks a real curve, however few digits the file has.
 const BULGE_IN_ANY_FILE: f64 = 2e-3;
 
 pub fn mesh(contents: Contents) -> Result<AnyMesh> {
@@ -29,7 +30,7 @@ pub fn mesh(contents: Contents) -> Result<AnyMesh> {
     }
 }
 
-/// Node tags, which may be sparse and in any order, with their place in the file.
+/// The node tags, which may be sparse and in any order, sorted and paired with their indices in the file.
 struct NodeIndex(Vec<(i64, u32)>);
 
 impl NodeIndex {
@@ -53,7 +54,7 @@ impl NodeIndex {
     }
 }
 
-/// A mesh in the making.
+/// The simplices and groups collected so far from the elements of a file.
 #[derive(Default)]
 struct Assembly<const D: usize> {
     points: Vec<Point<3>>,
@@ -61,12 +62,12 @@ struct Assembly<const D: usize> {
     side_groups: BTreeMap<i64, Vec<[u32; D]>>,
     cell_groups: BTreeMap<i64, Vec<u32>>,
     cutter: SolidCutter,
-    /// How far the digits of the file may have moved a node.
+    /// How far rounding to the printed digits of the file may have moved a node.
     precision: f64,
     /// In the plane, the nodes of all elements, with those on their edges and inside.
     used_nodes: Vec<u32>,
     bent: Vec<BentElement>,
-    /// For each face that is not plane, by its sorted nodes: the groups of the elements at it.
+    /// For each face that is not plane, keyed by its sorted nodes: the groups of each element at that face.
     warped: HashMap<Vec<u32>, Vec<Vec<i64>>>,
 }
 
@@ -177,7 +178,7 @@ impl<const D: usize> Assembly<D> {
         }
     }
 
-    /// A kind of curved element in the mesh whose shape cannot be followed.
+    /// The kind of a curved element of the mesh whose shape the curved maps cannot represent, if there is one.
     fn unfollowed(&self) -> Option<ElementKind> {
         self.bent.iter().map(|element| element.kind).find(|&kind| !bent::is_followed(kind))
     }
@@ -240,8 +241,8 @@ impl<const D: usize> Assembly<D> {
         }
     }
 
-    /// Whether cutting a face in two has changed the body or one of its groups. Within a group,
-    /// each face has two elements.
+    /// Whether cutting a warped face into two triangles has changed the body or one of its groups. It has not if the
+    /// face lies between two elements of the same groups.
     fn has_warped_surface(&self) -> bool {
         self.warped.values().any(|owners| {
             owners.iter().any(|groups| owners.iter().filter(|other| *other == groups).count() == 1)
@@ -266,8 +267,8 @@ impl<const D: usize> Assembly<D> {
     }
 }
 
-/// The tetrahedron of order 2 that a larger solid of that order stands for, if it has only four different corners
-/// and no nodes within its faces.
+/// The tetrahedron of order 2 that a collapsed pyramid, prism or hexahedron of order 2 stands for. That solid must have
+/// only four different corners, and no nodes within its faces.
 fn as_tetrahedron(kind: ElementKind, nodes: &[u32]) -> Option<(ElementKind, Vec<u32>)> {
     if kind.order != 2
         || kind.figure <= Figure::Tetrahedron

@@ -1,4 +1,4 @@
-//! From the nodes of curved elements to the bends of their edges and faces.
+//! Turns the nodes of curved elements into the displacements of their edges and faces, from which the maps are built.
 
 use super::kind::{ElementKind, Figure};
 use super::simplices;
@@ -6,7 +6,7 @@ use crate::mesh::NodeOrder;
 use crate::mesh::curved::{Bends, inner_node};
 use crate::mesh::geometry::{self, Point, resize, sub};
 
-/// Inner nodes are followed up to this order. Above it, an element in the plane has the same
+/// Nodes within faces and elements are used up to this order. Above it, a plane element has the same
 /// outline without them.
 const MAX_INNER_ORDER: usize = 4;
 
@@ -14,24 +14,25 @@ const MAX_INNER_ORDER: usize = 4;
 pub struct BentElement {
     pub kind: ElementKind,
     pub nodes: Vec<u32>,
-    /// How far a node may be off and still count as in its place.
+    /// How far a node may lie from its position in the straight element and still count as not displaced.
     pub straightness: f64,
 }
 
-/// Whether the shape of such an element can be followed.
+/// Whether the curved maps can represent the shape of an element of this kind.
 pub fn is_followed(kind: ElementKind) -> bool {
     kind.figure.dimension() == 2
         || kind.figure == Figure::Tetrahedron && kind.order <= MAX_INNER_ORDER
 }
 
-/// The nodes have the coordinates `vertices` in the mesh, and `points` in the file.
+/// The curved edges and faces of these elements. The nodes have the coordinates `vertices` in the mesh, and
+/// `points` in the file.
 pub fn bends<const D: usize>(
     elements: &[BentElement],
     vertices: &[Point<D>],
     points: &[Point<3>],
 ) -> Bends {
-    // Above order 2, tetrahedra come in Gmsh's order or in VTK's. In the wrong one, nodes are a large part of an
-    // edge from their places. At order 2 they have been put into Gmsh's.
+    // Above order 2, tetrahedra list their nodes in Gmsh's order or in VTK's. In the wrong one, nodes lie a large part
+    // of an edge from their expected positions. At order 2 they have already been put into Gmsh's order.
     let is_open = |own: &&BentElement| own.kind.figure == Figure::Tetrahedron && own.kind.order > 2;
     let misfit = |order: &NodeOrder| -> f64 {
         let nodes =
@@ -67,7 +68,8 @@ impl BentElement {
         resize(&geometry::scale(-1.0, straight))
     }
 
-    /// For each node of a simplex, its barycentric coordinates times the order, and how far it is off.
+    /// For each node of a simplex: its barycentric coordinates times the order, and its displacement from
+    /// the straight simplex.
     fn displacements<const D: usize>(
         &self,
         order: &NodeOrder,
@@ -135,7 +137,7 @@ impl BentElement {
         }
     }
 
-    /// The diagonal bends with the edges, so that the halves of a thin element stay apart.
+    /// Bends the edges of a quadrilateral, and its diagonal with them, so that the halves of a thin one do not fold.
     fn bend_quadrilateral<const D: usize>(
         &self,
         vertices: &[Point<D>],
@@ -154,7 +156,8 @@ impl BentElement {
             let own: Vec<_> = (1..degree).map(of_step).collect();
             if self.nodes[a] != self.nodes[b] && self.is_off(&own) {
                 bends.add_edge([self.nodes[a], self.nodes[b]], &own);
-                // The bulge of a parabola, by which a Coons patch moves its centre half as far.
+                // A parabola's bulge is this multiple of its nodes' mean displacement. A Coons patch moves its
+                // centre by half the bulge.
                 let bulge = 3.0 * degree as f64 / (2 * degree + 2) as f64;
                 middle = geometry::add_scaled(middle, bulge / 2.0, geometry::centroid(&own));
             }

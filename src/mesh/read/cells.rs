@@ -27,7 +27,7 @@ struct GivenBlock {
 }
 
 impl Cells {
-    /// So far without cells.
+    /// A mesh with these points and no cells yet.
     pub fn new(points: Vec<[f64; 3]>) -> Self {
         Self {
             points,
@@ -39,7 +39,7 @@ impl Cells {
     }
 
     /// Adds cells of the element type that Gmsh gives this number, all in the same `groups`.
-    /// `points` has those of one cell after another, counted from zero.
+    /// `points` lists the point indices of one cell after another, counted from zero.
     pub fn block(mut self, gmsh_type: i64, points: Vec<i64>, groups: Vec<i64>) -> Self {
         self.blocks.push(GivenBlock { gmsh_type, points, groups });
         self
@@ -71,8 +71,8 @@ impl Cells {
         Ok(super::write::gmsh(&self.contents()?))
     }
 
-    /// The mesh, with a file that holds it. It is read from that file, which is thus sure to give
-    /// the same results.
+    /// The mesh, and an MSH file that holds it. The mesh is read from that file, so the file is sure to
+    /// give the same results.
     pub(crate) fn read(&self, name: &str) -> Result<(AnyMesh, MeshFile)> {
         let contents = self.contents().map_err(|error| error.at(name))?;
         parse_and_keep(super::write::gmsh(&contents).into(), name.as_ref(), contents.notes)
@@ -111,7 +111,7 @@ impl Cells {
         Ok(contents)
     }
 
-    /// They get the numbers after those of all other groups.
+    /// Adds the groups of sides that were given by their points. They are numbered after all other groups.
     fn add_point_groups(&self, contents: &mut Contents) {
         let mut finder = SideFinder::new(contents);
         let mut groups = Vec::new();

@@ -4,33 +4,34 @@ use super::kind::ElementKind;
 use crate::mesh::geometry::{self, Point};
 use std::collections::{BTreeMap, BTreeSet};
 
-/// An entity or a physical group of Gmsh.
+/// The dimension and number that identify an entity or a physical group of Gmsh.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Id {
     pub dimension: i64,
     pub number: i64,
 }
 
+/// The nodes, elements and groups of a mesh file, before the elements are cut into simplices and checked.
 #[derive(Default)]
 pub struct Contents {
     pub group_names: BTreeMap<Id, String>,
-    /// See `Group::spellings`. The number of a group that has them is ours, and not the file's.
+    /// The `Group::spellings` of each group. A group that has spellings was numbered by the reader, not by the file.
     pub spellings: BTreeMap<Id, Vec<String>>,
     pub node_tags: Vec<i64>,
     pub points: Vec<[f64; 3]>,
     pub blocks: Vec<Block>,
-    /// By dimension: the likely reason if a named group has no members, with the remedy.
+    /// For each dimension, the likely reason if a named group has no members, with the remedy.
     pub why_empty: [Option<&'static str>; 4],
     pub notes: Vec<String>,
-    /// The file together with those that it includes, in a format that can include others.
+    /// The text of the file with all files that it includes, if its format can include others.
     pub whole_text: Option<String>,
-    /// Whether the format fixes the order of the nodes on the edges of a solid, and its reader has put them into
-    /// Gmsh's. Other programs write Gmsh's own format in either that order or VTK's.
+    /// Whether the format fixes the order of the nodes on the edges of a solid, and the reader has put them into Gmsh's
+    /// order. Other programs write Gmsh's own format in either that order or VTK's.
     pub has_known_node_order: bool,
-    /// The [precision](super::precision::of_nodes) of the coordinates as the file prints them, if its reader
-    /// has moved the points since.
+    /// The [precision](super::precision::of_nodes) of the coordinates as the file prints them. A reader that moves the
+    /// points sets it beforehand.
     pub precision: Option<f64>,
-    /// What the file calls its elements, if they stand for a body of revolution.
+    /// The name of the element type in the file, if that type stands for a body of revolution.
     pub axisymmetric_type: Option<String>,
 }
 
@@ -38,7 +39,7 @@ pub struct Contents {
 pub struct Block {
     pub kind: ElementKind,
     pub groups: Vec<i64>,
-    /// `kind.nodes` node tags for each element, corners first.
+    /// The node tags of one element after another: `kind.nodes` for each, corners first.
     pub nodes: Vec<i64>,
 }
 
@@ -49,9 +50,9 @@ impl Contents {
         filled.map(|block| block.kind.figure.dimension()).max().unwrap_or(0)
     }
 
-    /// Puts the middle nodes of all solids of order 2 into Gmsh's order. If their order is not known, it is the
-    /// one of Gmsh's and VTK's that fits all elements of a kind better. In the wrong one, most nodes are half an
-    /// edge from their places. `point` gives the position of the node with a tag.
+    /// Puts the mid-edge nodes of all solids of order 2 into Gmsh's order. If the file's order is not known, it is
+    /// taken to be Gmsh's or VTK's, whichever fits all elements of a kind better. In the wrong order, most nodes lie
+    /// half an edge from their expected positions. `point` gives the position of the node with a tag.
     pub fn settle_node_order(&mut self, point: &dyn Fn(i64) -> Option<Point<3>>) {
         let is_open = |kind: &ElementKind| kind.order == 2 && kind.figure.dimension() == 3;
         let kinds: BTreeSet<ElementKind> =
@@ -80,7 +81,7 @@ impl Contents {
         }
     }
 
-    /// Where to append the nodes of elements of this kind in these groups.
+    /// The list to which the nodes of elements of this kind in these groups are appended.
     pub fn nodes_for(&mut self, kind: ElementKind, groups: &[i64]) -> &mut Vec<i64> {
         if !self.blocks.last().is_some_and(|last| last.kind == kind && last.groups == groups) {
             self.blocks.push(Block { kind, groups: groups.to_vec(), nodes: Vec::new() });

@@ -1,4 +1,4 @@
-//! Reads the numbers and lines of a mesh file, as text or in binary, and knows where it is.
+//! Reads the numbers and lines of a mesh file, as text or in binary, and tracks the position for error messages.
 
 use crate::support::error::{Error, Result};
 use crate::support::text;
@@ -88,7 +88,7 @@ impl<'a> Cursor<'a> {
         self.error(format!("found `{word}` where {wanted} should be{remedy}"))
     }
 
-    /// A whole number that is text even in a binary file.
+    /// Reads an integer that is written as text even in a binary file.
     #[inline]
     pub fn text_integer(&mut self) -> Result<i64> {
         self.has_more();
@@ -121,7 +121,7 @@ impl<'a> Cursor<'a> {
         })
     }
 
-    /// What the format calls an `int`.
+    /// Reads what Gmsh's format calls an `int`.
     #[inline]
     pub fn integer(&mut self) -> Result<i64> {
         match self.binary {
@@ -130,7 +130,7 @@ impl<'a> Cursor<'a> {
         }
     }
 
-    /// What the format calls a `size_t`.
+    /// Reads what Gmsh's format calls a `size_t`.
     #[inline]
     pub fn size(&mut self) -> Result<i64> {
         match self.binary {
@@ -157,7 +157,7 @@ impl<'a> Cursor<'a> {
         (0..count).try_for_each(|_| self.real().map(drop))
     }
 
-    /// Reads a count, and refuses it if the rest of the file cannot hold as many things.
+    /// Reads a count, and refuses it if the rest of the file is too short to hold that many `things`.
     #[inline]
     pub fn count(&mut self, read: fn(&mut Self) -> Result<i64>, things: &str) -> Result<usize> {
         let declared = read(self)?;

@@ -1,19 +1,19 @@
-//! Formats that we do not read, and the command that converts each.
+//! Recognises the formats that Insula does not read, and gives the command that converts each.
 
 use crate::support::error::Error;
 use std::path::Path;
 
 struct Format {
     name: &'static str,
-    /// Text in lower case that a line near the start of such a file begins with.
+    /// Texts in lower case, one of which begins a line near the start of such a file.
     marks: &'static [&'static str],
-    /// For binary files, which have no such line.
+    /// The file extensions, which identify the binary files that have none of the `marks`.
     extensions: &'static [&'static str],
-    /// With PATH for the path, and FILE for the same as a word of a command.
+    /// How to convert the file. PATH stands for its path, and FILE for the path as one word of a shell command.
     remedy: &'static str,
 }
 
-// meshio's own converter drops the groups of most formats.
+// The remedy names `insula-convert`, because meshio's own converter drops the groups of most formats.
 const BY_MESHIO: &str = "convert it with `insula-convert FILE converted.msh`, which comes with \
                          Insula's Python package and needs meshio";
 pub const BY_GMSH: &str =
@@ -100,23 +100,23 @@ const FORMATS: &[Format] = &[
     },
 ];
 
-/// Comments and headers may push the telling line this far down.
+/// The number of bytes searched for a line that identifies the format. Comments and headers may push it this far down.
 const SEARCHED_BYTES: usize = 4096;
 
-/// Whether this is a zip or a tar archive, in which the text of a mesh may stand as it is.
+/// Whether the bytes are a zip or a tar archive. An archive may hold the plain text of a mesh, and so look like one.
 pub fn is_archive(bytes: &[u8]) -> bool {
     // A tar archive has its mark after the name and the owner of its first file.
     bytes.starts_with(b"PK\x03\x04") || bytes.get(257..262) == Some(b"ustar")
 }
 
-/// The error for a file that is in none of our formats.
+/// The error for a file in none of the formats that Insula reads.
 pub fn refusal(bytes: &[u8], path: &Path) -> Error {
     let start = String::from_utf8_lossy(&bytes[..bytes.len().min(SEARCHED_BYTES)]).to_lowercase();
     let lines: Vec<&str> = start.split_inclusive(['\n', '\r', '>']).map(str::trim_start).collect();
     let name = path.to_string_lossy().to_lowercase();
     let extension = name.trim_end_matches(".gz").rsplit('.').next().unwrap_or_default();
 
-    // The first telling line decides, since Netgen appends the geometry to its mesh.
+    // The first line that identifies a format decides, since Netgen appends the geometry to its mesh.
     let by_content = lines.iter().find_map(|line| {
         FORMATS.iter().find(|format| format.marks.iter().any(|mark| line.starts_with(mark)))
     });
@@ -134,7 +134,7 @@ pub fn refusal(bytes: &[u8], path: &Path) -> Error {
     Error::input(for_file(&message, path))
 }
 
-/// A remedy that can be pasted as it stands.
+/// The `remedy` with the file's path in place of PATH or FILE, so that it can be pasted as it stands.
 pub fn for_file(remedy: &str, path: &Path) -> String {
     let path = path.to_string_lossy();
     let is_one_word = path.chars().all(|c| c.is_alphanumeric() || "/._-".contains(c));

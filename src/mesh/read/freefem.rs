@@ -1,5 +1,5 @@
-//! FreeFEM's MSH: three counts, then the vertices, the elements and the boundary sides. Each
-//! line ends in a label, and the labels of elements and sides become their groups.
+//! Reads FreeFEM's MSH: three counts, then the vertices, the elements and the boundary sides. Each line ends in a
+//! label, and the labels of elements and sides become their groups.
 
 use super::contents::Contents;
 use super::cursor::Cursor;

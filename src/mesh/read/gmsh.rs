@@ -1,4 +1,4 @@
-//! Gmsh's MSH 2 and 4.1, as text or in binary.
+//! Reads Gmsh's MSH 2 and 4.1, as text or in binary.
 
 use super::contents::{Block, Contents, Id};
 use super::cursor::{Binary, Cursor};
@@ -11,8 +11,8 @@ use std::path::Path;
 
 const FIRST_SECTION: &[u8] = b"$MeshFormat";
 
-/// To Gmsh the sign of a tag is an orientation. In a file with this section, which only we write,
-/// it is part of the number of the group.
+/// The name of a section that only Insula writes. In a file with this section, the sign of a tag is part of the number
+/// of the group. To Gmsh, the sign is an orientation.
 pub const SIGNED_TAGS: &str = "SignedTags";
 
 const SAVE_ALL: &str = "no element in the file has a group, which is what Mesh.SaveAll does to \
@@ -34,7 +34,7 @@ enum Version {
 #[derive(Default)]
 struct Entity {
     groups: Vec<i64>,
-    /// The partitions that it belongs to, if it is a piece of a partitioned entity.
+    /// The partitions that the entity belongs to, if it is a piece of a partitioned entity.
     partitions: Vec<i64>,
     has_elements: bool,
 }
@@ -45,8 +45,9 @@ struct Reader<'a> {
     has_signed_tags: bool,
     contents: Contents,
     entities: BTreeMap<Id, Entity>,
-    /// The partitions that elements of version 2 belong to, and those that they border on.
+    /// The partitions that the elements of a file of version 2 belong to.
     partitions: BTreeSet<i64>,
+    /// The partitions that the elements of a file of version 2 border on.
     bordering_partitions: BTreeSet<i64>,
 }
 
@@ -71,7 +72,7 @@ pub fn read(bytes: &[u8], path: &Path) -> Result<Contents> {
     Ok(reader.contents)
 }
 
-/// Whether Gmsh made this group up to record a partition.
+/// Whether Gmsh generated the group with this name to record a partition.
 fn is_partition(name: &str) -> bool {
     name.starts_with("_part{")
 }
@@ -112,7 +113,7 @@ impl Reader<'_> {
 
     fn read_format(&mut self) -> Result<Version> {
         let cursor = &mut self.cursor;
-        // Netgen writes 2.000000.
+        // The version is read as a real number, since Netgen writes 2.000000.
         let version = match cursor.real()? {
             2.0..3.0 => Version::Two,
             4.1 => Version::Four,
@@ -146,14 +147,15 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// The count that opens a section of version 2, which is text in any file.
+    /// Reads the count that opens $PhysicalNames or a section of version 2. It is text even in a binary file.
     fn text_count(&mut self, things: &str) -> Result<usize> {
         let count = self.cursor.count(Cursor::text_integer, things)?;
         self.cursor.rest_of_line();
         Ok(count)
     }
 
-    /// A count and as many tags, without their orientation.
+    /// Reads a count and that many tags. Their signs, which give an orientation, are dropped unless the
+    /// file has `SIGNED_TAGS`.
     fn tags(&mut self) -> Result<Vec<i64>> {
         let count = self.cursor.count(Cursor::size, "tags")?;
         let is_signed = self.has_signed_tags;
@@ -174,7 +176,7 @@ impl Reader<'_> {
     }
 }
 
-/// Version 4.1
+/// The sections of MSH 4.1.
 impl Reader<'_> {
     fn read_entities(&mut self, partitioned: bool) -> Result<()> {
         if partitioned {
@@ -206,7 +208,7 @@ impl Reader<'_> {
         if dimension > 0 {
             let _bounding_entities = self.tags()?;
         }
-        // A piece is in the groups of its whole. An interface between partitions is in none.
+        // A piece of a partitioned entity is in the groups of that entity. An interface between partitions is in none.
         if let Some(parent) = parent {
             if parent.dimension != dimension {
                 entity.groups.clear();
@@ -218,7 +220,7 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// The header of $Nodes or $Elements. Returns the number of blocks.
+    /// Reads the header of $Nodes or $Elements, and returns the number of blocks.
     fn block_count(&mut self, things: &str) -> Result<usize> {
         let blocks = self.cursor.count(Cursor::size, "blocks")?;
         let _total = self.cursor.count(Cursor::size, things)?;
@@ -308,7 +310,7 @@ impl Reader<'_> {
     }
 }
 
-/// Version 2
+/// The sections of MSH 2.
 impl Reader<'_> {
     fn read_nodes_2(&mut self, parametric: bool) -> Result<()> {
         for _ in 0..self.text_count("nodes")? {
@@ -322,7 +324,7 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// An element in several groups is listed once for each.
+    /// Reads $Elements of version 2, where an element in several groups is listed once for each.
     fn read_elements_2(&mut self) -> Result<()> {
         let binary = self.cursor.binary.is_some();
         let mut left = self.text_count("elements")?;
@@ -352,7 +354,8 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// The group, the entity, the number of partitions, and the partitions. Returns the group.
+    /// Reads the tags of an element: its group, its entity, the number of partitions, and the
+    /// partitions. Returns the group.
     fn read_tags_2(&mut self, count: usize) -> Result<Option<i64>> {
         let mut group = None;
         for position in 0..count {

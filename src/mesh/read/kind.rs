@@ -3,10 +3,11 @@
 use crate::mesh::NodeOrder;
 use arrayvec::ArrayVec;
 
-/// What to do with elements of a type that a reader does not know.
+/// The remedy in the message about elements of a type that a reader does not know.
 pub const UNREAD_TYPE: &str = "delete these elements if they are no part of the body. Otherwise save the mesh as \
     Gmsh's MSH, or at order 1 or 2 without nodes within the faces, as Gmsh does with Mesh.SecondOrderIncomplete = 1";
 
+/// The shape of an element, whatever its order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Figure {
     Point,
@@ -19,11 +20,12 @@ pub enum Figure {
     Hexahedron,
 }
 
+/// The shape, the geometric order and the number of nodes of an element in a file.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct ElementKind {
     pub figure: Figure,
     pub order: usize,
-    /// Corners, then the nodes on edges, then those on faces and inside.
+    /// The number of nodes. Files list the corners, then the nodes on edges, then those on faces and inside.
     pub nodes: usize,
 }
 
@@ -49,7 +51,7 @@ impl Figure {
         }
     }
 
-    /// The faces of a solid, all turning the same way when seen from outside.
+    /// The corners of each face of a solid, all in the same orientation when seen from outside.
     pub fn faces(self) -> &'static [&'static [usize]] {
         match self {
             Self::Tetrahedron => &[&[0, 2, 1], &[0, 1, 3], &[1, 2, 3], &[2, 0, 3]],
@@ -174,13 +176,13 @@ impl ElementKind {
         })
     }
 
-    /// The inverse of [`of_gmsh`](Self::of_gmsh).
+    /// Gmsh's number for this element type: the inverse of [`of_gmsh`](Self::of_gmsh).
     pub fn gmsh_type(self) -> i64 {
         (1..).find(|&number| Self::of_gmsh(number) == Some(self)).expect("Gmsh has each kind")
     }
 
-    /// Each edge of the element with these `nodes`: its two ends, and the nodes between them. Above order 2,
-    /// a solid may have come in another order than Gmsh's, and then has those nodes on other edges.
+    /// Each edge of the element with these `nodes`: its two ends, and the nodes between them. Above order 2, a solid
+    /// may have been listed in an order other than Gmsh's, and the inner nodes then belong to other edges.
     pub fn edges_of<T: Copy>(self, nodes: &[T]) -> impl Iterator<Item = ([T; 2], &[T])> {
         let inner = self.order - 1;
         let on_edges = &nodes[self.figure.corners()..];
@@ -190,7 +192,7 @@ impl ElementKind {
         })
     }
 
-    /// Puts the middle nodes of an element of order 2 into Gmsh's order, if they follow these `edges`.
+    /// Puts the mid-edge nodes of an element of order 2 into Gmsh's order, from the order of these `edges`.
     pub fn reorder_middles(self, nodes: &mut [i64], edges: &[[usize; 2]]) {
         let middles = &mut nodes[self.figure.corners()..];
         let given: ArrayVec<i64, 12> = middles[..edges.len()].iter().copied().collect();
@@ -200,7 +202,7 @@ impl ElementKind {
         }
     }
 
-    /// The nodes that follow the corners: first those on edges, then those on faces.
+    /// The index ranges, among an element's nodes, of the nodes on edges and of the nodes on faces.
     pub fn nodes_on_edges_and_faces(self) -> [std::ops::Range<usize>; 2] {
         let inner = self.order - 1;
         let on_face = |face: &&[usize]| match face.len() {

@@ -1,4 +1,9 @@
-//! Reading mesh files. Each format fills in [`Contents`], which [`assemble`] makes a mesh of.
+//! Reads mesh files of Gmsh, FreeFEM and Abaqus, and universal files.
+//!
+//! The reader of each format takes the bytes of a file and fills in [`Contents`]: nodes, elements and groups.
+//! [`assemble`] cuts the elements into simplices and gives a checked mesh in two or three dimensions. `cells.rs` takes
+//! a mesh that another program has read, and `foreign.rs` explains how to convert other formats. Start reading at
+//! `parse_and_keep` in this file, and then at `freefem.rs`, the shortest reader.
 
 mod abaqus;
 mod assemble;
@@ -55,7 +60,7 @@ impl<const D: usize> Mesh<D> {
     }
 }
 
-/// A mesh file that needs no other file.
+/// A self-contained mesh file, with any included files merged into it.
 pub struct MeshFile {
     pub bytes: Vec<u8>,
     pub extension: &'static str,
@@ -66,7 +71,8 @@ pub fn parse(bytes: &[u8], path: &Path) -> Result<AnyMesh> {
     parse_and_keep(bytes.into(), path, Vec::new()).map(|(mesh, _)| mesh)
 }
 
-/// The same, with one file that gives this mesh again. The mesh also gets these `notes`.
+/// The mesh in the `bytes` of the file at `path`, and a self-contained file that gives this mesh again. The `notes` are
+/// added to the mesh's own.
 pub fn parse_and_keep(
     bytes: Vec<u8>,
     path: &Path,

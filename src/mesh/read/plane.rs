@@ -1,4 +1,4 @@
-//! The plane that a two-dimensional mesh lies in.
+//! Finds the plane that a two-dimensional mesh lies in, and the coordinates within it.
 
 use crate::mesh::Plane;
 use crate::mesh::geometry::{self, Point, cross, dot, sub};
@@ -6,10 +6,10 @@ use crate::support::error::{Result, refuse};
 use crate::support::text;
 
 /// A program that computes in single precision and prints all digits moves a node by less than this share of
-/// the body's extent, or of its distance from zero.
+/// the body's extent, or of its distance from the origin.
 const NOISE: f64 = 2e-6;
 
-/// However far from zero the body is, it may not bulge by more than this share of its extent.
+/// However far from the origin a plane body is, it may leave its plane by at most this share of its extent.
 const MAX_BULGE: f64 = 1e-3;
 
 /// Where the nodes of a plane mesh lie.
@@ -19,14 +19,15 @@ pub enum Position {
     In(Plane),
 }
 
-/// The plane of these nodes, unless they span a curved surface. They may be off it by the `precision` of their file.
+/// The plane of these nodes, or an error if they span a curved surface. They may be off the plane by the
+/// `precision` of their file.
 pub fn find(nodes: &[Point<3>], precision: f64) -> Result<Position> {
     let [low, high] = geometry::bounds(nodes.iter().copied());
     let extent = geometry::norm(sub(high, low));
     let noise = NOISE * extent.max(geometry::magnitude(&[low, high]));
     let tolerance = precision.max(noise).min(MAX_BULGE * extent);
     let width = sub(high, low);
-    // A strip is thin along two axes, and its normal is the thinner.
+    // A strip is thin along two axes, and its normal is the axis along which it is thinner.
     let thinnest =
         [2, 1, 0].into_iter().min_by(|&a, &b| width[a].total_cmp(&width[b])).unwrap_or(2);
     let unit = |axis: usize| std::array::from_fn(|i| f64::from(i == axis));
@@ -58,7 +59,7 @@ pub fn find(nodes: &[Point<3>], precision: f64) -> Result<Position> {
             text::point(&highest)
         );
     }
-    // The first axis is as close to x as the plane allows, or to y if it is nearly normal to x.
+    // The first axis is as close to x as the plane allows, or to y if the plane is nearly normal to x.
     let guide = unit(usize::from(normal[0].abs() > 0.9));
     let s = geometry::unit(geometry::add_scaled(guide, -dot(guide, normal), normal));
     let origin = geometry::scale(dot(normal, first), normal);
@@ -66,6 +67,7 @@ pub fn find(nodes: &[Point<3>], precision: f64) -> Result<Position> {
 }
 
 impl Position {
+    /// The two coordinates of a node within the plane.
     pub fn coordinates(&self, node: Point<3>) -> Point<2> {
         match self {
             Self::In(plane) => plane.axes.map(|axis| dot(axis, node)),
@@ -73,6 +75,7 @@ impl Position {
         }
     }
 
+    /// The warning about how coordinates are read, unless the mesh lies at z = 0.
     pub fn note(&self) -> Option<String> {
         match self {
             Self::AtZeroZ => None,

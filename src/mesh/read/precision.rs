@@ -1,28 +1,28 @@
-//! How exactly a file gives its nodes, judging by the digits of their coordinates.
+//! Estimates how precisely a file gives its nodes, from the digits of their coordinates.
 //!
-//! That precision decides whether an edge is straight, a face or a mesh plane, and a node on the axis of a revolved
-//! body. The digits alone cannot tell a rounded number from an exact one. So each of these uses limits the precision
-//! to a small share of the size of the elements.
+//! That precision decides whether an edge is straight, whether a face or a mesh is plane, and whether a node lies on
+//! the axis of a revolved body. The digits alone cannot tell a rounded number from an exact one. So each of these uses
+//! limits the precision to a small share of the size of the elements.
 
 use crate::mesh::geometry::Point;
 use crate::support::{parallel, text};
 
-/// A program prints at least so many significant digits. A file with fewer holds round numbers.
+/// A program prints at least this many significant digits. A file with fewer is taken to hold round numbers.
 const FEWEST_PRINTED_DIGITS: i32 = 6;
 
-/// A file of round numbers is taken to have so many digits, which is single precision.
+/// A file of round numbers is taken to have this many digits, as in single precision.
 const DIGITS_OF_ROUND_NUMBERS: i32 = 7;
 
-/// A printed number may end in up to so many zeros by chance, and still be one that was rounded.
+/// A number that was rounded for printing may end in up to this many zeros by chance.
 const CHANCE_ZEROS: i32 = 2;
 
 /// Netgen and C's `%f` print six decimals, however small the numbers.
 const SIX_DECIMALS: f64 = 1e-6;
 
-/// Small numbers with at most so many digits, such as 1e-6, are no sign of six printed decimals.
+/// Small numbers with at most this many digits, such as 1e-6, are no sign of six printed decimals.
 const DIGITS_OF_TYPED_NOISE: i32 = 2;
 
-/// Rounding puts a node off the plane through three others by up to so many units in the last digit.
+/// Rounding puts a node off the plane through three others by up to this many units in the last digit.
 const UNITS_OFF: f64 = 4.0;
 
 /// The power of ten of a number's first digit.
@@ -35,7 +35,7 @@ fn digits(x: f64) -> i32 {
     exponent(x) + 1 - text::last_digit(x).log10().round() as i32
 }
 
-/// The precision of those `points` that elements use. A point of reference may lie far from the body.
+/// The precision of the `points` that elements use. Others are ignored, since a reference point may lie far away.
 pub fn of_nodes(points: &[Point<3>], used: impl Iterator<Item = usize>) -> f64 {
     let mut is_used = vec![false; points.len()];
     used.for_each(|node| is_used[node] = true);

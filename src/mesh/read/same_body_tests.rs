@@ -14,11 +14,11 @@ use std::fmt::Write;
 const CENTRE: usize = 0;
 const APEX: usize = 1;
 
-/// The corners on the rim are numbered from this on.
+/// The number of the first corner on the curved outer edge of the fan.
 const RIM: usize = 2;
 
 struct Fan {
-    /// The centre, the apex, the corners on the rim, and then the middles of the edges.
+    /// The centre, the apex, the corners on the outer edge, and then the mid-edge nodes.
     points: Vec<Point<3>>,
     middles: BTreeMap<[usize; 2], usize>,
     sectors: usize,
@@ -55,7 +55,7 @@ impl Fan {
         fan
     }
 
-    /// The node in the middle of an edge. That of a collapsed edge is its corner.
+    /// The node in the middle of an edge. For a collapsed edge, this is its one corner.
     fn middle(&mut self, a: usize, b: usize) -> usize {
         if a == b {
             return a;
@@ -66,7 +66,8 @@ impl Fan {
         })
     }
 
-    /// An input deck with the element set `first`, and the set `rim` of the curved sides of all other sectors.
+    /// An Abaqus file of the fan, with the first sector in the element set `first`, and the curved sides of all other
+    /// sectors in the set `rim`.
     fn deck(&mut self, style: Style) -> String {
         let mut elements = String::new();
         let mut rim_nodes = Vec::new();
@@ -150,7 +151,7 @@ proptest! {
             }
         }
         let (_, plain) = found[0];
-        // The bulge λ_aλ_b falls towards the apex with the square of the height, so a cone has a quarter of it.
+        // The bulge λ_aλ_b falls quadratically towards the apex, so it adds a quarter of its area times the height.
         let straight: f64 = (RIM..RIM + sectors).map(|k| geometry::cross(fan.points[k], fan.points[k + 1])[2] / 2.0).sum();
         let volume = fan.points[APEX][2] * (straight / 3.0 + (fan.area - straight) / 4.0);
         let exact = if is_solid { volume } else { fan.area };

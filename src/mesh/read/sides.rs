@@ -1,5 +1,5 @@
-//! Groups of sides that a file does not list as elements, but by their nodes or their owners.
-//! The tag of each node must be its place.
+//! Finds the groups of sides that a file does not list as elements, but by their nodes or by the elements that they
+//! bound. The tag of each node must equal its index.
 
 use super::contents::{Block, Contents, Id};
 use super::kind::{ElementKind, Figure};
@@ -9,14 +9,14 @@ use crate::support::text;
 use arrayvec::ArrayVec;
 use std::collections::{HashMap, HashSet};
 
-/// Sides lie in one smooth face of the body if the cosine of their angle is above this. It is just
-/// below that of 45°, so that an octagon is round.
+/// Sides lie in one smooth face of the body if the cosine of their angle is above this. It is just below cos 45°, so
+/// that a regular octagon counts as smooth.
 const SMOOTH: f64 = 0.7;
 
-/// The corners of a line, a triangle or a quadrilateral, in turn.
+/// The corners of a line, a triangle or a quadrilateral, in cyclic order.
 pub type Side = ArrayVec<i64, 4>;
 
-/// One side of the element with these `nodes`. That of a collapsed element has fewer corners.
+/// The side with these `corners` of the element with these `nodes`. Nodes that a collapsed element repeats are dropped.
 pub fn side(nodes: &[i64], corners: &[usize]) -> Side {
     let mut side = Side::new();
     for node in corners.iter().map(|&corner| nodes[corner]) {
@@ -27,8 +27,8 @@ pub fn side(nodes: &[i64], corners: &[usize]) -> Side {
     side
 }
 
-/// The nodes within the edges of the side with these `corners` of an element. A collapsed edge has none, and
-/// those of a solid above order 2 are left out, since their order is not known.
+/// The nodes within the edges of the side with these `corners` of an element. A collapsed edge has none. A solid above
+/// order 2 gives none either, since the order of its nodes is not known.
 fn nodes_on_edges(kind: ElementKind, element: &[i64], corners: &[usize]) -> Vec<i64> {
     let is_known = kind.order <= 2 || kind.figure.dimension() == 2;
     let edges = kind.figure.edges().iter().zip(kind.edges_of(element)).filter(|_| is_known);
@@ -44,17 +44,17 @@ pub fn sorted(side: &Side) -> Side {
     corners
 }
 
-/// The elements of the body, found by their nodes.
+/// Finds the sides that belong to a set of nodes, through an index of the body's elements at each node.
 pub struct SideFinder<'a> {
     pub dimension: usize,
     points: &'a [Point<3>],
     elements: Vec<(ElementKind, &'a [i64])>,
     at_node: Lists<u32>,
-    /// The names of the sets of nodes so far that may take in more sides than were meant.
+    /// The names of the node sets so far that may select more sides than intended.
     doubtful: Vec<String>,
 }
 
-/// Sides on the boundary, and sides inside the body.
+/// The sides found, split into those on the boundary (`free`) and those inside the body (`inner`).
 #[derive(Default)]
 pub struct Sides {
     pub free: Vec<Side>,
@@ -77,8 +77,8 @@ impl<'a> SideFinder<'a> {
         Self { dimension, points: &contents.points, elements, at_node, doubtful: Vec::new() }
     }
 
-    /// The sides of the elements at these `nodes` that pass the `test`. It gets the corners of a side, and the
-    /// nodes on its edges.
+    /// The sides that pass the `test`, among those of the elements at these `nodes`. The test gets the corners of a
+    /// side, and the nodes on its edges.
     pub fn near(&self, nodes: &HashSet<i64>, test: impl Fn(&Side, &[i64]) -> bool) -> Sides {
         let mut passing = Vec::new();
         for (kind, element) in self.elements_at(nodes) {
@@ -112,7 +112,7 @@ impl<'a> SideFinder<'a> {
     /// if the boundary sides have all its corners, since it then merely cuts across a corner.
     pub fn within(&mut self, name: &str, nodes: &HashSet<i64>) -> Vec<Side> {
         let has = |node: &i64| nodes.contains(node);
-        // A set of nothing but corners says nothing about the middles.
+        // If the set has only corner nodes, a side's mid-edge nodes need not be in it.
         let has_middles = self
             .elements_at(nodes)
             .any(|(kind, element)| element[kind.figure.corners()..].iter().any(has));
@@ -121,15 +121,15 @@ impl<'a> SideFinder<'a> {
         });
         let on_boundary: HashSet<i64> = free.iter().flatten().copied().collect();
         inner.retain(|side| !side.iter().all(|node| on_boundary.contains(node)));
-        // Middles leave no doubt, and inner sides draw a warning of their own.
+        // Mid-edge nodes make the choice of sides unambiguous, and inner sides draw a warning of their own.
         if !has_middles && inner.is_empty() && !self.each_face_has_a_node_of_its_own(&free) {
             self.doubtful.push(format!("`{}`", text::excerpt(name)));
         }
         [free, inner].concat()
     }
 
-    /// A smooth face without one, like the rim between the two faces of a thin plate, is among the
-    /// `sides` of a set of nodes whether it was meant or not.
+    /// Whether each smooth face among the `sides` has a node that lies on no other face. A face without one, like the
+    /// narrow edge of a thin plate, is selected by a node set whether it was intended or not.
     fn each_face_has_a_node_of_its_own(&self, sides: &[Side]) -> bool {
         let directions: Vec<Point<3>> = sides.iter().map(|side| self.direction(side)).collect();
         let is_smooth = |a: usize, b: usize| dot(directions[a], directions[b]).abs() > SMOOTH;
@@ -137,7 +137,7 @@ impl<'a> SideFinder<'a> {
         for (index, side) in sides.iter().enumerate() {
             side.iter().for_each(|&node| at_node.entry(node).or_default().push(index));
         }
-        // Each face is traced from the nodes at which no other one meets it.
+        // Each smooth face is traced from the nodes at which no other face meets it.
         let own = at_node.values().filter(|at| at.iter().all(|&side| is_smooth(at[0], side)));
         let mut front: Vec<usize> = own.map(|at| at[0]).collect();
         let mut reached: HashSet<usize> = front.iter().copied().collect();
@@ -154,7 +154,7 @@ impl<'a> SideFinder<'a> {
         geometry::unit(if side.len() == 2 { edge(1) } else { cross(edge(1), edge(2)) })
     }
 
-    /// The warning about the sets of nodes so far.
+    /// The warning about the node sets so far that may select more sides than intended.
     pub fn note(&self) -> Option<String> {
         (!self.doubtful.is_empty()).then(|| {
             format!(
@@ -168,7 +168,7 @@ impl<'a> SideFinder<'a> {
 }
 
 impl Contents {
-    /// Adds the sides that a set of nodes has given. If there are none, the name goes to a group of points.
+    /// Adds the sides of a node set as a named group. If there are none, the name goes to a group of points.
     pub fn add_named_sides(&mut self, sides: &[Side], number: i64, name: &str) {
         let dimension = if sides.is_empty() { 0 } else { self.dimension() as i64 - 1 };
         self.group_names.insert(Id { dimension, number }, name.into());

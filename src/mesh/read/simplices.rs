@@ -1,14 +1,14 @@
-//! Cutting quadrilaterals, pyramids, prisms and hexahedra into simplices.
+//! Cuts quadrilaterals, pyramids, prisms and hexahedra into simplices.
 //!
-//! A quadrilateral face of a solid is cut through its lowest-numbered node, so the two elements
-//! that share it agree. A solid becomes the cone from its own lowest node over the other faces.
+//! A quadrilateral face of a solid is cut through its lowest-numbered node, so the two elements that share it agree. A
+//! solid is cut by joining its own lowest-numbered node to the faces that do not contain that node.
 
 use super::kind::Figure;
 use crate::mesh::geometry::{self, Point, cross, dot, square, sub};
 use std::collections::HashMap;
 
-/// A cone with a tetrahedron below this share of their mean volume is given up for the one from
-/// the centre. Those of a box, a straight prism and a pyramid are all equal.
+/// If cutting a solid from a corner gives a tetrahedron below this share of their mean volume, the solid is cut from
+/// its centre instead. In a box, a straight prism and a pyramid, the volumes are all equal.
 const FAIR_SHARE: f64 = 0.05;
 
 /// The triangles of a plane quadrilateral, cut along the shorter of the diagonals inside it.
@@ -25,7 +25,7 @@ pub fn of_quadrilateral(corners: &[u32], points: &[Point<3>]) -> [[u32; 3]; 2] {
     [start, start + 2].map(|first| std::array::from_fn(|i| corners[(first + i) % 4]))
 }
 
-/// The triangles of a face of a solid. They turn as the face does.
+/// The triangles of a face of a solid, in the orientation of the face.
 pub fn of_face(corners: &[u32]) -> Vec<[u32; 3]> {
     let lowest = (0..corners.len()).min_by_key(|&i| corners[i]).unwrap_or(0);
     let corner = |step: usize| corners[(lowest + step) % corners.len()];
@@ -42,7 +42,7 @@ pub fn is_proper([a, b, c]: &[u32; 3]) -> bool {
 /// Cuts solids into tetrahedra, and remembers the centres that it had to add.
 #[derive(Default)]
 pub struct SolidCutter {
-    /// By the sorted corners of the solid, which a file may list once for each of its groups.
+    /// The centre added to each solid, keyed by its sorted corners, since a file may list a solid once for each group.
     centres: HashMap<Vec<u32>, u32>,
 }
 
@@ -74,7 +74,7 @@ impl SolidCutter {
     }
 }
 
-/// Whether all tetrahedra turn the same way, and none is nearly flat.
+/// Whether all tetrahedra have the same orientation, and none is nearly flat.
 fn is_fair(tetrahedra: &[[u32; 4]], points: &[Point<3>]) -> bool {
     let signed_volume = |nodes: &[u32; 4]| {
         let [a, b, c, apex] = nodes.map(|node| points[node as usize]);

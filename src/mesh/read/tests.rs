@@ -1,3 +1,5 @@
+//! Tests of reading Gmsh and FreeFEM files: versions, encodings, element shapes, and damaged or foreign files.
+
 use super::*;
 use crate::mesh::geometry;
 use crate::support::testing::{assert_close, noise, seeded};
@@ -21,7 +23,8 @@ enum Field {
 }
 use Field::{Int, Real, Size};
 
-/// `None` writes text, `Some(true)` big-endian and `Some(false)` little-endian binary.
+/// The bytes of an MSH file with these sections. For `endian`, `None` writes text, `Some(true)` big-endian and
+/// `Some(false)` little-endian binary.
 fn file(version: &str, endian: Option<bool>, sections: &[(&str, &str, Vec<Field>)]) -> Vec<u8> {
     let write = |field: &Field| match (endian, *field) {
         (None, Int(n)) => format!("{n}\n").into_bytes(),
@@ -41,7 +44,7 @@ fn file(version: &str, endian: Option<bool>, sections: &[(&str, &str, Vec<Field>
     bytes
 }
 
-/// Fields from a pattern such as "i3 s1 0.5": ints, sizes, and reals without a letter.
+/// The fields of a pattern such as "i3 s1 0.5", where i marks an int, s a size, and no letter a real.
 fn fields(pattern: &str) -> Vec<Field> {
     let field = |word: &str| match word.split_at(1) {
         ("i", n) => Int(n.parse().unwrap()),
@@ -202,7 +205,7 @@ fn a_foreign_format_is_named_with_its_conversion() {
     }
 }
 
-/// A file of version 2 with these nodes, and elements as their type, group and nodes.
+/// A file of version 2 with these nodes and elements. Each element is given by its type, its group and its nodes.
 fn listed(nodes: &[[f64; 3]], elements: &[(u8, u8, Vec<usize>)]) -> Vec<u8> {
     let node = |(tag, [x, y, z]): (usize, &[f64; 3])| format!("\n{tag} {x:e} {y:e} {z:e}");
     let element = |(kind, group, nodes): &(u8, u8, Vec<usize>)| {

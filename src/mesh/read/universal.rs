@@ -1,6 +1,6 @@
-//! The universal files of I-deas, as Salome, NX and Gmsh write them: nodes, elements and groups.
+//! Reads the nodes, elements and groups of the universal files of I-deas, as Salome, NX and Gmsh write them.
 //!
-//! A file is a row of datasets. Each stands between two lines with −1, and starts with its number.
+//! A file is a sequence of datasets. Each stands between two lines with −1, and starts with its number.
 
 use super::contents::{Block, Contents, Id};
 use super::cursor::Cursor;
@@ -16,11 +16,12 @@ const ELEMENTS: i64 = 2412;
 /// The datasets of groups. They differ only in fields that are not read. Salome writes 2467, and Gmsh 2477.
 const GROUPS: [i64; 4] = [2435, 2452, 2467, 2477];
 
-/// Earlier datasets of nodes, elements and groups, whose layout is another.
+/// Obsolete datasets of nodes, elements and groups, which have a different layout and are refused.
 const OLD_DATASETS: [i64; 9] = [15, 71, 752, 780, 781, 2417, 2429, 2430, 2432];
 
-/// The codes by which a group says what one of its members is.
+/// The code by which a group says that a member is a node.
 const MEMBER_IS_NODE: i64 = 7;
+/// The code by which a group says that a member is an element.
 const MEMBER_IS_ELEMENT: i64 = 8;
 
 /// The codes of axisymmetric elements.
@@ -28,7 +29,7 @@ const AXISYMMETRIC: [i64; 4] = [81, 82, 84, 85];
 
 struct Element {
     kind: ElementKind,
-    /// By their places in the file, and in Gmsh's order.
+    /// The element's nodes in Gmsh's order, each given by its index among the nodes of the file.
     nodes: Vec<i64>,
     groups: Vec<i64>,
 }
@@ -42,8 +43,9 @@ struct NodeGroup {
 struct Reader<'a> {
     cursor: Cursor<'a>,
     contents: Contents,
-    /// The place of the node with each label, and that of each element.
+    /// The index in `contents.points` of the node with each label.
     node_places: HashMap<i64, i64>,
+    /// The index in `elements` of the element with each label.
     element_places: HashMap<i64, usize>,
     elements: Vec<Element>,
     node_groups: Vec<NodeGroup>,
@@ -73,8 +75,8 @@ pub fn read(bytes: &[u8]) -> Result<Contents> {
     reader.into_contents()
 }
 
-/// The kind of element with a code, and for each node in Gmsh's order its place in the file. The file lists
-/// the nodes ring by ring, with each middle node between its corners.
+/// The kind of element with this code, and for each node in Gmsh's order its index in the file's order. The file lists
+/// the nodes ring by ring, with each mid-edge node between its corners.
 fn layout(code: i64) -> Option<(ElementKind, &'static [usize])> {
     use Figure::*;
     let (figure, places): (Figure, &[usize]) = match (code / 10, code % 10) {
@@ -142,7 +144,8 @@ impl Reader<'_> {
         Ok(numbers)
     }
 
-    /// Two coordinate systems and a colour follow the label. The coordinates are those of the part.
+    /// Reads the record of a node. Two coordinate systems and a colour follow the label, and are skipped, since the
+    /// coordinates are those of the part.
     fn node(&mut self, label: i64) -> Result<()> {
         self.integers::<3>()?;
         let mut point = [0.0; 3];
@@ -199,7 +202,8 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// Six fields on loads follow the number, and then the count of the members and a line with the name.
+    /// Reads the record of a group. Its number is followed by six fields on loads, the count of its members, and a
+    /// line with its name.
     fn group(&mut self, number: i64) -> Result<()> {
         let [.., count] = self.integers::<7>()?;
         self.cursor.rest_of_line();
@@ -241,7 +245,7 @@ impl Reader<'_> {
             );
         }
 
-        // Elements say more than their nodes do, so a group that has both is that of its elements.
+        // A group that lists both elements and nodes is defined by its elements, which are more specific.
         let has_elements =
             |group: &&NodeGroup| contents.group_names.keys().any(|id| id.number == group.number);
         let mut finder = SideFinder::new(&contents);

@@ -1,11 +1,12 @@
-//! Writing Gmsh's MSH 4.1 as text, with one entity for each block.
+//! Writes Gmsh's MSH 4.1 as text, with one entity for each block.
 
 use super::contents::{Block, Contents, Id};
 use super::gmsh::SIGNED_TAGS;
 use crate::support::sorting;
 use std::fmt::{self, Write};
 
-/// The tag of each node must be its place. In the file, tags count from one.
+/// The text of an MSH file with these contents. The tag of each node must equal its index. In the file,
+/// tags count from one.
 pub fn gmsh(contents: &Contents) -> String {
     let mut text = String::new();
     write(&mut text, contents).expect("a string takes any text");

@@ -4,17 +4,17 @@
 use crate::mesh::Corners;
 use crate::mesh::geometry::{self, Point};
 
-/// How a simplex [v₀, …, v_D] is cut.
+/// The bisection state of a simplex [v₀, …, v_D], which says how it is cut next.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Tag(u8);
 
 impl Tag {
-    /// Maubach's tags γ = 1..=D cut the edge v₀v_γ. From here on they stand for a tetrahedron of
-    /// the first mesh that is cut along v₀v₃, as `FIRST + 3i + j`: the marked edge of its face
-    /// (v₀, v₁, v₂) is opposite corner i of that face, and that of (v₃, v₁, v₂) opposite corner j.
+    /// The first of the tags for a tetrahedron of the first mesh. Below it, Maubach's tags γ = 1..=D cut the edge
+    /// v₀v_γ. The tag `FIRST + 3i + j` cuts v₀v₃. The marked edge of the face (v₀, v₁, v₂) is then opposite
+    /// corner i of that face, and the marked edge of (v₃, v₁, v₂) opposite its corner j.
     const FIRST: u8 = 4;
 
-    /// The edge from corner 0 to this corner is cut next.
+    /// The far end of the refinement edge: the edge from corner 0 to this corner is cut next.
     #[inline]
     pub fn far_end<const D: usize>(self) -> usize {
         usize::min(self.0.into(), D)
@@ -43,8 +43,8 @@ impl Tag {
     }
 }
 
-/// Orders and tags an element of a first mesh so that it and each face are cut along their
-/// longest edge. All elements rank edges alike, so neighbours agree about a shared face.
+/// Orders and tags an element of a first mesh so that the element and each of its faces are cut along their longest
+/// edge. All elements rank edges alike, so neighbours agree about a shared face.
 pub fn start<const D: usize>(
     cell: Corners<u32, D>,
     vertices: &[Point<D>],

@@ -1,4 +1,5 @@
-//! Which edges must be cut so that the marked elements are bisected and no vertex hangs.
+//! The closure of a refinement: the edges that must be cut so that the marked elements are bisected
+//! and no vertex hangs.
 //!
 //! The work is proportional to the number of elements that are cut.
 
@@ -10,18 +11,21 @@ const END: u32 = u32::MAX;
 /// How often an element is bisected.
 #[derive(Clone, Copy)]
 pub struct Depth {
+    /// The number of bisections of the whole element.
     pub everywhere: u8,
-    /// The pieces that touch this corner are bisected `at_corner` times in all, if that is more.
+    /// The corner towards which the element is graded.
     pub corner: u8,
+    /// The pieces that touch `corner` are bisected this many times in all, if that exceeds `everywhere`.
     pub at_corner: u8,
 }
 
 impl Depth {
+    /// The depth that bisects the whole element this many times, without grading.
     pub fn even(bisections: usize) -> Self {
         Self { everywhere: bisections as u8, corner: 0, at_corner: 0 }
     }
 
-    /// What is left for the pieces after one bisection.
+    /// The depth that remains for the two halves after one bisection.
     fn after_cut(self) -> Self {
         Self {
             everywhere: self.everywhere.saturating_sub(1),
@@ -31,10 +35,10 @@ impl Depth {
     }
 }
 
-/// The edges to cut. The midpoint of the k-th is the vertex `old + k`.
+/// The edges to cut. The midpoint of the k-th edge is the vertex `old + k`, where `old` is the old number of vertices.
 pub struct Midpoints {
     old: u32,
-    /// For each vertex, the latest edge whose higher end it is.
+    /// For each vertex, the latest edge whose higher-numbered end it is: the head of a linked list in `edges`.
     latest: Vec<u32>,
     edges: Vec<Cut>,
 }
@@ -46,6 +50,7 @@ struct Cut {
 }
 
 impl Midpoints {
+    /// The midpoint of the edge between the vertices `a` and `b`, if that edge is cut.
     #[inline]
     pub fn find(&self, a: u32, b: u32) -> Option<u32> {
         let mut k = self.latest[a.max(b) as usize];
@@ -59,7 +64,7 @@ impl Midpoints {
         None
     }
 
-    /// The ends of each edge. They come before its midpoint in the numbering.
+    /// The ends of each cut edge. Both ends have lower numbers than the edge's midpoint.
     pub fn ends(&self) -> impl ExactSizeIterator<Item = [u32; 2]> {
         self.edges.iter().map(|cut| cut.ends)
     }
@@ -81,7 +86,7 @@ impl Midpoints {
     }
 }
 
-/// A vertex of a descendant, with a bit for each corner of the old element that it is made from.
+/// A vertex of a piece of an old element. `support` has a bit for each old corner that the vertex was made from.
 #[derive(Clone, Copy)]
 struct Traced {
     vertex: u32,
@@ -125,7 +130,8 @@ impl<const D: usize> Closure<'_, D> {
         self.descend(cell, &Corners::from_fn(trace), self.mesh.tags[cell], owed)
     }
 
-    /// Bisects `simplex` as often as is `owed`, and further while one of its edges has a midpoint.
+    /// Bisects `simplex` to the depth `owed`, and further while one of its edges has a midpoint. Returns
+    /// the number of pieces.
     fn descend(&mut self, cell: usize, simplex: &Corners<Traced, D>, tag: Tag, owed: Depth) -> u32 {
         let (a, b) = (simplex[0], simplex[tag.far_end::<D>()]);
         let support = a.support | b.support;
@@ -144,7 +150,7 @@ impl<const D: usize> Closure<'_, D> {
         children.iter().map(|child| self.descend(cell, child, tag, owed.after_cut())).sum()
     }
 
-    /// Queues each element that holds a newly cut edge: those with all the `support` corners.
+    /// Queues each element that contains a newly cut edge, which means that it has all the `support` corners of `cell`.
     fn alert(&mut self, cell: usize, support: u8) {
         let mesh = self.mesh;
         let spans = |vertex: u32| {
@@ -161,7 +167,7 @@ impl<const D: usize> Closure<'_, D> {
             }
             done += 1;
         }
-        // An edge on the rim of a triangle lies in one of its pieces only: the one being cut.
+        // An edge on the boundary of a triangle lies only in the piece being cut, so the triangle needs no new visit.
         let settled = usize::from(D == 2 && support.count_ones() == 2);
         for &member in &self.ring[settled..] {
             if !std::mem::replace(&mut self.waiting[member], true) {

@@ -1,4 +1,9 @@
-//! Conforming refinement, which makes a new mesh and says how it lies in the old one.
+//! Conforming refinement by newest-vertex bisection.
+//!
+//! Refinement takes a mesh and its marked elements, and gives a `Refinement`: a new mesh, with the parents of its
+//! elements and boundary sides. `closure.rs` finds the edges to cut, and `bisect.rs` cuts one simplex. `split.rs` and
+//! `slide.rs` fit a first mesh to the data, by splitting edges at any point and by moving vertices. Start reading at
+//! `Mesh::refine_by` in this file.
 
 pub mod bisect;
 mod closure;
@@ -15,23 +20,23 @@ pub use bisect::Tag;
 pub use closure::Depth;
 pub use split::Split;
 
-/// The least size of an element at the origin, in a plane body and in a solid one. The square of its area or
-/// volume is then 1e-240, which leaves room for its shape and for the data.
+/// The least diameter at which an element at the origin is bisected, in a plane body and in a solid one. The square of
+/// its area or volume is then 1e-240, which leaves room above underflow for its shape and for the data.
 const LEAST_SIZE: [f64; 2] = [1e-60, 1e-40];
 
-/// A refined mesh, and where its parts come from.
+/// A refined mesh, with the parents of its elements, boundary sides and vertices in the old mesh.
 pub struct Refinement<const D: usize> {
     pub mesh: Mesh<D>,
     /// The old element that each element lies in.
     pub parents: Vec<u32>,
-    /// The place in the old boundary of the side that each boundary side lies in.
+    /// For each boundary side, the index in the old `boundary` of the side that it lies in.
     pub boundary_parents: Vec<u32>,
-    /// The old number of each vertex. The new ones are counted on from there.
+    /// The number of each vertex in the old mesh. New vertices have numbers from the old vertex count on.
     pub former_vertices: Vec<u32>,
 }
 
 impl<const D: usize> Refinement<D> {
-    /// Whether a new element is its parent. Siblings stand next to each other.
+    /// Whether an element of the new mesh equals its parent. Siblings are adjacent in the order, so two checks suffice.
     #[inline(always)]
     pub fn is_uncut(&self, cell: usize) -> bool {
         let is_sibling = |other: usize| self.parents.get(other) == Some(&self.parents[cell]);
@@ -40,7 +45,7 @@ impl<const D: usize> Refinement<D> {
 }
 
 impl<const D: usize> Mesh<D> {
-    /// Halves every edge.
+    /// The mesh with every edge halved.
     #[must_use]
     pub fn refine_uniformly(&self) -> Self {
         self.refine(&(0..self.cells.len() as u32).collect::<Vec<_>>(), D).mesh.into_first()
@@ -75,7 +80,7 @@ impl<const D: usize> Mesh<D> {
         self.refine_by(marked, &|_| Depth::even(bisections))
     }
 
-    /// The same with a `depth` for each marked element.
+    /// Bisects each marked element to its own `depth`, if it can be cut, and others as conformity demands.
     #[inline(never)]
     pub(crate) fn refine_by(
         &self,
@@ -134,7 +139,7 @@ impl<const D: usize> Mesh<D> {
         Refinement { mesh, parents, boundary_parents, former_vertices: former }
     }
 
-    /// Whether an element is larger than the [`resolution`](Self::resolution) at its place.
+    /// Whether an element is larger than the [`resolution`](Self::resolution) at its position, and so can be bisected.
     pub(crate) fn can_cut(&self, cell: usize) -> bool {
         self.size_over_resolution(cell) > 1.0
     }
@@ -152,7 +157,7 @@ impl<const D: usize> Mesh<D> {
         (4096.0 * f64::EPSILON * magnitude).max(LEAST_SIZE[self.body_dimension() - 2])
     }
 
-    /// The new elements with their tags and parents. They take their parent's place in the order.
+    /// The new elements with their tags and parents. Children take their parent's place in the order.
     fn children(
         &self,
         midpoints: &Midpoints,
@@ -186,7 +191,7 @@ impl<const D: usize> Mesh<D> {
         (cells, tags, parents)
     }
 
-    /// The side of `parent` in which these old and new vertices lie.
+    /// The side of the old element `parent` that contains these `corners`, which may be old vertices or midpoints.
     fn side_holding(&self, corners: [u32; D], parent: usize, midpoints: &Midpoints) -> usize {
         let unused =
             |&old: &u32| !corners.iter().any(|&corner| midpoints.descends_from(corner, old));

@@ -1,15 +1,15 @@
-//! Moving a vertex of a first mesh, where that changes nothing but the elements.
+//! Decides whether a vertex of a first mesh can move without changing the body or its groups.
 
 use crate::mesh::geometry::{self, AffineMap, Point, dot, sub};
 use crate::mesh::{Group, Mesh, Slot};
 
-/// A side or an edge runs along a way if the sine of the angle between them is rounding.
+/// A side or an edge counts as parallel to a vertex's motion if the sine of the angle between them is below this.
 const PARALLEL: f64 = 1e-12;
 
-/// No element may lose more than this share of its volume.
+/// Moving a vertex may take at most this share of the volume of an element.
 const MOST_SHRINKING: f64 = 0.5;
 
-/// Whether something other than the mesh's groups changes between two points.
+/// A test of whether something other than the mesh's groups, such as the problem's data, changes between two points.
 pub type Changes<'a, const D: usize> = &'a dyn Fn([Point<D>; 2]) -> bool;
 
 fn same_groups(groups: &[Group<u32>], members: [usize; 2]) -> bool {
@@ -29,7 +29,7 @@ impl<const D: usize> Mesh<D> {
         for slot in self.around.of(vertex) {
             let cell = slot.cell();
             let growth = dot(AffineMap::of(&self.simplex(cell)).gradients[slot.corner()], way);
-            // A curved element would leave its map.
+            // The map of a curved element would no longer fit the moved element.
             if growth < -MOST_SHRINKING || self.curved_map(cell).is_some() {
                 return false;
             }
@@ -49,7 +49,7 @@ impl<const D: usize> Mesh<D> {
             }
         }
 
-        // Where two boundary groups or the faces of a crack meet, they must do so in an edge along the way.
+        // Where two boundary groups or the faces of a crack meet, their common edge must be parallel to the motion.
         let keeps_border = |places: [usize; 2]| {
             let sides = places.map(|place| self.boundary[place].side as usize);
             let [own, other] = sides.map(|side| self.side_vertices(side));

@@ -14,7 +14,7 @@ pub struct Split<const D: usize> {
     pub point: Point<D>,
 }
 
-/// The new vertex of each split edge, by its lower and its higher end.
+/// The new vertex of each split edge, keyed by the edge's lower-numbered and higher-numbered end.
 struct NewVertices(HashMap<[u32; 2], u32>);
 
 impl NewVertices {
@@ -39,7 +39,7 @@ impl NewVertices {
 }
 
 impl<const D: usize> Mesh<D> {
-    /// The first mesh with these new vertices. Of several on one edge, the first is taken.
+    /// The first mesh with these new vertices. If several lie on one edge, only the first is inserted.
     pub(crate) fn split_edges(&self, splits: &[Split<D>]) -> Result<Self> {
         let mut vertices = self.straight_vertices.clone();
         let mut new = NewVertices(HashMap::new());

@@ -1,11 +1,11 @@
-//! The syntax of an input deck: comments, included files, and cards of a keyword and its data.
+//! The syntax of an Abaqus input file, or *deck*: comments, included files, and *cards* of a keyword and its data.
 
 use crate::support::error::{Error, Result};
 use crate::support::text;
 use std::fmt::Display;
 use std::path::Path;
 
-/// Abaqus allows five levels of included files. Many more mean that a file includes itself.
+/// The deepest nesting of included files. Abaqus allows five levels, so many more mean that a file includes itself.
 const MAX_DEPTH: usize = 10;
 
 /// The keywords whose parameter INPUT names a file with more of the mesh.
@@ -18,12 +18,13 @@ const FLAGS: [&str; 3] = ["GENERATE", "INTERNAL", "UNSORTED"];
 #[derive(Default)]
 pub struct Deck {
     pub text: String,
-    /// What messages put after the number of a line. It is empty for the main file.
+    /// For each file, the text that messages put after a line number. It is empty for the main file.
     files: Vec<String>,
-    /// The file and the number of each line.
+    /// For each line of `text`, the index of its file and its line number there.
     places: Vec<(usize, usize)>,
 }
 
+/// One line of a deck, with its file and line number for messages.
 #[derive(Clone, Copy)]
 pub struct Line<'a> {
     pub text: &'a str,
@@ -31,14 +32,15 @@ pub struct Line<'a> {
     number: usize,
 }
 
+/// A keyword line, with the data lines that follow it.
 pub struct Card<'a> {
-    /// In capitals and without blanks, as `ENDPART`.
+    /// The keyword in capitals and without blanks, such as `ENDPART`.
     pub keyword: String,
     pub head: Line<'a>,
     pub data: Vec<Line<'a>>,
 }
 
-/// Without quotes, and without the blanks outside them, which have no meaning.
+/// A word without its quotes, and without the blanks outside them, which have no meaning.
 pub fn plain(word: &str) -> String {
     let is_quoted = [false, true].into_iter().cycle();
     let squeeze = |(piece, is_quoted): (&str, bool)| match is_quoted {
@@ -48,26 +50,27 @@ pub fn plain(word: &str) -> String {
     word.split('"').zip(is_quoted).map(squeeze).collect()
 }
 
-/// The same in capitals, so that all spellings of a word are equal.
+/// A word in capitals, without quotes and the blanks outside them, so that all its spellings are equal.
 pub fn capitals(word: &str) -> String {
     plain(word).to_uppercase()
 }
 
-/// The keyword, if this is a keyword line.
+/// The keyword of a line that begins with a star.
 pub fn keyword(line: &str) -> Option<String> {
     line.strip_prefix('*')?.split(',').next().map(capitals)
 }
 
 /// The lines that are neither empty nor comments, with their numbers. A lone star is an empty comment.
 pub fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
-    // Files that were joined or come from Windows have marks at their ends.
+    // Files that were joined or come from Windows may have a byte order mark or Ctrl-Z at their ends.
     let is_blank = |c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{1a}');
     let all = text.lines().flat_map(|line| line.split('\r'));
     let numbered = (1..).zip(all.map(move |line| line.trim_matches(is_blank)));
     numbered.filter(|(_, line)| !matches!(*line, "" | "*") && !line.starts_with("**"))
 }
 
-/// Whether a line holds parameters. Some programs put a comma after the last one, too.
+/// Whether a line holds parameters, and so continues a keyword line. A trailing comma on the keyword line does not show
+/// that, since some programs also put one after the last parameter.
 fn has_parameters(line: &str) -> bool {
     let is_flag = |word: &str| FLAGS.contains(&&*capitals(word));
     !line.starts_with('*') && (line.contains('=') || line.split(',').any(is_flag))
@@ -80,7 +83,7 @@ impl Deck {
         Ok(deck)
     }
 
-    /// Adds the last file of the `chain`, in which each includes the next.
+    /// Appends the `bytes` of the last file of the `chain`, in which each file includes the next.
     fn append(&mut self, bytes: &[u8], chain: &[&Path]) -> Result<()> {
         let file = self.files.len();
         let label = match chain {
@@ -134,7 +137,7 @@ impl Deck {
         self.places.push((file, number));
     }
 
-    /// Text before the first keyword is in no card, as in CalculiX.
+    /// The cards of the deck. Text before the first keyword is in no card, as in CalculiX.
     pub fn cards(&self) -> Vec<Card<'_>> {
         let mut cards: Vec<Card> = Vec::new();
         for (text, &(file, number)) in self.text.lines().zip(&self.places) {
@@ -154,7 +157,7 @@ impl<'a> Line<'a> {
         Error::input(format!("line {}{}: {cause}", self.number, self.file))
     }
 
-    /// What stands between the commas, without the empty fields at the end.
+    /// The comma-separated fields of the line, without the empty ones at the end.
     pub fn fields(&self) -> impl Iterator<Item = &'a str> + use<'a> {
         let mut is_quoted = false;
         let separates = move |c: char| {
@@ -165,12 +168,12 @@ impl<'a> Line<'a> {
         filled.split_terminator(separates).map(str::trim)
     }
 
-    /// The number of a node or an element.
+    /// Parses a field as the number of a node or an element.
     pub fn label(&self, field: &str) -> Result<i64> {
         field.parse().map_err(|_| self.unexpected(field, "a whole number"))
     }
 
-    /// An empty field is zero, and Fortran writes the exponent with a D.
+    /// Parses a field as a finite number. An empty field is zero, and the exponent may have Fortran's D.
     pub fn real(&self, field: &str) -> Result<f64> {
         let parsed = match field {
             "" => Ok(0.0),
@@ -204,14 +207,14 @@ impl<'a> Line<'a> {
 }
 
 impl<'a> Card<'a> {
-    /// Each name in capitals, with its value.
+    /// The parameters of the keyword line: each name in capitals, with its value.
     fn parameters(&self) -> impl Iterator<Item = (String, &'a str)> {
         let written = self.head.fields().skip(1).filter(|field| !field.is_empty());
         let pairs = written.map(|field| field.split_once('=').unwrap_or((field, "")));
         pairs.map(|(name, value)| (capitals(name), value.trim()))
     }
 
-    /// The value of a parameter, whose name the file may cut short.
+    /// The value of a parameter, whose name the file may abbreviate.
     pub fn get(&self, name: &str) -> Option<&'a str> {
         self.parameters().find(|(written, _)| name.starts_with(written)).map(|(_, value)| value)
     }
@@ -221,12 +224,13 @@ impl<'a> Card<'a> {
         self.get(name).is_some_and(|value| capitals(value) != "NO")
     }
 
+    /// The value of a parameter that the card must have.
     pub fn need(&self, name: &str) -> Result<&'a str> {
         let missing = || self.error(format!("needs the parameter {name}"));
         self.get(name).filter(|value| !value.is_empty()).ok_or_else(missing)
     }
 
-    /// Refuses any parameter that is not exactly one of the `known`.
+    /// Refuses any parameter that does not spell or abbreviate exactly one of the `known` names.
     pub fn allow(&self, known: &[&str]) -> Result<()> {
         for (written, _) in self.parameters() {
             if known.iter().filter(|name| name.starts_with(&written)).count() != 1 {

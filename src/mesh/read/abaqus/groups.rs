@@ -1,4 +1,4 @@
-//! From the sets and surfaces of a model to groups of elements and of sides.
+//! Turns the sets and surfaces of an Abaqus model into groups of elements and of sides.
 
 use super::deck::{Card, capitals};
 use super::model::{Facets, Members, Model, Name};
@@ -65,7 +65,7 @@ fn groups_of_sides<'a>(
     }
     let node_sets = model.sets.iter().filter(|((of, _), _)| *of == Members::Nodes);
     of_nodes.extend(node_sets.map(|(_, set)| (&set.name, &set.members)));
-    // Sides say more than their nodes do, so they keep a name that both have.
+    // If a group of sides and a node set have the same name, the sides keep it, since they are more specific.
     for (name, nodes) in of_nodes {
         if !names.has(dimension, name) {
             let nodes = nodes.iter().map(|&node| node as i64).collect();
@@ -76,7 +76,7 @@ fn groups_of_sides<'a>(
     groups
 }
 
-/// The type of the body's elements, if they are axisymmetric. They must then all be.
+/// The type of the body's elements, if they are axisymmetric. A mix of axisymmetric and other elements is refused.
 fn axisymmetric_type(model: &Model, dimension: usize) -> Result<Option<String>> {
     let Some((card, _)) = model.element_types.iter().find(|(_, own)| own.is_axisymmetric) else {
         return Ok(None);
@@ -94,8 +94,8 @@ fn axisymmetric_type(model: &Model, dimension: usize) -> Result<Option<String>> 
     Ok(Some(text::excerpt(&capitals(card.need("TYPE")?))))
 }
 
-/// Elements of a lower dimension only mark sides, and a plane body has one thickness. Returns a
-/// warning unless that is 1.
+/// Refuses a section on elements of a lower dimension, which may only mark sides, and different thicknesses in a plane
+/// body. Returns a warning if the common thickness is not 1.
 fn check_sections(model: &Model, dimension: usize, has_thickness: bool) -> Result<Option<String>> {
     let mut common = None;
     for (card, elements) in &model.sections {
@@ -126,7 +126,7 @@ fn check_sections(model: &Model, dimension: usize, has_thickness: bool) -> Resul
     }))
 }
 
-/// That of a section of plane elements. It is 1 if it is left out.
+/// The thickness that a section gives its plane elements. It is 1 if the section leaves it out.
 fn thickness(section: &Card) -> Result<f64> {
     if let Some(name) = OTHER_THICKNESS.iter().find(|name| section.is_on(&capitals(name))) {
         return Err(section.error(format!(
@@ -138,7 +138,8 @@ fn thickness(section: &Card) -> Result<f64> {
     Ok(written.transpose()?.filter(|&thickness| thickness != 0.0).unwrap_or(1.0))
 }
 
-/// The format has no counts and no end mark, so these are the only signs of a loss.
+/// Warnings about unused nodes and undefined members of sets. The format has no counts and no end mark, so these are
+/// the only signs that a part of the file is missing.
 fn notes(model: &Model) -> Vec<String> {
     let mut is_used = vec![false; model.points.len()];
     for &node in model.elements.iter().flat_map(|element| model.nodes_of(element)) {
@@ -211,7 +212,7 @@ fn sides_of(
     Some(sides)
 }
 
-/// The groups so far, by their dimension and their full name in capitals.
+/// The number and name of each group so far, keyed by its dimension and its full name in capitals.
 #[derive(Default)]
 struct Names<'a> {
     groups: BTreeMap<(usize, String), (i64, &'a Name)>,
@@ -227,7 +228,8 @@ impl<'a> Names<'a> {
         self.groups.entry((dimension, name.full().to_uppercase())).or_insert(new).0
     }
 
-    /// The name of the instance may be left out where no other group has the same own name.
+    /// Writes the names and spellings of the groups into `contents`. A group can be selected without the name of its
+    /// instance if no other group of its dimension has the same name within an instance.
     fn write(self, contents: &mut Contents) {
         let mut namesakes = BTreeMap::<_, usize>::new();
         for ((dimension, _), (_, name)) in &self.groups {

@@ -1,6 +1,8 @@
-//! The input files of Abaqus and CalculiX: their nodes, elements, sets and surfaces.
+//! Reads the input files of Abaqus and CalculiX: their nodes, elements, sets and surfaces.
 //!
-//! The cards of a part are read once for each of its instances, into one [`Model`].
+//! `deck.rs` splits the text into cards, each a keyword with its data, and `vocabulary.rs` says which are read or
+//! refused. `model.rs` reads the cards of a part once for each of its instances, into one [`Model`], and `groups.rs`
+//! turns that into the `Contents` that all formats share. Start reading at `read` in this file.
 
 mod deck;
 mod groups;
@@ -113,7 +115,7 @@ fn add_instances<'a>(
     Ok(())
 }
 
-/// An instance is first shifted, and then turned about the axis from a to b.
+/// Moves the `points` of an instance as its card says: first a shift, and then a rotation about the axis from a to b.
 fn place(instance: &Card, points: &mut [Point<3>]) -> Result<()> {
     if let Some(line) = instance.data.get(2) {
         return Err(line.error("an instance has at most two lines, a shift and a turn"));
@@ -136,7 +138,7 @@ fn place(instance: &Card, points: &mut [Point<3>]) -> Result<()> {
     } else if !axis.iter().all(|x| x.is_finite()) {
         return Err(line.error("the two points on the axis are the same"));
     }
-    // Right angles come out exactly.
+    // Rounding the sine and the cosine makes rotations by right angles exact.
     let exact = |x: f64| if degrees % 90.0 == 0.0 { x.round() } else { x };
     let sine = exact(degrees.to_radians().sin());
     let cosine = exact(degrees.to_radians().cos());

@@ -10,10 +10,10 @@ use crate::support::text;
 use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
 
-/// Elements with more nodes may go on in the next line even without a comma, as in CalculiX.
+/// An element with more nodes than this may continue in the next line even without a comma, as in CalculiX.
 const NODES_IN_ONE_LINE: usize = 8;
 
-/// What a set holds. Each has its own names.
+/// The kind of members that a set has. Node sets and element sets have separate names.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Members {
     Nodes,
@@ -26,10 +26,10 @@ pub struct Model<'a> {
     pub elements: Vec<Element>,
     /// The nodes of one element after another.
     nodes: Vec<i64>,
-    /// By the name of the instance in capitals, which is empty outside of any: from the numbers in
-    /// the file to ours.
+    /// The map from the numbers in the file to the indices in the model, for the nodes and the elements of each
+    /// instance. The key has the instance's name in capitals, which is empty outside any instance.
     labels: HashMap<(Members, String), BTreeMap<i64, usize>>,
-    /// By their full name in capitals.
+    /// The sets, keyed by the kind of their members and their full name in capitals.
     pub sets: BTreeMap<(Members, String), Set>,
     pub surfaces: Vec<Surface>,
     /// The cards that give elements a material, with these elements.
@@ -38,7 +38,7 @@ pub struct Model<'a> {
     pub element_types: Vec<(&'a Card<'a>, ElementType)>,
     /// The precision of the coordinates as the file prints them, before any instance is moved.
     pub precision: f64,
-    /// What the sets list but the file does not define.
+    /// The nodes and elements that sets list but the file does not define.
     pub undefined: Vec<String>,
 }
 
@@ -47,8 +47,9 @@ pub struct Element {
     first_node: usize,
 }
 
+/// The name of a set or a surface.
 pub struct Name {
-    /// Empty outside of any.
+    /// The name of the instance that the set or surface belongs to; empty outside any instance.
     pub instance: String,
     pub own: String,
 }
@@ -56,7 +57,7 @@ pub struct Name {
 pub struct Set {
     pub name: Name,
     pub members: Vec<usize>,
-    /// Whether Abaqus/CAE made it up.
+    /// Whether Abaqus/CAE generated the set, which the parameter INTERNAL shows.
     pub is_internal: bool,
     pub defines_surface: bool,
 }
@@ -66,9 +67,10 @@ pub struct Surface {
     pub made_of: Facets,
 }
 
+/// The members of a *SURFACE; `Unread` for a kind of surface that is not supported.
 pub enum Facets {
     Nodes(Vec<usize>),
-    /// Elements with the label of a side. An empty label stands for their free sides.
+    /// Lists of elements, each with the label of a side. An empty label stands for their sides on the boundary.
     Sides(Vec<(String, Vec<usize>)>),
     Unread,
 }
@@ -96,10 +98,10 @@ impl Members {
     }
 }
 
-/// Whether what follows the coordinates in the line of a node is a normal or mere padding, and not what decimal
+/// Whether the fields after a node's three coordinates are a normal or mere padding, and not digits that decimal
 /// commas have pushed there.
 fn is_harmless_surplus(line: &Line, surplus: Point<3>) -> bool {
-    // Three digits are the fewest that a program writes.
+    // The tolerance allows for a normal printed with three digits, the fewest that a program writes.
     let is_unit = (geometry::norm(surplus) - 1.0).abs() < 2e-3;
     let is_zero = surplus == [0.0; 3];
     let has_decimal_points =
@@ -116,7 +118,7 @@ impl<'a> Model<'a> {
         self.labels(Members::Nodes, name).is_some()
     }
 
-    /// The nodes outside of any instance. In an assembly they are points of reference.
+    /// The number of reference points, which are the nodes of an assembly that lie outside any instance.
     pub fn reference_points(&self) -> usize {
         let is_assembly = self.labels.keys().any(|(_, instance)| !instance.is_empty());
         self.labels(Members::Nodes, "").filter(|_| is_assembly).map_or(0, BTreeMap::len)
@@ -126,8 +128,8 @@ impl<'a> Model<'a> {
         self.labels.get(&(of, instance.to_uppercase()))
     }
 
-    /// Reads the cards of one instance. Sets come in the order of the file, since one that is
-    /// made of others takes what these hold so far.
+    /// Reads the cards of one instance. Sets are read in the order of the file, since a set that is made of others
+    /// takes the members that these have so far.
     pub fn add(&mut self, instance: &str, cards: &[&'a Card<'a>]) -> Result<()> {
         let mut nodes = BTreeMap::new();
         let mut elements = BTreeMap::new();
@@ -226,7 +228,7 @@ impl<'a> Model<'a> {
                 let lacking = || line.error(format!("node {node} is not defined"));
                 self.nodes.push(*nodes.get(node).ok_or_else(lacking)? as i64);
             }
-            // Only a line has its middle before its last corner.
+            // Only a line element lists its middle node before its last corner.
             let kind = of_type.kind;
             if kind.figure == Figure::Line {
                 self.nodes[first_node + 1..].reverse();
@@ -239,7 +241,7 @@ impl<'a> Model<'a> {
         Ok(first..self.elements.len())
     }
 
-    /// Adds to the set that the card names, if it names one.
+    /// Adds the `members` to the set that the card names, if it names one.
     fn extend_set(&mut self, of: Members, instance: &str, card: &Card, members: Vec<usize>) {
         let Some(name) = card.get(of.parameter()).map(|name| Name::new(instance, name)) else {
             return;
@@ -281,8 +283,8 @@ impl<'a> Model<'a> {
         Ok(())
     }
 
-    /// Those from a first to a last number in some step. The numbers may have gaps, but
-    /// should not end before the range does.
+    /// The members that a GENERATE line lists, from a first to a last number in some step. The numbers in the file may
+    /// have gaps, but if they end before the range does, that is recorded in `undefined`.
     fn generate(&mut self, of: Members, instance: &str, line: &Line) -> Result<Vec<usize>> {
         let numbers: Vec<i64> =
             line.fields().map(|field| line.label(field)).collect::<Result<_>>()?;
@@ -301,8 +303,8 @@ impl<'a> Model<'a> {
         Ok(members)
     }
 
-    /// What a field stands for: a number or a set, either of which may follow `instance.`.
-    /// Digits in quotes are a name.
+    /// The members that a field stands for: one number or a set, either of which may follow `instance.`. Digits
+    /// in quotes are a name.
     fn find(
         &mut self,
         of: Members,

@@ -1,3 +1,5 @@
+//! Tests of reading Abaqus and CalculiX files: sets, surfaces, instances, warnings and refusals.
+
 use crate::mesh::{AnyMesh, Group, Mesh, geometry, read};
 use crate::support::error::Result;
 use crate::support::testing::assert_close;
@@ -138,7 +140,7 @@ fn a_side_of_order_two_needs_its_middle_in_the_set() {
     assert_eq!([boundary(&mesh, "legs"), boundary(&mesh, "ends")], [7.0, 5.0]);
 }
 
-/// The faces are those of the manual of CalculiX, under *SURFACE.
+/// The expected faces are those that the manual of CalculiX lists under *SURFACE.
 #[test]
 fn the_label_of_a_face_picks_its_nodes() {
     let cube =

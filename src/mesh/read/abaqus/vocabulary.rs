@@ -1,4 +1,4 @@
-//! The keywords and the element types: which are read, which are passed over, and which refused.
+//! The keywords and element types of Abaqus: which are read, which are skipped, and which are refused.
 
 use super::deck::{Card, capitals};
 use crate::mesh::read::kind::UNREAD_TYPE;
@@ -21,7 +21,7 @@ const READ: [&str; 12] = [
     "ENDINSTANCE",
 ];
 
-/// Keywords that change the body, with what to say about them.
+/// Keywords that change the body and are refused, with the message for each group of them.
 const REFUSED: [(&[&str], &str); 4] = [
     (
         &["NGEN", "NFILL", "NCOPY", "NMAP", "ELGEN", "ELCOPY", "SYSTEM", "IMPERFECTION", "ADJUST"],
@@ -99,7 +99,7 @@ pub fn note_on_physics(cards: &[Card]) -> Option<String> {
     })
 }
 
-/// A type is named by its family, its number of nodes, and letters for how it is integrated.
+/// The families of solid elements. A type is named by its family, its number of nodes, and letters for its integration.
 const SOLIDS: [&str; 3] = ["C3D", "DC3D", "DCC3D"];
 const PLANES: [&str; 5] = ["CPS", "CPE", "CPEG", "DC2D", "DCC2D"];
 const SHELLS: [&str; 6] = ["S", "DS", "STRI", "M3D", "R3D", "SFM3D"];
@@ -107,7 +107,7 @@ const RODS: [&str; 4] = ["T2D", "T3D", "DC1D", "R2D"];
 
 const AXISYMMETRIC: [&str; 5] = ["CAX", "DCAX", "DCCAX", "CGAX", "RAX"];
 
-/// A beam or an axisymmetric shell has its order in place of the number of its nodes.
+/// The families of beams. The type of a beam or an axisymmetric shell gives its order in place of its number of nodes.
 const BEAMS: [&str; 2] = ["B2", "B3"];
 const AXISYMMETRIC_SHELLS: [&str; 4] = ["SAX", "DSAX", "MAX", "SFMAX"];
 
@@ -160,7 +160,7 @@ impl ElementType {
         })
     }
 
-    /// The corners of the side with a label such as S1. [`Figure::sides`] has them in that order.
+    /// The corners of the side with a label such as S1. [`Figure::sides`] lists the sides in the order of their labels.
     /// The labels of a pyramid are not read.
     pub fn side(self, label: &str) -> Option<&'static [usize]> {
         let (letter, number) = label.split_at_checked(1)?;
