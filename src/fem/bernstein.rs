@@ -1,7 +1,10 @@
 //! Bernstein polynomials on a simplex, and the orthonormal basis of the same space.
 //!
-//! B_α = (p!/α!) λ^α are non-negative and sum to one, so a polynomial lies between its least and
-//! its greatest coefficient. Of degree 1, the coefficients are the values at the corners.
+//! With the barycentric coordinates λ and a multi-index α of sum p, the polynomials B_α = (p!/α!) λ^α are non-negative
+//! and sum to one. So a polynomial lies between its least and its greatest coefficient. At degree 1, the coefficients
+//! are the values at the corners.
+//!
+//! The polynomials of the orthonormal basis are called *modes*, and the coefficients in that basis *amplitudes*.
 
 use crate::algebra::dense::dot;
 use crate::support::gauss;
@@ -13,14 +16,17 @@ use std::sync::OnceLock;
 /// The highest degree of a temperature.
 pub const MAX_DEGREE: usize = 4;
 
-/// The coefficients of that degree on a tetrahedron, and on a triangle.
+/// The number of coefficients of the degree `MAX_DEGREE` on a tetrahedron.
 pub const MAX_ON_CELL: usize = 35;
+/// The number of coefficients of the degree `MAX_DEGREE` on a triangle.
 pub const MAX_ON_SIDE: usize = 15;
 
+/// The coefficients or amplitudes of a polynomial on an element.
 pub type OnCell = ArrayVec<f64, MAX_ON_CELL>;
+/// The coefficients or amplitudes of a polynomial on a side.
 pub type OnSide = ArrayVec<f64, MAX_ON_SIDE>;
 
-/// A vector for each mode.
+/// The amplitudes of a vector field: one vector for each mode.
 pub type Modes<const D: usize> = ArrayVec<[f64; D], MAX_ON_CELL>;
 
 /// The power α_i of each barycentric coordinate.
@@ -29,28 +35,29 @@ pub type Powers = [usize; 4];
 /// Barycentric coordinates, with zeros for corners that the simplex lacks.
 pub type Barycentric = [f64; 4];
 
+/// The Bernstein basis of one degree p on a simplex, with the matrices that convert to and from it.
 pub struct Bernstein {
     pub corners: usize,
     pub degree: usize,
-    /// In descending order, so that the first belongs to corner 0.
+    /// The multi-index α of each polynomial, in descending order, so that the first belongs to corner 0.
     pub powers: Vec<Powers>,
-    /// p!/α!
+    /// The factor p!/α! of each polynomial.
     factors: Vec<f64>,
-    /// The mean of B_α B_β.
+    /// The mass matrix, whose entries are the means of B_α B_β.
     pub mass: DMatrix<f64>,
-    /// The coefficients of each mode. The modes are orthonormal in the mean, and start with
-    /// those of all lower degrees. The first is 1.
+    /// The Bernstein coefficients of each mode, as columns. The modes are orthonormal in the mean over the simplex, and
+    /// start with the modes of all lower degrees. The first is the constant 1.
     pub modes: DMatrix<f64>,
-    /// From coefficients to the amplitudes of the modes.
+    /// The matrix that maps Bernstein coefficients to the amplitudes of the modes.
     pub amplitudes: DMatrix<f64>,
-    /// From the coefficients of one degree less.
+    /// The degree elevation matrix, which maps coefficients of degree p − 1 to coefficients of degree p.
     pub raising: DMatrix<f64>,
-    /// From the values at the nodes α/p.
+    /// The matrix that maps the values at the nodes α/p to Bernstein coefficients.
     pub interpolation: DMatrix<f64>,
     modes_on_rules: [OnceLock<Vec<f64>>; gauss::HIGHEST_ORDER],
 }
 
-/// p!/α!
+/// The multinomial coefficient p!/α!, where p is the sum of the powers α.
 pub fn multinomial(powers: Powers) -> f64 {
     factorial(powers.iter().sum()) / powers.map(factorial).iter().product::<f64>()
 }
@@ -60,13 +67,13 @@ pub fn dimension(corners: usize, degree: usize) -> usize {
     (1..corners).fold(1, |count, k| count * (degree + k) / k)
 }
 
-/// α + e_i
+/// The multi-index α + e_i, where i is the `corner`.
 pub fn raised(mut powers: Powers, corner: usize) -> Powers {
     powers[corner] += 1;
     powers
 }
 
-/// All α with this sum, in descending order.
+/// All multi-indices α whose sum is `degree`, in descending order.
 pub fn all_powers(corners: usize, degree: usize) -> Vec<Powers> {
     if corners == 1 {
         return vec![[degree, 0, 0, 0]];
@@ -118,7 +125,7 @@ impl Bernstein {
         basis
     }
 
-    /// B_β = Σ_i (β_i + 1)/p B_{β + e_i}
+    /// The degree elevation matrix, from B_β = Σ_i (β_i + 1)/p B_{β + e_i}.
     fn raising_matrix(&self) -> DMatrix<f64> {
         let lower = &self.lower().powers;
         let mut raising = DMatrix::zeros(self.len(), lower.len());
@@ -131,8 +138,8 @@ impl Bernstein {
         raising
     }
 
-    /// The polynomials that lack λ₀ complete those of lower degree. Gram–Schmidt runs twice, which
-    /// makes them orthogonal up to rounding.
+    /// The coefficients of the modes. The Bernstein polynomials without the factor λ₀ complete the modes of lower
+    /// degree to a basis. Gram–Schmidt runs twice, which makes them orthogonal up to rounding.
     fn orthonormal_modes(&self) -> DMatrix<f64> {
         let known = self.lower().len();
         let mut modes = DMatrix::identity(self.len(), self.len());
@@ -159,6 +166,7 @@ impl Bernstein {
         self.powers.len()
     }
 
+    /// The index of the polynomial with these `powers` in the basis.
     pub fn position(&self, powers: Powers) -> usize {
         self.powers.binary_search_by(|other| powers.cmp(other)).expect("they sum to the degree")
     }
@@ -176,7 +184,7 @@ impl Bernstein {
         }
     }
 
-    /// Each polynomial at a point.
+    /// The value of each Bernstein polynomial at a point.
     #[inline]
     pub fn values(&self, point: Barycentric) -> OnCell {
         let [a, b, c, d] = point.map(|x| [1.0, x, x * x, x * x * x, (x * x) * (x * x)]);
@@ -184,7 +192,7 @@ impl Bernstein {
         self.powers.iter().zip(&self.factors).map(value).collect()
     }
 
-    /// The polynomial with these coefficients at a point. A constant comes out exactly.
+    /// The value at a point of the polynomial with these coefficients. A constant comes out exactly.
     #[inline]
     pub fn value(&self, coefficients: &[f64], point: Barycentric) -> f64 {
         let first = coefficients[0];
@@ -192,8 +200,8 @@ impl Bernstein {
         first + coefficients.iter().zip(&values).map(|(c, b)| (c - first) * b).sum::<f64>()
     }
 
-    /// The coefficients of the polynomial that agrees with a function at the nodes. That restricts a polynomial
-    /// of this degree on a larger simplex to this one.
+    /// The coefficients of the polynomial that agrees with a function at the nodes. This also serves to restrict a
+    /// polynomial of the same degree from a larger simplex.
     #[inline]
     pub fn interpolate<const CAP: usize>(
         &self,
@@ -204,13 +212,13 @@ impl Bernstein {
         times(&self.interpolation, &values)
     }
 
-    /// Each mode at a point.
+    /// The value of each mode at a point.
     pub fn modes_at(&self, point: Barycentric) -> OnCell {
         let values = self.values(point);
         self.modes.as_slice().chunks_exact(self.len()).map(|mode| dot(mode, &values)).collect()
     }
 
-    /// The same at each point of the Gauss rule of this order.
+    /// The values of all modes at each point of the Gauss rule of this order.
     pub fn modes_on_rule(&self, order: usize) -> std::slice::ChunksExact<'_, f64> {
         let tabulate = || {
             gauss::rule(self.corners, order).iter().flat_map(|node| self.modes_at(node.0)).collect()
@@ -234,8 +242,8 @@ impl Bernstein {
         form(&self.mass, a, b)
     }
 
-    /// The mean of the size of a polynomial: exact up to degree 1, and otherwise from above, but
-    /// exact if the coefficients share a sign.
+    /// An upper bound on the mean of |v|, for the polynomial v with these coefficients. The bound is exact up to degree
+    /// 1, and whenever the coefficients share a sign.
     #[inline]
     pub fn mean_size(&self, coefficients: &[f64]) -> f64 {
         match self.degree {
@@ -244,8 +252,8 @@ impl Bernstein {
         }
     }
 
-    /// The condition number of `mass`. By its root, the coefficients of a polynomial can exceed
-    /// the polynomial, both in the mean square.
+    /// The condition number of the mass matrix. The root mean square of the coefficients of a polynomial exceeds that
+    /// of the polynomial by at most the square root of this number.
     pub fn condition(&self) -> f64 {
         let axes = self.corners - 1;
         multinomial([self.degree, self.degree + axes, 0, 0])
@@ -258,7 +266,7 @@ pub fn mean(coefficients: &[f64]) -> f64 {
     coefficients.iter().sum::<f64>() / coefficients.len() as f64
 }
 
-/// Ax. A short `x` stands for one that ends in zeros.
+/// The product of a matrix and a vector. A short `x` is padded with zeros.
 #[inline]
 pub fn times<const CAP: usize>(matrix: &DMatrix<f64>, x: &[f64]) -> ArrayVec<f64, CAP> {
     let mut y: ArrayVec<f64, CAP> = std::iter::repeat_n(0.0, matrix.nrows()).collect();
@@ -268,14 +276,14 @@ pub fn times<const CAP: usize>(matrix: &DMatrix<f64>, x: &[f64]) -> ArrayVec<f64
     y
 }
 
-/// a·Mb
+/// The bilinear form a·Mb of the matrix M.
 #[inline]
 pub fn form(matrix: &DMatrix<f64>, a: &[f64], b: &[f64]) -> f64 {
     let columns = matrix.as_slice().chunks_exact(matrix.nrows());
     columns.zip(b).map(|(column, b)| b * dot(column, a)).sum()
 }
 
-/// The inverse of one of the regular matrices that the tables are made from.
+/// The inverse of a small matrix that is known to be regular, as in the tables of an element. Panics otherwise.
 pub fn inverse(matrix: DMatrix<f64>) -> DMatrix<f64> {
     matrix.lu().try_inverse().expect("the matrix is regular")
 }
@@ -283,8 +291,8 @@ pub fn inverse(matrix: DMatrix<f64>) -> DMatrix<f64> {
 /// The exact mean of |v|, for the affine v with these values at the corners of a side.
 pub fn mean_of_abs(values: &[f64]) -> f64 {
     let count = values.len();
-    // Where v changes sign, one corner is alone on its side of zero, on a small simplex whose
-    // edges are the shares v_i/(v_i − v_j) of the long ones.
+    // Where v changes sign, one corner i is alone on its side of zero. The zero set cuts off a small simplex there,
+    // whose edges are the fractions v_i/(v_i − v_j) of the whole edges.
     let alone = |&i: &usize| {
         values[i] != 0.0 && (0..count).all(|j| j == i || values[j] * values[i].signum() <= 0.0)
     };

@@ -1,5 +1,8 @@
-//! What one element knows: its map, and its conductivity. Matrices, fluxes and indicators ask it,
-//! and so need not know whether that is a number, a matrix, or [varies](Varying).
+//! The shape and the conductivity of one element. Matrices, fluxes and indicators go through `Element`, and so need not
+//! know whether the conductivity is a number, a matrix, or [varies](Varying).
+//!
+//! K is the conductivity k pulled back to the straight element, ρ = 2πx is the weight of a revolved body, and λ_a is
+//! the barycentric coordinate of the corner a.
 
 use super::{Sampled, Varying};
 use crate::mesh::circumference;
@@ -9,12 +12,14 @@ use nalgebra_sparse::na::DMatrix;
 use std::array::from_fn;
 use std::f64::consts::PI;
 
-/// The weight ρ of a revolved body is at least ρ_a λ_a, for any corner a. With the weight λ_a, the Poincaré
-/// inequality holds with 3 + 2π times the usual square of its constant, and the trace inequality on
-/// a side at a with 16.04 times. That follows from Hardy's inequality; see docs/method.md.
+/// The factor that the squares of the Poincaré and trace constants lose near the axis of a revolved body.
+///
+/// The weight ρ is at least ρ_a λ_a, for any corner a. With the weight λ_a, the Poincaré inequality holds with 3 + 2π
+/// times the usual square of its constant, and the trace inequality on a side at a with 16.04 times. Both follow from
+/// Hardy's inequality; see docs/method.md.
 const LOSS_AT_AXIS: f64 = 16.1;
 
-/// k on one element, or a typical value if it varies.
+/// The conductivity k on one element, or a typical value if it varies.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Conductivity<'a, const D: usize> {
     Scalar(f64),
@@ -30,6 +35,7 @@ pub struct Tensor<const D: usize> {
     extremes: [f64; 2],
 }
 
+/// One straight element with its conductivity. If that is `varying`, then `k` is only a typical value.
 #[derive(Clone, Copy)]
 pub struct Element<'a, const D: usize> {
     pub corners: Simplex<D>,
@@ -38,7 +44,7 @@ pub struct Element<'a, const D: usize> {
     pub varying: Option<&'a Varying<D>>,
 }
 
-/// A tensor that varies, at one point.
+/// The value of a varying conductivity tensor at one point, with its inverse.
 #[derive(Clone, Copy)]
 pub struct PointTensor<const D: usize> {
     pub entries: Matrix<D>,
@@ -46,7 +52,8 @@ pub struct PointTensor<const D: usize> {
 }
 
 impl<const D: usize> PointTensor<D> {
-    /// From a symmetric matrix, if its leading minors show it to be positive definite.
+    /// The tensor with these symmetric `entries`. Returns `None` unless its leading minors show it to be positive
+    /// definite and its anisotropy is within `Tensor::MAX_ANISOTROPY`.
     pub fn new(entries: Matrix<D>) -> Option<Self> {
         let (adjugate, determinant) = geometry::adjugate(&entries);
         let k =
@@ -72,7 +79,8 @@ impl<const D: usize> PointTensor<D> {
         }
     }
 
-    /// det J · J⁻¹kJ⁻ᵀ, which has the same energies on the straight element as k on the curved one.
+    /// The pull-back det J · J⁻¹kJ⁻ᵀ by the Jacobian J. It gives the same energies on the straight element as k
+    /// gives on the curved one.
     #[inline(always)]
     pub fn pulled_back(&self, jacobian: &Matrix<D>) -> Self {
         let (adjugate, determinant) = geometry::adjugate(jacobian);
@@ -83,7 +91,7 @@ impl<const D: usize> PointTensor<D> {
         }
     }
 
-    /// The least eigenvalue from below, and the greatest from above.
+    /// A lower bound on the least eigenvalue, and an upper bound on the greatest.
     #[inline]
     pub fn extremes(&self) -> [f64; 2] {
         [1.0 / geometry::row_norm(&self.inverse), geometry::row_norm(&self.entries)]
@@ -106,10 +114,10 @@ impl<const D: usize> From<Conductivity<'_, D>> for PointTensor<D> {
 }
 
 impl<const D: usize> Tensor<D> {
-    /// Beyond this ratio of its eigenvalues, rounding leaves too little of the least.
+    /// The largest ratio of eigenvalues that is accepted. Beyond it, rounding leaves too few digits of the least one.
     pub const MAX_ANISOTROPY: f64 = 1e12;
 
-    /// From a symmetric matrix, if it is positive definite.
+    /// The tensor with these symmetric `entries`, if it is positive definite and within `MAX_ANISOTROPY`.
     pub fn new(entries: [Point<D>; D]) -> Option<Self> {
         let matrix = DMatrix::from_fn(D, D, |i, j| entries[i][j]);
         let eigenvalues = matrix.symmetric_eigenvalues();
@@ -122,7 +130,7 @@ impl<const D: usize> Tensor<D> {
 }
 
 impl<const D: usize> Conductivity<'_, D> {
-    /// The flux k∇v.
+    /// The flux k∇v of a gradient ∇v.
     #[inline(always)]
     pub fn times(self, gradient: Point<D>) -> Point<D> {
         match self {
@@ -131,7 +139,7 @@ impl<const D: usize> Conductivity<'_, D> {
         }
     }
 
-    /// The gradient k⁻¹z.
+    /// The gradient k⁻¹z that drives the flux z.
     #[inline(always)]
     pub fn under(self, flux: Point<D>) -> Point<D> {
         match self {
@@ -140,7 +148,7 @@ impl<const D: usize> Conductivity<'_, D> {
         }
     }
 
-    /// z·k⁻¹z
+    /// The quadratic form z·k⁻¹z.
     #[inline(always)]
     pub fn resistance(self, z: Point<D>) -> f64 {
         match self {
@@ -158,13 +166,13 @@ impl<const D: usize> Conductivity<'_, D> {
         }
     }
 
-    /// The greatest eigenvalue over the least.
+    /// The ratio of the greatest eigenvalue to the least.
     #[inline(always)]
     pub fn anisotropy(self) -> f64 {
         if let Self::Matrix(k) = self { k.extremes[1] / k.extremes[0] } else { 1.0 }
     }
 
-    /// The greatest eigenvalue, by which elements are weighed against each other.
+    /// The greatest eigenvalue, which serves to weight elements against each other.
     #[inline(always)]
     pub fn size(self) -> f64 {
         self.extremes()[1]
@@ -177,19 +185,19 @@ impl<const D: usize> Element<'_, D> {
         self.map.volume
     }
 
-    /// (k∇λ_a, ∇λ_b) for the barycentric coordinates of two corners.
+    /// The P1 stiffness entry (k∇λ_a, ∇λ_b) for the corners a and b.
     #[inline(always)]
     pub fn stiffness(&self, a: usize, b: usize) -> f64 {
         self.volume() * dot(self.k.times(self.map.gradients[a]), self.map.gradients[b])
     }
 
-    /// ½(k⁻¹z, z) for one mode of a flux.
+    /// The energy ½(k⁻¹z, z) of a constant flux, or of one mode with the amplitude z.
     #[inline(always)]
     pub fn energy(&self, z: Point<D>) -> f64 {
         self.volume() / 2.0 * self.k.resistance(z)
     }
 
-    /// The same for all its modes.
+    /// The energy ½(k⁻¹z, z) of the flux z with these amplitudes.
     pub fn energy_of_field(&self, modes: &[Point<D>]) -> f64 {
         match self.sampled() {
             Some(sampled) => self.volume() * sampled.mean_energy(modes),
@@ -197,7 +205,7 @@ impl<const D: usize> Element<'_, D> {
         }
     }
 
-    /// What a varying element has in place of tables, from order 2 on.
+    /// The quadrature data that replace the reference tables on a varying element, from order 2 on.
     #[inline(always)]
     pub fn sampled(&self) -> Option<&Sampled<D>> {
         self.varying?.sampled.as_deref()
@@ -208,7 +216,7 @@ impl<const D: usize> Element<'_, D> {
         D == 2 && self.varying.is_some_and(|varying| varying.is_revolved)
     }
 
-    /// The least and the greatest eigenvalue anywhere in it. If it is revolved, they are those of ρK.
+    /// Bounds on the eigenvalues of K on the whole element, from below and above. In a revolved body they bound ρK.
     #[inline(always)]
     pub fn extremes(&self) -> [f64; 2] {
         let [least, greatest] = self.varying.map_or(self.k.extremes(), |varying| varying.extremes);
@@ -219,7 +227,7 @@ impl<const D: usize> Element<'_, D> {
         [inner * least, outer * greatest]
     }
 
-    /// An element with a constant k that conducts nowhere better.
+    /// A copy of the element with a constant conductivity that nowhere exceeds the true one.
     #[inline(always)]
     pub fn weakest(self) -> Self {
         match self.varying {
@@ -228,14 +236,14 @@ impl<const D: usize> Element<'_, D> {
         }
     }
 
-    /// The square of the length of an edge in the coordinates k^(−½)x, where k is 1.
+    /// The squared length of an edge in the coordinates k^(−½)x, in which the conductivity is 1.
     #[inline(always)]
     pub fn square_of_edge(&self, (a, b): (usize, usize)) -> f64 {
         self.k.resistance(geometry::sub(self.corners[a], self.corners[b]))
     }
 
-    /// The diameter in those coordinates, from above. Near the axis of a revolved body it is what
-    /// takes its place in the inequalities below, on the part with these corners.
+    /// An upper bound on the diameter of the element in the coordinates k^(−½)x. Near the axis of a revolved body, this
+    /// is the length that replaces the diameter in the Poincaré or trace inequality on the `part` with these corners.
     fn span(&self, part: &[Point<D>]) -> f64 {
         let mut weakest = self.weakest();
         if let Some(varying) = self.varying.filter(|_| self.is_revolved()) {
@@ -246,18 +254,21 @@ impl<const D: usize> Element<'_, D> {
         geometry::edges(D + 1).map(|edge| weakest.square_of_edge(edge)).fold(0.0, f64::max).sqrt()
     }
 
-    /// Poincaré's inequality: the root mean square of w less some constant is at most this times ‖√k ∇w‖.
+    /// The constant C in Poincaré's inequality: on the element, the root mean square of w minus a suitable constant is
+    /// at most C‖√k ∇w‖.
     pub fn poincare_constant(&self) -> f64 {
         self.span(&self.corners) / (PI * self.volume().sqrt())
     }
 
-    /// The same on the side opposite a corner, by the trace inequality. It is infinite on the axis.
+    /// The constant C in the trace inequality: on the side opposite a corner, the root mean square of w minus a
+    /// suitable constant is at most C‖√k ∇w‖. C is infinite for a side on the axis.
     pub fn trace_constant(&self, corner: usize) -> f64 {
         let square = 1.0 / (PI * PI) + 2.0 / (D as f64 * PI);
         self.span(&self.corners.without(corner)) * (square / self.volume()).sqrt()
     }
 
-    /// The same for the difference between the means of w on that side and on the element.
+    /// A constant C such that the means of w on the element and on the side opposite a corner differ by at
+    /// most C‖√k ∇w‖.
     pub fn difference_constant(&self, corner: usize) -> f64 {
         let inside = self.span(&self.corners.without(corner)) / (PI * self.volume().sqrt());
         inside + self.trace_constant(corner)

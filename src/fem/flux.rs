@@ -1,4 +1,7 @@
-//! The flux.
+//! The Raviart–Thomas flux z on a whole mesh: its storage, its values and its means.
+//!
+//! On a side, z·n = Σ q_j B_j with Bernstein polynomials B_j, and q_j∫B_j is the *heat* through the coefficient j. In a
+//! revolved body z = ρy, with ρ = 2πx and the flux density y. The order of the method is p.
 
 use super::bernstein::{Barycentric, OnSide};
 use super::{Element, Modes, Space, field_at, rule_order};
@@ -11,25 +14,25 @@ use std::f64::consts::TAU;
 /// A Raviart–Thomas field. One set of numbers for each side makes its normal component continuous.
 #[derive(Clone, Debug)]
 pub struct RtField {
-    /// n
+    /// The number of Bernstein coefficients of z·n on each side.
     pub per_side: usize,
-    /// With z·n = Σ q_j B_j out of a side's owner, the n heats q_j∫B_j of each side.
+    /// The heats q_j∫B_j, side by side, where z·n = Σ q_j B_j is the flux out of the side's owner.
     pub heats: Vec<f64>,
-    /// The amplitudes of z on each element, or of y if z = ρy is [revolved](super::revolved). Empty
-    /// in the lean way, where the heats say it all.
+    /// The amplitudes of z on each element, or of y if z = ρy is [revolved](super::revolved). Empty in the lowest-order
+    /// method, where the heats determine the field.
     pub inside: Vec<f64>,
 }
 
-/// A field of order 1 on one element: `mean` + `slope` (x − x_T).
+/// A lowest-order flux on one element with the centroid x_T: `mean` + `slope` (x − x_T).
 #[derive(Clone, Copy)]
 pub struct LocalFlux<const D: usize> {
     pub mean: Point<D>,
-    /// The divergence over D.
+    /// The divergence divided by the dimension D.
     pub slope: f64,
 }
 
 impl<const D: usize> LocalFlux<D> {
-    /// ½(k⁻¹y, y) for y = z − `mean`.
+    /// The energy ½(k⁻¹y, y) of the non-constant part y = z − `mean`.
     #[inline(always)]
     pub fn energy_of_slope(&self, element: &Element<D>) -> f64 {
         let spread: f64 =
@@ -39,17 +42,18 @@ impl<const D: usize> LocalFlux<D> {
 }
 
 impl RtField {
-    /// So far without its inside.
+    /// The field with these `heats` on the sides. Its amplitudes `inside` the elements are left empty.
     pub fn new(per_side: usize, heats: Vec<f64>) -> Self {
         Self { per_side, heats, inside: Vec::new() }
     }
 
+    /// The heat through each Bernstein coefficient of a side.
     #[inline(always)]
     pub fn on_side(&self, side: usize) -> &[f64] {
         &self.heats[side * self.per_side..][..self.per_side]
     }
 
-    /// ∫z·n over a side.
+    /// The total heat ∫z·n through a side, out of its owner.
     #[inline(always)]
     pub fn through(&self, side: usize) -> f64 {
         if self.per_side == 1 { self.heats[side] } else { self.on_side(side).iter().sum() }
@@ -65,13 +69,14 @@ impl RtField {
         outflows
     }
 
-    /// At order 1, the basis function of the side opposite the corner p_i is (x − p_i)/(D|T|).
+    /// The lowest-order flux on an element T. The basis function of the side opposite the corner p_i is
+    /// (x − p_i)/(D|T|).
     #[inline(always)]
     pub fn local<const D: usize>(&self, mesh: &Mesh<D>, cell: usize) -> LocalFlux<D> {
         Self::with_outflows(mesh, cell, self.outflows(mesh, cell))
     }
 
-    /// The same, but y in a revolved body.
+    /// The lowest-order flux density on an element: y in a revolved body, and otherwise z.
     #[inline(always)]
     fn local_density<const D: usize>(&self, mesh: &Mesh<D>, cell: usize) -> LocalFlux<D> {
         let mut outflows = self.outflows(mesh, cell);
@@ -97,14 +102,14 @@ impl RtField {
         LocalFlux { mean, slope: scale * outflows.iter().sum::<f64>() }
     }
 
-    /// In the general way, the amplitude of each mode on an element.
+    /// The stored amplitudes of the flux on an element. The lowest-order method stores none; see `amplitudes`.
     #[inline]
     pub fn modes<const D: usize>(&self, space: &Space<D>, cell: usize) -> &[Point<D>] {
         let count = space.cell_basis.len();
         &self.inside.as_chunks().0[cell * count..][..count]
     }
 
-    /// The same in either way.
+    /// The amplitudes of the flux on an element. The lowest-order method computes them from the heats.
     pub fn amplitudes<const D: usize>(&self, space: &Space<D>, cell: usize) -> Modes<D> {
         if !space.is_lowest_order {
             return self.modes(space, cell).iter().copied().collect();
@@ -119,7 +124,7 @@ impl RtField {
         [mean].into_iter().chain((1..=D).map(of_mode)).collect()
     }
 
-    /// The mean over the element, which may be curved or revolved.
+    /// The mean of the flux over an element of the body, which may be curved or revolved.
     pub fn mean<const D: usize>(&self, space: &Space<D>, cell: usize) -> Point<D> {
         let mesh = &space.mesh;
         if mesh.is_revolved() || mesh.curved_map(cell).is_some() {
@@ -135,8 +140,8 @@ impl RtField {
         }
     }
 
-    /// The flux in the body. On a curved element that is Jz/det J, by Piola's rule. Where the map
-    /// widens a revolved body, the flux spreads out.
+    /// The flux at a point of the body. On a curved element with the Jacobian J it is Jz/det J, by Piola's rule. In a
+    /// revolved body it is also divided by the factor by which the map widens the circumference.
     pub fn value<const D: usize>(
         &self,
         space: &Space<D>,
@@ -154,8 +159,9 @@ impl RtField {
         )
     }
 
-    /// In a revolved body, the divergence of ρy has terms of the degree p. These are their amplitudes.
-    /// The highest terms of y are xH for some H, and those of the divergence 2π(p + 2)x₁H.
+    /// The amplitudes of the terms of degree p in div(ρy); empty unless the body is revolved.
+    ///
+    /// The highest terms of y are xH for some homogeneous polynomial H, so those of the divergence are 2π(p + 2)x₁H.
     pub fn top_of_divergence<const D: usize>(&self, space: &Space<D>, cell: usize) -> OnSide {
         if !space.mesh.is_revolved() {
             return OnSide::new();
@@ -164,7 +170,7 @@ impl RtField {
         top.iter().map(|mode| TAU * (space.order + 2) as f64 * mode[0]).collect()
     }
 
-    /// The same for ρy·n on a boundary side, which has one such term.
+    /// The amplitude of the one term of degree p in ρy·n on a boundary side; zero unless the body is revolved.
     pub fn top_on_side<const D: usize>(&self, space: &Space<D>, side: usize) -> f64 {
         let mesh = &space.mesh;
         if !mesh.is_revolved() || mesh.is_on_axis(side) {
@@ -183,7 +189,7 @@ impl RtField {
         gauss::rule(D, order).iter().zip(space.trace_basis.modes_on_rule(order)).map(term).sum()
     }
 
-    /// The field on the straight element.
+    /// The value of the field at a point of the straight element, before Piola's map. In a revolved body this is y.
     pub fn pulled_back<const D: usize>(
         &self,
         space: &Space<D>,

@@ -1,4 +1,6 @@
-//! The temperature of degree p on one element, in the Bernstein basis.
+//! The temperature v of degree p on one element, in the Bernstein basis: its gradient and its stiffness matrix.
+//!
+//! λ_a is the barycentric coordinate of the corner a, and ∂_ab is the derivative along the edge from a to b.
 
 use super::bernstein::{self, Bernstein, MAX_DEGREE, Modes, OnCell, raised};
 use super::varying::FieldTable;
@@ -8,31 +10,32 @@ use crate::mesh::geometry::{self, AffineMap, Point};
 use nalgebra_sparse::na::DMatrix;
 use std::sync::OnceLock;
 
-/// The numbers in a gradient: three for each mode of degree 3 on a tetrahedron.
+/// The most numbers in a gradient: three for each mode of degree 3 on a tetrahedron.
 const MAX_IN_GRADIENT: usize = 60;
 
 /// One number for each edge of an element.
 pub type OnEdges = [f64; 6];
 
+/// The reference tables of the continuous element, for one dimension and degree.
 pub struct Lagrange {
     pub basis: &'static Bernstein,
     /// The number of modes in a gradient.
     gradient_modes: usize,
-    /// From the coefficients to the amplitudes of the derivative along each edge from corner 0.
+    /// Maps the coefficients of v to the amplitudes of its derivative along each edge from corner 0.
     derivatives: Table,
-    /// Back from there, by least squares. The result has the mean zero on the sides.
+    /// The least-squares inverse of `derivatives`. The means of its result on the sides sum to zero.
     fit: Table,
-    /// For each edge, the mean products of the derivatives along it.
+    /// For each edge, the means of the products of the basis functions' derivatives along that edge.
     products: Vec<Vec<f64>>,
-    /// The derivatives at the points of the rule.
+    /// The derivatives of the basis functions along the edges from corner 0, at the points of the Gauss rule.
     at_points: FieldTable,
 }
 
 /// What the stiffness matrix of one element is made from.
 pub enum LocalStiffness {
-    /// (k∇λ_a, ∇λ_b) for each edge ab.
+    /// The entry (k∇λ_a, ∇λ_b) for each edge ab, which suffices if k is constant.
     Edges(OnEdges),
-    /// Its entries.
+    /// All entries of the matrix, if the conductivity varies.
     Whole(Vec<f64>),
 }
 
@@ -59,7 +62,7 @@ impl Lagrange {
             from_first[row % dimension][(row / dimension, column)]
         });
 
-        // The misfit is measured on the regular simplex, so that one table serves all elements.
+        // The least-squares residual is measured on the regular simplex, so that one table serves all elements.
         let metric = DMatrix::from_fn(derivatives.nrows(), derivatives.nrows(), |i, j| {
             (dimension + 1) as f64 * f64::from(i == j) - f64::from(i / dimension == j / dimension)
         });
@@ -81,7 +84,7 @@ impl Lagrange {
         }
     }
 
-    /// The amplitudes of ∇v.
+    /// The amplitudes of ∇v, for the v with these Bernstein coefficients.
     pub fn gradient<const D: usize>(&self, map: &AffineMap<D>, coefficients: &[f64]) -> Modes<D> {
         let differences: OnCell = coefficients.iter().map(|c| c - coefficients[0]).collect();
         let mut derivatives = [0.0; MAX_IN_GRADIENT];
@@ -94,8 +97,8 @@ impl Lagrange {
         derivatives.as_chunks().0.iter().map(mode).collect()
     }
 
-    /// The coefficients of the polynomial whose flux is about this field, and whose means on the
-    /// sides sum to zero.
+    /// Writes the `coefficients` of the polynomial v for which ∇v fits k⁻¹z by least squares, where z has the
+    /// amplitudes `field`. The means of v on the sides sum to zero.
     pub fn fit<const D: usize>(
         &self,
         element: &Element<D>,
@@ -133,7 +136,7 @@ impl Lagrange {
         self.at_points.products(metrics)
     }
 
-    /// One row of minus the stiffness matrix.
+    /// Writes one row of the negated stiffness matrix into `links`, with zero on the diagonal.
     #[inline]
     pub fn links(&self, stiffness: &LocalStiffness, row: usize, links: &mut [f64]) {
         let first = row * links.len();

@@ -1,4 +1,13 @@
-//! Finite elements, their spaces and fields and stiffness matrices.
+//! The finite elements, the numbering of their unknowns, and the fields that are built from them.
+//!
+//! Given a mesh, an order p and the conductivity of each element, this folder provides the local matrices and the
+//! stiffness matrices. Its three kinds of field are the continuous temperature `H1Field` of degree p, the
+//! Raviart–Thomas flux `RtField` of degree p − 1, and the multiplier `SideField` of the hybridised method. It knows
+//! nothing of loads or boundary conditions.
+//!
+//! A polynomial is stored by its Bernstein *coefficients*, or by its *amplitudes* in an orthonormal basis of *modes*.
+//! Start reading at `bernstein.rs`, which defines both, and then `space.rs` and `element.rs`. The local elements are in
+//! `lagrange.rs` and `raviart_thomas.rs`.
 
 pub mod bernstein;
 mod element;

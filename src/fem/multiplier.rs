@@ -1,22 +1,23 @@
-//! The temperature on the sides.
+//! The temperature on the sides, which is the Lagrange multiplier of the hybridised method.
 
 use super::H1Field;
 use crate::mesh::geometry::{self, Point};
 use crate::mesh::{Corners, Mesh, Refinement, Slot};
 use crate::support::parallel;
 
-/// A function on the sides, by its means against the Bernstein polynomials of each.
+/// A function on the sides, stored as its weighted means, with each Bernstein polynomial of a side as a weight.
 #[derive(Clone, Debug)]
 pub struct SideField(pub Vec<f64>);
 
-/// At order 1 it has one mean for each side, and stands for a Crouzeix–Raviart function.
+/// At order 1 a `SideField` has one mean for each side, and stands for a Crouzeix–Raviart function.
 impl SideField {
     #[inline(always)]
     fn local<const D: usize>(&self, mesh: &Mesh<D>, cell: usize) -> Corners<f64, D> {
         mesh.cell_sides[cell].map(|side| self.0[side as usize])
     }
 
-    /// The basis function of the side opposite corner i is 1 − Dλ_i.
+    /// The gradient of the Crouzeix–Raviart function on an element. The basis function of the side opposite the corner
+    /// i is 1 − Dλ_i.
     #[inline(always)]
     pub fn gradient<const D: usize>(&self, mesh: &Mesh<D>, cell: usize) -> Point<D> {
         geometry::scale(-(D as f64), mesh.map(cell).gradient(&self.local(mesh, cell)))
@@ -27,7 +28,7 @@ impl SideField {
         self.local(mesh, cell).iter().sum::<f64>() / (D + 1) as f64
     }
 
-    /// At each vertex, the weighted mean of the values that its elements give it.
+    /// The continuous function whose value at each vertex is the weighted mean of the values from the elements there.
     pub fn node_average<const D: usize>(
         &self,
         mesh: &Mesh<D>,
@@ -44,7 +45,7 @@ impl SideField {
         }))
     }
 
-    /// The function on a refinement of `mesh`, averaged across the sides where it jumps.
+    /// The prolongation of the function to a refinement of `mesh`, averaged across the sides where it jumps.
     pub fn refine<const D: usize>(&self, mesh: &Mesh<D>, refinement: &Refinement<D>) -> Self {
         let Refinement { mesh: fine, parents, .. } = refinement;
         Self(parallel::map(fine.sides.len(), |side| {

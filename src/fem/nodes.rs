@@ -1,16 +1,17 @@
-//! Which Bernstein coefficients of neighbouring elements are the same.
+//! Numbers the nodes of the continuous temperature, by finding the Bernstein coefficients that neighbouring
+//! elements share.
 
 use super::bernstein::{Bernstein, Powers, all_powers};
 use crate::mesh::{Mesh, Slot};
 use crate::support::lists::Lists;
 use crate::support::parallel;
 
-/// One node of one element.
+/// One node of one element: the element and the position in its basis, packed into 32 bits.
 #[derive(Clone, Copy, Default)]
 pub struct Incidence(u32);
 
 impl Incidence {
-    /// Enough for the 35 nodes of an element.
+    /// The number of bits for the position, which is enough for the 35 nodes of an element.
     const BITS: u32 = 6;
 
     #[inline(always)]
@@ -27,8 +28,9 @@ impl Incidence {
 /// The nodes of a continuous function, numbered in the order in which the elements first touch them.
 #[derive(Clone)]
 pub struct Nodes {
-    /// Element by element.
+    /// The numbers of the nodes of each element, one element after another.
     pub of_cells: Vec<u32>,
+    /// For each node, the elements that have it and its position in each.
     pub around: Lists<Incidence>,
 }
 
@@ -36,7 +38,7 @@ pub struct Nodes {
 #[derive(Clone, Copy)]
 enum Home {
     Corner(usize),
-    /// Within an edge of a tetrahedron, so many steps from its first corner.
+    /// Within an edge of a tetrahedron, `steps` nodes away from the first of its `corners`.
     Edge {
         corners: [usize; 2],
         steps: usize,
@@ -119,7 +121,7 @@ fn homes<const D: usize>(basis: &Bernstein) -> Vec<Home> {
     basis.powers.iter().enumerate().map(home).collect()
 }
 
-/// For each vertex, the higher ends of its edges.
+/// The edges of the mesh: for each vertex, its neighbours that have a higher number.
 fn edges<const D: usize>(mesh: &Mesh<D>) -> Lists<u32> {
     let mut edges = Lists { starts: vec![0], items: Vec::new() };
     let mut seen_from = vec![u32::MAX; mesh.vertex_count()];
@@ -136,7 +138,7 @@ fn edges<const D: usize>(mesh: &Mesh<D>) -> Lists<u32> {
     edges
 }
 
-/// How the coefficients on a side are reordered when its vertices are.
+/// The permutation of the coefficients on a side, for each permutation of its vertices.
 #[derive(Clone)]
 pub struct SideOrders(Vec<Vec<usize>>);
 
@@ -161,7 +163,8 @@ impl SideOrders {
         Self((0..corners * corners).map(reordered).collect())
     }
 
-    /// For each coefficient as the element of `slot` has them, its place as the owner has them.
+    /// For each coefficient of a side, in the order of the element of `slot`, its index in the order of the
+    /// side's owner.
     #[inline]
     pub fn of<const D: usize>(&self, mesh: &Mesh<D>, slot: Slot) -> &[usize] {
         let own = mesh.cells[slot.cell()].without(slot.corner());

@@ -1,6 +1,6 @@
-//! The Raviart–Thomas flux of degree p − 1 on one element.
+//! The Raviart–Thomas flux z of degree p − 1 on one element T.
 //!
-//! Its unknowns are of three kinds, in this order:
+//! The unknowns are of three kinds, in this order:
 //!
 //! - bubbles, which have neither divergence nor flux through a side;
 //! - the heat q_j|S|/n through each of the n Bernstein coefficients of z·n on each side. Their
@@ -21,35 +21,41 @@ use crate::mesh::geometry::{self, AffineMap, Point, Simplex};
 use nalgebra_sparse::na::{DMatrix, DMatrixViewMut};
 use std::sync::OnceLock;
 
-/// Of degree 3 on a tetrahedron.
+/// The most bubbles, which an element has at degree 3 on a tetrahedron.
 const MAX_BUBBLES: usize = 11;
+/// The most heats, which an element has at degree 3 on a tetrahedron: ten on each side.
 pub const MAX_HEATS: usize = 40;
 const MAX_UNKNOWNS: usize = 70;
 
+/// The reference tables of the Raviart–Thomas element, for one dimension and order.
 pub struct RaviartThomas {
+    /// The number of unknowns that have neither divergence nor flux through a side.
     pub bubbles: usize,
+    /// The number of unknowns on all sides together.
     pub heats: usize,
     /// The number of modes in a field.
     pub modes: usize,
     unknowns: usize,
-    /// From the unknowns to the amplitudes of ζ_1, …, ζ_D, mode by mode.
+    /// Maps the unknowns to the amplitudes of ζ_1, …, ζ_D, mode by mode.
     components: Table,
     /// For each edge ab, the mean of −ζ_a ζ_b as a form on the bubbles and heats, by rows.
     products: Vec<Vec<f64>>,
-    /// The same rows, with the amplitudes of the divergence as columns.
+    /// For each edge ab, the mean of −ζ_a ζ_b with the bubbles and heats as rows, and the amplitudes of the
+    /// divergence as columns.
     couplings: Vec<Vec<f64>>,
-    /// ζ_1, …, ζ_D at the points of the rule.
+    /// The values of ζ_1, …, ζ_D for each unknown, at the points of the Gauss rule.
     at_points: FieldTable,
-    /// For the section of a revolved body; `None` in space.
+    /// The interpolation tables for the section of a revolved body; `None` in three dimensions.
     interpolation: Option<Interpolation>,
     order: usize,
 }
 
-/// What (k⁻¹z, y) on one element is made from.
+/// What the mass matrix (k⁻¹z, y) of one element is made from.
 enum LocalMass<'a> {
-    /// |p_a − p_b|²/(kD²|T|) for each edge, since |Σ ζ_a p_a|² = −Σ_ab |p_a − p_b|² ζ_a ζ_b.
+    /// For a constant k, the weight |p_a − p_b|²/(kD²|T|) of each edge ab, since |Σ ζ_a p_a|² = −Σ_ab
+    /// |p_a − p_b|² ζ_a ζ_b.
     Edges(OnEdges),
-    /// Its entries for all unknowns.
+    /// The entries of the matrix for all unknowns, if the conductivity varies.
     Whole(&'a [f64]),
 }
 
@@ -68,8 +74,8 @@ impl<'a> LocalMass<'a> {
     }
 }
 
-/// The function B_α (x − p_i)/(D|T|). Where α_i = 0, it has the flux density B_α/|S| on the side
-/// opposite corner i, and otherwise none on any side.
+/// The function B_α (x − p_i)/(D|T|). If α_i = 0, its normal flux is B_α/|S| on the side S opposite the corner i.
+/// Otherwise it has no flux through any side.
 #[derive(Clone, Copy)]
 struct Generator {
     corner: usize,
@@ -77,7 +83,7 @@ struct Generator {
 }
 
 impl Generator {
-    /// Those of the sides, and a basis of the others.
+    /// The generators that have a flux through a side, and a basis of the inner generators, which have none.
     fn all(basis: &Bernstein) -> [Vec<Self>; 2] {
         let with = |corner: usize, on_side: bool| {
             let own = basis.powers.iter().filter(move |powers| (powers[corner] == 0) == on_side);
@@ -89,7 +95,7 @@ impl Generator {
         ]
     }
 
-    /// One amplitude of ζ_a = B_α(λ_a − δ_ai), for α in `basis`.
+    /// One amplitude of the generator's component ζ_a = B_α(λ_a − δ_ai), for α in `basis`.
     fn component(self, basis: &Bernstein, a: usize, mode: usize) -> f64 {
         let higher = Bernstein::of(basis.corners, basis.degree + 1);
         let share = (self.powers[a] + 1) as f64 / higher.degree as f64;
@@ -97,7 +103,7 @@ impl Generator {
             - f64::from(a == self.corner) * amplitude(basis, self.powers, mode)
     }
 
-    /// One amplitude of |T| div = B_α + (p − 1)(B_α − B_{α − e_i})/D.
+    /// One amplitude of |T| times the generator's divergence, which is B_α + (p − 1)(B_α − B_{α − e_i})/D.
     fn divergence(self, basis: &Bernstein, mode: usize) -> f64 {
         let own = amplitude(basis, self.powers, mode);
         let mut lowered = self.powers;
@@ -114,7 +120,7 @@ fn amplitude(basis: &Bernstein, powers: Powers, mode: usize) -> f64 {
     if mode < basis.len() { basis.amplitudes[(mode, basis.position(powers))] } else { 0.0 }
 }
 
-/// The functions of the unknowns, as combinations of the generators of the `sides` and `inner` ones.
+/// The basis function of each unknown, as a column of coefficients for the generators `sides` and then `inner`.
 fn combinations(basis: &Bernstein, sides: &[Generator], inner: &[Generator]) -> DMatrix<f64> {
     if inner.is_empty() {
         return DMatrix::identity(sides.len(), sides.len());
@@ -196,12 +202,13 @@ impl RaviartThomas {
         }
     }
 
-    /// The bubbles and the heats.
+    /// The number of bubbles and heats, which are the unknowns that the source does not prescribe.
     pub fn free(&self) -> usize {
         self.bubbles + self.heats
     }
 
-    /// For the element with these corners, given its tensor at each point of the rule.
+    /// The quadrature data and the mass matrix of the varying element with these corners, given its tensor at each
+    /// point of the Gauss rule.
     pub fn sample<const D: usize>(
         &self,
         corners: &Simplex<D>,
@@ -238,12 +245,12 @@ impl RaviartThomas {
         sampled
     }
 
-    /// (k⁻¹z, y) on the bubbles and heats.
+    /// Writes the mass matrix (k⁻¹z, y) of the bubbles and heats into `matrix`.
     pub fn mass<const D: usize>(&self, element: &Element<D>, matrix: &mut [f64]) {
         self.rows(&LocalMass::of(element), 0, matrix);
     }
 
-    /// Its rows from the `first` on, as many as fit.
+    /// Writes the rows of the mass matrix of the bubbles and heats, from the `first` on and as many as fit into `rows`.
     #[inline]
     fn rows(&self, mass: &LocalMass, first: usize, rows: &mut [f64]) {
         match mass {
@@ -261,8 +268,8 @@ impl RaviartThomas {
         }
     }
 
-    /// (k⁻¹z, y) for each heat y, where z is the field of least energy that has this `divergence` and
-    /// no heats.
+    /// Writes (k⁻¹z, y) into `load` for the basis function y of each heat. Here z is the field of least energy that has
+    /// this `divergence` and no heats.
     pub fn load<const D: usize>(&self, element: &Element<D>, divergence: &[f64], load: &mut [f64]) {
         let mass = LocalMass::of(element);
         let mut rows = [0.0; MAX_BUBBLES + MAX_HEATS];
@@ -279,7 +286,8 @@ impl RaviartThomas {
         }
     }
 
-    /// The first rows of (k⁻¹z, y) for the z that has just this `divergence`.
+    /// Writes (k⁻¹z, y) into `rows` for the first basis functions y, as many as fit. Here z has this `divergence`, and
+    /// neither bubbles nor heats.
     fn coupling(&self, mass: &LocalMass, divergence: &[f64], rows: &mut [f64]) {
         let mut entries = [0.0; MAX_ON_CELL];
         let entries = &mut entries[..divergence.len()];
@@ -295,8 +303,9 @@ impl RaviartThomas {
         }
     }
 
-    /// The amplitudes of the field of least energy with these `heats` out of the element and this
-    /// `divergence`, which is empty if it is constant. In a revolved body, they are those of y.
+    /// Writes the amplitudes of the `field` of least energy with these `heats` out of the element and this
+    /// `divergence`, which is empty if it is constant. In a revolved body, they are the amplitudes of the
+    /// flux density y.
     pub fn field<const D: usize>(
         &self,
         element: &Element<D>,

@@ -1,9 +1,9 @@
 //! The flux of a body of revolution.
 //!
-//! A Raviart–Thomas field would have infinite energy at the axis. So the flux in the section is ρy, with
-//! ρ = 2πx and a Raviart–Thomas field y, which is the flux density in the solid. Its unknowns are those of
-//! the interpolant of ρy. That has the same heats, and the same divergence up to the degree p − 1, so
-//! the solver and the equilibration need not know of ρ.
+//! A Raviart–Thomas field would have infinite energy at the axis. So the flux in the section is ρy, with ρ = 2πx and a
+//! Raviart–Thomas field y, which is the flux density in the solid. The unknowns are those of the Raviart–Thomas
+//! interpolant of ρy. The interpolant has the same heats as ρy, and the same divergence up to the degree p − 1, so the
+//! solver and the equilibration need not know of ρ.
 
 use super::bernstein::{self, Barycentric, Bernstein};
 use super::rule_order;
@@ -11,17 +11,20 @@ use crate::support::gauss;
 use nalgebra_sparse::na::DMatrix;
 use std::array::from_fn;
 
-/// From the unknowns of y to those of some interpolants, on a triangle.
+/// The matrices on a triangle from which the map from y to the interpolant of ρy is assembled.
 pub(super) struct Interpolation {
-    /// That of λ_a y, for each corner.
+    /// For each corner a, the map from the unknowns of y to those of the interpolant of λ_a y.
     weighted: [DMatrix<f64>; 3],
-    /// That of the field which has the moments of y on one side, and no others.
+    /// For each side, the map from the unknowns of y to those of the field that has the moments of y on that side, and
+    /// no other moments.
     of_sides: [DMatrix<f64>; 3],
 }
 
-/// The moments that fix a field: of its normal component against the polynomials of degree p − 1 on each
-/// side, and then of its components against those of degree p − 2. `components` gives the amplitudes
-/// of ζ₁ and ζ₂ for each unknown, and the field is multiplied by a `weight`.
+/// The matrix that maps the unknowns of a field to the moments of `weight` times that field.
+///
+/// The moments are those of the normal component against the polynomials of degree p − 1 on each side, and then those
+/// of the components against the polynomials of degree p − 2. For each unknown, `components` gives the amplitudes of ζ₁
+/// and ζ₂, as defined in `raviart_thomas.rs`.
 fn moments(
     order: usize,
     components: &DMatrix<f64>,
@@ -73,11 +76,11 @@ impl Interpolation {
         }
     }
 
-    /// From the unknowns of ρy to those of y, given ρ at the corners. A side on the axis gets the mean
-    /// weight, which changes nothing, since no heat passes it.
+    /// The matrix that maps the unknowns of ρy to those of y, given ρ at the corners. A side on the axis gets the mean
+    /// of ρ as its weight, which changes nothing, since no heat passes it.
     ///
-    /// The inverse exists. Without moments on the sides, y = Σ λ_i q_i (x − p_i). Against Σ q_i∇λ_i that
-    /// gives (Σλ_i q_i)² − Σλ_i q_i², which is negative unless y = 0.
+    /// The inverse exists. A field without moments on the sides is y = Σ λ_i q_i (x − p_i), with the corners p_i and
+    /// polynomials q_i. Its product with Σ q_i∇λ_i is (Σλ_i q_i)² − Σλ_i q_i², which is negative unless y = 0.
     pub fn inverse(&self, circumferences: [f64; 3]) -> DMatrix<f64> {
         let mean = bernstein::mean(&circumferences);
         let size = self.weighted[0].nrows();

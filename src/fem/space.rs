@@ -13,18 +13,19 @@ use arrayvec::ArrayVec;
 use std::ops::Range;
 use std::sync::Arc;
 
+/// The spaces of the temperature, the flux and the multiplier, for one order on one mesh.
 #[derive(Clone)]
 pub struct Space<const D: usize> {
     pub mesh: Arc<Mesh<D>>,
     pub order: usize,
-    /// Order 1 has a way of its own that takes half the time and memory: Crouzeix–Raviart elements,
-    /// and a flux by its heats alone. The general way serves it too, and gives the same.
+    /// Whether the lowest-order method is used: Crouzeix–Raviart elements, and a flux that is stored by its heats
+    /// alone. It takes half the time and memory of the general method, which gives the same result at order 1.
     pub is_lowest_order: bool,
-    /// Of the temperature on an element.
+    /// The basis of the temperature on an element, of degree p.
     pub cell_basis: &'static Bernstein,
-    /// Of the temperature on a side.
+    /// The basis of the temperature on a side, of degree p.
     pub trace_basis: &'static Bernstein,
-    /// Of z·n and of the multiplier on a side.
+    /// The basis of z·n and of the multiplier on a side, of degree p − 1.
     pub side_basis: &'static Bernstein,
     nodes: Option<Arc<Nodes>>,
     side_orders: SideOrders,
@@ -32,13 +33,13 @@ pub struct Space<const D: usize> {
     traces: Vec<Vec<usize>>,
 }
 
-/// The unknowns of the dual problem: the multipliers on the sides, and div z on the elements.
+/// The number of unknowns of the dual problem: the multipliers on the sides, and div z on the elements.
 pub fn dofs<const D: usize>(mesh: &Mesh<D>, order: usize) -> usize {
     mesh.sides.len() * bernstein::dimension(D, order - 1)
         + mesh.cells.len() * bernstein::dimension(D + 1, order - 1)
 }
 
-/// The gap can at best go with this power of the dofs: −2p/d.
+/// The optimal rate −2p/d: at best, the gap is proportional to this power of the number of dofs.
 pub fn best_rate(dimension: usize, order: usize) -> f64 {
     -2.0 * order as f64 / dimension as f64
 }
@@ -67,7 +68,7 @@ impl<const D: usize> Space<D> {
         dofs(&self.mesh, self.order)
     }
 
-    /// The coefficients on each side.
+    /// The number of coefficients of z·n, or of the multiplier, on each side.
     #[inline(always)]
     pub fn per_side(&self) -> usize {
         self.side_basis.len()
@@ -79,14 +80,15 @@ impl<const D: usize> Space<D> {
         side * self.per_side()..(side + 1) * self.per_side()
     }
 
-    /// For each coefficient of a side, in the order that the element of `slot` has them, its
-    /// place among those of the side.
+    /// For each coefficient of a side, in the order of the element of `slot`, its index in the order of the
+    /// side's owner.
     #[inline]
     pub fn places_on_side(&self, slot: Slot) -> &[usize] {
         self.side_orders.of(&self.mesh, slot)
     }
 
-    /// The same for all sides of an element, one after the other.
+    /// The `places_on_side` of all sides of an element, one side after another, each offset by the
+    /// coefficients before it.
     #[inline]
     pub fn places_of_heats(&self, cell: usize) -> impl Iterator<Item = usize> {
         (0..=D).flat_map(move |corner| {
@@ -119,7 +121,7 @@ impl<const D: usize> Space<D> {
         self.nodes_of_cell(slot.cell())[self.cell_basis.at_corner(slot.corner())] as usize
     }
 
-    /// Calls `visit(element, position in its basis)` for each element at a node.
+    /// Calls `visit(element, position in its basis)` for each element that has this node.
     #[inline(always)]
     pub fn around(&self, node: usize, mut visit: impl FnMut(usize, usize)) {
         match &self.nodes {
@@ -130,7 +132,7 @@ impl<const D: usize> Space<D> {
         }
     }
 
-    /// Where a node lies in the body.
+    /// The position of a node in the body, which may be curved.
     pub fn point_of(&self, node: usize) -> Point<D> {
         if self.order == 1 {
             return self.mesh.vertices()[node];
@@ -141,7 +143,7 @@ impl<const D: usize> Space<D> {
         self.mesh.curved_point(cell, straight)
     }
 
-    /// One element at a node, and the position in its basis.
+    /// One element that has this node, and the position of the node in that element's basis.
     pub fn home(&self, node: usize) -> (usize, usize) {
         match &self.nodes {
             Some(nodes) => nodes.around.of(node).first().map(|at| (at.cell(), at.position())),

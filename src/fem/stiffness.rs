@@ -1,4 +1,5 @@
-//! Stiffness matrices, as Laplacians on the graph of the sides or of the nodes.
+//! Stiffness matrices, as Laplacians on the graph of the sides or of the nodes. The weight of a *link* in that graph is
+//! minus the off-diagonal entry.
 
 use super::bernstein::MAX_ON_CELL;
 use super::{Element, Lagrange, Space};
@@ -7,8 +8,9 @@ use crate::mesh::{Corners, Mesh, Slot};
 use crate::support::parallel;
 use crate::support::sums::add_up;
 
-/// The Crouzeix–Raviart matrix K. For each side, it has the links to the D other sides of each of its two elements. Rows of one
-/// length need no offsets, and the halves give the flux on either side of a side.
+/// The Crouzeix–Raviart stiffness matrix K. The row of a side has two halves, one for each of its elements, with the
+/// links to the D other sides of that element. Rows of equal length need no offsets, and each half gives the flux from
+/// its element.
 pub struct Stiffness<const D: usize>(Vec<[[Link; D]; 2]>);
 
 impl<const D: usize> Rows for Stiffness<D> {
@@ -23,7 +25,7 @@ impl<const D: usize> Rows for Stiffness<D> {
 }
 
 impl<const D: usize> Stiffness<D> {
-    /// The link between the sides opposite two corners.
+    /// The weight of the link between the sides opposite two corners.
     #[inline(always)]
     pub fn weight(element: &Element<D>, a: usize, b: usize) -> f64 {
         -((D * D) as f64) * element.stiffness(a, b)
@@ -48,12 +50,13 @@ impl<const D: usize> Stiffness<D> {
         }))
     }
 
-    /// What one element of a side (`half` is 0 or 1) contributes to (Ku)_S.
+    /// The contribution of one element of the side S (`half` is 0 or 1) to (Ku)_S.
     #[inline(always)]
     pub fn half_laplacian(&self, side: usize, half: usize, u: &[f64]) -> f64 {
         add_up(self.0[side][half].iter().map(|link| link.weight * (u[side] - u[link.to as usize])))
     }
 
+    /// Replaces the weights of the links between the sides of one element.
     pub fn set_links(&mut self, mesh: &Mesh<D>, cell: usize, links: &Corners<Corners<f64, D>, D>) {
         for i in 0..=D {
             let (side, half) = place(mesh, Slot::new(cell, i));
@@ -63,8 +66,8 @@ impl<const D: usize> Stiffness<D> {
         }
     }
 
-    /// The conforming P1 stiffness matrix. On each element it is K/D², with each corner standing
-    /// for the side opposite.
+    /// The conforming P1 stiffness matrix. On each element it is the Crouzeix–Raviart matrix divided by D², with each
+    /// corner standing for the side opposite.
     pub fn conforming(&self, mesh: &Mesh<D>) -> Sparse {
         Sparse::from_rows(mesh.vertex_count(), mesh.vertex_count(), |vertex, row| {
             for &slot in mesh.around.of(vertex) {

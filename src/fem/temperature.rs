@@ -1,11 +1,11 @@
-//! The continuous temperature.
+//! The continuous temperature on a whole mesh, and its evaluation.
 
 use super::Space;
 use super::bernstein::{Barycentric, OnCell, OnSide};
 use crate::mesh::geometry::{Frame, Point};
 
-/// A continuous, piecewise polynomial function, by its Bernstein coefficient at each node. At a
-/// vertex, that is its value.
+/// A continuous, piecewise polynomial function, stored as its Bernstein coefficient at each node. At a vertex, the
+/// coefficient is the value.
 #[derive(Clone, Debug, Default)]
 pub struct H1Field(pub Vec<f64>);
 
@@ -24,7 +24,7 @@ impl H1Field {
         space.cell_basis.value(&self.on_cell(space, cell), point)
     }
 
-    /// The value at a node, which from order 2 on is not its coefficient.
+    /// The value of the function at a node. From order 2 on, it may differ from the coefficient there.
     pub fn at_node<const D: usize>(&self, space: &Space<D>, node: usize) -> f64 {
         if space.order == 1 {
             return self.0[node];
@@ -33,7 +33,7 @@ impl H1Field {
         self.value(space, cell, space.cell_basis.node(position))
     }
 
-    /// The function on one element, extended to all of space.
+    /// The polynomial that the function is on one element, extended to all of space.
     pub fn polynomial<const D: usize>(
         &self,
         space: &Space<D>,

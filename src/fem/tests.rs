@@ -1,3 +1,5 @@
+//! Tests of the lowest-order fields, and of the Poincaré and trace constants at the axis of a revolved body.
+
 use super::*;
 use crate::algebra::Rows;
 use crate::mesh::geometry::{self, Point, dot};
@@ -5,7 +7,8 @@ use crate::mesh::tests::random_mesh;
 use crate::support::testing::{assert_close, noise, seeded};
 use proptest::prelude::*;
 
-/// (∇_h v, Π_h y) + (Π_h v, div y) = (π_h v, y·n) on the boundary, for any v and y.
+/// Checks (∇_h v, Π_h y) + (Π_h v, div y) = (π_h v, y·n) for random v and y. The last product is over the boundary,
+/// and Π_h and π_h take the means on elements and on sides.
 fn check_integration_by_parts<const D: usize>(seed: u64) {
     let mesh = random_mesh::<D>(seed, 1);
     let random = |seed| (0..mesh.sides.len()).map(|side| noise(seed, side) - 0.5).collect();
@@ -22,7 +25,8 @@ fn check_integration_by_parts<const D: usize>(seed: u64) {
     assert_close(inside.sum(), boundary.sum(), 1e-12);
 }
 
-/// An affine function has the energy |Ω||∇u|² in both spaces, and survives every transfer.
+/// Checks that an affine function u has the energy k|Ω||∇u|² in the Crouzeix–Raviart and the P1 space, and that node
+/// averaging and prolongation reproduce it.
 fn check_affine_function<const D: usize>(seed: u64) {
     let mesh = random_mesh::<D>(seed, 2);
     let gradient: Point<D> = std::array::from_fn(|i| noise(seed, i) - 0.5);
@@ -75,11 +79,11 @@ proptest! {
     }
 }
 
-/// The greatest variance of a quartic w under a `rule`, over ∫2πx|∇w|².
+/// The greatest ratio of the variance of w under a `rule` to ∫2πx|∇w|², among all quartic polynomials w.
 fn greatest_quotient(element: &Element<2>, rule: &[crate::support::gauss::Node]) -> f64 {
     use nalgebra_sparse::na::{DMatrix, DVector};
     let basis = bernstein::Bernstein::of(3, 4);
-    // The modes but for the constant one.
+    // The constant mode is left out.
     let count = basis.len() - 1;
     let gradients: Vec<_> = (1..=count)
         .map(|mode| Lagrange::of(2, 4).gradient(&element.map, basis.modes.column(mode).as_slice()))
@@ -127,6 +131,6 @@ fn the_inequalities_of_a_revolved_element_hold_at_the_axis() {
         }
         sharpest = shares.into_iter().fold(sharpest, f64::max);
     }
-    // Without the loss at the axis, the second would be a violation.
+    // The second condition shows that the inequalities would fail without the factor `LOSS_AT_AXIS`.
     assert!(sharpest <= 1.0 && sharpest > 1.0 / 16.0, "{sharpest}");
 }
