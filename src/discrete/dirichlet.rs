@@ -1,4 +1,4 @@
-//! The continuous, piecewise polynomial interpolant of the Dirichlet value, and how far it is off.
+//! The continuous, piecewise polynomial interpolant of the Dirichlet value u_D, and its distance from u_D.
 
 use super::InterpolationError;
 use super::interpolation_error::{Difference, by_positions};
@@ -19,41 +19,46 @@ pub struct NodalValue {
     pub value: f64,
 }
 
+/// The interpolant of u_D on the Dirichlet boundary Γ_D, with bounds on its error.
 #[derive(Clone, Default)]
 pub struct Interpolant {
-    /// At the nodes of Γ_D, ascending.
+    /// The coefficients at the nodes of Γ_D, sorted by node.
     pub values: Vec<NodalValue>,
-    /// Where u_D is a formula but no polynomial up to the order: on each such side, ascending, and in
-    /// space on their edges. The bounds pay for these in full.
+    /// The interpolation error on each side where u_D is a formula but no polynomial up to the order, sorted by side.
+    /// The bounds account for these errors in full.
     pub on_sides: Vec<InterpolationError>,
+    /// In three dimensions, the interpolation errors on the edges of the sides in `on_sides`, which the bounds also
+    /// account for in full.
     pub on_edges: Vec<InterpolationError>,
-    /// The most that u_D differs from it elsewhere, and where those leave off. That should be rounding.
+    /// A bound on the difference between u_D and the interpolant that `on_sides` and `on_edges` do not cover: on the
+    /// other sides, and at the remaining corners and edges. It should be mere rounding.
     pub distance: f64,
-    /// The worst such difference, beyond what the rounding of positions explains.
+    /// The largest amount by which a difference counted in `distance` exceeds what the rounding of positions explains.
     pub excess: f64,
-    /// The side on which that is.
+    /// The side on which `excess` is attained.
     pub worst_side: usize,
 }
 
 /// How u_D differs from the interpolant on one side.
 #[derive(Default)]
 struct Distance {
-    /// The root mean square of what should be rounding, and how much of it rounded positions explain.
+    /// The root mean square of the part of the difference that should be mere rounding.
     whole: f64,
+    /// How much of `whole` the rounding of positions explains.
     by_positions: f64,
     error: Option<InterpolationError>,
 }
 
-/// u_D on one side.
+/// The Dirichlet value u_D on one side.
 struct Held<'a, const D: usize> {
     side: usize,
     given: &'a Data<D>,
-    /// Pulled back, and as it is on that side.
+    /// The `given` value, pulled back to the straight side and restricted to the branches that apply there.
     own: Cow<'a, Data<D>>,
 }
 
 impl<const D: usize> Held<'_, D> {
-    /// Whether two sides are sure to agree where they meet.
+    /// Whether the values of u_D on two sides are sure to agree where the sides meet.
     fn continues(&self, other: &Self) -> bool {
         let is = |test: fn(&Formula) -> bool| self.given.as_formula().is_some_and(test);
         !is(Formula::has_angle)
@@ -89,7 +94,7 @@ impl Interpolant {
         self.values.dedup_by_key(|known| known.node);
     }
 
-    /// For the Dirichlet sides, each with its value.
+    /// Interpolates u_D on the Dirichlet `sides`, each of which comes with its value, and bounds the error.
     pub fn new<const D: usize>(
         space: &Space<D>,
         sides: &[(usize, &Data<D>)],
@@ -117,7 +122,7 @@ impl Interpolant {
             interpolant.distance_on(space, &sides[i], sides.len())
         })?;
         for (held, Distance { whole, by_positions, error }) in sides.iter().zip(distances) {
-            // No polynomial exceeds its root mean square by more than the dimension of its space.
+            // No polynomial exceeds its root mean square by a factor greater than the dimension of its space.
             interpolant.allow(
                 held.side,
                 whole * space.trace_basis.len() as f64,
@@ -143,12 +148,13 @@ impl Interpolant {
         }
     }
 
-    /// The misfit on a side, if it has one.
+    /// The Dirichlet interpolation error on a side, if it has one.
     pub fn error_on(&self, side: usize) -> Option<&InterpolationError> {
         Some(&self.on_sides[self.on_sides.binary_search_by_key(&side, |own| own.side).ok()?])
     }
 
-    /// Where different formulas meet in an edge, the misfit there must be rounding.
+    /// Bounds the interpolation error on the edges of the sides that have one. Where different formulas meet in an
+    /// edge, the error there must be mere rounding.
     fn add_edges<const D: usize>(&mut self, space: &Space<D>, sides: &[Held<D>]) {
         let mut edges = Vec::new();
         for held in sides {
@@ -200,22 +206,25 @@ impl Interpolant {
         })
     }
 
-    /// The coefficients on a side of Γ_D.
+    /// The Bernstein coefficients of the interpolant on a side of Γ_D.
     pub fn on_side<const D: usize>(&self, space: &Space<D>, side: usize) -> OnSide {
         space.nodes_of_side(side).iter().filter_map(|&node| self.at(node as usize)).collect()
     }
 
+    /// The temperature `v`, with its coefficients replaced by those of the interpolant wherever that has one.
     pub fn imposed_on(&self, mut v: H1Field) -> H1Field {
         self.values.iter().for_each(|known| v.0[known.node as usize] = known.value);
         v
     }
 
+    /// The coefficient of the interpolant at a node, if it has one there.
     pub fn at(&self, node: usize) -> Option<f64> {
         let index = self.values.binary_search_by_key(&node, |known| known.node as usize).ok()?;
         Some(self.values[index].value)
     }
 
-    /// The distance from u_D on one of `count` sides.
+    /// The distance of the interpolant from u_D on one side. The `count` of Dirichlet sides sets the effort
+    /// of quadrature.
     fn distance_on<const D: usize>(
         &self,
         space: &Space<D>,
@@ -242,7 +251,7 @@ impl Interpolant {
                     error: Some(error),
                 });
             }
-            // Gauss points prove the distance of a polynomial.
+            // The difference is a polynomial, so the Gauss rule gives its mean square exactly.
             Some(_) => {
                 let mut mean_square = 0.0;
                 for (node, weight) in gauss::rule(D, basis.degree + 1) {

@@ -1,4 +1,4 @@
-//! Projects the source and the boundary data of one level.
+//! Projects the source f, the inflow g and the Dirichlet value u_D onto the elements and sides of one level.
 
 use super::projection::{Patch, Patches};
 use super::{DataSide, Goal, Heat, Projection, Quadrature};
@@ -17,19 +17,20 @@ pub struct GivenSide<'a, const D: usize> {
     pub inherited: Option<Projection>,
 }
 
-/// The source f and the inflow g, as projected.
+/// The projections of the source f and the inflow g.
 pub struct Heating {
-    /// On each element; empty if f is constant.
+    /// The projection of f on each element; empty if f is constant.
     pub source: Vec<Projection>,
     pub neumann: Vec<DataSide>,
-    /// ∫f + ∫g
+    /// The total heat ∫f + ∫g.
     pub heat: Heat,
-    /// The same, as accurately as the reference temperature needs it.
+    /// The total heat again, integrated as accurately as the reference temperature needs it.
     pub sharp_heat: Heat,
 }
 
 impl Heating {
-    /// The two share one goal, so no work goes to one that is negligible beside the other.
+    /// Projects f and g. They share one goal for the quadrature error, so no work goes to one that is negligible
+    /// beside the other.
     pub fn project<const D: usize>(
         problem: &Problem<D>,
         space: &Space<D>,
@@ -61,7 +62,7 @@ impl Heating {
         };
         let (mut projections, heat) = patches.project(&inherited, goals.local)?;
 
-        // The sharper projections serve the total alone, so that no mesh depends on the reference.
+        // The sharper projections serve only the total heat, so that no mesh depends on the reference temperature.
         let sharp_heat = if problem.reference != 0.0 && heat.error > goals.total.heat_error {
             patches.project(&|i| Some(projections[i].clone()), goals.total)?.1
         } else {
@@ -72,7 +73,8 @@ impl Heating {
     }
 }
 
-/// Projects u_D. Its error is no heat, so it is integrated to full accuracy.
+/// Projects u_D onto the Dirichlet sides. Its quadrature error is not a heat, so the goal for heat does not apply, and
+/// it is integrated to full accuracy.
 pub fn project_values<const D: usize>(
     space: &Space<D>,
     sides: &[GivenSide<D>],

@@ -1,7 +1,8 @@
-//! Proved bounds on the misfit δ = u_D − v between a Dirichlet value and its interpolant.
+//! Proved bounds on the Dirichlet interpolation error δ = u_D − v, where v is the interpolant of u_D.
 //!
-//! If δ is within R of a polynomial whose square a Gauss rule Q integrates, its root mean square is
-//! at most Q(δ²)^½ + 2R. The same holds for its derivatives.
+//! If δ is within R of a polynomial whose square a Gauss rule Q integrates exactly, the root mean square of δ is at
+//! most Q(δ²)^½ + 2R. The same holds for its derivatives. The lifting w of δ into an element is defined in
+//! `estimate/lifting.rs`.
 
 use super::{DataSide, Discrete};
 use crate::fem::bernstein::{self, Barycentric, OnCell, OnSide};
@@ -14,62 +15,64 @@ use crate::support::sums::Summand;
 use arrayvec::ArrayVec;
 use std::array::from_fn;
 
-/// Where the remainder is large, each edge of a side is divided into so many parts, in turn. The last
-/// caps the work at 256 pieces of a triangle.
+/// The numbers of parts into which each edge of a side is divided, in turn, while the remainder is large. The last caps
+/// the work at 256 pieces of a triangle.
 const DIVISIONS: [usize; 4] = [2, 4, 8, 16];
 
-/// What the rule may hide of the slopes is small enough at this share of them. It then adds about a third
-/// to the norm of the lifting.
+/// Subdivision stops once `hidden_slope` is at most this share of `sampled_slope`. It then adds about a third to the
+/// norm of the lifting.
 const HIDDEN_SHARE: f64 = 0.1;
 
 /// A slope below this share of the size of u_D is rounding, which no subdivision lowers.
 const SLOPE_ROUNDING: f64 = 1e-12;
 
-/// δ on a side, or on one of its edges.
+/// Bounds on the Dirichlet interpolation error δ on a side, or on one of its edges.
 ///
-/// Its lifting w has one partial derivative w_a = ∂w/∂λ_a for each of the `vertices`. That is δ plus the
+/// The lifting w of δ has one partial derivative w_a = ∂w/∂λ_a for each of the `vertices`. It equals δ plus the
 /// derivative of δ towards the vertex a.
 #[derive(Clone)]
 pub struct InterpolationError {
     pub side: usize,
     pub vertices: ArrayVec<u32, 3>,
-    /// The most of |δ|, and its root mean square.
+    /// An upper bound on |δ|.
     pub size: f64,
+    /// An upper bound on the root mean square of δ.
     pub mean_size: f64,
-    /// The root mean square of δ as the rule has it, which proves nothing.
+    /// The root mean square of δ by the Gauss rule, which is not a proved bound.
     pub sampled: f64,
-    /// The mean of each product w_a w_b, as the rule has it.
+    /// The mean of each product w_a w_b, by the Gauss rule.
     pub slope_products: Matrix<3>,
-    /// The most that the rule may hide of the root mean square of any w_a.
+    /// The most by which the root mean square of any w_a may exceed its value by the Gauss rule.
     pub hidden_slope: f64,
-    /// The size of δ and of its derivatives along the edges, as the rule has it. A loose bound must not
-    /// excuse a miss as rounding.
+    /// The root mean square of δ plus that of its derivatives along the edges, by the Gauss rule. It sets the tolerance
+    /// for rounding, which a loose upper bound would inflate until it excused a true error.
     pub sampled_slope: f64,
 }
 
-/// The means that the rule gives on one piece.
+/// The means that the Gauss rule gives on one piece of a side or an edge.
 struct Sampled {
-    /// Of δ².
+    /// The mean of δ².
     square: f64,
-    /// Of the sum of the squared derivatives of δ along the edges.
+    /// The mean of the sum of the squared derivatives of δ along the edges.
     square_of_slopes: f64,
     slope_products: Matrix<3>,
 }
 
 impl InterpolationError {
-    /// The misfit as the rule has it, without what the rule may hide; `None` if even that is not finite.
+    /// The interpolation error by the Gauss rule alone, without the proved remainders; `None` if even that
+    /// is not finite.
     pub fn as_sampled(&self) -> Option<Self> {
         let sampled = Self { size: self.sampled_slope, hidden_slope: 0.0, ..self.clone() };
         sampled.is_bounded().then_some(sampled)
     }
 
-    /// Whether its square, which enters the energies, is in range.
+    /// Whether the error is small enough that its square, which enters the energies, does not overflow.
     pub fn is_bounded(&self) -> bool {
         self.size + self.sampled_slope + self.hidden_slope < 1e100
     }
 }
 
-/// u_D less its interpolant on one side.
+/// The difference δ between u_D and its interpolant on one side.
 pub struct Difference<'a, const D: usize> {
     pub space: &'a Space<D>,
     pub side: usize,
@@ -77,8 +80,9 @@ pub struct Difference<'a, const D: usize> {
     pub interpolant: OnSide,
 }
 
-/// What the rounding of positions does to the distance from the polynomial with these
-/// `coefficients` on a side. A misfit with this `slope` is also taken a rim away from the corners.
+/// The distance from u_D that the rounding of positions can explain, for the polynomial with these `coefficients`
+/// on a side. It also allows for evaluating an interpolation error with this `slope` a rounding margin away from
+/// the corners.
 pub fn by_positions<const D: usize>(
     corners: &[Point<D>],
     degree: usize,
@@ -101,6 +105,7 @@ impl<const D: usize> Difference<'_, D> {
         corners.iter().map(|&corner| all[corner]).collect()
     }
 
+    /// The distance from u_D that the rounding of positions can explain, for an interpolation error with this `slope`.
     pub fn by_positions(&self, slope: f64) -> f64 {
         by_positions(
             &self.space.mesh.side_points(self.side),
@@ -110,13 +115,13 @@ impl<const D: usize> Difference<'_, D> {
         )
     }
 
-    /// Whether u_D is one up to the order, between these corners of the side.
+    /// Whether u_D is a polynomial of degree at most the order, on the side or edge with these corners.
     pub fn is_polynomial_on(&self, corners: &[usize]) -> bool {
         let enclosure = self.u_d.enclose(Interior::of(&self.points(corners)).corners());
         enclosure.as_polynomial().is_some_and(|degree| degree <= self.space.order)
     }
 
-    /// The most of |δ| at the corners, as they are approached from within the side.
+    /// The largest |δ| at the corners, as they are approached from within the side.
     pub fn at_corners(&self) -> f64 {
         let corners = self.space.mesh.side_points(self.side);
         let frame = Frame::of(&corners);
@@ -127,12 +132,12 @@ impl<const D: usize> Difference<'_, D> {
         Interior::of(&corners).corners().iter().map(|point| at(point).abs()).fold(0.0, f64::max)
     }
 
-    /// The misfit between these corners of the side.
+    /// Bounds the interpolation error on the side or edge with these corners.
     pub fn on(&self, corners: &[usize]) -> InterpolationError {
         let points = self.points(corners);
         let interior = Interior::of(&points);
         let whole = self.u_d.majorise(interior.corners());
-        // So far above the order, the remainder is small beside δ even on a coarse side.
+        // With a degree this far above the order, the remainder is small beside δ even on a coarse side.
         let degree = 2 * self.space.order + 3;
         let mut best = self.on_pieces(corners, degree, 1, &|_| whole);
 
@@ -155,8 +160,8 @@ impl<const D: usize> Difference<'_, D> {
         best
     }
 
-    /// The misfit by a rule for the squares of polynomials of this `degree`, on each piece of an even
-    /// subdivision. `majorise` bounds u_D on the piece with the given barycentric corners.
+    /// Bounds the interpolation error on a uniform subdivision, with a Gauss rule on each piece that is exact for the
+    /// squares of polynomials of this `degree`. `majorise` bounds u_D on the piece with the given barycentric corners.
     fn on_pieces(
         &self,
         corners: &[usize],
@@ -168,7 +173,7 @@ impl<const D: usize> Difference<'_, D> {
         let share = 1.0 / pieces.len() as f64;
         let mut greatest = 0.0f64;
         let mut slope_products = [[0.0; 3]; 3];
-        // The mean squares of δ and of its slopes by the rule, and of the bounds on δ and on what is hidden.
+        // The mean squares of δ and of its slopes by the rule, of the bound on δ, and of the slopes' remainder.
         let [mut square, mut square_of_slopes, mut proved_square, mut hidden_square] = [0.0; 4];
         for piece in &pieces {
             let sampled = self.sample(corners, piece, degree);
@@ -177,7 +182,7 @@ impl<const D: usize> Difference<'_, D> {
             // The edges of a piece are those of the whole, divided by `divisions`.
             let slope_remainder = divisions as f64 * majorant.slope_remainder(degree);
             let mean_size = sampled.square.sqrt() + 2.0 * remainder;
-            // No polynomial exceeds its root mean square by more than the dimension of its space.
+            // No polynomial exceeds its root mean square by a factor greater than the dimension of its space.
             greatest = greatest.max(bernstein::dimension(3, degree) as f64 * mean_size + remainder);
             square += share * sampled.square;
             square_of_slopes += share * sampled.square_of_slopes;
@@ -193,7 +198,7 @@ impl<const D: usize> Difference<'_, D> {
             side: self.side,
             vertices: corners.iter().map(|&corner| vertices[corner]).collect(),
             size: match corners.len() {
-                // δ vanishes at both ends.
+                // δ vanishes at both ends of a segment, so |δ| is at most half the integral of |δ′|.
                 2 => (square_of_slopes.sqrt() + hidden_slope) / 2.0,
                 _ => greatest,
             },
@@ -205,7 +210,7 @@ impl<const D: usize> Difference<'_, D> {
         }
     }
 
-    /// The rule on one piece of the part between these `corners`.
+    /// Applies the Gauss rule on one piece of the side or edge with these `corners`.
     fn sample(&self, corners: &[usize], piece: &[Barycentric], degree: usize) -> Sampled {
         let basis = self.space.trace_basis;
         let points = self.points(corners);
@@ -240,7 +245,8 @@ impl<const D: usize> Difference<'_, D> {
 }
 
 impl<const D: usize> Discrete<'_, D> {
-    /// ∫z·n δ on a side of Γ_D, and how far quadrature may have put it off.
+    /// The work ∫z·n δ of the flux against the interpolation error on a side of Γ_D, and a bound on its
+    /// quadrature error.
     pub fn work_of_interpolation_error(&self, side: usize, flux: &RtField) -> [f64; 2] {
         let space = &self.space;
         let n = space.per_side();
@@ -260,7 +266,7 @@ impl<const D: usize> Discrete<'_, D> {
         if !self.mesh.is_revolved() {
             return of_heats;
         }
-        // Here z·n also has a term of the degree p.
+        // In a revolved body, z·n also has a term of the degree p.
         let top = flux.top_on_side(space, side);
         let [of_u, error] = data.times_top(space.trace_basis, &[top]);
         let amplitudes: OnSide = bernstein::times(&space.trace_basis.amplitudes, &interpolant);

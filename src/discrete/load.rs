@@ -22,19 +22,21 @@ pub struct Load {
     pub dirichlet: Vec<DataSide>,
     /// The heat that enters through each Bernstein coefficient of Γ_N.
     pub inflows: Vec<Prescribed>,
-    /// The mean of u_D against each Bernstein polynomial of Γ_D.
+    /// The weighted means of u_D on the sides of Γ_D, with each Bernstein polynomial as a weight.
     pub boundary_values: Vec<Prescribed>,
     pub dirichlet_interpolant: Interpolant,
     /// The total heat ∫f + ∫g, as projected.
     pub heat_input: Heat,
     /// The total heat again, integrated as accurately as the reference temperature needs it.
     pub sharp_heat_input: Heat,
-    /// The total heat of each body that has no Dirichlet side.
+    /// The total heat of each body, which must leave through its insulated and Robin sides; `None` for a body with a
+    /// Dirichlet side.
     pub heat_to_shed: Vec<Option<f64>>,
 }
 
 impl Load {
-    /// `heat` has the heat of each element. The Dirichlet values are counted from `reference`.
+    /// Assembles the load from the projected data and the `heat` of each element. It subtracts `reference` from the
+    /// Dirichlet values.
     pub(super) fn new<const D: usize>(
         space: &Space<D>,
         heat: Vec<f64>,
@@ -70,7 +72,7 @@ impl Load {
         added: &[Projection],
     ) -> Self {
         let mut load = self.clone();
-        // A constant source is not stored. It has to be now, unless the added one is constant on each element too.
+        // A constant source is not stored. It must be now, unless the added one is constant on each element too.
         if load.source.is_empty() && (mesh.is_weighted() || added.iter().any(|f| f.deviation > 0.0))
         {
             let constant = |cell: usize| Projection::constant(self.heat[cell] / mesh.volume(cell));
@@ -110,7 +112,7 @@ impl Load {
         load
     }
 
-    /// The load in which the continuous temperature is also held at these nodes.
+    /// The load in which the continuous temperature is also prescribed at these nodes.
     pub(super) fn with_held_nodes(&self, held: impl Iterator<Item = NodalValue>) -> Self {
         let mut load = self.clone();
         load.dirichlet_interpolant.hold(held);

@@ -1,5 +1,12 @@
-//! A problem on one mesh: its data projected onto elements and sides. All temperatures here are
-//! counted from the problem's reference temperature.
+//! The discrete problem on one mesh: its operator, its boundary law and its load.
+//!
+//! This folder takes a `Problem`, a mesh and an order p. It projects the source f, the inflow g and the Dirichlet value
+//! u_D onto the elements and sides, with bounds on the errors of quadrature and interpolation. The result is a
+//! `Discrete`, which `solve` and `estimate` work on. All temperatures here are counted from the problem's reference
+//! temperature.
+//!
+//! Start reading at `Discrete::new` in this file. Then `load.rs` has the right-hand side, and `exchange/` has the
+//! boundary law.
 
 mod dirichlet;
 mod exchange;
@@ -39,21 +46,21 @@ pub struct Discrete<'a, const D: usize> {
     pub problem: &'a Problem<D>,
     pub mesh: Arc<Mesh<D>>,
     pub space: Space<D>,
-    /// For each element, its tensor if that varies; empty if none does.
+    /// The tensor of each element on which it varies; empty if it varies on none.
     varying: Arc<Vec<Option<Box<Varying<D>>>>>,
     /// The boundary law on the insulated and the Robin sides.
     pub exchange: Exchange,
     pub load: Arc<Load>,
-    /// Ends any work on this mesh.
+    /// The signal that stops all work on this mesh.
     pub interrupt: Interrupt,
 }
 
-/// The projections that a refinement leaves valid.
+/// The projections that a refinement leaves valid, because it did not cut their elements or sides.
 #[derive(Default)]
 pub struct Inherited {
-    /// By element; empty if there are none.
+    /// The projection of the source on each element; empty if none is inherited.
     source: Vec<Option<Projection>>,
-    /// By place in the boundary; empty if there are none.
+    /// The projection of the data on each side, indexed like `mesh.boundary`; empty if none is inherited.
     boundary: Vec<Option<Projection>>,
     curved_sides: Vec<Option<Arc<CurvedSide>>>,
 }
@@ -151,7 +158,7 @@ impl<'a, const D: usize> Discrete<'a, D> {
         self.varying.get(cell)?.as_deref()
     }
 
-    /// On the straight element, and a typical value if it varies.
+    /// The conductivity pulled back to the straight element, or a typical value if it varies.
     #[inline(always)]
     pub fn conductivity(&self, cell: usize) -> Conductivity<'_, D> {
         match self.varying(cell) {
@@ -171,22 +178,24 @@ impl<'a, const D: usize> Discrete<'a, D> {
         }
     }
 
+    /// The conductivity and the map of an element, from which its tensor can be sampled and bounded.
     pub fn medium(&self, cell: usize) -> Medium<'_, D> {
         self.problem.conductivities.medium(&self.mesh, cell)
     }
 
-    /// An element's share of the load of one of its sides.
+    /// The contribution ∫_T f/(D + 1) of the element T of `slot` to the lowest-order load of that side; zero if there
+    /// is no element.
     #[inline]
     pub fn heat_share(&self, slot: Slot) -> f64 {
         if slot == Slot::NONE { 0.0 } else { self.load.heat[slot.cell()] * (1.0 / (D + 1) as f64) }
     }
 
-    /// The source that is 1 on the elements that pass the test.
+    /// The projections of the source that is 1 on the elements that pass the test, and 0 elsewhere.
     pub fn unit_source(&self, test: impl Fn(usize) -> bool + Sync) -> Result<Vec<Projection>> {
         project_unit_source(&self.space, test, &self.interrupt)
     }
 
-    /// The problem of order 1 under an even layer, whose only data are the quadrature errors of f and g.
+    /// The problem of order 1 under an even layer, whose only data are the bounds on the quadrature errors of f and g.
     pub fn of_quadrature_errors(&self) -> Self {
         let space = Space::new(self.mesh.clone(), 1);
         let exchange = self.exchange.even_and_cold(space.side_basis);
@@ -194,7 +203,7 @@ impl<'a, const D: usize> Discrete<'a, D> {
         Self { space, exchange, load, ..self.clone() }
     }
 
-    /// The middle of an element or a side on which the source or the inflow has no bound.
+    /// The centre of an element or a side on which no bound on the source or the inflow is proved, if there is one.
     pub fn unbounded_place(&self) -> Option<Point<D>> {
         let cell = self.load.source.iter().position(|f| !f.is_bounded);
         let side = self.load.neumann.iter().find(|given| !given.data.is_bounded);
@@ -202,20 +211,21 @@ impl<'a, const D: usize> Discrete<'a, D> {
             .or(side.map(|given| self.mesh.curved_side_centre(given.side)))
     }
 
-    /// The middle of an element on which the conductivity is not proved positive and bounded.
+    /// The centre of an element on which the conductivity is not proved positive and bounded, if there is one.
     pub fn unproved_conductivity(&self) -> Option<Point<D>> {
         let cell =
             self.varying.iter().position(|own| own.as_ref().is_some_and(|own| !own.is_bounded))?;
         Some(self.mesh.curved_centre(cell))
     }
 
-    /// The middle of a curved side whose integrals are not proved exact.
+    /// The centre of a curved side whose integrals are not proved exact, if there is one.
     pub fn distorted_side(&self) -> Option<Point<D>> {
         let side = self.exchange.sides.iter().find(|side| !side.has_exact_integrals())?;
         Some(self.mesh.curved_side_centre(side.side))
     }
 
-    /// The amplitudes of |T| div z = −|T| f_h from the second on; empty if f is constant.
+    /// The amplitudes of |T| div z = −|T| f_h on the element T, without that of the constant mode; empty if f is
+    /// constant there.
     pub fn divergence(&self, cell: usize) -> OnCell {
         let Some(f) = self.load.source.get(cell).filter(|f| f.deviation > 0.0) else {
             return OnCell::new();
@@ -250,7 +260,7 @@ impl<'a, const D: usize> Discrete<'a, D> {
         self.load.heat_input.size.powi(2) * resistance + hottest * hottest / of_body
     }
 
-    /// What counting temperatures from the reference leaves out of every energy.
+    /// The term −reference · (∫f + ∫g), which every energy lacks because temperatures are counted from the reference.
     pub fn reference_energy(&self) -> f64 {
         -self.problem.reference * self.load.sharp_heat_input.total
     }
@@ -291,8 +301,8 @@ impl<'a, const D: usize> Discrete<'a, D> {
     }
 }
 
-/// For each place in the boundary, that side if it is curved or revolved and has a law; empty if the mesh
-/// is neither.
+/// The integrals of each side that has a boundary law and is curved or revolved, indexed like `mesh.boundary`; empty if
+/// the mesh is neither curved nor revolved.
 fn curved_sides<const D: usize>(
     problem: &Problem<D>,
     space: &Space<D>,

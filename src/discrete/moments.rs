@@ -1,5 +1,5 @@
-//! What the method of order p needs of a function on one element or side: its products with the
-//! polynomials of degree p, and its distance from those of degree p − 1.
+//! Projects a function on one element or side. The method of order p needs its moments against the polynomials of
+//! degree p, and its distance from the polynomials of degree p − 1.
 
 use crate::algebra::dense::dot;
 use crate::fem::bernstein::{self, Barycentric, Bernstein, MAX_ON_CELL, MAX_ON_SIDE, OnCell};
@@ -9,7 +9,7 @@ use crate::quadrature::{Effort, Integrand};
 use crate::support::error::Result;
 use smallvec::SmallVec;
 
-/// A function f on a simplex. All entries are means over the simplex.
+/// The moments of a function f on a simplex, with bounds on their errors. All integrals are means over the simplex.
 #[derive(Clone)]
 pub struct Projection {
     pub mean: f64,
@@ -17,13 +17,13 @@ pub struct Projection {
     pub moments: SmallVec<[f64; 4]>,
     /// The root mean square of f − `mean`.
     pub deviation: f64,
-    /// That of f − f_h about its mean, from above, for the projection f_h onto degree p − 1.
+    /// An upper bound on the root mean square of f − f_h about its mean, where f_h is the projection onto degree p − 1.
     pub oscillation: f64,
-    /// How far the mean of f·v may be off, for a polynomial v of degree p with |v| ≤ 1.
+    /// A bound on the quadrature error in the mean of f·v, for any polynomial v of degree p with |v| ≤ 1.
     pub error: f64,
-    /// Whether f has a bound. If not, the last two are guesses.
+    /// Whether f is proved to be bounded. If not, `oscillation` and `error` are guesses.
     pub is_bounded: bool,
-    /// How many pieces it took.
+    /// The number of pieces into which quadrature cut the simplex.
     pub pieces: u32,
 }
 
@@ -40,7 +40,7 @@ impl Projection {
         }
     }
 
-    /// Of the affine function with these `values` at the corners, for the method of this order.
+    /// The projection of the affine function with these `values` at the corners, for the method of this order.
     pub fn affine(values: &[f64], order: usize) -> Self {
         let count = values.len();
         let basis = Bernstein::of(count, order);
@@ -64,7 +64,7 @@ impl Projection {
         }
     }
 
-    /// Of the polynomial whose products with those of the `basis` have these `means`.
+    /// The projection of the polynomial whose products with the polynomials of the `basis` have these `means`.
     pub fn of_products(basis: &Bernstein, means: &[f64]) -> Self {
         let mean: f64 = means.iter().sum();
         let moments: SmallVec<_> =
@@ -79,7 +79,7 @@ impl Projection {
         }
     }
 
-    /// Adds a multiple of another function.
+    /// Adds `factor` times the projection of another function. The bounds add by the triangle inequality.
     pub fn add(&mut self, factor: f64, other: &Self) {
         self.mean += factor * other.mean;
         self.moments.resize(self.moments.len().max(other.moments.len()), 0.0);
@@ -98,18 +98,19 @@ impl Projection {
         self.mean * bernstein::mean(v) + variation
     }
 
-    /// The mean of f·t and how far it may be off, for the t that has these amplitudes in the modes of
-    /// the degree p and no others.
+    /// The mean of f·t and a bound on its error. The polynomial t has the amplitudes `top` in the modes of degree p,
+    /// and none in the lower modes.
     pub fn times_top(&self, basis: &Bernstein, top: &[f64]) -> [f64; 2] {
         let modes = basis.modes.as_slice().chunks_exact(basis.len()).skip(basis.lower().len());
         let product = modes.zip(top).map(|(mode, amplitude)| amplitude * dot(mode, &self.moments));
-        // No polynomial exceeds its root mean square by more than the dimension of its space.
+        // No polynomial exceeds its root mean square by a factor greater than the dimension of its space.
         let greatest = basis.len() as f64 * dot(top, top).sqrt();
         let rounding = 16.0 * f64::EPSILON * (self.mean.abs() + self.deviation);
         [product.sum(), greatest * (self.error + rounding)]
     }
 
-    /// The `oscillation` of f − t, for such a t.
+    /// The `oscillation` of f − t, where t has the amplitudes `top` in the modes of degree p, and none in the
+    /// lower modes.
     pub fn oscillation_less(&self, basis: &Bernstein, top: &[f64]) -> f64 {
         let square = dot(top, top);
         if square == 0.0 {
@@ -199,13 +200,13 @@ impl<const D: usize> Data<D> {
         moments[0] = -moments[1..].iter().sum::<f64>();
         let amplitudes = amplitudes(basis, &moments);
         let (lower, top) = amplitudes.split_at(basis.lower().len());
-        // Q((f − f_h)²), which is a difference and so has the rounding of its terms.
+        // The rule's mean of (f − f_h)² is found as a difference, and so has the rounding error of its terms.
         let beyond = match average.degree {
             Some(degree) if degree < basis.degree => 0.0,
             _ => (variance - dot(lower, lower)).max(dot(top, top)) + f64::EPSILON * variance,
         };
         let of_projection = dot(lower, lower).sqrt();
-        // No polynomial exceeds its root mean square by more than the dimension of its space.
+        // No polynomial exceeds its root mean square by a factor greater than the dimension of its space.
         let on_margin =
             average.margin.in_square((offset + mean).abs() + lower.len() as f64 * of_projection);
         let by_rule = ((beyond.sqrt() + average.hidden).powi(2) + on_margin).sqrt();

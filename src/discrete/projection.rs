@@ -1,4 +1,7 @@
-//! Projecting data onto many simplices, with the effort going where the error counts.
+//! Projects data onto many simplices, and spends the work of quadrature where its error is largest.
+//!
+//! A *patch* is an element or a side with its data. Work is counted in the pieces into which quadrature cuts the
+//! patches, and the error is measured as a heat.
 
 use super::Projection;
 use crate::fem::Space;
@@ -15,51 +18,55 @@ use std::borrow::Cow;
 use std::cmp::Reverse;
 use std::sync::Arc;
 
-/// Beyond this share of the data, the error of quadrature leaves bounds of little use.
+/// A quadrature error above this share of the data leaves bounds of little use.
 const MAX_UNRESOLVED: f64 = 0.1;
 
-/// However wide the gap, quadrature aims at this share of the data.
+/// However wide the gap, quadrature aims at an error of at most this share of the data.
 const LOOSEST: f64 = 0.05;
 
-/// The higher orders reach gaps for which data need all these digits.
+/// The relative tolerance of quadrature from order 2 on. These orders reach gaps for which the data need all
+/// these digits.
 const FINE_TOLERANCE: f64 = 1e-13;
 
-/// The pieces that a level may be cut into: so many, and so many more for each simplex, times the
-/// square of the order. A piece costs about as much as solving for three elements of order 1.
+/// The number of pieces that quadrature may use on a level of any size. A piece costs about as much as solving for
+/// three elements of order 1.
 const BASE_WORK: usize = 1_000;
+/// The further pieces for each simplex, to be multiplied by the square of the order.
 const WORK_PER_SIMPLEX: usize = 1;
 
-/// The latter, where quadrature does more to widen the bounds than the mesh.
+/// Replaces `WORK_PER_SIMPLEX` if quadrature widens the bounds more than the mesh does.
 const WORK_PER_SIMPLEX_IF_DOMINANT: usize = 4;
 
-/// The pieces that may go on top of that: for bounds of some use, and for full accuracy.
+/// The further pieces that may be used to get bounds of some use, with an error below `MAX_UNRESOLVED`.
 const WORK_TO_RESOLVE: usize = 15_000;
+/// The further pieces that may be used if the goal is full accuracy.
 const THOROUGH_WORK: usize = 200_000;
 
-/// So many simplices with a pole are tried at a time. One that stays unbounded makes the rest futile.
+/// The number of simplices with a pole that are tried at a time. If one stays unbounded, trying the rest is futile.
 const POLES_AT_A_TIME: usize = 32;
 
-/// The pieces that one simplex may be cut into. Cutting along a plane jump takes some dozens.
+/// The least allowance of pieces for a simplex that is cut. Cutting along a plane jump takes some dozens.
 const FEWEST_PIECES: usize = 48;
+/// The greatest allowance of pieces for one simplex.
 const MOST_PIECES: usize = 50_000;
 
 /// How well data are to be integrated.
 #[derive(Clone, Copy, Default)]
 pub struct Goal {
-    /// The heat that may be missed; zero for the tolerance of [`Data`].
+    /// The quadrature error that is allowed in the total heat; zero for the tolerance of [`Data`].
     pub heat_error: f64,
-    /// Whether to spend much work.
+    /// Whether to spend the further work that full accuracy takes.
     pub thorough: bool,
-    /// Whether its error was most of the distance between the last bounds.
+    /// Whether the quadrature error made up most of the distance between the bounds of the last level.
     pub dominant: bool,
 }
 
-/// The goals of one level. By default they are those of a first one, whose gap is not known.
+/// The goals of quadrature on one level. The default suits a first level, whose gap is not known.
 #[derive(Clone, Copy, Default)]
 pub struct Quadrature {
-    /// For the data on each element and side.
+    /// The goal for the data on each element and side.
     pub local: Goal,
-    /// For the total heat, which the reference temperature multiplies.
+    /// The goal for the total heat, which the reference temperature multiplies.
     pub total: Goal,
 }
 
@@ -71,20 +78,21 @@ pub struct Patch<'a, const D: usize> {
     measure: f64,
     order: usize,
     chart: Option<&'a Arc<Chart>>,
-    /// Whether the function is heat per measure.
+    /// Whether the function is a heat per unit of measure, and not a temperature.
     is_density: bool,
-    /// Whether that is the measure of a revolved body.
+    /// Whether the function is a density in a revolved body, and so takes the weight 2πx.
     is_around_axis: bool,
 }
 
 named_sums! {
+    /// The integral of a source or an inflow f, with its quadrature error and its size.
     pub struct Heat {
         total,
-        /// What quadrature may have missed of it.
+        /// A bound on the quadrature error of `total`.
         error,
-        /// ∫|f|, from above.
+        /// An upper bound on ∫|f|.
         size,
-        /// The sum of its sizes on each element and side, which is not swollen by a narrow peak.
+        /// The sum of |∫f| over the elements and sides. Unlike `size`, it is not inflated by a narrow peak.
         net_size,
     }
 }
@@ -95,7 +103,7 @@ struct Open {
     error: f64,
 }
 
-/// The patches `0..count`.
+/// The patches with the indices `0..count`, which `get` makes on demand.
 pub struct Patches<'a, const D: usize> {
     pub count: usize,
     pub order: usize,
@@ -106,6 +114,7 @@ pub struct Patches<'a, const D: usize> {
 }
 
 impl<'a, const D: usize> Patch<'a, D> {
+    /// The patch of a source or an inflow on a simplex, which `chart` maps to the body if it is curved.
     pub fn of_heat(
         data: &'a Data<D>,
         simplex: &[Point<D>],
@@ -125,6 +134,7 @@ impl<'a, const D: usize> Patch<'a, D> {
         }
     }
 
+    /// The patch with its data read as a temperature, which takes no factor from the measure.
     pub fn into_temperature(self) -> Self {
         Self { is_density: false, is_around_axis: false, ..self }
     }
@@ -158,6 +168,7 @@ impl<'a, const D: usize> Patch<'a, D> {
 }
 
 impl Heat {
+    /// The heat of the projected `data` on a simplex of this `measure`.
     pub fn of(measure: f64, data: &Projection) -> Self {
         Self {
             total: measure * data.mean,
@@ -167,7 +178,7 @@ impl Heat {
         }
     }
 
-    /// Heat that takes no quadrature.
+    /// A heat that is known without quadrature, and so has no error.
     pub fn exact(total: f64) -> Self {
         Self { total, error: 0.0, size: total.abs(), net_size: total.abs() }
     }
@@ -178,8 +189,7 @@ impl Heat {
 }
 
 impl<const D: usize> Patches<'_, D> {
-    /// The projection on each patch, and their heat. Those that are `inherited` are only redone if the
-    /// goal needs it.
+    /// The projection on each patch, and the total heat. An `inherited` projection is only redone if the goal needs it.
     pub fn project(
         &self,
         inherited: &(dyn Fn(usize) -> Option<Projection> + Sync),
@@ -206,7 +216,7 @@ impl<const D: usize> Patches<'_, D> {
             if heat.is_resolved() {
                 break;
             }
-            // Further work aims no higher than that, with a margin for a change in the size.
+            // Further work aims only at `MAX_UNRESOLVED`, with a margin for a change in the size of the data.
             allowed = 0.9 * MAX_UNRESOLVED * heat.net_size;
             work *= 4;
         }
@@ -218,7 +228,8 @@ impl<const D: usize> Patches<'_, D> {
         (self.get)(index).project(heat_error, pieces)
     }
 
-    /// Follows the poles down to the rounding of the coordinates, as long as that succeeds.
+    /// Seeks bounds on the unbounded patches, by cutting towards their poles down to the rounding of the coordinates.
+    /// Stops after the first batch in which that fails.
     fn bound_poles(&self, projections: &mut [Projection], heat_error: f64) -> Result<()> {
         let unbounded = parallel::select(self.count, |i| !projections[i].is_bounded);
         for batch in unbounded.chunks(POLES_AT_A_TIME) {
@@ -238,7 +249,7 @@ impl<const D: usize> Patches<'_, D> {
         own.plus(self.besides)
     }
 
-    /// The patches that miss more than their part of half the `allowed` heat, the worst first.
+    /// The patches whose quadrature error exceeds an equal share of half the `allowed` error, the worst first.
     fn open(&self, projections: &[Projection], allowed: f64) -> Vec<Open> {
         let even_share = 0.5 * allowed / self.count as f64;
         let is_open = |i: usize| {
@@ -259,8 +270,8 @@ impl<const D: usize> Patches<'_, D> {
         open
     }
 
-    /// Shares what the other patches leave of the `allowed` heat among the open ones, and the
-    /// `work` in proportion to their errors.
+    /// Projects the open patches again. They share equally what the other patches leave of the `allowed` error, and
+    /// they share the `work` in proportion to their errors.
     fn improve(
         &self,
         projections: &mut [Projection],
@@ -274,10 +285,10 @@ impl<const D: usize> Patches<'_, D> {
         let pieces = |patch: &Open| {
             ((work as f64 * patch.error / error) as usize).clamp(FEWEST_PIECES, MOST_PIECES)
         };
-        // One that took half as many pieces before would gain little.
+        // A patch that has already taken over half its allowance of pieces would gain little.
         open.retain(|patch| 2 * projections[patch.index].pieces as usize <= pieces(patch));
 
-        // Most need fewer pieces than they may take, which leaves work for a further batch.
+        // Most patches need fewer pieces than they may take, which leaves work for a further batch.
         let mut waiting = &open[..];
         let mut left = work;
         while left > 0 && !waiting.is_empty() {

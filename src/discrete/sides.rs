@@ -1,19 +1,20 @@
-//! The sides on which the temperature or the flux is given, and what that prescribes.
+//! The Dirichlet and Neumann sides with their projected data, and the values that these prescribe for the unknowns.
 
 use super::Projection;
 use crate::algebra::dense::dot;
 use crate::fem::Space;
 use crate::fem::bernstein::{self, OnSide};
 
+/// A Dirichlet or Neumann side, with the projection of its data.
 #[derive(Clone)]
 pub struct DataSide {
     pub side: usize,
-    /// Of the straight side, which the data have been pulled back to.
+    /// The measure of the straight side, to which the data have been pulled back.
     pub measure: f64,
     pub data: Projection,
 }
 
-/// What is given for one Bernstein coefficient of a side.
+/// The heat or the temperature that is prescribed for one Bernstein coefficient of a side.
 #[derive(Clone, Copy)]
 pub struct Prescribed {
     pub unknown: usize,
@@ -21,12 +22,12 @@ pub struct Prescribed {
 }
 
 impl DataSide {
-    /// The integral over the side: on Γ_N, the heat that flows in.
+    /// The integral of the data over the side. On a Neumann side, this is the heat that flows in.
     pub fn integral(&self) -> f64 {
         self.measure * self.data.mean
     }
 
-    /// The heat that g_h lets in through each coefficient.
+    /// The heat that the projected inflow g_h lets in through each Bernstein coefficient.
     pub fn inflows<const D: usize>(&self, space: &Space<D>) -> impl Iterator<Item = Prescribed> {
         let variation: OnSide =
             bernstein::times(&space.side_basis.modes, &self.data.amplitudes(space.trace_basis));
@@ -37,7 +38,7 @@ impl DataSide {
         })
     }
 
-    /// The mean of u_D − `reference` against each Bernstein polynomial.
+    /// The weighted means of u_D − `reference`, with each Bernstein polynomial of the side as a weight.
     pub fn means<const D: usize>(
         &self,
         space: &Space<D>,

@@ -7,12 +7,12 @@ use crate::support::error::{Error, Result};
 use crate::support::parallel;
 use std::sync::Arc;
 
-/// A node with less than this share of the even layer's resistance is held at the ambient temperature.
-/// Any temperature gives true bounds, and this keeps the matrix in range.
+/// At a node with less than this share of the even layer's resistance, the temperature is set to the ambient one. Any
+/// temperature gives true bounds, and this choice keeps the entries of the matrix in range.
 const NO_RESISTANCE: f64 = 1e-9;
 
 impl<const D: usize> Discrete<'_, D> {
-    /// The same problem with this `thickness` on its insulated sides, and no free mass.
+    /// The linear problem with this `thickness` on the insulated sides, and no free mass.
     pub fn under_layer(&self, thickness: &Thickness) -> Result<Self> {
         let Self { mesh, space, .. } = self;
         let mut exchange = self.exchange.even();
@@ -40,7 +40,7 @@ impl<const D: usize> Discrete<'_, D> {
         Ok(Self { exchange, ..self.with_load(load) })
     }
 
-    /// The nodes of a side under a given layer that nothing parts from the surroundings.
+    /// The nodes of a side under a given layer at which the resistance to the surroundings is negligible.
     pub fn bare_nodes(&self, side: &ExchangeSide) -> impl Iterator<Item = u32> {
         let resistances = side.layered.iter().flat_map(|layered| &layered.resistances);
         let least = NO_RESISTANCE * side.law.resistance();

@@ -1,36 +1,39 @@
 //! The integrals on a curved or revolved side, whose measure is σ times that of the straight one.
 //!
-//! The true flux density q stays a polynomial, so that its coefficients bound it. The element
-//! carries the projection of σq, and the rest joins the oscillation as that of an inflow does.
+//! The true flux density q stays a polynomial, so that its Bernstein coefficients bound it. The normal flux of
+//! the element is the projection of σq onto degree p − 1. The remainder joins the oscillation, as g − g_h does
+//! for an inflow g.
 
 use crate::algebra::dense;
 use crate::fem::bernstein::{self, Bernstein};
 use crate::mesh::Mesh;
 use nalgebra_sparse::na::{DMatrix, DVector};
 
-/// The share of σ² that the rule and its sums may lose.
+/// The error of the quadrature rule and its sums, relative to σ².
 const LOST: f64 = 16.0 * f64::EPSILON;
 
+/// The integrals of the Bernstein polynomials B_j on one side, weighted by the factor σ by which it is stretched.
 pub struct CurvedSide {
-    /// ∫σB_iB_j and ∫σB_j, for each degree up to that of the temperature.
+    /// The mass matrix ∫σB_iB_j, for each degree up to that of the temperature.
     pub(super) masses: Vec<DMatrix<f64>>,
+    /// The integrals ∫σB_j, for each degree up to that of the temperature.
     pub(super) shares: Vec<DVector<f64>>,
-    /// The root mean square of σ about its mean, over that mean.
+    /// The root mean square of σ about its mean, divided by that mean.
     pub unevenness: f64,
-    /// From the coefficients of q to the amplitude of the last mode in σq, which has the degree p.
+    /// The row vector that maps the coefficients of q to the amplitude in σq of the last mode, which has the degree p.
     top: Vec<f64>,
-    /// From the heats q_j∫σB_j to those of the projection.
+    /// The matrix that maps the true heats q_j∫σB_j to the heats of the projection of σq.
     pub change: DMatrix<f64>,
-    /// The mean square of σq less its projection, as a form in the coefficients of q.
+    /// The mean square of σq minus its projection, as a quadratic form in the coefficients of q.
     residual: DMatrix<f64>,
-    /// Whether these integrals are proved exact up to rounding.
+    /// Whether the integrals over the side are proved exact up to rounding.
     pub(super) is_exact: bool,
 }
 
 impl CurvedSide {
-    /// `trace` is the basis of the temperature on the side.
+    /// Integrates over one side of the mesh. `trace` is the basis of the temperature on the side.
     pub fn new<const D: usize>(mesh: &Mesh<D>, side: usize, trace: &Bernstein) -> Self {
-        // With σ = σ₀ + τ, only the small τ goes through the inverse of the mass matrix.
+        // Split σ into its mean and a small rest τ, so that only τ goes through the inverse of the mass matrix.
         let flat = mesh.side_measure(side);
         let centre = mesh.side_measure_in_body(side) / flat;
         let mut of_tau = DMatrix::<f64>::zeros(trace.len(), trace.len());
@@ -84,15 +87,15 @@ impl CurvedSide {
         self.shares[0][0]
     }
 
-    /// The root mean square of σq less what the element carries, from above. That is its projection, and
-    /// in a revolved body also the last mode with the amplitude `carried`.
+    /// An upper bound on the root mean square of σq minus the normal flux of the element. That flux is the projection
+    /// of σq, plus, in a revolved body, the last mode with the amplitude `carried`.
     pub fn oscillation(&self, q: &[f64], carried: f64) -> f64 {
         let beyond = bernstein::form(&self.residual, q, q);
         (beyond + carried * (carried - 2.0 * dense::dot(&self.top, q))).max(0.0).sqrt()
     }
 }
 
-/// A matrix of products in a `basis`, for the polynomials of one degree less.
+/// Restricts the matrix of a bilinear form in a `basis` to the polynomials of one degree less.
 fn lowered(basis: &Bernstein, products: &DMatrix<f64>) -> DMatrix<f64> {
     basis.raising.tr_mul(&(products * &basis.raising))
 }

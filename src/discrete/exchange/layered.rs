@@ -1,36 +1,40 @@
-//! A side under a given layer, whose resistance r = 1/β + h/κ is a polynomial of degree p.
+//! The integrals on a side under a given layer, whose resistance r = 1/β + h/κ is a polynomial of degree p.
 //!
-//! Its gap is ∫m²/(2r) with m = V + rq. That is at most ∫m² over the least r. Since m²/r is convex in
-//! the pair, it is also at most Σ ∫B_j m_j²/(2r_j) for their Bernstein coefficients, which serves where r vanishes.
+//! With V = v − u∞ and the flux density q, the gap of the side is ∫m²/(2r), where m = V + rq. One bound on it takes
+//! the least r. Since m²/r is convex in the pair (m, r), another is Σ ∫B_j m_j²/(2r_j), with their Bernstein
+//! coefficients m_j and r_j. The second bound also serves where r vanishes.
 
 use crate::fem::bernstein::{self, Barycentric, Bernstein, OnSide, Powers};
 use crate::mesh::Mesh;
 use nalgebra_sparse::na::DMatrix;
 
+/// The resistance r of a given layer on one side, with the integrals that depend on it.
 pub struct LayeredSide {
     /// The Bernstein coefficients of r.
     pub resistances: OnSide,
-    /// ∫rB_iB_j, for the basis of the flux density.
+    /// The matrix ∫rB_iB_j, in the basis of the flux density.
     pub(super) matrix: DMatrix<f64>,
     trace: &'static Bernstein,
-    /// For the measure of the side, and polynomials up to the square of m.
+    /// A quadrature rule for the measure of the side, for polynomials up to the degree of m².
     rule: Vec<(Barycentric, f64)>,
     /// The powers of each Bernstein polynomial of the degree of m, with its integral.
     shares: Vec<(Powers, f64)>,
-    /// Whether the rule is proved exact up to rounding.
+    /// Whether the quadrature `rule` is proved exact up to rounding.
     pub(super) is_exact: bool,
 }
 
-/// The integrals of one side.
+/// The terms of the energies and of the gap on one side under a given layer.
 pub(super) struct Terms {
-    /// ∫V²/(2r) from above, and ∫rq²/2.
+    /// An upper bound on ∫V²/(2r).
     pub energy: f64,
+    /// ∫rq²/2
     pub dissipation: f64,
+    /// An upper bound on ∫(V + rq)²/(2r).
     pub gap: f64,
 }
 
 impl LayeredSide {
-    /// `trace` is the basis of the temperature and of the `resistances`.
+    /// Integrates over one side of the mesh. `trace` is the basis of the temperature and of the `resistances`.
     pub fn new<const D: usize>(
         mesh: &Mesh<D>,
         side: usize,
@@ -63,14 +67,14 @@ impl LayeredSide {
         Self { resistances, matrix, trace, rule, shares, is_exact }
     }
 
-    /// The least and the greatest r.
+    /// The least and the greatest Bernstein coefficient of the resistance r, which bound r on the side.
     pub fn extremes(&self) -> [f64; 2] {
         let [[least], [greatest]] =
             crate::mesh::geometry::bounds(self.resistances.iter().map(|&r| [r]));
         [least, greatest]
     }
 
-    /// For the coefficients of V = v − u∞ and of q.
+    /// The terms of the side, given the Bernstein coefficients of V = v − u∞ and of the flux density q.
     pub(super) fn terms(&self, excess: &[f64], q: &[f64]) -> Terms {
         let [mut of_square, mut work] = [0.0; 2];
         for &(at, weight) in &self.rule {

@@ -1,4 +1,5 @@
-//! What the law adds to the energies and to the gap.
+//! The terms that the boundary law adds to the energies and to the gap. The formulas and their symbols are in
+//! `problem/law.rs`.
 
 use super::{Exchange, ExchangeSide};
 use crate::fem::RtField;
@@ -6,20 +7,21 @@ use crate::fem::bernstein::{self, Bernstein, OnSide};
 use crate::support::parallel;
 use crate::support::sums::{Summand, add_up, named_sums};
 
-/// Each step towards the threshold drops some coefficients, and a few steps are usual. Stopping
-/// early only costs sharpness.
+/// The most Newton steps for the soft threshold. Each step drops some coefficients, and a few steps are usual. Stopping
+/// early only makes the bounds less sharp.
 const MAX_THRESHOLD_STEPS: usize = 100;
 
-/// The terms of the energies and of the gap that the law gives a temperature and a flux.
+/// The boundary terms of the energies and of the gap, for one temperature and one flux.
 pub struct BoundaryTerms {
+    /// The term ‖V − W‖²/(2r) + ‖γW‖₁²/(2M) of the primal energy.
     pub energy: f64,
-    /// ½(rq, q) + Mμ²/2
+    /// The term ½(rq, q) + Mμ²/2, which the dual energy subtracts.
     pub dissipation: f64,
-    /// Each side's integrals in the gap, and its share by measure of the last term.
+    /// Each side's part of the gap: its integrals, and its share by measure of the term (Mμ − ‖γW‖₁)²/(2M).
     pub gaps: Vec<f64>,
     /// The Bernstein coefficients of W on each side that shares the free mass.
     pub drops: Vec<f64>,
-    /// ‖γW‖₁
+    /// The weighted norm ‖γW‖₁ of the drop.
     pub norm: f64,
 }
 
@@ -35,7 +37,8 @@ named_sums! {
 }
 
 impl Exchange {
-    /// μ = max |q|/γ on Γ_I, or from above: q lies between its Bernstein coefficients.
+    /// An upper bound on μ = max |q|/γ over Γ_I, from the Bernstein coefficients of q. It is exact if q is constant or
+    /// affine on each side.
     pub fn mu(&self, flux: &RtField) -> f64 {
         self.insulated()
             .iter()
@@ -43,13 +46,13 @@ impl Exchange {
             .fold(0.0, f64::max)
     }
 
-    /// L²/(2M)
+    /// The energy L²/(2M) of the free mass M, for the `norm` L; zero if there is no free mass.
     pub fn of_norm(&self, norm: f64) -> f64 {
         if self.free_mass > 0.0 { norm * norm / (2.0 * self.free_mass) } else { 0.0 }
     }
 
-    /// The terms for the temperature with the coefficients `trace(side)` in `basis`. Its degree is
-    /// one above that of q, or both are constant.
+    /// The boundary terms for a `flux` and the temperature with the coefficients `trace(side)` in `basis`. The degree
+    /// of `basis` is one above that of the flux density q, or both are constant.
     pub fn terms(
         &self,
         basis: &Bernstein,
@@ -87,7 +90,7 @@ impl Exchange {
             let mut sums = SideSums { norm: side.norm(basis, drop), ..SideSums::ZERO };
             gap[0] = (mu * sums.norm + side.product(basis, &q, drop)).max(0.0);
 
-            // For constants, a layer has its mean resistance.
+            // If the temperature is constant on each side, a given layer acts with its mean resistance.
             let r = side
                 .layered
                 .as_ref()
@@ -120,9 +123,9 @@ impl Exchange {
         }
     }
 
-    /// How far the gap of any temperature u and `flux` may fall below ∫p|u − v|, where v has the
-    /// coefficients `trace(side)` in `basis`, and p ≥ 0 spreads the heat `more(side)` evenly over each side.
-    /// That is ∫p|v − u∞|, plus what the conjugate gains if |q| grows by p.
+    /// An upper bound on ∫p|u − v| minus the boundary gap of u and `flux`, for any temperature u. Here v has the
+    /// coefficients `trace(side)` in `basis`, and the density p ≥ 0 spreads the heat `more(side)` evenly over each
+    /// side. The bound is ∫p|v − u∞|, plus the growth of the conjugate energy if |q| grows by p.
     pub fn cost_of_more_heat(
         &self,
         basis: &Bernstein,
@@ -146,8 +149,8 @@ impl Exchange {
         on_sides + self.free_mass * growth * (mu + growth / 2.0)
     }
 
-    /// The t for which W = sign(V)(|V| − rγt)₊ has the norm Mt, by Newton's method from `guess`.
-    /// That W is the best for V if both terms are taken coefficient by coefficient.
+    /// The soft threshold t for which W = sign(V)(|V| − rγt)₊ has the norm Mt, by Newton's method from `guess`. This W
+    /// minimises the boundary energy for V, if both of its terms are taken coefficient by coefficient.
     fn threshold(&self, excess: &[f64], basis: &Bernstein, guess: f64) -> f64 {
         let n = basis.len();
         let free = self.free();

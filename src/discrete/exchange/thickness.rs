@@ -1,11 +1,11 @@
-//! The layer that a drop W calls for.
+//! The optimal thickness h_min + Mγ|W|/‖γW‖₁ of the layer, for a given temperature drop W across the free mass M.
 
 use super::Exchange;
 use crate::fem::bernstein::Bernstein;
 use crate::support::parallel;
 use crate::support::sums::add_up;
 
-/// The thickness along the normal, as a polynomial on each insulated side.
+/// The thickness of the layer along the normal, as a polynomial on each insulated side.
 pub struct Thickness {
     per_side: usize,
     coefficients: Vec<f64>,
@@ -13,25 +13,27 @@ pub struct Thickness {
 }
 
 impl Thickness {
-    /// The Bernstein coefficients on the insulated side with this index.
+    /// The Bernstein coefficients of the thickness on the insulated side with this index.
     pub fn on(&self, index: usize) -> &[f64] {
         &self.coefficients[index * self.per_side..][..self.per_side]
     }
 
+    /// The mean thickness on each insulated side.
     pub fn means(&self) -> impl ExactSizeIterator<Item = f64> {
         self.means.iter().copied()
     }
 }
 
 impl Exchange {
-    /// ‖γW‖₁ with Σ|W_j|B_j in place of |W|, given its coefficients on each free side.
+    /// The norm ‖γW‖₁ with Σ|W_j|B_j in place of |W|, given the coefficients W_j on each side that shares
+    /// the free mass.
     pub fn norm_of_coefficients(&self, drops: &[f64], basis: &Bernstein) -> f64 {
         let n = basis.len();
         parallel::sum(drops.len(), |j| self.sides[j / n].weight(basis, j % n) * drops[j].abs())
     }
 
-    /// The layer of such a W. Where W vanishes on all sides, every layer is optimal, and the even
-    /// one is given.
+    /// The optimal layer for the drop W with these coefficients, with Σ|W_j|B_j in place of |W|. If W vanishes on all
+    /// sides, every layer is optimal, and the even one is returned.
     pub fn thickness(&self, drops: &[f64], basis: &Bernstein) -> Thickness {
         let per_side = basis.len();
         let norm = self.norm_of_coefficients(drops, basis);
