@@ -1,4 +1,4 @@
-//! Continuous temperatures made by averaging. They take the values u_D.
+//! The estimate from a continuous temperature that is made by node averaging, and then given the Dirichlet values.
 
 use super::Estimate;
 use crate::discrete::Discrete;
@@ -6,7 +6,8 @@ use crate::fem::{H1Field, SideField};
 use crate::solve::Solution;
 use crate::support::error::Result;
 
-/// The bounds from the node average `v`, or from its variant along the boundary.
+/// The estimate from the node average `v`, or from its variant `along_boundary` if that gives a smaller upper bound.
+/// The variant is only tried at order 1, if the boundary holds most of the gap.
 pub fn better_of_two<const D: usize>(
     discrete: &Discrete<D>,
     v: H1Field,
@@ -17,14 +18,15 @@ pub fn better_of_two<const D: usize>(
     if plain.bounds.eta_b2 <= plain.bounds.eta_a2 || discrete.space.order > 1 {
         return Ok(plain);
     }
-    // With little mass, 1/m magnifies the small error that averaging makes on Γ_I.
+    // With a small mass m, the factor 1/m magnifies the small error that averaging makes on the insulated boundary.
     let v = along_boundary(discrete, &solution.u, plain.temperature.clone());
     let traced = Estimate::new(discrete, v, solution)?;
     Ok(if traced.bounds.upper < plain.bounds.upper { traced } else { plain })
 }
 
-/// At order 1, `v` with its values on the insulated and Robin sides taken from these sides alone, weighted by
-/// their measure. Then ‖v‖₁ ≤ ‖π_h u‖₁, with equality where u has one sign.
+/// The temperature `v` of order 1, with its values on the insulated and Robin sides averaged from these
+/// sides alone, weighted by their measure. Then ‖v‖₁ ≤ ‖π_h u‖₁ for the side means π_h u, with equality
+/// where u has one sign.
 fn along_boundary<const D: usize>(
     discrete: &Discrete<D>,
     u: &SideField,

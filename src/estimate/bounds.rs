@@ -1,4 +1,4 @@
-//! The bounds that a continuous temperature and an admissible flux give.
+//! Adds up the bounds and the indicators, for a continuous temperature v and an admissible flux z.
 
 use super::data::DataErrors;
 use super::lifting::Lifting;
@@ -13,7 +13,7 @@ use crate::support::error::Result;
 use crate::support::parallel;
 use crate::support::sums::add_up;
 
-/// Heat that is missed is mere rounding up to this share of the data.
+/// A quadrature error of the source and the inflow counts as rounding up to this share of their size.
 const ROUNDING_OF_DATA: f64 = 1e-12;
 
 fn largest(values: &[f64]) -> f64 {
@@ -30,8 +30,8 @@ impl Estimate {
         Self::of_fields(discrete, v, &solution.flux, largest(&solution.u.0))
     }
 
-    /// For any `v` with the Dirichlet values, which stays counted from the reference. The exact
-    /// temperature is taken to be no larger than v or `hottest`.
+    /// The estimate from an admissible `flux` and any `v` that takes the Dirichlet values. In the result, v is still
+    /// counted from the reference. The exact temperature is assumed to be no larger in size than v or `hottest`.
     pub fn of_fields<const D: usize>(
         discrete: &Discrete<D>,
         v: H1Field,
@@ -60,11 +60,11 @@ impl Estimate {
         let [work, work_size] = add_up(discrete.boundary_work(flux).map(|work| [work, work.abs()]));
 
         let size = inside.size() + boundary.energy + eta_b2 + inflow_size + work_size;
-        // The lower bound lacks the term (div z + f_h, u − v).
+        // The last term allows for (div z + f_h, u − v), which the lower bound omits.
         let mut rounding =
             rounding::of_sums(discrete) * size + inside.rounding + inside.unbalanced * hottest;
         if mesh.is_curved() {
-            // The norm of W enters the energy squared.
+            // The factor 2 is there because the norm of the drop W enters the energy squared.
             let passing: f64 =
                 discrete.load.neumann.iter().map(|g| Heat::of(g.measure, &g.data).size).sum();
             rounding +=
@@ -77,7 +77,7 @@ impl Estimate {
 
         let heat = discrete.load.heat_input;
         let allowance = inside.quadrature + heat.error * lifting.size + rounding;
-        // One of these may dwarf the other, so neither bound is found from the other.
+        // One of `raised` and `lowered` may dwarf the other, so neither bound is computed from the other.
         let raised = allowance + inside.raised + lifted.raised;
         let lowered = allowance + inside.lowered + lifted.lowered + eta_b2;
         let fields = quadrature_error::Fields {
@@ -155,7 +155,8 @@ impl Estimate {
     }
 }
 
-/// (m z·n + |S|⟨v − u∞⟩)²/(2m) on each insulated side.
+/// The paper's indicator (m z·n + |S|⟨v − u∞⟩)²/(2m) on each insulated side S, where m is the mass and ⟨·⟩
+/// the mean over S.
 fn paper_indicators<const D: usize>(
     discrete: &Discrete<D>,
     v: &H1Field,

@@ -1,4 +1,4 @@
-//! Whether the bounds of a level are guaranteed.
+//! Decides whether the bounds of a level are guaranteed, and gives the reason if they are not.
 
 use crate::discrete::Discrete;
 use std::fmt;
@@ -49,7 +49,7 @@ impl fmt::Display for Uncertified {
     }
 }
 
-/// The first reason that applies, if any.
+/// The first reason why the bounds are not guaranteed, or `None` if they are.
 pub fn check<const D: usize>(
     discrete: &Discrete<D>,
     meets_dirichlet_value: bool,

@@ -1,4 +1,5 @@
-//! The errors that come from projecting and integrating the data.
+//! The errors that come from projecting and integrating the source f and the inflow g, whose projections are
+//! f_h and g_h.
 
 use super::rounding::{self, ROUNDING};
 use crate::discrete::{DataSide, Discrete, ExchangeSide, Heat, Projection};
@@ -7,23 +8,24 @@ use crate::support::sorting;
 use crate::support::sums::{add_up, named_sums};
 
 named_sums! {
-    /// What the data on one element and on its sides are known to within.
+    /// The errors of the data on one element and on its boundary sides.
     pub struct LocalError {
-        /// The norm of f − f_h and g − g_h against ‖√k ∇v‖ on the element. On a curved side with a law,
-        /// g is the true flux. In a revolved body, f_h and g_h are what the flux carries, of the degree p.
+        /// A bound on the norm of f − f_h and g − g_h that is dual to ‖√k ∇v‖ on the element. On a curved side
+        /// with a boundary law, g is the true flux. In a revolved body, f_h and g_h are the source and the inflow
+        /// that the flux balances, which have the degree p.
         oscillation,
-        /// The heat that quadrature may have missed.
+        /// A bound on the quadrature error of the heat ∫f + ∫g.
         heat_error,
-        /// How far (f, v) + (g, v) may be off for that.
+        /// A bound on the quadrature error of (f, v) + (g, v).
         quadrature,
     }
 }
 
-/// What the data that are not constant on each element or side add to the bounds.
+/// The errors that data add to the bounds if they are not constant on each element or side.
 pub struct DataErrors {
-    /// For each side with an error, its element and that error, ascending.
+    /// The owner and the error of each boundary side that has one, sorted by owner.
     sides: Vec<(usize, LocalError)>,
-    /// What rounding does to a sum, relative to its terms.
+    /// The rounding error of a sum, relative to the size of its terms.
     pub of_sums: f64,
 }
 
@@ -69,12 +71,12 @@ impl DataErrors {
         Self { sides, of_sums: rounding::of_sums(discrete) }
     }
 
-    /// Whether any element has an error.
+    /// Whether any element may have an error of the data.
     pub fn exist<const D: usize>(&self, discrete: &Discrete<D>) -> bool {
         !(self.sides.is_empty() && discrete.load.source.is_empty()) || discrete.mesh.is_revolved()
     }
 
-    /// On an element where v has these Bernstein coefficients.
+    /// The errors of the data on an element and its boundary sides, where v has these Bernstein coefficients.
     pub fn of<const D: usize>(
         &self,
         discrete: &Discrete<D>,
@@ -96,11 +98,12 @@ impl DataErrors {
     }
 }
 
-/// The norm against ‖√k ∇v‖ of data on a boundary side that have the mean zero and this root mean square.
+/// A bound on the norm, dual to ‖√k ∇v‖, of data on a boundary side that have the mean zero and the root mean
+/// square `of_data`.
 pub fn side_oscillation<const D: usize>(discrete: &Discrete<D>, side: usize, of_data: f64) -> f64 {
     let slot = discrete.mesh.sides[side][0];
     match of_data {
-        // The constant is infinite on the axis.
+        // The trace constant is infinite on the axis, so it must not multiply zero.
         0.0 => 0.0,
         _ => {
             discrete.element(slot.cell()).trace_constant(slot.corner())
@@ -110,7 +113,7 @@ pub fn side_oscillation<const D: usize>(discrete: &Discrete<D>, side: usize, of_
     }
 }
 
-/// How far the total of some `heat` may be off: by quadrature and rounding.
+/// A bound on the error in the total of `heat`, from quadrature and rounding.
 pub fn unknown_heat<const D: usize>(discrete: &Discrete<D>, heat: Heat) -> f64 {
     let drifts = rounding::drifts(discrete).into_iter();
     let drifted: f64 = drifts.map(|drift| drift.share * discrete.load.heat[drift.cell].abs()).sum();

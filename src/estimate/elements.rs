@@ -1,4 +1,7 @@
-//! The terms of the energies and of the gap that live on the elements.
+//! The terms of the energies and of the gap that are integrals over the elements.
+//!
+//! v is the temperature and z the flux. On an element T, η²_T = ½‖k^(−½)(k∇v − z)‖² is the gap, and osc_T is
+//! the oscillation of the data divided by √2.
 
 use super::data::{DataErrors, LocalError};
 use super::energies::Energies;
@@ -13,37 +16,38 @@ use crate::support::sums::{Summand, add_up, named_sums};
 use std::f64::consts::FRAC_1_SQRT_2;
 
 named_sums! {
+    /// The terms of the bounds on one element, or their sums over the mesh.
     pub struct ElementTerms {
-        /// ½(k∇v, ∇v)
+        /// The energy ½(k∇v, ∇v) of the temperature.
         stored,
-        /// ½(k⁻¹z, z)
+        /// The energy ½(k⁻¹z, z) of the flux.
         dissipated,
-        /// (f, v)
+        /// The source term (f, v).
         heating,
-        /// The same with each element's term in size.
+        /// The sum of |(f, v)_T| over the elements T.
         heating_size,
-        /// ½‖k∇v − z‖², in the norm with the weight k⁻¹
+        /// The gap ½‖k∇v − z‖², in the norm with the weight k⁻¹.
         eta_a2,
-        /// What comes off I(v) for the lower bound: Σ(η_T + osc_T)², with what a varying tensor and the
-        /// extension of u_D add.
+        /// The amount subtracted from I(v) for the lower bound: Σ(η_T + osc_T)², plus the allowances for a varying
+        /// tensor and for the lifting of the Dirichlet interpolation error.
         lowered,
-        /// What those two put on I(v) for the upper bound.
+        /// The amount added to I(v) for the upper bound: the allowances for a varying tensor and for the lifting.
         raised,
-        /// The samples of k that had no fit value.
+        /// The number of elements or pieces on which a sample of k was not a valid conductivity.
         unfit,
-        /// How far (f, v) + (g, v) may be off by quadrature.
+        /// A bound on the quadrature error of (f, v) + (g, v).
         quadrature,
-        /// What the shapes and places of the elements add to rounding.
+        /// The further allowance for rounding that the shapes and positions of the elements need.
         rounding,
-        /// Σ|∫(div z + f)|, which is rounding.
+        /// The heat Σ|∫(div z + f)| that the flux leaves unbalanced, which is mere rounding.
         unbalanced,
         measure,
-        /// ∫v
+        /// The integral ∫v of the temperature.
         temperature,
     }
 }
 
-/// What the terms come from, besides v.
+/// Everything that the element terms depend on, apart from the temperature v.
 pub struct Context<'a, const D: usize> {
     pub discrete: &'a Discrete<'a, D>,
     pub flux: &'a RtField,
@@ -51,11 +55,11 @@ pub struct Context<'a, const D: usize> {
     pub lifting: &'a Lifting,
 }
 
-/// A typical gap is the median of so many elements.
+/// The number of elements whose median gap is taken as typical.
 const SAMPLE: usize = 15;
 
 impl<const D: usize> Context<'_, D> {
-    /// For the v with these Bernstein coefficients.
+    /// The energies on one element, for the v with these Bernstein coefficients.
     #[inline(always)]
     fn energies(&self, cell: usize, element: &Element<D>, v: &[f64], typical_gap: f64) -> Energies {
         if element.varying.is_some() {
@@ -73,7 +77,7 @@ impl<const D: usize> Context<'_, D> {
         }
     }
 
-    /// It only tells the quadrature on varying elements what to aim at.
+    /// The median gap of a sample of elements. It only sets the tolerance of the quadrature on varying elements.
     fn typical_gap(&self, v: &H1Field) -> f64 {
         let Discrete { mesh, space, .. } = self.discrete;
         let mut gaps: [f64; SAMPLE] = std::array::from_fn(|k| {
@@ -91,7 +95,7 @@ impl<const D: usize> Context<'_, D> {
     }
 }
 
-/// The terms `stored`, `dissipated` and `eta_a2` with a constant conductivity.
+/// The terms `stored`, `dissipated` and `eta_a2` on an element with a constant conductivity.
 #[inline(always)]
 fn by_tables<const D: usize>(
     discrete: &Discrete<D>,
@@ -138,14 +142,14 @@ pub fn terms<const D: usize>(context: &Context<D>, v: &H1Field) -> (ElementTerms
         }
         false => of_element(context, cell, &v.on_cell(space, cell), typical_gap),
     };
-    // Each entry holds the element's drift until its indicator is known.
+    // Until its indicator is known, each entry holds the share of the element's volume that rounding may have moved.
     for rounding::Drift { cell, share } in rounding::drifts(discrete) {
         indicators[cell] += share;
     }
     let sums = parallel::update_rows(&mut indicators, 1, |cell, entry| {
         let mut terms = of_cell(cell);
-        // Moving a side changes the energy by at most twice its density times the volume swept. With a
-        // matrix k, (z·n) ∂ₙv exceeds the density by up to the root of the ratio of its eigenvalues.
+        // Moving a side changes the energy by at most twice the energy density times the volume swept. With a matrix k,
+        // (z·n) ∂ₙv exceeds that density by up to the square root of the ratio of the eigenvalues of k.
         if entry[0] > 0.0 {
             terms.rounding +=
                 2.0 * entry[0] * discrete.conductivity(cell).anisotropy().sqrt() * terms.size();
@@ -156,7 +160,7 @@ pub fn terms<const D: usize>(context: &Context<D>, v: &H1Field) -> (ElementTerms
     (sums, indicators)
 }
 
-/// For the v with these Bernstein coefficients.
+/// The terms of one element, for the v with these Bernstein coefficients.
 #[inline(always)]
 fn of_element<const D: usize>(
     context: &Context<D>,
@@ -180,7 +184,7 @@ fn of_element<const D: usize>(
         error = errors.of(discrete, cell, v, flux);
         let oscillation = error.oscillation * FRAC_1_SQRT_2;
         let [before, norm] = [lowered.sqrt() + oscillation, lifting.norm(cell)];
-        // The extension adds its norm to η. Its work against f − f_h may have either sign.
+        // The lifting adds its norm to η_T. Its work against f − f_h may have either sign.
         raised = norm * (2.0 * before + norm);
         lowered = before * before + 4.0 * oscillation * norm;
     }

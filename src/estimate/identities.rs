@@ -1,5 +1,9 @@
-//! The paper's error identities, for a problem whose solution u is known. Each side of an
-//! identity is computed by itself, so their agreement checks the theory and the code.
+//! The paper's error identities, for a problem whose solution u is known. Each side of an identity is computed by
+//! itself, so their agreement checks the theory and the code.
+//!
+//! The exact flux is z = k∇u, the discrete pair is (u_h, z_h), and v is the continuous temperature. Π^cr and Π^rt are
+//! the canonical Crouzeix–Raviart and Raviart–Thomas interpolants. Π_h and π_h take the means on elements and on
+//! sides, and m is the mass of insulation.
 
 use super::Estimate;
 use crate::discrete::Discrete;
@@ -16,24 +20,27 @@ use crate::support::sums::{add_up, named_sums};
 use crate::support::{parallel, text};
 use std::cell::Cell;
 
-/// The identities subtract means on sides from each other, so these need nearly all digits, and
-/// enough pieces to get them at a singular corner.
+/// The relative tolerance of quadrature on the sides. The identities subtract means on sides from each other, so these
+/// need nearly all digits.
 const SIDE_TOLERANCE: f64 = 1e-13;
+/// The most pieces of one side, which are enough to reach `SIDE_TOLERANCE` at a singular corner.
 const SIDE_PIECES: usize = 200;
 
-/// Integrals over elements are errors already, and need fewer.
+/// The relative tolerance of quadrature on the elements. These integrals are errors already, and need fewer digits.
 const INSIDE_TOLERANCE: f64 = 1e-9;
 
-/// Π^cr u and Π^rt z are the canonical interpolants, and z = k∇u.
+/// The terms of the paper's error identities on one level. Π^cr u and Π^rt z are the canonical interpolants of the
+/// exact temperature u and of its flux z = k∇u.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct ExactErrors {
     pub level: usize,
     pub dofs: usize,
-    /// ρ²_tot,h(Π^cr u, Π^rt z), from the distances to the discrete solution.
+    /// The discrete error ρ²_tot,h(Π^cr u, Π^rt z), from the distances to the discrete solution.
     pub discrete_error: f64,
-    /// η²_gap,h(Π^cr u, Π^rt z), from the interpolants alone.
+    /// The discrete gap η²_gap,h(Π^cr u, Π^rt z), from the interpolants alone.
     pub discrete_gap: f64,
-    /// The sum of the next five, which the a priori identity equates with `discrete_error`.
+    /// The sum of the projection, trace, flux, norm and geometry terms, which the a priori identity equates with
+    /// `discrete_error`.
     pub a_priori_sum: f64,
     /// ½‖Π_h z − Π_h Π^rt z‖²
     pub projection_term: f64,
@@ -43,8 +50,8 @@ pub struct ExactErrors {
     pub flux_term: f64,
     /// (‖π_h u‖₁² − ‖u‖₁²)/(2m)
     pub norm_term: f64,
-    /// (m/2)‖z·n‖²_∞ + (z·n, u) + ‖u‖₁²/(2m). It is zero if u is optimal on the meshed body, so
-    /// the paper lacks it, but not where the mesh only approximates a curved boundary.
+    /// (m/2)‖z·n‖²_∞ + (z·n, u) + ‖u‖₁²/(2m). This term is zero if u is optimal on the meshed body, so the
+    /// paper lacks it. It is not zero if the mesh only approximates a curved boundary.
     pub geometry_term: f64,
     /// ρ²_tot(v, z_h), the true error of the pair that the bounds come from.
     pub total_error: f64,
@@ -82,14 +89,14 @@ impl<const D: usize> Exact<'_, D> {
         integrand.average(corners, effort).map(|average| average.values).map_err(fault)
     }
 
-    /// z·n on a side, as its owner sees it: the gradient may jump between materials.
+    /// The exact normal flux z·n on a side, taken from within its owner, since the gradient may jump between materials.
     fn normal_flux(&self, side: usize) -> impl Fn(Point<D>) -> f64 {
         let mesh = &self.discrete.mesh;
         let cell = mesh.owner(side);
         let conormal = self.discrete.conductivity(cell).times(mesh.normal(side));
         let simplex = mesh.simplex(cell);
         let centre = geometry::centroid(&simplex);
-        // Just far enough into the element to be on its side of a rounded interface.
+        // Step just far enough into the element to be on its side of a rounded interface.
         let rounding = 16.0 * f64::EPSILON * geometry::magnitude(&simplex);
         let inward = (rounding / geometry::diameter(&simplex)).min(0.01);
         move |point| {
@@ -97,7 +104,7 @@ impl<const D: usize> Exact<'_, D> {
         }
     }
 
-    /// Π^cr u and Π^rt z
+    /// The canonical interpolants Π^cr u and Π^rt z of the exact solution.
     fn interpolants(&self) -> Result<(SideField, RtField)> {
         let mesh = &self.discrete.mesh;
         let solution = &self.solution;
@@ -181,7 +188,7 @@ impl<const D: usize> Exact<'_, D> {
         Ok(parallel::sum(terms.len(), |cell| terms[cell]))
     }
 
-    /// (g_h − g, v − u) on Γ_N
+    /// The data term (g_h − g, v − u) on the Neumann boundary.
     fn on_neumann(&self, effort: Effort) -> Result<f64> {
         let mesh = &self.discrete.mesh;
         let mut sum = 0.0;
@@ -199,7 +206,7 @@ impl<const D: usize> Exact<'_, D> {
         Ok(sum)
     }
 
-    /// The integrals, and the largest |z·n| at a point of quadrature.
+    /// The integrals over the insulated boundary, and the largest |z·n| at a quadrature point there.
     fn on_insulation(&self, u_cr: &SideField, effort: Effort) -> Result<(OnInsulation, f64)> {
         let Self { discrete, solution, estimate, .. } = self;
         let mesh = &discrete.mesh;

@@ -1,14 +1,14 @@
-//! What it costs that v only interpolates u_D.
+//! The allowance in the bounds for the fact that the temperature v only interpolates the Dirichlet value u_D.
 //!
-//! The misfit δ = u_D − v on a side goes into its element as the cone w = s·δ, where s is the sum
-//! of the side's barycentric coordinates, and δ is taken on the ray from the opposite corner. Then
-//! v + w is admissible, and takes the place of v in both bounds.
+//! The Dirichlet interpolation error δ = u_D − v on a side is lifted into its element as w = s·δ. Here s is the sum of
+//! the barycentric coordinates λ_a of the side's vertices, and δ is constant along each ray from the opposite corner.
+//! Then v + w is admissible, and takes the place of v in both bounds.
 //!
-//! In space δ need not vanish on the edges of the side. Each edge has a cone of the same kind in all
-//! its elements, counted so that it is there once in all.
+//! In three dimensions, δ need not vanish on the edges of the side. Each edge has a lifting of the same kind in all its
+//! elements. It is added or subtracted so that, together with the liftings of the sides, it counts exactly once.
 //!
-//! Each ∂w/∂λ_a is constant along those rays. So its means over the element are those over the side or the
-//! edge, which a [`Misfit`] holds.
+//! Each ∂w/∂λ_a is constant along those rays. So its means over the element equal those over the side or the edge,
+//! which an `InterpolationError` holds.
 
 use super::rounding::DIRICHLET_ROUNDING;
 use crate::discrete::{BoundaryTerms, Discrete, InterpolationError};
@@ -19,40 +19,43 @@ use crate::support::sums::add_up;
 use arrayvec::ArrayVec;
 use std::collections::BTreeMap;
 
-/// A tetrahedron has a cone for each side and for each edge at most.
+/// The most liftings in one element: a tetrahedron has one for each of its four sides and six edges.
 const MOST_CONES: f64 = 10.0;
 
-/// The products in the energy of a cone are long sums, which may be off by this share of their size.
+/// The products in the energy of a lifting are long sums, which may be off by this share of their size.
 const CANCELLATION: f64 = 1e-12;
 
+/// Bounds on the lifting w of the Dirichlet interpolation error into the elements.
 #[derive(Default)]
 pub struct Lifting {
-    /// By element, (½(K∇w, ∇w))^½.
+    /// An upper bound on the energy norm (½(K∇w, ∇w))^½, for each element that has a lifting.
     norms: BTreeMap<usize, f64>,
-    /// By place among the sides with a law, the most of |w|.
+    /// An upper bound on |w| on the insulated and Robin sides that it reaches, by their index in `Exchange::sides`.
     on_walls: BTreeMap<usize, f64>,
-    /// The most of |w| anywhere.
+    /// An upper bound on |w| in the whole body.
     pub size: f64,
 }
 
-/// What w adds on the boundary.
+/// The boundary terms that the lifting w adds to the bounds.
 #[derive(Default)]
 pub struct BoundaryCost {
-    /// (z·n, δ) on Γ_D, and the share of its error that is rounding.
+    /// The work (z·n, δ) of the flux against the interpolation error on Γ_D.
     pub work: f64,
+    /// The part of the error of `work` that counts as rounding.
     pub rounding: f64,
-    /// What goes on the upper bound besides, and what comes off the lower one.
+    /// The further amount that is added to the upper bound.
     pub raised: f64,
+    /// The further amount that is subtracted from the lower bound.
     pub lowered: f64,
-    /// The most that ‖γW‖₁ changes.
+    /// The most by which the lifting changes the norm ‖γW‖₁ of the drop.
     pub norm: f64,
-    /// The most of ∫γw²/|W|, by which the layer of W is not the one for W + w.
+    /// An upper bound on ∫γw²/|W|, which measures how far the layer for the drop W is from optimal for W + w.
     pub mismatch: f64,
 }
 
 impl Lifting {
-    /// If u_D is not `proved` continuous, nothing is certified. The misfits then count as they are sampled, which
-    /// keeps the interval near the truth.
+    /// Bounds the lifting on each element. Unless u_D `is_proved` continuous, nothing is certified. The interpolation
+    /// errors then count as they are sampled, which keeps the interval near the truth.
     pub fn new<const D: usize>(discrete: &Discrete<D>, is_proved: bool) -> Self {
         let Discrete { mesh, exchange, load, .. } = discrete;
         let interpolant = &load.dirichlet_interpolant;
@@ -107,7 +110,8 @@ impl Lifting {
         self.size = self.size.max(MOST_CONES * error.size);
     }
 
-    /// Multiplies the norm on each element whose K varies by the root of its greatest eigenvalue there.
+    /// Multiplies the norm on each element whose tensor K varies by the square root of the greatest
+    /// eigenvalue of K there.
     fn weigh_varying_elements<const D: usize>(&mut self, discrete: &Discrete<D>) {
         let varies = |cell: &usize| discrete.element(*cell).varying.is_some();
         let cells: Vec<usize> = self.norms.keys().copied().filter(varies).collect();
@@ -130,11 +134,13 @@ impl Lifting {
         !self.norms.is_empty()
     }
 
+    /// An upper bound on the energy norm (½(K∇w, ∇w))^½ of the lifting on an element.
     pub fn norm(&self, cell: usize) -> f64 {
         self.norms.get(&cell).copied().unwrap_or(0.0)
     }
 
-    /// Given the `terms` of v. Each element's part of the width goes on its indicator.
+    /// The boundary terms of the lifting, given the boundary `terms` of v. Adds each element's part of the resulting
+    /// width to its indicator.
     pub fn on_boundary<const D: usize>(
         &self,
         discrete: &Discrete<D>,
@@ -163,11 +169,11 @@ impl Lifting {
             let side = &exchange.sides[index];
             let [resistance, _] = side.resistances();
             let growth = if resistance > 0.0 || side.layered.is_some() {
-                // The fixed resistance takes w, which adds its norm to that of the side's misfit.
+                // The fixed resistance takes up w, whose norm adds to that of the side's residual V − W + rq.
                 let own = side.measure * size * size / (2.0 * resistance);
                 own + 2.0 * (own * terms.gaps[index]).sqrt()
             } else {
-                // W takes it, which changes the norm and the work of the flux.
+                // The drop W takes up w, which changes ‖γW‖₁ and the work of the flux.
                 let n = space.trace_basis.len();
                 let least = terms.drops[index * n..][..n]
                     .iter()
@@ -192,7 +198,7 @@ mod tests {
     use crate::support::gauss;
     use crate::{Condition, Data, Mesh, Problem, Region};
 
-    /// On the unit tetrahedron, the energy of the cone over its base is found by finite differences.
+    /// Compares the proved norm of the lifting from the base of the unit tetrahedron with one by finite differences.
     #[test]
     fn the_norm_of_a_cone_is_a_close_upper_bound() {
         let corners = vec![[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];

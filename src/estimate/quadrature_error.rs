@@ -1,12 +1,12 @@
-//! What the heat that quadrature may have errors costs the lower bound.
+//! The allowance in the lower bound for the quadrature error of the source f and the inflow g.
 //!
 //! Let e ≥ 0 bound the mean error of f on each element and of g on each Neumann side, and let the
 //! flux y carry the heat e out of its body. For the exact temperature u, the error is at most
 //!
 //! (e, |u − v|) ≤ ‖y‖ ‖∇(u − v)‖ + ∫|y·n| |u − v|,
 //!
-//! with the last integral over the insulated and Robin sides. The gap of u bounds both terms. So no
-//! bound on u itself is needed, and each body and each material pays with its own resistance.
+//! with the last integral over the insulated and Robin sides. The gap of u bounds both terms. So no bound on u itself
+//! is needed, and the quadrature error in each body and each material is weighted by its own thermal resistance.
 
 use super::data::side_oscillation;
 use crate::discrete::{Discrete, ExchangeSide};
@@ -16,25 +16,26 @@ use crate::support::error::Result;
 use crate::support::parallel;
 use std::f64::consts::FRAC_1_SQRT_2;
 
-/// A flux that costs under this share of the width is not worth a solve.
+/// If the allowance from the first flux y is below this share of the width, a better flux is not worth a solve.
 const NEGLIGIBLE: f64 = 0.02;
 
-/// So many CG steps give a flux within a few percent of the best.
+/// The number of CG steps for the flux y, which is enough to come within a few percent of the best.
 const CG_STEPS: usize = 3;
 
-/// What the bounds come from.
+/// The fields and the element terms that the bounds come from.
 pub struct Fields<'a, const D: usize> {
     pub discrete: &'a Discrete<'a, D>,
     pub v: &'a H1Field,
     pub flux: &'a RtField,
-    /// (η_T + osc_T)² on each element, or more.
+    /// An upper bound on (η_T + osc_T)² for each element T, with its gap η²_T and its oscillation osc_T.
     pub widths: &'a [f64],
-    /// The most that the temperature in the upper bound differs from v.
+    /// The most by which the temperature in the upper bound differs from v, which is the size of the lifting.
     pub lifting: f64,
 }
 
 impl<const D: usize> Fields<'_, D> {
-    /// The cost, given the width that the bounds have without it.
+    /// The amount by which the quadrature error of the source lowers the lower bound, given the `width` of the
+    /// bounds without it.
     pub fn cost_of_source_error(&self, width: f64) -> Result<f64> {
         if self.discrete.load.heat_input.error == 0.0 {
             return Ok(0.0);
@@ -49,11 +50,12 @@ impl<const D: usize> Fields<'_, D> {
         Ok(by_any_way.min(self.cost(&errors, &solved.flux)))
     }
 
-    /// For a flux `y` that is admissible for the `errors` heat.
+    /// The allowance that follows from a flux `y`, which is admissible for the problem whose data are the
+    /// quadrature `errors`.
     fn cost(&self, errors: &Discrete<D>, y: &AdmissibleFlux) -> f64 {
         let Discrete { mesh, space, exchange, .. } = self.discrete;
-        // The heat leaves a straight side evenly. On one that is curved or revolved, the law takes it
-        // evenly in the body, and the difference is an oscillation.
+        // The heat of y leaves evenly over the straight side. On a curved or revolved side, the boundary law takes it
+        // evenly in the measure of the body, and the difference is an oscillation.
         let mut oscillations = vec![0.0; mesh.cells.len()];
         for ExchangeSide { side, curved, .. } in &exchange.sides {
             let Some(curved) = curved else { continue };
@@ -76,7 +78,7 @@ impl<const D: usize> Fields<'_, D> {
     }
 }
 
-/// The most of (y, ∇w) on an element, over ‖√k ∇w‖.
+/// An upper bound on (y, ∇w)/‖√k ∇w‖ on an element, for all functions w.
 fn norm<const D: usize>(errors: &Discrete<D>, y: &RtField, cell: usize) -> f64 {
     let element = errors.element(cell);
     let weakest = element.weakest();
@@ -85,8 +87,8 @@ fn norm<const D: usize>(errors: &Discrete<D>, y: &RtField, cell: usize) -> f64 {
     if !element.is_revolved() {
         return by_energy;
     }
-    // At the axis that energy is infinite. But (y, ∇w) is also the sum over the sides of their heats,
-    // times the mean of w there less that on the element.
+    // At the axis the energy of y is infinite. But (y, ∇w) is also a sum over the sides: the heat through each, times
+    // the mean of w on that side minus its mean on the element.
     let outflows = y.outflows(&errors.mesh, cell);
     let passed = (0..=D).filter(|&corner| outflows[corner] != 0.0);
     by_energy.min(

@@ -1,6 +1,6 @@
-//! What the bounds allow for rounding.
+//! The allowances in the bounds for rounding.
 //!
-//! The upper bound is I(v) as computed, and the lower one is that less the gap. Both are sums of
+//! The upper bound is the primal energy I(v) as computed, and the lower bound is I(v) minus the gap. Both are sums of
 //! squares and products of polynomials, which are evaluated from their Bernstein coefficients.
 
 use crate::discrete::{Discrete, Load};
@@ -8,27 +8,29 @@ use crate::fem::{Element, RtField};
 use crate::mesh::{Mesh, Slot, geometry};
 use crate::support::parallel;
 
-/// What rounding may do to a sum, relative to the size of its terms. Each term takes a dozen
-/// operations, and the sums are staged so that they add next to nothing.
+/// The rounding error of a sum, relative to the size of its terms. Each term takes a dozen operations, and the sums are
+/// formed in stages, so that summation adds next to nothing.
 pub const ROUNDING: f64 = 16.0 * f64::EPSILON;
 
-/// How far a vertex may lie off the side that it was put on, relative to its coordinates. Each
-/// generation adds half a unit in the last place, and averages what the earlier ones left.
+/// How far a vertex may lie off the side that it was put on, relative to its coordinates. Each generation of bisection
+/// adds half a unit in the last place, and averages the errors of the earlier ones.
 const DRIFT: f64 = 2.0 * f64::EPSILON;
 
 /// A Dirichlet value counts as met if v misses it by less than this share of the largest
 /// temperature. The miss is then allowed for in the bounds.
 pub const DIRICHLET_ROUNDING: f64 = 1e-12;
 
-/// Rounding is relative to the coefficients. In the square, those of ∇v and z exceed the field
-/// itself by at most the condition number of their mass matrix, which is 1 at order 1.
+/// The relative rounding error of the energies at the order of this problem.
+///
+/// Rounding is relative to the Bernstein coefficients. In the mean square, the coefficients of ∇v and z exceed the
+/// field itself by at most the condition number of their mass matrix, which is 1 at order 1.
 pub fn of_sums<const D: usize>(discrete: &Discrete<D>) -> f64 {
     ROUNDING * discrete.space.cell_basis.lower().condition()
 }
 
-/// What the terms of an element lose beyond `of_sums`. Its volume, ∇v and z come from differences
-/// that cancel by the ratio of its length to its thickness, which is 2 for half a square. A matrix k
-/// loses the ratio of its eigenvalues.
+/// The relative rounding error of an element's terms beyond `of_sums`. Its volume, ∇v and z come from differences that
+/// cancel by the ratio of its length to its thickness, which is 2 for half a square. A matrix k amplifies rounding by
+/// the ratio of its eigenvalues.
 #[inline(always)]
 pub fn of_element<const D: usize>(of_sums: f64, element: &Element<D>) -> f64 {
     let aspect = geometry::diameter(&element.corners) / element.map.thickness();
@@ -39,11 +41,12 @@ pub fn of_element<const D: usize>(of_sums: f64, element: &Element<D>) -> f64 {
 /// An element at the boundary or at another material, whose side rounding may have moved.
 pub struct Drift {
     pub cell: usize,
-    /// Of its volume, by which the body or the material may differ from the one that was meant.
+    /// The share of the element's volume by which the body or the material may differ from the one that was meant.
     pub share: f64,
 }
 
-/// A coordinate that the corners of a side share is exact, so only oblique sides drift.
+/// The elements whose side on the boundary or at an interface may have been moved by rounding. A coordinate that the
+/// corners of a side share is exact, so only oblique sides drift.
 pub fn drifts<const D: usize>(discrete: &Discrete<D>) -> Vec<Drift> {
     let mesh = &discrete.mesh;
     let is_interface = |side: usize| {
@@ -62,7 +65,7 @@ pub fn drifts<const D: usize>(discrete: &Discrete<D>) -> Vec<Drift> {
             rounded.map(|axis| DRIFT * area[axis].abs() * high[axis].max(-low[axis])).sum();
         let slots = mesh.sides[side as usize].into_iter();
         for cell in slots.filter(|&slot| swept > 0.0 && slot != Slot::NONE).map(Slot::cell) {
-            // In a revolved body, the side may weigh up to three times as much as the element.
+            // In a revolved body, the mean of 2πx on the side may be up to three times its mean on the element.
             let weight = if mesh.is_revolved() { 3.0 } else { 1.0 };
             drifts.push(Drift { cell, share: weight * swept / mesh.volume(cell) });
         }
@@ -70,24 +73,25 @@ pub fn drifts<const D: usize>(discrete: &Discrete<D>) -> Vec<Drift> {
     drifts
 }
 
-/// The share by which the measure of a curved side may be off. Unlike a flat side, it stretches in
+/// The relative rounding error in the measure of a curved side. Unlike a flat side, a curved one stretches in
 /// proportion as rounding moves its corners.
 pub fn of_curves<const D: usize>(mesh: &Mesh<D>) -> f64 {
     let charts = mesh.boundary.iter().filter_map(|entry| mesh.side_chart(entry.side as usize));
     charts.map(|chart| DRIFT * chart.magnitude).fold(0.0, f64::max)
 }
 
-/// `hottest` is the largest temperature in size, counted from the reference.
+/// Whether the interpolant meets u_D up to rounding, apart from the interpolation errors that are lifted. `hottest` is
+/// the largest absolute value of the temperature, counted from the reference.
 pub fn meets_dirichlet_value<const D: usize>(discrete: &Discrete<D>, hottest: f64) -> bool {
-    // u_D may vanish at all nodes, and not between them.
+    // u_D may vanish at all nodes but not between them, so the interpolation error counts towards the scale.
     let errors = discrete.load.dirichlet_interpolant.on_sides.iter();
     let hottest = errors.fold(hottest, |most, error| most.max(error.sampled))
         + discrete.problem.reference.abs();
     discrete.load.dirichlet_interpolant.excess <= DIRICHLET_ROUNDING * hottest
 }
 
-/// Missing u_D by rounding costs the miss times the heat that passes, and the energy of a correction
-/// that falls to zero within the elements at Γ_D.
+/// The allowance for missing u_D by rounding: the miss times the heat that passes through Γ_D, plus the energy of a
+/// correction that falls to zero within the elements there.
 pub fn of_dirichlet_value<const D: usize>(
     discrete: &Discrete<D>,
     flux: &RtField,

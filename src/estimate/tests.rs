@@ -1,3 +1,5 @@
+//! Property tests that the upper bound is nearly the least, and that the bounds cover a quadrature error of the source.
+
 use super::*;
 use crate::problem::{Data, ProblemBuilder};
 use crate::solve::tests::{random_problem, with_random_laws};
@@ -5,14 +7,15 @@ use crate::solve::{Options, UpperBound, solve};
 use crate::support::testing::{noise, seeded};
 use proptest::prelude::*;
 
-/// No search by the estimator's own I(v), and neither average, finds a much better temperature.
+/// Checks that neither a coordinate search on the estimator's own I(v) nor a node average finds a much better
+/// temperature than the default.
 fn assert_nearly_least<const D: usize>(builder: ProblemBuilder<D>) {
     let problem = builder.build().unwrap();
     let discrete = Discrete::first(&problem, 1).unwrap();
     let (solution, temperature) = solve(&discrete, &Options::default(), None).unwrap();
     let Temperature::Minimiser(mut v) = temperature else { panic!("that is the default") };
     let found = Estimate::new(&discrete, v.clone(), &solution).unwrap();
-    // Missed heat costs a solve, which only the lower bound needs.
+    // The quadrature error of the source costs a solve, which only the lower bound needs.
     let mut for_upper = discrete.clone();
     std::sync::Arc::make_mut(&mut for_upper.load).heat_input.error = 0.0;
 
@@ -21,7 +24,7 @@ fn assert_nearly_least<const D: usize>(builder: ProblemBuilder<D>) {
     let free =
         (0..v.0.len()).filter(|&vertex| fixed.iter().all(|node| node.node as usize != vertex));
     for vertex in free {
-        // A step that would cost about the whole gap, and fractions of it.
+        // Try fractions of a step that would change the energy by about the whole gap.
         for step in
             [0.3, -0.3, 0.1, -0.1, 0.03, -0.03].map(|share| share * found.bounds.gap().sqrt())
         {
@@ -63,8 +66,8 @@ fn assert_nearly_least<const D: usize>(builder: ProblemBuilder<D>) {
     );
 }
 
-/// Some of the heat is taken out of the data or added to them, and declared as missed. The bounds
-/// must still meet those of the whole data.
+/// Perturbs the source, and declares the perturbation as a quadrature error. The resulting interval must still overlap
+/// the one for the true source.
 fn assert_source_error_is_paid_for<const D: usize>(builder: ProblemBuilder<D>, seed: u64) {
     let problem = builder.with_source(Data::formula("1 + 0 * x").unwrap()).build().unwrap();
     let bounds = |discrete: &Discrete<D>| {

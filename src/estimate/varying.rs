@@ -1,8 +1,9 @@
 //! The energies on an element whose tensor K varies, by quadrature with a proved error.
 //!
-//! Let g = Σ g_j, with g_j of degree j, and let K be within M/ρⁿ⁺¹ of a polynomial of degree n, for
-//! each n. The Gauss rule with m points along each direction has positive weights and the degree
-//! 2m − 1. On ½ g_i·Kg_j it therefore misses at most M ρ^(i + j − 2m) ‖g_i‖ ‖g_j‖, and in all
+//! Let the field g = Σ g_j have the parts g_j of degree j, and let K be within M/ρⁿ⁺¹ of a polynomial of degree n,
+//! for each n. Here M bounds the Taylor series of K on the element enlarged ρ times. The Gauss rule with m points
+//! along each direction has positive weights and the degree 2m − 1. On ½ g_i·Kg_j the error of this rule is thus at
+//! most M ρ^(i + j − 2m) ‖g_i‖ ‖g_j‖, and in all
 //!
 //! ```text
 //! M (Σ ρʲ‖g_j‖)²/ρ²ᵐ.
@@ -12,8 +13,9 @@
 //! the weight 2πx, whose series multiplies M.
 //!
 //! The series of the inverse of a matrix k converges only on very small pieces. But the lower bound needs
-//! K⁻¹ only in η², the norm of the residual K∇v − z. If (1 − μ)k₀ ≤ k ≤ (1 + μ)k₀, let F be η² with k₀
-//! in that norm. The series of F reaches as far as that of k, so a rule Q misses little of it, and
+//! K⁻¹ only in η², the norm of the residual K∇v − z. If (1 − μ)k₀ ≤ k ≤ (1 + μ)k₀ for a constant matrix
+//! k₀, let F be η² with k₀ in that norm. The series of F reaches as far as that of k, so a rule Q misses
+//! little of it, and
 //!
 //! ```text
 //! η² ≤ F/(1 − μ) ≤ ((1 + μ) Q(η²) + |F − Q(F)|)/(1 − μ).
@@ -34,55 +36,59 @@ use crate::support::gauss;
 use crate::support::sums::Summand;
 use arrayvec::ArrayVec;
 
-/// The error aims at this share of the element's gap, or of that of a typical one.
+/// Quadrature aims at an error of this share of the element's gap, or of the gap of a typical element.
 const ERROR_SHARE: f64 = 0.05;
 
-/// A piece with a varying matrix k is not cut further once μ is this small. Its η² then counts at most twice.
+/// A piece with a varying matrix k is not cut further once the relative change μ of k is this small. Its η² then counts
+/// at most twice.
 const SMALL_CHANGE: f64 = 1.0 / 3.0;
 
-/// Along a jump of k, so many bisections leave an error like the gap there.
+/// The most generations of bisection if k need not be analytic. Along a jump of k, they leave an error of about the
+/// size of the gap there.
 const GENERATIONS_FOR_FORMULAS: usize = 6;
 
-/// A map or a smooth matrix k is analytic, so cutting ends by itself. Gmsh's tetrahedra of order 4 take up
-/// to nine bisections.
+/// The most generations of bisection for a map or a smooth matrix k. These are analytic, so cutting ends by itself.
+/// Gmsh's tetrahedra of order 4 take up to nine bisections.
 const GENERATIONS_IF_ANALYTIC: usize = 12;
 
-/// On a piece where k varies, the rule takes at most so many further points along each direction.
+/// The most points along each direction that the rule may add to the lowest one, on a piece where k varies.
 const FURTHER_POINTS: usize = 3;
 
-/// Where more points hardly help, a rule may be this much worse than the best.
+/// Where more points hardly help, the error of the chosen rule may exceed that of the best by this factor.
 const NEARLY_BEST: f64 = 1.1;
 
-/// The terms of a rule are added so many at a time, since one long sum would lose a digit.
+/// The number of terms of a rule that are added in one partial sum, since one long sum would lose a digit.
 const BATCH: usize = 32;
 
-/// v, ∇v and z on an element or a piece, by their amplitudes there.
+/// The amplitudes of the temperature v, its gradient and the flux z, on an element or a piece of one.
 struct Fields<const D: usize> {
     basis: &'static Bernstein,
     temperature: OnCell,
-    /// ∇v and z. Each pair in this module is for these two.
+    /// The amplitudes of ∇v and of z. Each pair in this module is for these two fields, in this order.
     vectors: [Modes<D>; 2],
 }
 
-/// The errors of the rules on one piece, as means over it.
+/// Bounds on the errors of the Gauss rules on one piece, as means over the piece.
 struct Errors {
     series: ArrayVec<SeriesError, { RADII.len() }>,
+    /// The errors from the part of K that is not analytic.
     rough: [f64; 2],
-    /// What holds for any rule, since both it and the integral lie within the range of K.
+    /// The bounds that hold for any rule, since both the rule and the integral lie within the range of K.
     of_range: [f64; 2],
 }
 
 /// The factors of 1/ρ²ᵐ in the errors of the rule with m points along each direction, for one ρ.
 struct SeriesError {
-    /// 1/ρ²
+    /// The factor 1/ρ² by which each further point lowers the errors.
     decay: f64,
-    /// M (Σ ρʲ‖g_j‖)², for the two energies.
+    /// The factor M (Σ ρʲ‖g_j‖)², for each of the two energies.
     of_energies: [f64; 2],
-    /// The corresponding factor for F, the norm of the residual with k₀ in place of k.
+    /// The factor of 1/ρ²ᵐ in the error of F, the norm of the residual with k₀ in place of k.
     of_residual: f64,
 }
 
-/// That of the measure on a piece: its value at the centroid, and the most that it differs from that.
+/// The weight of the measure on a piece, which is 2πx in a revolved body and otherwise 1: its value at the centroid,
+/// and its largest deviation from that value.
 #[derive(Clone, Copy)]
 struct Weight {
     centre: f64,
@@ -101,7 +107,7 @@ impl Weight {
     }
 }
 
-/// The root mean square of the part of each degree of a field.
+/// For each degree, the root mean square of the part of a field that has this degree.
 fn sizes<const D: usize>(amplitudes: &[Point<D>]) -> ArrayVec<f64, { MAX_DEGREE + 1 }> {
     let mut sizes = ArrayVec::new();
     let mut first = 0;
@@ -116,7 +122,8 @@ fn sizes<const D: usize>(amplitudes: &[Point<D>]) -> ArrayVec<f64, { MAX_DEGREE 
 }
 
 impl Errors {
-    /// K has its eigenvalues between the `extremes` on the whole element.
+    /// The error bounds for these `fields` on one piece. On the whole element, the eigenvalues of K lie between
+    /// the `extremes`.
     fn new<const D: usize>(
         variation: Option<&Variation<D>>,
         extremes: [f64; 2],
@@ -155,7 +162,7 @@ impl Errors {
         errors
     }
 
-    /// The errors in the two energies. `min` passes over a bound that is undefined.
+    /// The errors of the rule of this order in the two energies. `min` passes over a bound that is undefined.
     fn of_rule(&self, order: usize) -> [f64; 2] {
         self.series.iter().fold(self.of_range, |least, series| {
             let decay = series.decay.powi(order as i32);
@@ -163,7 +170,8 @@ impl Errors {
         })
     }
 
-    /// The error in F, if k is analytic.
+    /// The error of the rule of this order in F, the norm of the residual with k₀ in place of k. It holds if k
+    /// is analytic.
     fn of_residual(&self, order: usize) -> f64 {
         let error = |series: &SeriesError| series.of_residual * series.decay.powi(order as i32);
         self.series.iter().map(error).fold(f64::INFINITY, f64::min)
@@ -174,8 +182,8 @@ impl Errors {
     }
 }
 
-/// For the v with these Bernstein coefficients. `typical_gap` is that of an element; if it is
-/// infinite, the lowest rule is taken.
+/// The energies on a varying element with their proved errors, for the v with these Bernstein coefficients.
+/// `typical_gap` is the gap of a typical element; if it is infinite, the lowest rule is taken.
 #[inline(never)]
 pub fn energies<const D: usize>(
     discrete: &Discrete<D>,
@@ -191,12 +199,12 @@ pub fn energies<const D: usize>(
     let first_look = || fields.by_rule(&medium, &element.corners, element.volume(), lowest);
     let Some(varying) = element.varying.filter(|varying| varying.is_bounded && medium.varies())
     else {
-        // With a constant K the rule is exact, and with one that has no bounds nothing is certified.
+        // With a constant K the rule is exact, and with a K that has no bounds nothing is certified.
         let energies = first_look();
         return Energies { noise: ROUNDING * (energies.stored + energies.dissipated), ..energies };
     };
 
-    // Less than the allowance for rounding is no gain.
+    // An error below the allowance for rounding would gain nothing.
     let weight = Weight::on(&discrete.mesh, &element.corners).centre;
     let floor =
         rounding::of_sums(discrete) * element.energy(geometry::scale(weight, fields.vectors[1][0]));
@@ -258,7 +266,7 @@ pub fn energies<const D: usize>(
             let energies = fields.by_rule(&medium, &piece.corners, volume, order);
             let [error_of_stored, error_of_dissipated] =
                 errors.of_rule(order).map(|mean| volume * mean);
-            // η² is the sum of the two energies, less a term that the rule has exactly.
+            // η² is the sum of the two energies, minus the term (∇v, z), which the rule integrates exactly.
             let mut error_of_eta = error_of_stored + error_of_dissipated;
             if let Some(mu) = change {
                 let excess = 2.0 * mu * energies.eta_a2 + volume * errors.of_residual(order);
@@ -274,7 +282,7 @@ pub fn energies<const D: usize>(
 }
 
 impl<const D: usize> Fields<D> {
-    /// On a whole element, for the v with these Bernstein coefficients.
+    /// The fields on a whole element, for the v with these Bernstein coefficients.
     fn new(
         discrete: &Discrete<D>,
         cell: usize,
@@ -293,7 +301,7 @@ impl<const D: usize> Fields<D> {
         }
     }
 
-    /// The same polynomials, by their amplitudes on a piece.
+    /// The restriction of the fields to a piece of the element, by their amplitudes there.
     fn on(&self, piece: &SubSimplex<D>) -> Self {
         let order = rule_order(self.basis.degree);
         let mut temperature: OnCell = self.temperature.iter().map(|_| 0.0).collect();
@@ -318,7 +326,7 @@ impl<const D: usize> Fields<D> {
         Self { basis: self.basis, temperature, vectors }
     }
 
-    /// By the rule of this order, on the simplex with these corners and this volume.
+    /// The energies by the Gauss rule of this order, on the simplex with these corners and this volume.
     fn by_rule(
         &self,
         medium: &Medium<D>,
@@ -366,8 +374,8 @@ mod tests {
     use crate::solve::{Options, solve};
     use crate::support::testing::noise;
 
-    /// Each rule must be within its proved error of one on 64 pieces, for fields of pure noise.
-    /// Returns the greatest share of that error which a rule has used.
+    /// Compares several rules with a reference rule on 64 pieces, for random fields. Returns the greatest ratio of a
+    /// rule's true error to its proved error, which must not exceed 1.
     fn share_of_error_used(mesh: Mesh<2>, k: &str) -> f64 {
         let problem = Problem::builder(mesh, 1.0)
             .with_conductivity(Data::formula(k).unwrap())
