@@ -1,4 +1,4 @@
-//! What `--check` prints about a config.
+//! The summary of a config that `--check` prints.
 
 use crate::config::{Case, Config, with_setup};
 use crate::mesh::Group;
@@ -7,6 +7,7 @@ use crate::report::findings::TextTable;
 use crate::report::formats::terminal::table;
 use crate::support::text::{self, brief};
 
+/// Describes each `[[case]]` table: its mesh, boundary parts, mesh groups, masses and runs.
 pub fn summary(config: &Config) -> String {
     let family = |cases: &[Case]| {
         let mut masses: Vec<_> = cases.iter().map(|case| brief(case.mass, 7)).collect();
@@ -45,7 +46,7 @@ fn parts<const D: usize>(problem: &Problem<D>) -> String {
     let side_measure = |index: usize| mesh.side_measure_in_body(mesh.boundary[index].side as usize);
     for (part, sides) in problem.parts.iter().zip(&*problem.selections) {
         let measure: f64 = sides.iter().map(|&index| side_measure(index as usize)).sum();
-        // The axis is no boundary.
+        // A part on the axis of a revolved body has no measure, and is not listed.
         if measure > 0.0 {
             parts.rows.push(row(part.name.clone(), part.kind.name(), sides.len(), measure));
         }

@@ -1,4 +1,8 @@
-//! The `insula` command: arguments, progress and exit status.
+//! The `insula` command. It takes the command-line arguments, loads the config, runs the study, prints the findings and
+//! returns an exit status.
+//!
+//! Start reading at `run` in this file. `arguments.rs` declares the flags, `check.rs` writes the summary for `--check`,
+//! `progress.rs` shows the progress and handles Ctrl-C, and `diagnostic.rs` formats errors.
 
 mod arguments;
 mod check;
@@ -23,7 +27,7 @@ pub fn command_line() -> ExitCode {
     command_line_with(std::env::args_os().collect()).into()
 }
 
-/// The same with these arguments, of which the first is the program. Returns the exit status.
+/// Runs the `insula` command with these arguments, of which the first is the program's name. Returns the exit status.
 pub fn command_line_with(arguments: Vec<OsString>) -> u8 {
     let arguments = Arguments::parse_from(arguments);
     let Some(config) = &arguments.config else {
@@ -43,7 +47,7 @@ pub fn command_line_with(arguments: Vec<OsString>) -> u8 {
         .unwrap_or_else(|error| complain(&error))
 }
 
-/// A closed pipe is no reason to fail.
+/// Prints to standard output and ignores errors, since a closed pipe is no reason to fail.
 fn print(text: &str) {
     _ = std::io::stdout().write_all(text.as_bytes());
 }
@@ -52,7 +56,7 @@ fn warn(warnings: &[String]) {
     warnings.iter().for_each(|warning| _ = writeln!(std::io::stderr(), "warning: {warning}"));
 }
 
-/// Prints an error, and returns its exit status.
+/// Prints an error, and returns the exit status for it: 2 for bad input, and otherwise 1.
 fn complain(error: &Error) -> u8 {
     _ = writeln!(std::io::stderr(), "{}", error.diagnostic());
     if error.kind() == ErrorKind::Input { 2 } else { 1 }

@@ -1,4 +1,4 @@
-//! A progress bar on a terminal, and plain lines elsewhere.
+//! Shows the progress of a study, as a bar on a terminal and as plain lines elsewhere, and handles Ctrl-C.
 
 use crate::afem::Record;
 use crate::study::{Event, Job};
@@ -8,24 +8,29 @@ use indicatif::{ProgressBar, ProgressStyle};
 use std::io::{IsTerminal, Write};
 use std::sync::LazyLock;
 
-/// The exit status after Ctrl-C, as shells have it.
+/// The exit status after Ctrl-C, by the convention of shells.
 pub const INTERRUPTED: u8 = 130;
 
-/// The steps of the bar for each run.
+/// The number of steps that each run takes up in the progress bar.
 const STEPS: u64 = 1000;
 
+/// The interrupt that Ctrl-C or SIGTERM requests.
 pub static CTRL_C: LazyLock<Interrupt> = LazyLock::new(Interrupt::default);
 
+/// The progress display of a study, on standard error.
 pub struct Display {
-    /// Hidden unless there is a terminal.
+    /// The progress bar, which is hidden unless standard error is a terminal.
     bar: ProgressBar,
+    /// Whether each message is printed as a line of its own, in place of the bar.
     lines: bool,
+    /// The number of runs that have ended or were skipped.
     done: u64,
 }
 
 impl Display {
+    /// Installs the handler for Ctrl-C, and starts the display for this number of `runs`.
     pub fn start(runs: usize, quiet: bool) -> Self {
-        // The first Ctrl-C or SIGTERM ends the study with what there is, the second at once.
+        // The first Ctrl-C or SIGTERM ends the study and keeps the results so far. The second exits at once.
         _ = ctrlc::set_handler(|| {
             if CTRL_C.is_requested() {
                 std::process::exit(INTERRUPTED.into());
@@ -48,6 +53,7 @@ impl Display {
         Self { lines: bar.is_hidden() && !quiet, bar, done: 0 }
     }
 
+    /// Updates the display for an event. A run's progress is measured against the nearest of its stopping criteria.
     pub fn follow(&mut self, job: &Job, event: Event) {
         match event {
             Event::Level { record, distance_to_gap } => {
