@@ -1,4 +1,4 @@
-//! A `[[case]]` table, and the cases that its sweeps stand for.
+//! Reads a `[[case]]` table, and expands its lists into one case for each combination of values.
 
 use super::meshes::{Meshes, SharedMesh};
 use super::output::Output;
@@ -15,37 +15,40 @@ use crate::support::error::{Error, Result};
 use crate::support::text;
 use twox_hash::XxHash3_128;
 
+/// One problem, with one value from each swept list, and the runs that solve it.
 pub struct Case {
     pub name: String,
-    /// The name of the `[[case]]` table.
+    /// The name of the `[[case]]` table, which all cases of its sweep share.
     pub family: String,
-    /// What tells this case from the others of a sweep; empty outside of one.
+    /// The swept values that tell this case from the others of its sweep, such as `m=0.5 even`; empty without a sweep.
     pub variant: String,
     pub setup: AnySetup,
     pub mass: f64,
+    /// Whether the insulation is spread evenly instead of optimally.
     pub even: bool,
-    /// Whether `insulation` is a list, so that the sweep also has the other kind of layer.
+    /// Whether `problem.insulation` is a list, so that the sweep has both the optimal and the even layer.
     pub compares_layers: bool,
-    /// The mass, and each number of a wall that is swept.
+    /// The mass, followed by each swept parameter of the boundary law.
     pub parameters: Vec<Parameter>,
     pub exact_energy: Option<f64>,
     pub output: Output,
     pub runs: Vec<Run>,
-    /// A hash that differs whenever the mesh or the data do, but for the `parameters` and `even`.
+    /// A hash of the mesh and the data, which leaves out the `parameters` and `even`.
     pub description: String,
 }
 
+/// A number that can vary between the cases of a sweep.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Parameter {
-    /// Its key, after the name of its part if it belongs to one.
+    /// The parameter's config key, prefixed with the name of its boundary part if it belongs to one.
     pub name: String,
     pub value: f64,
 }
 
-/// One value from each list of a case.
+/// One combination of values, with one from each list in a `[[case]]` table.
 #[derive(Clone)]
 struct Choice {
-    /// The `[[boundary]]` tables.
+    /// The `[[boundary]]` tables, with each swept list replaced by its chosen value.
     boundary: Vec<Node>,
     mass: Insulation,
     wall: Wall,
@@ -60,7 +63,7 @@ impl Choice {
     }
 }
 
-/// The cases that `node` stands for, if they need at most `room` runs.
+/// Expands the `[[case]]` table `node` into its cases. Fails if they have more than `room` runs in all.
 pub fn expand(node: &Node, runs: Vec<Run>, meshes: &mut Meshes, room: usize) -> Result<Vec<Case>> {
     let table = CaseTable::of(node);
     let sweep = sweep(&table)?;
@@ -131,7 +134,8 @@ fn read_setup(table: &CaseTable, mesh: &SharedMesh, insulation: Insulation) -> R
     })
 }
 
-/// Lists in `[[boundary]]` vary slowest, since each of their values needs a problem of its own.
+/// All combinations of the lists in a case. Lists in `[[boundary]]` vary slowest, since the problem must be built anew
+/// for each of their values.
 fn sweep(case: &CaseTable) -> Result<Sweep<Choice>> {
     let problem_node = case.problem.value();
     let problem = ProblemTable::of(problem_node);
@@ -189,8 +193,9 @@ fn check_exact_temperature(exact: Option<&Node>, setup: &AnySetup) -> Result<()>
     }
 }
 
-/// Leaves out what a run's fingerprint has by value, so that a list can grow without changing
-/// its other cases, and what changes no file of a run.
+/// The hash of a case's mesh and data, for `Case::description`. It leaves out the keys that change no file of a run. It
+/// also leaves out those whose values enter the run's fingerprint directly, so that a list can grow without changing
+/// the hashes of its other cases.
 fn describe(node: &Node, meshes: &Meshes) -> String {
     let case = CaseTable::of(node);
     let problem = ProblemTable::of(case.problem.value());

@@ -1,4 +1,4 @@
-//! The `[mesh]` table.
+//! Builds the first mesh of a case from its `[mesh]` table.
 
 use super::outline;
 use super::schema::{BlockTable, CASE, MeshTable};
@@ -12,17 +12,18 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use twox_hash::XxHash3_128;
 
-/// Without a `size`, a polygon gets about this many edges across.
+/// Without `mesh.size`, the mesh of a polygon has about this many edges across its extent.
 const EDGES_ACROSS: f64 = 10.0;
 
-/// What to do with a file of axisymmetric elements.
+/// The remedy that an error suggests for a file of axisymmetric elements.
 const ON_AXISYMMETRY: &str = "set `mesh.revolved = true`. If a plane body is meant, as when meshio writes \
                               plain quadrilaterals as CAX4P, set `mesh.revolved = false`";
 
-/// A mesh file or a supplied mesh, as a result folder keeps it.
+/// The copy that a result folder keeps of a mesh file or of a supplied mesh.
 pub struct MeshCopy {
-    /// What `mesh.file` called it.
+    /// The value of `mesh.file`, as written in the config.
     pub written: String,
+    /// The file name of the copy, such as `resolved-mesh-1.msh`.
     pub name: String,
     pub bytes: Vec<u8>,
     pub hash: u128,
@@ -35,12 +36,12 @@ pub enum SharedMesh {
     Solid(Arc<Mesh<3>>),
 }
 
-/// Makes each mesh once.
+/// A cache of first meshes, so that each `[mesh]` table is built only once.
 pub struct Meshes<'a> {
-    /// What paths are relative to.
+    /// The folder of the config file, to which mesh paths are relative.
     folder: &'a Path,
     supplied: &'a [(String, Cells)],
-    /// By their table, as TOML.
+    /// The meshes built so far. The key is whether the mesh is curved, followed by its `[mesh]` table as TOML.
     made: HashMap<String, SharedMesh>,
     pub copies: Vec<MeshCopy>,
 }
@@ -50,8 +51,8 @@ impl<'a> Meshes<'a> {
         Self { folder, supplied, made: HashMap::new(), copies: Vec::new() }
     }
 
-    /// `identities` is the exact temperature, if the case checks the paper's error identities with it.
-    /// These need flat sides.
+    /// The first mesh for the `[mesh]` table `node`. `identities` is the exact temperature, if the case checks the
+    /// paper's error identities with it. The mesh must then have flat sides.
     pub fn get(&mut self, node: &Node, identities: Option<&Node>) -> Result<SharedMesh> {
         let curved = MeshTable::of(node).curved;
         let is_curved = curved.read(Node::flag)?.unwrap_or(identities.is_none());
@@ -66,7 +67,7 @@ impl<'a> Meshes<'a> {
         Ok(self.made[&description].clone())
     }
 
-    /// Lets each `mesh.file` of a config, or of one of its cases, name the copy.
+    /// Replaces each `mesh.file` in `scope`, which is a config or one of its cases, by the file name of its copy.
     pub fn refer_to_copies(&self, scope: &mut Node) {
         if let Some(file) = scope.get_mut("mesh").and_then(|mesh| mesh.get_mut("file"))
             && let Some(copy) = self.copy_of(file)
@@ -76,7 +77,7 @@ impl<'a> Meshes<'a> {
         scope.all_mut(CASE).iter_mut().for_each(|case| self.refer_to_copies(case));
     }
 
-    /// That of a `mesh.file` that has been read.
+    /// The copy of the mesh that the `mesh.file` value `file` names, if that mesh has been read.
     pub fn copy_of(&self, file: &Node) -> Option<&MeshCopy> {
         let written = file.text().ok()?;
         self.copies.iter().find(|copy| copy.written == written)
@@ -128,7 +129,7 @@ impl<'a> Meshes<'a> {
         })
     }
 
-    /// The mesh of a file or a supplied one, of which a copy is kept.
+    /// Reads the file or the supplied mesh that `mesh.file` names, and keeps a copy for the result folder.
     fn read(&mut self, file: &Node) -> Result<AnyMesh> {
         let written = file.text()?;
         let (mesh, MeshFile { bytes, extension }) =
@@ -154,7 +155,7 @@ impl<'a> Meshes<'a> {
         }
         let mut candidates =
             vec![self.folder.join(&written), self.folder.join(written.replace('\\', "/"))];
-        // A shell completes paths from where the user stands.
+        // A path in `--set` may also be relative to the working directory, from where a shell completes it.
         candidates.extend(file.place.is_override().then(|| PathBuf::from(&written)));
         candidates.extend(text::in_home(written.as_ref()));
         let path = candidates.iter().find(|path| path.exists()).unwrap_or(&candidates[0]);
@@ -173,7 +174,7 @@ fn polygon(outline: &Node, table: &MeshTable) -> Result<Mesh<2>> {
     };
     let holes: Vec<_> = table.holes.all().iter().map(hole).collect::<Result<_>>()?;
     let extent = outer.extent();
-    // The corners are in the unit before the scaling, and `size` in that after it.
+    // The corners are given in the unit of length before scaling, and `size` in the unit after it.
     let scale = table.scale.read(Node::positive)?.unwrap_or(1.0);
     let size = table.size.read(Node::positive)?.map_or(extent / EDGES_ACROSS, |size| size / scale);
     Mesh::within(&outer, &holes, size).map_err(|error| outline.locate(error))
@@ -189,7 +190,7 @@ fn blocks<const D: usize>(list: &Node) -> Result<Mesh<D>> {
     Mesh::blocks(&blocks).map_err(|error| list.locate(error))
 }
 
-/// With flat sides unless it `is_curved`, and in the unit of the other keys.
+/// Flattens the sides of the mesh unless it `is_curved`, and scales it by `mesh.scale` to the unit of the other keys.
 fn scaled<const D: usize>(mesh: Mesh<D>, is_curved: bool, table: &MeshTable) -> Result<Mesh<D>> {
     let mesh = if is_curved { mesh } else { mesh.flattened() };
     match table.scale.get() {
@@ -198,12 +199,13 @@ fn scaled<const D: usize>(mesh: Mesh<D>, is_curved: bool, table: &MeshTable) -> 
     }
 }
 
-/// Halves all edges until none is longer than `size`, unless that has shaped a polygon's mesh.
+/// Refines the mesh uniformly, halving its edges until none is longer than `mesh.size`. The mesh of a polygon is left
+/// alone, since it was generated at that size.
 fn refined<const D: usize>(mut mesh: Mesh<D>, table: &MeshTable) -> Result<Arc<Mesh<D>>> {
     let size = table.size.get().filter(|_| table.polygon.get().is_none());
     let Some(node) = size else { return Ok(Arc::new(mesh)) };
     let longest = parallel::max(mesh.cells.len(), |cell| geometry::diameter(&mesh.simplex(cell)));
-    // An edge that is `size` up to rounding is not longer.
+    // An edge that equals `size` up to rounding does not count as longer.
     let levels = ((longest / node.positive()?).log2() - 1e-9).ceil().max(0.0);
     let dofs = crate::fem::dofs(&mesh, 1) as f64 * (D as f64 * levels).exp2();
     memory::check(dofs * memory::bytes_per_dof(D, 1))

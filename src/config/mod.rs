@@ -1,4 +1,10 @@
-//! From a TOML file to checked cases and runs. Every mistake is found here, before any long work.
+//! Turns a TOML config into checked cases and runs. A case is one problem, and a run is one way to solve it. The input
+//! is the text of the file and the `--set` overrides, and the result is a `Config`. Mistakes are found here, before any
+//! long computation, and each error names its file and line.
+//!
+//! Start reading at `Config::parse` in this file. `tree.rs` parses the TOML, `schema.rs` declares the keys, and
+//! `precedence.rs` merges defaults and overrides. `case.rs` and `run.rs` then expand lists into cases and runs, and
+//! `setup.rs` builds the problem of each case.
 
 mod case;
 mod meshes;
@@ -43,10 +49,12 @@ const LOST_SCALE: &str = "--set has replaced the body, and its `scale` went with
 /// Old Windows tools end a text file with Ctrl-Z.
 const END_OF_FILE: char = '\u{1a}';
 
+/// A checked config, with its sweeps expanded into cases and runs.
 pub struct Config {
     pub title: String,
-    /// The config as TOML, with its overrides and defaults filled in. It names the `copies`.
+    /// The config as TOML, with its overrides and defaults filled in. Each `mesh.file` in it names one of the `copies`.
     pub resolved: String,
+    /// The copies of the mesh files and supplied meshes, for the result folder.
     pub copies: Vec<MeshCopy>,
     pub cases: Vec<Case>,
     /// Whether an override has replaced a scaled body by one without a scale.
@@ -59,11 +67,13 @@ impl Config {
         Self::parse(&Self::read(path)?, path, assignments, &Supplied::default())
     }
 
-    /// The text of a config file.
+    /// Reads the text of a config file, and normalises its encoding and line endings.
     pub fn read(path: &Path) -> Result<String> {
         Ok(text::decode(&text::read_file(path)?).replace("\r\n", "\n").replace('\r', "\n"))
     }
 
+    /// Builds a config from the TOML in `source` and the `KEY=VALUE` assignments. `path` names the file in errors, and
+    /// mesh files are found relative to it.
     pub fn parse(
         source: &str,
         path: &Path,
@@ -102,7 +112,7 @@ impl Config {
         Ok(Self { title, resolved, copies: meshes.copies, cases, lost_scale })
     }
 
-    /// The warnings about meshes and data, each once.
+    /// The warnings about the meshes and the data, without duplicates.
     pub fn notes(&self) -> Vec<String> {
         let mut notes = Vec::from_iter(self.lost_scale.then_some(LOST_SCALE));
         for case in &self.cases {
@@ -133,7 +143,7 @@ fn with_defaults(written: &Node, place: &Place) -> Node {
     root
 }
 
-/// Each case with what it inherits from the top level.
+/// The table of each case, merged with the keys that it inherits from the top level.
 fn case_tables(root: &Node) -> Vec<Node> {
     let mut general = root.clone();
     general.remove(TITLE);
@@ -153,7 +163,7 @@ fn read_runs(case: &CaseTable, rules: &[OwnRule]) -> Result<Vec<Run>> {
             names.claim(&run.name, table.name.get().unwrap_or(node))?;
             runs.push(run);
         }
-        // The case refuses that many, before more lists are expanded.
+        // `case::expand` refuses this many runs, so there is no need to expand further lists.
         if runs.len() > MAX_RUNS {
             break;
         }

@@ -1,4 +1,4 @@
-//! `problem.objective`, and the keys that have a meaning for only one of its values.
+//! Reads `problem.objective`, and refuses the keys that have no meaning for the chosen objective.
 
 use super::schema::{
     BoundaryTable, CaseTable, LayerTable, MaterialTable, ProblemTable, SolverTable, StopTable,
@@ -8,7 +8,8 @@ use crate::support::error::Result;
 
 const NO_MEANING: &str = "has no meaning for the objective \"decay\"; remove it";
 
-/// Whether the case asks for the slowest decay. The library refuses its sources and boundary values.
+/// Whether the case asks for the slowest decay. Sources and boundary values in such a case are refused later, when the
+/// library builds the problem.
 pub fn is_decay(case: &CaseTable) -> Result<bool> {
     let objective = ProblemTable::of(case.problem.value()).objective;
     Ok(objective.read(|node| node.choice(&[("energy", false), ("decay", true)]))?.unwrap_or(false))
@@ -48,7 +49,7 @@ pub fn check_case(case: &CaseTable) -> Result<()> {
     }
 }
 
-/// The same for the settings of a run.
+/// Refuses the `[stop]` and `[solver]` settings of a run that have no meaning for the objective of its case.
 pub fn check_run(case: &CaseTable, stop: &StopTable, solver: &SolverTable) -> Result<()> {
     let average =
         solver.upper_bound.get().filter(|node| node.text().is_ok_and(|way| way == "average"));

@@ -1,4 +1,4 @@
-//! The `polygon` of a mesh and each of its `holes`: corners and arcs, or a circle.
+//! Reads the outline in `mesh.polygon` or in one of `mesh.holes`: a list of corners and arcs, or a circle.
 
 use super::tree::Node;
 use crate::mesh::Outline;
@@ -7,7 +7,7 @@ use crate::support::error::Result;
 const ARC: &str = "an arc is { through = [0.3, 1.6] }, between two corners";
 const CIRCLE: &str = "a circle is { centre = [0, 0], radius = 1 }";
 
-/// `must_be` describes a right value.
+/// Reads one outline. `must_be` describes a valid value, for the error message.
 pub fn read(node: &Node, must_be: &str) -> Result<Outline> {
     if let [only] = node.items()
         && only.is_table()
@@ -30,7 +30,7 @@ pub fn read(node: &Node, must_be: &str) -> Result<Outline> {
     })
 }
 
-/// The values of a table that must have just these keys.
+/// The values of a table that must have exactly these `keys`. `form` shows the valid form in an error message.
 fn entries<'a, const N: usize>(
     table: &'a Node,
     keys: [&str; N],

@@ -1,18 +1,20 @@
-//! The `[output]` table.
+//! Reads the `[output]` table, which says what is drawn and written.
 
 use super::schema::OutputTable;
 use super::tree::Node;
 use crate::support::error::Result;
 use crate::support::text;
 
-/// A steeper line would leave any chart at once.
+/// The steepest slope that a reference line may have. A steeper line would leave any chart at once.
 const STEEPEST: f64 = -20.0;
 
+/// The settings of the `[output]` table.
 #[derive(Clone, Debug)]
 pub struct Output {
     pub plots: bool,
-    /// Whether those on the boundary are written.
+    /// Whether the fields on the boundary are written.
     pub fields: bool,
+    /// Whether the fields in the volume are written too.
     pub volume: bool,
     /// The levels whose mesh is drawn.
     pub levels: Vec<usize>,
@@ -22,19 +24,19 @@ pub struct Output {
     heat_unit: Option<String>,
 }
 
-/// Where a solid is seen from, in degrees.
+/// The direction from which a solid is seen, in degrees.
 #[derive(Clone, Copy, Debug)]
 pub struct View {
     pub azimuth: f64,
     pub elevation: f64,
 }
 
-/// A rate that theory predicts.
+/// A convergence rate that theory predicts, which a chart shows as a reference line.
 #[derive(Clone, Debug)]
 pub struct Slope {
-    /// Negative.
+    /// The slope of log gap against log dofs, which is negative.
     pub value: f64,
-    /// As it was written, without its sign.
+    /// The slope as written in the config, without its sign, such as `1/3`.
     pub written: String,
 }
 
@@ -57,7 +59,7 @@ impl Output {
         })
     }
 
-    /// What follows a heat flow in the findings.
+    /// The unit that follows a heat flow in the findings, with a space before it; empty without `output.heat_unit`.
     pub fn heat_suffix(&self) -> String {
         self.heat_unit.as_ref().map_or_else(String::new, |unit| format!(" {unit}"))
     }

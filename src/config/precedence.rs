@@ -1,8 +1,8 @@
 //! Which value wins where a key is given more than once. From the weakest to the strongest:
 //! the default, the top level of the file, the case, the run, and each `--set` in its turn.
 //!
-//! An override is written into the tree at its own level and at every stronger one below it. The
-//! tree then says by itself what is in force, and can be saved as a config.
+//! An override is written into the tree in its own scope, and in every stronger scope within that one. The tree alone
+//! then says which values are in force, and can be saved as a config.
 
 use super::schema::{self, CASE};
 use super::tree::{Node, Place, Value};
@@ -19,10 +19,11 @@ const LISTS: [&str; 4] = ["boundary", "material", "quantity", "run"];
 /// The tables that a run may override.
 const OF_RUNS: [&str; 2] = ["stop", "solver"];
 
-/// No key lies deeper than `case.NAME.run.NAME.stop.gap`; this leaves room to say so.
+/// The most dot-separated parts in the key of a `--set`. The longest valid key, `case.NAME.run.NAME.stop.gap`, has six.
+/// The margin lets a key that is a little too long get a more specific error.
 const MAX_PARTS: usize = 8;
 
-/// `strong` laid over `weak`. Tables merge key by key, and anything else is replaced.
+/// Merges two values, of which `strong` takes precedence. Tables merge key by key, and anything else is replaced.
 pub fn merged(weak: &Node, strong: &Node) -> Node {
     if !(weak.is_table() && strong.is_table()) {
         return strong.clone();
@@ -38,7 +39,8 @@ pub fn merged(weak: &Node, strong: &Node) -> Node {
     result
 }
 
-/// A scale belongs to the body beside it. One that stands alone is for the bodies to come.
+/// Removes the body from a `[mesh]` table, with its holes and its `scale`. A `scale` in a table without a body stays,
+/// since it is meant for the bodies that are given later.
 fn remove_body(mesh: &mut Node) {
     if BODIES.iter().any(|key| mesh.get(key).is_some()) {
         mesh.remove("scale");
@@ -67,8 +69,8 @@ pub fn apply_override(root: &mut Node, assignment: &str) -> Result<()> {
     set(root, path, &value)
 }
 
-/// Puts `value` into the tables at `path`. A table is set key by key, unless it is an entry for
-/// a list, a circle, or empty.
+/// Puts `value` into the tables at `path`. A value that is a table is set key by key, unless it is an entry of a list,
+/// a circle, or empty.
 fn set(root: &mut Node, path: &[&str], value: &Node) -> Result<()> {
     let is_entry =
         [CASE, "blocks", "polygon", "holes"].contains(&&*value.key) || LISTS.contains(&&*value.key);
@@ -102,8 +104,7 @@ fn set(root: &mut Node, path: &[&str], value: &Node) -> Result<()> {
     Err(Error::input(message).pointing_to(value.place.of_key.clone()))
 }
 
-/// Sets the value at the top level, and in each case that would hide it. Says whether any case
-/// has it then.
+/// Sets the value at the top level, and in each case whose own table would hide it. Returns whether any case gets it.
 fn set_everywhere(root: &mut Node, path: &[&str], value: &Node) -> bool {
     let table = path.first().copied().unwrap_or(&value.key);
     let has_own = |case: &Node| case.get(table).is_some();
@@ -121,7 +122,7 @@ fn set_everywhere(root: &mut Node, path: &[&str], value: &Node) -> bool {
     reached
 }
 
-/// Sets the value in the cases that `path` begins by choosing.
+/// Sets the value in the cases that the start of `path` selects. Returns whether the value reaches any case.
 fn set_in_cases(root: &mut Node, path: &[&str], value: &Node) -> bool {
     if root.all(CASE).is_empty() {
         root.insert(Node::table(CASE, Vec::new(), &value.place));
@@ -131,7 +132,7 @@ fn set_in_cases(root: &mut Node, path: &[&str], value: &Node) -> bool {
     let table = path.first().copied().unwrap_or(&value.key);
     let mut reached = false;
     for case in cases {
-        // The case needs its own copy of a list before one entry can differ.
+        // A case needs its own copy of an inherited list before one entry can differ from the top level.
         let hidden_by_run = OF_RUNS.contains(&table)
             && general.all("run").iter().any(|run| run.get(table).is_some());
         let list = if hidden_by_run { "run" } else { table };
@@ -145,8 +146,8 @@ fn set_in_cases(root: &mut Node, path: &[&str], value: &Node) -> bool {
     reached
 }
 
-/// Sets the value at the top level or in one case, and in the runs there. An empty list gets its
-/// first entry if that `may_add`.
+/// Sets the value in `scope`, which is the top level or one case, and in the runs of that scope. If `may_add`, an empty
+/// list gets a first entry to hold the value. Returns whether the value was set anywhere.
 fn set_in_scope(scope: &mut Node, path: &[&str], value: &Node, may_add: bool) -> bool {
     let Some((list, rest)) = path.split_first().filter(|(first, _)| LISTS.contains(first)) else {
         write(scope, path, value);
@@ -171,7 +172,8 @@ fn set_in_runs(scope: &mut Node, path: &[&str], value: &Node) {
     }
 }
 
-/// The entries that `path` begins by choosing, and the rest of it. A key chooses all.
+/// The entries that the first part of `path` selects by name or by position from 1, and the rest of the path. If the
+/// path has no such selector, all entries are selected.
 fn choose<'a, 'p>(
     entries: &'a mut [Node],
     path: &'p [&'p str],
@@ -190,11 +192,11 @@ fn choose<'a, 'p>(
     ((1..).zip(entries).filter(is_chosen).map(|(_, entry)| entry).collect(), rest)
 }
 
-/// What the output calls an entry of a list.
+/// The name by which the output shows an entry of a list, and by which `--set` can select it.
 fn name_of(entry: &Node) -> String {
     let text = |key: &str| match entry.get(key).map(|node| &node.value) {
         Some(Value::Text(text)) => Some(text.trim().to_string()),
-        // The number of a group would pass for a position.
+        // Only `name` may be a number, since the number of a group would be mistaken for a position.
         Some(Value::Number(number)) if key == "name" => Some(number.to_string()),
         _ => None,
     };
@@ -204,11 +206,11 @@ fn name_of(entry: &Node) -> String {
         .unwrap_or_else(|| if &*entry.key == "run" { "adaptive" } else { "default" }.into())
 }
 
-/// Puts `value` into the table at `path` below `table`, which is made if need be.
+/// Puts `value` into the table at `path` below `table`, and creates any missing table on the way.
 fn write(table: &mut Node, path: &[&str], value: &Node) {
     let [key, rest @ ..] = path else {
         if BODIES.contains(&&*value.key) {
-            // A scale on the command line is meant for the body there, whichever comes first.
+            // A `scale` from `--set` is kept, since it is meant for the body from `--set`, whichever comes first.
             let scale = table.get("scale").filter(|scale| scale.place.is_override()).cloned();
             remove_body(table);
             scale.into_iter().for_each(|scale| table.insert(scale));

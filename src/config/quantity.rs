@@ -1,4 +1,4 @@
-//! The `[[quantity]]` tables.
+//! Reads the `[[quantity]]` tables.
 
 use super::schema::QuantityTable;
 use super::tree::Node;
@@ -7,12 +7,13 @@ use crate::quantity::{Quantity, QuantityKind};
 use crate::support::error::Result;
 use crate::support::text;
 
-/// A number that the config asks for.
+/// A named quantity that a `[[quantity]]` table asks for.
 pub struct Question<const D: usize> {
     pub name: String,
     pub subject: Subject<D>,
 }
 
+/// What a `[[quantity]]` table asks for: the temperature at a point, which has no bounds, or a quantity with bounds.
 pub enum Subject<const D: usize> {
     TemperatureAt([f64; D]),
     Bounded(Quantity),
@@ -67,11 +68,12 @@ impl<const D: usize> Question<D> {
         Ok(Self { name: table.name.read(Node::name)?.unwrap_or(name), subject })
     }
 
-    /// `None` for a temperature at a point.
+    /// The kind of the quantity; `None` for a temperature at a point.
     pub fn kind(&self) -> Option<QuantityKind> {
         self.quantity().map(Quantity::kind)
     }
 
+    /// The quantity to be bounded; `None` for a temperature at a point.
     pub fn quantity(&self) -> Option<&Quantity> {
         match &self.subject {
             Subject::TemperatureAt(_) => None,

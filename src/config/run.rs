@@ -1,4 +1,4 @@
-//! The `[[run]]`, `[stop]` and `[solver]` tables.
+//! Reads the `[[run]]`, `[stop]` and `[solver]` tables, and expands their lists into runs.
 
 use super::objective;
 use super::precedence::merged;
@@ -12,19 +12,20 @@ use crate::mark::{MAX_BISECTIONS, Marking, SideIndicator, Strategy};
 use crate::solve::{Options, Solver, UpperBound};
 use crate::support::error::{Label, Result};
 
+/// One way to solve a case: the refinement strategy, the stopping criteria and the solver's options.
 #[derive(Clone, Debug)]
 pub struct Run {
     pub name: String,
     pub strategy: Strategy,
-    /// In place of the strategy's marking of elements.
+    /// A marking rule from the user's program, which replaces the strategy's rule for marking elements.
     pub own_rule: Option<OwnRule>,
     pub stop: Stop,
     pub options: Options,
-    /// Where the limits were given.
+    /// Where the config gives `max_dofs` or `max_level`, so that an error about memory can point there.
     pub limits: Label,
 }
 
-/// The runs that one `[[run]]` table, with its defaults filled in, stands for in a case.
+/// Expands one `[[run]]` table of a case, with its defaults filled in, into a run for each combination of its lists.
 pub fn expand(table: &RunTable, case: &CaseTable, rules: &[OwnRule]) -> Result<Vec<Run>> {
     let in_force = |general: Entry, own: Entry| match own.get() {
         Some(own) => merged(general.value(), own),
@@ -107,7 +108,7 @@ pub fn expand(table: &RunTable, case: &CaseTable, rules: &[OwnRule]) -> Result<V
     Ok(runs)
 }
 
-/// `"auto"` leaves a setting to the order and the dimension.
+/// Reads a value, or returns `None` for `"auto"`, which lets the order and the dimension decide the setting.
 fn unless_auto<T>(node: &Node, read: impl Fn(&Node) -> Result<T>) -> Result<Option<T>> {
     if node.choice(&[("auto", ())]).is_ok() { Ok(None) } else { read(node).map(Some) }
 }

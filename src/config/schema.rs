@@ -1,5 +1,4 @@
-//! Every key of a config, declared once with its default. Anything else is a mistake, and is
-//! never ignored.
+//! Declares every key of a config once, with its default. Any other key is an error, and is never ignored.
 
 use super::tree::{Node, Place};
 use crate::mark::Strategy;
@@ -7,26 +6,27 @@ use crate::solve::Options;
 use crate::support::error::{Error, Result};
 use crate::support::text;
 
-/// A key of a table, and what it may hold.
+/// One key of a table in a config, through which its value is read, if it has one.
 #[derive(Clone, Copy)]
 pub struct Entry<'a> {
     table: &'a Node,
     key: &'static str,
 }
 
+/// The declaration of one kind of table, such as `[mesh]`.
 pub struct Table {
-    /// Empty for the top level.
+    /// The table's name in a config, such as `mesh`.
     pub name: &'static str,
-    /// Whether it may be given several times, as `[[name]]`.
+    /// Whether the table may be given several times, as `[[name]]`.
     repeats: bool,
-    /// With `r#` before those that are keywords of Rust.
+    /// The table's keys, with `r#` before those that are Rust keywords.
     keys: &'static [&'static str],
-    /// Keys with their defaults in TOML.
+    /// Returns each key that has a default, with that default as TOML.
     defaults: fn() -> Vec<(&'static str, String)>,
 }
 
-/// Declares a struct with one [`Entry`] for each key of a table, and the list [`TABLES`]. A key
-/// that nothing reads is then a warning of the compiler.
+/// Declares, for each table, a struct with one [`Entry`] for each key, and lists all tables in [`TABLES`]. The compiler
+/// then warns of any key that nothing reads.
 macro_rules! tables {
     ($($type:ident = $name:literal, repeats: $repeats:literal { $($key:ident $(= $default:expr)?,)* })*) => {
         $(
@@ -115,7 +115,7 @@ tables! {
     }
 }
 
-/// The top level has the keys of a case, with these in place of its name.
+/// The key of the study's title. The top level has the keys of a case, with `title` and `case` in place of `name`.
 pub const TITLE: &str = "title";
 pub const CASE: &str = "case";
 
@@ -131,7 +131,7 @@ impl<'a> Entry<'a> {
         self.table.get(self.key)
     }
 
-    /// The value, or else an error that shows an `example` of one.
+    /// The value of a required key. If the key is missing, the error suggests `example` as its value.
     pub fn need(self, example: &str) -> Result<&'a Node> {
         self.get().ok_or_else(|| {
             let Self { table: Node { place, .. }, key } = self;
@@ -151,7 +151,7 @@ impl<'a> Entry<'a> {
         self.get().map(read).transpose()
     }
 
-    /// The items of a list, or the single value, or nothing.
+    /// The items of the key's list, or its single value; empty if the key is not given.
     pub fn all(self) -> &'a [Node] {
         self.table.all(self.key)
     }
@@ -178,7 +178,7 @@ pub fn keys(name: &str) -> Vec<&'static str> {
     table(name).map_or(Vec::new(), |table| table.keys.iter().copied().map(plain).collect())
 }
 
-/// What a file may leave out, as a config with one run.
+/// The defaults of all keys, as a config with one run.
 pub fn defaults(place: &Place) -> Node {
     let of_table = |name: &str| {
         let defaults = table(name).map_or(Vec::new(), |table| (table.defaults)());

@@ -1,4 +1,4 @@
-//! The tables that describe the physics of a case, stated through the library's builders.
+//! Builds the problem of a case from the tables that describe its physics, by calling the library's builders.
 
 use super::quantity::Question;
 use super::schema::{
@@ -13,17 +13,18 @@ use crate::problem::{Condition, Data, Insulation, Problem, ProblemBuilder, Regio
 use crate::support::error::{Error, Result};
 use std::sync::Arc;
 
-/// A problem, and what else is known or asked about it.
+/// The problem of a case, with the direction of its layer, any exact temperature, and the quantities asked for.
 #[derive(Clone)]
 pub struct Setup<const D: usize> {
     pub problem: Problem<D>,
     pub direction: Direction<D>,
-    /// For each of these ε, the layer is also built.
+    /// The scales ε at which the layer is built at its true thickness εh; empty unless `layer.build` is set.
     pub epsilons: Vec<f64>,
     pub exact_temperature: Option<Arc<Formula>>,
     pub questions: Arc<[Question<D>]>,
 }
 
+/// A `Setup` in two or three dimensions.
 #[derive(Clone)]
 pub enum AnySetup {
     Plane(Setup<2>),
@@ -87,7 +88,7 @@ impl<const D: usize> Setup<D> {
             if let Some(capacity) = heat_capacity.get() {
                 builder = builder.material_heat_capacity(groups.clone(), capacity.data()?);
             }
-            // A material needs one of the three.
+            // A material needs a conductivity, a source or a heat capacity. Without any, ask for the first.
             if conductivity.get().is_some() || source.get().or(heat_capacity.get()).is_none() {
                 builder = match conductivity.need("50")? {
                     k if k.is_list() => builder.material_matrix(groups, matrix(k)?),
@@ -145,7 +146,7 @@ fn region<const D: usize>(node: &Node, table: &BoundaryTable) -> Result<Region<D
     }
 }
 
-/// What the output calls a part.
+/// The name of a boundary part in the output: its `name`, or else its `where` or `group` as written.
 pub(super) fn part_name(table: &BoundaryTable) -> Result<String> {
     let selector = table.r#where.get().or(table.group.get()).map(Node::as_written);
     Ok(table.name.read(Node::name)?.or(selector).unwrap_or_default())

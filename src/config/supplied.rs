@@ -1,11 +1,11 @@
-//! What a program supplies beside the text of a config, which refers to it by name.
+//! Meshes and marking rules that a program supplies along with a config, which refers to them by name.
 
 use crate::afem::Snapshot;
 use crate::mesh::Cells;
 use std::fmt;
 use std::sync::Arc;
 
-/// From a level and θ to the elements to refine, or else why that failed.
+/// A marking function. It takes a level and the parameter θ, and returns the elements to refine or an error message.
 pub type Mark = dyn Fn(Snapshot, f64) -> Result<Vec<usize>, String> + Send + Sync;
 
 /// A marking rule that is not built in.
@@ -15,9 +15,10 @@ pub struct OwnRule {
     pub mark: Arc<Mark>,
 }
 
+/// The meshes and marking rules that a program supplies.
 #[derive(Clone, Debug, Default)]
 pub struct Supplied {
-    /// By what `mesh.file` calls them.
+    /// The supplied meshes, each with the name by which `mesh.file` refers to it.
     pub meshes: Vec<(String, Cells)>,
     pub rules: Vec<OwnRule>,
 }

@@ -1,20 +1,21 @@
-//! Lists in place of values, which expand into every combination.
+//! Expands the lists that a config gives in place of single values into every combination.
 
 use super::tree::Node;
 use crate::support::error::Result;
 use crate::support::text;
 
-/// The most runs in one study, over all its cases.
+/// The largest number of runs in one study, over all its cases.
 pub const MAX_RUNS: usize = 10_000;
 
 /// One combination of the values in the lists.
 #[derive(Clone)]
 pub struct Variant<T> {
     pub value: T,
-    /// What tells it from the others, such as `m=0.5` and `even`.
+    /// The words that tell this variant from the others, such as `m=0.5` and `even`.
     pub words: Vec<String>,
 }
 
+/// All combinations of the lists that have been expanded so far.
 pub struct Sweep<T> {
     pub variants: Vec<Variant<T>>,
 }
@@ -24,8 +25,8 @@ impl<T: Clone> Sweep<T> {
         Self { variants: vec![Variant { value, words: Vec::new() }] }
     }
 
-    /// Combines each variant with each value of `node`. A value from a list is named by
-    /// `prefix` and itself.
+    /// Combines each variant with each value of `node`, which `apply` writes into it. If `node` is a list, `prefix` and
+    /// the value form a new word in the variant's name.
     pub fn over(
         self,
         node: &Node,
@@ -62,7 +63,7 @@ fn word_for(value: &Node) -> Result<String> {
 }
 
 impl<T> Variant<T> {
-    /// `base`, followed by the words.
+    /// The name of the variant: `base`, followed by the variant's words.
     pub fn name(&self, base: &str) -> String {
         format!("{base} {}", self.words.join(" ")).trim().into()
     }

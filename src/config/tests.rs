@@ -1,3 +1,5 @@
+//! Tests of reading configs: sweeps, overrides and error messages.
+
 use super::*;
 use crate::support::testing::seeded;
 use proptest::prelude::*;
@@ -205,7 +207,7 @@ fn a_choice_may_have_an_underscore() {
     assert_eq!(root.all("kind")[0].choice(&[("mass", 1), ("heat_flow", 2)]).unwrap(), 2);
 }
 
-/// For each of two cases: `max_level` in each of two runs, and the value of its boundary part.
+/// The settings of two cases. Each has the `max_level` of its two runs, and the value on its boundary part.
 type Settings = [([usize; 2], usize); 2];
 
 fn settings(config: &Config) -> Settings {
@@ -223,8 +225,8 @@ fn settings(config: &Config) -> Settings {
 proptest! {
     #![proptest_config(seeded(300))]
 
-    /// Wherever the file gives a key, an override sets it in all that it addresses, and in
-    /// nothing else. The resolved config says the same.
+    /// Wherever the file gives a key, an override sets it in every case and run that it addresses, and nowhere else.
+    /// The resolved config gives the same settings.
     #[test]
     fn an_override_takes_effect_exactly_in_its_scope(
         given in prop::collection::vec(any::<bool>(), 7),

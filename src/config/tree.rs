@@ -1,4 +1,4 @@
-//! A config as a tree whose values remember where they were written.
+//! Parses TOML into a tree whose values record where they were written.
 
 use crate::support::error::{Error, Result, Source, Span};
 use crate::support::text;
@@ -8,10 +8,11 @@ use std::sync::Arc;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
+/// A value of a config, with its key and the place where it was written.
 #[derive(Clone, Debug)]
 pub struct Node {
     pub value: Value,
-    /// The key that it stands under, such as `mass`.
+    /// The key of the value, such as `mass`. The items of a list have the key of the list.
     pub key: Arc<str>,
     pub place: Place,
 }
@@ -25,10 +26,10 @@ pub enum Value {
     Table(Vec<Node>),
 }
 
-/// Where a value was written. A default has a name only.
+/// Where a value was written. The place of a default has a name, but no spans.
 #[derive(Clone, Debug)]
 pub struct Place {
-    /// File and line, or the `--set` argument.
+    /// The file and line, or the `--set` argument.
     name: Arc<str>,
     pub of_key: Option<Span>,
     pub of_value: Option<Span>,
@@ -52,7 +53,7 @@ impl fmt::Display for Place {
 }
 
 impl Node {
-    /// Parses the TOML of the file with this name.
+    /// Parses the TOML `text` of a file, which errors refer to by `name`.
     pub fn parse_file(text: &str, name: &str) -> Result<Self> {
         let source = Arc::new(Source { path: Some(name.into()), text: text.into() });
         let span = |range: Range<usize>| Some(Span { source: source.clone(), range });
@@ -79,7 +80,7 @@ impl Node {
         Ok(convert(&root, "".into(), 0..0, &place))
     }
 
-    /// One value for `key`, if `text` is one in TOML.
+    /// Parses `text` as a single TOML value for `key`; `None` if it is not valid TOML.
     pub fn parse_value(text: &str, key: &str, place: &Place) -> Option<Self> {
         let value = DeValue::parse(text).ok()?;
         Some(convert(&value, key.into(), 0..0, &|_, _| place.clone()))
@@ -121,7 +122,7 @@ impl Node {
         }
     }
 
-    /// The items under `key`, if there are any.
+    /// The items of the list under `key`, or the single value there; empty if the key is not given.
     pub fn all(&self, key: &str) -> &[Node] {
         self.get(key).map_or(&[], Node::items)
     }
@@ -134,7 +135,7 @@ impl Node {
         }
     }
 
-    /// Puts `child` into this table, in place of one with the same key.
+    /// Puts `child` into this table, replacing any child with the same key.
     pub fn insert(&mut self, child: Node) {
         if let Some(existing) = self.get_mut(&child.key) {
             *existing = child;
@@ -152,7 +153,7 @@ impl Node {
     pub fn to_toml(&self) -> toml::Value {
         match &self.value {
             Value::Bool(value) => (*value).into(),
-            // Whole numbers up to here are exact in both types.
+            // Whole numbers below 1e15 are exact both as `f64` and as `i64`.
             Value::Number(value) if value.fract() == 0.0 && value.abs() < 1e15 => {
                 (*value as i64).into()
             }
@@ -166,7 +167,7 @@ impl Node {
     }
 }
 
-/// `place` takes the bytes of a key and those of its value.
+/// Converts a parsed TOML value into a `Node`. `place` makes a `Place` from the byte ranges of a key and its value.
 fn convert(
     parsed: &Spanned<DeValue>,
     key: Arc<str>,
@@ -196,7 +197,7 @@ fn convert(
     Node { value, key, place: place(key_bytes, parsed.span()) }
 }
 
-/// What to do about a line that is not TOML.
+/// The remedy to suggest for a line that is not valid TOML. `cause` is the parser's message.
 fn syntax_remedy(line: &str, cause: &str) -> &'static str {
     let decimal_comma = |three: &[u8]| matches!(three, [b'0'..=b'9', b',', b'0'..=b'9']);
     match line.split('#').next().unwrap_or_default() {

@@ -1,4 +1,4 @@
-//! Reading values the way people write them, and saying what is wrong with one.
+//! Reads config values as numbers, formulas, names or choices, accepts their common spellings, and reports wrong ones.
 
 use super::tree::{Node, Value};
 use crate::formula::{COORDINATES, Formula};
@@ -8,26 +8,27 @@ use crate::support::text;
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 
-/// A longer name fits no heading.
+/// The most characters in a name. A longer name fits no heading.
 const MAX_NAME_LENGTH: usize = 200;
 
 impl Node {
-    /// What messages call this value.
+    /// The label of this value in error messages: its place and its key.
     pub fn label(&self) -> Label {
         self.label_for(&self.key)
     }
 
-    /// What messages call a key that this table lacks.
+    /// The label in error messages of a `key` that this table lacks.
     pub fn label_for(&self, key: &str) -> Label {
         let name = format!("{}: `{}`", self.place, text::excerpt(key));
         Label { name, span: self.place.of_value.clone() }
     }
 
-    /// Says that `error` arises here.
+    /// Attaches the place of this value to `error`.
     pub fn locate(&self, error: Error) -> Error {
         error.at(&self.place).pointing_to(self.place.of_value.clone())
     }
 
+    /// An input error that gives the place and the key of this value, followed by the `complaint`.
     pub fn error(&self, complaint: impl Display) -> Error {
         self.label().error(complaint)
     }
@@ -56,10 +57,11 @@ impl Node {
         }
     }
 
-    /// An error in this text, with its caret moved to where the text stands in the config.
+    /// Turns an error within the text of a formula into an error of this value, with its caret moved to the matching
+    /// place in the config.
     fn error_within(&self, inner: Error) -> Error {
         let moved = inner.span().zip(self.place.of_value.as_ref()).and_then(|(inner, outer)| {
-            // Escapes in the text leave the caret under all of it.
+            // If the TOML string has escapes, the formula is not found in it, and the whole string is underlined.
             let written = outer.source.text.get(outer.range.clone())?;
             let start = outer.range.start + written.find(&inner.source.text)?;
             let range = start + inner.range.start..start + inner.range.end;
@@ -68,19 +70,19 @@ impl Node {
         self.error(&inner).pointing_to(moved.or(self.place.of_value.clone()))
     }
 
-    /// A function of x, y and z.
+    /// Reads the value as a function of x, y and z.
     pub fn data<const D: usize>(&self) -> Result<Data<D>> {
         Ok(Data::from(self.formula(&COORDINATES)?).called(self.label()))
     }
 
-    /// A finite number, which may be written as a formula such as "1/4".
+    /// Reads a finite number, which may be written as a formula such as "1/4".
     pub fn number(&self) -> Result<f64> {
         Some(self.formula(&[])?.value(&[]))
             .filter(|value| value.is_finite())
             .ok_or_else(|| self.wrong("a finite number"))
     }
 
-    /// A number, or TOML's `inf`.
+    /// Reads a finite number or TOML's `inf`.
     pub fn number_or_infinity(&self) -> Result<f64> {
         match &self.value {
             Value::Number(f64::INFINITY) => Ok(f64::INFINITY),
@@ -93,13 +95,14 @@ impl Node {
         Some(self.number()?).filter(|&value| value > 0.0).ok_or_else(|| self.wrong("positive"))
     }
 
+    /// Reads a number from 0 to 1.
     pub fn share(&self) -> Result<f64> {
         Some(self.number()?)
             .filter(|value| (0.0..=1.0).contains(value))
             .ok_or_else(|| self.wrong("from 0 to 1"))
     }
 
-    /// A whole number, which may be written as `3.0` or `1e6`.
+    /// Reads a whole number within `range`, which may be written as `3.0` or `1e6`.
     pub fn count(&self, range: RangeInclusive<usize>) -> Result<usize> {
         let whole = Some(self.number()?).filter(|value| value.fract() == 0.0 && *value >= 0.0);
         whole.map(|value| value as usize).filter(|count| range.contains(count)).ok_or_else(|| {
@@ -135,7 +138,7 @@ impl Node {
         }
     }
 
-    /// The groups of the mesh that one or more names or numbers stand for.
+    /// Reads one or more names or numbers of mesh groups.
     pub fn groups(&self) -> Result<Groups> {
         let one = |node: &Node| match node.value {
             Value::Number(number) if number.fract() == 0.0 => Ok(Groups::from(number as i64)),
@@ -150,14 +153,14 @@ impl Node {
         Ok(groups)
     }
 
-    /// What the output calls a selector or a list of groups.
+    /// A `where` formula or a list of groups as the output shows it, with the items joined by ` + `.
     pub fn as_written(&self) -> String {
         let items: Vec<_> =
             self.items().iter().map(|item| item.text().unwrap_or_default()).collect();
         text::excerpt(&items.join(" + "))
     }
 
-    /// A name or a title: one line of text.
+    /// Reads a name or a title, which is one line of text.
     pub fn name(&self) -> Result<String> {
         let name = self.text()?.trim().to_string();
         let unprintable = |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
@@ -169,7 +172,7 @@ impl Node {
         Ok(name)
     }
 
-    /// One of the named options, whatever the case, hyphens and spaces.
+    /// Reads one of the named `options`, ignoring case, hyphens, underscores and spaces.
     pub fn choice<T: Copy>(&self, options: &[(&str, T)]) -> Result<T> {
         let plain = |word: &str| {
             let word = word.to_lowercase().replace(['-', '_', ' '], "");
@@ -185,7 +188,7 @@ impl Node {
         Err(self.wrong(format!("one of {}{hint}", names.join(", "))))
     }
 
-    /// A list of exactly `count` values.
+    /// Reads a list of exactly `count` values. An error calls them `things`.
     pub fn tuple(&self, count: usize, things: &str) -> Result<&[Node]> {
         match &self.value {
             Value::List(items) if items.len() == count => Ok(items),

@@ -1,15 +1,16 @@
-//! The four numbers of a wall, which `[problem]` and `[[boundary]]` have in common.
+//! The four parameters of the boundary law that `[problem]` and `[[boundary]]` share: `ambient`, `heat_transfer`,
+//! `insulation_conductivity` and `min_thickness`.
 
 use super::schema::{BoundaryTable, Entry, ProblemTable};
 use super::tree::Node;
 use crate::problem::Wall;
 use crate::support::error::Result;
 
-/// One of the numbers in one table.
+/// The key of one parameter of the boundary law, in a `[problem]` or `[[boundary]]` table.
 #[derive(Clone, Copy)]
 pub struct WallKey<'a> {
     pub entry: Entry<'a>,
-    /// Whether it describes the insulation, and so means nothing on a Robin part.
+    /// Whether the parameter describes the insulation, and so has no meaning on a Robin part.
     pub of_insulation: bool,
     setter: fn(Wall, f64) -> Wall,
 }
@@ -37,12 +38,12 @@ fn keys<'a>(
 }
 
 impl<'a> WallKey<'a> {
-    /// Its values, if it is swept.
+    /// The list of the parameter's values, if it is swept.
     pub fn list(&self) -> Option<&'a Node> {
         self.entry.get().filter(|node| node.is_list())
     }
 
-    /// `wall` with this number set to `value`.
+    /// Returns `wall` with this parameter set to `value`, or an error if that value is not allowed.
     pub fn set(&self, wall: Wall, value: &Node) -> Result<Wall> {
         let wall = (self.setter)(wall, value.number_or_infinity()?);
         wall.check().map_err(|error| value.label().blame(error))?;
