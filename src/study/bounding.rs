@@ -1,4 +1,4 @@
-//! The bounds on what a config asks for, on the last level of a run.
+//! Bounds the quantities that a config asks for, on the last level of a run.
 
 use crate::afem::{Level, Stop};
 use crate::config::Question;
@@ -6,10 +6,10 @@ use crate::quantity::{Answer, QuantityKind};
 use crate::results::QuantityRow;
 use crate::support::error::Result;
 
-/// Bounds that are this far off on either side, relative to the size of a quantity, say little.
+/// Bounds get a warning that they say little if half their width, relative to the size of the quantity, exceeds this.
 const USELESS: f64 = 0.5;
 
-/// Fills in the bounds of the `rows`, which stand for the `questions`. Returns what deserves a warning.
+/// Fills in the bounds in the `rows`, which has one row for each of the `questions`. Returns the warnings.
 pub fn add_bounds<const D: usize>(
     level: &Level<D>,
     questions: &[Question<D>],
@@ -48,7 +48,8 @@ pub fn add_bounds<const D: usize>(
     Ok(remarks)
 }
 
-/// What is wrong with an answer that has this relative `error`.
+/// The warning about the bounds on a quantity, if they need one. `error` is half their width, relative to the size of
+/// the quantity.
 fn fault(answer: Answer, error: Option<f64>, tolerance: Option<f64>) -> Option<&'static str> {
     let Some((interval, error)) = answer.interval.zip(error) else {
         return Some(

@@ -1,4 +1,7 @@
-//! Building the layer of a run's last level, and solving the body under it.
+//! Builds the layer of a run's last level at its true thickness, and solves the problem of body and layer together.
+//!
+//! The model is the thin-layer problem that the run has solved. A layer built at the scale ε has ε times the model's
+//! thickness and ε times its conductivity.
 
 use super::draft::Draft;
 use super::drawings::Drawings;
@@ -11,27 +14,29 @@ use crate::results::{BuiltRow, QuantityRow, bounds_of};
 use crate::support::error::{ErrorKind, Result};
 use crate::support::text;
 
-/// A built body is solved to the relative gap of its model, but no further than this. Its layer is only
-/// the model's to about that.
+/// A built body is solved to the relative gap of its model, but not below this gap, since the built layer matches that
+/// of the model only to about this accuracy.
 const FINEST_GAP: f64 = 1e-5;
 
-/// It may take this many times the dofs of the model, or else so many.
+/// A built body may have this many times the dofs of the model, or `DOFS_IN_ANY_CASE` if that is more.
 const GROWTH: usize = 2;
 const DOFS_IN_ANY_CASE: usize = 10_000;
 
 /// A layer is not thin if its true volume differs from the mass by more than this share.
 const THIN: f64 = 0.05;
 
-/// A built layer is not that of the model if more than this share of the mass lies elsewhere.
+/// A built layer gets a warning if more than this share of its mass lies elsewhere than in the model's layer.
 const FAITHFUL: f64 = 0.02;
 
+/// The rows of `built.csv` for one run, and the warnings about its layer.
 #[derive(Default)]
 pub struct Findings {
     pub rows: Vec<BuiltRow>,
     pub remarks: Vec<String>,
 }
 
-/// Builds the layer for each ε of the case. The first also gives files, and fills in the `quantities`.
+/// Builds the layer and solves the body under it, for each ε of the case. For the first ε, it also writes the pictures
+/// and fields, and fills in the as-built bounds of the `quantities`.
 pub fn build<const D: usize>(
     setup: &Setup<D>,
     level: &Level<D>,
@@ -90,7 +95,7 @@ fn afem<'p, const D: usize>(model: &Level<D>, problem: &'p crate::Problem<D>) ->
         max_dofs: Some((GROWTH * model.record().dofs).max(DOFS_IN_ANY_CASE)),
         ..Stop::default()
     };
-    // A thin layer has stretched elements, on which order 1 and the average are poor.
+    // A thin layer has stretched elements, on which order 1 and the node average give poor bounds.
     let strategy = Strategy { order: model.order().max(2), ..Strategy::default() };
     model.further_run(problem, strategy, stop)
 }
@@ -98,7 +103,7 @@ fn afem<'p, const D: usize>(model: &Level<D>, problem: &'p crate::Problem<D>) ->
 fn row<const D: usize>(model: &Level<D>, built: &Level<D>, epsilon: f64, volume: f64) -> BuiltRow {
     let energy = bounds_of(built.record());
     let heat_flow = HeatFlow::of(model.problem(), energy).map(|flow| flow.bounds);
-    // Counted from the reference, so that kelvins give the same.
+    // The energies count temperatures from the reference, so that kelvins and degrees Celsius give the same error.
     let [of_model, as_built] =
         [model, built].map(|level| bounds_of(level.record()).middle() - model.reference_energy());
     BuiltRow {

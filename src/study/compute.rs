@@ -1,4 +1,4 @@
-//! Computing one run into a draft.
+//! Computes one run, and writes its tables, pictures and status into a draft.
 
 use super::draft::Draft;
 use super::drawings::Drawings;
@@ -18,7 +18,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 type Listener<'a> = &'a mut dyn FnMut(Event) -> Result<()>;
 
-/// Computes a run, and returns why it failed if it did. Only a failure to write is an error here.
+/// Computes a run into `draft`. A failed run gives its cause as `Ok(Some(_))`. Only a failure to write gives `Err`.
 pub fn compute(
     job: &Job,
     request: &Request,
@@ -87,7 +87,7 @@ impl Runner<'_> {
         let outcome = afem.run_with(mark, observe)?;
         failure.take().map_or(Ok(()), Err)?;
         self.snapshot = self.request.wants_snapshots.then(|| outcome.last.snapshot().into());
-        // Bounds take further solves, for which a run that was cut off has no time or no room.
+        // Bounds on quantities need further solves, so a run that was interrupted or ran out of memory skips them.
         let is_whole = !matches!(outcome.reason, StopReason::Interrupted | StopReason::Memory);
         self.last_level(setup, &outcome.last, is_whole)?;
         self.status.finished = is_whole;
@@ -116,7 +116,8 @@ impl Runner<'_> {
         self.drawings.of_level(self.draft, level)
     }
 
-    /// A contradiction also takes the certificates from the rows that are written already.
+    /// Appends the level's row to `convergence.csv`. If two levels contradict each other, the whole file is written
+    /// again without certificates.
     fn add_record<const D: usize>(&mut self, level: &Level<D>) -> Result<()> {
         self.records.push(level.record().clone());
         let Some(contradiction) = level.contradiction() else {
@@ -166,8 +167,8 @@ impl Runner<'_> {
         self.drawings.of_last_level(self.draft, level, &setup.direction, &layers)
     }
 
-    /// Notes how the run ended. A contradiction or running out of memory is a failure, though its
-    /// files are whole.
+    /// Records why the run ended, with the warnings about that. A contradiction between levels or running out of memory
+    /// is a failure, although the run's files are complete.
     fn conclude<const D: usize>(&mut self, outcome: &Outcome<D>) -> Result<()> {
         self.status.stop = outcome.reason.to_string();
         self.status.remarks.extend(remarks::on_ending(outcome, &self.job.run.stop));

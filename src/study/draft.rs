@@ -1,5 +1,5 @@
-//! Files in the making, on the disk or in memory. On the disk, a draft notes each file before it
-//! writes it, so that it can be cleared after any crash without touching anything else.
+//! Drafts, which hold the files being written, on the disk or in memory. On the disk, a draft lists each file in a
+//! ledger before writing it, so that the draft can be removed after any crash without touching other files.
 
 use crate::results::{Files, Location};
 use crate::support::error::{Error, ErrorKind, Result};
@@ -8,8 +8,10 @@ use std::hash::{BuildHasher, RandomState};
 use std::io::{self, Write};
 use std::path::{Component, Path, PathBuf};
 
+/// The file in which a draft lists the files that it has created.
 const LEDGER: &str = ".insula-files";
 
+/// Returns a function that turns an I/O error at `path` into an output error with a remedy.
 pub fn failure(path: &Path) -> impl FnOnce(io::Error) -> Error {
     move |cause| {
         let remedy = "free some space, fix the permissions or choose another --out; --resume keeps the finished runs";
@@ -20,7 +22,7 @@ pub fn failure(path: &Path) -> impl FnOnce(io::Error) -> Error {
     }
 }
 
-/// Differs in each call, also between processes.
+/// A random hexadecimal string that differs in each call, also between processes.
 pub fn unique_word() -> String {
     format!("{:x}", RandomState::new().hash_one(std::process::id()))
 }
@@ -49,13 +51,13 @@ pub fn make_parent(path: &Path) -> Result<()> {
     path.parent().map_or(Ok(()), fs::create_dir_all).map_err(failure(path))
 }
 
-/// Makes an empty file where there is none yet.
+/// Creates an empty file and its parent folders. Fails if the file exists.
 pub fn create(path: &Path) -> Result<()> {
     make_parent(path)?;
     File::create_new(path).map(drop).map_err(failure(path))
 }
 
-/// Adds all of these bytes to a file or none, and hands them to the system at once.
+/// Appends either all of these bytes to a file or none. They go to the operating system at once, without buffering.
 pub fn append(path: &Path, bytes: &[u8]) -> Result<()> {
     let mut file = File::options().append(true).open(path).map_err(failure(path))?;
     let len = file.metadata().map_err(failure(path))?.len();
@@ -75,14 +77,15 @@ pub fn clear(path: &Path) -> Result<()> {
     Ok(())
 }
 
+/// A set of files being written, in a temporary folder or in memory.
 pub struct Draft {
     pub location: Location,
-    /// In the order in which they were begun.
+    /// The names of the draft's files, in the order in which they were created.
     pub files: Vec<String>,
 }
 
 impl Draft {
-    /// An empty draft, in place of any earlier one at this `path`. Without one it is in memory.
+    /// Creates an empty draft at `path`, replacing any earlier one. Without a path, the draft is kept in memory.
     pub fn new(path: Option<PathBuf>) -> Result<Self> {
         if let Some(path) = &path {
             clear(path)?;
@@ -92,11 +95,11 @@ impl Draft {
         Ok(Self { location, files: Vec::new() })
     }
 
-    /// Begins a file with these bytes.
+    /// Creates a file in the draft, with these bytes.
     pub fn write(&mut self, name: &str, bytes: impl AsRef<[u8]>) -> Result<()> {
         if let Location::Disk(folder) = &self.location {
             let path = folder.join(name);
-            // A file that is not ours must stay out of the ledger.
+            // A file that the draft did not create must stay out of the ledger, or `clear` would remove it.
             if path.symlink_metadata().is_ok() {
                 return Err(failure(&path)(io::ErrorKind::AlreadyExists.into()));
             }
@@ -107,7 +110,7 @@ impl Draft {
         self.append(name, bytes.as_ref())
     }
 
-    /// Adds to a file that has been begun.
+    /// Appends bytes to a file that `write` has created.
     pub fn append(&mut self, name: &str, bytes: &[u8]) -> Result<()> {
         match &mut self.location {
             Location::Disk(folder) => append(&folder.join(name), bytes)?,
@@ -116,7 +119,7 @@ impl Draft {
         Ok(())
     }
 
-    /// Keeps only the first `len` bytes of such a file.
+    /// Cuts a file of the draft to its first `len` bytes.
     pub fn truncate(&mut self, name: &str, len: usize) -> Result<()> {
         match &mut self.location {
             Location::Disk(folder) => {

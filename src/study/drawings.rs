@@ -1,4 +1,4 @@
-//! Which pictures and fields a run writes, and when.
+//! Decides which pictures and field files a run writes, and on which levels.
 
 use super::draft::Draft;
 use super::files::{
@@ -15,9 +15,10 @@ use crate::report::tables::fields;
 use crate::results::Location;
 use crate::support::error::Result;
 
+/// Writes the pictures and field files of one run into its draft.
 pub struct Drawings<'a> {
     job: &'a Job<'a>,
-    /// The unknowns of the last level that has a frame in the slider.
+    /// The dofs of the last level that has a frame in the report's slider.
     framed_dofs: usize,
 }
 
@@ -26,6 +27,7 @@ impl<'a> Drawings<'a> {
         Self { job, framed_dofs: 0 }
     }
 
+    /// Draws the mesh on the levels in `output.levels`, and a slider frame on those and whenever the dofs double.
     pub fn of_level<const D: usize>(&mut self, draft: &mut Draft, level: &Level<D>) -> Result<()> {
         let output = &self.job.case.output;
         let record = level.record();
@@ -40,6 +42,7 @@ impl<'a> Drawings<'a> {
         Ok(())
     }
 
+    /// Writes the pictures and field files of a run's last level.
     pub fn of_last_level<const D: usize>(
         &mut self,
         draft: &mut Draft,
@@ -70,7 +73,7 @@ impl<'a> Drawings<'a> {
                 draft.write(SURFACE, painter.turnable(layers))?;
             }
         }
-        // Fields are for other programs to open, so they need a disk.
+        // Field files are for other programs to open, so they are only written to a disk.
         let is_kept = matches!(draft.location, Location::Disk(_));
         if output.fields && is_kept {
             draft.write(THICKNESS, fields::thickness_csv(level, layers))?;
@@ -83,7 +86,8 @@ impl<'a> Drawings<'a> {
         Ok(())
     }
 
-    /// For the `last` level of a `body` that was built from the `model`.
+    /// Writes the picture and field files of a `body` with its layer built. `last` is the last level solved on that
+    /// body, and `model` is the level from which the layer was built.
     pub fn of_built_body<const D: usize>(
         &self,
         draft: &mut Draft,

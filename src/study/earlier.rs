@@ -1,4 +1,4 @@
-//! The runs that earlier versions of Insula have left in a folder.
+//! Recognises the runs that earlier versions of Insula left in a result folder, and checks that they can be reused.
 
 use super::identity::hash;
 use super::job::Job;
@@ -8,7 +8,7 @@ use crate::mark::{Marking, SideIndicator, Strategy};
 use crate::quantity::QuantityKind;
 use crate::solve::{Options, Solver, UpperBound};
 
-/// Two full solves of one discrete problem agree to this share of their energy.
+/// Two solves of one discrete problem at full accuracy agree to this relative error in the energy.
 const SAME_ENERGY: f64 = 1e-9;
 
 /// The fingerprints that the versions 0.3.0, 0.2.0 and 0.1.0 gave this job, if they had all its settings. Those
@@ -28,7 +28,8 @@ pub fn fingerprints(job: &Job) -> Vec<String> {
     let Options { solver, upper_bound, algebraic_share, max_steps, .. } = job.run.options;
     let run = &job.run.name;
 
-    // Those versions could leave sides out of a mass or a heat flow, which level 0 does not show.
+    // Versions up to 0.3.0 could leave sides out of a mass or a heat flow. `still_holds` only checks the energy on
+    // level 0 and would not notice, so such runs are never reused.
     let is_on_sides = |kind: QuantityKind| kind != QuantityKind::MeanTemperature;
     let asks_for_sides = with_setup!(setup, setup => setup.questions.iter().filter_map(Question::kind).any(is_on_sides));
     if asks_for_sides || job.run.own_rule.is_some() {
@@ -68,7 +69,7 @@ pub fn fingerprints(job: &Job) -> Vec<String> {
     }
     if quantity_tolerance.is_none() && order == 1 && relative_gap.is_none() && parameters.len() == 1
     {
-        // The first version wrote out its defaults.
+        // Version 0.1.0 hashed the values of its defaults, where later versions have `None`.
         let theta_elements = theta_elements.unwrap_or(0.4);
         let bisections = bisections.unwrap_or(3);
         let insulation = if *even { "Even" } else { "Optimal" };
@@ -85,8 +86,9 @@ pub fn fingerprints(job: &Job) -> Vec<String> {
     texts.iter().map(|text| hash(text)).collect()
 }
 
-/// Whether level 0 is certified, the same as now, and far from rounding. Earlier versions took some data for what they
-/// were not, and allowed too little for some rounding, and that shows there.
+/// Whether a run from an earlier version can be reused. Level 0 is solved again. It must be certified, match the
+/// `stored` level 0, and have a rounding error far below its energy. Earlier versions misjudged some data and allowed
+/// too little for some rounding, and both faults show on level 0.
 pub fn still_holds(job: &Job, stored: &Record) -> bool {
     with_setup!(&job.case.setup, setup => {
         let outcome = job.afem(setup).full_accuracy().stop_at_level(0).run();

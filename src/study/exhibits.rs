@@ -1,4 +1,4 @@
-//! Choosing the pictures that the report shows, and reading them from the runs' folders.
+//! Chooses the pictures that the report shows, and reads them from the runs' folders.
 
 use super::files::{BUILT_PICTURE, FRAMES, INSULATION, PROFILE, SOLID, SURFACE, TEMPERATURE};
 use crate::config::Case;
@@ -6,14 +6,14 @@ use crate::report::charts::Figure;
 use crate::report::formats::html::{Gallery, Portrait};
 use crate::results::{CaseResult, RunResult, all_runs};
 
-/// The report shows the charts of this many cases and the pictures of this many runs, evenly
-/// picked. The folders hold them all.
+/// The report shows the charts of at most this many cases and the pictures of at most this many runs, picked at even
+/// intervals. The result folder holds them all.
 pub const MAX_SHOWN: usize = 8;
 
-/// The bytes that the pictures of all runs may take, so that the report can be mailed.
+/// The bytes that the galleries of all runs may take together, so that the report can be mailed.
 const GALLERY_BYTES: usize = 1_400_000;
 
-/// At most `most` items, spread from the first to the last.
+/// At most `most` of the items, evenly spaced from the first to the last.
 pub fn spread<T>(items: &[T], most: usize) -> impl Iterator<Item = &T> + Clone {
     let count = items.len().min(most);
     (0..count).map(move |k| &items[k * (items.len() - 1) / (count - 1).max(1)])
@@ -28,9 +28,9 @@ fn picture(run: &RunResult, name: &'static str, file: &str) -> Option<Figure> {
     Some(Figure { name, svg: read(run, file)? })
 }
 
-/// The answer of each case that is shown, from its sharpest run.
+/// The pictures of the layer for each case that the report shows, from the case's run with the closest bounds.
 pub fn portraits(cases: &[CaseResult]) -> Vec<Portrait> {
-    // An even layer shows nothing, if there is an optimal one to show.
+    // Even layers are left out if there is an optimal layer, since their pictures show nothing of interest.
     let has_optimal = cases.iter().any(|result| !result.case.even);
     let is_shown =
         |result: &&CaseResult| result.case.output.plots && !(result.case.even && has_optimal);
@@ -56,6 +56,7 @@ pub fn portraits(cases: &[CaseResult]) -> Vec<Portrait> {
     spread(&shown, MAX_SHOWN).filter_map(portrait).collect()
 }
 
+/// The slider frames and the final temperature of each run that the report shows.
 pub fn galleries(cases: &[CaseResult]) -> Vec<Gallery> {
     let has_pictures =
         |(case, run): &(&Case, &RunResult)| case.output.plots && !run.records.is_empty();
@@ -64,7 +65,8 @@ pub fn galleries(cases: &[CaseResult]) -> Vec<Gallery> {
     spread(&pictured, MAX_SHOWN).map(|(case, run)| gallery(case, run, bytes)).collect()
 }
 
-/// The first and the last frame, and as far as they fit, the temperature and the other frames.
+/// The gallery of one run. It always has the first and the last frame. The temperature and then further frames are
+/// added as far as they fit into `bytes`.
 fn gallery(case: &Case, run: &RunResult, bytes: usize) -> Gallery {
     let frame = |file: &String| {
         let level = file.strip_prefix(FRAMES)?.strip_suffix(".svg")?.parse().ok()?;

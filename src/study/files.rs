@@ -6,7 +6,7 @@ use crate::report::tables::{GAINS, Row, SUMMARY};
 pub use crate::results::INSULATION;
 use crate::results::{BuiltRow, GroupMass, QuantityRow};
 
-/// Written last, so that a run with this file is whole.
+/// The file that says how a run ended. It is written last, so that a run with this file has all its other files.
 pub const STATUS: &str = "status.toml";
 pub const TEMPERATURE: &str = "temperature.svg";
 pub const PROFILE: &str = "profile.svg";
@@ -25,7 +25,7 @@ pub const LATEX: &str = "convergence.tex";
 pub const RESOLVED: &str = "resolved.toml";
 pub const REPORT: &str = "report.html";
 
-/// The tables that each run has, and that the study joins.
+/// The CSV files that a run may write, and that the study joins over all runs.
 const TABLES: [&str; 6] = [
     Record::FILE,
     Timings::FILE,
@@ -35,14 +35,14 @@ const TABLES: [&str; 6] = [
     BuiltRow::FILE,
 ];
 
-/// What a run may write whatever its levels.
+/// The files that a run may write, apart from those that are named after a level.
 pub fn of_run() -> impl Iterator<Item = &'static str> {
     let pictures = [TEMPERATURE, INSULATION, PROFILE, SOLID, SURFACE, BUILT_PICTURE];
     let fields = [THICKNESS, LAYER, VOLUME, BOUNDARY, BUILT_VOLUME, BUILT_SURFACE];
     TABLES.into_iter().chain([STATUS]).chain(pictures).chain(fields)
 }
 
-/// What a study may write at the top of its folder.
+/// The files that a study may write at the top of its folder.
 pub fn of_study() -> impl Iterator<Item = &'static str> {
     TABLES.into_iter().chain([SUMMARY, GAINS, LATEX, RESOLVED, REPORT])
 }

@@ -1,7 +1,7 @@
-//! The output folder, and which of its files are ours.
+//! The result folder, and the manifest that says which of its files Insula wrote.
 //!
-//! New results grow as drafts under `partial/`, and replace the earlier ones only when all of
-//! them are on the disk. The manifest lists what we wrote; nothing else is replaced or removed.
+//! New results are written as drafts under `partial/`, and replace the earlier results only when all of them are on the
+//! disk. A file that the manifest does not list is foreign, and is never replaced or removed.
 
 use super::draft::{self, Draft, failure};
 use crate::support::error::{Result, refuse};
@@ -13,7 +13,7 @@ use std::path::{Path, PathBuf};
 pub const MANIFEST: &str = "insula-manifest.toml";
 pub const PARTIAL: &str = "partial";
 
-/// The layout of result folders that this version writes. It opens all up to this one.
+/// The format of the result folders that this version writes. It can open this format and all earlier ones.
 const FORMAT: u32 = 1;
 
 #[derive(Serialize, Deserialize)]
@@ -25,22 +25,23 @@ struct Manifest {
     files: BTreeSet<String>,
 }
 
-/// A file of a draft, and its place relative to the root.
+/// A file to be moved from a draft to its final path, which is relative to the result folder.
 pub struct Move {
     pub from: PathBuf,
     pub to: String,
 }
 
+/// An open result folder, which is locked against other studies.
 pub struct Folder {
     root: PathBuf,
-    /// Paths relative to the root, with `/` between their parts.
+    /// The files that Insula wrote, as paths relative to the root with `/` between their parts.
     ours: BTreeSet<String>,
     _lock: Option<File>,
 }
 
 impl Folder {
-    /// Opens or makes the folder, unless one of the `planned` files would replace a foreign one.
-    /// Only shards may have it open together.
+    /// Opens or creates the result folder. Fails if one of the `planned` files would replace a file that Insula did not
+    /// write. Several processes may have the folder open at once only if all are shards.
     pub fn open(root: &Path, shard: bool, planned: &[String]) -> Result<Self> {
         fs::create_dir_all(root).map_err(failure(root))?;
         // Some systems cannot lock a folder. There, keeping two studies apart is up to the user.
@@ -71,7 +72,8 @@ impl Folder {
         self.root.join(PARTIAL).join(name)
     }
 
-    /// Begins a file in its final place, if there is no earlier one to protect.
+    /// Creates an empty file at its final path, so that it can be read while the study runs. Returns `None` if the file
+    /// exists, since earlier results must stay whole.
     pub fn live(&mut self, name: &str) -> Result<Option<PathBuf>> {
         if self.path(name).symlink_metadata().is_ok() {
             return Ok(None);
@@ -82,8 +84,9 @@ impl Folder {
         Ok(Some(self.path(name)))
     }
 
-    /// Moves files of drafts to their places, in order, and removes every other file of ours
-    /// that is not `kept`. All that needs room on the disk is done before the first move.
+    /// Moves files from drafts to their final paths, in order, and removes every other file in the manifest that is not
+    /// `kept`. Old files whose paths end in `first_to_go` are removed before the moves. Everything that needs disk
+    /// space is done before the first move.
     pub fn commit(&mut self, moves: &[Move], kept: Vec<String>, first_to_go: &str) -> Result<()> {
         let targets: Vec<String> = moves.iter().map(|entry| entry.to.clone()).collect();
         self.refuse_foreign(&targets)?;
@@ -93,7 +96,7 @@ impl Folder {
         let during = self.draft_manifest(&self.ours)?;
         let after = self.draft_manifest(&current)?;
         self.install(&during)?;
-        // A run that is half replaced when the power fails must not look finished.
+        // The status files go first, so that a run that is half replaced at a power failure does not look finished.
         for target in targets.iter().filter(|target| target.ends_with(first_to_go)) {
             draft::remove(&self.root, target)?;
         }

@@ -1,4 +1,4 @@
-//! The masses and the quantities of a run, and how far they have settled from level to level.
+//! Tracks the masses and quantities of a run from level to level, to estimate how far they have settled.
 
 use crate::afem::Level;
 use crate::config::{Question, Setup, Subject};
@@ -7,22 +7,25 @@ use crate::report::findings::settled;
 use crate::report::tables::fields::Masses;
 use crate::results::{GroupMass, QuantityRow};
 
+/// The masses and quantities on the last few levels of a run.
 #[derive(Default)]
 pub struct History {
     levels: Vec<Numbers>,
+    /// Whether the energy bounds of the last level agree up to rounding.
     is_exact: bool,
 }
 
-/// Those of one level that have no bounds.
+/// The masses and the values of the quantities on one level, without bounds.
 struct Numbers {
     /// The distance between the bounds on the energy.
     width: f64,
     masses: Masses,
-    /// A point has none if a curved boundary has left it outside.
+    /// The value of each quantity; `None` for a point that a curved boundary has left outside the mesh.
     quantities: Vec<Option<f64>>,
 }
 
 impl History {
+    /// Adds a level, and drops those before the last one whose energy bounds were `settled::SPAN` times as far apart.
     pub fn add<const D: usize>(&mut self, setup: &Setup<D>, level: &Level<D>) {
         let value = |question: &Question<D>| match &question.subject {
             Subject::TemperatureAt(point) => level.temperature_at(*point),
@@ -40,8 +43,8 @@ impl History {
         self.levels.last().expect("a run has a level")
     }
 
-    /// The most that a number of the last level differs from its earlier values. `None` if the
-    /// levels are too few or too alike to tell.
+    /// The largest difference between a `number` on the last level and on the earlier ones. `None` if the levels are
+    /// too few, or their energy bounds too alike in width, to tell.
     fn change(&self, number: impl Fn(&Numbers) -> f64) -> Option<f64> {
         if self.is_exact {
             return Some(0.0);
@@ -63,6 +66,7 @@ impl History {
         moved / (2.0 * last.record().mass)
     }
 
+    /// The mass on each boundary group on the last level, with its change over the last levels.
     pub fn masses(&self) -> Vec<GroupMass> {
         let mut groups = self.last().masses.on_groups.clone();
         for (index, group) in groups.iter_mut().enumerate() {
@@ -71,7 +75,7 @@ impl History {
         groups
     }
 
-    /// The question with this index, so far without bounds.
+    /// The row of `quantities.csv` for the quantity with this index, with its value and change but no bounds yet.
     pub fn answer(&self, index: usize, name: &str) -> QuantityRow {
         QuantityRow {
             name: name.into(),

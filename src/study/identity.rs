@@ -1,4 +1,4 @@
-//! What identifies a run in a result folder: a hash of its settings, written in a canonical form.
+//! The fingerprint that identifies a run in a result folder: a hash of its settings, written in a canonical form.
 //!
 //! The version of Insula is no part of the hash, and is stored beside it. A setting that a later version adds must
 //! be left out while it has its default, so that the runs of earlier versions keep their hashes.
@@ -14,8 +14,8 @@ pub fn hash(text: &str) -> String {
     format!("{:032x}", XxHash3_128::oneshot(text.as_bytes()))
 }
 
-/// Differs whenever the mesh, the data or the settings do. A run with a function of the user's own shares it with
-/// no other run, since nothing tells whether two functions are the same.
+/// The fingerprint of a run, which changes whenever the mesh, the data or the settings do. A run with the user's own
+/// marking function gets a unique fingerprint, since nothing tells whether two functions are the same.
 pub fn fingerprint(case: &Case, run: &Run) -> String {
     let Strategy {
         order,

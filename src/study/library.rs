@@ -1,4 +1,4 @@
-//! A whole study from a program.
+//! The public API that runs a whole study from a program.
 
 use super::request::{Event, Request};
 use super::schedule::{Results, Schedule};
@@ -32,13 +32,13 @@ pub struct Study {
 #[must_use]
 pub struct StudyBuilder {
     path: PathBuf,
-    /// In place of what the file holds.
+    /// The config as TOML, if it is given as text and not read from `path`.
     text: Option<String>,
     overrides: Vec<String>,
     supplied: Supplied,
 }
 
-/// What became of one run of one case.
+/// The outcome of one run of one case.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct RunSummary {
@@ -46,31 +46,31 @@ pub struct RunSummary {
     pub case: String,
     /// The name of the run.
     pub run: String,
-    /// One for each level that was finished.
+    /// One record for each level that was finished.
     pub records: Vec<Record>,
     /// Why the run failed, if it did.
     pub error: Option<String>,
-    /// What deserves a warning.
+    /// The warnings about this run.
     pub warnings: Vec<String>,
     /// The last level, if the run came from [`Study::compute`] and did not break off.
     pub last: Option<Snapshot>,
 }
 
-/// All that a study found.
+/// The results of a whole study, with its findings, tables and files.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct StudyResults {
-    /// In the order of the config.
+    /// The summary of each run, in the order of the config.
     pub runs: Vec<RunSummary>,
-    /// What the command prints.
+    /// The findings, as the `insula` command prints them.
     pub findings: String,
-    /// What it warns of.
+    /// The warnings about the meshes, the data and the runs.
     pub warnings: Vec<String>,
-    /// Why runs failed.
+    /// The errors of the runs that failed.
     pub failures: Vec<Error>,
     /// The tables, the charts and the report, by their paths in a result folder.
     pub files: BTreeMap<String, Vec<u8>>,
-    /// The values in the CSV files among these.
+    /// The values in the study's CSV files, by file name.
     pub tables: BTreeMap<&'static str, Table>,
 }
 
@@ -81,14 +81,14 @@ impl StudyBuilder {
         self
     }
 
-    /// Lets `mesh.file` with this name stand for these cells.
+    /// Supplies a mesh, which the config can use by giving this `name` as `mesh.file`.
     pub fn mesh(mut self, name: &str, cells: Cells) -> Self {
         self.supplied.meshes.push((name.into(), cells));
         self
     }
 
-    /// Lets `marking` with this name stand for a rule that takes a level and θ, and returns the
-    /// elements to refine. If it returns a message instead, the run fails with that.
+    /// Supplies a marking rule, which the config can use by giving this `name` as `marking`. The rule takes a level and
+    /// the parameter θ, and returns the elements to refine. If it returns an error message, the run fails with it.
     pub fn marking(
         mut self,
         name: &str,
@@ -98,10 +98,10 @@ impl StudyBuilder {
         self
     }
 
-    /// Reads and checks everything.
+    /// Reads and checks the config, its meshes and the overrides.
     ///
     /// # Errors
-    /// For any mistake in the config, its meshes or the overrides.
+    /// Fails on any mistake in the config, its meshes or the overrides.
     pub fn build(self) -> Result<Study> {
         let text = self.text.map_or_else(|| Config::read(&self.path), Ok)?;
         let config = Config::parse(&text, &self.path, &self.overrides, &self.supplied)?;
@@ -113,12 +113,12 @@ impl Study {
     /// Reads a config file, and applies overrides that are written as for `--set`.
     ///
     /// # Errors
-    /// For any mistake in the config, its meshes or the overrides.
+    /// Fails on any mistake in the config, its meshes or the overrides.
     pub fn load(path: impl AsRef<Path>, overrides: &[&str]) -> Result<Self> {
         overrides.iter().fold(Self::from_file(path), |builder, text| builder.set(text)).build()
     }
 
-    /// Starts from a config file.
+    /// Starts building a study from a config file.
     pub fn from_file(path: impl AsRef<Path>) -> StudyBuilder {
         StudyBuilder {
             path: path.as_ref().into(),
@@ -128,7 +128,7 @@ impl Study {
         }
     }
 
-    /// Starts from TOML, as if it stood in a file at `path`.
+    /// Starts building a study from TOML text, as if it stood in a file at `path`.
     pub fn from_text(text: &str, path: impl AsRef<Path>) -> StudyBuilder {
         StudyBuilder { text: Some(text.into()), ..Self::from_file(path) }
     }
@@ -147,16 +147,16 @@ impl Study {
     /// that fails says so in its summary, and the others go on.
     ///
     /// # Errors
-    /// If a run is sure to exceed the memory, or the folder cannot be written.
+    /// Fails if a run is sure to exceed the memory, or if the folder cannot be written.
     pub fn run(&self, out: impl AsRef<Path>) -> Result<Vec<RunSummary>> {
         self.collect(Some(out.as_ref()), false, || false).map(|results| results.runs)
     }
 
-    /// As [`run`](Self::run), but it also returns the results, and writes nothing without a folder.
-    /// Between levels it asks whether it `is_interrupted`, and if so requests its [`Interrupt`].
+    /// Computes all runs like [`run`](Self::run), and returns the full results. Without a folder `out`, it writes
+    /// nothing. Between levels it calls `is_interrupted`, and requests the study's [`Interrupt`] if that returns true.
     ///
     /// # Errors
-    /// As for [`run`](Self::run).
+    /// Fails in the same cases as [`run`](Self::run).
     pub fn compute(
         &self,
         out: Option<&Path>,

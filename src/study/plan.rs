@@ -1,4 +1,4 @@
-//! The jobs of a study, each with its folder and its memory.
+//! Lists the jobs of a study, and gives each a folder and a memory limit.
 
 use super::job::Job;
 use super::{files, folder};
@@ -9,7 +9,7 @@ use crate::support::error::{Error, Result};
 use crate::support::{memory, text};
 use std::collections::HashSet;
 
-/// File systems allow 255 bytes in a name, and that of a draft joins three of ours.
+/// The longest name of a folder, in bytes. File systems allow 255, and the name of a draft joins three folder names.
 const MAX_FOLDER_BYTES: usize = 70;
 
 /// Windows keeps these names for devices, with or without a number.
@@ -18,7 +18,7 @@ const DEVICES: [&str; 6] = ["con", "prn", "aux", "nul", "com", "lpt"];
 /// Encoding the VTU files raises the default solver's peak in memory by this factor.
 const FIELDS_FACTOR: f64 = 1.5;
 
-/// Makes a folder name for each name, different from all others in its parent.
+/// The folder paths that are taken, in lower case. Each new folder gets a name that is unique within its parent.
 struct Folders(HashSet<String>);
 
 impl Folders {
@@ -55,7 +55,7 @@ fn is_reserved(slug: &str) -> bool {
         || ours.any(|name| name == slug)
 }
 
-/// The jobs of a config in order, unless one of them cannot fit in memory.
+/// The jobs of a config, in order. Fails if one of them is sure to exceed the memory.
 pub fn jobs(config: &Config) -> Result<Vec<Job<'_>>> {
     let mut jobs = Vec::new();
     let mut folders = Folders(config.copies.iter().map(|copy| copy.name.clone()).collect());
@@ -81,12 +81,12 @@ pub fn case_folder(run_folder: &str) -> &str {
     run_folder.rsplit_once('/').unwrap_or_default().0
 }
 
-/// The folder of its `[[case]]` table, which in a sweep holds those of the cases.
+/// The folder of a run's `[[case]]` table. In a sweep, it holds the folders of the cases.
 pub fn family_folder(run_folder: &str) -> &str {
     run_folder.split_once('/').unwrap_or_default().0
 }
 
-/// The files that the jobs may write whatever their levels.
+/// The paths of all files that the study may write, apart from those that are named after a level.
 pub fn planned_files(config: &Config, jobs: &[Job]) -> Vec<String> {
     let mut planned: Vec<String> = files::of_study().map(String::from).collect();
     planned.extend(config.copies.iter().map(|copy| copy.name.clone()));
@@ -99,7 +99,7 @@ pub fn planned_files(config: &Config, jobs: &[Job]) -> Vec<String> {
     planned
 }
 
-/// The bytes that the levels of a run may use, unless it is sure to need more.
+/// The memory that the adaptive loop of a run may use, in bytes. Fails if the run is sure to need more.
 fn memory_for_levels(case: &Case, run: &Run, available: f64) -> Result<f64> {
     let solver = run.options.solver;
     let factor =
@@ -118,7 +118,7 @@ fn memory_for_levels(case: &Case, run: &Run, available: f64) -> Result<f64> {
     Ok(available / factor)
 }
 
-/// The unknowns that a run is sure to reach.
+/// The number of dofs that a run is sure to reach.
 fn certain_dofs(case: &Case, Run { stop, strategy, .. }: &Run) -> f64 {
     let first = with_setup!(&case.setup, setup => crate::fem::dofs(&setup.problem.mesh, strategy.order))
         as f64;

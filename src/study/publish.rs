@@ -1,4 +1,4 @@
-//! The files that cover the whole study, and the move of all results into place.
+//! Makes the files that cover the whole study, and moves all results into place.
 
 use super::draft::Draft;
 use super::exhibits::{self, MAX_SHOWN, spread};
@@ -18,7 +18,7 @@ use std::collections::HashSet;
 /// The name of the draft for the files of the whole study.
 const DRAFT: &str = "study";
 
-/// The tables, the charts and the report.
+/// The files that cover the whole study: the tables, the resolved config, the charts and the report.
 pub fn overall_files(config: &Config, cases: &[CaseResult], warnings: &[String]) -> Files {
     let tables = tables::of_study(cases);
     let mut files: Files = tables.iter().map(|(&name, table)| (name.into(), table.csv())).collect();
@@ -32,7 +32,7 @@ pub fn overall_files(config: &Config, cases: &[CaseResult], warnings: &[String])
     files
 }
 
-/// Writes those `files` and the meshes, and then replaces the folder's earlier results.
+/// Writes the study's `files` and the copies of the meshes, and then replaces the folder's earlier results.
 pub fn publish(
     mut folder: Folder,
     config: &Config,
@@ -61,14 +61,13 @@ pub fn publish(
     }
     moves.extend(draft.files.into_iter().map(|to| Move { from: path.join(&to), to }));
     folder.commit(&moves, kept, STATUS)?;
-    // A study that was stopped may have been started with the wrong flags, so it spares the
-    // drafts of other settings.
+    // An unfinished study may have been started with the wrong flags, so it keeps the drafts of other settings.
     let finished = runs().all(|run| run.status.finished);
     let own: HashSet<String> = jobs.iter().map(|job| job.draft_name(&job.fingerprint)).collect();
     folder.clear_drafts(|name| finished || name == DRAFT || own.contains(name))
 }
 
-/// Adds the charts of each sweep and of each case, and returns those for the report.
+/// Adds the charts of each sweep and of each case to `files`, and returns the charts that the report shows.
 fn add_charts(files: &mut Files, cases: &[CaseResult]) -> Vec<Charts> {
     let mut add = |folder: &str, heading: &String, figures: Vec<Figure>| {
         for Figure { name, svg } in &figures {

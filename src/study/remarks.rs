@@ -1,26 +1,27 @@
-//! What deserves a warning about a level, or about how a run ended.
+//! The warnings about a level, or about how a run ended.
 
 use crate::afem::{Cause, Level, Outcome, Record, Stop, StopReason, Stuck};
 use crate::estimate::{ExactErrors, Uncertified};
 use crate::results::{CaseResult, WIDTH_OVER_GAP, all_runs};
 use crate::support::text;
 
-/// The error identity holds up to quadrature, which stays far below this share of the gap.
+/// The error identity may miss by this share of the gap. It holds up to the quadrature error, which is far smaller.
 const IDENTITY_TOLERANCE: f64 = 0.01;
 
-/// Where the gap is rounding itself, the identity may miss by this many times the noise.
+/// The error identity may also miss by this multiple of the rounding error of the bounds, which matters where the gap
+/// is itself at the level of rounding.
 const IDENTITY_NOISE: f64 = 1e4;
 
-/// A layer with more of its mass in doubt than this is not to be trusted. Between the two
-/// shares, a wide gap is warning enough.
+/// The lower and upper limit of the threshold 2√(relative gap). A layer gets a warning if the share of its mass that is
+/// in doubt exceeds the threshold. Below the threshold, the wide gap is warning enough.
 const UNSETTLED_LAYER: [f64; 2] = [0.1, 0.5];
 
-/// Bounds that are far wider than `gap` deserve a word, unless their relative gap is below this.
+/// Bounds that are far wider than `gap` get a warning, unless their relative gap is below this.
 const HARMLESS_GAP: f64 = 1e-6;
 
 const TOO_SINGULAR: &str = "the temperature is so singular there that the elements have become too small to bisect in floating point";
 
-/// The remarks on all runs. One that holds for several, word for word, is given once.
+/// The warnings of all runs. A warning that several runs share word for word is given once.
 pub fn of_study(cases: &[CaseResult]) -> Vec<String> {
     let mut all: Vec<(&str, Vec<String>)> = Vec::new();
     for (case, run) in all_runs(cases) {
@@ -39,18 +40,20 @@ pub fn of_study(cases: &[CaseResult]) -> Vec<String> {
     all.into_iter().map(warning).collect()
 }
 
+/// Warns if the solver stopped before it reached the accuracy asked of it.
 pub fn on_solver<const D: usize>(level: &Level<D>) -> Option<String> {
     let remark = "the solver stopped short on some level; the bounds hold, but include its error";
     (!level.has_converged()).then(|| remark.into())
 }
 
+/// Warns if the error identity fails for the exact temperature, or cannot be checked since the conductivity varies.
 pub fn on_identity<const D: usize>(level: &Level<D>, errors: &ExactErrors) -> Option<String> {
     if level.problem().conductivities.vary() {
         return Some(
             "the conductivity varies, and `exact.csv` takes its mean on each element".into(),
         );
     }
-    // The identity is for a temperature that takes u_D itself.
+    // The identity holds only if the discrete temperature takes the Dirichlet value u_D exactly.
     let applies = level.record().certified && level.has_polynomial_dirichlet_value();
     let defect = (errors.total_error - errors.gap - errors.data_term).abs();
     let allowed = IDENTITY_TOLERANCE * errors.gap + IDENTITY_NOISE * level.noise();
@@ -58,6 +61,7 @@ pub fn on_identity<const D: usize>(level: &Level<D>, errors: &ExactErrors) -> Op
     (applies && defect > allowed).then(|| remark.into())
 }
 
+/// The warnings about why a run stopped, and about the bounds on its last level.
 pub fn on_ending<const D: usize>(outcome: &Outcome<D>, stop: &Stop) -> Vec<String> {
     let reason = outcome.reason;
     let unasked = match reason {
@@ -94,7 +98,7 @@ fn on_width<const D: usize>(level: &Level<D>) -> Option<String> {
     (level.record().certified && is_wide).then(|| remark.into())
 }
 
-/// At order 1, their error is like the gap.
+/// Warns if flat sides approximate circles above order 1. At order 1, their geometric error is comparable to the gap.
 fn on_flat_sides<const D: usize>(level: &Level<D>) -> Option<String> {
     let remark = "flat sides stand for the circles, and above order 1 that costs far more than the gap. \
         They come from `mesh.curved = false`, or from `exact.temperature` in a case that has order 1; \
@@ -102,7 +106,7 @@ fn on_flat_sides<const D: usize>(level: &Level<D>) -> Option<String> {
     (level.order() > 1 && level.mesh().origin.snaps()).then(|| remark.into())
 }
 
-/// A higher order is the remedy if a limit on size kept order 1 from its gap.
+/// Suggests a higher order if a limit on dofs, levels or memory kept order 1 from the accuracy asked for.
 fn on_order<const D: usize>(
     Outcome { last, reason, .. }: &Outcome<D>,
     stop: &Stop,
@@ -119,11 +123,12 @@ fn on_order<const D: usize>(
     })
 }
 
+/// The message that a run stopped on the level of this `record`, and `why`.
 pub fn stopped(record: &Record, why: &str) -> String {
     format!("stopped on level {} with {} dofs: {why}", record.level, text::count(record.dofs))
 }
 
-/// Where the gap is stuck, and why.
+/// Warns of a place where refinement no longer reduces the gap, and says why.
 fn on_stuck_gap<const D: usize>(outcome: &Outcome<D>) -> Option<String> {
     let Stuck { place, cause } = Stuck::find(outcome)?;
     let why = match cause {
@@ -169,7 +174,7 @@ fn on_stuck_gap<const D: usize>(outcome: &Outcome<D>) -> Option<String> {
     })
 }
 
-/// Forms of a Dirichlet value whose slope can be proved bounded.
+/// Warns if no bound on the slope of the Dirichlet value was proved, and suggests forms for which one can be.
 fn on_dirichlet_value<const D: usize>(level: &Level<D>) -> Option<String> {
     let remark = "the bounds are not certified, since no bound on the slope of the Dirichlet value could be \
         proved. In a solid, write a function of atan2(y, x) in x and y. If the value takes a root of something that vanishes on the boundary, write it without that root, \
@@ -179,7 +184,8 @@ fn on_dirichlet_value<const D: usize>(level: &Level<D>) -> Option<String> {
     .then(|| remark.into())
 }
 
-/// `ratio` is the rate of the next best minimum over that of the best.
+/// Warns that the initial guesses for the decay ended in different local minima. `ratio` is the decay rate of the
+/// second best minimum over that of the best.
 pub fn on_rival(ratio: f64) -> String {
     format!(
         "the starting guesses ended in different minima. The best was kept, and the next cools {} faster on the first mesh; \
@@ -188,7 +194,7 @@ pub fn on_rival(ratio: f64) -> String {
     )
 }
 
-/// `moved` is the share of the mass that the last levels have moved.
+/// Warns if the layer has not settled. `moved` is the share of the mass that the last levels have moved.
 pub fn on_layer<const D: usize>(level: &Level<D>, moved: f64) -> Option<String> {
     let misplaced = level.misplaced_share();
     let [least, most] = UNSETTLED_LAYER;
@@ -197,7 +203,7 @@ pub fn on_layer<const D: usize>(level: &Level<D>, moved: f64) -> Option<String> 
     if doubt <= expected {
         return None;
     }
-    // In round terms, so that the runs of a sweep share the warning.
+    // The share is given roughly, so that the runs of a sweep get the same warning.
     let share = if doubt > 0.5 { "over half" } else { "over a tenth" };
     let evidence = match misplaced > moved {
         true => format!("the two discrete temperatures place {share} of the mass differently"),

@@ -1,33 +1,37 @@
-//! What the caller of a study asks for, and what it hears while that goes on.
+//! The options with which a study is run, and the events that it reports to its caller.
 
 use crate::afem::{Record, Snapshot};
 use crate::support::interrupt::Interrupt;
 use std::path::Path;
 
+/// The options with which a study is run.
 #[derive(Default)]
 pub struct Request<'a> {
-    /// Without a folder, nothing is written.
+    /// The result folder. Without one, nothing is written.
     pub out: Option<&'a Path>,
+    /// Whether the runs that are already finished in the result folder are skipped.
     pub resume: bool,
     pub shard: Option<Shard>,
     pub interrupt: Interrupt,
+    /// Whether `Event::Ended` carries a snapshot of the run's last level.
     pub wants_snapshots: bool,
 }
 
 /// One of several processes that share the runs between them.
 #[derive(Clone, Copy, Debug)]
 pub struct Shard {
-    /// From 1 to `count`.
+    /// The number of this shard, from 1 to `count`.
     pub index: usize,
     pub count: usize,
 }
 
-/// What has happened in a run.
+/// An event in a run, by which the caller follows its progress.
 pub enum Event<'a> {
-    /// It is kept from an earlier start.
+    /// The run is not computed, since the result folder already has it finished.
     Skipped,
-    /// The rows of a level are written, and its bounds must still come closer by this factor.
+    /// A level is finished and its rows are written. `distance_to_gap` is the factor by which the bounds must still
+    /// come closer, and is infinite if no accuracy is asked for.
     Level { record: &'a Record, distance_to_gap: f64 },
-    /// With its last level, if that was wanted.
+    /// The run has ended. The event carries its last level if `Request::wants_snapshots` is set.
     Ended(Option<Box<Snapshot>>),
 }

@@ -1,4 +1,4 @@
-//! Working through the jobs of a study: all of them, a share, or those that are left.
+//! Works through the jobs of a study: all of them, one shard's share, or those that are not finished yet.
 
 use super::compute::compute;
 use super::draft::{self, Draft};
@@ -12,19 +12,21 @@ use crate::report::tables::{self, Row};
 use crate::results::{CaseResult, Files, RunResult};
 use crate::support::error::{Error, Result};
 
+/// The jobs of a config, in the order in which they are computed.
 pub struct Schedule<'a> {
     config: &'a Config,
     pub jobs: Vec<Job<'a>>,
 }
 
+/// The results, failures and warnings of a study.
 #[derive(Default)]
 pub struct Results<'a> {
-    /// A shard has only its own runs here.
+    /// The results of each case. A shard has only its own runs here.
     pub cases: Vec<CaseResult<'a>>,
     pub failures: Vec<Error>,
-    /// About single runs.
+    /// The warnings about the runs, without those about the config.
     pub warnings: Vec<String>,
-    /// Those that cover the whole study. A shard has none.
+    /// The files that cover the whole study. A shard has none.
     pub files: Files,
 }
 
@@ -33,7 +35,7 @@ impl<'a> Schedule<'a> {
         Ok(Self { config, jobs: plan::jobs(config)? })
     }
 
-    /// The jobs of a shard, or all.
+    /// The jobs of a shard, or all jobs if there is no shard.
     pub fn share(&self, shard: Option<Shard>) -> impl Iterator<Item = &Job<'a>> {
         let Shard { index, count } = shard.unwrap_or(Shard { index: 1, count: 1 });
         self.jobs.iter().skip(index - 1).step_by(count)
@@ -96,7 +98,7 @@ impl<'a> Schedule<'a> {
         Ok(results)
     }
 
-    /// All that the report warns of, the gravest first.
+    /// All warnings for the report, the gravest first.
     fn warnings(&self, results: &Results) -> Vec<String> {
         let runs = results.cases.iter().flat_map(|result| &result.runs);
         let unfinished = runs.filter(|run| !run.status.finished).count();

@@ -1,4 +1,4 @@
-//! Reading a run back from its files.
+//! Reads a run back from its files.
 
 use super::draft::stays_inside;
 use super::earlier;
@@ -17,12 +17,13 @@ impl Location {
     }
 }
 
-/// The most complete result of a job with this version, whether in a draft or from an earlier study.
+/// The most complete result of a job that this version of Insula computed, from a draft or from an earlier study.
 pub fn latest<'a>(folder: &Folder, job: &Job<'a>) -> Option<RunResult<'a>> {
     with_fingerprint(folder, job, &job.fingerprint, true)
 }
 
-/// A finished result of the job that need not be computed again.
+/// A finished result of the job that need not be computed again. A result of another version of Insula counts only if
+/// it passes `earlier::still_holds`.
 pub fn finished<'a>(folder: &Folder, job: &Job<'a>) -> Option<RunResult<'a>> {
     let of_earlier_version = |fingerprint: &String| {
         let result = with_fingerprint(folder, job, fingerprint, false)?;
@@ -48,7 +49,7 @@ fn with_fingerprint<'a>(
     let found =
         places.into_iter().filter_map(|place| load(job, Location::Disk(place), fingerprint));
     let found = found.filter(|run| (run.status.version == crate::VERSION) == of_this_version);
-    // Of two finished runs, that in a draft is the later.
+    // If both runs are finished, the one in the draft is newer. It comes last, so `max_by_key` takes it.
     found.max_by_key(|run| if run.status.finished { usize::MAX } else { run.records.len() })
 }
 

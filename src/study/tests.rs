@@ -1,10 +1,13 @@
+//! Tests of whole studies: contradicting levels, and interruption by the caller.
+
 use super::{Request, Schedule, Study};
 use crate::config::{AnySetup, Config, Supplied};
 use crate::problem::Data;
 use std::cell::Cell;
 use std::path::Path;
 
-/// No formula is known to do it, so the source is a closure with a disk that the first levels step over.
+/// No formula is known to make two levels contradict each other. So the source is a closure, which is large on a small
+/// disk that the samples of the first levels miss.
 #[test]
 fn a_contradiction_takes_the_certificates_from_all_rows_of_a_run() {
     let text = "mesh.shape = 'square'\nproblem = { mass = 1, source = 1 }\nrun.refine = 'uniform'
