@@ -1,21 +1,22 @@
-//! How the tables and charts speak of each objective.
+//! The words that the tables and charts use for each objective.
 
 use crate::config::{Case, with_setup};
 
 /// The words for one objective, and what can be shown for it.
 #[derive(PartialEq)]
 pub struct Wording {
-    /// What is minimised.
+    /// The name of the quantity that is minimised.
     pub name: &'static str,
     /// The title of the chart of the bounds.
     pub bounds: &'static str,
-    /// The legends of the upper and the lower curve there, if they are not the paper's primal and dual energy.
+    /// The legend labels of the upper and the lower curve in the chart of the bounds; `None` for the paper's primal and
+    /// dual energy.
     pub curves: Option<[&'static str; 2]>,
-    /// The heading for the rate of convergence, which must not be taken for a rate of decay.
+    /// The column heading for the rate of convergence, which must not be mistaken for a decay rate.
     pub slope: &'static str,
     /// The headings for the minimum under the optimal and under the even layer.
     pub optimal_and_even: [&'static str; 2],
-    /// Whether the temperature has a scale, and so a mean. The mode of a decay has none.
+    /// Whether the mean temperature has a meaning. It has none for a decay mode, whose scale is arbitrary.
     pub has_mean_temperature: bool,
 }
 

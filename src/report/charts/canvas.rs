@@ -1,14 +1,14 @@
-//! A drawing area of plotters that ends up as one of our SVG documents.
+//! Sets up a drawing area of the plotters crate, and turns the drawing into an SVG document with a title.
 
 use crate::report::svg::{self, FONT, FONT_SIZE, Svg};
 use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-/// plotters places everything on whole pixels, so it draws this many times as large.
+/// Charts are drawn this many times too large and then scaled down, since plotters places everything on whole pixels.
 const ZOOM: f64 = 5.0;
 
-/// Its SVG backend divides each font size by this.
+/// The SVG backend of plotters divides each font size by this factor.
 const FONT_FACTOR: f64 = 1.24;
 
 pub const INK: RGBColor = RGBColor(0x22, 0x22, 0x22);
@@ -27,11 +27,12 @@ pub const COLOURS: [RGBColor; 7] = [
 pub type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 pub type Drawn<T = ()> = Result<T, DrawingAreaErrorKind<std::io::Error>>;
 
-/// A length of the document in the pixels of plotters.
+/// Converts a length in the SVG document to the pixels of plotters.
 pub fn pixels(length: f64) -> i32 {
     (ZOOM * length).round() as i32
 }
 
+/// Converts a point in the SVG document to the pixels of plotters.
 pub fn at(x: f64, y: f64) -> (i32, i32) {
     (pixels(x), pixels(y))
 }
@@ -44,12 +45,12 @@ pub fn font(style: FontStyle) -> TextStyle<'static> {
     FontDesc::new(FontFamily::Name(FONT), ZOOM * FONT_FACTOR * FONT_SIZE, style).color(&INK)
 }
 
-/// Text that is centred vertically on its place.
+/// Draws text that is centred vertically on `place`.
 pub fn write(area: &Area, text: &str, place: (i32, i32), anchor: HPos, style: FontStyle) -> Drawn {
     area.draw_text(text, &font(style).pos(Pos::new(anchor, VPos::Center)), place)
 }
 
-/// The document of this width and height that `draw` fills below the title.
+/// An SVG document of this width and height, which `draw` fills below the title.
 pub fn document(size: [f64; 2], title: &str, draw: impl FnOnce(&Area) -> Drawn) -> String {
     let mut drawn = String::new();
     let [width, height] = size.map(|length| pixels(length) as u32);

@@ -1,4 +1,4 @@
-//! Gaps, energies and errors against the degrees of freedom.
+//! Charts of gaps, energies and errors against the degrees of freedom, and of the gap against time.
 
 use super::lines::{Axis, Chart, Series};
 use super::style::Style;
@@ -11,13 +11,13 @@ use crate::report::wording;
 use crate::results::RunResult;
 use crate::support::text;
 
-/// A reference line runs along the last factor of this in dofs, or less if it is steep.
+/// A reference line spans at most this factor in dofs, and ends at the finest level. A steep line spans less.
 const GUIDE_SPAN: f64 = 200.0;
 
-/// A term below this share of the error is zero but for rounding, and would stretch the axis.
+/// A term below this share of the error is not drawn. It is zero up to rounding, and would stretch the axis.
 const NEGLIGIBLE: f64 = 1e-7;
 
-/// Where a reference line goes: this many times below all series, or above them.
+/// Where a reference line is placed: below or above all series, by this factor.
 enum Beside {
     Below(f64),
     Above(f64),
@@ -45,7 +45,7 @@ fn guide(index: usize, slope: &Slope, series: &[Series], beside: Beside) -> Seri
     Series::new(&format!("slope −{}", slope.written), Style::guide(index), ends.to_vec())
 }
 
-/// The best rate that the gap can have: −2p/d.
+/// The best convergence rate that the gap can have: −2p/d at order p in dimension d.
 fn optimal_rate(case: &Case, order: usize) -> Slope {
     let dimension = case.setup.dimension();
     let written = match (2 * order) % dimension {
@@ -55,6 +55,7 @@ fn optimal_rate(case: &Case, order: usize) -> Slope {
     Slope { value: best_rate(dimension, order), written }
 }
 
+/// The chart of the gap against the dofs, with reference lines for the optimal rates and for `output.slopes`.
 pub fn gap(title: String, runs: &[&RunResult], case: &Case) -> String {
     let line = |(index, run): (usize, &&RunResult)| {
         Series::new(&run.label(), Style::numbered(index), of_levels(run, |record| record.gap))
@@ -66,7 +67,7 @@ pub fn gap(title: String, runs: &[&RunResult], case: &Case) -> String {
         for order in 1..=MAX_DEGREE {
             let of_order =
                 runs.iter().enumerate().filter(|(_, run)| run.run.strategy.order == order);
-            // Uniform runs lead the line only where there are no others.
+            // The reference line is placed by the adaptive runs of this order, or else by the uniform runs.
             let has_adaptive = of_order.clone().any(|(_, run)| !run.run.strategy.uniform);
             let leading = of_order.filter(|(_, run)| run.run.strategy.uniform != has_adaptive);
             let own: Vec<_> = leading.map(line).collect();
@@ -98,9 +99,10 @@ pub fn gap_against_time(title: String, runs: &[&RunResult]) -> String {
         .draw()
 }
 
+/// The chart of the upper and the lower bound of each run against the dofs.
 pub fn energy(title: String, runs: &[&RunResult], case: &Case) -> String {
     let records = || runs.iter().flat_map(|run| &run.records);
-    // With oscillating data, D(z) is no bound.
+    // With data oscillation, the dual energy D(z) is no lower bound, so `lower` is shown where the two differ.
     let differs = |record: &Record| (record.lower - record.dual).abs() > 1e-3 * record.width();
     let shows_lower = records().all(|record| record.certified) && records().any(differs);
     let below = |record: &Record| if shows_lower { record.lower } else { record.dual };
@@ -126,6 +128,7 @@ pub fn energy(title: String, runs: &[&RunResult], case: &Case) -> String {
 /// A term of an error identity, with its label.
 struct Term(&'static str, fn(&ExactErrors) -> f64);
 
+/// The chart of the terms of the paper's a priori error identity against the dofs.
 pub fn a_priori(case: &Case, levels: &[ExactErrors]) -> String {
     let terms = [
         Term("discrete total error", |errors| errors.discrete_error),
@@ -139,6 +142,7 @@ pub fn a_priori(case: &Case, levels: &[ExactErrors]) -> String {
     identity(case, "error of the canonical interpolants", levels, &terms)
 }
 
+/// The chart of the true error, the gap and the terms by which they differ, against the dofs.
 pub fn total_error(case: &Case, levels: &[ExactErrors]) -> String {
     let terms = [
         Term("total error", |errors| errors.total_error),
@@ -149,7 +153,8 @@ pub fn total_error(case: &Case, levels: &[ExactErrors]) -> String {
     identity(case, "true error and gap", levels, &terms)
 }
 
-/// The first term is the error. The second may lie on top of it, and so is drawn open.
+/// The chart of an error identity, whose first term is the error. The second term may coincide with the error, and so
+/// is drawn dashed with open markers.
 fn identity(case: &Case, subject: &str, levels: &[ExactErrors], terms: &[Term]) -> String {
     let Term(_, error) = terms[0];
     let mut series = Vec::new();

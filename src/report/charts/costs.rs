@@ -7,10 +7,10 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
 const PANEL: f64 = 200.0;
-/// It leaves half the panel to its label.
+/// The length of the longest bar, which leaves half the panel for its label.
 const LONGEST_BAR: f64 = 100.0;
 const ROW: f64 = 21.0;
-/// From the top of the document to the headings, and to the first row.
+/// The distance from the top of the document to the headings. `TOP` is the distance to the first row.
 const HEADINGS: f64 = 48.0;
 const TOP: f64 = 61.0;
 const MAX_NAME_WIDTH: f64 = 340.0;
@@ -18,11 +18,12 @@ const MAX_NAME_WIDTH: f64 = 340.0;
 /// More rows than this do not fit on a page.
 const MAX_ROWS: usize = 60;
 
-/// From the top of the document to a place that is counted in rows.
+/// The distance from the top of the document to a position that is given in rows.
 fn down(rows: f64) -> f64 {
     TOP + ROW * rows
 }
 
+/// The bar chart of what each run of a case costs to reach the common gap.
 pub fn bars(case: &str, ranking: &Ranking) -> String {
     let entries = &ranking.entries[..ranking.entries.len().min(MAX_ROWS)];
     let names: Vec<_> = entries.iter().map(|entry| svg::fit(&entry.name, MAX_NAME_WIDTH)).collect();

@@ -1,4 +1,4 @@
-//! Line charts, by plotters. The legend stands below the axes, where it can hide nothing.
+//! Draws line charts with the plotters crate. The legend stands below the axes, where it can hide nothing.
 
 use super::canvas::{self, Area, Drawn, INK, at, pixels, stroke};
 use super::style::Style;
@@ -9,7 +9,8 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
 const WIDTH: f64 = 620.0;
-/// From the top of the document to the axes, to their foot, and to the legend.
+/// The distance from the top of the document to the top of the axes. `BOTTOM` and `LEGEND` are the distances to their
+/// foot and to the legend.
 const TOP: f64 = 36.0;
 const BOTTOM: f64 = 376.0;
 const LEGEND: f64 = 426.0;
@@ -22,7 +23,7 @@ pub struct Axis {
 }
 
 pub struct Series {
-    /// Empty to stay out of the legend.
+    /// The label in the legend. A series with an empty label is not listed.
     pub label: String,
     pub style: Style,
     pub points: Vec<[f64; 2]>,
@@ -122,7 +123,7 @@ impl Chart {
     }
 }
 
-/// The labelled series, in as many columns as fit.
+/// The legend of a chart, which lists the labelled series in as many columns as fit.
 struct Legend {
     entries: Vec<(String, Style)>,
     column_width: f64,
@@ -130,7 +131,7 @@ struct Legend {
 }
 
 impl Legend {
-    /// The line that stands before a label.
+    /// The length of the sample line before each label.
     const SAMPLE: f64 = 30.0;
 
     fn of(series: &[Series]) -> Self {

@@ -1,4 +1,8 @@
-//! The charts of a case and of a sweep.
+//! Draws the charts of a study. It takes the results of a case or of a sweep, and returns SVG documents with their file
+//! names.
+//!
+//! Start reading at `of_case` in this file, and at `of_sweep` in `sweep.rs`. `convergence.rs`, `costs.rs` and
+//! `built.rs` make the single charts. `lines.rs`, `style.rs` and `canvas.rs` do the drawing, with the plotters crate.
 
 mod built;
 mod canvas;
@@ -14,23 +18,23 @@ use crate::report::wording;
 use crate::results::CaseResult;
 use crate::results::ranking::Ranking;
 
-// The files of each kind of chart, in the order in which they are made.
+// The file names of each kind of chart, in the order in which `of_case` makes the charts.
 const OF_ALL: [&str; 2] = ["gap.svg", "energy.svg"];
 const OF_RANKING: [&str; 2] = ["gap-time.svg", "ranking.svg"];
 const OF_IDENTITIES: [&str; 2] = ["a-priori.svg", "total-error.svg"];
 const OF_BUILT: [&str; 1] = ["model-error.svg"];
 
-/// Every name that a chart may have.
+/// Every file name that a chart may have.
 pub fn names() -> impl Iterator<Item = &'static str> {
     [&OF_ALL[..], &OF_RANKING, &OF_IDENTITIES, &OF_BUILT, &sweep::OVER_MASS, &sweep::OVER_LAW]
         .concat()
         .into_iter()
 }
 
-/// More lines than this cannot be told apart.
+/// The most lines in one chart. More cannot be told apart.
 const MAX_SERIES: usize = 28;
 
-/// A chart or a picture.
+/// A chart or a picture as SVG, with its file name or description.
 #[derive(Clone)]
 pub struct Figure {
     pub name: &'static str,
@@ -41,6 +45,8 @@ fn named(names: &[&'static str], drawings: impl IntoIterator<Item = String>) -> 
     names.iter().zip(drawings).map(|(name, svg)| Figure { name, svg }).collect()
 }
 
+/// The charts of one case: the gap and the energy, and where they apply the ranking, the error identities and the
+/// model's error.
 pub fn of_case(result: &CaseResult) -> Vec<Figure> {
     let Some(sharpest) = result.sharpest() else { return Vec::new() };
     let case = result.case;

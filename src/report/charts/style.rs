@@ -1,4 +1,4 @@
-//! How the lines of a chart are told apart: by colour, dashes and markers.
+//! The colours, dashes and markers that tell the lines of a chart apart.
 
 use super::canvas::{Area, COLOURS, Drawn, at, pixels, stroke};
 use plotters::element::DashedPathElement;
@@ -7,16 +7,16 @@ use plotters::prelude::*;
 const LINE_WIDTH: f64 = 1.4;
 const GREY: RGBColor = RGBColor(0x66, 0x66, 0x66);
 
-/// Markers closer than this would hide their line.
+/// The least distance between two markers. Closer ones would hide their line.
 const MARKER_SPACING: f64 = 22.0;
 
-/// A polygon whose corners alternate between two distances from its centre.
+/// A marker, which is a polygon whose corners alternate between two distances from its centre.
 #[derive(Clone, Copy)]
 struct Marker {
     corners: usize,
     outer: f64,
     inner: f64,
-    /// Of the first corner, clockwise from the top, in degrees.
+    /// The direction of the first corner, in degrees clockwise from the top.
     angle: f64,
 }
 
@@ -24,7 +24,7 @@ const fn regular(corners: usize, radius: f64, angle: f64) -> Marker {
     Marker { corners, outer: radius, inner: radius, angle }
 }
 
-/// Circle, square, triangle, diamond, inverted triangle, cross, star and arrowhead.
+/// The marker shapes: circle, square, triangle, diamond, inverted triangle, cross, star and arrowhead.
 const MARKERS: [Marker; 8] = [
     regular(16, 3.4, 0.0),
     regular(4, 4.2, 45.0),
@@ -51,25 +51,27 @@ pub struct Style {
 }
 
 impl Style {
-    /// Seven colours and eight markers give 56 different pairs.
+    /// The style of the series with this index: a solid line with markers. Seven colours and eight markers give 56
+    /// different pairs.
     pub fn numbered(index: usize) -> Self {
         let marker = Some(MARKERS[index % MARKERS.len()]);
         Self { colour: COLOURS[index % COLOURS.len()], dashes: None, marker, filled: true }
     }
 
-    /// Without markers. The second seven are dashed.
+    /// The style of the series with this index, without markers. The colours repeat after seven, so every second round
+    /// of them is dashed.
     pub fn plain(index: usize) -> Self {
         let solid = Self { marker: None, ..Self::numbered(index) };
         if (index / COLOURS.len()).is_multiple_of(2) { solid } else { solid.open() }
     }
 
-    /// A grey line without markers.
+    /// The style of a reference line: grey, dashed and without markers. The index chooses the length of the dashes.
     pub fn guide(index: usize) -> Self {
         let dashes = Dashes { length: [7.0, 1.6, 14.0, 3.5, 24.0][index % 5], gap: 3.5 };
         Self { colour: GREY, dashes: Some(dashes), marker: None, filled: true }
     }
 
-    /// Dashed, with open markers.
+    /// This style with a dashed line and open markers.
     pub fn open(self) -> Self {
         Self { dashes: Some(Dashes { length: 4.0, gap: 3.0 }), filled: false, ..self }
     }
@@ -78,7 +80,7 @@ impl Style {
         Self { colour: GREY, ..self }
     }
 
-    /// Draws a line, with markers on those of the `marked` points that leave them room.
+    /// Draws a line through `points`, with markers at those `marked` points that are far enough apart.
     pub fn draw(self, area: &Area, points: &[(i32, i32)], marked: &[(i32, i32)]) -> Drawn {
         let line = stroke(self.colour, LINE_WIDTH);
         match self.dashes {
@@ -108,7 +110,8 @@ impl Style {
 }
 
 impl Marker {
-    /// Once round and on to the second corner, so that the first is joined too.
+    /// The corners of the marker around its centre. The path goes on to the second corner again, so that the stroke is
+    /// also joined at the first.
     fn outline(self) -> impl Iterator<Item = (i32, i32)> {
         (0..self.corners + 2).map(move |step| {
             let corner = step % self.corners;

@@ -1,4 +1,4 @@
-//! The cases of one sweep against its first parameter.
+//! Charts of the cases of one sweep against the first parameter that varies.
 
 use super::lines::{Axis, Chart, Series};
 use super::style::Style;
@@ -10,20 +10,23 @@ use crate::report::wording::{self, Wording};
 use crate::results::{Best, CaseResult, gain};
 use crate::support::{sorting, text};
 
+/// The file names of the charts of a sweep over the mass.
 pub const OVER_MASS: [&str; 4] =
     ["mass-energy.svg", "mass-temperature.svg", "mass-bare.svg", "mass-gain.svg"];
+/// The file names of the charts of a sweep over a parameter of the boundary law.
 pub const OVER_LAW: [&str; 4] =
     ["sweep-energy.svg", "sweep-temperature.svg", "sweep-bare.svg", "sweep-gain.svg"];
 
 /// Positive values that span more than this factor get a logarithmic axis.
 const LOG_SPAN: f64 = 10.0;
 
-/// The cases of a sweep, and the place among their parameters of the one along the axis.
+/// The cases of a sweep, and the index of the parameter on the horizontal axis.
 struct Sweep<'a> {
     cases: &'a [CaseResult<'a>],
     along: usize,
 }
 
+/// The charts of the minimum, mean temperature, bare share and gain over a sweep; none if no parameter varies.
 pub fn of_sweep(cases: &[CaseResult]) -> Vec<Figure> {
     let first = &cases[0].case.parameters;
     let Some(along) = (0..first.len()).find(|&index| varies(cases, index)) else {
@@ -57,7 +60,7 @@ impl Sweep<'_> {
         case.parameters[self.along].value
     }
 
-    /// Adds a point to the line that has this label and the other parameters of `case`.
+    /// Adds the point of `case` to its line, which is identified by `label` and by the case's other swept parameters.
     fn add(&self, lines: &mut Vec<Series>, label: &str, open: bool, case: &Case, value: f64) {
         let mut label = label.to_string();
         for (index, other) in case.parameters.iter().enumerate().skip(self.along + 1) {

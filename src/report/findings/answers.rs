@@ -1,4 +1,4 @@
-//! Where the insulation goes and what the config asks about it, as tables and sentences.
+//! Tables and sentences on where the insulation goes, and on the quantities that the config asks for.
 
 use super::TextTable;
 use super::meaning::Meaning;
@@ -8,13 +8,14 @@ use crate::quantity::{Interval, QuantityKind};
 use crate::results::{Best, GroupMass, QuantityRow};
 use crate::support::text::brief;
 
-/// The masses of more groups than this are left to `groups.csv`.
+/// With more insulated groups than this, the table of masses is left out, and only `groups.csv` has them.
 const MAX_GROUPS: usize = 20;
 
-/// The table of the masses is an overview, for which three or four digits are enough.
+/// The least relative change that is assumed for a mass. It limits the table of masses to three or four digits, which
+/// is enough for an overview.
 const FINEST_MASS: f64 = 1e-4;
 
-/// The mass on each part, if there are several.
+/// The table of the mass and the mean thickness on each insulated boundary group, if there are several.
 pub fn masses(case: &Case, best: &Best) -> Option<TextTable> {
     let row = |GroupMass { group, insulated_measure, mass, change, .. }: &GroupMass| {
         let per = |measure: f64| {
@@ -34,19 +35,19 @@ pub fn masses(case: &Case, best: &Best) -> Option<TextTable> {
     (2..=MAX_GROUPS).contains(&rows.len()).then_some(TextTable { header, rows })
 }
 
-/// That of the quantity with this index; `None` for a temperature at a point.
+/// The kind of the case's quantity with this index; `None` for a temperature at a point.
 pub fn kind(case: &Case, index: usize) -> Option<QuantityKind> {
     with_setup!(&case.setup, setup => setup.questions.get(index).and_then(Question::kind))
 }
 
-/// Whether some quantity has two answers: for the exact optimum, and under the layer at hand.
+/// Whether some quantity has two answers: one for the exact optimum, and one under the computed layer.
 pub fn has_two_answers(case: &Case, best: &Best) -> bool {
     best.run.status.worth_of_mass.is_some()
         && !best.run.quantities.is_empty()
         && with_setup!(&case.setup, setup => setup.questions.iter().filter_map(Question::kind).any(QuantityKind::depends_on_layer))
 }
 
-/// What `[[quantity]]` asks for.
+/// The table of the quantities that the `[[quantity]]` tables ask for, with their bounds.
 pub fn quantities(case: &Case, best: &Best) -> Option<TextTable> {
     let has_layer = has_two_answers(case, best);
     let is_built = best.run.quantities.iter().any(|quantity| quantity.built_lower.is_some());
@@ -57,7 +58,7 @@ pub fn quantities(case: &Case, best: &Best) -> Option<TextTable> {
         } else {
             String::new()
         };
-        // A temperature near zero is known to the digits of the others.
+        // A point temperature near zero gets the same decimals as a temperature of the mean size.
         let size = if kind.is_none() { best.last.mean_temperature } else { 0.0 };
         let written = |lower: Option<f64>, upper: Option<f64>, value: Option<f64>| {
             let bounds = Interval::between(lower?, upper?, quantity.certified);
@@ -91,7 +92,7 @@ pub fn quantities(case: &Case, best: &Best) -> Option<TextTable> {
     (!rows.is_empty()).then_some(TextTable { header, rows })
 }
 
-/// How good the layer is, and what more of it would be worth.
+/// Sentences on how much of the boundary is bare, how close the layer is to optimal, and what more mass would gain.
 pub fn on_layer(case: &Case, best: &Best) -> Vec<String> {
     let status = &best.run.status;
     let (Some(energy), Some([least, most])) = (status.layer_energy, status.worth_of_mass) else {

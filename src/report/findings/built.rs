@@ -1,4 +1,4 @@
-//! The model beside the body as built.
+//! Compares the thin-layer model with the body as built, whose layer has ε times the model's thickness.
 
 use super::TextTable;
 use super::meaning::Meaning;
@@ -11,7 +11,7 @@ fn around_middle(Meaning { bounds, unit, .. }: Meaning) -> String {
     bounds.around(bounds.middle()) + &unit
 }
 
-/// Only its size, where the bounds leave its sign open.
+/// The model's relative error in the energy, as text. If the bounds leave its sign open, only its size is bounded.
 fn model_error(best: &Best, built: &BuiltRow) -> String {
     let difference = best.bounds.sum(built.bounds().times(-1.0));
     let most = difference.upper.max(-difference.lower) / best.size_of(built.bounds());
@@ -24,7 +24,7 @@ fn model_error(best: &Best, built: &BuiltRow) -> String {
     }
 }
 
-/// One line for each ε.
+/// The table that compares the model with the body as built, with one row for each ε.
 pub fn table(case: &Case, best: &Best) -> Option<TextTable> {
     let row = |built: &BuiltRow| {
         vec![
@@ -45,8 +45,8 @@ pub fn table(case: &Case, best: &Best) -> Option<TextTable> {
         .then(|| TextTable { header, rows: best.run.built.iter().map(row).collect() })
 }
 
-/// What optimising gains as built, for the first ε that both layers were built at. If the optimal layer wins,
-/// this is only said where it is `wanted`.
+/// The sentence on what the optimal layer gains over the even one as built, for the first ε at which both were built.
+/// If the optimal layer wins, the sentence is only given if it is `wanted`.
 pub fn on_gain(gain: &Gain, wanted: bool) -> Option<String> {
     let pair = |optimal: &BuiltRow| {
         let even = gain.even.run.built.iter().find(|even| even.epsilon == optimal.epsilon)?;

@@ -6,10 +6,10 @@ use crate::results::CaseResult;
 use crate::results::ranking::{Cost, Ranked, Ranking, UniformFactor};
 use crate::support::text::{self, brief};
 
-/// The terminal lists the cheapest so many runs.
+/// The most runs in the table of the ranking, which lists the cheapest.
 const MAX_ROWS: usize = 30;
 
-/// Which run is the cheapest, and what adaptivity saves at each order.
+/// Sentences on which run is the cheapest, and on what adaptivity saves at each order.
 pub fn sentences(result: &CaseResult, ranking: &Ranking) -> Vec<String> {
     let mut found = Vec::from_iter(ranking.limiting_run.as_ref().map(|name| {
         format!(
@@ -33,7 +33,7 @@ pub fn sentences(result: &CaseResult, ranking: &Ranking) -> Vec<String> {
     found
 }
 
-/// The winners by the two measures that are the same on every call.
+/// Names the runs with the fewest cumulative dofs and the fewest dofs. Unlike time, these costs are reproducible.
 fn on_winners(ranking: &Ranking) -> String {
     let [by_work, by_dofs] = [Cost::CumulativeDofs, Cost::Dofs].map(|cost| {
         let winners = ranking.winners(cost);
@@ -62,7 +62,7 @@ fn on_uniform_refinement(ranking: &Ranking, order: usize) -> Option<String> {
     ))
 }
 
-/// What each run pays for the common gap.
+/// The table of what each run costs to reach the common gap.
 pub fn table(ranking: &Ranking) -> TextTable {
     let row = |entry: &Ranked| {
         let costs = Cost::ALL.map(|cost| cost.show(entry.cost(cost)));

@@ -1,10 +1,10 @@
-//! What a case of the slowest decay has found.
+//! The findings of a case whose objective is the slowest decay.
 
 use crate::config::{Case, with_setup};
 use crate::quantity::Interval;
 use crate::results::Best;
 
-/// What is proved, then what is estimated, and then what was not looked at.
+/// Sentences on the decay rate: first what is proved, then what is estimated, and then what was not considered.
 pub fn sentences(case: &Case, best: &Best) -> Vec<String> {
     let Interval { lower, upper, .. } = best.bounds;
     let [from, to] = best.bounds.written_in_full();

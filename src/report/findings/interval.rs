@@ -1,25 +1,30 @@
-//! Printing bounds so that they stay bounds.
+//! Prints intervals, rounded outwards so that the printed bounds still hold.
 
 use crate::quantity::Interval;
 use crate::support::text::brief;
 
-/// Bounds on the energy show all that they have, up to the digits that rounding leaves.
+/// The most significant digits in a bound on the energy. Further digits are lost to rounding.
 const ENERGY_DIGITS: f64 = 14.0;
 
-/// No data are known to more digits than this, and so no answer is. The CSV files have the rest.
+/// The most significant digits in a bound on a quantity, since no data are known more accurately. The CSV files have
+/// all digits.
 const ANSWER_DIGITS: f64 = 6.0;
 
-/// Below this, powers of ten leave the range of floating point.
+/// Bounds smaller than this are printed unrounded, since the powers of ten for rounding them would leave the range of
+/// floating point.
 const SMALLEST: f64 = 1e-200;
 
-/// With one end more than this share of the width from a value, ± would overstate the width.
+/// A value is not written with ± if it lies more than this share of the width from one bound, since ± would then
+/// overstate the width.
 const LOPSIDED: f64 = 0.55;
 
 impl Interval {
+    /// The two bounds as text, rounded outwards to at most `ANSWER_DIGITS` digits.
     pub(crate) fn written(self) -> [String; 2] {
         interval(self.lower, self.upper, ANSWER_DIGITS)
     }
 
+    /// The two bounds as text, rounded outwards to at most `ENERGY_DIGITS` digits.
     pub(crate) fn written_in_full(self) -> [String; 2] {
         interval(self.lower, self.upper, ENERGY_DIGITS)
     }
@@ -28,7 +33,7 @@ impl Interval {
         self.written().join(" to ")
     }
 
-    /// A `value` within it, as 13.898 ± 0.014. If it lies well off the middle, the bounds follow it.
+    /// Writes a `value` within the interval as 13.898 ± 0.014, or as 0.93 (0.90 to 1.20) if it is well off centre.
     pub(crate) fn around(self, value: f64) -> String {
         let reach = (value - self.lower).max(self.upper - value);
         let size = self.lower.abs().max(self.upper.abs());
@@ -47,7 +52,7 @@ impl Interval {
         }
         let centre = rounded(exponent);
         let shown: f64 = centre.parse().unwrap_or(value);
-        // The differences are rounded too.
+        // The margin covers the rounding error of the two subtractions.
         let reach = (shown - self.lower).max(self.upper - shown) + 4.0 * f64::EPSILON * size;
         format!("{centre} ± {}", in_steps((reach / 10f64.powi(exponent)).ceil(), exponent, size))
     }
@@ -57,12 +62,13 @@ impl Interval {
     }
 }
 
-/// The power of ten that shows two digits of a `width`, but at most so many of a number of this `size`.
+/// The exponent of the last decimal place to print. It shows two digits of `width`, but at most `digits` digits of a
+/// number of this `size`.
 fn last_place(width: f64, size: f64, digits: f64) -> i32 {
     (width.log10().floor() - 1.0).max(size.log10().floor() + 1.0 - digits) as i32
 }
 
-/// So many times a power of ten, written as suits numbers of this `size`.
+/// Writes `steps` × 10^`exponent` in the notation that suits numbers of this `size`.
 fn in_steps(steps: f64, exponent: i32, size: f64) -> String {
     let number = steps * 10f64.powi(exponent) + 0.0;
     match exponent {
@@ -71,8 +77,8 @@ fn in_steps(steps: f64, exponent: i32, size: f64) -> String {
     }
 }
 
-/// An interval to the digits that its width deserves but at most so many, rounded outwards so that
-/// it still holds.
+/// Writes two bounds to two digits of their distance, but to at most `digits` significant digits. They are rounded
+/// outwards, so that they still hold.
 fn interval(lower: f64, upper: f64, digits: f64) -> [String; 2] {
     let size = lower.abs().max(upper.abs());
     if size < SMALLEST {

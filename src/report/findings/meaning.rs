@@ -1,11 +1,12 @@
-//! Turns an energy into the number that the user cares for.
+//! Expresses an energy as the quantity that the user cares about.
 
 use crate::config::Case;
 use crate::quantity::{HeatFlow, Interval};
 use crate::report::wording;
 use crate::results;
 
-/// What an energy of a case means to the user: the heat that is lost, where it is that.
+/// Bounds on an energy as the findings show them: as the heat flow 2E/ΔT if the case has just two temperatures and no
+/// source, and otherwise as the objective itself.
 pub struct Meaning {
     pub subject: &'static str,
     pub bounds: Interval,

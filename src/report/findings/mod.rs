@@ -1,4 +1,9 @@
-//! What a study has found, in the order in which the terminal and the report tell it.
+//! Decides what the terminal and the report say about a study, and in which order. It takes the results of the cases,
+//! and returns sentences and tables, which `formats` then renders as plain text, HTML or LaTeX.
+//!
+//! Start reading at `of_case` in this file. `comparison.rs` ranks the runs, `answers.rs` reports the masses and
+//! quantities, and `overview.rs` tabulates runs, levels and gains. `interval.rs` and `settled.rs` choose the digits of
+//! numbers with and without bounds.
 
 mod answers;
 mod built;
@@ -21,7 +26,7 @@ use crate::results::{self, Best, CaseResult, QuantityRow, RunResult};
 use crate::support::text::{self, brief};
 use meaning::Meaning;
 
-/// An exact energy is taken to be rounded only if it has six digits or more, and so is off by at most this share.
+/// The largest relative error of `exact.energy` that is put down to rounding: that of a number with six digits.
 const MOST_ROUNDING: f64 = 5e-6;
 
 /// A table for people to read.
@@ -34,16 +39,17 @@ pub struct TextTable {
 pub enum Item {
     Sentences(Vec<String>),
     Table(TextTable),
-    /// A remark on the tables before it.
+    /// A remark on the tables that come before this item.
     Note(&'static str),
-    /// The chart of the gap and the ranking, which is also given as a table.
+    /// The ranking of the runs. The report shows the charts of the gap and the ranking where it has them, and the
+    /// terminal shows this table.
     Ranking(TextTable),
     /// The pictures of the layer.
     Portrait,
 }
 
-/// What one case shows, starting with what its config asks: how its runs compare if it has
-/// several, and then where the insulation goes.
+/// The findings of one case, starting with what its config asks: how its runs compare if it has several, and then where
+/// the insulation goes.
 pub fn of_case(result: &CaseResult) -> Vec<Item> {
     let case = result.case;
     let mut cautions: Vec<_> = result.runs.iter().filter_map(shortfall).collect();
@@ -106,7 +112,7 @@ pub fn of_case(result: &CaseResult) -> Vec<Item> {
     items
 }
 
-/// What became of a run that did not finish.
+/// The sentence that says how far a failed or unfinished run got; `None` for a run that finished.
 fn shortfall(run: &RunResult) -> Option<String> {
     let name = &run.run.name;
     let reached = match run.records.last() {
@@ -176,7 +182,7 @@ fn quality(best: &Best) -> Option<String> {
     ))
 }
 
-/// What the cases show together.
+/// The findings across cases: for each `[[case]]` table, what optimal insulation gains over even insulation.
 pub fn of_study(cases: &[CaseResult]) -> Vec<String> {
     let gains = gains(cases);
     let families = gains.chunk_by(|a, b| a.case.family == b.case.family);

@@ -1,4 +1,4 @@
-//! Tables for people to read, in the terminal, the report and LaTeX.
+//! The tables of runs, levels and gains that the terminal, the report and the LaTeX file show.
 
 use super::TextTable;
 use super::meaning::Meaning;
@@ -24,12 +24,12 @@ fn about(Meaning { bounds, unit, .. }: Meaning) -> String {
     digits.unwrap_or_else(|| bounds.as_range()) + &unit
 }
 
-/// A slope that has not settled is withheld, since its reader would take it for the rate.
+/// The convergence rate as text. A slope that has not settled is withheld, since a reader would take it for the rate.
 fn rate_or_unsettled(rate: Rate) -> String {
     rate.settled().map_or(settled::UNSETTLED.into(), |rate| format!("{rate:.2}"))
 }
 
-/// One line for each run of a case, with the best bounds of all its levels.
+/// The table with one row for each run of a case, which gives the best bounds over all levels of the run.
 pub fn run_table(result: &CaseResult) -> TextTable {
     let is_finite = result.infinite_energy().is_none();
     let row = |run: &RunResult| {
@@ -63,7 +63,7 @@ pub fn run_table(result: &CaseResult) -> TextTable {
     TextTable { header, rows: result.runs.iter().map(row).collect() }
 }
 
-/// One line for each level of a run.
+/// The table with one row for each level of a run.
 pub fn level_table(run: &RunResult) -> TextTable {
     let mut rows = Vec::new();
     for (index, record) in run.records.iter().enumerate() {
@@ -88,8 +88,8 @@ pub fn level_table(run: &RunResult) -> TextTable {
     }
 }
 
-/// One line for each pair of optimal and even insulation: in heat if all have a heat flow between two temperatures, and
-/// otherwise in energy.
+/// The table with one row for each pair of optimal and even insulation. It shows heat flows if every pair has one
+/// between two temperatures, and otherwise energies.
 pub fn gain_table(cases: &[CaseResult]) -> TextTable {
     let gains = gains(cases);
     let in_heat = gains.iter().all(|gain| results::heat_flow(gain.case, gain.bounds()).is_some());

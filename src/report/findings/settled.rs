@@ -1,25 +1,26 @@
-//! Printing a number that has no bounds, to the digits that have settled between levels.
+//! Prints a number that has no bounds, to the digits that have settled between levels.
 
 use crate::afem::Record;
 use crate::support::text::brief;
 
-/// Even an exact solve leaves the root of the rounding in the energy.
+/// The finest relative precision that is printed. Even an exact solve leaves an error like the square root of the
+/// rounding error of the energy.
 const FINEST: f64 = 1e-6;
 
-/// A number is compared with all levels back to one whose bounds are this many times as far apart.
+/// A number is compared with all earlier levels, back to one whose energy bounds are this many times as far apart.
 pub const SPAN: f64 = 4.0;
 
-/// Levels that differ by less than this say nothing.
+/// A comparison between levels says nothing unless the widths of their energy bounds differ by at least this factor.
 pub const LEAST_SPAN: f64 = 2.0;
 
-/// Whole sides are bare or not, so two levels may agree on the bare share by chance. It is taken
-/// to have changed by this much at least, which leaves whole percents.
+/// The least change that is assumed for the bare share, which limits it to whole percents. Each side is bare or not as
+/// a whole, so two levels may agree on the share by chance.
 const LEAST_BARE_CHANGE: f64 = 0.004;
 
 pub const UNSETTLED: &str = "not settled";
 
-/// `value`, whose last digit is worth at least twice its last `change`. `None` if not even the
-/// first digit of `scale`, the size of such numbers, has settled.
+/// Rounds `value` to a power of ten that is at least twice its `change` over the last levels. `scale` is the typical
+/// size of such numbers. Returns `None` if not even the first digit at that size has settled.
 pub fn settled(value: f64, change: Option<f64>, scale: f64) -> Option<String> {
     let scale = scale.abs().max(value.abs());
     if scale == 0.0 {
@@ -34,7 +35,7 @@ pub fn settled(value: f64, change: Option<f64>, scale: f64) -> Option<String> {
     })
 }
 
-/// The share of the boundary that is bare, in percent.
+/// The share of the insulated boundary that is bare, in percent; `None` if it has not settled.
 pub fn bare_share(records: &[Record]) -> Option<String> {
     let (last, earlier) = records.split_last()?;
     let first = earlier.iter().rposition(|record| record.width() >= SPAN * last.width())?;

@@ -1,4 +1,4 @@
-//! The report: one page that holds everything it shows, with the findings first.
+//! Writes the report: one self-contained HTML page, with the findings first.
 
 use crate::config::Config;
 use crate::report::charts::Figure;
@@ -7,26 +7,26 @@ use crate::report::findings::{TextTable, overview};
 use crate::report::svg::{data_address, escape};
 use crate::results::{CaseResult, all_runs};
 
-/// The charts that lead the findings of a case with several runs, and so are not shown again.
+/// The charts that open the findings of a case with several runs. They are not repeated among the figures.
 const LEADING: [&str; 2] = ["gap.svg", RANKING];
 const RANKING: &str = "ranking.svg";
 
-/// For a picture whose text would be too small at half the width of the page.
+/// The attribute of a picture whose text would be too small at half the width of the page.
 const WIDE: &str = r#" class="wide""#;
 
 /// The pictures of one run.
 pub struct Gallery {
     pub heading: String,
-    /// Each after its level, ascending.
+    /// The frames of the slider as pairs of a level and its SVG, in ascending order of level.
     pub frames: Vec<(usize, String)>,
-    /// On the last level.
+    /// The picture of the temperature on the last level.
     pub temperature: Option<Figure>,
 }
 
-/// The answer of one case, in pictures.
+/// The pictures of the solution of one case, which stand among its findings.
 pub struct Portrait {
     pub case: String,
-    /// Of a solid, as JSON.
+    /// The surface of a solid, as JSON for `viewer.js`.
     pub surface: Option<String>,
     pub pictures: Vec<Figure>,
 }
@@ -38,6 +38,7 @@ pub struct Charts {
     pub figures: Vec<Figure>,
 }
 
+/// The contents of `report.html`.
 pub struct Report<'a> {
     pub config: &'a Config,
     pub cases: &'a [CaseResult<'a>],
@@ -47,18 +48,18 @@ pub struct Report<'a> {
     pub galleries: Vec<Gallery>,
 }
 
-/// The element with this opening tag, such as `p class="note"`, around some markup.
+/// Wraps markup in an HTML element with this opening tag, such as `p class="note"`.
 fn around(opening: &str, markup: &str) -> String {
     let name = opening.split(' ').next().unwrap_or(opening);
     format!("<{opening}>{markup}</{name}>\n")
 }
 
-/// The same around plain text, within a line.
+/// Escapes plain text and wraps it in an HTML element with this opening tag, with no line break after it.
 fn tag(opening: &str, text: &str) -> String {
     around(opening, &escape(text)).trim_end().into()
 }
 
-/// Sets what stands between two backticks as code.
+/// Escapes text, and sets whatever stands between two backticks as code.
 fn with_code(text: &str) -> String {
     let pieces = text.split('`').enumerate();
     pieces.map(|(k, piece)| if k % 2 == 1 { tag("code", piece) } else { escape(piece) }).collect()
@@ -168,7 +169,7 @@ impl Charts {
         LEADING.iter().all(|&name| self.figures.iter().any(|figure| figure.name == name))
     }
 
-    /// Those that lead the findings, or the others.
+    /// The markup of the charts that open the findings if `leading`, and otherwise of the remaining charts.
     fn images(&self, leading: bool) -> String {
         let mut html = String::new();
         for Figure { name, svg } in &self.figures {

@@ -1,11 +1,11 @@
-//! Convergence tables for LaTeX. They need no package.
+//! Writes the convergence tables as LaTeX that needs no package.
 
 use crate::config::Case;
 use crate::report::findings::TextTable;
 use crate::report::findings::overview::level_table;
 use crate::results::{CaseResult, RunResult, all_runs};
 
-/// Longer runs show every second, third or later level, so that a table fits on a page.
+/// A run with more levels than this shows only every n-th level and the last, so that its table fits on a page.
 const MAX_ROWS: usize = 36;
 
 fn escape(text: &str) -> String {
@@ -24,7 +24,7 @@ fn escape(text: &str) -> String {
     text.chars().map(escape).collect()
 }
 
-/// A number in mathematics mode, or a word as it is.
+/// A table cell in LaTeX: a number is set in mathematics mode, and a word is left as it is.
 fn entry(text: &str) -> String {
     match text.split_once('e') {
         _ if !text.ends_with(|c: char| c.is_ascii_digit()) => text.into(),

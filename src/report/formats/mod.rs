@@ -1,4 +1,8 @@
-//! The findings as a page, as LaTeX and as plain text, and the fields as VTU.
+//! Writes the file formats other than CSV and SVG. Each module returns the contents of a file as text or bytes.
+//!
+//! `terminal.rs`, `html.rs` and `latex.rs` take the results of a study and render its findings. `vtu.rs` takes a level
+//! and writes its fields through `vtk_xml.rs`, and `stl.rs` writes the surface of a built layer. Start reading at
+//! `terminal.rs`, which is the shortest.
 
 pub mod html;
 pub mod latex;

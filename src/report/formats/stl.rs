@@ -1,25 +1,27 @@
-//! The layer of a built solid as a closed surface, in binary STL.
+//! Writes the built layer of a solid or a revolved body as a closed surface, in binary STL.
 
 use crate::layer::built::BuiltBody;
 use crate::mesh::geometry::{self, Point, resize};
 use crate::mesh::{Mesh, Slot, subdivision};
 use std::f64::consts::TAU;
 
-/// A curved side is cut into so many pieces along each edge. In space all others are too, so that they fit.
+/// A curved side is cut into this many pieces along each edge. In a curved solid the flat sides are cut too, so that
+/// the pieces match.
 const PIECES: usize = 4;
 
-/// The steps round the axis of a revolved body. They miss its volume by a thousandth.
+/// The number of steps round the axis of a revolved body. With these, the volume is off by a thousandth.
 const STEPS: usize = 80;
 
-/// Coordinates are rounded to this share of the largest, which is single precision. Two elements
-/// then agree on a point that they share.
+/// Coordinates are rounded to multiples of this share of the largest coordinate, which is single precision. Two
+/// elements then agree on a point that they share.
 const GRID: f64 = 1.0 / (1 << 23) as f64;
 
-/// Single precision would lose a layer that lies so many times its extent from zero. Its coordinates are
-/// then counted from a point nearby, which the header names.
+/// If a layer lies more than this many times its extent from the origin, single precision cannot resolve it. Its
+/// coordinates are then counted from a nearby point, which the STL header names.
 const FAR: f64 = 100.0;
 
-/// The triangles of the side opposite a corner, turning anticlockwise seen from outside its element.
+/// The triangles that make up the side of an element at `slot`, anticlockwise as seen from outside the element. In a
+/// revolved body, they cover the surface that the side sweeps out.
 fn triangles<const D: usize>(mesh: &Mesh<D>, slot: Slot) -> Vec<[Point<3>; 3]> {
     let simplex = mesh.simplex(slot.cell());
     let mut corners = simplex.without(slot.corner());
@@ -38,7 +40,7 @@ fn triangles<const D: usize>(mesh: &Mesh<D>, slot: Slot) -> Vec<[Point<3>; 3]> {
     if D == 3 {
         return subdivision::triangles(pieces).map(|(within, _)| within.map(point)).collect();
     }
-    // The axis stays the y axis.
+    // The axis of revolution stays the y axis.
     let turned = |piece: usize, step: usize| {
         let [radius, height, _] = point([0.0, piece as f64 / pieces as f64, 0.0, 0.0]);
         let (sin, cos) = (TAU * (step % STEPS) as f64 / STEPS as f64).sin_cos();
@@ -54,6 +56,7 @@ fn triangles<const D: usize>(mesh: &Mesh<D>, slot: Slot) -> Vec<[Point<3>; 3]> {
     quadrilaterals.flat_map(halves).collect()
 }
 
+/// The STL file of the closed surface of the body's layer.
 pub fn layer<const D: usize>(body: &BuiltBody<D>) -> Vec<u8> {
     let mesh = &body.problem().mesh;
     let cells = (0..mesh.cells.len()).filter(|&cell| body.is_in_layer(cell));

@@ -1,11 +1,11 @@
-//! The findings as plain text.
+//! Renders the findings as plain text.
 
 use crate::report::findings::{self, Item};
 use crate::report::findings::{TextTable, overview};
 use crate::results::{CaseResult, INSULATION};
 use std::path::Path;
 
-/// The first column flush left, and the others flush right.
+/// Renders a table as text, with the first column flush left and the others flush right.
 pub fn table(table: &TextTable) -> String {
     let header = table.header.iter().map(|name| name.to_string()).collect();
     let lines = || [&header].into_iter().chain(&table.rows);
@@ -40,7 +40,7 @@ fn of_case(result: &CaseResult, folder: Option<&Path>) -> String {
     format!("\nCase {}\n{}", result.case.name, items.join("\n"))
 }
 
-/// The findings, whose files are in `folder` if they have been put there.
+/// The findings of a study as plain text. `folder` is the result folder, if the files have been written to one.
 pub fn results(cases: &[CaseResult], folder: Option<&Path>) -> String {
     let of_cases: String = cases.iter().map(|result| of_case(result, folder)).collect();
     let gains = overview::gain_table(cases);

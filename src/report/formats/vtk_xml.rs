@@ -9,7 +9,7 @@ pub struct Array {
     role: &'static str,
     components: usize,
     number_type: &'static str,
-    /// The length of the numbers in bytes, followed by the numbers. Both are little-endian.
+    /// The length of the data in bytes, as a `u64`, followed by the data. Both are little-endian.
     bytes: Vec<u8>,
 }
 
@@ -35,7 +35,7 @@ impl Array {
         Self::new(name, "Int64", values.map(|value| (value as i64).to_le_bytes()))
     }
 
-    /// Vectors in the plane get a third component, which is zero.
+    /// An array of vectors. Vectors in the plane get a third component, which is zero.
     pub fn vectors<const D: usize>(name: &'static str, values: &[[f64; D]]) -> Self {
         let padded = values.iter().flat_map(|vector| crate::mesh::geometry::resize::<3>(vector));
         let array = Self::new(name, "Float64", padded.map(f64::to_le_bytes));
@@ -46,7 +46,7 @@ impl Array {
         Self { role: "Normals", ..Self::vectors(name, values) }
     }
 
-    /// Each tensor is given by three `rows`.
+    /// An array of 3 × 3 tensors, each given by three consecutive `rows`.
     pub fn tensors<const D: usize>(name: &'static str, rows: &[[f64; D]]) -> Self {
         Self { role: "Tensors", components: 9, ..Self::vectors(name, rows) }
     }
@@ -86,7 +86,8 @@ impl Grid {
     }
 }
 
-/// In a section of data, the first array of each role is the one that ParaView takes by default.
+/// Appends a section of arrays to `xml`. In a section of point or cell data, the first array of each role becomes
+/// ParaView's default.
 fn add_section(xml: &mut String, tag: &str, arrays: Vec<Array>) {
     *xml += &format!("<{tag}");
     for (index, Array { name, role, .. }) in arrays.iter().enumerate() {
@@ -97,7 +98,7 @@ fn add_section(xml: &mut String, tag: &str, arrays: Vec<Array>) {
     *xml += ">\n";
     for Array { name, components, number_type, bytes, .. } in arrays {
         *xml += &format!("<DataArray type=\"{number_type}\" Name=\"{name}\" format=\"binary\"");
-        // meshio gives a column, and not a plain list, for scalars that state their one component.
+        // Scalars omit their number of components, or meshio would read them as a column and not a plain list.
         if components > 1 {
             *xml += &format!(" NumberOfComponents=\"{components}\"");
         }

@@ -1,5 +1,5 @@
-//! The volume and the boundary of a level as VTU files, for ParaView. From order 2 on, the cells
-//! are of the same degree, and their points are the nodes, so that they follow a curved body.
+//! Writes the volume and the boundary of a level as VTU files, for ParaView. From order 2 on, the cells are Lagrange
+//! cells of that degree, whose points are the finite element nodes, so that they follow a curved body.
 
 use super::vtk_xml::{Array, Grid};
 use crate::afem::Level;
@@ -12,14 +12,14 @@ use crate::problem::BoundaryKind;
 use crate::support::error::Result;
 use crate::support::parallel;
 
-/// Unit vectors whose sum is shorter than this cancel each other, as at the tip of a slit.
+/// Unit vectors count as cancelling each other if their sum is shorter than this, as at the tip of a slit.
 const CANCELLED: f64 = 1e-6;
 
-/// VTK's numbers for a line, a triangle and a tetrahedron: straight ones, and Lagrange cells of any degree.
+/// VTK's type numbers for a straight line, triangle and tetrahedron. `LAGRANGE_CELLS` has those of any degree.
 const STRAIGHT_CELLS: [u8; 3] = [3, 5, 10];
 const LAGRANGE_CELLS: [u8; 3] = [68, 69, 71];
 
-/// The file of cells with this `basis`, whose `nodes` follow each other.
+/// A VTU file of cells with this `basis`. `nodes` lists the points of each cell in turn.
 fn file<const D: usize>(
     points: &[Point<D>],
     basis: &Bernstein,
@@ -41,7 +41,8 @@ fn file<const D: usize>(
     grid.into_file()
 }
 
-/// The positions in `basis` in VTK's order: as they are, and with the first two corners swapped.
+/// The indices into `basis` in VTK's order of nodes: once for the corners as they are, and once with the first two
+/// corners swapped, which reverses the orientation.
 fn orders(basis: &Bernstein) -> [Vec<usize>; 2] {
     let nodes = NodeOrder::VTK.nodes(basis.corners, basis.degree);
     [
@@ -50,7 +51,7 @@ fn orders(basis: &Bernstein) -> [Vec<usize>; 2] {
     ]
 }
 
-/// At the middle of each element: a number, or the nine entries of a matrix in space.
+/// The conductivity at the centre of each element: a scalar, or the nine entries of a 3 × 3 matrix.
 fn conductivity<const D: usize>(level: &Level<D>) -> Result<Array> {
     let mesh = level.mesh();
     let k = |cell: usize| level.element(cell).central_conductivity();
@@ -63,7 +64,7 @@ fn conductivity<const D: usize>(level: &Level<D>) -> Result<Array> {
     tensors.map(|tensors| Array::tensors("conductivity", tensors.as_flattened()))
 }
 
-/// The mean of the values that the elements at a node give z.
+/// The flux z at a node, averaged over the elements that share the node.
 fn flux_of<const D: usize>(level: &Level<D>, node: usize) -> Point<D> {
     let space = level.space();
     let mut sum = [0.0; D];
@@ -79,12 +80,13 @@ fn flux_of<const D: usize>(level: &Level<D>, node: usize) -> Point<D> {
     geometry::scale(1.0 / count, sum)
 }
 
+/// The contents of `volume.vtu`: the temperature, the flux, the error indicators and the conductivity.
 pub fn volume<const D: usize>(level: &Level<D>) -> Result<Vec<u8>> {
     let mesh = level.mesh();
     let space = level.space();
     let count = mesh.cells.len();
     let orders = orders(space.cell_basis);
-    // VTK wants positive orientation, which is what an outward side gives after its opposite corner.
+    // VTK needs positive orientation, in which the area vector of the side opposite corner 0 points outwards.
     let oriented = |cell: usize| {
         let simplex = mesh.simplex(cell);
         let outward = geometry::sub(simplex[1], simplex[0]);
@@ -110,6 +112,7 @@ pub fn volume<const D: usize>(level: &Level<D>) -> Result<Vec<u8>> {
     Ok(file(&points, space.cell_basis, &connectivity, point_data, cell_data))
 }
 
+/// The contents of `boundary.vtu`: the layer, the temperature, the normal flux and the indicators on the boundary.
 pub fn boundary<const D: usize>(
     level: &Level<D>,
     direction: &Direction<D>,
@@ -175,7 +178,7 @@ pub fn boundary<const D: usize>(
         BoundaryKind::Neumann(_) => 2,
         BoundaryKind::Robin(_) => 3,
     };
-    // Parts are numbered from 1 as in the config, and 0 is the rest.
+    // Parts are numbered from 1 as in the config, and 0 stands for the rest of the boundary.
     let part =
         |ancestor: u32| (problem.part_of[ancestor as usize] as usize + 1) % problem.parts.len();
     let directions: Vec<_> = sides

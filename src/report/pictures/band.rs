@@ -1,4 +1,4 @@
-//! The layer around a plane body as a band of vectors.
+//! Draws the layer around a plane body as a band of coloured polygons.
 
 use super::columns::{self, Column};
 use super::outline::Stretch;
@@ -7,11 +7,11 @@ use crate::mesh::geometry::{self, Point, resize};
 use crate::report::svg::axis::{self, SAME};
 use crate::support::parallel;
 
-/// The band has one patch for each stretch in which the thickness stays within one of so many
-/// steps. A screen shows no more shades than that.
+/// The number of steps into which the range of the thickness is divided. The band has one patch for each piece that
+/// stays within one step. A screen shows no more shades than this.
 const COLOUR_STEPS: f64 = 256.0;
 
-/// The least and the greatest thickness.
+/// The least and the greatest thickness of the layer along the `curves`.
 fn range<const D: usize>(curves: &[Vec<Stretch<D>>]) -> [f64; 2] {
     let samples = curves.iter().flatten().flat_map(|stretch| &stretch.samples);
     axis::ends(samples.map(|sample| sample.thickness))
@@ -21,7 +21,7 @@ pub fn thickest<const D: usize>(curves: &[Vec<Stretch<D>>]) -> f64 {
     range(curves)[1].max(0.0)
 }
 
-/// The layer at `factor` times its thickness.
+/// The patches of the band, with the layer drawn at `factor` times its thickness.
 pub fn patches<const D: usize>(curves: &[Vec<Stretch<D>>], factor: f64) -> Vec<Patch> {
     let [thinnest, thickest] = range(curves);
     let step = (thickest - thinnest).max(SAME * thickest) / COLOUR_STEPS;
@@ -39,8 +39,8 @@ pub fn patches<const D: usize>(curves: &[Vec<Stretch<D>>], factor: f64) -> Vec<P
     patches
 }
 
-/// The stretches of the boundary whose layer is thicker than `visible`, but is covered by the `body` from
-/// that height on. So it is in a slit or a narrow slot.
+/// The boundary segments whose layer the `body` hides, as in a slit or a narrow slot. Their layer is drawn thicker than
+/// `visible`, but its point at that height lies inside the body.
 pub fn hidden_by<const D: usize>(
     body: &Patch,
     curves: &[Vec<Stretch<D>>],

@@ -1,27 +1,29 @@
-//! The layer around a plane body as columns that stand on its boundary.
+//! Represents the layer around a plane body as columns that stand on its boundary, and trims them at inner corners.
 
 use super::outline::Stretch;
 use crate::layer::Sample;
 use crate::mesh::geometry::{self, Point, resize};
 
-/// The layer turns a corner if the cosine between its directions is below this, which is 30°.
+/// The layer has a corner where the cosine between its directions is below this, which is cos 30°.
 const CORNER: f64 = 0.866;
 
-/// Up to the next bend, of 8° or more, columns belong to the side that starts at a corner.
+/// Columns belong to the side that starts at a corner while the cosine between their direction and that at the corner
+/// exceeds this, which is cos 8°.
 const STRAIGHT: f64 = 0.99;
 
+/// The layer at one boundary point, as a segment from that point along the direction of the layer.
 #[derive(Clone, Copy)]
 pub struct Column {
     pub foot: Point<2>,
     direction: Point<2>,
-    /// As drawn.
+    /// The height of the column as drawn: the scaled thickness, or less at an inner corner.
     height: f64,
-    /// As computed.
+    /// The computed thickness of the layer, which gives the column its colour.
     pub thickness: f64,
 }
 
 impl Column {
-    /// The point of the column at this height, if it reaches that.
+    /// The point of the column at this height; `None` if the column is shorter.
     pub fn at_height(&self, height: f64) -> Option<Point<2>> {
         (height <= self.height).then(|| geometry::add_scaled(self.foot, height, self.direction))
     }
@@ -31,7 +33,7 @@ impl Column {
     }
 }
 
-/// The columns on each stretch of a closed curve, at `factor` times their thickness.
+/// The columns on each side of a closed curve, at `factor` times their thickness.
 fn along<const D: usize>(curve: &[Stretch<D>], factor: f64) -> Vec<Vec<Column>> {
     let column = |sample: &Sample<D>| Column {
         foot: resize(&sample.point),
@@ -63,8 +65,8 @@ fn cross(a: Point<2>, b: Point<2>) -> f64 {
     a[0] * b[1] - a[1] * b[0]
 }
 
-/// If the stretch `first` starts at an inner corner, the columns of both sides would overlap. They
-/// then end at the line that halves the angle.
+/// If the side with the index `first` starts at an inner corner, cuts the columns on both sides of the corner at the
+/// angle bisector, since they would overlap.
 fn mitre(stretches: &mut [Vec<Column>], first: usize) {
     let last = (first + stretches.len() - 1) % stretches.len();
     let (Some(&before), Some(&after)) = (stretches[last].last(), stretches[first].first()) else {
@@ -82,7 +84,7 @@ fn mitre(stretches: &mut [Vec<Column>], first: usize) {
     shorten(back.flat_map(|own| own.iter_mut().rev()), before, halving);
 }
 
-/// Cuts the columns, from a corner on, at the line through it with the direction `halving`.
+/// Cuts the columns, in order from a corner, at the line through the corner with the direction `halving`.
 fn shorten<'a>(
     columns: impl Iterator<Item = &'a mut Column>,
     at_corner: Column,
@@ -105,8 +107,8 @@ mod tests {
     use super::*;
     use crate::support::testing::assert_close;
 
-    /// The heights of a layer of thickness 1 along the sides of a square of length 4, which has
-    /// the body to the left.
+    /// The column heights of a layer of thickness 1 along the sides of a square of length 4, with the body to the left
+    /// of each side.
     fn heights(corners: [Point<2>; 4]) -> Vec<f64> {
         let side = |place: usize| {
             let along = geometry::unit(geometry::sub(corners[(place + 1) % 4], corners[place]));

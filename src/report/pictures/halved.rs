@@ -1,4 +1,4 @@
-//! A solid with its nearer half cut away, which shows the temperature inside.
+//! Draws a solid with its nearer half cut away, to show the temperature inside.
 
 use super::raster::Part;
 use super::scene::Colours;
@@ -8,17 +8,17 @@ use crate::fem::bernstein::{Barycentric, Bernstein};
 use crate::mesh::geometry::{self, Point, resize};
 use std::array::from_fn;
 
-/// The cut lies this share of the way through, where a mesh rarely has vertices.
+/// The cutting plane lies at this share of the body's extent: near the middle, but where a mesh rarely has vertices.
 const DEPTH: f64 = 0.4987;
 
-/// A point of an element, with its height above the cut.
+/// A point of an element in barycentric coordinates, with its signed height above the cutting plane.
 type Mark = (Barycentric, f64);
 
 fn crossing((from, above): Mark, (to, below): Mark) -> Barycentric {
     geometry::combine(&[from, to], |_| above / (above - below))
 }
 
-/// The part of a triangle that lies below the cut.
+/// The part of a triangle that lies below the cutting plane, as a polygon.
 fn clipped(corners: [Mark; 3]) -> Vec<Barycentric> {
     let mut polygon = Vec::new();
     for (i, &corner) in corners.iter().enumerate() {
@@ -29,7 +29,7 @@ fn clipped(corners: [Mark; 3]) -> Vec<Barycentric> {
     polygon
 }
 
-/// Where the cut passes through a tetrahedron, in order round it.
+/// The polygon in which the cutting plane meets a tetrahedron, with its corners in cyclic order.
 fn section(corners: &[Mark]) -> Vec<Barycentric> {
     let (below, above): (Vec<Mark>, Vec<Mark>) = corners.iter().partition(|corner| corner.1 <= 0.0);
     let mut polygon: Vec<_> =
@@ -41,7 +41,7 @@ fn section(corners: &[Mark]) -> Vec<Barycentric> {
 }
 
 impl<const D: usize> Painter<'_, D> {
-    /// Paints a convex `polygon` in an element, which faces `outward`.
+    /// Paints the temperature on a convex `polygon` within an element. The polygon faces in the direction `outward`.
     fn polygon(
         &self,
         cell: usize,
@@ -69,7 +69,8 @@ impl<const D: usize> Painter<'_, D> {
         }
     }
 
-    /// The cut is upright, and across the axis that is nearest to the eye.
+    /// The picture of the halved solid. The cutting plane is vertical, and normal to the x or the y axis, whichever is
+    /// nearer to the line of sight.
     pub(super) fn halved(&self, subject: &str) -> String {
         let mesh = self.level.mesh();
         let (sin, cos) = self.view.azimuth.to_radians().sin_cos();

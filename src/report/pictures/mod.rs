@@ -1,4 +1,9 @@
-//! Pictures of one level: its mesh, its temperature and its insulation.
+//! Draws the pictures of one level: its mesh, its temperature and its insulation. It takes a `Level`, and returns SVG
+//! documents, or JSON for the viewer in the report.
+//!
+//! Start reading at `Painter` in this file, which turns the level into the faces, patches and lines of a `Scene`.
+//! `scene.rs` lays these out, and `raster.rs` paints the faces into an embedded image. `outline.rs`, `columns.rs`,
+//! `band.rs` and `profile.rs` show the layer of a plane body. `halved.rs`, `revolved.rs` and `surface.rs` show solids.
 
 mod band;
 mod columns;
@@ -23,31 +28,33 @@ use raster::Part;
 use scene::Colours;
 use scene::{Face, Faces, Lines, Patch, Scene};
 
-/// Meshes with more sides have their lines painted into the image instead of drawn as vectors.
+/// A mesh with more sides than this has its lines painted into the image instead of drawn as vectors.
 const MAX_VECTOR_SIDES: usize = 25_000;
 
-/// The thickest insulation is drawn at most at this share of the body's extent.
+/// The layer is scaled so that its greatest thickness is drawn at about this share of the body's extent, or less.
 const LAYER_SHARE: f64 = 0.07;
 
-/// This share of the body's extent is about two pixels.
+/// The least thickness that can be seen, as a share of the body's extent. It is about two pixels.
 const VISIBLE_SHARE: f64 = 0.005;
 
-/// A layer that would be enlarged less than this can be seen at its true thickness.
+/// A layer that would be enlarged by less than this factor is drawn at its true thickness, at which it can be seen.
 const LEAST_FACTOR: f64 = 4.0;
 
+/// The kinds of picture of the temperature.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Look {
     /// The mesh over the temperature.
     Mesh,
-    /// The same, small and as an image only, for the report's slider.
+    /// The mesh over the temperature, at a low resolution and with the mesh painted in, for the report's slider.
     Frame,
-    /// The temperature with its isotherms; of a solid, from two sides.
+    /// The temperature with its isotherms. A solid is shown from two sides.
     Temperature,
 }
 
+/// Draws the pictures of one level.
 pub struct Painter<'a, const D: usize> {
     pub level: &'a Level<'a, D>,
-    /// The case and the run.
+    /// The names of the case and the run, which start each title.
     pub name: String,
     pub view: View,
 }
@@ -82,7 +89,7 @@ impl<const D: usize> Painter<'_, D> {
         }
     }
 
-    /// That of a revolved body, which reaches a little beyond it.
+    /// The axis of a revolved body, drawn a little beyond the body; `None` for other bodies.
     fn axis(&self) -> Option<Lines> {
         let mesh = self.outlined();
         let [low, high] = geometry::bounds(mesh.vertices().iter().copied());
@@ -94,13 +101,14 @@ impl<const D: usize> Painter<'_, D> {
         })
     }
 
-    /// The first mesh has the same outline in fewer pieces, unless flat sides stand for circles.
+    /// The mesh from which the outline is drawn. The first mesh has the same outline in fewer pieces, so it is used
+    /// unless flat sides approximate circles.
     fn outlined(&self) -> &Mesh<D> {
         let mesh = self.level.mesh();
         if mesh.origin.snaps() { mesh } else { &self.level.problem().mesh }
     }
 
-    /// The sides of a plane body whose kind has a name that passes the test.
+    /// The boundary sides of a plane body as lines, if the name of their kind of boundary condition passes the `test`.
     fn boundary(
         &self,
         label: &'static str,
@@ -114,7 +122,7 @@ impl<const D: usize> Painter<'_, D> {
         Lines { label, style, segments }
     }
 
-    /// The boundary sides of a solid, each with these coefficients.
+    /// Paints the boundary sides of a solid. `values` gives the Bernstein coefficients to show on each side.
     fn surface(&self, values: impl Fn(usize) -> OnSide, paint: &mut dyn FnMut(Face)) {
         let mesh = self.level.mesh();
         for side in mesh.boundary.iter().map(|entry| entry.side as usize) {
@@ -129,7 +137,7 @@ impl<const D: usize> Painter<'_, D> {
         }
     }
 
-    /// The elements of a plane mesh, each with these coefficients.
+    /// Paints the elements of a plane mesh. `values` gives the Bernstein coefficients to show on each element.
     fn section(
         &self,
         mesh: &Mesh<D>,
@@ -149,7 +157,8 @@ impl<const D: usize> Painter<'_, D> {
         self.temperature_with(look, "", None)
     }
 
-    /// The temperature of a body with its layer, to scale. In the plane, the `model` gives the body's outline.
+    /// The picture of the temperature in a body and its built layer, to scale. A solid is cut in half. In the plane,
+    /// the outline of the body alone is drawn from the `model`.
     pub fn as_built(&self, model: &Self) -> String {
         if D == 3 {
             return self.halved("as built and halved, ");
@@ -194,14 +203,16 @@ impl<const D: usize> Painter<'_, D> {
         scene.draw()
     }
 
-    /// The coefficients of the thickness along its direction; none unless the side is insulated.
+    /// The Bernstein coefficients of the thickness on a side, measured along the direction of the layer; empty unless
+    /// the side is insulated.
     fn thickness(&self, layers: &[SideLayer<D>], side: usize) -> OnSide {
         let slant =
             layers.binary_search_by_key(&side, |layer| layer.side).map_or(1.0, |i| layers[i].slant);
         self.level.side(side).thickness_coefficients().iter().map(|h| h / slant).collect()
     }
 
-    /// A solid for the report to turn: with its layer, or else with its temperature.
+    /// The surface of a solid as JSON for the report's viewer, coloured by the thickness of its layer, or by its
+    /// temperature if it has no layer.
     pub fn turnable(&self, layers: &[SideLayer<D>]) -> String {
         let mut faces = Vec::new();
         let values = |side: usize| match layers {
@@ -219,7 +230,7 @@ impl<const D: usize> Painter<'_, D> {
         surface::json(&faces, self.level.order(), quantity, self.view)
     }
 
-    /// The thickness as a colour on the surface of a solid.
+    /// The picture of the layer's thickness as a colour on the surface of a solid.
     pub fn layer_upon(&self, layers: &[SideLayer<D>]) -> String {
         let thickness = |side: usize| self.thickness(layers, side);
         let faces = |paint: &mut dyn FnMut(Face)| self.surface(thickness, paint);
@@ -230,7 +241,7 @@ impl<const D: usize> Painter<'_, D> {
         scene.draw()
     }
 
-    /// By how much the layer is drawn too thick, in two digits.
+    /// The factor by which the layer's thickness is scaled in a picture, rounded to two digits.
     fn layer_factor(&self, curves: &[Vec<Stretch<D>>]) -> f64 {
         let factor =
             text::brief(LAYER_SHARE * self.outlined().origin.extent / band::thickest(curves), 2);
@@ -238,7 +249,7 @@ impl<const D: usize> Painter<'_, D> {
         factor.parse().ok().filter(is_needed).unwrap_or(1.0)
     }
 
-    /// The layer as a band around a plane body.
+    /// The picture of the layer as a band around a plane body.
     pub fn layer_around(&self, curves: &[Vec<Stretch<D>>]) -> String {
         let mesh = self.outlined();
         let factor = self.layer_factor(curves);

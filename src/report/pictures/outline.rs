@@ -1,4 +1,4 @@
-//! The boundary of a plane body as closed curves, with the layer sampled along them.
+//! Traces the boundary of a plane body as closed curves, and samples the layer along them.
 
 use crate::afem::Level;
 use crate::layer::{Direction, Sample, SideLayer};
@@ -6,22 +6,22 @@ use crate::mesh::Mesh;
 use crate::support::lists::Lists;
 use crate::support::sorting;
 
-/// So many samples along the extent of the body make a curve look smooth.
+/// The number of samples over a length of the body's extent, which makes a curve look smooth.
 const SAMPLES: f64 = 300.0;
 
-/// A side of a small hole still turns by 25°.
+/// The fewest steps between samples on a curved side, since even a short side of a small hole turns by 25°.
 const LEAST_ON_CURVE: f64 = 3.0;
 
-/// One side of a curve.
+/// One boundary side within a closed curve, with the layer sampled along it.
 pub struct Stretch<const D: usize> {
-    /// Its place in the mesh's boundary.
+    /// The index of the side in the mesh's list of boundary sides.
     pub place: usize,
-    /// Along it, with the body to the left; empty unless it is insulated.
+    /// The samples of the layer along the side, with the body to the left; empty unless the side is insulated.
     pub samples: Vec<Sample<D>>,
 }
 
-/// The places in the boundary along each closed curve, with the body to the left. A curve starts at
-/// its lowest vertex, and the leftmost of those.
+/// The closed curves of the boundary, each as indices into `mesh.boundary`, with the body to the left. A curve starts
+/// at its lowest vertex, or at the leftmost of several.
 pub fn curves<const D: usize>(mesh: &Mesh<D>) -> Vec<Vec<usize>> {
     let ends: Vec<[u32; D]> =
         mesh.boundary.iter().map(|entry| mesh.outward_vertices(entry.side as usize)).collect();
@@ -49,6 +49,7 @@ pub fn curves<const D: usize>(mesh: &Mesh<D>) -> Vec<Vec<usize>> {
     curves
 }
 
+/// The closed curves of the boundary, with the layer sampled along each insulated side.
 pub fn sampled<const D: usize>(
     level: &Level<D>,
     direction: &Direction<D>,

@@ -1,4 +1,4 @@
-//! Curved sides and elements as straight pieces that are too small to be seen.
+//! Cuts curved sides and elements into straight pieces that are too small to be seen.
 
 use super::raster::Part;
 use super::scene::Face;
@@ -6,13 +6,13 @@ use crate::fem::bernstein::{Bernstein, OnSide};
 use crate::mesh::geometry::{self, Point, resize};
 use crate::mesh::{Mesh, subdivision};
 
-/// So many pieces along the extent of the body make a curve look smooth.
+/// The number of pieces over a length of the body's extent, which makes a curve look smooth.
 const ALONG_BODY: f64 = 150.0;
 
-/// A small hole still needs so many along each element of the first mesh.
+/// The fewest pieces along a curved element of the first mesh, so that a small hole looks smooth too.
 const ALONG_FIRST_SIDE: f64 = 4.0;
 
-/// How many pieces a part of this element needs along each edge.
+/// The number of pieces along each edge for the part of an element with these `corners`; 1 if the element is straight.
 fn steps<const D: usize>(mesh: &Mesh<D>, cell: usize, corners: &[Point<D>]) -> usize {
     let longest = |size: f64| (mesh.origin.extent / ALONG_BODY).min(size / ALONG_FIRST_SIDE);
     mesh.chart(cell).map_or(1, |chart| {
@@ -20,8 +20,8 @@ fn steps<const D: usize>(mesh: &Mesh<D>, cell: usize, corners: &[Point<D>]) -> u
     })
 }
 
-/// Points along a straight side of a plane mesh, with its owner to the left. They cut it into at
-/// least so many pieces.
+/// Points that cut a side of a plane mesh into at least `fewest` pieces, with the side's element to the left. They lie
+/// in the straight mesh, before the map to the curved body.
 pub fn along<const D: usize>(
     mesh: &Mesh<D>,
     side: usize,
@@ -33,12 +33,12 @@ pub fn along<const D: usize>(
     (0..=steps).map(move |step| geometry::combine(&ends, |_| step as f64 / steps as f64))
 }
 
-/// The same points in the body.
+/// Points along a side of a plane mesh, mapped to their places in the curved body.
 pub fn of_side<const D: usize>(mesh: &Mesh<D>, side: usize) -> Vec<Point<3>> {
     along(mesh, side, 1).map(|point| resize(&mesh.curved_point(mesh.owner(side), point))).collect()
 }
 
-/// Paints a `face` of the straight `cell` where it lies in the body. Its polynomial has this `degree`.
+/// Paints a `face` of the straight `cell` at its place in the curved body. The face's polynomial has this `degree`.
 pub fn paint<const D: usize>(
     mesh: &Mesh<D>,
     cell: usize,

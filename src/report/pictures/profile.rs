@@ -1,4 +1,4 @@
-//! The thickness of the layer along the insulated sides of a plane body.
+//! The chart of the layer's thickness along the insulated sides of a plane body.
 
 use super::band;
 use super::outline::Stretch;
@@ -8,13 +8,13 @@ use crate::report::charts::lines::{Axis, Chart, Series};
 use crate::report::charts::style::Style;
 use crate::support::text;
 
-/// More names than this would crowd the legend.
+/// The most names in the legend. More would crowd it.
 const MAX_NAMES: usize = 14;
 
 /// Points of a chart that are closer than this share of both axes cannot be told apart.
 const RESOLUTION: f64 = 1e-3;
 
-/// What the chart calls a side: its insulated part if the config has one, or else its first group.
+/// The name of a side in the legend: that of its boundary part if the config gives it one, or else of its first group.
 fn name_of<const D: usize>(level: &Level<D>, place: usize) -> String {
     let problem = level.problem();
     let ancestor = level.mesh().boundary[place].ancestor;
@@ -26,8 +26,8 @@ fn name_of<const D: usize>(level: &Level<D>, place: usize) -> String {
     }
 }
 
-/// The insulated stretches in the order of the curves, cut where the name changes or where others
-/// come between them.
+/// The insulated sides in the order of the curves, split into pieces where the name changes or where sides without
+/// insulation come between.
 fn pieces<'c, const D: usize>(
     level: &Level<D>,
     curves: &'c [Vec<Stretch<D>>],
@@ -36,7 +36,7 @@ fn pieces<'c, const D: usize>(
     let name = |own: &Stretch<D>| is_insulated(own).then(|| name_of(level, own.place));
     let mut pieces = Vec::new();
     for curve in curves {
-        // It starts at a side without insulation, if it has one, so that no layer is cut in two.
+        // Start at a side without insulation, if the curve has one, so that no layer is cut in two.
         let start = curve.iter().rposition(|own| !is_insulated(own)).unwrap_or(0);
         let turned: Vec<_> = curve[start..].iter().chain(&curve[..start]).collect();
         let alike = turned.chunk_by(|a, b| name(a) == name(b));
@@ -45,7 +45,8 @@ fn pieces<'c, const D: usize>(
     pieces
 }
 
-/// The pieces follow each other along the axis, with a dotted line between two.
+/// The chart of the thickness against the insulated length. The pieces of the boundary follow each other along the
+/// axis, with a dotted line between neighbours.
 pub fn chart<const D: usize>(level: &Level<D>, name: &str, curves: &[Vec<Stretch<D>>]) -> String {
     let mesh = level.mesh();
     let pieces = pieces(level, curves);
@@ -81,7 +82,7 @@ pub fn chart<const D: usize>(level: &Level<D>, name: &str, curves: &[Vec<Stretch
         names.extend(is_new.then_some(label));
     }
 
-    // A vertex on a circle has a rounding in place of zero.
+    // A vertex on a circle may have a rounding error in place of the coordinate 0.
     let rounded = |x: f64| if x.abs() < 1e-12 * mesh.origin.extent { 0.0 } else { x };
     let start = text::point(&pieces[0][0].samples[0].point.map(rounded));
     let further = if curves.len() > 1 { ", and clockwise in holes" } else { "" };

@@ -16,23 +16,23 @@ pub fn colour(share: f64) -> [u8; 3] {
 }
 
 pub struct Triangle {
-    /// x and y in pixels, and nearness to the eye.
+    /// The corners, each as x and y in pixels and its nearness to the eye.
     pub corners: [[f64; 3]; 3],
-    /// The coefficients of a polynomial with values from 0 to 1 on the colour scale; none for grey.
+    /// The Bernstein coefficients of the position on the colour scale, from 0 to 1; empty for a grey triangle.
     pub values: OnSide,
-    /// From 0 for black to 1 for the full colour.
+    /// The brightness, from 0 for black to 1 for the full colour.
     pub light: f64,
     /// The unit normal, by which creases are found.
     pub normal: [f64; 3],
     pub part: Part,
 }
 
-/// How a triangle lies in its element or side. One that is curved is drawn in several.
+/// How a triangle lies within its element or side, which is drawn as several triangles if it is curved.
 #[derive(Clone, Copy)]
 pub struct Part {
     /// Whether the edge opposite each corner is a line of the mesh.
     pub is_outer: [bool; 3],
-    /// How many there are along an edge.
+    /// The number of triangles along each edge of the element or side.
     pub count: usize,
 }
 
@@ -43,15 +43,16 @@ impl Part {
 #[derive(Clone, Copy)]
 struct Pixel {
     colour: [u8; 3],
-    /// The normal in hundredths, reversed on grey faces so that their rim is outlined too.
+    /// The normal in hundredths. It is reversed on grey faces, so that the edge of a grey region is outlined too.
     normal: [i8; 3],
     nearness: f32,
-    /// On the colour scale; none outside the body and on grey faces.
+    /// The position on the colour scale; `None` outside the body and on grey faces.
     share: Option<f32>,
 }
 
+/// An image with a depth buffer.
 pub struct Raster {
-    /// That of the polynomials.
+    /// The Bernstein basis of the polynomials on the triangles.
     basis: &'static Bernstein,
     size: [usize; 2],
     pixels: Vec<Pixel>,
@@ -85,12 +86,12 @@ impl Raster {
                 .map(|d| d / area)
         });
         let heights = gradients.map(|[x, y]| 1.0 / (x * x + y * y).sqrt());
-        // Lines fade where they crowd, so that the colour still shows, and then blur into a shade.
+        // Mesh lines fade where they crowd, so that the colour still shows, and on tiny elements blur into a shade.
         let width = area.abs().sqrt() * triangle.part.count as f64;
         let darkest = (0.2 + 0.03 * width / self.line_width).min(0.55);
         let ink = if self.line_width > 0.0 { darkest } else { 0.0 };
         let blurred = width < 4.0;
-        // The pieces of two curved sides need not end in the same points. So many pixels close the crack.
+        // The pieces of two curved sides need not end in the same points. An overlap, in pixels, closes the crack.
         let overlap = if triangle.part.count > 1 { 0.1 } else { 0.0 };
         let hundredths = if triangle.values.is_empty() { -100.0 } else { 100.0 };
         let normal = triangle.normal.map(|n| (n * hundredths) as i8);
@@ -114,7 +115,7 @@ impl Raster {
                 let to_edge = lines.map(|i| weights[i] * heights[i]).fold(f64::INFINITY, f64::min);
                 let sharp = 0.5 + self.line_width / 2.0 - to_edge;
                 let cover = if blurred { 1.0 - 0.15 * width } else { sharp };
-                // Few shades of line keep the file small.
+                // Mesh lines have only a few shades, which keeps the file small.
                 let cover = (cover.clamp(0.0, 1.0) * ink * 12.0 + 0.5) as u8;
                 let light = triangle.light * (1.0 - f64::from(cover) / 12.0);
                 let share = match triangle.values[..] {
@@ -130,7 +131,7 @@ impl Raster {
         }
     }
 
-    /// Draws the creases and the steps in depth, in a grey that shows on the whole scale.
+    /// Draws the creases and the jumps in depth, in a grey that shows against every colour of the scale.
     pub fn outline(&mut self) {
         let step = 0.02 * self.size[0] as f32;
         self.trace([170; 3], |own, other| {
@@ -140,16 +141,16 @@ impl Raster {
         });
     }
 
-    /// Draws the lines on which the colour scale has these ascending shares.
+    /// Draws contour lines at these positions on the colour scale, which must be ascending.
     pub fn contours(&mut self, shares: &[f64]) {
-        // The margin keeps rounding from speckling a plateau that lies at one of them.
+        // The margin keeps rounding from speckling a plateau that lies at the value of a contour.
         let zone = |share: f32| shares.partition_point(|&line| line + 1e-5 < f64::from(share));
         self.trace([0; 3], |own, other| {
             own.share.zip(other.share).is_some_and(|(own, other)| zone(own) != zone(other))
         });
     }
 
-    /// Colours each pixel that `differs` from the next to the right or below.
+    /// Colours each pixel that `differs` from its neighbour to the right or below.
     fn trace(&mut self, colour: [u8; 3], differs: impl Fn(Pixel, Pixel) -> bool) {
         let width = self.size[0];
         for i in (0..self.pixels.len().saturating_sub(width)).filter(|i| (i + 1) % width > 0) {
@@ -159,7 +160,7 @@ impl Raster {
         }
     }
 
-    /// The image as a data address.
+    /// The image as a PNG in a data URL.
     pub fn into_address(self) -> String {
         let mut bytes = Vec::new();
         let mut encoder = png::Encoder::new(&mut bytes, self.size[0] as u32, self.size[1] as u32);

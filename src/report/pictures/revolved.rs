@@ -1,4 +1,4 @@
-//! A body of revolution as a solid, with a wedge cut out towards the eye. Its axis points up.
+//! Draws a body of revolution as a solid, with its axis pointing up and a wedge cut out towards the eye.
 
 use super::columns::{self, Column};
 use super::outline::Stretch;
@@ -11,21 +11,21 @@ use crate::mesh::geometry::{self, Point, resize};
 use crate::support::text;
 use std::f64::consts::TAU;
 
-/// The wedge, in degrees from the direction of the eye. It is lopsided, so that one cut is seen nearly
-/// face on.
+/// The angles of the two cuts of the wedge, in degrees from the direction of the eye. They are unequal, so that one cut
+/// is seen nearly face on.
 const WEDGE: [f64; 2] = [-40.0, 75.0];
 
-/// So many flat steps round the axis look smooth.
+/// The number of flat steps round the axis, which is enough to look smooth.
 const STEPS: usize = 100;
 
-/// A point of the section, with what is shown there; `None` for grey.
+/// A point of the section, with the value that is shown there; `None` for grey.
 #[derive(Clone, Copy)]
 struct Mark {
     point: Point<2>,
     value: Option<f64>,
 }
 
-/// Turns parts of the section into faces of the solid.
+/// Revolves parts of the plane section into faces of the solid.
 struct Lathe<'a> {
     /// The angles at which the solid begins and ends.
     ends: [f64; 2],
@@ -45,7 +45,7 @@ impl Lathe<'_> {
         }
     }
 
-    /// Shows a triangle of the section on both cuts.
+    /// Paints a triangle of the section on both cuts of the wedge.
     fn cut(&mut self, corners: [Point<2>; 3], values: &OnSide) {
         for (angle, way) in self.ends.into_iter().zip([-1.0, 1.0]) {
             let outward = turned([way, 0.0], angle + TAU / 4.0);
@@ -53,8 +53,8 @@ impl Lathe<'_> {
         }
     }
 
-    /// The surface that a segment sweeps, which has the solid to its left. `values` makes the
-    /// coefficients of a triangle from those at its corners.
+    /// Paints the surface that a segment sweeps out round the axis. The solid lies to the left of the segment. `values`
+    /// makes the Bernstein coefficients of a triangle from the values at its corners.
     fn sweep(&mut self, marks: [Mark; 2], values: impl Fn([Mark; 3]) -> OnSide) {
         let [across, up] = geometry::sub(marks[1].point, marks[0].point);
         let angle =
@@ -71,7 +71,7 @@ impl Lathe<'_> {
         }
     }
 
-    /// The layer between two columns that follow each other.
+    /// Paints the layer between two neighbouring columns.
     fn layer(&mut self, columns: [&Column; 2]) {
         let [feet, tops] = [columns.map(foot), columns.map(top)];
         self.sweep(tops, at_corners);
@@ -85,7 +85,7 @@ fn foot(column: &Column) -> Mark {
     Mark { point: column.foot, value: Some(column.thickness) }
 }
 
-/// A layer that is drawn too thick for a bore ends at the axis.
+/// The top of a column. Where the layer is drawn too thick for a bore, it ends at the axis.
 fn top(column: &Column) -> Mark {
     let [radius, height] = column.top();
     Mark { point: [radius.max(0.0), height], ..foot(column) }
@@ -101,7 +101,7 @@ impl<const D: usize> Painter<'_, D> {
         Lathe { ends: [left, right + TAU], paint }
     }
 
-    /// The grey body under its layer, which is given along the `curves` of its boundary.
+    /// The picture of the revolved body in grey under its layer, which is sampled along the `curves` of its boundary.
     pub fn solid_with_layer(&self, curves: &[Vec<Stretch<D>>]) -> String {
         let mesh = self.outlined();
         let factor = self.layer_factor(curves);
@@ -135,11 +135,12 @@ impl<const D: usize> Painter<'_, D> {
         scene.seen_from(self.view).draw()
     }
 
-    /// For a body without insulation.
+    /// The picture of the revolved body coloured by its temperature, for a body without insulation.
     pub fn solid_with_temperature(&self) -> String {
         let mesh = self.level.mesh();
         let space = self.level.space();
-        // The temperature is taken as affine between the points of an outline.
+        // The temperature is taken as affine between the points along the boundary, and written in the Bernstein basis
+        // of the level's order.
         let raised = |marks: [Mark; 3]| -> OnSide {
             let corners = at_corners(marks);
             let basis = space.cell_basis;

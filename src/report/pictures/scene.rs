@@ -8,7 +8,7 @@ use crate::report::svg::axis::{self, AxisRange, Scale};
 use crate::report::svg::{self, INK, Svg};
 use crate::support::text;
 
-/// The longer side of one view.
+/// The length of the longer side of one view, in SVG units.
 const PANEL: f64 = 480.0;
 const MARGIN: f64 = 20.0;
 const TOP: f64 = 40.0;
@@ -16,60 +16,61 @@ const TOP: f64 = 40.0;
 /// The direction of the light, which stands to the upper left of the eye.
 const LAMP: Point<3> = [-0.45, -0.6, 0.66];
 
-/// A plane body is seen from above, with x to the right.
+/// The view of a plane body: from above, with x to the right.
 const FROM_ABOVE: View = View { azimuth: -90.0, elevation: 90.0 };
 
 /// More isotherms than this would run together in a thin wall.
 const MAX_ISOTHERMS: usize = 20;
 
-/// No picture is larger than this many bytes.
+/// A picture with more bytes than this is drawn again at a lower resolution, unless it consists of patches.
 const MAX_BYTES: usize = 1_900_000;
 
 /// A triangle of the body.
 pub struct Face {
     pub corners: [Point<3>; 3],
-    /// Whether they turn clockwise, seen from outside a solid.
+    /// Whether the corners run clockwise, as seen from outside a solid.
     pub is_clockwise: bool,
-    /// The Bernstein coefficients of what is shown. Without them it is grey.
+    /// The Bernstein coefficients of the field that is shown; empty for a grey face.
     pub values: OnSide,
     pub part: Part,
 }
 
-/// Hands each face to its argument.
+/// The faces of a body, as a function that passes each face to a callback.
 pub type Faces<'a> = &'a dyn Fn(&mut dyn FnMut(Face));
 
-/// An area of the plane that is drawn as vectors, in one colour.
+/// An area of the plane that is drawn as a vector path, in one colour.
 pub struct Patch {
-    /// Closed curves, with the area to the same side of all.
+    /// The closed curves that bound the patch, all with the area on the same side.
     pub rings: Vec<Vec<Point<3>>>,
-    /// The least and the greatest value in it; `None` for grey.
+    /// The least and the greatest value in the patch; `None` for grey.
     pub values: Option<[f64; 2]>,
 }
 
 /// Line segments in the plane that are drawn as vectors.
 pub struct Lines {
-    /// Empty to stay out of the key.
+    /// The label in the key. Lines with an empty label are not listed.
     pub label: &'static str,
-    /// SVG attributes.
+    /// The SVG attributes of the lines, such as their stroke.
     pub style: &'static str,
     pub segments: Vec<[Point<3>; 2]>,
 }
 
+/// Everything that one picture of a body shows.
 pub struct Scene<'a> {
     pub title: String,
     pub caption: String,
     pub colours: Colours,
     pub faces: Faces<'a>,
-    /// That of their polynomials.
+    /// The degree of the polynomials on the faces.
     pub degree: usize,
-    /// If there are any, they are drawn instead of the faces.
+    /// Areas drawn as vector paths. If there are any, they are drawn instead of the faces.
     pub patches: Vec<Patch>,
-    /// Empty for a plane body.
+    /// The directions from which a solid is shown, side by side; empty for a plane body.
     pub views: Vec<View>,
     pub mesh_lines: bool,
     pub isotherms: bool,
     pub lines: Vec<Lines>,
-    /// Pixels for each unit of the SVG.
+    /// The resolution of the image, in pixels per SVG unit.
     pub density: f64,
 }
 
@@ -89,14 +90,15 @@ impl Colours {
     }
 }
 
-/// The colours of a layer that varies by less than this share start at 0. They would show only its error.
+/// If the thickness varies by less than this share, its colour scale starts at 0. Otherwise the colours would show only
+/// the discretisation error.
 const EVEN: f64 = 0.01;
 
 /// An orthographic projection onto the page.
 struct Camera {
-    /// To the right, down, and towards the eye.
+    /// The unit vectors to the right, downwards and towards the eye.
     axes: [Point<3>; 3],
-    /// Along these axes, the middle of what it sees.
+    /// The centre of what the camera sees, in the coordinates of its `axes`.
     centre: Point<3>,
 }
 
@@ -118,7 +120,7 @@ impl Camera {
 /// The views side by side, each in a panel of its own.
 struct Layout {
     cameras: Vec<Camera>,
-    /// Units of the SVG for each unit of length.
+    /// The scale of the drawing, in SVG units per unit of length.
     scale: f64,
     panel: [f64; 2],
 }
@@ -128,7 +130,7 @@ impl Layout {
         [self.panel[0] * self.cameras.len() as f64, self.panel[1]]
     }
 
-    /// Where a point appears in one view, and how near it is.
+    /// The position of a point in one view, in SVG units, and its nearness to the eye.
     fn place(&self, view: usize, point: Point<3>) -> Point<3> {
         let camera = &self.cameras[view];
         let seen = geometry::sub(camera.see(point), camera.centre);
@@ -136,7 +138,7 @@ impl Layout {
         [right + self.panel[0] * (view as f64 + 0.5), down + self.panel[1] / 2.0, nearness]
     }
 
-    /// Path data for segments, to a tenth of a unit. Those that vanish at that size are left out.
+    /// The SVG path data of the segments, rounded to a tenth of a unit. Segments that then vanish are left out.
     fn path(&self, segments: impl Iterator<Item = [Point<3>; 2]>) -> String {
         let tenths = |point| [0, 1].map(|k| (10.0 * self.place(0, point)[k]).round());
         let mut data = String::new();
@@ -154,7 +156,7 @@ impl Layout {
 }
 
 impl Scene<'_> {
-    /// As a solid, in one view.
+    /// This scene as a solid seen from one `view`, without the lines of a plane body.
     pub fn seen_from(self, view: View) -> Self {
         Self { views: vec![view], lines: Vec::new(), ..self }
     }
@@ -171,7 +173,7 @@ impl Scene<'_> {
             if picture.len() <= MAX_BYTES || !self.patches.is_empty() {
                 return picture;
             }
-            // That halves the pixels. Mesh lines as vectors cannot shrink, so they go.
+            // The factor 0.7 halves the number of pixels. Vector mesh lines cannot shrink, so they are dropped.
             self.density *= 0.7;
             self.lines.retain(|lines| lines.segments.len() < 5000);
         }
@@ -295,7 +297,7 @@ impl Scene<'_> {
         if self.isotherms {
             let shares =
                 colours.round_places(MAX_ISOTHERMS).into_iter().map(|at| colours.share(at));
-            // One at an end of the scale would only trace the rim of a Dirichlet part.
+            // An isotherm at an end of the scale would only trace the edge of a Dirichlet part.
             raster.contours(
                 &shares.filter(|share| (1e-3..0.999).contains(share)).collect::<Vec<_>>(),
             );
@@ -306,7 +308,7 @@ impl Scene<'_> {
         raster
     }
 
-    /// Draws the colour bar from `left` on, and returns where it ends.
+    /// Draws the colour bar with its left edge at `left`, and returns the right end of its labels.
     fn colour_bar(&self, svg: &mut Svg, colours: &AxisRange, left: f64, room: f64) -> f64 {
         let top = TOP + 0.08 * room;
         let height = 0.84 * room;
@@ -330,7 +332,7 @@ impl Scene<'_> {
         right + 18.0
     }
 
-    /// Draws the labelled lines and the caption in a row, and returns where it ends.
+    /// Draws the key, which is the labelled lines and the caption in a row, and returns its right end.
     fn key(&self, svg: &mut Svg, y: f64) -> f64 {
         let mut x = MARGIN;
         for lines in self.lines.iter().filter(|lines| !lines.label.is_empty()) {

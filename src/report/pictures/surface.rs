@@ -1,4 +1,4 @@
-//! The surface of a solid as data for the report, where it can be turned.
+//! Simplifies the surface of a solid and encodes it as JSON for the report's viewer, in which it can be turned.
 
 use super::raster;
 use super::scene::Face;
@@ -11,19 +11,19 @@ use crate::support::sorting;
 use base64::Engine;
 use std::collections::HashMap;
 
-/// So many triangles take half a megabyte, and a browser paints them thirty times a second.
+/// The most triangles in a surface. They take half a megabyte, and a browser paints them thirty times a second.
 const MAX_TRIANGLES: usize = 30_000;
 
-/// Positions have 16 bits along each axis of the bounding box, and so have the numbers of vertices.
+/// The largest quantised coordinate. Positions have 16 bits along each axis of the bounding box, as do vertex numbers.
 const GRID: f64 = u16::MAX as f64;
 
-/// Polynomials are shown by affine pieces, so many along the extent of the body.
+/// The number of affine pieces, over a length of the body's extent, by which polynomials of higher degree are shown.
 const PIECES: f64 = 40.0;
 
-/// The codes from 1 up to this stand for the colour scale, and 0 for grey.
+/// The largest colour code. The codes from 1 up to this stand for the colour scale, and 0 for grey.
 const COLOURS: u8 = 255;
 
-/// A triangle with values at its corners, which turn anticlockwise seen from outside.
+/// A triangle with values at its corners, which run anticlockwise as seen from outside.
 struct Triangle {
     corners: [Point<3>; 3],
     values: Option<[f64; 3]>,
@@ -46,10 +46,10 @@ fn cut(face: &Face, degree: usize, extent: f64, pieces: &mut Vec<Triangle>) {
     }
 }
 
-/// The corners that fall into one cell of a grid: each position with the normals of its triangles.
+/// The triangle corners that fall into one cell of a grid, each as its position and the normal of its triangle.
 type Cluster = Vec<([u16; 3], Point<3>)>;
 
-/// The position at which the surface bends most, so that edges and corners stay sharp.
+/// The position in a cluster at which the surface bends most. Merging the cluster there keeps edges and corners sharp.
 fn sharpest(mut cluster: Cluster) -> [u16; 3] {
     sorting::sort_by_key(&mut cluster, |&(position, _)| position);
     let spread = |same: &[([u16; 3], Point<3>)]| {
@@ -60,7 +60,8 @@ fn sharpest(mut cluster: Cluster) -> [u16; 3] {
     found.expect("a cluster has a member")[0].0
 }
 
-/// The `faces` of this degree, coloured by a `quantity`, as JSON for `viewer.js`.
+/// Encodes the `faces`, whose polynomials have this `degree`, as JSON for `viewer.js`. `quantity` names what the
+/// colours show.
 pub fn json(faces: &[Face], degree: usize, quantity: &str, view: View) -> String {
     let [low, high] = geometry::bounds(faces.iter().flat_map(|face| face.corners));
     let size = geometry::sub(high, low);

@@ -5,13 +5,13 @@ use plotters::coord::ranged1d::Ranged;
 use plotters::coord::types::RangedCoordf64;
 use std::ops::Range;
 
-/// The most labels along one axis.
+/// The largest number of labels along one axis.
 pub const MAX_LABELS: usize = 9;
 
-/// Numbers of this size are written out, and others with a power of ten.
+/// The range of sizes in which labels are written as plain decimals. Outside it, they have a power of ten.
 const PLAIN: Range<f64> = 1e-3..1e6;
 
-/// Values that differ by less than this share of their size are one value.
+/// Values that differ by less than this share of their size count as equal.
 pub const SAME: f64 = 1e-10;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -20,7 +20,7 @@ pub enum Scale {
     Log,
 }
 
-/// What one axis shows. plotters sees the values in units of 10^`exponent`.
+/// The range that one axis shows. plotters works with coordinates, which are the values in units of 10^`exponent`.
 pub struct AxisRange {
     pub scale: Scale,
     pub range: Range<f64>,
@@ -33,20 +33,21 @@ pub fn ends(values: impl IntoIterator<Item = f64>) -> [f64; 2] {
 }
 
 impl Scale {
+    /// Whether a value can be drawn on this scale.
     pub fn shows(self, value: f64) -> bool {
         value.is_finite() && (self == Self::Linear || value > 0.0)
     }
 }
 
 impl AxisRange {
-    /// Covers the values, with this share of their range as a margin at each end.
+    /// The range that covers the values, with the share `margin` of their span added at each end.
     pub fn over(scale: Scale, values: impl Iterator<Item = f64>, margin: f64) -> Self {
         let shown = values.filter(|&value| scale.shows(value));
         let positions = shown.map(|value| if scale == Scale::Log { value.log10() } else { value });
         let [low, high] =
             Some(ends(positions)).filter(|[low, high]| low <= high).unwrap_or([0.0, 1.0]);
         if scale == Scale::Log {
-            // Only powers of ten have labels, and there should be two.
+            // Only powers of ten have labels, so the range must hold at least two.
             let narrow = high.floor() - low.ceil() < 1.0;
             let [low, high] = if narrow { [low.floor(), high.floor() + 1.0] } else { [low, high] };
             let pad = margin * (high - low);
@@ -68,12 +69,12 @@ impl AxisRange {
         value / 10f64.powi(self.exponent)
     }
 
-    /// From 0 to 1 along a linear scale.
+    /// The position of a coordinate along a linear scale, from 0 to 1.
     pub fn share(&self, coordinate: f64) -> f64 {
         (coordinate - self.range.start) / (self.range.end - self.range.start)
     }
 
-    /// The same for a value.
+    /// The position of a value along a linear scale, from 0 to 1.
     pub fn share_of(&self, value: f64) -> f64 {
         self.share(self.coordinate(value))
     }
@@ -83,18 +84,18 @@ impl AxisRange {
         self.round_places(MAX_LABELS)
     }
 
-    /// At most so many coordinates, which are the multiples of a round number.
+    /// The coordinates in the range that are multiples of a round step, of which there are at most `most`.
     pub fn round_places(&self, most: usize) -> Vec<f64> {
         RangedCoordf64::from(self.range.clone()).key_points(most)
     }
 
-    /// The distance between them, as a value.
+    /// The step between the coordinates of `round_places(most)`, in the units of the values.
     pub fn step(&self, most: usize) -> f64 {
         let step = self.round_places(most).windows(2).next().map_or(1.0, |pair| pair[1] - pair[0]);
         step * 10f64.powi(self.exponent)
     }
 
-    /// Two to nine times each power of ten on a logarithmic scale, if there is room.
+    /// The unlabelled ticks of a logarithmic scale, at 2 to 9 times each power of ten; none if there is no room.
     pub fn minor_ticks(&self) -> Vec<f64> {
         let decades = self.range.start.log10().floor() as i32..self.range.end.log10().ceil() as i32;
         if self.scale == Scale::Linear || decades.len() > MAX_LABELS {
@@ -111,7 +112,7 @@ impl AxisRange {
             Scale::Log => format!("10^{{{}}}", coordinate.log10().round() + 0.0),
             Scale::Linear => {
                 let step = self.coordinate(self.step(MAX_LABELS));
-                // A step of 0.0999… has one decimal.
+                // The factor 1.01 gives a step of 0.0999… one decimal, like 0.1.
                 let decimals = -(1.01 * step).log10().floor().min(0.0) as usize;
                 match self.exponent {
                     _ if coordinate.abs() < step / 2.0 => "0".into(),

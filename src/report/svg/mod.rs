@@ -1,4 +1,7 @@
-//! The frame of every figure, and the little of SVG that the pictures of bodies need.
+//! The SVG code that charts and pictures share. It takes markup and text, and returns a document with a title and a
+//! white background. It also escapes text and estimates its width.
+//!
+//! Start reading at `Svg` in this file. `axis.rs` chooses the ranges, ticks and labels of axes and colour bars.
 
 pub mod axis;
 
@@ -9,12 +12,12 @@ pub const INK: &str = "#222222";
 pub const FONT: &str = "Helvetica, Arial, sans-serif";
 pub const FONT_SIZE: f64 = 13.0;
 
-/// Text that stays text in XML and HTML.
+/// Escapes text for XML and HTML.
 pub fn escape(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }
 
-/// Markup with each `10^{-3}` in it set as a power, for a drawing that is `zoom` times as large.
+/// Sets each power such as `10^{-3}` in the markup with a raised exponent, for a drawing that is enlarged by `zoom`.
 pub fn raise_exponents(markup: &str, zoom: f64) -> String {
     let mut pieces = markup.split("10^{");
     let mut raised = pieces.next().unwrap_or_default().to_string();
@@ -43,7 +46,7 @@ pub fn text_width(text: &str) -> f64 {
     FONT_SIZE * text.chars().map(width).sum::<f64>()
 }
 
-/// `text`, with its middle left out if it is wider than `width`.
+/// Shortens `text` to fit into `width`, by replacing its middle with an ellipsis.
 pub fn fit(text: &str, width: f64) -> String {
     let chars: Vec<char> = text.chars().collect();
     let shortened = |half: usize| {
@@ -54,6 +57,7 @@ pub fn fit(text: &str, width: f64) -> String {
     candidates.into_iter().find(|candidate| text_width(candidate) <= width).unwrap_or_default()
 }
 
+/// The markup of an SVG document that is being drawn.
 #[derive(Default)]
 pub struct Svg(String);
 
@@ -63,24 +67,24 @@ impl Svg {
         _ = writeln!(self.0, "{markup}");
     }
 
-    /// Text whose markup is already escaped, centred vertically on `y`.
+    /// Draws text whose markup is already escaped, centred vertically on `y`.
     pub fn markup(&mut self, [x, y]: [f64; 2], markup: &str, attributes: &str) {
         let y = y + 0.35 * FONT_SIZE;
         self.raw(format_args!(r#"<text x="{x:.1}" y="{y:.1}"{attributes}>{markup}</text>"#));
     }
 
-    /// Text that starts at this place.
+    /// Draws text that starts at the point `at`.
     pub fn text(&mut self, at: [f64; 2], text: &str) {
         self.markup(at, &raise_exponents(&escape(text), 1.0), "");
     }
 
-    /// Text that reads upwards, with its middle at this place.
+    /// Draws text that reads upwards, centred on this point.
     pub fn upright_text(&mut self, [x, y]: [f64; 2], text: &str) {
         let turned = format!(r#" text-anchor="middle" transform="rotate(-90 {x:.1} {y:.1})""#);
         self.markup([x, y], &escape(text), &turned);
     }
 
-    /// The finished document, on white and under its title.
+    /// The finished SVG document, with a white background and the title at the top.
     pub fn finish(mut self, [width, height]: [f64; 2], title: &str) -> String {
         let heading = escape(&fit(title, (width - 16.0) / 1.1));
         self.markup([width / 2.0, 18.0], &heading, r#" text-anchor="middle" font-weight="bold""#);
@@ -96,7 +100,7 @@ impl Svg {
     }
 }
 
-/// An address that holds a whole file of this media type.
+/// A data URL that holds these bytes as a file of the media type `kind`.
 pub fn data_address(kind: &str, bytes: &[u8]) -> String {
     format!("data:{kind};base64,{}", base64::engine::general_purpose::STANDARD.encode(bytes))
 }

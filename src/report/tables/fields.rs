@@ -1,4 +1,4 @@
-//! Where the insulation goes, side by side and group by group.
+//! Tabulates where a level puts the insulation, by side and by boundary group.
 
 use super::csv;
 use super::value::Tabular;
@@ -10,7 +10,7 @@ use crate::results::GroupMass;
 use crate::support::sums::{Summand, add_up, named_sums};
 use std::collections::HashSet;
 
-/// One line for each insulated side.
+/// The contents of `thickness.csv`, with one row for each insulated side.
 pub fn thickness_csv<const D: usize>(level: &Level<D>, layers: &[SideLayer<D>]) -> Vec<u8> {
     let mesh = level.mesh();
     let axes =
@@ -34,7 +34,7 @@ pub fn thickness_csv<const D: usize>(level: &Level<D>, layers: &[SideLayer<D>]) 
     [csv([header]), csv(layers.iter().map(line))].concat()
 }
 
-/// One line for each node of each insulated side, which together give the layer exactly.
+/// The contents of `layer.csv`, with one row for each node of each insulated side. The rows define the layer exactly.
 pub fn layer_csv<const D: usize>(level: &Level<D>) -> Vec<u8> {
     let header = ["side"].iter().chain(&COORDINATES[..D]).chain(&["thickness", "coefficient"]);
     let lines = level.insulated().enumerate().flat_map(|(index, side)| {
@@ -55,11 +55,11 @@ named_sums! {
     }
 }
 
-/// Where a level puts its mass.
+/// The distribution of the mass of insulation on one level.
 pub struct Masses {
-    /// On each boundary side of the first mesh.
+    /// The mass on each boundary side of the first mesh.
     pub on_sides: Vec<f64>,
-    /// On each group of the mesh, on each insulated part of the config, and on the rest.
+    /// The mass on each boundary group of the mesh, on each insulated part of the config, and on the remaining sides.
     pub on_groups: Vec<GroupMass>,
 }
 
@@ -94,7 +94,7 @@ fn of_groups<const D: usize>(level: &Level<D>, totals: &[Totals]) -> Vec<GroupMa
     groups.iter().map(sum).filter(|group| group.measure > 0.0).collect()
 }
 
-/// The totals over what has become of each boundary side of the first mesh.
+/// The measure, insulated measure and mass of each boundary side of the first mesh, summed over its descendants.
 fn of_first_sides<const D: usize>(level: &Level<D>) -> Vec<Totals> {
     let mesh = level.mesh();
     let mut totals = vec![Totals::ZERO; level.problem().part_of.len()];

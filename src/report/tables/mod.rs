@@ -1,4 +1,8 @@
-//! The tables of a study, their CSV files, and the way back from these.
+//! The tables of a study and their CSV files. It takes the results of the runs and returns tables or the bytes of CSV
+//! files, and it parses the files of a stored run back into rows.
+//!
+//! Start reading at `of_study` and the trait `Row` in this file. `summary.rs` makes `summary.csv` and `gain.csv`,
+//! `fields.rs` tabulates the layer of one level, and `value.rs` writes and reads single values.
 
 pub mod fields;
 mod summary;
@@ -20,9 +24,9 @@ pub const GAINS: &str = "gain.csv";
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Table {
-    /// The names in its first line.
+    /// The names of the columns, which form the first line of the file.
     pub columns: Vec<&'static str>,
-    /// Each has one value for each column.
+    /// The rows, each with one value for each column.
     pub rows: Vec<Vec<TableValue>>,
 }
 
@@ -32,7 +36,7 @@ impl Table {
     }
 }
 
-/// One line of a file whose first two columns are the case and the run.
+/// A row of a CSV file whose first two columns are the case and the run.
 pub trait Row: Sized {
     const FILE: &str;
     const COLUMNS: &[&str];
@@ -80,16 +84,18 @@ fn csv(lines: impl IntoIterator<Item = impl IntoIterator<Item = impl ToString>>)
     writer.into_inner().expect("memory takes any write")
 }
 
+/// The header line of the CSV file of `R`.
 pub fn header<R: Row>() -> Vec<u8> {
     csv([R::COLUMNS])
 }
 
+/// The CSV lines of these rows of one run.
 pub fn lines<R: Row>(case: &Case, run: &Run, rows: &[R]) -> Vec<u8> {
     csv(rows.iter().map(|row| row.values(case, run)))
 }
 
-/// The rows of a file with this header; `None` if it is anything else. An earlier version may
-/// have written fewer columns, and the later ones then have no value.
+/// Parses the CSV file of `R`; `None` if the file has another header or is damaged. An earlier version may have written
+/// fewer columns, and the missing ones are then read as empty.
 pub fn parse<R: Row>(bytes: &[u8]) -> Option<Vec<R>> {
     let mut reader = csv::Reader::from_reader(bytes);
     let columns: Vec<&str> = reader.headers().ok()?.iter().collect();
@@ -100,7 +106,7 @@ pub fn parse<R: Row>(bytes: &[u8]) -> Option<Vec<R>> {
     reader.into_records().map(|line| row(line.ok()?)).collect()
 }
 
-/// Those that cover the whole study, by the names of their files.
+/// The tables that cover the whole study, by file name.
 pub fn of_study(cases: &[CaseResult]) -> BTreeMap<&'static str, Table> {
     let always = [
         joined(cases, |run| &run.records),
@@ -118,7 +124,7 @@ pub fn of_study(cases: &[CaseResult]) -> BTreeMap<&'static str, Table> {
     always.into_iter().chain(filled).collect()
 }
 
-/// One table with the rows of all runs, after the name of its file.
+/// Joins the rows of all runs into one table, and returns it with its file name.
 fn joined<'a, R: Row + 'a>(
     cases: &'a [CaseResult],
     own: impl Fn(&'a RunResult) -> &'a [R],

@@ -1,4 +1,4 @@
-//! The tables with one row for each run, and for each pair of optimal and even insulation.
+//! Makes `summary.csv`, with a row for each run, and `gain.csv`, with one for each pair of optimal and even layers.
 
 use super::value::Tabular;
 use super::{Table, TableValue};
@@ -8,7 +8,7 @@ use crate::results::gain::{Gain, gains};
 use crate::results::ranking::{Cost, Ranking};
 use crate::results::{self, Best, CaseResult, RunResult};
 
-/// A row whose values know their columns.
+/// A row as pairs of a column name and a value.
 type Line = Vec<(&'static str, TableValue)>;
 
 fn table(lines: impl IntoIterator<Item = Line>) -> Table {

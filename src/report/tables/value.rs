@@ -18,7 +18,7 @@ pub enum TableValue {
     Empty,
 }
 
-/// A spreadsheet runs such a text as a formula, unless an apostrophe comes first.
+/// Whether a spreadsheet would run this text as a formula. Such a text is written with an apostrophe in front.
 fn is_formula(text: &str) -> bool {
     text.trim_start().starts_with(['=', '+', '-', '@'])
 }
@@ -36,7 +36,7 @@ impl fmt::Display for TableValue {
     }
 }
 
-/// What can stand in a table, and be read back from its file.
+/// A type that can stand in a table, and can be read back from a CSV file.
 pub trait Tabular: Sized {
     fn value(&self) -> TableValue;
     fn read(text: &str) -> Option<Self>;
