@@ -7,7 +7,7 @@ use crate::support::text;
 
 impl<const D: usize> Level<'_, D> {
     /// Why the bounds are not guaranteed, in words and with the place if the reason has one.
-    pub(crate) fn doubt(&self) -> Option<String> {
+    pub(crate) fn why_uncertified(&self) -> Option<String> {
         if let Some(contradiction) = &self.contradiction {
             return Some(contradiction.to_string());
         }

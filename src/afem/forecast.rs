@@ -1,7 +1,7 @@
 //! Forecasts the gap of the next level, which sets how accurately that level is solved and its data are integrated.
 
 use super::level::Level;
-use crate::discrete::{Goal, Quadrature};
+use crate::discrete::{Goal, QuadratureGoals};
 use crate::fem;
 use crate::mesh::Refinement;
 use crate::solve::InitialGuess;
@@ -27,7 +27,7 @@ impl<const D: usize> Level<'_, D> {
     }
 
     /// The accuracy that quadrature must reach on the next level, given the gap expected there.
-    pub(super) fn next_quadrature(&self, expected_gap: f64) -> Quadrature {
+    pub(super) fn next_quadrature(&self, expected_gap: f64) -> QuadratureGoals {
         let thorough = self.options.is_exact();
         let share = if thorough { 0.0 } else { QUADRATURE_SHARE };
         let cost_of_heat = HEAT_ERROR_WEIGHT * self.estimate.scales.hottest;
@@ -37,7 +37,7 @@ impl<const D: usize> Level<'_, D> {
             thorough,
             dominant,
         };
-        Quadrature {
+        QuadratureGoals {
             local: goal(cost_of_heat),
             total: goal(2.0 * self.discrete.problem.reference.abs()),
         }

@@ -32,7 +32,7 @@ pub use record::Record;
 pub use settings::Afem;
 pub use snapshot::Snapshot;
 pub use stop::StopReason;
-pub(crate) use stuck::{Cause, Stuck};
+pub(crate) use stuck::{Cause, Stall};
 
 pub(crate) use assessment::{Assessment, DecayRate};
 pub(crate) use contradiction::Contradiction;

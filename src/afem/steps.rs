@@ -3,7 +3,7 @@
 use super::objective::{self, Objective};
 use super::timings::timed;
 use super::{Afem, Contradiction, Level, Record, StopReason, Timings, stuck};
-use crate::discrete::{Discrete, Goal, Inherited, Quadrature};
+use crate::discrete::{Discrete, Goal, Inherited, QuadratureGoals};
 use crate::fem;
 use crate::mark::Grading;
 use crate::mesh::{Mesh, Refinement};
@@ -31,7 +31,7 @@ pub struct NextMesh<const D: usize> {
     mesh: Arc<Mesh<D>>,
     start: Option<InitialGuess>,
     inherited: Inherited,
-    quadrature: Quadrature,
+    quadrature: QuadratureGoals,
 }
 
 /// A discrete problem and its solution.
@@ -64,7 +64,7 @@ impl<'s, 'a, const D: usize> Steps<'s, 'a, D> {
             mesh: self.mesh.clone(),
             start: None,
             inherited: Inherited::default(),
-            quadrature: Quadrature { local: goal, total: goal },
+            quadrature: QuadratureGoals { local: goal, total: goal },
         }
     }
 

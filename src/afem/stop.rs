@@ -86,7 +86,7 @@ impl Stop {
 
     /// The factor by which the error must still fall to reach the nearest accuracy asked for: the gap, the relative gap
     /// or the tolerance of the quantities. It is infinite if there is none.
-    pub fn distance_to_gap<const D: usize>(&self, level: &Level<D>) -> f64 {
+    pub fn error_over_tolerance<const D: usize>(&self, level: &Level<D>) -> f64 {
         let absolute = self.gap.map(|gap| level.record().width() / gap);
         let relative = self.relative_gap.map(|gap| level.relative_gap() / gap);
         absolute
@@ -114,7 +114,7 @@ impl Stop {
         affordable_dofs: usize,
     ) -> Option<StopReason> {
         let record = level.record();
-        let distance = self.distance_to_gap(level);
+        let distance = self.error_over_tolerance(level);
         let needed = FORECAST_MARGIN * record.dofs as f64 * distance.powf(-1.0 / level.best_rate());
         let out_of_reach = self.asks_for_accuracy()
             && self.max_level.is_none()

@@ -39,7 +39,7 @@ const STALLING: f64 = 0.6;
 const BREAKDOWN: f64 = 30.0;
 
 /// The place where refinement fails to lower the gap, and the cause.
-pub struct Stuck<const D: usize> {
+pub struct Stall<const D: usize> {
     pub place: Point<D>,
     pub cause: Cause,
 }
@@ -48,23 +48,18 @@ pub struct Stuck<const D: usize> {
 pub enum Cause {
     /// Two pieces of a good conductor touch only in a point or an edge, amid a poor one. The fields are the two
     /// conductivities.
-    Pinch {
-        good: f64,
-        poor: f64,
-    },
+    Pinch { good: f64, poor: f64 },
     /// The Dirichlet value jumps, so the minimal energy is infinite.
     DirichletJump,
     /// The Dirichlet value is not proved continuous on a side of the elements that are too small to bisect.
     RoughDirichletValue,
     /// An element is `aspect` times as long as thick.
-    Sliver {
-        aspect: f64,
-    },
+    Sliver { aspect: f64 },
     /// Elements have become too small to bisect, for no cause that is known.
     Singularity,
 }
 
-impl<const D: usize> Stuck<D> {
+impl<const D: usize> Stall<D> {
     /// Looks on the last level for a pinch, then for elements too small to bisect, and then for slivers.
     pub fn find(outcome: &Outcome<D>) -> Option<Self> {
         let level = &outcome.last;

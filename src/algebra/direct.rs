@@ -15,7 +15,7 @@ use nalgebra_sparse::{CooMatrix, CscMatrix};
 
 /// The shares by which the diagonal is raised, one after the other, if rounding makes a nearly singular matrix
 /// indefinite. The factor only preconditions, so no result depends on these shares.
-const LIFTS: [f64; 5] = [0.0, 1e-13, 1e-10, 1e-7, 1e-4];
+const DIAGONAL_SHIFTS: [f64; 5] = [0.0, 1e-13, 1e-10, 1e-7, 1e-4];
 
 /// The number of solves with an LU factor: one for the system and two for iterative refinement, since the saddle-point
 /// system is badly scaled on graded meshes.
@@ -114,7 +114,7 @@ impl Cholesky {
                 )
                 .is_ok()
         };
-        if LIFTS.into_iter().any(succeeds) {
+        if DIAGONAL_SHIFTS.into_iter().any(succeeds) {
             return Ok(());
         }
         Err(Error::rounding("rounding has left the stiffness matrix indefinite"))

@@ -56,11 +56,11 @@ impl Display {
     /// Updates the display for an event. A run's progress is measured against the nearest of its stopping criteria.
     pub fn follow(&mut self, job: &Job, event: Event) {
         match event {
-            Event::Level { record, distance_to_gap } => {
+            Event::Level { record, error_over_tolerance } => {
                 let Record { level, dofs, gap, .. } = *record;
                 let by_level = (level as f64 - job.run.stop.level_limit() as f64).exp2();
                 let by_dofs = dofs as f64 / job.run.stop.dof_limit() as f64;
-                let share = distance_to_gap.recip().max(by_level).max(by_dofs);
+                let share = error_over_tolerance.recip().max(by_level).max(by_dofs);
                 let (name, dofs) = (job.name(), text::count(dofs));
                 self.show(share, format!("{name}: level {level}, {dofs} dofs, gap {gap:.2e}"));
             }

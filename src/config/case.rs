@@ -34,7 +34,7 @@ pub struct Case {
     pub output: Output,
     pub runs: Vec<Run>,
     /// A hash of the mesh and the data, which leaves out the `parameters` and `even`.
-    pub description: String,
+    pub data_hash: String,
 }
 
 /// A number that can vary between the cases of a sweep.
@@ -87,7 +87,7 @@ pub fn expand(node: &Node, runs: Vec<Run>, meshes: &mut Meshes, room: usize) -> 
     let exact_temperature = exact.and_then(|exact| ExactTable::of(exact).temperature.get());
     let identities = exact_temperature.filter(|_| runs.iter().any(|run| run.strategy.order == 1));
     let first_mesh = meshes.get(table.mesh.value(), identities)?;
-    let description = describe(node, meshes);
+    let data_hash = describe(node, meshes);
 
     let mut cases: Vec<Case> = Vec::new();
     let mut last_boundary = None;
@@ -121,7 +121,7 @@ pub fn expand(node: &Node, runs: Vec<Run>, meshes: &mut Meshes, room: usize) -> 
             exact_energy,
             output: output.clone(),
             runs: runs.clone(),
-            description: description.clone(),
+            data_hash: data_hash.clone(),
         });
     }
     Ok(cases)
@@ -193,7 +193,7 @@ fn check_exact_temperature(exact: Option<&Node>, setup: &AnySetup) -> Result<()>
     }
 }
 
-/// The hash of a case's mesh and data, for `Case::description`. It leaves out the keys that change no file of a run. It
+/// The hash of a case's mesh and data, for `Case::data_hash`. It leaves out the keys that change no file of a run. It
 /// also leaves out those whose values enter the run's fingerprint directly, so that a list can grow without changing
 /// the hashes of its other cases.
 fn describe(node: &Node, meshes: &Meshes) -> String {

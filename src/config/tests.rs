@@ -100,8 +100,8 @@ fn the_resolved_config_resolves_to_itself() {
     let again =
         Config::parse(&config.resolved, Path::new("c.toml"), &[], &Supplied::default()).unwrap();
     assert_eq!(
-        (&again.resolved, &again.cases[0].description),
-        (&config.resolved, &config.cases[0].description)
+        (&again.resolved, &again.cases[0].data_hash),
+        (&config.resolved, &config.cases[0].data_hash)
     );
 }
 

@@ -50,14 +50,14 @@ struct Distance {
 }
 
 /// The Dirichlet value u_D on one side.
-struct Held<'a, const D: usize> {
+struct DirichletSide<'a, const D: usize> {
     side: usize,
     given: &'a Data<D>,
     /// The `given` value, pulled back to the straight side and restricted to the branches that apply there.
     own: Cow<'a, Data<D>>,
 }
 
-impl<const D: usize> Held<'_, D> {
+impl<const D: usize> DirichletSide<'_, D> {
     /// Whether the values of u_D on two sides are sure to agree where the sides meet.
     fn continues(&self, other: &Self) -> bool {
         let is = |test: fn(&Formula) -> bool| self.given.as_formula().is_some_and(test);
@@ -88,7 +88,7 @@ fn interpolate<const D: usize>(space: &Space<D>, side: usize, u_d: &Data<D>) -> 
 
 impl Interpolant {
     /// Adds values at further nodes. A node that has a value already keeps it.
-    pub(super) fn hold(&mut self, values: impl Iterator<Item = NodalValue>) {
+    pub(super) fn prescribe(&mut self, values: impl Iterator<Item = NodalValue>) {
         self.values.extend(values);
         self.values.sort_by_key(|known| known.node);
         self.values.dedup_by_key(|known| known.node);
@@ -108,15 +108,15 @@ impl Interpolant {
                 Cow::Borrowed(data) => data.restricted_to(interior.corners()),
                 Cow::Owned(data) => Cow::Owned(data.restricted_to(interior.corners()).into_owned()),
             };
-            Held { side, given, own }
+            DirichletSide { side, given, own }
         });
         let mut values = Vec::new();
-        for Held { side, own, .. } in &sides {
+        for DirichletSide { side, own, .. } in &sides {
             let nodes = space.nodes_of_side(*side).into_iter().zip(interpolate(space, *side, own)?);
             values.extend(nodes.map(|(node, value)| NodalValue { node, value }));
         }
         let mut interpolant = Self::default();
-        interpolant.hold(values.into_iter());
+        interpolant.prescribe(values.into_iter());
         let distances = parallel::try_map(sides.len(), |i| {
             interrupt.check()?;
             interpolant.distance_on(space, &sides[i], sides.len())
@@ -155,7 +155,7 @@ impl Interpolant {
 
     /// Bounds the interpolation error on the edges of the sides that have one. Where different formulas meet in an
     /// edge, the error there must be mere rounding.
-    fn add_edges<const D: usize>(&mut self, space: &Space<D>, sides: &[Held<D>]) {
+    fn add_edges<const D: usize>(&mut self, space: &Space<D>, sides: &[DirichletSide<D>]) {
         let mut edges = Vec::new();
         for held in sides {
             let vertices = space.mesh.side_vertices(held.side);
@@ -173,7 +173,7 @@ impl Interpolant {
             let seam = seams[index];
             let is_smooth = seam.iter().all(|other| seam[0].2.continues(other.2));
             let unmet = seam.iter().filter(|(_, _, held)| self.error_on(held.side).is_some());
-            let on_edge = |&(_, corners, held): &(_, [usize; 2], &Held<D>)| {
+            let on_edge = |&(_, corners, held): &(_, [usize; 2], &DirichletSide<D>)| {
                 let difference = self.difference(space, held)?;
                 let is_met = difference.is_polynomial_on(&corners);
                 let error = difference.on(&corners);
@@ -196,7 +196,7 @@ impl Interpolant {
     fn difference<'a, const D: usize>(
         &self,
         space: &'a Space<D>,
-        held: &'a Held<D>,
+        held: &'a DirichletSide<D>,
     ) -> Option<Difference<'a, D>> {
         Some(Difference {
             space,
@@ -228,10 +228,10 @@ impl Interpolant {
     fn distance_on<const D: usize>(
         &self,
         space: &Space<D>,
-        held: &Held<D>,
+        held: &DirichletSide<D>,
         count: usize,
     ) -> Result<Distance> {
-        let Held { side, own: u_d, .. } = held;
+        let DirichletSide { side, own: u_d, .. } = held;
         let basis = space.trace_basis;
         let coefficients = self.on_side(space, *side);
         if let Some(constant) = u_d.as_constant() {

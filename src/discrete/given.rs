@@ -1,7 +1,7 @@
 //! Projects the source f, the inflow g and the Dirichlet value u_D onto the elements and sides of one level.
 
 use super::projection::{Patch, Patches};
-use super::{DataSide, Goal, Heat, Projection, Quadrature};
+use super::{DataSide, Goal, Heat, Projection, QuadratureGoals};
 use crate::fem::Space;
 use crate::problem::{Data, Problem};
 use crate::support::error::Result;
@@ -36,7 +36,7 @@ impl Heating {
         space: &Space<D>,
         inherited_source: &[Option<Projection>],
         neumann: &[GivenSide<D>],
-        goals: Quadrature,
+        goals: QuadratureGoals,
         interrupt: &Interrupt,
     ) -> Result<Self> {
         let mesh = &space.mesh;

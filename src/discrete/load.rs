@@ -113,9 +113,9 @@ impl Load {
     }
 
     /// The load in which the continuous temperature is also prescribed at these nodes.
-    pub(super) fn with_held_nodes(&self, held: impl Iterator<Item = NodalValue>) -> Self {
+    pub(super) fn with_prescribed_nodes(&self, held: impl Iterator<Item = NodalValue>) -> Self {
         let mut load = self.clone();
-        load.dirichlet_interpolant.hold(held);
+        load.dirichlet_interpolant.prescribe(held);
         load
     }
 

@@ -22,7 +22,7 @@ pub use exchange::{BoundaryTerms, CurvedSide, Exchange, ExchangeSide, LayeredSid
 pub use interpolation_error::InterpolationError;
 pub use load::Load;
 pub use moments::Projection;
-pub use projection::{Goal, Heat, Quadrature};
+pub use projection::{Goal, Heat, QuadratureGoals};
 pub use sides::{DataSide, Prescribed};
 
 use crate::fem::bernstein::OnCell;
@@ -73,7 +73,7 @@ impl<'a, const D: usize> Discrete<'a, D> {
             problem.mesh.clone(),
             order,
             Inherited::default(),
-            Quadrature::default(),
+            QuadratureGoals::default(),
             Interrupt::default(),
         )
     }
@@ -84,7 +84,7 @@ impl<'a, const D: usize> Discrete<'a, D> {
         mesh: Arc<Mesh<D>>,
         order: usize,
         inherited: Inherited,
-        goals: Quadrature,
+        goals: QuadratureGoals,
         interrupt: Interrupt,
     ) -> Result<Self> {
         let space = Space::new(mesh.clone(), order);

@@ -63,7 +63,7 @@ pub struct Goal {
 
 /// The goals of quadrature on one level. The default suits a first level, whose gap is not known.
 #[derive(Clone, Copy, Default)]
-pub struct Quadrature {
+pub struct QuadratureGoals {
     /// The goal for the data on each element and side.
     pub local: Goal,
     /// The goal for the total heat, which the reference temperature multiplies.

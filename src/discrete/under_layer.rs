@@ -36,7 +36,7 @@ impl<const D: usize> Discrete<'_, D> {
         let held = exchange.sides.iter().flat_map(|side| {
             self.bare_nodes(side).map(|node| NodalValue { node, value: side.law.ambient })
         });
-        let load = self.load.with_held_nodes(held);
+        let load = self.load.with_prescribed_nodes(held);
         Ok(Self { exchange, ..self.with_load(load) })
     }
 

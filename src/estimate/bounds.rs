@@ -105,7 +105,7 @@ impl Estimate {
         // The layer takes Σ|W_j|B_j for |W|, as the upper bound does from order 2 on.
         let of_layer = exchange.norm_of_coefficients(&boundary.drops, space.trace_basis);
         let [for_layer, for_bound] =
-            [of_layer, boundary.norm].map(|norm| exchange.of_norm(norm + lifted.norm));
+            [of_layer, boundary.norm].map(|norm| exchange.energy_of_norm(norm + lifted.norm));
         let mut layer_excess = (for_layer - for_bound).max(0.0);
         if lifted.mismatch > 0.0 {
             layer_excess += (of_layer + lifted.norm) * lifted.mismatch / (2.0 * exchange.free_mass);

@@ -20,7 +20,7 @@ use arrayvec::ArrayVec;
 use std::collections::BTreeMap;
 
 /// The most liftings in one element: a tetrahedron has one for each of its four sides and six edges.
-const MOST_CONES: f64 = 10.0;
+const MAX_LIFTINGS: f64 = 10.0;
 
 /// The products in the energy of a lifting are long sums, which may be off by this share of their size.
 const CANCELLATION: f64 = 1e-12;
@@ -65,7 +65,7 @@ impl Lifting {
         };
         let mut lifting = Self::default();
         for error in interpolant.on_sides.iter().filter_map(counted) {
-            lifting.add_cone(discrete, mesh.owner(error.side), &error);
+            lifting.add_lifting(discrete, mesh.owner(error.side), &error);
         }
         for error in interpolant.on_edges.iter().filter_map(counted) {
             let around = mesh.around.of(error.vertices[0] as usize).iter().map(|slot| slot.cell());
@@ -74,7 +74,7 @@ impl Lifting {
                     (0..=D).filter(|&corner| !error.vertices.contains(&mesh.cells[cell][corner]));
                 let sides = others.map(|corner| mesh.cell_sides[cell][corner] as usize);
                 if sides.clone().filter(|&side| interpolant.error_on(side).is_some()).count() != 1 {
-                    lifting.add_cone(discrete, cell, &error);
+                    lifting.add_lifting(discrete, cell, &error);
                 }
                 for wall in sides.filter_map(|side| exchange.index_of(side)) {
                     *lifting.on_walls.entry(wall).or_default() += error.size;
@@ -85,7 +85,7 @@ impl Lifting {
         lifting
     }
 
-    fn add_cone<const D: usize>(
+    fn add_lifting<const D: usize>(
         &mut self,
         discrete: &Discrete<D>,
         cell: usize,
@@ -107,7 +107,7 @@ impl Lifting {
         let hidden: f64 = corners().map(|a| error.hidden_slope * product(a, a).sqrt()).sum();
         let root_mean_square = (square + CANCELLATION * size).sqrt() + hidden;
         *self.norms.entry(cell).or_default() += root_mean_square * (element.volume() / 2.0).sqrt();
-        self.size = self.size.max(MOST_CONES * error.size);
+        self.size = self.size.max(MAX_LIFTINGS * error.size);
     }
 
     /// Multiplies the norm on each element whose tensor K varies by the square root of the greatest

@@ -53,7 +53,7 @@ pub fn drifts<const D: usize>(discrete: &Discrete<D>) -> Vec<Drift> {
         let [first, second] = mesh.sides[side];
         second != Slot::NONE && discrete.problem.differs(mesh, first.cell(), second.cell())
     };
-    let sides = if discrete.problem.has_materials() { mesh.sides.len() } else { 0 };
+    let sides = if discrete.problem.may_have_interfaces() { mesh.sides.len() } else { 0 };
     let interfaces = parallel::select(sides, is_interface);
     let mut drifts = Vec::new();
     for side in mesh.boundary.iter().map(|entry| entry.side).chain(interfaces) {

@@ -188,10 +188,10 @@ fn max<A: Arithmetic>(a: A, b: A) -> A {
 }
 
 fn abs<A: Arithmetic>(value: A) -> A {
-    let leaves_zero = value.enclosure().is_almost_never_zero();
+    let is_nonzero_almost_everywhere = value.enclosure().is_almost_never_zero();
     max(value, value.scale(-1.0)).sharpened(|size| Enclosure {
         low: size.low.max(0.0),
-        leaves_zero,
+        is_nonzero_almost_everywhere,
         ..size
     })
 }

@@ -1,7 +1,7 @@
 //! Dual numbers, which differentiate a formula automatically.
 
 use super::operations::{Binary, Unary};
-use super::{Formula, Value, bending};
+use super::{Formula, Value, chart_of_variable};
 use std::array::from_fn;
 
 /// A value with its gradient.
@@ -14,7 +14,7 @@ pub(super) struct Dual {
 impl Formula {
     /// The gradient at a point.
     pub fn gradient<const D: usize>(&self, point: &[f64; D]) -> [f64; D] {
-        let variable = |axis: usize| match bending(self.chart(), axis) {
+        let variable = |axis: usize| match chart_of_variable(self.chart(), axis) {
             Some(chart) => {
                 let (value, gradient) = chart.value_and_gradient(axis, point);
                 Dual { value, gradient }

@@ -5,7 +5,7 @@
 
 use super::elementary::{Elementary, extremes};
 use super::slopes::{Slopes, times};
-use super::{Formula, bending};
+use super::{Formula, chart_of_variable};
 use crate::mesh::curved::{Chart, Expansion};
 use std::array::from_fn;
 
@@ -49,7 +49,7 @@ pub struct Enclosure {
     /// Whether some step comes within rounding of a pole.
     pub grazes_pole: bool,
     /// Whether the function is known to be non-zero almost everywhere, for a reason that the other fields do not show.
-    pub(super) leaves_zero: bool,
+    pub(super) is_nonzero_almost_everywhere: bool,
     /// A function at whose zeros the enclosed function jumps, kinks or comes close to a singularity.
     pub switch: Option<Affine>,
 }
@@ -101,7 +101,7 @@ impl Enclosure {
         corners: &[[f64; D]],
         index: usize,
     ) -> Self {
-        match bending(chart, index) {
+        match chart_of_variable(chart, index) {
             Some(chart) => Self::of_expansion(&chart.expansion(index, corners)),
             None => Self::coordinate(corners, index),
         }
@@ -197,7 +197,7 @@ impl Enclosure {
         let is_off_zero = |corner: &f64| corner.abs() > self.affine.radius + self.noise;
         self.low > 0.0
             || self.high < 0.0
-            || self.leaves_zero
+            || self.is_nonzero_almost_everywhere
             || self.is_analytic && self.affine.corners.iter().any(is_off_zero)
     }
 
@@ -291,7 +291,7 @@ impl Arithmetic for Enclosure {
             noise: 0.0,
             is_analytic: true,
             grazes_pole: false,
-            leaves_zero: false,
+            is_nonzero_almost_everywhere: false,
             switch: None,
         }
     }
@@ -310,8 +310,15 @@ impl Arithmetic for Enclosure {
 
     fn shift(self, constant: f64) -> Self {
         let [low, high] = extremes([self.low + constant, self.high + constant]);
-        let leaves_zero = self.leaves_zero && constant == 0.0;
-        Self { low, high, affine: self.affine.shifted(constant), leaves_zero, ..self }.tidy()
+        let is_nonzero_almost_everywhere = self.is_nonzero_almost_everywhere && constant == 0.0;
+        Self {
+            low,
+            high,
+            affine: self.affine.shifted(constant),
+            is_nonzero_almost_everywhere,
+            ..self
+        }
+        .tidy()
     }
 
     fn scale(self, factor: f64) -> Self {
@@ -349,7 +356,8 @@ impl Arithmetic for Enclosure {
             noise: self.noise + other.noise,
             is_analytic: self.is_analytic && other.is_analytic,
             grazes_pole: self.grazes_pole || other.grazes_pole,
-            leaves_zero: cannot_cancel && (self.leaves_zero || other.leaves_zero),
+            is_nonzero_almost_everywhere: cannot_cancel
+                && (self.is_nonzero_almost_everywhere || other.is_nonzero_almost_everywhere),
             switch: self.switch.or(other.switch),
         }
         .tidy()
@@ -372,7 +380,8 @@ impl Arithmetic for Enclosure {
             noise: times(self.noise, other.magnitude()) + times(other.noise, self.magnitude()),
             is_analytic: self.is_analytic && other.is_analytic,
             grazes_pole: self.grazes_pole || other.grazes_pole,
-            leaves_zero: self.is_almost_never_zero() && other.is_almost_never_zero(),
+            is_nonzero_almost_everywhere: self.is_almost_never_zero()
+                && other.is_almost_never_zero(),
             switch: self.switch.or(other.switch),
         }
         .tidy()
@@ -396,7 +405,7 @@ impl Arithmetic for Enclosure {
             degree: 2 * self.degree,
             departure: 2.0 * self.departure_times(&self),
             noise: 2.0 * size * self.noise,
-            leaves_zero: self.is_almost_never_zero(),
+            is_nonzero_almost_everywhere: self.is_almost_never_zero(),
             ..self
         }
         .tidy()
@@ -431,7 +440,8 @@ impl Arithmetic for Enclosure {
             noise: times(magnitude(ranges.slope), self.noise),
             is_analytic: self.is_analytic && function.is_analytic_on(self.range()),
             grazes_pole: self.grazes_pole || function.has_pole_at_zero() && grazes_zero,
-            leaves_zero: matches!(function, Elementary::Power(_)) && self.is_almost_never_zero(),
+            is_nonzero_almost_everywhere: matches!(function, Elementary::Power(_))
+                && self.is_almost_never_zero(),
             switch: self.switch.or(way_to_zero.flatten()),
             ..plain
         }

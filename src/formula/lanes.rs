@@ -1,7 +1,7 @@
 //! Evaluates a formula at several points at once, which spreads the cost of stepping through its program.
 
 use super::operations::{Binary, Unary};
-use super::{Formula, Value, bending};
+use super::{Formula, Value, chart_of_variable};
 use std::array::from_fn;
 
 /// The number of points that are evaluated at once. Gauss rules on a tetrahedron have 8, 27, 64 and 216 points.
@@ -12,7 +12,7 @@ struct Lanes([f64; LANES]);
 
 impl Formula {
     pub fn values<const D: usize>(&self, points: &[[f64; D]; LANES]) -> [f64; LANES] {
-        let coordinate = |axis: usize| match bending(self.chart(), axis) {
+        let coordinate = |axis: usize| match chart_of_variable(self.chart(), axis) {
             Some(chart) => Lanes(chart.values(axis, points)),
             None => Lanes(from_fn(|i| points[i].get(axis).copied().unwrap_or(0.0))),
         };

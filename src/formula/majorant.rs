@@ -12,7 +12,7 @@ use super::elementary::{Elementary, extremes};
 use super::enclosure::Arithmetic;
 use super::enclosure::{Enclosure, magnitude};
 use super::slopes::times;
-use super::{Formula, bending};
+use super::{Formula, chart_of_variable};
 use crate::mesh::geometry;
 use std::array::from_fn;
 
@@ -74,7 +74,7 @@ impl Formula {
     pub fn majorise<const D: usize>(&self, corners: &[[f64; D]]) -> Majorant {
         let centroid = geometry::centroid(corners);
         self.program.run(|axis| {
-            if let Some(chart) = bending(self.chart(), axis) {
+            if let Some(chart) = chart_of_variable(self.chart(), axis) {
                 let function = chart.expansion(axis, corners);
                 return Majorant {
                     enclosure: Enclosure::of_expansion(&function),

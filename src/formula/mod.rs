@@ -52,7 +52,7 @@ pub struct Formula {
 
 /// The chart that gives this variable; `None` if the variable is just a coordinate of the straight simplex.
 #[inline(always)]
-fn bending(chart: Option<&Chart>, variable: usize) -> Option<&Chart> {
+fn chart_of_variable(chart: Option<&Chart>, variable: usize) -> Option<&Chart> {
     chart.filter(|chart| !chart.is_plain(variable))
 }
 
@@ -110,7 +110,7 @@ impl Formula {
 
     /// The value for the given variables. Missing ones are zero, as `z` is in the plane.
     pub fn value(&self, variables: &[f64]) -> f64 {
-        self.program.run(|i| match bending(self.chart(), i) {
+        self.program.run(|i| match chart_of_variable(self.chart(), i) {
             Some(chart) => chart.values(i, &[resize::<3>(variables)])[0],
             None => variables.get(i).copied().unwrap_or(0.0),
         })

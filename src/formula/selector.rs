@@ -128,7 +128,7 @@ struct OnSide {
 }
 
 /// The `last_digit` of the result of a function with this derivative, given that of its argument.
-fn carried(last_digit: f64, derivative: f64) -> f64 {
+fn propagated_digit(last_digit: f64, derivative: f64) -> f64 {
     let change = last_digit * derivative.abs();
     if change > 0.0 { change } else { f64::INFINITY }
 }
@@ -176,7 +176,7 @@ impl Value for OnSide {
             range: self.range.unary(operation),
             centre: self.centre.unary(operation),
             at_ends: self.at_ends.map(|end| end.unary(operation)),
-            last_digit: carried(self.last_digit, operation.derivative(self.centre.value)),
+            last_digit: propagated_digit(self.last_digit, operation.derivative(self.centre.value)),
             side: self.side,
         }
     }
@@ -198,7 +198,8 @@ impl Value for OnSide {
             range: self.range.binary(operation, other.range),
             centre: self.centre.binary(operation, other.centre),
             at_ends: from_fn(|i| self.at_ends[i].binary(operation, other.at_ends[i])),
-            last_digit: carried(own_digit, by_self).min(carried(other_digit, by_other)),
+            last_digit: propagated_digit(own_digit, by_self)
+                .min(propagated_digit(other_digit, by_other)),
             side: self.side.or(other.side),
         }
     }

@@ -107,7 +107,7 @@ impl<const D: usize> Problem<D> {
         problem.mass = problem.checked_mass()?;
         problem.note_on_facets =
             self.facets.and_then(|facets| facets.note(problem.free_thickness()));
-        problem.hold_bare_parts();
+        problem.make_bare_parts_dirichlet();
         if !Arc::ptr_eq(&problem.parts, &self.parts) {
             problem.dirichlet_jump = problem.find_dirichlet_jump();
         }
@@ -116,7 +116,7 @@ impl<const D: usize> Problem<D> {
 
     /// If the least thickness takes all the mass, makes each insulated part with no fixed resistance a Dirichlet part
     /// at the ambient temperature.
-    fn hold_bare_parts(&mut self) {
+    fn make_bare_parts_dirichlet(&mut self) {
         if self.mass - self.least_mass() > MASS_ROUNDING * self.mass {
             return;
         }
@@ -196,7 +196,7 @@ impl<const D: usize> Problem<D> {
     }
 
     /// Whether any two elements may be of different materials. A curved mesh counts as such, as in `differs`.
-    pub(crate) fn has_materials(&self) -> bool {
+    pub(crate) fn may_have_interfaces(&self) -> bool {
         self.conductivities.differ()
             || self.capacity.as_ref().is_some_and(ByMaterial::has_groups)
             || self.source.has_groups()

@@ -41,17 +41,17 @@ struct Joint {
 }
 
 fn joints<const D: usize>(mesh: &Mesh<D>, sides: &[usize]) -> Vec<Joint> {
-    let mut rims = Vec::new();
+    let mut ridges = Vec::new();
     for (place, &side) in sides.iter().enumerate() {
         let vertices = mesh.side_vertices(side);
         for left_out in 0..D {
             let [a, b] = [1, D - 1].map(|step| vertices[(left_out + step) % D]);
-            rims.push(([a.min(b), a.max(b)], place));
+            ridges.push(([a.min(b), a.max(b)], place));
         }
     }
-    rims.sort_unstable();
+    ridges.sort_unstable();
     let normals: Vec<_> = sides.iter().map(|&side| mesh.normal(side)).collect();
-    let joint = |&[(rim, first), (_, second)]: &[([u32; 2], usize); 2]| Joint {
+    let joint = |&[(ridge, first), (_, second)]: &[([u32; 2], usize); 2]| Joint {
         sides: [first, second],
         angle: geometry::diameter(&[normals[first], normals[second]]),
         is_convex: geometry::dot(
@@ -59,10 +59,10 @@ fn joints<const D: usize>(mesh: &Mesh<D>, sides: &[usize]) -> Vec<Joint> {
             geometry::sub(mesh.side_centre(sides[second]), mesh.side_centre(sides[first])),
         ) < 0.0,
         measure: geometry::measure(
-            &rim.map(|vertex| mesh.straight_vertices[vertex as usize])[..D - 1],
+            &ridge.map(|vertex| mesh.straight_vertices[vertex as usize])[..D - 1],
         ),
     };
-    rims.array_windows().filter(|[a, b]| a.0 == b.0).map(joint).collect()
+    ridges.array_windows().filter(|[a, b]| a.0 == b.0).map(joint).collect()
 }
 
 /// For each of `count` sides, the first side of its facet.

@@ -32,9 +32,9 @@ const LEAST_ANGLE: f64 = 0.1;
 
 /// For each vertex, found by its position, the directions across the edges of boundary parts that it has been put on.
 #[derive(Default)]
-struct Ends<const D: usize>(HashMap<[u64; D], Vec<Point<D>>>);
+struct PartEdges<const D: usize>(HashMap<[u64; D], Vec<Point<D>>>);
 
-impl<const D: usize> Ends<D> {
+impl<const D: usize> PartEdges<D> {
     fn at(&mut self, point: Point<D>) -> &mut Vec<Point<D>> {
         self.0.entry(point.map(f64::to_bits)).or_default()
     }
@@ -121,7 +121,7 @@ fn cut_until_fit<const D: usize>(
     find_cuts: &dyn Fn(&SearchTree<D>) -> Result<Vec<Cut<D>>>,
 ) -> Result<Arc<Mesh<D>>> {
     let mut mesh = given.clone();
-    let mut ends = Ends::default();
+    let mut ends = PartEdges::default();
     let mut total = 0;
     for _ in 0..MAX_ROUNDS {
         let mut cuts = find_cuts(&SearchTree::new(&mesh))?;
@@ -149,7 +149,7 @@ fn with_moved_vertices<const D: usize>(
     mesh: &Mesh<D>,
     cuts: &[Cut<D>],
     data: &[&Data<D>],
-    ends: &mut Ends<D>,
+    ends: &mut PartEdges<D>,
 ) -> Option<Mesh<D>> {
     let way =
         |cut: &Cut<D>| geometry::diameter(&[mesh.straight_vertices[cut.nearest], cut.split.point]);
@@ -175,7 +175,11 @@ fn with_moved_vertices<const D: usize>(
 
 /// The new vertices of one round. Only a plane mesh is graded towards a close cut, since grading a solid along a whole
 /// line would take too many.
-fn splits<const D: usize>(mesh: &Mesh<D>, cuts: &[Cut<D>], ends: &mut Ends<D>) -> Vec<Split<D>> {
+fn splits<const D: usize>(
+    mesh: &Mesh<D>,
+    cuts: &[Cut<D>],
+    ends: &mut PartEdges<D>,
+) -> Vec<Split<D>> {
     let mut splits = Vec::new();
     for cut in cuts {
         if D == 2 && cut.share < CLOSE {

@@ -29,17 +29,17 @@ pub fn find<const D: usize>(mesh: &Mesh<D>, sides: &[(usize, Cow<Data<D>>)]) -> 
 
     // In space, a jump at a single point has finite energy, and one along an edge has not. A
     // point on the axis of a revolved body stays a point.
-    let mut rims = Vec::new();
+    let mut ridges = Vec::new();
     for &(side, ref data) in sides {
         for left_out in 0..D {
-            let mut rim = mesh.side_vertices(side).to_vec();
-            rim.remove(left_out);
-            rim.sort_unstable();
-            rims.push((rim, Approach { data, from: mesh.side_centre(side) }));
+            let mut ridge = mesh.side_vertices(side).to_vec();
+            ridge.remove(left_out);
+            ridge.sort_unstable();
+            ridges.push((ridge, Approach { data, from: mesh.side_centre(side) }));
         }
     }
-    sorting::sort_by(&mut rims, |a, b| a.0.cmp(&b.0));
-    for pair in rims.windows(2).filter(|pair| pair[0].0 == pair[1].0) {
+    sorting::sort_by(&mut ridges, |a, b| a.0.cmp(&b.0));
+    for pair in ridges.windows(2).filter(|pair| pair[0].0 == pair[1].0) {
         let ends: Vec<_> =
             pair[0].0.iter().map(|&vertex| mesh.straight_vertices[vertex as usize]).collect();
         // The point is off the middle, where two values that differ along an edge would often cross.

@@ -87,11 +87,11 @@ pub fn bounds<const D: usize>(
         }
         Some(flow) if is_all_at(flow.warm) => Bounded::by(flow.bounds),
         Some(flow) if is_all_at(flow.cold) => Bounded::by(flow.bounds.negated()),
-        _ => match Temperature::of(solved, members) {
+        _ => match PartTemperature::of(solved, members) {
             Some(datum) if solved.is_linear() => solved.central_difference(&datum, start)?,
             Some(_) => {
                 let search = |solved: &mut Solved<D>| by_search(solved, members, given.middle());
-                part_edge::resolving(solved, members, search)?
+                part_edge::bound_with_graded_edge(solved, members, search)?
             }
             None => Bounded::without_bounds(),
         },
@@ -100,7 +100,7 @@ pub fn bounds<const D: usize>(
 }
 
 /// The datum that is moved to bound a heat flow: u_D or u∞ on a boundary part.
-struct Temperature<'m> {
+struct PartTemperature<'m> {
     members: &'m [bool],
     /// For each node, whether its temperature is prescribed by the part, and so rises with the datum.
     is_raised: Vec<bool>,
@@ -112,7 +112,7 @@ struct Temperature<'m> {
     size: f64,
 }
 
-impl<'m> Temperature<'m> {
+impl<'m> PartTemperature<'m> {
     /// The datum for the sides in `members`. `None` if the temperature at one node is prescribed both by the part and
     /// by a side outside it, since moving the datum would make the temperature jump there.
     fn of<const D: usize>(solved: &Solved<D>, members: &'m [bool]) -> Option<Self> {
@@ -139,7 +139,7 @@ impl<'m> Temperature<'m> {
     }
 }
 
-impl<const D: usize> Datum<D> for Temperature<'_> {
+impl<const D: usize> Datum<D> for PartTemperature<'_> {
     fn moved<'a>(&self, discrete: &Discrete<'a, D>, step: f64) -> Discrete<'a, D> {
         let Discrete { mesh, space, .. } = discrete;
         let is_own = |side: usize| mesh.descends_from(self.members, side);
@@ -168,7 +168,7 @@ fn by_search<const D: usize>(
     members: &[bool],
     given: f64,
 ) -> Result<Bounded> {
-    let Some(datum) = Temperature::of(solved, members) else {
+    let Some(datum) = PartTemperature::of(solved, members) else {
         return Ok(Bounded::without_bounds());
     };
     let energy = solved.energy;

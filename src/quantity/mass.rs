@@ -62,7 +62,8 @@ fn share_of_free_mass<const D: usize>(
     if norm.lower <= 0.0 {
         return Ok(found);
     }
-    let relative_gap = energy.width() / (2.0 * solved.discrete.exchange.of_norm(norm.middle()));
+    let relative_gap =
+        energy.width() / (2.0 * solved.discrete.exchange.energy_of_norm(norm.middle()));
     let search = Search {
         value,
         gap: relative_gap,
@@ -77,7 +78,7 @@ fn share_of_free_mass<const D: usize>(
         let after = solved.solve_nearby(&moved)?;
         let rise = after.energy.lower - energy.upper;
         let bound_at = |norm: f64| {
-            let growth = (1.0 + rise / moved.exchange.of_norm(norm)).max(0.0).sqrt();
+            let growth = (1.0 + rise / moved.exchange.energy_of_norm(norm)).max(0.0).sqrt();
             // The root is off by the rounding of numbers near 1, which a short step magnifies.
             (1.0 - growth + 4.0 * f64::EPSILON) / step
         };

@@ -113,7 +113,7 @@ impl Quantity {
 
     /// This quantity on another mesh, given the origin in the first mesh of each of that mesh's elements and boundary
     /// sides. `None` for a mass.
-    pub(crate) fn carried_over(
+    pub(crate) fn on_built_mesh(
         &self,
         cells: &[Option<u32>],
         sides: &[Option<u32>],

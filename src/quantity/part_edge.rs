@@ -7,7 +7,7 @@
 //! so the mesh is graded for this quantity alone.
 
 use super::{Bounded, Solved};
-use crate::discrete::{Discrete, Inherited, Quadrature};
+use crate::discrete::{Discrete, Inherited, QuadratureGoals};
 use crate::estimate::estimate;
 use crate::mesh::Mesh;
 use crate::problem::{BoundaryKind, Problem};
@@ -61,7 +61,7 @@ fn at_edge_of_part<const D: usize>(
 
 /// Calls `bound` on the present mesh. If the edge of the part makes the interval wide, calls it again on a mesh graded
 /// towards that edge, and intersects the two intervals.
-pub fn resolving<const D: usize>(
+pub fn bound_with_graded_edge<const D: usize>(
     solved: &mut Solved<D>,
     members: &[bool],
     bound: impl Fn(&mut Solved<D>) -> Result<Bounded>,
@@ -96,7 +96,7 @@ pub fn resolving<const D: usize>(
         graded,
         space.order,
         Inherited::default(),
-        Quadrature::default(),
+        QuadratureGoals::default(),
         interrupt.clone(),
     )?;
     let (solution, temperature) = solve(&discrete, &solved.options, None)?;

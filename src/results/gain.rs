@@ -44,11 +44,11 @@ impl Gain<'_> {
 /// The gain of each optimised case that has a finite energy and a counterpart with even insulation.
 pub fn gains<'a>(cases: &'a [CaseResult]) -> Vec<Gain<'a>> {
     let gain = |optimal: &'a CaseResult| {
-        let Case { description, parameters, .. } = optimal.case;
+        let Case { data_hash, parameters, .. } = optimal.case;
         let is_partner = |other: &&CaseResult| {
             other.case.even
                 && other.case.parameters == *parameters
-                && other.case.description == *description
+                && other.case.data_hash == *data_hash
         };
         let even = cases.iter().find(is_partner)?;
         Some(Gain { case: optimal.case, optimal: optimal.sharpest()?, even: even.sharpest()? })

@@ -105,7 +105,7 @@ impl Ranked {
 }
 
 /// The least distance between the bounds on any level of a run.
-fn smallest_gap(run: &RunResult) -> f64 {
+fn smallest_width(run: &RunResult) -> f64 {
     run.records.iter().map(Record::width).fold(f64::INFINITY, f64::min)
 }
 
@@ -118,7 +118,7 @@ impl UniformFactor {
             |other: &&&RunResult| other.run.strategy.uniform && method(other) == method(adaptive);
         let uniform =
             others.iter().find(is_counterpart).filter(|_| !adaptive.run.strategy.uniform)?;
-        let gap = smallest_gap(adaptive).max(smallest_gap(uniform));
+        let gap = smallest_width(adaptive).max(smallest_width(uniform));
         let factor = Cost::Dofs.to_reach(uniform, gap) / Cost::Dofs.to_reach(adaptive, gap);
         Some(Self { factor, gap })
     }
@@ -143,7 +143,7 @@ impl Ranking {
         if runs.len() < 2 || result.infinite_energy().is_some() {
             return None;
         }
-        let reached = |run: &&RunResult| smallest_gap(run).max(run.run.stop.gap.unwrap_or(0.0));
+        let reached = |run: &&RunResult| smallest_width(run).max(run.run.stop.gap.unwrap_or(0.0));
         let gap = runs.iter().map(reached).fold(0.0, f64::max);
         let all: Vec<_> =
             runs.iter().map(|run| Cost::ALL.map(|cost| cost.to_reach(run, gap))).collect();

@@ -81,7 +81,7 @@ impl Forest {
         for &Branch { cell, parent } in self.branches.iter().rev() {
             defects[parent as usize] += defects[cell as usize];
         }
-        let prolonged = |side: usize| {
+        let correction = |side: usize| {
             let [out, back] = mesh.sides[side].map(|slot| {
                 let cell = slot.cell().min(outside);
                 f64::from(usize::from(self.exits[cell]) == slot.corner()) * defects[cell]
@@ -89,9 +89,9 @@ impl Forest {
             out - back
         };
         match flux.per_side {
-            1 => parallel::update(&mut flux.heats, |side, heat| *heat += prolonged(side)),
+            1 => parallel::update(&mut flux.heats, |side, heat| *heat += correction(side)),
             n => parallel::update_rows(&mut flux.heats, n, |side, heats| {
-                let share = prolonged(side) / n as f64;
+                let share = correction(side) / n as f64;
                 heats.iter_mut().for_each(|heat| *heat += share);
             }),
         }

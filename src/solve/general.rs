@@ -158,9 +158,9 @@ impl<'a, const D: usize> General<'a, D> {
             let drop = x[drops[j].index];
             (mu * drops[j].weight * drop.abs() + flux.heats[drops[j].index] * drop).max(0.0)
         });
-        let mismatch = exchange.of_norm(exchange.free_mass * mu - self.system.norm(x));
+        let mismatch = exchange.energy_of_norm(exchange.free_mass * mu - self.system.norm(x));
         let gap = defect + defect_in_walls + slack + mismatch;
-        let scale = dissipated + in_walls + exchange.of_norm(exchange.free_mass * mu);
+        let scale = dissipated + in_walls + exchange.energy_of_norm(exchange.free_mass * mu);
         let dual = discrete.boundary_work(flux).sum::<f64>() - scale;
         DiscreteEnergies { primal: dual + gap, dual, gap, mu, scale }
     }

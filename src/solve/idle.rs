@@ -17,7 +17,7 @@ const SMALL_MESH: usize = 2_000;
 
 /// A conforming solve that gained little: its dofs, and the gap that it left.
 #[derive(Clone, Copy)]
-pub struct IdleSolve {
+pub struct LowGainSolve {
     dofs: usize,
     gap: f64,
 }
@@ -37,7 +37,7 @@ impl GapOnMesh {
     }
 }
 
-impl IdleSolve {
+impl LowGainSolve {
     /// The record of a solve that has lowered the `smoothed` gap by `gain`; `None` unless that gain is small.
     pub fn of(smoothed: GapOnMesh, gain: f64) -> Option<Self> {
         let gap = smoothed.gap - gain;
@@ -73,7 +73,7 @@ mod tests {
     /// Whether a solve on N = `dofs` that gained this `share` of the gap 1/N lets a `later` level skip its own.
     fn spares(dofs: usize, share: f64, later: GapOnMesh) -> bool {
         let start = level(dofs, 1.0);
-        IdleSolve::of(start, share * start.gap).is_some_and(|idle| idle.spares(later))
+        LowGainSolve::of(start, share * start.gap).is_some_and(|idle| idle.spares(later))
     }
 
     #[test]
@@ -94,7 +94,7 @@ mod tests {
     #[test]
     fn above_order_one_a_solve_is_due_with_growth() {
         let cubic = |dofs, gap| GapOnMesh { dimension: 2, order: 3, dofs, gap };
-        let idle = IdleSolve::of(cubic(1_000, 1.0), 0.1).unwrap();
+        let idle = LowGainSolve::of(cubic(1_000, 1.0), 0.1).unwrap();
         assert!(idle.spares(cubic(7_000, 0.01)));
         assert!(!idle.spares(cubic(8_000, 0.01)));
     }

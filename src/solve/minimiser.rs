@@ -1,7 +1,7 @@
 //! Finds the continuous temperature of least energy, which gives the upper bound.
 
 use super::conforming::Conforming;
-use super::idle::{GapOnMesh, IdleSolve};
+use super::idle::{GapOnMesh, LowGainSolve};
 use super::{DiscreteEnergies, Options, Solution, Temperature, UpperBound};
 use crate::algebra::newton::{self, Budget, CoarseSpace, LinearSolver, Lowered, Transfer};
 use crate::algebra::{Multigrid, Sparse};
@@ -85,11 +85,11 @@ pub fn with_temperature<const D: usize>(
     // First Gauss–Seidel, and then if need be Newton's method.
     let mut x = newton::sweep(&conforming.system, conforming.unknowns(average, mu));
     let smoothed = GapOnMesh::new(&discrete.space, conforming.energy(&x) - dual);
-    let is_spared = solution.idle_solve.is_some_and(|idle| idle.spares(smoothed));
+    let is_spared = solution.low_gain_solve.is_some_and(|idle| idle.spares(smoothed));
     if is_exact || is_direct || !is_spared {
         let lowered = minimiser.lower(x, |energy| error_share * (energy - dual))?;
         solution.work.cg_steps += lowered.cg_steps;
-        solution.idle_solve = IdleSolve::of(smoothed, lowered.gain);
+        solution.low_gain_solve = LowGainSolve::of(smoothed, lowered.gain);
         x = lowered.x;
     }
     Ok((solution, Temperature::Minimiser(minimiser.conforming.temperature(&x))))

@@ -90,7 +90,7 @@ impl<const D: usize> Prepared<D> {
         start: Option<InitialGuess>,
     ) -> Result<Solution> {
         let Self { options, matrix, forest, multigrid, transfer, setup } = self;
-        let idle_solve = start.as_ref().and_then(|start| start.idle_solve);
+        let low_gain_solve = start.as_ref().and_then(|start| start.low_gain_solve);
         let coarse = multigrid.as_mut().map(|multigrid| CoarseSpace { multigrid, transfer });
         let minimum = match matrix {
             SideMatrix::General(condensed) => {
@@ -102,7 +102,7 @@ impl<const D: usize> Prepared<D> {
                 let lowest_order = LowestOrder::new(discrete, stiffness);
                 let pair = |x: &[f64]| lowest_order.pair(forest, x);
                 if let Solver::Paper { alpha, tolerance } = options.solver {
-                    as_printed(
+                    from_paper_iterate(
                         discrete,
                         &lowest_order.system,
                         saddle::solve(discrete, alpha, tolerance)?,
@@ -118,7 +118,7 @@ impl<const D: usize> Prepared<D> {
         if minimum.work.factorised {
             *multigrid = None;
         }
-        Ok(Solution { idle_solve, ..Solution::new(discrete, minimum, *setup) })
+        Ok(Solution { low_gain_solve, ..Solution::new(discrete, minimum, *setup) })
     }
 }
 
@@ -136,7 +136,7 @@ fn iterate<const D: usize>(
 }
 
 /// The temperature and the admissible flux from the last `iterate` of the paper's algorithm.
-fn as_printed<const D: usize>(
+fn from_paper_iterate<const D: usize>(
     discrete: &Discrete<D>,
     system: &System<impl Rows>,
     iterate: saddle::Iterate,

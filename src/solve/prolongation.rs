@@ -1,6 +1,6 @@
 //! Nested iteration: prolongs the solution of one level to an initial guess for the next.
 
-use super::idle::IdleSolve;
+use super::idle::LowGainSolve;
 use super::solution::Solution;
 use crate::discrete::Discrete;
 use crate::fem::bernstein::{Barycentric, OnCell};
@@ -15,7 +15,7 @@ pub struct InitialGuess {
     /// The gap that the level is expected to reach.
     pub(super) expected_gap: f64,
     pub(super) amplification: f64,
-    pub(super) idle_solve: Option<IdleSolve>,
+    pub(super) low_gain_solve: Option<LowGainSolve>,
 }
 
 impl Solution {
@@ -36,8 +36,9 @@ impl Solution {
         // Above order 1, a conforming solve on every other uniform level would make the gap zigzag and hide its rate.
         // So none is skipped after uniform refinement.
         let is_uniform = refinement.mesh.cells.len() >= discrete.mesh.cells.len() << D;
-        let idle_solve = self.idle_solve.filter(|_| discrete.space.order == 1 || !is_uniform);
-        InitialGuess { x, expected_gap, amplification: self.amplification, idle_solve }
+        let low_gain_solve =
+            self.low_gain_solve.filter(|_| discrete.space.order == 1 || !is_uniform);
+        InitialGuess { x, expected_gap, amplification: self.amplification, low_gain_solve }
     }
 
     /// The initial guess for a problem on the same mesh whose data are nearly the same.
@@ -54,7 +55,7 @@ impl Solution {
             x,
             expected_gap,
             amplification: self.amplification,
-            idle_solve: self.idle_solve,
+            low_gain_solve: self.low_gain_solve,
         }
     }
 

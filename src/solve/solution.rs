@@ -2,7 +2,7 @@
 
 use super::energies::DiscreteEnergies;
 use super::equilibration::AdmissibleFlux;
-use super::idle::IdleSolve;
+use super::idle::LowGainSolve;
 use crate::algebra::newton::{Checked, Minimum, Work};
 use crate::discrete::Discrete;
 use crate::fem::{H1Field, Lagrange, SideField, bernstein};
@@ -29,7 +29,7 @@ pub struct Solution {
     /// The ratio of the discrete gap to Newton's own error estimate, which the next solve expects again.
     pub(super) amplification: f64,
     /// The last conforming solve, if it gained so little that later levels may skip theirs.
-    pub(super) idle_solve: Option<IdleSolve>,
+    pub(super) low_gain_solve: Option<LowGainSolve>,
 }
 
 /// The continuous temperature that goes with a solution, counted from the reference temperature.
@@ -57,7 +57,7 @@ impl Solution {
         let Minimum { x, checked: Pair { u, flux, energies }, work, amplification } = minimum;
         let free = discrete.exchange.free().iter();
         let drops = free.flat_map(|side| &x[discrete.space.unknowns(side.side)]).copied().collect();
-        Self { u, flux, drops, energies, work, setup, amplification, idle_solve: None }
+        Self { u, flux, drops, energies, work, setup, amplification, low_gain_solve: None }
     }
 
     /// The continuous temperature that averages the local temperatures of the elements at each node, weighted by their

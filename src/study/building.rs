@@ -30,7 +30,7 @@ const FAITHFUL: f64 = 0.02;
 
 /// The rows of `built.csv` for one run, and the warnings about its layer.
 #[derive(Default)]
-pub struct Findings {
+pub struct BuiltResults {
     pub rows: Vec<BuiltRow>,
     pub remarks: Vec<String>,
 }
@@ -43,8 +43,8 @@ pub fn build<const D: usize>(
     quantities: &mut [QuantityRow],
     drawings: &Drawings,
     draft: &mut Draft,
-) -> Result<Findings> {
-    let mut findings = Findings::default();
+) -> Result<BuiltResults> {
+    let mut findings = BuiltResults::default();
     if setup.problem.mass == 0.0 || setup.problem.is_decay() {
         return Ok(findings);
     }

@@ -103,9 +103,9 @@ impl Runner<'_> {
         self.add_record(level)?;
         self.append(&[level.timings()])?;
         self.status.levels += 1;
-        self.status.uncertified = level.doubt();
-        let distance_to_gap = self.job.run.stop.distance_to_gap(level);
-        listener(Event::Level { record: level.record(), distance_to_gap })?;
+        self.status.uncertified = level.why_uncertified();
+        let error_over_tolerance = self.job.run.stop.error_over_tolerance(level);
+        listener(Event::Level { record: level.record(), error_over_tolerance })?;
         if let Some(u) = self.job.exact_temperature(setup) {
             let errors = level.exact_errors(u)?;
             self.append(&[errors])?;
@@ -139,7 +139,7 @@ impl Runner<'_> {
         self.status.reference_energy = level.reference_energy() + 0.0;
         if let Some(decay) = level.decay_rate() {
             self.status.decay_rate = decay.has_upper_bound.then_some(level.record().primal);
-            self.remark(decay.rival.map(remarks::on_rival));
+            self.remark(decay.rival.map(remarks::on_second_minimum));
         }
         if let Some(worth) = level.worth_of_mass() {
             self.status.worth_of_mass = Some([worth.lower, worth.upper]);

@@ -14,7 +14,7 @@ const SAME_ENERGY: f64 = 1e-9;
 /// The fingerprints that the versions 0.3.0, 0.2.0 and 0.1.0 gave this job, if they had all its settings. Those
 /// versions hashed a printout of their settings. The texts below are part of folder format 1, and must not change.
 pub fn fingerprints(job: &Job) -> Vec<String> {
-    let Case { description, name, mass, even, parameters, setup, .. } = job.case;
+    let Case { data_hash, name, mass, even, parameters, setup, .. } = job.case;
     let Strategy {
         order,
         uniform,
@@ -55,7 +55,7 @@ pub fn fingerprints(job: &Job) -> Vec<String> {
 
     let later = |version: &str, tolerance: &str| {
         format!(
-            "{version} {description} ({name:?}, [{swept}], {even}, {run:?}, Strategy {{ order: {order}, \
+            "{version} {data_hash} ({name:?}, [{swept}], {even}, {run:?}, Strategy {{ order: {order}, \
              uniform: {uniform}, marking: {marking}, theta_elements: {theta_elements:?}, theta_sides: \
              {theta_sides:?}, side_indicator: {side_indicator}, bisections: {bisections:?} }}, None, \
              Stop {{ gap: {gap:?}, relative_gap: {relative_gap:?}, {tolerance}max_level: {max_level:?}, max_dofs: \
@@ -74,7 +74,7 @@ pub fn fingerprints(job: &Job) -> Vec<String> {
         let bisections = bisections.unwrap_or(3);
         let insulation = if *even { "Even" } else { "Optimal" };
         texts.push(format!(
-            "0.1.0 {description} ({name:?}, {mass:?}, {insulation}, {run:?}, Strategy {{ uniform: \
+            "0.1.0 {data_hash} ({name:?}, {mass:?}, {insulation}, {run:?}, Strategy {{ uniform: \
              {uniform}, marking: {marking}, theta_elements: {theta_elements:?}, theta_sides: \
              {theta_sides:?}, side_indicator: {side_indicator}, bisections: {bisections} }}, Stop \
              {{ gap: {gap:?}, max_level: {max_level:?}, max_dofs: {max_dofs:?}, affordable_dofs: {} \

@@ -59,7 +59,7 @@ pub fn fingerprint(case: &Case, run: &Run) -> String {
         case.parameters.iter().map(|parameter| (parameter.name.as_str(), Some(parameter.value)));
 
     let mut lines =
-        vec![case.description.clone(), case.name.clone(), run.name.clone(), marking.name().into()];
+        vec![case.data_hash.clone(), case.name.clone(), run.name.clone(), marking.name().into()];
     lines.extend(
         parameters.chain(numbers).filter_map(|(key, value)| Some(format!("{key} = {:e}", value?))),
     );

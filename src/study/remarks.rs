@@ -1,6 +1,6 @@
 //! The warnings about a level, or about how a run ended.
 
-use crate::afem::{Cause, Level, Outcome, Record, Stop, StopReason, Stuck};
+use crate::afem::{Cause, Level, Outcome, Record, Stall, Stop, StopReason};
 use crate::estimate::{ExactErrors, Uncertified};
 use crate::results::{CaseResult, WIDTH_OVER_GAP, all_runs};
 use crate::support::text;
@@ -130,7 +130,7 @@ pub fn stopped(record: &Record, why: &str) -> String {
 
 /// Warns of a place where refinement no longer reduces the gap, and says why.
 fn on_stuck_gap<const D: usize>(outcome: &Outcome<D>) -> Option<String> {
-    let Stuck { place, cause } = Stuck::find(outcome)?;
+    let Stall { place, cause } = Stall::find(outcome)?;
     let why = match cause {
         Cause::Pinch { good, poor } => format!(
             "two parts of conductivity {} barely touch there, amid {}, and floating point cannot \
@@ -186,7 +186,7 @@ fn on_dirichlet_value<const D: usize>(level: &Level<D>) -> Option<String> {
 
 /// Warns that the initial guesses for the decay ended in different local minima. `ratio` is the decay rate of the
 /// second best minimum over that of the best.
-pub fn on_rival(ratio: f64) -> String {
+pub fn on_second_minimum(ratio: f64) -> String {
     format!(
         "the starting guesses ended in different minima. The best was kept, and the next cools {} faster on the first mesh; \
          one that no guess has found may be better still",

@@ -29,9 +29,9 @@ pub struct Shard {
 pub enum Event<'a> {
     /// The run is not computed, since the result folder already has it finished.
     Skipped,
-    /// A level is finished and its rows are written. `distance_to_gap` is the factor by which the bounds must still
+    /// A level is finished and its rows are written. `error_over_tolerance` is the factor by which the bounds must still
     /// come closer, and is infinite if no accuracy is asked for.
-    Level { record: &'a Record, distance_to_gap: f64 },
+    Level { record: &'a Record, error_over_tolerance: f64 },
     /// The run has ended. The event carries its last level if `Request::wants_snapshots` is set.
     Ended(Option<Box<Snapshot>>),
 }

@@ -19,7 +19,7 @@ struct Kink {
 }
 
 /// An interval of constants in which no drop of one body changes sign.
-struct Stretch {
+struct ShiftInterval {
     body: usize,
     from: f64,
     to: f64,
@@ -60,7 +60,7 @@ pub fn balance<R: Rows>(system: &System<R>, x: &mut [f64]) {
     sorting::sort_by(&mut stretches, |a, b| b.threshold.total_cmp(&a.threshold));
     let moved = |c: &DropUnknown| x[c.index] + direction(c.body) * constants[c.body];
     let mut norm: f64 = system.drops.iter().map(|c| c.weight * moved(c).abs()).sum();
-    for Stretch { body, from, to, slope, threshold } in stretches {
+    for ShiftInterval { body, from, to, slope, threshold } in stretches {
         let room = (system.mass * threshold - norm) / slope;
         if room <= 0.0 {
             break;
@@ -76,7 +76,7 @@ pub fn balance<R: Rows>(system: &System<R>, x: &mut [f64]) {
 
 /// The stretches of one body from its weighted median upwards, given its sorted kinks and the absolute value of its
 /// heat.
-fn beyond_median(kinks: &[Kink], heat: f64) -> Vec<Stretch> {
+fn beyond_median(kinks: &[Kink], heat: f64) -> Vec<ShiftInterval> {
     let total: f64 = kinks.iter().map(|kink| kink.weight).sum();
     let mut stretches = Vec::new();
     let mut ahead = 0.0;
@@ -86,7 +86,7 @@ fn beyond_median(kinks: &[Kink], heat: f64) -> Vec<Stretch> {
         if slope <= FLAT * total {
             break;
         }
-        stretches.push(Stretch { body, from: constant, to, slope, threshold: heat / slope });
+        stretches.push(ShiftInterval { body, from: constant, to, slope, threshold: heat / slope });
         ahead += weight;
         to = constant;
     }

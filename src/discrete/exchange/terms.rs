@@ -47,7 +47,7 @@ impl Exchange {
     }
 
     /// The energy L²/(2M) of the free mass M, for the `norm` L; zero if there is no free mass.
-    pub fn of_norm(&self, norm: f64) -> f64 {
+    pub fn energy_of_norm(&self, norm: f64) -> f64 {
         if self.free_mass > 0.0 { norm * norm / (2.0 * self.free_mass) } else { 0.0 }
     }
 
@@ -109,14 +109,14 @@ impl Exchange {
             sums
         });
 
-        let mismatch = self.of_norm(self.free_mass * mu - sums.norm);
+        let mismatch = self.energy_of_norm(self.free_mass * mu - sums.norm);
         for (gap, side) in gaps.iter_mut().zip(self.free()) {
             *gap += mismatch * side.measure / self.insulated_measure;
         }
         drops.truncate(n * free);
         BoundaryTerms {
-            energy: sums.fixed_energy + self.of_norm(sums.norm),
-            dissipation: sums.fixed_dissipation + self.of_norm(self.free_mass * mu),
+            energy: sums.fixed_energy + self.energy_of_norm(sums.norm),
+            dissipation: sums.fixed_dissipation + self.energy_of_norm(self.free_mass * mu),
             gaps,
             drops,
             norm: sums.norm,

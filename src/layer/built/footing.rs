@@ -12,7 +12,7 @@ use std::sync::Arc;
 /// The heights may miss the thickness by this share of the mean thickness. The energy is least at the optimal layer, so
 /// it changes by about the square of this share. Where the local thickness plus κ/β, the thickness that resists like
 /// the outer surface, is below the mean, the share is taken of that sum.
-const MISFIT: f64 = 0.02;
+const HEIGHT_TOLERANCE: f64 = 0.02;
 
 /// The error allowed in the heights is measured against at least this share of the mean thickness, even where next to
 /// nothing resists the heat.
@@ -182,8 +182,9 @@ fn fit<const D: usize>(
         let mut fit = Fit { side, excess: 0.0, missed_mass: 0.0 };
         for ((at, weight), h) in rule.iter().zip(samples) {
             let miss = (geometry::combine(&at_corners, |i| at[i])[0] - h).abs();
-            fit.excess =
-                fit.excess.max(miss / (MISFIT * (h + of_surface).clamp(THINNEST * mean, mean)));
+            fit.excess = fit
+                .excess
+                .max(miss / (HEIGHT_TOLERANCE * (h + of_surface).clamp(THINNEST * mean, mean)));
             fit.missed_mass += weight * miss * mesh.side_measure_in_body(side);
         }
         fit

@@ -50,7 +50,7 @@ impl<const D: usize> BuiltBody<D> {
     /// The counterpart in the built body of a heat flow or a mean temperature of the model. Heat through an insulated
     /// part passes the layer's outer surface, and a mean leaves the layer out. `None` for a mass.
     pub fn quantity(&self, of_model: &Quantity) -> Option<Quantity> {
-        of_model.carried_over(&self.cell_origins, &self.side_origins)
+        of_model.on_built_mesh(&self.cell_origins, &self.side_origins)
     }
 
     pub(crate) fn is_in_layer(&self, cell: usize) -> bool {

@@ -64,7 +64,7 @@ impl<const D: usize> Mesh<D> {
             aspect *= 1.5;
             pieces.clear();
         }
-        let mut raw = Cones::new(&pieces).mesh(blocks);
+        let mut raw = CuboidMesher::new(&pieces).mesh(blocks);
         if aspect > ASPECT {
             raw.origin.notes.push(format!(
                 "some blocks are so thin that their elements are up to {} times as long as thick",
@@ -173,7 +173,7 @@ impl<const D: usize> Cuboid<D> {
 }
 
 /// The state of cutting the pieces into simplices: their surfaces, and the vertices made so far.
-struct Cones<'a, const D: usize> {
+struct CuboidMesher<'a, const D: usize> {
     pieces: &'a [Cuboid<D>],
     /// The patches of each piece's surface: the rectangle or segment shared with each neighbour, and
     /// each boundary face.
@@ -182,7 +182,7 @@ struct Cones<'a, const D: usize> {
     numbers: HashMap<[u64; D], u32>,
 }
 
-impl<'a, const D: usize> Cones<'a, D> {
+impl<'a, const D: usize> CuboidMesher<'a, D> {
     fn new(pieces: &'a [Cuboid<D>]) -> Self {
         let boxed =
             |piece: &Cuboid<D>| GeomWithData::new(Rectangle::from_aabb(piece.envelope()), *piece);
@@ -266,10 +266,10 @@ impl<'a, const D: usize> Cones<'a, D> {
         raw
     }
 
-    /// The segment or the triangles that make up a patch. `rim` lists the vertices on the edge of the patch.
-    fn sides_of(&mut self, patch: &Cuboid<D>, mut rim: Vec<u32>) -> Vec<Vec<u32>> {
+    /// The segment or the triangles that make up a patch. `edge_vertices` lists the vertices on the edge of the patch.
+    fn sides_of(&mut self, patch: &Cuboid<D>, mut edge_vertices: Vec<u32>) -> Vec<Vec<u32>> {
         if D == 2 {
-            return vec![rim];
+            return vec![edge_vertices];
         }
         let centre = patch.centre();
         let axes: Vec<usize> = (0..D).filter(|&axis| patch.width(axis) > 0.0).collect();
@@ -279,11 +279,13 @@ impl<'a, const D: usize> Cones<'a, D> {
             };
             offset(axes[0]).atan2(offset(axes[1]))
         };
-        sorting::sort_by(&mut rim, |a, b| angle(a).total_cmp(&angle(b)));
-        if rim.len() == 4 {
-            return triangles_of_face(&rim).into_iter().map(Vec::from).collect();
+        sorting::sort_by(&mut edge_vertices, |a, b| angle(a).total_cmp(&angle(b)));
+        if edge_vertices.len() == 4 {
+            return triangles_of_face(&edge_vertices).into_iter().map(Vec::from).collect();
         }
         let centre = self.vertex(centre);
-        (0..rim.len()).map(|i| vec![centre, rim[i], rim[(i + 1) % rim.len()]]).collect()
+        (0..edge_vertices.len())
+            .map(|i| vec![centre, edge_vertices[i], edge_vertices[(i + 1) % edge_vertices.len()]])
+            .collect()
     }
 }

@@ -34,12 +34,12 @@ pub fn bends<const D: usize>(
     // Above order 2, tetrahedra list their nodes in Gmsh's order or in VTK's. In the wrong one, nodes lie a large part
     // of an edge from their expected positions. At order 2 they have already been put into Gmsh's order.
     let is_open = |own: &&BentElement| own.kind.figure == Figure::Tetrahedron && own.kind.order > 2;
-    let misfit = |order: &NodeOrder| -> f64 {
+    let squared_displacement = |order: &NodeOrder| -> f64 {
         let nodes =
             elements.iter().filter(is_open).flat_map(|own| own.displacements(order, vertices));
         nodes.map(|(_, displacement)| geometry::square(displacement)).sum()
     };
-    let is_vtk = misfit(&NodeOrder::VTK) < misfit(&NodeOrder::GMSH);
+    let is_vtk = squared_displacement(&NodeOrder::VTK) < squared_displacement(&NodeOrder::GMSH);
     let mut bends = Bends::default();
     for element in elements {
         match element.kind.figure {

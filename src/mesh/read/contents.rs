@@ -58,7 +58,7 @@ impl Contents {
         let kinds: BTreeSet<ElementKind> =
             self.blocks.iter().map(|block| block.kind).filter(is_open).collect();
         for kind in kinds.into_iter().filter(|_| !self.has_known_node_order) {
-            let misfit = |edges: &[[usize; 2]]| -> f64 {
+            let squared_displacement = |edges: &[[usize; 2]]| -> f64 {
                 let of_element = |nodes: &[i64]| -> f64 {
                     let of_edge = |(&[a, b], &middle): (&[usize; 2], &i64)| {
                         let centre = geometry::centroid(&[point(nodes[a])?, point(nodes[b])?]);
@@ -70,7 +70,7 @@ impl Contents {
                 blocks.flat_map(|block| block.nodes.chunks(kind.nodes)).map(of_element).sum()
             };
             let of_vtk = kind.figure.edges_of_vtk();
-            if misfit(of_vtk) < misfit(kind.figure.edges()) {
+            if squared_displacement(of_vtk) < squared_displacement(kind.figure.edges()) {
                 for block in self.blocks.iter_mut().filter(|block| block.kind == kind) {
                     block
                         .nodes

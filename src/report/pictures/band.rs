@@ -1,7 +1,7 @@
 //! Draws the layer around a plane body as a band of coloured polygons.
 
 use super::columns::{self, Column};
-use super::outline::Stretch;
+use super::outline::SampledSide;
 use super::scene::Patch;
 use crate::mesh::geometry::{self, Point, resize};
 use crate::report::svg::axis::{self, SAME};
@@ -12,17 +12,17 @@ use crate::support::parallel;
 const COLOUR_STEPS: f64 = 256.0;
 
 /// The least and the greatest thickness of the layer along the `curves`.
-fn range<const D: usize>(curves: &[Vec<Stretch<D>>]) -> [f64; 2] {
+fn range<const D: usize>(curves: &[Vec<SampledSide<D>>]) -> [f64; 2] {
     let samples = curves.iter().flatten().flat_map(|stretch| &stretch.samples);
     axis::ends(samples.map(|sample| sample.thickness))
 }
 
-pub fn thickest<const D: usize>(curves: &[Vec<Stretch<D>>]) -> f64 {
+pub fn thickest<const D: usize>(curves: &[Vec<SampledSide<D>>]) -> f64 {
     range(curves)[1].max(0.0)
 }
 
 /// The patches of the band, with the layer drawn at `factor` times its thickness.
-pub fn patches<const D: usize>(curves: &[Vec<Stretch<D>>], factor: f64) -> Vec<Patch> {
+pub fn patches<const D: usize>(curves: &[Vec<SampledSide<D>>], factor: f64) -> Vec<Patch> {
     let [thinnest, thickest] = range(curves);
     let step = (thickest - thinnest).max(SAME * thickest) / COLOUR_STEPS;
     let mut patches = Vec::new();
@@ -43,7 +43,7 @@ pub fn patches<const D: usize>(curves: &[Vec<Stretch<D>>], factor: f64) -> Vec<P
 /// `visible`, but its point at that height lies inside the body.
 pub fn hidden_by<const D: usize>(
     body: &Patch,
-    curves: &[Vec<Stretch<D>>],
+    curves: &[Vec<SampledSide<D>>],
     factor: f64,
     visible: f64,
 ) -> Vec<[Point<3>; 2]> {

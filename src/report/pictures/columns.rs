@@ -1,6 +1,6 @@
 //! Represents the layer around a plane body as columns that stand on its boundary, and trims them at inner corners.
 
-use super::outline::Stretch;
+use super::outline::SampledSide;
 use crate::layer::Sample;
 use crate::mesh::geometry::{self, Point, resize};
 
@@ -34,7 +34,7 @@ impl Column {
 }
 
 /// The columns on each side of a closed curve, at `factor` times their thickness.
-fn along<const D: usize>(curve: &[Stretch<D>], factor: f64) -> Vec<Vec<Column>> {
+fn along<const D: usize>(curve: &[SampledSide<D>], factor: f64) -> Vec<Vec<Column>> {
     let column = |sample: &Sample<D>| Column {
         foot: resize(&sample.point),
         direction: resize(&sample.direction),
@@ -50,7 +50,7 @@ fn along<const D: usize>(curve: &[Stretch<D>], factor: f64) -> Vec<Vec<Column>> 
 }
 
 /// The columns of each part of the curve that is insulated without a break.
-pub fn runs<const D: usize>(curve: &[Stretch<D>], factor: f64) -> Vec<Vec<Column>> {
+pub fn runs<const D: usize>(curve: &[SampledSide<D>], factor: f64) -> Vec<Vec<Column>> {
     let stretches = along(curve, factor);
     let mut runs: Vec<Vec<Column>> = stretches.split(Vec::is_empty).map(<[_]>::concat).collect();
     // The first column comes again at the end, which closes the layer at that corner too.
@@ -117,7 +117,7 @@ mod tests {
                 direction: [along[1], -along[0]],
                 thickness: 1.0,
             };
-            Stretch { place, samples: (0..=8).map(sample).collect() }
+            SampledSide { place, samples: (0..=8).map(sample).collect() }
         };
         along(&[0, 1, 2, 3].map(side), 1.0).iter().flatten().map(|column| column.height).collect()
     }

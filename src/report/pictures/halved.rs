@@ -1,6 +1,6 @@
 //! Draws a solid with its nearer half cut away, to show the temperature inside.
 
-use super::raster::Part;
+use super::raster::Subtriangle;
 use super::scene::Colours;
 use super::scene::Face;
 use super::{Painter, pieces};
@@ -12,14 +12,14 @@ use std::array::from_fn;
 const DEPTH: f64 = 0.4987;
 
 /// A point of an element in barycentric coordinates, with its signed height above the cutting plane.
-type Mark = (Barycentric, f64);
+type CutPoint = (Barycentric, f64);
 
-fn crossing((from, above): Mark, (to, below): Mark) -> Barycentric {
+fn crossing((from, above): CutPoint, (to, below): CutPoint) -> Barycentric {
     geometry::combine(&[from, to], |_| above / (above - below))
 }
 
 /// The part of a triangle that lies below the cutting plane, as a polygon.
-fn clipped(corners: [Mark; 3]) -> Vec<Barycentric> {
+fn clipped(corners: [CutPoint; 3]) -> Vec<Barycentric> {
     let mut polygon = Vec::new();
     for (i, &corner) in corners.iter().enumerate() {
         let next = corners[(i + 1) % 3];
@@ -30,8 +30,9 @@ fn clipped(corners: [Mark; 3]) -> Vec<Barycentric> {
 }
 
 /// The polygon in which the cutting plane meets a tetrahedron, with its corners in cyclic order.
-fn section(corners: &[Mark]) -> Vec<Barycentric> {
-    let (below, above): (Vec<Mark>, Vec<Mark>) = corners.iter().partition(|corner| corner.1 <= 0.0);
+fn section(corners: &[CutPoint]) -> Vec<Barycentric> {
+    let (below, above): (Vec<CutPoint>, Vec<CutPoint>) =
+        corners.iter().partition(|corner| corner.1 <= 0.0);
     let mut polygon: Vec<_> =
         below.iter().flat_map(|&low| above.iter().map(move |&high| crossing(high, low))).collect();
     if polygon.len() == 4 {
@@ -62,7 +63,7 @@ impl<const D: usize> Painter<'_, D> {
             pieces::paint(
                 mesh,
                 cell,
-                Face { corners, is_clockwise, values, part: Part::WHOLE },
+                Face { corners, is_clockwise, values, part: Subtriangle::WHOLE },
                 order,
                 paint,
             );
@@ -80,7 +81,7 @@ impl<const D: usize> Painter<'_, D> {
         let faces = |paint: &mut dyn FnMut(Face)| {
             for cell in 0..mesh.cells.len() {
                 let simplex = mesh.simplex(cell);
-                let marks: Vec<Mark> = (0..=D)
+                let marks: Vec<CutPoint> = (0..=D)
                     .map(|i| (from_fn(|j| f64::from(i == j)), way * (simplex[i][axis] - plane)))
                     .collect();
                 self.polygon(

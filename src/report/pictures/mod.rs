@@ -23,8 +23,8 @@ use crate::layer::SideLayer;
 use crate::mesh::Mesh;
 use crate::mesh::geometry::{self, Point, resize};
 use crate::support::text;
-use outline::Stretch;
-use raster::Part;
+use outline::SampledSide;
+use raster::Subtriangle;
 use scene::Colours;
 use scene::{Face, Faces, Lines, Patch, Scene};
 
@@ -131,7 +131,7 @@ impl<const D: usize> Painter<'_, D> {
                 corners: std::array::from_fn(|i| resize(&points[i])),
                 is_clockwise: mesh.outward_vertices(side) != mesh.side_vertices(side),
                 values: values(side),
-                part: Part::WHOLE,
+                part: Subtriangle::WHOLE,
             };
             pieces::paint(mesh, mesh.owner(side), face, self.level.order(), paint);
         }
@@ -147,8 +147,12 @@ impl<const D: usize> Painter<'_, D> {
         for cell in 0..mesh.cells.len() {
             let simplex = mesh.simplex(cell);
             let corners = std::array::from_fn(|i| resize(&simplex[i]));
-            let face =
-                Face { corners, is_clockwise: false, values: values(cell), part: Part::WHOLE };
+            let face = Face {
+                corners,
+                is_clockwise: false,
+                values: values(cell),
+                part: Subtriangle::WHOLE,
+            };
             pieces::paint(mesh, cell, face, self.level.order(), paint);
         }
     }
@@ -242,7 +246,7 @@ impl<const D: usize> Painter<'_, D> {
     }
 
     /// The factor by which the layer's thickness is scaled in a picture, rounded to two digits.
-    fn layer_factor(&self, curves: &[Vec<Stretch<D>>]) -> f64 {
+    fn layer_factor(&self, curves: &[Vec<SampledSide<D>>]) -> f64 {
         let factor =
             text::brief(LAYER_SHARE * self.outlined().origin.extent / band::thickest(curves), 2);
         let is_needed = |factor: &f64| factor.is_finite() && !(1.0..LEAST_FACTOR).contains(factor);
@@ -250,7 +254,7 @@ impl<const D: usize> Painter<'_, D> {
     }
 
     /// The picture of the layer as a band around a plane body.
-    pub fn layer_around(&self, curves: &[Vec<Stretch<D>>]) -> String {
+    pub fn layer_around(&self, curves: &[Vec<SampledSide<D>>]) -> String {
         let mesh = self.outlined();
         let factor = self.layer_factor(curves);
         let along = |place: usize| pieces::of_side(mesh, mesh.boundary[place].side as usize);

@@ -13,7 +13,7 @@ const SAMPLES: f64 = 300.0;
 const LEAST_ON_CURVE: f64 = 3.0;
 
 /// One boundary side within a closed curve, with the layer sampled along it.
-pub struct Stretch<const D: usize> {
+pub struct SampledSide<const D: usize> {
     /// The index of the side in the mesh's list of boundary sides.
     pub place: usize,
     /// The samples of the layer along the side, with the body to the left; empty unless the side is insulated.
@@ -54,12 +54,12 @@ pub fn sampled<const D: usize>(
     level: &Level<D>,
     direction: &Direction<D>,
     layers: &[SideLayer<D>],
-) -> Vec<Vec<Stretch<D>>> {
+) -> Vec<Vec<SampledSide<D>>> {
     let mesh = level.mesh();
     let stretch = |place: usize| {
         let side = mesh.boundary[place].side as usize;
         let Ok(index) = layers.binary_search_by_key(&side, |layer| layer.side) else {
-            return Stretch { place, samples: Vec::new() };
+            return SampledSide { place, samples: Vec::new() };
         };
         let least = if mesh.side_chart(side).is_some() { LEAST_ON_CURVE } else { 1.0 };
         let steps = (SAMPLES * mesh.side_measure(side) / mesh.origin.extent).ceil().max(least);
@@ -68,7 +68,7 @@ pub fn sampled<const D: usize>(
             let t = if is_reversed { 1.0 - step as f64 / steps } else { step as f64 / steps };
             direction.sample(level, &layers[index], [1.0 - t, t, 0.0, 0.0])
         };
-        Stretch { place, samples: (0..=steps as usize).map(sample).collect() }
+        SampledSide { place, samples: (0..=steps as usize).map(sample).collect() }
     };
     curves(mesh).into_iter().map(|curve| curve.into_iter().map(stretch).collect()).collect()
 }

@@ -1,6 +1,6 @@
 //! Cuts curved sides and elements into straight pieces that are too small to be seen.
 
-use super::raster::Part;
+use super::raster::Subtriangle;
 use super::scene::Face;
 use crate::fem::bernstein::{Bernstein, OnSide};
 use crate::mesh::geometry::{self, Point, resize};
@@ -51,7 +51,7 @@ pub fn paint<const D: usize>(
     let corners: [Point<D>; 3] = face.corners.map(|corner| resize(&corner));
     let count = steps(mesh, cell, &corners);
     for (within, is_outer) in subdivision::triangles(count) {
-        let part = Part { is_outer, count };
+        let part = Subtriangle { is_outer, count };
         let on_piece =
             |at: [f64; 4]| basis.value(&face.values, geometry::combine(&within, |i| at[i]));
         let values =

@@ -1,7 +1,7 @@
 //! The chart of the layer's thickness along the insulated sides of a plane body.
 
 use super::band;
-use super::outline::Stretch;
+use super::outline::SampledSide;
 use crate::afem::Level;
 use crate::mesh::geometry;
 use crate::report::charts::lines::{Axis, Chart, Series};
@@ -30,10 +30,10 @@ fn name_of<const D: usize>(level: &Level<D>, place: usize) -> String {
 /// insulation come between.
 fn pieces<'c, const D: usize>(
     level: &Level<D>,
-    curves: &'c [Vec<Stretch<D>>],
-) -> Vec<Vec<&'c Stretch<D>>> {
-    let is_insulated = |stretch: &Stretch<D>| !stretch.samples.is_empty();
-    let name = |own: &Stretch<D>| is_insulated(own).then(|| name_of(level, own.place));
+    curves: &'c [Vec<SampledSide<D>>],
+) -> Vec<Vec<&'c SampledSide<D>>> {
+    let is_insulated = |stretch: &SampledSide<D>| !stretch.samples.is_empty();
+    let name = |own: &SampledSide<D>| is_insulated(own).then(|| name_of(level, own.place));
     let mut pieces = Vec::new();
     for curve in curves {
         // Start at a side without insulation, if the curve has one, so that no layer is cut in two.
@@ -47,10 +47,14 @@ fn pieces<'c, const D: usize>(
 
 /// The chart of the thickness against the insulated length. The pieces of the boundary follow each other along the
 /// axis, with a dotted line between neighbours.
-pub fn chart<const D: usize>(level: &Level<D>, name: &str, curves: &[Vec<Stretch<D>>]) -> String {
+pub fn chart<const D: usize>(
+    level: &Level<D>,
+    name: &str,
+    curves: &[Vec<SampledSide<D>>],
+) -> String {
     let mesh = level.mesh();
     let pieces = pieces(level, curves);
-    let measure = |own: &Stretch<D>| {
+    let measure = |own: &SampledSide<D>| {
         own.samples
             .array_windows()
             .map(|[a, b]| geometry::diameter(&[a.point, b.point]))

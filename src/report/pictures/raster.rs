@@ -24,19 +24,19 @@ pub struct Triangle {
     pub light: f64,
     /// The unit normal, by which creases are found.
     pub normal: [f64; 3],
-    pub part: Part,
+    pub part: Subtriangle,
 }
 
 /// How a triangle lies within its element or side, which is drawn as several triangles if it is curved.
 #[derive(Clone, Copy)]
-pub struct Part {
+pub struct Subtriangle {
     /// Whether the edge opposite each corner is a line of the mesh.
     pub is_outer: [bool; 3],
     /// The number of triangles along each edge of the element or side.
     pub count: usize,
 }
 
-impl Part {
+impl Subtriangle {
     pub const WHOLE: Self = Self { is_outer: [true; 3], count: 1 };
 }
 
@@ -183,7 +183,7 @@ fn a_ramp_has_one_line_for_each_contour() {
         values,
         light: 1.0,
         normal: [0.0, 0.0, 1.0],
-        part: Part::WHOLE,
+        part: Subtriangle::WHOLE,
     });
     raster.contours(&[0.125, 0.25]);
     let black = (0..40).filter(|&x| raster.pixels[40 + x].colour == [0; 3]);

@@ -1,8 +1,8 @@
 //! Draws a body of revolution as a solid, with its axis pointing up and a wedge cut out towards the eye.
 
 use super::columns::{self, Column};
-use super::outline::Stretch;
-use super::raster::Part;
+use super::outline::SampledSide;
+use super::raster::Subtriangle;
 use super::scene::Colours;
 use super::scene::Face;
 use super::{Painter, pieces};
@@ -20,7 +20,7 @@ const STEPS: usize = 100;
 
 /// A point of the section, with the value that is shown there; `None` for grey.
 #[derive(Clone, Copy)]
-struct Mark {
+struct SectionPoint {
     point: Point<2>,
     value: Option<f64>,
 }
@@ -41,7 +41,12 @@ impl Lathe<'_> {
         let facing = geometry::dot(geometry::area_vector(&corners), outward);
         // At the axis, half of the triangles have no area.
         if facing != 0.0 {
-            (self.paint)(Face { corners, is_clockwise: facing < 0.0, values, part: Part::WHOLE });
+            (self.paint)(Face {
+                corners,
+                is_clockwise: facing < 0.0,
+                values,
+                part: Subtriangle::WHOLE,
+            });
         }
     }
 
@@ -55,7 +60,7 @@ impl Lathe<'_> {
 
     /// Paints the surface that a segment sweeps out round the axis. The solid lies to the left of the segment. `values`
     /// makes the Bernstein coefficients of a triangle from the values at its corners.
-    fn sweep(&mut self, marks: [Mark; 2], values: impl Fn([Mark; 3]) -> OnSide) {
+    fn sweep(&mut self, marks: [SectionPoint; 2], values: impl Fn([SectionPoint; 3]) -> OnSide) {
         let [across, up] = geometry::sub(marks[1].point, marks[0].point);
         let angle =
             |step: usize| self.ends[0] + (self.ends[1] - self.ends[0]) * step as f64 / STEPS as f64;
@@ -81,17 +86,17 @@ impl Lathe<'_> {
     }
 }
 
-fn foot(column: &Column) -> Mark {
-    Mark { point: column.foot, value: Some(column.thickness) }
+fn foot(column: &Column) -> SectionPoint {
+    SectionPoint { point: column.foot, value: Some(column.thickness) }
 }
 
 /// The top of a column. Where the layer is drawn too thick for a bore, it ends at the axis.
-fn top(column: &Column) -> Mark {
+fn top(column: &Column) -> SectionPoint {
     let [radius, height] = column.top();
-    Mark { point: [radius.max(0.0), height], ..foot(column) }
+    SectionPoint { point: [radius.max(0.0), height], ..foot(column) }
 }
 
-fn at_corners(marks: [Mark; 3]) -> OnSide {
+fn at_corners(marks: [SectionPoint; 3]) -> OnSide {
     marks.iter().filter_map(|mark| mark.value).collect()
 }
 
@@ -102,7 +107,7 @@ impl<const D: usize> Painter<'_, D> {
     }
 
     /// The picture of the revolved body in grey under its layer, which is sampled along the `curves` of its boundary.
-    pub fn solid_with_layer(&self, curves: &[Vec<Stretch<D>>]) -> String {
+    pub fn solid_with_layer(&self, curves: &[Vec<SampledSide<D>>]) -> String {
         let mesh = self.outlined();
         let factor = self.layer_factor(curves);
         let faces = |paint: &mut dyn FnMut(Face)| {
@@ -116,7 +121,7 @@ impl<const D: usize> Painter<'_, D> {
             {
                 for ends in pieces::of_side(mesh, entry.side as usize).array_windows() {
                     lathe.sweep(
-                        ends.map(|end| Mark { point: resize(&end), value: None }),
+                        ends.map(|end| SectionPoint { point: resize(&end), value: None }),
                         at_corners,
                     );
                 }
@@ -141,7 +146,7 @@ impl<const D: usize> Painter<'_, D> {
         let space = self.level.space();
         // The temperature is taken as affine between the points along the boundary, and written in the Bernstein basis
         // of the level's order.
-        let raised = |marks: [Mark; 3]| -> OnSide {
+        let raised = |marks: [SectionPoint; 3]| -> OnSide {
             let corners = at_corners(marks);
             let basis = space.cell_basis;
             (0..basis.len())
@@ -159,11 +164,12 @@ impl<const D: usize> Painter<'_, D> {
             for side in mesh.boundary.iter().map(|entry| entry.side as usize) {
                 let cell = mesh.owner(side);
                 let temperature = self.level.element(cell).temperature_polynomial();
-                let mark = |point: Point<D>| Mark {
+                let mark = |point: Point<D>| SectionPoint {
                     point: resize(&mesh.curved_point(cell, point)),
                     value: Some(temperature(point)),
                 };
-                let marks: Vec<Mark> = pieces::along(mesh, side, space.order).map(mark).collect();
+                let marks: Vec<SectionPoint> =
+                    pieces::along(mesh, side, space.order).map(mark).collect();
                 marks.array_windows().for_each(|&ends| lathe.sweep(ends, raised));
             }
         };

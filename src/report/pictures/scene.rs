@@ -1,6 +1,6 @@
 //! Lays out a picture of a body: one or two views, line work, a colour bar and a key.
 
-use super::raster::{self, Part, Raster, Triangle};
+use super::raster::{self, Raster, Subtriangle, Triangle};
 use crate::config::View;
 use crate::fem::bernstein::{Bernstein, OnSide};
 use crate::mesh::geometry::{self, Point, cross, dot};
@@ -32,7 +32,7 @@ pub struct Face {
     pub is_clockwise: bool,
     /// The Bernstein coefficients of the field that is shown; empty for a grey face.
     pub values: OnSide,
-    pub part: Part,
+    pub part: Subtriangle,
 }
 
 /// The faces of a body, as a function that passes each face to a callback.
